@@ -1,0 +1,86 @@
+"""Forecasts at a constant F or under Japan's harvest rule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .curves import Curve
+from .population import Policy, Population, Start, Trajectories, recruitment_errors, simulate
+from .reference_points import ReferencePoints
+
+BETAS = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.0)
+ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
+
+
+def harvest_rule(points: ReferencePoints, beta: float, spawners: Any) -> Any:
+    """β Fmsy at or above the limit, falling in a straight line to nothing at the ban."""
+    return beta * points.multiplier * np.interp(spawners, [points.ban, points.limit], [0, 1])
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a stock's forecasts share. Each meets the same recruitment errors."""
+
+    last_year: int
+    start: Start
+    curve: Curve
+    current: Population
+    """Fished at current F."""
+    managed: Population
+    """Fished with the selectivity that the reference points assume."""
+    points: ReferencePoints | None
+    horizon: int
+    runs: int
+    seed: int
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.last_year + 1 + np.arange(self.horizon)
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        residual = self.start.residual
+        return recruitment_errors(self.curve, self.horizon, self.runs, self.seed, residual)
+
+    def _run(self, population: Population, policy: Policy) -> Trajectories:
+        """Advice comes too late for the first year, which is fished at current F."""
+        first = simulate(self.current, self.start, self.curve, self._errors[:1], lambda *_: 1.0)
+        entering = self.current.recruit_classes[:, None] * first.recruits[0]
+        numbers = self.current.fish(self.start.numbers[:, None] + entering, 1.0).following
+        start = Start(numbers, [*self.start.spawners[1:], first.spawners[0]])
+        later = simulate(population, start, self.curve, self._errors[1:], policy)
+        return Trajectories(*map(np.concatenate, zip(first, later, strict=True)))
+
+    def at_current_f(self, multiplier: float = 1.0) -> Trajectories:
+        return self._run(self.current, lambda *_: multiplier)
+
+    def under_rule(self, beta: float) -> Trajectories:
+        """Each year's F follows from the spawners that the year before left."""
+        points = self.points
+        if points is None:
+            raise ValueError("the harvest rule needs reference points")
+        return self._run(self.managed, lambda _, spawners: harvest_rule(points, beta, spawners))
+
+    def abc(self, beta: float) -> float:
+        """The allowable biological catch: NaN where there are no reference points."""
+        return float(self.under_rule(beta).catch[ABC_AFTER - 1].mean()) if self.points else np.nan
+
+    def chances(self, runs: Trajectories) -> list[float]:
+        """Of spawners above the target, the limit and the ban, ten years after the rule starts."""
+        if self.points is None:
+            return [np.nan] * 3
+        levels = (self.points.target, self.points.limit, self.points.ban)
+        return [float((runs.spawners[JUDGED_AFTER - 1] > level).mean()) for level in levels]
+
+    def scenarios(self, beta: float) -> dict[str, Trajectories]:
+        runs = {"Current F": self.at_current_f(), "No fishing": self.at_current_f(0.0)}
+        return runs | ({f"Harvest rule, β = {beta:g}": self.under_rule(beta)} if self.points else {})
+
+    def summarise(self, values: np.ndarray) -> pd.DataFrame:
+        """Mean and 80% prediction interval by year."""
+        lower, upper = np.quantile(values, [0.1, 0.9], axis=1)
+        columns = {"estimate": values.mean(axis=1), "lower": lower, "upper": upper}
+        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))

@@ -1,0 +1,62 @@
+"""Yield and spawners per recruit, and the rates of fishing defined by them."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from .population import Population
+
+HIGHEST_F = 10.0
+
+
+def equilibrium(population: Population, multiplier: float) -> np.ndarray:
+    """Numbers by class that one recruit a year sustains."""
+    identity = np.eye(len(population.recruit_classes))
+    transition = population.fish(identity, multiplier).following
+    return np.linalg.solve(identity - transition, population.recruit_classes)
+
+
+def yield_per_recruit(population: Population, multiplier: float) -> float:
+    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
+
+
+def spawning_potential(population: Population, multiplier: float) -> float:
+    """%SPR as a proportion. Spawners are counted as they enter the season, before its catch."""
+    fished, unfished = (
+        population.fish(equilibrium(population, x)[:, None], 0.0).spawners.item()
+        for x in (multiplier, 0.0)
+    )
+    return fished / unfished
+
+
+def maximise(function: Callable[[float], float], lowest: float, highest: float) -> float:
+    """A coarse scan on the log scale, since yield is flat once a stock collapses, then Brent."""
+    grid = np.geomspace(lowest, highest, 13)
+    best = int(np.argmax([function(x) for x in grid]))
+    bounds = np.log(grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]])
+    found = minimize_scalar(lambda x: -function(np.exp(x)), bounds=bounds, options={"xatol": 1e-4})
+    return float(np.exp(found.x))
+
+
+def f_max(population: Population) -> float:
+    """NaN where the yield only rises with F."""
+    best = maximise(lambda x: yield_per_recruit(population, x), 1e-3, HIGHEST_F)
+    return best if best < 0.99 * HIGHEST_F else np.nan
+
+
+def f_01(population: Population) -> float:
+    """Where the slope of the yield has fallen to a tenth of its slope without fishing."""
+
+    def slope(x: float) -> float:
+        return (yield_per_recruit(population, x + 1e-6) - yield_per_recruit(population, x)) / 1e-6
+
+    return _root(lambda x: slope(x) - slope(0) / 10)
+
+
+def f_for_spawning_potential(population: Population, share: float) -> float:
+    return _root(lambda x: spawning_potential(population, x) - share)
+
+
+def _root(function: Callable[[float], float]) -> float:
+    return brentq(function, 0, HIGHEST_F) if function(0) * function(HIGHEST_F) < 0 else np.nan

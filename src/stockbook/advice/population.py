@@ -1,0 +1,76 @@
+"""The one protocol through which advice reaches a model, and the simulation built on it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from .curves import Curve
+
+
+class Season(NamedTuple):
+    following: np.ndarray
+    """Next year's numbers, before recruits join."""
+    spawners: np.ndarray
+    catch: np.ndarray
+    biomass: np.ndarray
+
+
+class Population(Protocol):
+    """A stock under constant conditions. Numbers are classes by runs."""
+
+    @property
+    def recruit_classes(self) -> np.ndarray:
+        """One for each class that a recruit adds to."""
+
+    def fish(self, numbers: np.ndarray, multiplier: Any) -> Season:
+        """One year at a multiple of the population's own F, which may differ by run."""
+
+
+class Start(NamedTuple):
+    """Where an assessment leaves the stock."""
+
+    numbers: np.ndarray
+    """In the first future year, before recruits join."""
+    spawners: Any
+    """Of the latest years, as many as recruitment takes."""
+    residual: float = 0.0
+    """The last log recruitment residual."""
+
+
+class Trajectories(NamedTuple):
+    """Years by runs."""
+
+    recruits: np.ndarray
+    spawners: np.ndarray
+    catch: np.ndarray
+    biomass: np.ndarray
+
+
+Policy = Callable[[int, np.ndarray], Any]
+"""The F multiplier, from the count of years since the start and last year's spawners."""
+
+
+def recruitment_errors(
+    curve: Curve, years: int, runs: int, seed: int, residual: float = 0.0
+) -> np.ndarray:
+    """Lognormal AR(1) factors whose long-run mean is one."""
+    errors = curve.sd * np.random.default_rng(seed).standard_normal((years, runs))
+    for year in range(years):
+        errors[year] += curve.rho * (errors[year - 1] if year else residual)
+    return np.exp(errors - curve.stationary_sd**2 / 2)
+
+
+def simulate(
+    population: Population, start: Start, curve: Curve, errors: np.ndarray, policy: Policy
+) -> Trajectories:
+    runs, entering = errors.shape[1], population.recruit_classes[:, None]
+    numbers, rows = start.numbers.reshape(len(entering), -1), []
+    spawners = [np.broadcast_to(value, runs) for value in start.spawners]
+    for year, error in enumerate(errors):
+        recruits = curve(spawners[year]) * error
+        season = population.fish(numbers + entering * recruits, policy(year, spawners[-1]))
+        numbers = season.following
+        spawners.append(season.spawners)
+        rows.append((recruits, season.spawners, season.catch, season.biomass))
+    return Trajectories(*np.array(rows).transpose(1, 0, 2))

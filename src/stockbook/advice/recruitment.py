@@ -1,0 +1,50 @@
+"""Fit a stock-recruit curve to an assessment's estimates (Shibata et al. 2021, equations 43-52)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from .curves import SHAPES, Curve
+
+FORMS = ("hockey-stick", "beverton-holt", "ricker")
+FEWEST_PAIRS = 5
+
+
+class FittedCurve(NamedTuple):
+    curve: Curve
+    aicc: float
+    at_limit: bool
+    """Whether b is at the end of its range, so that the data do not determine it."""
+
+
+def fit_curve(
+    form: str, spawners: np.ndarray, recruits: np.ndarray, *, robust: bool = False, ar1: bool = True
+) -> FittedCurve:
+    """By least squares on the log scale, or by least absolute deviation if `robust`.
+
+    The autocorrelation is the regression of each residual on the one before, made afterwards.
+    """
+    centre, count = np.median if robust else np.mean, len(recruits)
+
+    def logs(log_b: float) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return np.log(recruits / spawners) - np.log(SHAPES[form](spawners / np.exp(log_b), np))
+
+    def loss(log_b: float) -> float:
+        return float(np.mean(np.abs(logs(log_b) - centre(logs(log_b))) ** (1 if robust else 2)))
+
+    # The hockey stick's surface has flat stretches, so b is searched on a grid first.
+    margins = {"hockey-stick": (1, 1), "beverton-holt": (1e-3, 1e3), "ricker": (0.1, 1e3)}[form]
+    grid = np.log(np.geomspace(spawners.min() * margins[0], spawners.max() * margins[1], 400))
+    best = int(np.argmin([loss(log_b) for log_b in grid]))
+    bounds = grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]]
+    log_b = minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9}).x
+    log_a, spread = centre(logs(log_b)), max(loss(log_b), 1e-300)
+    deviance = count * (2 * np.log(2 * spread) + 2 if robust else np.log(2 * np.pi * spread) + 1)
+    residuals = logs(log_b) - log_a
+    before, after = residuals[:-1], residuals[1:]
+    rho = ar1 * float(np.clip(before @ after / max(before @ before, 1e-300), -0.99, 0.99))
+    variance = ((1 - rho**2) * before[0] ** 2 + ((after - rho * before) ** 2).sum()) / count
+    curve = Curve(form, np.exp(log_a), np.exp(log_b), np.sqrt(variance), rho)
+    return FittedCurve(curve, deviance + 6 + 24 / (count - 4), best in (0, len(grid) - 1))

@@ -1,0 +1,88 @@
+"""Maximum sustainable yield, and the spawner levels of Japan's harvest rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .curves import Curve
+from .per_recruit import equilibrium, maximise
+from .population import Population, Start, Trajectories, recruitment_errors, simulate
+
+YEARS, KEPT, RUNS = 400, 100, 1000
+LongRun = Callable[[float], tuple[float, float]]
+"""Catch and spawners in the long run, at an F multiplier."""
+
+
+@dataclass(frozen=True)
+class ReferencePoints:
+    multiplier: float
+    """Fmsy, as a multiple of the population's F."""
+    msy: float
+    target: float
+    limit: float
+    ban: float
+
+
+def reference_points(long_run: LongRun, multiplier: float) -> ReferencePoints:
+    """The limit and the ban are the spawners that give 60% and 10% of MSY when overfished."""
+    msy, target = long_run(multiplier)
+    overfished = [2 * multiplier]
+    while long_run(overfished[-1])[0] > 0.1 * msy and len(overfished) < 30:
+        overfished.append(2 * overfished[-1])
+
+    def spawners(share: float) -> float:
+        if long_run(overfished[-1])[0] > share * msy:
+            return 0.0
+        found = brentq(lambda x: long_run(x)[0] - share * msy, multiplier, overfished[-1], rtol=1e-4)
+        return long_run(found)[1]
+
+    return ReferencePoints(multiplier, msy, target, spawners(0.6), spawners(0.1))
+
+
+def _steady(
+    population: Population, curve: Curve, lag: int, errors: np.ndarray, multiplier: float
+) -> Trajectories:
+    """Fish at one F, from the unfished structure with as many spawners as the curve's b."""
+    numbers = equilibrium(population, 0.0)
+    season = population.fish(numbers[:, None], 0.0)
+    size = curve.b if np.isfinite(curve.b) else 1.0
+    start = Start(season.following[:, 0] * size / season.spawners, np.full(lag, size))
+    return simulate(population, start, curve, errors, lambda *_: multiplier)
+
+
+def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: int) -> float:
+    """The long-run yearly change in log spawners of a small stock. Below zero, it dies out."""
+    sparse = replace(curve, b=np.inf)
+    errors = recruitment_errors(curve, YEARS // 2, RUNS, seed)
+    logs = np.log(_steady(population, sparse, lag, errors, f).spawners.clip(min=1e-300)).mean(1)
+    return float(logs[-KEPT // 2 :].mean() - logs[KEPT // 2 : KEPT].mean()) / KEPT
+
+
+def highest_m(at: Callable[[float], Population], curve: Curve, lag: int, seed: int) -> float:
+    """The M above which the stock dies out under its own F; NaN if it does at any M."""
+
+    def growth(m: float) -> float:
+        return growth_rate(at(m), curve, lag, 1.0, seed)
+
+    return brentq(growth, 0.01, 3, xtol=1e-4) if growth(0.01) > 0 > growth(3) else np.nan
+
+
+def stochastic_msy(
+    population: Population, curve: Curve, lag: int, seed: int
+) -> ReferencePoints | None:
+    """Maximise the median, over runs, of the mean catch in the last 100 of 400 years.
+
+    Every F meets the same recruitment errors. There is no MSY if the stock declines unfished.
+    """
+    if growth_rate(population, curve, lag, 0.0, seed) <= 0:
+        return None
+    errors = recruitment_errors(curve, YEARS, RUNS, seed)
+
+    def long_run(multiplier: float) -> tuple[float, float]:
+        runs = _steady(population, curve, lag, errors, multiplier)
+        catch, spawners = (np.median(x[-KEPT:].mean(axis=0)) for x in (runs.catch, runs.spawners))
+        return float(catch), float(spawners)
+
+    return reference_points(long_run, maximise(lambda x: long_run(x)[0], 1e-3, 1e3))

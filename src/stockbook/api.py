@@ -1,0 +1,1 @@
+build=fetch=init=open_report=None

@@ -1,0 +1,96 @@
+"""Results kept on disk under a hash of everything that they depend on."""
+
+import dataclasses
+import hashlib
+import logging
+import os
+import pickle
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import platformdirs
+from pydantic import BaseModel
+
+from .storage import write_files
+
+PACKAGE = Path(__file__).parent
+NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
+log = logging.getLogger("stockbook")
+Result = TypeVar("Result")
+
+
+def book_root() -> Path | None:
+    """The book that the working directory lies in."""
+    here = Path.cwd()
+    books = (p for p in [here, *here.parents] if (p / "_config.yml").is_file())
+    return next((p for p in books if (p / "data").is_dir()), None)
+
+
+def directory() -> Path:
+    if chosen := os.environ.get("STOCKBOOK_CACHE"):
+        return Path(chosen).absolute()
+    root = book_root()
+    return root / "_build" / "cache" if root else platformdirs.user_cache_path("stockbook")
+
+
+def digest(*parts: Any) -> str:
+    """SHA-256 of values, which depends on their content and not on how they were stored."""
+    return hashlib.sha256(b"\0".join(_encode(parts))).hexdigest()
+
+
+def _encode(value: Any) -> Iterator[bytes]:
+    if isinstance(value, pd.DataFrame):
+        content = value.drop(columns="row", errors="ignore").sort_index(axis=1)
+        yield from sorted(content.to_csv(index=False, lineterminator="\n").encode().splitlines())
+    elif isinstance(value, np.ndarray):
+        yield from (f"{value.dtype}{value.shape}".encode(), value.tobytes())
+    elif isinstance(value, BaseModel):
+        yield from _encode(value.model_dump(mode="json"))
+    elif dataclasses.is_dataclass(value):
+        yield from _encode([getattr(value, field.name) for field in dataclasses.fields(value)])
+    elif isinstance(value, Mapping):
+        yield from _encode(sorted(value.items(), key=lambda item: str(item[0])))
+    elif isinstance(value, list | tuple):
+        yield b"[%d" % len(value)
+        for item in value:
+            yield from _encode(item)
+    else:
+        yield value if isinstance(value, bytes) else repr(value).encode()
+
+
+@cache
+def versions(*packages: str) -> dict[str, str]:
+    return {package: version(package) for package in packages}
+
+
+@cache
+def code_hash(*patterns: str) -> str:
+    """Hash of the package's source files that match the patterns."""
+    paths = sorted({path for pattern in patterns for path in PACKAGE.glob(pattern)})
+    return digest([path.read_text("utf-8") for path in paths])
+
+
+def cached(name: str, code: tuple[str, ...], key: Any, compute: Callable[[], Result]) -> Result:
+    """`compute()`, or its saved result for this key, this source code and these libraries."""
+    if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
+        return compute()
+    path = directory() / "results" / f"{name}-{digest(key, code_hash(*code), versions(*NUMERICAL))}"
+    try:
+        saved = path.read_bytes()
+        if hashlib.sha256(saved[32:]).digest() == saved[:32]:
+            return pickle.loads(saved[32:])
+        log.warning("stockbook: the cache entry %s was corrupt, so it is computed again", path)
+    except OSError:
+        pass
+    result = compute()
+    content = pickle.dumps(result)
+    try:
+        write_files({path: hashlib.sha256(content).digest() + content})
+    except OSError as error:
+        log.warning("stockbook: a result was not cached in %s: %s", path.parent, error.strerror)
+    return result

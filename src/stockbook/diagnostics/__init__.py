@@ -1,0 +1,1 @@
+"""Checks of a fitted state-space model, whichever model it is."""

@@ -1,0 +1,18 @@
+"""Laplace approximation, optimisation, standard errors and MCMC. Nothing here knows about fish."""
+
+import os
+
+import jax
+
+jax.config.update("jax_enable_x64", True)
+# Each thread then runs its own compiled calls, so independent fits share the cores.
+jax.config.update("jax_cpu_enable_async_dispatch", False)
+
+# Our arrays are small, so XLA does best compiling whole loops, with its older and quicker code
+# generator. An unknown flag aborts the process, hence the check of the version.
+if jax.__version__.startswith("0.10.") and "xla_cpu" not in os.environ.get("XLA_FLAGS", ""):
+    os.environ["XLA_FLAGS"] = os.environ.get("XLA_FLAGS", "") + (
+        " --xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=65536"
+        " --xla_cpu_experimental_ynn_fusion_type= --xla_cpu_use_fusion_emitters=false"
+        " --xla_cpu_multi_thread_eigen=false"
+    )

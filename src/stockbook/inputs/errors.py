@@ -1,0 +1,44 @@
+"""Errors in what users give us."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+MOST_SHOWN = 100
+
+
+class InputError(Exception):
+    """One or more problems with the inputs, each naming its file, row and cause."""
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        more = len(self.args) - MOST_SHOWN
+        return "\n".join([*self.args[:MOST_SHOWN], *[f"... and {more} more"] * (more > 0)])
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return str(self).splitlines()
+
+
+class Problems(list[str]):
+    """Gathers problems, so that one run reports them all."""
+
+    @contextmanager
+    def gather(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.extend(error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(*dict.fromkeys(self))
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"expected one of: {', '.join(choices)}"

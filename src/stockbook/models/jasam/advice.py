@@ -1,0 +1,141 @@
+"""From a crab fit to its stock-recruit curve, reference points and forecasts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...advice import per_recruit
+from ...advice.curves import Curve
+from ...advice.forecast import Outlook
+from ...advice.population import Start
+from ...advice.recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve
+from ...advice.reference_points import ReferencePoints, highest_m, stochastic_msy
+from ...cache import cached
+from ...results import FitError
+from .classes import SPAWNER
+from .fit import CrabFit
+from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, numbers_after
+
+HORIZON = 32
+_CODE = ("advice/*.py", "models/jasam/*.py")
+Period = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Recruits are thousands of one sex at instar 8; SSB and catch are tonnes."""
+
+    fit: CrabFit
+
+    def __post_init__(self) -> None:
+        self.fit.require()
+
+    @property
+    def current_years(self) -> Period:
+        return self.fit.year - CURRENT_YEARS + 1, self.fit.year
+
+    @property
+    def future_years(self) -> Period:
+        """The years whose M and molting the future has."""
+        return self.fit.inputs.assumptions.future_m_years or self.current_years
+
+    @property
+    def selectivity_years(self) -> Period:
+        return self.fit.inputs.assumptions.selectivity_years or self.current_years
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Recruits by their year, with the SSB that they came from."""
+        ssb = self.fit.series("ssb")["estimate"].shift(RECRUITMENT_LAG)
+        recruits = self.fit.series("recruits")["estimate"]
+        return pd.DataFrame({"ssb": ssb, "recruits": recruits}).dropna()
+
+    @cached_property
+    def fitted_curves(self) -> list[FittedCurve]:
+        """Best first."""
+        a, pairs = self.fit.inputs.assumptions, self.pairs.to_numpy().T
+        options = {"robust": a.stock_recruit_loss != "least-squares", "ar1": a.stock_recruit_ar1}
+        enough = len(self.pairs) >= FEWEST_PAIRS
+        curves = [fit_curve(form, *pairs, **options) for form in FORMS if enough]
+        return sorted(curves, key=lambda fitted: fitted.aicc)
+
+    @property
+    def adopted(self) -> bool:
+        """Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve."""
+        a = self.fit.inputs.assumptions
+        return a.adopted_curve is not None and a.stock_recruit is None
+
+    @cached_property
+    def curve(self) -> Curve:
+        a = self.fit.inputs.assumptions
+        if self.adopted:
+            return Curve(**a.adopted_curve.model_dump())
+        for fitted in self.fitted_curves:
+            if a.stock_recruit in (None, fitted.curve.form):
+                return fitted.curve
+        needed = FEWEST_PAIRS + RECRUITMENT_LAG
+        raise FitError(f"A stock-recruit curve needs {needed} years of data, or an adopted_curve.")
+
+    def crabs(self, conditions: Period, fishing: Period) -> Crabs:
+        """With today's weights, one period's M and molting, and another's F."""
+        then, fished = Crabs.during(self.fit, *conditions), Crabs.during(self.fit, *fishing)
+        return replace(Crabs.current(self.fit), m=then.m, terminal=then.terminal, f=fished.f)
+
+    def msy(self, conditions: Period) -> ReferencePoints | None:
+        crabs, seed = self.crabs(conditions, self.selectivity_years), self.fit.inputs.settings.seed
+        key = (crabs, self.curve, RECRUITMENT_LAG, seed)
+        return cached("msy", _CODE, key, lambda: stochastic_msy(*key))
+
+    @cached_property
+    def highest_m(self) -> float:
+        """Of mature females, with any other group's M in today's proportion to theirs."""
+        crabs, seed = Crabs.current(self.fit), self.fit.inputs.settings.seed
+
+        def at(m: float) -> Crabs:
+            return replace(crabs, m=crabs.m * m / crabs.m[SPAWNER])
+
+        rest = (self.curve, RECRUITMENT_LAG, seed)
+        return cached("highest-m", _CODE, (crabs, rest), lambda: highest_m(at, *rest))
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        fit, latest = self.fit, self.pairs.tail(1)
+        residual = np.log(latest["recruits"] / self.curve(latest["ssb"])).sum()
+        return Outlook(
+            last_year=fit.year,
+            start=Start(numbers_after(fit), fit.derived("ssb")[-RECRUITMENT_LAG:], residual),
+            curve=self.curve,
+            current=self.crabs(self.future_years, self.current_years),
+            managed=self.crabs(self.future_years, self.selectivity_years),
+            points=self.msy(self.future_years),
+            horizon=HORIZON,
+            runs=fit.inputs.assumptions.forecast_runs,
+            seed=fit.inputs.settings.seed,
+        )
+
+    @property
+    def fmsy(self) -> np.ndarray:
+        """By fishing group."""
+        first, last = self.selectivity_years
+        f = self.fit.derived("f")[first - self.fit.data.years[0] : last - self.fit.data.years[0] + 1]
+        return f.mean(axis=0) * (self.outlook.points.multiplier if self.outlook.points else np.nan)
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        """SSB over its target, and F over Fmsy. Spawning potential depends on the F of females
+        alone, so theirs is the ratio that the agency's conversion through %SPR gives."""
+        target = self.outlook.points.target if self.outlook.points else np.nan
+        return pd.DataFrame(
+            {
+                "spawners": self.fit.series("ssb")["estimate"] / target,
+                "f": self.fit.series("f", "female")["estimate"] / self.fmsy[-1],
+            }
+        )
+
+    def spawning_potential(self, conditions: Period, f: float | None = None) -> float:
+        """At a period's M, and at its own F of females unless another is given."""
+        crabs = Crabs.during(self.fit, *conditions)
+        f = crabs.f[SPAWNER] if f is None else f
+        return np.nan if np.isnan(f) else per_recruit.spawning_potential(crabs.per_recruit("female"), f)

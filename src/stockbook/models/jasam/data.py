@@ -1,0 +1,83 @@
+"""JASAM's input tables, checked against each other and laid out as years by classes."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...inputs import Column, Problems, Table, keep_lag, where
+from ...inputs.tables import YEAR
+from .classes import FISHED_NAMES, NAMES
+
+FEWEST_YEARS = 5
+_CLASS = Column("class", "label", key=True, choices=NAMES)
+TABLES = [
+    Table("survey", [YEAR, _CLASS, Column("number"), Column("cv", optional=True)]),
+    Table("catch", [YEAR, _CLASS, Column("tonnes")]),
+    Table(
+        "size",
+        [YEAR, _CLASS, *(Column(name, "positive", gaps=False) for name in ("width", "weight"))],
+    ),
+    Table("landings", [YEAR, Column("prefecture", "label", key=True), Column("tonnes")], True),
+    Table(
+        "landings_by_sex",
+        [YEAR, Column("sex", "label", key=True, choices=["male", "female"]), Column("tonnes")],
+        optional=True,
+    ),
+]
+
+
+class CrabData(NamedTuple):
+    """Years by classes, with NaN where there is no record."""
+
+    years: np.ndarray
+    survey: np.ndarray
+    cv: np.ndarray
+    catch: np.ndarray
+    """Fishable classes only."""
+    width: np.ndarray
+    weight: np.ndarray
+
+
+def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+    return keep_lag(tables, year, {"survey": ("number", []), "catch": ("tonnes", [])})
+
+
+def taylor_cv(thousands: np.ndarray) -> np.ndarray:
+    """Taylor's power law (the paper's equation A1), which holds for individuals."""
+    crabs = 1000 * np.where(thousands > 0, thousands, 1)
+    return np.sqrt(np.exp(0.828 + 1.772 * np.log(crabs))) / crabs
+
+
+def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> CrabData:
+    survey, catch, size = tables["survey"], tables["catch"], tables["size"]
+    problems = Problems()
+    surveyed = survey.loc[survey["number"] > 0, "year"]
+    if surveyed.nunique() < FEWEST_YEARS:
+        problems.append(f"{where(survey)}: needs {FEWEST_YEARS} years of data up to {last}")
+        problems.raise_any()
+    years = np.arange(surveyed.min(), last + 1)
+
+    def wide(frame: pd.DataFrame, column: str, classes: list[str] = NAMES) -> np.ndarray:
+        table = frame.reindex(columns=["year", "class", column]).pivot(
+            index="year", columns="class", values=column
+        )
+        return table.reindex(index=years, columns=classes).to_numpy(float)
+
+    for row in catch.index[~catch["class"].isin(FISHED_NAMES) & (catch["tonnes"] > 0)]:
+        problems.append(f"{where(catch, row)}: class '{catch.loc[row, 'class']}' is not fishable")
+    for row in catch.index[catch["year"] < years[0]]:
+        problems.append(f"{where(catch, row)}: the catch is from before the first survey")
+    width = wide(size, "width")
+    for year, absent in zip(years, np.isnan(width), strict=True):
+        if absent.any():
+            classes = "any class" if absent.all() else ", ".join(np.array(NAMES)[absent])
+            problems.append(f"{where(size)}: no row in {year} for {classes}")
+    problems.raise_any()
+
+    number, cv = wide(survey, "number"), wide(survey, "cv")
+    # A CV of exactly 1 means that one station caught them all, so it says nothing.
+    cv = np.where(np.isnan(cv) | (cv == 1), taylor_cv(number), cv)
+    landed = wide(catch, "tonnes", FISHED_NAMES)
+    return CrabData(years, number, cv, landed, width, wide(size, "weight"))

@@ -1,0 +1,52 @@
+"""A fitted JASAM assessment."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...results import Inputs
+from ..state_space import StateSpaceFit
+from .classes import FEMALE, FISHED
+from .data import CrabData, arrange
+from .setup import SEXES, prepare
+
+
+@dataclass(frozen=True, repr=False)
+class CrabFit(StateSpaceFit):
+    prepare = staticmethod(prepare)
+
+    @cached_property
+    def data(self) -> CrabData:
+        return arrange(self.inputs.tables, self.year)
+
+    @cached_property
+    def landings(self) -> pd.DataFrame:
+        """Tonnes by year and sex: as landed where that is recorded, else summed over classes."""
+        catch, female = self.data.catch, FEMALE[FISHED]
+        by_sex = pd.DataFrame(
+            {"male": catch[:, ~female].sum(axis=1), "female": catch[:, female].sum(axis=1)},
+            index=self.data.years,
+        )
+        if (recorded := self.inputs.tables.get("landings_by_sex")) is not None:
+            by_sex.update(recorded.pivot(index="year", columns="sex", values="tonnes"))
+        return by_sex.assign(total=by_sex["male"] + by_sex["female"])[SEXES]
+
+
+def fit(inputs: Inputs) -> CrabFit:
+    result = CrabFit.of(prepare(inputs))
+    rates = []
+    for sex in SEXES:
+        biomass, landed = result.series("biomass", sex), result.landings[sex].to_numpy()
+        with np.errstate(all="ignore"):
+            rate = biomass.assign(
+                quantity="exploitation_rate",
+                estimate=landed / biomass["estimate"],
+                se=landed * biomass["se"] / biomass["estimate"] ** 2,
+                lower=landed / biomass["upper"],
+                upper=landed / biomass["lower"],
+                unit="proportion",
+            )
+        rates.append(rate.reset_index())
+    return replace(result, estimates=pd.concat([result.estimates, *rates], ignore_index=True))

@@ -1,0 +1,39 @@
+"""A fitted SAMUIKA assessment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...advice.curves import Curve
+from ...inference.state_space import unpack
+from ...results import Inputs
+from ..state_space import StateSpaceFit
+from .data import SquidData, arrange
+from .likelihood import Samuika
+from .setup import prepare, regime_by_year
+
+
+@dataclass(frozen=True, repr=False)
+class SquidFit(StateSpaceFit):
+    prepare = staticmethod(prepare)
+
+    @cached_property
+    def data(self) -> SquidData:
+        return arrange(self.inputs.tables, self.year)
+
+    @cached_property
+    def regime(self) -> np.ndarray:
+        return regime_by_year(self.inputs.assumptions, self.data.years)
+
+    def curve(self, stock: int, regime: int) -> Curve:
+        """In the form that `advice` uses, whose b is the inverse of this model's."""
+        model, parameters = self.setup.problem.model, self.setup.problem.parameters
+        assert isinstance(model, Samuika)
+        p = unpack(model.parameter_shapes, parameters.theta(self.solution.optimum.x))
+        a, b, sd = (np.exp(p[key][stock, regime]) for key in ("log_a", "log_b", "log_sd_recruit"))
+        return Curve(model.form, a, 1 / b, sd)
+
+
+def fit(inputs: Inputs) -> SquidFit:
+    return SquidFit.of(prepare(inputs))

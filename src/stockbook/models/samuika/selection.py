@@ -1,0 +1,65 @@
+"""The paper's 223 candidates: whether, when and how recruitment shifted."""
+
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+
+from ...ledger import Record
+from ...results import Inputs
+from ..selection import Search, rank, score
+from .data import SquidData, arrange
+from .setup import prepare, regime_name
+
+SEARCHED = ("shifts", "regimes", "per_regime", "per_stock")
+SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
+COLUMNS = ["pattern", "shift1", "shift2", "per_regime", "per_stock", "n_parameters"]
+
+
+def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
+    """At least one of a and b is common to the stocks: otherwise the scale is not estimable."""
+    early, late = (
+        [year for year in range(first, last + 1) if data.years[1] < year <= inputs.year]
+        for first, last in inputs.assumptions.shift_windows
+    )
+    by_stock = [None, "a", "b"] if len(data.stocks) > 1 else [None]
+    timings = [([year], [0, 1]) for year in early] + [
+        ([first, second], regimes)
+        for first, second, regimes in product(early, late, ([0, 1, 0], [0, 1, 2]))
+        if first < second
+    ]
+    kinds = [(regime, stock) for regime in "ab" for stock in by_stock if stock in (None, regime)]
+    rows = [([], [0], None, stock) for stock in by_stock]
+    return [
+        dict(zip(SEARCHED, row, strict=True))
+        for row in [*rows, *((*timing, *kind) for timing, kind in product(timings, kinds))]
+    ]
+
+
+def score_candidate(inputs: Inputs, data: SquidData, candidate: Record) -> Record:
+    return score(lambda: prepare(inputs.assuming(candidate, "a candidate"), data=data))
+
+
+def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "pattern": "".join(map(regime_name, task["regimes"])),
+            **dict(zip(("shift1", "shift2"), [*task["shifts"], None, None], strict=False)),
+            **{key: task[key] or "none" for key in ("per_regime", "per_stock")},
+            **result,
+        }
+        for task, result in zip(tasks, scores, strict=True)
+    ).astype({"shift1": "Int64", "shift2": "Int64"})
+    # A recruitment SD of zero in a short regime buys likelihood, so such fits rank beneath.
+    ranked = rank(table, "aicc", {"converged": 0, "boundary": 1, "failed": 2})
+    return ranked[[*COLUMNS, "log_likelihood", "aicc", "delta_aicc", "status", "reason"]]
+
+
+def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
+    """The grid is small, so it is always fitted whole."""
+    data = arrange(inputs.tables, inputs.year)
+    search, tasks = Search(inputs, out, SHARED, exhaustive), candidates(inputs, data)
+    table = tabulate(tasks, search.run(partial(score_candidate, inputs, data), tasks, "Candidates"))
+    search.save({"models": table})
+    return table

@@ -1,0 +1,95 @@
+"""What the models' searches share: scoring, ranking, and saving with the hashes of the inputs."""
+
+import json
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..cache import digest
+from ..inference.optimise import Optimum, optimise
+from ..inputs import InputError
+from ..ledger import Record, resume
+from ..results import Inputs
+from ..storage import to_csv, write_files
+from .state_space import Setup
+
+
+
+def score(prepare: Callable[[], Setup], like: Optimum | None = None) -> Record:
+    try:
+        setup = prepare()
+    except InputError as error:  # `fixed` names a parameter that this candidate lacks
+        blank = dict.fromkeys(("log_likelihood", "n_parameters", "aic", "aicc", "bic"))
+        return blank | {"status": "failed", "reason": str(error).partition(": ")[2]}
+    optimum = optimise(setup.problem, like=like)
+    criteria = setup.criteria(optimum)
+    if optimum.status == "failed":
+        criteria |= dict.fromkeys(("log_likelihood", "aic", "aicc", "bic"))
+    return criteria | {"status": optimum.status, "reason": optimum.reason}
+
+
+def rank(table: pd.DataFrame, criterion: str, order: Mapping[str, int]) -> pd.DataFrame:
+    """Sort by the `order` of the statuses, then by the criterion, with differences from the top."""
+    values, tier = table[criterion].astype(float), table["status"].map(order)
+    best = values[tier == tier.min()].min()
+    table = table.assign(**{criterion: values, f"delta_{criterion}": values - best}, tier=tier)
+    ranked = table.sort_values(["tier", criterion], kind="stable", ignore_index=True)
+    return ranked.drop(columns="tier")
+
+
+@dataclass(frozen=True)
+class Search:
+    inputs: Inputs
+    out: Path
+    shared: Sequence[str]
+    """The assumptions that every candidate takes from stock.yml."""
+    exhaustive: bool = False
+
+    @property
+    def hashes(self) -> dict[str, str]:
+        assumptions = self.inputs.assumptions.model_dump(mode="json", include=set(self.shared))
+        fitted = [table.name for table in self.inputs.model.TABLES if not table.optional]
+        data = self.inputs.data_hashes
+        return {name: data[name] for name in fitted} | {"assumptions": digest(assumptions)}
+
+    def run(
+        self, function: Callable[[Record], Record], tasks: Sequence[Record], progress: str
+    ) -> list[Record]:
+        signature = digest(self.hashes, self.inputs.year, self.inputs.code_hash)[:16]
+        return resume(self.out / "progress.jsonl", signature, function, tasks, progress)
+
+    def command(self, out: Path) -> str:
+        stock, year = self.inputs.folder.path.name, str(self.inputs.year)
+        words = ["stockbook", "select", stock, "--year", year, "--out", out.as_posix()]
+        return shlex.join(words + ["--all"] * self.exhaustive)
+
+    def save(self, tables: Mapping[str, pd.DataFrame], **notes: Any) -> None:
+        record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes} | notes
+        files = {self.out / f"{name}.csv": to_csv(table) for name, table in tables.items()}
+        write_files({**files, self.out / "search.json": json.dumps(record, indent=2) + "\n"})
+
+    def saved(self) -> "Saved | None":
+        """What an earlier run left in `out`."""
+        if not (path := self.out / "search.json").is_file():
+            return None
+        try:
+            record = json.loads(path.read_text("utf-8"))
+            changed = [key for key, value in self.hashes.items() if record["hashes"][key] != value]
+            tables = {path.stem: pd.read_csv(path) for path in self.out.glob("*.csv")}
+            return Saved(tables["models"], tables.get("best"), record["command"], changed, record)
+        except (ValueError, KeyError) as error:
+            cause = f"the saved search is damaged ({error}); run it again"
+            raise InputError(f"{self.out}: {cause}") from None
+
+
+class Saved(NamedTuple):
+    models: pd.DataFrame
+    best: pd.DataFrame | None
+    command: str
+    changed: list[str]
+    """The inputs that differ from those searched."""
+    record: dict[str, Any]

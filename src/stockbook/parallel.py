@@ -1,0 +1,113 @@
+"""The one way that independent work is shared out: over this machine's cores, or a Dask cluster."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from .cache import code_hash
+from .inputs import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_client: ContextVar[Any] = ContextVar("client", default=None)
+_nested: ContextVar[bool] = ContextVar("nested", default=False)
+
+
+def cores() -> int:
+    if chosen := os.environ.get("STOCKBOOK_JOBS"):
+        if not chosen.isdecimal() or int(chosen) < 1:
+            raise InputError(f"STOCKBOOK_JOBS: '{chosen}' is not a number of cores")
+        return int(chosen)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[None]:
+    """Send the work within this block to the Dask scheduler at `address`, if one is given."""
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'stockbook[cluster]'") from None
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler at {address} ({error})") from None
+    token = _client.set(client)
+    try:
+        yield
+    finally:
+        _client.reset(token)
+        client.close()
+
+
+def _work(function: Callable[[Item], Result], item: Item, code: str) -> Result:
+    if code != code_hash("**/*.py"):
+        raise InputError("--scheduler: a worker has another version of Stockbook; install this one")
+    token = _nested.set(True)
+    try:
+        return function(item)
+    finally:
+        _nested.reset(token)
+
+
+def as_finished(
+    function: Callable[[Item], Result], items: Sequence[Item], progress: str | None = None
+) -> Iterator[tuple[Item, Result]]:
+    """Each item with its result, in the order that they finish.
+
+    A task must depend on its arguments alone, since it may run on another machine, or twice.
+    Local tasks are threads: JAX and notebook kernels work outside Python's lock, and threads
+    share one compilation.
+    """
+    shown = tqdm(
+        desc=progress,
+        total=len(items),
+        disable=not (progress and items),
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+        bar_format="{desc}: {n}/{total}, {elapsed} gone, {remaining} left",
+        smoothing=0,
+    )
+    with shown:
+        for position, result in _run(function, items):
+            shown.update()
+            yield items[position], result
+
+
+def _run(function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[int, Result]]:
+    code = code_hash("**/*.py")
+    if client := _client.get():
+        from distributed import as_completed
+
+        # A closure travels as plain bytes; Dask would look inside arguments for its own types.
+        sent = {
+            client.submit(lambda item=item: _work(function, item, code), pure=False): position
+            for position, item in enumerate(items)
+        }
+        for future in as_completed(list(sent), loop=client.loop):
+            yield sent[future], future.result()
+            future.release()
+    elif _nested.get() or cores() == 1:
+        yield from enumerate(map(function, items))
+    else:
+        pool = futures.ThreadPoolExecutor(cores())
+        try:
+            started = {pool.submit(_work, function, item, code): i for i, item in enumerate(items)}
+            for done in futures.as_completed(started):
+                yield started[done], done.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def run_all(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """The results in the order of the items."""
+    results = dict(_run(function, items))
+    return [results[position] for position in range(len(items))]

@@ -1,0 +1,134 @@
+"""A stock: its folder, and the steps that can be run on it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .cache import book_root
+from .inputs import Folder, InputError, Problems, Settings, did_you_mean
+from .inputs.settings import Locate, read_settings
+from .parallel import cluster
+from .results import Fit, Inputs, model_named
+
+YAML_SUFFIXES = (".yml", ".yaml")
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Made by `load`. Each step reads the files afresh, so it sees edits."""
+
+    path: Path
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings(None)[0]
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def years(self) -> list[int]:
+        return self.settings.years
+
+    def fit(self, year: int | None = None, **assumptions: Any) -> Fit:
+        """Fit one year (by default the last), with any assumptions changed.
+
+        A fit that fails is returned with the status `failed`; see `Fit.require`.
+        """
+        inputs = self._inputs(year).assuming(assumptions, "the changed assumptions")
+        return inputs.model.fit(inputs)
+
+    def check(self) -> list[str]:
+        """Every problem in the inputs of every year and scenario, without fitting."""
+        problems = Problems()
+        with problems.gather():
+            for year in self.years:
+                with problems.gather():
+                    self._checked(year)
+        return list(dict.fromkeys(problems))
+
+    def select(
+        self,
+        out: str | Path,
+        year: int | None = None,
+        *,
+        exhaustive: bool = False,
+        scheduler: str | None = None,
+    ) -> pd.DataFrame:
+        """Rank the candidate models, and write models.csv to `out`. A second call resumes."""
+        inputs = self._inputs(year)
+        if not (select := getattr(inputs.model, "select", None)):
+            raise InputError(f"{self.path}: the {inputs.settings.model} model has no candidates")
+        inputs.model.check(inputs)
+        with cluster(scheduler):
+            return select(inputs, Path(out), exhaustive)
+
+    def _settings(self, year: int | None) -> tuple[Settings, Locate]:
+        path = Folder(self.path).find("stock", year, YAML_SUFFIXES)
+        return read_settings(path or self.path / "stock.yml")
+
+    def _awaits_fetch(self) -> bool:
+        settings = self.settings
+        tables = [table for table in model_named(settings.model).TABLES if not table.optional]
+        found = [Folder(self.path).find(table.name, settings.years[0]) for table in tables]
+        return bool(settings.fetch) and not any(found)
+
+    def _inputs(self, year: int | None) -> Inputs:
+        years = self.years
+        year = years[-1] if year is None else year
+        settings, locate = self._settings(year)
+        if self._awaits_fetch():
+            raise InputError(f"{self.path}: no data yet; run `stockbook fetch {self.path.name}`")
+        settings = settings.model_copy(update={"years": [y for y in years if y <= year]})
+        model, folder, problems = model_named(settings.model), Folder(self.path), Problems()
+        tables = {}
+        with problems.gather():
+            tables = model.cut(folder.read(model.TABLES, year), year)
+        with problems.gather():
+            inputs = Inputs(folder, settings, year, tables, None, {}).assuming(
+                settings.assumptions, lambda keys: locate(("assumptions", *keys))
+            )
+        problems.raise_any()
+        return inputs
+
+    def _scenarios(self, inputs: Inputs) -> dict[str, Inputs]:
+        locate, problems, scenarios = self._settings(inputs.year)[1], Problems(), {}
+        for name, changes in inputs.settings.scenarios.items():
+
+            def place(keys: tuple[Any, ...], name: str = name) -> str:
+                return locate(("scenarios", name, *keys))
+
+            with problems.gather():
+                scenarios[name] = inputs.assuming(changes, place)
+                inputs.model.check(scenarios[name])
+        problems.raise_any()
+        return scenarios
+
+    def _checked(self, year: int) -> Inputs:
+        inputs, problems = self._inputs(year), Problems()
+        with problems.gather():
+            inputs.model.check(inputs)
+        with problems.gather():
+            self._scenarios(inputs)
+        problems.raise_any()
+        return inputs
+
+
+def is_stock(path: Path) -> bool:
+    return any((path / f"stock{suffix}").is_file() for suffix in YAML_SUFFIXES)
+
+
+def load(stock: str | Path) -> Stock:
+    """Open a stock by its folder's name under `data/`, or by its path."""
+    data = (book_root() or Path.cwd()) / "data"
+    for path in (Path(stock), data / stock):
+        if is_stock(path):
+            inside = path.resolve().is_relative_to(Path.cwd()) and path.resolve() != Path.cwd()
+            return Stock(Path(os.path.relpath(path)) if inside else path.resolve())
+    names = sorted(path.name for path in data.glob("*") if is_stock(path))
+    hint = did_you_mean(str(stock), names) if names else "`stockbook init DIR` starts a book"
+    raise InputError(f"{stock}: no such stock, since no folder of that name has stock.yml; {hint}")
