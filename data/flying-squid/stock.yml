@@ -12,6 +12,14 @@ assumptions:
   shifts: [1991, 2015]
   per_regime: b
   per_stock: b
+  fixed: {a: 34.7}
+assumptions_note: >-
+  These data cannot estimate a, the recruits per spawner at low density. The likelihood keeps
+  rising with it until the Laplace approximation breaks down, as the scenario a-estimated shows.
+  So a is held at 34.7, its estimate from the 2018 data. That fixes steepness and Fmsy, and the
+  intervals leave out their uncertainty. Two scenarios hold a near the ends of its 80% interval
+  from 2018, and show how much the advice depends on it.
 scenarios:
-  pope-catch-equation: {catch_equation: pope}
-  higher-m: {m: 0.8}
+  a-estimated: {fixed: {}}
+  low-a: {fixed: {a: 15}}
+  high-a: {fixed: {a: 80}}

@@ -1,1 +1,56 @@
-build=fetch=init=open_report=None
+"""The commands that are not about one stock's fit, as functions.
+
+Each imports what it needs when called, so that the others start quickly.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .inputs import InputError
+from .stock import load
+from .storage import write_files
+
+if TYPE_CHECKING:
+    from .assessment import Report
+
+
+def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> list[Path]:
+    """Build the book that the working directory lies in, and return the paths to open.
+
+    A target is `STOCK` or `STOCK:YEAR`; with none, everything that is out of date runs. Raises
+    InputError or FitError at the end if any stock had one, after publishing the others.
+    """
+    from .publish.build import build
+
+    return build(targets, docx, scheduler)
+
+
+def open_report(
+    stock: str | Path, year: int | None = None, assumptions: Mapping[str, Any] | None = None
+) -> "Report":
+    """Fit a stock, and give a template the report to write in."""
+    from .assessment import Report
+
+    return Report(load(stock), year, assumptions or {})
+
+
+def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
+    """Download the data that Stockbook may not carry, or read them from the folder `source`."""
+    found = load(stock)
+    if not found.settings.fetch:
+        raise InputError(f"{found.path / 'stock.yml'}: no 'fetch' key, so there is nothing to get")
+    from .models.samuika.messir import fetch
+
+    return fetch(found.path, None if source is None else Path(source))
+
+
+def init(directory: str | Path) -> Path:
+    """Start a book from the templates and the example stocks. No file is overwritten."""
+    from .starter_book import files
+
+    target = Path(directory)
+    write_files(
+        {target / n: content for n, content in files().items() if not (target / n).exists()}
+    )
+    return target

@@ -6,6 +6,7 @@ import logging
 import os
 import pickle
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 import platformdirs
+from filelock import FileLock
 from pydantic import BaseModel
 
 from .storage import write_files
@@ -46,7 +48,9 @@ def digest(*parts: Any) -> str:
 def _encode(value: Any) -> Iterator[bytes]:
     if isinstance(value, pd.DataFrame):
         content = value.drop(columns="row", errors="ignore").sort_index(axis=1)
-        yield from sorted(content.to_csv(index=False, lineterminator="\n").encode().splitlines())
+        lines = content.to_csv(index=False, lineterminator="\n").encode().splitlines()
+        # Rows that say when they are from may come in any order.
+        yield from sorted(lines) if {"year", "date", "day"} & set(content) else lines
     elif isinstance(value, np.ndarray):
         yield from (f"{value.dtype}{value.shape}".encode(), value.tobytes())
     elif isinstance(value, BaseModel):
@@ -80,6 +84,14 @@ def cached(name: str, code: tuple[str, ...], key: Any, compute: Callable[[], Res
     if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
         return compute()
     path = directory() / "results" / f"{name}-{digest(key, code_hash(*code), versions(*NUMERICAL))}"
+    with ExitStack() as held:
+        # Two reports that need the same fit then wait for one computation.
+        with suppress(OSError):
+            held.enter_context(FileLock(directory() / "locks" / path.name))
+        return _load_or_compute(path, compute)
+
+
+def _load_or_compute(path: Path, compute: Callable[[], Result]) -> Result:
     try:
         saved = path.read_bytes()
         if hashlib.sha256(saved[32:]).digest() == saved[:32]:

@@ -48,7 +48,9 @@ def resume(
             progress += f" ({len(tasks) - len(waiting)} already saved)"
         for task, result in as_finished(function, waiting, progress):
             done[_key(task)] = result
-            ledger.write(json.dumps({"signature": signature, "task": task, "result": result}) + "\n")
+            ledger.write(
+                json.dumps({"signature": signature, "task": task, "result": result}) + "\n"
+            )
             ledger.flush()
     return [done[_key(task)] for task in tasks]
 

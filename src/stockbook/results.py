@@ -27,10 +27,15 @@ class FitError(Exception):
 
 
 class Model(Protocol):
-    """What a package under `models` offers. It may also have `select` and `simulate`."""
+    """What a package under `models` offers. It may also have `select`, `study` and `simulate`."""
 
     TABLES: list[Table]
     Assumptions: type[Assumptions]
+    METHODS: list[str]
+    """The pages of book/methods that its PDFs carry."""
+
+    def template(self, inputs: "Inputs") -> str:
+        """The name of the file in book/templates."""
 
     def cut(self, tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
         """The tables as they stood in a year."""
@@ -108,6 +113,9 @@ class Fit:
     statistics: Mapping[str, Any]
     headlines: list[Headline]
     notices: list[str] = field(default_factory=list, kw_only=True)
+    """What was left out of the data or filled in."""
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    """Reasons to distrust the estimates, short of a failure."""
 
     def __repr__(self) -> str:
         return f"<Fit of {self.inputs.settings.name}, {self.year}: {self.status}>"
@@ -132,6 +140,7 @@ class Fit:
             "status": self.status,
             "reason": self.reason,
             **statistics,
+            "warnings": self.warnings,
             "notices": self.notices,
             "assumptions": self.inputs.assumptions.model_dump(mode="json"),
             "seed": settings.seed,

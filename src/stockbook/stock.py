@@ -9,9 +9,10 @@ import pandas as pd
 
 from .cache import book_root
 from .inputs import Folder, InputError, Problems, Settings, did_you_mean
-from .inputs.settings import Locate, read_settings
+from .inputs.settings import Locate, read_yaml
 from .parallel import cluster
 from .results import Fit, Inputs, model_named
+from .storage import to_csv, write_files
 
 YAML_SUFFIXES = (".yml", ".yaml")
 
@@ -67,9 +68,21 @@ class Stock:
         with cluster(scheduler):
             return select(inputs, Path(out), exhaustive)
 
+    def simulate(self) -> list[Path]:
+        """Write a simulated stock's tables, and truth.csv, from its simulation.yml."""
+        settings = self.settings
+        model: Any = model_named(settings.model)
+        # Anything else may hold real data, which this would overwrite.
+        if settings.data != "simulated" or not hasattr(model, "simulate"):
+            raise InputError(f"{self.path}: needs 'data: simulated' and a model with a simulator")
+        tables = model.simulate(read_yaml(self.path / "simulation.yml", model.Simulation)[0])
+        files = {self.path / f"{name}.csv": to_csv(table) for name, table in tables.items()}
+        write_files(files)
+        return list(files)
+
     def _settings(self, year: int | None) -> tuple[Settings, Locate]:
         path = Folder(self.path).find("stock", year, YAML_SUFFIXES)
-        return read_settings(path or self.path / "stock.yml")
+        return read_yaml(path or self.path / "stock.yml", Settings)
 
     def _awaits_fetch(self) -> bool:
         settings = self.settings

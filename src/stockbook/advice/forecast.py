@@ -68,6 +68,13 @@ class Outlook:
         """The allowable biological catch: NaN where there are no reference points."""
         return float(self.under_rule(beta).catch[ABC_AFTER - 1].mean()) if self.points else np.nan
 
+    def relative_f(self, beta: float) -> float:
+        """The rule's mean F on the spawners in the ABC's year, over current F."""
+        if self.points is None:
+            return np.nan
+        multiplier = harvest_rule(self.points, beta, self.at_current_f().spawners[ABC_AFTER - 2])
+        return float(multiplier.mean() * self.managed.spawner_f / self.current.spawner_f)
+
     def chances(self, runs: Trajectories) -> list[float]:
         """Of spawners above the target, the limit and the ban, ten years after the rule starts."""
         if self.points is None:
@@ -77,7 +84,7 @@ class Outlook:
 
     def scenarios(self, beta: float) -> dict[str, Trajectories]:
         runs = {"Current F": self.at_current_f(), "No fishing": self.at_current_f(0.0)}
-        return runs | ({f"Harvest rule, β = {beta:g}": self.under_rule(beta)} if self.points else {})
+        return runs | ({f"Rule, β = {beta:g}": self.under_rule(beta)} if self.points else {})
 
     def summarise(self, values: np.ndarray) -> pd.DataFrame:
         """Mean and 80% prediction interval by year."""

@@ -23,6 +23,10 @@ class Population(Protocol):
     def recruit_classes(self) -> np.ndarray:
         """One for each class that a recruit adds to."""
 
+    @property
+    def spawner_f(self) -> float:
+        """The population's own F on its spawners."""
+
     def fish(self, numbers: np.ndarray, multiplier: Any) -> Season:
         """One year at a multiple of the population's own F, which may differ by run."""
 

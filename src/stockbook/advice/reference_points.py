@@ -35,7 +35,9 @@ def reference_points(long_run: LongRun, multiplier: float) -> ReferencePoints:
     def spawners(share: float) -> float:
         if long_run(overfished[-1])[0] > share * msy:
             return 0.0
-        found = brentq(lambda x: long_run(x)[0] - share * msy, multiplier, overfished[-1], rtol=1e-4)
+        found = brentq(
+            lambda x: long_run(x)[0] - share * msy, multiplier, overfished[-1], rtol=1e-4
+        )
         return long_run(found)[1]
 
     return ReferencePoints(multiplier, msy, target, spawners(0.6), spawners(0.1))

@@ -38,7 +38,9 @@ class Retrospective:
         """A peel's relative difference from the full fit, in the peel's own last year."""
         if peel.status == "failed":
             return np.nan
-        return peel.last(quantity, group) / self.fit.series(quantity, group)["estimate"][peel.year] - 1
+        return (
+            peel.last(quantity, group) / self.fit.series(quantity, group)["estimate"][peel.year] - 1
+        )
 
     def rho(self, quantity: str, group: str = "total") -> float:
         """Mohn's rho over the first five peels, without any that failed."""

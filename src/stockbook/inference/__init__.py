@@ -3,10 +3,14 @@
 import os
 
 import jax
+import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the limit below reaches it)
+from threadpoolctl import threadpool_limits
 
 jax.config.update("jax_enable_x64", True)
 # Each thread then runs its own compiled calls, so independent fits share the cores.
 jax.config.update("jax_cpu_enable_async_dispatch", False)
+# BLAS threads gain nothing on matrices this small, and spin on the cores that other fits need.
+threadpool_limits(1, user_api="blas")
 
 # Our arrays are small, so XLA does best compiling whole loops, with its older and quicker code
 # generator. An unknown flag aborts the process, hence the check of the version.

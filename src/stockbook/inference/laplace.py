@@ -17,8 +17,9 @@ from jax import Array, lax
 from . import riccati
 from .state_space import Data, Named, StateSpace, each_year, pack, size, unpack
 
-NEWTON_STEPS = 80
-NEWTON_TOLERANCE = 1e-14
+NEWTON_STEPS = 60
+# On Newton's decrement. What is left of the step is allowed for, so errors are of this order.
+TIGHT, LOOSE = 1e-13, 1e-7
 
 
 class Evaluation(NamedTuple):
@@ -37,6 +38,8 @@ class _Mode(NamedTuple):
     z: Array
     cost: Array
     step: Array
+    slope: Array
+    """Of the whole cost in the effects."""
     costate: Array
     factor: riccati.Factor
     found: Array
@@ -96,7 +99,12 @@ def _derivatives(
 
 
 def _find_mode(
-    model: StateSpace, coefficients: Named, initial: Array, effects: Array, data: Data
+    model: StateSpace,
+    coefficients: Named,
+    initial: Array,
+    effects: Array,
+    data: Data,
+    tolerance: Any,
 ) -> _Mode:
     """Newton's method, damped where the Hessian is indefinite, with a backtracking line search."""
     (years, count), states = effects.shape, len(initial)
@@ -123,15 +131,20 @@ def _find_mode(
 
         damping, factor = lax.while_loop(indefinite, damp, (jnp.array(-1.0), mode.factor))
         step = riccati.solve(factor, slope, jnp.zeros_like(costate))[0]
-        found = (damping == 0) & (-(slope * step).sum() < NEWTON_TOLERANCE)
+        found = (damping == 0) & (-(slope * step).sum() < tolerance)
         steps = jnp.where(length > 1e-9, mode.steps + 1, NEWTON_STEPS)
-        return _Mode(z, cost, step, costate, factor, found, steps)
+        whole = (slope + (costate[:, :, None] * jacobian).sum(axis=1))[:, states:]
+        return _Mode(z, cost, step, whole, costate, factor, found, steps)
 
     z = jnp.pad(effects, ((0, 0), (states, 0)))
     shapes = [(states, states + count), (states, states), (count, states), (count, count)]
     blank = riccati.Factor._make([*(jnp.zeros((years, *shape)) for shape in shapes), jnp.zeros(())])
-    start = _Mode(z, jnp.array(jnp.inf), 0 * z, z[:, :states], blank, jnp.bool(0), jnp.array(0))
-    return lax.while_loop(lambda m: ~m.found & (m.steps < NEWTON_STEPS), newton, start)
+    start = _Mode(
+        z, jnp.array(jnp.inf), 0 * z, effects, z[:, :states], blank, jnp.bool(0), jnp.array(0)
+    )
+    # A loose search starts near its answer, so a long one is a step too far, and is given up.
+    most = jnp.where(tolerance > TIGHT, NEWTON_STEPS // 3, NEWTON_STEPS)
+    return lax.while_loop(lambda mode: ~mode.found & (mode.steps < most), newton, start)
 
 
 def _gradient(
@@ -162,14 +175,18 @@ def _gradient(
             value, slope = jax.jvp(partial(_lagrangian, model, c), (z, costate), change)
             return value[0] + slope[0]
 
-        return each_year(one, coefficients, data, z, mode.costate, skew, costate_skew).sum()
+        return each_year(
+            one, coefficients, data, z, mode.costate, skew + mode.step, costate_skew
+        ).sum()
 
     indirect, through_z = jax.grad(moved, (0, 1))(coefficients, mode.z)
     return jax.tree.map(jnp.add, direct, indirect), (by_z + through_z)[0, :states], skew
 
 
 @partial(jax.jit, static_argnums=0)
-def evaluate(model: StateSpace, theta: Array, effects: Array, data: Data) -> Evaluation:
+def evaluate(
+    model: StateSpace, theta: Array, effects: Array, data: Data, tolerance: Any
+) -> Evaluation:
     """The approximation at parameters `theta`, searching for the mode from `effects`."""
 
     def prepare(theta: Array) -> tuple[Named, Array]:
@@ -177,11 +194,13 @@ def evaluate(model: StateSpace, theta: Array, effects: Array, data: Data) -> Eva
         return model.yearly_coefficients(theta, data), pack(model.state_shapes, initial)
 
     (coefficients, initial), pull_back = jax.vjp(prepare, theta)
-    mode = _find_mode(model, coefficients, initial, effects, data)
+    mode = _find_mode(model, coefficients, initial, effects, data, tolerance)
     movable = _movable(model, data)
     covariance = riccati.covariances(mode.factor) * movable[:, None] * movable[:, :, None]
     by_coefficients, by_initial, skew = _gradient(model, coefficients, mode, covariance, data)
     [gradient] = pull_back((by_coefficients, by_initial))
     cost = mode.cost + (mode.factor.log_determinant - data.free.sum() * jnp.log(2 * jnp.pi)) / 2
+    states, z = len(initial), mode.z + mode.step
+    cost += (mode.slope * (mode.step / 2 + skew)[:, states:]).sum()
     cost = jnp.where(mode.found & jnp.isfinite(cost + gradient.sum()), cost, jnp.inf)
-    return Evaluation(cost, gradient, mode.z[:, len(initial) :], mode.z, covariance, skew)
+    return Evaluation(cost, gradient, z[:, states:], z, covariance, skew)

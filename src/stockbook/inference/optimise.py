@@ -1,15 +1,15 @@
 """Maximise the marginal likelihood, and say whether the optimum can be trusted."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Literal, NamedTuple
 
 import jax
 import numpy as np
 from scipy.optimize import minimize
 
-from .laplace import Evaluation, evaluate
+from .laplace import LOOSE, TIGHT, Evaluation, evaluate
 from .parameters import Parameters
 from .state_space import Data, StateSpace
 
@@ -17,6 +17,7 @@ Status = Literal["converged", "boundary", "failed"]
 GRADIENT_TOLERANCE = 1e-3
 DIFFERENCE = 1e-4
 CLIFF = 1e3  # a gradient this steep, after descending, is a breakdown
+MISSES = 10  # and so is meeting this many points where the effects have no mode
 FLAT = 0.02  # curvature below this is a standard error above 7: look for a limit
 
 
@@ -64,6 +65,7 @@ class _Point(NamedTuple):
     cost: float
     gradient: np.ndarray
     mode: Evaluation
+    broken: bool = False
 
 
 class _Breakdown(Exception):
@@ -81,22 +83,26 @@ class _Search:
         self.lower = np.array([parameter.lower for parameter in self.free])
         self.upper = np.array([parameter.upper for parameter in self.free])
 
-    def at(self, x: np.ndarray, effects: np.ndarray) -> _Point:
+    def at(self, x: np.ndarray, effects: np.ndarray, tolerance: float = TIGHT) -> _Point:
         parameters = self.problem.parameters
-        mode = evaluate(self.problem.model, parameters.theta(x), effects, self.data)
+        mode = evaluate(self.problem.model, parameters.theta(x), effects, self.data, tolerance)
         cost, gradient = np.asarray(mode.cost).item(), np.asarray(mode.gradient)
         return _Point(x, cost, gradient @ parameters.spread, mode)
 
     def hessian(self, point: _Point, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Differences of the exact gradient, and of the mode."""
+        """Differences of the exact gradient, and of the mode. Rows and columns outside are zero."""
+        rows, sensitivity = self.differences(point, inside)
+        return (rows + rows.T) / 2 * np.outer(inside, inside), sensitivity
+
+    def differences(self, point: _Point, which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         z = np.asarray(point.mode.z)
-        hessian, sensitivity = np.zeros((len(inside),) * 2), np.zeros((len(inside), *z.shape))
-        for i in np.flatnonzero(inside):
-            near = self.at(point.x + DIFFERENCE * np.eye(len(inside))[i], point.mode.effects)
+        rows, sensitivity = np.zeros((len(which),) * 2), np.zeros((len(which), *z.shape))
+        for i in np.flatnonzero(which):
+            near = self.at(point.x + DIFFERENCE * np.eye(len(which))[i], point.mode.effects)
             if np.isfinite(near.cost):
-                hessian[i] = inside * (near.gradient - point.gradient) / DIFFERENCE
+                rows[i] = (near.gradient - point.gradient) / DIFFERENCE
                 sensitivity[i] = (np.asarray(near.mode.z) - z) / DIFFERENCE
-        return (hessian + hessian.T) / 2, sensitivity
+        return rows, sensitivity
 
     def descend(self, start: _Point, hessian: np.ndarray, inside: np.ndarray) -> _Point:
         """SciPy's SLSQP, in coordinates where the curvature known so far is the identity."""
@@ -107,14 +113,16 @@ class _Search:
         basis = np.zeros((len(inside), inside.sum()))
         # The floor keeps the first step to about one unit in any direction.
         basis[inside] = directions / np.sqrt(np.maximum(np.abs(curvature), np.maximum(pull, 0.2)))
-        best, cliff = start, CLIFF + 10 * np.abs(start.gradient).max()
+        best, cliff, misses = start, CLIFF + 10 * np.abs(start.gradient).max(), count(1)
 
         def objective(y: np.ndarray) -> tuple[float, np.ndarray]:
             nonlocal best
             wanted = start.x + basis @ y
             x = wanted.clip(self.lower, self.upper)
-            point = self.at(x, best.mode.effects) if y.any() else start
+            point = self.at(x, best.mode.effects, LOOSE) if y.any() else start
             if not np.isfinite(point.cost):
+                if next(misses) == MISSES:
+                    raise _Breakdown
                 return best.cost + 1e3, np.zeros_like(y)
             if point.cost <= best.cost:
                 best = point
@@ -124,10 +132,12 @@ class _Search:
             slope = np.where(beyond == 0, point.gradient, 0.02 * beyond)
             return point.cost + 0.01 * beyond @ beyond, slope @ basis
 
-        options = {"ftol": 1e-7, "maxiter": 300}
-        with suppress(_Breakdown):
+        options = {"ftol": 1e-7, "maxiter": 150}
+        try:
             minimize(objective, np.zeros(inside.sum()), jac=True, method="SLSQP", options=options)
-        return best
+        except _Breakdown:
+            return best._replace(broken=True)
+        return start if best is start else self.at(best.x, best.mode.effects)
 
     def moved(self, point: _Point, i: int, value: float) -> _Point:
         x = point.x.copy()
@@ -156,66 +166,69 @@ def optimise(
     names = [parameter.name for parameter in search.free]
     default = np.array([parameter.start for parameter in search.free])
     x, effects = default.copy(), problem.effects
-    inside, hessian = np.ones(len(x), bool), None
+    inside, new = np.ones(len(x), bool), np.ones(len(x), bool)
+    hessian = np.zeros((len(x), len(x)))
     if like is not None and like.status != "failed":
         known = {name: i for i, name in enumerate(like.values) if name not in like.at_limit}
         ours = [i for i, name in enumerate(names) if name in known]
         theirs = [known[names[i]] for i in ours]
-        x[ours] = like.x[theirs]
+        x[ours], new[ours] = like.x[theirs], False
+        hessian[np.ix_(ours, ours)] = like.hessian[np.ix_(theirs, theirs)]
         if like.mode.effects.shape == effects.shape:
-            effects = np.where(problem.data.free, like.mode.effects, effects)
-        if len(ours) == len(x):
-            hessian = like.hessian[np.ix_(theirs, theirs)]
+            shared = problem.data.free & (like.mode.effects != 0)  # zero where it was not free
+            effects = np.where(shared, like.mode.effects, effects)
     x = np.array([(start or {}).get(name, value) for name, value in zip(names, x, strict=True)])
     point = search.at(x.clip(search.lower, search.upper), effects)
     if np.isfinite(point.cost):
-        if hessian is None:
-            hessian = search.hessian(point, inside)[0]
+        rows = search.differences(point, new)[0]
+        hessian += (rows + rows.T) / (1 + np.outer(new, new))
         point = search.descend(point, hessian, inside)
-    result = _settle(search, point, default)
+    result = _settle(search, point, hessian, default)
     return optimise(problem, start=start) if result.status == "failed" and like else result
 
 
-def _settle(search: _Search, point: _Point, default: np.ndarray) -> Optimum:
+def _settle(search: _Search, point: _Point, hessian: np.ndarray, default: np.ndarray) -> Optimum:
     """Finish with Newton steps, and tell an optimum at a limit from one inside."""
     inside = np.ones(len(default), bool)
     released, probed = set[int](), set[int]()
-    for _ in range(12):
-        if not np.isfinite(point.cost) or np.abs(point.gradient).max(initial=0) > CLIFF:
-            break
+    for _ in range(8):
+        if not np.isfinite(point.cost) or point.broken:
+            blank = np.zeros((len(default), *point.mode.z.shape))
+            return _verdict(search, point, inside, 0 * hessian, blank)
         point = search.pin(point, inside)
-        hessian, sensitivity = search.hessian(point, inside)
         # A log SD is flat near its limit, so a search can stall there with a better fit inside.
         inward = np.where(point.x == search.lower, -point.gradient, point.gradient) > 1e-7
-        if stalled := set(np.flatnonzero(~inside & inward).tolist()) - released:
-            released.add(i := min(stalled))
-            freed = inside | (np.arange(len(inside)) == i)
-            trial = search.descend(search.moved(point, i, default[i]), hessian, freed)
+        for i in sorted(set(np.flatnonzero(~inside & inward).tolist()) - released):
+            released.add(i)
+            nearer = (
+                search.moved(point, i, point.x[i] + step * np.sign(default[i] - point.x[i]))
+                for step in (2, 3.5)
+            )
+            trial = min(nearer, key=lambda trial: trial.cost)
             if trial.cost < point.cost - 1e-5:
-                point, inside = trial, freed
-            continue
+                inside[i] = True
+                point = search.descend(trial, hessian, inside)
+        hessian, sensitivity = search.hessian(point, inside)
         curvature, directions = np.linalg.eigh(hessian[np.ix_(inside, inside)])
         if inside.any() and curvature[0] < FLAT:
             i = int(np.flatnonzero(inside)[np.abs(directions[:, 0]).argmax()])
             if i not in probed:
                 probed.add(i)
                 trial, others = _walk_to_limit(search, point, hessian, inside, i, default[i])
-                if trial.cost < point.cost + 1e-5:
+                if trial.cost < point.cost + 1e-5 and not trial.broken:
                     point, inside = trial, others
                     continue
         if (curvature > 0).all():
             polished = _polish(search, point, hessian, inside)
             steep = np.abs(polished.gradient[inside]).max(initial=0) >= GRADIENT_TOLERANCE
-            if not steep and np.abs(polished.x - point.x).max(initial=0) < 0.01:
+            move = polished.x - point.x  # if it is small, the Hessian still holds
+            if not steep and move @ hessian @ move < 1e-4 and np.abs(move).max(initial=0) < 0.05:
                 return _verdict(search, polished, inside, hessian, sensitivity)
-            point = polished
-        better = search.descend(point, hessian, inside)
-        if not (curvature > 0).all() and better.cost > point.cost - 1e-7:
-            break
-        point = better
-    if not np.isfinite(point.cost) or np.abs(point.gradient).max(initial=0) > CLIFF:
-        blank = np.zeros((len(default), *point.mode.z.shape))
-        return _verdict(search, point, inside, np.zeros((len(default),) * 2), blank)
+            point = search.descend(polished, hessian, inside)
+        elif (better := search.descend(point, hessian, inside)).cost < point.cost - 1e-7:
+            point = better
+        else:
+            return _verdict(search, point, inside, hessian, sensitivity)
     return _verdict(search, point, inside, *search.hessian(point, inside))
 
 
@@ -274,7 +287,7 @@ def _verdict(
         reason = "the random effects have no optimum at the starting values"
     elif runaway := [name for name, why in meanings.items() if why is None]:
         reason = f"the data do not determine {', '.join(runaway)}, which runs to its limit"
-    elif steepest > CLIFF:
+    elif point.broken:
         reason = "the Laplace approximation breaks down before an optimum is reached"
     elif not steepest < GRADIENT_TOLERANCE:
         name = names[inside][np.abs(point.gradient[inside]).argmax()]

@@ -67,7 +67,9 @@ def derived_estimates(
         corrected = None
         if bias_correct:
             corrected = value + np.einsum("t...i,ti->t...", parts["by_z"][name], mode.skew)
-            corrected += np.einsum("t...ij,tij->t...", parts["curvature"][name], mode.covariance) / 2
+            corrected += (
+                np.einsum("t...ij,tij->t...", parts["curvature"][name], mode.covariance) / 2
+            )
         se = np.sqrt(np.maximum(variance, 0)).reshape(value.shape)
         estimates[name] = Estimate(value, se, corrected)
     return estimates

@@ -71,9 +71,12 @@ def records(path: Path, wanted: Wanted, problems: Problems) -> tuple[list[Record
             shown = [values.label(cell) for cell in cells if values.label(cell)]
             score = len(wanted.required) - len(lacking)
             if shown and score > nearest[0]:
-                nearest = score, (
-                    f"{path}, row {number}: missing column {', '.join(map(repr, lacking))}; "
-                    f"the header has: {', '.join(shown)[:200]}"
+                nearest = (
+                    score,
+                    (
+                        f"{path}, row {number}: missing column {', '.join(map(repr, lacking))}; "
+                        f"the header has: {', '.join(shown)[:200]}"
+                    ),
                 )
     if not headed:
         raise InputError(nearest[1])

@@ -62,6 +62,7 @@ class Settings(Assumptions):
     data: Literal["observed", "rebuilt", "published", "calibrated", "simulated"] | None = None
     data_note: Text = ""
     assumptions: Annotated[dict[str, Any], OrEmpty] = {}
+    assumptions_note: Text = ""
     scenarios: Annotated[dict[str, Annotated[dict[str, Any], OrEmpty]], OrEmpty] = {}
     diagnostics: list[Costly] = []
     seed: Whole = 1
@@ -72,8 +73,8 @@ Checked = TypeVar("Checked", bound=BaseModel)
 Locate = Callable[[tuple[Any, ...]], str]
 
 
-def read_settings(path: Path) -> tuple[Settings, Locate]:
-    """stock.yml, and a function that gives the file and line of a path of keys in it."""
+def read_yaml(path: Path, kind: type[Checked]) -> tuple[Checked, Locate]:
+    """The checked content, and a function that gives the file and line of a path of keys in it."""
     content, lines = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))
 
     def locate(keys: tuple[Any, ...]) -> str:
@@ -81,8 +82,8 @@ def read_settings(path: Path) -> tuple[Settings, Locate]:
         return f"{path}, line {lines[known[0]]}" if known else str(path)
 
     if not isinstance(content, dict):
-        raise InputError(f"{path}: expected keys such as 'name', 'model' and 'years'")
-    return validate(Settings, content, locate), locate
+        raise InputError(f"{path}: expected keys such as {', '.join(list(kind.model_fields)[:4])}")
+    return validate(kind, content, locate), locate
 
 
 def validate(kind: type[Checked], content: Mapping[str, Any], locate: Locate) -> Checked:

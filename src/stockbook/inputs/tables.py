@@ -25,6 +25,10 @@ class Column:
     gaps: bool = True
     """Cells may be missing. Those of a key never may."""
     choices: Sequence[str] = ()
+    totals: bool = False
+    """Whether a label may be "total", which in an input would be counted twice."""
+    blank_key: bool = False
+    """A key whose cells may be missing after all."""
 
     @property
     def numeric(self) -> bool:
@@ -36,6 +40,8 @@ class Table:
     name: str
     columns: Sequence[Column]
     optional: bool = False
+    needs_one_of: Sequence[str] = ()
+    """Without one of these columns, rows may repeat their keys."""
 
 
 YEAR = Column("year", "year", key=True)
@@ -66,6 +72,7 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
 
     parsed: dict[str, list[Any]] = {column.name: [] for column in columns}
     spellings = {c.name: {values.fold(choice): choice for choice in c.choices} for c in columns}
+    keyed = not table.needs_one_of or bool(present & set(table.needs_one_of))
     seen: dict[tuple[Any, ...], int] = {}
     for number, cells in rows:
         known = len(problems)
@@ -78,7 +85,7 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
                 problems.append(f"{path}, row {number}: {column.name}{shown} {error}")
             parsed[column.name].append(value)
         key = tuple(parsed[column.name][-1] for column in columns if column.key)
-        if key and len(problems) == known and seen.setdefault(key, number) != number:
+        if keyed and len(problems) == known and seen.setdefault(key, number) != number:
             shown = ", ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key)
             problems.append(f"{path}, row {number}: duplicate of row {seen[key]} ({shown})")
     problems.raise_any()
@@ -95,7 +102,7 @@ def _parse(
     cell: Any, column: Column, decimal: str | None, separator: str | None, spellings: dict[str, str]
 ) -> Any:
     if values.is_missing(cell):
-        if column.key or not column.gaps:
+        if (column.key and not column.blank_key) or not column.gaps:
             raise ValueError("is missing")
         return None
     if column.kind == "year":
@@ -106,7 +113,7 @@ def _parse(
         folded = values.fold(cell)
         if column.choices and folded not in spellings:
             raise ValueError(f"is unknown; {did_you_mean(folded, column.choices)}")
-        if folded in ("total", "合計", "計"):
+        if not column.totals and folded in ("total", "合計", "計"):
             raise ValueError("would be counted twice; remove the totals")
         return spellings.setdefault(folded, values.label(cell))
     value = values.number(cell, decimal, separator)

@@ -11,7 +11,7 @@ from . import limits
 from .errors import InputError
 
 Lines = dict[tuple[Any, ...], int]
-TEXT_KEYS = [("name",), ("species",), ("data_note",)]
+TEXT_KEYS = [("name",), ("species",), ("data_note",), ("assumptions_note",)]
 
 
 def parse(text: str, source: str) -> tuple[Any, Lines]:

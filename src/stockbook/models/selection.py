@@ -18,7 +18,6 @@ from ..storage import to_csv, write_files
 from .state_space import Setup
 
 
-
 def score(prepare: Callable[[], Setup], like: Optimum | None = None) -> Record:
     try:
         setup = prepare()
@@ -66,6 +65,13 @@ class Search:
         stock, year = self.inputs.folder.path.name, str(self.inputs.year)
         words = ["stockbook", "select", stock, "--year", year, "--out", out.as_posix()]
         return shlex.join(words + ["--all"] * self.exhaustive)
+
+    @property
+    def book_command(self) -> str:
+        """The command that saves a search where the report looks for it."""
+        return self.command(
+            Path("data", self.inputs.folder.path.name, "selection", str(self.inputs.year))
+        )
 
     def save(self, tables: Mapping[str, pd.DataFrame], **notes: Any) -> None:
         record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes} | notes

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
-from ..cache import cached
+from ..cache import cached, digest
 from ..inference.optimise import Optimum, Problem, optimise
 from ..inference.parameters import Parameters
 from ..inference.state_space import Data, StateSpace
@@ -31,6 +31,8 @@ class Series(NamedTuple):
     label: str
     unit: str
     measures_abundance: bool
+    parameters: tuple[str, ...] = ()
+    """Those that only this series informs."""
 
     @property
     def name(self) -> str:
@@ -128,7 +130,14 @@ class StateSpaceFit(Fit):
         solution = cached("fit", (), key, solve)
         optimum = solution.optimum
         parameters = [(name, *pair) for name, pair in solution.parameters.items()]
-        statistics = {"max_gradient": optimum.max_gradient, "interval": setup.level}
+        yearly = setup.problem.data.yearly
+        statistics = {
+            "max_gradient": optimum.max_gradient,
+            "interval": setup.level,
+            "observations_hash": digest(
+                yearly["observed"][setup.used], yearly["censored"][setup.used]
+            ),
+        }
         return cls(
             setup.inputs,
             optimum.status,
@@ -165,7 +174,7 @@ class StateSpaceFit(Fit):
         mean, spread = expected.value[:count].ravel(), _z(setup) * expected.se[:count].ravel()
         return (
             pd.DataFrame({"year": setup.years})
-            .merge(pd.DataFrame(setup.series), how="cross")
+            .merge(pd.DataFrame(setup.series)[["kind", "label", "unit"]], how="cross")
             .assign(
                 observed=np.exp(observed),
                 estimate=np.exp(mean),

@@ -1,9 +1,15 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
+from ...results import Inputs
 from .assumptions import Assumptions
 from .data import TABLES, cut
-from .fit import fit
-from .setup import check
+from .fitted import fit
 from .selection import select
+from .setup import check
 
-__all__ = ["TABLES", "Assumptions", "check", "cut", "fit", "select"]
+METHODS = ["jasam", "advice", "inference"]
+__all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "fit", "select", "template"]
+
+
+def template(inputs: Inputs) -> str:
+    return "jasam"

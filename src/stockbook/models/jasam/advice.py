@@ -15,7 +15,7 @@ from ...advice.reference_points import ReferencePoints, highest_m, stochastic_ms
 from ...cache import cached
 from ...results import FitError
 from .classes import SPAWNER
-from .fit import CrabFit
+from .fitted import CrabFit
 from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, numbers_after
 
 HORIZON = 32
@@ -119,7 +119,9 @@ class Advice:
     def fmsy(self) -> np.ndarray:
         """By fishing group."""
         first, last = self.selectivity_years
-        f = self.fit.derived("f")[first - self.fit.data.years[0] : last - self.fit.data.years[0] + 1]
+        f = self.fit.derived("f")[
+            first - self.fit.data.years[0] : last - self.fit.data.years[0] + 1
+        ]
         return f.mean(axis=0) * (self.outlook.points.multiplier if self.outlook.points else np.nan)
 
     @cached_property
@@ -138,4 +140,8 @@ class Advice:
         """At a period's M, and at its own F of females unless another is given."""
         crabs = Crabs.during(self.fit, *conditions)
         f = crabs.f[SPAWNER] if f is None else f
-        return np.nan if np.isnan(f) else per_recruit.spawning_potential(crabs.per_recruit("female"), f)
+        return (
+            np.nan
+            if np.isnan(f)
+            else per_recruit.spawning_potential(crabs.per_recruit("female"), f)
+        )

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ...inputs import Column, Problems, Table, keep_lag, where
 from ...inputs.tables import YEAR
-from .classes import FISHED_NAMES, NAMES
+from ...inputs.values import fold
+from .classes import CLASSES, FISHED_NAMES, NAMES
 
 FEWEST_YEARS = 5
 _CLASS = Column("class", "label", key=True, choices=NAMES)
@@ -18,6 +19,17 @@ TABLES = [
     Table(
         "size",
         [YEAR, _CLASS, *(Column(name, "positive", gaps=False) for name in ("width", "weight"))],
+    ),
+    Table(
+        "classes",
+        [
+            _CLASS,
+            Column("width_from"),
+            Column("width_to"),
+            Column("instar", "count", optional=True),
+            *(Column(name, "label", optional=True) for name in ("sex", "mature", "fishing_group")),
+        ],
+        optional=True,
     ),
     Table("landings", [YEAR, Column("prefecture", "label", key=True), Column("tonnes")], True),
     Table(
@@ -50,9 +62,22 @@ def taylor_cv(thousands: np.ndarray) -> np.ndarray:
     return np.sqrt(np.exp(0.828 + 1.772 * np.log(crabs))) / crabs
 
 
+def _check_classes(classes: pd.DataFrame, problems: Problems) -> None:
+    """The model's classes are fixed, so a table that says otherwise must not pass unnoticed."""
+    for row, given in classes.iterrows():
+        crab = CLASSES[NAMES.index(given["class"])]
+        for column in {"instar", "sex", "mature", "fishing_group"} & set(given.index):
+            ours = getattr(crab, column)
+            if fold(ours) != fold(None if pd.isna(given[column]) else given[column]):
+                cause = f"the model fixes {column} of {crab.name} as {ours}"
+                problems.append(f"{where(classes, row)}: {cause}")
+
+
 def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> CrabData:
     survey, catch, size = tables["survey"], tables["catch"], tables["size"]
     problems = Problems()
+    if "classes" in tables:
+        _check_classes(tables["classes"], problems)
     surveyed = survey.loc[survey["number"] > 0, "year"]
     if surveyed.nunique() < FEWEST_YEARS:
         problems.append(f"{where(survey)}: needs {FEWEST_YEARS} years of data up to {last}")

@@ -14,7 +14,20 @@ from jax.scipy.linalg import block_diag
 from jax.scipy.special import log_ndtr, logit
 
 from ...inference.state_space import Named, Shapes, StateSpace, elementwise, pack
-from .classes import FEMALE, FISHED, GROUP_OF, GROWS, INSTAR, LARGE, MATURE, MATURES, SMALL, MOLTING_INSTARS, RECRUIT, SPAWNER
+from .classes import (
+    FEMALE,
+    FISHED,
+    GROUP_OF,
+    GROWS,
+    INSTAR,
+    LARGE,
+    MATURE,
+    MATURES,
+    MOLTING_INSTARS,
+    RECRUIT,
+    SMALL,
+    SPAWNER,
+)
 
 # Hattori et al. (2014): intercept, slope per mm of width, and logit of the asymptote (equation 37).
 EFFICIENCY_MEAN = np.array([-4.276, 0.0792, 0.683])
@@ -102,7 +115,6 @@ def fishing_whitening(p: Named, year: Named) -> Array:
 @dataclass(frozen=True)
 class Jasam(StateSpace):
     m_groups: int = 1
-    """Room for this many groups of natural mortality."""
     post_molt: bool = False
     """Whether M falls from a year after the terminal molt."""
     censored: bool = False

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import expit
 
 from ...advice.population import Season
-from .classes import FEMALE, FISHED, GROUP_OF, MATURE, MOLTING_INSTARS, RECRUIT, SPAWNER, INSTAR
-from .fit import CrabFit
+from .classes import FEMALE, FISHED, GROUP_OF, INSTAR, MATURE, MOLTING_INSTARS, RECRUIT, SPAWNER
+from .fitted import CrabFit
 from .likelihood import molt
 
 RECRUITMENT_LAG = 5
@@ -58,6 +58,10 @@ class Crabs:
     @property
     def recruit_classes(self) -> np.ndarray:
         return np.r_[self.recruiting, np.zeros(7)]
+
+    @property
+    def spawner_f(self) -> float:
+        return self.f[SPAWNER]
 
     @cached_property
     def _transition(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from ...inference.optimise import Optimum
 from ...ledger import Record
 from ...results import Inputs
 from ..selection import Search, rank, score
-from .fit import CrabFit
+from .fitted import CrabFit
 from .population import biomass_two_years_on
 from .setup import TYINGS, prepare
 
@@ -55,10 +55,10 @@ def score_candidate(inputs: Inputs, likes: Mapping[str, Optimum], candidate: Rec
     return score(lambda: prepare(inputs.assuming(candidate, "a candidate")), like)
 
 
-def starting_fits(inputs: Inputs) -> dict[str, Optimum]:
+def starting_fit(inputs: Inputs, process: str) -> Optimum:
     """Every candidate starts from the simplest of its kind, so results do not depend on order."""
-    plain = [inputs.assuming(simplest(kind) | {"fixed": {}}, "a candidate") for kind in PROCESSES]
-    return {one.assumptions.m_process: CrabFit.of(prepare(one)).solution.optimum for one in plain}
+    plain = inputs.assuming(simplest(process) | {"fixed": {}}, "a candidate")
+    return CrabFit.of(prepare(plain)).solution.optimum
 
 
 def retrospective_scores(fitted: CrabFit) -> Record:
@@ -108,7 +108,8 @@ def _frame(rows: list[Record]) -> pd.DataFrame:
 
 
 def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
-    search, likes = Search(inputs, out, SHARED, exhaustive), starting_fits(inputs)
+    search = Search(inputs, out, SHARED, exhaustive)
+    likes = {process: starting_fit(inputs, process) for process in PROCESSES}
 
     def run(tasks: list[Record], progress: str) -> list[Record]:
         scores = search.run(partial(score_candidate, inputs, likes), tasks, progress)

@@ -53,7 +53,6 @@ def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray
     shocked = a.shock_year is not None and data.years[0] < a.shock_year <= data.years[-1]
     changed = shocked and a.shock_year != data.years[-1]
     groups = ["" if name == "total" else f"[{name}]" for name in m_group_names(a.m_groups)]
-    spare = [0.0] * (model.m_groups - len(groups))
     walks, limit = a.m_process != "constant", "the F correlations allow no more"
 
     def free(name: str, start: float, on: bool = True, off: float = 0.0) -> Parameter | float:
@@ -70,9 +69,8 @@ def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray
             for g in FISHING_GROUPS
         ],
         "quake": [free(f"quake[{g}]", -5, shocked) for g in FISHING_GROUPS],
-        "log_sd_m": [log_sd(f"log_sd_m{g}", -2.5) if walks else 0.0 for g in groups] + spare,
-        "log_m": [0.0 if walks else vanishing(f"log_m{g}", START_M, "M is zero") for g in groups]
-        + spare,
+        "log_sd_m": [log_sd(f"log_sd_m{g}", -2.5) if walks else 0.0 for g in groups],
+        "log_m": [0.0 if walks else vanishing(f"log_m{g}", START_M, "M is zero") for g in groups],
         "log_sd_catch": [
             log_sd(f"log_sd_catch[{name}]", -0.7) if used else 0.0
             for name, used in zip(FISHED_NAMES, landed.any(axis=0), strict=True)
@@ -147,14 +145,14 @@ def prepare(inputs: Inputs, room: int | None = None) -> Setup:
     if a.m_process != "constant" and {key.partition("[")[0] for key in a.fixed} & {"m", "log_m"}:
         raise inputs.refusal("fixed", "can hold M only with m_process: constant")
     names = m_group_names(a.m_groups)
-    # Three sizes serve all 32 groupings, so that a search compiles only three times.
-    model = Jasam(next(n for n in (1, 3, 6) if n >= len(names)), a.m_post_molt, a.catch_limit > 0)
+    model = Jasam(len(names), a.m_post_molt, a.catch_limit > 0)
     values = np.hstack([data.survey, data.catch])
     censored = np.hstack([data.survey < 0, (data.catch == 0) & model.censored])
     values = np.where(censored, a.catch_limit, values)
     used, position = values > 0, np.arange(len(data.years))
-    walking = (np.arange(model.m_groups) < len(names)) & (a.m_process != "constant")
-    free = np.array([True, *walking, a.molt_varies, *[True] * 6])
+    free = np.array(
+        [True, *[a.m_process != "constant"] * model.m_groups, a.molt_varies, *[True] * 6]
+    )
     first_step = [1, *[2 if a.m_process == "rw2" else 1] * model.m_groups, 1, 1, 1, 1, 0, 0, 0]
     shock = a.shock_year if a.shock_year and a.shock_year > data.years[0] else np.inf
     yearly = {

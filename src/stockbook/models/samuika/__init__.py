@@ -1,9 +1,27 @@
 """SAMUIKA: a state-space model of several stocks of an annual species (Nishijima et al. 2021)."""
 
+from ...results import Inputs
 from .assumptions import Assumptions
 from .data import TABLES, cut
-from .fit import fit
+from .fitted import fit
 from .selection import select
 from .setup import prepare as check
+from .simulator import Simulation, simulate
 
-__all__ = ["TABLES", "Assumptions", "check", "cut", "fit", "select"]
+METHODS = ["samuika", "advice", "inference"]
+__all__ = [
+    "METHODS",
+    "TABLES",
+    "Assumptions",
+    "Simulation",
+    "check",
+    "cut",
+    "fit",
+    "select",
+    "simulate",
+    "template",
+]
+
+
+def template(inputs: Inputs) -> str:
+    return "samuika"

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...cache import cached
 from ...ledger import Record
+from ...parallel import run_all
 from ...results import Inputs
 from ..selection import Search, rank, score
 from .data import SquidData, arrange
@@ -54,6 +56,14 @@ def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
     # A recruitment SD of zero in a short regime buys likelihood, so such fits rank beneath.
     ranked = rank(table, "aicc", {"converged": 0, "boundary": 1, "failed": 2})
     return ranked[[*COLUMNS, "log_likelihood", "aicc", "delta_aicc", "status", "reason"]]
+
+
+def ranking(inputs: Inputs) -> pd.DataFrame:
+    """The table of `select`, for a report: it is quick enough to need no saved search."""
+    data = arrange(inputs.tables, inputs.year)
+    tasks, one = candidates(inputs, data), partial(score_candidate, inputs, data)
+    key = (Search(inputs, Path(), SHARED).hashes, inputs.code_hash, tasks)
+    return cached("ranking", (), key, lambda: tabulate(tasks, run_all(one, tasks)))
 
 
 def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:

@@ -134,7 +134,10 @@ def prepare(inputs: Inputs, room: int | None = None, data: SquidData | None = No
     parameters = _parameters(model, a, data, regime, recruits)
     free = np.ones(effects.shape[1], bool)
     problem = make_problem(inputs, model, parameters, yearly, {"m": a.m}, effects, free, room)
-    series = [Series("Index", name, "index", True) for name in data.indices]
+    series = [
+        Series("Index", name, "index", True, (f"log_q[{name}]", f"log_sd_index[{name}]"))
+        for name in data.indices
+    ]
     series += [Series("Catch", name, "thousand t", False) for name in data.stocks]
     labels = {"recruits": "Recruits", "spawners": "Spawners", "f": "F"}
     return Setup(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...advice.curves import Curve
 from ...inference.state_space import unpack
-from ...results import Inputs
+from ...results import FitError, Inputs
 from ..state_space import StateSpaceFit
 from .data import SquidData, arrange
 from .likelihood import Samuika
@@ -25,6 +25,13 @@ class SquidFit(StateSpaceFit):
     @cached_property
     def regime(self) -> np.ndarray:
         return regime_by_year(self.inputs.assumptions, self.data.years)
+
+    def require(self) -> None:
+        if self.status == "failed":
+            raise FitError(
+                f"The fit of {self.year} failed: {self.reason}. `stockbook select` lists models "
+                "that converge; or hold a parameter in stock.yml, as in fixed: {a: 30}."
+            )
 
     def curve(self, stock: int, regime: int) -> Curve:
         """In the form that `advice` uses, whose b is the inverse of this model's."""

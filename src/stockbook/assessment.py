@@ -1,0 +1,209 @@
+"""A report in the writing: a fit, a page, and the sections that every model's report shares."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from html import escape
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from .inputs import InputError
+from .inputs.files import read_text
+from .models.state_space import StateSpaceFit
+from .report import Table, percent, plain
+from .report import comparison as compare
+from .report.checklist import Check, Finding, checklist
+from .report.exhibits import facts
+from .report.page import Page, raw_html
+from .results import Fit, Inputs
+from .stock import Stock
+
+DATA_KINDS = {
+    "observed": "Observed data",
+    "rebuilt": "Data rebuilt from published tables",
+    "published": "Published estimates, not a new fit",
+    "calibrated": "Calibrated to published results",
+    "simulated": "Simulated data: not an assessment of the real stock",
+    None: "Origin of the data not stated",
+}
+
+
+def _fit(inputs: Inputs) -> Fit:
+    return inputs.model.fit(inputs)
+
+
+class Report(Page):
+    """Made by `stockbook.open_report`. `fit` is the fit that it is about."""
+
+    def __init__(self, stock: Stock, year: int | None, assumptions: Mapping[str, Any]) -> None:
+        self._stock, self._base = stock, stock._inputs(year)
+        self.fit: Any = _fit(self._base.assuming(assumptions, "the parameters cell"))
+        super().__init__(stock.path.resolve().name, self.fit.year)
+
+    def opening(self, headline: str, label: str | None = None) -> None:
+        """The title, what the data are, any warning, and the downloads.
+
+        `headline` is plain text, which the front page also shows.
+        """
+        fit, settings = self.fit, self.fit.inputs.settings
+        title, kind = f"{settings.name}, {fit.year}", label or DATA_KINDS[settings.data]
+        card = {"name": settings.name, "species": settings.species, "title": title}
+        card |= {
+            "data": kind,
+            "status": fit.status if fit.statistics.get("fitted", True) else "none",
+            "headline": headline,
+        }
+        text = f"# {plain(title)}\n\n" + f"*{plain(settings.species)}*" * bool(settings.species)
+        self._emit(text, {"text/markdown": text}, fit.files(), card=card)
+        unstated = "Say what they are with the key 'data' in stock.yml." * (not settings.data)
+        about = settings.data_note or unstated or "See the README in the stock's folder."
+        self.note(kind, about, warning=settings.data in ("simulated", None))
+        if changes := compare.changed_assumptions(self._base, fit.inputs):
+            self.note("Not the assumptions of stock.yml", changes, warning=True)
+        if fit.status != "converged":
+            heading = {"boundary": "The fit is at a boundary", "failed": "No usable fit"}[
+                fit.status
+            ]
+            self.note(heading, f"{fit.reason[0].upper()}{fit.reason[1:]}.", warning=True)
+        for warning in fit.warnings:
+            self.note("Caution", warning, warning=True)
+        if settings.assumptions_note:
+            self.note("About the assumptions", settings.assumptions_note)
+        pdf = quote(f"{self._stock.path.resolve().name}-{fit.year}.pdf")
+        links = {"PDF": f"../../../pdf/{pdf}", "Notebook": f"{fit.year}/notebook.ipynb"}
+        links |= {name: f"{fit.year}/{name}" for name in fit.files()}
+        anchors = (f'<a href="{url}" download>{escape(name)}</a>' for name, url in links.items())
+        self._emit(raw_html(f'<p class="sb-web sb-downloads">{" ".join(anchors)}</p>'), {})
+        self.say(f"**{plain(headline)}**")
+
+    def prose(self, name: str, heading: str = "") -> None:
+        """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text."""
+        if path := self.fit.inputs.folder.find(f"text/{name}", self.fit.year, [".md"]):
+            text = f"{heading}\n\n" + read_text(path).replace("<", "&lt;")
+            self._emit(text, {"text/markdown": text})
+
+    def notices(self) -> None:
+        """What was left out of the data or filled in."""
+        if self.fit.notices:
+            self.note("Notices about the data", " ".join(self.fit.notices))
+
+    def changes(self) -> None:
+        """From the previous assessment to this one, a step at a time."""
+        fit, now = self.fit, self.fit.inputs
+        if not (earlier := [year for year in now.settings.years if year < fit.year]):
+            return self.say("This is the first assessment of this stock in the book.")
+        before = self._stock._inputs(earlier[-1])
+        steps = {f"Assessment of {before.year}": (_fit(before), "")}
+        yearly = isinstance(fit, StateSpaceFit)
+        assumed = {"assumptions": before.assumptions, "places": before.places}
+        try:
+            if yearly:
+                revised = replace(now.until(before.year), **assumed)
+                found = compare.revisions(before, revised)
+                steps["Revised data"] = _fit(revised), found or "nothing"
+            steps["New data"] = _fit(replace(now, **assumed)), f"data to {fit.year}"
+        except InputError as error:
+            self.note(
+                "Some steps cannot be fitted", f"The earlier assumptions do not suit: {error}"
+            )
+        steps["Changed assumptions"] = fit, compare.changed_assumptions(before, now) or "nothing"
+        exhibits: list[Any] = [compare.step_table(steps, fit, fit.year)]
+        text = "@1 separates the effects of the new data and of any changed assumptions."
+        if yearly:
+            fits, line = {name: step[0] for name, step in steps.items()}, fit.headlines[0]
+            exhibits = [
+                compare.step_table(steps, fit, before.year),
+                compare.overlay(
+                    "The series after each step. Steps that change nothing coincide.", fits, fit
+                ),
+            ]
+            values = exhibits[0].frame.iloc[:, 3]
+            moves = ", ".join(
+                f"{name.lower()} {percent(round(change, 4), 1, signed=True)}"
+                for name, change in zip(
+                    list(steps)[1:], (values / values.shift() - 1)[1:], strict=True
+                )
+            )
+            text = f"""The estimate for {before.year} of {plain(line.label)} moved in these steps: {moves}.
+            @1 and @2 give each step, and a dash marks one that has no fit."""
+        else:
+            last = f"Assessment of {before.year}"
+            exhibits[0].frame.iloc[0] = compare.step_table(
+                {last: steps[last]}, fit, before.year
+            ).frame.iloc[0]
+            exhibits[0] = replace(
+                exhibits[0], caption="The last assessment's year, then this one's."
+            )
+        self.present("C", text, *exhibits)
+
+    def scenarios(self, more: compare.MoreFigures | None = None) -> None:
+        """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""
+        fits = {"Base": _fit(self._base)}
+        if compare.changed_assumptions(self._base, self.fit.inputs):
+            fits["This notebook"] = self.fit
+        for name, inputs in self._stock._scenarios(self._base).items():
+            fits[name if name not in fits else f"{name} (scenario)"] = _fit(inputs)
+        if len(fits) == 1:
+            return self.say("stock.yml names no scenarios to compare with the base.")
+        table = compare.scenario_table(fits, more)
+        chart = compare.overlay("The base and the scenarios that did not fail.", fits, fits["Base"])
+        text = (
+            "@1 gives the headline numbers under other assumptions"
+            + ", and @2 draws them" * bool(chart)
+        )
+        reasons = (
+            f" {plain(n)} is `{f.status}`: {plain(f.reason)}." for n, f in fits.items() if f.reason
+        )
+        self.present("S", f"{text}.{''.join(reasons)}", table, *[chart] if chart else [])
+
+    def parameters(self, label: str) -> None:
+        frame = self.fit.parameters.rename(
+            columns={"parameter": "Parameter", "estimate": "Estimate", "se": "Standard error"}
+        )
+        caption = "Parameters. One that is held, or at a limit, has no standard error."
+        self.show(label, Table(caption, frame))
+
+    def review(self, findings: Iterable[Finding] = ()) -> None:
+        """The checklist, then the evidence for it."""
+        fit, findings = self.fit, list(findings)
+        first = Check(
+            "Fit converged",
+            fit.status == "converged" and not fit.warnings,
+            fit.reason or " ".join(fit.warnings) or "converged",
+            "Read the warning at the top. Hold or drop what the data cannot determine, or add data.",
+        )
+        # Published estimates, and a matrix built from given rates, had no fit to converge.
+        checks = [
+            *[first] * fit.statistics.get("fitted", True),
+            *(check for finding in findings for check in finding.checks),
+        ]
+        warnings = sum(not check.passed for check in checks)
+        self.present(
+            "R",
+            f"Of {len(checks)} checks, {warnings} warn{'s' * (warnings == 1)} (@1).",
+            checklist(checks),
+        )
+        for finding in findings:
+            if finding.text:
+                self.present("R", finding.text, *finding.exhibits)
+
+    def provenance(self) -> None:
+        summary, tables = self.fit.summary, self.fit.inputs.tables
+        folder = self.fit.inputs.folder.path.as_posix()
+        files = {
+            name: table.attrs["path"].replace("\\", "/").removeprefix(f"{folder}/")
+            for name, table in tables.items()
+        }
+        rows = [
+            (f"Data: {files[name]}", value) for name, value in summary["hashes"]["data"].items()
+        ]
+        rows += [("Model code", summary["hashes"]["code"]), ("Seed", str(summary["seed"]))]
+        rows += [("Versions", ", ".join(map(" ".join, summary["versions"].items())))]
+        assumptions = [(key, compare.shown(value)) for key, value in summary["assumptions"].items()]
+        self.present(
+            "P",
+            "@1 and @2 hold what is needed to repeat this assessment.",
+            facts("SHA-256 of the values read and of the code, with the seed and versions.", rows),
+            Table("Assumptions in force.", pd.DataFrame(assumptions, columns=["Key", "Value"])),
+        )

@@ -1,0 +1,189 @@
+"""The `stockbook` command."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from . import api
+from .cache import versions
+from .inputs import InputError, yaml_file
+from .parallel import cluster
+from .results import Fit, FitError
+from .stock import load
+from .storage import to_csv, write_files
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
+
+
+def _show(paths: Sequence[Path]) -> None:
+    for path in paths:
+        print(os.path.relpath(path))
+
+
+def _build(args: argparse.Namespace) -> None:
+    _show(api.build(*args.targets, docx=args.docx, scheduler=args.scheduler))
+
+
+def _changes(settings: Sequence[str]) -> dict[str, Any]:
+    changes = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not (key and equals):
+            raise InputError(f"--set {setting}: expected KEY=VALUE")
+        changes[key.strip()] = yaml_file.parse(value, f"--set {key}")[0]
+    return changes
+
+
+def _fit(args: argparse.Namespace) -> None:
+    base = load(args.stock)._inputs(args.year)
+    fit = base.model.fit(base.assuming(_changes(args.set), "--set"))
+    fit.save(args.out)
+    print(f"{base.settings.name}, {fit.year}: {fit.status}" + f" ({fit.reason})" * bool(fit.reason))
+    for message in (*fit.warnings, *fit.notices):
+        print(message)
+    extras = [args.out / "comparison.csv", args.out / "comparison.svg"]
+    for path in extras:  # an earlier run's would pass for this one's
+        path.unlink(missing_ok=True)
+    if fit.status != "failed":
+        fits = {"Base": fit}
+        if args.set:
+            try:
+                fits = {"Base": base.model.fit(base), "--set": fit}
+            except InputError:
+                print("There is no comparison, since stock.yml cannot be fitted as it stands.")
+        _compare(fits, extras)
+    _show([path for path in (*(args.out / name for name in fit.files()), *extras) if path.exists()])
+    fit.require()
+
+
+def _compare(fits: dict[str, Fit], paths: list[Path]) -> None:
+    if len(fits) == 1:
+        for line in (fit := fits["Base"]).headlines:
+            last = fit.series(line.quantity, line.group).iloc[-1]
+            print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
+        return
+    from .report.comparison import overlay, scenario_table  # slow to import
+
+    table, chart = scenario_table(fits).frame, overlay("", fits, fits["--set"])
+    print(table.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
+    write_files({paths[0]: to_csv(table)} | ({paths[1]: chart.svg.encode()} if chart else {}))
+
+
+def _select(args: argparse.Namespace) -> None:
+    table = load(args.stock).select(
+        args.out, args.year, exhaustive=args.all, scheduler=args.scheduler
+    )
+    print(table.drop(columns="reason").head(5).to_string(index=False))
+    print(
+        ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items())
+    )
+    _show([args.out / "models.csv"])
+    if (table["status"] == "failed").all():
+        raise FitError("Every candidate failed.")
+
+
+def _check(args: argparse.Namespace) -> None:
+    stock = load(args.stock)
+    if problems := stock.check():
+        raise InputError(*problems)
+    print(f"{stock.path}: no problems in {', '.join(map(str, stock.years))}")
+
+
+def _init(args: argparse.Namespace) -> None:
+    print(f"Started a book in {api.init(args.directory)}. Run `stockbook build` there.")
+
+
+def _fetch(args: argparse.Namespace) -> None:
+    _show(api.fetch(args.stock, args.source))
+
+
+def _simulate(args: argparse.Namespace) -> None:
+    _show(load(args.stock).simulate())
+
+
+def _study(args: argparse.Namespace) -> None:
+    inputs = load(args.stock)._inputs(None)
+    if not (study := getattr(inputs.model, "study", None)):
+        raise InputError(f"{args.stock}: only the depletion model has a simulation study")
+    if min(args.seasons, args.integrated) < 0 or not args.seasons + args.integrated:
+        raise InputError("--seasons and --integrated must be counts, and not both zero")
+    with cluster(args.scheduler):
+        study(inputs, args.out, args.seasons, args.integrated)
+    _show([args.out / "summary.csv"])
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("stockbook", description="Executable fish stock assessments.")
+    parser.add_argument("--version", action="version", version=versions("stockbook")["stockbook"])
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    shared: dict[str, dict[str, Any]] = {
+        "stock": {"metavar": "STOCK", "help": "a folder name under data/, or a path"},
+        "--year": {"type": int, "help": "the last year of data; by default, the last in stock.yml"},
+        "--out": {"type": Path, "required": True, "metavar": "DIR", "help": "where to write"},
+        "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
+    }
+
+    def command(run: Any, summary: str, *arguments: str) -> argparse.ArgumentParser:
+        one = commands.add_parser(
+            run.__name__[1:], help=summary, description=summary, allow_abbrev=False
+        )
+        one.set_defaults(run=run)
+        for name in arguments:
+            one.add_argument(name, **shared[name])
+        return one
+
+    build = command(_build, "run what is out of date, and write the site and PDFs", "--scheduler")
+    build.add_argument("targets", nargs="*", metavar="STOCK[:YEAR]", help="by default, all")
+    build.add_argument("--docx", action="store_true", help="also write Word files")
+    fit = command(_fit, "fit one stock, without the book", "stock", "--year", "--out")
+    fit.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change an assumption, and compare with the base; VALUE is YAML",
+    )
+    select = command(_select, "rank candidate models", "stock", "--year", "--out", "--scheduler")
+    select.add_argument("--all", action="store_true", help="fit every candidate, not stepwise")
+    command(_check, "report every problem in a stock's inputs, without fitting", "stock")
+    command(_init, "start a book of your own").add_argument(
+        "directory", metavar="DIR", nargs="?", default="."
+    )
+    fetch = command(_fetch, "get data that Stockbook may not carry", "stock")
+    fetch.add_argument("--from", dest="source", metavar="DIR", help="read them from this folder")
+    command(_simulate, "write a simulated stock's tables from its simulation.yml", "stock")
+    study = command(
+        _study, "test the depletion methods on simulated seasons", "stock", "--out", "--scheduler"
+    )
+    study.add_argument("--seasons", type=int, default=100, help="a scenario, for DeLury and Phiri")
+    study.add_argument(
+        "--integrated", type=int, default=20, help="the same, for the integrated model"
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    log, handler = logging.getLogger("stockbook"), logging.StreamHandler()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        args.run(args)
+    except (InputError, FitError) as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"{place}{error.strerror or error}. Earlier results are unchanged.", file=sys.stderr)
+        # A path that cannot be written is the user's to correct; a full disk is not bad input.
+        return BAD_INPUT if type(error) is not OSError else FAILED
+    except KeyboardInterrupt:
+        print("Interrupted. What had finished is saved, and a new run goes on.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        log.removeHandler(handler)
+    return 0

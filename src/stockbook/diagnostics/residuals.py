@@ -1,0 +1,85 @@
+"""One-step-ahead residuals: each observation against its prediction from the earlier ones."""
+
+import jax
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.special import ndtr, ndtri
+
+from ..inference.laplace import TIGHT, evaluate
+from ..inference.optimise import Problem
+from ..inference.uncertainty import expand
+
+BURN_IN = 3  # years that the flat first states need before anything can be predicted
+
+
+def predict(
+    problem: Problem, x: np.ndarray, effects: np.ndarray, used: np.ndarray, second: bool = False
+) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]] | None:
+    """Mean and covariance of each year's expected observations given those `used`, and the noise.
+
+    The expectation is linearised about the mode. None if there is no mode.
+    """
+    data = problem.data.with_yearly(used=used)
+    mode = jax.device_get(
+        evaluate(problem.model, problem.parameters.theta(x), effects, data, TIGHT)
+    )
+    if not np.isfinite(mode.cost):
+        return None
+    parts = expand(problem, x, mode, second=second)
+    slope = parts["by_z"]["expected"]
+    return parts["value"]["expected"], slope @ mode.covariance @ slope.mT, parts["noise"]
+
+
+def until(problem: Problem, year: int) -> Problem:
+    """Without the years after position `year`, whose unobserved walks could overflow."""
+    active = np.arange(len(problem.effects)) <= year
+    data = problem.data._replace(active=active, free=problem.data.free & active[:, None])
+    return Problem(problem.model, data, problem.parameters, problem.effects)
+
+
+def one_step_ahead(
+    problem: Problem,
+    x: np.ndarray,
+    effects: np.ndarray,
+    *,
+    burn_in: int = BURN_IN,
+    second: bool = False,
+) -> np.ndarray:
+    """Years by observations: independent and standard normal if the model is right.
+
+    Within a year, each observation is also conditioned on those before it. This is exact for a
+    linear Gaussian model. Censored observations inform later years, and get no residual.
+    """
+    yearly = problem.data.yearly
+    residuals = np.full(yearly["observed"].shape, np.nan)
+    for year in range(burn_in, int(problem.data.active.sum())):
+        earlier = yearly["used"] & (np.arange(len(residuals)) < year)[:, None]
+        if (prediction := predict(until(problem, year), x, effects, earlier, second)) is None:
+            continue
+        mean, covariance = prediction[0][year], prediction[1][year]
+        variances, weights = (part[year] for part in prediction[2])
+        for i in np.flatnonzero(yearly["used"][year] & ~yearly["censored"][year]):
+            error = yearly["observed"][year, i] - mean[i]
+            tail = weights @ ndtr(-abs(error) / np.sqrt(covariance[i, i] + variances[i]))
+            residuals[year, i] = -np.sign(error) * ndtri(max(tail, 1e-300))
+            gain = covariance[i] / (covariance[i, i] + weights @ variances[i])
+            mean, covariance = mean + gain * error, covariance - np.outer(gain, covariance[i])
+    return residuals
+
+
+def residual_tests(residuals: np.ndarray) -> pd.Series:
+    """Tests of bias, normality and lag-one autocorrelation, pooled over the columns."""
+    values = residuals[np.isfinite(residuals)]
+    if len(values) < 5:
+        return pd.Series({"count": len(values)}).reindex(["count", "mean", "sd", *TESTS])
+    centred = residuals - values.mean()
+    products = centred[1:] * centred[:-1]
+    pairs = np.isfinite(products).sum()
+    z = np.nansum(products) / values.var() / np.sqrt(pairs) if pairs else np.nan
+    p_values = stats.ttest_1samp(values, 0).pvalue, stats.shapiro(values).pvalue, 2 * ndtr(-abs(z))
+    summary = {"count": len(values), "mean": values.mean(), "sd": values.std(ddof=1)}
+    return pd.Series(summary | dict(zip(TESTS, p_values, strict=True)))
+
+
+TESTS = ("bias", "normality", "autocorrelation")

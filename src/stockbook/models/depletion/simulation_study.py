@@ -1,0 +1,114 @@
+"""The paper's simulation study (its Table 4): how far each method is from a known truth."""
+
+import json
+import shlex
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...cache import digest
+from ...ledger import Record, resume
+from ...results import Inputs
+from ...storage import to_csv, write_files
+from . import simulator
+from .data import arrange
+from .estimate import ABUNDANCES, Effort, estimate
+from .simulator import BUCKET_KG, LENGTH_WEIGHT, SCENARIOS, simulate_season
+
+# Short runs: the error of one season's median is then far below the spread between seasons.
+_QUICK = Effort(500, 0, chains=2, warm_up_rounds=3, r_hat=1.05, effective=100)
+EFFORT = {
+    "integrated": _QUICK._replace(draws=100, chains=1, deepest=7, extensions=3, effective=30),
+    "delury": _QUICK,
+    "phiri": _QUICK,
+}
+
+
+def _season(seed: int, scenario: str, number: int) -> simulator.Simulated:
+    rng = np.random.default_rng([seed, list(SCENARIOS).index(scenario), number])
+    return simulate_season(SCENARIOS[scenario], rng, date(2000, 3, 6))
+
+
+def design_hash(seed: int) -> str:
+    """Of what the results depend on: the sampler's settings, and what the simulator produces."""
+    return digest(EFFORT, [_season(seed, name, 0).catch for name in SCENARIOS])
+
+
+def run_season(inputs: Inputs, task: Record) -> Record:
+    seed, method = inputs.settings.seed, task["method"]
+    simulated = _season(seed, task["scenario"], task["season"])
+    season = arrange(
+        replace(inputs, tables={"catch": simulated.catch, "lengths": simulated.lengths})
+    )
+    effort = EFFORT[method]._replace(seed=seed + task["season"])
+    outcome = estimate(season, LENGTH_WEIGHT, method, "bayes", effort)
+    result: Record = {"fished_days": season.fished_days}
+    for name in ABUNDANCES.values() if outcome.table else ():
+        median, _, lower, upper = outcome.table[name]
+        truth = simulated.truth[name]
+        result[f"{name}_ratio"] = median / truth
+        result[f"{name}_covered"] = bool(lower <= truth <= upper)
+        result[f"{name}_r_hat"] = outcome.statistics["r_hat"][name]
+    return result
+
+
+def summarise(seasons: pd.DataFrame) -> pd.DataFrame:
+    """The median ratio's Monte Carlo error is by the bootstrap, and the coverage's binomial."""
+    rng, rows = np.random.default_rng(0), []
+    for (method, scenario), group in seasons.groupby(["method", "scenario"], sort=False):
+        for name in ABUNDANCES.values():
+            if not len(fitted := group.dropna(subset=f"{name}_ratio")):
+                continue
+            ratios, covered = (
+                fitted[f"{name}_ratio"],
+                fitted[f"{name}_covered"].astype(float).mean(),
+            )
+            resampled = np.median(rng.choice(ratios, (2000, len(ratios))), axis=1)
+            rows.append(
+                {
+                    "method": method,
+                    "scenario": scenario,
+                    "quantity": name,
+                    "seasons": len(group),
+                    "estimated": len(fitted),
+                    "unconverged": int((~(fitted[f"{name}_r_hat"] < 1.1)).sum()),
+                    "ratio": ratios.median(),
+                    "ratio_se": resampled.std(),
+                    "coverage": covered,
+                    "coverage_se": np.sqrt(covered * (1 - covered) / len(fitted)),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def study(inputs: Inputs, out: Path, seasons: int, integrated: int) -> pd.DataFrame:
+    """The stock gives only its seed: every season is simulated from the paper's Table A1."""
+    plain = replace(inputs, tables={}, assumptions=None)
+    plain = plain.assuming({"catch_unit_kg": BUCKET_KG}, "the study")
+    counts = {"integrated": integrated, "delury": seasons, "phiri": seasons}
+    tasks = [
+        {"method": method, "scenario": scenario, "season": number}
+        for method, count in counts.items()
+        for number in range(count)
+        for scenario in SCENARIOS
+    ]
+    hashes = {"design": design_hash(inputs.settings.seed), "code": inputs.code_hash}
+    run = partial(run_season, plain)
+    results = resume(out / "progress.jsonl", digest(hashes)[:16], run, tasks, "Seasons")
+    table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
+    summary = summarise(table)
+    words = ["stockbook", "study", inputs.folder.path.name, "--out", out.as_posix()]
+    words += ["--seasons", str(seasons), "--integrated", str(integrated)]
+    record = {"format": 1, "command": shlex.join(words), "hashes": hashes}
+    write_files(
+        {
+            out / "seasons.csv": to_csv(table.round(4)),
+            out / "summary.csv": to_csv(summary.round(4)),
+            out / "study.json": json.dumps(record, indent=2) + "\n",
+        }
+    )
+    return summary

@@ -1,0 +1,74 @@
+"""From a squid fit to each stock's reference points and forecast, in the current regime."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...advice.curves import SHAPES, Curve
+from ...advice.forecast import JUDGED_AFTER, Outlook
+from ...advice.population import Season, Start
+from ...advice.reference_points import reference_points
+from .fitted import SquidFit
+from .likelihood import share_caught
+
+CURRENT_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Squid:
+    """One class, which lives for one year."""
+
+    m: float
+    spawner_f: float
+    grams: float
+    catch_equation: str
+
+    @property
+    def recruit_classes(self) -> np.ndarray:
+        return np.ones(1)
+
+    def fish(self, numbers: np.ndarray, multiplier: Any) -> Season:
+        f, biomass = self.spawner_f * multiplier, numbers[0] * self.grams
+        catch = biomass * share_caught(f, self.m, self.catch_equation, np)
+        return Season(0 * numbers, numbers[0] * np.exp(-f - self.m), catch, biomass)
+
+
+def steady_spawners(curve: Curve, mortality: float) -> float:
+    """Where recruits just replace their parents after a total mortality; zero if they never do."""
+
+    def surplus(log_x: float) -> float:
+        return curve.a * SHAPES[curve.form](np.exp(log_x), np) - np.exp(mortality)
+
+    return curve.b * np.exp(brentq(surplus, -30, 25, xtol=1e-12)) if surplus(-30) > 0 else 0.0
+
+
+def steepness(curve: Curve, m: float) -> float:
+    """Recruitment at a fifth of the unfished spawners, over unfished recruitment (equation 9)."""
+    unfished = steady_spawners(curve, m)
+    return curve(0.2 * unfished) / curve(unfished) if unfished else np.nan
+
+
+def scale_is_known(fit: SquidFit) -> bool:
+    """With q or b at a limit, abundance or carrying capacity is unbounded, and so is MSY."""
+    return not any(name.startswith(("log_q", "log_b")) for name in fit.solution.optimum.at_limit)
+
+
+def outlook(fit: SquidFit, stock: int) -> Outlook:
+    fit.require()
+    a, curve = fit.inputs.assumptions, fit.curve(stock, fit.regime[-1])
+    f = fit.derived("f")[-CURRENT_YEARS:, stock].mean()
+    squid = Squid(a.m, f, fit.data.weight[-1, stock], a.catch_equation)
+
+    def long_run(multiplier: float) -> tuple[float, float]:
+        spawners = steady_spawners(curve, a.m + f * multiplier)
+        return squid.fish(np.array([[curve(spawners)]]), multiplier).catch.item(), spawners
+
+    fmsy = fit.derived("fmsy")[-1, stock]
+    points = reference_points(long_run, fmsy / f) if fmsy > 0 and scale_is_known(fit) else None
+    start = Start(np.zeros(1), fit.derived("spawners")[-1:, stock])
+    seed = fit.inputs.settings.seed
+    return Outlook(
+        fit.year, start, curve, squid, squid, points, JUDGED_AFTER, a.forecast_runs, seed
+    )

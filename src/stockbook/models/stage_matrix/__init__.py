@@ -1,0 +1,22 @@
+"""A stage-structured matrix model of mantis shrimp (Nakajima et al. 2010)."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ...inputs import Table
+from ...results import Inputs
+from .assumptions import Assumptions
+from .fitted import check, fit
+
+TABLES: list[Table] = []
+METHODS = ["stage-matrix"]
+__all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "fit", "template"]
+
+
+def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+    return dict(tables)
+
+
+def template(inputs: Inputs) -> str:
+    return "stage-matrix"

@@ -1,0 +1,1 @@
+"""papermill, Jupyter Book, PDF and Word. Nothing here knows any model."""

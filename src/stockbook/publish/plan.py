@@ -1,0 +1,145 @@
+"""What each report is made from, so that a build runs only what is out of date."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import cache
+from ..inputs import Folder, InputError
+from ..inputs.files import read_text
+from ..inputs.folder import TABLE_SUFFIXES
+from ..results import Inputs
+from ..stock import YAML_SUFFIXES, Stock
+from ..storage import write_files
+from .notebooks import Job
+from .shelf import Slot
+
+log = logging.getLogger("stockbook")
+_LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
+_SHARED_CODE = ("*.py", "[!mp]*/*.py", "models/*.py", "publish/notebooks.py")
+
+
+def _all_files(folder: Path) -> list[Path]:
+    def wanted(path: Path) -> bool:
+        hidden = any(part.startswith((".", "~$", "__")) for part in path.relative_to(folder).parts)
+        return path.is_file() and not hidden and path.stem != "progress"
+
+    return sorted(filter(wanted, folder.rglob("*")))
+
+
+@dataclass(frozen=True)
+class Planned:
+    slot: Slot
+    stock: Stock
+    history: list[Inputs]
+    """The inputs of every assessment up to this one, since a report looks back on them."""
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.history[-1]
+
+    @property
+    def template(self) -> Path:
+        """The stock's own, or else the book's."""
+        own = self.inputs.folder.find("template", self.slot.year, (".py", ".ipynb"))
+        return (
+            own or self.slot.root / f"book/templates/{self.inputs.model.template(self.inputs)}.py"
+        )
+
+    @property
+    def key(self) -> str:
+        """Tables count by their values up to this year, and other files by their bytes."""
+        folder, year = self.stock.path, self.slot.year
+        tables = {table.name for table in self.inputs.model.TABLES} | {
+            "stock",
+            "readme",
+            "simulation",
+        }
+        others = {}
+        for vintage in self.inputs.folder.vintages(year):
+            for path in _all_files(vintage):
+                name = path.relative_to(vintage)
+                dated = [part for part in name.parts[:-1] if part.isdecimal() and part != str(year)]
+                if name.with_suffix("").as_posix().lower() not in tables and not dated:
+                    others[path.relative_to(folder).as_posix()] = path.read_bytes()
+        package = self.inputs.settings.model.replace("-", "_")
+        return cache.digest(
+            [(inputs.settings, inputs.data_hashes) for inputs in self.history],
+            others,
+            read_text(self.template),
+            cache.code_hash(*_SHARED_CODE, f"models/{package}/**/*.py"),
+            cache.versions(*_LIBRARIES),
+        )
+
+    def job(self, remote: bool) -> Job:
+        folder, name = self.stock.path, self.slot.stock
+        template = (
+            read_text(self.template),
+            str(
+                self.template.relative_to(self.slot.root)
+                if self.template.is_relative_to(self.slot.root)
+                else self.template
+            ),
+        )
+        if remote:
+            files = {
+                f"data/{name}/{p.relative_to(folder).as_posix()}": p.read_bytes()
+                for p in _all_files(folder)
+            }
+            return Job(name, self.slot.year, *template, None, files)
+        inside = folder.resolve() == (self.slot.root / "data" / name).resolve()
+        return Job(
+            name if inside else str(folder.resolve()), self.slot.year, *template, self.slot.root
+        )
+
+    def input_files(self) -> dict[str, bytes]:
+        inputs, year = self.inputs, self.slot.year
+        names = [("stock", YAML_SUFFIXES), *((t.name, TABLE_SUFFIXES) for t in inputs.model.TABLES)]
+        found = ((name, inputs.folder.find(name, year, suffixes)) for name, suffixes in names)
+        return {name + path.suffix: path.read_bytes() for name, path in found if path}
+
+
+def plan(root: Path, stock: Stock) -> list[Planned]:
+    if problems := stock.check():
+        raise InputError(*problems)
+    name, history = stock.path.resolve().name, [stock._inputs(year) for year in stock.years]
+    return [
+        Planned(Slot(root, name, one.year), stock, history[: i + 1])
+        for i, one in enumerate(history)
+    ]
+
+
+def _snapshots(root: Path, stock: str) -> Path:
+    return root / "_build/inputs" / stock
+
+
+def remember(planned: Planned, files: dict[str, bytes]) -> None:
+    """Keep the inputs that a report was just built from."""
+    folder = _snapshots(planned.slot.root, planned.slot.stock) / str(planned.slot.year)
+    write_files({folder / name: content for name, content in files.items()})
+    for path in _all_files(folder):
+        if path.relative_to(folder).as_posix() not in files:
+            path.unlink()
+
+
+def close_last_year(root: Path, stock: Stock) -> None:
+    """When a new year appears, give the last assessment a vintage folder of the files it used.
+
+    Revised data and new assumptions then change the new report, and leave the old ones alone.
+    """
+    built = [
+        int(path.name) for path in _snapshots(root, stock.path.resolve().name).glob("[0-9]" * 4)
+    ]
+    years = stock.years
+    if not (earlier := [year for year in built if year in years]) or max(earlier) == years[-1]:
+        return
+    snapshot = _snapshots(root, stock.path.resolve().name) / str(max(earlier))
+    vintage, files = stock.path / snapshot.name, {}
+    for path in _all_files(snapshot):
+        name = path.relative_to(snapshot)
+        suffixes = (*TABLE_SUFFIXES, *YAML_SUFFIXES)
+        if not Folder(vintage).find(name.with_suffix("").as_posix(), None, suffixes):
+            files[vintage / name] = path.read_bytes()
+    if files:
+        write_files(files)
+        log.info("%s now holds the inputs of that year's report, which keeps its numbers", vintage)

@@ -1,0 +1,81 @@
+"""The executed reports under book/reports, each with a record of what it was made from."""
+
+import json
+import logging
+import shutil
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..cache import digest
+from ..storage import write_files
+from .notebooks import Executed
+
+log = logging.getLogger("stockbook")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The place of one stock's report for one year."""
+
+    root: Path
+    stock: str
+    year: int
+
+    def __str__(self) -> str:
+        return f"{self.stock}:{self.year}"
+
+    @property
+    def docname(self) -> str:
+        return f"book/reports/{self.stock}/{self.year}"
+
+    @property
+    def stem(self) -> str:
+        return f"{self.stock}-{self.year}"
+
+    @property
+    def _folder(self) -> Path:
+        return self.root / self.docname
+
+    def _path(self, suffix: str) -> Path:
+        return self._folder.with_suffix(suffix)
+
+    def _hash(self, names: Collection[str]) -> str:
+        paths = [self._path(".ipynb"), *(self._folder / name for name in sorted(names))]
+        return digest([path.read_bytes() for path in paths])
+
+    def read(self) -> dict[str, Any] | None:
+        """The record, if the report is there and whole. A damaged report is removed."""
+        if not self._path(".json").exists():
+            self.remove()
+            return None
+        try:
+            record = json.loads(self._path(".json").read_text("utf-8"))
+            if record["hash"] == self._hash(record["files"]):
+                return record
+        except (OSError, ValueError, KeyError, TypeError):
+            pass
+        log.warning("%s: its saved notebook was corrupt or edited, so it is run again", self)
+        self.remove()
+        return None
+
+    def save(self, executed: Executed, key: str, about: Mapping[str, Any]) -> None:
+        page = executed.page.encode()
+        content = [page, *(executed.files[name] for name in sorted(executed.files))]
+        record = {"key": key, "hash": digest(content), "files": sorted(executed.files)}
+        record |= {"card": dict(executed.card), **about}
+        files: dict[Path, str | bytes] = {self._folder / n: c for n, c in executed.files.items()}
+        write_files(files | {self._path(".ipynb"): page, self._path(".json"): json.dumps(record)})
+        for path in set(self._folder.iterdir()) - set(files):
+            path.unlink()
+
+    def remove(self) -> None:
+        self._path(".json").unlink(missing_ok=True)
+        self._path(".ipynb").unlink(missing_ok=True)
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def slots(root: Path) -> list[Slot]:
+    pages = sorted(root.glob("book/reports/*/[0-9][0-9][0-9][0-9].ipynb"))
+    return [Slot(root, page.parent.name, int(page.stem)) for page in pages]

@@ -1,0 +1,162 @@
+"""Assemble the book beside the last good one, and swap it in only when it is whole."""
+
+import json
+import logging
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .. import cache
+from ..parallel import run_all
+from ..results import FitError
+from ..storage import write_files
+from . import front_page
+from .shelf import Slot
+
+log = logging.getLogger("stockbook")
+_TOOLS = ("jupyter-book", "sphinx", "sphinx-book-theme", "typst", "pypandoc-binary")
+
+
+@dataclass(frozen=True)
+class Site:
+    root: Path
+    records: Mapping[Slot, Any]
+
+    @property
+    def _build(self) -> Path:
+        return self.root / "_build"
+
+    @cached_property
+    def _last(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self._build / "html/.stockbook.json").read_text("utf-8")))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+    @cached_property
+    def _pages_key(self) -> str:
+        """Of the pages and tools that every document shares."""
+        book = self.root / "book"
+        sources = [self.root / "_config.yml", self.root / "_toc.yml", *sorted(book.rglob("*"))]
+        skipped = {book / "reports", book / "templates"}
+        sources = [
+            p
+            for p in sources
+            if p.is_file()
+            and not skipped & set(p.parents)
+            and "/." not in p.relative_to(self.root).as_posix()
+        ]
+        code = cache.code_hash("publish/*.py", "publish/static/*")
+        return cache.digest([path.read_bytes() for path in sources], code, cache.versions(*_TOOLS))
+
+    @property
+    def _keys(self) -> dict[str, str]:
+        return {
+            slot.stem: cache.digest(r["hash"], self._pages_key) for slot, r in self.records.items()
+        }
+
+    def paths(self, kind: str) -> list[Path]:
+        return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
+
+    def recover(self) -> None:
+        """Undo a swap that a kill cut in two, and clear what it left."""
+        for name in ("html", "pdf"):
+            if (old := self._build / f".old-{name}").exists() and not (self._build / name).exists():
+                old.rename(self._build / name)
+            shutil.rmtree(old, ignore_errors=True)
+        shutil.rmtree(self._build / ".new", ignore_errors=True)
+
+    def is_current(self, notes: Mapping[str, str] | None) -> bool:
+        """`notes` of None asks about the pages and reports alone."""
+        pages = [self._build / f"html/{slot.docname}.html" for slot in self.records]
+        whole = all(
+            path.is_file() for path in [self._build / "html/index.html", *pages, *self.paths("pdf")]
+        )
+        return (
+            whole
+            and self._last.get("keys") == self._keys
+            and notes in (None, self._last.get("notes"))
+        )
+
+    def publish(self, notes: Mapping[str, str], stale: Mapping[Slot, str]) -> None:
+        new, reports = self._build / ".new", self.root / "book/reports"
+        write_files(
+            {
+                reports / "status.txt": front_page.status(self.records, notes),
+                reports / "stale.json": json.dumps({s.docname: why for s, why in stale.items()}),
+            }
+        )
+        try:
+            log.info("Assembling the site")
+            self._jupyter_book(new)
+            html, pdfs = new / "_build/html", new / "_build/pdf"
+            log.info("Typesetting the PDFs")
+            made = run_all(lambda slot: self._pdf(slot, html), list(self.records))
+            names = [path.name for path in self.paths("pdf")]
+            for folder in (pdfs, html / "pdf"):
+                write_files({folder / name: pdf for name, pdf in zip(names, made, strict=True)})
+            write_files(
+                {html / ".stockbook.json": json.dumps({"keys": self._keys, "notes": notes})}
+            )
+            for folder in (pdfs, html):
+                if (target := self._build / folder.name).exists():
+                    target.rename(self._build / f".old-{folder.name}")
+                folder.rename(target)
+        finally:
+            self.recover()
+
+    def _jupyter_book(self, out: Path) -> None:
+        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+        command += [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", check=False
+        )
+        if done.returncode:
+            lines = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).splitlines()
+            causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
+            detail = "\n".join(dict.fromkeys(causes or lines[-10:]))
+            raise FitError(f"Jupyter Book failed, and the last book is unchanged:\n{detail}")
+
+    def _sources(self, slot: Slot, html: Path) -> tuple[Path, list[Path], dict[str, str]]:
+        record = self.records[slot]
+        appendices = [html / f"book/{name}.html" for name in (*record["methods"], "references")]
+        return html / f"{slot.docname}.html", [p for p in appendices if p.is_file()], record["card"]
+
+    def _pdf(self, slot: Slot, html: Path) -> bytes:
+        from . import documents  # slow to import, and not needed when nothing changed
+
+        kept = self._build / f"pdf/{slot.stem}.pdf"
+        if self._last.get("keys", {}).get(slot.stem) == self._keys[slot.stem] and kept.is_file():
+            return kept.read_bytes()
+        try:
+            return documents.pdf(*self._sources(slot, html))
+        except (RuntimeError, documents.typst.TypstError) as error:
+            raise FitError(
+                f"{slot}: the PDF failed, and the last book is unchanged: {error}"
+            ) from None
+
+    def write_word(self) -> None:
+        """People revise in Word, so a file that someone has changed is set aside, not replaced."""
+        from . import documents
+
+        ledger = self._build / "docx/.written.json"
+        try:
+            written = json.loads(ledger.read_text("utf-8"))
+        except (OSError, ValueError):
+            written = {}
+        for slot, path in zip(self.records, self.paths("docx"), strict=True):
+            key, content = written.get(path.name, (None, None))
+            if path.exists() and key == self._keys[slot.stem]:
+                continue
+            made = documents.docx(*self._sources(slot, self._build / "html"))
+            if path.exists() and (found := cache.digest(path.read_bytes())) != content:
+                aside = path.rename(path.with_stem(f"{path.stem}-edited-{found[:6]}"))
+                log.warning("%s had been edited, and is kept as %s", path.name, aside.name)
+            written[path.name] = self._keys[slot.stem], cache.digest(made)
+            write_files({path: made, ledger: json.dumps(written)})

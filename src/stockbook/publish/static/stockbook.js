@@ -1,0 +1,28 @@
+// Swap each chart's picture for a live one, with tooltips, sized to the screen.
+function fitToWidth(spec, width) {
+  const view = spec.spec || spec;
+  const margin = 75;
+  if (spec.facet) spec.columns = Math.max(1, Math.min(spec.columns, Math.floor(width / (view.width + 45))));
+  if (!spec.facet || spec.columns === 1) view.width = Math.min(540, width - margin);
+  if (width < 500) {
+    for (const layer of view.layer || []) {
+      const legend = layer.encoding?.color?.legend;
+      if (legend) legend.columns = legend.columns > 2 ? 2 : 1;
+    }
+  }
+  return spec;
+}
+
+const charts = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting } of entries) {
+    if (!isIntersecting) continue;
+    charts.unobserve(target);
+    const picture = target.querySelector("img");
+    const live = document.createElement("div");
+    live.setAttribute("role", "img");
+    live.setAttribute("aria-label", picture.alt);
+    const spec = fitToWidth(JSON.parse(target.nextElementSibling.textContent), target.clientWidth);
+    vegaEmbed(live, spec, { actions: false, renderer: "svg" }).then(() => picture.replaceWith(live));
+  }
+}, { rootMargin: "400px" });
+document.querySelectorAll(".sb-chart").forEach((chart) => charts.observe(chart));

@@ -1,0 +1,124 @@
+"""Tables and figures, and their HTML."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from html import escape
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import vl_convert
+from noto_cjk_sans_jp_regular import FONT_PATH
+
+from .words import DASH, number
+
+FONT = Path(str(FONT_PATH))
+
+
+@cache
+def register_font() -> None:
+    vl_convert.register_font_directory(str(FONT.parent))
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table. All of its text is plain: nothing in it is read as Markdown or HTML."""
+
+    caption: str
+    frame: pd.DataFrame
+    decimals: int | Mapping[Any, int] | Sequence[int | None] | None = None
+    """For the whole table, by column name, or row by row. Otherwise three significant digits."""
+    stub: int = 1
+    """How many columns name the rows. They repeat when a wide table is split."""
+
+    def _text(self, row: int, column: Any, value: Any) -> str:
+        if value is None or pd.isna(value):
+            return DASH
+        if isinstance(value, Integral) or not isinstance(value, Real):
+            return str(value)
+        if isinstance(self.decimals, Mapping):
+            return number(value, self.decimals.get(column))
+        return number(
+            value, self.decimals[row] if isinstance(self.decimals, Sequence) else self.decimals
+        )
+
+    def html(self, label: str, anchor: str, download: str = "") -> str:
+        columns = list(self.frame.columns)
+        rows = [
+            [self._text(i, *cell) for cell in zip(columns, row, strict=True)]
+            for i, row in enumerate(self.frame.itertuples(index=False))
+        ]
+        wordy = [
+            j < self.stub or any(row[j][:1].isalpha() or len(row[j]) > 24 for row in rows)
+            for j in range(len(columns))
+        ]
+
+        def line(cells: Sequence[Any], tag: str) -> str:
+            kinds = (' class="words"' if words else "" for words in wordy)
+            pairs = zip(cells, kinds, strict=True)
+            return (
+                "<tr>" + "".join(f"<{tag}{k}>{escape(str(c))}</{tag}>" for c, k in pairs) + "</tr>"
+            )
+
+        link = f' <a class="sb-web" href="{download}" download>CSV</a>' if download else ""
+        return (
+            f'<div class="sb-table" id="{anchor}" data-stub="{self.stub}">'
+            f'<p class="sb-caption"><strong>{escape(label)}.</strong> {escape(self.caption)}{link}</p>'
+            f'<div class="sb-scroll" tabindex="0"><table aria-label="{escape(label)}">'
+            f"<thead>{line(columns, 'th')}</thead>"
+            f"<tbody>{''.join(line(row, 'td') for row in rows)}</tbody></table></div></div>"
+        )
+
+    def _repr_html_(self) -> str:
+        return self.html("Table", "table")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart. Its caption is plain text."""
+
+    caption: str
+    chart: Any
+    """An Altair chart."""
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:
+        return self.chart.to_dict(validate=False)
+
+    @cached_property
+    def svg(self) -> str:
+        register_font()
+        return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
+
+    def html(self, label: str, anchor: str, source: str) -> str:
+        """The picture at `source`, and the specification that makes it interactive on the site."""
+        alt = escape(self.spec.get("description", self.caption))
+        spec = json.dumps(self.spec, separators=(",", ":")).replace("<", "\\u003c")
+        return (
+            f'<figure class="sb-figure" id="{anchor}">'
+            f'<div class="sb-chart"><img src="{source}" alt="{alt}"></div>'
+            f'<script type="application/json">{spec}</script>'
+            f'<figcaption class="sb-caption"><strong>{escape(label)}.</strong> '
+            f"{escape(self.caption)}</figcaption></figure>"
+        )
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def facts(caption: str, rows: Sequence[Sequence[Any]]) -> Table:
+    """Item, value and, if the rows have one, description."""
+    return Table(
+        caption, pd.DataFrame(rows, columns=["Item", "Value", "Description"][: len(rows[0])])
+    )
+
+
+def across_years(caption: str, rows: Sequence[tuple[Any, ...]], stub: Sequence[str]) -> Table:
+    """Each row is its labels, then a series indexed by year, then its decimals."""
+    labels = pd.DataFrame([row[:-2] for row in rows], columns=list(stub))
+    values = pd.DataFrame([row[-2].astype(float) for row in rows]).sort_index(axis=1)
+    frame = pd.concat([labels, values.reset_index(drop=True)], axis=1)
+    return Table(caption, frame, [row[-1] for row in rows], len(stub))

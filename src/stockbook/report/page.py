@@ -1,0 +1,75 @@
+"""What a template writes to. Each output shows in JupyterLab, and carries its MyST for the book."""
+
+import base64
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from IPython.display import display
+
+from ..storage import to_csv
+from .exhibits import Figure, Table
+from .words import plain
+
+MIME = "application/vnd.stockbook+json"
+LABEL = r"(?:Supplementary )?(?:Table|Figure) (?:[A-Z]?\d*-)?\d+"
+
+
+def raw_html(html: str) -> str:
+    return "```{raw} html\n" + html.replace("\n", " ") + "\n```"
+
+
+class Page:
+    def __init__(self, stock: str, year: int) -> None:
+        self._prefix = re.sub(r"[^a-z0-9]+", "-", f"r-{stock}-{year}".lower())
+        self._folder = str(year)
+        self._counts: Counter[str] = Counter()
+
+    def _emit(
+        self,
+        myst: str,
+        inline: Mapping[str, str],
+        files: Mapping[str, bytes] | None = None,
+        **more: Any,
+    ) -> None:
+        encoded = {name: base64.b64encode(data).decode() for name, data in (files or {}).items()}
+        display({**inline, MIME: {"myst": myst, "files": encoded, **more}}, raw=True)
+
+    def say(self, markdown: str) -> None:
+        """Add prose. Pass any text of a user's through `plain`."""
+        text = "\n".join(line.strip() for line in markdown.strip().splitlines())
+        self._emit(text, {"text/markdown": text})
+
+    def note(self, title: str, text: str, *, warning: bool = False) -> None:
+        """Add a box of plain text that readers must not miss."""
+        kind = "warning" if warning else "note"
+        myst = f":::{{admonition}} {plain(title)}\n:class: {kind}\n\n{plain(text)}\n:::"
+        self._emit(myst, {"text/markdown": f"> **{plain(title)}.** {plain(text)}"})
+
+    def show(self, label: str, exhibit: Table | Figure | None) -> None:
+        """Add a table or figure under a label such as "Table 4-1", which prose can then cite."""
+        if exhibit is None:
+            return
+        name = re.sub(r"[^a-z0-9]+", "-", label.lower())
+        anchor = f"{self._prefix}-{name}"
+        if isinstance(exhibit, Table):
+            file, content = f"{name}.csv", to_csv(exhibit.frame)
+            inline = exhibit.html(label, anchor)
+        else:
+            file, content = f"{name}.svg", exhibit.svg.encode()
+            source = "data:image/svg+xml;base64," + base64.b64encode(content).decode()
+            inline = re.sub("<script.*</script>", "", exhibit.html(label, anchor, source))
+        myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
+        self._emit(myst, {"text/html": inline}, {file: content}, label=label, anchor=anchor)
+
+    def present(self, series: str, markdown: str, *exhibits: Table | Figure) -> None:
+        """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them."""
+        labels = []
+        for exhibit in exhibits:
+            kind = f"{type(exhibit).__name__} {series}-"
+            self._counts[kind] += 1
+            labels.append(f"{kind}{self._counts[kind]}")
+        self.say(re.sub(r"(?<!\\)@(\d)", lambda match: labels[int(match[1]) - 1], markdown))
+        for label, exhibit in zip(labels, exhibits, strict=True):
+            self.show(label, exhibit)

@@ -1,0 +1,33 @@
+"""Tables that a stock keeps for comparison only: published values, and a simulation's truth."""
+
+import pandas as pd
+
+from ..inputs import Column, Table, read_table
+from ..inputs.tables import YEAR
+from ..results import Fit
+
+
+def comparison_table(fit: Fit, name: str, *columns: Column) -> pd.DataFrame | None:
+    path = fit.inputs.folder.find(name, fit.year)
+    return read_table(path, Table(name, columns)).drop(columns="row") if path else None
+
+
+def numbers(*names: str) -> list[Column]:
+    return [Column(name, "number") for name in names]
+
+
+def labels(*names: str) -> list[Column]:
+    return [Column(name, "label", key=True) for name in names]
+
+
+def truth(fit: Fit) -> pd.DataFrame | None:
+    """Quantity, group, year and value, where the data are simulated."""
+    table = comparison_table(
+        fit,
+        "truth",
+        YEAR,
+        Column("quantity", "label", key=True),
+        Column("group", "label", key=True, totals=True),
+        *numbers("value"),
+    )
+    return None if table is None else table[table["year"] <= fit.year]
