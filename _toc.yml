@@ -13,3 +13,6 @@ parts:
       - file: book/methods/advice
       - file: book/methods/inference
       - file: book/references
+  - caption: Using the book
+    chapters:
+      - file: book/reports/tutorial

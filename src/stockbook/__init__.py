@@ -4,7 +4,7 @@
 >>> fit = stockbook.load("snow-crab").fit(year=2020, cv_multiplier=1.5)
 """
 
-from .api import build, fetch, init, open_report
+from .api import build, compare, fetch, init, open_report
 from .inputs import InputError
 from .results import Fit, FitError
 from .stock import Stock, load
@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "Stock",
     "build",
+    "compare",
     "fetch",
     "init",
     "load",

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .inputs import InputError
+from .results import Fit
 from .stock import load
 from .storage import write_files
 
 if TYPE_CHECKING:
     from .assessment import Report
+    from .report import Figure, Table
 
 
 def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> list[Path]:
@@ -33,6 +35,15 @@ def open_report(
     from .assessment import Report
 
     return Report(load(stock), year, assumptions or {})
+
+
+def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
+    """A table of headline numbers and a chart of the series, for fits by name. The first is the
+    base. There is no chart if every fit failed."""
+    from .report.comparison import overlay, scenario_table
+
+    caption = "The fits side by side, without any that failed."
+    return scenario_table(fits), overlay(caption, fits, next(iter(fits.values())))
 
 
 def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:

@@ -125,8 +125,8 @@ class Report(Page):
                     list(steps)[1:], (values / values.shift() - 1)[1:], strict=True
                 )
             )
-            text = f"""The estimate for {before.year} of {plain(line.label)} moved in these steps: {moves}.
-            @1 and @2 give each step, and a dash marks one that has no fit."""
+            text = f"""The estimate for {before.year} of {plain(line.label)} moved in these steps:
+            {moves}. @1 and @2 give each step, and a dash marks one that has no fit."""
         else:
             last = f"Assessment of {before.year}"
             exhibits[0].frame.iloc[0] = compare.step_table(
@@ -171,7 +171,10 @@ class Report(Page):
             "Fit converged",
             fit.status == "converged" and not fit.warnings,
             fit.reason or " ".join(fit.warnings) or "converged",
-            "Read the warning at the top. Hold or drop what the data cannot determine, or add data.",
+            (
+                "Read the warning at the top. Hold or drop what the data cannot determine, "
+                "or add data."
+            ),
         )
         # Published estimates, and a matrix built from given rates, had no fit to converge.
         checks = [

@@ -21,7 +21,8 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 
 def _show(paths: Sequence[Path]) -> None:
     for path in paths:
-        print(os.path.relpath(path))
+        inside = path.absolute().is_relative_to(Path.cwd())
+        print(os.path.relpath(path) if inside else path)
 
 
 def _build(args: argparse.Namespace) -> None:
@@ -66,11 +67,9 @@ def _compare(fits: dict[str, Fit], paths: list[Path]) -> None:
             last = fit.series(line.quantity, line.group).iloc[-1]
             print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
         return
-    from .report.comparison import overlay, scenario_table  # slow to import
-
-    table, chart = scenario_table(fits).frame, overlay("", fits, fits["--set"])
-    print(table.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
-    write_files({paths[0]: to_csv(table)} | ({paths[1]: chart.svg.encode()} if chart else {}))
+    table, chart = api.compare(fits)
+    print(table.frame.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
+    write_files({paths[0]: to_csv(table.frame)} | ({paths[1]: chart.svg.encode()} if chart else {}))
 
 
 def _select(args: argparse.Namespace) -> None:

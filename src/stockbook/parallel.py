@@ -1,7 +1,10 @@
 """The one way that independent work is shared out: over this machine's cores, or a Dask cluster."""
 
 import os
+import pickle
 import sys
+import warnings
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
@@ -12,6 +15,7 @@ from tqdm import tqdm
 
 from .cache import code_hash
 from .inputs import InputError
+from .results import FitError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -82,19 +86,37 @@ def as_finished(
             yield items[position], result
 
 
+def _unpickle_and_work(function: bytes, item: bytes, code: str) -> Any:
+    return _work(pickle.loads(function), pickle.loads(item), code)
+
+
+def _on_cluster(
+    client: Any, function: Callable[[Item], Result], items: Sequence[Item], code: str
+) -> Iterator[tuple[int, Result]]:
+    """Arguments travel as bytes, since Dask would rebuild containers in search of its own types.
+
+    The function is sent once, as a task, which Dask can run again if its worker dies.
+    """
+    from distributed import KilledWorker, as_completed
+
+    with warnings.catch_warnings(action="ignore"):  # about the size of that one task
+        shared = client.submit(bytes, pickle.dumps(function))
+    sent = {
+        client.submit(_unpickle_and_work, shared, pickle.dumps(item), code, pure=False): position
+        for position, item in enumerate(items)
+    }
+    for future in as_completed(list(sent), loop=client.loop):
+        try:
+            yield sent[future], future.result()
+        except (KilledWorker, futures.CancelledError, CancelledError) as error:
+            raise FitError(f"The cluster lost a task; run the command again. {error}") from None
+        future.release()
+
+
 def _run(function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[int, Result]]:
     code = code_hash("**/*.py")
     if client := _client.get():
-        from distributed import as_completed
-
-        # A closure travels as plain bytes; Dask would look inside arguments for its own types.
-        sent = {
-            client.submit(lambda item=item: _work(function, item, code), pure=False): position
-            for position, item in enumerate(items)
-        }
-        for future in as_completed(list(sent), loop=client.loop):
-            yield sent[future], future.result()
-            future.release()
+        yield from _on_cluster(client, function, items, code)
     elif _nested.get() or cores() == 1:
         yield from enumerate(map(function, items))
     else:

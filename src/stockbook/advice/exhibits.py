@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def kobe(status: pd.DataFrame, spawners: str, **columns: str) -> Figure | None:
         (0, 1, 0, 1, YELLOW),
         (1, right, 1, top, YELLOW),
     ]
-    at = {"x": "spawners", "y": "f", "label": "year", "panel": columns.get("panel")}
+    at: dict[str, Any] = {"x": "spawners", "y": "f", "label": "year", "panel": columns.get("panel")}
     years = status["year"]
     marked = status[(years % 10 == 0) | (years == years.min()) | (years == years.max())]
     chart = plot(
@@ -132,7 +133,10 @@ class Advised:
             (*names, group["estimate"][shown], 1 if group["estimate"].max() >= 2 else 3)
             for names, group in self._long().groupby(["what", "scenario"], sort=False)
         ]
-        caption = f"Mean of {self.outlook.runs:,} forecasts{self._of}. The first year is fished at current F."
+        caption = (
+            f"Mean of {self.outlook.runs:,} forecasts{self._of}. The first year is fished "
+            "at current F."
+        )
         return across_years(caption, rows, ["Quantity", "Scenario"])
 
     def forecast_figure(self, past_spawners: pd.Series, past_catch: pd.Series) -> Figure:
@@ -184,7 +188,11 @@ class Advised:
             "90th percentile",
         ]
         frame = pd.DataFrame(rows, columns=["Fishing", *columns, *above])
-        caption = f"{self.spawners} in {outlook.years[at]}, and the chance of being above each reference point{self._of}."
+        caption = (
+            f"{self.spawners} in {outlook.years[at]}, and the chance of being above "
+            "each reference "
+            f"point{self._of}."
+        )
         return Table(caption, frame, dict.fromkeys(above, 0))
 
     def verdict(self) -> str:
@@ -195,11 +203,12 @@ class Advised:
             for name in ("Current F", "No fishing")
         )
         text = f"""At current F the mean forecast of the spawning stock for {outlook.years[at]} is
-        {amount(current["estimate"], self.spawner_unit)} (80% interval {number(current["lower"])} to {number(current["upper"])}).
-        With no fishing from {self.abc_year} it is {amount(unfished["estimate"], self.spawner_unit)}."""
+        {amount(current["estimate"], self.spawner_unit)} (80% interval {number(current["lower"])} to
+        {number(current["upper"])}). With no fishing from {self.abc_year} it is
+        {amount(unfished["estimate"], self.spawner_unit)}."""
         if outlook.points is None:
             return f"{text} Without reference points there is no harvest rule, and so no ABC."
         above = outlook.chances(list(self.runs.values())[-1])[0]
-        return f"""{text} The harvest rule with β = {self.beta:g} gives **an ABC for {self.abc_year} of
-        {amount(outlook.abc(self.beta), self.catch_unit)}**, and
+        return f"""{text} The harvest rule with β = {self.beta:g} gives **an ABC for {self.abc_year}
+        of {amount(outlook.abc(self.beta), self.catch_unit)}**, and
         the chance of being above the target in {outlook.years[at]} is {chance(above)}."""

@@ -138,7 +138,7 @@ class Review:
         Each observation is compared with its prediction from the observations before it. If the
         model is right, these residuals are independent and standard normal. @1 tests that, and
         @2 and @3 show them. The first three years only set the starting states."""
-        exhibits = [
+        exhibits: list[Table | Figure] = [
             Table(
                 "Tests of the one-step-ahead residuals.",
                 frame,
@@ -162,7 +162,8 @@ class Review:
         rho = {line.label: retro.rho(line.quantity, line.group) for line in lines}
         rows.append(["Mohn's rho", *(100 * value for value in rho.values()), ""])
         table = Table(
-            "Each peel's difference from the full fit in the peel's own last year (%), and the mean.",
+            "Each peel's difference from the full fit in the peel's own last year (%), "
+            "and the mean.",
             pd.DataFrame(rows, columns=["Data", *rho, "Status"]),
             1,
         )
@@ -179,7 +180,10 @@ class Review:
                 f"Mohn's rho is outside −22% to +30% for {listed(outside)}"
                 if outside
                 else "Mohn's rho is within −22% to +30%",
-                "Expect this year's estimates to be revised the other way, and allow for it in the advice.",
+                (
+                    "Expect this year's estimates to be revised the other way, and allow for it in "
+                    "the advice."
+                ),
             ),
             Check(
                 "Peels converge",
@@ -288,7 +292,10 @@ class Review:
             f"Median bias is over 20%: {listed(biased)}" if biased else "Median bias is within 20%",
             "The model does not recover its own truth: simplify it, or hold a parameter.",
         )
-        text = "### Simulation self-test\n\nThe model is fitted to data simulated from its own estimates (@1)."
+        text = (
+            "### Simulation self-test\n\nThe model is fitted to data simulated from its own "
+            "estimates (@1)."
+        )
         if usable.empty:
             return Finding([check], "", [])
         return Finding([check], text, [self_test_figure(runs, lines, "Self-test")])

@@ -41,6 +41,7 @@ class _Mode(NamedTuple):
     slope: Array
     """Of the whole cost in the effects."""
     costate: Array
+    costate_step: Array
     factor: riccati.Factor
     found: Array
     steps: Array
@@ -130,17 +131,25 @@ def _find_mode(
             return (trial[0] < 0) | (~jnp.isfinite(trial[1].log_determinant) & (trial[0] < 1e12))
 
         damping, factor = lax.while_loop(indefinite, damp, (jnp.array(-1.0), mode.factor))
-        step = riccati.solve(factor, slope, jnp.zeros_like(costate))[0]
+        step, following = riccati.solve(factor, slope, jnp.zeros_like(costate))
         found = (damping == 0) & (-(slope * step).sum() < tolerance)
         steps = jnp.where(length > 1e-9, mode.steps + 1, NEWTON_STEPS)
         whole = (slope + (costate[:, :, None] * jacobian).sum(axis=1))[:, states:]
-        return _Mode(z, cost, step, whole, costate, factor, found, steps)
+        return _Mode(z, cost, step, whole, costate, following - costate, factor, found, steps)
 
     z = jnp.pad(effects, ((0, 0), (states, 0)))
     shapes = [(states, states + count), (states, states), (count, states), (count, count)]
     blank = riccati.Factor._make([*(jnp.zeros((years, *shape)) for shape in shapes), jnp.zeros(())])
     start = _Mode(
-        z, jnp.array(jnp.inf), 0 * z, effects, z[:, :states], blank, jnp.bool(0), jnp.array(0)
+        z,
+        jnp.array(jnp.inf),
+        0 * z,
+        effects,
+        z[:, :states],
+        z[:, :states],
+        blank,
+        jnp.bool(0),
+        jnp.array(0),
     )
     # A loose search starts near its answer, so a long one is a step too far, and is given up.
     most = jnp.where(tolerance > TIGHT, NEWTON_STEPS // 3, NEWTON_STEPS)
@@ -175,9 +184,8 @@ def _gradient(
             value, slope = jax.jvp(partial(_lagrangian, model, c), (z, costate), change)
             return value[0] + slope[0]
 
-        return each_year(
-            one, coefficients, data, z, mode.costate, skew + mode.step, costate_skew
-        ).sum()
+        change = skew + mode.step, costate_skew + mode.costate_step
+        return each_year(one, coefficients, data, z, mode.costate, *change).sum()
 
     indirect, through_z = jax.grad(moved, (0, 1))(coefficients, mode.z)
     return jax.tree.map(jnp.add, direct, indirect), (by_z + through_z)[0, :states], skew

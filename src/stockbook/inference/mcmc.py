@@ -1,5 +1,6 @@
 """NumPyro's NUTS, in coordinates that the chains' own draws make close to standard normal."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +10,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from numpyro import diagnostics
-from numpyro.infer.hmc import hmc
-from numpyro.infer.hmc_util import dual_averaging
 from scipy.optimize import minimize
 from scipy.special import ndtri
 from scipy.stats import rankdata
+
+with warnings.catch_warnings(action="ignore"):  # in a notebook, about a progress bar we never show
+    from numpyro import diagnostics
+    from numpyro.infer.hmc import hmc
+    from numpyro.infer.hmc_util import dual_averaging
 
 ROUND = 100  # draws that a chain makes in one compiled call
 TARGET_ACCEPTANCE = 0.9
@@ -91,7 +94,7 @@ def _round(
         return (state, tuner), (state.z, state.z_grad, state.diverging, state.num_steps)
 
     (_, tuner), draws = lax.scan(advance, (state, start_tuning(jnp.log(step_size))), length=ROUND)
-    return Round(*draws, jnp.where(adapt, jnp.exp(tuner[1]), step_size))
+    return Round._make([*draws, jnp.where(adapt, jnp.exp(tuner[1]), step_size)])
 
 
 def climb(density: Density, data: Any, x: np.ndarray, moving: np.ndarray, steps: int) -> np.ndarray:

@@ -5,7 +5,7 @@ Jacobian of the next state, the Riccati recursion gives solves, the determinant 
 covariances of the whole Hessian, at a cost that grows in proportion to the number of years.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -50,7 +50,7 @@ def factorise(curvature: Array, jacobian: Array, ridge: Array) -> Factor:
     states, effects = jacobian.shape[1], ridge.shape[1]
     identity = jnp.eye(effects)
 
-    def back(future: Array, year: tuple[Array, Array, Array]) -> tuple[Array, tuple[Array, ...]]:
+    def back(future: Array, year: tuple[Array, Array, Array]) -> tuple[Array, Any]:
         own, moves, extra = year
         total = own + product(moves.T, product(future, moves))
         blocks = [total[states:, states:] + identity * extra, total[states:, :states], identity]
@@ -72,7 +72,7 @@ def solve(factor: Factor, gradient: Array, offset: Array) -> tuple[Array, Array]
     states = offset.shape[1]
     pushed = (factor.future * offset[:, None]).sum(-1)
 
-    def back(later: Array, year: tuple[Array, ...]) -> tuple[Array, tuple[Array, Array]]:
+    def back(later: Array, year: Any) -> tuple[Array, Any]:
         own, push, moves, gain = year
         total = own + product(moves.T, later + push)
         return total[:states] + product(gain.T, total[states:]), (later, total[states:])
@@ -81,7 +81,7 @@ def solve(factor: Factor, gradient: Array, offset: Array) -> tuple[Array, Array]
         back, jnp.zeros(states), (gradient, pushed, factor.jacobian, factor.gain), reverse=True
     )
 
-    def forward(state: Array, year: tuple[Array, ...]) -> tuple[Array, tuple[Array, Array]]:
+    def forward(state: Array, year: Any) -> tuple[Array, Any]:
         alone, gain, moves, shift = year
         z = jnp.concatenate([state, alone + product(gain, state)])
         following = product(moves, z) + shift

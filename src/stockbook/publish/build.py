@@ -14,6 +14,7 @@ from ..inputs import InputError, Problems
 from ..parallel import as_finished, cluster
 from ..results import FitError
 from ..stock import Stock, is_stock, load
+from . import tutorial
 from .notebooks import execute
 from .plan import Planned, close_last_year, plan, remember
 from .shelf import Slot, slots
@@ -150,6 +151,9 @@ class _Build:
             if not troubled:
                 raise InputError(f"{self.root / 'data'}: no stock has data to report on")
             return []
+        if not (troubled and site.is_current(None)):
+            current = {slot: r["key"] for slot, r in records.items() if slot not in stale}
+            tutorial.update(self.root, current)
         # A build that only failed has nothing to add, and leaves the last good book untouched.
         if not site.is_current(None if troubled else self.notes):
             site.publish(self.notes, stale)
@@ -169,7 +173,12 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
         run = _Build(root)
         run.survey(_targets(targets))
         run.run(scheduler)
-        paths = run.publish(docx)
+        try:
+            paths = run.publish(docx)
+        except FitError as error:
+            raise FitError(
+                "\n".join([*run.bad_input, *run.failures.values(), str(error)])
+            ) from None
     if run.failures:
         raise FitError("\n".join([*run.bad_input, *run.failures.values()]))
     run.bad_input.raise_any()

@@ -14,14 +14,18 @@ from typing import Any
 import jupytext
 import nbformat
 import papermill
+import yaml
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import DeadKernelError
 
 from .. import cache
 from ..report.page import LABEL, MIME
 from ..storage import write_files
+
+
+class NotebookError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ def _kernel_manager(cache_directory: Path) -> type:
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            spec = get_kernel_dict(["--HistoryManager.enabled=False", "--log-level=ERROR"])
+            spec = get_kernel_dict(["--HistoryManager.enabled=False", "--log-level=CRITICAL"])
             return KernelSpec(**spec | {"env": {"STOCKBOOK_CACHE": str(cache_directory)}})
 
     return ThisPython
@@ -71,41 +75,43 @@ def _set_parameters(notebook: Any, values: Mapping[str, Any]) -> None:
         cells[0].source = pattern.sub(line, cells[0].source)
 
 
+def run(notebook: Any, folder: Path, name: str) -> Any:
+    """Execute a notebook with `folder` as its working directory."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    notebook.metadata["kernelspec"] = kernel
+    try:
+        return papermill.execute_notebook(
+            notebook,
+            None,
+            progress_bar=False,
+            start_timeout=300,
+            resources={"metadata": {"path": str(folder)}},
+            kernel_manager_class=_kernel_manager(cache.directory()),
+        )
+    except papermill.PapermillExecutionError as error:
+        ours = error.ename in ("FitError", "InputError")
+        place = "" if ours else f"{name}, cell {error.cell_index + 1}: {error.ename}: "
+        raise NotebookError(place + error.evalue) from None
+    except RuntimeError as error:
+        cause = f"its Python process ended early ({error}); memory may have run out"
+        raise NotebookError(cause) from None
+
+
 def execute(job: Job) -> Executed:
     """Never raises for a fault of the template or the fit, so that other reports go on."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    form = "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
     try:
-        notebook = jupytext.reads(
-            job.template, "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
-        )
+        notebook = jupytext.reads(job.template, form)
         _set_parameters(notebook, {"stock": job.stock, "year": job.year})
-    except ValueError as error:
+    except (ValueError, yaml.YAMLError) as error:
         return Executed(f"{job.template_path}: {error}")
-    notebook.metadata["kernelspec"] = {
-        "name": "python3",
-        "language": "python",
-        "display_name": "Python 3",
-    }
     with tempfile.TemporaryDirectory() as scratch:
         write_files({Path(scratch, name): content for name, content in job.files.items()})
         try:
-            done = papermill.execute_notebook(
-                notebook,
-                None,
-                progress_bar=False,
-                start_timeout=300,
-                resources={"metadata": {"path": str(job.root or scratch)}},
-                kernel_manager_class=_kernel_manager(cache.directory()),
-            )
-        except papermill.PapermillExecutionError as error:
-            if error.ename in ("FitError", "InputError"):
-                return Executed(error.evalue)
-            return Executed(
-                f"{job.template_path}, cell {error.cell_index + 1}: {error.ename}: {error.evalue}"
-            )
-        except (DeadKernelError, RuntimeError) as error:
-            return Executed(f"its Python process ended early ({error}); memory may have run out")
-    return _convert(done, job)
+            return _convert(run(notebook, job.root or Path(scratch), job.template_path), job)
+        except NotebookError as error:
+            return Executed(str(error))
 
 
 def _convert(notebook: Any, job: Job) -> Executed:
@@ -153,5 +159,4 @@ def _link_citations(markdown: str, anchors: Mapping[str, str]) -> str:
         anchor = anchors.get(" ".join(match[0].split()))
         return f'<a href="#{anchor}">{match[0]}</a>' if anchor else match[0]
 
-    # A line that starts with a tag is still a paragraph, as long as more follows on it.
     return re.sub(LABEL.replace(" ", r"\s") + r"\b", link, markdown)

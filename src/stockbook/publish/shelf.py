@@ -63,7 +63,11 @@ class Slot:
     def save(self, executed: Executed, key: str, about: Mapping[str, Any]) -> None:
         page = executed.page.encode()
         content = [page, *(executed.files[name] for name in sorted(executed.files))]
-        record = {"key": key, "hash": digest(content), "files": sorted(executed.files)}
+        record: dict[str, Any] = {
+            "key": key,
+            "hash": digest(content),
+            "files": sorted(executed.files),
+        }
         record |= {"card": dict(executed.card), **about}
         files: dict[Path, str | bytes] = {self._folder / n: c for n, c in executed.files.items()}
         write_files(files | {self._path(".ipynb"): page, self._path(".json"): json.dumps(record)})

@@ -16,7 +16,7 @@ from .. import cache
 from ..parallel import run_all
 from ..results import FitError
 from ..storage import write_files
-from . import front_page
+from . import front_page, tutorial
 from .shelf import Slot
 
 log = logging.getLogger("stockbook")
@@ -61,6 +61,11 @@ class Site:
             slot.stem: cache.digest(r["hash"], self._pages_key) for slot, r in self.records.items()
         }
 
+    @property
+    def _tutorial_key(self) -> str:
+        page = self.root / tutorial.PAGE
+        return cache.digest(page.is_file() and page.read_bytes())
+
     def paths(self, kind: str) -> list[Path]:
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
@@ -78,11 +83,8 @@ class Site:
         whole = all(
             path.is_file() for path in [self._build / "html/index.html", *pages, *self.paths("pdf")]
         )
-        return (
-            whole
-            and self._last.get("keys") == self._keys
-            and notes in (None, self._last.get("notes"))
-        )
+        same = self._last.get("keys") == self._keys and notes in (None, self._last.get("notes"))
+        return whole and same and self._last.get("tutorial") == self._tutorial_key
 
     def publish(self, notes: Mapping[str, str], stale: Mapping[Slot, str]) -> None:
         new, reports = self._build / ".new", self.root / "book/reports"
@@ -101,9 +103,8 @@ class Site:
             names = [path.name for path in self.paths("pdf")]
             for folder in (pdfs, html / "pdf"):
                 write_files({folder / name: pdf for name, pdf in zip(names, made, strict=True)})
-            write_files(
-                {html / ".stockbook.json": json.dumps({"keys": self._keys, "notes": notes})}
-            )
+            state = {"keys": self._keys, "notes": notes, "tutorial": self._tutorial_key}
+            write_files({html / ".stockbook.json": json.dumps(state)})
             for folder in (pdfs, html):
                 if (target := self._build / folder.name).exists():
                     target.rename(self._build / f".old-{folder.name}")

@@ -160,7 +160,9 @@ def plot(
             for kind, field, title in ((alt.X, "x", x), (alt.Y, "y", y))
         ]
         for axis in axes if bare else ():
-            axis["axis"], axis["scale"] = None, {"zero": False, "nice": False, "padding": 24}
+            axis["scale"] = {"zero": False, "nice": False, "padding": 40}
+            axis["axis"] = dict.fromkeys(("domain", "grid", "labels", "ticks"), False)
+            axis["title"] = None
         columns = 2 if max(map(len, groups), default=0) > 22 else 4
         colour = alt.Color(
             "group:N",

@@ -1,6 +1,7 @@
 """Tables and figures, and their HTML."""
 
 import json
+from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -66,7 +67,8 @@ class Table:
         link = f' <a class="sb-web" href="{download}" download>CSV</a>' if download else ""
         return (
             f'<div class="sb-table" id="{anchor}" data-stub="{self.stub}">'
-            f'<p class="sb-caption"><strong>{escape(label)}.</strong> {escape(self.caption)}{link}</p>'
+            f'<p class="sb-caption"><strong>{escape(label)}.</strong> '
+            f"{escape(self.caption)}{link}</p>"
             f'<div class="sb-scroll" tabindex="0"><table aria-label="{escape(label)}">'
             f"<thead>{line(columns, 'th')}</thead>"
             f"<tbody>{''.join(line(row, 'td') for row in rows)}</tbody></table></div></div>"
@@ -93,8 +95,9 @@ class Figure:
         register_font()
         return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
 
-    def html(self, label: str, anchor: str, source: str) -> str:
+    def html(self, label: str, anchor: str, source: str = "") -> str:
         """The picture at `source`, and the specification that makes it interactive on the site."""
+        source = source or "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()
         alt = escape(self.spec.get("description", self.caption))
         spec = json.dumps(self.spec, separators=(",", ":")).replace("<", "\\u003c")
         return (
@@ -105,8 +108,8 @@ class Figure:
             f"{escape(self.caption)}</figcaption></figure>"
         )
 
-    def _repr_svg_(self) -> str:
-        return self.svg
+    def _repr_html_(self) -> str:
+        return self.html("Figure", "figure")
 
 
 def facts(caption: str, rows: Sequence[Sequence[Any]]) -> Table:

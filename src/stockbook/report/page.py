@@ -55,13 +55,11 @@ class Page:
         anchor = f"{self._prefix}-{name}"
         if isinstance(exhibit, Table):
             file, content = f"{name}.csv", to_csv(exhibit.frame)
-            inline = exhibit.html(label, anchor)
         else:
             file, content = f"{name}.svg", exhibit.svg.encode()
-            source = "data:image/svg+xml;base64," + base64.b64encode(content).decode()
-            inline = re.sub("<script.*</script>", "", exhibit.html(label, anchor, source))
         myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
-        self._emit(myst, {"text/html": inline}, {file: content}, label=label, anchor=anchor)
+        inline = {"text/html": exhibit.html(label, anchor)}
+        self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
 
     def present(self, series: str, markdown: str, *exhibits: Table | Figure) -> None:
         """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them."""

@@ -193,7 +193,12 @@ def _likelihood(data: Removals) -> Outcome:
     outcome = _point(
         "boundary" if reason else "converged", reason, data, initial, p["final"] * spread
     )
-    outcome.table.update(q=(p["q"], *[np.nan] * 3), beta=(2 * expit(x[3]), *[np.nan] * 3))
+    outcome.table.update(
+        {
+            name: (v, np.nan, np.nan, np.nan)
+            for name, v in (("q", p["q"]), ("beta", 2 * expit(x[3])))
+        }
+    )
     criteria = information_criteria(float(value), 4, len(data.catch))
     return replace(outcome, statistics=criteria | {"observations_hash": digest(data.catch)})
 

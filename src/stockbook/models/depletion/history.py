@@ -5,6 +5,7 @@ from math import comb
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
+from scipy.signal import find_peaks
 from scipy.stats import spearmanr
 
 from ...advice.curves import SHAPES, Curve
@@ -30,10 +31,10 @@ def runs_test(values: np.ndarray) -> float:
     return count / comb(high + low, high)
 
 
-def fit_curve(form: str, adults: np.ndarray, young: np.ndarray) -> tuple[Curve, bool]:
-    """By least squares on the natural scale, as the paper does, with b held above zero.
+def fit_curves(form: str, adults: np.ndarray, young: np.ndarray) -> list[Curve]:
+    """Every local optimum of least squares on the natural scale, best first, with b above zero.
 
-    Also says whether b is at the end of its range, which means that there is no relationship.
+    There is none where b runs to the end of its range, which means no relationship.
     """
 
     def scaled(log_b: float) -> tuple[float, float]:
@@ -42,10 +43,9 @@ def fit_curve(form: str, adults: np.ndarray, young: np.ndarray) -> tuple[Curve, 
         return ((young - a * shape) ** 2).sum(), a
 
     grid = np.log(np.geomspace(adults.min() / 1e3, adults.max() * 1e3, 300))
-    best = int(np.argmin([scaled(log_b)[0] for log_b in grid]))
-    bounds = grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]]
-    log_b = minimize_scalar(lambda x: scaled(x)[0], bounds=bounds, options={"xatol": 1e-8}).x
-    return Curve(form, scaled(log_b)[1], np.exp(log_b)), best in (0, len(grid) - 1)
+    dips = find_peaks([-scaled(log_b)[0] / (young @ young) for log_b in grid], prominence=1e-6)[0]
+    found = [minimize_scalar(lambda x: scaled(x)[0], bounds=grid[[i - 1, i + 1]]).x for i in dips]
+    return [Curve(form, scaled(log_b)[1], np.exp(log_b)) for log_b in sorted(found, key=scaled)]
 
 
 def fill_casts(values: np.ndarray) -> np.ndarray:
@@ -105,4 +105,5 @@ def correlation(x: pd.Series, y: pd.Series) -> tuple[int, float, float]:
     both = pd.concat([x, y], axis=1).dropna()
     if len(both) < FEWEST_YEARS or (both.nunique() < 2).any():
         return len(both), np.nan, np.nan
-    return len(both), *spearmanr(both.iloc[:, 0], both.iloc[:, 1])
+    found = spearmanr(both.iloc[:, 0], both.iloc[:, 1])
+    return len(both), found.statistic, found.pvalue

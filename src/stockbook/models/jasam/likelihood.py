@@ -58,7 +58,7 @@ def old_shells(c: Named, carried: Array, number: Array, m: Array, unfished: Arra
     return jnp.where(c["first"], MATURE * number * new / (1 - old + new), carried)
 
 
-def log_catch_efficiency(gamma: Array, width: Array) -> Array:
+def log_catch_efficiency(gamma: Any, width: Any) -> Array:
     """Of the survey trawl, by carapace width in mm (equations 34-35)."""
     intercept, slope, asymptote = jnp.split(gamma, 3)
     return -jnp.log1p(jnp.exp(-asymptote)) - jnp.log1p(jnp.exp(-intercept - slope * width))

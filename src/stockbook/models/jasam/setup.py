@@ -62,7 +62,7 @@ def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray
         return Parameter(name, start, start - depth, start + 9, at_limit=(meaning, None))
 
     first = np.log(_abundance(data)[0])
-    blocks = {
+    blocks: dict[str, list[Parameter | float]] = {
         "log_sd_f": [log_sd(f"log_sd_f[{g}]", -0.7) for g in FISHING_GROUPS],
         "log_sd_f_change": [
             vanishing(f"log_sd_f_change[{g}]", 1, "the SD is zero") if changed else 0.0
@@ -73,7 +73,7 @@ def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray
         "log_m": [0.0 if walks else vanishing(f"log_m{g}", START_M, "M is zero") for g in groups],
         "log_sd_catch": [
             log_sd(f"log_sd_catch[{name}]", -0.7) if used else 0.0
-            for name, used in zip(FISHED_NAMES, landed.any(axis=0), strict=True)
+            for name, used in zip(FISHED_NAMES, landed.sum(axis=0), strict=True)
         ],
         "log_n0": [
             vanishing(f"log_n0[{NAMES[i]}]", first[i], "the class starts empty")
@@ -103,7 +103,7 @@ def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray
         "log_m_female": [free("log_m_female", 0, a.m_female)],
         "theta": [free(f"theta[{i}]", v, a.hyperstability, v) for i, v in enumerate((1.0, 0, 0))],
     }
-    return Parameters.of(model.parameter_shapes, blocks)  # type: ignore[arg-type]
+    return Parameters.of(model.parameter_shapes, blocks)
 
 
 def _starting_effects(model: Jasam, data: CrabData) -> np.ndarray:

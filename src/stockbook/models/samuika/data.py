@@ -28,7 +28,7 @@ class SquidData(NamedTuple):
     weight: np.ndarray
     indices: list[str]
     stock_of_index: np.ndarray
-    index: np.ndarray
+    abundance: np.ndarray
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:

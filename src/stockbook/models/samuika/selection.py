@@ -32,7 +32,7 @@ def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
         if first < second
     ]
     kinds = [(regime, stock) for regime in "ab" for stock in by_stock if stock in (None, regime)]
-    rows = [([], [0], None, stock) for stock in by_stock]
+    rows: list[tuple] = [([], [0], None, stock) for stock in by_stock]
     return [
         dict(zip(SEARCHED, row, strict=True))
         for row in [*rows, *((*timing, *kind) for timing, kind in product(timings, kinds))]

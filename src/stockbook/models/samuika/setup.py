@@ -68,11 +68,11 @@ def _parameters(
         return Parameter(f"log_{key}{name}", start[key], lower, upper, at_limit=meanings[key])
 
     cells = [(stock, r) for stock in data.stocks for r in range(model.regimes)]
-    logs = np.log(np.where(data.index > 0, data.index, np.nan))
+    logs = np.log(np.where(data.abundance > 0, data.abundance, np.nan))
     log_q = np.nanmean(logs - recruits[:, data.stock_of_index], axis=0)
     lowest = np.arctanh(-0.999 / max(model.stocks - 1, 1))
     together = ("recruitment is wholly opposed", "recruitment is wholly correlated")
-    blocks = {
+    blocks: dict[str, list[Parameter | float]] = {
         "log_a": [curve("a", stock, r) if r in regime else 0.0 for stock, r in cells],
         "log_b": [curve("b", stock, r) if r in regime else 0.0 for stock, r in cells],
         "log_sd_recruit": [
@@ -98,7 +98,7 @@ def _notices(data: SquidData, a: Assumptions) -> list[str]:
         f"The {kind} of {name} is zero in {', '.join(map(str, data.years[column == 0]))}. "
         "A zero has no logarithm, so it is left out."
         for kind, names, values in (
-            ("index", data.indices, data.index),
+            ("index", data.indices, data.abundance),
             ("catch", data.stocks, data.catch),
         )
         for name, column in zip(names, values.T, strict=True)
@@ -120,7 +120,7 @@ def prepare(inputs: Inputs, room: int | None = None, data: SquidData | None = No
     form = "bent-hockey-stick" if a.stock_recruit == "hockey-stick" else a.stock_recruit
     indexed = tuple(data.stock_of_index.tolist())
     model = Samuika(len(data.stocks), indexed, max(3, max(a.regimes) + 1), form, a.catch_equation)
-    values, regime = np.hstack([data.index, data.catch]), regime_by_year(a, data.years)
+    values, regime = np.hstack([data.abundance, data.catch]), regime_by_year(a, data.years)
     yearly = {
         "observed": np.log(np.where(values > 0, values, 1)),
         "used": values > 0,

@@ -50,7 +50,7 @@ def fit(inputs: Inputs) -> MatrixFit:
         raise inputs.refusal("calibration_targets", "cannot all be met by any fecundities")
     rates = rates_of(inputs.assumptions, fecundity)
     rate, structure, values = eigenvectors(projection(rates))
-    blocks = [
+    blocks: list[tuple] = [
         ("growth_rate", ["total"], [rate], "per year"),
         ("stable_share", list(STAGES), structure, "proportion"),
         ("reproductive_value", list(STAGES), values, "ratio"),

@@ -130,7 +130,8 @@ def growth_rate(rates: Rates) -> Array:
 
 
 def eigenvectors(matrix: Any) -> tuple[float, np.ndarray, np.ndarray]:
-    """λ, the stable structure, which sums to 1, and reproductive values, which average 1 over it."""
+    """λ, the stable structure, which sums to 1, and reproductive values, which average 1 over
+    it."""
 
     def dominant(matrix: np.ndarray) -> tuple[float, np.ndarray]:
         values, vectors = np.linalg.eig(matrix)
@@ -142,7 +143,8 @@ def eigenvectors(matrix: Any) -> tuple[float, np.ndarray, np.ndarray]:
 
 @jax.jit
 def elasticities(rates: Rates) -> tuple[Rates, Array]:
-    """d log λ / d log x by automatic differentiation, for each rate and each entry of the matrix."""
+    """d log λ / d log x by automatic differentiation, for each rate and each entry of the
+    matrix."""
     rate, by_rates = jax.value_and_grad(growth_rate)(rates)
     by_entries = jax.grad(dominant_eigenvalue)(matrix := projection(rates))
     return jax.tree.map(

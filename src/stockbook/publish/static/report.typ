@@ -20,7 +20,7 @@
   // Charts keep one scale, so that their text does too, unless they would not fit.
   layout(page => {
     let size = measure(image(path))
-    let scale = calc.min(0.72, page.width / size.width, 20cm / size.height)
+    let scale = calc.min(0.82, page.width / size.width, 20cm / size.height)
     align(center, image(path, width: size.width * scale))
   })
   text(size: 9.3pt, body)

@@ -1,7 +1,9 @@
 -- Hand tables, figures and notes to the functions of report.typ.
 local function wrap(opening, blocks, label)
-  local closing = label and ("] <" .. label .. ">") or "]"
-  return pandoc.Blocks({ pandoc.RawBlock("typst", opening .. "[") }) .. blocks .. { pandoc.RawBlock("typst", closing) }
+  local wrapped = pandoc.Blocks({ pandoc.RawBlock("typst", opening .. "[") })
+  wrapped:extend(blocks)
+  wrapped:insert(pandoc.RawBlock("typst", label and ("] <" .. label .. ">") or "]"))
+  return wrapped
 end
 
 function Table(table)
@@ -13,8 +15,10 @@ end
 
 function Div(div)
   if div.classes:includes("sb-table") then
-    local blocks = wrap("#whole", wrap("#caption", { div.content[1] }) .. { div.content[2] }, div.identifier)
-    for i = 3, #div.content do blocks = blocks .. wrap("#whole", { div.content[i] }) end
+    local first = wrap("#caption", { div.content[1] })
+    first:insert(div.content[2])
+    local blocks = wrap("#whole", first, div.identifier)
+    for i = 3, #div.content do blocks:extend(wrap("#whole", { div.content[i] })) end
     return blocks
   elseif div.classes:includes("admonition") then
     return wrap(div.classes:includes("warning") and "#warning" or "#note", div.content)

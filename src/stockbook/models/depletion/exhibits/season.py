@@ -44,10 +44,17 @@ def headline(fit: SeasonFit) -> str:
         return "The sampler has not converged: do not manage by the numbers in this report."
     last = season.opening + timedelta(season.days - 1) if season.opening else f"day {season.days}"
     final = fit.series("final_abundance").iloc[-1]
-    text = f"After {season.fished_days} fished days, to {last}, {number(final['estimate'])} {fit.unit} are left (90% interval {interval(final)})."
+    text = (
+        f"After {season.fished_days} fished days, to {last}, {number(final['estimate'])} "
+        f"{fit.unit} "
+        f"are left (90% interval {interval(final)})."
+    )
     if _BELOW in fit.statistics:
         point = f"{fit.inputs.assumptions.reference_point:g} {fit.unit}"
-        text += f" The probability that the stock is below the reference point of {point} is {chance(fit.statistics[_BELOW])}."
+        text += (
+            f" The probability that the stock is below the reference point of {point} is "
+            f"{chance(fit.statistics[_BELOW])}."
+        )
     return text
 
 
@@ -68,7 +75,7 @@ def data_table(fit: SeasonFit) -> Table:
 
 
 def methods_table(fit: SeasonFit) -> Table:
-    rows = []
+    rows: list[dict] = []
     for method, name in METHODS.items():
         changes = {} if method == fit.prepared.method else {"method": method, "estimator": "bayes"}
         try:
@@ -189,8 +196,8 @@ def daily_series(page: Page, fit: SeasonFit) -> None:
     page.present(
         "3",
         """@1 follows the stock through the season, and @2 what joins and leaves it. @3 is the gear
-        efficiency, @4 the mean length, and @5 sums the season up. Growth before recruitment is complete
-        is a device of the model, and no estimate of real growth.""",
+        efficiency, @4 the mean length, and @5 sums the season up. Growth before recruitment is
+        complete is a device of the model, and no estimate of real growth.""",
         Figure(
             f"Abundance before each day's fishing. {BAND}", plot(*stock, x=DAY, y="Abundance (oku)")
         ),
@@ -229,9 +236,10 @@ def _posterior_checks(fit: SeasonFit) -> Finding:
     )
     text = f"""### Fit to the data
 
-    @1 and @2 set the data against what the model predicts, and @3 gives the mean (MPE) and root mean
-    square (RMSPE) percentage errors. The intervals for a new school hold {percent(inside)} of the samples.
-    Each landing has a gear efficiency of its own, so a close fit to the catches proves little."""
+    @1 and @2 set the data against what the model predicts, and @3 gives the mean (MPE) and root
+    mean square (RMSPE) percentage errors. The intervals for a new school hold {percent(inside)} of
+    the samples. Each landing has a gear efficiency of its own, so a close fit to the catches proves
+    little."""
     predicted, observed = (
         layer("point", buckets, "Predicted", panel="fleet"),
         layer("point", buckets, "Observed", y="catch", panel="fleet", band=False),
@@ -240,7 +248,7 @@ def _posterior_checks(fit: SeasonFit) -> Finding:
         layer("line", _by_day(indices.new_school_lengths), "A new school"),
         layer("point", samples, "Samples"),
     )
-    exhibits = [
+    exhibits: list[Table | Figure] = [
         Figure(
             "Catch by fleet, with 90% prediction intervals.",
             plot(predicted, observed, x=DAY, y="Catch (buckets)", log="y"),

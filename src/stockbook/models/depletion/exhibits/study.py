@@ -85,13 +85,15 @@ def simulation_study(page: Page, fit: Fit) -> None:
     ratios = ", ".join(f"{METHODS[method]} {number(ratio)}" for method, ratio in typical.items())
     page.present(
         "S",
-        f"""These results are from **simulated seasons** with a known truth, in the eight scenarios of @1. In the typical
-        one, vii, the median estimate of the stock left over its truth is: {ratios} (@2). @3 says how often the 90% interval holds the truth.
+        f"""These results are from **simulated seasons** with a known truth, in the eight scenarios
+        of @1. In the typical one, vii, the median estimate of the stock left over its truth is:
+        {ratios} (@2). @3 says how often the 90% interval holds the truth.
 
-        Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100 to 800 draws for the integrated
-        model, and two of 500 to 2,000 for the others. Runs that did not converge are counted, and kept. A season with too few days or
-        with rising CPUE gives DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the catch, which
-        raises their smallest estimates. The study was made by: {plain(command)}""",
+        Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100 to
+        800 draws for the integrated model, and two of 500 to 2,000 for the others. Runs that did
+        not converge are counted, and kept. A season with too few days or with rising CPUE gives
+        DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the
+        catch, which raises their smallest estimates. The study was made by: {plain(command)}""",
         Table(
             "The simulated scenarios, and the seasons fitted in each.",
             pd.DataFrame(design_rows, columns=["Scenario", *SCENARIOS]),

@@ -10,7 +10,7 @@ from ....report.page import Page
 from ....report.words import listed
 from ....results import Fit
 from ....stock import Stock
-from ..history import FEWEST_YEARS, correlation, environment_series, fit_curve, runs_test
+from ..history import FEWEST_YEARS, correlation, environment_series, fit_curves, runs_test
 from ..indices import condition_factor
 
 TITLES = {
@@ -81,10 +81,17 @@ class History:
 
     def headline(self) -> str:
         final, point = self._series("final_abundance"), self.fit.inputs.assumptions.reference_point
-        text = f"The stock left in {final.index[-1]} was {number(final['estimate'].iloc[-1])} {self.unit}."
+        text = (
+            f"The stock left in {final.index[-1]} was {number(final['estimate'].iloc[-1])} "
+            f"{self.unit}."
+        )
         if point:
             above, surely = (int((final[column] > point).sum()) for column in ("estimate", "lower"))
-            text += f" It was over the reference point of {point:g} in {above} of {len(final)} years, and in {surely} by the lower limit of its 90% interval."
+            text += (
+                f" It was over the reference point of {point:g} in {above} of "
+                f"{len(final)} years, "
+                f"and in {surely} by the lower limit of its 90% interval."
+            )
         return text
 
     def findings(self) -> list[Finding]:
@@ -112,7 +119,7 @@ class History:
     def abundance(self, page: Page) -> None:
         if self.medians.empty:
             return page.say("No season has a usable fit.")
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for name in ("initial_abundance", "final_abundance"):
             rows, short = self._series(name), TITLES[name].split()[0]
             columns |= {
@@ -126,13 +133,18 @@ class History:
         )  # 92
         columns["Relative efficiency"] = self.relative_efficiency
         caption = (
-            f"Abundance ({self.unit}) by year. Reproductive efficiency is the next year's initial stock over this "
-            f"year's final one; relative efficiency is that initial stock over the expected {self.fit.inputs.assumptions.expected_initial:g} oku."
+            f"Abundance ({self.unit}) by year. Reproductive efficiency is the next year's "
+            "initial stock over this "
+            "year's final one; relative efficiency is that initial stock over the expected "
+            f"{self.fit.inputs.assumptions.expected_initial:g} oku."
         )
         exhibits: list[Table | Figure] = [
             Table(caption, pd.DataFrame(columns).rename_axis("Year").reset_index())
         ]
-        text = f"{self.headline()} The median exploitation rate is {percent(self.medians['exploitation_rate'].median(), 1)} (@1)."
+        text = (
+            f"{self.headline()} The median exploitation rate is "
+            f"{percent(self.medians['exploitation_rate'].median(), 1)} (@1)."
+        )
         if self.failed:
             text += f" There is no usable fit for {listed(self.failed)}."
         if len(self.medians) < FEWEST_YEARS:
@@ -171,8 +183,11 @@ class History:
             "Y",
             f"""### Trends
 
-            The runs test finds {f"a trend in: {listed(found)}" if len(found) else "no long-term trend"} (@1, @2).
-            It counts only the runs above and below the median, so it misses a fall in the last few years.""",
+            The runs test finds
+            {f"a trend in: {listed(found)}" if len(found) else "no long-term trend"} (@1, @2). It
+            counts only the runs above and below the median, so it misses a fall in the last few
+            years. The condition factor is sensitive to the rounding of the length-weight
+            intercept.""",
             Table("Exact lower-tail runs tests about the median.", frame, {"p": 3}),
             Figure(
                 "The other estimates by year.",
@@ -187,46 +202,43 @@ class History:
         if len(pairs := pairs[pairs["x"] > 0].dropna()) < FEWEST_YEARS:
             return
         adults, young = pairs.to_numpy().T
-        (ricker, no_peak), (holt, flat) = (
-            fit_curve(form, adults, young) for form in ("ricker", "beverton-holt")
-        )
-        explained = [
-            1 - ((young - curve(adults)) ** 2).sum() / young.var() / len(young)
-            for curve in (ricker, holt)
-        ]
+        rickers, holts = (fit_curves(form, adults, young) for form in ("ricker", "beverton-holt"))
+        curves = {
+            "Ricker" + f", optimum {i}" * (len(rickers) > 1): c for i, c in enumerate(rickers, 1)
+        }
+        curves |= {"Beverton-Holt": holts[0]} if holts else {}
         grid = np.geomspace(adults.min(), adults.max(), 80)
-        curves = [
-            layer("line", pd.DataFrame({"x": grid, "y": c(grid)}), name)
-            for c, name in ((ricker, "Ricker"), (holt, "Beverton-Holt"))
-        ]
         chart = plot(
-            *curves,
+            *(layer("line", pd.DataFrame({"x": grid, "y": c(grid)}), n) for n, c in curves.items()),
+            level(young.mean(), "Mean"),
             layer("point", pairs, "Years", label="year"),
             x=f"Final abundance ({self.unit})",
             y=f"Next initial abundance ({self.unit})",
             log="x",
         )
-        peak = (
-            "has no peak in reach of the data"
-            if no_peak
-            else f"peaks at {number(ricker(ricker.b), 1)} {self.unit} from a final stock of {number(ricker.b, 1)}"
-        )
-        shape = (
-            f"shows no relationship: its half-saturation runs to a limit, and it is near {number(holt(np.median(adults)))} {self.unit} at the median stock"
-            if flat
-            else f"levels off at {number(holt.a * holt.b)} {self.unit}"
-        )
-        verdict = (
-            "Neither fits better than the plain mean, so they give no ground for a reference point."
-            if max(explained) < 0.01
-            else f"The better explains {percent(max(explained))} of the variance."
-        )
+        peaks = [
+            f"{number(c(c.b), 1)} {self.unit} from a final stock of {number(c.b, 1)}"
+            for c in rickers
+        ]
+        ricker = f"peaks at {', or at '.join(peaks)}" if peaks else "has no peak within reach"
+        if len(rickers) > 1:
+            ricker += ": least squares has several optima, and the first fits best"
+        holt = "shows no relationship, since its half-saturation runs to a limit"
+        if holts:
+            holt = f"levels off at {number(holts[0].a * holts[0].b)} {self.unit}"
+        left = min((np.mean((young - c(adults)) ** 2) for c in curves.values()), default=np.inf)
+        verdict = f"The best curve explains {percent(1 - left / young.var())} of the variance."
+        if left > 0.99 * young.var():
+            verdict = (
+                "No curve fits better than the plain mean, so none supports a reference point."
+            )
         text = f"""### Stock and recruitment
 
-        The Ricker curve {peak}. The Beverton-Holt curve {shape}. {verdict} See @1."""
+        The Ricker curve {ricker}. The Beverton-Holt curve {holt}. {verdict} See @1."""
         exhibits = [
             Figure(
-                "Each year's final stock and the next year's initial one, with least-squares curves.",
+                "Each year's final stock and the next year's initial one, with "
+                "least-squares curves.",
                 chart,
             )
         ]
@@ -247,7 +259,8 @@ class History:
         table = self.fit.inputs.tables.get("environment")
         if table is None or self.medians.empty or (series := environment_series(table)).empty:
             return page.say(
-                "Series in environment.csv, such as temperature or oxygen, would be compared here with the stock. This stock has none."
+                "Series in environment.csv, such as temperature or oxygen, would be compared "
+                "here with the stock. This stock has none."
             )
         responses = {
             "Initial abundance": self.medians["initial_abundance"],
@@ -288,10 +301,12 @@ class History:
         ]
         page.present(
             "Y",
-            """@1 relates each series to the initial stock of the same year and of the next, whose ranks are
-            those of relative reproductive efficiency. @2 draws the strongest. Among many tests, some are significant by chance.""",
+            """@1 relates each series to the initial stock of the same year and of the next, whose
+            ranks are those of relative reproductive efficiency. @2 draws the strongest. Among many
+            tests, some are significant by chance.""",
             Table(
-                "Runs tests of the environment, and Spearman's correlations with the initial stock.",
+                "Runs tests of the environment, and Spearman's correlations with the "
+                "initial stock.",
                 frame,
                 3,
             ),

@@ -63,9 +63,10 @@ def compare_with_agency(page: Page, advice: Management) -> None:
     )
     page.present(
         "A",
-        f"""Our biomass differs from the agency's by {percent(gaps["biomass"].abs().mean(), 1)} on average and
-        by {percent(gaps["biomass"].abs().max())} at most. SSB differs by {percent(gaps["ssb"].abs().mean(), 1)} on average,
-        and M by at most {number((ours - theirs)["m"].abs().max(), 3)} (@1, @2).{other_data}""",
+        f"""Our biomass differs from the agency's by {percent(gaps["biomass"].abs().mean(), 1)} on
+        average and by {percent(gaps["biomass"].abs().max())} at most. SSB differs by
+        {percent(gaps["ssb"].abs().mean(), 1)} on average, and M by at most
+        {number((ours - theirs)["m"].abs().max(), 3)} (@1, @2).{other_data}""",
         across_years("Our estimates beside the agency's.", rows, ["Quantity", "Source"]),
         Figure("Our estimates, with 95% intervals, and the agency's.", chart),
     )

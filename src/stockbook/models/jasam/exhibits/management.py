@@ -1,4 +1,5 @@
-"""Per-recruit analysis, reference points and forecasts: sections 4(4) to 7 of the agency's report."""
+"""Per-recruit analysis, reference points and forecasts: sections 4(4) to 7 of the agency's
+report."""
 
 from functools import cached_property
 
@@ -60,15 +61,16 @@ class Management(Advice):
             reference points, no Kobe plot and no ABC, and the tables show dashes."""
         last = self.status.iloc[-1]
         return f"""With {self._future_m}, MSY is {number(points.msy)} t at an SSB of
-        {number(points.target)} t. SSB in {self.fit.year} is {number(last["spawners"], 2)} times that target, and
-        F is {number(last["f"], 2)} times Fmsy (Figure 4-13)."""
+        {number(points.target)} t. SSB in {self.fit.year} is {number(last["spawners"], 2)} times
+        that target, and F is {number(last["f"], 2)} times Fmsy (Figure 4-13)."""
 
     def persistence_verdict(self) -> str:
         m = Crabs.current(self.fit).m[SPAWNER]
         if np.isnan(self.highest_m):
             return "No M between 0.01 and 3 marks the edge of persistence at current F."
-        return f"""At current F the stock persists only while M is at most **{number(self.highest_m)}**.
-        Current M, {number(m)}, is {"above" if m > self.highest_m else "below"} that."""
+        return f"""At current F the stock persists only while M is at most
+        **{number(self.highest_m)}**. Current M, {number(m)}, is
+        {"above" if m > self.highest_m else "below"} that."""
 
     def reference_table(self) -> Table:
         spr = self.spawning_potential(self.future_years, self.fmsy[-1])
@@ -129,7 +131,10 @@ class Management(Advice):
             means = (values[i].mean() for values in (runs.biomass, runs.spawners, runs.catch))
             frame.loc[year] = [*means, self.outlook.current.spawner_f / self.fmsy[-1]]
         frame["Exploitation rate (%)"] = 100 * frame["Catch (t)"] / frame["Biomass (t)"]
-        caption = f"The last four years, and forecasts at current F for {fit.year + 1} and {fit.year + 2}."
+        caption = (
+            f"The last four years, and forecasts at current F for {fit.year + 1} and "
+            f"{fit.year + 2}."
+        )
         decimals = dict(zip(frame.columns, (0, 0, 1, 2, 1), strict=True))
         return Table(caption, frame.rename_axis("Fishing year").reset_index(), decimals)
 
@@ -156,7 +161,11 @@ class Management(Advice):
             for sex, crabs in self._per_recruit.items()
         ]
         frame = pd.DataFrame(rows, columns=["Sex", "Current F", "F0.1", "Fmax", "F30%SPR"])
-        caption = "Per-recruit reference points at current M. The males' current F is the mean of their two groups'."
+        caption = (
+            "Per-recruit reference points at current M. The males' current F is the "
+            "mean of their "
+            "two groups'."
+        )
         return Table(caption, frame, 3)
 
     def per_recruit_figure(self) -> Figure:
@@ -182,7 +191,8 @@ class Management(Advice):
             curves, level(self._current_f()["female"], axis="x"), x="F (per year)", y="Per recruit"
         )
         return Figure(
-            "Yield and spawners per recruit at current M. The dashed line is the current F of females.",
+            "Yield and spawners per recruit at current M. The dashed line is the current F "
+            "of females.",
             chart,
         )
 
@@ -220,7 +230,7 @@ class Management(Advice):
         if self.adopted and self.fitted_curves:
             refit = pd.DataFrame({"x": ssb, "y": self.fitted_curves[0].curve(ssb)})
             layers.append(layer("dashed", refit, "Our best refit"))
-        at = {"x": "ssb", "y": "recruits", "label": "year"}
+        at: dict = {"x": "ssb", "y": "recruits", "label": "year"}
         layers += [
             layer("point", self.pairs, "Estimates", **at),
             layer("text", self.pairs.iloc[::-3], **at),
@@ -229,7 +239,8 @@ class Management(Advice):
             *layers, x="SSB five years before (t)", y="Recruits (thousands)", zero="xy", height=260
         )
         return Figure(
-            "Stock and recruitment, labelled by year of recruitment. The band should hold 90% of years.",
+            "Stock and recruitment, labelled by year of recruitment. The band should hold "
+            "90% of years.",
             chart,
         )
 

@@ -43,7 +43,8 @@ def _best_table(best: pd.DataFrame) -> Table:
         for row in best.to_dict("records")
     ]
     caption = (
-        "The best model of each kind of M by each criterion, with the retrospective bias of biomass "
+        "The best model of each kind of M by each criterion, with the retrospective bias "
+        "of biomass "
         "(past) and of its two-year forecast (future), from seven peels. Failed peels do not count."
     )
     return Table(caption, pd.DataFrame(rows), 1, stub=2)
@@ -91,11 +92,13 @@ def model_selection(page: Page, fit: CrabFit) -> None:
         )
     page.present(
         "M",
-        f"""{"The full grid" if saved.record["exhaustive"] else "A stepwise search"} fitted {len(saved.models):,} of the 15,360 candidates:
-        {counts.get("converged", 0)} converged, {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed.
-        @1 gives the best{", and @2 the paper's" * (paper is not None)}. The criteria do not count the flat first states of the random walks,
-        so they favour models with more groups of M; weigh them against the two biases.
-        The search does not change the model that stock.yml names. It was made by: {plain(saved.command)}""",
+        f"""{"The full grid" if saved.record["exhaustive"] else "A stepwise search"} fitted
+        {len(saved.models):,} of the 15,360 candidates: {counts.get("converged", 0)} converged,
+        {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. @1
+        gives the best{", and @2 the paper's" * (paper is not None)}. The criteria do not count the
+        flat first states of the random walks, so they favour models with more groups of M; weigh
+        them against the two biases. The search does not change the model that stock.yml names. It
+        was made by: {plain(saved.command)}""",
         *exhibits,
     )
 
@@ -106,7 +109,7 @@ def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
         "As assumed": fit,
         f"CVs times {factor:g}": fit_inputs(fit.inputs.assuming(wider, "a test")),
     }
-    rows = []
+    rows: list[dict] = []
     for name, one in fits.items():
         rows.append({"Survey CVs": name, "Status": one.status})
         if one.status != "failed":

@@ -9,6 +9,7 @@ from ....report import Figure, Table, number, percent, standing, trend
 from ....report.charts import layer, level, plot
 from ....report.exhibits import across_years
 from ....report.words import interval, span
+from ...state_space import StateSpaceFit
 from ..classes import FEMALE, FISHED, FISHING_GROUPS, MOLTING_INSTARS, NAMES, SPAWNER
 from ..fitted import CrabFit
 from ..likelihood import EFFICIENCY_MEAN, log_catch_efficiency
@@ -37,7 +38,7 @@ def estimate(fit: CrabFit, quantity: str, group: str = "total") -> pd.Series:
     return fit.series(quantity, group)["estimate"]
 
 
-def _m_groups(fit: CrabFit) -> list[str]:
+def _m_groups(fit: StateSpaceFit) -> list[str]:
     return list(fit.setup.quantities["m"].groups)
 
 
@@ -64,7 +65,8 @@ def stock_table(fit: CrabFit) -> Table:
     ]
     caption = (
         "The fishable stock (males of 80 mm or more, and mature females) by the swept-area method "
-        "(trawl) and by the model, with SSB after the season. Total F is −ln(1 − exploitation rate)."
+        "(trawl) and by the model, with SSB after the season. Total F is −ln(1 − "
+        "exploitation rate)."
     )
     return across_years(caption, rows, ["Quantity", "Part"])
 
@@ -192,9 +194,10 @@ def status_verdict(fit: CrabFit) -> str:
 
 def mortality_verdict(fit: CrabFit) -> str:
     m, years = fit.derived("m_by_class")[:, SPAWNER], fit.data.years
-    return f"""Natural mortality of mature females is {number(m[0])} in {years[0]} and {number(m[-1])} in
-    {fit.year}, with a mean of {number(m[-CURRENT_YEARS:].mean())} for {span((years[-CURRENT_YEARS], fit.year))}.
-    The exploitation rate in {fit.year} is {percent(fit.last("exploitation_rate"), 1)}."""
+    return f"""Natural mortality of mature females is {number(m[0])} in {years[0]} and
+    {number(m[-1])} in {fit.year}, with a mean of {number(m[-CURRENT_YEARS:].mean())} for
+    {span((years[-CURRENT_YEARS], fit.year))}. The exploitation rate in {fit.year} is
+    {percent(fit.last("exploitation_rate"), 1)}."""
 
 
 def fitted_survey_table(fit: CrabFit) -> Table:
@@ -235,14 +238,12 @@ def retrospective_biomass(retro: Retrospective) -> Figure:
 
 
 def retrospective_m(retro: Retrospective) -> Figure:
-    return retrospective_figure(
-        retro, "m", list(retro.fit.setup.quantities["m"].groups), "M (per year)"
-    )
+    return retrospective_figure(retro, "m", _m_groups(retro.fit), "M (per year)")
 
 
 def retrospective_verdict(retro: Retrospective) -> str:
-    m = np.mean([retro.rho("m", group) for group in retro.fit.setup.quantities["m"].groups])
+    m = float(np.mean([retro.rho("m", group) for group in _m_groups(retro.fit)]))
     statuses = [peel.status for peel in retro.peels]
     return f"""Mohn's rho is {percent(retro.rho("biomass"), 1, signed=True)} for biomass and
-    {percent(m, 1, signed=True)} for M. Of the {len(statuses)} peels, {statuses.count("boundary")} ended
-    at a boundary and count, and {statuses.count("failed")} failed and do not."""
+    {percent(m, 1, signed=True)} for M. Of the {len(statuses)} peels, {statuses.count("boundary")}
+    ended at a boundary and count, and {statuses.count("failed")} failed and do not."""

@@ -81,7 +81,8 @@ def forecasts(page: Page, fit: SquidFit) -> None:
             "5",
             f"""### Stock {plain(one.stock)}
 
-            {one.verdict()} See the reference points (@1), the ABC (@2), the forecast (@3, @4) and the outcome by β (@5).""",
+            {one.verdict()} See the reference points (@1), the ABC (@2), the forecast (@3, @4) and
+            the outcome by β (@5).""",
             facts(f"Reference points in the current regime ({one.stock}).", one.levels()),
             one.abc_table(),
             one.forecast_figure(fit.series("spawners", one.stock)["estimate"], catch),

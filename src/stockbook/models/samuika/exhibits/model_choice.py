@@ -67,19 +67,26 @@ def model_selection(page: Page, fit: SquidFit) -> None:
         if abs(gap) < 0.01
         else f"has an AICc {number(abs(gap), 2)} {'above' if gap > 0 else 'below'} the best"
     )
+    apart = "A boundary fit can gain by taking an SD to zero, so those are listed apart (@2)."
     page.present(
         "2",
-        f"""Of {len(table)} candidates, {counts.get("converged", 0)} converged, {counts.get("boundary", 0)} ended at a
-        boundary and {counts.get("failed", 0)} failed. The model of this report {standing} (@1).
-        {"A boundary fit can gain likelihood by taking an SD to zero, so those are listed apart (@2)." * bool(len(boundary))}
-        `stockbook select` writes the whole table.""",
+        f"""Of {len(table)} candidates, {counts.get("converged", 0)} converged,
+        {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. The
+        model of this report {standing} (@1).
+        {apart * bool(len(boundary))} `stockbook select` writes the whole table.""",
         *exhibits,
     )
 
 
 def without_regimes(fit: SquidFit) -> SquidFit:
     """The paper's model for comparison: no shift, and a by stock."""
-    changes = {"shifts": [], "regimes": [0], "per_regime": None, "per_stock": "a", "fixed": {}}
+    changes: dict = {
+        "shifts": [],
+        "regimes": [0],
+        "per_regime": None,
+        "per_stock": "a",
+        "fixed": {},
+    }
     return fit_inputs(fit.inputs.assuming(changes, "the model without regimes"))
 
 
@@ -113,7 +120,8 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
     exhibits: list[Table | Figure | None] = [
         Table("With and without regimes.", pd.DataFrame(rows, columns=columns), 2)
     ]
-    text = f"""Without regimes, AICc changes by {number(other.statistics["aicc"] - fit.statistics["aicc"], 1)} (@1)."""
+    text = f"""Without regimes, AICc changes by
+    {number(other.statistics["aicc"] - fit.statistics["aicc"], 1)} (@1)."""
     if other.reason:
         text += f" That fit is at a boundary: {plain(other.reason)}."
     if scale_is_known(other):
@@ -136,7 +144,10 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
                 relative["This report"],
             )
         )
-        text += " Its numbers and reference points then mean nothing, so @2 compares only the courses of the estimates."
+        text += (
+            " Its numbers and reference points then mean nothing, so @2 compares only the courses "
+            "of the estimates."
+        )
     page.present("6", text, *filter(None, exhibits))
 
 
@@ -164,6 +175,9 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         ratio = np.median(usable["estimate"] / usable["truth"])
         page.present(
             "6",
-            f"{name}: the refits' recruits are a median {number(ratio)} times those that the data came from (@1).",
+            (
+                f"{name}: the refits' recruits are a median {number(ratio)} times those that the "
+                "data came from (@1)."
+            ),
             self_test_figure(runs, labels, name),
         )

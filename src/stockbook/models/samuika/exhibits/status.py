@@ -57,7 +57,7 @@ def series_figure(fit: SquidFit, quantity: str) -> Figure:
         caption += " A year without a point has no recorded catch; the line there is a prediction."
     if quantity == "recruits":
         for name, stock, values in zip(
-            fit.data.indices, fit.data.stock_of_index, fit.data.index.T, strict=True
+            fit.data.indices, fit.data.stock_of_index, fit.data.abundance.T, strict=True
         ):
             scaled = pd.DataFrame(
                 {
@@ -85,8 +85,11 @@ def truth_verdict(fit: SquidFit) -> str:
         return ""
     both = known.merge(fit.estimates, on=["quantity", "group", "year"])
     parts = [
-        f"{TITLES[name].partition(' (')[0]}: median {number((rows['estimate'] / rows['value']).median())} times "
-        f"the truth, which {percent(rows['value'].between(rows['lower'], rows['upper']).mean())} of the 80% intervals hold."
+        f"{TITLES[name].partition(' (')[0]}: median "
+        f"{number((rows['estimate'] / rows['value']).median())} times "
+        "the truth, which "
+        f"{percent(rows['value'].between(rows['lower'], rows['upper']).mean())} of the 80% "
+        "intervals hold."
         for name, rows in both.groupby("quantity", sort=False)
     ]
     return "The figures also show the simulated truth. " + " ".join(parts)
@@ -116,22 +119,31 @@ def status_verdict(fit: SquidFit, stock: str) -> str:
         name: fit.series(name, stock).iloc[-1]
         for name in ("recruits", "s_over_smsy", "f_over_fmsy")
     }
-    text = f"""**{plain(stock)}**: recruits in {fit.year} are {number(last["recruits"]["estimate"])} billion
-    (80% interval {interval(last["recruits"])})."""
+    text = f"""**{plain(stock)}**: recruits in {fit.year} are {number(last["recruits"]["estimate"])}
+    billion (80% interval {interval(last["recruits"])})."""
     if scale_is_known(fit) and np.isfinite(last["f_over_fmsy"]["estimate"]):
-        text += f""" Spawners are {number(last["s_over_smsy"]["estimate"], 2)} times their level at MSY
-        ({interval(last["s_over_smsy"])}), and F is {number(last["f_over_fmsy"]["estimate"], 2)} times Fmsy
-        ({interval(last["f_over_fmsy"])})."""
+        text += f""" Spawners are {number(last["s_over_smsy"]["estimate"], 2)} times their level at
+        MSY ({interval(last["s_over_smsy"])}), and F is {number(last["f_over_fmsy"]["estimate"], 2)}
+        times Fmsy ({interval(last["f_over_fmsy"])})."""
     if not fit.data.catch[-1, fit.data.stocks.index(stock)] > 0:
-        text += f" No catch is fitted for {fit.year}, so that year's F only continues the earlier years'."
+        text += (
+            f" No catch is fitted for {fit.year}, so that year's F only continues the "
+            "earlier years'."
+        )
     return text
 
 
 def precision_verdict(fit: SquidFit) -> str:
     cv = (fit.estimates["se"] / fit.estimates["estimate"]).groupby(fit.estimates["quantity"]).mean()
-    text = f"The mean CV is {number(cv['recruits'], 2)} for recruits and {number(cv['spawners'], 2)} for spawners."
+    text = (
+        f"The mean CV is {number(cv['recruits'], 2)} for recruits and {number(cv['spawners'], 2)} "
+        "for spawners."
+    )
     if len(fit.data.stocks) > 1:
-        text += f" Recruitment errors have a correlation of {number(np.tanh(fit.parameter('atanh_rho')))} between stocks."
+        text += (
+            " Recruitment errors have a correlation of "
+            f"{number(np.tanh(fit.parameter('atanh_rho')))} between stocks."
+        )
     return text
 
 

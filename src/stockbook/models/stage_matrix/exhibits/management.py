@@ -35,7 +35,10 @@ def headline(fit: MatrixFit) -> str:
         for name, cut in (("discard", discard), ("landing", landing))
         if np.isfinite(cut)
     ]
-    return f"{text} To stop it, all fishing mortality must fall by {percent(both)}{''.join(f', or {way}' for way in alone)}."
+    return (
+        f"{text} To stop it, all fishing mortality must fall by "
+        f"{percent(both)}{''.join(f', or {way}' for way in alone)}."
+    )
 
 
 def cut_table(fit: MatrixFit) -> Table:
@@ -59,7 +62,10 @@ def cut_table(fit: MatrixFit) -> Table:
         "Landing survival then",
         "λ if cut to nothing",
     ]
-    caption = "The cut in the mortality coefficient that stops the decline. A dash means that no cut is enough."
+    caption = (
+        "The cut in the mortality coefficient that stops the decline. A dash means that no "
+        "cut is enough."
+    )
     return Table(
         caption,
         pd.DataFrame(rows, columns=columns),
@@ -73,19 +79,16 @@ def _contours(
     """For each landing survival, the discard survival that gives each λ."""
     current = rates_at(now)
     grid = np.unique(np.r_[np.linspace(0.01, 1, 60), current.landing])
+
+    def discard(landing: float, rate: float) -> float:
+        return crossing(lambda x: rates_at(x)._replace(landing=landing), rate)
+
     rows = [
-        (
-            crossing(lambda x, y=y: rates_at(x)._replace(landing=y), rate),
-            y,
-            f"λ = {rate:.3g}",
-            panel,
-        )  # type: ignore[misc]
-        for rate in levels
-        for y in grid.tolist()
+        (discard(y, rate), y, f"λ = {rate:.3g}", panel) for rate in levels for y in grid.tolist()
     ]
     curves = pd.DataFrame(rows, columns=["x", "y", "rate", "what"]).dropna(subset="x")
     here = pd.DataFrame({"x": [now], "y": [current.landing], "what": [panel], "name": ["Now"]})
-    where = {"panel": "what" if panel else None}
+    where: dict = {"panel": "what" if panel else None}
     return [
         layer("path", curves, group="rate", **where),
         layer("point", here, **where),
@@ -183,7 +186,11 @@ def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
         }
         for one in outcomes(a, fit.rates)
     )
-    caption = "The supplement's scenarios (its Figure S3). Recruits and eggs are per individual at the stable structure."
+    caption = (
+        "The supplement's scenarios (its Figure S3). Recruits and eggs are per "
+        "individual at the "
+        "stable structure."
+    )
     bars = layer("bar", frame, x="λ", y="Scenario", group="Rests on")
     chart = plot(bars, level(1.0, axis="x"), x="Growth rate λ", y="Scenario", zero="x")
     return Table(caption, frame, {"λ": 3, "From summer (%)": 1, "From small (%)": 1}), Figure(

@@ -123,7 +123,11 @@ def parameter_table(fit: MatrixFit) -> Table:
             "For one scenario",
         ),
     ]
-    caption = "Parameters. Derived ones are computed from published formulas; illustrative ones are our own round numbers."
+    caption = (
+        "Parameters. Derived ones are computed from published formulas; illustrative "
+        "ones are our "
+        "own round numbers."
+    )
     return Table(caption, pd.DataFrame(rows, columns=["Parameter", "Value", "Source", "Remark"]))
 
 
@@ -176,12 +180,16 @@ def calibration(page: Page, fit: MatrixFit) -> None:
     )
     page.present(
         "1",
-        f"""The four fecundities are in the main paper, which we do not have. They are **calibrated**, each time this
-        report is made, to the three targets of @1, with the spring ratio of small to large taken from the clutch sizes. Two
-        further published results are not used, and so test the calibration. The targets are printed to two decimals: across
-        that rounding, **λ runs from {number(values[:, -1].min(), 3)} to {number(values[:, -1].max(), 3)}**. That range leaves out the error of the published rates themselves.""",
+        f"""The four fecundities are in the main paper, which we do not have. They are
+        **calibrated**, each time this report is made, to the three targets of @1, with the spring
+        ratio of small to large taken from the clutch sizes. Two further published results are not
+        used, and so test the calibration. The targets are printed to two decimals: across that
+        rounding, **λ runs from {number(values[:, -1].min(), 3)} to
+        {number(values[:, -1].max(), 3)}**. That range leaves out the error of the published rates
+        themselves.""",
         Table(
-            "The calibration, with the least and most of each result across the rounding of the targets.",
+            "The calibration, with the least and most of each result across the rounding of "
+            "the targets.",
             frame,
             {"Published": 2, "Model": 3, "Least": 3, "Most": 3},
         ),
@@ -244,9 +252,14 @@ def life_cycle_figure(fit: MatrixFit) -> Figure:
         height=310,
         bare=True,
     )
-    chart.description = "Life cycle: spring-born stages above and summer-born below, ageing from left to right, with arrows for survival and spawning."
+    chart.description = (
+        "Life cycle: spring-born stages above and summer-born below, ageing from "
+        "left to right, "
+        "with arrows for survival and spawning."
+    )
     return Figure(
-        "The life cycle. Spring-born shrimp are above and summer-born below; S is small and L is large.",
+        "The life cycle. Spring-born shrimp are above and summer-born below; S is small and "
+        "L is large.",
         chart,
     )
 
@@ -295,7 +308,10 @@ def _elasticities(fit: MatrixFit) -> pd.Series:
 
 def elasticity_verdict(fit: MatrixFit) -> str:
     values = _elasticities(fit)
-    return f"λ responds most to {values.idxmax().lower()}: 1% more of it raises λ by {percent(values.max() / 100, 2)}."
+    return (
+        f"λ responds most to {values.idxmax().lower()}: 1% more of it raises λ by "
+        f"{percent(values.max() / 100, 2)}."
+    )
 
 
 def elasticity_figure(fit: MatrixFit) -> Figure:
@@ -320,7 +336,10 @@ def findings(fit: MatrixFit) -> list[Finding]:
         Check(
             "Elasticities",
             gap < 1e-8,
-            f"They sum to {number(by_entry.sum(), 6)}, and {'match' if gap < 1e-8 else 'miss'} the eigenvector formula",
+            (
+                f"They sum to {number(by_entry.sum(), 6)}, and {'match' if gap < 1e-8 else 'miss'} "
+                "the eigenvector formula"
+            ),
             "Two eigenvalues may be equal: do not use the elasticities.",
         ),
         Check(

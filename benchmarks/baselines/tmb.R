@@ -1,0 +1,135 @@
+# TMB baselines for the snow crab and flying squid models.
+#
+#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid [BUILD_DIR]
+#
+# Prints one JSON line: the log-likelihoods and the CPU seconds to compile (0 when BUILD_DIR
+# already holds the library) and to fit with standard errors. Can also be source()d.
+# The crab job integrates omega by Laplace (log-likelihood -588.5551), TMB's faster way and the
+# time to beat; crab-check integrates it as we do, to compare answers (-587.6969).
+# Needs Debian's r-base-dev, r-cran-tmb, r-cran-rcppeigen and r-cran-jsonlite.
+# The squid jobs need `stockbook fetch flying-squid` first.
+suppressMessages(library(TMB))
+
+script <- sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))
+here <- normalizePath(getOption("baselines", dirname(script)))
+cpu <- function(expr) sum(system.time(expr)[c(1, 2, 4, 5)])
+
+load_model <- function(name, build) {
+  dir.create(build, showWarnings = FALSE, recursive = TRUE)
+  stem <- file.path(build, name)
+  seconds <- 0
+  if (!file.exists(dynlib(stem))) {
+    file.copy(file.path(here, paste0(name, ".cpp")), build, overwrite = TRUE, copy.mode = FALSE)
+    seconds <- cpu(compile(paste0(stem, ".cpp"), "-O2"))
+  }
+  dyn.load(dynlib(stem))
+  seconds
+}
+
+optimise_model <- function(name, data, start, random, map = list()) {
+  model <- MakeADFun(data, start, random = random, map = map, DLL = name, silent = TRUE)
+  control <- list(eval.max = 2000, iter.max = 2000)
+  optimum <- suppressWarnings(nlminb(model$par, model$fn, model$gr, control = control))
+  list(model = model, optimum = optimum, report = suppressWarnings(sdreport(model)))
+}
+
+# Nodes and weights that integrate against the standard normal (Golub-Welsch).
+gauss_hermite <- function(count) {
+  if (count == 0) return(list(nodes = numeric(), node_weights = numeric()))
+  jacobi <- outer(1:count, 1:count, function(i, j) (abs(i - j) == 1) * sqrt(pmin(i, j)))
+  parts <- eigen(jacobi, symmetric = TRUE)
+  list(nodes = parts$values, node_weights = parts$vectors[1, ]^2)
+}
+
+# nodes = 0 integrates omega by Laplace, as the agency does.
+fit_crab <- function(last = 2020, limit = 0, cv_multiplier = 1, m_order = 2, rho = c(1, 1, 2),
+                     nodes = 0, folder = file.path(here, "../../data/snow-crab")) {
+  table <- function(file) read.csv(file.path(folder, file))
+  classes <- table("classes.csv")
+  years <- 1997:last
+  wide <- function(file, column, rows = classes$class) {
+    x <- table(file)
+    tapply(x[[column]], x[c("class", "year")], sum)[rows, as.character(years)] * 1
+  }
+  survey <- wide("survey.csv", "number")
+  crabs <- 1000 * pmax(survey, 1)
+  data <- list(
+    survey = survey, cv = cv_multiplier * sqrt(exp(0.828 + 1.772 * log(crabs))) / crabs,
+    width = wide("size.csv", "width"), weight = wide("size.csv", "weight"),
+    landed = wide("catch.csv", "tonnes", classes$class[classes$fishing_group != ""]),
+    limit = limit, shock = 2011 - 1997, m_order = m_order, gamma_mean = c(-4.276, 0.0792, 0.683),
+    gamma_cov = matrix(c(0.214, -0.003, 0.002, -0.003, 8.758e-5, -0.001, 0.002, -0.001, 0.074), 3)
+  )
+  q <- plogis(0.683) * plogis(-4.276 + 0.0792 * data$width[, 1])
+  count <- length(years)
+  start <- list(
+    log_sd_f = rep(-0.7, 3), log_sd_f_change = rep(1, 3), quake = rep(-5, 3), log_sd_m = -2.5,
+    log_sd_catch = rep(-0.7, 8), log_n0 = unname(log(survey[, 1] / q)[-c(1, 14)]),
+    log_molt_slope = 0, log_sd_molt = -1.5, logit_rho = rep(0, 3), logit_large = 0,
+    log_sd_recruit = -1, mean_log_omega = -1, log_sd_omega = -1,
+    log_recruit = rep(8, count), log_m = rep(log(0.35), count), molt_intercept = rep(-11, count),
+    log_f = matrix(rep(ifelse(years > 2010, -5, -1.7), each = 3), 3),
+    gamma = matrix(data$gamma_mean, 3, count), log_omega = rep(-1, sum(survey > 0) * !nodes)
+  )
+  random <- c("log_recruit", "log_m", "molt_intercept", "log_f", "gamma", if (!nodes) "log_omega")
+  optimise_model("crab", c(data, gauss_hermite(nodes)), start, random, list(logit_rho = factor(rho)))
+}
+
+fit_squid <- function(shifts = c(1991, 2015), regimes = c(0, 1, 0), per_regime = "b",
+                      per_stock = "b", m = 0.6) {
+  years <- 1979:2018
+  wide <- function(file, column) {
+    x <- read.csv(file.path(here, "../../data/flying-squid/2018", file))
+    unname(tapply(x[[column]], list(x$stock, factor(x$year, years)), sum)) * 1
+  }
+  regime <- regimes[findInterval(years, shifts) + 1]
+  position <- function(by_regime, by_stock) {
+    first <- regime * by_regime
+    rbind(first, first + by_stock * (max(first) + 1))
+  }
+  data <- list(
+    landed = wide("catch.csv", "thousand_tonnes"), index = wide("index.csv", "value"),
+    weight = wide("weight.csv", "grams"), m = m,
+    which_a = position(per_regime == "a", per_stock == "a"),
+    which_b = position(per_regime == "b", per_stock == "b"), which_sd = position(TRUE, TRUE)
+  )
+  each <- function(value, which) rep(log(value), max(which) + 1)
+  start <- list(
+    log_a = each(3.5, data$which_a), log_b = each(0.4, data$which_b),
+    log_sd_recruit = each(0.4, data$which_sd), atanh_rho = 0, log_sd_f = log(0.2),
+    log_sd_catch = log(0.2), log_q = log(c(2.2, 0.5)), log_sd_index = log(c(0.2, 0.2)),
+    log_n = matrix(log(2.4), 2, length(years)), log_f = matrix(log(0.4), 2, length(years))
+  )
+  optimise_model("squid", data, start, c("log_n", "log_f"))
+}
+
+# The 223 candidates of the squid paper; a fit that fails gives NA.
+fit_squid_grid <- function() {
+  one <- function(...) tryCatch(-fit_squid(...)$optimum$objective, error = function(e) NA)
+  shifted <- function(shifts, regimes) {
+    mapply(function(r, s) one(shifts, regimes, r, s), c("a", "b", "a", "b"), c("", "", "a", "b"))
+  }
+  fits <- sapply(c("", "a", "b"), function(s) one(numeric(), 0, "", s))
+  for (first in 1987:1991) {
+    fits <- c(fits, shifted(first, 0:1))
+    for (second in 2013:2017)
+      fits <- c(fits, shifted(c(first, second), c(0, 1, 0)), shifted(c(first, second), 0:2))
+  }
+  fits
+}
+
+if (sys.nframe() == 0) {
+  args <- c(commandArgs(TRUE), file.path(tempdir(), "tmb"))
+  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid"))
+  result <- list(job = job, compile_seconds = load_model(sub("-.*", "", job), args[2]))
+  best <- function(fit) -fit$optimum$objective
+  seconds <- cpu(values <- switch(job,
+    crab = best(fit_crab()),
+    "crab-check" = best(fit_crab(nodes = 9)),
+    "crab-peels" = sapply(2020:2015, function(last) tryCatch(best(fit_crab(last)), error = function(e) NA)),
+    squid = best(fit_squid()),
+    unname(fit_squid_grid())
+  ))
+  result <- c(result, list(seconds = seconds, log_likelihood = values))
+  cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = 6, na = "null"), "\n")
+}

@@ -1,0 +1,113 @@
+"""Stockbook's side of each benchmark. `python ours.py JOB` prints one JSON line."""
+
+import json
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import stockbook
+
+ROOT = Path(__file__).parents[1]
+Result = dict[str, Any]
+
+
+def timed(function: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = function()
+    return time.perf_counter() - began, result
+
+
+def load(name: str) -> stockbook.Stock:
+    return stockbook.load(ROOT / "data" / name)
+
+
+def crab_once() -> Result:
+    return {"log_likelihood": load("snow-crab").fit(2020).summary["log_likelihood"]}
+
+
+def crab() -> Result:
+    crab_once()
+    seconds, result = timed(crab_once)
+    return result | {"seconds": seconds}
+
+
+def crab_peels() -> Result:
+    from stockbook.diagnostics.retrospective import Retrospective
+
+    crab_once()
+    seconds, retro = timed(lambda: Retrospective.of(load("snow-crab").fit(2020)))
+    fits = [retro.fit, *retro.peels]
+    return {"seconds": seconds, "log_likelihood": [f.summary["log_likelihood"] for f in fits]}
+
+
+def squid_grid() -> Result:
+    load("flying-squid").fit(2018)
+    with tempfile.TemporaryDirectory() as out:
+        seconds, table = timed(lambda: load("flying-squid").select(out, 2018))
+    counts = table["status"].value_counts().to_dict()
+    return {
+        "seconds": seconds,
+        "log_likelihood": table["log_likelihood"].dropna().tolist(),
+    } | counts
+
+
+def sand_lance() -> Result:
+    fit = stockbook.load(ROOT / "tests/reference/sand-lance-season").fit()
+    summary = fit.summary
+    return {
+        "initial": fit.last("initial_abundance"),
+        "final": fit.last("final_abundance"),
+        "effective": summary["effective_sample_size"]["final_abundance"],
+        "fewest_effective": min(summary["effective_sample_size"].values()),
+        "r_hat": max(summary["r_hat"].values()),
+        "divergences": summary["divergences"],
+    }
+
+
+def advice() -> Result:
+    from stockbook.models.jasam.advice import Advice
+    from stockbook.models.jasam.exhibits import msy_table
+
+    advised = Advice(load("snow-crab").fit(2020))
+    seconds, table = timed(lambda: msy_table(advised))
+    forecast = timed(lambda: advised.outlook.at_current_f())[0]
+    return {"msy": seconds, "forecast": forecast, "found": int(table.frame["MSY (t)"].count())}
+
+
+def candidates(count: str = "200") -> Result:
+    """One fit of each of the twelve shapes comes first, so that compiling is timed apart."""
+    from stockbook.models.jasam import selection
+    from stockbook.parallel import as_finished, run_all
+
+    inputs = load("snow-crab")._inputs(2020)
+    likes = {kind: selection.starting_fit(inputs, kind) for kind in selection.PROCESSES}
+    score, every = partial(selection.score_candidate, inputs, likes), selection.all_candidates()
+    shapes = {(max(one["m_groups"]), one["m_post_molt"]): one for one in reversed(every)}
+    compiling = timed(lambda: run_all(score, list(shapes.values())))[0]
+    sample = random.Random(1).sample(every, int(count))
+    seconds, scores = timed(lambda: [s for _, s in as_finished(score, sample, "Candidates")])
+    return {"seconds": seconds, "compiling": compiling, **Counter(s["status"] for s in scores)}
+
+
+def scale(model: str, times: str) -> Result:
+    """The second of two fits is timed, since compiling does not grow with the data."""
+    import larger
+
+    with tempfile.TemporaryDirectory() as folder:
+        fit = getattr(larger, model)(Path(folder), int(times))
+        if model == "sand_lance":  # too slow to run twice
+            seconds, result = timed(fit)
+        else:
+            fit()
+            seconds, result = timed(fit)
+    return {"seconds": seconds, "status": result.status}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))

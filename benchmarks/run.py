@@ -1,0 +1,227 @@
+"""Run each job beside its peer on the same cores, check that the answers agree, and print the times.
+
+    .venv/bin/python benchmarks/run.py [JOB ...]
+
+Linux only. No run reads a saved fit. The exit code is 1 if any two answers disagree.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+HERE = Path(__file__).parent
+Result = dict[str, Any]
+
+
+class Row(NamedTuple):
+    job: str
+    ours: float
+    megabytes: float
+    peer: float | None = None
+    peer_megabytes: float | None = None
+    agrees: bool = True
+    note: str = ""
+
+    def __str__(self) -> str:
+        peer = f"{self.peer:.1f} | {self.peer / self.ours:.1f}" if self.peer else " | "
+        memory = f"{self.megabytes:.0f} | {self.peer_megabytes or 0:.0f}".removesuffix(" 0")
+        note = self.note if self.agrees else f"ANSWERS DISAGREE. {self.note}"
+        return f"| {self.job} | {self.ours:.2f} | {peer} | {memory} | {note} |"
+
+
+@dataclass
+class Bench:
+    scratch: Path
+    stan_iterations: int
+    candidate_count: int
+
+    def measure(self, *command: Any, cores: int = 1, cwd: Path | None = None, **env: str) -> Result:
+        """The command's last JSON line, with its wall time and its largest process's memory."""
+        chosen = sorted(os.sched_getaffinity(0))[:cores]
+        pinned = ["taskset", "-c", ",".join(map(str, chosen)), *map(str, command)]
+        began = time.perf_counter()
+        process = subprocess.Popen(pinned, cwd=cwd, env=os.environ | env, stdout=subprocess.PIPE)
+        lines = [line for line in process.stdout or () if line.startswith(b"{")]
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {' '.join(pinned)}")
+        result = json.loads(lines[-1]) if lines else {}
+        return result | {"wall": time.perf_counter() - began, "megabytes": usage.ru_maxrss / 1024}
+
+    def ours(self, *job: Any, cores: int = 1, cache: str = "shared") -> Result:
+        env = {"STOCKBOOK_CACHE": str(self.scratch / cache), "STOCKBOOK_NO_SAVED_FITS": "1"}
+        return self.measure(sys.executable, HERE / "ours.py", *job, cores=cores, **env)
+
+    def tmb(self, job: str) -> Result:
+        return self.measure("Rscript", HERE / "baselines/tmb.R", job, self.scratch / "tmb")
+
+    def crab(self) -> Iterator[Row]:
+        """TMB is timed on its faster form, which integrates ω by Laplace, and so answers a little
+        differently. The answer is checked against its form with quadrature."""
+        cold, warm, check = self.tmb("crab"), self.tmb("crab"), self.tmb("crab-check")
+        cases = [
+            ("Crab, new process, empty caches", "crab_once", cold, "wall"),
+            ("Crab, new process, compile cache", "crab_once", warm, "wall"),
+            ("Crab fit with errors, compiled", "crab", warm, "seconds"),
+        ]
+        for name, job, peer, clock in cases:
+            ours = self.ours(job)
+            gap = abs(ours["log_likelihood"] - check["log_likelihood"])
+            note = f"log-likelihoods differ by {gap:.0e}"
+            yield Row(
+                name,
+                ours[clock],
+                ours["megabytes"],
+                peer[clock],
+                peer["megabytes"],
+                gap < 1e-3,
+                note,
+            )
+        ours, peer = self.ours("crab_peels"), self.tmb("crab-peels")
+        pairs = zip(ours["log_likelihood"][:4], peer["log_likelihood"], strict=False)
+        gap = max(abs(one - other) for one, other in pairs)
+        note = f"the two forms of ω differ by {gap:.1f} at most, on the four interior fits"
+        yield Row(
+            "Crab fit and five peels",
+            ours["seconds"],
+            ours["megabytes"],
+            peer["seconds"],
+            peer["megabytes"],
+            gap < 2,
+            note,
+        )
+
+    def squid(self) -> Iterator[Row]:
+        ours, peer = self.ours("squid_grid"), self.tmb("squid-grid")
+        theirs = [value for value in peer["log_likelihood"] if value is not None]
+        same = sum(any(abs(a - b) < 1e-3 for b in theirs) for a in ours["log_likelihood"])
+        note = f"{same} log-likelihoods within 0.001 of one of TMB's; {ours['failed']} failed"
+        yield Row(
+            "Squid, 223 models, compiled",
+            ours["seconds"],
+            ours["megabytes"],
+            peer["seconds"],
+            peer["megabytes"],
+            same >= 145,
+            note,
+        )
+
+    def season(self) -> Iterator[Row]:
+        ours = self.ours("sand_lance", cores=2, cache="season")
+        good = (
+            ours["r_hat"] <= 1.01 and ours["fewest_effective"] >= 400 and ours["divergences"] < 0.01
+        )
+        note = "R-hat {r_hat:.3f}, effective size {fewest_effective:.0f}, divergences {divergences:.2%}"
+        yield Row(
+            "Sand lance season, two cores, with compiling",
+            ours["wall"],
+            ours["megabytes"],
+            agrees=good,
+            note=note.format(**ours),
+        )
+
+    def stan(self) -> Iterator[Row]:
+        """Our time includes starting Python and compiling; Stan's is warm-up and sampling alone."""
+        ours = self.ours("sand_lance", cache="stan")
+        peer = self.measure("Rscript", HERE / "baselines/stan.R", self.stan_iterations)
+        costs = 100 * ours["wall"] / ours["effective"], 100 * peer["seconds"] / peer["effective"]
+        agrees = (
+            abs(ours["initial"] / peer["initial"] - 1) < 0.05
+            and 0.5 < ours["final"] / peer["final"] < 2
+        )
+        note = "; ".join(
+            "{}: {initial:.0f} to {final:.1f} oku, effective size {effective:.0f}, R-hat {r_hat:.2f}".format(
+                name, **result
+            )
+            for name, result in (("ours", ours), ("Stan", peer))
+        )
+        yield Row(
+            "Sand lance, 100 effective draws of final abundance",
+            costs[0],
+            ours["megabytes"],
+            costs[1],
+            peer["megabytes"],
+            agrees,
+            note,
+        )
+
+    def advice(self) -> Iterator[Row]:
+        ours = self.ours("advice")
+        yield Row(
+            "Three MSY scenarios",
+            ours["msy"],
+            ours["megabytes"],
+            note=f"{ours['found']} with an MSY",
+        )
+        yield Row("Forecast, 5,000 runs", ours["forecast"], ours["megabytes"])
+
+    def book(self) -> Iterator[Row]:
+        book, command = self.scratch / "book", (sys.executable, "-m", "stockbook")
+        self.measure(*command, "init", book)
+        for name in ("empty caches", "nothing changed", "one template's prose edited"):
+            if "edited" in name:
+                with (book / "book/templates/jasam.py").open("a") as template:
+                    template.write("\n# %% [markdown]\n# One more sentence.\n")
+            built = self.measure(*command, "build", cores=2, cwd=book, STOCKBOOK_CACHE="")
+            yield Row(f"Book, two cores, {name}", built["wall"], built["megabytes"])
+
+    def candidates(self) -> Iterator[Row]:
+        ours = self.ours("candidates", self.candidate_count, cores=2)
+        hours = (ours["seconds"] * 15_360 / self.candidate_count + ours["compiling"]) / 3600
+        counts = ", ".join(f"{ours.get(s, 0)} {s}" for s in ("converged", "boundary", "failed"))
+        yield Row(
+            f"{self.candidate_count} crab candidates, two cores",
+            ours["seconds"],
+            ours["megabytes"],
+            note=f"{counts}; all 15,360 would take {hours:.1f} hours",
+        )
+
+    def scale(self) -> Iterator[Row]:
+        sizes = {"squid": (40, "years"), "crab": (24, "years"), "sand_lance": (400, "samples")}
+        for model, (usual, unit) in sizes.items():
+            for times in (1, 10):
+                ours = self.ours("scale", model, times)
+                name = f"{model.replace('_', ' ').capitalize()}, {usual * times:,} {unit}"
+                yield Row(
+                    name,
+                    ours["seconds"],
+                    ours["megabytes"],
+                    note=ours["status"] * (unit == "years"),
+                )
+
+
+JOBS = ("crab", "squid", "season", "stan", "advice", "book", "candidates", "scale")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of: {', '.join(JOBS)}")
+    parser.add_argument("--stan-iterations", type=int, default=300)
+    parser.add_argument("--candidates", type=int, default=200)
+    args = parser.parse_args()
+    if unknown := set(args.jobs) - set(JOBS):
+        parser.error(f"unknown job: {', '.join(unknown)}")
+    print(
+        "| Job | Ours (s) | Peer (s) | Ratio | Ours (MB) | Peer (MB) | Note |\n" + "|---" * 7 + "|"
+    )
+    agreed = True
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch), args.stan_iterations, args.candidates)
+        for name in args.jobs or JOBS:
+            job: Callable[[], Iterator[Row]] = getattr(bench, name)
+            for row in job():
+                print(row, flush=True)
+                agreed &= row.agrees
+    return int(not agreed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

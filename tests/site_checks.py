@@ -1,0 +1,72 @@
+"""Reading a built book as its users do."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+from bs4 import BeautifulSoup
+from pypdf import PdfReader
+
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+def run(*arguments, cwd, **environment):
+    command = [sys.executable, "-m", "stockbook", *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False
+    )
+
+
+def article(book, name):
+    text = (book / f"_build/html/book/{name}.html").read_text("utf-8")
+    found = BeautifulSoup(text, "html.parser").select_one("article")
+    for hidden in found.select("script, .cell_input, details"):
+        hidden.extract()
+    return found
+
+
+def words(element):
+    return " ".join(element.get_text().split())
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+@contextmanager
+def browser(width=1280):
+    """A page, and the list of its errors and of the requests that were not for local files."""
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium, faults = playwright.chromium.launch(executable_path=program, args=_QUIET), []
+        page = chromium.new_context(
+            viewport={"width": width, "height": 900}, offline=True
+        ).new_page()
+        page.on(
+            "request",
+            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
+        )
+        page.on("requestfailed", lambda request: faults.append(request.url))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
+        yield page, faults
+        chromium.close()
+
+
+def wake_charts(page):
+    for chart in page.locator(".sb-chart").all():
+        chart.scroll_into_view_if_needed()
+        chart.locator("svg.marks").wait_for()

@@ -1,0 +1,268 @@
+"""The whole book, built as a user would: from a wheel, in an empty folder."""
+
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+from conftest import OUTSIDE, ROOT
+from pypdf import PdfReader
+from site_checks import article, browser, pdf_pages, run, wake_charts, words
+
+from stockbook.report.page import LABEL
+
+REPORTS = [
+    "snow-crab/2019",
+    "snow-crab/2020",
+    "flying-squid-simulated/2018",
+    "sand-lance/2015",
+    "sand-lance-simulated/2020",
+    "sand-lance-simulated/2021",
+    "mantis-shrimp/2003",
+]
+
+
+def install(source, target):
+    """Our package alone: its dependencies are those of the environment that runs the tests."""
+    command = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+    ]
+    subprocess.run([*command, "--target", target, source], check=True, capture_output=True)
+    where = [sys.executable, "-c", "import stockbook; print(stockbook.__file__)"]
+    assert subprocess.check_output(where, env={"PYTHONPATH": str(target)}, text=True).startswith(
+        str(target)
+    )
+    return {"PYTHONPATH": str(target)}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    top = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", top, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    environment = install(next(top.glob("*.whl")), top / "site")
+    assert run("init", "book", cwd=top, **environment).returncode == 0
+    result = run("build", "--docx", cwd=top / "book", **environment)
+    assert result.returncode == 0, result.stderr
+    return top / "book", result, environment
+
+
+@pytest.fixture
+def book(built):
+    return built[0]
+
+
+def test_build_prints_its_paths_and_progress(built):
+    book, result, _ = built
+    assert {"_build/html/index.html", "_build/pdf/snow-crab-2020.pdf"} <= set(result.stdout.split())
+    assert all((book / path).is_file() for path in result.stdout.split())
+    assert "[7/7]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
+    assert "stockbook fetch flying-squid" in words(article(book, "index"))
+
+
+def test_the_wheel_carries_no_fetched_data(book):
+    names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
+    assert {name.rpartition(".")[2] for name in names if "data/flying-squid/" in name} == {
+        "yml",
+        "md",
+    }
+    assert not [name for name in names if "book/reports" in name]
+
+
+def test_a_second_build_runs_nothing(built):
+    book, _, environment = built
+    before = {path: path.stat().st_mtime_ns for path in book.glob("[_b]*/[hpr]*/**/*")}
+    result = run("build", cwd=book, **environment)
+    assert result.stderr.splitlines()[-1] == "7 of 7 reports are up to date"
+    assert {path: path.stat().st_mtime_ns for path in before} == before
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_exhibits_are_numbered_cited_described_and_downloadable(book, name):
+    page, folder = article(book, f"reports/{name}"), book / f"_build/html/book/reports/{name}"
+    exhibits = {f"#{exhibit['id']}" for exhibit in page.select(".sb-table, .sb-figure")}
+    assert len(exhibits) > 5
+    assert exhibits == {link["href"] for link in page.select("a[href^='#r-']")}
+    assert all(re.search(r"\w{4}", image["alt"]) for image in page.select(".sb-chart img"))
+    assert all(table.select_one("a[href$='.csv']") for table in page.select(".sb-table"))
+    for link in page.select("a[download], .sb-chart img"):
+        assert (folder.parent / unquote(link.get("href") or link["src"])).stat().st_size > 0
+    for element in page.select("a[href^='#r-'], .sb-caption"):
+        element.extract()
+    text = words(page)
+    assert not re.findall(r"\bnan\b|\binf\b|@\d|\*\*|\\[-.,(]", text)
+    # Any other mention is of a table in one of the papers.
+    assert not [
+        m
+        for m in re.findall(rf"(\S+ ){LABEL}", text)
+        if m not in ("its ", "(its ", "paper's ", "supplement's ")
+    ]
+    assert "Checklist" in words(article(book, f"reports/{name}")) and "Provenance" in text
+
+
+def test_crab_report_has_the_agencys_tables_and_says_that_no_msy_exists(book):
+    page, files = (
+        article(book, "reports/snow-crab/2020"),
+        book / "_build/html/book/reports/snow-crab/2020",
+    )
+    captions = {words(caption.strong)[:-1] for caption in page.select(".sb-caption")}
+    assert {f"Table {n}" for n in ("3-1", "4-1", "4-2", "5-1")} <= captions
+    assert {f"Figure 4-{n}" for n in (1, *range(3, 13))} | {"Figure 5-1"} <= captions
+    assert {f"Supplementary Table {n}" for n in ("2-1", "2-2", "2-3", "5-1", "6-1")} <= captions
+    text = words(page)
+    assert (
+        "Data rebuilt" in text[:300] and "No MSY exists" in text and "Figure 4-13" not in captions
+    )
+    assert "out of date" not in text
+    assert set(pd.read_csv(files / "table-2.csv")["Value"]) == {"–"}
+    assert json.loads((files / "summary.json").read_text())["log_likelihood"] == pytest.approx(
+        -587.6969, abs=0.001
+    )
+
+    table = pd.read_csv(files / "table-4-1.csv").set_index(["Quantity", "Part"])
+    printed = pd.read_csv(ROOT / "data/snow-crab/published/series.csv")
+    for part, tolerance in (("male", 0.012), ("female", 0.045)):
+        ours = table.loc[("Number (thousands)", f"{part}, trawl")]
+        assert list(ours) == pytest.approx(list(printed[f"survey_number_{part}"]), rel=tolerance)
+    steps = pd.read_csv(files / "table-c-1.csv")["Biomass (t)"]
+    assert steps[0] == steps[1] == pytest.approx(504, abs=0.5) and steps[2] == steps[3] < 400
+
+
+def test_first_screens_say_what_the_data_are(book):
+    labels = {
+        "flying-squid-simulated/2018": "Simulated",
+        "sand-lance-simulated/2021": "Simulated",
+        "sand-lance/2015": "Published",
+        "mantis-shrimp/2003": "Calibrated",
+    }
+    for name, label in labels.items():
+        assert label in words(article(book, f"reports/{name}"))[:150]
+        assert all(
+            label in page for page in pdf_pages(book / f"_build/pdf/{name.replace('/', '-')}.pdf")
+        )
+    study = words(article(book, "reports/sand-lance/2015"))
+    assert "Monte Carlo error" in study and "out of date" not in study
+
+
+def test_pdf_has_a_title_contents_page_numbers_equations_and_vector_charts(book):
+    path = book / "_build/pdf/snow-crab-2020.pdf"
+    pages, reader = pdf_pages(path), PdfReader(path)
+    assert "Snow crab, North Pacific stock, 2020" in pages[0] and "Contents" in pages[1]
+    assert all(page.endswith(str(number)) for number, page in enumerate(pages[1:], 2))
+    assert not any(page.images for page in reader.pages)
+    assert not re.search(r"\\(frac|ln|sigma)", " ".join(pages)) and "𝜎" in " ".join(pages)
+    # Every year of the widest table is there, and no text lies beyond the margin.
+    assert all(
+        f"{year}" in " ".join(p for p in pages if "male, trawl" in p) for year in range(1997, 2021)
+    )
+    starts = []
+    for page in reader.pages:
+        page.extract_text(
+            visitor_text=lambda text, cm, tm, *_: (
+                text.strip() and starts.append(cm[4] + tm[4] * cm[0])
+            )
+        )
+    assert min(starts) >= 0 and max(starts) < 545
+
+
+def test_word_file_has_the_tables_pictures_and_equations(book):
+    content = zipfile.ZipFile(book / "_build/docx/snow-crab-2020.docx")
+    document = content.read("word/document.xml").decode()
+    assert document.count("<w:tbl>") > 30 and "<m:oMath>" in document and "male, trawl" in document
+    assert len([name for name in content.namelist() if name.endswith(".png")]) > 20
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
+    with browser(width) as (page, faults):
+        for name in [
+            "index",
+            "methods/jasam",
+            "reports/tutorial",
+            *(f"reports/{name}" for name in REPORTS[1:]),
+        ]:
+            page.goto((book / f"_build/html/book/{name}.html").as_uri())
+            wake_charts(page)
+            if name.startswith("methods"):
+                page.locator("mjx-container").first.wait_for()
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, name
+        page.locator(".sb-chart .mark-symbol path").first.hover(force=True)
+        assert "Survival from" in page.locator("#vg-tooltip-element").inner_text()
+        page.goto((book / "_build/html/index.html").as_uri())
+        page.locator(".sb-card").first.wait_for()
+    assert not faults
+
+
+def test_tutorial_is_executed(book):
+    page = article(book, "reports/tutorial")
+    assert "269" in words(page.select_one(".sb-table")) and page.select(".sb-chart")
+
+
+def test_the_crab_template_gives_advice_with_the_early_m(built):
+    """As a reader would: change the parameters cell of the downloaded notebook, and run all."""
+    import nbformat
+    from nbclient import NotebookClient
+
+    notebook = nbformat.read(built[0] / "_build/html/book/reports/snow-crab/2019/notebook.ipynb", 4)
+    [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata["tags"]]
+    assert "year = 2019" in cell.source
+    cell.source = cell.source.replace(
+        "assumptions = {}", "assumptions = {'future_m_years': [1997, 1999]}"
+    )
+    NotebookClient(notebook, resources={"metadata": {"path": built[0]}}).execute()
+    outputs = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    prose, html = (
+        " ".join(data.get(kind, "") for data in outputs) for kind in ("text/markdown", "text/html")
+    )
+    assert (
+        "MSY is" in prose and "an ABC for 2021" in prose and "Not the assumptions of stock" in prose
+    )
+    assert (
+        "Kobe plot" in html
+        and "β = 0.5" in html
+        and "This notebook" in html
+        and "data:image/svg" in html
+    )
+
+
+def test_install_from_a_git_url(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    environment = install(f"git+{ROOT.as_uri()}", tmp_path / "site")
+    assert run("init", "book", cwd=tmp_path, **environment).returncode == 0
+    assert run("build", "mantis-shrimp", cwd=tmp_path / "book", **environment).returncode == 0
+    assert "0.908" in pdf_pages(tmp_path / "book/_build/pdf/mantis-shrimp-2003.pdf")[0]
+
+
+@pytest.mark.skipif(not (OUTSIDE / "messir").exists(), reason="needs the squid authors' data")
+def test_real_squid_reports(built):
+    book, _, environment = built
+    assert (
+        run(
+            "fetch", "flying-squid", "--from", OUTSIDE / "messir", cwd=book, **environment
+        ).returncode
+        == 0
+    )
+    result = run("build", "flying-squid:2019", cwd=book, **environment)
+    assert result.returncode == 0, result.stderr
+    text = words(article(book, "reports/flying-squid/2019"))
+    assert (
+        "cannot estimate a" in text[:900]
+        and "the ABC for 2021" in text
+        and "a-estimated is failed" in text
+    )

@@ -1,0 +1,157 @@
+"""Saved results, resumable jobs, and the same work on a Dask cluster."""
+
+import errno
+import json
+import logging
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from conftest import copy_stock, edit_settings
+
+import stockbook
+from stockbook import cache
+from stockbook.ledger import resume
+from stockbook.storage import write_files
+
+
+def test_a_corrupt_cache_entry_is_reported_and_computed_again(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("STOCKBOOK_CACHE", str(tmp_path))
+    values = iter(range(5))
+
+    def get(key):
+        return cache.cached("test", (), key, lambda: next(values))
+
+    assert [get("a"), get("a")] == [0, 0]
+    [entry] = (tmp_path / "results").iterdir()
+    entry.write_bytes(entry.read_bytes()[:-2] + b"\x07.")
+    with caplog.at_level(logging.WARNING):
+        assert [get("a"), get("a"), get("b")] == [1, 1, 2]
+    assert caplog.text.count("corrupt") == 1
+
+
+def test_a_full_disk_leaves_every_old_file(tmp_path, monkeypatch):
+    write_files({tmp_path / "a": "old", tmp_path / "b": "old"})
+    write_bytes = Path.write_bytes
+
+    def fill_up(path, content):
+        write_bytes(path, content[:1])
+        if ".b." in path.name:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(OSError, match="No space left"):
+        write_files({tmp_path / "a": "new", tmp_path / "b": "new"})
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
+
+
+def test_a_ledger_resumes_after_a_cut_line_and_ignores_other_inputs(tmp_path):
+    path, ran, tasks = tmp_path / "progress.jsonl", [], [{"n": n} for n in range(4)]
+
+    def square(task):
+        ran.append(task["n"])
+        return {"square": task["n"] ** 2}
+
+    expected = resume(path, "inputs", square, tasks, "")
+    assert [row["square"] for row in expected] == [0, 1, 4, 9]
+    path.write_bytes(path.read_bytes()[:-9])
+    for signature, reruns in (("inputs", 1), ("inputs", 0), ("changed", 4)):
+        ran.clear()
+        assert resume(path, signature, square, tasks, "") == expected
+        assert len(ran) == reruns
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@contextmanager
+def started(*arguments, **options):
+    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], **options)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def squid(tmp_path_factory):
+    """A grid of 63 candidates, and its table when fitted on one core."""
+    folder = copy_stock("flying-squid-simulated", tmp_path_factory.mktemp("grid") / "squid")
+    edit_settings(folder, assumptions={"shift_windows": [[1989, 1991], [2014, 2015]]})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STOCKBOOK_JOBS", "1")
+        stockbook.load(folder).select(folder.parent / "serial")
+    return folder, pd.read_csv(folder.parent / "serial/models.csv")
+
+
+def saved(out):
+    return (
+        len((out / "progress.jsonl").read_bytes().splitlines())
+        if (out / "progress.jsonl").exists()
+        else 0
+    )
+
+
+def test_select_resumes_after_a_kill(cli, squid, tmp_path):
+    with started("stockbook", "select", squid[0], "--out", tmp_path, stderr=subprocess.DEVNULL):
+        wait_for(lambda: saved(tmp_path) >= 3)
+    assert not (tmp_path / "models.csv").exists()
+    result = cli("select", squid[0], "--out", tmp_path)
+    assert "already saved" in result.err and "left" in result.err
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "models.csv"), squid[1])
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Two workers on loopback, in folders of their own."""
+    quiet, file = {"stderr": subprocess.DEVNULL}, tmp_path / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = ["dask", "worker", "--scheduler-file", file, "--nthreads", 1, "--no-nanny", *local]
+    for name in "ab":
+        (tmp_path / name).mkdir()
+    with (
+        started("dask", "scheduler", "--port", 0, "--scheduler-file", file, *local, **quiet),
+        started(*worker, cwd=tmp_path / "a", **quiet) as first,
+        started(*worker, cwd=tmp_path / "b", **quiet),
+    ):
+        from distributed import Client
+
+        with Client(scheduler_file=file, set_as_default=False) as client:
+            client.wait_for_workers(2, 120)
+            yield json.loads(file.read_text())["address"], first, client
+
+
+def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(squid, cluster, tmp_path):
+    (address, victim, client), out = cluster, tmp_path / "out"
+    with started("stockbook", "select", squid[0], "--out", out, "--scheduler", address) as select:
+        wait_for(lambda: saved(out) >= 5)
+        assert all(client.processing().values())  # both workers hold tasks
+        victim.kill()
+        assert saved(out) < len(squid[1])
+        assert select.wait(300) == 0
+    assert saved(out) == len(squid[1]) == 63
+    pd.testing.assert_frame_equal(pd.read_csv(out / "models.csv"), squid[1])
+
+
+def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, monkeypatch):
+    from stockbook.parallel import as_finished
+    from stockbook.parallel import cluster as on_cluster
+    from stockbook.publish.notebooks import execute
+    from stockbook.publish.plan import plan
+
+    book = stockbook.init(tmp_path / "book")
+    job = plan(book, stockbook.load(book / "data/sand-lance"))[0].job(remote=True)
+    book.rename(tmp_path / "elsewhere")
+    with on_cluster(cluster[0]):
+        [(_, executed)] = as_finished(execute, [job])
+    assert not executed.error and "3 of 23 years" in executed.card["headline"]
