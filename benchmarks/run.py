@@ -1,4 +1,5 @@
-"""Run each job beside its peer on the same cores, check that the answers agree, and print the times.
+"""Run each job beside its peer on the same cores, check that the answers agree, and print the
+times.
 
     .venv/bin/python benchmarks/run.py [JOB ...]
 
@@ -119,7 +120,10 @@ class Bench:
         good = (
             ours["r_hat"] <= 1.01 and ours["fewest_effective"] >= 400 and ours["divergences"] < 0.01
         )
-        note = "R-hat {r_hat:.3f}, effective size {fewest_effective:.0f}, divergences {divergences:.2%}"
+        note = (
+            "R-hat {r_hat:.3f}, effective size {fewest_effective:.0f}, divergences "
+            "{divergences:.2%}"
+        )
         yield Row(
             "Sand lance season, two cores, with compiling",
             ours["wall"],
@@ -138,9 +142,8 @@ class Bench:
             and 0.5 < ours["final"] / peer["final"] < 2
         )
         note = "; ".join(
-            "{}: {initial:.0f} to {final:.1f} oku, effective size {effective:.0f}, R-hat {r_hat:.2f}".format(
-                name, **result
-            )
+            "{}: {initial:.0f} to {final:.1f} oku, effective size {effective:.0f}, R-hat "
+            "{r_hat:.2f}".format(name, **result)
             for name, result in (("ours", ours), ("Stan", peer))
         )
         yield Row(

@@ -198,7 +198,7 @@ def test_zero_catches_are_listed_or_count_as_below_a_limit(crab, crab_fit):
         limited.series("f", "female")["estimate"][2014]
         < crab_fit.series("f", "female")["estimate"][2014]
     )
-    assert limited.summary["log_likelihood"] == pytest.approx(LIMIT_FROM_TMB, abs=0.001)
+    assert limited.summary["log_likelihood"] == pytest.approx(-595.7046, abs=0.001)  # from TMB
 
 
 def test_a_cv_column_overrides_taylors_law_except_at_one(tmp_path, crab_fit):

@@ -140,7 +140,7 @@ report.show("Table 5-2", advice.forecast.outcome_table())
 # ## 6. Summary of the assessment
 
 # %%
-report.say(advice.headline())
+report.say(f"{advice.headline()} {crab.retrospective_verdict(review.retrospective)}")
 
 # %% [markdown]
 # ## 7. Additional comments

@@ -35,7 +35,7 @@ def kobe(status: pd.DataFrame, spawners: str, **columns: str) -> Figure | None:
     ]
     at: dict[str, Any] = {"x": "spawners", "y": "f", "label": "year", "panel": columns.get("panel")}
     years = status["year"]
-    marked = status[(years % 10 == 0) | (years == years.min()) | (years == years.max())]
+    marked = status[years.isin([years.min(), years.max()])]
     chart = plot(
         Layer("area", pd.DataFrame(corners, columns=["x", "x2", "y", "y2", "fill"])),
         layer("path", status, **at),
@@ -47,7 +47,11 @@ def kobe(status: pd.DataFrame, spawners: str, **columns: str) -> Figure | None:
         shared=True,
         height=250,
     )
-    caption = "Kobe plot. Green is above the target with F under Fmsy, and red is the opposite."
+    caption = (
+        "Kobe plot, with the first and last years named. Green is above the target "
+        "with F under "
+        "Fmsy, and red is the opposite."
+    )
     return Figure(caption, chart)
 
 

@@ -256,15 +256,16 @@ class Review:
         return Finding([check], text, [Figure(caption, chart)])
 
     def _leave_out(self) -> Finding:
-        runs, first = refits.leave_out(self.fit), self.fit.headlines[0]
-        change = (runs[first.label] / self.fit.last(first.quantity, first.group) - 1).abs()
+        runs, lines = refits.leave_out(self.fit), self.fit.headlines
+        full = {line.label: self.fit.last(line.quantity, line.group) for line in lines}
+        change = (runs[list(full)] / pd.Series(full) - 1).abs().max(axis=1)
         heavy = change.index[~(change <= MOVED)]
         check = Check(
             "Leaving out a series",
             heavy.empty,
-            f"The fit fails, or {first.label} moves over 20%, without {listed(heavy)}"
+            f"The fit fails, or a headline estimate moves over 20%, without {listed(heavy)}"
             if len(heavy)
-            else f"{first.label} moves by at most {percent(change.max())}",
+            else f"The headline estimates move by at most {percent(change.max())}",
             "The result rests on these series: check them with most care.",
         )
         text = "### Leaving out one series\n\nEach series of abundance is left out in turn (@1)."
@@ -306,7 +307,7 @@ class Review:
         check = Check(
             "Hindcast skill",
             median < 1,
-            f"The median MASE is {number(median, 2)}",
+            f"The median MASE is {number(median, 3)}",
             "The model predicts no better than the last observation: be wary of its forecasts.",
         )
         text = """### Hindcast skill

@@ -145,7 +145,7 @@ class _Build:
                 self.notes.setdefault(
                     slot.stock, "Out of date: its inputs have changed since it was made."
                 )
-        site, troubled = Site(self.root, records), bool(self.failures or self.bad_input)
+        site, troubled = Site(self.root, records, stale), bool(self.failures or self.bad_input)
         site.recover()
         if not records:
             if not troubled:
@@ -156,7 +156,7 @@ class _Build:
             tutorial.update(self.root, current)
         # A build that only failed has nothing to add, and leaves the last good book untouched.
         if not site.is_current(None if troubled else self.notes):
-            site.publish(self.notes, stale)
+            site.publish(self.notes)
         if docx:
             site.write_word()
         return [

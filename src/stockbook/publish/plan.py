@@ -116,7 +116,8 @@ def _snapshots(root: Path, stock: str) -> Path:
 def remember(planned: Planned, files: dict[str, bytes]) -> None:
     """Keep the inputs that a report was just built from."""
     folder = _snapshots(planned.slot.root, planned.slot.stock) / str(planned.slot.year)
-    write_files({folder / name: content for name, content in files.items()})
+    years = {folder / ".years": " ".join(map(str, planned.stock.years))}
+    write_files({folder / name: content for name, content in files.items()} | years)
     for path in _all_files(folder):
         if path.relative_to(folder).as_posix() not in files:
             path.unlink()
@@ -134,6 +135,8 @@ def close_last_year(root: Path, stock: Stock) -> None:
     if not (earlier := [year for year in built if year in years]) or max(earlier) == years[-1]:
         return
     snapshot = _snapshots(root, stock.path.resolve().name) / str(max(earlier))
+    if (known := snapshot / ".years").is_file() and str(years[-1]) in known.read_text().split():
+        return  # the last year is not new: its report has only not been built yet
     vintage, files = stock.path / snapshot.name, {}
     for path in _all_files(snapshot):
         name = path.relative_to(snapshot)

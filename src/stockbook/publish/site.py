@@ -27,6 +27,8 @@ _TOOLS = ("jupyter-book", "sphinx", "sphinx-book-theme", "typst", "pypandoc-bina
 class Site:
     root: Path
     records: Mapping[Slot, Any]
+    stale: Mapping[Slot, str]
+    """Why a report is out of date. Its page and its documents say so."""
 
     @property
     def _build(self) -> Path:
@@ -61,6 +63,13 @@ class Site:
             slot.stem: cache.digest(r["hash"], self._pages_key) for slot, r in self.records.items()
         }
 
+    def _document_key(self, slot: Slot) -> str:
+        return cache.digest(self._keys[slot.stem], self.stale.get(slot))
+
+    @property
+    def _documents(self) -> dict[str, str]:
+        return {slot.stem: self._document_key(slot) for slot in self.records}
+
     @property
     def _tutorial_key(self) -> str:
         page = self.root / tutorial.PAGE
@@ -83,15 +92,20 @@ class Site:
         whole = all(
             path.is_file() for path in [self._build / "html/index.html", *pages, *self.paths("pdf")]
         )
-        same = self._last.get("keys") == self._keys and notes in (None, self._last.get("notes"))
+        same = self._last.get("keys") == self._keys
+        if notes is not None:
+            same &= (notes, self._documents) == (
+                self._last.get("notes"),
+                self._last.get("documents"),
+            )
         return whole and same and self._last.get("tutorial") == self._tutorial_key
 
-    def publish(self, notes: Mapping[str, str], stale: Mapping[Slot, str]) -> None:
+    def publish(self, notes: Mapping[str, str]) -> None:
         new, reports = self._build / ".new", self.root / "book/reports"
         write_files(
             {
                 reports / "status.txt": front_page.status(self.records, notes),
-                reports / "stale.json": json.dumps({s.docname: why for s, why in stale.items()}),
+                reports / "stale.json": json.dumps({s.docname: w for s, w in self.stale.items()}),
             }
         )
         try:
@@ -104,6 +118,7 @@ class Site:
             for folder in (pdfs, html / "pdf"):
                 write_files({folder / name: pdf for name, pdf in zip(names, made, strict=True)})
             state = {"keys": self._keys, "notes": notes, "tutorial": self._tutorial_key}
+            state["documents"] = self._documents
             write_files({html / ".stockbook.json": json.dumps(state)})
             for folder in (pdfs, html):
                 if (target := self._build / folder.name).exists():
@@ -133,7 +148,8 @@ class Site:
         from . import documents  # slow to import, and not needed when nothing changed
 
         kept = self._build / f"pdf/{slot.stem}.pdf"
-        if self._last.get("keys", {}).get(slot.stem) == self._keys[slot.stem] and kept.is_file():
+        made_from = self._last.get("documents", {}).get(slot.stem)
+        if made_from == self._document_key(slot) and kept.is_file():
             return kept.read_bytes()
         try:
             return documents.pdf(*self._sources(slot, html))
@@ -153,11 +169,11 @@ class Site:
             written = {}
         for slot, path in zip(self.records, self.paths("docx"), strict=True):
             key, content = written.get(path.name, (None, None))
-            if path.exists() and key == self._keys[slot.stem]:
+            if path.exists() and key == self._document_key(slot):
                 continue
             made = documents.docx(*self._sources(slot, self._build / "html"))
             if path.exists() and (found := cache.digest(path.read_bytes())) != content:
                 aside = path.rename(path.with_stem(f"{path.stem}-edited-{found[:6]}"))
                 log.warning("%s had been edited, and is kept as %s", path.name, aside.name)
-            written[path.name] = self._keys[slot.stem], cache.digest(made)
+            written[path.name] = self._document_key(slot), cache.digest(made)
             write_files({path: made, ledger: json.dumps(written)})

@@ -15,6 +15,8 @@ from .words import listed, number
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]
 GREY, FONT = "#444444", "Noto Sans CJK JP, sans-serif"
+_LABEL = {"dy": -9, "fontSize": 10, "color": GREY}
+_HALO = _LABEL | {"stroke": "white", "strokeWidth": 3, "strokeJoin": "round", "aria": False}
 
 
 class Layer(NamedTuple):
@@ -78,7 +80,7 @@ def _marks(one: Layer, base: Any, x: Any, y: Any, colour: Any, tips: list[Any]) 
         fill = alt.Fill("fill:N", scale=None, legend=None)
         return [base.mark_rect(opacity=0.22).encode(**at, **ends, fill=fill)]
     if one.mark == "text":
-        return [base.mark_text(dy=-9, fontSize=10, color=GREY).encode(**at, text="label:N")]
+        return [base.mark_text(**style).encode(**at, text="label:N") for style in (_HALO, _LABEL)]
     if one.mark == "rule":
         return [base.mark_rule(strokeDash=[5, 4]).encode(**at, **shared)]
     if one.mark == "arrow":
@@ -109,16 +111,16 @@ def _marks(one: Layer, base: Any, x: Any, y: Any, colour: Any, tips: list[Any]) 
 def _axis(kind: Any, field: str, title: str, values: pd.Series, log: bool, zero: bool) -> Any:
     if values.dtype.kind not in "fi":
         order = list(values.dropna().unique())
-        return kind(
-            f"{field}:N", title=title, scale=alt.Scale(domain=order), axis={"labelLimit": 260}
-        )
+        # A series that is also an axis is named by the legend, where long names fit.
+        axis: Any = {"labelLimit": 260, "labels": title != "Fit"}
+        return kind(f"{field}:N", title=title, scale=alt.Scale(domain=order), axis=axis)
     if title == "Year":
         axis = alt.Axis(format="d", tickMinStep=1, labelOverlap=True, labelSeparation=6, grid=False)
         return kind(
             f"{field}:Q", title=title, scale={"zero": False, "nice": False, "padding": 8}, axis=axis
         )
     scale = alt.Scale(type="log", nice=False, padding=6) if log else alt.Scale(zero=zero)
-    axis = alt.Axis(format=",~r", tickCount=4 if log else 6, labelOverlap=True, labelSeparation=3)
+    axis = alt.Axis(format=",~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not log)
     return kind(f"{field}:Q", title=title, scale=scale, axis=axis)
 
 
@@ -204,7 +206,7 @@ def plot(
         chart.config = {
             "font": FONT,
             "view": {"stroke": None},
-            "axis": {"gridColor": "#eeeeee", "titleFontWeight": "normal", "labelFontSize": 10},
+            "axis": {"gridColor": "#eeeeee", "titleFontWeight": "normal", "titlePadding": 8},
             "legend": {"labelLimit": 280, "labelFontSize": 11},
             "bar": {
                 "continuousBandSize": max(min(width / max(data["x"].nunique(), 1) * 0.7, 16), 1)

@@ -83,6 +83,11 @@ def overlay(caption: str, fits: Mapping[str, Fit], base: Fit) -> Figure | None:
         points = layer("point", series, x="name", group="name", panel="heading")
         return Figure(caption, plot(points, x="Fit", y="Estimate", height=130))
     lines = layer("line", series, group="name", panel="heading", band=False)
+    curves = series.groupby("name", sort=False)["estimate"].agg(
+        lambda v: repr(v.map("{:.3g}".format).tolist())
+    )
+    if curves.duplicated().any():
+        caption += " Fits with the same estimates are drawn on top of each other."
     return Figure(caption, plot(lines, y="Estimate", height=130))
 
 

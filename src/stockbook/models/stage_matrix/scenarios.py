@@ -22,6 +22,7 @@ from .matrix import (
 # Not published. The report marks whatever rests on them.
 ILLUSTRATIVE_LARVAL_SURVIVAL = LarvalSurvival(spring=5e-5, summer=2.5e-4)
 ILLUSTRATIVE_CURVE_SE = GrowthCurve(asymptote=0.05, depth=0.2, base=0.03)
+WIDER_MESH = "Wider mesh (B2)"
 FALLING_WITH_AGE = np.array([1.5, 1, 0.5])
 
 
@@ -73,7 +74,7 @@ def outcomes(a: Assumptions, rates: Rates) -> list[Outcome]:
     sd, summer = a.natural_survival_sd, np.full(4, larval.summer)
     return [
         outcome("Base", rates),
-        outcome("Wider mesh (B2)", escaping),
+        outcome(WIDER_MESH, escaping),
         outcome(
             "First spring as fecund as summer",
             rates._replace(first_spring=eggs[2] / eggs[0] if eggs[0] else 1.0),

@@ -8,6 +8,11 @@
 #show link: set text(fill: rgb("#005a8c"))
 #set table(stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.2pt + luma(200) }), inset: (x: 3.5pt, y: 3pt))
 #show table: set text(size: 8.3pt)
+#show table: it => {
+  // A long key, such as catch_equation, may break rather than run into the next column.
+  show "_": mark => mark + box()
+  it
+}
 #show table.cell.where(y: 0): strong
 #show figure: set block(breakable: true)
 #set figure(numbering: none)

@@ -233,13 +233,14 @@ class Management(Advice):
         at: dict = {"x": "ssb", "y": "recruits", "label": "year"}
         layers += [
             layer("point", self.pairs, "Estimates", **at),
-            layer("text", self.pairs.iloc[::-3], **at),
+            layer("text", self.pairs.iloc[[0, self.pairs["recruits"].argmax(), -1]], **at),
         ]
         chart = plot(
             *layers, x="SSB five years before (t)", y="Recruits (thousands)", zero="xy", height=260
         )
         return Figure(
-            "Stock and recruitment, labelled by year of recruitment. The band should hold "
+            "Stock and recruitment, with the first, best and last years named. The band "
+            "should hold "
             "90% of years.",
             chart,
         )

@@ -245,5 +245,5 @@ def retrospective_verdict(retro: Retrospective) -> str:
     m = float(np.mean([retro.rho("m", group) for group in _m_groups(retro.fit)]))
     statuses = [peel.status for peel in retro.peels]
     return f"""Mohn's rho is {percent(retro.rho("biomass"), 1, signed=True)} for biomass and
-    {percent(m, 1, signed=True)} for M. Of the {len(statuses)} peels, {statuses.count("boundary")}
-    ended at a boundary and count, and {statuses.count("failed")} failed and do not."""
+    {percent(m, 1, signed=True)} for M. It is the mean of {len(retro.usable)} of the
+    {len(statuses)} peels, {statuses.count("boundary")} of them at a boundary."""

@@ -12,7 +12,7 @@ from ..calibration import seasonal
 from ..fitted import MatrixFit
 from ..life_history import popes_population, share_landed
 from ..matrix import AGE, LARGE, Rates, eigenvectors, growth_rate, projection
-from ..scenarios import crossing, cut_to_stop_decline, outcomes, with_cut
+from ..scenarios import WIDER_MESH, crossing, cut_to_stop_decline, outcomes, with_cut
 
 _LEVERS = {
     "Discard mortality alone": {"discard": True, "landing": False},
@@ -31,13 +31,13 @@ def headline(fit: MatrixFit) -> str:
     if np.isnan(both):
         return f"{text} It would decline even with no fishing."
     alone = [
-        f"{name} mortality alone by {percent(cut)}"
+        f"{name} mortality alone by {percent(cut, 1)}"
         for name, cut in (("discard", discard), ("landing", landing))
         if np.isfinite(cut)
     ]
     return (
         f"{text} To stop it, all fishing mortality must fall by "
-        f"{percent(both)}{''.join(f', or {way}' for way in alone)}."
+        f"{percent(both, 1)}{''.join(f', or {way}' for way in alone)}."
     )
 
 
@@ -191,6 +191,12 @@ def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
         "individual at the "
         "stable structure."
     )
+    unfished = float(growth_rate(with_cut(fit.rates, 1.0, discard=True, landing=True)))
+    if frame["λ"][frame["Scenario"] == WIDER_MESH].item() > unfished:
+        caption += (
+            f" The wider mesh gives more than no fishing at all (λ = {number(unfished, 3)}), which"
+            " cannot be: its printed multipliers do not suit these survivals. Do not advise on it."
+        )
     bars = layer("bar", frame, x="λ", y="Scenario", group="Rests on")
     chart = plot(bars, level(1.0, axis="x"), x="Growth rate λ", y="Scenario", zero="x")
     return Table(caption, frame, {"λ": 3, "From summer (%)": 1, "From small (%)": 1}), Figure(
