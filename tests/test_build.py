@@ -200,6 +200,17 @@ def test_a_new_year_explains_its_changes_and_leaves_the_last_report_alone(cli, b
     )
 
 
+def test_a_year_that_is_only_not_built_yet_is_not_a_new_year(book):
+    folder = copy_stock("mantis-shrimp", book / "data/two-years", years=[2003, 2004])
+    earlier = plan.plan(book, stockbook.load(folder))[0]
+    plan.remember(earlier, earlier.input_files())
+    plan.close_last_year(book, earlier.stock)
+    assert not (folder / "2003").exists()
+    edit_settings(folder, years=[2003, 2004, 2005])
+    plan.close_last_year(book, earlier.stock)
+    assert "2005" not in (folder / "2003/stock.yml").read_text()
+
+
 def test_users_text_stays_text_everywhere(cli, book):
     edit_settings(
         book / "data/one",

@@ -142,7 +142,7 @@ def test_elasticities_by_autodiff_match_the_eigenvector_formula(fit):
     nudged = growth_rate(fit.rates._replace(landing=fit.rates.landing * 1.000001)) / growth_rate(
         fit.rates
     )
-    assert by_rate.landing == pytest.approx((nudged - 1) * 1e6, rel=1e-4)
+    assert by_rate.landing == pytest.approx(float(nudged - 1) * 1e6, rel=1e-4)
 
 
 @pytest.mark.parametrize("lever", ["discard", "landing"])

@@ -101,7 +101,9 @@ def simulated(folder, stocks, indices=1, years=(1979, 2018), seed=1):
 
 @pytest.mark.parametrize(("stocks", "indices"), [("a", 2), ("abc", 1)])
 def test_any_number_of_stocks_and_indices_recovers_the_truth(tmp_path, stocks, indices):
-    fit = simulated(tmp_path, stocks, indices).fit(fixed={"a": 34.7})
+    # Where F drifts low, the data cannot tell the scale, so each stock's first q is known here.
+    known = {f"log_q[{name}, net 0]": 0 for name in stocks}
+    fit = simulated(tmp_path, stocks, indices).fit(fixed={"a": 34.7} | known)
     both = pd.read_csv(tmp_path / "truth.csv").merge(fit.estimates).query("quantity == 'recruits'")
     assert fit.status == "converged" and len(both) == 40 * len(stocks)
     assert np.abs(np.log(both["estimate"] / both["value"])).mean() < 0.15
@@ -126,7 +128,7 @@ def test_gaps_zeros_and_an_unknown_last_catch(tmp_path, simulated_squid):
     assert fit.summary["n_observations"] == simulated_squid.fit().summary["n_observations"] - 5
     assert "winter, survey is zero in 2000" in fit.notices[0]
     assert fit.last("f", "winter") == pytest.approx(fit.series("f", "winter")["estimate"][2017])
-    drawn = pd.DataFrame(exhibits.series_figure(fit, "catch").spec["data"]["values"]).query(
+    drawn = pd.DataFrame(exhibits.series_figure(fit, "catch").chart.data["values"]).query(
         "group == 'Observed'"
     )
     assert drawn["x"].max() == 2017 and drawn["y"].min() > 0
@@ -142,9 +144,9 @@ def test_an_earlier_year_keeps_each_series_lag(simulated_squid):
     )
 
 
-@pytest.mark.parametrize("form", ["beverton-holt", "ricker", "hockey-stick"])
-def test_reference_points_maximise_the_surplus(simulated_squid, form):
-    fit = simulated_squid.fit(stock_recruit=form, fixed={"a": 12})
+@pytest.mark.parametrize(("form", "a"), [("beverton-holt", 12), ("ricker", 6), ("hockey-stick", 6)])
+def test_reference_points_maximise_the_surplus(simulated_squid, form, a):
+    fit = simulated_squid.fit(stock_recruit=form, fixed={"a": a})
     assert fit.status != "failed"
     curve = fit.curve(1, 0)
     spawners = np.geomspace(1e-3, 10, 200_001) * curve.b

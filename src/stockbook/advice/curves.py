@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-CORNER = 0.05  # half the width of the bent stick's corner, as a share of the break point
+# Half the width of the bent stick's corner, as a share of the break point. A sharper corner makes
+# the Laplace approximation break down.
+CORNER = 0.2
 
 
 def _bent(x: Any, xp: Any) -> Any:

@@ -134,10 +134,11 @@ def status_verdict(fit: SquidFit, stock: str) -> str:
 
 
 def precision_verdict(fit: SquidFit) -> str:
-    cv = (fit.estimates["se"] / fit.estimates["estimate"]).groupby(fit.estimates["quantity"]).mean()
+    rows = fit.estimates
+    cv = (rows["se"] / rows["bias_corrected"]).groupby(rows["quantity"]).mean()
     text = (
         f"The mean CV is {number(cv['recruits'], 2)} for recruits and {number(cv['spawners'], 2)} "
-        "for spawners."
+        "for spawners, relative to the bias-corrected estimates."
     )
     if len(fit.data.stocks) > 1:
         text += (
