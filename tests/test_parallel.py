@@ -32,7 +32,7 @@ def test_a_corrupt_cache_entry_is_reported_and_computed_again(tmp_path, monkeypa
     entry.write_bytes(entry.read_bytes()[:-2] + b"\x07.")
     with caplog.at_level(logging.WARNING):
         assert [get("a"), get("a"), get("b")] == [1, 1, 2]
-    assert caplog.text.count("corrupt") == 1
+    assert caplog.text.count("was corrupt") == 1
 
 
 def test_a_full_disk_leaves_every_old_file(tmp_path, monkeypatch):

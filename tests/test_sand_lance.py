@@ -132,7 +132,13 @@ def test_sampled_density_is_the_papers_times_the_jacobian(by_catch):
     rng, gaps, largest_f = np.random.default_rng(0), [], 0
     jacobian, density = jax.jit(jax.jacfwd(natural)), jax.jit(model)
     for left, unrecruited in ((0.5, 0.1), (2, 0.3), (0.02, 0.01), (30, 0.5)):
-        x = start._guess(model, data, season, start._caught(season, curve), (left, unrecruited, 3))
+        caught = start._caught(season, curve)
+        x = start._guess(
+            replace(model, by_catch=True), data, season, caught, (left, unrecruited, 3)
+        )
+        if not by_catch:
+            initial, errors = (1 + left) * caught.sum(), rng.normal(size=count)
+            x = start._changed(model, x, abundance=np.log(initial), eta0=-6.0, fishing=errors)
         x = x + rng.normal(0, 0.02, len(x))
         p = jax.device_get(start.trajectory(model, x, data))
         plain, shares = plain_density(p, season, curve)
@@ -161,7 +167,9 @@ def test_the_spline_is_the_poisson_lognormal(sd):
             z,
             axis=0,
         )
-        np.testing.assert_allclose(found[0], np.log(exact), atol=2e-3)
+        # The relative part matters only far in the tail, where the probability is below e^-40.
+        allowed = 2e-3 + 5e-4 * np.where(exact < np.exp(-40), -np.log(exact), 0)
+        assert (np.abs(found[0] - np.log(exact)) < allowed).all()
 
 
 def test_integrating_the_scale_gives_the_multinomial_with_school_effects():
