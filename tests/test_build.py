@@ -208,7 +208,7 @@ def test_a_year_that_is_only_not_built_yet_is_not_a_new_year(book):
     assert not (folder / "2003").exists()
     edit_settings(folder, years=[2003, 2004, 2005])
     plan.close_last_year(book, earlier.stock)
-    assert "2005" not in (folder / "2003/stock.yml").read_text()
+    assert stockbook.load(folder / "2003").years == [2003, 2004]
 
 
 def test_users_text_stays_text_everywhere(cli, book):

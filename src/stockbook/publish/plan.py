@@ -59,6 +59,8 @@ class Planned:
         for vintage in self.inputs.folder.vintages(year):
             for path in _all_files(vintage):
                 name = path.relative_to(vintage)
+                if name.parts[0].isdecimal():
+                    continue  # in a vintage, which has its own turn
                 dated = [part for part in name.parts[:-1] if part.isdecimal() and part != str(year)]
                 if name.with_suffix("").as_posix().lower() not in tables and not dated:
                     others[path.relative_to(folder).as_posix()] = path.read_bytes()

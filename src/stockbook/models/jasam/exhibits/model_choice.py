@@ -96,9 +96,9 @@ def model_selection(page: Page, fit: CrabFit) -> None:
         {len(saved.models):,} of the 15,360 candidates: {counts.get("converged", 0)} converged,
         {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. @1
         gives the best{", and @2 the paper's" * (paper is not None)}. The criteria do not count the
-        flat first states of the random walks, so they favour models with more groups of M; weigh
-        them against the two biases. The search does not change the model that stock.yml names. It
-        was made by: {plain(saved.command)}""",
+        flat first states of the random walks, so they compare kinds and groups of M only roughly;
+        weigh them against the two biases. The search does not change the model that stock.yml
+        names. It was made by: {plain(saved.command)}""",
         *exhibits,
     )
 
