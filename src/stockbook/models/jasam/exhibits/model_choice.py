@@ -97,8 +97,10 @@ def model_selection(page: Page, fit: CrabFit) -> None:
         {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. @1
         gives the best{", and @2 the paper's" * (paper is not None)}. The criteria do not count the
         flat first states of the random walks, so they compare kinds and groups of M only roughly;
-        weigh them against the two biases. The search does not change the model that stock.yml
-        names. It was made by: {plain(saved.command)}""",
+        weigh them against the two biases. Of the best models' {saved.best["peels"].sum()} peels,
+        {saved.best["failed_peels"].sum()} failed: a model that loses its peels is unstable, and its
+        biases rest on few fits. The search does not change the model that stock.yml names. It was
+        made by: {plain(saved.command)}""",
         *exhibits,
     )
 
