@@ -37,6 +37,8 @@ def _table(caption: str, rows: pd.DataFrame, last: str) -> Table:
         }
     )
     frame.insert(0, "Rank", rows.index + 1)
+    if last == "reason":  # which needs the room
+        frame = frame.drop(columns=["Rank", "Parameters", "Log-likelihood", "AICc"])
     return Table(caption, frame, 2)
 
 
@@ -125,10 +127,10 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
     if other.reason:
         text += f" That fit is at a boundary: {plain(other.reason)}."
     if scale_is_known(other):
+        exhibits.append(overlay("Estimates with and without regimes.", fits, fit))
         exhibits += [
-            overlay("Estimates with and without regimes.", fits, fit),
-            curve_figure(other),
-            kobe_figure(other),
+            figure and replace(figure, caption=f"The model without regimes. {figure.caption}")
+            for figure in (curve_figure(other), kobe_figure(other))
         ]
         text += (
             " @2 compares the estimates, and @3 has its curves"
