@@ -21,6 +21,7 @@ sphinx:
       use_download_button: false
       use_fullscreen_button: false
       home_page_in_toc: true
+      navbar_persistent: [] # its hidden bar would take the clicks meant for the phone menu
     myst_dmath_allow_digits: false # so that "$5 and $6" is not an equation
     myst_dmath_allow_space: false
     nb_code_prompt_show: Code

@@ -13,6 +13,8 @@ from conftest import OUTSIDE, ROOT
 from pypdf import PdfReader
 from site_checks import article, browser, pdf_pages, run, wake_charts, words
 
+from stockbook.report import Figure
+from stockbook.report.charts import layer, plot
 from stockbook.report.page import LABEL
 
 REPORTS = [
@@ -169,13 +171,15 @@ def test_pdf_has_a_title_contents_page_numbers_equations_and_vector_charts(book)
         f"{year}" in " ".join(p for p in pages if "male, trawl" in p) for year in range(1997, 2021)
     )
     starts = []
+
+    def note_start(text, cm, tm, font, _):
+        # Charts have their own font, and coordinates of their own.
+        if text.strip() and "Libertinus" in font["/BaseFont"]:
+            starts.append(cm[4] + tm[4] * cm[0])
+
     for page in reader.pages:
-        page.extract_text(
-            visitor_text=lambda text, cm, tm, *_: (
-                text.strip() and starts.append(cm[4] + tm[4] * cm[0])
-            )
-        )
-    assert min(starts) >= 0 and max(starts) < 545
+        page.extract_text(visitor_text=note_start)
+    assert min(starts) > 56 and max(starts) < 545
 
 
 def test_word_file_has_the_tables_pictures_and_equations(book):
@@ -203,7 +207,19 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
         assert "Survival from" in page.locator("#vg-tooltip-element").inner_text()
         page.goto((book / "_build/html/index.html").as_uri())
         page.locator(".sb-card").first.wait_for()
+        if width < 500:
+            page.locator(".primary-toggle:visible").click()
+        page.locator(".bd-links a", has_text="Tutorial").click(timeout=5000)
+        page.wait_for_url("**/tutorial.html")
     assert not faults
+
+
+@pytest.mark.parametrize(
+    ("top", "label"), [(0.115, "0.12"), (1150, "1,200"), (11.5e-6, "0.000012")]
+)
+def test_axis_labels_keep_all_their_digits(top, label):
+    chart = plot(layer("point", pd.Series([0, top], [2000, 2001])), y="CPUE")
+    assert f">{label}</text>" in Figure("", chart).svg
 
 
 def test_tutorial_is_executed(book):
@@ -266,3 +282,7 @@ def test_real_squid_reports(built):
         and "the ABC for 2021" in text
         and "a-estimated is failed" in text
     )
+    assert "ABC of stock autumn exceeds" in text[:2000] and "stock winter exceeds" not in text
+    steps = pd.read_csv(book / "_build/html/book/reports/flying-squid/2019/table-c-1.csv")
+    assert list(steps["Step"][1:]) == ["Changed assumptions", "Revised data", "New data"]
+    assert set(steps["Status"]) == {"converged"}

@@ -10,6 +10,7 @@ from stockbook.models.samuika import exhibits as squid
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
 report.opening(squid.headline(fit))
+squid.cautions(report, fit)
 
 # %% [markdown]
 # ## Summary

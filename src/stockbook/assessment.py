@@ -1,17 +1,15 @@
 """A report in the writing: a fit, a page, and the sections that every model's report shares."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from html import escape
 from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 
-from .inputs import InputError
+from .changes import show_changes
 from .inputs.files import read_text
-from .models.state_space import StateSpaceFit
-from .report import Table, percent, plain
+from .report import Table, plain
 from .report import comparison as compare
 from .report.checklist import Check, Finding, checklist
 from .report.exhibits import facts
@@ -90,52 +88,10 @@ class Report(Page):
 
     def changes(self) -> None:
         """From the previous assessment to this one, a step at a time."""
-        fit, now = self.fit, self.fit.inputs
-        if not (earlier := [year for year in now.settings.years if year < fit.year]):
+        fit = self.fit
+        if not (earlier := [year for year in fit.inputs.settings.years if year < fit.year]):
             return self.say("This is the first assessment of this stock in the book.")
-        before = self._stock._inputs(earlier[-1])
-        steps = {f"Assessment of {before.year}": (_fit(before), "")}
-        yearly = isinstance(fit, StateSpaceFit)
-        assumed = {"assumptions": before.assumptions, "places": before.places}
-        try:
-            if yearly:
-                revised = replace(now.until(before.year), **assumed)
-                found = compare.revisions(before, revised)
-                steps["Revised data"] = _fit(revised), found or "nothing"
-            steps["New data"] = _fit(replace(now, **assumed)), f"data to {fit.year}"
-        except InputError as error:
-            self.note(
-                "Some steps cannot be fitted", f"The earlier assumptions do not suit: {error}"
-            )
-        steps["Changed assumptions"] = fit, compare.changed_assumptions(before, now) or "nothing"
-        exhibits: list[Any] = [compare.step_table(steps, fit, fit.year)]
-        text = "@1 separates the effects of the new data and of any changed assumptions."
-        if yearly:
-            fits, line = {name: step[0] for name, step in steps.items()}, fit.headlines[0]
-            exhibits = [
-                compare.step_table(steps, fit, before.year),
-                compare.overlay(
-                    "The series after each step. Steps that change nothing coincide.", fits, fit
-                ),
-            ]
-            values = exhibits[0].frame.iloc[:, 3]
-            moves = ", ".join(
-                f"{name.lower()} {percent(round(change, 4), 1, signed=True)}"
-                for name, change in zip(
-                    list(steps)[1:], (values / values.shift() - 1)[1:], strict=True
-                )
-            )
-            text = f"""The estimate for {before.year} of {plain(line.label)} moved in these steps:
-            {moves}. @1 and @2 give each step, and a dash marks one that has no fit."""
-        else:
-            last = f"Assessment of {before.year}"
-            exhibits[0].frame.iloc[0] = compare.step_table(
-                {last: steps[last]}, fit, before.year
-            ).frame.iloc[0]
-            exhibits[0] = replace(
-                exhibits[0], caption="The last assessment's year, then this one's."
-            )
-        self.present("C", text, *exhibits)
+        show_changes(self, self._stock._inputs(earlier[-1]), fit)
 
     def scenarios(self, more: compare.MoreFigures | None = None) -> None:
         """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""

@@ -28,8 +28,9 @@ def status(records: Mapping[Slot, Any], notes: Mapping[str, str]) -> str:
             f'{_link(slot, str(slot.year))} (<a href="../pdf/{quote(slot.stem)}.pdf">PDF</a>)'
             for slot in years
         )
+        fitted = f" Fit: {card['status']}." * (card["status"] != "none")
         lines = [
-            f'<p class="sb-about">{escape(card["data"])}. Fit: {card["status"]}.</p>',
+            f'<p class="sb-about">{escape(card["data"])}.{fitted}</p>',
             f"<p>{escape(card['headline'])}</p>",
             f"<p><strong>{escape(notes[stock])}</strong></p>" if stock in notes else "",
             f'<p class="sb-about">Reports: {links}</p>',

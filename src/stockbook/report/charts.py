@@ -120,7 +120,8 @@ def _axis(kind: Any, field: str, title: str, values: pd.Series, log: bool, zero:
             f"{field}:Q", title=title, scale={"zero": False, "nice": False, "padding": 8}, axis=axis
         )
     scale = alt.Scale(type="log", nice=False, padding=6) if log else alt.Scale(zero=zero)
-    axis = alt.Axis(format=",~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not log)
+    # Left to choose the digits, Vega would label a tick at 0.12 as 0.1.
+    axis = alt.Axis(format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not log)
     return kind(f"{field}:Q", title=title, scale=scale, axis=axis)
 
 

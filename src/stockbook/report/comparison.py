@@ -91,11 +91,16 @@ def overlay(caption: str, fits: Mapping[str, Fit], base: Fit) -> Figure | None:
     return Figure(caption, plot(lines, y="Estimate", height=130))
 
 
-def step_table(steps: Mapping[str, tuple[Fit, str]], current: Fit, year: int) -> Table:
-    """`steps` gives each step's fit and what it changed."""
+def step_table(
+    steps: Mapping[str, tuple[Fit, str]], current: Fit, caption: str, year: int | None = None
+) -> Table:
+    """`steps` gives each step's fit and what it changed. Without `year`, each is at its own."""
     rows = [
         {"Step": name, "What changed": change, "Status": fit.status}
-        | {_heading(current, line): _value(fit, line, year) for line in current.headlines}
+        | {
+            _heading(current, line): _value(fit, line, year or fit.year)
+            for line in current.headlines
+        }
         for name, (fit, change) in steps.items()
     ]
-    return Table(f"Estimates for {year}, one change at a time.", pd.DataFrame(rows))
+    return Table(caption, pd.DataFrame(rows))

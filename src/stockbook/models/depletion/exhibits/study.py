@@ -93,7 +93,8 @@ def simulation_study(page: Page, fit: Fit) -> None:
         800 draws for the integrated model, and two of 500 to 2,000 for the others. Runs that did
         not converge are counted, and kept. A season with too few days or with rising CPUE gives
         DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the
-        catch, which raises their smallest estimates. The study was made by: {plain(command)}""",
+        catch. That raises their smallest estimates, and lowers their coverage: an interval that may
+        reach below zero easily holds a small truth. The study was made by: {plain(command)}""",
         Table(
             "The simulated scenarios, and the seasons fitted in each.",
             pd.DataFrame(design_rows, columns=["Scenario", *SCENARIOS]),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....advice.exhibits import Advised
-from ....report import Table, number, plain
+from ....report import Table, number, percent, plain
 from ....report.exhibits import facts
 from ....report.page import Page
 from ..advice import outlook, scale_is_known
@@ -38,6 +38,23 @@ def headline(fit: SquidFit) -> str:
             f"Stock {one.stock}: {known if one.outlook.points else 'MSY cannot be estimated'}."
         )
     return " ".join(parts)
+
+
+def cautions(page: Page, fit: SquidFit) -> None:
+    """Every squid in the ABC's year is a recruit that the curve predicts, and none is yet seen."""
+    for one in advised(fit):
+        abc, biomass = one.outlook.abc(one.beta), fit.last("biomass", one.stock)
+        if abc > biomass:
+            parents = fit.series("spawners", one.stock)["estimate"].iloc[-2]
+            share = fit.last("recruits", one.stock) / one.outlook.curve(parents)
+            page.note(
+                f"The ABC of stock {one.stock} exceeds its present biomass",
+                f"The ABC of {number(abc)} {UNIT} is more than the whole biomass in {fit.year}, "
+                f"{number(biomass)} {UNIT}. It assumes that recruitment follows the regime's curve "
+                f"from next year, and the recruits of {fit.year} were {percent(share)} of that "
+                "curve. Check it against the next index before using it.",
+                warning=True,
+            )
 
 
 def summary_table(fit: SquidFit) -> Table:

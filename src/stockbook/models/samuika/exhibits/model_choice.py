@@ -180,6 +180,8 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
             (
                 f"{name}: the refits' recruits are a median {number(ratio)} times those that the "
                 "data came from (@1)."
+                + " It cannot tell the stocks' size, so its refits stray."
+                * (not scale_is_known(one))
             ),
             self_test_figure(runs, labels, name),
         )
