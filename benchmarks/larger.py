@@ -30,7 +30,9 @@ def squid(folder: Path, times: int) -> Callable[[], Any]:
     # Smaller steps, or F would walk far enough in 400 years to wipe the stocks out.
     plan |= {"years": [1979, 1978 + 40 * times], "sd_f": 0.04}
     (folder / "simulation.yml").write_text(yaml.safe_dump(plan))
-    stock = _stock(folder, "samuika", plan["years"][1], fixed={"a": plan["a"]})
+    stock = _stock(
+        folder, "samuika", plan["years"][1], fixed={"a": plan["a"], "sd_f": plan["sd_f"]}
+    )
     stock.simulate()
     return stock.fit
 

@@ -12,6 +12,7 @@ from stockbook.advice.population import recruitment_errors
 from stockbook.advice.recruitment import FORMS, fit_curve
 from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
 from stockbook.models.jasam.advice import Advice
+from stockbook.models.jasam.exhibits import Management
 from stockbook.models.jasam.population import Crabs
 from stockbook.models.samuika.advice import Squid
 
@@ -54,6 +55,17 @@ def test_msy_exists_only_with_the_early_m(crab, crab_fit):
     assert 0 < points.ban < points.limit < points.target
     assert 300 < points.msy < 900  # the paper has 598
     assert 0 == early.outlook.abc(0) < early.outlook.abc(0.8) < early.outlook.abc(1)
+
+
+def test_a_curve_that_does_not_level_off_gives_no_advice(crab):
+    line = Management(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
+    assert line.outlook.points is None and "MSY cannot be estimated" in line.headline()
+
+
+def test_msy_does_not_depend_on_the_size_of_the_reference_f():
+    curve = Curve("beverton-holt", 12.0, 3.0)
+    usual, closed = (stochastic_msy(Squid(0.6, f, 100.0, "pope"), curve, 1, 1) for f in (0.5, 1e-5))
+    assert (closed.msy, closed.target) == pytest.approx((usual.msy, usual.target), rel=1e-3)
 
 
 def test_refit_of_the_2018_data_prefers_the_hockey_stick(crab):

@@ -14,7 +14,7 @@ import stockbook
 from stockbook.diagnostics.refits import simulate_observations
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inference.laplace import TIGHT, evaluate
-from stockbook.models.jasam import selection
+from stockbook.models.jasam import exhibits, selection
 from stockbook.models.jasam.likelihood import f_correlation_logits
 from stockbook.models.jasam.population import Crabs, numbers_after
 from stockbook.models.jasam.setup import TYINGS, prepare
@@ -224,6 +224,13 @@ def test_the_forecasts_dynamics_are_the_likelihoods(crab, options):
     assert (season.catch.item(), season.spawners.item(), season.biomass.item()) == pytest.approx(
         expected
     )
+
+
+def test_the_males_m_is_not_called_everyones(crab):
+    fit = crab.fit(m_female=True, fixed={"m_female": 1.5})
+    table = exhibits.m_table(fit).frame.set_index("Crabs")
+    assert fit.series("m").empty and table.loc["male", 2020] == fit.last("m", "male")
+    assert table.loc["mature female", 2020] == pytest.approx(1.5 * fit.last("m", "male"))
 
 
 def test_peels_are_compared_in_their_own_last_year(crab, crab_fit):

@@ -60,6 +60,9 @@ SAVED = {
         "Note, TONNES ,Place,YEAR\nx,3,Iwate,2020\n,0.5, "
         "IWATE,2019\n,1234,福島,2019年\n,17.25,福島,令和2年\n"
     ),
+    "comments and trailing commas": (
+        CLEAN.replace("\n", ",\n").replace("tonnes,", "tonnes") + "# 2021,Iwate,5\n#checked\n"
+    ),
     "years across": WIDE,
     "years across in blocks": (
         "place,2019\n福島,1234\nIwate,0.5\nplace,2020,2021\n福島,17.25,—\nIwate,3,\n"
@@ -126,6 +129,9 @@ def test_numbers_survive_any_convention():
             "row 4: tonnes '2.5' does not use ','",
         ),
         (CLEAN.replace("1234", "1,234"), "row 2: a value has no column name"),
+        ("year,place,tonnes,hours\n2019,a,1,234,\n2020,a,5,\n", "row 2: a value has no column"),
+        ("place,year,tonnes\n#Mie,2019,1\n", "row 2: starts with '#'"),
+        ("note,year,place,tonnes\n総計,2019,a,1\n", "row 2: '総計' would be counted twice"),
         (CLEAN.replace("0.5", "0.5²"), "row 3: tonnes '0.5²' is not a number"),
         (CLEAN.replace("0.5", "1e999"), "row 3: tonnes '1e999' is too large"),
         (CLEAN.replace("2019,Iwate", "19,Iwate"), "row 3: year '19' is not a year"),

@@ -16,7 +16,7 @@ from scipy.special import expit, softmax
 import stockbook
 from stockbook.models.depletion import history, schools, simulator, start
 from stockbook.models.depletion.data import LENGTHS, arrange
-from stockbook.models.depletion.exhibits import History
+from stockbook.models.depletion.exhibits import History, headline
 from stockbook.models.depletion.indices import Indices
 from stockbook.models.depletion.integrated import Integrated
 from stockbook.models.depletion.weights import fit_length_weight, mean_weights
@@ -304,6 +304,53 @@ def test_hours_multiply_effort_and_missing_weights_follow_the_trend(tmp_path):
     season = arrange(season_of(tmp_path, table, catch_unit_kg=30)._inputs(None))
     assert list(season.landings["effort"]) == [10, 20, 5]
     assert mean_weights(season, None) == pytest.approx([1, 2, 8])
+
+
+def test_one_weighed_day_does_not_stand_for_days_with_lengths():
+    inputs = stockbook.load(SEASON)._inputs(None)
+    season, curve = arrange(inputs), inputs.assumptions.length_weight
+    season.landings["mean_weight"] = season.samples["mean_weight"] = np.nan
+    from_lengths = mean_weights(season, curve)
+    season.landings.loc[0, "mean_weight"] = from_lengths[0]
+    assert mean_weights(season, curve) == pytest.approx(from_lengths)
+
+
+def test_filled_weights_are_announced(tmp_path):
+    table = {"day": [17, 18, 20, 21], "catch": [90, 50, 31, 14], "effort": 1}
+    options = {"catch_unit_kg": 30, "estimator": "least-squares"}
+    one = season_of(tmp_path, table | {"mean_weight": [1, None, None, None]}, **options).fit()
+    two = season_of(tmp_path, table | {"mean_weight": [1, None, None, 2]}, **options).fit()
+    assert "Only one day" in one.warnings[0] and "of 2 fished days" in two.notices[0]
+    assert "to day 21" in headline(two)
+
+
+def test_seasons_are_never_pooled(tmp_path):
+    dates = ["2020-12-01", "2021-02-20", "2021-12-01", "2021-12-20"]
+    table = {"date": dates, "catch": 5, "effort": 1}
+    assert "row 4: after a gap" in season_of(tmp_path, table, year=2021).check()[0]
+    named = season_of(tmp_path, table | {"year": [2021, 2021, 2022, 2022]}, year=2022)
+    assert arrange(named._inputs(None)).days == 20
+
+    (tmp_path / "lengths.csv").write_text("day,sample,length,count\n1,a,35,9\n")
+    stock = season_of(tmp_path, {"year": [2019, 2020], "day": 1, "catch": 5, "effort": 1})
+    assert "lengths.csv: the catch has several seasons" in stock.check()[0]
+    (tmp_path / "lengths.csv").write_text("year,day,sample,length,n\n2020,1,a,35,9\n")
+    assert "unknown column 'n'; did you mean 'count'" in stock.check()[0]
+
+
+def test_a_stock_in_proportion_to_its_adults_is_a_relationship():
+    adults = np.array([1, 2, 3, 5, 8, 12.0])
+    assert history.proportional(adults, 10 * adults)(4.0) == pytest.approx(40)
+    assert history.proportional(adults, np.array([50, 48, 52, 49, 51, 50.0])) is None
+
+
+def test_a_published_exploitation_rate_is_kept(tmp_path):
+    folder = copy_stock("sand-lance", tmp_path / "lance")
+    path = folder / "published/estimates.csv"
+    row = {"year": [2015], "quantity": "exploitation_rate", "median": 0.5}
+    pd.concat([pd.read_csv(path), pd.DataFrame(row)]).to_csv(path, index=False)
+    rates = History(stockbook.load(folder).fit()).medians["exploitation_rate"]
+    assert rates[2015] == 0.5 and rates.count() == 23
 
 
 def test_length_weight_curve_is_recovered():

@@ -5,7 +5,7 @@ import pytest
 from conftest import ROOT, copy_stock
 
 import stockbook
-from stockbook.models.stage_matrix import fitted, life_history, scenarios
+from stockbook.models.stage_matrix import exhibits, fitted, life_history, scenarios
 from stockbook.models.stage_matrix.assumptions import Assumptions
 from stockbook.models.stage_matrix.calibration import results, seasonal
 from stockbook.models.stage_matrix.matrix import (
@@ -154,6 +154,13 @@ def test_the_advised_cut_stops_the_decline(fit, lever):
     assert stockbook.load(SHRIMP).fit(**{f"{lever}_survival": survival}).last(
         "growth_rate"
     ) == pytest.approx(1)
+
+
+def test_a_mesh_that_beats_no_fishing_is_not_believed(fit):
+    mesh = stockbook.load(SHRIMP).fit(size_dependent_escape=True)
+    closed = stockbook.load(SHRIMP).fit(discard_survival=1, landing_survival=1)
+    assert f"λ = {closed.last('growth_rate'):.3f}" in mesh.warnings[0]
+    assert "not credible" in exhibits.headline(mesh) and not fit.warnings + closed.warnings
 
 
 def test_popes_population_satisfies_s4_and_s5():

@@ -16,7 +16,7 @@ from conftest import REFERENCE, ROOT, copy_stock, edit_settings, outside, replac
 import stockbook
 from stockbook.diagnostics import refits
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.models.samuika import exhibits, messir
+from stockbook.models.samuika import exhibits, messir, selection
 from stockbook.models.samuika.advice import outlook, steepness
 
 
@@ -170,13 +170,26 @@ def test_costly_diagnostics(simulated_squid):
     ).median() == pytest.approx(1, abs=0.15)
 
 
-def test_hindcast_predicts_from_the_peels_own_curve(simulated_squid):
+def test_peels_without_a_scale_do_not_enter_mohns_rho(simulated_squid):
+    retro = Retrospective.of(simulated_squid.fit())
+    assert sum("no upper bound" in peel.reason for peel in retro.peels) == 5 - len(retro.usable) > 0
+    assert abs(retro.rho("recruits", "winter")) < 0.5
+
+
+def test_a_held_parameter_is_not_varied_by_the_candidates(simulated_squid):
     fit = simulated_squid.fit()
-    peel = fit.peel(1)
-    predicted = np.log(peel.curve(1, 0)(peel.last("spawners", "winter"))) + peel.parameter(
+    tasks = selection.candidates(fit.inputs.assuming({"fixed": {"a": 30}}, ""), fit.data)
+    assert len(tasks) == 2 + 2 * 55 and not any("a" in task.values() for task in tasks)
+
+
+@pytest.mark.parametrize(("years", "regime"), [(1, 0), (4, 1)])  # the second ends before a shift
+def test_hindcast_predicts_from_the_peels_own_curve(simulated_squid, years, regime):
+    fit = simulated_squid.fit()
+    peel = fit.peel(years)
+    predicted = np.log(peel.curve(1, regime)(peel.last("spawners", "winter"))) + peel.parameter(
         "log_q[winter, survey]"
     )
-    before, last = np.log(fit.data.abundance[-2:, 1])
+    before, last = np.log(fit.data.abundance[-years - 1 :, 1][:2])
     skill = refits.hindcast(Retrospective(fit, [peel]))
     assert skill.loc["Index: winter, survey", "mase"] == pytest.approx(
         abs(last - predicted) / abs(last - before), rel=1e-4

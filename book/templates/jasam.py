@@ -58,9 +58,12 @@ report.show("Figure 3-2", crab.catch_number_figure(fit))
 #
 # ### (1) Method
 #
-# The [JASAM model](../../methods/jasam.md) is fitted to the survey and the catch by class. It lets
-# recruitment, fishing mortality F, natural mortality M and the terminal molt rate change over time.
-#
+# The [JASAM model](../../methods/jasam.md) is fitted to the survey and the catch by class.
+
+# %%
+report.say(f"It lets {crab.varying(fit)} change over time.")
+
+# %% [markdown]
 # ### (2) Abundance index
 #
 # Figure 4-1 shows the survey alone, raised by the trawl's mean catch efficiency.

@@ -57,7 +57,7 @@ for name in fit.data.stocks:
 # %% [markdown]
 # ## 4. Recruitment and reference points
 #
-# Each regime has its own curve (Figure 4-1), and so its own reference points (Table 4-1).
+# Figure 4-1 gives the curve in each regime, and Table 4-1 the reference points that follow.
 
 # %%
 report.show("Figure 4-1", squid.curve_figure(fit))

@@ -87,4 +87,8 @@ def stochastic_msy(
         catch, spawners = (np.median(x[-KEPT:].mean(axis=0)) for x in (runs.catch, runs.spawners))
         return float(catch), float(spawners)
 
-    return reference_points(long_run, maximise(lambda x: long_run(x)[0], 1e-3, 1e3))
+    # After a closure the reference F is nearly zero, and Fmsy is then a vast multiple of it.
+    for highest in (1e3, 1e7, 1e11):
+        if (best := maximise(lambda x: long_run(x)[0], highest / 1e6, highest)) < 0.9 * highest:
+            break
+    return reference_points(long_run, best)

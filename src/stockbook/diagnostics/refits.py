@@ -97,14 +97,16 @@ def hindcast(retro: Retrospective) -> pd.DataFrame:
     """
     setup, errors = retro.fit.setup, []
     observed = np.where(setup.used, setup.problem.data.yearly["observed"], np.nan)
-    for peel in retro.usable:
+    for peel in (peel for peel in retro.peels if peel.status != "failed"):
         known = peel.solution.optimum.values
         if set(known) != set(retro.fit.solution.optimum.values):
             continue  # the peel has not met a regime or shock that the later years have
         x = np.array([known[parameter.name] for parameter in setup.problem.parameters.free])
         year, effects = len(peel.setup.years), peel.solution.optimum.mode.effects.copy()
         effects[year:] = effects[year - 1]
-        found = predict(until(setup.problem, year), x, effects, peel.setup.used, setup.bias_correct)
+        then = {name: peel.setup.problem.data.yearly[name] for name in setup.unforeseen}
+        problem = until(setup.with_yearly(**then).problem, year)
+        found = predict(problem, x, effects, peel.setup.used, setup.bias_correct)
         for i, series in enumerate(setup.series):
             seen = np.flatnonzero(peel.setup.used[:, i])
             if found and series.measures_abundance and len(seen) and setup.used[year, i]:

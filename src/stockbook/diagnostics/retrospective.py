@@ -32,18 +32,18 @@ class Retrospective:
 
     @property
     def usable(self) -> list[StateSpaceFit]:
-        return [peel for peel in self.peels if peel.status != "failed"]
+        return [peel for peel in self.peels if peel.status != "failed" and peel.has_scale]
 
     def error(self, peel: StateSpaceFit, quantity: str, group: str = "total") -> float:
         """A peel's relative difference from the full fit, in the peel's own last year."""
-        if peel.status == "failed":
+        if peel.status == "failed" or not peel.has_scale:
             return np.nan
         return (
             peel.last(quantity, group) / self.fit.series(quantity, group)["estimate"][peel.year] - 1
         )
 
     def rho(self, quantity: str, group: str = "total") -> float:
-        """Mohn's rho over the first five peels, without any that failed."""
+        """Mohn's rho over the first five peels, without any that failed or lost their scale."""
         peels = [peel for peel in self.usable if self.fit.year - peel.year <= PEELS]
         return _mean([self.error(peel, quantity, group) for peel in peels])
 

@@ -18,7 +18,7 @@ from . import refits
 from .residuals import TESTS, one_step_ahead, residual_tests
 from .retrospective import Retrospective
 
-RHO_RANGE = (-0.22, 0.30)  # Hurtado-Ferro et al. (2015), for short-lived species
+LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
 TOLERANCE, MOVED = 0.01, 0.2
 
 
@@ -167,19 +167,17 @@ class Review:
             pd.DataFrame(rows, columns=["Data", *rho, "Status"]),
             1,
         )
-        outside = [
-            f"{k} {percent(v, signed=True)}"
-            for k, v in rho.items()
-            if not RHO_RANGE[0] <= v <= RHO_RANGE[1]
-        ]
+        low, high = SHORT_LIVED_RHO if self.fit.setup.short_lived else LONG_LIVED_RHO
+        allowed = f"{percent(low)} to {percent(high, signed=True)}"
+        outside = [f"{k} {percent(v, signed=True)}" for k, v in rho.items() if not low <= v <= high]
         troubled = [peel for peel in retro.peels if peel.status != "converged"]
         checks = [
             Check(
                 "Retrospective pattern",
                 not outside,
-                f"Mohn's rho is outside −22% to +30% for {listed(outside)}"
+                f"Mohn's rho is outside {allowed} for {listed(outside)}"
                 if outside
-                else "Mohn's rho is within −22% to +30%",
+                else f"Mohn's rho is within {allowed}",
                 (
                     "Expect this year's estimates to be revised the other way, and allow for it in "
                     "the advice."
@@ -190,7 +188,7 @@ class Review:
                 not troubled and len(retro.peels) == 5,
                 listed(f"{peel.year}: {peel.status}" for peel in troubled)
                 or f"{len(retro.peels)} of 5",
-                "Read Mohn's rho with care: it includes boundary peels and leaves out failed ones.",
+                "Read Mohn's rho with care: it rests on boundary peels, or on fewer than five.",
             ),
         ]
         text = (
@@ -201,9 +199,10 @@ class Review:
             text += " @2 says why some peels did not simply converge."
             reasons = [(f"To {peel.year}", peel.status, peel.reason) for peel in troubled]
             frame = pd.DataFrame(reasons, columns=["Data", "Status", "Reason"])
-            exhibits.append(
-                Table("Peels at a boundary, which count, or failed, which do not.", frame)
+            caption = (
+                "Peels at a boundary count, unless abundance has no bound. Failed ones do not."
             )
+            exhibits.append(Table(caption, frame))
         return Finding(checks, text, exhibits)
 
     def _runs(self, caption: str, runs: pd.DataFrame, first: str) -> Table:
@@ -229,15 +228,19 @@ class Review:
     def _profile(self) -> Finding:
         table = refits.profile(self.fit)
         ends = table.dropna(subset="drop").groupby("parameter", sort=False)["drop"]
-        vague = ends.agg(
-            lambda drop: min(drop.iloc[0], drop.iloc[-1]) < 1.92 or drop.min() < -TOLERANCE
+        vague = ends.agg(lambda drop: min(drop.iloc[0], drop.iloc[-1]) < 1.92)
+        better, found = (
+            ends.min() < -TOLERANCE,
+            f"{len(vague)} parameters are bounded on both sides",
         )
+        if better.any():
+            found = f"Holding {listed(better.index[better])} finds a better optimum than the fit's"
+        elif vague.any():
+            found = f"Not bounded within the range tried: {listed(vague.index[vague])}"
         check = Check(
             "Likelihood profiles",
-            len(vague) > 0 and not vague.any(),
-            f"Not bounded within the range tried: {listed(vague.index[vague])}"
-            if vague.any()
-            else f"{len(vague)} parameters are bounded on both sides",
+            len(vague) > 0 and not (vague.any() or better.any()),
+            found,
             "Do not trust these parameters' standard errors; try holding them at other values.",
         )
         if table.empty:

@@ -1,5 +1,6 @@
 """Find a table in a grid: its header, and whether the years run down or across."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -13,6 +14,9 @@ from .files import Grid, grids
 
 HEADER_WITHIN = 50
 WHICH_VALUE = ("variable", "quantity")
+# What people call the optional columns whose loss would change the meaning of a table.
+_MEANT = dict.fromkeys(("n", "number", "freq", "frequency", "尾数"), "count")
+_MEANT |= dict.fromkeys(("month", "fishing_date", "landing_date", "日付", "年月日"), "date")
 Record = tuple[int, dict[str, Any]]
 
 
@@ -99,6 +103,7 @@ def _check_header(header: list[Any], wanted: Wanted, place: str) -> None:
             raise InputError(f"{place}: column '{name}' appears twice")
         # Other columns are ignored, so a misspelt optional one would be lost without a word.
         stem = re.sub(r"_?[(\[].*", "", name)
+        stem = _MEANT.get(stem, stem)
         if name not in wanted.names and (close := get_close_matches(stem, absent, 1, 0.78)):
             raise InputError(f"{place}: unknown column '{name}'; did you mean '{close[0]}'?")
     if _runs_across(header, wanted):
@@ -107,26 +112,51 @@ def _check_header(header: list[Any], wanted: Wanted, place: str) -> None:
                 raise InputError(f"{place}: column '{name}' is not a year such as 2020")
 
 
+def _is_blank_or_comment(cells: list[Any]) -> bool:
+    first, *rest = [values.label(cell) for cell in cells] or [""]
+    return first.startswith("# ") or (first[:1] in ("", "#") and not any(rest))
+
+
+def _fault(cells: list[Any], names: list[str], wanted: Wanted, widest: float) -> str | None:
+    """Why a row cannot be taken as it stands."""
+    filled = [i for i, cell in enumerate(cells) if values.label(cell)]
+    first = cells[filled[0]]
+    if (
+        re.match(r"#[^\W\d]", values.label(first))
+        and not values.is_missing(first)
+        and not filled[0]
+    ):
+        return "starts with '#', so it could be data or a comment; start a comment with '# '"
+    split = len(cells) > widest and re.search(r"\b\d{1,3},\d{3}\b", ",".join(cells))
+    if split or any(i >= len(names) or (i > 0 and not names[i]) for i in filled):
+        return (
+            "a value has no column name above it; "
+            "a number that holds the separator needs quotation marks"
+        )
+    if names[filled[0]] not in wanted.names and values.is_total(first):
+        return f"'{values.label(first)}' would be counted twice; remove the totals"
+    return None
+
+
 def _body(
     grid: Grid, header: list[Any], wanted: Wanted, path: Path, problems: Problems
 ) -> Iterator[Record]:
     across = _runs_across(header, wanted)
     names, years = [_name(cell) for cell in header], _years(header)
     merged: dict[tuple[Any, ...], Record] = {}
-    for number, cells in grid.rows:
-        filled = [i for i, cell in enumerate(cells) if values.label(cell)]
-        if not filled or (filled == [0] and values.label(cells[0]).startswith("#")):
-            continue
-        if _name(cells[filled[0]]) in [*names, *wanted.names] and not _lacking(cells, wanted):
+    rows = [(number, cells) for number, cells in grid.rows if not _is_blank_or_comment(cells)]
+    # An unquoted 1,234 makes one row longer than the header, where a trailing comma makes all.
+    shortest = min((len(cells) for _, cells in rows), default=0)
+    for number, cells in rows:
+        first = next(cell for cell in cells if values.label(cell))
+        if _name(first) in [*names, *wanted.names] and not _lacking(cells, wanted):
             # The agency prints long tables in blocks, each with its own header.
             _check_header(cells, wanted, f"{path}, row {number}")
             names, years = [_name(cell) for cell in cells], _years(cells)
             continue
-        if any(i >= len(names) or (i > 0 and not names[i]) for i in filled):
-            problems.append(
-                f"{path}, row {number}: a value has no column name above it; "
-                "a number that holds the separator needs quotation marks"
-            )
+        widest = max(shortest, len(names)) if grid.separator == "," else math.inf
+        if fault := _fault(cells, names, wanted, widest):
+            problems.append(f"{path}, row {number}: {fault}")
             continue
         row = dict(zip(names, cells + [None] * len(names), strict=False))
         labels = {name: cell for name, cell in row.items() if name in wanted.names}

@@ -113,7 +113,7 @@ def _parse(
         folded = values.fold(cell)
         if column.choices and folded not in spellings:
             raise ValueError(f"is unknown; {did_you_mean(folded, column.choices)}")
-        if not column.totals and folded in ("total", "合計", "計"):
+        if not column.totals and values.is_total(cell):
             raise ValueError("would be counted twice; remove the totals")
         return spellings.setdefault(folded, values.label(cell))
     value = values.number(cell, decimal, separator)

@@ -22,6 +22,10 @@ def label(cell: Any) -> str:
     return "" if cell is None else " ".join(str(cell).translate(_INVISIBLE).split())
 
 
+def is_total(cell: Any) -> bool:
+    return fold(cell) in ("total", "totals", "subtotal", "sum", "合計", "計", "小計", "総計")
+
+
 def fold(cell: Any) -> str:
     """A cell with letter case and full-width forms removed, for comparing and parsing."""
     return unicodedata.normalize("NFKC", label(cell)).casefold().replace("−", "-")

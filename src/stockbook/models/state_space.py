@@ -54,6 +54,11 @@ class Setup:
     """Coverage of the intervals."""
     profiled: Sequence[str]
     bias_correct: bool = False
+    short_lived: bool = False
+    scale: tuple[str, ...] = ()
+    """Parameters that, at a limit, leave the stock's size arbitrary."""
+    unforeseen: Sequence[str] = ()
+    """Yearly inputs that are known only afterwards, which a prediction must not use."""
 
     @property
     def used(self) -> np.ndarray:
@@ -150,6 +155,10 @@ class StateSpaceFit(Fit):
             setup=setup,
             solution=solution,
         )
+
+    @property
+    def has_scale(self) -> bool:
+        return not any(name.startswith(self.setup.scale) for name in self.solution.optimum.at_limit)
 
     def refit(self, setup: Setup) -> Self:
         """Fit a variation of this model, starting from this fit."""

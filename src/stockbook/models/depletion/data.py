@@ -73,15 +73,19 @@ TABLES = [
 ]
 
 
+def _after_a_gap(frame: pd.DataFrame) -> pd.Series:
+    """In order of date, whether each row starts a new season."""
+    return pd.to_datetime(frame["date"]).sort_values().diff().dt.days > BETWEEN_SEASONS
+
+
 def _season_of(frame: pd.DataFrame) -> pd.Series | None:
     """A long gap ends a season, which is named for the year of its last day."""
     if "year" in frame:
         return frame["year"]
     if "date" not in frame:
         return None
-    dates = pd.to_datetime(frame["date"]).sort_values()
-    seasons = (dates.diff().dt.days > BETWEEN_SEASONS).cumsum()
-    return dates.dt.year.groupby(seasons).transform("max").reindex(frame.index)
+    years = pd.to_datetime(frame["date"]).dt.year
+    return years.groupby(_after_a_gap(frame).cumsum()).transform("max")
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
@@ -96,6 +100,11 @@ def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame
                 f"{where(catch)}: no season ends in {year}; "
                 "for a closed season, add one row with no effort and no catch"
             )
+    if "date" in catch and (late := _after_a_gap(catch)).any():
+        raise InputError(
+            f"{where(catch, late.idxmax())}: after a gap of over {BETWEEN_SEASONS} days, a second "
+            f"season is named {year}; give each season its own name in a 'year' column"
+        )
     kept["catch"] = catch
     if (lengths := tables.get("lengths")) is not None:
         if "year" in lengths:
@@ -104,6 +113,10 @@ def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame
             margin = timedelta(BETWEEN_SEASONS // 2)
             first, last = catch["date"].min() - margin, catch["date"].max() + margin
             lengths = lengths[lengths["date"].between(first, last)]
+        elif season is not None and season.nunique() > 1:
+            raise InputError(
+                f"{where(lengths)}: the catch has several seasons, so this needs 'year'"
+            )
         kept["lengths"] = lengths
     return kept
 
@@ -121,6 +134,8 @@ class Season:
     opening: date | None
     in_oku: bool
     notices: list[str]
+    first_day: int = 1
+    """The user's own number for the first fished day."""
 
     @property
     def days(self) -> int:
@@ -208,6 +223,10 @@ def arrange(inputs: Inputs) -> Season:
     a: Assumptions = inputs.assumptions
     clock = next((name for name in ("date", "day") if name in catch), None)
     notices: list[str] = []
+    if not clock:
+        notices.append("The catch has no 'date' or 'day', so its rows are consecutive steps.")
+    if "lengths" in inputs.tables and "count" not in inputs.tables["lengths"]:
+        notices.append("The lengths have no 'count', so each row is one fish.")
     landings = _landings(inputs, clock, notices)
     samples, counts = _samples(inputs.tables.get("lengths"), clock)
     first = int(landings["day"].min()) if len(landings) else 0
@@ -221,4 +240,5 @@ def arrange(inputs: Inputs) -> Season:
         date.fromordinal(first) if clock == "date" and first else None,
         a.catch_unit_kg is not None,
         notices,
+        first if clock == "day" else 1,
     )

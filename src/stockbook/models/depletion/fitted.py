@@ -12,7 +12,7 @@ from ...results import ESTIMATE_COLUMNS, Fit, Headline, Inputs
 from .assumptions import Assumptions, LengthWeight
 from .data import Season, arrange
 from .estimate import LEVEL, Effort, Outcome, estimate
-from .weights import FEWEST_WEIGHED, fit_length_weight, numbers_caught
+from .weights import FEWEST_WEIGHED, daily_weights, fit_length_weight, numbers_caught
 
 OKU = "oku"
 HEADLINES = [
@@ -91,6 +91,7 @@ def _published(inputs: Inputs) -> Fit:
     table = table.rename(columns={"median": "estimate", "lower_5": "lower", "upper_95": "upper"})
     medians = table.pivot(index="year", columns="quantity", values="estimate")
     rate = (1 - medians["final_abundance"] / medians["initial_abundance"]).rename("estimate")
+    rate = rate.drop(table.loc[table["quantity"] == "exploitation_rate", "year"])
     table = pd.concat([table, rate.reset_index().assign(quantity="exploitation_rate")])
     units = {"exploitation_rate": "proportion", "initial_abundance": OKU, "final_abundance": OKU}
     table = table.assign(
@@ -103,6 +104,19 @@ def _published(inputs: Inputs) -> Fit:
     return Fit(
         inputs, "converged", "", estimates, parameters, statistics, HEADLINES, notices=notices
     )
+
+
+def _about_weights(prepared: Prepared) -> tuple[list[str], list[str]]:
+    """A notice or a warning, where catches become numbers through weights that were filled in."""
+    season = prepared.season
+    if prepared.method == "integrated" or not season.in_oku:
+        return [], []
+    known = daily_weights(season, prepared.curve)
+    if not (filled := len(set(season.landings["day"]) - set(known.index))):
+        return [], []
+    if len(known) == 1:
+        return [], ["Only one day has a mean weight, so the fish are taken not to grow at all."]
+    return [f"The mean weight of {filled} fished days comes from the others' trend."], []
 
 
 def check(inputs: Inputs) -> None:
@@ -138,6 +152,7 @@ def fit(inputs: Inputs) -> Fit:
         statistics["probability_below_reference_point"] = float(
             (outcome.draws["final"] < a.reference_point).mean()
         )
+    notices, warnings = _about_weights(prepared)
     return SeasonFit(
         inputs,
         outcome.status,
@@ -146,8 +161,8 @@ def fit(inputs: Inputs) -> Fit:
         pd.DataFrame(parameters, columns=["parameter", "estimate", "se"]),
         statistics | outcome.statistics,
         HEADLINES,
-        notices=season.notices + outcome.notices,
-        warnings=outcome.warnings,
+        notices=season.notices + notices + outcome.notices,
+        warnings=warnings + outcome.warnings,
         prepared=prepared,
         outcome=outcome,
     )

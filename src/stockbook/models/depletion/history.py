@@ -34,7 +34,7 @@ def runs_test(values: np.ndarray) -> float:
 def fit_curves(form: str, adults: np.ndarray, young: np.ndarray) -> list[Curve]:
     """Every local optimum of least squares on the natural scale, best first, with b above zero.
 
-    There is none where b runs to the end of its range, which means no relationship.
+    There is none where b runs to the end of its range: the curve is then flat, or a line.
     """
 
     def scaled(log_b: float) -> tuple[float, float]:
@@ -46,6 +46,12 @@ def fit_curves(form: str, adults: np.ndarray, young: np.ndarray) -> list[Curve]:
     dips = find_peaks([-scaled(log_b)[0] / (young @ young) for log_b in grid], prominence=1e-6)[0]
     found = [minimize_scalar(lambda x: scaled(x)[0], bounds=grid[[i - 1, i + 1]]).x for i in dips]
     return [Curve(form, scaled(log_b)[1], np.exp(log_b)) for log_b in sorted(found, key=scaled)]
+
+
+def proportional(adults: np.ndarray, young: np.ndarray) -> Curve | None:
+    """The line through the origin that both curves tend to, if it fits better than the mean."""
+    line = Curve("beverton-holt", adults @ young / (adults @ adults), np.inf)
+    return line if np.mean((young - line(adults)) ** 2) < young.var() else None
 
 
 def fill_casts(values: np.ndarray) -> np.ndarray:

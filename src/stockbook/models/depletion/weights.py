@@ -38,17 +38,20 @@ def fit_length_weight(season: Season) -> tuple[LengthWeight, np.ndarray] | None:
     return LengthWeight(intercept=found.x[0], slope=found.x[1], sd=sd), errors
 
 
-def mean_weights(season: Season, curve: LengthWeight | None) -> np.ndarray:
-    """Grams for each landing: its own, else that day's, else the trend of equation A-1.
-
-    A day's weight comes from other landings, else from weighed samples, else from lengths.
-    """
+def daily_weights(season: Season, curve: LengthWeight | None) -> pd.Series:
+    """Grams by day: from its landings, else from its weighed samples, else from its lengths."""
     landings, samples = season.landings, season.samples
     known = landings.groupby("day")["mean_weight"].mean().dropna()
     known = known.combine_first(samples.groupby("day")["mean_weight"].mean().dropna())
-    if known.empty and curve:
+    if curve and len(samples):
         grams = season.counts @ class_weights(curve.intercept, curve.slope) / season.counts.sum(1)
-        known = pd.Series(grams).groupby(samples["day"]).mean()
+        known = known.combine_first(pd.Series(grams).groupby(samples["day"]).mean())
+    return known
+
+
+def mean_weights(season: Season, curve: LengthWeight | None) -> np.ndarray:
+    """Grams for each landing: its own, else that day's, else the trend of equation A-1."""
+    landings, known = season.landings, daily_weights(season, curve)
     if known.empty:
         return np.full(len(landings), np.nan)
     trend = np.polyfit(known.index, np.log(known.to_numpy(float)), min(len(known) - 1, 1))

@@ -78,12 +78,20 @@ class Advice:
         needed = FEWEST_PAIRS + RECRUITMENT_LAG
         raise FitError(f"A stock-recruit curve needs {needed} years of data, or an adopted_curve.")
 
+    @property
+    def unbounded(self) -> bool:
+        """Whether the curve in use is a line, whose b, and so its MSY, is only a search's limit."""
+        fitted = [one for one in self.fitted_curves if one.curve is self.curve]
+        return any(one.at_limit and one.curve.b > 2 * self.pairs["ssb"].max() for one in fitted)
+
     def crabs(self, conditions: Period, fishing: Period) -> Crabs:
         """With today's weights, one period's M and molting, and another's F."""
         then, fished = Crabs.during(self.fit, *conditions), Crabs.during(self.fit, *fishing)
         return replace(Crabs.current(self.fit), m=then.m, terminal=then.terminal, f=fished.f)
 
     def msy(self, conditions: Period) -> ReferencePoints | None:
+        if self.unbounded:
+            return None
         crabs, seed = self.crabs(conditions, self.selectivity_years), self.fit.inputs.settings.seed
         key = (crabs, self.curve, RECRUITMENT_LAG, seed)
         return cached("msy", _CODE, key, lambda: stochastic_msy(*key))

@@ -181,6 +181,8 @@ def prepare(inputs: Inputs, room: int | None = None) -> Setup:
 
     series = [Series("Survey", LABELS[name], "thousand crabs", True) for name in NAMES]
     series += [Series("Catch", LABELS[name], "t", False) for name in FISHED_NAMES]
+    if a.m_female:  # the walk is then the males' M
+        names = [f"male_{name}".removesuffix("_total") for name in names]
     quantities = {
         "biomass": Quantity(SEXES, "t"),
         "number": Quantity(SEXES, "thousand crabs"),

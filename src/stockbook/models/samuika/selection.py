@@ -19,6 +19,11 @@ SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
 COLUMNS = ["pattern", "shift1", "shift2", "per_regime", "per_stock", "n_parameters"]
 
 
+def held(inputs: Inputs) -> set[str]:
+    """Which of a and b are held at one value, and so cannot differ by regime or stock."""
+    return {key.removeprefix("log_") for key in inputs.assumptions.fixed} & {"a", "b"}
+
+
 def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
     """At least one of a and b is common to the stocks: otherwise the scale is not estimable."""
     early, late = (
@@ -33,10 +38,8 @@ def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
     ]
     kinds = [(regime, stock) for regime in "ab" for stock in by_stock if stock in (None, regime)]
     rows: list[tuple] = [([], [0], None, stock) for stock in by_stock]
-    return [
-        dict(zip(SEARCHED, row, strict=True))
-        for row in [*rows, *((*timing, *kind) for timing, kind in product(timings, kinds))]
-    ]
+    rows += [(*timing, *kind) for timing, kind in product(timings, kinds)]
+    return [dict(zip(SEARCHED, row, strict=True)) for row in rows if not held(inputs) & {*row[2:]}]
 
 
 def score_candidate(inputs: Inputs, data: SquidData, candidate: Record) -> Record:

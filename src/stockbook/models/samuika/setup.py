@@ -151,4 +151,7 @@ def prepare(inputs: Inputs, room: int | None = None, data: SquidData | None = No
         level=0.8,
         profiled=["log_a", "log_sd_f", "log_sd_catch", "log_q"],
         bias_correct=True,
+        short_lived=True,
+        scale=("log_q",),
+        unforeseen=["regime"],
     )

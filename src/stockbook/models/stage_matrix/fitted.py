@@ -10,6 +10,7 @@ from .assumptions import Assumptions
 from .calibration import calibrate
 from .life_history import SPAWNERS, STAGES, clutch_sizes
 from .matrix import Rates, eigenvectors, projection, rates_of, recruit_shares
+from .scenarios import unfished_growth_rate
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +65,7 @@ def fit(inputs: Inputs) -> MatrixFit:
     parameters = {
         f"fecundity[{kind}]": value for kind, value in zip(SPAWNERS, fecundity, strict=True)
     }
+    unfished = unfished_growth_rate(rates)
     return MatrixFit(
         inputs,
         "converged",
@@ -75,5 +77,10 @@ def fit(inputs: Inputs) -> MatrixFit:
         {"calibrated": given is None, "fitted": False},
         [Headline("growth_rate", "total", "Growth rate")],
         notices=["The fecundities are calibrated to three published results."] * (given is None),
+        warnings=[
+            f"The wider mesh gives more than no fishing at all (λ = {unfished:.3f}), which cannot "
+            "be: its printed multipliers do not suit these survivals."
+        ]
+        * bool(rate > unfished + 1e-9),
         rates=rates,
     )

@@ -109,6 +109,12 @@ def crossing(rates_at: Callable[[float], Rates], level: float = 1.0) -> float:
     return brentq(excess, 1e-9, 1, xtol=1e-10) if excess(1e-9) < 0 <= excess(1) else np.nan
 
 
+def unfished_growth_rate(rates: Rates) -> float:
+    """The most that any change of mesh could give."""
+    unmeshed = rates._replace(escape=rates.escape**0, escape_of_young=rates.escape_of_young**0)
+    return float(growth_rate(with_cut(unmeshed, 1.0, discard=True, landing=True)))
+
+
 def with_cut(rates: Rates, cut: float, *, discard: bool, landing: bool) -> Rates:
     """Cutting a mortality by a share raises its survival to the power of the share that is left."""
     left = 1 - cut * discard

@@ -42,7 +42,9 @@ def headline(fit: SeasonFit) -> str:
         return "No abundance can be estimated for this season."
     if fit.status == "failed":
         return "The sampler has not converged: do not manage by the numbers in this report."
-    last = season.opening + timedelta(season.days - 1) if season.opening else f"day {season.days}"
+    last = f"day {season.first_day + season.days - 1}"
+    if season.opening:
+        last = str(season.opening + timedelta(season.days - 1))
     final = fit.series("final_abundance").iloc[-1]
     text = (
         f"After {season.fished_days} fished days, to {last}, {number(final['estimate'])} "

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 
 from ....inputs import InputError
-from ....report import Table, number, plain
+from ....report import Table, number, percent, plain
 from ....report.page import Page
 from ....report.published import comparison_table, labels, numbers
 from ....results import Fit
@@ -31,6 +31,18 @@ def _table(caption: str, both: pd.DataFrame, measure: str) -> Table:
                 )
     frame = pd.DataFrame(rows, columns=["Abundance", "Method", "Source", *SCENARIOS])
     return Table(caption, frame, 0 if scale > 1 else 2, stub=3)
+
+
+def _weakest(ours: pd.DataFrame) -> str:
+    rows = ours[(ours["method"] == "integrated") & (ours["quantity"] == "final_abundance")]
+    if rows.empty:
+        return ""
+    worst = rows.loc[rows["coverage"].idxmin()]
+    return (
+        f"The integrated model does worst in scenario {plain(worst['scenario'])}, where its "
+        f"estimate of the stock left is a median {number(worst['ratio'])} times the truth, and its "
+        f"interval holds the truth in {percent(worst['coverage'])} of seasons."
+    )
 
 
 def simulation_study(page: Page, fit: Fit) -> None:
@@ -88,6 +100,7 @@ def simulation_study(page: Page, fit: Fit) -> None:
         f"""These results are from **simulated seasons** with a known truth, in the eight scenarios
         of @1. In the typical one, vii, the median estimate of the stock left over its truth is:
         {ratios} (@2). @3 says how often the 90% interval holds the truth.
+        {_weakest(ours)}
 
         Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100 to
         800 draws for the integrated model, and two of 500 to 2,000 for the others. Runs that did

@@ -10,7 +10,14 @@ from ....report.page import Page
 from ....report.words import listed
 from ....results import Fit
 from ....stock import Stock
-from ..history import FEWEST_YEARS, correlation, environment_series, fit_curves, runs_test
+from ..history import (
+    FEWEST_YEARS,
+    correlation,
+    environment_series,
+    fit_curves,
+    proportional,
+    runs_test,
+)
 from ..indices import condition_factor
 
 TITLES = {
@@ -44,7 +51,8 @@ class History:
         earlier = (
             [] if published else [stock.fit(y) for y in fit.inputs.settings.years if y < fit.year]
         )
-        for one in [*earlier, fit]:
+        self.fits = [*earlier, fit]
+        for one in self.fits:
             if one.status == "failed":
                 self.failed.append(one.year)
                 continue
@@ -145,6 +153,14 @@ class History:
             f"{self.headline()} The median exploitation rate is "
             f"{percent(self.medians['exploitation_rate'].median(), 1)} (@1)."
         )
+        methods = {one.year: one.statistics["method"] for one in self.fits}
+        if len(set(methods.values())) > 1:
+            by_year = listed(f"`{method}` in {year}" for year, method in methods.items())
+            text += f" **The years are not comparable**, since the method is {by_year}."
+        if partial := [one.year for one in self.fits if one.inputs.assumptions.first_fished_days]:
+            text += (
+                f" **Only the first days of {listed(partial)} are used**: that stock is not final."
+            )
         if self.failed:
             text += f" There is no usable fit for {listed(self.failed)}."
         if len(self.medians) < FEWEST_YEARS:
@@ -207,6 +223,8 @@ class History:
             "Ricker" + f", optimum {i}" * (len(rickers) > 1): c for i, c in enumerate(rickers, 1)
         }
         curves |= {"Beverton-Holt": holts[0]} if holts else {}
+        if line := not holts and proportional(adults, young):
+            curves["Proportional"] = line
         grid = np.geomspace(adults.min(), adults.max(), 80)
         chart = plot(
             *(layer("line", pd.DataFrame({"x": grid, "y": c(grid)}), n) for n, c in curves.items()),
@@ -226,6 +244,8 @@ class History:
         holt = "shows no relationship, since its half-saturation runs to a limit"
         if holts:
             holt = f"levels off at {number(holts[0].a * holts[0].b)} {self.unit}"
+        elif line:
+            holt = "does not level off: the next stock is in proportion to the adults left"
         left = min((np.mean((young - c(adults)) ** 2) for c in curves.values()), default=np.inf)
         verdict = f"The best curve explains {percent(1 - left / young.var())} of the variance."
         if left > 0.99 * young.var():

@@ -36,4 +36,5 @@ from .status import (
     status_verdict,
     stock_table,
     survey_figure,
+    varying,
 )

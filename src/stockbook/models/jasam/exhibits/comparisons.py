@@ -117,7 +117,8 @@ def msy_table(advice: Advice) -> Table:
         found = (points.msy, points.target) if points else (np.nan, np.nan)
         rows.append((name, span(period), Crabs.during(fit, *period).m[SPAWNER], *found))
     frame = pd.DataFrame(rows, columns=["M and molting of", "Years", "M", "MSY (t)", "SSBmsy (t)"])
-    caption = "MSY under three periods' conditions. A dash means that the stock declines unfished."
+    cause = "the curve does not level off" if advice.unbounded else "the stock declines unfished"
+    caption = f"MSY under three periods' conditions. A dash means that {cause}."
     paper = comparison_table(
         fit, "published/paper_msy", *labels("period"), *numbers("m", "msy", "ssb")
     )

@@ -49,12 +49,18 @@ class Management(Advice):
         advice = f"The ABC for {self.forecast.abc_year} is {number(abc)} t, given {self._future_m}."
         if self.outlook.points is None:
             advice = f"With {self._future_m} the stock declines even unfished, so no MSY exists."
+        if self.unbounded:
+            advice = "The stock-recruit curve does not level off, so MSY cannot be estimated."
         return (
             f"Biomass is {number(fit.last('biomass'))} t, {standing(estimate(fit, 'biomass'))}. "
             f"SSB is {number(fit.last('ssb'))} t and {trend(estimate(fit, 'ssb'))}. {advice}"
         )
 
     def msy_verdict(self) -> str:
+        if self.unbounded:
+            return f"""**MSY cannot be estimated.** The {self.curve.form} curve fits these data as a
+            straight line, which puts no bound on the stock, in the forecast too. So there are no
+            reference points and no ABC. The hockey stick, or an adopted curve, would give them."""
         if (points := self.outlook.points) is None:
             return f"""**No MSY exists.** With {self._future_m}, a crab leaves too few spawners to
             replace itself under the stock-recruit curve, even with no fishing. So there are no
@@ -259,6 +265,8 @@ class Management(Advice):
                 "Current F": np.where(FISHED, crabs.f, np.nan),
             }
         )
+        if self.fit.inputs.assumptions.m_post_molt:
+            frame.insert(2, "M of old shells", np.where(MATURE, crabs.phi * crabs.m, np.nan))
         return Table(
             "Parameters of the forecast.", frame, {"M": 3, "Weight (g)": 0, "Current F": 3}
         )

@@ -70,6 +70,7 @@ def model_selection(page: Page, fit: CrabFit) -> None:
         page.note("The model search is out of date", cause, warning=True)
     counts = saved.models["status"].value_counts()
     exhibits = [_best_table(saved.best)]
+    distinct = saved.best.drop(columns="criterion").drop_duplicates()
     columns = [
         *labels("m_process", "criterion"),
         *(replace(c, key=False) for c in labels("m_groups", "options")),
@@ -97,8 +98,8 @@ def model_selection(page: Page, fit: CrabFit) -> None:
         {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. @1
         gives the best{", and @2 the paper's" * (paper is not None)}. The criteria do not count the
         flat first states of the random walks, so they compare kinds and groups of M only roughly;
-        weigh them against the two biases. Of the best models' {saved.best["peels"].sum()} peels,
-        {saved.best["failed_peels"].sum()} failed: a model that loses its peels is unstable, and its
+        weigh them against the two biases. Of the best models' {distinct["peels"].sum()} peels,
+        {distinct["failed_peels"].sum()} failed: a model that loses its peels is unstable, and its
         biases rest on few fits. The search does not change the model that stock.yml names. It was
         made by: {plain(saved.command)}""",
         *exhibits,

@@ -8,12 +8,12 @@ from ....diagnostics.review import retrospective_figure
 from ....report import Figure, Table, number, percent, standing, trend
 from ....report.charts import layer, level, plot
 from ....report.exhibits import across_years
-from ....report.words import interval, span
+from ....report.words import interval, listed, span
 from ...state_space import StateSpaceFit
 from ..classes import FEMALE, FISHED, FISHING_GROUPS, MOLTING_INSTARS, NAMES, SPAWNER
 from ..fitted import CrabFit
 from ..likelihood import EFFICIENCY_MEAN, log_catch_efficiency
-from ..population import CURRENT_YEARS, RECRUITMENT_LAG
+from ..population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs
 from .fishery import by_class
 
 GROUP_NAMES = dict(zip(FISHING_GROUPS, ["Immature males", "Mature males", "Females"], strict=True))
@@ -29,7 +29,9 @@ def swept_area(fit: CrabFit) -> pd.DataFrame:
     for sex, classes in _SEXES.items():
         columns[f"number_{sex}"] = crabs[:, classes].sum(axis=1)
         columns[f"biomass_{sex}"] = (crabs * data.weight)[:, classes].sum(axis=1) / 1000
-    m = fit.derived("m_by_class")[:, SPAWNER]
+    m, phi = fit.derived("m_by_class")[:, SPAWNER], Crabs.current(fit).phi
+    old = (fit.derived("old_shell") / fit.derived("by_class"))[:, SPAWNER]
+    m = -np.log((1 - old) * np.exp(-m) + old * np.exp(-phi * m))
     ssb = columns["biomass_female"] * np.exp(-m) - fit.landings["female"] * np.exp(-5 * m / 6)
     return pd.DataFrame(columns, data.years).assign(ssb=ssb.where(ssb > 0)).rename_axis("year")
 
@@ -76,6 +78,9 @@ def m_table(fit: CrabFit) -> Table:
         (group.replace("_", " ").replace("total", "all"), estimate(fit, "m", group), 3)
         for group in _m_groups(fit)
     ]
+    if fit.inputs.assumptions.m_female:
+        females = pd.Series(fit.derived("m_by_class")[:, SPAWNER], fit.data.years)
+        rows.append(("mature female", females, 3))
     table = across_years(
         f"Natural mortality M (per year). Current is the mean of the last {CURRENT_YEARS} years.",
         rows,
@@ -184,6 +189,14 @@ def recruitment_figure(fit: CrabFit) -> Figure:
     )
 
 
+def varying(fit: CrabFit) -> str:
+    """The rates that this model lets change over time."""
+    a = fit.inputs.assumptions
+    rates = ["recruitment", "fishing mortality F"]
+    rates += ["natural mortality M"] * (a.m_process != "constant")
+    return listed(rates + ["the terminal molt rate"] * a.molt_varies)
+
+
 def status_verdict(fit: CrabFit) -> str:
     biomass, ssb = fit.series("biomass"), fit.series("ssb")
     return f"""Fishable biomass in {fit.year} is {number(fit.last("biomass"))} t (95% interval
@@ -194,9 +207,14 @@ def status_verdict(fit: CrabFit) -> str:
 
 def mortality_verdict(fit: CrabFit) -> str:
     m, years = fit.derived("m_by_class")[:, SPAWNER], fit.data.years
+    shells = (
+        f""" Every M in this report is that of new shells: from a year after the terminal molt,
+    crabs die at {number(Crabs.current(fit).phi)} times it."""
+        * fit.inputs.assumptions.m_post_molt
+    )
     return f"""Natural mortality of mature females is {number(m[0])} in {years[0]} and
     {number(m[-1])} in {fit.year}, with a mean of {number(m[-CURRENT_YEARS:].mean())} for
-    {span((years[-CURRENT_YEARS], fit.year))}. The exploitation rate in {fit.year} is
+    {span((years[-CURRENT_YEARS], fit.year))}.{shells} The exploitation rate in {fit.year} is
     {percent(fit.last("exploitation_rate"), 1)}."""
 
 

@@ -13,7 +13,7 @@ from ....report.page import Page
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..fitted import fit as fit_inputs
-from ..selection import ranking
+from ..selection import held, ranking
 from .status import curve_figure, kobe_figure
 
 SHOWN = 10
@@ -70,12 +70,16 @@ def model_selection(page: Page, fit: SquidFit) -> None:
         else f"has an AICc {number(abs(gap), 2)} {'above' if gap > 0 else 'below'} the best"
     )
     apart = "A boundary fit can gain by taking an SD to zero, so those are listed apart (@2)."
+    untried = "".join(
+        f" Since {key} is held, models in which it differs by regime or stock are not tried."
+        for key in sorted(held(fit.inputs))
+    )
     page.present(
         "2",
         f"""Of {len(table)} candidates, {counts.get("converged", 0)} converged,
         {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. The
         model of this report {standing} (@1).
-        {apart * bool(len(boundary))} `stockbook select` writes the whole table.""",
+        {apart * bool(len(boundary))} `stockbook select` writes the whole table.{untried}""",
         *exhibits,
     )
 
@@ -122,7 +126,7 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
     exhibits: list[Table | Figure | None] = [
         Table("With and without regimes.", pd.DataFrame(rows, columns=columns), 2)
     ]
-    text = f"""Without regimes, AICc changes by
+    text = f"""Without regimes, with a for each stock and nothing held, AICc changes by
     {number(other.statistics["aicc"] - fit.statistics["aicc"], 1)} (@1)."""
     if other.reason:
         text += f" That fit is at a boundary: {plain(other.reason)}."

@@ -103,10 +103,9 @@ def estimates_table(fit: SquidFit, stock: str) -> Table:
     catch = fit.data.catch[:, fit.data.stocks.index(stock)]
     columns["Biomass"] = fit.series("biomass", stock)["estimate"]
     columns["Recorded catch"] = pd.Series(catch, fit.data.years)
-    columns |= {
-        "F / Fmsy": fit.series("f_over_fmsy", stock)["estimate"],
-        "S / Smsy": fit.series("s_over_smsy", stock)["estimate"],
-    }
+    if scale_is_known(fit):
+        columns["F / Fmsy"] = fit.series("f_over_fmsy", stock)["estimate"]
+        columns["S / Smsy"] = fit.series("s_over_smsy", stock)["estimate"]
     caption = (
         f"Estimates ({stock}). Numbers are billions; biomass and catch are thousand tonnes. "
         "Corrected values are the bias-corrected means, which the paper plots."
@@ -232,6 +231,8 @@ def symbols_table(fit: SquidFit) -> Table:
     a = fit.inputs.assumptions
 
     def sharing(key: str) -> str:
+        if key in a.fixed:
+            return f"Held at {a.fixed[key]:g}"
         parts = [
             word
             for word, varying in (("stock", a.per_stock), ("regime", a.per_regime))

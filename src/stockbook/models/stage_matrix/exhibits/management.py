@@ -12,7 +12,14 @@ from ..calibration import seasonal
 from ..fitted import MatrixFit
 from ..life_history import popes_population, share_landed
 from ..matrix import AGE, LARGE, Rates, eigenvectors, growth_rate, projection
-from ..scenarios import WIDER_MESH, crossing, cut_to_stop_decline, outcomes, with_cut
+from ..scenarios import (
+    WIDER_MESH,
+    crossing,
+    cut_to_stop_decline,
+    outcomes,
+    unfished_growth_rate,
+    with_cut,
+)
 
 _LEVERS = {
     "Discard mortality alone": {"discard": True, "landing": False},
@@ -24,6 +31,8 @@ _LEVERS = {
 def headline(fit: MatrixFit) -> str:
     rate = fit.last("growth_rate")
     text = f"The population growth rate is {number(rate, 3)}"
+    if fit.warnings:
+        return f"{text}, which is not credible: do not advise on it."
     if rate >= 1:
         return f"{text}, so the stock does not decline."
     discard, landing, both = (cut_to_stop_decline(fit.rates, **lever) for lever in _LEVERS.values())
@@ -191,7 +200,7 @@ def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
         "individual at the "
         "stable structure."
     )
-    unfished = float(growth_rate(with_cut(fit.rates, 1.0, discard=True, landing=True)))
+    unfished = unfished_growth_rate(fit.rates)
     if frame["λ"][frame["Scenario"] == WIDER_MESH].item() > unfished:
         caption += (
             f" The wider mesh gives more than no fishing at all (λ = {number(unfished, 3)}), which"

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ....report import Figure, Table, number, percent
 from ....report.charts import Layer, layer, plot
@@ -59,8 +60,9 @@ def parameter_table(fit: MatrixFit) -> Table:
     def source(key: str, usual: str = "published") -> str:
         return usual if getattr(a, key) == getattr(published, key) else "entered"
 
-    def several(values: object) -> str:
-        return ", ".join(map(number, dict.fromkeys(np.ravel(values))))  # type: ignore[call-overload]
+    def several(values: ArrayLike) -> str:
+        shown = [number(value) for value in np.ravel(values)]
+        return shown[0] if len(set(shown)) == 1 else ", ".join(shown)
 
     larval, se = (
         a.larval_survival or ILLUSTRATIVE_LARVAL_SURVIVAL,
@@ -72,12 +74,12 @@ def parameter_table(fit: MatrixFit) -> Table:
             "Natural survival, SA",
             several(a.natural_survival),
             source("natural_survival"),
-            "From M = 0.751",
+            f"M = {several(-np.log(a.natural_survival))}",
         ),
         (
             "Survival from discarding, ED",
             several([fit.rates.discard, fit.rates.summer_discard]),
-            source("discard_survival"),
+            "entered" if a.summer_discard_survival else source("discard_survival"),
             f"The rounded figures of A2 give {number(derived[0])}",
         ),
         (
@@ -167,7 +169,9 @@ def calibration(page: Page, fit: MatrixFit) -> None:
                 *_B4,
                 "λ of this report",
             ],
-            "Role": ["target"] * 3 + ["test"] * 2 + ["result"],
+            "Role": ["target" if targets == Targets() else "target, as entered"] * 3
+            + ["test"] * 2
+            + ["result"],
             "Published": [
                 *targets.model_dump().values(),
                 *(value for _, value in _B4.values()),
@@ -222,7 +226,9 @@ def life_cycle_figure(fit: MatrixFit) -> Figure:
     for to, source in np.argwhere(matrix > 0):
         start, end = (nodes.loc[i, ["x", "y"]].to_numpy(float) * (across, up) for i in (source, to))
         if to == source:
-            nodes.loc[to, "stage"] += f" (keeps {number(matrix[to, to], 2)})"
+            nodes.loc[to, "stage"] += (
+                f" ({'spawns' if to < 2 else 'keeps'} {number(matrix[to, to], 2)})"
+            )
             continue
         heading = (end - start) / np.hypot(*(end - start))
         aside = 3 * np.array([heading[1], -heading[0]])
@@ -286,7 +292,7 @@ def recruits_table(fit: MatrixFit) -> Table:
     )
     caption = (
         "Recruits by season and by size of spawner."
-        + " Their sums are calibration targets." * fit.calibrated
+        + " At the published rates, their sums are calibration targets." * fit.calibrated
     )
     return Table(caption, frame.assign(**{"Both (%)": frame.sum(axis=1)}).reset_index(), 1)
 
