@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import stockbook
 
 ROOT = Path(__file__).parents[1]
@@ -51,10 +53,9 @@ def squid_grid() -> Result:
     with tempfile.TemporaryDirectory() as out:
         seconds, table = timed(lambda: load("flying-squid").select(out, 2018))
     counts = table["status"].value_counts().to_dict()
-    return {
-        "seconds": seconds,
-        "log_likelihood": table["log_likelihood"].dropna().tolist(),
-    } | counts
+    named = table.dropna(subset="log_likelihood").set_index(list(table)[:5])["log_likelihood"]
+    found = {" ".join(str(p) for p in key if pd.notna(p)): value for key, value in named.items()}
+    return {"seconds": seconds, "log_likelihood": found} | counts
 
 
 def sand_lance() -> Result:

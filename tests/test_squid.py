@@ -69,6 +69,9 @@ def test_selection_matches_tmb(squid, tmp_path):
     interior = both[both["tmb_outcome"] == "interior"]
     assert (len(both), len(interior)) == (223, 148)
     assert (interior["log_likelihood"] > interior["log_likelihood_tmb"] - 0.01).sum() >= 145
+    # Where the stocks share a and b there is a better optimum, which TMB's search misses.
+    apart = interior[interior["per_stock"] != "none"]
+    np.testing.assert_allclose(apart["log_likelihood"], apart["log_likelihood_tmb"], atol=0.01)
     assert (ours["status"] == "failed").sum() < 20
     assert (
         ours.loc[ours["status"] == "boundary", "reason"]

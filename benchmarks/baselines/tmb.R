@@ -103,13 +103,18 @@ fit_squid <- function(shifts = c(1991, 2015), regimes = c(0, 1, 0), per_regime =
   optimise_model("squid", data, start, c("log_n", "log_f"))
 }
 
-# The 223 candidates of the squid paper; a fit that fails gives NA.
+# The 223 candidates of the squid paper, by name; a fit that does not converge gives NA.
 fit_squid_grid <- function() {
-  one <- function(...) tryCatch(-fit_squid(...)$optimum$objective, error = function(e) NA)
-  shifted <- function(shifts, regimes) {
-    mapply(function(r, s) one(shifts, regimes, r, s), c("a", "b", "a", "b"), c("", "", "a", "b"))
+  one <- function(shifts, regimes, r, s) {
+    found <- tryCatch(fit_squid(shifts, regimes, r, s)$optimum, error = function(e) NULL)
+    name <- paste(c(paste(LETTERS[regimes + 1], collapse = ""), shifts, r, s), collapse = " ")
+    setNames(list(if (identical(found$convergence, 0L)) -found$objective else NA), name)
   }
-  fits <- sapply(c("", "a", "b"), function(s) one(numeric(), 0, "", s))
+  shifted <- function(shifts, regimes) {
+    kinds <- list(c("a", "none"), c("b", "none"), c("a", "a"), c("b", "b"))
+    sapply(kinds, function(kind) one(shifts, regimes, kind[1], kind[2]))
+  }
+  fits <- sapply(c("none", "a", "b"), function(s) one(numeric(), 0, "none", s), USE.NAMES = FALSE)
   for (first in 1987:1991) {
     fits <- c(fits, shifted(first, 0:1))
     for (second in 2013:2017)
@@ -128,7 +133,7 @@ if (sys.nframe() == 0) {
     "crab-check" = best(fit_crab(nodes = 9)),
     "crab-peels" = sapply(2020:2015, function(last) tryCatch(best(fit_crab(last)), error = function(e) NA)),
     squid = best(fit_squid()),
-    unname(fit_squid_grid())
+    fit_squid_grid()
   ))
   result <- c(result, list(seconds = seconds, log_likelihood = values))
   cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = 6, na = "null"), "\n")
