@@ -1,5 +1,7 @@
 """The paper's 223 candidates: whether, when and how recruitment shifted."""
 
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -7,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from ...cache import cached
+from ...inference.optimise import Optimum, optimise
+from ...inputs import InputError
 from ...ledger import Record
 from ...parallel import run_all
 from ...results import Inputs
@@ -42,8 +46,27 @@ def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
     return [dict(zip(SEARCHED, row, strict=True)) for row in rows if not held(inputs) & {*row[2:]}]
 
 
-def score_candidate(inputs: Inputs, data: SquidData, candidate: Record) -> Record:
-    return score(lambda: prepare(inputs.assuming(candidate, "a candidate"), data=data))
+def _kind(candidate: Record) -> str:
+    return repr([candidate[key] for key in SEARCHED if key != "shifts"])
+
+
+def _score(
+    inputs: Inputs, data: SquidData, likes: Mapping[str, Optimum], candidate: Record
+) -> Record:
+    like = likes.get(_kind(candidate))
+    return score(lambda: prepare(inputs.assuming(candidate, "a candidate"), data=data), like)
+
+
+def scorer(inputs: Inputs, data: SquidData, tasks: list[Record]) -> Callable[[Record], Record]:
+    """Candidates that differ only in timing start from their middle one, whatever the order."""
+    likes = {}
+    for kind in set(map(_kind, tasks)):
+        alike = [task for task in tasks if _kind(task) == kind]
+        with suppress(InputError):  # which `score` reports for each of them
+            middle = inputs.assuming(alike[len(alike) // 2], "a candidate")
+            if (found := optimise(prepare(middle, data=data).problem)).status == "converged":
+                likes[kind] = found
+    return partial(_score, inputs, data, likes)
 
 
 def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
@@ -64,15 +87,17 @@ def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
 def ranking(inputs: Inputs) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
     data = arrange(inputs.tables, inputs.year)
-    tasks, one = candidates(inputs, data), partial(score_candidate, inputs, data)
+    tasks = candidates(inputs, data)
     key = (Search(inputs, Path(), SHARED).hashes, inputs.code_hash, tasks)
-    return cached("ranking", (), key, lambda: tabulate(tasks, run_all(one, tasks)))
+    return cached(
+        "ranking", (), key, lambda: tabulate(tasks, run_all(scorer(inputs, data, tasks), tasks))
+    )
 
 
 def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
     """The grid is small, so it is always fitted whole."""
     data = arrange(inputs.tables, inputs.year)
     search, tasks = Search(inputs, out, SHARED, exhaustive), candidates(inputs, data)
-    table = tabulate(tasks, search.run(partial(score_candidate, inputs, data), tasks, "Candidates"))
+    table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, "Candidates"))
     search.save({"models": table})
     return table
