@@ -47,10 +47,8 @@ class Stock:
         """Every problem in the inputs of every year and scenario, without fitting."""
         problems = Problems()
         with problems.gather():
-            for year in self.years:
-                with problems.gather():
-                    self._checked(year)
-        return list(dict.fromkeys(problems))
+            self._history()
+        return list(problems)
 
     def select(
         self,
@@ -129,6 +127,15 @@ class Stock:
             self._scenarios(inputs)
         problems.raise_any()
         return inputs
+
+    def _history(self) -> list[Inputs]:
+        """The checked inputs of every year."""
+        history, problems = [], Problems()
+        for year in self.years:
+            with problems.gather():
+                history.append(self._checked(year))
+        problems.raise_any()
+        return history
 
 
 def is_stock(path: Path) -> bool:

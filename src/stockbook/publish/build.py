@@ -55,6 +55,7 @@ def _targets(names: Sequence[str]) -> dict[Path, set[int]]:
 class _Build:
     root: Path
     keys: dict[Slot, str] = field(default_factory=dict)
+    results_keys: dict[Slot, str] = field(default_factory=dict)
     wanted: list[Planned] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)
     notes: dict[str, str] = field(default_factory=dict)
@@ -83,6 +84,7 @@ class _Build:
                     close_last_year(self.root, stock)
                 reports = plan(self.root, stock)
                 self.keys |= {one.slot: one.key for one in reports}
+                self.results_keys |= {one.slot: one.results_key for one in reports}
             except InputError as error:
                 self.unreadable.add(name)
                 self.notes[name] = "Its inputs have errors: run stockbook check " + name
@@ -152,7 +154,7 @@ class _Build:
                 raise InputError(f"{self.root / 'data'}: no stock has data to report on")
             return []
         if not (troubled and site.is_current(None)):
-            current = {slot: r["key"] for slot, r in records.items() if slot not in stale}
+            current = {slot: self.results_keys[slot] for slot in records if slot not in stale}
             tutorial.update(self.root, current)
         # A build that only failed has nothing to add, and leaves the last good book untouched.
         if not site.is_current(None if troubled else self.notes):

@@ -2,10 +2,11 @@
 
 import logging
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from .. import cache
-from ..inputs import Folder, InputError
+from ..inputs import Folder
 from ..inputs.files import read_text
 from ..inputs.folder import TABLE_SUFFIXES
 from ..results import Inputs
@@ -46,9 +47,19 @@ class Planned:
             own or self.slot.root / f"book/templates/{self.inputs.model.template(self.inputs)}.py"
         )
 
+    @cached_property
+    def results_key(self) -> str:
+        """Of the settings, the code, and the tables' values up to this year."""
+        package = self.inputs.settings.model.replace("-", "_")
+        return cache.digest(
+            [(inputs.settings, inputs.data_hashes) for inputs in self.history],
+            cache.code_hash(*_SHARED_CODE, f"models/{package}/**/*.py"),
+            cache.versions(*_LIBRARIES),
+        )
+
     @property
     def key(self) -> str:
-        """Tables count by their values up to this year, and other files by their bytes."""
+        """Adds the template and the stock's other files, which count by their bytes."""
         folder, year = self.stock.path, self.slot.year
         tables = {table.name for table in self.inputs.model.TABLES} | {
             "stock",
@@ -64,14 +75,7 @@ class Planned:
                 dated = [part for part in name.parts[:-1] if part.isdecimal() and part != str(year)]
                 if name.with_suffix("").as_posix().lower() not in tables and not dated:
                     others[path.relative_to(folder).as_posix()] = path.read_bytes()
-        package = self.inputs.settings.model.replace("-", "_")
-        return cache.digest(
-            [(inputs.settings, inputs.data_hashes) for inputs in self.history],
-            others,
-            read_text(self.template),
-            cache.code_hash(*_SHARED_CODE, f"models/{package}/**/*.py"),
-            cache.versions(*_LIBRARIES),
-        )
+        return cache.digest(self.results_key, others, read_text(self.template))
 
     def job(self, remote: bool) -> Job:
         folder, name = self.stock.path, self.slot.stock
@@ -102,9 +106,7 @@ class Planned:
 
 
 def plan(root: Path, stock: Stock) -> list[Planned]:
-    if problems := stock.check():
-        raise InputError(*problems)
-    name, history = stock.path.resolve().name, [stock._inputs(year) for year in stock.years]
+    name, history = stock.path.resolve().name, stock._history()
     return [
         Planned(Slot(root, name, one.year), stock, history[: i + 1])
         for i, one in enumerate(history)

@@ -19,8 +19,8 @@ log = logging.getLogger("stockbook")
 
 
 def update(root: Path, built: Mapping[Slot, str]) -> None:
-    """`built` has the key of each current report. Without its example stock, the tutorial is
-    shown without results: it must never stand in the way of a book of one's own stocks."""
+    """`built` has the key of each current report's results. Without its example stock, the
+    tutorial is shown unrun: it must never stand in the way of a book of one's own stocks."""
     source, page = root / "book/tutorial.py", root / PAGE
     if not source.is_file():
         return
