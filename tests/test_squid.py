@@ -121,6 +121,18 @@ def test_shipped_tables_are_what_their_seed_gives(tmp_path):
             )
 
 
+def test_a_breakdown_on_the_way_does_not_hide_a_sound_optimum(tmp_path, simulated_squid):
+    # With this revision, the search from the default start runs into a singular Hessian.
+    folder = copy_stock("flying-squid-simulated", tmp_path / "squid")
+    index = pd.read_csv(folder / "index.csv")
+    index.loc[index["year"] == 2016, "value"] *= 1.5
+    index.to_csv(folder / "index.csv", index=False)
+    fit = stockbook.load(folder).fit()
+    guided = simulated_squid.fit().refit(fit.setup)
+    assert fit.status == guided.status == "converged"
+    assert fit.summary["log_likelihood"] == pytest.approx(guided.summary["log_likelihood"])
+
+
 def test_gaps_zeros_and_an_unknown_last_catch(tmp_path, simulated_squid):
     folder = copy_stock("flying-squid-simulated", tmp_path / "squid")
     index = pd.read_csv(folder / "index.csv")

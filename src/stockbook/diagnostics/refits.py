@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..inference.restarts import jittered_start
 from ..models.state_space import Setup, StateSpaceFit
 from ..parallel import run_all
 from .residuals import predict, until
 from .retrospective import Retrospective
 
-JITTERS, JITTER_SD, SELF_TESTS = 10, 0.3, 20
+JITTERS, SELF_TESTS = 10, 20
 PROFILE_STEPS = np.linspace(-3, 3, 9)  # in standard errors
 
 
@@ -26,12 +27,8 @@ def _refit_row(fit: StateSpaceFit, setup: Setup) -> dict:
 
 
 def _jittered(fit: StateSpaceFit, run: int) -> dict:
-    rng, free = (
-        np.random.default_rng([fit.inputs.settings.seed, run]),
-        fit.setup.problem.parameters.free,
-    )
-    start = {parameter.name: parameter.start + rng.normal(0, JITTER_SD) for parameter in free}
-    return _row(fit.of(fit.setup, start=start))
+    rng = np.random.default_rng([fit.inputs.settings.seed, run])
+    return _row(fit.of(fit.setup, start=jittered_start(fit.setup.problem, rng)))
 
 
 def jitter(fit: StateSpaceFit, runs: int = JITTERS) -> pd.DataFrame:

@@ -19,6 +19,7 @@ DIFFERENCE = 1e-4
 CLIFF = 1e3  # a gradient this steep, after descending, is a breakdown
 MISSES = 10  # and so is meeting this many points where the effects have no mode
 FLAT = 0.02  # curvature below this is a standard error above 7: look for a limit
+BREAKDOWN = "the Laplace approximation breaks down before an optimum is reached"
 
 
 @dataclass(frozen=True)
@@ -288,7 +289,7 @@ def _verdict(
     elif runaway := [name for name, why in meanings.items() if why is None]:
         reason = f"the data do not determine {', '.join(runaway)}, which runs to its limit"
     elif point.broken:
-        reason = "the Laplace approximation breaks down before an optimum is reached"
+        reason = BREAKDOWN
     elif not steepest < GRADIENT_TOLERANCE:
         name = names[inside][np.abs(point.gradient[inside]).argmax()]
         reason = f"the search stopped with a gradient of {steepest:.2g} in {name}"

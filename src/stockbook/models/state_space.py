@@ -11,6 +11,7 @@ from scipy.special import expit, logit, ndtri
 from ..cache import cached, digest
 from ..inference.optimise import Optimum, Problem, optimise
 from ..inference.parameters import Parameters
+from ..inference.restarts import optimise_with_restarts
 from ..inference.state_space import Data, StateSpace
 from ..inference.uncertainty import Estimate, derived_estimates, expand, parameter_estimates
 from ..results import Fit, Headline, Inputs, information_criteria
@@ -126,7 +127,12 @@ class StateSpaceFit(Fit):
     ) -> Self:
         def solve() -> Solution:
             problem = setup.problem
-            optimum = optimise(problem, like=like, start=start)
+            guided = like is not None or start is not None
+            optimum = (
+                optimise(problem, like=like, start=start)
+                if guided
+                else optimise_with_restarts(problem)
+            )
             derived = derived_estimates(problem, optimum, bias_correct=setup.bias_correct)
             noise = expand(problem, optimum.x, optimum.mode, second=setup.bias_correct)["noise"]
             return Solution(optimum, derived, parameter_estimates(problem, optimum), noise)
