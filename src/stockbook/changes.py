@@ -57,7 +57,7 @@ def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
         other = _steps(before, fit, assumptions_first=True)
         if _fitted(other[0]) > _fitted(steps):
             steps, missing = other
-            page.say("The old assumptions cannot fit the newer data, so they are changed first.")
+            page.say("The assumptions are changed first, because more steps can then be fitted.")
     if missing:
         page.note("Some steps cannot be fitted", missing)
     if not isinstance(fit, StateSpaceFit):

@@ -104,7 +104,8 @@ def simulation_study(page: Page, fit: Fit) -> None:
 
         Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100 to
         800 draws for the integrated model, and two of 500 to 2,000 for the others. Runs that did
-        not converge are counted, and kept. A season with too few days or with rising CPUE gives
+        not converge are counted, and kept. In short seasons one chain covers the truth less often
+        than an assessment's four do. A season with too few days or with rising CPUE gives
         DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the
         catch. That raises their smallest estimates, and lowers their coverage: an interval that may
         reach below zero easily holds a small truth. The study was made by: {plain(command)}""",
