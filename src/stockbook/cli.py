@@ -6,15 +6,18 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import api
 from .cache import versions
 from .inputs import InputError, yaml_file
 from .parallel import cluster
-from .results import Fit, FitError
+from .results import Fit, FitError, Inputs
 from .stock import load
 from .storage import to_csv, write_files
+
+if TYPE_CHECKING:
+    from .report import Figure, Table
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 
@@ -42,34 +45,37 @@ def _changes(settings: Sequence[str]) -> dict[str, Any]:
 def _fit(args: argparse.Namespace) -> None:
     base = load(args.stock)._inputs(args.year)
     fit = base.model.fit(base.assuming(_changes(args.set), "--set"))
-    fit.save(args.out)
-    print(f"{base.settings.name}, {fit.year}: {fit.status}" + f" ({fit.reason})" * bool(fit.reason))
-    for message in (*fit.warnings, *fit.notices):
-        print(message)
-    extras = [args.out / "comparison.csv", args.out / "comparison.svg"]
-    for path in extras:  # an earlier run's would pass for this one's
-        path.unlink(missing_ok=True)
-    if fit.status != "failed":
-        fits = {"Base": fit}
-        if args.set:
-            try:
-                fits = {"Base": base.model.fit(base), "--set": fit}
-            except InputError:
-                print("There is no comparison, since stock.yml cannot be fitted as it stands.")
-        _compare(fits, extras)
-    _show([path for path in (*(args.out / name for name in fit.files()), *extras) if path.exists()])
+    comparison = _comparison(base, fit) if args.set and fit.status != "failed" else None
+    # An earlier run's comparison would pass for this one's, so it is removed.
+    files: dict[str, bytes | None] = {**fit.files(), "comparison.csv": None, "comparison.svg": None}
+    if comparison:
+        table, chart = comparison
+        files["comparison.csv"] = to_csv(table.frame)
+        files["comparison.svg"] = chart.svg.encode() if chart else None
+    write_files({args.out / name: content for name, content in files.items()})
+
+    status = f"{fit.status} ({fit.reason})" if fit.reason else fit.status
+    print(f"{base.settings.name}, {fit.year}: {status}")
+    for warning in fit.warnings:
+        print(f"Warning: {warning}")
+    for notice in fit.notices:
+        print(notice)
+    if comparison:
+        print(table.frame.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
+    elif fit.status != "failed":
+        for line in fit.headlines:
+            last = fit.series(line.quantity, line.group).iloc[-1]
+            print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
+    _show([args.out / name for name, content in files.items() if content])
     fit.require()
 
 
-def _compare(fits: dict[str, Fit], paths: list[Path]) -> None:
-    if len(fits) == 1:
-        for line in (fit := fits["Base"]).headlines:
-            last = fit.series(line.quantity, line.group).iloc[-1]
-            print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
-        return
-    table, chart = api.compare(fits)
-    print(table.frame.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
-    write_files({paths[0]: to_csv(table.frame)} | ({paths[1]: chart.svg.encode()} if chart else {}))
+def _comparison(base: Inputs, fit: Fit) -> "tuple[Table, Figure | None] | None":
+    try:
+        return api.compare({"Base": base.model.fit(base), "--set": fit})
+    except InputError:
+        print("There is no comparison, since stock.yml cannot be fitted as it stands.")
+        return None
 
 
 def _select(args: argparse.Namespace) -> None:

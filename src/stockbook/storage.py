@@ -1,32 +1,105 @@
-"""Writing files so that a crash or a full disk leaves the old ones whole."""
+"""Writing files so that a crash, a full disk or an open file leaves the old ones whole."""
 
 import csv
+import errno
 import io
+import logging
 import os
 import secrets
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+log = logging.getLogger("stockbook")
 
-def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Write every file beside its target, and only then move them all into place."""
-    staged = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp") for path in files}
+
+def in_use(path: Path) -> PermissionError:
+    """Windows refuses to replace a file that another program has open, and does not say why."""
+    advice = "Permission denied. If it is open in Excel, Word or a viewer, close it and try again"
+    return PermissionError(errno.EACCES, advice, str(path))
+
+
+@contextmanager
+def may_be_open(path: Path) -> Iterator[None]:
+    """An error in this block names `path`, and says to close it if that could help."""
+    try:
+        yield
+    except PermissionError:
+        raise in_use(path) from None
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+
+
+def write_files(files: Mapping[Path, str | bytes | None]) -> None:
+    """Change all of the files or none. A content of None removes the file, if it is there.
+
+    New files are written beside their targets and old ones are copied, before any is moved.
+    """
+    staged: dict[Path, Path] = {}
+    copies: dict[Path, Path] = {}
+    changed: list[Path] = []
     try:
         for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                staged[path].write_bytes(content.encode() if isinstance(content, str) else content)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(path)) from None
+            if content is not None:
+                staged[path] = _beside(path)
+                _stage(path, staged[path], content)
+            if len(files) > 1 and path.is_file():
+                copies[path] = _beside(path)
+                _copy(path, copies[path])
         for path in files:
-            os.replace(staged[path], path)
+            with may_be_open(path):
+                if path in staged:
+                    os.replace(staged[path], path)
+                else:
+                    path.unlink(missing_ok=True)
+            changed.append(path)
+    except BaseException:  # Ctrl+C too
+        if len(changed) < len(files):
+            for path in reversed(changed):
+                _put_back(path, copies.pop(path, None))
+        raise
     finally:
-        for temporary in staged.values():
-            if temporary.exists():
+        for temporary in (*staged.values(), *copies.values()):
+            with suppress(OSError):
                 temporary.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+
+
+def _stage(path: Path, temporary: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def _copy(path: Path, copy: Path) -> None:
+    """With its date, but without a read-only flag, which would keep Windows from removing it."""
+    with may_be_open(path):
+        shutil.copyfile(path, copy)
+    with suppress(OSError):
+        old = path.stat()
+        os.utime(copy, ns=(old.st_atime_ns, old.st_mtime_ns))
+
+
+def _put_back(path: Path, copy: Path | None) -> None:
+    try:
+        if copy:
+            os.replace(copy, path)
+        else:
+            path.unlink(missing_ok=True)
+    except OSError:
+        if copy:
+            log.error("%s could not be put back as it was. The old file is kept as %s", path, copy)
+        else:
+            log.error("%s is from a run that failed, and could not be removed", path)
 
 
 def _as_text(cell: Any) -> Any:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..cache import digest
-from ..storage import write_files
+from ..storage import in_use, write_files
 from .notebooks import Executed
 
 log = logging.getLogger("stockbook")
@@ -54,6 +54,8 @@ class Slot:
             record = json.loads(self._path(".json").read_text("utf-8"))
             if record["hash"] == self._hash(record["files"]):
                 return record
+        except PermissionError as error:  # open in another program, which is no damage
+            raise in_use(Path(error.filename or self._folder)) from None
         except (OSError, ValueError, KeyError, TypeError):
             pass
         log.warning("%s: its saved notebook was corrupt or edited, so it is run again", self)
@@ -69,14 +71,17 @@ class Slot:
             "files": sorted(executed.files),
         }
         record |= {"card": dict(executed.card), **about}
-        files: dict[Path, str | bytes] = {self._folder / n: c for n, c in executed.files.items()}
+        files: dict[Path, str | bytes | None] = dict.fromkeys(self._files())
+        files |= {self._folder / name: content for name, content in executed.files.items()}
         write_files(files | {self._path(".ipynb"): page, self._path(".json"): json.dumps(record)})
-        for path in set(self._folder.iterdir()) - set(files):
-            path.unlink()
+
+    def _files(self) -> list[Path]:
+        # Excel keeps a "~$" file beside one that it has open, and removes it itself.
+        paths = sorted(self._folder.glob("*"))
+        return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
 
     def remove(self) -> None:
-        self._path(".json").unlink(missing_ok=True)
-        self._path(".ipynb").unlink(missing_ok=True)
+        write_files(dict.fromkeys([self._path(".json"), self._path(".ipynb"), *self._files()]))
         shutil.rmtree(self._folder, ignore_errors=True)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 import shutil
 import subprocess
@@ -15,12 +16,24 @@ from typing import Any
 from .. import cache
 from ..parallel import run_all
 from ..results import FitError
-from ..storage import write_files
+from ..storage import in_use, may_be_open, write_files
 from . import front_page, tutorial
 from .shelf import Slot
 
 log = logging.getLogger("stockbook")
 _TOOLS = ("jupyter-book", "sphinx", "sphinx-book-theme", "typst", "pypandoc-binary")
+
+
+def _move_aside(folder: Path, aside: Path) -> None:
+    """Windows will not rename a folder that holds an open file, and names only the folder."""
+    try:
+        folder.rename(aside)
+    except PermissionError:
+        for path in sorted(folder.rglob("*")):
+            if path.is_file():
+                with may_be_open(path):
+                    os.replace(path, path)  # changes nothing, and fails if the file is open
+        raise in_use(folder) from None
 
 
 @dataclass(frozen=True)
@@ -79,8 +92,11 @@ class Site:
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
     def recover(self) -> None:
-        """Undo a swap that a kill cut in two, and clear what it left."""
-        for name in ("html", "pdf"):
+        """Undo a swap that an error or a kill cut in two, and clear what it left."""
+        unfinished = (self._build / ".old-html").exists() and not (self._build / "html").exists()
+        if unfinished and (self._build / ".old-pdf").exists():
+            shutil.rmtree(self._build / "pdf", ignore_errors=True)
+        for name in ("pdf", "html"):
             if (old := self._build / f".old-{name}").exists() and not (self._build / name).exists():
                 old.rename(self._build / name)
             shutil.rmtree(old, ignore_errors=True)
@@ -120,12 +136,17 @@ class Site:
             state = {"keys": self._keys, "notes": notes, "tutorial": self._tutorial_key}
             state["documents"] = self._documents
             write_files({html / ".stockbook.json": json.dumps(state)})
-            for folder in (pdfs, html):
-                if (target := self._build / folder.name).exists():
-                    target.rename(self._build / f".old-{folder.name}")
-                folder.rename(target)
+            self._swap_in(new / "_build")
         finally:
             self.recover()
+
+    def _swap_in(self, new: Path) -> None:
+        """The site leaves first and arrives last, so `recover` knows an unfinished swap by it."""
+        for name in ("html", "pdf"):
+            if (self._build / name).exists():
+                _move_aside(self._build / name, self._build / f".old-{name}")
+        for name in ("pdf", "html"):
+            (new / name).rename(self._build / name)
 
     def _jupyter_book(self, out: Path) -> None:
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
@@ -167,13 +188,21 @@ class Site:
             written = json.loads(ledger.read_text("utf-8"))
         except (OSError, ValueError):
             written = {}
+        files: dict[Path, str | bytes] = {}
+        set_aside = {}
         for slot, path in zip(self.records, self.paths("docx"), strict=True):
             key, content = written.get(path.name, (None, None))
             if path.exists() and key == self._document_key(slot):
                 continue
-            made = documents.docx(*self._sources(slot, self._build / "html"))
-            if path.exists() and (found := cache.digest(path.read_bytes())) != content:
-                aside = path.rename(path.with_stem(f"{path.stem}-edited-{found[:6]}"))
-                log.warning("%s had been edited, and is kept as %s", path.name, aside.name)
-            written[path.name] = self._document_key(slot), cache.digest(made)
-            write_files({path: made, ledger: json.dumps(written)})
+            if path.exists():
+                with may_be_open(path):
+                    old = path.read_bytes()
+                if (found := cache.digest(old)) != content:
+                    set_aside[path] = path.with_stem(f"{path.stem}-edited-{found[:6]}")
+                    files[set_aside[path]] = old
+            files[path] = documents.docx(*self._sources(slot, self._build / "html"))
+            written[path.name] = self._document_key(slot), cache.digest(files[path])
+        if files:
+            write_files(files | {ledger: json.dumps(written)})
+        for path, aside in set_aside.items():
+            log.warning("%s had been edited, and is kept as %s", path.name, aside.name)
