@@ -27,6 +27,11 @@ SHA256 = {
 }
 
 
+def _unix_lines(content: bytes) -> bytes:
+    """Git for Windows ends each line with CR LF, and the checksums are of lines ending in LF."""
+    return content.replace(b"\r\n", b"\n")
+
+
 def _get(name: str, source: Path | None) -> pd.DataFrame:
     if source:
         place, content = str(source / name), read_bytes(source / name, limits.TABLE_BYTES)
@@ -37,6 +42,7 @@ def _get(name: str, source: Path | None) -> pd.DataFrame:
                 content = response.read(limits.TABLE_BYTES)
         except (OSError, HTTPException, ValueError) as error:
             raise InputError(f"{place}: the download failed ({error}); no file changed") from None
+    content = _unix_lines(content)
     if (found := hashlib.sha256(content).hexdigest()) != SHA256[name]:
         raise InputError(
             f"{place}: wrong SHA-256 checksum {found}, not {SHA256[name]}; "
@@ -60,7 +66,8 @@ def fetch(folder: Path, source: Path | None) -> list[Path]:
         files[vintage / "catch.csv"] = _table(both, "Catch_biomass", "thousand_tonnes")
         files[vintage / "weight.csv"] = _table(both, "Weight", "grams")
         files[vintage / "index.csv"] = _table(index, "Index", "value")
-    edited = [path for path in files if path.exists() and path.read_bytes() != files[path]]
+    present = [path for path in files if path.exists()]
+    edited = [path for path in present if _unix_lines(path.read_bytes()) != files[path]]
     if edited:
         raise InputError(*(f"{path}: has been edited; move it away to fetch it" for path in edited))
     write_files(files)
