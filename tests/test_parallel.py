@@ -4,6 +4,7 @@ import errno
 import json
 import logging
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -15,7 +16,8 @@ import pytest
 from conftest import copy_stock, edit_settings
 
 import stockbook
-from stockbook import cache
+from stockbook import cache, parallel
+from stockbook.inputs import Folder
 from stockbook.ledger import resume
 from stockbook.storage import write_files
 
@@ -155,3 +157,23 @@ def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, m
     with on_cluster(cluster[0]):
         [(_, executed)] = as_finished(execute, [job])
     assert not executed.error and "3 of 23 years" in executed.card["headline"]
+
+
+def test_a_path_travels_without_the_class_of_its_system():
+    packed = parallel._pack({"folder": Folder(Path("data", "ズワイガニ"))})
+    assert type(Path()).__name__.encode() not in packed
+    assert pickle.loads(packed)["folder"].path == Path("data/ズワイガニ")
+
+
+def test_a_scheduler_without_a_worker_says_so(monkeypatch, caplog):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(parallel, "WORKER_WAIT", 1)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=0, **local) as empty,
+        parallel.cluster(empty.scheduler_address),
+        pytest.raises(stockbook.FitError, match="there is no worker"),
+    ):
+        parallel.run_all(abs, [-1])
+    assert "has no worker; waiting" in caplog.text

@@ -74,9 +74,16 @@ def versions(*packages: str) -> dict[str, str]:
 
 @cache
 def code_hash(*patterns: str) -> str:
-    """Hash of the package's source files that match the patterns."""
-    paths = sorted({path for pattern in patterns for path in PACKAGE.glob(pattern)})
-    return digest([path.read_text("utf-8") for path in paths])
+    """Hash of the package's source files that match the patterns, the same on any machine."""
+    found = {path.relative_to(PACKAGE).parts for one in patterns for path in PACKAGE.glob(one)}
+    # Sorted as names, since Windows sorts paths without case. Reading as text evens line endings.
+    sources = sorted(filter(_is_source, found))
+    return digest([PACKAGE.joinpath(*parts).read_text("utf-8") for parts in sources])
+
+
+def _is_source(parts: tuple[str, ...]) -> bool:
+    """Only a wheel has the starter book, and only a checkout has editors' hidden copies."""
+    return parts[0] != "starter" and not any(part.startswith(".") for part in parts)
 
 
 def cached(name: str, code: tuple[str, ...], key: Any, compute: Callable[[], Result]) -> Result:

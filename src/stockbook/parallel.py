@@ -1,14 +1,19 @@
 """The one way that independent work is shared out: over this machine's cores, or a Dask cluster."""
 
+import io
+import logging
 import os
 import pickle
+import queue
 import sys
+import time
 import warnings
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any, TypeVar
 
 from tqdm import tqdm
@@ -17,6 +22,9 @@ from .cache import code_hash
 from .inputs import InputError
 from .results import FitError
 
+WORKER_WAIT = 60
+"""Seconds that a scheduler may be without any worker."""
+log = logging.getLogger("stockbook")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _client: ContextVar[Any] = ContextVar("client", default=None)
@@ -53,9 +61,7 @@ def cluster(address: str | None) -> Iterator[None]:
         client.close()
 
 
-def _work(function: Callable[[Item], Result], item: Item, code: str) -> Result:
-    if code != code_hash("**/*.py"):
-        raise InputError("--scheduler: a worker has another version of Stockbook; install this one")
+def _work(function: Callable[[Item], Result], item: Item) -> Result:
     token = _nested.set(True)
     try:
         return function(item)
@@ -86,43 +92,94 @@ def as_finished(
             yield items[position], result
 
 
-def _unpickle_and_work(function: bytes, item: bytes, code: str) -> Any:
-    return _work(pickle.loads(function), pickle.loads(item), code)
+def _local_path(text: str) -> Path:
+    return Path(text)
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """Linux cannot load a WindowsPath, nor Windows a PosixPath, so a path travels as text."""
+        if isinstance(value, Path):
+            return _local_path, (value.as_posix(),)
+        return NotImplemented
+
+
+def _pack(value: Any) -> bytes:
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(value)
+    return buffer.getvalue()
+
+
+def _unpickle_and_work(function: bytes, item: bytes, code: str) -> bytes:
+    if code != code_hash("**/*.py"):
+        raise InputError("--scheduler: a worker has another version of Stockbook; install this one")
+    return _pack(_work(pickle.loads(function), pickle.loads(item)))
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return client.status == "running" and bool(client.nthreads())
+    except OSError:
+        return False
+
+
+def _while_workers_last(client: Any, get: Callable[..., Result]) -> Result:
+    """Wait for `get`. Left to itself, Dask would wait for a worker in silence and for ever."""
+    deadline = None
+    while True:
+        with suppress(queue.Empty, TimeoutError):
+            return get(timeout=2)
+        if _has_workers(client):
+            deadline = None
+        elif deadline is None:
+            log.warning("The Dask scheduler has no worker; waiting %d s for one", WORKER_WAIT)
+            deadline = time.monotonic() + WORKER_WAIT
+        elif time.monotonic() > deadline:
+            raise FitError(
+                "--scheduler: there is no worker. Start one with `dask worker`, and try again."
+            )
 
 
 def _on_cluster(
-    client: Any, function: Callable[[Item], Result], items: Sequence[Item], code: str
+    client: Any, function: Callable[[Item], Result], items: Sequence[Item]
 ) -> Iterator[tuple[int, Result]]:
     """Arguments travel as bytes, since Dask would rebuild containers in search of its own types.
 
     The function is sent once, as a task, which Dask can run again if its worker dies.
     """
-    from distributed import KilledWorker, as_completed
+    from distributed import KilledWorker
 
+    code = code_hash("**/*.py")
     with warnings.catch_warnings(action="ignore"):  # about the size of that one task
-        shared = client.submit(bytes, pickle.dumps(function))
+        shared = client.submit(bytes, _pack(function))
     sent = {
-        client.submit(_unpickle_and_work, shared, pickle.dumps(item), code, pure=False): position
+        client.submit(_unpickle_and_work, shared, _pack(item), code, pure=False): position
         for position, item in enumerate(items)
     }
-    for future in as_completed(list(sent), loop=client.loop):
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in sent:
+        future.add_done_callback(finished.put)
+    for _ in sent:
+        future = _while_workers_last(client, finished.get)
         try:
-            yield sent[future], future.result()
+            if future.status == "error":  # a task's own TimeoutError is no reason to wait on
+                future.result()
+            result = _while_workers_last(client, future.result)
         except (KilledWorker, futures.CancelledError, CancelledError) as error:
             raise FitError(f"The cluster lost a task; run the command again. {error}") from None
+        yield sent[future], pickle.loads(result)
         future.release()
 
 
 def _run(function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[int, Result]]:
-    code = code_hash("**/*.py")
     if client := _client.get():
-        yield from _on_cluster(client, function, items, code)
+        yield from _on_cluster(client, function, items)
     elif _nested.get() or cores() == 1:
         yield from enumerate(map(function, items))
     else:
         pool = futures.ThreadPoolExecutor(cores())
         try:
-            started = {pool.submit(_work, function, item, code): i for i, item in enumerate(items)}
+            started = {pool.submit(_work, function, item): i for i, item in enumerate(items)}
             for done in futures.as_completed(started):
                 yield started[done], done.result()
         finally:
