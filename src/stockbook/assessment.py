@@ -14,6 +14,7 @@ from .report import comparison as compare
 from .report.checklist import Check, Finding, checklist
 from .report.exhibits import facts
 from .report.page import Page, raw_html
+from .report.prose import as_markdown
 from .results import Fit, Inputs
 from .stock import Stock
 
@@ -78,7 +79,7 @@ class Report(Page):
     def prose(self, name: str, heading: str = "") -> None:
         """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text."""
         if path := self.fit.inputs.folder.find(f"text/{name}", self.fit.year, [".md"]):
-            text = f"{heading}\n\n" + read_text(path).replace("<", "&lt;")
+            text = f"{heading}\n\n" + as_markdown(read_text(path))
             self._emit(text, {"text/markdown": text})
 
     def notices(self) -> None:

@@ -16,6 +16,7 @@ from pydantic import (
 from . import limits, yaml_file
 from .errors import InputError, did_you_mean
 from .files import read_text
+from .japanese_text import join_lines
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -37,7 +38,7 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Whole = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0)]
 Year = Annotated[int, Field(ge=1000, lt=3000)]
 Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
-Text = Annotated[str, AfterValidator(lambda text: " ".join(text.split()))]
+Text = Annotated[str, AfterValidator(join_lines)]
 OrNone = BeforeValidator(lambda value: None if str(value).lower() in ("none", "") else value)
 OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 Costly = Literal["jitter", "profile", "leave_out", "self_test", "hindcast"]

@@ -56,7 +56,8 @@ def _content(page: Path, appendices: list[Path]) -> Any:
     soup.extend([_article(path) for path in appendices])
     for math in soup.select(".math"):
         script = soup.new_tag("script", type="math/tex" + "; mode=display" * (math.name == "div"))
-        script.string = math.get_text().strip()[2:-2]
+        # To TeX the added space means nothing. To pandoc, "</script>" would end the equation.
+        script.string = re.sub(r"<(?=[/!])", "< ", math.get_text().strip()[2:-2])
         math.replace_with(script)
         if math.name == "div":
             script.wrap(soup.new_tag("p"))
