@@ -97,6 +97,25 @@ def test_least_absolute_deviation_ignores_an_outlier():
     assert fit_curve("ricker", spawners, recruits).curve.a > 5
 
 
+def test_break_points_that_fit_alike_give_their_middle():
+    """The rising limb is exact. The plateau fits alike anywhere between 100 and 140 recruits."""
+    spawners = np.array([5.0, 10, 15, 20, 25, 200, 300])
+    recruits = np.array([10.0, 20, 30, 40, 50, 100, 140])
+    fitted = fit_curve("hockey-stick", spawners, recruits, robust=True)
+    assert (*fitted.alike, fitted.curve.b, fitted.curve.a) == pytest.approx((50, 70, 60, 2))
+    assert fit_curve("hockey-stick", spawners, recruits).alike is None
+    single = fit_curve("hockey-stick", spawners[:-1], recruits[:-1], robust=True)
+    assert single.alike is None and single.curve.b == pytest.approx(50)
+
+
+def test_the_crab_report_gives_the_break_points_that_fit_alike(crab):
+    options = {"stock_recruit": "hockey-stick", "stock_recruit_loss": "least-absolute-deviation"}
+    advice = Management(crab.fit(2020, **options))
+    assert advice.curve.b == pytest.approx(238, abs=0.5)
+    assert "from 227 to 249 t" in " ".join(advice.curve_table().frame["Remark"])
+    assert "from 227 to 249 t" in advice.msy_verdict()
+
+
 def test_recruitment_errors_average_one():
     assert recruitment_errors(Curve("ricker", 1, 1, 0.275, 0.861), 60, 40_000, seed=1)[
         -1

@@ -1,14 +1,17 @@
 """Fit a stock-recruit curve to an assessment's estimates (Shibata et al. 2021, equations 43-52)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import bisect, minimize_scalar
 
 from .curves import SHAPES, Curve
 
 FORMS = ("hockey-stick", "beverton-holt", "ricker")
 FEWEST_PAIRS = 5
+NARROWEST_TIE = 1e-3
+"""Break points within this share of each other count as one."""
 
 
 class FittedCurve(NamedTuple):
@@ -16,6 +19,25 @@ class FittedCurve(NamedTuple):
     aicc: float
     at_limit: bool
     """Whether b is at the end of its range, so that the data do not determine it."""
+    alike: tuple[float, float] | None = None
+    """The lowest and highest b, where all between them fit equally well. b is their middle."""
+
+
+def _flat_stretch(
+    loss: Callable[[float], float], best: float, grid: np.ndarray
+) -> tuple[float, float]:
+    """How far log b can move down and up from `best`, within the grid, and fit no worse."""
+    ceiling = loss(best) + 1e-10  # above rounding error
+
+    def edge(outwards: np.ndarray) -> float:
+        inside = best
+        for log_b in outwards:
+            if loss(log_b) > ceiling:
+                return bisect(lambda x: loss(x) - ceiling, inside, log_b)
+            inside = log_b
+        return inside
+
+    return edge(grid[grid < best][::-1]), edge(grid[grid > best])
 
 
 def fit_curve(
@@ -40,6 +62,15 @@ def fit_curve(
     best = int(np.argmin([loss(log_b) for log_b in grid]))
     bounds = grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]]
     log_b = minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9}).x
+    at_limit, alike = best in (0, len(grid) - 1), None
+    if robust and form == "hockey-stick":
+        # Moving b shifts the residuals on one limb together. Where as many of them are above the
+        # curve as below it, their absolute sum stays the same.
+        lowest, highest = _flat_stretch(loss, log_b, grid)
+        if highest - lowest > NARROWEST_TIE:
+            alike = float(np.exp(lowest)), float(np.exp(highest))
+            log_b = np.log(np.mean(alike))
+            at_limit = False
     log_a, spread = centre(logs(log_b)), max(loss(log_b), 1e-300)
     deviance = count * (2 * np.log(2 * spread) + 2 if robust else np.log(2 * np.pi * spread) + 1)
     residuals = logs(log_b) - log_a
@@ -47,4 +78,4 @@ def fit_curve(
     rho = ar1 * float(np.clip(before @ after / max(before @ before, 1e-300), -0.99, 0.99))
     variance = ((1 - rho**2) * before[0] ** 2 + ((after - rho * before) ** 2).sum()) / count
     curve = Curve(form, np.exp(log_a), np.exp(log_b), np.sqrt(variance), rho)
-    return FittedCurve(curve, deviance + 6 + 24 / (count - 4), best in (0, len(grid) - 1))
+    return FittedCurve(curve, deviance + 6 + 24 / (count - 4), at_limit, alike)

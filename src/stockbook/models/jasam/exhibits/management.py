@@ -57,6 +57,15 @@ class Management(Advice):
         )
 
     def msy_verdict(self) -> str:
+        verdict = self._msy_finding()
+        for fitted in self.fitted_curves:
+            if fitted.curve is self.curve and fitted.alike:
+                lowest, highest = map(number, fitted.alike)
+                verdict += f""" Every break point of the hockey stick from {lowest} to {highest} t
+                fits alike, and this report takes the middle, {number(self.curve.b)} t."""
+        return verdict
+
+    def _msy_finding(self) -> str:
         if self.unbounded:
             return f"""**MSY cannot be estimated.** The {self.curve.form} curve fits these data as a
             straight line, which puts no bound on the stock, in the forecast too. So there are no
@@ -212,9 +221,14 @@ class Management(Advice):
     def curve_table(self) -> Table:
         rows = [("Adopted", self.curve, np.nan, "used")] if self.adopted else []
         for fitted in self.fitted_curves:
-            remarks = ["used"] * (fitted.curve is self.curve) + [
-                "b at the end of its range"
-            ] * fitted.at_limit
+            remarks = []
+            if fitted.curve is self.curve:
+                remarks.append("used")
+            if fitted.at_limit:
+                remarks.append("b at the end of its range")
+            if fitted.alike:
+                lowest, highest = map(number, fitted.alike)
+                remarks.append(f"every b from {lowest} to {highest} t fits alike; b is the middle")
             rows.append(("Our fit", fitted.curve, fitted.aicc, "; ".join(remarks)))
         frame = pd.DataFrame(
             [
