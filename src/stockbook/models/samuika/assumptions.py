@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...advice.assumptions import AdviceAssumptions
-from ...inputs.settings import Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from ...inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 
 
 def _rising(years: tuple[int, ...]) -> tuple[int, ...]:
@@ -29,6 +29,7 @@ class Assumptions(AdviceAssumptions):
     per_stock: Varying = "b"
     stock_recruit: Literal["beverton-holt", "ricker", "hockey-stick"] = "beverton-holt"
     catch_equation: Literal["baranov", "pope"] = "baranov"
+    catch_limit: Amount = 0.0
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
 
     shift_windows: tuple[Period, Period] = ((1987, 1991), (2013, 2017))

@@ -23,6 +23,17 @@ def share_caught(f: Any, m: Any, equation: str, xp: Any = jnp) -> Any:
     return f / (f + m) * -xp.expm1(-f - m)
 
 
+def fishing_mortality(effects: Named, restraint: Array) -> Array:
+    """F per season. It follows its walk, except that a closed season holds it under a ceiling.
+
+    A closure is a manager's act and no step of the walk, whose SD it would otherwise inflate.
+    `restraint` is zero in an open season. In a closed one it is the catch that each unit of F takes
+    from a billion recruits at most, over `catch_limit`, so that the catch stays under that limit.
+    """
+    f = jnp.exp(effects["log_f"])
+    return f / (1 + f * jnp.exp(effects["log_recruits"]) * restraint)
+
+
 def msy_spawners(form: str, productivity: Array) -> Array:
     """The `b S` with the largest surplus of spawners (equation 11, for any curve).
 
@@ -97,7 +108,9 @@ class Samuika(StateSpace):
 
     def _recruitment(self, c: Named, state: Named) -> Array:
         """Log recruits expected of last year's spawners (equations 1 and 3)."""
-        log_spawners = state["log_recruits"] - jnp.exp(state["log_f"]) - c["m"]
+        log_spawners = (
+            state["log_recruits"] - fishing_mortality(state, c["last_restraint"]) - c["m"]
+        )
         survival = SHAPES[self.form](c["b"] * jnp.exp(log_spawners), jnp)
         return c["log_a"] + log_spawners + jnp.log(survival)
 
@@ -105,7 +118,9 @@ class Samuika(StateSpace):
         """Log indices (equation 6), then log catches (equations 7-8)."""
         log_recruits = effects["log_recruits"]
         indexed = product(jnp.eye(self.stocks)[np.array(self.stock_of_index)], log_recruits)
-        caught = share_caught(jnp.exp(effects["log_f"]), c["m"], self.catch_equation)
+        caught = share_caught(
+            fishing_mortality(effects, c["restraint"]), c["m"], self.catch_equation
+        )
         return jnp.concatenate([c["log_q"] + indexed, log_recruits + jnp.log(caught * c["weight"])])
 
     def step(self, c: Named, state: Named, effects: Named) -> tuple[Named, Array]:
@@ -118,7 +133,7 @@ class Samuika(StateSpace):
         return effects, c["scale"] - squares / 2
 
     def derive(self, c: Named, state: Named, effects: Named) -> Named:
-        recruits, f = jnp.exp(effects["log_recruits"]), jnp.exp(effects["log_f"])
+        recruits, f = jnp.exp(effects["log_recruits"]), fishing_mortality(effects, c["restraint"])
         spawners, productivity = recruits * jnp.exp(-f - c["m"]), jnp.exp(c["log_a"] - c["m"])
         x = msy_spawners(self.form, productivity)
         smsy, fmsy = x / c["b"], jnp.log(productivity * SHAPES[self.form](x, jnp))

@@ -23,6 +23,11 @@ SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
 COLUMNS = ["pattern", "shift1", "shift2", "per_regime", "per_stock", "n_parameters"]
 
 
+def shared(inputs: Inputs) -> tuple[str, ...]:
+    """`catch_limit` counts only if set, so that searches saved without that key stay current."""
+    return (*SHARED, "catch_limit") if inputs.assumptions.catch_limit else SHARED
+
+
 def held(inputs: Inputs) -> set[str]:
     """Which of a and b are held at one value, and so cannot differ by regime or stock."""
     return {key.removeprefix("log_") for key in inputs.assumptions.fixed} & {"a", "b"}
@@ -88,7 +93,7 @@ def ranking(inputs: Inputs) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
     data = arrange(inputs.tables, inputs.year)
     tasks = candidates(inputs, data)
-    key = (Search(inputs, Path(), SHARED).hashes, inputs.code_hash, tasks)
+    key = (Search(inputs, Path(), shared(inputs)).hashes, inputs.code_hash, tasks)
     return cached(
         "ranking", (), key, lambda: tabulate(tasks, run_all(scorer(inputs, data, tasks), tasks))
     )
@@ -97,7 +102,7 @@ def ranking(inputs: Inputs) -> pd.DataFrame:
 def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
     """The grid is small, so it is always fitted whole."""
     data = arrange(inputs.tables, inputs.year)
-    search, tasks = Search(inputs, out, SHARED, exhaustive), candidates(inputs, data)
+    search, tasks = Search(inputs, out, shared(inputs), exhaustive), candidates(inputs, data)
     table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, "Candidates"))
     search.save({"models": table})
     return table

@@ -93,17 +93,29 @@ def _parameters(
     return Parameters.of(model.parameter_shapes, blocks)
 
 
+def _restraint(data: SquidData, a: Assumptions) -> np.ndarray:
+    """Years by stocks: see `fishing_mortality`."""
+    if not a.catch_limit:
+        return np.zeros(data.catch.shape)
+    most_per_f = data.weight * -np.expm1(-a.m) / a.m
+    return np.where(data.catch == 0, most_per_f / a.catch_limit, 0)
+
+
 def _notices(data: SquidData, a: Assumptions) -> list[str]:
-    notices = [
-        f"The {kind} of {name} is zero in {', '.join(map(str, data.years[column == 0]))}. "
-        "A zero has no logarithm, so it is left out."
-        for kind, names, values in (
-            ("index", data.indices, data.abundance),
-            ("catch", data.stocks, data.catch),
-        )
-        for name, column in zip(names, values.T, strict=True)
-        if (column == 0).any()
-    ]
+    notices = []
+    for kind, names, values in (
+        ("index", data.indices, data.abundance),
+        ("catch", data.stocks, data.catch),
+    ):
+        for name, column in zip(names, values.T, strict=True):
+            if years := ", ".join(map(str, data.years[column == 0])):
+                notices.append(f"The {kind} of {name} is zero in {years}.")
+                if kind == "catch" and a.catch_limit:
+                    notices[-1] += (
+                        f" That counts as a closed season, with a catch below {a.catch_limit:g} thousand t."
+                    )
+                else:
+                    notices[-1] += " A zero has no logarithm, so it is left out."
     return notices + [
         f"The regime shift in {year} lies outside the years of recruitment, and has no effect."
         for year in a.shifts
@@ -119,12 +131,15 @@ def prepare(inputs: Inputs, room: int | None = None, data: SquidData | None = No
     data = data or arrange(inputs.tables, inputs.year)
     form = "bent-hockey-stick" if a.stock_recruit == "hockey-stick" else a.stock_recruit
     indexed = tuple(data.stock_of_index.tolist())
-    model = Samuika(len(data.stocks), indexed, max(3, max(a.regimes) + 1), form, a.catch_equation)
-    values, regime = np.hstack([data.abundance, data.catch]), regime_by_year(a, data.years)
+    regimes, regime = max(3, max(a.regimes) + 1), regime_by_year(a, data.years)
+    model = Samuika(len(data.stocks), indexed, regimes, form, a.catch_equation)
+    values, restraint = np.hstack([data.abundance, data.catch]), _restraint(data, a)
     yearly = {
         "observed": np.log(np.where(values > 0, values, 1)),
         "used": values > 0,
         "censored": np.zeros(values.shape, bool),
+        "restraint": restraint,
+        "last_restraint": np.vstack([np.zeros(len(data.stocks)), restraint[:-1]]),
         "weight": data.weight,
         "regime": np.eye(model.regimes)[regime],
         "first": data.years == data.years[0],
