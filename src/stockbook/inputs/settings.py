@@ -1,6 +1,7 @@
 """stock.yml, and the types that the models' assumptions are made of."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
@@ -44,6 +45,16 @@ OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 Costly = Literal["jitter", "profile", "leave_out", "self_test", "hindcast"]
 
 
+def _says_what(entry: dict[str, object]) -> dict[str, object]:
+    if "table" not in entry and set(entry) != {"assumption"}:
+        raise ValueError("needs a table or an assumption, as in {table: catch, year: 2020}")
+    return entry
+
+
+Confirmation = Annotated[dict[str, int | float | date | str], AfterValidator(_says_what)]
+"""A table and any of its columns, which confirm each row that agrees with all; or an assumption."""
+
+
 class Assumptions(BaseModel):
     """A checked, frozen set of values from stock.yml. Each model has a subclass."""
 
@@ -65,6 +76,7 @@ class Settings(Assumptions):
     assumptions: Annotated[dict[str, Any], OrEmpty] = {}
     assumptions_note: Text = ""
     scenarios: Annotated[dict[str, Annotated[dict[str, Any], OrEmpty]], OrEmpty] = {}
+    confirmed: Annotated[list[Confirmation], BeforeValidator(lambda value: value or [])] = []
     diagnostics: list[Costly] = []
     seed: Whole = 1
     fetch: Literal["messir"] | None = None

@@ -3,6 +3,7 @@
 from ...results import Inputs
 from .assumptions import Assumptions
 from .data import TABLES, cut
+from .doubts import doubts
 from .fitted import check, fit
 from .simulation_study import study
 from .simulator import Simulation, simulate
@@ -15,6 +16,7 @@ __all__ = [
     "Simulation",
     "check",
     "cut",
+    "doubts",
     "fit",
     "simulate",
     "study",

@@ -11,6 +11,7 @@ from ...inputs import InputError, where
 from ...results import ESTIMATE_COLUMNS, Fit, Headline, Inputs
 from .assumptions import Assumptions, LengthWeight
 from .data import Season, arrange
+from .doubts import look_like_cm
 from .estimate import LEVEL, Effort, Outcome, estimate
 from .weights import FEWEST_WEIGHED, daily_weights, fit_length_weight, numbers_caught
 
@@ -70,6 +71,8 @@ def prepare(inputs: Inputs) -> Prepared:
                 "method", "integrated needs lengths.csv and catch_unit_kg; else use delury"
             )
         if method == "integrated" and curve is None and season.fished_days > 2:
+            if look_like_cm(lengths := inputs.tables["lengths"]):
+                raise InputError(f"{where(lengths)}: the lengths look like cm, and must be in mm")
             cause = f"is needed, unless {FEWEST_WEIGHED} samples in lengths.csv have a mean_weight"
             raise inputs.refusal("length_weight", cause)
         if np.isnan(numbers_caught(season, curve)).any():

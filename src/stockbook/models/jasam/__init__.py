@@ -3,12 +3,23 @@
 from ...results import Inputs
 from .assumptions import Assumptions
 from .data import TABLES, cut
+from .doubts import doubts
 from .fitted import fit
 from .selection import select
 from .setup import check
 
 METHODS = ["jasam", "advice", "inference"]
-__all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "fit", "select", "template"]
+__all__ = [
+    "METHODS",
+    "TABLES",
+    "Assumptions",
+    "check",
+    "cut",
+    "doubts",
+    "fit",
+    "select",
+    "template",
+]
 
 
 def template(inputs: Inputs) -> str:

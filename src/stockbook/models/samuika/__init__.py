@@ -3,6 +3,7 @@
 from ...results import Inputs
 from .assumptions import Assumptions
 from .data import TABLES, cut
+from .doubts import doubts
 from .fitted import fit
 from .selection import select
 from .setup import prepare as check
@@ -16,6 +17,7 @@ __all__ = [
     "Simulation",
     "check",
     "cut",
+    "doubts",
     "fit",
     "select",
     "simulate",

@@ -7,11 +7,12 @@ import pandas as pd
 from ...inputs import Table
 from ...results import Inputs
 from .assumptions import Assumptions
+from .doubts import doubts
 from .fitted import check, fit
 
 TABLES: list[Table] = []
 METHODS = ["stage-matrix"]
-__all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "fit", "template"]
+__all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "doubts", "fit", "template"]
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:

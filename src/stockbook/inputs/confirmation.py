@@ -1,0 +1,90 @@
+"""Doubts as warnings, less those that `confirmed` in stock.yml answers."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from .folder import Folder
+from .plausibility import Doubt
+from .settings import Confirmation
+from .tables import Table
+from .values import fold
+
+MOST_OF_A_TABLE = 5
+MOST_ROWS_NAMED = 6
+
+
+def _agrees(cell: object, given: object) -> bool:
+    if isinstance(cell, int | float) and isinstance(given, int | float):
+        return math.isclose(cell, given, rel_tol=1e-9)
+    return fold(cell) == fold(given)
+
+
+def _confirms(entry: Confirmation, table: str, row: Mapping[str, object]) -> bool:
+    cells = {**row, "table": table}
+    return "table" in entry and all(
+        key in cells and _agrees(cells[key], given) for key, given in entry.items()
+    )
+
+
+def _as_yaml(cell: object) -> str:
+    if isinstance(cell, int | float):
+        return f"{cell:.12g}"
+    text = str(cell)
+    return text if text.isidentifier() else json.dumps(text, ensure_ascii=False)
+
+
+def _entry_for(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str]) -> str:
+    """The narrowest line for stock.yml that confirms all of these rows."""
+    cells: dict[str, object] = {"table": doubt.table}
+    for name in (*keys, doubt.column):
+        if name in rows and rows[name].notna().all() and rows[name].nunique() == 1:
+            cells[name] = rows[name].tolist()[0]
+    return "{" + ", ".join(f"{name}: {_as_yaml(cell)}" for name, cell in cells.items()) + "}"
+
+
+def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -> str:
+    first = rows.to_dict("records")[0]
+    labels = [str(first[key]) for key in keys if key != doubt.column and pd.notna(first.get(key))]
+    place = f"{file}, row {first['row']}"
+    if labels:
+        place += f" ({', '.join(labels)})"
+    value = _as_yaml(first[doubt.column]).strip('"')
+    sentences = [f"{place}: {doubt.column} is {value}.", doubt.reason]
+    others = sorted(set(rows["row"]) - {first["row"]})
+    if len(others) > MOST_ROWS_NAMED:
+        sentences.append(f"The same doubt holds for {len(others)} more rows.")
+    elif others:
+        sentences.append(f"Rows with the same doubt: {', '.join(map(str, others))}.")
+    entry = _entry_for(doubt, rows, keys)
+    sentences.append(f"If that is right, list {entry} under 'confirmed' in stock.yml.")
+    return " ".join(sentences)
+
+
+def unconfirmed(
+    doubts: Iterable[Doubt],
+    confirmed: Sequence[Confirmation],
+    tables: Sequence[Table],
+    folder: Folder,
+) -> list[str]:
+    """A warning for each doubt, which names the file and the row."""
+    keys = {table.name: [one.name for one in table.columns if one.key] for table in tables}
+    by_file: dict[str, list[str]] = {}
+    for doubt in doubts:
+        open_rows = [
+            not any(_confirms(entry, doubt.table, row) for entry in confirmed)
+            for row in doubt.rows.to_dict("records")
+        ]
+        if any(open_rows):
+            file = folder.relative(doubt.rows.attrs["path"])
+            warning = _warning(doubt, doubt.rows[open_rows], keys[doubt.table], file)
+            by_file.setdefault(file, []).append(warning)
+    warnings = []
+    for file, found in by_file.items():
+        warnings += found[:MOST_OF_A_TABLE]
+        if len(found) > MOST_OF_A_TABLE:
+            more = len(found) - MOST_OF_A_TABLE
+            warnings.append(f"{file} has further doubts ({more}), shown once these are answered.")
+    return warnings

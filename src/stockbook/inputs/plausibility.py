@@ -1,0 +1,130 @@
+"""Values that can be read, but are probably wrong. Each warns until stock.yml confirms it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+NEIGHBOURS = 4
+SCATTERS = 7
+"""How many times its series' usual scatter a value must stray, on the log scale."""
+ALWAYS_FAR = 200
+"""However noisy the series, so that a slip of 1,000 times is found."""
+YEARS_APART, DAYS_APART = 5, 60
+
+
+@dataclass(frozen=True)
+class Doubt:
+    table: str
+    rows: pd.DataFrame
+    """The rows of that table that are in doubt. The reason is about the first."""
+    column: str
+    reason: str
+    """One or more whole sentences."""
+
+
+@dataclass(frozen=True)
+class AssumptionDoubt:
+    key: str
+    reason: str
+
+
+def figure(value: float) -> str:
+    """To three significant digits, and without an exponent."""
+    return f"{float(f'{value:.3g}'):,.10f}".rstrip("0").rstrip(".")
+
+
+def outside_range(
+    table: str, frame: pd.DataFrame, column: str, lowest: float, highest: float, reason: str
+) -> Iterator[Doubt]:
+    if column in frame:
+        rows = frame[(frame[column] < lowest) | (frame[column] > highest)]
+        if len(rows):
+            yield Doubt(table, rows, column, reason)
+
+
+def differ(one: float, other: float, factor: float) -> bool:
+    """Whether either is over `factor` times the other. False if either is missing."""
+    return bool(one > factor * other or other > factor * one)
+
+
+def each_series(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
+    """The rows of each series, in order of time."""
+    clock = [name for name in ("year", "date", "day") if name in frame]
+    ordered = frame.sort_values(clock, kind="stable") if clock else frame
+    if present := [key for key in keys if key in frame]:
+        yield from (rows for _, rows in ordered.groupby(present, dropna=False, sort=False))
+    else:
+        yield ordered
+
+
+def level_nearby(values: np.ndarray) -> np.ndarray:
+    """For each value, the median of the nearest others."""
+    levels = []
+    for position in range(len(values)):
+        first = np.clip(position - NEIGHBOURS // 2, 0, max(len(values) - NEIGHBOURS - 1, 0))
+        window = values[first : first + NEIGHBOURS + 1]
+        levels.append(np.median(np.delete(window, position - first)))
+    return np.array(levels)
+
+
+def far_from_series(
+    table: str, frame: pd.DataFrame, column: str, keys: Sequence[str], factor: float
+) -> Iterator[Doubt]:
+    """Single values, and lasting jumps, of over `factor` times. A noisy series is allowed more."""
+    if column not in frame:
+        return
+    for series in each_series(frame[frame[column] > 0], keys):
+        if len(series) < NEIGHBOURS:
+            continue
+        logs = np.log(series[column].to_numpy())
+        strays = logs - level_nearby(logs)
+        limit = np.clip(SCATTERS * np.median(np.abs(strays)), np.log(factor), np.log(ALWAYS_FAR))
+        far = np.abs(strays) > limit
+        # A far value drags its neighbours' level along, so they are judged again without it.
+        if far.any() and (~far).sum() >= NEIGHBOURS - 1:
+            positions = np.arange(len(logs))
+            strays = np.where(far, logs - np.interp(positions, positions[~far], logs[~far]), 0)
+        for position in np.flatnonzero(np.abs(strays) > limit):
+            nearby = figure(np.exp(logs[position] - strays[position]))
+            reason = f"That is far from the values around it, which are about {nearby}."
+            yield Doubt(table, series.iloc[[position]], column, reason)
+        if not far.any():
+            yield from _jumps(table, series, column, limit)
+
+
+def _jumps(table: str, series: pd.DataFrame, column: str, limit: float) -> Iterator[Doubt]:
+    logs = np.log(series[column].to_numpy())
+    for position in np.flatnonzero(np.abs(np.diff(logs)) > limit) + 1:
+        before = np.median(logs[:position][-NEIGHBOURS:])
+        if abs(np.median(logs[position:][:NEIGHBOURS]) - before) > limit:
+            level = figure(np.exp(before))
+            reason = f"The series jumps here from about {level} and stays. Has its unit changed?"
+            yield Doubt(table, series.iloc[[position]], column, reason)
+
+
+def _stragglers(times: pd.Series, apart: float) -> pd.Series:
+    """Whether each time is one of at most two that a long gap cuts off from all the rest."""
+    distinct = np.unique(times)
+    if len(distinct) < 4:
+        return times.isin([])
+    gaps = np.diff(distinct)
+    runs = np.split(distinct, np.flatnonzero(gaps > max(apart, 4 * np.median(gaps))) + 1)
+    if max(map(len, runs)) <= 2:
+        return times.isin([])
+    return times.isin([time for run in runs if len(run) <= 2 for time in run])
+
+
+def isolated_times(table: str, frame: pd.DataFrame) -> Iterator[Doubt]:
+    """A year or a date that stands alone is usually a slip of the keyboard."""
+    if "year" in frame:
+        for _, rows in frame[_stragglers(frame["year"], YEARS_APART)].groupby("year"):
+            yield Doubt(table, rows, "year", "That is far from the table's other years.")
+    if "date" in frame:
+        # A closed season is rightly one row without a catch.
+        dated = frame[frame["catch"] > 0] if "catch" in frame else frame
+        days = dated["date"].map(date.toordinal)
+        for _, rows in dated[_stragglers(days, DAYS_APART)].groupby("date"):
+            yield Doubt(table, rows, "date", "That is far from the table's other dates.")

@@ -1,0 +1,73 @@
+"""A season's data that can be fitted, but that the other tables or plain biology contradict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...inputs.plausibility import Doubt, far_from_series, outside_range
+from ...results import Inputs
+
+GRAMS_PER_CUBIC_MM = 2e-7, 1e-4
+"""Weight over length cubed, from a thread-like larva to a deep fish. Sand lance have 0.000003."""
+
+
+def look_like_cm(lengths: pd.DataFrame) -> bool:
+    """The nets keep few fish under 20 mm, and no sand lance reaches 20 cm."""
+    return bool(lengths["length"].median() < 15)
+
+
+def _lengths(lengths: pd.DataFrame) -> Iterator[Doubt]:
+    if look_like_cm(lengths):
+        reason = "Most of the fish are too short for any net. Are the lengths in cm, not mm?"
+        yield Doubt("lengths", lengths[lengths["length"] < 15], "length", reason)
+    elif "mean_weight" in lengths:
+        samples = [lengths[key] for key in ("date", "day", "sample") if key in lengths]
+        count = lengths.get("count", pd.Series(1.0, lengths.index))
+        cubes = (count * lengths["length"] ** 3).groupby(samples).transform("sum")
+        plumpness = lengths["mean_weight"] * count.groupby(samples).transform("sum") / cubes
+        lowest, highest = GRAMS_PER_CUBIC_MM
+        if len(rows := lengths[(plumpness < lowest) | (plumpness > highest)]):
+            reason = "No fish of that sample's lengths have that weight. Is it in grams?"
+            yield Doubt("lengths", rows, "mean_weight", reason)
+
+
+def _catch(catch: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Doubt]:
+    yield from far_from_series("catch", catch, "catch", ["fleet"], factor=50)
+    yield from far_from_series("catch", catch, "effort", ["fleet"], factor=30)
+    yield from far_from_series("catch", catch, "mean_weight", ["fleet"], factor=8)
+    yield from outside_range("catch", catch, "hours", 0, 24, "A day has only 24 hours.")
+    reason = "No net keeps fish so light. Is it in grams?"
+    if too_light := list(outside_range("catch", catch, "mean_weight", 0.002, np.inf, reason)):
+        yield from too_light
+    elif lengths is not None and len(lengths) and not look_like_cm(lengths):
+        lightest = GRAMS_PER_CUBIC_MM[0] * lengths["length"].min() ** 3
+        heaviest = GRAMS_PER_CUBIC_MM[1] * lengths["length"].quantile(0.75) ** 3
+        reason = "No fish of the sampled lengths have that weight. Is it in grams?"
+        yield from outside_range("catch", catch, "mean_weight", lightest, heaviest, reason)
+
+
+def _published(table: pd.DataFrame) -> Iterator[Doubt]:
+    name, median = "published/estimates", table["median"]
+    if len(rows := table[(median < table["lower_5"]) | (median > table["upper_95"])]):
+        yield Doubt(name, rows, "median", "That lies outside its own interval.")
+    initial, final = (
+        table[table["quantity"] == f"{when}_abundance"] for when in ("initial", "final")
+    )
+    grown = final["median"] > final["year"].map(initial.set_index("year")["median"])
+    if grown.any():
+        yield Doubt(name, final[grown], "median", "That is more than the season began with.")
+    yield from far_from_series(name, pd.concat([initial, final]), "median", ["quantity"], factor=50)
+
+
+def doubts(inputs: Inputs) -> Iterator[Doubt]:
+    tables = inputs.tables
+    if "lengths" in tables:
+        yield from _lengths(tables["lengths"])
+    if "catch" in tables:
+        yield from _catch(tables["catch"], tables.get("lengths"))
+    if "published/estimates" in tables:
+        yield from _published(tables["published/estimates"])
+    if "environment" in tables:
+        reason = "A month is from 1 to 12."
+        yield from outside_range("environment", tables["environment"], "month", 1, 12, reason)

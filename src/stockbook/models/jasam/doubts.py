@@ -1,0 +1,123 @@
+"""Snow crab data that can be fitted, but that the other tables or plain biology contradict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from ...inputs.plausibility import (
+    Doubt,
+    differ,
+    each_series,
+    far_from_series,
+    figure,
+    level_nearby,
+    outside_range,
+)
+from ...results import Inputs
+from .classes import CLASSES, FISHED_NAMES
+from .likelihood import EFFICIENCY_MEAN
+
+SEX_OF = {crab.name: crab.sex for crab in CLASSES}
+GRAMS_PER_CUBIC_MM = 1e-4, 1.6e-3
+"""Weight over width cubed. Snow crab have about 0.0004."""
+ROUNDING = 1.0
+"""Tonnes by which two tables of one catch may always differ."""
+
+
+def _sizes(inputs: Inputs) -> Iterator[Doubt]:
+    size = inputs.tables["size"]
+    reason = "Crabs of instars 8 to 14 are 15 to 200 mm wide. Is it in mm?"
+    if odd_widths := list(outside_range("size", size, "width", 15, 200, reason)):
+        yield from odd_widths
+        size = size.drop(odd_widths[0].rows.index)
+    plump = (size["weight"] / size["width"] ** 3).between(*GRAMS_PER_CUBIC_MM)
+    if not plump.all():
+        reason = "No crab of that width has that weight. Is it in grams?"
+        yield Doubt("size", size[~plump], "weight", reason)
+    if (classes := inputs.tables.get("classes")) is not None:
+        lowest, highest = (
+            size["class"].map(classes.set_index("class")[end]) for end in ("width_from", "width_to")
+        )
+        misfits = size[(size["width"] < 0.8 * lowest) | (size["width"] > 1.25 * highest)]
+        if len(misfits):
+            reason = "That is far outside the widths that the table of classes gives this class."
+            yield Doubt("size", misfits, "width", reason)
+    yield from far_from_series("size", size[plump], "weight", ["class"], factor=2)
+
+
+def _against_landings(inputs: Inputs) -> Iterator[Doubt]:
+    """The catch by class should add up to the landings by sex, and to those by prefecture."""
+    catch = inputs.tables["catch"].dropna(subset="tonnes")
+    catch = catch.assign(sex=catch["class"].map(SEX_OF))
+    for name, keys in (("landings_by_sex", ["year", "sex"]), ("landings", ["year"])):
+        if name not in inputs.tables:
+            continue
+        landed = dict(list(inputs.tables[name].dropna(subset="tonnes").groupby(keys)))
+        clashes = [
+            (rows, landed[key])
+            for key, rows in catch.groupby(keys)
+            if key in landed and _clash(rows["tonnes"].sum(), landed[key]["tonnes"].sum())
+        ]
+        if clashes:
+            rows, other = clashes[0]
+            ours, theirs = figure(rows["tonnes"].sum()), figure(other["tonnes"].sum())
+            row = other.loc[other["tonnes"].idxmax(), "row"]
+            reason = f"The classes add up to {ours} t, but {name} has {theirs} t (its row {row})."
+            largest = [rows["tonnes"].idxmax() for rows, _ in clashes]
+            yield Doubt("catch", catch.loc[largest], "tonnes", reason)
+
+
+def _clash(ours: float, theirs: float) -> bool:
+    return differ(ours, theirs, 1.5) and abs(ours - theirs) > ROUNDING
+
+
+def _against_survey(inputs: Inputs) -> Iterator[Doubt]:
+    """The catch should be a fair share of the fishable crabs that the survey implies."""
+    catch = inputs.tables["catch"].dropna(subset="tonnes")
+    crabs = inputs.tables["survey"].merge(inputs.tables["size"], on=["year", "class"])
+    crabs = crabs[crabs["class"].isin(FISHED_NAMES)]
+    intercept, slope, asymptote = EFFICIENCY_MEAN
+    efficiency = expit(asymptote) * expit(intercept + slope * crabs["width"])
+    biomass = (crabs["number"] / efficiency * crabs["weight"] / 1000).groupby(crabs["year"]).sum()
+    share = (catch.groupby("year")["tonnes"].sum() / biomass[biomass > 0]).dropna()
+    rows = catch.sort_values("tonnes", ascending=False, kind="stable")
+    if (share > 3).any():
+        rows = rows[rows["year"].isin(share.index[share > 3])].drop_duplicates("year")
+        implied = figure(biomass[rows["year"].iloc[0]])
+        reason = f"That year's survey implies only {implied} t of fishable crabs. Check both units."
+        yield Doubt("catch", rows, "tonnes", reason)
+    elif 0 < share.max() < 1e-3:
+        reason = "No year's catch is even 0.1% of what the survey implies. Check both units."
+        yield Doubt("catch", rows, "tonnes", reason)
+
+
+def _zero_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
+    """A zero in a class that is seldom landed tells little. A closed season tells much."""
+    catch = catch[catch["class"].isin(FISHED_NAMES)].dropna(subset="tonnes")
+    telling = catch.groupby("year")["tonnes"].transform("max") == 0
+    for series in each_series(catch, ["class"]):
+        if len(series) > 1:
+            usual = level_nearby(series["tonnes"].to_numpy())
+            telling[series.index[(series["tonnes"] == 0) & (usual > 5 * ROUNDING)]] = True
+    if telling.any():
+        reason = (
+            "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
+            "caught, set catch_limit to the smallest catch that would have been recorded."
+        )
+        yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", reason)
+
+
+def doubts(inputs: Inputs) -> Iterator[Doubt]:
+    survey, catch = inputs.tables["survey"], inputs.tables["catch"]
+    yield from _sizes(inputs)
+    yield from _against_landings(inputs)
+    yield from _against_survey(inputs)
+    yield from far_from_series("survey", survey, "number", ["class"], factor=30)
+    yield from outside_range("survey", survey, "cv", 0, 3, "A CV is a ratio. Is it in percent?")
+    # The fishery collapsed at the shock, so the years on either side are two series.
+    eras = catch.assign(after_shock=catch["year"] >= (inputs.assumptions.shock_year or np.inf))
+    yield from far_from_series("catch", eras, "tonnes", ["class", "after_shock"], factor=30)
+    if not inputs.assumptions.catch_limit:
+        yield from _zero_catches(catch)

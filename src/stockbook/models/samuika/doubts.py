@@ -1,0 +1,25 @@
+"""Squid data that can be fitted, but that their own series or plain biology contradict."""
+
+from collections.abc import Iterator
+
+from ...inputs.plausibility import Doubt, far_from_series, outside_range
+from ...results import Inputs
+
+
+def doubts(inputs: Inputs) -> Iterator[Doubt]:
+    catch, index, weight = (inputs.tables[name] for name in ("catch", "index", "weight"))
+    reason = "A landed squid weighs 2 to 20,000 g. Is it in grams?"
+    yield from outside_range("weight", weight, "grams", 2, 20_000, reason)
+    possible = weight[weight["grams"].between(2, 20_000)]
+    yield from far_from_series("weight", possible, "grams", ["stock"], factor=2)
+    reason = "No squid stock has yielded 3 million t. Is it in thousands of tonnes?"
+    yield from outside_range("catch", catch, "thousand_tonnes", 0, 3000, reason)
+    yield from far_from_series("catch", catch, "thousand_tonnes", ["stock"], factor=7)
+    yield from far_from_series("index", index, "value", ["stock", "index"], factor=7)
+    zeros = catch[catch["thousand_tonnes"] == 0]
+    if len(zeros) and not inputs.assumptions.catch_limit:
+        reason = (
+            "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
+            "caught, set catch_limit to the smallest catch that would have been recorded."
+        )
+        yield Doubt("catch", zeros, "thousand_tonnes", reason)
