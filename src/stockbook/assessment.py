@@ -7,7 +7,8 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from .changes import show_changes
+from .changes import past_assessments, show_changes
+from .closing import moved
 from .inputs.files import read_text
 from .report import Table, plain
 from .report import comparison as compare
@@ -15,7 +16,6 @@ from .report.checklist import Check, Finding, checklist
 from .report.exhibits import facts
 from .report.page import Page, raw_html
 from .report.prose import as_markdown
-from .results import Fit, Inputs
 from .stock import Stock
 
 DATA_KINDS = {
@@ -28,16 +28,12 @@ DATA_KINDS = {
 }
 
 
-def _fit(inputs: Inputs) -> Fit:
-    return inputs.model.fit(inputs)
-
-
 class Report(Page):
     """Made by `stockbook.open_report`. `fit` is the fit that it is about."""
 
     def __init__(self, stock: Stock, year: int | None, assumptions: Mapping[str, Any]) -> None:
         self._stock, self._base = stock, stock._inputs(year)
-        self.fit: Any = _fit(self._base.assuming(assumptions, "the parameters cell"))
+        self.fit: Any = self._base.assuming(assumptions, "the parameters cell").fit()
         super().__init__(stock.path.resolve().name, self.fit.year)
 
     def opening(self, headline: str, label: str | None = None) -> None:
@@ -53,12 +49,18 @@ class Report(Page):
             "status": fit.status if fit.statistics.get("fitted", True) else "none",
             "headline": headline,
         }
+        changes = compare.changed_assumptions(self._base, fit.inputs)
+        card["moved"] = "" if changes else " ".join(moved(fit))
         text = f"# {plain(title)}\n\n" + f"*{plain(settings.species)}*" * bool(settings.species)
         self._emit(text, {"text/markdown": text}, fit.files(), card=card)
         unstated = "Say what they are with the key 'data' in stock.yml." * (not settings.data)
         about = settings.data_note or unstated or "See the README in the stock's folder."
         self.note(kind, about, warning=settings.data in ("simulated", None))
-        if changes := compare.changed_assumptions(self._base, fit.inputs):
+        if card["moved"]:
+            self.note("Not the numbers that this year was closed with", card["moved"], warning=True)
+        for doubt in fit.doubts:
+            self.note("Check the data", doubt, warning=True)
+        if changes:
             self.note("Not the assumptions of stock.yml", changes, warning=True)
         if fit.status != "converged":
             heading = {"boundary": "The fit is at a boundary", "failed": "No usable fit"}[
@@ -66,7 +68,8 @@ class Report(Page):
             ]
             self.note(heading, f"{fit.reason[0].upper()}{fit.reason[1:]}.", warning=True)
         for warning in fit.warnings:
-            self.note("Caution", warning, warning=True)
+            if warning not in fit.doubts:
+                self.note("Caution", warning, warning=True)
         if settings.assumptions_note:
             self.note("About the assumptions", settings.assumptions_note)
         pdf = quote(f"{self._stock.path.resolve().name}-{fit.year}.pdf")
@@ -93,14 +96,16 @@ class Report(Page):
         if not (earlier := [year for year in fit.inputs.settings.years if year < fit.year]):
             return self.say("This is the first assessment of this stock in the book.")
         show_changes(self, self._stock._inputs(earlier[-1]), fit)
+        if table := past_assessments(fit):
+            self.present("C", "@1 gives what each closed assessment said in its own year.", table)
 
     def scenarios(self, more: compare.MoreFigures | None = None) -> None:
         """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""
-        fits = {"Base": _fit(self._base)}
+        fits = {"Base": self._base.fit()}
         if compare.changed_assumptions(self._base, self.fit.inputs):
             fits["This notebook"] = self.fit
         for name, inputs in self._stock._scenarios(self._base).items():
-            fits[name if name not in fits else f"{name} (scenario)"] = _fit(inputs)
+            fits[name if name not in fits else f"{name} (scenario)"] = inputs.fit()
         if len(fits) == 1:
             return self.say("stock.yml names no scenarios to compare with the base.")
         table = compare.scenario_table(fits, more)
@@ -124,10 +129,17 @@ class Report(Page):
     def review(self, findings: Iterable[Finding] = ()) -> None:
         """The checklist, then the evidence for it."""
         fit, findings = self.fit, list(findings)
+        cautions = [warning for warning in fit.warnings if warning not in fit.doubts]
+        plausible = Check(
+            "Data are plausible",
+            not fit.doubts,
+            "see the warnings at the top" if fit.doubts else "no value is in doubt",
+            "Correct each value, or confirm it in stock.yml.",
+        )
         first = Check(
             "Fit converged",
-            fit.status == "converged" and not fit.warnings,
-            fit.reason or " ".join(fit.warnings) or "converged",
+            fit.status == "converged" and not cautions,
+            fit.reason or " ".join(cautions) or "converged",
             (
                 "Read the warning at the top. Hold or drop what the data cannot determine, "
                 "or add data."
@@ -136,6 +148,7 @@ class Report(Page):
         # Published estimates, and a matrix built from given rates, had no fit to converge.
         checks = [
             *[first] * fit.statistics.get("fitted", True),
+            plausible,
             *(check for finding in findings for check in finding.checks),
         ]
         warnings = sum(not check.passed for check in checks)

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
+from .closing import recorded
 from .inputs import InputError
 from .models.state_space import StateSpaceFit
 from .report import Table, percent, plain
@@ -72,3 +75,13 @@ def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
     steps: {_moves(table)}. @1{" and @2" * bool(chart)} give each step, and a dash marks one that
     has no fit."""
     page.present("C", text, table, *filter(None, [chart]))
+
+
+def past_assessments(fit: Fit) -> Table | None:
+    rows = [
+        {"Assessment": year} | {number.label: number.value for number in numbers}
+        for year in fit.inputs.settings.years
+        if year < fit.year and (numbers := recorded(fit.inputs.folder, year))
+    ]
+    caption = "Past assessments, as they were closed. Each estimate is for the assessment's year."
+    return Table(caption, pd.DataFrame(rows)) if rows else None

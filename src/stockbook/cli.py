@@ -12,6 +12,7 @@ from . import api
 from .cache import versions
 from .inputs import InputError, yaml_file
 from .parallel import cluster
+from .reading import account
 from .results import Fit, FitError, Inputs
 from .stock import load
 from .storage import to_csv, write_files
@@ -44,7 +45,7 @@ def _changes(settings: Sequence[str]) -> dict[str, Any]:
 
 def _fit(args: argparse.Namespace) -> None:
     base = load(args.stock)._inputs(args.year)
-    fit = base.model.fit(base.assuming(_changes(args.set), "--set"))
+    fit = base.assuming(_changes(args.set), "--set").fit()
     comparison = _comparison(base, fit) if args.set and fit.status != "failed" else None
     # An earlier run's comparison would pass for this one's, so it is removed.
     files: dict[str, bytes | None] = {**fit.files(), "comparison.csv": None, "comparison.svg": None}
@@ -72,7 +73,7 @@ def _fit(args: argparse.Namespace) -> None:
 
 def _comparison(base: Inputs, fit: Fit) -> "tuple[Table, Figure | None] | None":
     try:
-        return api.compare({"Base": base.model.fit(base), "--set": fit})
+        return api.compare({"Base": base.fit(), "--set": fit})
     except InputError:
         print("There is no comparison, since stock.yml cannot be fitted as it stands.")
         return None
@@ -93,9 +94,25 @@ def _select(args: argparse.Namespace) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     stock = load(args.stock)
-    if problems := stock.check():
-        raise InputError(*problems)
-    print(f"{stock.path}: no problems in {', '.join(map(str, stock.years))}")
+    history = stock._history()
+    for line in account(history):
+        print(line)
+    doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.doubts)
+    for doubt in doubts:
+        print(f"Warning: {doubt}")
+    years = ", ".join(map(str, stock.years))
+    if doubts:
+        print(f"{stock.path}: {years} can be fitted, but see the warnings ({len(doubts)})")
+    else:
+        print(f"{stock.path}: no problems in {years}")
+
+
+def _close(args: argparse.Namespace) -> None:
+    stock = load(args.stock)
+    _show(stock.close(args.year))
+    for doubt in stock._inputs(args.year).doubts:
+        print(f"Warning: {doubt}")
+    print(f"{args.year} is closed. Keep these files under version control.")
 
 
 def _init(args: argparse.Namespace) -> None:
@@ -154,7 +171,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     select = command(_select, "rank candidate models", "stock", "--year", "--out", "--scheduler")
     select.add_argument("--all", action="store_true", help="fit every candidate, not stepwise")
-    command(_check, "report every problem in a stock's inputs, without fitting", "stock")
+    command(_check, "say what was read, and every problem, without fitting", "stock")
+    close = command(_close, "keep a year's inputs and numbers, so that they cannot move", "stock")
+    close.add_argument("year", type=int, metavar="YEAR")
     command(_init, "start a book of your own").add_argument(
         "directory", metavar="DIR", nargs="?", default="."
     )

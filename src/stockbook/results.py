@@ -3,8 +3,9 @@
 import json
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, cast
@@ -13,6 +14,8 @@ import pandas as pd
 
 from . import cache
 from .inputs import Assumptions, Folder, InputError, Settings, Table
+from .inputs.confirmation import unconfirmed
+from .inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
 from .inputs.settings import Locate, validate
 from .storage import to_csv, write_files
 
@@ -43,6 +46,9 @@ class Model(Protocol):
     def check(self, inputs: "Inputs") -> object:
         """Raise InputError for anything that would stop a fit."""
 
+    def doubts(self, inputs: "Inputs") -> Iterable[Doubt | AssumptionDoubt]:
+        """Values that could be fitted, but are probably wrong."""
+
     def fit(self, inputs: "Inputs") -> "Fit": ...
 
 
@@ -61,6 +67,11 @@ class Inputs:
     assumptions: Any
     places: Mapping[str, str]
     """Where each assumption was set, for error messages."""
+    as_read: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The tables whole, before they were cut to this year."""
+    reading_notices: list[str] = field(default_factory=list)
+    """What was converted, ignored or cut."""
+    reading_warnings: list[str] = field(default_factory=list)
 
     @property
     def model(self) -> Model:
@@ -74,6 +85,39 @@ class Inputs:
     def code_hash(self) -> str:
         package = self.settings.model.replace("-", "_")
         return cache.code_hash("inference/*.py", "models/*.py", f"models/{package}/*.py")
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """A warning for each value that is probably wrong, unless stock.yml confirms it."""
+        confirmed, warnings = self.settings.confirmed, list(self.reading_warnings)
+        in_tables = [one for item in self.as_read.items() for one in isolated_times(*item)]
+        for doubt in self.model.doubts(self):
+            if isinstance(doubt, Doubt):
+                in_tables.append(doubt)
+            elif {"assumption": doubt.key} not in confirmed:
+                place = self.folder.shorten(self.places.get(doubt.key, "stock.yml"))
+                warnings.append(
+                    f"{place}: {doubt.key} is in doubt. {doubt.reason} If it is right, "
+                    f"list {{assumption: {doubt.key}}} under 'confirmed' in stock.yml."
+                )
+        return warnings + unconfirmed(in_tables, confirmed, self.model.TABLES, self.folder)
+
+    def fit(self) -> "Fit":
+        """The model's fit, with the doubts about its data put first."""
+        try:
+            fit = self.model.fit(self)
+        except InputError as error:
+            raise InputError(*self.doubts, *error.problems) from None
+        reason = fit.reason
+        if fit.status == "failed" and self.doubts:
+            reason = f"the data are in doubt. {' '.join(self.doubts)} With these data, {reason}"
+        return replace(
+            fit,
+            reason=reason,
+            doubts=self.doubts,
+            warnings=[*self.doubts, *fit.warnings],
+            notices=[*fit.notices, *self.reading_notices],
+        )
 
     def assuming(self, changes: Mapping[str, Any], place: str | Locate) -> "Inputs":
         locate = (lambda _: place) if isinstance(place, str) else place
@@ -116,6 +160,8 @@ class Fit:
     """What was left out of the data or filled in."""
     warnings: list[str] = field(default_factory=list, kw_only=True)
     """Reasons to distrust the estimates, short of a failure."""
+    doubts: list[str] = field(default_factory=list, kw_only=True)
+    """Those of the warnings that are about the data."""
 
     def __repr__(self) -> str:
         return f"<Fit of {self.inputs.settings.name}, {self.year}: {self.status}>"
@@ -159,6 +205,10 @@ class Fit:
         """The latest estimate of a quantity, or NaN if there is none."""
         values = self.series(quantity, group)["estimate"]
         return float(values.iloc[-1]) if len(values) else math.nan
+
+    def advice_numbers(self) -> list[tuple[str, str, float]]:
+        """The name, label and value of each figure of the advice, for a model that gives any."""
+        return []
 
     def require(self) -> None:
         """Raise FitError if the fit failed."""

@@ -1,20 +1,20 @@
 """A stock: its folder, and the steps that can be run on it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .cache import book_root
+from .closing import close_year, recorded
 from .inputs import Folder, InputError, Problems, Settings, did_you_mean
+from .inputs.folder import YAML_SUFFIXES, cut_notices, up_to
 from .inputs.settings import Locate, read_yaml
 from .parallel import cluster
 from .results import Fit, Inputs, model_named
 from .storage import to_csv, write_files
-
-YAML_SUFFIXES = (".yml", ".yaml")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Stock:
         A fit that fails is returned with the status `failed`; see `Fit.require`.
         """
         inputs = self._inputs(year).assuming(assumptions, "the changed assumptions")
-        return inputs.model.fit(inputs)
+        return inputs.fit()
 
     def check(self) -> list[str]:
         """Every problem in the inputs of every year and scenario, without fitting."""
@@ -49,6 +49,12 @@ class Stock:
         with problems.gather():
             self._history()
         return list(problems)
+
+    def close(self, year: int) -> list[Path]:
+        """Keep a year's inputs and numbers in its own folder, so that its report cannot move."""
+        if year not in self.years:
+            raise InputError(f"{self.path / 'stock.yml'}: 'years' does not include {year}")
+        return close_year(self._checked(year).fit())
 
     def select(
         self,
@@ -94,17 +100,32 @@ class Stock:
         settings, locate = self._settings(year)
         if self._awaits_fetch():
             raise InputError(f"{self.path}: no data yet; run `stockbook fetch {self.path.name}`")
+        # A vintage's own stock.yml says which year was the last when its tables were current.
+        last = max(year, settings.years[-1])
         settings = settings.model_copy(update={"years": [y for y in years if y <= year]})
         model, folder, problems = model_named(settings.model), Folder(self.path), Problems()
-        tables = {}
+        as_read, tables = {}, {}
         with problems.gather():
-            tables = model.cut(folder.read(model.TABLES, year), year)
+            as_read = folder.read(model.TABLES, year)
+            tables = model.cut(up_to(as_read, last), year)
         with problems.gather():
             inputs = Inputs(folder, settings, year, tables, None, {}).assuming(
                 settings.assumptions, lambda keys: locate(("assumptions", *keys))
             )
         problems.raise_any()
-        return inputs
+        notices = [
+            sentence
+            for frame in as_read.values()
+            for sentence in (*frame.attrs.get("converted", []), *frame.attrs.get("left_out", []))
+        ]
+        notices += cut_notices(as_read, tables, year, last)
+        warnings = [one for frame in as_read.values() for one in frame.attrs.get("warnings", [])]
+        return replace(
+            inputs,
+            as_read=as_read,
+            reading_notices=[folder.shorten(notice) for notice in notices],
+            reading_warnings=[folder.shorten(warning) for warning in warnings],
+        )
 
     def _scenarios(self, inputs: Inputs) -> dict[str, Inputs]:
         locate, problems, scenarios = self._settings(inputs.year)[1], Problems(), {}
@@ -125,7 +146,10 @@ class Stock:
             inputs.model.check(inputs)
         with problems.gather():
             self._scenarios(inputs)
-        problems.raise_any()
+        with problems.gather():
+            recorded(inputs.folder, year)
+        if problems:
+            raise InputError(*inputs.doubts, *dict.fromkeys(problems))
         return inputs
 
     def _history(self) -> list[Inputs]:

@@ -1,16 +1,53 @@
 """A stock's folder, and which of its files each year's assessment uses."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from .errors import InputError, Problems
+from .files import read_text
 from .tables import Table, read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+YAML_SUFFIXES = (".yml", ".yaml")
+CLOSED = "closed.json"
 LONGEST_LAG = 2
+_NOT_READ_BY_YEAR = (
+    "readme",
+    "simulation",
+    "selection",
+    "study",
+    "progress",
+    "closed",
+    "estimates",
+)
+
+
+def all_files(folder: Path) -> list[Path]:
+    """Without the hidden ones, and those that Excel, Python and a long run keep for themselves."""
+
+    def wanted(path: Path) -> bool:
+        hidden = any(part.startswith((".", "~$", "__")) for part in path.relative_to(folder).parts)
+        return path.is_file() and not hidden and path.stem != "progress"
+
+    return sorted(filter(wanted, folder.rglob("*")))
+
+
+def _stem(name: str | Path) -> str:
+    return Path(name).with_suffix("").as_posix().lower()
+
+
+def _closed_without(vintage: Path, name: str) -> bool:
+    """A closed year that had no such file must not take one that was added later."""
+    if not (path := vintage / CLOSED).is_file():
+        return False
+    try:
+        return name.lower() not in map(_stem, json.loads(read_text(path))["files"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: damaged ({error}); restore it from version control") from None
 
 
 @dataclass(frozen=True)
@@ -33,7 +70,32 @@ class Folder:
                 raise InputError(f"{found[0]}: {found[1].name} is the same table; keep only one")
             if found:
                 return found[0]
+            if _closed_without(vintage, name):
+                break
         return None
+
+    def files(self, year: int) -> dict[str, Path]:
+        """Every file that a year's report may find, by its name within a vintage."""
+        found = {}
+        for vintage in self.vintages(year):
+            for path in all_files(vintage):
+                name = path.relative_to(vintage)
+                top = _stem(name.parts[0])
+                if top.isdecimal() or top in _NOT_READ_BY_YEAR:
+                    continue
+                kinds = (TABLE_SUFFIXES, YAML_SUFFIXES, (".py", ".ipynb"), (path.suffix.lower(),))
+                suffixes = next(kind for kind in kinds if path.suffix.lower() in kind)
+                if self.find(name.with_suffix("").as_posix(), year, suffixes) == path:
+                    found[name.as_posix()] = path
+        return found
+
+    def relative(self, path: str | Path) -> str:
+        """A file's name within the stock, which is the same on every machine."""
+        return Path(path).relative_to(self.path).as_posix()
+
+    def shorten(self, sentence: str) -> str:
+        """A sentence that begins with a file, without the stock's own path."""
+        return sentence.replace(str(self.path / "x")[:-1], "")
 
     def read(self, tables: Sequence[Table], year: int) -> dict[str, pd.DataFrame]:
         frames, problems = {}, Problems()
@@ -52,6 +114,7 @@ def keep_lag(
 ) -> dict[str, pd.DataFrame]:
     """The tables as they stood when `year` was the last one.
 
+    The tables must already end at the last listed year, where the lags are measured.
     `series` gives, for each fitted table, its value column and the columns that tell its series
     apart. A series that runs a year or two behind the newest data does so in `year` too. One that
     stopped earlier than that has ended, and is only cut at `year`.
@@ -71,4 +134,40 @@ def keep_lag(
         lag = newest - ends.get(name, pd.Series(newest, frame.index))
         last = year - lag.where(lag <= LONGEST_LAG, 0)
         cut[name] = frame[frame["year"] <= last] if "year" in frame else frame
+        if name in series:
+            behind = frame["year"].between(last + 1, year) & frame[series[name][0]].notna()
+            if behind.any():
+                cut[name].attrs["lagging"] = list(frame.index[behind])
     return cut
+
+
+def up_to(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+    return {
+        name: frame[frame["year"] <= year] if "year" in frame else frame
+        for name, frame in tables.items()
+    }
+
+
+def cut_notices(
+    as_read: Mapping[str, pd.DataFrame], cut: Mapping[str, pd.DataFrame], year: int, last: int
+) -> Iterator[str]:
+    """The rows that a year leaves out, other than those that a later report will use."""
+    for name, frame in as_read.items():
+        if name not in cut:
+            continue
+        unused, path = frame.drop(cut[name].index), frame.attrs["path"]
+        if "year" in frame:
+            later = unused["year"][unused["year"] > last]
+        elif "date" in frame:
+            later = unused["date"].map(lambda day: day.year)[lambda years: years > last]
+        else:
+            continue
+        if year == last and len(later):
+            years = ", ".join(map(str, sorted(set(later))))
+            yield f"{path}: rows for {years} are left out, since the last year assessed is {year}."
+        if "lagging" in cut[name].attrs:
+            rows = ", ".join(map(str, sorted(set(frame.loc[cut[name].attrs["lagging"], "row"]))))
+            yield (
+                f"{path}: the latest values up to {year} are left out (rows {rows}), since their "
+                f"series ran that far behind in {last}."
+            )

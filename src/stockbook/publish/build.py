@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..cache import book_root
+from ..closing import recorded
 from ..inputs import InputError, Problems
 from ..parallel import as_finished, cluster
 from ..results import FitError
@@ -131,6 +132,31 @@ class _Build:
                     time.monotonic() - began,
                 )
 
+    def warn(self) -> None:
+        """Said at every build, whether or not the report had to be run."""
+        doubts = (
+            f"{one.slot.stock}: {doubt}" for one in self.wanted for doubt in one.inputs.doubts
+        )
+        for doubt in dict.fromkeys(doubts):
+            log.warning("Warning: %s", doubt)
+        for one in self.wanted:
+            record = one.slot.read()
+            if record and record["key"] == self.keys[one.slot] and record["card"].get("moved"):
+                log.warning(
+                    "%s has moved since it was closed. %s", one.slot, record["card"]["moved"]
+                )
+        still_open = {
+            (one.slot.stock, inputs.year)
+            for one in self.wanted
+            for inputs in one.history
+            if inputs.year < one.stock.years[-1] and recorded(inputs.folder, inputs.year) is None
+        }
+        for stock, year in sorted(still_open):
+            log.info(
+                f"{stock}:{year} is not closed, so revised rows can move its report. "
+                f"To keep it, run: stockbook close {stock} {year}"
+            )
+
     def publish(self, docx: bool) -> list[Path]:
         for slot in slots(self.root):
             if slot not in self.keys and slot.stock not in self.unreadable:
@@ -175,6 +201,7 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
         run = _Build(root)
         run.survey(_targets(targets))
         run.run(scheduler)
+        run.warn()
         try:
             paths = run.publish(docx)
         except FitError as error:

@@ -8,9 +8,9 @@ from pathlib import Path
 from .. import cache
 from ..inputs import Folder
 from ..inputs.files import read_text
-from ..inputs.folder import TABLE_SUFFIXES
+from ..inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
 from ..results import Inputs
-from ..stock import YAML_SUFFIXES, Stock
+from ..stock import Stock
 from ..storage import write_files
 from .notebooks import Job
 from .shelf import Slot
@@ -18,14 +18,6 @@ from .shelf import Slot
 log = logging.getLogger("stockbook")
 _LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
 _SHARED_CODE = ("*.py", "[!mp]*/*.py", "models/*.py", "publish/notebooks.py")
-
-
-def _all_files(folder: Path) -> list[Path]:
-    def wanted(path: Path) -> bool:
-        hidden = any(part.startswith((".", "~$", "__")) for part in path.relative_to(folder).parts)
-        return path.is_file() and not hidden and path.stem != "progress"
-
-    return sorted(filter(wanted, folder.rglob("*")))
 
 
 @dataclass(frozen=True)
@@ -53,6 +45,7 @@ class Planned:
         package = self.inputs.settings.model.replace("-", "_")
         return cache.digest(
             [(inputs.settings, inputs.data_hashes) for inputs in self.history],
+            (self.inputs.doubts, self.inputs.reading_notices),
             cache.code_hash(*_SHARED_CODE, f"models/{package}/**/*.py"),
             cache.versions(*_LIBRARIES),
         )
@@ -61,20 +54,15 @@ class Planned:
     def key(self) -> str:
         """Adds the template and the stock's other files, which count by their bytes."""
         folder, year = self.stock.path, self.slot.year
-        tables = {table.name for table in self.inputs.model.TABLES} | {
-            "stock",
-            "readme",
-            "simulation",
+        by_value = {"stock", *(table.name for table in self.inputs.model.TABLES)}
+        others = {
+            name: path.read_bytes()
+            for name, path in self.inputs.folder.files(year).items()
+            if name.rpartition(".")[0].lower() not in by_value
         }
-        others = {}
-        for vintage in self.inputs.folder.vintages(year):
-            for path in _all_files(vintage):
-                name = path.relative_to(vintage)
-                if name.parts[0].isdecimal():
-                    continue  # in a vintage, which has its own turn
-                dated = [part for part in name.parts[:-1] if part.isdecimal() and part != str(year)]
-                if name.with_suffix("").as_posix().lower() not in tables and not dated:
-                    others[path.relative_to(folder).as_posix()] = path.read_bytes()
+        saved = [*all_files(folder / "selection" / str(year)), *all_files(folder / "study")]
+        saved += [folder / str(inputs.year) / CLOSED for inputs in self.history]
+        others |= {self.inputs.folder.relative(p): p.read_bytes() for p in saved if p.is_file()}
         return cache.digest(self.results_key, others, read_text(self.template))
 
     def job(self, remote: bool) -> Job:
@@ -90,7 +78,7 @@ class Planned:
         if remote:
             files = {
                 f"data/{name}/{p.relative_to(folder).as_posix()}": p.read_bytes()
-                for p in _all_files(folder)
+                for p in all_files(folder)
             }
             return Job(name, self.slot.year, *template, None, files)
         inside = folder.resolve() == (self.slot.root / "data" / name).resolve()
@@ -122,7 +110,7 @@ def remember(planned: Planned, files: dict[str, bytes]) -> None:
     folder = _snapshots(planned.slot.root, planned.slot.stock) / str(planned.slot.year)
     years = {folder / ".years": " ".join(map(str, planned.stock.years))}
     write_files({folder / name: content for name, content in files.items()} | years)
-    for path in _all_files(folder):
+    for path in all_files(folder):
         if path.relative_to(folder).as_posix() not in files:
             path.unlink()
 
@@ -142,7 +130,9 @@ def close_last_year(root: Path, stock: Stock) -> None:
     if (known := snapshot / ".years").is_file() and str(years[-1]) in known.read_text().split():
         return  # the last year is not new: its report has only not been built yet
     vintage, files = stock.path / snapshot.name, {}
-    for path in _all_files(snapshot):
+    if (vintage / CLOSED).exists():
+        return
+    for path in all_files(snapshot):
         name = path.relative_to(snapshot)
         suffixes = (*TABLE_SUFFIXES, *YAML_SUFFIXES)
         if not Folder(vintage).find(name.with_suffix("").as_posix(), None, suffixes):

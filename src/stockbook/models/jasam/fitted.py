@@ -33,6 +33,15 @@ class CrabFit(StateSpaceFit):
             by_sex.update(recorded.pivot(index="year", columns="sex", values="tonnes"))
         return by_sex.assign(total=by_sex["male"] + by_sex["female"])[SEXES]
 
+    def advice_numbers(self) -> list[tuple[str, str, float]]:
+        from .advice import Advice  # which needs this class
+
+        outlook = Advice(self).outlook
+        return [
+            ("msy[total]", "MSY (t)", outlook.points.msy if outlook.points else np.nan),
+            ("abc[total]", "ABC (t)", outlook.abc(self.inputs.assumptions.beta)),
+        ]
+
 
 def fit(inputs: Inputs) -> CrabFit:
     result = CrabFit.of(prepare(inputs))

@@ -33,6 +33,18 @@ class SquidFit(StateSpaceFit):
                 "that converge; or hold a parameter in stock.yml, as in fixed: {a: 30}."
             )
 
+    def advice_numbers(self) -> list[tuple[str, str, float]]:
+        from .advice import outlook  # which needs this class
+
+        numbers = []
+        for position, stock in enumerate(self.data.stocks):
+            future = outlook(self, position)
+            abc = future.abc(self.inputs.assumptions.beta)
+            msy = future.points.msy if future.points else np.nan
+            numbers.append((f"msy[{stock}]", f"MSY, {stock} (thousand t)", msy))
+            numbers.append((f"abc[{stock}]", f"ABC, {stock} (thousand t)", abc))
+        return numbers
+
     def curve(self, stock: int, regime: int) -> Curve:
         """In the form that `advice` uses, whose b is the inverse of this model's."""
         model, parameters = self.setup.problem.model, self.setup.problem.parameters

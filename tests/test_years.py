@@ -1,0 +1,108 @@
+"""Which rows a year uses, and closing a year so that its report cannot move."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from conftest import copy_stock, edit_settings, replace_in
+from site_checks import article, words
+
+import stockbook
+
+TEMPLATE = """# %% tags=["parameters"]
+stock = ""
+year = 0
+
+# %%
+import stockbook
+
+report = stockbook.open_report(stock, year)
+report.opening("A headline.")
+report.prose("summary")
+report.changes()
+"""
+
+
+@pytest.fixture
+def squid(tmp_path):
+    return copy_stock("flying-squid-simulated", tmp_path / "squid")
+
+
+def append(path, line):
+    with path.open("a") as file:
+        file.write(f"{line}\n")
+
+
+def test_a_row_after_the_last_year_changes_nothing_and_is_named(cli, squid, simulated_squid):
+    append(squid / "index.csv", "2019,autumn,survey,2.0")
+    for year in (2017, 2018):
+        fit, clean = stockbook.load(squid).fit(year), simulated_squid.fit(year)
+        pd.testing.assert_frame_equal(fit.estimates, clean.estimates)
+    assert "index.csv: rows for 2019 are left out" in fit.notices[0]
+    assert fit.notices[0] in cli("check", squid).out
+
+
+def test_the_rows_that_a_lag_leaves_out_are_named(simulated_squid):
+    [notice] = simulated_squid.fit(2017).notices
+    assert notice.startswith("catch.csv") and "rows 78, 79" in notice
+
+
+def test_check_says_what_it_read_and_what_it_did_not(cli, squid):
+    shutil.copy(squid / "catch.csv", squid / "catch (2).csv")
+    said = cli("check", squid).out
+    assert "catch.csv, for 2018\n  rows: 78\n  year: 1979 to 2017 (39 in all)\n" in said
+    assert "  stock: autumn, winter\n" in said and "catch (2).csv is ignored" in said
+
+
+def test_a_closed_year_takes_no_table_that_was_added_later(tmp_path):
+    crab = stockbook.load(copy_stock("snow-crab", tmp_path / "crab"))
+    later = (crab.path / "landings_by_sex.csv").rename(tmp_path / "later.csv")
+    crab.close(2020)
+    before = crab.fit(2020).summary["hashes"]["data"]
+    later.rename(crab.path / "landings_by_sex.csv")
+    assert crab.fit(2020).summary["hashes"]["data"] == before
+
+
+def test_what_cannot_be_closed(cli, squid, tmp_path):
+    assert "does not include 2017" in cli("close", squid, 2017).err
+    assert cli("close", squid, 2018).code == 0
+    assert "2018 is closed" in cli("close", squid, 2018).err
+    (squid / "2018/closed.json").write_text("{")
+    result = cli("check", squid)
+    assert result.code == 2 and "closed.json: damaged" in result.err
+
+    assumptions = {"method": "delury", "first_fished_days": 1}
+    lance = copy_stock("sand-lance-simulated", tmp_path / "lance", assumptions=assumptions)
+    assert cli("close", lance, 2020).code == 3 and not (lance / "2020").exists()
+
+
+def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_path, monkeypatch):
+    book = stockbook.init(tmp_path / "book")
+    shutil.rmtree(book / "data")
+    squid = copy_stock("flying-squid-simulated", book / "data/squid", years=[2017], scenarios={})
+    (squid / "template.py").write_text(TEMPLATE)
+    (squid / "text").mkdir()
+    (squid / "text/summary.md").write_text("The words of the first year.")
+    monkeypatch.chdir(book)
+    published = stockbook.load("squid").fit().files()["estimates.csv"]
+    assert cli("close", "squid", 2017).code == 0 and not (book / "_build").exists()
+
+    replace_in(squid / "index.csv", "1979,autumn,survey,7.045", "1979,autumn,survey,4")
+    (squid / "text/summary.md").write_text("The words of the next.")
+    edit_settings(squid, years=[2017, 2018], assumptions={"m": 0.7})
+    result, reports = cli("build"), book / "_build/html/book/reports/squid"
+    assert result.code == 0 and "closed" not in result.err
+    assert (reports / "2017/estimates.csv").read_bytes() == published
+    assert "words of the first year" in words(article(book, "reports/squid/2017"))
+    record = json.loads((squid / "2017/closed.json").read_text())
+    abc = next(one["value"] for one in record["numbers"] if one["name"] == "abc[autumn]")
+    past = pd.read_csv(reports / "2018/table-c-2.csv")
+    assert past["ABC, autumn (thousand t)"].tolist() == pytest.approx([abc])
+
+    replace_in(squid / "2017/weight.csv", "2017,autumn,280", "2017,autumn,300")
+    edit_settings(squid, years=[2016, 2017, 2018])
+    for said in (cli("build", "squid:2017").err, cli("build", "squid:2017").err):
+        assert f"ABC, autumn (thousand t) was {abc:.5g}, and is now" in said
+        assert "squid:2016 is not closed" in said and "squid:2017 is not closed" not in said
+    assert f"was {abc:.5g}, and is now" in words(article(book, "reports/squid/2017"))
