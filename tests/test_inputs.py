@@ -142,7 +142,7 @@ def test_numbers_survive_any_convention():
             CLEAN.replace("tonnes", "tonnes,huors"),
             "row 1: unknown column 'huors'; did you mean 'hours'",
         ),
-        (WIDE.replace("2020", "2020*"), "row 3: column '2020\\*' is not a year"),
+        (WIDE.replace("2020", "2020?"), "row 3: column '2020\\?' is not a year"),
         (WIDE + "Iwate,1,2\n", "row 6: 2019 duplicates row 5"),
         (CLEAN.replace("福島", "Québec").encode("cp1252"), "save it as UTF-8"),
         ("", "the file is empty"),

@@ -4,14 +4,13 @@ import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from . import limits
 from .errors import InputError
+from .grid import Grid, Row
+from .workbook import worksheets
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,15 +18,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-Row = tuple[int, list[Any]]
-
-
-class Grid(NamedTuple):
-    """One reading of a file: a worksheet, or text split at one separator."""
-
-    separator: str | None
-    sheet: str | None
-    rows: Iterator[Row]
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -68,7 +58,7 @@ def _looks_western(text: str) -> bool:
 def grids(path: Path) -> list[Grid]:
     raw = read_bytes(path, limits.TABLE_BYTES)
     if raw.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx":
-        return _worksheets(raw, path)
+        return worksheets(raw, path)
     text = decode(raw, path)
     if text.count("\n") > limits.ROWS:
         raise InputError(f"{path}: the file has more than the limit of {limits.ROWS:,} rows")
@@ -82,46 +72,7 @@ def _split(text: str, separator: str, path: Path) -> Iterator[Row]:
         for cells in reader:
             if sum(cell.count("\n") for cell in cells) > 3:
                 raise InputError(f"{path}, row {line}: a quotation mark is never closed")
-            yield line, list(cells)
+            yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {line}: {error}") from None
-
-
-def _worksheets(raw: bytes, path: Path) -> list[Grid]:
-    import openpyxl  # slow to import, and seldom needed
-
-    try:
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        if unpacked > (limit := limits.UNPACKED_WORKBOOK_BYTES):
-            raise InputError(f"{path}: the workbook unpacks to more than {limit:,} bytes")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-            return [
-                Grid(None, sheet.title, iter(list(_cells(sheet, formulas[sheet.title], path))))
-                for sheet in values.worksheets
-                if sheet.sheet_state == "visible"
-            ]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path}: not a readable xlsx workbook ({error})") from None
-
-
-def _cells(sheet: Any, formulas: Any, path: Path) -> Iterable[Row]:
-    # Some programs record the wrong size, which would hide rows.
-    sheet.reset_dimensions()
-    formulas.reset_dimensions()
-    for number, (row, written) in enumerate(zip(sheet.rows, formulas.values, strict=True), 1):
-        if number > limits.ROWS:
-            raise InputError(f"{path}: the sheet has more than the limit of {limits.ROWS:,} rows")
-        for cell, formula in zip(row, written, strict=True):
-            if cell.value is None and formula is not None and cell.data_type == "n":
-                raise InputError(
-                    f"{path}, row {number}: the formula {formula} has no saved result; "
-                    "open the workbook in a spreadsheet and save it"
-                )
-        yield number, [cell.value for cell in row]

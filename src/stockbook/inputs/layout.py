@@ -1,181 +1,115 @@
-"""Find a table in a grid: its header, and whether the years run down or across."""
+"""Find a table in a file: its sheet or separator, its header, and what lies around it."""
 
-import math
-import re
-from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
-from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import NamedTuple
 
-from . import limits, values
-from .errors import InputError, Problems
-from .files import Grid, grids
+from . import units, values
+from .account import Account
+from .columns import Table
+from .errors import InputError
+from .files import grids
+from .grid import Grid, Row
+from .headers import Certainty, Header, read_header
+from .units import Stated
 
 HEADER_WITHIN = 50
-WHICH_VALUE = ("variable", "quantity")
-# What people call the optional columns whose loss would change the meaning of a table.
-_MEANT = dict.fromkeys(("n", "number", "freq", "frequency", "尾数"), "count")
-_MEANT |= dict.fromkeys(("month", "fishing_date", "landing_date", "日付", "年月日"), "date")
-Record = tuple[int, dict[str, Any]]
 
 
-class Wanted(NamedTuple):
-    """The columns of a table, as far as its layout depends on them."""
-
-    names: Sequence[str]
-    required: Sequence[str]
-    measured: Sequence[str]
-    """The required columns that are not keys: what the cells hold when years run across."""
-
-
-def _name(cell: Any) -> str:
-    return re.sub(r"[ -]+", "_", values.fold(cell).removeprefix("#").strip())
+class Found(NamedTuple):
+    header: Header
+    rows: list[Row]
+    """Everything below the header."""
+    separator: str | None
+    title_units: list[Stated]
 
 
-def _years(cells: list[Any]) -> dict[int, int]:
-    found = {}
-    for position, cell in enumerate(cells):
-        try:
-            found[position] = values.year(cell)
-        except ValueError:
-            continue
-    return found
+class _Reading(NamedTuple):
+    """A grid, its first rows, and the one among them that comes nearest to being the header."""
+
+    grid: Grid
+    top: list[Row]
+    header: Header
 
 
-def _lacking(cells: list[Any], wanted: Wanted) -> list[str]:
-    """The columns that this row would need to be the header."""
-    names = {_name(cell) for cell in cells}
-    if _runs_across(cells, wanted):
-        names |= {"year", *wanted.measured}
-        if len(wanted.measured) > 1 and not names & set(WHICH_VALUE):
-            return [WHICH_VALUE[0]]
-    return [name for name in wanted.required if name not in names]
+def find_table(table: Table, account: Account) -> Found:
+    readings = []
+    for grid in grids(account.path):
+        top = list(islice(grid.rows, HEADER_WITHIN))
+        readings.append(_Reading(grid, top, _best_header(top, table)))
+    chosen = _choose(readings, account)
+    if chosen.grid.fault:
+        raise InputError(chosen.grid.fault)
+    for other in readings:
+        if other is not chosen and other.grid.sheet is not None:
+            _name_other_sheet(other, chosen.grid, account)
 
-
-def _runs_across(cells: list[Any], wanted: Wanted) -> bool:
-    names = {_name(cell) for cell in cells}
-    if "year" not in wanted.required or names & {"year", *wanted.measured}:
-        return False
-    years = _years(cells)
-    labels = names & {*wanted.names, *WHICH_VALUE}
-    only_years = all(values.is_missing(cell) for i, cell in enumerate(cells) if i not in years)
-    return bool(years) and (bool(labels) or (only_years and len(years) > 1))
-
-
-def records(path: Path, wanted: Wanted, problems: Problems) -> tuple[list[Record], str | None]:
-    """Each data row as its number and its cells by column, and the file's separator."""
-    headed: list[tuple[Grid, int, list[Any]]] = []
-    nearest = (-1, f"{path}: the file is empty")
-    for grid in grids(path):
-        for number, cells in islice(grid.rows, HEADER_WITHIN):
-            if not (lacking := _lacking(cells, wanted)):
-                headed.append((grid, number, cells))
-                break
-            shown = [values.label(cell) for cell in cells if values.label(cell)]
-            score = len(wanted.required) - len(lacking)
-            if shown and score > nearest[0]:
-                nearest = (
-                    score,
-                    (
-                        f"{path}, row {number}: missing column {', '.join(map(repr, lacking))}; "
-                        f"the header has: {', '.join(shown)[:200]}"
-                    ),
+    title_units = []
+    for row in chosen.top:
+        if row.number < chosen.header.row:
+            title_units += [Stated(u, row.number) for c in row.cells for u in units.in_title(c)]
+            if any(map(values.looks_numeric, row.cells)):
+                account.left_out.append(
+                    f"{account.place(row.number)}: this row of numbers is above the header "
+                    f"in row {chosen.header.row}, and is ignored."
                 )
+    below = [row for row in chain(chosen.top, chosen.grid.rows) if row.number > chosen.header.row]
+    return Found(chosen.header, below, chosen.grid.separator, title_units)
+
+
+def _best_header(rows: list[Row], table: Table) -> Header:
+    best = Header(0, [], ["a header", *(c.name for c in table.columns)], Certainty.INFERRED)
+    for row in rows:
+        if not row.filled():
+            continue
+        header = read_header(row, table)
+        if len(header.lacking) < len(best.lacking):
+            best = header
+        elif not header.lacking and header.certainty > best.certainty:
+            # A header that has data under it does not give way to a later block's.
+            between = [other for other in rows if best.row < other.number < row.number]
+            if not any(values.looks_numeric(cell) for other in between for cell in other.cells):
+                best = header
+        if not best.lacking and best.certainty == Certainty.OWN_NAMES:
+            break
+    return best
+
+
+def _choose(readings: list[_Reading], account: Account) -> _Reading:
+    path = account.path
+    visible = [reading for reading in readings if not reading.grid.hidden]
+    headed = [reading for reading in visible if not reading.header.lacking]
     if not headed:
-        raise InputError(nearest[1])
-    headed = [item for item in headed if values.fold(item[0].sheet) == path.stem.lower()] or headed
-    if len(headed) > 1 and headed[0][0].sheet:
-        sheets = ", ".join(repr(item[0].sheet) for item in headed)
+        raise InputError(_why_none(readings, account))
+    headed = [one for one in headed if values.fold(one.grid.sheet) == path.stem.lower()] or headed
+    most_certain = max(one.header.certainty for one in headed)
+    headed = [one for one in headed if one.header.certainty == most_certain]
+    if len(headed) > 1 and headed[0].grid.sheet:
+        sheets = ", ".join(repr(one.grid.sheet) for one in headed)
         raise InputError(f"{path}: sheets {sheets} could each be the table; name one '{path.stem}'")
-    grid, number, header = headed[0]
-    _check_header(header, wanted, f"{path}, row {number}")
-    return list(_body(grid, header, wanted, path, problems)), grid.separator
+    return headed[0]
 
 
-def _check_header(header: list[Any], wanted: Wanted, place: str) -> None:
-    if len(header) > limits.COLUMNS:
-        raise InputError(f"{place}: more than the limit of {limits.COLUMNS:,} columns")
-    names = [_name(cell) for cell in header]
-    absent = [name for name in wanted.names if name not in [*names, *wanted.required]]
-    for name in names:
-        if name in wanted.names and names.count(name) > 1:
-            raise InputError(f"{place}: column '{name}' appears twice")
-        # Other columns are ignored, so a misspelt optional one would be lost without a word.
-        stem = re.sub(r"_?[(\[].*", "", name)
-        stem = _MEANT.get(stem, stem)
-        if name not in wanted.names and (close := get_close_matches(stem, absent, 1, 0.78)):
-            raise InputError(f"{place}: unknown column '{name}'; did you mean '{close[0]}'?")
-    if _runs_across(header, wanted):
-        for position, name in enumerate(names):
-            if re.search(r"\d{3}", name) and position not in _years(header):
-                raise InputError(f"{place}: column '{name}' is not a year such as 2020")
+def _why_none(readings: list[_Reading], account: Account) -> str:
+    for grid, _, header in readings:
+        if not header.lacking:
+            return f"{account.path}: the table is on the hidden sheet '{grid.sheet}'; unhide it"
+        if grid.fault and not grid.hidden:
+            return grid.fault
+    headers = [reading.header for reading in readings if reading.header.headings]
+    if not headers:
+        return f"{account.path}: the file is empty"
+    nearest = min(headers, key=lambda header: len(header.lacking))
+    missing = ", ".join(map(repr, nearest.lacking))
+    shown = ", ".join(heading.text for heading in nearest.headings if heading.text)[:200]
+    return f"{account.place(nearest.row)}: missing column {missing}; the header has: {shown}"
 
 
-def _is_blank_or_comment(cells: list[Any]) -> bool:
-    first, *rest = [values.label(cell) for cell in cells] or [""]
-    return first.startswith("# ") or (first[:1] in ("", "#") and not any(rest))
-
-
-def _fault(cells: list[Any], names: list[str], wanted: Wanted, widest: float) -> str | None:
-    """Why a row cannot be taken as it stands."""
-    filled = [i for i, cell in enumerate(cells) if values.label(cell)]
-    first = cells[filled[0]]
-    if (
-        re.match(r"#[^\W\d]", values.label(first))
-        and not values.is_missing(first)
-        and not filled[0]
-    ):
-        return "starts with '#', so it could be data or a comment; start a comment with '# '"
-    split = len(cells) > widest and re.search(r"\b\d{1,3},\d{3}\b", ",".join(cells))
-    if split or any(i >= len(names) or (i > 0 and not names[i]) for i in filled):
-        return (
-            "a value has no column name above it; "
-            "a number that holds the separator needs quotation marks"
-        )
-    if names[filled[0]] not in wanted.names and values.is_total(first):
-        return f"'{values.label(first)}' would be counted twice; remove the totals"
-    return None
-
-
-def _body(
-    grid: Grid, header: list[Any], wanted: Wanted, path: Path, problems: Problems
-) -> Iterator[Record]:
-    across = _runs_across(header, wanted)
-    names, years = [_name(cell) for cell in header], _years(header)
-    merged: dict[tuple[Any, ...], Record] = {}
-    rows = [(number, cells) for number, cells in grid.rows if not _is_blank_or_comment(cells)]
-    # An unquoted 1,234 makes one row longer than the header, where a trailing comma makes all.
-    shortest = min((len(cells) for _, cells in rows), default=0)
-    for number, cells in rows:
-        first = next(cell for cell in cells if values.label(cell))
-        if _name(first) in [*names, *wanted.names] and not _lacking(cells, wanted):
-            # The agency prints long tables in blocks, each with its own header.
-            _check_header(cells, wanted, f"{path}, row {number}")
-            names, years = [_name(cell) for cell in cells], _years(cells)
-            continue
-        widest = max(shortest, len(names)) if grid.separator == "," else math.inf
-        if fault := _fault(cells, names, wanted, widest):
-            problems.append(f"{path}, row {number}: {fault}")
-            continue
-        row = dict(zip(names, cells + [None] * len(names), strict=False))
-        labels = {name: cell for name, cell in row.items() if name in wanted.names}
-        if not across:
-            yield number, labels
-            continue
-        column = wanted.measured[0]
-        if len(wanted.measured) > 1:
-            column = _name(next(row[name] for name in WHICH_VALUE if name in row))
-            if column not in wanted.names:
-                problems.append(f"{path}, row {number}: unknown variable '{column}'")
-                continue
-        for position, year in years.items():
-            cell = cells[position] if position < len(cells) else None
-            key = (year, *map(values.fold, labels.values()))
-            if key in merged and column in merged[key][1]:
-                problems.append(f"{path}, row {number}: {year} duplicates row {merged[key][0]}")
-            merged.setdefault(key, (number, labels | {"year": year}))[1][column] = cell
-    # A blank in the matrix stands for a row that the long form would not have.
-    for number, row in merged.values():
-        if not all(values.is_missing(row.get(name)) for name in wanted.measured):
-            yield number, dict.fromkeys(wanted.measured) | row
+def _name_other_sheet(other: _Reading, used: Grid, account: Account) -> None:
+    if not other.grid.fault and not any(row.filled() for row in chain(other.top, other.grid.rows)):
+        return
+    path, sheet = account.path, other.grid.sheet
+    if other.grid.hidden:
+        sentence = f"{path}: the hidden sheet '{sheet}' is ignored; only '{used.sheet}' is read."
+    else:
+        sentence = f"{path}: the sheet '{sheet}' is ignored; only '{used.sheet}' is read."
+    account.left_out.append(sentence)

@@ -1,126 +1,187 @@
 """The one reader of data tables, for every model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Hashable, Sequence
+from datetime import date
 from pathlib import Path
-from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from . import limits, values
-from .errors import InputError, Problems, did_you_mean
-from .layout import Wanted, records
+from . import conversion, limits, units, values
+from .account import Account
+from .columns import YEAR, Column, Table
+from .errors import InputError, did_you_mean
+from .grid import Percentage
+from .headers import Header
+from .layout import find_table
+from .records import Record, records
+from .totals import check_totals
+from .units import Stated
+from .values import Cell
+
+__all__ = ["YEAR", "Column", "Table", "read_table", "where"]
+Value = int | float | str | date | None
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: Literal["year", "date", "label", "number", "amount", "positive", "count"] = "amount"
-    """An amount is zero or more; a count is a whole amount."""
-    key: bool = False
-    """No two rows may agree in all of their keys."""
-    optional: bool = False
-    """The column may be absent."""
-    gaps: bool = True
-    """Cells may be missing. Those of a key never may."""
-    choices: Sequence[str] = ()
-    totals: bool = False
-    """Whether a label may be "total", which in an input would be counted twice."""
-    blank_key: bool = False
-    """A key whose cells may be missing after all."""
-
-    @property
-    def numeric(self) -> bool:
-        return self.kind not in ("year", "date", "label")
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    columns: Sequence[Column]
-    optional: bool = False
-    needs_one_of: Sequence[str] = ()
-    """Without one of these columns, rows may repeat their keys."""
-
-
-YEAR = Column("year", "year", key=True)
-
-
-def where(frame: pd.DataFrame, row: Any = None) -> str:
+def where(frame: pd.DataFrame, row: Hashable | None = None) -> str:
     """The file that a table came from and, given one of its index labels, the row."""
     path = frame.attrs["path"]
     return path if row is None else f"{path}, row {frame.loc[row, 'row']}"
 
 
 def read_table(path: Path, table: Table) -> pd.DataFrame:
-    """Read and check a table. The result also has `row`, each row's place in the file."""
-    problems = Problems()
-    required = [column for column in table.columns if not column.optional]
-    wanted = Wanted(
-        [column.name for column in table.columns],
-        [column.name for column in required],
-        [column.name for column in required if not column.key],
-    )
-    rows, separator = records(path, wanted, problems)
-    if not rows and not problems:
-        raise InputError(f"{path}: the table has a header but no rows")
-    present = {name for _, cells in rows for name in cells}
-    columns = [column for column in table.columns if column.name in present]
-    numeric = [cells.get(column.name) for _, cells in rows for column in columns if column.numeric]
-    decimal = values.decimal_mark(numeric, separator)
+    """Read and check a table. The result also has `row`, each row's place in the file.
 
-    parsed: dict[str, list[Any]] = {column.name: [] for column in columns}
-    spellings = {c.name: {values.fold(choice): choice for choice in c.choices} for c in columns}
+    Its `attrs` hold the `path`, and three lists of sentences: what was `left_out`, what was
+    `converted`, and `warnings`.
+    """
+    account = Account(path)
+    found = find_table(table, account)
+    rows, title_units = records(found, table, account)
+    if not rows:
+        account.problems.raise_any()
+        raise InputError(f"{path}: the table has a header but no rows")
+    present = {name for record in rows for name in record.cells}
+    columns = [column for column in table.columns if column.name in present]
+    numbers = [record.cells.get(c.name) for record in rows for c in columns if c.numeric]
+    decimal = values.decimal_mark(numbers, found.separator)
+    titled = conversion.from_titles(title_units, columns, account)
+    _warn_of_assumed_units(found.header, rows, titled, account)
+
+    readers = [
+        _ColumnReader(column, titled.get(column.name, []), decimal, found.separator, account)
+        for column in columns
+    ]
     keyed = not table.needs_one_of or bool(present & set(table.needs_one_of))
-    seen: dict[tuple[Any, ...], int] = {}
-    for number, cells in rows:
-        known = len(problems)
-        for column in columns:
-            cell, value = cells.get(column.name), None
-            try:
-                value = _parse(cell, column, decimal, separator, spellings[column.name])
-            except ValueError as error:
-                shown = f" '{values.label(cell)[:60]}'" if values.label(cell) else ""
-                problems.append(f"{path}, row {number}: {column.name}{shown} {error}")
-            parsed[column.name].append(value)
-        key = tuple(parsed[column.name][-1] for column in columns if column.key)
-        if keyed and len(problems) == known and seen.setdefault(key, number) != number:
-            shown = ", ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key)
-            problems.append(f"{path}, row {number}: duplicate of row {seen[key]} ({shown})")
-    problems.raise_any()
+    parsed = _parse_rows(rows, readers, keyed, account)
+    account.problems.raise_any()
 
     frame = pd.DataFrame(parsed).astype({c.name: float for c in columns if c.numeric})
     if "year" in frame and np.ptp(frame["year"].to_numpy()) >= limits.YEARS:
         raise InputError(f"{path}: the years span more than the limit of {limits.YEARS:,}")
-    frame["row"] = [number for number, _ in rows]
+    frame["row"] = [record.row for record in rows]
+    check_totals(frame, columns, account)
+    account.problems.raise_any()
     frame.attrs["path"] = str(path)
+    frame.attrs["left_out"] = list(dict.fromkeys(account.left_out))
+    frame.attrs["converted"] = list(dict.fromkeys(account.converted))
+    frame.attrs["warnings"] = list(dict.fromkeys(account.warnings))
     return frame
 
 
-def _parse(
-    cell: Any, column: Column, decimal: str | None, separator: str | None, spellings: dict[str, str]
-) -> Any:
-    if values.is_missing(cell):
-        if (column.key and not column.blank_key) or not column.gaps:
-            raise ValueError("is missing")
-        return None
-    if column.kind == "year":
-        return values.year(cell)
-    if column.kind == "date":
-        return values.day(cell)
-    if column.kind == "label":
-        folded = values.fold(cell)
-        if column.choices and folded not in spellings:
-            raise ValueError(f"is unknown; {did_you_mean(folded, column.choices)}")
-        if not column.totals and values.is_total(cell):
+def _warn_of_assumed_units(
+    header: Header, rows: Sequence[Record], titled: dict[str, list[Stated]], account: Account
+) -> None:
+    """漁獲量 alone is as likely to be in tonnes as in the thousands that a model needs."""
+    for heading in header.headings:
+        column = heading.column
+        if column is None or column.unit is None or heading.is_exact or heading.role != "column":
+            continue
+        if titled.get(column.name) or rows[0].stated.get(column.name):
+            continue
+        sentence = (
+            f"{account.place(header.row)}: column '{heading.text}' gives no unit, and is taken "
+            f"to be in {column.unit}. Put its unit in brackets after its name."
+        )
+        if column.unit.startswith("thousand"):
+            account.warnings.append(sentence)
+        elif units.named(column.unit).dimension in ("mass", "length"):
+            account.converted.append(sentence)
+
+
+class _ColumnReader:
+    """Reads one column's cells, remembering the spellings and units that it has met."""
+
+    def __init__(
+        self,
+        column: Column,
+        titled: Sequence[Stated],
+        decimal: str | None,
+        separator: str | None,
+        account: Account,
+    ) -> None:
+        self.column, self.titled, self.account = column, titled, account
+        self.decimal, self.separator = decimal, separator
+        self.factors: dict[tuple[Stated, ...], float] = {}
+        self.odd_years: set[str] = set()
+        self.spellings = {values.fold(choice): choice for choice in column.choices}
+        for meaning, words in column.synonyms.items():
+            self.spellings |= dict.fromkeys(map(values.fold, words), meaning)
+
+    def read(self, record: Record) -> Value:
+        column = self.column
+        cell = record.cells.get(column.name)
+        if values.is_missing(cell):
+            if (column.key and not column.blank_key) or not column.gaps:
+                raise ValueError("is missing")
+            return None
+        if column.kind == "year":
+            return self._year(cell, record.row)
+        if column.kind == "date":
+            return values.day(cell)
+        if column.kind == "label":
+            return self._label(cell)
+        return self._number(cell, record.stated.get(column.name, ()))
+
+    def _year(self, cell: Cell, row: int) -> int:
+        if values.is_total(cell):
             raise ValueError("would be counted twice; remove the totals")
-        return spellings.setdefault(folded, values.label(cell))
-    value = values.number(cell, decimal, separator)
-    if column.kind != "number" and value < 0:
-        raise ValueError("is negative")
-    if column.kind == "positive" and value == 0:
-        raise ValueError("must be above zero")
-    if column.kind == "count" and not value.is_integer():
-        raise ValueError("is not a whole number")
-    return value
+        year, text = values.marked_year(cell), values.label(cell)
+        if text not in self.odd_years and not values.is_plain_year(cell):
+            self.odd_years.add(text)
+            self.account.converted.append(
+                f"{self.account.place(row)}: '{text}' is read as the year {year}."
+            )
+        return year
+
+    def _label(self, cell: Cell) -> str:
+        folded = values.fold(cell)
+        if not self.column.totals and values.is_total(cell):
+            raise ValueError("would be counted twice; remove the totals")
+        if self.column.choices and folded not in self.spellings:
+            raise ValueError(f"is unknown; {did_you_mean(folded, self.column.choices)}")
+        return self.spellings.setdefault(folded, values.label(cell))
+
+    def _number(self, cell: Cell, stated: tuple[Stated, ...]) -> float:
+        column = self.column
+        if column.kind == "count" and column.key and isinstance(cell, str):
+            cell = cell.strip().removesuffix("月").removesuffix("歳").removesuffix("日目")
+        value = values.number(cell, self.decimal, self.separator)
+        if stated not in self.factors:
+            self.factors[stated] = conversion.factor(column, [*stated, *self.titled], self.account)
+        # Under "CV (%)", a cell that Excel shows as 25% already holds 0.25.
+        if not (isinstance(cell, Percentage) and column.unit == "ratio"):
+            value = conversion.scaled(value, self.factors[stated])
+        if not math.isfinite(value):
+            raise ValueError("is too large")
+        if column.kind != "number" and value < 0:
+            raise ValueError("is negative")
+        if column.kind == "positive" and value == 0:
+            raise ValueError("must be above zero")
+        if column.kind == "count" and not value.is_integer():
+            raise ValueError("is not a whole number")
+        return value
+
+
+def _parse_rows(
+    rows: Sequence[Record], readers: Sequence[_ColumnReader], keyed: bool, account: Account
+) -> dict[str, list[Value]]:
+    parsed: dict[str, list[Value]] = {reader.column.name: [] for reader in readers}
+    seen: dict[tuple[Value, ...], Record] = {}
+    for record in rows:
+        place, known = account.place(record.row), len(account.problems)
+        for reader in readers:
+            name, value = reader.column.name, None
+            try:
+                value = reader.read(record)
+            except ValueError as error:
+                text = values.label(record.cells.get(name))[:60]
+                subject = f"{name} '{text}'" if text else name
+                account.problems.append(f"{place}: {subject} {error}")
+            parsed[name].append(value)
+        key = tuple(parsed[reader.column.name][-1] for reader in readers if reader.column.key)
+        if keyed and len(account.problems) == known and seen.setdefault(key, record) is not record:
+            shown = ", ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key)
+            account.problems.append(f"{place}: duplicate of row {seen[key].row} ({shown})")
+    return parsed

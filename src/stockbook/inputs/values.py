@@ -6,33 +6,50 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
-from typing import Any
+
+Cell = object
+"""Text from a text file; from a workbook also a number, a date, a truth value or None."""
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--", "–", "—", "―", "‐", "ー"}
+_DOTS_OR_RULES = re.compile(r"[.・·⋯]{2,}|[・⋯]|[-–—―‐ー─━]+")
+_TOTAL = re.compile(r"(grand|sub)?totals?|sum|(総?合|小|総)?計|全体")
+_PROVISIONAL = r"(?:暫定|速報|概数|確定|確報)値?|provisional|preliminary|prov\.?|prelim\.?|p"
+_FOOTNOTE_MARK = re.compile(
+    rf"(?: ?[*※†‡]\d?| \d\)| ?注\d?\)?| ?\((?:{_PROVISIONAL}|[*※注]\d?)\)| ?(?:{_PROVISIONAL}))+$"
+)
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
-_YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)})\s*(\d{{1,2}}|元))"
+_YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元))"
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
+_YEAR_WORD = r"(?: ?(?:年度?(?:漁期)?|漁期年?度?))?"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
-def label(cell: Any) -> str:
+def label(cell: Cell) -> str:
     """A cell as the user's own text, without the white space around it."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return "" if cell is None else " ".join(str(cell).translate(_INVISIBLE).split())
 
 
-def is_total(cell: Any) -> bool:
-    return fold(cell) in ("total", "totals", "subtotal", "sum", "合計", "計", "小計", "総計")
+def is_total(cell: Cell) -> bool:
+    """Whether a label says "total", however it is spaced and whatever follows in brackets."""
+    text = re.sub(r"(?<=.)[(\[].*", "", fold(cell))
+    return bool(_TOTAL.fullmatch(re.sub(r"[\W_]", "", text)))
 
 
-def fold(cell: Any) -> str:
+def fold(cell: Cell) -> str:
     """A cell with letter case and full-width forms removed, for comparing and parsing."""
     return unicodedata.normalize("NFKC", label(cell)).casefold().replace("−", "-")
 
 
-def is_missing(cell: Any) -> bool:
-    return fold(cell) in MISSING
+def is_missing(cell: Cell) -> bool:
+    text = fold(cell)
+    return text in MISSING or bool(_DOTS_OR_RULES.fullmatch(text))
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell holds a number, even one that could not be read, such as `(66)` or `66*`."""
+    return bool(re.fullmatch(r"\W*\d[\W\d]*(e[+-]?\d+)?", fold(cell)[:60]))
 
 
 def _read_with(text: str, decimal: str) -> float | None:
@@ -44,7 +61,7 @@ def _read_with(text: str, decimal: str) -> float | None:
     return float(re.sub(group, "", text).replace(decimal, "."))
 
 
-def decimal_mark(cells: Iterable[Any], separator: str | None) -> str | None:
+def decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | None:
     """The mark that most of a file's numbers show that it uses, or None if none settles it."""
     votes = 0
     for text in {fold(cell) for cell in cells if isinstance(cell, str)}:
@@ -55,7 +72,7 @@ def decimal_mark(cells: Iterable[Any], separator: str | None) -> str | None:
     return "." if separator == "," else None
 
 
-def number(cell: Any, decimal: str | None, separator: str | None = None) -> float:
+def number(cell: Cell, decimal: str | None, separator: str | None = None) -> float:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     text = fold(cell)
@@ -80,16 +97,57 @@ def _year_of(western: str | None, era: str | None, count: str | None) -> int:
     return int(western) if western else _ERAS[era or ""] + int((count or "").replace("元", "1"))
 
 
-def year(cell: Any) -> int:
-    text = re.sub(r"^(\d),(\d{3})", r"\1\2", fold(cell))
+def _one_year(text: str) -> int | None:
     # R writes X2020 for a column named 2020.
-    match = re.fullmatch(rf"(?:x|fy ?)?{_YEAR}(?:[.,]0+|年度?)?", text)
-    if not match or not 1000 <= (value := _year_of(*match.groups())) < 3000:
+    match = re.fullmatch(rf"(?:x|fy ?)?{_YEAR}(?:[.,]0+|{_YEAR_WORD})", text.strip())
+    return _year_of(*match.groups()) if match else None
+
+
+def _year_in_two_calendars(text: str) -> int | None:
+    """H9(1997), or 1997(平成9)年度. The two must agree."""
+    match = re.fullmatch(rf"(.+)\((.+)\){_YEAR_WORD}", text)
+    if match and _one_year(match[1]) == _one_year(match[2]):
+        return _one_year(match[1])
+    return None
+
+
+def _fishing_year(text: str) -> int | None:
+    """1997/98, 1997/1998 or H9/10, which is named for the year in which it starts."""
+    match = re.fullmatch(rf"(.+?) ?[-/–] ?(.+?){_YEAR_WORD}", text)
+    if not match or (first := _one_year(match[1])) is None:
+        return None
+    digits = re.search(r"\d+", match[1])
+    following = (int(digits[0]) if digits else 1) + 1
+    if _one_year(match[2]) == first + 1 or match[2] in (f"{following % 100:02}", str(following)):
+        return first
+    return None
+
+
+def _without_superscripts(cell: Cell) -> str:
+    """Folding would make R2 with a raised 1 into R21, so such marks become asterisks."""
+    return re.sub(r"[⁽]?[⁰¹²³⁴-⁹①-⑳]+[⁾)）]?", "*", label(cell))
+
+
+def year(cell: Cell) -> int:
+    text = re.sub(r"^(\d),(\d{3})", r"\1\2", fold(_without_superscripts(cell))[:60])
+    value = _one_year(text) or _year_in_two_calendars(text) or _fishing_year(text)
+    if value is None or not 1000 <= value < 3000:
         raise ValueError("is not a year such as 2020")
     return value
 
 
-def day(cell: Any) -> date:
+def marked_year(cell: Cell) -> int:
+    """A year that may carry a footnote's mark or a word for "provisional", as in R2(暫定)."""
+    text = fold(_without_superscripts(cell))[:40]
+    return year(_FOOTNOTE_MARK.sub("", text).lstrip("*※"))
+
+
+def is_plain_year(cell: Cell) -> bool:
+    """Whether a year can be read in only one way, so that nobody needs telling how it was."""
+    return _one_year(fold(_without_superscripts(cell))) is not None
+
+
+def day(cell: Cell) -> date:
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     text = re.sub(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(z|[ap]m|[+-]\d\d:?\d\d)?$", "", fold(cell))

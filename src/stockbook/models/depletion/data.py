@@ -17,21 +17,29 @@ LENGTHS = np.arange(5.0, 120, 10)  # mm, the middles of the 12 classes
 BETWEEN_SEASONS, LONGEST_SEASON = 120, 1000  # days
 STANDARD_HOURS = 3.5
 _WHEN = [
-    Column("year", "year", key=True, optional=True),
-    Column("date", "date", key=True, optional=True),
-    Column("day", "count", key=True, optional=True),
+    Column("year", "year", key=True, optional=True, also=YEAR.also),
+    Column(
+        "date",
+        "date",
+        key=True,
+        optional=True,
+        also=("日付", "年月日", "操業日", "漁獲日", "採集日", "測定日"),
+    ),
+    Column("day", "count", key=True, optional=True, also=("日目", "経過日数")),
 ]
-_MEAN_WEIGHT = Column("mean_weight", "positive", optional=True)
+_MEAN_WEIGHT = Column("mean_weight", "positive", optional=True, unit="g", also=("平均体重", "体重"))
 TABLES = [
     Table(
         "catch",
         [
             *_WHEN,
-            Column("fleet", "label", key=True, optional=True),
-            Column("effort"),
-            Column("catch"),
+            Column(
+                "fleet", "label", key=True, optional=True, also=("船団", "漁業種類", "県", "県名")
+            ),
+            Column("effort", also=("努力量", "漁獲努力量", "隻数", "出漁隻数", "統数", "出漁統数")),
+            Column("catch", additive=True, also=("漁獲量", "水揚量", "水揚げ量")),
             _MEAN_WEIGHT,
-            Column("hours", optional=True),
+            Column("hours", optional=True, unit="hours", also=("操業時間", "曳網時間")),
         ],
         optional=True,
         needs_one_of=("date", "day"),
@@ -40,9 +48,16 @@ TABLES = [
         "lengths",
         [
             *_WHEN,
-            Column("sample", "label", key=True),
-            Column("length", "positive", key=True),
-            Column("count", "count", optional=True, gaps=False),
+            Column("sample", "label", key=True, also=("標本", "標本番号", "サンプル")),
+            Column("length", "positive", key=True, unit="mm", also=("体長", "標準体長")),
+            Column(
+                "count",
+                "count",
+                optional=True,
+                gaps=False,
+                unit="individuals",
+                also=("尾数", "個体数", "度数"),
+            ),
             _MEAN_WEIGHT,
         ],
         optional=True,
@@ -52,12 +67,30 @@ TABLES = [
         "environment",
         [
             YEAR,
-            Column("variable", "label", key=True),
-            Column("month", "count", key=True, optional=True, blank_key=True),
-            Column("depth", key=True, optional=True, blank_key=True),
-            Column("station", "label", key=True, optional=True, blank_key=True),
-            Column("cast", "label", True, True, choices=["down", "up"], blank_key=True),
-            Column("value", "number"),
+            Column("variable", "label", key=True, also=("項目", "変数")),
+            Column("month", "count", key=True, optional=True, blank_key=True, also=("月",)),
+            Column(
+                "depth", key=True, optional=True, blank_key=True, unit="m", also=("水深", "深度")
+            ),
+            Column(
+                "station",
+                "label",
+                key=True,
+                optional=True,
+                blank_key=True,
+                also=("測点", "定点", "観測点", "地点"),
+            ),
+            Column(
+                "cast",
+                "label",
+                key=True,
+                optional=True,
+                choices=["down", "up"],
+                blank_key=True,
+                also=("キャスト", "昇降"),
+                synonyms={"down": ("下降", "降下"), "up": ("上昇",)},
+            ),
+            Column("value", "number", also=("値", "観測値", "測定値")),
         ],
         optional=True,
     ),
@@ -65,8 +98,10 @@ TABLES = [
         "published/estimates",
         [
             YEAR,
-            Column("quantity", "label", key=True),
-            *(Column(name, "number") for name in ("median", "lower_5", "upper_95")),
+            Column("quantity", "label", key=True, also=("推定量",)),
+            Column("median", "number", also=("中央値",)),
+            Column("lower_5", "number", also=("下限", "5%点")),
+            Column("upper_95", "number", also=("上限", "95%点")),
         ],
         optional=True,
     ),

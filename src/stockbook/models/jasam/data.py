@@ -12,29 +12,79 @@ from ...inputs.values import fold
 from .classes import CLASSES, FISHED_NAMES, NAMES
 
 FEWEST_YEARS = 5
-_CLASS = Column("class", "label", key=True, choices=NAMES)
+_CLASS = Column(
+    "class", "label", key=True, choices=NAMES, also=("区分", "階級", "クラス", "齢期", "齢期区分")
+)
+_TONNES = Column(
+    "tonnes", unit="t", additive=True, also=("漁獲量", "水揚量", "水揚げ量", "catch", "landings")
+)
+_SEX_NAMES = ("性別", "性", "雌雄")
+_SEXES = {
+    "male": ("雄", "オス", "おす", "♂", "雄ガニ"),
+    "female": ("雌", "メス", "めす", "♀", "雌ガニ"),
+}
 TABLES = [
-    Table("survey", [YEAR, _CLASS, Column("number"), Column("cv", optional=True)]),
-    Table("catch", [YEAR, _CLASS, Column("tonnes")]),
+    Table(
+        "survey",
+        [
+            YEAR,
+            _CLASS,
+            Column(
+                "number",
+                unit="thousands",
+                additive=True,
+                also=("尾数", "個体数", "資源尾数", "現存尾数"),
+            ),
+            Column("cv", optional=True, unit="ratio", also=("変動係数",)),
+        ],
+    ),
+    Table("catch", [YEAR, _CLASS, _TONNES]),
     Table(
         "size",
-        [YEAR, _CLASS, *(Column(name, "positive", gaps=False) for name in ("width", "weight"))],
+        [
+            YEAR,
+            _CLASS,
+            Column("width", "positive", gaps=False, unit="mm", also=("甲幅", "平均甲幅")),
+            Column("weight", "positive", gaps=False, unit="g", also=("体重", "平均体重")),
+        ],
     ),
     Table(
         "classes",
         [
             _CLASS,
-            Column("width_from"),
-            Column("width_to"),
-            Column("instar", "count", optional=True),
-            *(Column(name, "label", optional=True) for name in ("sex", "mature", "fishing_group")),
+            Column("width_from", unit="mm", also=("甲幅下限",)),
+            Column("width_to", unit="mm", also=("甲幅上限",)),
+            Column("instar", "count", optional=True, also=("齢", "脱皮齢")),
+            Column("sex", "label", optional=True, also=_SEX_NAMES, synonyms=_SEXES),
+            Column(
+                "mature",
+                "label",
+                optional=True,
+                also=("成熟",),
+                synonyms={"True": ("成熟",), "False": ("未成熟", "未熟")},
+            ),
+            Column("fishing_group", "label", optional=True, also=("漁獲区分",)),
         ],
         optional=True,
     ),
-    Table("landings", [YEAR, Column("prefecture", "label", key=True), Column("tonnes")], True),
+    Table(
+        "landings",
+        [
+            YEAR,
+            Column("prefecture", "label", key=True, also=("県", "県名", "府県", "都道府県")),
+            _TONNES,
+        ],
+        optional=True,
+    ),
     Table(
         "landings_by_sex",
-        [YEAR, Column("sex", "label", key=True, choices=["male", "female"]), Column("tonnes")],
+        [
+            YEAR,
+            Column(
+                "sex", "label", key=True, choices=list(_SEXES), also=_SEX_NAMES, synonyms=_SEXES
+            ),
+            _TONNES,
+        ],
         optional=True,
     ),
 ]

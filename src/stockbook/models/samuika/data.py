@@ -11,11 +11,34 @@ from ...inputs.tables import YEAR
 from ...inputs.values import fold
 
 FEWEST_YEARS = 8
-_STOCK = Column("stock", "label", key=True)
+_STOCK = Column("stock", "label", key=True, also=("系群", "系群名"))
 TABLES = [
-    Table("catch", [YEAR, _STOCK, Column("thousand_tonnes")]),
-    Table("index", [YEAR, _STOCK, Column("index", "label", True, True), Column("value")]),
-    Table("weight", [YEAR, _STOCK, Column("grams", "positive")]),
+    Table(
+        "catch",
+        [
+            YEAR,
+            _STOCK,
+            Column(
+                "thousand_tonnes",
+                unit="thousand t",
+                additive=True,
+                also=("漁獲量", "水揚量", "水揚げ量", "catch"),
+            ),
+        ],
+    ),
+    Table(
+        "index",
+        [
+            YEAR,
+            _STOCK,
+            Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名")),
+            Column("value", also=("値", "指標値", "資源量指標値", "資源量指数")),
+        ],
+    ),
+    Table(
+        "weight",
+        [YEAR, _STOCK, Column("grams", "positive", unit="g", also=("体重", "平均体重", "weight"))],
+    ),
 ]
 
 

@@ -1,0 +1,24 @@
+"""What the reader has to say about one file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .errors import Problems
+
+
+@dataclass
+class Account:
+    """Each list holds whole sentences that name the file."""
+
+    path: Path
+    problems: Problems = field(default_factory=Problems)
+    """Reasons to refuse the file."""
+    left_out: list[str] = field(default_factory=list)
+    """Columns, rows and sheets that were not used."""
+    converted: list[str] = field(default_factory=list)
+    """Changes of unit, and whatever else was not read just as it stands."""
+    warnings: list[str] = field(default_factory=list)
+    """Doubts that are too weak to refuse the file for."""
+
+    def place(self, row: int) -> str:
+        return f"{self.path}, row {row}"

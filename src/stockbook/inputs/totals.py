@@ -1,0 +1,113 @@
+"""Know a total by its values, whatever it is called."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .account import Account
+from .columns import Column
+from .values import fold
+
+SEVERAL = 3
+MOST_LABELS = 200
+MOST_LABELS_FOR_SUBTOTALS = 30
+# Often a total, but その他計 or a single stock called "all" counts nothing twice.
+_SOUNDS_LIKE_A_TOTAL = re.compile(
+    r"\b(total|all|overall)\b|(?<![推統設])計$|^全(国|県|域|海域)$|^総数$"
+)
+
+
+class Agreement(NamedTuple):
+    """How often one label's value is the sum of some others'."""
+
+    compared: int
+    equal: int
+    telling: int
+    """Equal, with at least two parts above zero."""
+    precise: int
+    """Telling, and to three digits or more, which chance seldom gives."""
+
+    @property
+    def is_total(self) -> bool:
+        return (self.telling >= SEVERAL or self.precise >= 2) and self.equal >= 0.9 * self.compared
+
+    @property
+    def is_doubtful(self) -> bool:
+        return (self.telling >= SEVERAL or self.precise >= 1) and self.equal > 0.6 * self.compared
+
+
+def check_totals(frame: pd.DataFrame, columns: Sequence[Column], account: Account) -> None:
+    keys = [column for column in columns if column.key]
+    for amount in (column for column in columns if column.additive):
+        for key in keys:
+            others = [other.name for other in keys if other is not key]
+            could_be_total = key.kind == "label" and not key.totals
+            if could_be_total and others and 1 < frame[key.name].nunique() <= MOST_LABELS:
+                _check_labels(frame, key, others, amount.name, account)
+
+
+def _check_labels(
+    frame: pd.DataFrame, key: Column, others: list[str], amount: str, account: Account
+) -> None:
+    first_rows = frame.groupby(key.name, sort=False)["row"].min()
+    sums = frame.groupby([*others, key.name])[amount].sum(min_count=1)
+    matrix = sums.unstack(key.name).reindex(columns=first_rows.index).to_numpy(float)
+    step = _last_digit(matrix)
+    for position, (label, row) in enumerate(first_rows.items()):
+        place = account.place(row)
+        of_all, *of_some = (
+            _agreement(matrix[:, position], matrix[:, parts], step)
+            for parts in _possible_parts(position, len(first_rows), key)
+        )
+        is_subtotal = any(some.is_total and some.precise >= SEVERAL for some in of_some)
+        # One of a model's own classes may be a fixed share that happens to equal the rest.
+        if (of_all.is_total or is_subtotal) and not key.choices:
+            account.problems.append(
+                f"{place}: {key.name} '{label}' is the sum of others, so it would be "
+                "counted twice; remove the totals"
+            )
+        elif of_all.is_doubtful:
+            account.warnings.append(
+                f"{place}: {key.name} '{label}' equals the sum of the others in {of_all.equal} "
+                f"of {of_all.compared} cases. If it is a total, remove it, or it is counted twice."
+            )
+        elif _SOUNDS_LIKE_A_TOTAL.search(fold(label)):
+            account.warnings.append(
+                f"{place}: {key.name} '{label}' sounds like a total. "
+                "If it is one, remove it, or it is counted twice."
+            )
+
+
+def _possible_parts(position: int, labels: int, key: Column) -> Iterator[list[int]]:
+    """First all the other labels; then, for a subtotal, each run just before or after it."""
+    yield [other for other in range(labels) if other != position]
+    if labels <= MOST_LABELS_FOR_SUBTOTALS and not key.choices:
+        for start in range(position - 1):
+            yield list(range(start, position))
+        for end in range(position + 3, labels + 1):
+            yield list(range(position + 1, end))
+
+
+def _last_digit(matrix: np.ndarray) -> float:
+    """The size of the last digit that the values are written to."""
+    known = matrix[np.isfinite(matrix)]
+    for decimals in range(6):
+        if np.allclose(known, known.round(decimals), rtol=1e-12, atol=0):
+            return 10.0**-decimals
+    return 1e-6
+
+
+def _agreement(total: np.ndarray, parts: np.ndarray, step: float) -> Agreement:
+    summed = np.nansum(parts, axis=1)
+    above_zero = np.count_nonzero(parts > 0, axis=1)
+    compared = np.isfinite(total) & (summed > 0)
+    # Each part was rounded, and the total may have been rounded to whole numbers.
+    rounding = above_zero * step / 2 + np.where(total % 1 == 0, 0.5, step / 2)
+    tolerance = np.clip(rounding, 0.001 * total, 0.02 * total)
+    equal = compared & (np.abs(total - summed) <= tolerance)
+    telling = equal & (above_zero >= 2)
+    precise = telling & (total >= 100 * step)
+    return Agreement(*(int(np.count_nonzero(x)) for x in (compared, equal, telling, precise)))

@@ -1,0 +1,117 @@
+"""Units, as they are written in headers and titles."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from .values import Cell, fold
+
+
+class Unit(NamedTuple):
+    dimension: str
+    size: float
+    """In grams, millimetres, individuals or minutes."""
+
+
+class Stated(NamedTuple):
+    """A unit as a file gives it, and the row where it does."""
+
+    text: str
+    row: int
+
+
+_SPELLINGS = {
+    Unit("mass", 1e-3): "mg ミリグラム",
+    Unit("mass", 1): "g gram grams グラム",
+    Unit("mass", 1e3): "kg kgs kilogram kilograms キログラム キロ",
+    Unit("mass", 1e6): "t ton tons tonne tonnes metricton metrictons metrictonnes トン 屯",
+    Unit("mass", 1e9): "kt kilotonnes",
+    Unit("length", 1): "mm millimetres millimeters ミリ ミリメートル",
+    Unit("length", 10): "cm centimetres centimeters センチ センチメートル",
+    Unit("length", 1e3): "m metres meters メートル",
+    Unit("number", 1): "尾 匹 個体 杯 ind inds individuals fish crabs",
+    Unit("time", 1): "min minutes 分",
+    Unit("time", 60): "h hr hrs hour hours 時間",
+    Unit("ratio", 1): "ratio",
+    Unit("ratio", 0.01): "% percent",
+    # Known only so that a title which gives one is refused, and not passed over.
+    Unit("other", 1): "箱 桶 かご ケース 円 貫 box boxes yen lb lbs pounds mt inch inches",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_MULTIPLES = {
+    1e2: "百 100 hundred hundreds",
+    1e3: "千 1000 10^3 103 1e3 '000 000 thousand thousands",  # a raised 3 folds to 103
+    1e4: "万 10000 10^4 104",
+    1e5: "十万 10万",
+    1e6: "百万 100万 1000000 10^6 106 1e6 million millions",
+    1e7: "千万",
+    1e8: "億 10^8 108 oku",
+    1e9: "十億 10億 10^9 109 billion billions",
+}
+_BRACKETED = re.compile(r"[(\[〔【<]([^()\[\]〔〕【】<>]*)[)\]〕】>]")
+_DECLARED = re.compile(
+    r"(?:単位(?!努力|面積|時間|あたり|当)\s*[:=は]?|\bunits?\s*[:=])\s*[(\[]?([^()\[\]〔〕【】。]+)"
+)
+_IN_WORDS = re.compile(r"(?:\bin |, )((?:(?:thousand|million)s? (?:of )?)?[a-z]{2,})\b")
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Unit | None:
+    """The unit that `text` spells, such as 千トン, `thousand tonnes` or g/尾."""
+    text = re.sub(r"^(単位|units?\b|in\b)[ :]*|\bof\b", "", fold(text))
+    text = re.sub(r"[ _,.]|^[x×]|/(尾|個体|ind\.?|年|year)$", "", text)
+    if text in _UNITS:
+        return _UNITS[text]
+    for factor, words in _MULTIPLES.items():
+        for word in words.split():
+            if text == word and (not word.isdigit() or word == "1000"):
+                return Unit("number", factor)
+            if text.startswith(word) and (unit := _UNITS.get(text.removeprefix(word))):
+                return Unit(unit.dimension, unit.size * factor)
+    return None
+
+
+def named(text: str) -> Unit:
+    """The unit that a model declares."""
+    if (unit := parse(text)) is None:
+        raise ValueError(f"'{text}' is not a known unit")
+    return unit
+
+
+def split(cell: Cell) -> tuple[str, str | None]:
+    """`catch [kg]` as its name and what the brackets at its end hold."""
+    text = fold(cell)
+    for match in _BRACKETED.finditer(text):
+        if match.end() == len(text):
+            return text[: match.start()].strip(), match[1].strip()
+    return text, None
+
+
+def declared_in(cell: Cell) -> list[str]:
+    """What follows 単位 or `unit:`, known or not. `単位：甲幅 mm、体重 g` gives two."""
+    found = []
+    for statement in _DECLARED.findall(fold(cell)):
+        for part in re.split(r"[、;・]|,(?!\d)", statement):
+            part = part.strip(" .:")
+            last_word = re.split(r"[ :=は]", part)[-1]
+            has_multiple = re.search(
+                r"\d|thousand|million|[百千万億]", part.removesuffix(last_word)
+            )
+            if parse(part) is None and parse(last_word) and not has_multiple:
+                part = last_word
+            if part:
+                found.append(part)
+    return found
+
+
+def in_title(cell: Cell) -> list[str]:
+    """The units that a title declares, or mentions as in `Catch (t)` and `Catch in tonnes`."""
+    if declared := declared_in(cell):
+        return declared
+    text = fold(cell)
+    if parse(text) and not text.isdigit():
+        return [text]
+    mentioned = _IN_WORDS.findall(_BRACKETED.sub("", text))
+    for inside in _BRACKETED.findall(text):
+        mentioned += [inside] if parse(inside) else re.split(r"[、;]|,(?!\d)", inside)
+    return [part.strip() for part in mentioned if parse(part) and not part.strip().isdigit()]
