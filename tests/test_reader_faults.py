@@ -124,6 +124,8 @@ def test_equal_series_are_not_totals(read):
         "year,prefecture,catch_kg\n" + IN_KG,
         "表1 漁獲量（単位：kg）\n年度,県,漁 獲 量\n" + IN_KG,
         "Landings in kilograms\nyear,prefecture,catch\n" + IN_KG,
+        "漁獲量 kg\n年,県,漁獲量\n" + IN_KG,
+        '"単位：1,000トン"\n県,R1,R2\n福島,0.0135,0.0007\n茨城,0.002,0.041\n',
         "年,県,漁獲量\n,,(kg)\n" + IN_KG,
         "年,県,漁獲量\n" + IN_KG + "単位：kg\n※令和2年は暫定値\n",
         "年,県,漁獲量,単位\n" + IN_KG.replace("\n", ",kg\n"),
@@ -143,6 +145,7 @@ def test_units_are_converted_and_named(read, content):
         ("年,県,漁獲量(尾)\n", "not a unit of mass"),
         ("年,県,漁獲量(俵)\n", "unknown"),
         ("（単位：俵）\n年,県,漁獲量\n", "unknown"),
+        ("漁獲量（十トン）\n年,県,漁獲量\n", "unknown"),
         ("漁獲量（千尾）\n年,県,漁獲量\n", "does not fit"),
         ("year,prefecture,tonnes (kg)\n", "give one unit"),
         ("単位：kg\nyear,prefecture,tonnes\n", "give one unit"),
@@ -164,6 +167,22 @@ def test_units_of_other_tables(read):
 def test_a_catch_without_a_unit_is_not_silently_in_thousands(read):
     frame = read("年,系群,漁獲量\n2020,秋季,66000\n", SQUID["catch"])
     assert "gives no unit" in frame.attrs["warnings"][0]
+
+
+def test_a_catch_in_any_unit_keeps_to_one(read):
+    with pytest.raises(InputError, match="both 't' and 'kg'"):
+        read("day,effort,catch,unit\n1,1,2,t\n2,1,2000,kg\n", LANCE["catch"])
+
+
+def test_a_depth_in_a_title_is_not_the_unit_of_the_catch(read):
+    frame = read("Landings by depth in metres\n" + LANDINGS)
+    assert digest(frame) == digest(read(LANDINGS))
+    assert "not applied" in frame.attrs["warnings"][0]
+
+
+def test_a_row_of_means_is_not_a_prefecture(read):
+    with pytest.raises(InputError, match="row 4: .*remove the means"):
+        read(ACROSS + "平均,7.75,20.85\n")
 
 
 def test_sexes_in_japanese(read):

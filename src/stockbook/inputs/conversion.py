@@ -1,6 +1,6 @@
 """Bring a column's values to the unit that the model needs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from . import units
 from .account import Account
@@ -42,7 +42,15 @@ def from_titles(
             unplaced.append(given)
     for given in unplaced:
         # "Catch (t) and share (%)" is fine, since one of its units is the table's.
-        if units.parse(given.text) is None or not any(meant.values()):
+        unit = units.parse(given.text)
+        if unit and any(meant.values()):
+            continue
+        if given.in_passing and unit and unit.dimension in ("length", "time", "ratio"):
+            # Probably a depth, a size class or a share, and not the unit of the values.
+            account.warnings.append(
+                f"{account.place(given.row)}: '{given.text}' fits no column, and is not applied."
+            )
+        else:
             needed = ", ".join(f"{c.name} in {c.unit}" for c in numeric if c.unit)
             account.problems.append(
                 f"{account.place(given.row)}: the unit '{given.text}' is unknown or does not "
@@ -58,6 +66,9 @@ def factor(column: Column, stated: Sequence[Stated], account: Account) -> float:
     first = stated[0]
     place = account.place(first.row)
     if column.unit is None:
+        unit = units.parse(first.text)
+        if column.additive and unit and unit.dimension not in ("mass", "number", "other"):
+            account.problems.append(f"{place}: '{first.text}' is not a unit of '{column.name}'")
         account.converted.append(
             f"{place}: '{column.name}' is in '{first.text}'. Its values are taken as they stand."
         )
@@ -80,6 +91,22 @@ def factor(column: Column, stated: Sequence[Stated], account: Account) -> float:
             f"{place}: '{column.name}' is converted from {first.text} to {column.unit}."
         )
     return unit.size / needed.size
+
+
+def check_one_unit(column: Column, stated: Iterable[Stated], account: Account) -> None:
+    """A catch that may be in any unit is not converted, so it must keep to one."""
+    if column.unit is not None or not column.additive:
+        return
+    met: dict[units.Unit, Stated] = {}
+    for given in stated:
+        if (unit := units.parse(given.text)) and unit.dimension != "other":
+            met.setdefault(unit, given)
+    if len(met) > 1:
+        first, second, *_ = met.values()
+        account.problems.append(
+            f"{account.place(second.row)}: '{column.name}' is in both '{first.text}' and "
+            f"'{second.text}'; give it in one unit"
+        )
 
 
 def scaled(value: float, by: float) -> float:

@@ -19,11 +19,12 @@ _UNIT_COLUMN = ("unit", "units", "単位")
 # What people call the optional columns whose loss would change the meaning of a table.
 _MEANT = dict.fromkeys(("n", "number", "freq", "frequency"), "count")
 _MEANT |= dict.fromkeys(("month", "fishing_date", "landing_date", "月日", "日"), "date")
+_OTHER_QUANTITIES = ("effort", "cpue", "cv", "boats", "price", "努力量", "隻数", "金額", "単価")
 # Headings of columns that stand beside a matrix without being part of it.
 _ASIDE = re.compile(
     r"(?<![a-z])(totals?|sum|mean|average|avg|median|sd|min|max|share|notes?|remarks?|comments?"
     r"|source|code|id)(?![a-z])|^(no\.?|#|%|注|注記)$"
-    r"|合計|累計|平均|備考|出典|メモ|番号|コード|年比|割合|構成比"
+    r"|合計|累計|平 ?均|備考|出典|メモ|番号|コード|年比|割合|構成比"
 )
 
 
@@ -69,7 +70,7 @@ def name_of(cell: Cell) -> str:
 
 def is_aside(text: str) -> bool:
     """Whether a heading is clearly that of totals, means or notes."""
-    return values.is_total(text) or bool(_ASIDE.search(values.fold(text).replace("平 均", "平均")))
+    return values.is_total(text) or bool(_ASIDE.search(values.fold(text)))
 
 
 def heading_of(cell: Cell, table: Table, row: int) -> Heading:
@@ -108,7 +109,8 @@ def _column_named(name: str, table: Table) -> tuple[Column | None, str | None]:
     # A unit alone, such as 千トン, heads the one column that could be in it.
     if (alone := units.parse(name)) and not name.isdigit():
         alike = [c for c in table.measured if c.unit and units.named(c.unit)[0] == alone.dimension]
-        if len(alike) == 1:
+        # A catch in grams, or a body weight in tonnes, is another table under the wrong name.
+        if len(alike) == 1 and 1e-6 <= alone.size / units.named(alike[0].unit or "").size <= 1e3:
             return alike[0], name
     return None, None
 
@@ -217,7 +219,7 @@ def _as_label(heading: Heading, key: Column, row: int) -> Heading:
     if heading.role != "other" or not text or is_aside(text):
         return heading
     stem, bracketed = units.split(text)
-    if not stem or values.fold(text).startswith("単位"):
+    if not stem or stem in _OTHER_QUANTITIES or values.fold(text).startswith("単位"):
         return heading
     label = replace(heading, role="across", column=key, key_value=text)
     if bracketed and (units.parse(bracketed) or units.declared_in(bracketed)):

@@ -46,7 +46,9 @@ def find_table(table: Table, account: Account) -> Found:
     title_units = []
     for row in chosen.top:
         if row.number < chosen.header.row:
-            title_units += [Stated(u, row.number) for c in row.cells for u in units.in_title(c)]
+            title_units += [
+                given for cell in row.cells for given in units.in_title(cell, row.number)
+            ]
             if any(map(values.looks_numeric, row.cells)):
                 account.left_out.append(
                     f"{account.place(row.number)}: this row of numbers is above the header "

@@ -59,8 +59,7 @@ def records(found: Found, table: Table, account: Account) -> tuple[list[Record],
                 observations.append(_long_record(row, block.header, table))
             else:
                 if len(filled := row.filled()) == 1:  # perhaps the title of the next block
-                    given = units.in_title(row.cells[filled[0]])
-                    title_units += [Stated(text, row.number) for text in given]
+                    title_units += units.in_title(row.cells[filled[0]], row.number)
                 _add_to_matrix(matrix, row, block.header, table, account)
     return observations + list(_filled_cells(matrix, table, account)), title_units
 
@@ -86,8 +85,9 @@ def _note_units(row: Row) -> list[Stated]:
     found = []
     for cell in row.cells:
         stem, _ = units.split(cell)
-        found += units.declared_in(cell) if stem else units.in_title(cell)
-    return [Stated(text, row.number) for text in found]
+        if not stem or units.declared_in(cell):
+            found += units.in_title(cell, row.number)
+    return found
 
 
 def _name_if_commented_out(row: Row, account: Account) -> None:
@@ -168,11 +168,10 @@ def _corner_units(header: Header) -> list[Stated]:
         if heading.role == "unit" or _holds_numbers(heading):
             continue
         stem, _ = units.split(heading.text)
-        if not stem or (header.across and not is_aside(heading.text)):
-            found += units.in_title(heading.text)
-        else:
-            found += units.declared_in(heading.text)
-    return [Stated(text, header.row) for text in found]
+        beside_a_matrix = header.across and not is_aside(heading.text)
+        if not stem or beside_a_matrix or units.declared_in(heading.text):
+            found += units.in_title(heading.text, header.row)
+    return found
 
 
 def _account_for_headings(block: Block, table: Table, account: Account) -> None:
@@ -219,7 +218,8 @@ def _account_for_unused(
     counting = [values.label(cell) for cell in cells]
     numbers_the_rows = not heading.text and all(text.isdigit() for text in counting)
     could_be_data = any(map(values.looks_numeric, cells)) or re.search(r"\d", heading.text)
-    if header.across and could_be_data and not (is_aside(heading.text) or numbers_the_rows):
+    years_across = header.across is not None and header.across.kind == "year"
+    if years_across and could_be_data and not (is_aside(heading.text) or numbers_the_rows):
         account.problems.append(
             f"{place}: column {shown} is not a year such as 2020; "
             "head it with its year, or with 'note' if it is not data"
@@ -248,7 +248,8 @@ def _fault(row: Row, header: Header, widest: int | None) -> str | None:
             "a value has no column name above it; "
             "a number that holds the separator needs quotation marks"
         )
-    if headings[filled[0]].column is None and values.is_total(first):
+    leading = headings[filled[0]].column
+    if (leading is None or leading.kind != "label") and values.is_total(first):
         return f"'{values.label(first)}' would be counted twice; remove the totals"
     for position, covered in row.covered.items():
         if position >= len(headings) or values.is_missing(covered.value):
@@ -264,10 +265,9 @@ def _fault(row: Row, header: Header, widest: int | None) -> str | None:
 
 
 def _takes_row_units(table: Table) -> Column | None:
-    """The column that a `unit` column speaks of, in a table with one value to a row."""
-    if len(table.measured) == 1 and table.measured[0].unit:
-        return table.measured[0]
-    return None
+    """The column that a `unit` column speaks of, if there is no doubt which."""
+    candidates = [column for column in table.required if column.unit or column.additive]
+    return candidates[0] if len(candidates) == 1 else None
 
 
 def _row_unit(row: Row, header: Header) -> tuple[Stated, ...]:
@@ -289,11 +289,13 @@ def _long_record(row: Row, header: Header, table: Table) -> Record:
 
 def _row_variable(row: Row, header: Header, table: Table) -> Heading:
     """Which of the table's values a row of a matrix holds, and in what unit."""
+    unknown = ""
     for position, heading in enumerate(header.headings):
         if heading.role == "variable":
             named = heading_of(row.at(position), table, row.number)
             if (named.column and not named.column.key) or len(table.measured) > 1:
                 return named
+            unknown = named.text
     column, stated = table.measured[0], []
     for position, heading in enumerate(header.headings):
         _, bracketed = units.split(row.at(position))
@@ -301,7 +303,7 @@ def _row_variable(row: Row, header: Header, table: Table) -> Heading:
         fits = unit and column.unit and unit.dimension == units.named(column.unit).dimension
         if heading.role in ("column", "variable") and bracketed and fits:
             stated.append(Stated(bracketed, row.number))
-    return Heading("", "column", column, stated=tuple(stated))
+    return Heading(unknown, "variable" if unknown else "column", column, stated=tuple(stated))
 
 
 def _add_to_matrix(
@@ -312,6 +314,10 @@ def _add_to_matrix(
     if variable.column is None or variable.column.key:
         account.problems.append(f"{place}: unknown variable '{variable.text}'")
         return
+    if variable.role == "variable":
+        account.warnings.append(
+            f"{place}: '{variable.text}' is unknown, and is read as '{variable.column.name}'."
+        )
     name, labels = variable.column.name, _long_record(row, header, table)
     for position, heading in enumerate(header.headings):
         if heading.role != "across" or heading.column is None:

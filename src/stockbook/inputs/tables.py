@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,7 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
     numbers = [record.cells.get(c.name) for record in rows for c in columns if c.numeric]
     decimal = values.decimal_mark(numbers, found.separator)
     titled = conversion.from_titles(title_units, columns, account)
-    _warn_of_assumed_units(found.header, rows, titled, account)
+    _warn_of_assumed_units(found.header, table, rows, titled, account)
 
     readers = [
         _ColumnReader(column, titled.get(column.name, []), decimal, found.separator, account)
@@ -55,6 +56,8 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
     ]
     keyed = not table.needs_one_of or bool(present & set(table.needs_one_of))
     parsed = _parse_rows(rows, readers, keyed, account)
+    for reader in readers:
+        conversion.check_one_unit(reader.column, chain(*reader.factors), account)
     account.problems.raise_any()
 
     frame = pd.DataFrame(parsed).astype({c.name: float for c in columns if c.numeric})
@@ -71,9 +74,19 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
 
 
 def _warn_of_assumed_units(
-    header: Header, rows: Sequence[Record], titled: dict[str, list[Stated]], account: Account
+    header: Header,
+    table: Table,
+    rows: Sequence[Record],
+    titled: dict[str, list[Stated]],
+    account: Account,
 ) -> None:
     """漁獲量 alone is as likely to be in tonnes as in the thousands that a model needs."""
+    for held in table.measured if header.across else []:
+        if held.unit and not (titled.get(held.name) or any(r.stated.get(held.name) for r in rows)):
+            account.converted.append(
+                f"{account.place(header.row)}: the table gives no unit for '{held.name}', "
+                f"which is taken to be in {held.unit}."
+            )
     for heading in header.headings:
         column = heading.column
         if column is None or column.unit is None or heading.is_exact or heading.role != "column":

@@ -18,6 +18,7 @@ MOST_LABELS_FOR_SUBTOTALS = 30
 _SOUNDS_LIKE_A_TOTAL = re.compile(
     r"\b(total|all|overall)\b|(?<![推統設])計$|^全(国|県|域|海域)$|^総数$"
 )
+_A_MEAN = re.compile(r"mean|average|平 ?均値?")
 
 
 class Agreement(NamedTuple):
@@ -68,6 +69,10 @@ def _check_labels(
             account.problems.append(
                 f"{place}: {key.name} '{label}' is the sum of others, so it would be "
                 "counted twice; remove the totals"
+            )
+        elif _A_MEAN.fullmatch(fold(label)):
+            account.problems.append(
+                f"{place}: {key.name} '{label}' would be added to the others; remove the means"
             )
         elif of_all.is_doubtful:
             account.warnings.append(

@@ -18,6 +18,8 @@ class Stated(NamedTuple):
 
     text: str
     row: int
+    in_passing: bool = False
+    """A title mentions it, without saying that it is the table's unit."""
 
 
 _SPELLINGS = {
@@ -35,7 +37,7 @@ _SPELLINGS = {
     Unit("ratio", 1): "ratio",
     Unit("ratio", 0.01): "% percent",
     # Known only so that a title which gives one is refused, and not passed over.
-    Unit("other", 1): "箱 桶 かご ケース 円 貫 box boxes yen lb lbs pounds mt inch inches",
+    Unit("other", 1): "箱 桶 かご ケース 円 貫 俵 斤 box boxes yen lb lbs pounds mt inch inches",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _MULTIPLES = {
@@ -53,6 +55,8 @@ _DECLARED = re.compile(
     r"(?:単位(?!努力|面積|時間|あたり|当)\s*[:=は]?|\bunits?\s*[:=])\s*[(\[]?([^()\[\]〔〕【】。]+)"
 )
 _IN_WORDS = re.compile(r"(?:\bin |, )((?:(?:thousand|million)s? (?:of )?)?[a-z]{2,})\b")
+_AT_THE_END = re.compile(r"[ :、量数]([百千万億]*(?:トン|尾|kg))$")
+_ODD_MULTIPLE = re.compile(r"([x×]? ?10[\d^,]*|[十百千万億]+) ?(トン|尾|t|tons|tonnes|kg)")
 
 
 @lru_cache(maxsize=4096)
@@ -104,14 +108,21 @@ def declared_in(cell: Cell) -> list[str]:
     return found
 
 
-def in_title(cell: Cell) -> list[str]:
+def in_title(cell: Cell, row: int) -> list[Stated]:
     """The units that a title declares, or mentions as in `Catch (t)` and `Catch in tonnes`."""
     if declared := declared_in(cell):
-        return declared
+        return [Stated(text, row) for text in declared]
     text = fold(cell)
-    if parse(text) and not text.isdigit():
-        return [text]
-    mentioned = _IN_WORDS.findall(_BRACKETED.sub("", text))
+    if _is_unit(text):
+        return [Stated(text, row)]
+    outside = _BRACKETED.sub("", text)
+    mentioned = _IN_WORDS.findall(outside) + _AT_THE_END.findall(outside)
     for inside in _BRACKETED.findall(text):
         mentioned += [inside] if parse(inside) else re.split(r"[、;]|,(?!\d)", inside)
-    return [part.strip() for part in mentioned if parse(part) and not part.strip().isdigit()]
+    parts = dict.fromkeys(part.strip() for part in mentioned)
+    return [Stated(part, row, in_passing=True) for part in parts if _is_unit(part)]
+
+
+def _is_unit(text: str) -> bool:
+    """An odd multiple such as 十トン counts too, so that it is refused as unknown."""
+    return bool(parse(text) or _ODD_MULTIPLE.fullmatch(text)) and not text.isdigit()
