@@ -185,6 +185,12 @@ def test_a_row_of_means_is_not_a_prefecture(read):
         read(ACROSS + "平均,7.75,20.85\n")
 
 
+def test_ordinary_words_in_a_title_are_not_units(read):
+    assert read("Survey, crabs\nyear,class,number\n2020,m8,5\n", CRAB["survey"])["number"][0] == 5
+    size = read("Males (M)\nyear,class,width,weight\n2020,m8,35,17\n", CRAB["size"])
+    assert size["width"][0] == 35
+
+
 def test_sexes_in_japanese(read):
     frame = read("年,雄,メス\n2020,5,6\n", CRAB["landings_by_sex"])
     assert list(frame["sex"]) == ["male", "female"]

@@ -56,6 +56,7 @@ _DECLARED = re.compile(
 )
 _IN_WORDS = re.compile(r"(?:\bin |, )((?:(?:thousand|million)s? (?:of )?)?[a-z]{2,})\b")
 _AT_THE_END = re.compile(r"[ :、量数]([百千万億]*(?:トン|尾|kg))$")
+_OFTEN_NO_UNIT = ("m", "h", "fish", "crabs")  # as in the titles "Males (M)" and "Survey, crabs"
 _ODD_MULTIPLE = re.compile(r"([x×]? ?10[\d^,]*|[十百千万億]+) ?(トン|尾|t|tons|tonnes|kg)")
 
 
@@ -125,4 +126,6 @@ def in_title(cell: Cell, row: int) -> list[Stated]:
 
 def _is_unit(text: str) -> bool:
     """An odd multiple such as 十トン counts too, so that it is refused as unknown."""
+    if text in _OFTEN_NO_UNIT:
+        return False
     return bool(parse(text) or _ODD_MULTIPLE.fullmatch(text)) and not text.isdigit()
