@@ -35,7 +35,7 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
     """Read and check a table. The result also has `row`, each row's place in the file.
 
     Its `attrs` hold the `path`, and three lists of sentences: what was `left_out`, what was
-    `converted`, and `warnings`.
+    `converted`, and `warnings`. `units` has what the file says of each column that may be in any.
     """
     account = Account(path)
     found = find_table(table, account)
@@ -70,6 +70,11 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
     frame.attrs["left_out"] = list(dict.fromkeys(account.left_out))
     frame.attrs["converted"] = list(dict.fromkeys(account.converted))
     frame.attrs["warnings"] = list(dict.fromkeys(account.warnings))
+    frame.attrs["units"] = {
+        reader.column.name: [given.text for given in (*chain(*reader.factors), *title_units)]
+        for reader in readers
+        if reader.column.unit is None
+    }
     return frame
 
 

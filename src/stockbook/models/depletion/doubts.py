@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...inputs.plausibility import Doubt, far_from_series, outside_range
+from ...inputs import units
+from ...inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
 from ...results import Inputs
 
 GRAMS_PER_CUBIC_MM = 2e-7, 1e-4
@@ -32,8 +33,18 @@ def _lengths(lengths: pd.DataFrame) -> Iterator[Doubt]:
             yield Doubt("lengths", rows, "mean_weight", reason)
 
 
+def _far_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
+    """A day with few boats out, or many, rightly has a catch far from the others."""
+    rates = catch.assign(catch=catch["catch"] / catch["effort"].where(catch["effort"] > 0))
+    far_rates = far_from_series("catch", rates, "catch", ["fleet"], factor=30)
+    explained = set(rates.dropna(subset="catch").index) - {far.rows.index[0] for far in far_rates}
+    for doubt in far_from_series("catch", catch, "catch", ["fleet"], factor=50):
+        if doubt.rows.index[0] not in explained:
+            yield doubt
+
+
 def _catch(catch: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Doubt]:
-    yield from far_from_series("catch", catch, "catch", ["fleet"], factor=50)
+    yield from _far_catches(catch)
     yield from far_from_series("catch", catch, "effort", ["fleet"], factor=30)
     yield from far_from_series("catch", catch, "mean_weight", ["fleet"], factor=8)
     yield from outside_range("catch", catch, "hours", 0, 24, "A day has only 24 hours.")
@@ -60,12 +71,28 @@ def _published(table: pd.DataFrame) -> Iterator[Doubt]:
     yield from far_from_series(name, pd.concat([initial, final]), "median", ["quantity"], factor=50)
 
 
-def doubts(inputs: Inputs) -> Iterator[Doubt]:
+def _catch_unit(inputs: Inputs) -> Iterator[AssumptionDoubt]:
+    """The catch is never converted, so a unit in its file must be the one in stock.yml."""
+    given = set((inputs.assumptions.catch_unit_kg or {}).values())
+    for text in dict.fromkeys(inputs.tables["catch"].attrs["units"]["catch"] if given else ()):
+        unit = units.parse(text)
+        if unit and unit.dimension == "mass":
+            kg = unit.size / units.named("kg").size
+            if not np.allclose(list(given), kg):
+                reason = f"The table gives the catch in '{text}', which is {kg:g} kg."
+                yield AssumptionDoubt("catch_unit_kg", reason)
+        elif unit and unit.dimension == "number":
+            reason = f"The table gives the catch in '{text}', which is a count and has no weight."
+            yield AssumptionDoubt("catch_unit_kg", reason)
+
+
+def doubts(inputs: Inputs) -> Iterator[Doubt | AssumptionDoubt]:
     tables = inputs.tables
     if "lengths" in tables:
         yield from _lengths(tables["lengths"])
     if "catch" in tables:
         yield from _catch(tables["catch"], tables.get("lengths"))
+        yield from _catch_unit(inputs)
     if "published/estimates" in tables:
         yield from _published(tables["published/estimates"])
     if "environment" in tables:
