@@ -88,7 +88,7 @@ def test_a_second_build_runs_nothing(built):
     book, _, environment = built
     before = {path: path.stat().st_mtime_ns for path in book.glob("[_b]*/[hpr]*/**/*")}
     result = run("build", cwd=book, **environment)
-    assert result.stderr.splitlines()[-1] == "7 of 7 reports are up to date"
+    assert "7 of 7 reports are up to date" in result.stderr and "Assembling" not in result.stderr
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 

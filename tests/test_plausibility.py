@@ -170,3 +170,29 @@ def test_the_real_squid_raises_no_false_alarm(cli, tmp_path):
     folder = copy_stock("flying-squid", tmp_path / "squid")
     stockbook.fetch(folder, outside("messir"))
     assert not warnings_of(cli, folder)
+
+
+def test_a_catch_in_tonnes_contradicts_catch_unit_kg(cli, tmp_path):
+    folder = copy_stock(LANCE, tmp_path / "lance")
+    replace_in(folder / "catch.csv", ",catch,", ",漁獲量（トン）,")
+    [warning] = warnings_of(cli, folder)
+    assert "catch_unit_kg" in warning and "1000 kg" in warning
+    edit_settings(folder, assumptions={"catch_unit_kg": 1000})
+    assert not warnings_of(cli, folder)
+
+
+def test_a_name_cut_short_by_a_comment(cli, tmp_path):
+    folder = copy_stock(SQUID, tmp_path / "squid")
+    replace_in(folder / "stock.yml", "Flying squid (simulated)", "Pacific stock #2")
+    [warning] = warnings_of(cli, folder)
+    assert warning.startswith("stock.yml, line 1") and "quote" in warning
+
+
+@pytest.mark.parametrize("file", ["SMBassLS", "LobsterPEI", "BlueCrab", "lolgahi", "twelver"])
+def test_real_seasons_raise_no_false_alarm(cli, tmp_path, file):
+    names = {"obscat": "catch", "obseff": "effort"}
+    names |= {"Catch.Ind": "catch", "Effort.Hour.Soak": "effort"}
+    table = pd.read_csv(outside("depletion") / f"{file}.csv").rename(columns=names)
+    table[["effort", "catch"]].to_csv(tmp_path / "catch.csv", index=False)
+    edit_settings(tmp_path, name=file, model="depletion", years=[2000])
+    assert not warnings_of(cli, tmp_path)

@@ -1,6 +1,7 @@
 """A stock: its folder, and the steps that can be run on it."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,10 @@ import pandas as pd
 from .cache import book_root
 from .closing import close_year, recorded
 from .inputs import Folder, InputError, Problems, Settings, did_you_mean
+from .inputs.files import read_text
 from .inputs.folder import YAML_SUFFIXES, cut_notices, up_to
 from .inputs.settings import Locate, read_yaml
+from .inputs.yaml_file import cut_by_comments
 from .parallel import cluster
 from .results import Fit, Inputs, model_named
 from .storage import to_csv, write_files
@@ -84,9 +87,11 @@ class Stock:
         write_files(files)
         return list(files)
 
+    def _settings_file(self, year: int | None) -> Path:
+        return Folder(self.path).find("stock", year, YAML_SUFFIXES) or self.path / "stock.yml"
+
     def _settings(self, year: int | None) -> tuple[Settings, Locate]:
-        path = Folder(self.path).find("stock", year, YAML_SUFFIXES)
-        return read_yaml(path or self.path / "stock.yml", Settings)
+        return read_yaml(self._settings_file(year), Settings)
 
     def _awaits_fetch(self) -> bool:
         settings = self.settings
@@ -116,14 +121,17 @@ class Stock:
         notices = [
             sentence
             for frame in as_read.values()
-            for sentence in (*frame.attrs.get("converted", []), *frame.attrs.get("left_out", []))
+            for sentence in (*frame.attrs["converted"], *frame.attrs["left_out"])
         ]
         notices += cut_notices(as_read, tables, year, last)
-        warnings = [one for frame in as_read.values() for one in frame.attrs.get("warnings", [])]
+        warnings = [one for frame in as_read.values() for one in frame.attrs["warnings"]]
+        settings_file = self._settings_file(year)
+        warnings += cut_by_comments(read_text(settings_file), str(settings_file))
         return replace(
             inputs,
             as_read=as_read,
-            reading_notices=[folder.shorten(notice) for notice in notices],
+            # Without the vintage's folder, so that closing a year does not reword its report.
+            reading_notices=[re.sub(r"^\d{4}[/\\]", "", folder.shorten(one)) for one in notices],
             reading_warnings=[folder.shorten(warning) for warning in warnings],
         )
 

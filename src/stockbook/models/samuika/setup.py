@@ -111,11 +111,9 @@ def _notices(data: SquidData, a: Assumptions) -> list[str]:
             if years := ", ".join(map(str, data.years[column == 0])):
                 notices.append(f"The {kind} of {name} is zero in {years}.")
                 if kind == "catch" and a.catch_limit:
-                    notices[-1] += (
-                        f" That counts as a closed season, with a catch below {a.catch_limit:g} thousand t."
-                    )
+                    notices.append(f"Those seasons count as under {a.catch_limit:g} thousand t.")
                 else:
-                    notices[-1] += " A zero has no logarithm, so it is left out."
+                    notices.append("A zero has no logarithm, so it is left out.")
     return notices + [
         f"The regime shift in {year} lies outside the years of recruitment, and has no effect."
         for year in a.shifts
