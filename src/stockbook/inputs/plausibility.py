@@ -13,6 +13,10 @@ SCATTERS = 7
 ALWAYS_FAR = 200
 """However noisy the series, so that a slip of 1,000 times is found."""
 YEARS_APART, DAYS_APART = 5, 60
+ZERO_CATCH = (
+    "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
+    "caught, set catch_limit to the smallest catch that would have been recorded."
+)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from ...inputs.plausibility import (
+    ZERO_CATCH,
     Doubt,
     differ,
     each_series,
@@ -102,11 +103,7 @@ def _zero_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
             usual = level_nearby(series["tonnes"].to_numpy())
             telling[series.index[(series["tonnes"] == 0) & (usual > 5 * ROUNDING)]] = True
     if telling.any():
-        reason = (
-            "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
-            "caught, set catch_limit to the smallest catch that would have been recorded."
-        )
-        yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", reason)
+        yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", ZERO_CATCH)
 
 
 def doubts(inputs: Inputs) -> Iterator[Doubt]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...inputs.plausibility import Doubt, far_from_series, outside_range
+from ...inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
 from ...results import Inputs
 
 
@@ -18,8 +18,4 @@ def doubts(inputs: Inputs) -> Iterator[Doubt]:
     yield from far_from_series("index", index, "value", ["stock", "index"], factor=7)
     zeros = catch[catch["thousand_tonnes"] == 0]
     if len(zeros) and not inputs.assumptions.catch_limit:
-        reason = (
-            "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
-            "caught, set catch_limit to the smallest catch that would have been recorded."
-        )
-        yield Doubt("catch", zeros, "thousand_tonnes", reason)
+        yield Doubt("catch", zeros, "thousand_tonnes", ZERO_CATCH)
