@@ -67,9 +67,8 @@ class Report(Page):
                 fit.status
             ]
             self.note(heading, f"{fit.reason[0].upper()}{fit.reason[1:]}.", warning=True)
-        for warning in fit.warnings:
-            if warning not in fit.doubts:
-                self.note("Caution", warning, warning=True)
+        for caution in fit.cautions:
+            self.note("Caution", caution, warning=True)
         if settings.assumptions_note:
             self.note("About the assumptions", settings.assumptions_note)
         pdf = quote(f"{self._stock.path.resolve().name}-{fit.year}.pdf")
@@ -129,7 +128,6 @@ class Report(Page):
     def review(self, findings: Iterable[Finding] = ()) -> None:
         """The checklist, then the evidence for it."""
         fit, findings = self.fit, list(findings)
-        cautions = [warning for warning in fit.warnings if warning not in fit.doubts]
         plausible = Check(
             "Data are plausible",
             not fit.doubts,
@@ -138,8 +136,8 @@ class Report(Page):
         )
         first = Check(
             "Fit converged",
-            fit.status == "converged" and not cautions,
-            fit.reason or " ".join(cautions) or "converged",
+            fit.status == "converged" and not fit.cautions,
+            fit.reason or " ".join(fit.cautions) or "converged",
             (
                 "Read the warning at the top. Hold or drop what the data cannot determine, "
                 "or add data."

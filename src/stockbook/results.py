@@ -206,6 +206,11 @@ class Fit:
         values = self.series(quantity, group)["estimate"]
         return float(values.iloc[-1]) if len(values) else math.nan
 
+    @property
+    def cautions(self) -> list[str]:
+        """Those of the warnings that are about the fit, and not about the data."""
+        return [warning for warning in self.warnings if warning not in self.doubts]
+
     def advice_numbers(self) -> list[tuple[str, str, float]]:
         """The name, label and value of each figure of the advice, for a model that gives any."""
         return []

@@ -21,10 +21,6 @@ class MatrixFit(Fit):
     def calibrated(self) -> bool:
         return self.statistics["calibrated"]
 
-    @property
-    def exceeds_unfished(self) -> bool:
-        return self.last("growth_rate") > unfished_growth_rate(self.rates) + 1e-9
-
 
 def _given_fecundity(inputs: Inputs) -> np.ndarray | None:
     a: Assumptions = inputs.assumptions

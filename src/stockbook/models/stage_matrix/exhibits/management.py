@@ -31,7 +31,7 @@ _LEVERS = {
 def headline(fit: MatrixFit) -> str:
     rate = fit.last("growth_rate")
     text = f"The population growth rate is {number(rate, 3)}"
-    if fit.exceeds_unfished:
+    if fit.cautions:
         return f"{text}, which is not credible: do not advise on it."
     if rate >= 1:
         return f"{text}, so the stock does not decline."
