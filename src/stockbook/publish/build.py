@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -132,7 +133,15 @@ class _Build:
                     time.monotonic() - began,
                 )
 
-    def warn(self) -> None:
+    def _belongs(self, slot: Slot) -> bool:
+        """A stock whose inputs cannot be read keeps its last reports."""
+        return slot in self.keys or slot.stock in self.unreadable
+
+    def records(self) -> dict[Slot, dict[str, Any]]:
+        kept = filter(self._belongs, slots(self.root))
+        return {slot: record for slot in kept if (record := slot.read())}
+
+    def warn(self, records: dict[Slot, dict[str, Any]]) -> None:
         """Said at every build, whether or not the report had to be run."""
         doubts = (
             f"{one.slot.stock}: {doubt}" for one in self.wanted for doubt in one.inputs.doubts
@@ -140,7 +149,7 @@ class _Build:
         for doubt in dict.fromkeys(doubts):
             log.warning("Warning: %s", doubt)
         for one in self.wanted:
-            record = one.slot.read()
+            record = records.get(one.slot)
             if record and record["key"] == self.keys[one.slot] and record["card"].get("moved"):
                 log.warning(
                     "%s has moved since it was closed. %s", one.slot, record["card"]["moved"]
@@ -157,11 +166,10 @@ class _Build:
                 f"To keep it, run: stockbook close {stock} {year}"
             )
 
-    def publish(self, docx: bool) -> list[Path]:
+    def publish(self, records: dict[Slot, dict[str, Any]], docx: bool) -> list[Path]:
         for slot in slots(self.root):
-            if slot not in self.keys and slot.stock not in self.unreadable:
+            if not self._belongs(slot):
                 slot.remove()
-        records = {slot: record for slot in slots(self.root) if (record := slot.read())}
         stale = {}
         for slot in {*records, *self.failures}:
             if slot in self.failures:
@@ -201,9 +209,10 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
         run = _Build(root)
         run.survey(_targets(targets))
         run.run(scheduler)
-        run.warn()
+        records = run.records()
+        run.warn(records)
         try:
-            paths = run.publish(docx)
+            paths = run.publish(records, docx)
         except FitError as error:
             raise FitError(
                 "\n".join([*run.bad_input, *run.failures.values(), str(error)])
