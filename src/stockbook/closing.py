@@ -4,10 +4,10 @@ import json
 import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from .inputs import Folder, InputError
-from .inputs.files import read_text
-from .inputs.folder import CLOSED
+from .inputs.folder import CLOSED, read_closed
 from .results import Fit
 from .storage import write_files
 
@@ -65,18 +65,12 @@ def close_year(fit: Fit) -> list[Path]:
 
 def recorded(folder: Folder, year: int) -> list[KeyNumber] | None:
     """The numbers that a year was closed with, or None if it is open."""
-    path = folder.path / str(year) / CLOSED
-    if not path.is_file():
-        return None
-    try:
-        return [
-            KeyNumber(
-                one["name"], one["label"], None if one["value"] is None else 1.0 * one["value"]
-            )
-            for one in json.loads(read_text(path))["numbers"]
-        ]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: damaged ({error}); restore it from version control") from None
+    return read_closed(folder.path / str(year), "numbers", _key_number)
+
+
+def _key_number(saved: dict[str, Any]) -> KeyNumber:
+    value = None if saved["value"] is None else 1.0 * saved["value"]  # which refuses text
+    return KeyNumber(saved["name"], saved["label"], value)
 
 
 def moved(fit: Fit) -> list[str]:

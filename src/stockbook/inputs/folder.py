@@ -1,9 +1,10 @@
 """A stock's folder, and which of its files each year's assessment uses."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -24,6 +25,7 @@ _NOT_READ_BY_YEAR = (
     "closed",
     "estimates",
 )
+Part = TypeVar("Part")
 
 
 def all_files(folder: Path) -> list[Path]:
@@ -40,14 +42,20 @@ def _stem(name: str | Path) -> str:
     return Path(name).with_suffix("").as_posix().lower()
 
 
-def _closed_without(vintage: Path, name: str) -> bool:
-    """A closed year that had no such file must not take one that was added later."""
+def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list[Part] | None:
+    """One list in a closed year's record, with each item converted. None if the year is open."""
     if not (path := vintage / CLOSED).is_file():
-        return False
+        return None
     try:
-        return name.lower() not in map(_stem, json.loads(read_text(path))["files"])
+        return [convert(item) for item in json.loads(read_text(path))[key]]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: damaged ({error}); restore it from version control") from None
+
+
+def _closed_without(vintage: Path, name: str) -> bool:
+    """A closed year that had no such file must not take one that was added later."""
+    stems = read_closed(vintage, "files", _stem)
+    return stems is not None and name.lower() not in stems
 
 
 @dataclass(frozen=True)
