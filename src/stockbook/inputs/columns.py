@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from . import units
+
 
 @dataclass(frozen=True)
 class Column:
@@ -33,6 +35,10 @@ class Column:
     @property
     def numeric(self) -> bool:
         return self.kind not in ("year", "date", "label")
+
+    def converts_from(self, unit: units.Unit | None) -> bool:
+        """Whether the model needs a unit of the same kind, as kg is for tonnes."""
+        return bool(unit and self.unit and unit.dimension == units.named(self.unit).dimension)
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,7 @@ def from_titles(
     unplaced = []
     for given in dict.fromkeys(stated):
         unit = units.parse(given.text)
-        alike = [
-            column
-            for column in numeric
-            if unit and column.unit and units.named(column.unit).dimension == unit.dimension
-        ]
+        alike = [column for column in numeric if column.converts_from(unit)]
         if any_unit:
             # Above daily catches, "kg" is the unit of the catch and not of the mean weight.
             account.converted.append(

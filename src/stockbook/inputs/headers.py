@@ -108,7 +108,7 @@ def _column_named(name: str, table: Table) -> tuple[Column | None, str | None]:
                 return column, unit
     # A unit alone, such as 千トン, heads the one column that could be in it.
     if (alone := units.parse(name)) and not name.isdigit():
-        alike = [c for c in table.measured if c.unit and units.named(c.unit)[0] == alone.dimension]
+        alike = [column for column in table.measured if column.converts_from(alone)]
         # A catch in grams, or a body weight in tonnes, is another table under the wrong name.
         if len(alike) == 1 and 1e-6 <= alone.size / units.named(alike[0].unit or "").size <= 1e3:
             return alike[0], name

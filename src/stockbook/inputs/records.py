@@ -299,8 +299,7 @@ def _row_variable(row: Row, header: Header, table: Table) -> Heading:
     column, stated = table.measured[0], []
     for position, heading in enumerate(header.headings):
         _, bracketed = units.split(row.at(position))
-        unit = units.parse(bracketed or "")
-        fits = unit and column.unit and unit.dimension == units.named(column.unit).dimension
+        fits = column.converts_from(units.parse(bracketed or ""))
         if heading.role in ("column", "variable") and bracketed and fits:
             stated.append(Stated(bracketed, row.number))
     return Heading(unknown, "variable" if unknown else "column", column, stated=tuple(stated))
