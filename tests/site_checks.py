@@ -10,6 +10,18 @@ import pytest
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
+SHORT_TEMPLATE = """# %% tags=["parameters"]
+stock = ""
+year = 0
+
+# %%
+import stockbook
+
+report = stockbook.open_report(stock, year)
+report.opening("A headline.")
+report.prose("summary")
+report.changes()
+"""
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

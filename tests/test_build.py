@@ -14,26 +14,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from conftest import copy_stock, edit_settings, replace_in
-from site_checks import article, browser, pdf_pages, run, wake_charts, words
+from site_checks import SHORT_TEMPLATE, article, browser, pdf_pages, run, wake_charts, words
 
 import stockbook
 from stockbook import cache
 from stockbook.publish import plan
 
 NAME = "ズワイガニ <script>alert(1)</script> *a* $5 #1"
-TEMPLATE = """# %% tags=["parameters"]
-stock = ""
-year = 0
-
-# %%
-import stockbook
-
-report = stockbook.open_report(stock, year)
-report.opening("A headline.")
-report.prose("summary")
-report.changes()
-report.scenarios()
-"""
+TEMPLATE = SHORT_TEMPLATE + "report.scenarios()\n"
 
 
 def small_book(folder):

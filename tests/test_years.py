@@ -6,22 +6,9 @@ import shutil
 import pandas as pd
 import pytest
 from conftest import copy_stock, edit_settings, replace_in
-from site_checks import article, words
+from site_checks import SHORT_TEMPLATE, article, words
 
 import stockbook
-
-TEMPLATE = """# %% tags=["parameters"]
-stock = ""
-year = 0
-
-# %%
-import stockbook
-
-report = stockbook.open_report(stock, year)
-report.opening("A headline.")
-report.prose("summary")
-report.changes()
-"""
 
 
 @pytest.fixture
@@ -81,7 +68,7 @@ def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_pa
     book = stockbook.init(tmp_path / "book")
     shutil.rmtree(book / "data")
     squid = copy_stock("flying-squid-simulated", book / "data/squid", years=[2017], scenarios={})
-    (squid / "template.py").write_text(TEMPLATE)
+    (squid / "template.py").write_text(SHORT_TEMPLATE)
     (squid / "text").mkdir()
     (squid / "text/summary.md").write_text("The words of the first year.")
     monkeypatch.chdir(book)
