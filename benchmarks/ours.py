@@ -84,7 +84,7 @@ def advice() -> Result:
 def candidates(count: str = "200") -> Result:
     """One fit of each of the twelve shapes comes first, so that compiling is timed apart."""
     from stockbook.models.jasam import selection
-    from stockbook.parallel import as_finished, run_all
+    from stockbook.runtime.parallel import as_finished, run_all
 
     inputs = load("snow-crab")._inputs(2020)
     likes = {kind: selection.starting_fit(inputs, kind) for kind in selection.PROCESSES}

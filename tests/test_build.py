@@ -17,8 +17,8 @@ from conftest import copy_stock, edit_settings, replace_in
 from site_checks import SHORT_TEMPLATE, article, browser, pdf_pages, run, wake_charts, words
 
 import stockbook
-from stockbook import cache
 from stockbook.publish import plan
+from stockbook.runtime import cache
 
 NAME = "ズワイガニ <script>alert(1)</script> *a* $5 #1"
 TEMPLATE = SHORT_TEMPLATE + "report.scenarios()\n"

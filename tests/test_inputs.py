@@ -11,10 +11,10 @@ import pytest
 from conftest import ROOT, copy_stock, edit_settings, replace_in
 
 import stockbook
-from stockbook.cache import digest
 from stockbook.inputs import Column, InputError, Table, limits, read_table, values
 from stockbook.inputs.tables import YEAR
-from stockbook.storage import to_csv
+from stockbook.runtime.cache import digest
+from stockbook.runtime.storage import to_csv
 
 TABLE = Table(
     "t",

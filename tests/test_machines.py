@@ -12,13 +12,13 @@ import pytest
 from conftest import ROOT, copy_stock
 
 import stockbook
-from stockbook import cache
 from stockbook.models.samuika import messir
 from stockbook.publish import documents
 from stockbook.publish.notebooks import Executed
 from stockbook.publish.shelf import Slot
 from stockbook.publish.site import Site
-from stockbook.storage import write_files
+from stockbook.runtime import cache
+from stockbook.runtime.storage import write_files
 
 
 @pytest.fixture

@@ -16,10 +16,10 @@ import pytest
 from conftest import copy_stock, edit_settings
 
 import stockbook
-from stockbook import cache, parallel
 from stockbook.inputs import Folder
-from stockbook.ledger import resume
-from stockbook.storage import write_files
+from stockbook.runtime import cache, parallel
+from stockbook.runtime.ledger import resume
+from stockbook.runtime.storage import write_files
 
 
 def test_a_corrupt_cache_entry_is_reported_and_computed_again(tmp_path, monkeypatch, caplog):
@@ -146,10 +146,10 @@ def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(squid, clu
 
 
 def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, monkeypatch):
-    from stockbook.parallel import as_finished
-    from stockbook.parallel import cluster as on_cluster
     from stockbook.publish.notebooks import execute
     from stockbook.publish.plan import plan
+    from stockbook.runtime.parallel import as_finished
+    from stockbook.runtime.parallel import cluster as on_cluster
 
     book = stockbook.init(tmp_path / "book")
     job = plan(book, stockbook.load(book / "data/sand-lance"))[0].job(remote=True)

@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 from conftest import ROOT
 
-from stockbook.cache import digest
 from stockbook.inputs import InputError, read_table, values
 from stockbook.models.depletion import data as depletion
 from stockbook.models.jasam import data as jasam
 from stockbook.models.samuika import data as samuika
+from stockbook.runtime.cache import digest
 
 FAULTS = ROOT / "tests/faults"
 CRAB, SQUID, LANCE = ({t.name: t for t in model.TABLES} for model in (jasam, samuika, depletion))

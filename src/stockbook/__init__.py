@@ -4,10 +4,11 @@
 >>> fit = stockbook.load("snow-crab").fit(year=2020, cv_multiplier=1.5)
 """
 
-from .api import build, compare, fetch, init, open_report
-from .inputs import InputError
-from .results import Fit, FitError
-from .stock import Stock, load
+from stockbook.api import build, compare, fetch, init, open_report
+from stockbook.inputs import InputError
+from stockbook.runtime.errors import FitError
+from stockbook.stocks.fit import Fit
+from stockbook.stocks.stock import Stock, load
 
 __all__ = [
     "Fit",

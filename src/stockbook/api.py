@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .inputs import InputError
-from .results import Fit
-from .stock import load
-from .storage import write_files
+from stockbook.inputs import InputError
+from stockbook.runtime.storage import write_files
+from stockbook.stocks.fit import Fit
+from stockbook.stocks.stock import load
 
 if TYPE_CHECKING:
-    from .assessment import Report
-    from .report import Figure, Table
+    from stockbook.report import Figure, Table
+    from stockbook.report.report import Report
 
 
 def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> list[Path]:
@@ -23,7 +23,7 @@ def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> li
     A target is `STOCK` or `STOCK:YEAR`; with none, everything that is out of date runs. Raises
     InputError or FitError at the end if any stock had one, after publishing the others.
     """
-    from .publish.build import build
+    from stockbook.publish.build import build
 
     return build(targets, docx, scheduler)
 
@@ -32,7 +32,7 @@ def open_report(
     stock: str | Path, year: int | None = None, assumptions: Mapping[str, Any] | None = None
 ) -> "Report":
     """Fit a stock, and give a template the report to write in."""
-    from .assessment import Report
+    from stockbook.report.report import Report
 
     return Report(load(stock), year, assumptions or {})
 
@@ -40,7 +40,7 @@ def open_report(
 def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
     """A table of headline numbers and a chart of the series, for fits by name. The first is the
     base. There is no chart if every fit failed."""
-    from .report.comparison import overlay, scenario_table
+    from stockbook.report.comparison import overlay, scenario_table
 
     caption = "The fits side by side, without any that failed."
     return scenario_table(fits), overlay(caption, fits, next(iter(fits.values())))
@@ -51,14 +51,14 @@ def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
     found = load(stock)
     if not found.settings.fetch:
         raise InputError(f"{found.path / 'stock.yml'}: no 'fetch' key, so there is nothing to get")
-    from .models.samuika.messir import fetch
+    from stockbook.models.samuika.messir import fetch
 
     return fetch(found.path, None if source is None else Path(source))
 
 
 def init(directory: str | Path) -> Path:
     """Start a book from the templates and the example stocks. No file is overwritten."""
-    from .starter_book import files
+    from stockbook.publish.starter import files
 
     target = Path(directory)
     write_files(

@@ -8,17 +8,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import api
-from .cache import versions
-from .inputs import InputError, yaml_file
-from .parallel import cluster
-from .reading import account
-from .results import Fit, FitError, Inputs
-from .stock import load
-from .storage import to_csv, write_files
+from stockbook import api
+from stockbook.inputs import InputError, yaml_file
+from stockbook.runtime.cache import versions
+from stockbook.runtime.errors import FitError
+from stockbook.runtime.parallel import cluster
+from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.fit import Fit, Inputs
+from stockbook.stocks.reading import account
+from stockbook.stocks.stock import load
 
 if TYPE_CHECKING:
-    from .report import Figure, Table
+    from stockbook.report import Figure, Table
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 

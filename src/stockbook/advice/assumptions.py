@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..inputs import Assumptions
-from ..inputs.settings import Number, Whole
+from stockbook.inputs import Assumptions
+from stockbook.inputs.settings import Number, Whole
 
 
 class AdviceAssumptions(Assumptions):

@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..inference.restarts import jittered_start
-from ..models.state_space import Setup, StateSpaceFit
-from ..parallel import run_all
+from stockbook.inference.restarts import jittered_start
+from stockbook.runtime.parallel import run_all
+from stockbook.stocks.laplace_fit import Setup, StateSpaceFit
+
 from .residuals import predict, until
 from .retrospective import Retrospective
 

@@ -6,9 +6,9 @@ import pandas as pd
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from ..inference.laplace import TIGHT, evaluate
-from ..inference.optimise import Problem
-from ..inference.uncertainty import expand
+from stockbook.inference.laplace import TIGHT, evaluate
+from stockbook.inference.optimise import Problem
+from stockbook.inference.uncertainty import expand
 
 BURN_IN = 3  # years that the flat first states need before anything can be predicted
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ..inputs import InputError
-from ..models.state_space import StateSpaceFit
-from ..parallel import run_all
+from stockbook.inputs import InputError
+from stockbook.runtime.parallel import run_all
+from stockbook.stocks.laplace_fit import StateSpaceFit
 
 PEELS = 5
 

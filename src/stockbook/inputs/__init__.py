@@ -1,6 +1,7 @@
 """Reading and checking a stock's tables and its stock.yml."""
 
-from .errors import InputError, Problems, did_you_mean
+from stockbook.runtime.errors import InputError, Problems, did_you_mean
+
 from .folder import Folder, keep_lag
 from .settings import Assumptions, Settings
 from .tables import Column, Table, read_table, where

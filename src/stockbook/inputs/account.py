@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .errors import Problems
+from stockbook.runtime.errors import Problems
 
 
 @dataclass

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from stockbook.runtime.errors import InputError
+
 from . import limits
-from .errors import InputError
 from .grid import Grid, Row
 from .workbook import worksheets
 

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from .errors import InputError, Problems
+from stockbook.runtime.errors import InputError, Problems
+
 from .files import read_text
 from .tables import Table, read_table
 

@@ -7,9 +7,10 @@ from difflib import get_close_matches
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
+from stockbook.runtime.errors import InputError
+
 from . import limits, units, values
 from .columns import Column, Table
-from .errors import InputError
 from .grid import Row
 from .units import Stated
 from .values import Cell

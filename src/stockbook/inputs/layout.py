@@ -3,10 +3,11 @@
 from itertools import chain, islice
 from typing import NamedTuple
 
+from stockbook.runtime.errors import InputError
+
 from . import units, values
 from .account import Account
 from .columns import Table
-from .errors import InputError
 from .files import grids
 from .grid import Grid, Row
 from .headers import Certainty, Header, read_header

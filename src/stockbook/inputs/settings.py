@@ -14,8 +14,9 @@ from pydantic import (
     ValidationError,
 )
 
+from stockbook.runtime.errors import InputError, did_you_mean
+
 from . import limits, yaml_file
-from .errors import InputError, did_you_mean
 from .files import read_text
 from .japanese_text import join_lines
 

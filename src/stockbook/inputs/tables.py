@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.errors import InputError, did_you_mean
+
 from . import conversion, limits, units, values
 from .account import Account
 from .columns import YEAR, Column, Table
-from .errors import InputError, did_you_mean
 from .grid import Percentage
 from .headers import Header
 from .layout import find_table

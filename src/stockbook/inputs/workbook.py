@@ -8,8 +8,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stockbook.runtime.errors import InputError
+
 from . import limits
-from .errors import InputError
 from .grid import Covered, Grid, Percentage, Row
 from .values import Cell
 

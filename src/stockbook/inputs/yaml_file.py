@@ -8,8 +8,9 @@ from typing import Any
 
 import yaml
 
+from stockbook.runtime.errors import InputError
+
 from . import limits
-from .errors import InputError
 
 Lines = dict[tuple[Any, ...], int]
 TEXT_KEYS = [("name",), ("species",), ("data_note",), ("assumptions_note",)]

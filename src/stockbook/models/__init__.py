@@ -1,5 +1,6 @@
 """One package for each model: its data, likelihood, results and exhibits."""
 
-from .. import compiled, inference  # noqa: F401  (inference turns on float64)
+from stockbook import inference  # noqa: F401  (it turns on float64)
+from stockbook.runtime import compiled
 
 compiled.keep_on_disk()

@@ -10,12 +10,13 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ..cache import book_root
-from ..closing import recorded
-from ..inputs import InputError, Problems
-from ..parallel import as_finished, cluster
-from ..results import FitError
-from ..stock import Stock, is_stock, load
+from stockbook.inputs import InputError, Problems
+from stockbook.runtime.cache import book_root
+from stockbook.runtime.errors import FitError
+from stockbook.runtime.parallel import as_finished, cluster
+from stockbook.stocks.closing import recorded
+from stockbook.stocks.stock import Stock, is_stock, load
+
 from . import tutorial
 from .notebooks import execute
 from .plan import Planned, close_last_year, plan, remember

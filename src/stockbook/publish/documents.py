@@ -12,7 +12,7 @@ import typst
 import vl_convert
 from bs4 import BeautifulSoup
 
-from ..report.exhibits import FONT, register_font
+from stockbook.report.exhibits import FONT, register_font
 
 STATIC = Path(__file__).parent / "static"
 MOST_COLUMNS = 12

@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import Any
 from urllib.parse import quote
 
-from ..report.page import raw_html
+from stockbook.report.page import raw_html
+
 from .shelf import Slot
 
 

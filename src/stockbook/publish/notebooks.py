@@ -19,9 +19,9 @@ from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
-from .. import cache
-from ..report.page import LABEL, MIME
-from ..storage import write_files
+from stockbook.report.page import LABEL, MIME
+from stockbook.runtime import cache
+from stockbook.runtime.storage import write_files
 
 
 class NotebookError(Exception):

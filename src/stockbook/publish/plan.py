@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from .. import cache
-from ..inputs import Folder
-from ..inputs.files import read_text
-from ..inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
-from ..results import Inputs
-from ..stock import Stock
-from ..storage import write_files
+from stockbook.inputs import Folder
+from stockbook.inputs.files import read_text
+from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
+from stockbook.runtime import cache
+from stockbook.runtime.storage import write_files
+from stockbook.stocks.fit import Inputs
+from stockbook.stocks.stock import Stock
+
 from .notebooks import Job
 from .shelf import Slot
 
 log = logging.getLogger("stockbook")
 _LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
-_SHARED_CODE = ("*.py", "[!mp]*/*.py", "models/*.py", "publish/notebooks.py")
+_SHARED_CODE = ("*.py", "[!mp]*/*.py", "models/__init__.py", "publish/notebooks.py")
 
 
 @dataclass(frozen=True)

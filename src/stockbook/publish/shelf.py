@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..cache import digest
-from ..storage import in_use, write_files
+from stockbook.runtime.cache import digest
+from stockbook.runtime.storage import in_use, write_files
+
 from .notebooks import Executed
 
 log = logging.getLogger("stockbook")

@@ -13,10 +13,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .. import cache
-from ..parallel import run_all
-from ..results import FitError
-from ..storage import in_use, may_be_open, write_files
+from stockbook.runtime import cache
+from stockbook.runtime.errors import FitError
+from stockbook.runtime.parallel import run_all
+from stockbook.runtime.storage import in_use, may_be_open, write_files
+
 from . import front_page, tutorial
 from .shelf import Slot
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import vl_convert
 
-from ..report.exhibits import FONT
+from stockbook.report.exhibits import FONT
 
 STATIC = Path(__file__).parent / "static"
 

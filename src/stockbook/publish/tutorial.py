@@ -7,9 +7,10 @@ from pathlib import Path
 import jupytext
 import nbformat
 
-from ..cache import digest
-from ..inputs.files import read_text
-from ..storage import write_files
+from stockbook.inputs.files import read_text
+from stockbook.runtime.cache import digest
+from stockbook.runtime.storage import write_files
+
 from .notebooks import NotebookError, run
 from .shelf import Slot
 

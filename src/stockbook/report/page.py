@@ -8,7 +8,8 @@ from typing import Any
 
 from IPython.display import display
 
-from ..storage import to_csv
+from stockbook.runtime.storage import to_csv
+
 from .exhibits import Figure, Table
 from .words import plain
 

@@ -17,7 +17,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 
-from ..inputs.japanese_text import is_cjk, line_joint
+from stockbook.inputs.japanese_text import is_cjk, line_joint
 
 # The parts of MyST that can neither read a file of text nor pass HTML on. Others are shown as text.
 _ROLES = {"sub", "sup", "subscript", "superscript", "math", "eq", "doc"}

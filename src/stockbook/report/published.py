@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ..inputs import Column, Table, read_table
-from ..inputs.tables import YEAR
-from ..results import Fit
+from stockbook.inputs import Column, Table, read_table
+from stockbook.inputs.tables import YEAR
+from stockbook.stocks.fit import Fit
 
 
 def comparison_table(fit: Fit, name: str, *columns: Column) -> pd.DataFrame | None:

@@ -1,6 +1,7 @@
 """Depletion within a season: DeLury's, Phiri's and Hanyu's integrated length-structured model."""
 
-from ...results import Inputs
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts

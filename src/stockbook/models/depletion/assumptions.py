@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ... import inputs
-from ...inputs import values
-from ...inputs.settings import Number, OrNone, Positive, Whole
+from stockbook import inputs
+from stockbook.inputs import values
+from stockbook.inputs.settings import Number, OrNone, Positive, Whole
 
 EVERY_FLEET = "*"
 

@@ -13,7 +13,8 @@ from jax.nn import log_sigmoid, sigmoid
 from scipy import stats
 from scipy.special import logit
 
-from ...inference.state_space import Named, normal_log_density
+from stockbook.inference.state_space import Named, normal_log_density
+
 from .data import Season
 from .integrated import LARGEST_STOCK
 

@@ -7,10 +7,11 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from ...inputs import Column, InputError, Problems, Table, did_you_mean, where
-from ...inputs.tables import YEAR
-from ...inputs.values import fold
-from ...results import Inputs
+from stockbook.inputs import Column, InputError, Problems, Table, did_you_mean, where
+from stockbook.inputs.tables import YEAR
+from stockbook.inputs.values import fold
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import EVERY_FLEET, Assumptions
 
 LENGTHS = np.arange(5.0, 120, 10)  # mm, the middles of the 12 classes

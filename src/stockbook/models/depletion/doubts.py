@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...inputs import units
-from ...inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
-from ...results import Inputs
+from stockbook.inputs import units
+from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
+from stockbook.stocks.fit import Inputs
 
 GRAMS_PER_CUBIC_MM = 2e-7, 1e-4
 """Weight over length cubed, from a thread-like larva to a deep fish. Sand lance have 0.000003."""

@@ -9,10 +9,11 @@ import jax
 import numpy as np
 from scipy.special import expit, ndtri
 
-from ...cache import digest
-from ...inference import mcmc
-from ...parallel import run_all
-from ...results import information_criteria
+from stockbook.inference import mcmc
+from stockbook.runtime.cache import digest
+from stockbook.runtime.parallel import run_all
+from stockbook.stocks.fit import information_criteria
+
 from . import conventional
 from .assumptions import LengthWeight
 from .conventional import Conventional, Removals

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...cache import cached
-from ...inputs import InputError, where
-from ...results import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+from stockbook.inputs import InputError, where
+from stockbook.runtime.cache import cached
+from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+
 from .assumptions import Assumptions, LengthWeight
 from .data import Season, arrange
 from .doubts import look_like_cm

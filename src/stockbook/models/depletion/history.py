@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.signal import find_peaks
 from scipy.stats import spearmanr
 
-from ...advice.curves import SHAPES, Curve
+from stockbook.advice.curves import SHAPES, Curve
 
 FEWEST_YEARS = 5
 

@@ -13,7 +13,8 @@ import numpy as np
 from jax import Array, lax
 from jax.nn import log_sigmoid, sigmoid
 
-from ...inference.state_space import Named, Shapes, normal_log_density, size, unpack
+from stockbook.inference.state_space import Named, Shapes, normal_log_density, size, unpack
+
 from . import schools
 from .data import LENGTHS
 from .weights import OKU_PER_KG_AT_1G

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...cache import digest
-from ...ledger import Record, resume
-from ...results import Inputs
-from ...storage import to_csv, write_files
+from stockbook.runtime.cache import digest
+from stockbook.runtime.ledger import Record, resume
+from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.fit import Inputs
+
 from . import simulator
 from .data import arrange
 from .estimate import ABUNDANCES, Effort, estimate

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, softmax
 
-from ...inputs import Assumptions
-from ...inputs.settings import Whole, Year
+from stockbook.inputs import Assumptions
+from stockbook.inputs.settings import Whole, Year
+
 from .assumptions import LengthWeight
 from .data import LENGTHS
 from .integrated import LN9, bucket_sd

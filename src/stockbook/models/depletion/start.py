@@ -5,8 +5,9 @@ from dataclasses import replace
 import jax
 import numpy as np
 
-from ...inference.mcmc import climb, value_and_slope
-from ...inference.state_space import Named, pack, size, unpack
+from stockbook.inference.mcmc import climb, value_and_slope
+from stockbook.inference.state_space import Named, pack, size, unpack
+
 from . import schools
 from .assumptions import LengthWeight
 from .data import LENGTHS, Season

@@ -1,6 +1,7 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
-from ...results import Inputs
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts

@@ -6,14 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...advice import per_recruit
-from ...advice.curves import Curve
-from ...advice.forecast import Outlook
-from ...advice.population import Start
-from ...advice.recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve
-from ...advice.reference_points import ReferencePoints, highest_m, stochastic_msy
-from ...cache import cached
-from ...results import FitError
+from stockbook.advice import per_recruit
+from stockbook.advice.curves import Curve
+from stockbook.advice.forecast import Outlook
+from stockbook.advice.population import Start
+from stockbook.advice.recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve
+from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
+from stockbook.runtime.cache import cached
+from stockbook.runtime.errors import FitError
+
 from .classes import SPAWNER
 from .fitted import CrabFit
 from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, numbers_after

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ... import inputs
-from ...advice.assumptions import AdviceAssumptions
-from ...inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from stockbook import inputs
+from stockbook.advice.assumptions import AdviceAssumptions
+from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 
 Tying = Literal["rho1=rho2", "rho1=rho3", "rho2=rho3", "equal", "free"]
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...inputs import Column, Problems, Table, keep_lag, where
-from ...inputs.tables import YEAR
-from ...inputs.values import fold
+from stockbook.inputs import Column, Problems, Table, keep_lag, where
+from stockbook.inputs.tables import YEAR
+from stockbook.inputs.values import fold
+
 from .classes import CLASSES, FISHED_NAMES, NAMES
 
 FEWEST_YEARS = 5

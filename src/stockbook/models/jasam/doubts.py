@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from ...inputs.plausibility import (
+from stockbook.inputs.plausibility import (
     ZERO_CATCH,
     Doubt,
     differ,
@@ -16,7 +16,8 @@ from ...inputs.plausibility import (
     level_nearby,
     outside_range,
 )
-from ...results import Inputs
+from stockbook.stocks.fit import Inputs
+
 from .classes import CLASSES, FISHED_NAMES
 from .likelihood import EFFICIENCY_MEAN
 

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...results import Inputs
-from ..state_space import StateSpaceFit
+from stockbook.stocks.fit import Inputs
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
 from .classes import FEMALE, FISHED
 from .data import CrabData, arrange
 from .setup import SEXES, prepare

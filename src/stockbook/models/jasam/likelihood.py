@@ -13,7 +13,8 @@ from jax import Array, lax
 from jax.scipy.linalg import block_diag
 from jax.scipy.special import log_ndtr, logit
 
-from ...inference.state_space import Named, Shapes, StateSpace, elementwise, pack
+from stockbook.inference.state_space import Named, Shapes, StateSpace, elementwise, pack
+
 from .classes import (
     FEMALE,
     FISHED,

@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
-from ...advice.population import Season
+from stockbook.advice.population import Season
+
 from .classes import FEMALE, FISHED, GROUP_OF, INSTAR, MATURE, MOLTING_INSTARS, RECRUIT, SPAWNER
 from .fitted import CrabFit
 from .likelihood import molt

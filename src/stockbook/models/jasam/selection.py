@@ -7,11 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...diagnostics.retrospective import Retrospective
-from ...inference.optimise import Optimum
-from ...ledger import Record
-from ...results import Inputs
-from ..selection import Search, rank, score
+from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.inference.optimise import Optimum
+from stockbook.runtime.ledger import Record
+from stockbook.stocks.fit import Inputs
+from stockbook.stocks.search import Search, rank, score
+
 from .fitted import CrabFit
 from .population import biomass_two_years_on
 from .setup import TYINGS, prepare

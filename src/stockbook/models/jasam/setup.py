@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from ...inference.parameters import Parameter, Parameters, log_sd, proportion
-from ...results import Headline, Inputs
-from ..state_space import Quantity, Series, Setup, make_problem
+from stockbook.inference.parameters import Parameter, Parameters, log_sd, proportion
+from stockbook.stocks.fit import Headline, Inputs
+from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+
 from .assumptions import Assumptions
 from .classes import (
     FISHED,

@@ -1,6 +1,7 @@
 """SAMUIKA: a state-space model of several stocks of an annual species (Nishijima et al. 2021)."""
 
-from ...results import Inputs
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts

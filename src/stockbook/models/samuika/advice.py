@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ...advice.curves import SHAPES, Curve
-from ...advice.forecast import JUDGED_AFTER, Outlook
-from ...advice.population import Season, Start
-from ...advice.reference_points import reference_points
+from stockbook.advice.curves import SHAPES, Curve
+from stockbook.advice.forecast import JUDGED_AFTER, Outlook
+from stockbook.advice.population import Season, Start
+from stockbook.advice.reference_points import reference_points
+
 from .fitted import SquidFit
 from .likelihood import share_caught
 

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ...advice.assumptions import AdviceAssumptions
-from ...inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from stockbook.advice.assumptions import AdviceAssumptions
+from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 
 
 def _rising(years: tuple[int, ...]) -> tuple[int, ...]:

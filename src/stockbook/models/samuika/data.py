@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...inputs import Column, Problems, Table, did_you_mean, keep_lag, where
-from ...inputs.tables import YEAR
-from ...inputs.values import fold
+from stockbook.inputs import Column, Problems, Table, did_you_mean, keep_lag, where
+from stockbook.inputs.tables import YEAR
+from stockbook.inputs.values import fold
 
 FEWEST_YEARS = 8
 _STOCK = Column("stock", "label", key=True, also=("系群", "系群名"))

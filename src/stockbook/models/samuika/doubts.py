@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
-from ...results import Inputs
+from stockbook.inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
+from stockbook.stocks.fit import Inputs
 
 
 def doubts(inputs: Inputs) -> Iterator[Doubt]:

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...advice.curves import Curve
-from ...inference.state_space import unpack
-from ...results import FitError, Inputs
-from ..state_space import StateSpaceFit
+from stockbook.advice.curves import Curve
+from stockbook.inference.state_space import unpack
+from stockbook.runtime.errors import FitError
+from stockbook.stocks.fit import Inputs
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
 from .data import SquidData, arrange
 from .likelihood import Samuika
 from .setup import prepare, regime_by_year

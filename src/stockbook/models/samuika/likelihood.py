@@ -11,9 +11,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ...advice.curves import SHAPES
-from ...inference.riccati import product
-from ...inference.state_space import Named, Shapes, StateSpace
+from stockbook.advice.curves import SHAPES
+from stockbook.inference.riccati import product
+from stockbook.inference.state_space import Named, Shapes, StateSpace
 
 
 def share_caught(f: Any, m: Any, equation: str, xp: Any = jnp) -> Any:

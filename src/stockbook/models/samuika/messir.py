@@ -12,9 +12,9 @@ from urllib.request import urlopen
 
 import pandas as pd
 
-from ...inputs import InputError, limits
-from ...inputs.files import read_bytes
-from ...storage import to_csv, write_files
+from stockbook.inputs import InputError, limits
+from stockbook.inputs.files import read_bytes
+from stockbook.runtime.storage import to_csv, write_files
 
 COMMIT = "94bbea23cc58195a4e626b15a0e925f5f39841ae"
 URL = f"https://raw.githubusercontent.com/ShotaNishijima/messir/{COMMIT}/inst/csv"

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...cache import cached
-from ...inference.optimise import Optimum, optimise
-from ...inputs import InputError
-from ...ledger import Record
-from ...parallel import run_all
-from ...results import Inputs
-from ..selection import Search, rank, score
+from stockbook.inference.optimise import Optimum, optimise
+from stockbook.inputs import InputError
+from stockbook.runtime.cache import cached
+from stockbook.runtime.ledger import Record
+from stockbook.runtime.parallel import run_all
+from stockbook.stocks.fit import Inputs
+from stockbook.stocks.search import Search, rank, score
+
 from .data import SquidData, arrange
 from .setup import prepare, regime_name
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...advice.curves import SHAPES
-from ...inference.parameters import Parameter, Parameters, log_sd
-from ...results import Headline, Inputs
-from ..state_space import Quantity, Series, Setup, make_problem
+from stockbook.advice.curves import SHAPES
+from stockbook.inference.parameters import Parameter, Parameters, log_sd
+from stockbook.stocks.fit import Headline, Inputs
+from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+
 from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .likelihood import Samuika, share_caught

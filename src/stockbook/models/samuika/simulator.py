@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ...inputs import Assumptions
-from ...inputs.settings import Number, Period, Positive, Whole, Year
+from stockbook.inputs import Assumptions
+from stockbook.inputs.settings import Number, Period, Positive, Whole, Year
+
 from .likelihood import share_caught
 
 

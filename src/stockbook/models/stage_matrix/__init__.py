@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...inputs import Table
-from ...results import Inputs
+from stockbook.inputs import Table
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import Assumptions
 from .doubts import doubts
 from .fitted import check, fit

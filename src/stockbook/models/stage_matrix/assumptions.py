@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ... import inputs
-from ...inputs.settings import Amount, Number, OrNone, Positive, Share
+from stockbook import inputs
+from stockbook.inputs.settings import Amount, Number, OrNone, Positive, Share
 
 Survival = Annotated[Number, Field(gt=0, le=1)]
 Fraction = Annotated[Number, Field(gt=0, lt=1)]

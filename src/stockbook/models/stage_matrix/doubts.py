@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...inputs.plausibility import AssumptionDoubt
-from ...results import Inputs
+from stockbook.inputs.plausibility import AssumptionDoubt
+from stockbook.stocks.fit import Inputs
+
 from .assumptions import Assumptions
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...results import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+
 from .assumptions import Assumptions
 from .calibration import calibrate
 from .life_history import SPAWNERS, STAGES, clutch_sizes

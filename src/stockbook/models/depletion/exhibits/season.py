@@ -6,14 +6,15 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from ....inputs import InputError
-from ....report import Figure, Table, number, percent
-from ....report.charts import layer, level, plot
-from ....report.checklist import Check, Finding
-from ....report.exhibits import facts
-from ....report.page import Page
-from ....report.published import truth
-from ....report.words import DASH, chance, interval
+from stockbook.inputs import InputError
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.checklist import Check, Finding
+from stockbook.report.exhibits import facts
+from stockbook.report.page import Page
+from stockbook.report.published import truth
+from stockbook.report.words import DASH, chance, interval
+
 from ..conventional import cpue_trend, removals
 from ..estimate import DIVERGENT, EFFECTIVE, R_HAT, SHORT_SEASON
 from ..fitted import SeasonFit

@@ -4,11 +4,12 @@ import json
 
 import pandas as pd
 
-from ....inputs import InputError
-from ....report import Table, number, percent, plain
-from ....report.page import Page
-from ....report.published import comparison_table, labels, numbers
-from ....results import Fit
+from stockbook.inputs import InputError
+from stockbook.report import Table, number, percent, plain
+from stockbook.report.page import Page
+from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.stocks.fit import Fit
+
 from ..simulation_study import design_hash
 from ..simulator import FEW_RECRUITS, SCENARIOS
 from .season import METHODS

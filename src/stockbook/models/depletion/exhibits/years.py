@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ....report import Figure, Table, number, percent
-from ....report.charts import layer, level, plot
-from ....report.checklist import Check, Finding
-from ....report.page import Page
-from ....report.words import listed
-from ....results import Fit
-from ....stock import Stock
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.checklist import Check, Finding
+from stockbook.report.page import Page
+from stockbook.report.words import listed
+from stockbook.stocks.fit import Fit
+from stockbook.stocks.stock import Stock
+
 from ..history import (
     FEWEST_YEARS,
     correlation,

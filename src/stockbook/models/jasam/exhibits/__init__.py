@@ -1,6 +1,7 @@
 """What the snow crab template calls."""
 
-from ....diagnostics.review import Review
+from stockbook.report.review import Review
+
 from .comparisons import compare_with_agency, msy_table, parameter_table
 from .fishery import (
     catch_number_figure,

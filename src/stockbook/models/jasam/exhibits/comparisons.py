@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ....inputs.tables import YEAR
-from ....report import Figure, Table, number, percent
-from ....report.charts import layer, plot
-from ....report.exhibits import across_years
-from ....report.page import Page
-from ....report.published import comparison_table, labels, numbers
-from ....report.words import span
+from stockbook.inputs.tables import YEAR
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import across_years
+from stockbook.report.page import Page
+from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.report.words import span
+
 from ..advice import Advice
 from ..classes import SPAWNER
 from ..fitted import CrabFit

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ....report import Figure, Table, number, plain, standing
-from ....report.charts import layer, plot
-from ....report.exhibits import across_years
-from ....report.words import span
+from stockbook.report import Figure, Table, number, plain, standing
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import across_years
+from stockbook.report.words import span
+
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
 from ..fitted import CrabFit
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ....advice import per_recruit
-from ....advice.exhibits import Advised, amount, kobe
-from ....advice.forecast import ABC_AFTER
-from ....report import Figure, Table, number, percent, standing, trend
-from ....report.charts import layer, level, plot
-from ....report.exhibits import facts
-from ....report.words import DASH, span
+from stockbook.advice import per_recruit
+from stockbook.advice.forecast import ABC_AFTER
+from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report.advice import Advised, amount, kobe
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.exhibits import facts
+from stockbook.report.words import DASH, span
+
 from ..advice import Advice
 from ..classes import FEMALE, FISHED, FISHING_GROUPS, LABELS, MATURE, SPAWNER
 from ..fitted import CrabFit

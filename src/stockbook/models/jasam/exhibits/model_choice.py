@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ....report import Table, plain
-from ....report.page import Page
-from ....report.published import comparison_table, labels, numbers
-from ...selection import Search
+from stockbook.report import Table, plain
+from stockbook.report.page import Page
+from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.stocks.search import Search
+
 from ..classes import SPAWNER
 from ..fitted import CrabFit
 from ..fitted import fit as fit_inputs

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ....diagnostics.retrospective import Retrospective
-from ....diagnostics.review import retrospective_figure
-from ....report import Figure, Table, number, percent, standing, trend
-from ....report.charts import layer, level, plot
-from ....report.exhibits import across_years
-from ....report.words import interval, listed, span
-from ...state_space import StateSpaceFit
+from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.exhibits import across_years
+from stockbook.report.review import retrospective_figure
+from stockbook.report.words import interval, listed, span
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
 from ..classes import FEMALE, FISHED, FISHING_GROUPS, MOLTING_INSTARS, NAMES, SPAWNER
 from ..fitted import CrabFit
 from ..likelihood import EFFICIENCY_MEAN, log_catch_efficiency

@@ -1,6 +1,7 @@
 """What the flying squid template calls."""
 
-from ....diagnostics.review import Review
+from stockbook.report.review import Review
+
 from .management import advice_figures, cautions, forecasts, headline, summary_table
 from .model_choice import bootstrap, model_selection, no_regime_comparison
 from .status import (

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ....advice.exhibits import Advised
-from ....report import Table, number, percent, plain
-from ....report.exhibits import facts
-from ....report.page import Page
+from stockbook.report import Table, number, percent, plain
+from stockbook.report.advice import Advised
+from stockbook.report.exhibits import facts
+from stockbook.report.page import Page
+
 from ..advice import outlook, scale_is_known
 from ..fitted import SquidFit
 

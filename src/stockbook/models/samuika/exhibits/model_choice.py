@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....diagnostics.refits import self_test
-from ....diagnostics.review import self_test_figure
-from ....report import Figure, Table, number, plain
-from ....report.comparison import overlay
-from ....report.page import Page
+from stockbook.diagnostics.refits import self_test
+from stockbook.report import Figure, Table, number, plain
+from stockbook.report.comparison import overlay
+from stockbook.report.page import Page
+from stockbook.report.review import self_test_figure
+
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..fitted import fit as fit_inputs

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ....advice.exhibits import kobe
-from ....report import Figure, Table, number, percent, plain
-from ....report.charts import Layer, layer, plot
-from ....report.published import truth
-from ....report.words import interval, listed, span
+from stockbook.report import Figure, Table, number, percent, plain
+from stockbook.report.advice import kobe
+from stockbook.report.charts import Layer, layer, plot
+from stockbook.report.published import truth
+from stockbook.report.words import interval, listed, span
+
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..setup import regime_name

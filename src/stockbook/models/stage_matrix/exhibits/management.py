@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ....report import Figure, Table, number, percent
-from ....report.charts import Layer, layer, level, plot
-from ....report.exhibits import facts
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import Layer, layer, level, plot
+from stockbook.report.exhibits import facts
+
 from ..calibration import seasonal
 from ..fitted import MatrixFit
 from ..life_history import popes_population, share_landed

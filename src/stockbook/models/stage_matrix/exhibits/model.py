@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ....report import Figure, Table, number, percent
-from ....report.charts import Layer, layer, plot
-from ....report.checklist import Check, Finding
-from ....report.page import Page
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import Layer, layer, plot
+from stockbook.report.checklist import Check, Finding
+from stockbook.report.page import Page
+
 from ..assumptions import Assumptions, Targets
 from ..calibration import across_rounding, results
 from ..fitted import MatrixFit

@@ -19,8 +19,7 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from .cache import code_hash
-from .inputs import InputError
-from .results import FitError
+from .errors import FitError, InputError
 
 WORKER_WAIT = 60
 """Seconds that a scheduler may be without any worker."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from .inputs import InputError
+from .errors import InputError
 from .parallel import as_finished
 
 Record = dict[str, Any]

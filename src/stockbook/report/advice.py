@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..report import Figure, Table, number, percent
-from ..report.charts import Layer, layer, plot
-from ..report.exhibits import across_years, facts
-from ..report.words import DASH, chance
-from .forecast import ABC_AFTER, BETAS, JUDGED_AFTER, Outlook
-from .population import Trajectories
+from stockbook.advice.forecast import ABC_AFTER, BETAS, JUDGED_AFTER, Outlook
+from stockbook.advice.population import Trajectories
+
+from . import Figure, Table, number, percent
+from .charts import Layer, layer, plot
+from .exhibits import across_years, facts
+from .words import DASH, chance
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
 

@@ -1,6 +1,6 @@
 """The files that `stockbook init` copies."""
 
-from .cache import PACKAGE
+from stockbook.runtime.cache import PACKAGE
 
 GITIGNORE = """\
 /_build/

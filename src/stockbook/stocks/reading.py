@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from .inputs import Table
-from .inputs.folder import TABLE_SUFFIXES
-from .results import Inputs
+from stockbook.inputs import Table
+from stockbook.inputs.folder import TABLE_SUFFIXES
+
+from .fit import Inputs
 
 SPREADSHEETS = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".ods")
 OURS = ("truth", "estimates")

@@ -1,4 +1,4 @@
-"""Errors in what users give us."""
+"""The two errors that users are told of in words, with no traceback."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -20,6 +20,13 @@ class InputError(Exception):
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback."""
+        return str(self).splitlines()
+
+
+class FitError(Exception):
+    """A fit or a notebook failed, so its numbers must not be used."""
+
+    def _render_traceback_(self) -> list[str]:
         return str(self).splitlines()
 
 

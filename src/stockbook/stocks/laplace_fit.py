@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
-from ..cache import cached, digest
-from ..inference.optimise import Optimum, Problem, optimise
-from ..inference.parameters import Parameters
-from ..inference.restarts import optimise_with_restarts
-from ..inference.state_space import Data, StateSpace
-from ..inference.uncertainty import Estimate, derived_estimates, expand, parameter_estimates
-from ..results import Fit, Headline, Inputs, information_criteria
+from stockbook.inference.optimise import Optimum, Problem, optimise
+from stockbook.inference.parameters import Parameters
+from stockbook.inference.restarts import optimise_with_restarts
+from stockbook.inference.state_space import Data, StateSpace
+from stockbook.inference.uncertainty import Estimate, derived_estimates, expand, parameter_estimates
+from stockbook.runtime.cache import cached, digest
+
+from .fit import Fit, Headline, Inputs, information_criteria
 
 YEARS_ROUNDED_TO = 8  # so that neighbouring years share one compilation
 

@@ -8,16 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from .cache import book_root
+from stockbook.inputs import Folder, InputError, Problems, Settings, did_you_mean
+from stockbook.inputs.files import read_text
+from stockbook.inputs.folder import YAML_SUFFIXES, cut_notices, up_to
+from stockbook.inputs.settings import Locate, read_yaml
+from stockbook.inputs.yaml_file import cut_by_comments
+from stockbook.runtime.cache import book_root
+from stockbook.runtime.parallel import cluster
+from stockbook.runtime.storage import to_csv, write_files
+
 from .closing import close_year, recorded
-from .inputs import Folder, InputError, Problems, Settings, did_you_mean
-from .inputs.files import read_text
-from .inputs.folder import YAML_SUFFIXES, cut_notices, up_to
-from .inputs.settings import Locate, read_yaml
-from .inputs.yaml_file import cut_by_comments
-from .parallel import cluster
-from .results import Fit, Inputs, model_named
-from .storage import to_csv, write_files
+from .fit import Fit, Inputs, model_named
 
 
 @dataclass(frozen=True)

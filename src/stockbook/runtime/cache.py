@@ -20,7 +20,7 @@ from pydantic import BaseModel
 
 from .storage import write_files
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
 log = logging.getLogger("stockbook")
 Result = TypeVar("Result")

@@ -7,16 +7,17 @@ from urllib.parse import quote
 
 import pandas as pd
 
+from stockbook.inputs.files import read_text
+from stockbook.stocks.closing import moved
+from stockbook.stocks.stock import Stock
+
+from . import Table, plain
+from . import comparison as compare
 from .changes import past_assessments, show_changes
-from .closing import moved
-from .inputs.files import read_text
-from .report import Table, plain
-from .report import comparison as compare
-from .report.checklist import Check, Finding, checklist
-from .report.exhibits import facts
-from .report.page import Page, raw_html
-from .report.prose import as_markdown
-from .stock import Stock
+from .checklist import Check, Finding, checklist
+from .exhibits import facts
+from .page import Page, raw_html
+from .prose import as_markdown
 
 DATA_KINDS = {
     "observed": "Observed data",

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..cache import digest
-from ..inference.optimise import Optimum, optimise
-from ..inputs import InputError
-from ..ledger import Record, resume
-from ..results import Inputs
-from ..storage import to_csv, write_files
-from .state_space import Setup
+from stockbook.inference.optimise import Optimum, optimise
+from stockbook.inputs import InputError
+from stockbook.runtime.cache import digest
+from stockbook.runtime.ledger import Record, resume
+from stockbook.runtime.storage import to_csv, write_files
+
+from .fit import Inputs
+from .laplace_fit import Setup
 
 
 def score(prepare: Callable[[], Setup], like: Optimum | None = None) -> Record:

@@ -6,10 +6,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from .inputs import Folder, InputError
-from .inputs.folder import CLOSED, read_closed
-from .results import Fit
-from .storage import write_files
+from stockbook.inputs import Folder, InputError
+from stockbook.inputs.folder import CLOSED, read_closed
+from stockbook.runtime.storage import write_files
+
+from .fit import Fit
 
 SAME = 5e-4
 """The relative change that counts as none: optimisers on two machines differ by less."""

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..cache import cached
-from ..models.state_space import StateSpaceFit
-from ..report import Figure, Table, number, percent
-from ..report.charts import layer, level, plot
-from ..report.checklist import Check, Finding
-from ..report.words import listed
-from . import refits
-from .residuals import TESTS, one_step_ahead, residual_tests
-from .retrospective import Retrospective
+from stockbook.diagnostics import refits
+from stockbook.diagnostics.residuals import TESTS, one_step_ahead, residual_tests
+from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.runtime.cache import cached
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
+from . import Figure, Table, number, percent
+from .charts import layer, level, plot
+from .checklist import Check, Finding
+from .words import listed
 
 LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
 TOLERANCE, MOVED = 0.01, 0.2

@@ -12,21 +12,15 @@ from typing import Any, NamedTuple, Protocol, cast
 
 import pandas as pd
 
-from . import cache
-from .inputs import Assumptions, Folder, InputError, Settings, Table
-from .inputs.confirmation import unconfirmed
-from .inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
-from .inputs.settings import Locate, validate
-from .storage import to_csv, write_files
+from stockbook.inputs import Assumptions, Folder, InputError, Settings, Table
+from stockbook.inputs.confirmation import unconfirmed
+from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
+from stockbook.inputs.settings import Locate, validate
+from stockbook.runtime import cache
+from stockbook.runtime.errors import FitError
+from stockbook.runtime.storage import to_csv, write_files
 
 ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upper", "unit"]
-
-
-class FitError(Exception):
-    """A fit or a notebook failed, so its numbers must not be used."""
-
-    def _render_traceback_(self) -> list[str]:
-        return str(self).splitlines()
 
 
 class Model(Protocol):
@@ -84,7 +78,7 @@ class Inputs:
     @property
     def code_hash(self) -> str:
         package = self.settings.model.replace("-", "_")
-        return cache.code_hash("inference/*.py", "models/*.py", f"models/{package}/*.py")
+        return cache.code_hash("inference/*.py", "stocks/*.py", f"models/{package}/*.py")
 
     @cached_property
     def doubts(self) -> list[str]:

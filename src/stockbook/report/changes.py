@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from .closing import recorded
-from .inputs import InputError
-from .models.state_space import StateSpaceFit
-from .report import Table, percent, plain
-from .report import comparison as compare
-from .report.page import Page
-from .results import Fit, Inputs
+from stockbook.inputs import InputError
+from stockbook.stocks.closing import recorded
+from stockbook.stocks.fit import Fit, Inputs
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
+from . import Table, percent, plain
+from . import comparison as compare
+from .page import Page
 
 Steps = dict[str, tuple[Fit, str]]
 

@@ -1,0 +1,1 @@
+"""A stock, its inputs in each year, its fit, and what a model must offer. It knows no one model."""
