@@ -11,12 +11,11 @@ import pytest
 from conftest import ROOT, copy_stock, edit_settings, replace_in
 
 import stockbook
-from stockbook.inputs import Column, InputError, Table, limits, read_table, values
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR, Column, InputError, InputTable, limits, read_table, values
 from stockbook.runtime.cache import digest
 from stockbook.runtime.storage import to_csv
 
-TABLE = Table(
+TABLE = InputTable(
     "t",
     [YEAR, Column("place", "label", key=True), Column("tonnes"), Column("hours", optional=True)],
 )

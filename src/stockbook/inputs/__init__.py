@@ -2,18 +2,20 @@
 
 from stockbook.runtime.errors import InputError, Problems, did_you_mean
 
+from .columns import YEAR, Column, InputTable
 from .folder import Folder, keep_lag
 from .settings import Assumptions, Settings
-from .tables import Column, Table, read_table, where
+from .tables import read_table, where
 
 __all__ = [
+    "YEAR",
     "Assumptions",
     "Column",
     "Folder",
     "InputError",
     "Problems",
     "Settings",
-    "Table",
+    "InputTable",
     "did_you_mean",
     "keep_lag",
     "read_table",

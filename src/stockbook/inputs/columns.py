@@ -42,7 +42,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     name: str
     columns: Sequence[Column]
     optional: bool = False

@@ -9,7 +9,7 @@ import pandas as pd
 from .folder import Folder
 from .plausibility import Doubt
 from .settings import Confirmation
-from .tables import Table
+from .tables import InputTable
 from .values import fold
 
 MOST_OF_A_TABLE = 5
@@ -66,7 +66,7 @@ def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -
 def unconfirmed(
     doubts: Iterable[Doubt],
     confirmed: Sequence[Confirmation],
-    tables: Sequence[Table],
+    tables: Sequence[InputTable],
     folder: Folder,
 ) -> list[str]:
     """A warning for each doubt, which names the file and the row."""

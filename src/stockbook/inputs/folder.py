@@ -11,7 +11,7 @@ import pandas as pd
 from stockbook.runtime.errors import InputError, Problems
 
 from .files import read_text
-from .tables import Table, read_table
+from .tables import InputTable, read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 YAML_SUFFIXES = (".yml", ".yaml")
@@ -106,7 +106,7 @@ class Folder:
         """A sentence that begins with a file, without the stock's own path."""
         return sentence.replace(str(self.path / "x")[:-1], "")
 
-    def read(self, tables: Sequence[Table], year: int) -> dict[str, pd.DataFrame]:
+    def read(self, tables: Sequence[InputTable], year: int) -> dict[str, pd.DataFrame]:
         frames, problems = {}, Problems()
         for table in tables:
             with problems.gather():

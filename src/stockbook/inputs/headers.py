@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from stockbook.runtime.errors import InputError
 
 from . import limits, units, values
-from .columns import Column, Table
+from .columns import Column, InputTable
 from .grid import Row
 from .units import Stated
 from .values import Cell
@@ -74,7 +74,7 @@ def is_aside(text: str) -> bool:
     return values.is_total(text) or bool(_ASIDE.search(values.fold(text)))
 
 
-def heading_of(cell: Cell, table: Table, row: int) -> Heading:
+def heading_of(cell: Cell, table: InputTable, row: int) -> Heading:
     """The column that a cell names, with its unit, as in 漁獲量（トン） or `length_cm`."""
     text = values.label(cell)
     stem, bracketed = units.split(cell)
@@ -94,7 +94,7 @@ def heading_of(cell: Cell, table: Table, row: int) -> Heading:
     return Heading(text)
 
 
-def _column_named(name: str, table: Table) -> tuple[Column | None, str | None]:
+def _column_named(name: str, table: InputTable) -> tuple[Column | None, str | None]:
     """The column, and any unit that is part of the name itself."""
     for column in table.columns:
         if name == column.name or name in map(name_of, column.also):
@@ -116,7 +116,7 @@ def _column_named(name: str, table: Table) -> tuple[Column | None, str | None]:
     return None, None
 
 
-def read_header(row: Row, table: Table) -> Header:
+def read_header(row: Row, table: InputTable) -> Header:
     cells = list(row.cells[: limits.COLUMNS + 1])
     for position, covered in row.covered.items():
         if covered.from_above:  # a header of two rows, merged where one is enough
@@ -141,7 +141,7 @@ def _absent(columns: Sequence[Column], headings: Sequence[Heading]) -> list[Colu
     return [column for column in columns if column.name not in present]
 
 
-def _certainty(headings: Sequence[Heading], table: Table) -> Certainty:
+def _certainty(headings: Sequence[Heading], table: InputTable) -> Certainty:
     named = [h for h in headings if h.role == "column" and h.column in table.required]
     return Certainty.OWN_NAMES if all(h.is_exact for h in named) else Certainty.OTHER_NAMES
 
@@ -164,7 +164,7 @@ def _years_in(headings: Sequence[Heading]) -> dict[int, int]:
     return years
 
 
-def _years_across(plain: Header, table: Table) -> Header | None:
+def _years_across(plain: Header, table: InputTable) -> Header | None:
     year = next((column for column in table.required if column.name == "year"), None)
     years = _years_in(plain.headings)
     if year is None or not years:
@@ -196,7 +196,7 @@ def _years_across(plain: Header, table: Table) -> Header | None:
     return Header(plain.row, headings, lacking, certainty, year)
 
 
-def _labels_across(plain: Header, table: Table) -> Header | None:
+def _labels_across(plain: Header, table: InputTable) -> Header | None:
     """Years down, and one key across: stocks, classes or ages."""
     keys = [column for column in _absent(table.required, plain.headings) if column.key]
     if "year" in plain.lacking or not any(column.name == "year" for column in table.required):
@@ -232,7 +232,7 @@ def _as_label(heading: Heading, key: Column, row: int) -> Heading:
     return label
 
 
-def check_header(header: Header, table: Table, place: str) -> None:
+def check_header(header: Header, table: InputTable, place: str) -> None:
     if len(header.headings) > limits.COLUMNS:
         raise InputError(f"{place}: more than the limit of {limits.COLUMNS:,} columns")
     names = [h.column.name for h in header.headings if h.role == "column" and h.column]

@@ -7,7 +7,7 @@ from stockbook.runtime.errors import InputError
 
 from . import units, values
 from .account import Account
-from .columns import Table
+from .columns import InputTable
 from .files import grids
 from .grid import Grid, Row
 from .headers import Certainty, Header, read_header
@@ -32,7 +32,7 @@ class _Reading(NamedTuple):
     header: Header
 
 
-def find_table(table: Table, account: Account) -> Found:
+def find_table(table: InputTable, account: Account) -> Found:
     readings = []
     for grid in grids(account.path):
         top = list(islice(grid.rows, HEADER_WITHIN))
@@ -59,7 +59,7 @@ def find_table(table: Table, account: Account) -> Found:
     return Found(chosen.header, below, chosen.grid.separator, title_units)
 
 
-def _best_header(rows: list[Row], table: Table) -> Header:
+def _best_header(rows: list[Row], table: InputTable) -> Header:
     best = Header(0, [], ["a header", *(c.name for c in table.columns)], Certainty.INFERRED)
     for row in rows:
         if not row.filled():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from . import units, values
 from .account import Account
-from .columns import Column, Table
+from .columns import Column, InputTable
 from .grid import Row
 from .headers import Header, Heading, check_header, heading_of, is_aside, read_header
 from .layout import Found
@@ -32,7 +32,7 @@ class Block(NamedTuple):
     rows: list[Row]
 
 
-def records(found: Found, table: Table, account: Account) -> tuple[list[Record], list[Stated]]:
+def records(found: Found, table: InputTable, account: Account) -> tuple[list[Record], list[Stated]]:
     """The observations, and every unit that is given for the table as a whole."""
     title_units = list(found.title_units)
     rows = []
@@ -99,7 +99,7 @@ def _name_if_commented_out(row: Row, account: Account) -> None:
         )
 
 
-def _blocks(header: Header, rows: list[Row], table: Table) -> list[Block]:
+def _blocks(header: Header, rows: list[Row], table: InputTable) -> list[Block]:
     blocks = [Block(header, [])]
     for row in rows:
         first = values.fold(row.cells[row.filled()[0]])
@@ -174,7 +174,7 @@ def _corner_units(header: Header) -> list[Stated]:
     return found
 
 
-def _account_for_headings(block: Block, table: Table, account: Account) -> None:
+def _account_for_headings(block: Block, table: InputTable, account: Account) -> None:
     header = block.header
     place = account.place(header.row)
     for position, heading in enumerate(header.headings):
@@ -201,7 +201,7 @@ def _shown(heading: Heading, position: int) -> str:
     return f"'{heading.text}'" if heading.text else str(position + 1)
 
 
-def _is_unused(heading: Heading, header: Header, table: Table) -> bool:
+def _is_unused(heading: Heading, header: Header, table: InputTable) -> bool:
     if heading.role == "variable":
         return header.across is None
     if heading.role == "unit":
@@ -264,7 +264,7 @@ def _fault(row: Row, header: Header, widest: int | None) -> str | None:
     return None
 
 
-def _takes_row_units(table: Table) -> Column | None:
+def _takes_row_units(table: InputTable) -> Column | None:
     """The column that a `unit` column speaks of, if there is no doubt which."""
     candidates = [column for column in table.required if column.unit or column.additive]
     return candidates[0] if len(candidates) == 1 else None
@@ -276,7 +276,7 @@ def _row_unit(row: Row, header: Header) -> tuple[Stated, ...]:
     return tuple(Stated(values.fold(c), header.row) for c in cells if not values.is_missing(c))
 
 
-def _long_record(row: Row, header: Header, table: Table) -> Record:
+def _long_record(row: Row, header: Header, table: InputTable) -> Record:
     record = Record(row.number, {}, {})
     for position, heading in enumerate(header.headings):
         if heading.role == "column" and heading.column:
@@ -287,7 +287,7 @@ def _long_record(row: Row, header: Header, table: Table) -> Record:
     return record
 
 
-def _row_variable(row: Row, header: Header, table: Table) -> Heading:
+def _row_variable(row: Row, header: Header, table: InputTable) -> Heading:
     """Which of the table's values a row of a matrix holds, and in what unit."""
     unknown = ""
     for position, heading in enumerate(header.headings):
@@ -306,7 +306,11 @@ def _row_variable(row: Row, header: Header, table: Table) -> Heading:
 
 
 def _add_to_matrix(
-    matrix: dict[tuple[str, ...], Record], row: Row, header: Header, table: Table, account: Account
+    matrix: dict[tuple[str, ...], Record],
+    row: Row,
+    header: Header,
+    table: InputTable,
+    account: Account,
 ) -> None:
     place = account.place(row.number)
     variable = _row_variable(row, header, table)
@@ -331,7 +335,7 @@ def _add_to_matrix(
 
 
 def _filled_cells(
-    matrix: dict[tuple[str, ...], Record], table: Table, account: Account
+    matrix: dict[tuple[str, ...], Record], table: InputTable, account: Account
 ) -> Iterator[Record]:
     """A blank in a matrix stands for a row that the long form would not have."""
     names = [column.name for column in table.measured]

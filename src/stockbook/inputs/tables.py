@@ -13,7 +13,7 @@ from stockbook.runtime.errors import InputError, did_you_mean
 
 from . import conversion, limits, units, values
 from .account import Account
-from .columns import YEAR, Column, Table
+from .columns import YEAR, Column, InputTable
 from .grid import Percentage
 from .headers import Header
 from .layout import find_table
@@ -22,7 +22,7 @@ from .totals import check_totals
 from .units import Stated
 from .values import Cell
 
-__all__ = ["YEAR", "Column", "Table", "read_table", "where"]
+__all__ = ["YEAR", "Column", "InputTable", "read_table", "where"]
 Value = int | float | str | date | None
 
 
@@ -32,7 +32,7 @@ def where(frame: pd.DataFrame, row: Hashable | None = None) -> str:
     return path if row is None else f"{path}, row {frame.loc[row, 'row']}"
 
 
-def read_table(path: Path, table: Table) -> pd.DataFrame:
+def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     """Read and check a table. The result also has `row`, each row's place in the file.
 
     Its `attrs` hold the `path`, and three lists of sentences: what was `left_out`, what was
@@ -81,7 +81,7 @@ def read_table(path: Path, table: Table) -> pd.DataFrame:
 
 def _warn_of_assumed_units(
     header: Header,
-    table: Table,
+    table: InputTable,
     rows: Sequence[Record],
     titled: dict[str, list[Stated]],
     account: Account,

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
-from stockbook.inputs import Column, Table, read_table
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR, Column, InputTable, read_table
 from stockbook.stocks.fit import Fit
 
 
 def comparison_table(fit: Fit, name: str, *columns: Column) -> pd.DataFrame | None:
     path = fit.inputs.folder.find(name, fit.year)
-    return read_table(path, Table(name, columns)).drop(columns="row") if path else None
+    return read_table(path, InputTable(name, columns)).drop(columns="row") if path else None
 
 
 def numbers(*names: str) -> list[Column]:

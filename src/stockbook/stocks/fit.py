@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol, cast
 
 import pandas as pd
 
-from stockbook.inputs import Assumptions, Folder, InputError, Settings, Table
+from stockbook.inputs import Assumptions, Folder, InputError, InputTable, Settings
 from stockbook.inputs.confirmation import unconfirmed
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
 from stockbook.inputs.settings import Locate, validate
@@ -26,7 +26,7 @@ ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upp
 class Model(Protocol):
     """What a package under `models` offers. It may also have `select`, `study` and `simulate`."""
 
-    TABLES: list[Table]
+    TABLES: list[InputTable]
     Assumptions: type[Assumptions]
     METHODS: list[str]
     """The pages of book/methods that its PDFs carry."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from stockbook.inputs import Table
+from stockbook.inputs import InputTable
 from stockbook.inputs.folder import TABLE_SUFFIXES
 
 from .fit import Inputs
@@ -15,7 +15,7 @@ OURS = ("truth", "estimates")
 MOST_NAMED = 20
 
 
-def _contents(frame: pd.DataFrame, table: Table) -> Iterator[str]:
+def _contents(frame: pd.DataFrame, table: InputTable) -> Iterator[str]:
     yield f"rows: {len(frame):,}"
     for clock in ("year", "date", "day"):
         if clock in frame:

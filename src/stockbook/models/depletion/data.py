@@ -7,8 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs import Column, InputError, Problems, Table, did_you_mean, where
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR, Column, InputError, InputTable, Problems, did_you_mean, where
 from stockbook.inputs.values import fold
 from stockbook.stocks.fit import Inputs
 
@@ -30,7 +29,7 @@ _WHEN = [
 ]
 _MEAN_WEIGHT = Column("mean_weight", "positive", optional=True, unit="g", also=("平均体重", "体重"))
 TABLES = [
-    Table(
+    InputTable(
         "catch",
         [
             *_WHEN,
@@ -45,7 +44,7 @@ TABLES = [
         optional=True,
         needs_one_of=("date", "day"),
     ),
-    Table(
+    InputTable(
         "lengths",
         [
             *_WHEN,
@@ -64,7 +63,7 @@ TABLES = [
         optional=True,
         needs_one_of=("count",),
     ),
-    Table(
+    InputTable(
         "environment",
         [
             YEAR,
@@ -95,7 +94,7 @@ TABLES = [
         ],
         optional=True,
     ),
-    Table(
+    InputTable(
         "published/estimates",
         [
             YEAR,

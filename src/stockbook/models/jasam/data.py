@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs import Column, Problems, Table, keep_lag, where
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.values import fold
 
 from .classes import CLASSES, FISHED_NAMES, NAMES
@@ -25,7 +24,7 @@ _SEXES = {
     "female": ("雌", "メス", "めす", "♀", "雌ガニ"),
 }
 TABLES = [
-    Table(
+    InputTable(
         "survey",
         [
             YEAR,
@@ -39,8 +38,8 @@ TABLES = [
             Column("cv", optional=True, unit="ratio", also=("変動係数",)),
         ],
     ),
-    Table("catch", [YEAR, _CLASS, _TONNES]),
-    Table(
+    InputTable("catch", [YEAR, _CLASS, _TONNES]),
+    InputTable(
         "size",
         [
             YEAR,
@@ -49,7 +48,7 @@ TABLES = [
             Column("weight", "positive", gaps=False, unit="g", also=("体重", "平均体重")),
         ],
     ),
-    Table(
+    InputTable(
         "classes",
         [
             _CLASS,
@@ -68,7 +67,7 @@ TABLES = [
         ],
         optional=True,
     ),
-    Table(
+    InputTable(
         "landings",
         [
             YEAR,
@@ -77,7 +76,7 @@ TABLES = [
         ],
         optional=True,
     ),
-    Table(
+    InputTable(
         "landings_by_sex",
         [
             YEAR,

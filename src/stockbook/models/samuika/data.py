@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs import Column, Problems, Table, did_you_mean, keep_lag, where
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR, Column, InputTable, Problems, did_you_mean, keep_lag, where
 from stockbook.inputs.values import fold
 
 FEWEST_YEARS = 8
 _STOCK = Column("stock", "label", key=True, also=("系群", "系群名"))
 TABLES = [
-    Table(
+    InputTable(
         "catch",
         [
             YEAR,
@@ -26,7 +25,7 @@ TABLES = [
             ),
         ],
     ),
-    Table(
+    InputTable(
         "index",
         [
             YEAR,
@@ -35,7 +34,7 @@ TABLES = [
             Column("value", also=("値", "指標値", "資源量指標値", "資源量指数")),
         ],
     ),
-    Table(
+    InputTable(
         "weight",
         [YEAR, _STOCK, Column("grams", "positive", unit="g", also=("体重", "平均体重", "weight"))],
     ),

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from stockbook.inputs import Table
+from stockbook.inputs import InputTable
 from stockbook.stocks.fit import Inputs
 
 from .assumptions import Assumptions
 from .doubts import doubts
 from .fitted import check, fit
 
-TABLES: list[Table] = []
+TABLES: list[InputTable] = []
 METHODS = ["stage-matrix"]
 __all__ = ["METHODS", "TABLES", "Assumptions", "check", "cut", "doubts", "fit", "template"]
 

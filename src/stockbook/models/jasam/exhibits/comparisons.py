@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.tables import YEAR
+from stockbook.inputs import YEAR
 from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import across_years
