@@ -15,6 +15,7 @@ import stockbook
 from stockbook.models.depletion.data import arrange
 from stockbook.models.depletion.estimate import Effort, estimate
 from stockbook.models.jasam import classes, likelihood
+from stockbook.stocks.vintages import read_inputs
 
 ROOT = Path(__file__).parents[1]
 
@@ -64,7 +65,7 @@ def crab(folder: Path, times: int) -> Callable[[], Any]:
 
 def sand_lance(_: Path, times: int) -> Callable[[], Any]:
     """400 samples a time, drawn from the reference season's; one short chain of fixed length."""
-    inputs = stockbook.load(ROOT / "tests/reference/sand-lance-season")._inputs(None)
+    inputs = read_inputs(stockbook.load(ROOT / "tests/reference/sand-lance-season").path)
     season = arrange(inputs)
     rows = np.sort(np.random.default_rng(1).integers(len(season.counts), size=400 * times))
     samples = season.samples.iloc[rows].reset_index(drop=True)

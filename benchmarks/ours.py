@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 import stockbook
+from stockbook.stocks.vintages import read_inputs
 
 ROOT = Path(__file__).parents[1]
 Result = dict[str, Any]
@@ -86,7 +87,7 @@ def candidates(count: str = "200") -> Result:
     from stockbook.models.jasam import selection
     from stockbook.runtime.parallel import as_finished, run_all
 
-    inputs = load("snow-crab")._inputs(2020)
+    inputs = read_inputs(load("snow-crab").path, 2020)
     likes = {kind: selection.starting_fit(inputs, kind) for kind in selection.PROCESSES}
     score, every = partial(selection.score_candidate, inputs, likes), selection.all_candidates()
     shapes = {(max(one["m_groups"]), one["m_post_molt"]): one for one in reversed(every)}

@@ -18,6 +18,7 @@ from stockbook.models.jasam import exhibits, selection
 from stockbook.models.jasam.likelihood import f_correlation_logits
 from stockbook.models.jasam.population import Crabs, numbers_after
 from stockbook.models.jasam.setup import TYINGS, prepare
+from stockbook.stocks.vintages import read_inputs
 
 
 def log_likelihood(fit, values=None, **assumptions):
@@ -207,7 +208,7 @@ def test_a_cv_column_overrides_taylors_law_except_at_one(tmp_path, crab_fit):
     survey.assign(cv=[0.3, 1, None] + [0.2] * (len(survey) - 3)).to_csv(
         folder / "survey.csv", index=False
     )
-    cv = prepare(stockbook.load(folder)._inputs(2020)).problem.data.yearly["cv"][0]
+    cv = prepare(read_inputs(stockbook.load(folder).path, 2020)).problem.data.yearly["cv"][0]
     law = np.sqrt(np.exp(0.828) * np.array([434e3, 705e3]) ** 1.772) / [434e3, 705e3]
     assert cv[:4] == pytest.approx([0.3, *law, 0.2])
 
@@ -342,7 +343,7 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
     def changed():
         return (
             selection.Search(
-                stockbook.load(folder)._inputs(2020), tmp_path / "out", selection.SHARED
+                read_inputs(stockbook.load(folder).path, 2020), tmp_path / "out", selection.SHARED
             )
             .saved()
             .changed

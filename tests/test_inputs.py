@@ -14,6 +14,7 @@ import stockbook
 from stockbook.inputs import YEAR, Column, InputError, InputTable, limits, read_table, values
 from stockbook.runtime.cache import digest
 from stockbook.runtime.storage import to_csv
+from stockbook.stocks.vintages import read_inputs
 
 TABLE = InputTable(
     "t",
@@ -279,7 +280,10 @@ def test_the_agencys_layout_gives_the_same_assessment_inputs(tmp_path, crab):
     size.melt(["year", "class"]).pivot(
         index=["class", "variable"], columns="year", values="value"
     ).to_csv(folder / "size.csv", sep=";", decimal=",")
-    assert stockbook.load(folder)._inputs(2020).data_hashes == crab._inputs(2020).data_hashes
+    assert (
+        read_inputs(stockbook.load(folder).path, 2020).data_hashes
+        == read_inputs(crab.path, 2020).data_hashes
+    )
 
 
 def test_a_year_takes_its_own_vintage_or_the_next_later_one(tmp_path):
@@ -289,7 +293,7 @@ def test_a_year_takes_its_own_vintage_or_the_next_later_one(tmp_path):
         (folder / "2019" / name).write_bytes((folder / name).read_bytes())
     replace_in(folder / "survey.csv", "1997,m8,166", "1997,m8,999")
     edit_settings(folder, assumptions={"m_process": "rw1"})
-    inputs = [stockbook.load(folder)._inputs(year) for year in (2018, 2019, 2020)]
+    inputs = [read_inputs(stockbook.load(folder).path, year) for year in (2018, 2019, 2020)]
     assert [one.tables["survey"]["number"][0] for one in inputs] == [166, 166, 999]
     assert [one.assumptions.m_process for one in inputs] == ["rw2", "rw2", "rw1"]
     assert [one.tables["survey"]["year"].max() for one in inputs] == [2018, 2019, 2020]

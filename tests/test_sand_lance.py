@@ -20,6 +20,7 @@ from stockbook.models.depletion.exhibits import History, headline
 from stockbook.models.depletion.indices import Indices
 from stockbook.models.depletion.integrated import Integrated
 from stockbook.models.depletion.weights import fit_length_weight, mean_weights
+from stockbook.stocks.vintages import read_inputs
 
 SEASON = REFERENCE / "sand-lance-season"
 
@@ -104,7 +105,7 @@ def plain_density(p, season, curve):
 @pytest.mark.parametrize("by_catch", [True, False])
 def test_sampled_density_is_the_papers_times_the_jacobian(by_catch):
     """They differ by one constant, the flat priors' heights, wherever they are evaluated."""
-    inputs = stockbook.load(SEASON)._inputs(None).assuming({"first_fished_days": 4}, "")
+    inputs = read_inputs(stockbook.load(SEASON).path).assuming({"first_fished_days": 4}, "")
     season, curve = arrange(inputs), inputs.assumptions.length_weight
     season.landings.loc[2, "effort"] = np.nan
     season = replace(
@@ -301,13 +302,13 @@ def test_hours_multiply_effort_and_missing_weights_follow_the_trend(tmp_path):
         "hours": [3.5, 7, 1.75],
         "mean_weight": [1, None, 8],
     }
-    season = arrange(season_of(tmp_path, table, catch_unit_kg=30)._inputs(None))
+    season = arrange(read_inputs(season_of(tmp_path, table, catch_unit_kg=30).path))
     assert list(season.landings["effort"]) == [10, 20, 5]
     assert mean_weights(season, None) == pytest.approx([1, 2, 8])
 
 
 def test_one_weighed_day_does_not_stand_for_days_with_lengths():
-    inputs = stockbook.load(SEASON)._inputs(None)
+    inputs = read_inputs(stockbook.load(SEASON).path)
     season, curve = arrange(inputs), inputs.assumptions.length_weight
     season.landings["mean_weight"] = season.samples["mean_weight"] = np.nan
     from_lengths = mean_weights(season, curve)
@@ -329,7 +330,7 @@ def test_seasons_are_never_pooled(tmp_path):
     table = {"date": dates, "catch": 5, "effort": 1}
     assert "row 4: after a gap" in season_of(tmp_path, table, year=2021).check()[0]
     named = season_of(tmp_path, table | {"year": [2021, 2021, 2022, 2022]}, year=2022)
-    assert arrange(named._inputs(None)).days == 20
+    assert arrange(read_inputs(named.path)).days == 20
 
     (tmp_path / "lengths.csv").write_text("day,sample,length,count\n1,a,35,9\n")
     stock = season_of(tmp_path, {"year": [2019, 2020], "day": 1, "catch": 5, "effort": 1})
@@ -355,7 +356,7 @@ def test_a_published_exploitation_rate_is_kept(tmp_path):
 
 def test_length_weight_curve_is_recovered():
     curve, errors = fit_length_weight(
-        arrange(stockbook.load(ROOT / "data/sand-lance-simulated")._inputs(2020))
+        arrange(read_inputs(stockbook.load(ROOT / "data/sand-lance-simulated").path, 2020))
     )
     assert (
         np.abs(np.array([curve.intercept, curve.slope, curve.sd]) - [-14.3, 3.46, 0.08])
@@ -441,5 +442,7 @@ def test_a_missing_downcast_is_filled_from_the_upcast(tmp_path):
     down = up.assign(cast="down", value=up["value"] + 0.5 + rng.normal(0, 0.01, 23))
     folder = copy_stock("sand-lance", tmp_path / "lance")
     pd.concat([up, down[5:]]).to_csv(folder / "environment.csv", index=False)
-    series = history.environment_series(stockbook.load(folder)._inputs(None).tables["environment"])
+    series = history.environment_series(
+        read_inputs(stockbook.load(folder).path).tables["environment"]
+    )
     assert list(series["oxygen, month 7, 10 m"]) == pytest.approx(list(down["value"]), abs=0.05)

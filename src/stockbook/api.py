@@ -5,12 +5,14 @@ Each imports what it needs when called, so that the others start quickly.
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from stockbook.inputs import InputError
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+from stockbook.stocks import fetch as fetching
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.stock import load
+from stockbook.stocks.vintages import read_inputs
 
 if TYPE_CHECKING:
     from stockbook.report import Figure, Table
@@ -29,12 +31,12 @@ def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> li
 
 
 def open_report(
-    stock: str | Path, year: int | None = None, assumptions: Mapping[str, Any] | None = None
+    stock: str | Path, year: int | None = None, assumptions: Mapping[str, object] | None = None
 ) -> "Report":
     """Fit a stock, and give a template the report to write in."""
     from stockbook.report.report import Report
 
-    return Report(load(stock), year, assumptions or {})
+    return Report(read_inputs(load(stock).path, year), assumptions or {})
 
 
 def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
@@ -42,18 +44,13 @@ def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
     base. There is no chart if every fit failed."""
     from stockbook.report.comparison import overlay, scenario_table
 
-    caption = "The fits side by side, without any that failed."
+    caption = _("The fits side by side, without any that failed.")
     return scenario_table(fits), overlay(caption, fits, next(iter(fits.values())))
 
 
 def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
     """Download the data that Stockbook may not carry, or read them from the folder `source`."""
-    found = load(stock)
-    if not found.settings.fetch:
-        raise InputError(f"{found.path / 'stock.yml'}: no 'fetch' key, so there is nothing to get")
-    from stockbook.models.samuika.messir import fetch
-
-    return fetch(found.path, None if source is None else Path(source))
+    return fetching.fetch(load(stock).path, None if source is None else Path(source))
 
 
 def init(directory: str | Path) -> Path:

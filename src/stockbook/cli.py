@@ -4,7 +4,7 @@ import argparse
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +14,11 @@ from stockbook.runtime.cache import versions
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.storage import to_csv, write_files
-from stockbook.stocks.fit import Fit, Inputs
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.reading import account
 from stockbook.stocks.stock import load
+from stockbook.stocks.vintages import checked_history, read_inputs
+from stockbook.stocks.year import Inputs
 
 if TYPE_CHECKING:
     from stockbook.report import Figure, Table
@@ -34,7 +36,7 @@ def _build(args: argparse.Namespace) -> None:
     _show(api.build(*args.targets, docx=args.docx, scheduler=args.scheduler))
 
 
-def _changes(settings: Sequence[str]) -> dict[str, Any]:
+def _changes(settings: Sequence[str]) -> dict[str, object]:
     changes = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
@@ -45,7 +47,7 @@ def _changes(settings: Sequence[str]) -> dict[str, Any]:
 
 
 def _fit(args: argparse.Namespace) -> None:
-    base = load(args.stock)._inputs(args.year)
+    base = read_inputs(load(args.stock).path, args.year)
     fit = base.assuming(_changes(args.set), "--set").fit()
     comparison = _comparison(base, fit) if args.set and fit.status != "failed" else None
     # An earlier run's comparison would pass for this one's, so it is removed.
@@ -95,7 +97,7 @@ def _select(args: argparse.Namespace) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     stock = load(args.stock)
-    history = stock._history()
+    history = checked_history(stock.path)
     for line in account(history):
         print(line)
     doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.doubts)
@@ -111,7 +113,7 @@ def _check(args: argparse.Namespace) -> None:
 def _close(args: argparse.Namespace) -> None:
     stock = load(args.stock)
     _show(stock.close(args.year))
-    for doubt in stock._inputs(args.year).doubts:
+    for doubt in read_inputs(stock.path, args.year).doubts:
         print(f"Warning: {doubt}")
     print(f"{args.year} is closed. Keep these files under version control.")
 
@@ -129,13 +131,13 @@ def _simulate(args: argparse.Namespace) -> None:
 
 
 def _study(args: argparse.Namespace) -> None:
-    inputs = load(args.stock)._inputs(None)
-    if not (study := getattr(inputs.model, "study", None)):
-        raise InputError(f"{args.stock}: only the depletion model has a simulation study")
+    inputs = read_inputs(load(args.stock).path)
+    if inputs.model.study is None:
+        raise InputError(f"{args.stock}: the {inputs.settings.model} model has no simulation study")
     if min(args.seasons, args.integrated) < 0 or not args.seasons + args.integrated:
         raise InputError("--seasons and --integrated must be counts, and not both zero")
     with cluster(args.scheduler):
-        study(inputs, args.out, args.seasons, args.integrated)
+        inputs.model.study(inputs, args.out, args.seasons, args.integrated)
     _show([args.out / "summary.csv"])
 
 
@@ -150,7 +152,9 @@ def _parser() -> argparse.ArgumentParser:
         "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
     }
 
-    def command(run: Any, summary: str, *arguments: str) -> argparse.ArgumentParser:
+    def command(
+        run: Callable[[argparse.Namespace], None], summary: str, *arguments: str
+    ) -> argparse.ArgumentParser:
         one = commands.add_parser(
             run.__name__[1:], help=summary, description=summary, allow_abbrev=False
         )

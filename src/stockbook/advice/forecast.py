@@ -40,6 +40,11 @@ class Outlook:
     def years(self) -> np.ndarray:
         return self.last_year + 1 + np.arange(self.horizon)
 
+    @property
+    def msy(self) -> float:
+        """NaN where there are no reference points."""
+        return self.points.msy if self.points else np.nan
+
     @cached_property
     def _errors(self) -> np.ndarray:
         residual = self.start.residual

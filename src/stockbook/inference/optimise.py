@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import jax
 import numpy as np
 from scipy.optimize import minimize
 
+from stockbook.runtime.errors import Status
+
 from .laplace import LOOSE, TIGHT, Evaluation, evaluate
 from .parameters import Parameters
 from .state_space import Data, StateSpace
 
-Status = Literal["converged", "boundary", "failed"]
 GRADIENT_TOLERANCE = 1e-3
 DIFFERENCE = 1e-4
 CLIFF = 1e3  # a gradient this steep, after descending, is a breakdown

@@ -4,7 +4,7 @@ from stockbook.runtime.errors import InputError, Problems, did_you_mean
 
 from .columns import YEAR, Column, InputTable
 from .folder import Folder, keep_lag
-from .settings import Assumptions, Settings
+from .settings import Assumptions
 from .tables import read_table, where
 
 __all__ = [
@@ -14,7 +14,6 @@ __all__ = [
     "Folder",
     "InputError",
     "Problems",
-    "Settings",
     "InputTable",
     "did_you_mean",
     "keep_lag",

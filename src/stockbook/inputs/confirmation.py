@@ -3,17 +3,29 @@
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Annotated
 
 import pandas as pd
+from pydantic import AfterValidator
 
 from .folder import Folder
 from .plausibility import Doubt
-from .settings import Confirmation
 from .tables import InputTable
 from .values import fold
 
 MOST_OF_A_TABLE = 5
 MOST_ROWS_NAMED = 6
+
+
+def _says_what(entry: dict[str, object]) -> dict[str, object]:
+    if "table" not in entry and set(entry) != {"assumption"}:
+        raise ValueError("needs a table or an assumption, as in {table: catch, year: 2020}")
+    return entry
+
+
+Confirmation = Annotated[dict[str, int | float | date | str], AfterValidator(_says_what)]
+"""A table and any of its columns, which confirm each row that agrees with all; or an assumption."""
 
 
 def _agrees(cell: object, given: object) -> bool:

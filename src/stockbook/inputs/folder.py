@@ -27,6 +27,8 @@ _NOT_READ_BY_YEAR = (
     "estimates",
 )
 Part = TypeVar("Part")
+Tables = Mapping[str, pd.DataFrame]
+"""A stock's tables, by name."""
 
 
 def all_files(folder: Path) -> list[Path]:
@@ -119,7 +121,7 @@ class Folder:
 
 
 def keep_lag(
-    tables: Mapping[str, pd.DataFrame], year: int, series: Mapping[str, tuple[str, Sequence[str]]]
+    tables: Tables, year: int, series: Mapping[str, tuple[str, Sequence[str]]]
 ) -> dict[str, pd.DataFrame]:
     """The tables as they stood when `year` was the last one.
 
@@ -150,16 +152,14 @@ def keep_lag(
     return cut
 
 
-def up_to(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+def up_to(tables: Tables, year: int) -> dict[str, pd.DataFrame]:
     return {
         name: frame[frame["year"] <= year] if "year" in frame else frame
         for name, frame in tables.items()
     }
 
 
-def cut_notices(
-    as_read: Mapping[str, pd.DataFrame], cut: Mapping[str, pd.DataFrame], year: int, last: int
-) -> Iterator[str]:
+def cut_notices(as_read: Tables, cut: Tables, year: int, last: int) -> Iterator[str]:
     """The rows that a year leaves out, other than those that a later report will use."""
     for name, frame in as_read.items():
         if name not in cut:

@@ -1,9 +1,8 @@
-"""stock.yml, and the types that the models' assumptions are made of."""
+"""Checked YAML files, and the types that the models' assumptions are made of."""
 
 from collections.abc import Callable, Mapping
-from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -13,6 +12,7 @@ from pydantic import (
     Field,
     ValidationError,
 )
+from pydantic_core import ErrorDetails
 
 from stockbook.runtime.errors import InputError, did_you_mean
 
@@ -21,7 +21,7 @@ from .files import read_text
 from .japanese_text import join_lines
 
 
-def _not_a_switch(value: Any) -> Any:
+def _not_a_switch(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("must be a number")
     return value
@@ -43,55 +43,27 @@ Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Text = Annotated[str, AfterValidator(join_lines)]
 OrNone = BeforeValidator(lambda value: None if str(value).lower() in ("none", "") else value)
 OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
-Costly = Literal["jitter", "profile", "leave_out", "self_test", "hindcast"]
-
-
-def _says_what(entry: dict[str, object]) -> dict[str, object]:
-    if "table" not in entry and set(entry) != {"assumption"}:
-        raise ValueError("needs a table or an assumption, as in {table: catch, year: 2020}")
-    return entry
-
-
-Confirmation = Annotated[dict[str, int | float | date | str], AfterValidator(_says_what)]
-"""A table and any of its columns, which confirm each row that agrees with all; or an assumption."""
 
 
 class Assumptions(BaseModel):
     """A checked, frozen set of values from stock.yml. Each model has a subclass."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
 
 
-class Settings(Assumptions):
-    name: Annotated[Text, Field(min_length=1, max_length=200)]
-    species: Text = ""
-    model: Literal["jasam", "samuika", "depletion", "stage-matrix"]
-    years: Annotated[
-        list[Year],
-        BeforeValidator(lambda value: [value] if isinstance(value, int) else value),
-        AfterValidator(lambda years: sorted(set(years))),
-        Field(min_length=1, max_length=limits.YEARS),
-    ]
-    data: Literal["observed", "rebuilt", "published", "calibrated", "simulated"] | None = None
-    data_note: Text = ""
-    assumptions: Annotated[dict[str, Any], OrEmpty] = {}
-    assumptions_note: Text = ""
-    scenarios: Annotated[dict[str, Annotated[dict[str, Any], OrEmpty]], OrEmpty] = {}
-    confirmed: Annotated[list[Confirmation], BeforeValidator(lambda value: value or [])] = []
-    diagnostics: list[Costly] = []
-    seed: Whole = 1
-    fetch: Literal["messir"] | None = None
-
-
+Keys = tuple[str | int, ...]
 Checked = TypeVar("Checked", bound=BaseModel)
-Locate = Callable[[tuple[Any, ...]], str]
+Locate = Callable[[Keys], str]
+"""Gives the file and line at which a path of keys was set."""
 
 
 def read_yaml(path: Path, kind: type[Checked]) -> tuple[Checked, Locate]:
     """The checked content, and a function that gives the file and line of a path of keys in it."""
     content, lines = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))
 
-    def locate(keys: tuple[Any, ...]) -> str:
+    def locate(keys: Keys) -> str:
         known = [keys[:end] for end in range(len(keys), 0, -1) if keys[:end] in lines]
         return f"{path}, line {lines[known[0]]}" if known else str(path)
 
@@ -109,22 +81,24 @@ def validate(kind: type[Checked], content: Mapping[str, Any], locate: Locate) ->
         raise InputError(*dict.fromkeys(problems)) from None
 
 
-def _describe(kind: type[BaseModel], error: Any, locate: Locate) -> str:
+def _describe(kind: type[BaseModel], error: ErrorDetails, locate: Locate) -> str:
     keys = error["loc"]
     name = ".".join(key for key in keys if isinstance(key, str))
     if error["type"] == "extra_forbidden":
-        cause = f"unknown key '{name}'; {did_you_mean(keys[-1], _keys_at(kind, keys[:-1]))}"
+        cause = f"unknown key '{name}'; {did_you_mean(str(keys[-1]), _keys_at(kind, keys[:-1]))}"
+    elif error["type"] == "missing" and isinstance(keys[-1], int):
+        cause = f"'{name}' needs more values"
     elif error["type"] == "missing":
-        cause = f"'{name}' {'needs more values' if isinstance(keys[-1], int) else 'is missing'}"
+        cause = f"'{name}' is missing"
     else:
         message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
         cause = f"'{name}' {message} (it is {str(error['input'])[:60]})" if name else message
     return f"{locate(keys)}: {cause}"
 
 
-def _keys_at(kind: Any, path: tuple[Any, ...]) -> list[str]:
+def _keys_at(kind: object, path: Keys) -> list[str]:
     if not (isinstance(kind, type) and issubclass(kind, BaseModel)):
         return [key for inner in get_args(kind) for key in _keys_at(inner, path)]
     if path and path[0] in kind.model_fields:
-        return _keys_at(kind.model_fields[path[0]].annotation, path[1:])
+        return _keys_at(kind.model_fields[str(path[0])].annotation, path[1:])
     return list(kind.model_fields)

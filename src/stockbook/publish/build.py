@@ -16,6 +16,7 @@ from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.stock import Stock, is_stock, load
+from stockbook.stocks.vintages import awaits_fetch
 
 from . import tutorial
 from .notebooks import execute
@@ -74,7 +75,7 @@ class _Build:
         for name, path in names.items():
             stock, asked = Stock(path), not targets or path in targets
             try:
-                if stock._awaits_fetch():
+                if awaits_fetch(path):
                     self.notes[name] = (
                         f"No report until its data are fetched: stockbook fetch {name}"
                     )
@@ -121,7 +122,7 @@ class _Build:
                 if executed.error:
                     self.failures[one.slot] = f"{one.slot} failed: {executed.error}"
                 else:
-                    methods = [f"methods/{name}" for name in one.inputs.model.METHODS]
+                    methods = [f"methods/{name}" for name in one.inputs.model.methods]
                     one.slot.save(executed, self.keys[one.slot], {"methods": methods})
                     remember(one, files[position])
                 outcome = "failed" if executed.error else "done"

@@ -10,8 +10,10 @@ from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
 from stockbook.runtime import cache
 from stockbook.runtime.storage import write_files
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.model import package_of
 from stockbook.stocks.stock import Stock
+from stockbook.stocks.vintages import checked_history
+from stockbook.stocks.year import Inputs
 
 from .notebooks import Job
 from .shelf import Slot
@@ -36,14 +38,12 @@ class Planned:
     def template(self) -> Path:
         """The stock's own, or else the book's."""
         own = self.inputs.folder.find("template", self.slot.year, (".py", ".ipynb"))
-        return (
-            own or self.slot.root / f"book/templates/{self.inputs.model.template(self.inputs)}.py"
-        )
+        return own or self.slot.root / f"book/templates/{self.inputs.template}.py"
 
     @cached_property
     def results_key(self) -> str:
         """Of the settings, the code, and the tables' values up to this year."""
-        package = self.inputs.settings.model.replace("-", "_")
+        package = package_of(self.inputs.settings.model)
         return cache.digest(
             [(inputs.settings, inputs.data_hashes) for inputs in self.history],
             (self.inputs.doubts, self.inputs.reading_notices),
@@ -55,7 +55,7 @@ class Planned:
     def key(self) -> str:
         """Adds the template and the stock's other files, which count by their bytes."""
         folder, year = self.stock.path, self.slot.year
-        by_value = {"stock", *(table.name for table in self.inputs.model.TABLES)}
+        by_value = {"stock", *(table.name for table in self.inputs.model.tables)}
         others = {
             name: path.read_bytes()
             for name, path in self.inputs.folder.files(year).items()
@@ -89,13 +89,13 @@ class Planned:
 
     def input_files(self) -> dict[str, bytes]:
         inputs, year = self.inputs, self.slot.year
-        names = [("stock", YAML_SUFFIXES), *((t.name, TABLE_SUFFIXES) for t in inputs.model.TABLES)]
+        names = [("stock", YAML_SUFFIXES), *((t.name, TABLE_SUFFIXES) for t in inputs.model.tables)]
         found = ((name, inputs.folder.find(name, year, suffixes)) for name, suffixes in names)
         return {name + path.suffix: path.read_bytes() for name, path in found if path}
 
 
 def plan(root: Path, stock: Stock) -> list[Planned]:
-    name, history = stock.path.resolve().name, stock._history()
+    name, history = stock.path.resolve().name, checked_history(stock.path)
     return [
         Planned(Slot(root, name, one.year), stock, history[: i + 1])
         for i, one in enumerate(history)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from stockbook.inputs import InputError
 from stockbook.stocks.closing import recorded
-from stockbook.stocks.fit import Fit, Inputs
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.year import Inputs
 
 from . import Table, percent, plain
 from . import comparison as compare

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.stocks.fit import Fit, Headline, Inputs
+from stockbook.stocks.fit import Fit, Headline
+from stockbook.stocks.year import Inputs
 
 from .charts import layer, plot
 from .exhibits import Figure, Table

@@ -9,7 +9,8 @@ import pandas as pd
 
 from stockbook.inputs.files import read_text
 from stockbook.stocks.closing import moved
-from stockbook.stocks.stock import Stock
+from stockbook.stocks.vintages import read_inputs, read_scenarios
+from stockbook.stocks.year import Inputs
 
 from . import Table, plain
 from . import comparison as compare
@@ -32,10 +33,10 @@ DATA_KINDS = {
 class Report(Page):
     """Made by `stockbook.open_report`. `fit` is the fit that it is about."""
 
-    def __init__(self, stock: Stock, year: int | None, assumptions: Mapping[str, Any]) -> None:
-        self._stock, self._base = stock, stock._inputs(year)
+    def __init__(self, base: Inputs, assumptions: Mapping[str, object]) -> None:
+        self._base = base
         self.fit: Any = self._base.assuming(assumptions, "the parameters cell").fit()
-        super().__init__(stock.path.resolve().name, self.fit.year)
+        super().__init__(base.folder.path.resolve().name, self.fit.year)
 
     def opening(self, headline: str, label: str | None = None) -> None:
         """The title, what the data are, any warning, and the downloads.
@@ -72,7 +73,7 @@ class Report(Page):
             self.note("Caution", caution, warning=True)
         if settings.assumptions_note:
             self.note("About the assumptions", settings.assumptions_note)
-        pdf = quote(f"{self._stock.path.resolve().name}-{fit.year}.pdf")
+        pdf = quote(f"{self._base.folder.path.resolve().name}-{fit.year}.pdf")
         links = {"PDF": f"../../../pdf/{pdf}", "Notebook": f"{fit.year}/notebook.ipynb"}
         links |= {name: f"{fit.year}/{name}" for name in fit.files()}
         anchors = (f'<a href="{url}" download>{escape(name)}</a>' for name, url in links.items())
@@ -95,7 +96,7 @@ class Report(Page):
         fit = self.fit
         if not (earlier := [year for year in fit.inputs.settings.years if year < fit.year]):
             return self.say("This is the first assessment of this stock in the book.")
-        show_changes(self, self._stock._inputs(earlier[-1]), fit)
+        show_changes(self, read_inputs(self._base.folder.path, earlier[-1]), fit)
         if table := past_assessments(fit):
             self.present("C", "@1 gives what each closed assessment said in its own year.", table)
 
@@ -104,7 +105,7 @@ class Report(Page):
         fits = {"Base": self._base.fit()}
         if compare.changed_assumptions(self._base, self.fit.inputs):
             fits["This notebook"] = self.fit
-        for name, inputs in self._stock._scenarios(self._base).items():
+        for name, inputs in read_scenarios(self._base).items():
             fits[name if name not in fits else f"{name} (scenario)"] = inputs.fit()
         if len(fits) == 1:
             return self.say("stock.yml names no scenarios to compare with the base.")

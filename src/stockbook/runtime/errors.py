@@ -1,10 +1,13 @@
-"""The two errors that users are told of in words, with no traceback."""
+"""What can go wrong: bad input, or a fit that fails. Users get words, and no traceback."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Literal
 
 MOST_SHOWN = 100
+Status = Literal["converged", "boundary", "failed"]
+"""How a fit ended. The numbers of one that failed must not be used."""
 
 
 class InputError(Exception):
@@ -12,11 +15,14 @@ class InputError(Exception):
 
     @property
     def problems(self) -> tuple[str, ...]:
+        """One line for each problem."""
         return self.args
 
     def __str__(self) -> str:
-        more = len(self.args) - MOST_SHOWN
-        return "\n".join([*self.args[:MOST_SHOWN], *[f"... and {more} more"] * (more > 0)])
+        lines = list(self.args[:MOST_SHOWN])
+        if len(self.args) > MOST_SHOWN:
+            lines.append(f"... and {len(self.args) - MOST_SHOWN} more")
+        return "\n".join(lines)
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback."""

@@ -12,6 +12,7 @@ from .errors import InputError
 from .parallel import as_finished
 
 Record = dict[str, Any]
+"""A row that is saved as JSON."""
 log = logging.getLogger("stockbook")
 
 

@@ -2,42 +2,40 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from stockbook.inputs import Folder, InputError
 from stockbook.inputs.folder import CLOSED, read_closed
+from stockbook.runtime.ledger import Record
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
 from .fit import Fit
+from .model import KeyNumber
 
 SAME = 5e-4
 """The relative change that counts as none: optimisers on two machines differ by less."""
 
 
-@dataclass(frozen=True)
-class KeyNumber:
-    """A headline estimate, or a figure of the advice."""
-
-    name: str
-    """The same in every release and language."""
-    label: str
-    value: float | None
-    """None where there is none, as for the ABC of a stock without an MSY."""
-
-
 def key_numbers(fit: Fit) -> list[KeyNumber]:
-    found = []
-    for line in fit.headlines:
-        units = fit.series(line.quantity, line.group)["unit"]
-        label = f"{line.label} ({units.iloc[0]})" if len(units) else line.label
-        found.append((f"{line.quantity}[{line.group}]", label, fit.last(line.quantity, line.group)))
-    found += fit.advice_numbers()
-    return [
-        KeyNumber(name, label, float(value) if math.isfinite(value) else None)
-        for name, label, value in found
+    """The headline estimates, then the figures of the advice."""
+    estimates = [
+        KeyNumber(
+            f"{line.quantity}[{line.group}]", fit.heading(line), fit.last(line.quantity, line.group)
+        )
+        for line in fit.headlines
     ]
+    return [*estimates, *fit.inputs.model.advice(fit)]
+
+
+def _as_saved(number: KeyNumber) -> Record:
+    value = float(number.value) if math.isfinite(number.value) else None  # JSON has no NaN
+    return {"name": number.name, "label": number.label, "value": value}
+
+
+def _from_saved(saved: Record) -> KeyNumber:
+    value = math.nan if saved["value"] is None else 1.0 * saved["value"]  # which refuses text
+    return KeyNumber(saved["name"], saved["label"], value)
 
 
 def close_year(fit: Fit) -> list[Path]:
@@ -52,7 +50,7 @@ def close_year(fit: Fit) -> list[Path]:
     used = folder.files(year)
     record = {
         "format": 1,
-        "numbers": [asdict(number) for number in key_numbers(fit)],
+        "numbers": [_as_saved(number) for number in key_numbers(fit)],
         "files": sorted(used),
         "summary": fit.summary,
     }
@@ -66,12 +64,23 @@ def close_year(fit: Fit) -> list[Path]:
 
 def recorded(folder: Folder, year: int) -> list[KeyNumber] | None:
     """The numbers that a year was closed with, or None if it is open."""
-    return read_closed(folder.path / str(year), "numbers", _key_number)
+    return read_closed(folder.path / str(year), "numbers", _from_saved)
 
 
-def _key_number(saved: dict[str, Any]) -> KeyNumber:
-    value = None if saved["value"] is None else 1.0 * saved["value"]  # which refuses text
-    return KeyNumber(saved["name"], saved["label"], value)
+def _move(label: str, then: float, now: float) -> str:
+    """A sentence if the number has moved, and otherwise nothing."""
+    blanks = {"label": label, "then": f"{then:.5g}", "now": f"{now:.5g}"}
+    if not math.isfinite(then):
+        return _("{label} had no value, and is now {now}.", **blanks) if math.isfinite(now) else ""
+    if not math.isfinite(now):
+        return _("{label} was {then}, and now has no value.", **blanks)
+    if then == 0:
+        return _("{label} was 0, and is now {now}.", **blanks) if now else ""
+    if abs(change := now / then - 1) > SAME:
+        return _(
+            "{label} was {then}, and is now {now} ({change}).", change=f"{change:+.2%}", **blanks
+        )
+    return ""
 
 
 def moved(fit: Fit) -> list[str]:
@@ -79,16 +88,5 @@ def moved(fit: Fit) -> list[str]:
     if (record := recorded(fit.inputs.folder, fit.year)) is None:
         return []
     today = {one.name: one.value for one in key_numbers(fit)} if fit.status != "failed" else {}
-    sentences = []
-    for number in record:
-        label, then, now = number.label, number.value, today.get(number.name)
-        if then is None and now is not None:
-            sentences.append(f"{label} had no value, and is now {now:.5g}.")
-        elif then is not None and now is None:
-            sentences.append(f"{label} was {then:.5g}, and now has no value.")
-        elif then == 0 and now:
-            sentences.append(f"{label} was 0, and is now {now:.5g}.")
-        elif then and now is not None and abs(now / then - 1) > SAME:
-            change = now / then - 1
-            sentences.append(f"{label} was {then:.5g}, and is now {now:.5g} ({change:+.2%}).")
-    return sentences
+    moves = (_move(one.label, one.value, today.get(one.name, math.nan)) for one in record)
+    return [sentence for sentence in moves if sentence]

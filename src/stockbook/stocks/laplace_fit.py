@@ -15,7 +15,9 @@ from stockbook.inference.state_space import Data, StateSpace
 from stockbook.inference.uncertainty import Estimate, derived_estimates, expand, parameter_estimates
 from stockbook.runtime.cache import cached, digest
 
-from .fit import Fit, Headline, Inputs, information_criteria
+from .fit import Fit, Headline, information_criteria
+from .model import ItsAssumptions
+from .year import Inputs
 
 YEARS_ROUNDED_TO = 8  # so that neighbouring years share one compilation
 
@@ -112,7 +114,7 @@ class Solution(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class StateSpaceFit(Fit):
+class StateSpaceFit(Fit[ItsAssumptions]):
     """A Laplace fit. The diagnostics reach a model through this class alone."""
 
     setup: Setup = field(kw_only=True)

@@ -7,7 +7,7 @@ import pandas as pd
 from stockbook.inputs import InputTable
 from stockbook.inputs.folder import TABLE_SUFFIXES
 
-from .fit import Inputs
+from .year import Inputs
 
 SPREADSHEETS = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".ods")
 OURS = ("truth", "estimates")
@@ -42,7 +42,7 @@ def _contents(frame: pd.DataFrame, table: InputTable) -> Iterator[str]:
 
 def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
     folder = history[-1].folder
-    known = {table.name for table in history[-1].model.TABLES} | set(OURS)
+    known = {table.name for table in history[-1].model.tables} | set(OURS)
     for vintage in folder.vintages(history[0].year):
         for path in sorted(vintage.glob("[!.~]*")):
             is_read = path.stem.lower() in known and path.suffix.lower() in TABLE_SUFFIXES
@@ -55,7 +55,7 @@ def account(history: Sequence[Inputs]) -> list[str]:
     years_of: dict[str, list[int]] = {}
     contents = {}
     for inputs in history:
-        for table in inputs.model.TABLES:
+        for table in inputs.model.tables:
             if (frame := inputs.as_read.get(table.name)) is not None:
                 file = inputs.folder.relative(frame.attrs["path"])
                 years_of.setdefault(file, []).append(inputs.year)

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,21 +15,22 @@ from stockbook.runtime.cache import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.storage import to_csv, write_files
 
-from .fit import Inputs
 from .laplace_fit import Setup
+from .year import Inputs
 
 
 def score(prepare: Callable[[], Setup], like: Optimum | None = None) -> Record:
+    """Fit one candidate, and give its information criteria and status."""
     try:
         setup = prepare()
     except InputError as error:  # `fixed` names a parameter that this candidate lacks
         blank = dict.fromkeys(("log_likelihood", "n_parameters", "aic", "aicc", "bic"))
         return blank | {"status": "failed", "reason": str(error).partition(": ")[2]}
     optimum = optimise(setup.problem, like=like)
-    criteria = setup.criteria(optimum)
+    criteria: Record = setup.criteria(optimum)
     if optimum.status == "failed":
         criteria |= dict.fromkeys(("log_likelihood", "aic", "aicc", "bic"))
-    return criteria | {"status": optimum.status, "reason": optimum.reason}
+    return {**criteria, "status": optimum.status, "reason": optimum.reason}
 
 
 def rank(table: pd.DataFrame, criterion: str, order: Mapping[str, int]) -> pd.DataFrame:
@@ -43,6 +44,8 @@ def rank(table: pd.DataFrame, criterion: str, order: Mapping[str, int]) -> pd.Da
 
 @dataclass(frozen=True)
 class Search:
+    """A search among candidate models, and the folder that it is saved in."""
+
     inputs: Inputs
     out: Path
     shared: Sequence[str]
@@ -52,7 +55,7 @@ class Search:
     @property
     def hashes(self) -> dict[str, str]:
         assumptions = self.inputs.assumptions.model_dump(mode="json", include=set(self.shared))
-        fitted = [table.name for table in self.inputs.model.TABLES if not table.optional]
+        fitted = [table.name for table in self.inputs.model.tables if not table.optional]
         data = self.inputs.data_hashes
         return {name: data[name] for name in fitted} | {"assumptions": digest(assumptions)}
 
@@ -65,7 +68,9 @@ class Search:
     def command(self, out: Path) -> str:
         stock, year = self.inputs.folder.path.name, str(self.inputs.year)
         words = ["stockbook", "select", stock, "--year", year, "--out", out.as_posix()]
-        return shlex.join(words + ["--all"] * self.exhaustive)
+        if self.exhaustive:
+            words.append("--all")
+        return shlex.join(words)
 
     @property
     def book_command(self) -> str:
@@ -74,7 +79,7 @@ class Search:
             Path("data", self.inputs.folder.path.name, "selection", str(self.inputs.year))
         )
 
-    def save(self, tables: Mapping[str, pd.DataFrame], **notes: Any) -> None:
+    def save(self, tables: Mapping[str, pd.DataFrame], **notes: object) -> None:
         record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes} | notes
         files = {self.out / f"{name}.csv": to_csv(table) for name, table in tables.items()}
         write_files({**files, self.out / "search.json": json.dumps(record, indent=2) + "\n"})
@@ -99,4 +104,4 @@ class Saved(NamedTuple):
     command: str
     changed: list[str]
     """The inputs that differ from those searched."""
-    record: dict[str, Any]
+    record: Record

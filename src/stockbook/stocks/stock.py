@@ -1,24 +1,23 @@
 """A stock: its folder, and the steps that can be run on it."""
 
 import os
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from stockbook.inputs import Folder, InputError, Problems, Settings, did_you_mean
-from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import YAML_SUFFIXES, cut_notices, up_to
-from stockbook.inputs.settings import Locate, read_yaml
-from stockbook.inputs.yaml_file import cut_by_comments
+from stockbook.inputs import InputError, Problems, did_you_mean
+from stockbook.inputs.folder import YAML_SUFFIXES
+from stockbook.inputs.settings import read_yaml
 from stockbook.runtime.cache import book_root
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.storage import to_csv, write_files
 
-from .closing import close_year, recorded
-from .fit import Fit, Inputs, model_named
+from .closing import close_year
+from .fit import Fit
+from .model import model_named
+from .settings import Settings
+from .vintages import checked_history, checked_inputs, read_inputs, read_settings
 
 
 @dataclass(frozen=True)
@@ -26,39 +25,43 @@ class Stock:
     """Made by `load`. Each step reads the files afresh, so it sees edits."""
 
     path: Path
+    """Its folder."""
 
     @property
     def settings(self) -> Settings:
-        return self._settings(None)[0]
+        """What its stock.yml says."""
+        return read_settings(self.path)
 
     @property
     def name(self) -> str:
+        """As its reports show it."""
         return self.settings.name
 
     @property
     def years(self) -> list[int]:
+        """The last year of data of each assessment."""
         return self.settings.years
 
-    def fit(self, year: int | None = None, **assumptions: Any) -> Fit:
+    def fit(self, year: int | None = None, **assumptions: object) -> Fit:
         """Fit one year (by default the last), with any assumptions changed.
 
         A fit that fails is returned with the status `failed`; see `Fit.require`.
         """
-        inputs = self._inputs(year).assuming(assumptions, "the changed assumptions")
+        inputs = read_inputs(self.path, year).assuming(assumptions, "the changed assumptions")
         return inputs.fit()
 
     def check(self) -> list[str]:
         """Every problem in the inputs of every year and scenario, without fitting."""
         problems = Problems()
         with problems.gather():
-            self._history()
+            checked_history(self.path)
         return list(problems)
 
     def close(self, year: int) -> list[Path]:
         """Keep a year's inputs and numbers in its own folder, so that its report cannot move."""
         if year not in self.years:
             raise InputError(f"{self.path / 'stock.yml'}: 'years' does not include {year}")
-        return close_year(self._checked(year).fit())
+        return close_year(checked_inputs(self.path, year).fit())
 
     def select(
         self,
@@ -69,106 +72,23 @@ class Stock:
         scheduler: str | None = None,
     ) -> pd.DataFrame:
         """Rank the candidate models, and write models.csv to `out`. A second call resumes."""
-        inputs = self._inputs(year)
-        if not (select := getattr(inputs.model, "select", None)):
+        inputs = read_inputs(self.path, year)
+        if inputs.model.select is None:
             raise InputError(f"{self.path}: the {inputs.settings.model} model has no candidates")
         inputs.model.check(inputs)
         with cluster(scheduler):
-            return select(inputs, Path(out), exhaustive)
+            return inputs.model.select(inputs, Path(out), exhaustive)
 
     def simulate(self) -> list[Path]:
         """Write a simulated stock's tables, and truth.csv, from its simulation.yml."""
-        settings = self.settings
-        model: Any = model_named(settings.model)
+        simulator = model_named(self.settings.model).simulator
         # Anything else may hold real data, which this would overwrite.
-        if settings.data != "simulated" or not hasattr(model, "simulate"):
+        if self.settings.data != "simulated" or simulator is None:
             raise InputError(f"{self.path}: needs 'data: simulated' and a model with a simulator")
-        tables = model.simulate(read_yaml(self.path / "simulation.yml", model.Simulation)[0])
+        tables = simulator.tables(read_yaml(self.path / "simulation.yml", simulator.plan)[0])
         files = {self.path / f"{name}.csv": to_csv(table) for name, table in tables.items()}
         write_files(files)
         return list(files)
-
-    def _settings_file(self, year: int | None) -> Path:
-        return Folder(self.path).find("stock", year, YAML_SUFFIXES) or self.path / "stock.yml"
-
-    def _settings(self, year: int | None) -> tuple[Settings, Locate]:
-        return read_yaml(self._settings_file(year), Settings)
-
-    def _awaits_fetch(self) -> bool:
-        settings = self.settings
-        tables = [table for table in model_named(settings.model).TABLES if not table.optional]
-        found = [Folder(self.path).find(table.name, settings.years[0]) for table in tables]
-        return bool(settings.fetch) and not any(found)
-
-    def _inputs(self, year: int | None) -> Inputs:
-        years = self.years
-        year = years[-1] if year is None else year
-        settings, locate = self._settings(year)
-        if self._awaits_fetch():
-            raise InputError(f"{self.path}: no data yet; run `stockbook fetch {self.path.name}`")
-        # A vintage's own stock.yml says which year was the last when its tables were current.
-        last = max(year, settings.years[-1])
-        settings = settings.model_copy(update={"years": [y for y in years if y <= year]})
-        model, folder, problems = model_named(settings.model), Folder(self.path), Problems()
-        as_read, tables = {}, {}
-        with problems.gather():
-            as_read = folder.read(model.TABLES, year)
-            tables = model.cut(up_to(as_read, last), year)
-        with problems.gather():
-            inputs = Inputs(folder, settings, year, tables, None, {}).assuming(
-                settings.assumptions, lambda keys: locate(("assumptions", *keys))
-            )
-        problems.raise_any()
-        notices = [
-            sentence
-            for frame in as_read.values()
-            for sentence in (*frame.attrs["converted"], *frame.attrs["left_out"])
-        ]
-        notices += cut_notices(as_read, tables, year, last)
-        warnings = [one for frame in as_read.values() for one in frame.attrs["warnings"]]
-        settings_file = self._settings_file(year)
-        warnings += cut_by_comments(read_text(settings_file), str(settings_file))
-        return replace(
-            inputs,
-            as_read=as_read,
-            # Without the vintage's folder, so that closing a year does not reword its report.
-            reading_notices=[re.sub(r"^\d{4}[/\\]", "", folder.shorten(one)) for one in notices],
-            reading_warnings=[folder.shorten(warning) for warning in warnings],
-        )
-
-    def _scenarios(self, inputs: Inputs) -> dict[str, Inputs]:
-        locate, problems, scenarios = self._settings(inputs.year)[1], Problems(), {}
-        for name, changes in inputs.settings.scenarios.items():
-
-            def place(keys: tuple[Any, ...], name: str = name) -> str:
-                return locate(("scenarios", name, *keys))
-
-            with problems.gather():
-                scenarios[name] = inputs.assuming(changes, place)
-                inputs.model.check(scenarios[name])
-        problems.raise_any()
-        return scenarios
-
-    def _checked(self, year: int) -> Inputs:
-        inputs, problems = self._inputs(year), Problems()
-        with problems.gather():
-            inputs.model.check(inputs)
-        with problems.gather():
-            self._scenarios(inputs)
-        with problems.gather():
-            recorded(inputs.folder, year)
-        if problems:
-            raise InputError(*inputs.doubts, *dict.fromkeys(problems))
-        return inputs
-
-    def _history(self) -> list[Inputs]:
-        """The checked inputs of every year."""
-        history, problems = [], Problems()
-        for year in self.years:
-            with problems.gather():
-                history.append(self._checked(year))
-        problems.raise_any()
-        return history
 
 
 def is_stock(path: Path) -> bool:

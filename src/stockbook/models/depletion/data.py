@@ -9,7 +9,7 @@ import pandas as pd
 
 from stockbook.inputs import YEAR, Column, InputError, InputTable, Problems, did_you_mean, where
 from stockbook.inputs.values import fold
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
 
 from .assumptions import EVERY_FLEET, Assumptions
 
@@ -187,7 +187,7 @@ def _days(frame: pd.DataFrame, clock: str | None) -> pd.Series:
     return frame["day"].astype(int) if clock else frame.groupby("fleet").cumcount()
 
 
-def _kg(inputs: Inputs, catch: pd.DataFrame) -> pd.Series:
+def _kg(inputs: Inputs[Assumptions], catch: pd.DataFrame) -> pd.Series:
     given = {fold(name): kg for name, kg in (inputs.assumptions.catch_unit_kg or {}).items()}
     kg = catch["fleet"].map(lambda name: given.get(fold(name), given.get(EVERY_FLEET, np.nan)))
     if len(given) == 1 and "fleet" not in inputs.tables["catch"]:
@@ -200,7 +200,7 @@ def _kg(inputs: Inputs, catch: pd.DataFrame) -> pd.Series:
     return kg.astype(float)
 
 
-def _landings(inputs: Inputs, clock: str | None, notices: list[str]) -> pd.DataFrame:
+def _landings(inputs: Inputs[Assumptions], clock: str | None, notices: list[str]) -> pd.DataFrame:
     catch, problems = inputs.tables["catch"], Problems()
     catch = catch.assign(fleet=catch.get("fleet", "fleet"))
     catch = catch.assign(day=_days(catch, clock), mean_weight=catch.get("mean_weight", np.nan))
@@ -252,10 +252,10 @@ def _samples(lengths: pd.DataFrame | None, clock: str | None) -> tuple[pd.DataFr
     return weights.first().reindex(counts.index).reset_index(), counts.to_numpy(float)
 
 
-def arrange(inputs: Inputs) -> Season:
+def arrange(inputs: Inputs[Assumptions]) -> Season:
     if (catch := inputs.tables.get("catch")) is None:
         raise InputError(f"{inputs.folder.path / 'catch.csv'}: the file is missing")
-    a: Assumptions = inputs.assumptions
+    a = inputs.assumptions
     clock = next((name for name in ("date", "day") if name in catch), None)
     notices: list[str] = []
     if not clock:

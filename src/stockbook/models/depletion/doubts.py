@@ -7,7 +7,9 @@ import pandas as pd
 
 from stockbook.inputs import units
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
 
 GRAMS_PER_CUBIC_MM = 2e-7, 1e-4
 """Weight over length cubed, from a thread-like larva to a deep fish. Sand lance have 0.000003."""
@@ -71,7 +73,7 @@ def _published(table: pd.DataFrame) -> Iterator[Doubt]:
     yield from far_from_series(name, pd.concat([initial, final]), "median", ["quantity"], factor=50)
 
 
-def _catch_unit(inputs: Inputs) -> Iterator[AssumptionDoubt]:
+def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
     """The catch is never converted, so a unit in its file must be the one in stock.yml."""
     given = set((inputs.assumptions.catch_unit_kg or {}).values())
     for text in dict.fromkeys(inputs.tables["catch"].attrs["units"]["catch"] if given else ()):
@@ -86,7 +88,7 @@ def _catch_unit(inputs: Inputs) -> Iterator[AssumptionDoubt]:
             yield AssumptionDoubt("catch_unit_kg", reason)
 
 
-def doubts(inputs: Inputs) -> Iterator[Doubt | AssumptionDoubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     tables = inputs.tables
     if "lengths" in tables:
         yield from _lengths(tables["lengths"])

@@ -11,6 +11,7 @@ from scipy.special import expit, ndtri
 
 from stockbook.inference import mcmc
 from stockbook.runtime.cache import digest
+from stockbook.runtime.errors import Status
 from stockbook.runtime.parallel import run_all
 from stockbook.stocks.fit import information_criteria
 
@@ -44,7 +45,7 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    status: str
+    status: Status
     reason: str = ""
     table: dict[str, tuple[float, float, float, float]] = field(default_factory=dict)
     """By name: estimate, standard error, and the ends of the 90% interval."""
@@ -142,7 +143,7 @@ def integrated(season: Season, curve: LengthWeight, effort: Effort) -> Outcome:
     return replace(finished, draws=scalars | daily)
 
 
-def _point(status: str, reason: str, data: Removals, initial: np.ndarray, se: float) -> Outcome:
+def _point(status: Status, reason: str, data: Removals, initial: np.ndarray, se: float) -> Outcome:
     """`initial` is the estimate and the ends of its interval."""
     value, lower, upper = np.maximum(initial, data.total)
     rates = data.total / np.array([value, upper, lower])
@@ -162,7 +163,9 @@ def _least_squares(data: Removals) -> Outcome:
     initial = -line.intercept / line.slope
     se = line.stderr / -line.slope * np.hypot(data.before.std(), initial - data.before.mean())
     ends = conventional.fieller_interval(data, LEVEL)
-    verdict = ("converged", "") if initial > data.total else ("boundary", _EMPTIED)
+    verdict: tuple[Status, str] = (
+        ("converged", "") if initial > data.total else ("boundary", _EMPTIED)
+    )
     outcome = _point(*verdict, data, np.array([initial, *ends]), se)
     stock, cpue = outcome.table["initial_abundance"][0] - data.before, data.catch / data.effort
     q = stock @ cpue / (stock @ stock)

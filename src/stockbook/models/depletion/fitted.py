@@ -8,7 +8,8 @@ import pandas as pd
 
 from stockbook.inputs import InputError, where
 from stockbook.runtime.cache import cached
-from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions, LengthWeight
 from .data import Season, arrange
@@ -35,7 +36,7 @@ class Prepared(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class SeasonFit(Fit):
+class SeasonFit(Fit[Assumptions]):
     prepared: Prepared = field(kw_only=True)
     outcome: Outcome = field(kw_only=True)
 
@@ -48,8 +49,8 @@ def _unit(season: Season) -> str:
     return OKU if season.in_oku else "units of catch"
 
 
-def prepare(inputs: Inputs) -> Prepared:
-    a: Assumptions = inputs.assumptions
+def prepare(inputs: Inputs[Assumptions]) -> Prepared:
+    a = inputs.assumptions
     season, catch = arrange(inputs), inputs.tables["catch"]
     fitted = None if a.length_weight else fit_length_weight(season)
     curve, errors = fitted or (a.length_weight, None)
@@ -83,7 +84,7 @@ def prepare(inputs: Inputs) -> Prepared:
     return Prepared(season, method, curve, errors)
 
 
-def _published(inputs: Inputs) -> Fit:
+def _published(inputs: Inputs[Assumptions]) -> Fit:
     if (table := inputs.tables.get("published/estimates")) is None:
         raise inputs.refusal("method", "published needs the table published/estimates.csv")
     for name in ("initial_abundance", "final_abundance"):
@@ -123,12 +124,12 @@ def _about_weights(prepared: Prepared) -> tuple[list[str], list[str]]:
     return [f"The mean weight of {filled} fished days comes from the others' trend."], []
 
 
-def check(inputs: Inputs) -> None:
+def check(inputs: Inputs[Assumptions]) -> None:
     (_published if inputs.assumptions.method == "published" else prepare)(inputs)
 
 
-def fit(inputs: Inputs) -> Fit:
-    a: Assumptions = inputs.assumptions
+def fit(inputs: Inputs[Assumptions]) -> Fit:
+    a = inputs.assumptions
     if a.method == "published":
         return _published(inputs)
     prepared = prepare(inputs)

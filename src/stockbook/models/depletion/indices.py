@@ -75,7 +75,7 @@ class Indices:
     @property
     def ban_day(self) -> int | None:
         opening: date | None = self.season.opening
-        days = [(ban - opening).days for ban in self.fit.inputs.assumptions.ban_date if opening]
+        days = [(ban - opening).days for ban in self.fit.assumptions.ban_date if opening]
         return min((day for day in days if 0 <= day < self.season.days), default=None)
 
     def totals(self) -> dict[str, np.ndarray]:

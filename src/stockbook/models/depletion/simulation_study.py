@@ -13,9 +13,10 @@ import pandas as pd
 from stockbook.runtime.cache import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.storage import to_csv, write_files
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
 
 from . import simulator
+from .assumptions import Assumptions
 from .data import arrange
 from .estimate import ABUNDANCES, Effort, estimate
 from .simulator import BUCKET_KG, LENGTH_WEIGHT, SCENARIOS, simulate_season
@@ -39,7 +40,7 @@ def design_hash(seed: int) -> str:
     return digest(EFFORT, [_season(seed, name, 0).catch for name in SCENARIOS])
 
 
-def run_season(inputs: Inputs, task: Record) -> Record:
+def run_season(inputs: Inputs[Assumptions], task: Record) -> Record:
     seed, method = inputs.settings.seed, task["method"]
     simulated = _season(seed, task["scenario"], task["season"])
     season = arrange(
@@ -86,9 +87,9 @@ def summarise(seasons: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def study(inputs: Inputs, out: Path, seasons: int, integrated: int) -> pd.DataFrame:
+def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int) -> pd.DataFrame:
     """The stock gives only its seed: every season is simulated from the paper's Table A1."""
-    plain = replace(inputs, tables={}, assumptions=None)
+    plain = replace(inputs, tables={}, assumptions=Assumptions())
     plain = plain.assuming({"catch_unit_kg": BUCKET_KG}, "the study")
     counts = {"integrated": integrated, "delury": seasons, "phiri": seasons}
     tasks = [

@@ -1,7 +1,8 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.model import Model
 
+from .advice import advice_numbers
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -9,19 +10,15 @@ from .fitted import fit
 from .selection import select
 from .setup import check
 
-METHODS = ["jasam", "advice", "inference"]
-__all__ = [
-    "METHODS",
-    "TABLES",
-    "Assumptions",
-    "check",
-    "cut",
-    "doubts",
-    "fit",
-    "select",
-    "template",
-]
-
-
-def template(inputs: Inputs) -> str:
-    return "jasam"
+MODEL = Model(
+    tables=TABLES,
+    assumptions=Assumptions,
+    template="jasam",
+    methods=["jasam", "advice", "inference"],
+    check=check,
+    fit=fit,
+    cut=cut,
+    doubts=doubts,
+    advice=advice_numbers,
+    select=select,
+)

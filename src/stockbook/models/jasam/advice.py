@@ -14,6 +14,8 @@ from stockbook.advice.recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_c
 from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
 from stockbook.runtime.cache import cached
 from stockbook.runtime.errors import FitError
+from stockbook.runtime.sentences import _
+from stockbook.stocks.model import KeyNumber
 
 from .classes import SPAWNER
 from .fitted import CrabFit
@@ -40,11 +42,11 @@ class Advice:
     @property
     def future_years(self) -> Period:
         """The years whose M and molting the future has."""
-        return self.fit.inputs.assumptions.future_m_years or self.current_years
+        return self.fit.assumptions.future_m_years or self.current_years
 
     @property
     def selectivity_years(self) -> Period:
-        return self.fit.inputs.assumptions.selectivity_years or self.current_years
+        return self.fit.assumptions.selectivity_years or self.current_years
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -56,22 +58,25 @@ class Advice:
     @cached_property
     def fitted_curves(self) -> list[FittedCurve]:
         """Best first."""
-        a, pairs = self.fit.inputs.assumptions, self.pairs.to_numpy().T
-        options = {"robust": a.stock_recruit_loss != "least-squares", "ar1": a.stock_recruit_ar1}
-        enough = len(self.pairs) >= FEWEST_PAIRS
-        curves = [fit_curve(form, *pairs, **options) for form in FORMS if enough]
+        if len(self.pairs) < FEWEST_PAIRS:
+            return []
+        a, (ssb, recruits) = self.fit.assumptions, self.pairs.to_numpy().T
+        robust = a.stock_recruit_loss == "least-absolute-deviation"
+        curves = [
+            fit_curve(form, ssb, recruits, robust=robust, ar1=a.stock_recruit_ar1) for form in FORMS
+        ]
         return sorted(curves, key=lambda fitted: fitted.aicc)
 
     @property
     def adopted(self) -> bool:
         """Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve."""
-        a = self.fit.inputs.assumptions
+        a = self.fit.assumptions
         return a.adopted_curve is not None and a.stock_recruit is None
 
     @cached_property
     def curve(self) -> Curve:
-        a = self.fit.inputs.assumptions
-        if self.adopted:
+        a = self.fit.assumptions
+        if a.adopted_curve and self.adopted:
             return Curve(**a.adopted_curve.model_dump())
         for fitted in self.fitted_curves:
             if a.stock_recruit in (None, fitted.curve.form):
@@ -120,7 +125,7 @@ class Advice:
             managed=self.crabs(self.future_years, self.selectivity_years),
             points=self.msy(self.future_years),
             horizon=HORIZON,
-            runs=fit.inputs.assumptions.forecast_runs,
+            runs=fit.assumptions.forecast_runs,
             seed=fit.inputs.settings.seed,
         )
 
@@ -149,8 +154,14 @@ class Advice:
         """At a period's M, and at its own F of females unless another is given."""
         crabs = Crabs.during(self.fit, *conditions)
         f = crabs.f[SPAWNER] if f is None else f
-        return (
-            np.nan
-            if np.isnan(f)
-            else per_recruit.spawning_potential(crabs.per_recruit("female"), f)
-        )
+        if np.isnan(f):
+            return np.nan
+        return per_recruit.spawning_potential(crabs.per_recruit("female"), f)
+
+
+def advice_numbers(fit: CrabFit) -> list[KeyNumber]:
+    outlook = Advice(fit).outlook
+    return [
+        KeyNumber("msy[total]", _("MSY (t)"), outlook.msy),
+        KeyNumber("abc[total]", _("ABC (t)"), outlook.abc(fit.assumptions.beta)),
+    ]

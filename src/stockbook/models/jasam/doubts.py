@@ -16,8 +16,9 @@ from stockbook.inputs.plausibility import (
     level_nearby,
     outside_range,
 )
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
 
+from .assumptions import Assumptions
 from .classes import CLASSES, FISHED_NAMES
 from .likelihood import EFFICIENCY_MEAN
 
@@ -28,7 +29,7 @@ ROUNDING = 1.0
 """Tonnes by which two tables of one catch may always differ."""
 
 
-def _sizes(inputs: Inputs) -> Iterator[Doubt]:
+def _sizes(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     size = inputs.tables["size"]
     reason = "Crabs of instars 8 to 14 are 15 to 200 mm wide. Is it in mm?"
     if odd_widths := list(outside_range("size", size, "width", 15, 200, reason)):
@@ -49,7 +50,7 @@ def _sizes(inputs: Inputs) -> Iterator[Doubt]:
     yield from far_from_series("size", size[plump], "weight", ["class"], factor=2)
 
 
-def _against_landings(inputs: Inputs) -> Iterator[Doubt]:
+def _against_landings(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     """The catch by class should add up to the landings by sex, and to those by prefecture."""
     catch = inputs.tables["catch"].dropna(subset="tonnes")
     catch = catch.assign(sex=catch["class"].map(SEX_OF))
@@ -75,7 +76,7 @@ def _clash(ours: float, theirs: float) -> bool:
     return differ(ours, theirs, 1.5) and abs(ours - theirs) > ROUNDING
 
 
-def _against_survey(inputs: Inputs) -> Iterator[Doubt]:
+def _against_survey(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     """The catch should be a fair share of the fishable crabs that the survey implies."""
     catch = inputs.tables["catch"].dropna(subset="tonnes")
     crabs = inputs.tables["survey"].merge(inputs.tables["size"], on=["year", "class"])
@@ -107,7 +108,7 @@ def _zero_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
         yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", ZERO_CATCH)
 
 
-def doubts(inputs: Inputs) -> Iterator[Doubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     survey, catch = inputs.tables["survey"], inputs.tables["catch"]
     yield from _sizes(inputs)
     yield from _against_landings(inputs)

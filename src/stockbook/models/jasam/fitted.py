@@ -6,16 +6,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockbook.stocks.fit import Inputs
 from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.year import Inputs
 
+from .assumptions import Assumptions
 from .classes import FEMALE, FISHED
 from .data import CrabData, arrange
 from .setup import SEXES, prepare
 
 
 @dataclass(frozen=True, repr=False)
-class CrabFit(StateSpaceFit):
+class CrabFit(StateSpaceFit[Assumptions]):
     prepare = staticmethod(prepare)
 
     @cached_property
@@ -34,17 +35,8 @@ class CrabFit(StateSpaceFit):
             by_sex.update(recorded.pivot(index="year", columns="sex", values="tonnes"))
         return by_sex.assign(total=by_sex["male"] + by_sex["female"])[SEXES]
 
-    def advice_numbers(self) -> list[tuple[str, str, float]]:
-        from .advice import Advice  # which needs this class
 
-        outlook = Advice(self).outlook
-        return [
-            ("msy[total]", "MSY (t)", outlook.points.msy if outlook.points else np.nan),
-            ("abc[total]", "ABC (t)", outlook.abc(self.inputs.assumptions.beta)),
-        ]
-
-
-def fit(inputs: Inputs) -> CrabFit:
+def fit(inputs: Inputs[Assumptions]) -> CrabFit:
     result = CrabFit.of(prepare(inputs))
     rates = []
     for sex in SEXES:

@@ -39,7 +39,7 @@ class Crabs:
         by_instar = fit.derived("terminal_molt")[rows].mean(axis=0)
         return cls(
             m=fit.derived("m_by_class")[rows].mean(axis=0),
-            phi=expit(fit.parameter("logit_phi")) if fit.inputs.assumptions.m_post_molt else 1.0,
+            phi=expit(fit.parameter("logit_phi")) if fit.assumptions.m_post_molt else 1.0,
             f=GROUP_OF @ fit.derived("f")[rows].mean(axis=0),
             terminal=np.interp(INSTAR, MOLTING_INSTARS, by_instar),
             large=expit(fit.parameter("logit_large")),

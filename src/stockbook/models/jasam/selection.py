@@ -10,9 +10,10 @@ import pandas as pd
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inference.optimise import Optimum
 from stockbook.runtime.ledger import Record
-from stockbook.stocks.fit import Inputs
 from stockbook.stocks.search import Search, rank, score
+from stockbook.stocks.year import Inputs
 
+from .assumptions import Assumptions
 from .fitted import CrabFit
 from .population import biomass_two_years_on
 from .setup import TYINGS, prepare
@@ -51,12 +52,14 @@ def neighbours(candidate: Record) -> Iterator[Record]:
                 yield candidate | {key: value}
 
 
-def score_candidate(inputs: Inputs, likes: Mapping[str, Optimum], candidate: Record) -> Record:
+def score_candidate(
+    inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], candidate: Record
+) -> Record:
     like = likes.get(candidate["m_process"])
     return score(lambda: prepare(inputs.assuming(candidate, "a candidate")), like)
 
 
-def starting_fit(inputs: Inputs, process: str) -> Optimum:
+def starting_fit(inputs: Inputs[Assumptions], process: str) -> Optimum:
     """Every candidate starts from the simplest of its kind, so results do not depend on order."""
     plain = inputs.assuming(simplest(process) | {"fixed": {}}, "a candidate")
     return CrabFit.of(prepare(plain)).solution.optimum
@@ -74,7 +77,7 @@ def retrospective_scores(fitted: CrabFit) -> Record:
     }
 
 
-def _review(inputs: Inputs, likes: Mapping[str, Optimum], task: Record) -> Record:
+def _review(inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], task: Record) -> Record:
     candidate = task["retrospective"]
     setup = prepare(inputs.assuming(candidate, "a candidate"))
     return retrospective_scores(CrabFit.of(setup, likes[candidate["m_process"]]))
@@ -108,7 +111,7 @@ def _frame(rows: list[Record]) -> pd.DataFrame:
     return table.assign(m_groups=table["m_groups"].map(str))
 
 
-def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
+def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
     search = Search(inputs, out, SHARED, exhaustive)
     likes = {process: starting_fit(inputs, process) for process in PROCESSES}
 

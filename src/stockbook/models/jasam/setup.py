@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.special import expit
 
 from stockbook.inference.parameters import Parameter, Parameters, log_sd, proportion
-from stockbook.stocks.fit import Headline, Inputs
+from stockbook.stocks.fit import Headline
 from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .classes import (
@@ -140,8 +141,8 @@ def _notices(data: CrabData, limit: float) -> list[str]:
     return [f"{what}: {listed(found, names)}." for what, found, names in cases if found.any()]
 
 
-def prepare(inputs: Inputs, room: int | None = None) -> Setup:
-    a: Assumptions = inputs.assumptions
+def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
+    a = inputs.assumptions
     data = arrange(inputs.tables, inputs.year)
     if a.m_process != "constant" and {key.partition("[")[0] for key in a.fixed} & {"m", "log_m"}:
         raise inputs.refusal("fixed", "can hold M only with m_process: constant")
@@ -212,7 +213,7 @@ def prepare(inputs: Inputs, room: int | None = None) -> Setup:
     )
 
 
-def check(inputs: Inputs) -> None:
+def check(inputs: Inputs[Assumptions]) -> None:
     years = prepare(inputs).years
     for key in ("future_m_years", "selectivity_years"):
         period = getattr(inputs.assumptions, key)

@@ -1,30 +1,28 @@
 """SAMUIKA: a state-space model of several stocks of an annual species (Nishijima et al. 2021)."""
 
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.model import Model, Simulator
 
+from . import messir
+from .advice import advice_numbers
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
 from .fitted import fit
 from .selection import select
-from .setup import prepare as check
+from .setup import prepare
 from .simulator import Simulation, simulate
 
-METHODS = ["samuika", "advice", "inference"]
-__all__ = [
-    "METHODS",
-    "TABLES",
-    "Assumptions",
-    "Simulation",
-    "check",
-    "cut",
-    "doubts",
-    "fit",
-    "select",
-    "simulate",
-    "template",
-]
-
-
-def template(inputs: Inputs) -> str:
-    return "samuika"
+MODEL = Model(
+    tables=TABLES,
+    assumptions=Assumptions,
+    template="samuika",
+    methods=["samuika", "advice", "inference"],
+    check=prepare,
+    fit=fit,
+    cut=cut,
+    doubts=doubts,
+    advice=advice_numbers,
+    select=select,
+    simulator=Simulator(Simulation, simulate),
+    sources={"messir": messir.fetch},
+)

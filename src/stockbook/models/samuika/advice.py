@@ -10,6 +10,8 @@ from stockbook.advice.curves import SHAPES, Curve
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.population import Season, Start
 from stockbook.advice.reference_points import reference_points
+from stockbook.runtime.sentences import _
+from stockbook.stocks.model import KeyNumber
 
 from .fitted import SquidFit
 from .likelihood import share_caught
@@ -58,7 +60,7 @@ def scale_is_known(fit: SquidFit) -> bool:
 
 def outlook(fit: SquidFit, stock: int) -> Outlook:
     fit.require()
-    a, curve = fit.inputs.assumptions, fit.curve(stock, fit.regime[-1])
+    a, curve = fit.assumptions, fit.curve(stock, fit.regime[-1])
     f = fit.derived("f")[-CURRENT_YEARS:, stock].mean()
     squid = Squid(a.m, f, fit.data.weight[-1, stock], a.catch_equation)
 
@@ -73,3 +75,15 @@ def outlook(fit: SquidFit, stock: int) -> Outlook:
     return Outlook(
         fit.year, start, curve, squid, squid, points, JUDGED_AFTER, a.forecast_runs, seed
     )
+
+
+def advice_numbers(fit: SquidFit) -> list[KeyNumber]:
+    numbers = []
+    for position, stock in enumerate(fit.data.stocks):
+        future = outlook(fit, position)
+        abc = future.abc(fit.assumptions.beta)
+        numbers += [
+            KeyNumber(f"msy[{stock}]", _("MSY, {stock} (thousand t)", stock=stock), future.msy),
+            KeyNumber(f"abc[{stock}]", _("ABC, {stock} (thousand t)", stock=stock), abc),
+        ]
+    return numbers

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from stockbook.inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
 
 
-def doubts(inputs: Inputs) -> Iterator[Doubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     catch, index, weight = (inputs.tables[name] for name in ("catch", "index", "weight"))
     reason = "A landed squid weighs 2 to 20,000 g. Is it in grams?"
     yield from outside_range("weight", weight, "grams", 2, 20_000, reason)

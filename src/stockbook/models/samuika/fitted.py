@@ -8,16 +8,17 @@ import numpy as np
 from stockbook.advice.curves import Curve
 from stockbook.inference.state_space import unpack
 from stockbook.runtime.errors import FitError
-from stockbook.stocks.fit import Inputs
 from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.year import Inputs
 
+from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .likelihood import Samuika
 from .setup import prepare, regime_by_year
 
 
 @dataclass(frozen=True, repr=False)
-class SquidFit(StateSpaceFit):
+class SquidFit(StateSpaceFit[Assumptions]):
     prepare = staticmethod(prepare)
 
     @cached_property
@@ -26,7 +27,7 @@ class SquidFit(StateSpaceFit):
 
     @cached_property
     def regime(self) -> np.ndarray:
-        return regime_by_year(self.inputs.assumptions, self.data.years)
+        return regime_by_year(self.assumptions, self.data.years)
 
     def require(self) -> None:
         if self.status == "failed":
@@ -34,18 +35,6 @@ class SquidFit(StateSpaceFit):
                 f"The fit of {self.year} failed: {self.reason}. `stockbook select` lists models "
                 "that converge; or hold a parameter in stock.yml, as in fixed: {a: 30}."
             )
-
-    def advice_numbers(self) -> list[tuple[str, str, float]]:
-        from .advice import outlook  # which needs this class
-
-        numbers = []
-        for position, stock in enumerate(self.data.stocks):
-            future = outlook(self, position)
-            abc = future.abc(self.inputs.assumptions.beta)
-            msy = future.points.msy if future.points else np.nan
-            numbers.append((f"msy[{stock}]", f"MSY, {stock} (thousand t)", msy))
-            numbers.append((f"abc[{stock}]", f"ABC, {stock} (thousand t)", abc))
-        return numbers
 
     def curve(self, stock: int, regime: int) -> Curve:
         """In the form that `advice` uses, whose b is the inverse of this model's."""
@@ -56,5 +45,5 @@ class SquidFit(StateSpaceFit):
         return Curve(model.form, a, 1 / b, sd)
 
 
-def fit(inputs: Inputs) -> SquidFit:
+def fit(inputs: Inputs[Assumptions]) -> SquidFit:
     return SquidFit.of(prepare(inputs))

@@ -3,18 +3,13 @@
 The files are under the GPL, so Stockbook does not carry them.
 """
 
-import hashlib
 import io
-import os
-from http.client import HTTPException
 from pathlib import Path
-from urllib.request import urlopen
 
 import pandas as pd
 
-from stockbook.inputs import InputError, limits
-from stockbook.inputs.files import read_bytes
-from stockbook.runtime.storage import to_csv, write_files
+from stockbook.runtime.storage import to_csv
+from stockbook.stocks.fetch import download, write_unless_edited
 
 COMMIT = "94bbea23cc58195a4e626b15a0e925f5f39841ae"
 URL = f"https://raw.githubusercontent.com/ShotaNishijima/messir/{COMMIT}/inst/csv"
@@ -27,28 +22,8 @@ SHA256 = {
 }
 
 
-def _unix_lines(content: bytes) -> bytes:
-    """Git for Windows ends each line with CR LF, and the checksums are of lines ending in LF."""
-    return content.replace(b"\r\n", b"\n")
-
-
 def _get(name: str, source: Path | None) -> pd.DataFrame:
-    if source:
-        place, content = str(source / name), read_bytes(source / name, limits.TABLE_BYTES)
-    else:
-        place = f"{os.environ.get('STOCKBOOK_FETCH_URL', URL).rstrip('/')}/{name}"
-        try:
-            with urlopen(place, timeout=30) as response:
-                content = response.read(limits.TABLE_BYTES)
-        except (OSError, HTTPException, ValueError) as error:
-            raise InputError(f"{place}: the download failed ({error}); no file changed") from None
-    content = _unix_lines(content)
-    if (found := hashlib.sha256(content).hexdigest()) != SHA256[name]:
-        raise InputError(
-            f"{place}: wrong SHA-256 checksum {found}, not {SHA256[name]}; "
-            "it is incomplete or altered, and no file changed"
-        )
-    table = pd.read_csv(io.BytesIO(content))
+    table = pd.read_csv(io.BytesIO(download(URL, name, SHA256[name], source)))
     return table.assign(year=table["Year"], stock=table["Stock_ID"].map({0: "autumn", 1: "winter"}))
 
 
@@ -66,9 +41,4 @@ def fetch(folder: Path, source: Path | None) -> list[Path]:
         files[vintage / "catch.csv"] = _table(both, "Catch_biomass", "thousand_tonnes")
         files[vintage / "weight.csv"] = _table(both, "Weight", "grams")
         files[vintage / "index.csv"] = _table(index, "Index", "value")
-    present = [path for path in files if path.exists()]
-    edited = [path for path in present if _unix_lines(path.read_bytes()) != files[path]]
-    if edited:
-        raise InputError(*(f"{path}: has been edited; move it away to fetch it" for path in edited))
-    write_files(files)
-    return list(files)
+    return write_unless_edited(files)

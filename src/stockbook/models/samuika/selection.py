@@ -13,9 +13,10 @@ from stockbook.inputs import InputError
 from stockbook.runtime.cache import cached
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.parallel import run_all
-from stockbook.stocks.fit import Inputs
 from stockbook.stocks.search import Search, rank, score
+from stockbook.stocks.year import Inputs
 
+from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .setup import prepare, regime_name
 
@@ -24,17 +25,17 @@ SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
 COLUMNS = ["pattern", "shift1", "shift2", "per_regime", "per_stock", "n_parameters"]
 
 
-def shared(inputs: Inputs) -> tuple[str, ...]:
+def shared(inputs: Inputs[Assumptions]) -> tuple[str, ...]:
     """`catch_limit` counts only if set, so that searches saved without that key stay current."""
     return (*SHARED, "catch_limit") if inputs.assumptions.catch_limit else SHARED
 
 
-def held(inputs: Inputs) -> set[str]:
+def held(inputs: Inputs[Assumptions]) -> set[str]:
     """Which of a and b are held at one value, and so cannot differ by regime or stock."""
     return {key.removeprefix("log_") for key in inputs.assumptions.fixed} & {"a", "b"}
 
 
-def candidates(inputs: Inputs, data: SquidData) -> list[Record]:
+def candidates(inputs: Inputs[Assumptions], data: SquidData) -> list[Record]:
     """At least one of a and b is common to the stocks: otherwise the scale is not estimable."""
     early, late = (
         [year for year in range(first, last + 1) if data.years[1] < year <= inputs.year]
@@ -57,13 +58,15 @@ def _kind(candidate: Record) -> str:
 
 
 def _score(
-    inputs: Inputs, data: SquidData, likes: Mapping[str, Optimum], candidate: Record
+    inputs: Inputs[Assumptions], data: SquidData, likes: Mapping[str, Optimum], candidate: Record
 ) -> Record:
     like = likes.get(_kind(candidate))
     return score(lambda: prepare(inputs.assuming(candidate, "a candidate"), data=data), like)
 
 
-def scorer(inputs: Inputs, data: SquidData, tasks: list[Record]) -> Callable[[Record], Record]:
+def scorer(
+    inputs: Inputs[Assumptions], data: SquidData, tasks: list[Record]
+) -> Callable[[Record], Record]:
     """Candidates that differ only in timing start from their middle one, whatever the order."""
     likes = {}
     for kind in set(map(_kind, tasks)):
@@ -90,7 +93,7 @@ def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
     return ranked[[*COLUMNS, "log_likelihood", "aicc", "delta_aicc", "status", "reason"]]
 
 
-def ranking(inputs: Inputs) -> pd.DataFrame:
+def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
     data = arrange(inputs.tables, inputs.year)
     tasks = candidates(inputs, data)
@@ -100,7 +103,7 @@ def ranking(inputs: Inputs) -> pd.DataFrame:
     )
 
 
-def select(inputs: Inputs, out: Path, exhaustive: bool) -> pd.DataFrame:
+def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
     """The grid is small, so it is always fitted whole."""
     data = arrange(inputs.tables, inputs.year)
     search, tasks = Search(inputs, out, shared(inputs), exhaustive), candidates(inputs, data)

@@ -4,8 +4,9 @@ import numpy as np
 
 from stockbook.advice.curves import SHAPES
 from stockbook.inference.parameters import Parameter, Parameters, log_sd
-from stockbook.stocks.fit import Headline, Inputs
+from stockbook.stocks.fit import Headline
 from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
@@ -122,9 +123,11 @@ def _notices(data: SquidData, a: Assumptions) -> list[str]:
     ]
 
 
-def prepare(inputs: Inputs, room: int | None = None, data: SquidData | None = None) -> Setup:
+def prepare(
+    inputs: Inputs[Assumptions], room: int | None = None, data: SquidData | None = None
+) -> Setup:
     """`data` saves arranging the same tables again for each candidate model."""
-    a: Assumptions = inputs.assumptions
+    a = inputs.assumptions
     if len(a.regimes) != len(a.shifts) + 1:
         raise inputs.refusal("regimes", f"needs {len(a.shifts) + 1} values, one more than 'shifts'")
     data = data or arrange(inputs.tables, inputs.year)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from stockbook.inputs.plausibility import AssumptionDoubt
-from stockbook.stocks.fit import Inputs
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
 
-def doubts(inputs: Inputs) -> Iterator[AssumptionDoubt]:
-    a: Assumptions = inputs.assumptions
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
+    a = inputs.assumptions
     if min(a.natural_survival) < 0.02 or max(a.natural_survival) > 0.9:
         reason = "Between 2% and 90% of shrimp would survive a year. Is it a yearly survival?"
         yield AssumptionDoubt("natural_survival", reason)

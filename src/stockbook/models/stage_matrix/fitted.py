@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline, Inputs
+from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .calibration import calibrate
@@ -15,7 +16,7 @@ from .scenarios import unfished_growth_rate
 
 
 @dataclass(frozen=True, repr=False)
-class MatrixFit(Fit):
+class MatrixFit(Fit[Assumptions]):
     rates: Rates = field(kw_only=True)
 
     @property
@@ -23,8 +24,8 @@ class MatrixFit(Fit):
         return self.statistics["calibrated"]
 
 
-def _given_fecundity(inputs: Inputs) -> np.ndarray | None:
-    a: Assumptions = inputs.assumptions
+def _given_fecundity(inputs: Inputs[Assumptions]) -> np.ndarray | None:
+    a = inputs.assumptions
     given = [key for key in ("fecundity", "eggs", "maturation") if getattr(a, key)]
     if len(given) > 1:
         raise inputs.refusal(given[1], f"and '{given[0]}' say the same thing; keep one")
@@ -41,11 +42,11 @@ def _given_fecundity(inputs: Inputs) -> np.ndarray | None:
     return eggs * np.repeat([a.larval_survival.spring, a.larval_survival.summer], 2)
 
 
-def check(inputs: Inputs) -> None:
+def check(inputs: Inputs[Assumptions]) -> None:
     _given_fecundity(inputs)
 
 
-def fit(inputs: Inputs) -> MatrixFit:
+def fit(inputs: Inputs[Assumptions]) -> MatrixFit:
     given = _given_fecundity(inputs)
     fecundity = calibrate(inputs.assumptions.calibration_targets) if given is None else given
     if fecundity is None:

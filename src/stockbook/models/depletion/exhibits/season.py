@@ -53,7 +53,7 @@ def headline(fit: SeasonFit) -> str:
         f"are left (90% interval {interval(final)})."
     )
     if _BELOW in fit.statistics:
-        point = f"{fit.inputs.assumptions.reference_point:g} {fit.unit}"
+        point = f"{fit.assumptions.reference_point:g} {fit.unit}"
         text += (
             f" The probability that the stock is below the reference point of {point} is "
             f"{chance(fit.statistics[_BELOW])}."
@@ -121,7 +121,7 @@ def final_figure(fit: SeasonFit) -> Figure | None:
     shares = np.linspace(0.005, 0.995, 100)
     curve = pd.DataFrame({"x": np.quantile(fit.outcome.draws["final"], shares), "y": shares})
     layers = [layer("line", curve, "Posterior")]
-    if point := fit.inputs.assumptions.reference_point:
+    if point := fit.assumptions.reference_point:
         layers.append(level(point, "Reference point", axis="x"))
     chart = plot(*layers, x=f"Stock left ({fit.unit})", y="Probability of less", log="x")
     return Figure("The probability that the stock left is below each level.", chart)
@@ -171,7 +171,7 @@ def daily_series(page: Page, fit: SeasonFit) -> None:
         layer("line", _by_day(daily[key]), name)
         for key, name in (("stock", "Whole stock"), ("target", "Open to the nets"))
     ]
-    if point := fit.inputs.assumptions.reference_point:
+    if point := fit.assumptions.reference_point:
         stock.append(level(point, "Reference point"))
     efficiency = quantiles(indices.gear_efficiency).assign(x=fished + 1, fleet=landings["fleet"])
     flows = [

@@ -85,11 +85,11 @@ class History:
     def relative_efficiency(self) -> pd.Series:
         """Equation 93. The expected stock is in oku, so other units have none."""
         return self.next_initial / (
-            self.fit.inputs.assumptions.expected_initial if self.unit == "oku" else np.nan
+            self.fit.assumptions.expected_initial if self.unit == "oku" else np.nan
         )
 
     def headline(self) -> str:
-        final, point = self._series("final_abundance"), self.fit.inputs.assumptions.reference_point
+        final, point = self._series("final_abundance"), self.fit.assumptions.reference_point
         text = (
             f"The stock left in {final.index[-1]} was {number(final['estimate'].iloc[-1])} "
             f"{self.unit}."
@@ -145,7 +145,7 @@ class History:
             f"Abundance ({self.unit}) by year. Reproductive efficiency is the next year's "
             "initial stock over this "
             "year's final one; relative efficiency is that initial stock over the expected "
-            f"{self.fit.inputs.assumptions.expected_initial:g} oku."
+            f"{self.fit.assumptions.expected_initial:g} oku."
         )
         exhibits: list[Table | Figure] = [
             Table(caption, pd.DataFrame(columns).rename_axis("Year").reset_index())
@@ -158,7 +158,7 @@ class History:
         if len(set(methods.values())) > 1:
             by_year = listed(f"`{method}` in {year}" for year, method in methods.items())
             text += f" **The years are not comparable**, since the method is {by_year}."
-        if partial := [one.year for one in self.fits if one.inputs.assumptions.first_fished_days]:
+        if partial := [one.year for one in self.fits if one.assumptions.first_fished_days]:
             text += (
                 f" **Only the first days of {listed(partial)} are used**: that stock is not final."
             )
@@ -171,7 +171,7 @@ class History:
                 layer("point", self._series(name), TITLES[name])
                 for name in ("initial_abundance", "final_abundance")
             ]
-            if point := self.fit.inputs.assumptions.reference_point:
+            if point := self.fit.assumptions.reference_point:
                 layers.append(level(point, "Reference point"))
             chart = plot(*layers, y=f"Abundance ({self.unit})", log="y", height=280)
             exhibits.append(Figure("Abundance with 90% intervals, on a logarithmic axis.", chart))

@@ -30,7 +30,7 @@ def advice_figures(fit: CrabFit) -> dict[str, float]:
     """For the table of scenarios."""
     outlook = Advice(fit).outlook
     msy = outlook.points.msy if outlook.points else np.nan
-    return {"MSY (t)": msy, "ABC (t)": outlook.abc(fit.inputs.assumptions.beta)}
+    return {"MSY (t)": msy, "ABC (t)": outlook.abc(fit.assumptions.beta)}
 
 
 class Management(Advice):
@@ -38,7 +38,7 @@ class Management(Advice):
 
     @cached_property
     def forecast(self) -> Advised:
-        return Advised(self.outlook, self.fit.inputs.assumptions.beta, "SSB", "t", "t")
+        return Advised(self.outlook, self.fit.assumptions.beta, "SSB", "t", "t")
 
     @property
     def _future_m(self) -> str:
@@ -238,7 +238,7 @@ class Management(Advice):
             ],
             columns=["Curve", "Form", "a (crabs per kg)", "b (t)", "SD", "ρ", "AICc", "Remark"],
         )
-        loss = self.fit.inputs.assumptions.stock_recruit_loss.replace("-", " ")
+        loss = self.fit.assumptions.stock_recruit_loss.replace("-", " ")
         caption = f"Stock-recruit curves. Ours are fitted by {loss}; SD is that of the innovations."
         return Table(caption, frame, {"a (crabs per kg)": 3, "b (t)": 1, "AICc": 1})
 
@@ -280,7 +280,7 @@ class Management(Advice):
                 "Current F": np.where(FISHED, crabs.f, np.nan),
             }
         )
-        if self.fit.inputs.assumptions.m_post_molt:
+        if self.fit.assumptions.m_post_molt:
             frame.insert(2, "M of old shells", np.where(MATURE, crabs.phi * crabs.m, np.nan))
         return Table(
             "Parameters of the forecast.", frame, {"M": 3, "Weight (g)": 0, "Current F": 3}

@@ -108,7 +108,7 @@ def model_selection(page: Page, fit: CrabFit) -> None:
 
 
 def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
-    wider = {"cv_multiplier": factor * fit.inputs.assumptions.cv_multiplier}
+    wider = {"cv_multiplier": factor * fit.assumptions.cv_multiplier}
     fits = {
         "As assumed": fit,
         f"CVs times {factor:g}": fit_inputs(fit.inputs.assuming(wider, "a test")),

@@ -79,7 +79,7 @@ def m_table(fit: CrabFit) -> Table:
         (group.replace("_", " ").replace("total", "all"), estimate(fit, "m", group), 3)
         for group in _m_groups(fit)
     ]
-    if fit.inputs.assumptions.m_female:
+    if fit.assumptions.m_female:
         females = pd.Series(fit.derived("m_by_class")[:, SPAWNER], fit.data.years)
         rows.append(("mature female", females, 3))
     table = across_years(
@@ -192,7 +192,7 @@ def recruitment_figure(fit: CrabFit) -> Figure:
 
 def varying(fit: CrabFit) -> str:
     """The rates that this model lets change over time."""
-    a = fit.inputs.assumptions
+    a = fit.assumptions
     rates = ["recruitment", "fishing mortality F"]
     rates += ["natural mortality M"] * (a.m_process != "constant")
     return listed(rates + ["the terminal molt rate"] * a.molt_varies)
@@ -211,7 +211,7 @@ def mortality_verdict(fit: CrabFit) -> str:
     shells = (
         f""" Every M in this report is that of new shells: from a year after the terminal molt,
     crabs die at {number(Crabs.current(fit).phi)} times it."""
-        * fit.inputs.assumptions.m_post_molt
+        * fit.assumptions.m_post_molt
     )
     return f"""Natural mortality of mature females is {number(m[0])} in {years[0]} and
     {number(m[-1])} in {fit.year}, with a mean of {number(m[-CURRENT_YEARS:].mean())} for

@@ -15,7 +15,7 @@ UNIT = "thousand t"
 
 
 def advised(fit: SquidFit) -> list[Advised]:
-    beta = fit.inputs.assumptions.beta
+    beta = fit.assumptions.beta
     return [
         Advised(outlook(fit, i), beta, "Spawners", "billion", UNIT, name)
         for i, name in enumerate(fit.data.stocks)

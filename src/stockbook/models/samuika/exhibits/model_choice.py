@@ -111,7 +111,7 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
             one.statistics["aicc"],
         )
         + tuple(
-            steepness(one.curve(i, one.regime[-1]), one.inputs.assumptions.m)
+            steepness(one.curve(i, one.regime[-1]), one.assumptions.m)
             for i in range(len(one.data.stocks))
         )
         for name, one in fits.items()
@@ -174,7 +174,7 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
     ):
         if one.status == "failed":
             continue
-        runs = self_test(one, fit.inputs.assumptions.bootstrap_runs)
+        runs = self_test(one, fit.assumptions.bootstrap_runs)
         usable = runs[(runs["status"] != "failed") & (runs["quantity"] == "recruits")]
         if usable.empty:
             page.say(f"{name}: every refit failed.")

@@ -192,7 +192,7 @@ def regime_table(fit: SquidFit) -> Table:
                     when,
                     curve.a,
                     1 / curve.b,
-                    steepness(curve, fit.inputs.assumptions.m),
+                    steepness(curve, fit.assumptions.m),
                     *at_msy,
                 )
             )
@@ -229,7 +229,7 @@ def kobe_figure(fit: SquidFit) -> Figure | None:
 
 
 def symbols_table(fit: SquidFit) -> Table:
-    a = fit.inputs.assumptions
+    a = fit.assumptions
 
     def sharing(key: str) -> str:
         if key in a.fixed:

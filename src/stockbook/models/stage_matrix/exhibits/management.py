@@ -148,7 +148,7 @@ def seasonal_contour_figure(fit: MatrixFit) -> Figure:
 
 
 def landings_table(fit: MatrixFit) -> Table:
-    a, rates = fit.inputs.assumptions, fit.rates
+    a, rates = fit.assumptions, fit.rates
     rate, structure, _ = eigenvectors(projection(rates))
     natural = np.average(rates.natural[AGE][LARGE], weights=structure[LARGE] + 1e-300)
     per_landing = popes_population(1, natural, rates.landing)
@@ -178,7 +178,7 @@ def landings_table(fit: MatrixFit) -> Table:
 
 
 def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
-    a = fit.inputs.assumptions
+    a = fit.assumptions
     eggs = "Eggs" if a.larval_survival else "Eggs (illustrative)"
     frame = pd.DataFrame(
         {

@@ -56,7 +56,7 @@ def data_label(fit: MatrixFit) -> str | None:
 
 
 def parameter_table(fit: MatrixFit) -> Table:
-    a, published = fit.inputs.assumptions, Assumptions()
+    a, published = fit.assumptions, Assumptions()
 
     def source(key: str, usual: str = "published") -> str:
         return usual if getattr(a, key) == getattr(published, key) else "entered"
@@ -136,9 +136,7 @@ def parameter_table(fit: MatrixFit) -> Table:
 
 def growth_figure(fit: MatrixFit) -> Figure:
     months = np.arange(6, 49)
-    curve = pd.DataFrame(
-        {"x": months, "y": share_large(fit.inputs.assumptions.growth_curve, months)}
-    )
+    curve = pd.DataFrame({"x": months, "y": share_large(fit.assumptions.growth_curve, months)})
     return Figure(
         "The share that has reached 10 cm, by age.",
         plot(layer("line", curve, "Share"), x="Age (months)", y="Share that is large", height=160),
@@ -153,7 +151,7 @@ def _independent(fecundity: np.ndarray) -> list[float]:
 def calibration(page: Page, fit: MatrixFit) -> None:
     if not fit.calibrated:
         return page.say("stock.yml gives the fecundities, so no calibration was run.")
-    targets: Targets = fit.inputs.assumptions.calibration_targets
+    targets: Targets = fit.assumptions.calibration_targets
     corners = [fit.rates.fecundity, *across_rounding(targets)]
     values = np.array(
         [

@@ -1,0 +1,92 @@
+"""What a model declares, and how the `model` of stock.yml finds it."""
+
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+import pandas as pd
+
+from stockbook.inputs import Assumptions, InputTable
+from stockbook.inputs.folder import Tables, up_to
+from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
+from stockbook.runtime.cache import PACKAGE
+
+if TYPE_CHECKING:
+    from .fit import Fit
+    from .year import Inputs
+
+ItsAssumptions = TypeVar("ItsAssumptions", bound=Assumptions)
+ItsFit = TypeVar("ItsFit", bound="Fit")
+Plan = TypeVar("Plan", bound=Assumptions)
+
+
+class KeyNumber(NamedTuple):
+    """A headline estimate, or a figure of the advice."""
+
+    name: str
+    """The same in every release and language."""
+    label: str
+    value: float
+    """NaN where there is none, as for the ABC of a stock without an MSY."""
+
+
+@dataclass(frozen=True)
+class Simulator(Generic[Plan]):
+    """What `stockbook simulate` runs."""
+
+    plan: type[Plan]
+    """The keys of simulation.yml."""
+    tables: Callable[[Plan], Tables]
+
+
+def _none(anything: object) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Generic[ItsAssumptions, ItsFit]):
+    """Each package under `models` has one of these, named `MODEL`."""
+
+    tables: Sequence[InputTable]
+    assumptions: type[ItsAssumptions]
+    """The keys under `assumptions` in stock.yml."""
+    template: "str | Callable[[Inputs[ItsAssumptions]], str]"
+    """The name of its file in book/templates, or a function that chooses one."""
+    methods: Sequence[str]
+    """The names of the pages in book/methods that its reports link to and its PDFs carry."""
+    check: "Callable[[Inputs[ItsAssumptions]], object]"
+    """Raises InputError for anything that would stop a fit, without fitting."""
+    fit: "Callable[[Inputs[ItsAssumptions]], ItsFit]"
+
+    cut: Callable[[Tables, int], Tables] = up_to
+    """The tables as they stood in a year. By default, without the rows of later years."""
+    doubts: "Callable[[Inputs[ItsAssumptions]], Iterable[Doubt | AssumptionDoubt]]" = _none
+    """Values that could be fitted, but are probably wrong."""
+    advice: Callable[[ItsFit], Iterable[KeyNumber]] = _none
+    """The figures of its advice, which a closed year records."""
+    select: "Callable[[Inputs[ItsAssumptions], Path, bool], pd.DataFrame] | None" = None
+    """Ranks candidate models into a folder: all of them, or stepwise."""
+    study: "Callable[[Inputs[ItsAssumptions], Path, int, int], pd.DataFrame] | None" = None
+    """Tests its methods on simulated data, given the counts of `stockbook study`."""
+    simulator: Simulator | None = None
+    sources: Mapping[str, Callable[[Path, Path | None], list[Path]]] = field(default_factory=dict)
+    """For each value of `fetch` in stock.yml, what writes the tables into the stock's folder."""
+
+
+@cache
+def model_names() -> list[str]:
+    """The folders under `models`, which are not imported, since that is slow."""
+    found = pkgutil.iter_modules([str(PACKAGE / "models")])
+    return [package.name.replace("_", "-") for package in found if package.ispkg]
+
+
+def package_of(model: str) -> str:
+    return model.replace("-", "_")
+
+
+def model_named(name: str) -> Model:
+    return import_module(f"stockbook.models.{package_of(name)}").MODEL

@@ -1,0 +1,120 @@
+"""Read a stock's folder as it stood in one year, or in each of its years."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from stockbook.inputs import Folder, InputError, Problems
+from stockbook.inputs.files import read_text
+from stockbook.inputs.folder import YAML_SUFFIXES, Tables, cut_notices, up_to
+from stockbook.inputs.settings import Keys, Locate, read_yaml, validate
+from stockbook.inputs.yaml_file import cut_by_comments
+
+from .closing import recorded
+from .model import model_named
+from .settings import Settings
+from .year import Inputs
+
+
+def _settings_file(stock: Path, year: int | None) -> Path:
+    return Folder(stock).find("stock", year, YAML_SUFFIXES) or stock / "stock.yml"
+
+
+def read_settings(stock: Path) -> Settings:
+    """The stock's own stock.yml, and not a vintage's."""
+    return read_yaml(_settings_file(stock, None), Settings)[0]
+
+
+def awaits_fetch(stock: Path) -> bool:
+    """Whether its data are to be downloaded, and none has been."""
+    settings = read_settings(stock)
+    tables = [table for table in model_named(settings.model).tables if not table.optional]
+    found = [Folder(stock).find(table.name, settings.years[0]) for table in tables]
+    return bool(settings.fetch) and not any(found)
+
+
+def _locate_under(locate: Locate, parents: Keys, keys: Keys) -> str:
+    return locate((*parents, *keys))
+
+
+def _reading_notices(as_read: Tables, tables: Tables, year: int, last: int) -> Iterator[str]:
+    for frame in as_read.values():
+        yield from frame.attrs["converted"]
+        yield from frame.attrs["left_out"]
+    yield from cut_notices(as_read, tables, year, last)
+
+
+def read_inputs(stock: Path, year: int | None = None) -> Inputs:
+    """The data and assumptions of one year; by default, of the last."""
+    years = read_settings(stock).years
+    year = years[-1] if year is None else year
+    settings_file = _settings_file(stock, year)
+    settings, locate = read_yaml(settings_file, Settings)
+    if awaits_fetch(stock):
+        raise InputError(f"{stock}: no data yet; run `stockbook fetch {stock.name}`")
+    # A vintage's own stock.yml says which year was the last when its tables were current.
+    last = max(year, settings.years[-1])
+    settings = settings.model_copy(update={"years": [y for y in years if y <= year]})
+
+    model, folder, problems = model_named(settings.model), Folder(stock), Problems()
+    locate_assumption = partial(_locate_under, locate, ("assumptions",))
+    with problems.gather():
+        as_read = folder.read(model.tables, year)
+        tables = model.cut(up_to(as_read, last), year)
+    with problems.gather():
+        assumptions = validate(model.assumptions, settings.assumptions, locate_assumption)
+    problems.raise_any()
+
+    notices = _reading_notices(as_read, tables, year, last)
+    warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
+    warnings += cut_by_comments(read_text(settings_file), str(settings_file))
+    return Inputs(
+        folder,
+        settings,
+        year,
+        tables,
+        assumptions,
+        places={key: locate_assumption((key,)) for key in settings.assumptions},
+        as_read=as_read,
+        # Without the vintage's folder, so that closing a year does not reword its report.
+        reading_notices=[re.sub(r"^\d{4}[/\\]", "", folder.shorten(one)) for one in notices],
+        reading_warnings=[folder.shorten(warning) for warning in warnings],
+    )
+
+
+def read_scenarios(base: Inputs) -> dict[str, Inputs]:
+    """The checked inputs of each scenario in stock.yml."""
+    locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
+    problems, scenarios = Problems(), {}
+    for name, changes in base.settings.scenarios.items():
+        place = partial(_locate_under, locate, ("scenarios", name))
+        with problems.gather():
+            scenarios[name] = base.assuming(changes, place)
+            base.model.check(scenarios[name])
+    problems.raise_any()
+    return scenarios
+
+
+def checked_inputs(stock: Path, year: int) -> Inputs:
+    """One year's inputs, once it is known that they, and all of its scenarios, can be fitted."""
+    inputs, problems = read_inputs(stock, year), Problems()
+    with problems.gather():
+        inputs.model.check(inputs)
+    with problems.gather():
+        read_scenarios(inputs)
+    with problems.gather():
+        recorded(inputs.folder, year)
+    if problems:
+        raise InputError(*inputs.doubts, *dict.fromkeys(problems))
+    return inputs
+
+
+def checked_history(stock: Path) -> list[Inputs]:
+    """The checked inputs of every year."""
+    history, problems = [], Problems()
+    for year in read_settings(stock).years:
+        with problems.gather():
+            history.append(checked_inputs(stock, year))
+    problems.raise_any()
+    return history
