@@ -19,6 +19,9 @@ _LABEL = {"dy": -9, "fontSize": 10, "color": GREY}
 _HALO = _LABEL | {"stroke": "white", "strokeWidth": 3, "strokeJoin": "round", "aria": False}
 
 
+Chart = alt.LayerChart | alt.FacetChart
+
+
 class Layer(NamedTuple):
     """`mark` is line, dashed, thin, path, point, bar, rule, arrow, text or area.
 
@@ -135,7 +138,7 @@ def plot(
     own_x: bool = False,
     height: int | None = None,
     bare: bool = False,
-) -> Any:
+) -> Chart:
     """Draw the layers on one pair of axes, or in panels.
 
     `log` and `zero` name the axes that are logarithmic and that include zero. Panels have their

@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .exhibits import Figure, Table
+from stockbook.runtime.sentences import _
+
+from .exhibits import Exhibit, Table
 
 
 class Check(NamedTuple):
+    """One row of the checklist. The remedy shows only if the check has not passed."""
+
     name: str
     passed: bool
     found: str
@@ -16,21 +20,20 @@ class Check(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """A diagnostic's checks, and the prose and exhibits behind them."""
+    """A diagnostic's checks, and the section that gives the evidence for them, if it has one."""
 
     checks: Sequence[Check]
     text: str = ""
-    exhibits: Sequence[Table | Figure] = ()
+    exhibits: Sequence[Exhibit] = ()
+    heading: str = ""
+
+
+def _row(check: Check) -> tuple[str, str, str, str]:
+    if check.passed:
+        return check.name, _("pass"), check.found, ""
+    return check.name, _("WARN"), check.found, check.remedy
 
 
 def checklist(checks: Sequence[Check]) -> Table:
-    rows = [
-        (
-            check.name,
-            "pass" if check.passed else "WARN",
-            check.found,
-            "" if check.passed else check.remedy,
-        )
-        for check in checks
-    ]
-    return Table("Checklist.", pd.DataFrame(rows, columns=["Check", "Result", "Found", "Remedy"]))
+    columns = [_("Check"), _("Result"), _("Found"), _("Remedy")]
+    return Table(_("Checklist."), pd.DataFrame(map(_row, checks), columns=columns))

@@ -8,13 +8,18 @@ from functools import cache, cached_property
 from html import escape
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
+from stockbook.runtime.sentences import _
+
 from .words import DASH, number
+
+if TYPE_CHECKING:  # Altair is slow to import
+    from .charts import Chart
 
 FONT = Path(str(FONT_PATH))
 
@@ -30,23 +35,24 @@ class Table:
 
     caption: str
     frame: pd.DataFrame
-    decimals: int | Mapping[Any, int] | Sequence[int | None] | None = None
+    decimals: int | Mapping[str, int] | Sequence[int | None] | None = None
     """For the whole table, by column name, or row by row. Otherwise three significant digits."""
     stub: int = 1
     """How many columns name the rows. They repeat when a wide table is split."""
 
-    def _text(self, row: int, column: Any, value: Any) -> str:
+    def _text(self, row: int, column: str, value: object) -> str:
         if value is None or pd.isna(value):
             return DASH
         if isinstance(value, Integral) or not isinstance(value, Real):
             return str(value)
         if isinstance(self.decimals, Mapping):
-            return number(value, self.decimals.get(column))
-        return number(
-            value, self.decimals[row] if isinstance(self.decimals, Sequence) else self.decimals
-        )
+            return number(float(value), self.decimals.get(column))
+        if isinstance(self.decimals, Sequence):
+            return number(float(value), self.decimals[row])
+        return number(float(value), self.decimals)
 
     def html(self, label: str, anchor: str, download: str = "") -> str:
+        """The table under its label, with a link to its CSV at `download`."""
         columns = list(self.frame.columns)
         rows = [
             [self._text(i, *cell) for cell in zip(columns, row, strict=True)]
@@ -57,7 +63,7 @@ class Table:
             for j in range(len(columns))
         ]
 
-        def line(cells: Sequence[Any], tag: str) -> str:
+        def line(cells: Sequence[object], tag: str) -> str:
             kinds = (' class="words"' if words else "" for words in wordy)
             pairs = zip(cells, kinds, strict=True)
             return (
@@ -75,7 +81,7 @@ class Table:
         )
 
     def _repr_html_(self) -> str:
-        return self.html("Table", "table")
+        return self.html(_("Table"), "table")
 
 
 @dataclass(frozen=True)
@@ -83,15 +89,16 @@ class Figure:
     """A chart. Its caption is plain text."""
 
     caption: str
-    chart: Any
-    """An Altair chart."""
+    chart: "Chart"
 
     @cached_property
     def spec(self) -> dict[str, Any]:
+        """Its Vega-Lite specification."""
         return self.chart.to_dict(validate=False)
 
     @cached_property
     def svg(self) -> str:
+        """The picture, as the text of an SVG file."""
         register_font()
         return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
 
@@ -109,14 +116,16 @@ class Figure:
         )
 
     def _repr_html_(self) -> str:
-        return self.html("Figure", "figure")
+        return self.html(_("Figure"), "figure")
 
 
-def facts(caption: str, rows: Sequence[Sequence[Any]]) -> Table:
+Exhibit = Table | Figure
+
+
+def facts(caption: str, rows: Sequence[Sequence[object]]) -> Table:
     """Item, value and, if the rows have one, description."""
-    return Table(
-        caption, pd.DataFrame(rows, columns=["Item", "Value", "Description"][: len(rows[0])])
-    )
+    columns = [_("Item"), _("Value"), _("Description")]
+    return Table(caption, pd.DataFrame(rows, columns=columns[: len(rows[0])]))
 
 
 def across_years(caption: str, rows: Sequence[tuple[Any, ...]], stub: Sequence[str]) -> Table:

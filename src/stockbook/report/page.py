@@ -4,13 +4,13 @@ import base64
 import re
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 from IPython.display import display
 
+from stockbook.runtime.sentences import paragraph
 from stockbook.runtime.storage import to_csv
 
-from .exhibits import Figure, Table
+from .exhibits import Exhibit, Table
 from .words import plain
 
 MIME = "application/vnd.stockbook+json"
@@ -22,6 +22,8 @@ def raw_html(html: str) -> str:
 
 
 class Page:
+    """Adds prose, boxes, tables and figures, in the order of the calls."""
+
     def __init__(self, stock: str, year: int) -> None:
         self._prefix = re.sub(r"[^a-z0-9]+", "-", f"r-{stock}-{year}".lower())
         self._folder = str(year)
@@ -32,15 +34,20 @@ class Page:
         myst: str,
         inline: Mapping[str, str],
         files: Mapping[str, bytes] | None = None,
-        **more: Any,
+        **more: object,
     ) -> None:
         encoded = {name: base64.b64encode(data).decode() for name, data in (files or {}).items()}
         display({**inline, MIME: {"myst": myst, "files": encoded, **more}}, raw=True)
 
-    def say(self, markdown: str) -> None:
-        """Add prose. Pass any text of a user's through `plain`."""
-        text = "\n".join(line.strip() for line in markdown.strip().splitlines())
+    def say(self, markdown: str, *more: str) -> None:
+        """Add prose, with any `more` sentences after it. Pass a user's text through `plain`."""
+        lines = paragraph(markdown, *more).strip().splitlines()
+        text = "\n".join(line.strip() for line in lines)
         self._emit(text, {"text/markdown": text})
+
+    def heading(self, title: str) -> None:
+        """Start a subsection."""
+        self.say(f"### {title}")
 
     def note(self, title: str, text: str, *, warning: bool = False) -> None:
         """Add a box of plain text that readers must not miss."""
@@ -48,7 +55,7 @@ class Page:
         myst = f":::{{admonition}} {plain(title)}\n:class: {kind}\n\n{plain(text)}\n:::"
         self._emit(myst, {"text/markdown": f"> **{plain(title)}.** {plain(text)}"})
 
-    def show(self, label: str, exhibit: Table | Figure | None) -> None:
+    def show(self, label: str, exhibit: Exhibit | None) -> None:
         """Add a table or figure under a label such as "Table 4-1", which prose can then cite."""
         if exhibit is None:
             return
@@ -62,13 +69,17 @@ class Page:
         inline = {"text/html": exhibit.html(label, anchor)}
         self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
 
-    def present(self, series: str, markdown: str, *exhibits: Table | Figure) -> None:
-        """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them."""
-        labels = []
-        for exhibit in exhibits:
+    def present(self, series: str, markdown: str, *exhibits: Exhibit | None) -> None:
+        """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them.
+
+        An exhibit that is None is skipped, and takes no number.
+        """
+        labelled = {}
+        for exhibit in filter(None, exhibits):
             kind = f"{type(exhibit).__name__} {series}-"
             self._counts[kind] += 1
-            labels.append(f"{kind}{self._counts[kind]}")
+            labelled[f"{kind}{self._counts[kind]}"] = exhibit
+        labels = list(labelled)
         self.say(re.sub(r"(?<!\\)@(\d)", lambda match: labels[int(match[1]) - 1], markdown))
-        for label, exhibit in zip(labels, exhibits, strict=True):
+        for label, exhibit in labelled.items():
             self.show(label, exhibit)

@@ -158,6 +158,8 @@ class Report(Page):
             checklist(checks),
         )
         for finding in findings:
+            if finding.heading:
+                self.heading(finding.heading)
             if finding.text:
                 self.present("R", finding.text, *finding.exhibits)
 

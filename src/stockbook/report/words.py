@@ -3,21 +3,23 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.sentences import N_, _
+
 DASH = "–"
 TREND_YEARS, STEADY = 5, 0.03
+STATUSES = {"converged": N_("converged"), "boundary": N_("boundary"), "failed": N_("failed")}
 
 
-def plain(text: Any) -> str:
+def plain(text: object) -> str:
     """Users' text, escaped so that Markdown shows it as it is."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
 
 
-def number(value: Any, decimals: int | None = None) -> str:
+def number(value: float | None, decimals: int | None = None) -> str:
     """To so many decimals, or else to three significant digits. A dash if there is none."""
     if value is None or pd.isna(value) or not math.isfinite(value):
         return DASH
@@ -29,40 +31,65 @@ def number(value: Any, decimals: int | None = None) -> str:
 
 
 def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
+    """A share such as 0.25, as "25%". If `signed`, a rise has its plus sign."""
     text = number(100 * share, decimals)
-    return text if text == DASH else "+" * (signed and share > 0) + text + "%"
+    if text == DASH:
+        return text
+    return f"+{text}%" if signed and share > 0 else f"{text}%"
+
+
+def amount(value: float, unit: str) -> str:
+    """A number with its unit, or a dash alone."""
+    return DASH if np.isnan(value) else _("{value} {unit}", value=number(value), unit=unit)
 
 
 def chance(share: float) -> str:
     """A probability from a finite number of draws, which never shows certainty."""
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else percent(share)
+    if share > 0.99:
+        return _("over 99%")
+    if share < 0.01:
+        return _("under 1%")
+    return percent(share)
 
 
-def interval(row: Any) -> str:
-    return f"{number(row['lower'])} to {number(row['upper'])}"
+def interval(row: pd.Series) -> str:
+    """The ends of the interval in one row of estimates."""
+    return _("{lower} to {upper}", lower=number(row["lower"]), upper=number(row["upper"]))
 
 
 def span(years: tuple[int, int]) -> str:
+    """The first and last years, or the one year if they are the same."""
     return str(years[0]) if years[0] == years[1] else f"{years[0]}–{years[1]}"
 
 
-def listed(items: Iterable[Any]) -> str:
+def listed(items: Iterable[object]) -> str:
+    """As in "a, b and c"."""
     words = [str(item) for item in items]
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+    if len(words) < 2:
+        return "".join(words)
+    return _("{others} and {last}", others=", ".join(words[:-1]), last=words[-1])
+
+
+def status_word(status: str) -> str:
+    """A fit's status, as a table shows it."""
+    return _(STATUSES[status])
 
 
 def standing(series: pd.Series) -> str:
     """Where the last value stands in a series indexed by year."""
-    last, since = series.iloc[-1], f"since the series began in {series.index[0]}"
+    last, first_year = series.iloc[-1], series.index[0]
     if last <= series.min():
-        return f"the lowest {since}"
+        return _("the lowest since the series began in {year}", year=first_year)
     if last >= series.max():
-        return f"the highest {since}"
-    return f"{percent(last / series.max())} of its peak in {series.idxmax()}"
+        return _("the highest since the series began in {year}", year=first_year)
+    share = percent(last / series.max())
+    return _("{share} of its peak in {year}", share=share, year=series.idxmax())
 
 
 def trend(series: pd.Series) -> str:
     """Over the last five years: stable unless the log-linear slope exceeds 3% a year."""
     recent = series.tail(TREND_YEARS)
     slope = np.polyfit(recent.index, np.log(recent.to_numpy()), 1)[0]
-    return "stable" if abs(slope) <= STEADY else "increasing" if slope > 0 else "decreasing"
+    if abs(slope) <= STEADY:
+        return _("stable")
+    return _("increasing") if slope > 0 else _("decreasing")

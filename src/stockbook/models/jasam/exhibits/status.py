@@ -5,7 +5,7 @@ import pandas as pd
 
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.report import Figure, Table, number, percent, standing, trend
-from stockbook.report.charts import layer, level, plot
+from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.exhibits import across_years
 from stockbook.report.review import retrospective_figure
 from stockbook.report.words import interval, listed, span
@@ -117,7 +117,7 @@ def survey_figure(fit: CrabFit) -> Figure:
     )
 
 
-def _with_survey(fit: CrabFit, quantity: str, column: str, y: str) -> object:
+def _with_survey(fit: CrabFit, quantity: str, column: str, y: str) -> Chart:
     return plot(
         layer("line", fit.series(quantity), "Model"),
         layer("point", swept_area(fit)[column], "Survey"),
