@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
-from conftest import OUTSIDE, ROOT
+from helpers import OUTSIDE, ROOT
 from pypdf import PdfReader
 from site_checks import article, browser, pdf_pages, run, wake_charts, words
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from conftest import copy_stock, edit_settings, replace_in
+from helpers import copy_stock, edit_settings, replace_in
 from site_checks import SHORT_TEMPLATE, article, browser, pdf_pages, run, wake_charts, words
 
 import stockbook

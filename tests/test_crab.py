@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import REFERENCE, copy_stock, edit_settings
+from helpers import REFERENCE, copy_stock, edit_settings
 from scipy.special import expit
 from scipy.stats import norm
 

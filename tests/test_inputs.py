@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from conftest import ROOT, copy_stock, edit_settings, replace_in
+from helpers import ROOT, copy_stock, edit_settings, replace_in
 
 import stockbook
 from stockbook.inputs import YEAR, Column, InputError, InputTable, limits, read_table, values

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, copy_stock
+from helpers import ROOT, copy_stock
 
 import stockbook
 from stockbook.models.samuika import messir

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from conftest import copy_stock, edit_settings
+from helpers import copy_stock, edit_settings
 
 import stockbook
 from stockbook.inputs import Folder

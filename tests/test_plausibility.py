@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 import yaml
-from conftest import REFERENCE, ROOT, copy_stock, edit_settings, outside, replace_in
+from helpers import REFERENCE, ROOT, copy_stock, edit_settings, outside, replace_in
 
 import stockbook
 

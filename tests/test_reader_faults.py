@@ -5,7 +5,7 @@ from datetime import date
 
 import openpyxl
 import pytest
-from conftest import ROOT
+from helpers import ROOT
 
 from stockbook.inputs import InputError, read_table, values
 from stockbook.models.depletion import data as depletion

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import REFERENCE, ROOT, copy_stock, edit_settings, outside
+from helpers import REFERENCE, ROOT, copy_stock, edit_settings, outside
 from scipy import integrate, stats
 from scipy.special import expit, softmax
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT, copy_stock
+from helpers import ROOT, copy_stock
 
 import stockbook
 from stockbook.models.stage_matrix import exhibits, fitted, life_history, scenarios

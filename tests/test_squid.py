@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from conftest import REFERENCE, ROOT, copy_stock, edit_settings, outside, replace_in
+from helpers import REFERENCE, ROOT, copy_stock, edit_settings, outside, replace_in
 
 import stockbook
 from stockbook.diagnostics import refits

@@ -5,7 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from conftest import copy_stock, edit_settings, replace_in
+from helpers import copy_stock, edit_settings, replace_in
 from site_checks import SHORT_TEMPLATE, article, words
 
 import stockbook

@@ -1,0 +1,41 @@
+"""Where the tests' data are, and how a test makes a stock of its own."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests/reference"
+# Other people's GPL data, which the project may not carry.
+OUTSIDE = Path(os.environ.get("STOCKBOOK_OUTSIDE_DATA", ROOT.parent / "shared/outside"))
+
+
+def outside(name):
+    if not (OUTSIDE / name).exists():
+        pytest.skip(f"needs the third-party data '{name}': set STOCKBOOK_OUTSIDE_DATA")
+    return OUTSIDE / name
+
+
+def copy_stock(source, target, **settings):
+    """A stock's folder, with some keys of its stock.yml replaced."""
+    source = ROOT / "data" / source
+    fetched = ["*.csv"] if source.name == "flying-squid" else []
+    shutil.copytree(source, target, ignore=shutil.ignore_patterns(*fetched))
+    if settings:
+        edit_settings(target, **settings)
+    return target
+
+
+def edit_settings(folder, **settings):
+    path = folder / "stock.yml"
+    content = yaml.safe_load(path.read_text("utf-8")) if path.exists() else {}
+    path.write_text(yaml.safe_dump(content | settings, allow_unicode=True), "utf-8")
+
+
+def replace_in(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), "utf-8")
