@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from html import escape
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 import vl_convert
@@ -128,9 +128,19 @@ def facts(caption: str, rows: Sequence[Sequence[object]]) -> Table:
     return Table(caption, pd.DataFrame(rows, columns=columns[: len(rows[0])]))
 
 
-def across_years(caption: str, rows: Sequence[tuple[Any, ...]], stub: Sequence[str]) -> Table:
-    """Each row is its labels, then a series indexed by year, then its decimals."""
-    labels = pd.DataFrame([row[:-2] for row in rows], columns=list(stub))
-    values = pd.DataFrame([row[-2].astype(float) for row in rows]).sort_index(axis=1)
+class YearRow(NamedTuple):
+    """One row of a table that has a column for each year."""
+
+    labels: tuple[str, ...]
+    """One for each column of the stub."""
+    by_year: pd.Series
+    decimals: int | None
+
+
+def across_years(caption: str, rows: Sequence[YearRow], stub: Sequence[str]) -> Table:
+    """A table with the years across it. `stub` heads the columns that name the rows."""
+    rows = [row if isinstance(row, YearRow) else YearRow(row[:-2], *row[-2:]) for row in rows]
+    labels = pd.DataFrame([row.labels for row in rows], columns=list(stub))
+    values = pd.DataFrame([row.by_year.astype(float) for row in rows]).sort_index(axis=1)
     frame = pd.concat([labels, values.reset_index(drop=True)], axis=1)
-    return Table(caption, frame, [row[-1] for row in rows], len(stub))
+    return Table(caption, frame, [row.decimals for row in rows], len(stub))
