@@ -1,0 +1,70 @@
+"""The search among JASAM's candidate models."""
+
+import json
+
+import pandas as pd
+import pytest
+from helpers import copy_stock
+
+import stockbook
+from stockbook.models.jasam import selection
+from stockbook.stocks.vintages import read_inputs
+
+
+def test_there_are_15360_candidates_and_each_has_14_neighbours():
+    candidates = selection.all_candidates()
+    assert len({json.dumps(candidate) for candidate in candidates}) == 15_360
+    assert len(list(selection.neighbours(candidates[7000]))) == 14
+
+
+def test_stepwise_search_finds_each_criterions_best():
+    def run(tasks, _):
+        gains = [
+            5 * t["m_female"]
+            + 1.5 * t["hyperstability"]
+            - abs(t["m_groups"][2] - 1) * 9
+            - t["m_groups"][5]
+            for t in tasks
+        ]
+        counts = [t["m_female"] + t["hyperstability"] for t in tasks]
+        return [
+            t | {"status": "converged", "aic": 2 * k - 2 * g, "bic": 6 * k - 2 * g}
+            for t, g, k in zip(tasks, gains, counts, strict=True)
+        ]
+
+    found, whole = selection.stepwise(run), run(selection.all_candidates(), "")
+    assert len(found) < 400
+    for criterion in ("aic", "bic"):
+        assert min(row[criterion] for row in found) == min(row[criterion] for row in whole)
+
+
+@pytest.mark.slow
+def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monkeypatch, crab_fit):
+    options = {key: values[:1] for key, values in selection.OPTIONS.items()} | {
+        "m_female": [False, True]
+    }
+    monkeypatch.setattr(selection, "OPTIONS", options)
+    monkeypatch.setattr(selection, "PROCESSES", ("rw2",))
+    folder = copy_stock("snow-crab", tmp_path / "crab")
+    assert cli("select", folder, "--all", "--out", tmp_path / "out").code == 0
+    models = pd.read_csv(tmp_path / "out/models.csv").set_index("m_female")
+    assert models.loc[False, "aic"] == pytest.approx(crab_fit.summary["aic"], abs=1e-4)
+    assert models.loc[True, "log_likelihood"] >= models.loc[False, "log_likelihood"]
+    assert pd.read_csv(tmp_path / "out/best.csv").set_index("criterion").loc[
+        "bic", "rho_past"
+    ] == pytest.approx(0.21, abs=0.01)
+
+    def changed():
+        return (
+            selection.Search(
+                read_inputs(stockbook.load(folder).path, 2020), tmp_path / "out", selection.SHARED
+            )
+            .saved()
+            .changed
+        )
+
+    assert changed() == []
+    (folder / "survey.csv").write_text(
+        (folder / "survey.csv").read_text().replace("1997,m8,166", "1997,m8,167")
+    )
+    assert changed() == ["survey"]
