@@ -2,7 +2,7 @@
 
 from stockbook.report.review import Review
 
-from .comparisons import compare_with_agency, msy_table, parameter_table
+from .agency import compare_with_agency
 from .fishery import (
     catch_number_figure,
     class_table,
@@ -13,29 +13,35 @@ from .fishery import (
     male_catch_table,
     survey_table,
 )
-from .management import Management, advice_figures
-from .model_choice import cv_sensitivity, model_selection
-from .status import (
-    biomass_figure,
+from .fit_to_data import (
     efficiency_figure,
-    exploitation_figure,
-    f_figure,
     fit_figure,
     fitted_survey_table,
-    m_figure,
-    m_table,
-    molt_figure,
-    molt_table,
-    mortality_verdict,
-    recruitment_figure,
     residual_figure,
     retrospective_biomass,
     retrospective_m,
     retrospective_verdict,
+)
+from .management import Management, advice_figures
+from .model_choice import cv_sensitivity, model_selection
+from .paper import msy_table, parameter_table
+from .rates import (
+    exploitation_figure,
+    f_figure,
+    m_figure,
+    m_table,
+    method_verdict,
+    molt_figure,
+    molt_table,
+    mortality_verdict,
+    varying,
+)
+from .status import (
+    biomass_figure,
+    recruitment_figure,
     sex_figure,
     ssb_figure,
     status_verdict,
     stock_table,
     survey_figure,
-    varying,
 )

@@ -5,95 +5,119 @@ import pandas as pd
 
 from stockbook.report import Figure, Table, number, plain, standing
 from stockbook.report.charts import layer, plot
-from stockbook.report.exhibits import across_years
 from stockbook.report.words import span
+from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
 from ..fitted import CrabFit
+from .series import table_by_class
 
-_CONTENTS = {
-    "survey": "Crabs in the bottom-trawl survey by class, before allowing for catch efficiency",
-    "catch": "Catch in weight by fishable class",
-    "size": "Mean carapace width and body weight by class",
-    "landings": "Landings by prefecture; not fitted",
-    "landings_by_sex": "Landings by sex, for exploitation rates; not fitted",
+CONTENTS = {
+    "survey": N_("Crabs in the bottom-trawl survey by class, before allowing for catch efficiency"),
+    "catch": N_("Catch in weight by fishable class"),
+    "size": N_("Mean carapace width and body weight by class"),
+    "landings": N_("Landings by prefecture; not fitted"),
+    "landings_by_sex": N_("Landings by sex, for exploitation rates; not fitted"),
 }
 
 
-def by_class(
-    caption: str, fit: CrabFit, values: np.ndarray, decimals: int, names: list[str] = NAMES
-) -> Table:
-    rows = [
-        (LABELS[name], pd.Series(column, fit.data.years), decimals)
-        for name, column in zip(names, values.T, strict=True)
-    ]
-    return across_years(caption, rows, ["Sex and instar"])
-
-
 def data_sets(fit: CrabFit) -> Table:
-    rows = [
-        (name, text, span((frame["year"].min(), frame["year"].max())))
-        for name, text in _CONTENTS.items()
-        if len(frame := fit.inputs.tables.get(name, ()))
-    ]
-    return Table("Data sets.", pd.DataFrame(rows, columns=["Table", "Contents", "Years"]))
+    """Each input table that the stock has, and its years."""
+    rows = []
+    for name, contents in CONTENTS.items():
+        table = fit.inputs.tables.get(name)
+        if table is not None and len(table):
+            rows.append((name, _(contents), span((table["year"].min(), table["year"].max()))))
+    columns = [_("Table"), _("Contents"), _("Years")]
+    return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
 
 def class_table(fit: CrabFit) -> Table:
-    frame = pd.DataFrame({"Sex and instar": LABELS})
-    if (widths := fit.inputs.tables.get("classes")) is not None:
-        frame[["From (mm)", "To (mm)"]] = widths.set_index("class")[["width_from", "width_to"]]
-    frame["Fishable"] = ["yes" if crab.fishing_group else "no" for crab in CLASSES]
-    return Table(
-        "The classes, by carapace width. Mature crabs have had their terminal molt.", frame, 0
-    )
+    """The classes, with their carapace widths (mm) if the stock has a table of them."""
+    frame = pd.DataFrame({_("Sex and instar"): [_(LABELS[name]) for name in NAMES]}, NAMES)
+    if (classes := fit.inputs.tables.get("classes")) is not None:
+        widths = classes.set_index("class")
+        frame[_("From (mm)")] = widths["width_from"]
+        frame[_("To (mm)")] = widths["width_to"]
+    frame[_("Fishable")] = [_("yes") if crab.fishing_group else _("no") for crab in CLASSES]
+    caption = _("The classes, by carapace width. Mature crabs have had their terminal molt.")
+    return Table(caption, frame, decimals=0)
 
 
 def _landings(fit: CrabFit) -> pd.DataFrame:
-    """Years by prefectures or, without that table, by sex."""
-    if (table := fit.inputs.tables.get("landings")) is None:
-        return fit.landings[["male", "female"]].rename_axis("year")
-    wide = table.pivot(index="year", columns="prefecture", values="tonnes")
-    return wide[wide.sum().sort_values(ascending=False).index]
+    """Tonnes, as years by prefectures with the largest first or, without that table, by sex."""
+    table = fit.inputs.tables.get("landings")
+    if table is None:
+        by_sex = {_("male"): fit.landings["male"], _("female"): fit.landings["female"]}
+        return pd.DataFrame(by_sex).rename_axis("year")
+    landings = table.pivot(index="year", columns="prefecture", values="tonnes")
+    largest_first = landings.sum().sort_values(ascending=False).index
+    return landings[largest_first]
 
 
 def landings_table(fit: CrabFit) -> Table:
-    wide = _landings(fit)
-    total, largest = wide.sum(axis=1, min_count=1), wide.columns[0]
-    share = (100 * wide[largest] / total).where(wide.notna().all(axis=1))
-    frame = pd.concat(
-        [wide, total.rename("Total"), share.rename(f"Share of {largest} (%)")], axis=1
-    )
-    caption = "Catch in weight (t) by fishing year. A dash means that there is no record."
-    return Table(caption, frame.rename_axis("Year").reset_index(), 1)
+    """Landings (t), their total, and the first column's share in years that have every record."""
+    landings = _landings(fit)
+    total, largest = landings.sum(axis=1, min_count=1), landings.columns[0]
+    complete = landings.notna().all(axis=1)
+    share = (100 * landings[largest] / total).where(complete)
+    share_heading = _("Share of {part} (%)", part=largest)
+    frame = pd.concat([landings, total.rename(_("Total")), share.rename(share_heading)], axis=1)
+    caption = _("Catch in weight (t) by fishing year. A dash means that there is no record.")
+    return Table(caption, frame.rename_axis(_("Year")).reset_index(), decimals=1)
 
 
 def landings_figure(fit: CrabFit) -> Figure:
-    long = _landings(fit).rename_axis(columns="place").stack().dropna().rename("estimate")
-    return Figure("Catch in weight.", plot(layer("bar", long, group="place"), y="Catch (t)"))
+    """Landings (t) as stacked bars."""
+    tonnes = _landings(fit).rename_axis(columns="place").stack().dropna()
+    chart = plot(layer("bar", tonnes, group="place"), y=_("Catch (t)"))
+    return Figure(_("Catch in weight."), chart)
 
 
 def fishery_verdict(fit: CrabFit) -> str:
-    wide = _landings(fit)
-    total = wide.sum(axis=1, min_count=1).dropna()
-    return f"""The catch was {number(total.iloc[-1], 1)} t in {total.index[-1]}, {standing(total)}.
-    The largest part of all recorded landings is that of {plain(wide.columns[0])}."""
+    """The latest catch and who lands most, as Markdown."""
+    landings = _landings(fit)
+    total = landings.sum(axis=1, min_count=1).dropna()
+    return paragraph(
+        _(
+            "The catch was {tonnes} t in {year}, {standing}.",
+            tonnes=number(total.iloc[-1], 1),
+            year=total.index[-1],
+            standing=standing(total),
+        ),
+        _(
+            "The largest part of all recorded landings is that of {part}.",
+            part=plain(landings.columns[0]),
+        ),
+    )
+
+
+def catch_in_number(fit: CrabFit) -> np.ndarray:
+    """Thousands of crabs, as years by fishable classes: tonnes caught over grams a crab."""
+    return 1000 * fit.data.catch / fit.data.weight[:, FISHED]
 
 
 def catch_number_figure(fit: CrabFit) -> Figure:
-    thousands = pd.DataFrame(1000 * fit.data.catch / fit.data.weight[:, FISHED], fit.data.years)
-    thousands.columns = pd.Index([LABELS[name] for name in FISHED_NAMES], name="crab")
-    long = thousands.rename_axis("year").stack().dropna().rename("estimate")
-    chart = plot(layer("bar", long, group="crab"), y="Catch (thousand crabs)")
-    return Figure("Catch in number by class: catch in weight over mean body weight.", chart)
+    """The catch (thousand crabs) by class, as stacked bars."""
+    thousands = pd.DataFrame(
+        catch_in_number(fit),
+        index=pd.Index(fit.data.years, name="year"),
+        columns=pd.Index([_(LABELS[name]) for name in FISHED_NAMES], name="crab"),
+    )
+    bars = layer("bar", thousands.stack().dropna(), group="crab")
+    caption = _("Catch in number by class: catch in weight over mean body weight.")
+    return Figure(caption, plot(bars, y=_("Catch (thousand crabs)")))
 
 
 def survey_table(fit: CrabFit) -> Table:
-    caption = "Crabs in the survey (thousands), before allowing for catch efficiency."
-    return by_class(caption, fit, fit.data.survey, 0)
+    """The survey as observed (thousand crabs), by class."""
+    caption = _("Crabs in the survey (thousands), before allowing for catch efficiency.")
+    return table_by_class(caption, fit, fit.data.survey, NAMES, decimals=0)
 
 
 def male_catch_table(fit: CrabFit) -> Table:
+    """The catch of males (t), by class."""
     male = ~FEMALE[FISHED]
-    names = [name for name, keep in zip(FISHED_NAMES, male, strict=True) if keep]
-    return by_class("Catch of fishable males by class (t).", fit, fit.data.catch[:, male], 2, names)
+    classes = [name for name, is_male in zip(FISHED_NAMES, male, strict=True) if is_male]
+    caption = _("Catch of fishable males by class (t).")
+    return table_by_class(caption, fit, fit.data.catch[:, male], classes, decimals=2)

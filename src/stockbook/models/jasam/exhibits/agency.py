@@ -1,0 +1,111 @@
+"""Our estimates and forecasts beside those that the agency published."""
+
+import pandas as pd
+
+from stockbook.inputs import YEAR
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.page import Page
+from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.runtime.sentences import N_, _, paragraph
+
+from ..fitted import CrabFit
+from .management import Management
+from .series import estimate, spawner_m
+
+TITLES = {"biomass": N_("Biomass (t)"), "ssb": N_("SSB (t)"), "m": N_("M (per year)")}
+DECIMALS = {"biomass": 0, "ssb": 0, "m": 3}
+
+
+def compare_with_agency(page: Page, advice: Management) -> None:
+    """Add the comparison with the stock's published series, and forecasts if it has them."""
+    fit = advice.fit
+    published = comparison_table(fit, "published/series", YEAR, *numbers(*TITLES))
+    if published is None:
+        page.say(_("This stock has no published results to compare with."))
+        return
+    _compare_series(page, fit, published)
+    columns = [*labels("scenario", "quantity"), YEAR, *numbers("mean_tonnes")]
+    forecast = comparison_table(fit, "published/forecast", *columns)
+    if forecast is not None and forecast["year"].min() == fit.year + 1:
+        page.present("A", _("@1 compares the forecasts."), _forecast_table(advice, forecast))
+
+
+def _compare_series(page: Page, fit: CrabFit, published: pd.DataFrame) -> None:
+    ours = pd.DataFrame(
+        {"biomass": estimate(fit, "biomass"), "ssb": estimate(fit, "ssb"), "m": spawner_m(fit)}
+    )
+    theirs = published.set_index("year").reindex(ours.index)
+    text = _gap_verdict(ours, theirs)
+    their_year = int(published["year"].max())
+    if their_year != fit.year:
+        other_data = _(
+            "The agency's figures use data to {their_year}, and ours to {year}.",
+            their_year=their_year,
+            year=fit.year,
+        )
+        text = paragraph(text, other_data)
+    page.present("A", text, _series_table(ours, theirs), _series_figure(fit, ours, theirs))
+
+
+def relative_gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+    """How far ours are above the agency's, as a share of the agency's."""
+    return ours / theirs - 1
+
+
+def _gap_verdict(ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
+    gaps = relative_gaps(ours, theirs).abs()
+    m_gaps = (ours["m"] - theirs["m"]).abs()
+    return _(
+        """Our biomass differs from the agency's by {biomass_mean} on average and by {biomass_most}
+        at most. SSB differs by {ssb_mean} on average, and M by at most {m_most} (@1, @2).""",
+        biomass_mean=percent(gaps["biomass"].mean(), 1),
+        biomass_most=percent(gaps["biomass"].max()),
+        ssb_mean=percent(gaps["ssb"].mean(), 1),
+        m_most=number(m_gaps.max(), 3),
+    )
+
+
+def _series_table(ours: pd.DataFrame, theirs: pd.DataFrame) -> Table:
+    gaps = relative_gaps(ours, theirs)
+    rows = []
+    for quantity, title in TITLES.items():
+        rows += [
+            YearRow((_(title), _("ours")), ours[quantity], DECIMALS[quantity]),
+            YearRow((_(title), _("agency")), theirs[quantity], DECIMALS[quantity]),
+            YearRow((_(title), _("gap (%)")), 100 * gaps[quantity], decimals=0),
+        ]
+    return across_years(_("Our estimates beside the agency's."), rows, [_("Quantity"), _("Source")])
+
+
+def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Figure:
+    titles = {quantity: _(title) for quantity, title in TITLES.items()}
+    panels = []
+    for quantity, title in titles.items():
+        series = fit.series(quantity)
+        if series.empty:  # M differs between crabs, and that of mature females has no interval
+            series = ours[quantity].to_frame("estimate")
+        panels.append(series.assign(what=title))
+    agency = theirs.rename(columns=titles).rename_axis(columns="what").stack().dropna()
+    chart = plot(
+        layer("line", pd.concat(panels), _("Ours"), panel="what"),
+        layer("point", agency, _("Agency"), panel="what"),
+        y=_("Estimate"),
+        height=170,
+    )
+    return Figure(_("Our estimates, with 95% intervals, and the agency's."), chart)
+
+
+def _forecast_table(advice: Management, published: pd.DataFrame) -> Table:
+    at_current_f = published[published["scenario"] == "current_f"].set_index("year")
+    titles = {"ssb": _("SSB (t)"), "catch": _("Catch (t)")}
+    runs = {"ssb": advice.at_current_f.spawners, "catch": advice.at_current_f.catch}
+    rows = []
+    for quantity, title in titles.items():
+        theirs = at_current_f.loc[at_current_f["quantity"] == quantity, "mean_tonnes"]
+        ours = advice.outlook.summarise(runs[quantity])["estimate"].reindex(theirs.index)
+        rows.append(YearRow((title, _("ours")), ours, decimals=1))
+        rows.append(YearRow((title, _("agency")), theirs, decimals=1))
+    caption = _("Mean forecasts at current F: ours and the agency's.")
+    return across_years(caption, rows, [_("Quantity"), _("Source")])

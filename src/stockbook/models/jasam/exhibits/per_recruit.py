@@ -1,0 +1,84 @@
+"""Yield and spawners per recruit: section 4(4) of the agency's report."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.per_recruit import (
+    f_01,
+    f_for_spawning_potential,
+    f_max,
+    spawning_potential,
+    yield_per_recruit,
+)
+from stockbook.report import Figure, Table
+from stockbook.report.charts import layer, level, plot
+from stockbook.runtime.sentences import _
+
+from ..advice import Advice
+from ..fitted import CrabFit
+from ..population import CURRENT_YEARS, Crabs
+from .series import FEMALE_GROUP, SEX_LABELS
+
+
+def _crabs_by_sex(fit: CrabFit) -> dict[str, Crabs]:
+    return {sex: Crabs.current(fit).per_recruit(sex) for sex in ("male", "female")}
+
+
+def current_f_by_sex(fit: CrabFit) -> dict[str, float]:
+    """Current F (per year). That of males is the mean of their two fishing groups."""
+    by_group = fit.derived("f")[-CURRENT_YEARS:].mean(axis=0)
+    return {"male": np.delete(by_group, FEMALE_GROUP).mean(), "female": by_group[FEMALE_GROUP]}
+
+
+def per_recruit_table(advice: Advice) -> Table:
+    """Each sex's current F beside its per-recruit reference points (per year)."""
+    current_f = current_f_by_sex(advice.fit)
+    rows = [
+        {
+            _("Sex"): _(SEX_LABELS[sex]),
+            _("Current F"): current_f[sex],
+            _("F0.1"): f_01(crabs),
+            _("Fmax"): f_max(crabs),
+            _("F30%SPR"): f_for_spawning_potential(crabs, 0.3) if sex == "female" else np.nan,
+        }
+        for sex, crabs in _crabs_by_sex(advice.fit).items()
+    ]
+    caption = _(
+        """Per-recruit reference points at current M. The males' current F is the mean of their two
+        groups'."""
+    )
+    return Table(caption, pd.DataFrame(rows), decimals=3)
+
+
+def per_recruit_figure(advice: Advice) -> Figure:
+    """Yield per recruit (g) of each sex, and %SPR, against F."""
+    crabs_by_sex = _crabs_by_sex(advice.fit)
+    f_values = np.linspace(0, 1.5, 61)
+
+    def curve(values: list[float], sex: str, title: str) -> pd.DataFrame:
+        return pd.DataFrame({"x": f_values, "y": values, "sex": _(SEX_LABELS[sex]), "what": title})
+
+    curves = []
+    for sex, crabs in crabs_by_sex.items():
+        grams = [1000 * yield_per_recruit(crabs, f) for f in f_values]
+        curves.append(curve(grams, sex, _("Yield per recruit (g)")))
+    spr = [100 * spawning_potential(crabs_by_sex["female"], f) for f in f_values]
+    curves.append(curve(spr, "female", _("%SPR")))
+    chart = plot(
+        layer("line", pd.concat(curves), group="sex", panel="what"),
+        level(current_f_by_sex(advice.fit)["female"], axis="x"),
+        x=_("F (per year)"),
+        y=_("Per recruit"),
+    )
+    caption = _(
+        "Yield and spawners per recruit at current M. The dashed line is the current F of females."
+    )
+    return Figure(caption, chart)
+
+
+def spr_figure(advice: Advice) -> Figure:
+    """%SPR by year."""
+    years = pd.Index(advice.fit.data.years, name="year")
+    spr = pd.Series([100 * advice.spawning_potential((year, year)) for year in years], years)
+    chart = plot(layer("line", spr, _("%SPR")), layer("point", spr, _("%SPR")), y=_("%SPR"))
+    return Figure(_("%SPR at each year's own F and M."), chart)

@@ -1,0 +1,150 @@
+"""Natural mortality, fishing pressure and the terminal molt: section 4 of the agency's report."""
+
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.words import listed, span
+from stockbook.runtime.sentences import _, paragraph
+
+from ..classes import MOLTING_INSTARS
+from ..fitted import CrabFit
+from ..population import CURRENT_YEARS, Crabs
+from .series import estimate, figure_with_bands, m_groups, named_series, spawner_m
+
+
+def varying(fit: CrabFit) -> str:
+    """The rates that this model lets change over time. `method_verdict` is the whole sentence."""
+    rates = [_("recruitment"), _("fishing mortality F")]
+    if fit.assumptions.m_process != "constant":
+        rates.append(_("natural mortality M"))
+    if fit.assumptions.molt_varies:
+        rates.append(_("the terminal molt rate"))
+    return listed(rates)
+
+
+def method_verdict(fit: CrabFit) -> str:
+    """A sentence on which rates this model lets change over time."""
+    return _("It lets {rates} change over time.", rates=varying(fit))
+
+
+def current(by_year: pd.Series) -> float:
+    """The mean of the last years, which the report calls current."""
+    return by_year.tail(CURRENT_YEARS).mean()
+
+
+def mortality_verdict(fit: CrabFit) -> str:
+    """The course of the M of mature females, and the latest exploitation rate."""
+    m = pd.Series(spawner_m(fit), fit.data.years)
+    course = _(
+        """Natural mortality of mature females is {first} in {first_year} and {last} in {year}, with
+        a mean of {mean} for {years}.""",
+        first=number(m.iloc[0]),
+        first_year=m.index[0],
+        last=number(m.iloc[-1]),
+        year=fit.year,
+        mean=number(current(m)),
+        years=span((m.index[-CURRENT_YEARS], fit.year)),
+    )
+    shells = ""
+    if fit.assumptions.m_post_molt:
+        shells = _(
+            """Every M in this report is that of new shells: from a year after the terminal molt,
+            crabs die at {ratio} times it.""",
+            ratio=number(Crabs.current(fit).phi),
+        )
+    exploitation = _(
+        "The exploitation rate in {year} is {rate}.",
+        year=fit.year,
+        rate=percent(fit.last("exploitation_rate"), 1),
+    )
+    return paragraph(course, shells, exploitation)
+
+
+def _m_group_labels(fit: CrabFit, everyone: str) -> dict[str, str]:
+    """A label for each group of M. That of a group which holds all the crabs is `everyone`.
+
+    The other groups have names such as instar_8-10 or, with `m_female`, male and male_instar_8-10.
+    """
+    labels = {}
+    for group in m_groups(fit):
+        instars = group.rpartition("_")[-1]
+        if group == "total":
+            labels[group] = everyone
+        elif group == "male":
+            labels[group] = _("male")
+        elif group.startswith("male_"):
+            labels[group] = _("male instar {instars}", instars=instars)
+        else:
+            labels[group] = _("instar {instars}", instars=instars)
+    return labels
+
+
+def m_table(fit: CrabFit) -> Table:
+    """Natural mortality (per year) of each group, by year and at present."""
+    rows = [
+        YearRow((label,), estimate(fit, "m", group), decimals=3)
+        for group, label in _m_group_labels(fit, everyone=_("all")).items()
+    ]
+    if fit.assumptions.m_female:
+        females = pd.Series(spawner_m(fit), fit.data.years)
+        rows.append(YearRow((_("mature female"),), females, decimals=3))
+    caption = _(
+        "Natural mortality M (per year). Current is the mean of the last {count} years.",
+        count=CURRENT_YEARS,
+    )
+    table = across_years(caption, rows, [_("Crabs")])
+    table.frame[_("Current")] = [current(row.by_year) for row in rows]
+    return table
+
+
+def m_figure(fit: CrabFit) -> Figure:
+    """Natural mortality (per year) of each group, with its current level if there is one group."""
+    labels = _m_group_labels(fit, everyone=_("M"))
+    layers = [layer("line", named_series(fit, "m", labels), group="name")]
+    if len(labels) == 1:
+        layers.append(level(current(estimate(fit, "m")), _("Current M")))
+    return figure_with_bands(_("Natural mortality."), plot(*layers, y=_("M (per year)")))
+
+
+def exploitation_figure(fit: CrabFit) -> Figure:
+    """The exploitation rate (%), in total and by sex."""
+    labels = {"total": _("Total"), "male": _("Males"), "female": _("Females")}
+    rates = named_series(fit, "exploitation_rate", labels)
+    rates[["estimate", "lower", "upper"]] *= 100
+    chart = plot(layer("line", rates, group="name"), y=_("Exploitation rate (%)"))
+    return figure_with_bands(_("Exploitation rate: catch over fishable biomass."), chart)
+
+
+def f_figure(fit: CrabFit) -> Figure:
+    """Fishing mortality (per year) of each fishing group."""
+    labels = {
+        "male_immature": _("Immature males"),
+        "male_mature": _("Mature males"),
+        "female": _("Females"),
+    }
+    lines = layer("line", named_series(fit, "f", labels), group="name")
+    chart = plot(lines, y=_("F (per year)"), log="y")
+    return figure_with_bands(_("Fishing mortality, on a logarithmic axis."), chart)
+
+
+def _instar_labels() -> dict[str, str]:
+    return {f"instar_{instar}": _("Instar {instar}", instar=instar) for instar in MOLTING_INSTARS}
+
+
+def molt_table(fit: CrabFit) -> Table:
+    """The males' terminal molt rate, by instar."""
+    rows = [
+        YearRow((label,), estimate(fit, "terminal_molt", group), decimals=2)
+        for group, label in _instar_labels().items()
+    ]
+    caption = _("The chance that a male's next molt is its terminal one.")
+    return across_years(caption, rows, [_("From")])
+
+
+def molt_figure(fit: CrabFit) -> Figure:
+    """The males' terminal molt rate, by instar."""
+    rates = named_series(fit, "terminal_molt", _instar_labels())
+    chart = plot(layer("line", rates, group="name"), y=_("Terminal molt rate"))
+    return figure_with_bands(_("Terminal molt rate of males."), chart)

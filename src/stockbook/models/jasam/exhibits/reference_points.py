@@ -1,0 +1,130 @@
+"""The stock against its reference points: sections 4(6) and 4(7) of the agency's report."""
+
+import numpy as np
+
+from stockbook.report import Figure, Table, number, percent, trend
+from stockbook.report.advice import kobe
+from stockbook.report.exhibits import facts
+from stockbook.report.words import DASH, amount, span
+from stockbook.runtime.sentences import _, paragraph
+
+from ..advice import Advice
+from ..classes import SPAWNER
+from ..population import Crabs
+from .series import estimate
+
+
+def future_m(advice: Advice) -> float:
+    """The M of mature females (per year) that the reference points and forecasts assume."""
+    return Crabs.during(advice.fit, *advice.future_years).m[SPAWNER]
+
+
+def by_fishing_group(f: np.ndarray) -> str:
+    """The F of the three fishing groups, for one cell of a table. A dash if any is unknown."""
+    if np.isnan(f).any():
+        return DASH
+    return ", ".join(number(value, 3) for value in f)
+
+
+def msy_verdict(advice: Advice) -> str:
+    """MSY and the stock's place against it, or why there is none, as Markdown."""
+    return paragraph(_msy_finding(advice), _break_point_caution(advice))
+
+
+def _msy_finding(advice: Advice) -> str:
+    if advice.unbounded:
+        return _(
+            """**MSY cannot be estimated.** The {form} curve fits these data as a straight line,
+            which puts no bound on the stock, in the forecast too. So there are no reference points
+            and no ABC. The hockey stick, or an adopted curve, would give them.""",
+            form=advice.curve.form,
+        )
+    points = advice.outlook.points
+    if points is None:
+        return _(
+            """**No MSY exists.** With the M of {years} ({m}), a crab leaves too few spawners to
+            replace itself under the stock-recruit curve, even with no fishing. So there are no
+            reference points, no Kobe plot and no ABC, and the tables show dashes.""",
+            years=span(advice.future_years),
+            m=number(future_m(advice)),
+        )
+    ratios = advice.status.iloc[-1]
+    return _(
+        """With the M of {years} ({m}), MSY is {msy} t at an SSB of {target} t. SSB in {year} is
+        {ssb_ratio} times that target, and F is {f_ratio} times Fmsy (Figure 4-13).""",
+        years=span(advice.future_years),
+        m=number(future_m(advice)),
+        msy=number(points.msy),
+        target=number(points.target),
+        year=advice.fit.year,
+        ssb_ratio=number(ratios["spawners"], 2),
+        f_ratio=number(ratios["f"], 2),
+    )
+
+
+def _break_point_caution(advice: Advice) -> str:
+    """Empty unless the data leave the break point of the curve in use open."""
+    for fitted in advice.fitted_curves:
+        if fitted.curve is advice.curve and fitted.alike:
+            lowest, highest = fitted.alike
+            return _(
+                """Every break point of the hockey stick from {lowest} to {highest} t fits alike,
+                and this report takes the middle, {middle} t.""",
+                lowest=number(lowest),
+                highest=number(highest),
+                middle=number(advice.curve.b),
+            )
+    return ""
+
+
+def persistence_verdict(advice: Advice) -> str:
+    """The highest M at which the stock persists, against current M, as Markdown."""
+    if np.isnan(advice.highest_m):
+        return _("No M between 0.01 and 3 marks the edge of persistence at current F.")
+    edge = _(
+        "At current F the stock persists only while M is at most **{m}**.",
+        m=number(advice.highest_m),
+    )
+    current_m = Crabs.current(advice.fit).m[SPAWNER]
+    if current_m > advice.highest_m:
+        return paragraph(edge, _("Current M, {m}, is above that.", m=number(current_m)))
+    return paragraph(edge, _("Current M, {m}, is below that.", m=number(current_m)))
+
+
+def _level_of_ssb(advice: Advice) -> str:
+    if advice.outlook.points is None:
+        return DASH
+    return _("above SBmsy") if advice.status["spawners"].iloc[-1] >= 1 else _("below SBmsy")
+
+
+def _level_of_f(advice: Advice) -> str:
+    if advice.outlook.points is None:
+        return DASH
+    return _("above Fmsy") if advice.status["f"].iloc[-1] > 1 else _("below Fmsy")
+
+
+def status_table(advice: Advice) -> Table:
+    """The latest SSB (t) and fishing pressure, and their levels against the reference points."""
+    fit, year = advice.fit, advice.fit.year
+    ratios = advice.status.iloc[-1]
+    latest_f = by_fishing_group(fit.derived("f")[-1])
+    latest_spr = percent(advice.spawning_potential((year, year)), 1)
+    current_spr = percent(advice.spawning_potential(advice.current_years), 1)
+    rows = [
+        (f"SB{year}", amount(fit.last("ssb"), _("t")), _("SSB after the season")),
+        (f"F{year}", latest_f, _("Immature males, mature males, females")),
+        (f"U{year}", percent(fit.last("exploitation_rate"), 1), _("Exploitation rate")),
+        (f"%SPR (F{year})", latest_spr, _("At the M of {year}", year=year)),
+        (f"%SPR (F{span(advice.current_years)})", current_spr, _("At current F and M")),
+        (f"SB{year} / SBtarget", number(ratios["spawners"]), ""),
+        (f"F{year} / Fmsy", number(ratios["f"]), _("Of females, which is the ratio at equal %SPR")),
+        (_("Level of SSB"), _level_of_ssb(advice), ""),
+        (_("Level of F"), _level_of_f(advice), ""),
+        (_("Trend in SSB"), trend(estimate(fit, "ssb")), _("Over the last five years")),
+    ]
+    return facts(_("SSB and fishing pressure in {year}.", year=year), rows)
+
+
+def kobe_figure(advice: Advice) -> Figure | None:
+    """SSB and F over their levels at MSY, by year. None without reference points."""
+    return kobe(advice.status, _("SSB"))
