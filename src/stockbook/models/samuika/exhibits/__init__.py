@@ -2,17 +2,15 @@
 
 from stockbook.report.review import Review
 
+from .data_and_model import data_table, symbols_table
 from .management import advice_figures, cautions, forecasts, headline, summary_table
-from .model_choice import bootstrap, model_selection, no_regime_comparison
+from .model_choice import model_selection
+from .no_regimes import bootstrap, no_regime_comparison
+from .regimes import curve_figure, kobe_figure, regime_table
 from .status import (
-    curve_figure,
-    data_table,
     estimates_table,
-    kobe_figure,
     precision_verdict,
-    regime_table,
     series_figure,
     status_verdict,
-    symbols_table,
     truth_verdict,
 )

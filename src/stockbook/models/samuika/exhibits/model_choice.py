@@ -1,192 +1,108 @@
-"""The ranking of the candidates (the paper's Table 2), and the model without regimes."""
+"""The ranking of the candidates: the paper's Table 2."""
 
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics.refits import self_test
-from stockbook.report import Figure, Table, number, plain
-from stockbook.report.comparison import overlay
+from stockbook.report import Table, number
 from stockbook.report.page import Page
-from stockbook.report.review import self_test_figure
+from stockbook.report.words import status_word
+from stockbook.runtime.sentences import _, paragraph
 
-from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
-from ..fitted import fit as fit_inputs
 from ..selection import held, ranking
-from .status import curve_figure, kobe_figure
 
-SHOWN = 10
-
-
-def _table(caption: str, rows: pd.DataFrame, last: str) -> Table:
-    frame = pd.DataFrame(
-        {
-            "Regimes": rows["pattern"].map("→".join),
-            "Shifts": [
-                ", ".join(str(y) for y in pair if pd.notna(y)) or None
-                for pair in zip(rows["shift1"], rows["shift2"], strict=True)
-            ],
-            "Per regime": rows["per_regime"],
-            "Per stock": rows["per_stock"],
-            "Parameters": rows["n_parameters"].astype(int),
-            "Log-likelihood": rows["log_likelihood"],
-            "AICc": rows["aicc"],
-            "ΔAICc": rows["delta_aicc"],
-            last.capitalize(): rows[last],
-        }
-    )
-    frame.insert(0, "Rank", rows.index + 1)
-    if last == "reason":  # which needs the room
-        frame = frame.drop(columns=["Rank", "Parameters", "Log-likelihood", "AICc"])
-    return Table(caption, frame, 2)
+BEST_SHOWN, BOUNDARY_SHOWN = 10, 5
+SAME_AICC = 0.01
 
 
 def model_selection(page: Page, fit: SquidFit) -> None:
-    table = ranking(fit.inputs)
-    counts, usable = table["status"].value_counts(), table[table["status"] != "failed"]
+    """Fit every candidate, and add the best of them and this report's place among them."""
+    ranked = ranking(fit.inputs)
+    usable = ranked[ranked["status"] != "failed"]
     if usable.empty:
-        return page.say(f"All {len(table)} candidates failed.")
-    simplest = (
-        usable[usable["pattern"].isin(["A", "AB"])].sort_values("aicc").drop_duplicates("pattern")
-    )
-    shown = usable.loc[sorted({*usable.index[:SHOWN], *simplest.index})]
-    exhibits = [
-        _table(
-            f"The best {SHOWN} models, and the best with one shift and with none.", shown, "status"
-        )
-    ]
-    boundary = table[table["status"] == "boundary"].head(5)
+        page.say(_("All {count} candidates failed.", count=len(ranked)))
+        return
+    tables = [_best_table(usable)]
+    sentences = [_count_verdict(ranked), _standing_verdict(fit, ranked)]
+    boundary = ranked[ranked["status"] == "boundary"]
     if len(boundary):
-        exhibits.append(
-            _table(
-                "The best boundary fits, which rank beneath all converged ones.", boundary, "reason"
-            )
+        tables.append(_boundary_table(boundary.head(BOUNDARY_SHOWN)))
+        sentences.append(
+            _("A boundary fit can gain by taking an SD to zero, so those are listed apart (@2).")
         )
-    gap = fit.statistics["aicc"] - table["aicc"].iloc[0]
-    standing = (
-        "is the best of them"
-        if abs(gap) < 0.01
-        else f"has an AICc {number(abs(gap), 2)} {'above' if gap > 0 else 'below'} the best"
-    )
-    apart = "A boundary fit can gain by taking an SD to zero, so those are listed apart (@2)."
-    untried = "".join(
-        f" Since {key} is held, models in which it differs by regime or stock are not tried."
-        for key in sorted(held(fit.inputs))
-    )
-    page.present(
-        "2",
-        f"""Of {len(table)} candidates, {counts.get("converged", 0)} converged,
-        {counts.get("boundary", 0)} ended at a boundary and {counts.get("failed", 0)} failed. The
-        model of this report {standing} (@1).
-        {apart * bool(len(boundary))} `stockbook select` writes the whole table.{untried}""",
-        *exhibits,
+    sentences.append(_("`stockbook select` writes the whole table."))
+    sentences += [
+        _(
+            """Since {parameter} is held, models in which it differs by regime or stock are not
+            tried.""",
+            parameter=parameter,
+        )
+        for parameter in sorted(held(fit.inputs))
+    ]
+    page.present("2", paragraph(*sentences), *tables)
+
+
+def _count_verdict(ranked: pd.DataFrame) -> str:
+    statuses = list(ranked["status"])
+    return _(
+        """Of {count} candidates, {converged} converged, {boundary} ended at a boundary and {failed}
+        failed.""",
+        count=len(statuses),
+        converged=statuses.count("converged"),
+        boundary=statuses.count("boundary"),
+        failed=statuses.count("failed"),
     )
 
 
-def without_regimes(fit: SquidFit) -> SquidFit:
-    """The paper's model for comparison: no shift, and a by stock."""
-    changes: dict = {
-        "shifts": [],
-        "regimes": [0],
-        "per_regime": None,
-        "per_stock": "a",
-        "fixed": {},
+def _standing_verdict(fit: SquidFit, ranked: pd.DataFrame) -> str:
+    gap = fit.statistics["aicc"] - ranked["aicc"].iloc[0]
+    if abs(gap) < SAME_AICC:
+        return _("The model of this report is the best of them (@1).")
+    size = number(abs(gap), 2)
+    if gap > 0:
+        return _("The model of this report has an AICc {gap} above the best (@1).", gap=size)
+    return _("The model of this report has an AICc {gap} below the best (@1).", gap=size)
+
+
+def _shift_years(model: pd.Series) -> str | None:
+    years = [str(year) for year in (model["shift1"], model["shift2"]) if pd.notna(year)]
+    return ", ".join(years) if years else None
+
+
+def _structure_columns(models: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns that tell one candidate from another."""
+    return {
+        _("Regimes"): models["pattern"].map("→".join),
+        _("Shifts"): models.apply(_shift_years, axis=1),
+        _("Per regime"): models["per_regime"].replace("none", _("none")),
+        _("Per stock"): models["per_stock"].replace("none", _("none")),
     }
-    return fit_inputs(fit.inputs.assuming(changes, "the model without regimes"))
 
 
-def no_regime_comparison(page: Page, fit: SquidFit) -> None:
-    other = without_regimes(fit)
-    if other.status == "failed":
-        return page.say(f"The model without regimes failed: {plain(other.reason)}.")
-    fits = {"This report": fit, "No regimes": other}
-    rows = [
-        (
-            name,
-            one.status,
-            one.statistics["n_parameters"],
-            one.statistics["log_likelihood"],
-            one.statistics["aicc"],
-        )
-        + tuple(
-            steepness(one.curve(i, one.regime[-1]), one.assumptions.m)
-            for i in range(len(one.data.stocks))
-        )
-        for name, one in fits.items()
-    ]
-    columns = [
-        "Model",
-        "Status",
-        "Parameters",
-        "Log-likelihood",
-        "AICc",
-        *(f"Steepness, {s}" for s in fit.data.stocks),
-    ]
-    exhibits: list[Table | Figure | None] = [
-        Table("With and without regimes.", pd.DataFrame(rows, columns=columns), 2)
-    ]
-    text = f"""Without regimes, with a for each stock and nothing held, AICc changes by
-    {number(other.statistics["aicc"] - fit.statistics["aicc"], 1)} (@1)."""
-    if other.reason:
-        text += f" That fit is at a boundary: {plain(other.reason)}."
-    if scale_is_known(other):
-        exhibits.append(overlay("Estimates with and without regimes.", fits, fit))
-        exhibits += [
-            figure and replace(figure, caption=f"The model without regimes. {figure.caption}")
-            for figure in (curve_figure(other), kobe_figure(other))
-        ]
-        text += (
-            " @2 compares the estimates, and @3 has its curves"
-            + " and @4 its Kobe plot" * bool(exhibits[-1])
-            + "."
-        )
-    else:
-        relative = {name: _relative(one) for name, one in fits.items()}
-        exhibits.append(
-            overlay(
-                "Estimates with and without regimes, each over its own mean.",
-                relative,
-                relative["This report"],
-            )
-        )
-        text += (
-            " Its numbers and reference points then mean nothing, so @2 compares only the courses "
-            "of the estimates."
-        )
-    page.present("6", text, *filter(None, exhibits))
-
-
-def _relative(fit: SquidFit) -> SquidFit:
-    means = fit.estimates.groupby(["quantity", "group"])["estimate"].transform("mean")
-    return replace(
-        fit,
-        estimates=fit.estimates.assign(estimate=fit.estimates["estimate"] / means, unit="relative"),
+def _best_table(usable: pd.DataFrame) -> Table:
+    at_most_one_shift = usable[usable["pattern"].isin(["A", "AB"])]
+    best_simple = at_most_one_shift.sort_values("aicc").drop_duplicates("pattern")
+    models = usable.loc[sorted({*usable.index[:BEST_SHOWN], *best_simple.index})]
+    columns = {
+        _("Rank"): models.index + 1,
+        **_structure_columns(models),
+        _("Parameters"): models["n_parameters"].astype(int),
+        _("Log-likelihood"): models["log_likelihood"],
+        _("AICc"): models["aicc"],
+        _("ΔAICc"): models["delta_aicc"],
+        _("Status"): models["status"].map(status_word),
+    }
+    caption = _(
+        "The best {count} models, and the best with one shift and with none.", count=BEST_SHOWN
     )
+    return Table(caption, pd.DataFrame(columns), decimals=2)
 
 
-def bootstrap(page: Page, fit: SquidFit) -> None:
-    labels = {line[:2]: line.label for line in fit.headlines}
-    for name, one in (
-        ("This report's model", fit),
-        ("The model without regimes", without_regimes(fit)),
-    ):
-        if one.status == "failed":
-            continue
-        runs = self_test(one, fit.assumptions.bootstrap_runs)
-        usable = runs[(runs["status"] != "failed") & (runs["quantity"] == "recruits")]
-        if usable.empty:
-            page.say(f"{name}: every refit failed.")
-            continue
-        ratio = np.median(usable["estimate"] / usable["truth"])
-        page.present(
-            "6",
-            (
-                f"{name}: the refits' recruits are a median {number(ratio)} times those that the "
-                "data came from (@1)."
-                + " It cannot tell the stocks' size, so its refits stray."
-                * (not scale_is_known(one))
-            ),
-            self_test_figure(runs, labels, name),
-        )
+def _boundary_table(models: pd.DataFrame) -> Table:
+    """With few columns, since the reasons need the room."""
+    columns = {
+        **_structure_columns(models),
+        _("ΔAICc"): models["delta_aicc"],
+        _("Reason"): models["reason"],
+    }
+    caption = _("The best boundary fits, which rank beneath all converged ones.")
+    return Table(caption, pd.DataFrame(columns), decimals=2)

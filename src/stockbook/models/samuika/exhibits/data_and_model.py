@@ -1,0 +1,65 @@
+"""The series that are fitted, and the model's symbols: the paper's Table 1."""
+
+import pandas as pd
+
+from stockbook.report import Table
+from stockbook.report.words import span
+from stockbook.runtime.sentences import _
+
+from ..assumptions import Assumptions
+from ..fitted import SquidFit
+
+
+def data_table(fit: SquidFit) -> Table:
+    """Each fitted series, with its years and its count of values."""
+    observed = fit.observations().dropna(subset="observed")
+    rows = [
+        (_(kind), label, span((years.min(), years.max())), len(years))
+        for (kind, label), years in observed.groupby(["kind", "label"], sort=False)["year"]
+    ]
+    columns = [_("Kind"), _("Series"), _("Years"), _("Values")]
+    return Table(_("The series that are fitted."), pd.DataFrame(rows, columns=columns), stub=2)
+
+
+def _held_at(value: float) -> str:
+    return _("Held at {value:g}", value=value)
+
+
+def _sharing(assumptions: Assumptions, parameter: str) -> str:
+    """How the curve's parameter "a" or "b" is shared."""
+    if parameter in assumptions.fixed:
+        return _held_at(assumptions.fixed[parameter])
+    by_stock = assumptions.per_stock == parameter
+    by_regime = assumptions.per_regime == parameter
+    if by_stock and by_regime:
+        return _("By stock and regime")
+    if by_stock:
+        return _("By stock")
+    if by_regime:
+        return _("By regime")
+    return _("Common")
+
+
+def symbols_table(fit: SquidFit) -> Table:
+    """The paper's symbols, with the names of their parameters here and how they are shared."""
+    assumptions = fit.assumptions
+    data, fixed, random = _("Data"), _("Fixed effect"), _("Random effect")
+    rows = [
+        ("I", _("Abundance index"), data, ""),
+        ("C", _("Catch in weight"), data, ""),
+        ("w", _("Body weight"), data, ""),
+        ("M", _("Natural mortality"), _("Assumed"), _held_at(assumptions.m)),
+        ("a", _("Recruits per spawner at low density (log_a)"), fixed, _sharing(assumptions, "a")),
+        ("b", _("Strength of density dependence (log_b)"), fixed, _sharing(assumptions, "b")),
+        ("σ", _("SD of recruitment (log_sd_recruit)"), fixed, _("By stock and regime")),
+        ("ρ", _("Correlation of recruitment (atanh_rho)"), fixed, _("Common")),
+        ("τ", _("SD of the steps in log F (log_sd_f)"), fixed, _("Common")),
+        ("ω", _("SD of the log catch (log_sd_catch)"), fixed, _("Common")),
+        ("q", _("Catchability (log_q)"), fixed, _("By index")),
+        ("φ", _("SD of the log index (log_sd_index)"), fixed, _("By index")),
+        ("N", _("Recruits"), random, ""),
+        ("F", _("Fishing mortality"), random, ""),
+        ("S", _("Spawners"), _("Derived"), ""),
+    ]
+    frame = pd.DataFrame(rows, columns=[_("Symbol"), _("Meaning"), _("Kind"), _("Constraint")])
+    return Table(_("The model's symbols, and how they are shared."), frame)

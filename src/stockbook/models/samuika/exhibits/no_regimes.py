@@ -1,0 +1,133 @@
+"""Whether the regimes matter: the model without them, and a bootstrap of both models."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stockbook.diagnostics.refits import self_test
+from stockbook.report import Figure, Table, number, plain
+from stockbook.report.comparison import overlay
+from stockbook.report.page import Page
+from stockbook.report.review import self_test_figure
+from stockbook.report.words import status_word
+from stockbook.runtime.sentences import N_, _, paragraph
+
+from ..advice import scale_is_known, steepness
+from ..fitted import SquidFit
+from ..fitted import fit as fit_inputs
+from .regimes import curve_figure, kobe_figure
+
+NO_REGIMES: dict[str, object] = {
+    "shifts": [],
+    "regimes": [0],
+    "per_regime": None,
+    "per_stock": "a",
+    "fixed": {},
+}
+
+
+def without_regimes(fit: SquidFit) -> SquidFit:
+    """The paper's model for comparison: no shift, and a by stock."""
+    return fit_inputs(fit.inputs.assuming(NO_REGIMES, _("the model without regimes")))
+
+
+def no_regime_comparison(page: Page, fit: SquidFit) -> None:
+    """Fit the model without regimes, and add it beside this report's."""
+    other = without_regimes(fit)
+    if other.status == "failed":
+        page.say(_("The model without regimes failed: {reason}.", reason=plain(other.reason)))
+        return
+    rows = [_model_row(name, one) for name, one in _named(fit, other).items()]
+    table = Table(_("With and without regimes."), pd.DataFrame(rows), decimals=2)
+    if scale_is_known(other):
+        figures = [
+            overlay(_("Estimates with and without regimes."), _named(fit, other), fit),
+            _marked(curve_figure(other)),
+        ]
+        if kobe := kobe_figure(other):
+            figures.append(_marked(kobe))
+            guide = _("@2 compares the estimates, and @3 has its curves and @4 its Kobe plot.")
+        else:
+            guide = _("@2 compares the estimates, and @3 has its curves.")
+    else:
+        figures = [_courses_figure(fit, other)]
+        guide = _(
+            """Its numbers and reference points then mean nothing, so @2 compares only the courses
+            of the estimates."""
+        )
+    page.present("6", paragraph(_aicc_verdict(fit, other), guide), table, *figures)
+
+
+def _named(fit: SquidFit, other: SquidFit) -> dict[str, SquidFit]:
+    return {_("This report"): fit, _("No regimes"): other}
+
+
+def _model_row(name: str, fit: SquidFit) -> dict[str, str | float]:
+    row = {
+        _("Model"): name,
+        _("Status"): status_word(fit.status),
+        _("Parameters"): fit.statistics["n_parameters"],
+        _("Log-likelihood"): fit.statistics["log_likelihood"],
+        _("AICc"): fit.statistics["aicc"],
+    }
+    for position, stock in enumerate(fit.data.stocks):
+        current_curve = fit.curve(position, fit.regime[-1])
+        row[_("Steepness, {stock}", stock=stock)] = steepness(current_curve, fit.assumptions.m)
+    return row
+
+
+def _aicc_verdict(fit: SquidFit, other: SquidFit) -> str:
+    change = _(
+        "Without regimes, with a for each stock and nothing held, AICc changes by {change} (@1).",
+        change=number(other.statistics["aicc"] - fit.statistics["aicc"], 1),
+    )
+    if not other.reason:
+        return change
+    return paragraph(change, _("That fit is at a boundary: {reason}.", reason=plain(other.reason)))
+
+
+def _marked(figure: Figure) -> Figure:
+    return replace(figure, caption=paragraph(_("The model without regimes."), figure.caption))
+
+
+def relative_to_mean(fit: SquidFit) -> SquidFit:
+    """A fit for drawing only, in which each series of estimates is divided by its own mean."""
+    estimates = fit.estimates
+    means = estimates.groupby(["quantity", "group"])["estimate"].transform("mean")
+    relative = estimates.assign(estimate=estimates["estimate"] / means, unit=N_("relative"))
+    return replace(fit, estimates=relative)
+
+
+def _courses_figure(fit: SquidFit, other: SquidFit) -> Figure | None:
+    relative = relative_to_mean(fit)
+    caption = _("Estimates with and without regimes, each over its own mean.")
+    return overlay(caption, _named(relative, relative_to_mean(other)), relative)
+
+
+def median_recovery(runs: pd.DataFrame) -> float:
+    """How many times the truth the refits' estimates typically are."""
+    return np.median(runs["estimate"] / runs["truth"])
+
+
+def bootstrap(page: Page, fit: SquidFit) -> None:
+    """Refit both models to data simulated from their own estimates, and add how near they come."""
+    labels = {(line.quantity, line.group): line.label for line in fit.headlines}
+    models = {_("This report's model"): fit, _("The model without regimes"): without_regimes(fit)}
+    for name, model in models.items():
+        if model.status == "failed":
+            continue
+        runs = self_test(model, fit.assumptions.bootstrap_runs)
+        recruits = runs[(runs["status"] != "failed") & (runs["quantity"] == "recruits")]
+        if recruits.empty:
+            page.say(_("{model}: every refit failed.", model=name))
+            continue
+        text = _(
+            """{model}: the refits' recruits are a median {ratio} times those that the data came
+            from (@1).""",
+            model=name,
+            ratio=number(median_recovery(recruits)),
+        )
+        if not scale_is_known(model):
+            text = paragraph(text, _("It cannot tell the stocks' size, so its refits stray."))
+        page.present("6", text, self_test_figure(runs, labels, name))

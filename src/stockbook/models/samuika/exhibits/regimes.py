@@ -1,0 +1,105 @@
+"""Each regime's stock-recruit curve and reference points, and the Kobe plot."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.report import Figure, Table
+from stockbook.report.advice import kobe
+from stockbook.report.charts import Layer, layer, plot
+from stockbook.report.words import listed, span
+from stockbook.runtime.sentences import _
+
+from ..advice import scale_is_known, steepness
+from ..fitted import SquidFit
+from ..setup import regime_name
+from .status import by_year_and_stock
+
+
+def _label(regime: int) -> str:
+    return _("Regime {name}", name=regime_name(regime))
+
+
+def _curve_layers(fit: SquidFit, stock: int) -> list[Layer]:
+    """For each regime, its curve and the years whose recruits were born under it."""
+    name = fit.data.stocks[stock]
+    spawners = fit.derived("spawners")[:-1, stock]
+    recruits = fit.derived("recruits")[1:, stock]
+    points = pd.DataFrame({"x": spawners, "y": recruits, "year": fit.data.years[1:], "stock": name})
+    # Squared, to be densest near zero, where a curve bends most.
+    grid = spawners.max() * np.linspace(0, 1.03, 60) ** 2
+    layers = []
+    for regime in np.unique(fit.regime):
+        curve = pd.DataFrame({"x": grid, "y": fit.curve(stock, regime)(grid), "stock": name})
+        in_regime = points[fit.regime[1:] == regime]
+        layers.append(layer("line", curve, _label(regime), panel="stock"))
+        layers.append(layer("point", in_regime, _label(regime), panel="stock", label="year"))
+    return layers
+
+
+def curve_figure(fit: SquidFit) -> Figure:
+    """Recruits against their parents (billions), with a panel for each stock."""
+    layers = []
+    for stock in range(len(fit.data.stocks)):
+        layers += _curve_layers(fit, stock)
+    chart = plot(
+        *layers,
+        x=_("Spawners the year before (billions)"),
+        y=_("Recruits (billions)"),
+        zero="xy",
+        own_x=True,
+    )
+    return Figure(_("Stock and recruitment, by regime."), chart)
+
+
+def _periods(years: np.ndarray) -> str:
+    """Years as their unbroken periods, such as "1979–1990 and 2015–2018"."""
+    after_gaps = np.flatnonzero(np.diff(years) > 1) + 1
+    return listed(span((period[0], period[-1])) for period in np.split(years, after_gaps))
+
+
+def _regime_row(fit: SquidFit, stock: int, regime: int) -> dict[str, str | float]:
+    in_regime = fit.regime == regime
+    curve = fit.curve(stock, regime)
+
+    def in_last_year(quantity: str) -> float:
+        return fit.derived(quantity)[in_regime, stock][-1] if scale_is_known(fit) else np.nan
+
+    return {
+        _("Stock"): fit.data.stocks[stock],
+        _("Regime"): regime_name(regime),
+        _("Years"): _periods(fit.data.years[in_regime]),
+        "a": curve.a,
+        "b": 1 / curve.b,  # the paper's b is the inverse of a Curve's
+        _("Steepness"): steepness(curve, fit.assumptions.m),
+        _("Fmsy"): in_last_year("fmsy"),
+        _("Smsy (billions)"): in_last_year("smsy"),
+        _("Nmsy (billions)"): in_last_year("nmsy"),
+        _("MSY (thousand t)"): in_last_year("msy"),
+    }
+
+
+def regime_table(fit: SquidFit) -> Table:
+    """The curve and the reference points of each stock in each regime."""
+    rows = [
+        _regime_row(fit, stock, regime)
+        for stock in range(len(fit.data.stocks))
+        for regime in np.unique(fit.regime)
+    ]
+    caption = _("Reference points by regime. MSY is at the body weight of the regime's last year.")
+    decimals = {_("Fmsy"): 3, _("MSY (thousand t)"): 1}
+    return Table(caption, pd.DataFrame(rows), decimals, stub=2)
+
+
+def kobe_figure(fit: SquidFit) -> Figure | None:
+    """Each year against the reference points of its own regime. None if there are none."""
+    if not scale_is_known(fit):
+        return None
+    status = pd.DataFrame(
+        {
+            "spawners": by_year_and_stock(fit, fit.derived("s_over_smsy")),
+            "f": by_year_and_stock(fit, fit.derived("f_over_fmsy")),
+        }
+    )
+    regime_of = dict(zip(fit.data.years, fit.regime, strict=True))
+    status["regime"] = [_label(regime_of[year]) for year in status.index.get_level_values("year")]
+    return kobe(status, _("Spawners"), panel="group", group="regime")
