@@ -17,9 +17,9 @@ report.opening(advice.headline())
 # ## Summary
 
 # %%
-report.say(f"{crab.status_verdict(fit)} {crab.mortality_verdict(fit)} Table 1 gives recent years.")
+report.say(crab.status_verdict(fit), crab.mortality_verdict(fit), "Table 1 gives recent years.")
 report.show("Table 1", advice.headline_table())
-report.say(f"{advice.msy_verdict()} See Table 2, Table 3 and Table 4.")
+report.say(advice.msy_verdict(), "See Table 2, Table 3 and Table 4.")
 report.show("Table 2", advice.reference_table())
 report.show("Table 3", advice.status_table())
 report.show("Table 4", advice.forecast.abc_table())
@@ -48,7 +48,7 @@ report.show("Table 2-1", crab.class_table(fit))
 
 # %%
 report.prose("fishery")
-report.say(f"{crab.fishery_verdict(fit)} See Table 3-1, Figure 3-1 and, by class, Figure 3-2.")
+report.say(crab.fishery_verdict(fit), "See Table 3-1, Figure 3-1 and, by class, Figure 3-2.")
 report.show("Table 3-1", crab.landings_table(fit))
 report.show("Figure 3-1", crab.landings_figure(fit))
 report.show("Figure 3-2", crab.catch_number_figure(fit))
@@ -61,7 +61,7 @@ report.show("Figure 3-2", crab.catch_number_figure(fit))
 # The [JASAM model](../../methods/jasam.md) is fitted to the survey and the catch by class.
 
 # %%
-report.say(f"It lets {crab.varying(fit)} change over time.")
+report.say(crab.method_verdict(fit))
 
 # %% [markdown]
 # ### (2) Abundance index
@@ -75,13 +75,16 @@ report.show("Figure 4-1", crab.survey_figure(fit))
 # ### (3) Abundance and fishing pressure
 
 # %%
-report.say(f"{crab.status_verdict(fit)} See Figure 4-3, Figure 4-4, Figure 4-5 and Table 4-1.")
+report.say(crab.status_verdict(fit), "See Figure 4-3, Figure 4-4, Figure 4-5 and Table 4-1.")
 report.show("Figure 4-3", crab.biomass_figure(fit))
 report.show("Figure 4-4", crab.sex_figure(fit))
 report.show("Figure 4-5", crab.ssb_figure(fit))
 report.show("Table 4-1", crab.stock_table(fit))
-report.say(f"""{crab.mortality_verdict(fit)} Figure 4-6 and Table 4-2 give M, Figure 4-7 and
-Figure 4-8 the fishing pressure, and Figure 4-9 recruitment.""")
+report.say(
+    crab.mortality_verdict(fit),
+    """Figure 4-6 and Table 4-2 give M, Figure 4-7 and Figure 4-8 the fishing pressure, and
+    Figure 4-9 recruitment.""",
+)
 report.show("Figure 4-6", crab.m_figure(fit))
 report.show("Table 4-2", crab.m_table(fit))
 report.show("Figure 4-7", crab.exploitation_figure(fit))
@@ -124,7 +127,7 @@ report.show("Table 4-5", crab.msy_table(advice))
 # ### (7) Level and trend
 
 # %%
-report.say(f"{advice.msy_verdict()} Table 3 gives the levels and the trend.")
+report.say(advice.msy_verdict(), "Table 3 gives the levels and the trend.")
 report.show("Figure 4-13", advice.kobe_figure())
 
 # %% [markdown]
@@ -134,7 +137,7 @@ report.show("Figure 4-13", advice.kobe_figure())
 # Supplementary Table 2-3. Current F is the mean of the last three years.
 
 # %%
-report.say(f"{advice.forecast.verdict()} See Figure 5-1, Table 5-1 and Table 5-2.")
+report.say(advice.forecast.verdict(), "See Figure 5-1, Table 5-1 and Table 5-2.")
 report.show("Figure 5-1", advice.forecast_figure())
 report.show("Table 5-1", advice.forecast.forecast_table())
 report.show("Table 5-2", advice.forecast.outcome_table())
@@ -143,7 +146,7 @@ report.show("Table 5-2", advice.forecast.outcome_table())
 # ## 6. Summary of the assessment
 
 # %%
-report.say(f"{advice.headline()} {crab.retrospective_verdict(review.retrospective)}")
+report.say(advice.headline(), crab.retrospective_verdict(review.retrospective))
 
 # %% [markdown]
 # ## 7. Additional comments
@@ -186,8 +189,10 @@ report.show("Supplementary Figure 2-3", crab.fit_figure(fit, "Survey"))
 report.show("Supplementary Figure 2-4", crab.residual_figure(fit, "Survey"))
 
 # %%
-report.say(f"""{crab.retrospective_verdict(review.retrospective)} See Supplementary Figure 2-5 and
-Supplementary Figure 2-6.""")
+report.say(
+    crab.retrospective_verdict(review.retrospective),
+    "See Supplementary Figure 2-5 and Supplementary Figure 2-6.",
+)
 report.show("Supplementary Figure 2-5", crab.retrospective_biomass(review.retrospective))
 report.show("Supplementary Figure 2-6", crab.retrospective_m(review.retrospective))
 

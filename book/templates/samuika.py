@@ -44,9 +44,12 @@ squid.model_selection(report, fit)
 # ## 3. Abundance and fishing pressure
 
 # %%
-report.say(f"""Figure 3-1 and Figure 3-2 show the fit to the catches and indices, and Figure 3-3 and
-Figure 3-4 the fishing pressure and spawners. {squid.precision_verdict(fit)}
-{squid.truth_verdict(fit)}""")
+report.say(
+    """Figure 3-1 and Figure 3-2 show the fit to the catches and indices, and Figure 3-3 and
+    Figure 3-4 the fishing pressure and spawners.""",
+    squid.precision_verdict(fit),
+    squid.truth_verdict(fit),
+)
 report.show("Figure 3-1", squid.series_figure(fit, "catch"))
 report.show("Figure 3-2", squid.series_figure(fit, "recruits"))
 report.show("Figure 3-3", squid.series_figure(fit, "f"))
