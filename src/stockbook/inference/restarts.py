@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from .optimise import BREAKDOWN, Optimum, Problem, optimise
+from .optimise import optimise
+from .problem import Optimum, Problem
 
 JITTER_SD, RESTARTS = 0.3, 3
 
 
 def jittered_start(problem: Problem, rng: np.random.Generator) -> dict[str, float]:
+    """Each free parameter's own starting value, moved at random."""
     return {free.name: free.start + rng.normal(0, JITTER_SD) for free in problem.parameters.free}
 
 
@@ -16,8 +18,12 @@ def optimise_with_restarts(problem: Problem) -> Optimum:
 
     Other failures say something of the data, and a restart could only hide that.
     """
-    first, rng = optimise(problem), np.random.default_rng(0)
-    for _ in range(RESTARTS if first.reason == BREAKDOWN else 0):
-        if (again := optimise(problem, start=jittered_start(problem, rng))).status == "converged":
+    first = optimise(problem)
+    if not first.broke_down:
+        return first
+    rng = np.random.default_rng(0)
+    for _restart in range(RESTARTS):
+        again = optimise(problem, start=jittered_start(problem, rng))
+        if again.status == "converged":
             return again
     return first

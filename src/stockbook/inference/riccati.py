@@ -5,13 +5,17 @@ Jacobian of the next state, the Riccati recursion gives solves, the determinant 
 covariances of the whole Hessian, at a cost that grows in proportion to the number of years.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
 
+Arrays = tuple[Array, ...]
+
 
 class Factor(NamedTuple):
+    """The factorised Hessian. Arrays have years first."""
+
     jacobian: Array
     """Of the next state with respect to `z`."""
     future: Array
@@ -24,11 +28,24 @@ class Factor(NamedTuple):
     """NaN unless the Hessian is positive definite."""
 
 
+def blank_factor(years: int, states: int, effects: int) -> Factor:
+    """Zeros, in the shapes that `factorise` gives."""
+    return Factor(
+        jacobian=jnp.zeros((years, states, states + effects)),
+        future=jnp.zeros((years, states, states)),
+        gain=jnp.zeros((years, effects, states)),
+        inverse=jnp.zeros((years, effects, effects)),
+        log_determinant=jnp.zeros(()),
+    )
+
+
 def product(a: Array, b: Array) -> Array:
     """Matrix product. Tiny ones are spelt out, so that XLA can compile a whole loop as one."""
     if b.ndim == 1:
         return (a * b).sum(-1)
-    return (a[..., None] * b[..., None, :, :]).sum(-2) if a.shape[-1] <= 12 else a @ b
+    if a.shape[-1] <= 12:
+        return (a[..., None] * b[..., None, :, :]).sum(-2)
+    return a @ b
 
 
 def _eliminate(rows: Array) -> tuple[Array, Array]:
@@ -46,11 +63,15 @@ def _eliminate(rows: Array) -> tuple[Array, Array]:
 
 
 def factorise(curvature: Array, jacobian: Array, ridge: Array) -> Factor:
-    """Factorise the Hessian, with `ridge` (years by effects) added to its diagonal."""
+    """Factorise the Hessian, with `ridge` (years by effects) added to its diagonal.
+
+    From the last year backwards: add the later years' curvature to the year's own, eliminate the
+    year's effects, and hand what is left, a curvature in the state, to the year before.
+    """
     states, effects = jacobian.shape[1], ridge.shape[1]
     identity = jnp.eye(effects)
 
-    def back(future: Array, year: tuple[Array, Array, Array]) -> tuple[Array, Any]:
+    def back(future: Array, year: Arrays) -> tuple[Array, Arrays]:
         own, moves, extra = year
         total = own + product(moves.T, product(future, moves))
         blocks = [total[states:, states:] + identity * extra, total[states:, :states], identity]
@@ -59,46 +80,54 @@ def factorise(curvature: Array, jacobian: Array, ridge: Array) -> Factor:
         earlier = total[:states, :states] - product(coupling.T, coupling)
         return (earlier + earlier.T) / 2, (future, coupling, root, pivots)
 
-    _, (future, coupling, root, pivots) = lax.scan(
-        back, jnp.zeros((states, states)), (curvature, jacobian, ridge), reverse=True
-    )
+    years: Arrays = (curvature, jacobian, ridge)
+    by_year = lax.scan(back, jnp.zeros((states, states)), years, reverse=True)[1]
+    future, coupling, root, pivots = by_year
     gain, inverse = -product(root.mT, coupling), product(root.mT, root)
     return Factor(jacobian, future, gain, inverse, 2 * jnp.log(pivots).sum())
 
 
 def solve(factor: Factor, gradient: Array, offset: Array) -> tuple[Array, Array]:
-    """Minimise the quadratic whose linear term is `gradient`, with `offset` added to each next
-    state. Returns the yearly change in `z`, and in the slope of later years in the next state."""
+    """Minimise the quadratic with the factorised Hessian and the linear term `gradient`.
+
+    `offset` is added to each next state. A backward pass gathers each year's slope in its effects,
+    and a forward pass then moves the effects and the state. Returns the yearly change in `z`, and
+    the slope of the later years in each next state.
+    """
     states = offset.shape[1]
     pushed = (factor.future * offset[:, None]).sum(-1)
 
-    def back(later: Array, year: Any) -> tuple[Array, Any]:
+    def back(later: Array, year: Arrays) -> tuple[Array, Arrays]:
         own, push, moves, gain = year
         total = own + product(moves.T, later + push)
         return total[:states] + product(gain.T, total[states:]), (later, total[states:])
 
-    _, (later, slope) = lax.scan(
-        back, jnp.zeros(states), (gradient, pushed, factor.jacobian, factor.gain), reverse=True
-    )
+    years: Arrays = (gradient, pushed, factor.jacobian, factor.gain)
+    by_year = lax.scan(back, jnp.zeros(states), years, reverse=True)[1]
+    later, slope = by_year
 
-    def forward(state: Array, year: Any) -> tuple[Array, Any]:
+    def forward(state: Array, year: Arrays) -> tuple[Array, Arrays]:
         alone, gain, moves, shift = year
         z = jnp.concatenate([state, alone + product(gain, state)])
         following = product(moves, z) + shift
         return following, (z, following)
 
     alone = -(factor.inverse * slope[:, None]).sum(-1)
-    _, (z, following) = lax.scan(
-        forward, jnp.zeros(states), (alone, factor.gain, factor.jacobian, offset)
-    )
+    years = (alone, factor.gain, factor.jacobian, offset)
+    by_year = lax.scan(forward, jnp.zeros(states), years)[1]
+    z, following = by_year
     return z, later + (factor.future * following[:, None]).sum(-1)
 
 
 def covariances(factor: Factor) -> Array:
-    """Each year's covariance of `z` under the inverse Hessian."""
+    """Each year's covariance of `z` under the inverse Hessian.
+
+    The first state is known. From there forwards, a year's effects vary with the state, through
+    the gain, and also on their own; the Jacobian carries both into the next state.
+    """
     states = factor.future.shape[1]
 
-    def forward(state: Array, year: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+    def forward(state: Array, year: Arrays) -> tuple[Array, Array]:
         gain, inverse, moves = year
         cross = product(gain, state)
         z = jnp.block([[state, cross.T], [cross, product(cross, gain.T) + inverse]])

@@ -1,9 +1,18 @@
-"""What the Laplace approximation needs to know about a state-space model."""
+"""What the Laplace approximation needs to know about a state-space model.
+
+Three kinds of unknown, each held as named blocks of numbers:
+
+    parameters   the fixed effects. End to end in one vector they are `theta`
+    effects      one year's random effects, such as its log recruits or its log F
+    state        what a year hands to the next. It follows from the earlier effects
+
+A year's state and effects, end to end, are its `z`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from math import prod
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -11,34 +20,45 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
-Named = Mapping[str, Any]
+Named = Mapping[str, Array]
+"""Blocks of numbers, by name."""
 Shapes = dict[str, tuple[int, ...]]
+"""The shape of each block, in the order that `pack` lays them end to end."""
+Numbers = TypeVar("Numbers", np.ndarray, Array)
+Result = TypeVar("Result")
 
 
 class Data(NamedTuple):
     """Everything that may change between fits without compiling again."""
 
-    yearly: dict[str, Any]
+    yearly: dict[str, np.ndarray]
     """Arrays with years first. `observed` and `used` hold the observations and their mask."""
-    constants: dict[str, Any]
-    free: Any
+    constants: dict[str, np.ndarray]
+    free: np.ndarray
     """Years by effects. An effect that is not free stays at its starting value."""
-    active: Any
+    active: np.ndarray
     """False for years that only pad the arrays to a shape that is already compiled."""
 
-    def with_yearly(self, **arrays: Any) -> "Data":
+    def with_yearly(self, **arrays: np.ndarray) -> "Data":
+        """With some of the yearly arrays replaced."""
         return self._replace(yearly=self.yearly | arrays)
+
+    def with_constants(self, year: Named) -> Named:
+        """One year's values together with the constants, as a model's methods take them."""
+        return {name: jnp.asarray(value) for name, value in self.constants.items()} | dict(year)
 
 
 class StateSpace(ABC):
     """A model that moves a state through the years, driven by yearly random effects.
 
-    Subclasses are frozen dataclasses: equal instances share their compiled code.
+    Subclasses are frozen dataclasses: equal instances share their compiled code. Their methods
+    are traced by JAX, so they choose between values with `jnp.where`, and not with `if`.
     """
 
     @property
     @abstractmethod
-    def parameter_shapes(self) -> Shapes: ...
+    def parameter_shapes(self) -> Shapes:
+        """The blocks of fixed effects."""
 
     @property
     @abstractmethod
@@ -47,34 +67,39 @@ class StateSpace(ABC):
 
     @property
     @abstractmethod
-    def effect_shapes(self) -> Shapes: ...
+    def effect_shapes(self) -> Shapes:
+        """The blocks of one year's random effects."""
 
     @abstractmethod
-    def coefficients(self, p: Named, year: Named) -> Named:
+    def coefficients(self, parameters: Named, year: Named) -> Named:
         """All that a year needs and that does not depend on its state or effects.
 
-        What is worked out here is differentiated once; `step` is differentiated three times.
-        `variance` and `mixture` describe the observation error: a mixture of normals, with the
-        variances by observation and the weights.
+        `year` holds the year's data and the constants. What is worked out here is differentiated
+        once, whereas `step` is differentiated three times, so do here all that can be.
+
+        Two names are needed, for residuals and simulation. Observation error is a mixture of
+        normals: `variance` is observations by components, and `mixture` weighs the components.
+        Plain normal error is one component, of weight one.
         """
 
     @abstractmethod
-    def step(self, c: Named, state: Named, effects: Named) -> tuple[Named, Array]:
+    def step(self, year: Named, state: Named, effects: Named) -> tuple[Named, Array]:
         """Next year's state, and the log density of this year's effects and observations.
 
-        `c` holds the year's data and its coefficients.
+        `year` holds the year's data, the constants and the year's coefficients.
         """
 
     @abstractmethod
-    def derive(self, c: Named, state: Named, effects: Named) -> Named:
-        """One year's derived quantities. `expected` is the mean of its observations."""
+    def derive(self, year: Named, state: Named, effects: Named) -> Named:
+        """One year's derived quantities. `expected` is the mean of its log observations."""
 
-    def initial(self, p: Named) -> Named:
+    def initial(self, parameters: Named) -> Named:
+        """The state that the first year is handed: by default, zeros."""
         return {name: jnp.zeros(shape) for name, shape in self.state_shapes.items()}
 
-    def reported(self, p: Named, constants: Named) -> Named:
+    def reported(self, parameters: Named, constants: Named) -> Named:
         """The parameters as users know them, where the optimiser works on another scale."""
-        return p
+        return parameters
 
     def split(self, z: Array) -> tuple[Named, Named]:
         """Name the state and the effects that make up one year's `z`."""
@@ -82,56 +107,88 @@ class StateSpace(ABC):
         return unpack(self.state_shapes, state), unpack(self.effect_shapes, effects)
 
     def yearly_coefficients(self, theta: Array, data: Data) -> Named:
-        p = unpack(self.parameter_shapes, theta)
-        return jax.vmap(lambda year: self.coefficients(p, data.constants | year))(data.yearly)
+        """`coefficients` for every year, with years first."""
+        parameters = unpack(self.parameter_shapes, theta)
+
+        def one_year(year: Named) -> Named:
+            return self.coefficients(parameters, data.with_constants(year))
+
+        return jax.vmap(one_year)(jax.tree.map(jnp.asarray, data.yearly))
 
 
 def size(shapes: Shapes) -> int:
+    """How many numbers the blocks hold in all."""
     return sum(prod(shape) for shape in shapes.values())
 
 
-def pack(shapes: Shapes, values: Named) -> Array:
+def pack(shapes: Shapes, values: Mapping[str, Array | np.ndarray | float]) -> Array:
+    """Lay named blocks end to end."""
     return jnp.concatenate([jnp.ravel(values[name]) for name in shapes])
 
 
-def unpack(shapes: Shapes, flat: Any) -> dict[str, Any]:
+def unpack(shapes: Shapes, flat: Numbers) -> dict[str, Numbers]:
     """Split the last axis of a NumPy or JAX array into named blocks."""
     ends = np.cumsum([prod(shape) for shape in shapes.values()])[:-1]
-    parts = (np if isinstance(flat, np.ndarray) else jnp).split(flat, ends, axis=-1)
+    if isinstance(flat, np.ndarray):
+        parts = np.split(flat, ends, axis=-1)
+    else:
+        parts = jnp.split(flat, ends, axis=-1)
     return {
         name: part.reshape(flat.shape[:-1] + shape)
         for (name, shape), part in zip(shapes.items(), parts, strict=True)
     }
 
 
-def each_year(function: Any, coefficients: Named, data: Data, *arrays: Any) -> Any:
-    """Map `function(c, ...)` over the years, where `c` holds data and coefficients."""
-    yearly = {**data.yearly, **coefficients, "active": data.active}
-    return jax.vmap(lambda c, *rest: function(data.constants | c, *rest))(yearly, *arrays)
+def lay_out(shapes: Shapes, **values: np.ndarray | float) -> np.ndarray:
+    """A value for each place of a packed vector, given by the names of its blocks.
+
+    A single value fills its block. If any value has a row for each year, so has the result.
+    """
+    years = np.broadcast_shapes(*(np.shape(value)[:-1] for value in values.values()))
+    blocks = [np.broadcast_to(values[name], (*years, prod(shapes[name]))) for name in shapes]
+    return np.concatenate(blocks, axis=-1)
 
 
-def elementwise(function: Callable[[Array, Any], Array]) -> Callable[[Array, Any], Array]:
+def by_year(coefficients: Named, data: Data) -> Named:
+    """All that differs from year to year and is known before the effects are, with years first."""
+    return jax.tree.map(jnp.asarray, {**data.yearly, **coefficients, "active": data.active})
+
+
+def each_year(
+    function: Callable[..., Result], coefficients: Named, data: Data, *arrays: Array
+) -> Result:
+    """Call `function(year, ...)` for every year at once, with that year's row of each array."""
+
+    def one_year(year: Named, *rows: Array) -> Result:
+        return function(data.with_constants(year), *rows)
+
+    return jax.vmap(one_year)(by_year(coefficients, data), *arrays)
+
+
+def elementwise(function: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
     """Declare that each element of `function(x, other)` depends on that element of `x` alone.
 
-    Its derivatives in `x` are then worked out once, rather than once for each direction.
+    Its derivatives in `x` are then worked out once, rather than once for each direction. This
+    changes no value, and only saves time.
     """
     wrapped = jax.custom_jvp(function)
 
-    def slope(x: Array, other: Any) -> Array:
+    def slope(x: Array, other: Array) -> Array:
         return jax.jvp(lambda x: function(x, other), (x,), (jnp.ones_like(x),))[1]
 
-    def derivative(primals: Any, tangents: Any) -> tuple[Array, Array]:
-        x, other = primals
-        change = 0.0
-        if not isinstance(tangents[0], SymbolicZero):
-            change += elementwise(slope)(x, other) * tangents[0]
-        if not isinstance(tangents[1], SymbolicZero):
-            change += jax.jvp(lambda other: function(x, other), (other,), (tangents[1],))[1]
+    def derivative(at: tuple[Array, Array], direction: tuple[Array, Array]) -> tuple[Array, Array]:
+        (x, other), (x_change, other_change) = at, direction
+        change: Array | float = 0.0
+        if not isinstance(x_change, SymbolicZero):
+            change += elementwise(slope)(x, other) * x_change
+        if not isinstance(other_change, SymbolicZero):
+            change += jax.jvp(lambda other: function(x, other), (other,), (other_change,))[1]
         return wrapped(x, other), jnp.asarray(change)
 
     wrapped.defjvp(derivative, symbolic_zeros=True)
     return wrapped
 
 
-def normal_log_density(deviation: Any, log_sd: Any) -> Array:
+def normal_log_density(deviation: Array, log_sd: Array | float) -> Array:
+    """Of a value that is `deviation` away from its mean."""
     return -0.5 * (deviation * jnp.exp(-log_sd)) ** 2 - log_sd - 0.5 * np.log(2 * np.pi)

@@ -8,75 +8,118 @@ import numpy as np
 from jax import Array
 
 from .laplace import Evaluation
-from .optimise import Optimum, Problem
+from .parameters import Parameter
+from .problem import Optimum, Problem
 from .state_space import Data, Named, StateSpace, each_year, pack, unpack
 
 
 class Estimate(NamedTuple):
-    """Arrays with years first."""
+    """A derived quantity. Arrays have years first."""
 
     value: np.ndarray
     se: np.ndarray
     bias_corrected: np.ndarray | None
 
 
-@partial(jax.jit, static_argnums=(0, 1))
-def _expand(model: StateSpace, second: bool, theta: Array, z: Array, data: Data) -> Named:
-    def derive(c: Named, z: Array) -> Named:
-        return model.derive(c, *model.split(z))
+class ParameterEstimate(NamedTuple):
+    """A parameter. One that is held, or at a limit, has a standard error of NaN."""
 
-    def at(theta: Array) -> tuple[Named, Named]:
+    value: float
+    se: float
+
+
+class Noise(NamedTuple):
+    """Observation error, as a mixture of normals."""
+
+    variances: np.ndarray
+    """Years by observations by components."""
+    weights: np.ndarray
+    """Years by components."""
+
+
+class Expansion(NamedTuple):
+    """The terms of each derived quantity's Taylor series about a mode, with years first."""
+
+    value: dict[str, np.ndarray]
+    by_theta: dict[str, np.ndarray]
+    """The slope in the parameters, with `z` held still."""
+    by_z: dict[str, np.ndarray]
+    curvature: dict[str, np.ndarray]
+    """In `z`. Empty unless second derivatives were asked for."""
+    noise: Noise
+
+
+@partial(jax.jit, static_argnums=(0, 1))
+def _expand(model: StateSpace, second: bool, theta: Array, z: Array, data: Data) -> Expansion:
+    def derive(year: Named, z: Array) -> Named:
+        return model.derive(year, *model.split(z))
+
+    def at(theta: Array) -> tuple[Named, tuple[Named, Named]]:
         coefficients = model.yearly_coefficients(theta, data)
         value = each_year(derive, coefficients, data, z)
-        return value, {"value": value, "coefficients": coefficients}
+        return value, (value, coefficients)
 
-    by_theta, parts = jax.jacfwd(at, has_aux=True)(theta)
-    c = parts["coefficients"]
-    return {
-        "value": parts["value"],
-        "by_theta": by_theta,
-        "by_z": each_year(jax.jacfwd(derive, 1), c, data, z),
-        "curvature": each_year(jax.hessian(derive, 1), c, data, z) if second else None,
-        "noise": (c["variance"], c["mixture"]),
-    }
+    by_theta, (value, coefficients) = jax.jacfwd(at, has_aux=True)(theta)
+    return Expansion(
+        value=value,
+        by_theta=by_theta,
+        by_z=each_year(jax.jacfwd(derive, 1), coefficients, data, z),
+        curvature=each_year(jax.hessian(derive, 1), coefficients, data, z) if second else {},
+        noise=Noise(coefficients["variance"], coefficients["mixture"]),
+    )
 
 
-def expand(problem: Problem, x: np.ndarray, mode: Evaluation, *, second: bool = False) -> Named:
+def expand(problem: Problem, x: np.ndarray, mode: Evaluation, *, second: bool = False) -> Expansion:
     """Derived quantities at a mode, with their derivatives, and the observation noise."""
     theta = problem.parameters.theta(x)
     return jax.device_get(_expand(problem.model, second, theta, mode.z, problem.data))
 
 
+def _standard_errors(problem: Problem, optimum: Optimum, parts: Expansion, name: str) -> np.ndarray:
+    """The delta method over both random and fixed effects, as in TMB's `sdreport`.
+
+    One part of the variance is that of the effects, with the parameters known. The other is that
+    of the parameters, which move the quantity both directly and by moving the mode.
+    """
+    value, mode = parts.value[name], optimum.mode
+    by_z = parts.by_z[name].reshape(len(value), -1, mode.z.shape[1])
+    by_theta = parts.by_theta[name].reshape(*by_z.shape[:2], -1)
+    by_x = by_theta @ problem.parameters.spread + by_z @ optimum.sensitivity.transpose(1, 2, 0)
+    from_effects = ((by_z @ mode.covariance) * by_z).sum(-1)
+    from_parameters = ((by_x @ optimum.covariance) * by_x).sum(-1)
+    return np.sqrt(np.maximum(from_effects + from_parameters, 0)).reshape(value.shape)
+
+
+def _bias_corrected(mode: Evaluation, parts: Expansion, name: str) -> np.ndarray:
+    """The quantity's mean over the effects, in place of its value at their mode.
+
+    This is the epsilon method (Thorson and Kristensen 2016) in closed form: the value, plus the
+    slope times the skew of the effects, plus half the curvature times their covariance.
+    """
+    from_skew = np.einsum("t...i,ti->t...", parts.by_z[name], mode.skew)
+    from_spread = np.einsum("t...ij,tij->t...", parts.curvature[name], mode.covariance) / 2
+    return parts.value[name] + from_skew + from_spread
+
+
 def derived_estimates(
     problem: Problem, optimum: Optimum, *, bias_correct: bool = False
 ) -> dict[str, Estimate]:
-    """The delta method over both random and fixed effects, as in TMB's `sdreport`.
-
-    The bias correction is the epsilon method (Thorson and Kristensen 2016) in closed form: the
-    value, plus the slope times the skew of the effects, plus half the curvature times their
-    covariance.
-    """
-    mode, estimates = optimum.mode, {}
-    parts = expand(problem, optimum.x, mode, second=bias_correct)
-    for name, value in parts["value"].items():
-        by_z = parts["by_z"][name].reshape(len(value), -1, mode.z.shape[1])
-        by_theta = parts["by_theta"][name].reshape(*by_z.shape[:2], -1)
-        total = by_theta @ problem.parameters.spread + by_z @ optimum.sensitivity.transpose(1, 2, 0)
-        variance = ((by_z @ mode.covariance) * by_z).sum(-1)
-        variance += ((total @ optimum.covariance) * total).sum(-1)
-        corrected = None
-        if bias_correct:
-            corrected = value + np.einsum("t...i,ti->t...", parts["by_z"][name], mode.skew)
-            corrected += (
-                np.einsum("t...ij,tij->t...", parts["curvature"][name], mode.covariance) / 2
-            )
-        se = np.sqrt(np.maximum(variance, 0)).reshape(value.shape)
-        estimates[name] = Estimate(value, se, corrected)
-    return estimates
+    """Each quantity that the model derives, with its standard error."""
+    parts = expand(problem, optimum.x, optimum.mode, second=bias_correct)
+    return {
+        name: Estimate(
+            value,
+            _standard_errors(problem, optimum, parts, name),
+            _bias_corrected(optimum.mode, parts, name) if bias_correct else None,
+        )
+        for name, value in parts.value.items()
+    }
 
 
 @partial(jax.jit, static_argnums=0)
 def _reported(model: StateSpace, theta: Array, constants: Named) -> tuple[Array, Array]:
+    """The parameters as they are reported, and the slope of those in `theta`."""
+
     def reported(theta: Array) -> Array:
         shapes = model.parameter_shapes
         return pack(shapes, model.reported(unpack(shapes, theta), constants))
@@ -84,16 +127,17 @@ def _reported(model: StateSpace, theta: Array, constants: Named) -> tuple[Array,
     return reported(theta), jax.jacfwd(reported)(theta)
 
 
-def parameter_estimates(problem: Problem, optimum: Optimum) -> dict[str, tuple[float, float]]:
-    """Estimate and standard error by name. Held parameters and those at a limit have no error."""
+def parameter_estimates(problem: Problem, optimum: Optimum) -> dict[str, ParameterEstimate]:
+    """Each parameter by name, with its standard error by the delta method."""
     parameters = problem.parameters
     theta = parameters.theta(optimum.x)
     values, slope = jax.device_get(_reported(problem.model, theta, problem.data.constants))
     slope = slope @ parameters.spread
     errors = np.sqrt(((slope @ optimum.covariance) * slope).sum(-1))
     estimated = set(optimum.values) - set(optimum.at_limit)
-    return {
-        name: (float(value), float(error) if name in estimated else np.nan)
-        for slot, value, error in zip(parameters.slots, values, errors, strict=True)
-        if (name := getattr(slot, "name", None))
-    }
+    estimates = {}
+    for slot, value, error in zip(parameters.slots, values, errors, strict=True):
+        if isinstance(slot, Parameter):
+            se = float(error) if slot.name in estimated else np.nan
+            estimates[slot.name] = ParameterEstimate(float(value), se)
+    return estimates
