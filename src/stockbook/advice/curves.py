@@ -1,27 +1,51 @@
 """Stock-recruit curves, shared by the likelihoods and the advice."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:  # JAX is slow to import
+    from jax import Array
+
+Amounts = TypeVar("Amounts", float, np.ndarray, "Array")
+"""One number or many, outside a likelihood or inside one."""
 
 # Half the width of the bent stick's corner, as a share of the break point. A sharper corner makes
 # the Laplace approximation break down.
 CORNER = 0.2
 
 
-def _bent(x: Any, xp: Any) -> Any:
-    """A hockey stick with a rounded corner (Mesnil and Rochet 2010), for gradient methods."""
+class Shape(Protocol):
+    """Recruits per spawner as a share of its most."""
+
+    def __call__(self, x: Amounts, xp: ModuleType) -> Amounts:
+        """At x = spawners / b. `xp` is NumPy, or jax.numpy inside a likelihood."""
+
+
+def _hockey_stick(x: Amounts, xp: ModuleType) -> Amounts:
+    return 1 / xp.maximum(x, 1)
+
+
+def _bent_hockey_stick(x: Amounts, xp: ModuleType) -> Amounts:
+    """With a rounded corner (Mesnil and Rochet 2010), for gradient methods."""
     return (1 + (2 - x) / (np.sqrt(1 + CORNER**2) + xp.sqrt((x - 1) ** 2 + CORNER**2))) / 2
 
 
-# Recruits per spawner as a share of its most, at x = spawners / b. `xp` is NumPy or jax.numpy.
-SHAPES: dict[str, Callable[[Any, Any], Any]] = {
-    "hockey-stick": lambda x, xp: 1 / xp.maximum(x, 1),
-    "bent-hockey-stick": _bent,
-    "beverton-holt": lambda x, xp: 1 / (1 + x),
-    "ricker": lambda x, xp: xp.exp(-x),
+def _beverton_holt(x: Amounts, xp: ModuleType) -> Amounts:
+    return 1 / (1 + x)
+
+
+def _ricker(x: Amounts, xp: ModuleType) -> Amounts:
+    return xp.exp(-x)
+
+
+SHAPES: dict[str, Shape] = {
+    "hockey-stick": _hockey_stick,
+    "bent-hockey-stick": _bent_hockey_stick,
+    "beverton-holt": _beverton_holt,
+    "ricker": _ricker,
 }
 
 
@@ -31,14 +55,18 @@ class Curve:
 
     form: str
     a: float
+    """Recruits per spawner, when spawners are few."""
     b: float
+    """The spawners at which it bends."""
     sd: float = 0.0
     """Of the innovations."""
     rho: float = 0.0
 
-    def __call__(self, spawners: Any) -> Any:
+    def __call__(self, spawners: Amounts) -> Amounts:
+        """The recruits of these spawners, without error."""
         return self.a * spawners * SHAPES[self.form](spawners / self.b, np)
 
     @property
     def stationary_sd(self) -> float:
+        """Of the residuals themselves."""
         return self.sd / np.sqrt(1 - self.rho**2)

@@ -2,22 +2,38 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .curves import Curve
-from .population import Policy, Population, Start, Trajectories, recruitment_errors, simulate
+from .population import (
+    Policy,
+    Population,
+    Start,
+    Trajectories,
+    constant,
+    recruitment_errors,
+    simulate,
+)
 from .reference_points import ReferencePoints
 
 BETAS = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.0)
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
 
 
-def harvest_rule(points: ReferencePoints, beta: float, spawners: Any) -> Any:
+def harvest_rule(points: ReferencePoints, beta: float, spawners: np.ndarray) -> np.ndarray:
     """β Fmsy at or above the limit, falling in a straight line to nothing at the ban."""
     return beta * points.multiplier * np.interp(spawners, [points.ban, points.limit], [0, 1])
+
+
+class Chances(NamedTuple):
+    """Of the spawners being above each reference point."""
+
+    target: float
+    limit: float
+    ban: float
 
 
 @dataclass(frozen=True)
@@ -38,6 +54,7 @@ class Outlook:
 
     @property
     def years(self) -> np.ndarray:
+        """The years of the forecast."""
         return self.last_year + 1 + np.arange(self.horizon)
 
     @property
@@ -52,7 +69,7 @@ class Outlook:
 
     def _run(self, population: Population, policy: Policy) -> Trajectories:
         """Advice comes too late for the first year, which is fished at current F."""
-        first = simulate(self.current, self.start, self.curve, self._errors[:1], lambda *_: 1.0)
+        first = simulate(self.current, self.start, self.curve, self._errors[:1], constant(1.0))
         entering = self.current.recruit_classes[:, None] * first.recruits[0]
         numbers = self.current.fish(self.start.numbers[:, None] + entering, 1.0).following
         start = Start(numbers, [*self.start.spawners[1:], first.spawners[0]])
@@ -60,14 +77,15 @@ class Outlook:
         return Trajectories(*map(np.concatenate, zip(first, later, strict=True)))
 
     def at_current_f(self, multiplier: float = 1.0) -> Trajectories:
-        return self._run(self.current, lambda *_: multiplier)
+        """At a multiple of current F, from the second year on."""
+        return self._run(self.current, constant(multiplier))
 
     def under_rule(self, beta: float) -> Trajectories:
         """Each year's F follows from the spawners that the year before left."""
         points = self.points
         if points is None:
             raise ValueError("the harvest rule needs reference points")
-        return self._run(self.managed, lambda _, spawners: harvest_rule(points, beta, spawners))
+        return self._run(self.managed, lambda year, spawners: harvest_rule(points, beta, spawners))
 
     def abc(self, beta: float) -> float:
         """The allowable biological catch: NaN where there are no reference points."""
@@ -80,16 +98,13 @@ class Outlook:
         multiplier = harvest_rule(self.points, beta, self.at_current_f().spawners[ABC_AFTER - 2])
         return float(multiplier.mean() * self.managed.spawner_f / self.current.spawner_f)
 
-    def chances(self, runs: Trajectories) -> list[float]:
+    def chances(self, runs: Trajectories) -> Chances:
         """Of spawners above the target, the limit and the ban, ten years after the rule starts."""
         if self.points is None:
-            return [np.nan] * 3
+            return Chances(np.nan, np.nan, np.nan)
+        spawners = runs.spawners[JUDGED_AFTER - 1]
         levels = (self.points.target, self.points.limit, self.points.ban)
-        return [float((runs.spawners[JUDGED_AFTER - 1] > level).mean()) for level in levels]
-
-    def scenarios(self, beta: float) -> dict[str, Trajectories]:
-        runs = {"Current F": self.at_current_f(), "No fishing": self.at_current_f(0.0)}
-        return runs | ({f"Rule, β = {beta:g}": self.under_rule(beta)} if self.points else {})
+        return Chances(*(float((spawners > level).mean()) for level in levels))
 
     def summarise(self, values: np.ndarray) -> pd.DataFrame:
         """Mean and 80% prediction interval by year."""

@@ -18,6 +18,7 @@ def equilibrium(population: Population, multiplier: float) -> np.ndarray:
 
 
 def yield_per_recruit(population: Population, multiplier: float) -> float:
+    """The catch that one recruit gives in its life."""
     return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
 
 
@@ -55,6 +56,7 @@ def f_01(population: Population) -> float:
 
 
 def f_for_spawning_potential(population: Population, share: float) -> float:
+    """Such as F30%SPR, for a share of 0.3. NaN where no F gives it."""
     return _root(lambda x: spawning_potential(population, x) - share)
 
 

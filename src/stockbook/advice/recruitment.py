@@ -9,12 +9,16 @@ from scipy.optimize import bisect, minimize_scalar
 from .curves import SHAPES, Curve
 
 FORMS = ("hockey-stick", "beverton-holt", "ricker")
+RANGE_OF_B = {"hockey-stick": (1, 1), "beverton-holt": (1e-3, 1e3), "ricker": (0.1, 1e3)}
+"""As multiples of the fewest and of the most spawners seen."""
 FEWEST_PAIRS = 5
 NARROWEST_TIE = 1e-3
 """Break points within this share of each other count as one."""
 
 
 class FittedCurve(NamedTuple):
+    """A curve, with how well the data support it."""
+
     curve: Curve
     aicc: float
     at_limit: bool
@@ -40,25 +44,51 @@ def _flat_stretch(
     return edge(grid[grid < best][::-1]), edge(grid[grid > best])
 
 
+def _autocorrelation(residuals: np.ndarray) -> float:
+    """The regression of each residual on the one before."""
+    before, after = residuals[:-1], residuals[1:]
+    return float(np.clip(before @ after / max(before @ before, 1e-300), -0.99, 0.99))
+
+
+def _innovation_sd(residuals: np.ndarray, rho: float) -> float:
+    """Of an AR(1) process whose first residual has the stationary variance."""
+    before, after = residuals[:-1], residuals[1:]
+    squares = (1 - rho**2) * before[0] ** 2 + ((after - rho * before) ** 2).sum()
+    return np.sqrt(squares / len(residuals))
+
+
+def _aicc(mean_loss: float, count: int, robust: bool) -> float:
+    """For three parameters, with Laplace errors if `robust` and otherwise normal ones."""
+    spread = max(mean_loss, 1e-300)
+    if robust:
+        deviance = count * (2 * np.log(2 * spread) + 2)
+    else:
+        deviance = count * (np.log(2 * np.pi * spread) + 1)
+    return deviance + 6 + 24 / (count - 4)
+
+
 def fit_curve(
     form: str, spawners: np.ndarray, recruits: np.ndarray, *, robust: bool = False, ar1: bool = True
 ) -> FittedCurve:
     """By least squares on the log scale, or by least absolute deviation if `robust`.
 
-    The autocorrelation is the regression of each residual on the one before, made afterwards.
+    For any b, the best log a is the centre of what each year implies, so only b is searched for.
+    The autocorrelation is estimated afterwards, from the residuals.
     """
-    centre, count = np.median if robust else np.mean, len(recruits)
+    centre = np.median if robust else np.mean
+    power = 1 if robust else 2
 
-    def logs(log_b: float) -> np.ndarray:
+    def implied_log_a(log_b: float) -> np.ndarray:
         with np.errstate(divide="ignore"):
             return np.log(recruits / spawners) - np.log(SHAPES[form](spawners / np.exp(log_b), np))
 
     def loss(log_b: float) -> float:
-        return float(np.mean(np.abs(logs(log_b) - centre(logs(log_b))) ** (1 if robust else 2)))
+        implied = implied_log_a(log_b)
+        return float(np.mean(np.abs(implied - centre(implied)) ** power))
 
     # The hockey stick's surface has flat stretches, so b is searched on a grid first.
-    margins = {"hockey-stick": (1, 1), "beverton-holt": (1e-3, 1e3), "ricker": (0.1, 1e3)}[form]
-    grid = np.log(np.geomspace(spawners.min() * margins[0], spawners.max() * margins[1], 400))
+    below, above = RANGE_OF_B[form]
+    grid = np.log(np.geomspace(spawners.min() * below, spawners.max() * above, 400))
     best = int(np.argmin([loss(log_b) for log_b in grid]))
     bounds = grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]]
     log_b = minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9}).x
@@ -71,11 +101,9 @@ def fit_curve(
             alike = float(np.exp(lowest)), float(np.exp(highest))
             log_b = np.log(np.mean(alike))
             at_limit = False
-    log_a, spread = centre(logs(log_b)), max(loss(log_b), 1e-300)
-    deviance = count * (2 * np.log(2 * spread) + 2 if robust else np.log(2 * np.pi * spread) + 1)
-    residuals = logs(log_b) - log_a
-    before, after = residuals[:-1], residuals[1:]
-    rho = ar1 * float(np.clip(before @ after / max(before @ before, 1e-300), -0.99, 0.99))
-    variance = ((1 - rho**2) * before[0] ** 2 + ((after - rho * before) ** 2).sum()) / count
-    curve = Curve(form, np.exp(log_a), np.exp(log_b), np.sqrt(variance), rho)
-    return FittedCurve(curve, deviance + 6 + 24 / (count - 4), at_limit, alike)
+
+    log_a = centre(implied_log_a(log_b))
+    residuals = implied_log_a(log_b) - log_a
+    rho = _autocorrelation(residuals) if ar1 else 0.0
+    curve = Curve(form, np.exp(log_a), np.exp(log_b), _innovation_sd(residuals, rho), rho)
+    return FittedCurve(curve, _aicc(loss(log_b), len(recruits), robust), at_limit, alike)

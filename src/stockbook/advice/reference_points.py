@@ -2,21 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 from .curves import Curve
 from .per_recruit import equilibrium, maximise
-from .population import Population, Start, Trajectories, recruitment_errors, simulate
+from .population import Population, Start, Trajectories, constant, recruitment_errors, simulate
 
 YEARS, KEPT, RUNS = 400, 100, 1000
-LongRun = Callable[[float], tuple[float, float]]
-"""Catch and spawners in the long run, at an F multiplier."""
+
+
+class LongRun(NamedTuple):
+    """Where the stock settles at some F."""
+
+    catch: float
+    spawners: float
 
 
 @dataclass(frozen=True)
 class ReferencePoints:
+    """MSY, and the three levels of spawners that the harvest rule uses."""
+
     multiplier: float
     """Fmsy, as a multiple of the population's F."""
     msy: float
@@ -25,20 +33,20 @@ class ReferencePoints:
     ban: float
 
 
-def reference_points(long_run: LongRun, multiplier: float) -> ReferencePoints:
+def reference_points(long_run: Callable[[float], LongRun], multiplier: float) -> ReferencePoints:
     """The limit and the ban are the spawners that give 60% and 10% of MSY when overfished."""
     msy, target = long_run(multiplier)
     overfished = [2 * multiplier]
-    while long_run(overfished[-1])[0] > 0.1 * msy and len(overfished) < 30:
+    while long_run(overfished[-1]).catch > 0.1 * msy and len(overfished) < 30:
         overfished.append(2 * overfished[-1])
 
     def spawners(share: float) -> float:
-        if long_run(overfished[-1])[0] > share * msy:
+        if long_run(overfished[-1]).catch > share * msy:
             return 0.0
         found = brentq(
-            lambda x: long_run(x)[0] - share * msy, multiplier, overfished[-1], rtol=1e-4
+            lambda x: long_run(x).catch - share * msy, multiplier, overfished[-1], rtol=1e-4
         )
-        return long_run(found)[1]
+        return long_run(found).spawners
 
     return ReferencePoints(multiplier, msy, target, spawners(0.6), spawners(0.1))
 
@@ -51,7 +59,7 @@ def _steady(
     season = population.fish(numbers[:, None], 0.0)
     size = curve.b if np.isfinite(curve.b) else 1.0
     start = Start(season.following[:, 0] * size / season.spawners, np.full(lag, size))
-    return simulate(population, start, curve, errors, lambda *_: multiplier)
+    return simulate(population, start, curve, errors, constant(multiplier))
 
 
 def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: int) -> float:
@@ -82,13 +90,13 @@ def stochastic_msy(
         return None
     errors = recruitment_errors(curve, YEARS, RUNS, seed)
 
-    def long_run(multiplier: float) -> tuple[float, float]:
+    def long_run(multiplier: float) -> LongRun:
         runs = _steady(population, curve, lag, errors, multiplier)
         catch, spawners = (np.median(x[-KEPT:].mean(axis=0)) for x in (runs.catch, runs.spawners))
-        return float(catch), float(spawners)
+        return LongRun(float(catch), float(spawners))
 
     # After a closure the reference F is nearly zero, and Fmsy is then a vast multiple of it.
     for highest in (1e3, 1e7, 1e11):
-        if (best := maximise(lambda x: long_run(x)[0], highest / 1e6, highest)) < 0.9 * highest:
+        if (best := maximise(lambda x: long_run(x).catch, highest / 1e6, highest)) < 0.9 * highest:
             break
     return reference_points(long_run, best)
