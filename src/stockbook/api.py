@@ -58,7 +58,6 @@ def init(directory: str | Path) -> Path:
     from stockbook.publish.starter import files
 
     target = Path(directory)
-    write_files(
-        {target / n: content for n, content in files().items() if not (target / n).exists()}
-    )
+    wanted = {target / name: content for name, content in files().items()}
+    write_files({path: content for path, content in wanted.items() if not path.exists()})
     return target

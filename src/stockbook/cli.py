@@ -13,6 +13,7 @@ from stockbook.inputs import InputError, yaml_file
 from stockbook.runtime.cache import versions
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import cluster
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.reading import account
@@ -32,6 +33,10 @@ def _show(paths: Sequence[Path]) -> None:
         print(os.path.relpath(path) if inside else path)
 
 
+def _warn(warning: str) -> None:
+    print(_("Warning: {warning}", warning=warning))
+
+
 def _build(args: argparse.Namespace) -> None:
     _show(api.build(*args.targets, docx=args.docx, scheduler=args.scheduler))
 
@@ -41,7 +46,7 @@ def _changes(settings: Sequence[str]) -> dict[str, object]:
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not (key and equals):
-            raise InputError(f"--set {setting}: expected KEY=VALUE")
+            raise InputError(_("--set {setting}: expected KEY=VALUE", setting=setting))
         changes[key.strip()] = yaml_file.parse(value, f"--set {key}")[0]
     return changes
 
@@ -61,11 +66,13 @@ def _fit(args: argparse.Namespace) -> None:
     status = f"{fit.status} ({fit.reason})" if fit.reason else fit.status
     print(f"{base.settings.name}, {fit.year}: {status}")
     for warning in fit.warnings:
-        print(f"Warning: {warning}")
+        _warn(warning)
     for notice in fit.notices:
         print(notice)
     if comparison:
-        print(table.frame.set_index("Scenario").T.to_string(float_format="{:.5g}".format))
+        print(
+            table.frame.set_index(table.frame.columns[0]).T.to_string(float_format="{:.5g}".format)
+        )
     elif fit.status != "failed":
         for line in fit.headlines:
             last = fit.series(line.quantity, line.group).iloc[-1]
@@ -76,9 +83,9 @@ def _fit(args: argparse.Namespace) -> None:
 
 def _comparison(base: Inputs, fit: Fit) -> "tuple[Table, Figure | None] | None":
     try:
-        return api.compare({"Base": base.fit(), "--set": fit})
+        return api.compare({_("Base"): base.fit(), "--set": fit})
     except InputError:
-        print("There is no comparison, since stock.yml cannot be fitted as it stands.")
+        print(_("There is no comparison, since stock.yml cannot be fitted as it stands."))
         return None
 
 
@@ -92,7 +99,7 @@ def _select(args: argparse.Namespace) -> None:
     )
     _show([args.out / "models.csv"])
     if (table["status"] == "failed").all():
-        raise FitError("Every candidate failed.")
+        raise FitError(_("Every candidate failed."))
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -102,24 +109,32 @@ def _check(args: argparse.Namespace) -> None:
         print(line)
     doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.doubts)
     for doubt in doubts:
-        print(f"Warning: {doubt}")
+        _warn(doubt)
     years = ", ".join(map(str, stock.years))
     if doubts:
-        print(f"{stock.path}: {years} can be fitted, but see the warnings ({len(doubts)})")
+        verdict = _(
+            "{years} can be fitted, but see the warnings ({count})", years=years, count=len(doubts)
+        )
     else:
-        print(f"{stock.path}: no problems in {years}")
+        verdict = _("no problems in {years}", years=years)
+    print(f"{stock.path}: {verdict}")
 
 
 def _close(args: argparse.Namespace) -> None:
     stock = load(args.stock)
     _show(stock.close(args.year))
     for doubt in read_inputs(stock.path, args.year).doubts:
-        print(f"Warning: {doubt}")
-    print(f"{args.year} is closed. Keep these files under version control.")
+        _warn(doubt)
+    print(_("{year} is closed. Keep these files under version control.", year=args.year))
 
 
 def _init(args: argparse.Namespace) -> None:
-    print(f"Started a book in {api.init(args.directory)}. Run `stockbook build` there.")
+    print(
+        _(
+            "Started a book in {folder}. Run `stockbook build` there.",
+            folder=api.init(args.directory),
+        )
+    )
 
 
 def _fetch(args: argparse.Namespace) -> None:
@@ -133,9 +148,10 @@ def _simulate(args: argparse.Namespace) -> None:
 def _study(args: argparse.Namespace) -> None:
     inputs = read_inputs(load(args.stock).path)
     if inputs.model.study is None:
-        raise InputError(f"{args.stock}: the {inputs.settings.model} model has no simulation study")
+        cause = _("the {model} model has no simulation study", model=inputs.settings.model)
+        raise InputError(f"{args.stock}: {cause}")
     if min(args.seasons, args.integrated) < 0 or not args.seasons + args.integrated:
-        raise InputError("--seasons and --integrated must be counts, and not both zero")
+        raise InputError(_("--seasons and --integrated must be counts, and not both zero"))
     with cluster(args.scheduler):
         inputs.model.study(inputs, args.out, args.seasons, args.integrated)
     _show([args.out / "summary.csv"])
@@ -196,6 +212,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit code."""
     args = _parser().parse_args(argv)
     log, handler = logging.getLogger("stockbook"), logging.StreamHandler()
     log.addHandler(handler)
@@ -206,12 +223,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(error, file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"{place}{error.strerror or error}. Earlier results are unchanged.", file=sys.stderr)
+        said = _("{cause}. Earlier results are unchanged.", cause=error.strerror or error)
+        print(f"{error.filename}: {said}" if error.filename else said, file=sys.stderr)
         # A path that cannot be written is the user's to correct; a full disk is not bad input.
         return BAD_INPUT if type(error) is not OSError else FAILED
     except KeyboardInterrupt:
-        print("Interrupted. What had finished is saved, and a new run goes on.", file=sys.stderr)
+        print(_("Interrupted. What had finished is saved, and a new run goes on."), file=sys.stderr)
         return INTERRUPTED
     finally:
         log.removeHandler(handler)

@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -34,18 +34,19 @@ def book_root() -> Path | None:
 
 
 def directory() -> Path:
+    """STOCKBOOK_CACHE; or else the book's own cache; or else the user's."""
     if chosen := os.environ.get("STOCKBOOK_CACHE"):
         return Path(chosen).absolute()
     root = book_root()
     return root / "_build" / "cache" if root else platformdirs.user_cache_path("stockbook")
 
 
-def digest(*parts: Any) -> str:
+def digest(*parts: object) -> str:
     """SHA-256 of values, which depends on their content and not on how they were stored."""
     return hashlib.sha256(b"\0".join(_encode(parts))).hexdigest()
 
 
-def _encode(value: Any) -> Iterator[bytes]:
+def _encode(value: object) -> Iterator[bytes]:
     if isinstance(value, pd.DataFrame):
         content = value.drop(columns="row", errors="ignore").sort_index(axis=1)
         lines = content.to_csv(index=False, lineterminator="\n").encode().splitlines()
@@ -69,6 +70,7 @@ def _encode(value: Any) -> Iterator[bytes]:
 
 @cache
 def versions(*packages: str) -> dict[str, str]:
+    """Of installed packages, by name."""
     return {package: version(package) for package in packages}
 
 
@@ -86,7 +88,7 @@ def _is_source(parts: tuple[str, ...]) -> bool:
     return parts[0] != "starter" and not any(part.startswith(".") for part in parts)
 
 
-def cached(name: str, code: tuple[str, ...], key: Any, compute: Callable[[], Result]) -> Result:
+def cached(name: str, code: tuple[str, ...], key: object, compute: Callable[[], Result]) -> Result:
     """`compute()`, or its saved result for this key, this source code and these libraries."""
     if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
         return compute()

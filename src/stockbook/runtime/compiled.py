@@ -22,6 +22,7 @@ def _read_or_discard(key: str, *arguments: Any, **options: Any) -> Any:
 
 
 def keep_on_disk() -> None:
+    """Point JAX at Stockbook's cache, unless the user has chosen another place."""
     if not jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
         jax.config.update("jax_compilation_cache_dir", str(cache.directory() / "compiled"))
         jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Literal
 
+from .sentences import _
+
 MOST_SHOWN = 100
 Status = Literal["converged", "boundary", "failed"]
 """How a fit ended. The numbers of one that failed must not be used."""
@@ -21,7 +23,7 @@ class InputError(Exception):
     def __str__(self) -> str:
         lines = list(self.args[:MOST_SHOWN])
         if len(self.args) > MOST_SHOWN:
-            lines.append(f"... and {len(self.args) - MOST_SHOWN} more")
+            lines.append(_("... and {count} more", count=len(self.args) - MOST_SHOWN))
         return "\n".join(lines)
 
     def _render_traceback_(self) -> list[str]:
@@ -41,17 +43,22 @@ class Problems(list[str]):
 
     @contextmanager
     def gather(self) -> Iterator[None]:
+        """Keep the problems of an InputError raised in this block, and go on after it."""
         try:
             yield
         except InputError as error:
             self.extend(error.problems)
 
     def raise_any(self) -> None:
+        """Raise them as one InputError, if there are any."""
         if self:
             raise InputError(*dict.fromkeys(self))
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """The end of a message: the nearest choice, or else all of them."""
     choices = list(choices)
     close = get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean '{close[0]}'?" if close else f"expected one of: {', '.join(choices)}"
+    if close:
+        return _("did you mean '{choice}'?", choice=close[0])
+    return _("expected one of: {choices}", choices=", ".join(choices))

@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 
 from .errors import InputError
 from .parallel import as_finished
+from .sentences import _
 
 Record = dict[str, Any]
 """A row that is saved as JSON."""
@@ -31,7 +32,8 @@ def resume(
     try:
         lock = FileLock(path.with_suffix(".lock")).acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{path}: another run is writing here; wait for it to end") from None
+        cause = _("another run is writing here; wait for it to end")
+        raise InputError(f"{path}: {cause}") from None
     with lock, path.open("a+", encoding="utf-8", errors="replace") as ledger:
         ledger.seek(0)
         done, line = {}, "\n"
@@ -46,7 +48,8 @@ def resume(
             ledger.write("\n")
         waiting = list({_key(task): task for task in tasks if _key(task) not in done}.values())
         if waiting and len(waiting) < len(tasks):
-            progress += f" ({len(tasks) - len(waiting)} already saved)"
+            saved = len(tasks) - len(waiting)
+            progress = _("{heading} ({count} already saved)", heading=progress, count=saved)
         for task, result in as_finished(function, waiting, progress):
             done[_key(task)] = result
             ledger.write(

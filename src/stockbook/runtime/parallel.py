@@ -14,26 +14,31 @@ from concurrent import futures
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tqdm import tqdm
 
 from .cache import code_hash
 from .errors import FitError, InputError
+from .sentences import _
+
+if TYPE_CHECKING:  # Dask is optional
+    from distributed import Client, Future
 
 WORKER_WAIT = 60
 """Seconds that a scheduler may be without any worker."""
 log = logging.getLogger("stockbook")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_client: ContextVar[Any] = ContextVar("client", default=None)
+_client: ContextVar["Client | None"] = ContextVar("client", default=None)
 _nested: ContextVar[bool] = ContextVar("nested", default=False)
 
 
 def cores() -> int:
+    """How many tasks run at once: STOCKBOOK_JOBS, or else one for each core."""
     if chosen := os.environ.get("STOCKBOOK_JOBS"):
         if not chosen.isdecimal() or int(chosen) < 1:
-            raise InputError(f"STOCKBOOK_JOBS: '{chosen}' is not a number of cores")
+            raise InputError(_("STOCKBOOK_JOBS: '{value}' is not a number of cores", value=chosen))
         return int(chosen)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -47,11 +52,13 @@ def cluster(address: str | None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'stockbook[cluster]'") from None
+        raise InputError(_("--scheduler needs Dask: pip install 'stockbook[cluster]'")) from None
     try:
         client = Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler at {address} ({error})") from None
+        raise InputError(
+            _("--scheduler: no Dask scheduler at {address} ({error})", address=address, error=error)
+        ) from None
     token = _client.set(client)
     try:
         yield
@@ -96,14 +103,14 @@ def _local_path(text: str) -> Path:
 
 
 class _Pickler(pickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: object) -> Any:
         """Linux cannot load a WindowsPath, nor Windows a PosixPath, so a path travels as text."""
         if isinstance(value, Path):
             return _local_path, (value.as_posix(),)
         return NotImplemented
 
 
-def _pack(value: Any) -> bytes:
+def _pack(value: object) -> bytes:
     buffer = io.BytesIO()
     _Pickler(buffer).dump(value)
     return buffer.getvalue()
@@ -111,18 +118,20 @@ def _pack(value: Any) -> bytes:
 
 def _unpickle_and_work(function: bytes, item: bytes, code: str) -> bytes:
     if code != code_hash("**/*.py"):
-        raise InputError("--scheduler: a worker has another version of Stockbook; install this one")
+        raise InputError(
+            _("--scheduler: a worker has another version of Stockbook; install this one")
+        )
     return _pack(_work(pickle.loads(function), pickle.loads(item)))
 
 
-def _has_workers(client: Any) -> bool:
+def _has_workers(client: "Client") -> bool:
     try:
         return client.status == "running" and bool(client.nthreads())
     except OSError:
         return False
 
 
-def _while_workers_last(client: Any, get: Callable[..., Result]) -> Result:
+def _while_workers_last(client: "Client", get: Callable[..., Result]) -> Result:
     """Wait for `get`. Left to itself, Dask would wait for a worker in silence and for ever."""
     deadline = None
     while True:
@@ -135,12 +144,12 @@ def _while_workers_last(client: Any, get: Callable[..., Result]) -> Result:
             deadline = time.monotonic() + WORKER_WAIT
         elif time.monotonic() > deadline:
             raise FitError(
-                "--scheduler: there is no worker. Start one with `dask worker`, and try again."
+                _("--scheduler: there is no worker. Start one with `dask worker`, and try again.")
             )
 
 
 def _on_cluster(
-    client: Any, function: Callable[[Item], Result], items: Sequence[Item]
+    client: "Client", function: Callable[[Item], Result], items: Sequence[Item]
 ) -> Iterator[tuple[int, Result]]:
     """Arguments travel as bytes, since Dask would rebuild containers in search of its own types.
 
@@ -155,17 +164,19 @@ def _on_cluster(
         client.submit(_unpickle_and_work, shared, _pack(item), code, pure=False): position
         for position, item in enumerate(items)
     }
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     for future in sent:
         future.add_done_callback(finished.put)
-    for _ in sent:
+    for _count in range(len(sent)):
         future = _while_workers_last(client, finished.get)
         try:
             if future.status == "error":  # a task's own TimeoutError is no reason to wait on
                 future.result()
             result = _while_workers_last(client, future.result)
         except (KilledWorker, futures.CancelledError, CancelledError) as error:
-            raise FitError(f"The cluster lost a task; run the command again. {error}") from None
+            raise FitError(
+                _("The cluster lost a task; run the command again. {error}", error=error)
+            ) from None
         yield sent[future], pickle.loads(result)
         future.release()
 

@@ -10,16 +10,19 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
+
+from .sentences import _
 
 log = logging.getLogger("stockbook")
 
 
 def in_use(path: Path) -> PermissionError:
     """Windows refuses to replace a file that another program has open, and does not say why."""
-    advice = "Permission denied. If it is open in Excel, Word or a viewer, close it and try again"
+    advice = _(
+        "Permission denied. If it is open in Excel, Word or a viewer, close it and try again"
+    )
     return PermissionError(errno.EACCES, advice, str(path))
 
 
@@ -102,7 +105,7 @@ def _put_back(path: Path, copy: Path | None) -> None:
             log.error("%s is from a run that failed, and could not be removed", path)
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: object) -> object:
     """Keep a spreadsheet from running a label as a formula."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return f"'{cell}" if risky else cell

@@ -43,9 +43,8 @@ def close_year(fit: Fit) -> list[Path]:
     folder, year = fit.inputs.folder, fit.year
     vintage = folder.path / str(year)
     if (vintage / CLOSED).exists():
-        raise InputError(
-            f"{vintage / CLOSED}: {year} is closed. To close it anew, delete this file"
-        )
+        cause = _("{year} is closed. To close it anew, delete this file", year=year)
+        raise InputError(f"{vintage / CLOSED}: {cause}")
     fit.require()
     used = folder.files(year)
     record = {

@@ -9,6 +9,7 @@ from urllib.request import urlopen
 
 from stockbook.inputs import InputError, did_you_mean, limits
 from stockbook.inputs.files import read_bytes
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
 from .model import model_named
@@ -19,13 +20,16 @@ def fetch(stock: Path, source: Path | None) -> list[Path]:
     """Write a stock's tables from the source that its stock.yml names."""
     settings, place = read_settings(stock), stock / "stock.yml"
     if not settings.fetch:
-        raise InputError(f"{place}: no 'fetch' key, so there is nothing to get")
+        cause = _("no 'fetch' key, so there is nothing to get")
+        raise InputError(f"{place}: {cause}")
     sources = model_named(settings.model).sources
     if not sources:
-        raise InputError(f"{place}: 'fetch' is set, but the {settings.model} model has no source")
+        cause = _("'fetch' is set, but the {model} model has no source", model=settings.model)
+        raise InputError(f"{place}: {cause}")
     if settings.fetch not in sources:
         hint = did_you_mean(settings.fetch, sources)
-        raise InputError(f"{place}: 'fetch' names no known source; {hint}")
+        cause = _("'fetch' names no known source; {hint}", hint=hint)
+        raise InputError(f"{place}: {cause}")
     return sources[settings.fetch](stock, source)
 
 
@@ -44,13 +48,17 @@ def download(address: str, name: str, sha256: str, source: Path | None) -> bytes
             with urlopen(place, timeout=30) as response:
                 content = response.read(limits.TABLE_BYTES)
         except (OSError, HTTPException, ValueError) as error:
-            raise InputError(f"{place}: the download failed ({error}); no file changed") from None
+            cause = _("the download failed ({error}); no file changed", error=error)
+            raise InputError(f"{place}: {cause}") from None
     content = _unix_lines(content)
     if (found := hashlib.sha256(content).hexdigest()) != sha256:
-        raise InputError(
-            f"{place}: wrong SHA-256 checksum {found}, not {sha256}; "
-            "it is incomplete or altered, and no file changed"
+        cause = _(
+            """wrong SHA-256 checksum {found}, not {expected}; it is incomplete or altered, and no
+            file changed""",
+            found=found,
+            expected=sha256,
         )
+        raise InputError(f"{place}: {cause}")
     return content
 
 
@@ -59,6 +67,7 @@ def write_unless_edited(files: Mapping[Path, bytes]) -> list[Path]:
     present = [path for path in files if path.exists()]
     edited = [path for path in present if _unix_lines(path.read_bytes()) != files[path]]
     if edited:
-        raise InputError(*(f"{path}: has been edited; move it away to fetch it" for path in edited))
+        cause = _("has been edited; move it away to fetch it")
+        raise InputError(*(f"{path}: {cause}" for path in edited))
     write_files(files)
     return list(files)

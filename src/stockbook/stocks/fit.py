@@ -121,7 +121,9 @@ class Fit(Generic[ItsAssumptions]):
     def require(self) -> None:
         """Raise FitError if the fit failed."""
         if self.status == "failed":
-            raise FitError(f"The fit of {self.year} failed: {self.reason}.")
+            raise FitError(
+                _("The fit of {year} failed: {reason}.", year=self.year, reason=self.reason)
+            )
 
     def files(self) -> dict[str, bytes]:
         """The content of each file that `save` writes, by its name."""

@@ -1,165 +1,96 @@
-"""From a model's set-up to a finished fit, for both state-space models."""
+"""From a state-space model's set-up to a finished fit."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
-from stockbook.inference.optimise import Optimum, Problem, optimise
-from stockbook.inference.parameters import Parameters
+from stockbook.inference.optimise import optimise
+from stockbook.inference.problem import Optimum
 from stockbook.inference.restarts import optimise_with_restarts
-from stockbook.inference.state_space import Data, StateSpace
-from stockbook.inference.uncertainty import Estimate, derived_estimates, expand, parameter_estimates
+from stockbook.inference.uncertainty import (
+    Estimate,
+    Noise,
+    ParameterEstimate,
+    derived_estimates,
+    expand,
+    parameter_estimates,
+)
 from stockbook.runtime.cache import cached, digest
 
-from .fit import Fit, Headline, information_criteria
+from .fit import Fit
 from .model import ItsAssumptions
+from .setup import Quantity, Setup
 from .year import Inputs
-
-YEARS_ROUNDED_TO = 8  # so that neighbouring years share one compilation
-
-
-class Quantity(NamedTuple):
-    groups: Sequence[str]
-    unit: str
-    proportion: bool = False
-
-
-class Series(NamedTuple):
-    """One column of the observations."""
-
-    kind: str
-    label: str
-    unit: str
-    measures_abundance: bool
-    parameters: tuple[str, ...] = ()
-    """Those that only this series informs."""
-
-    @property
-    def name(self) -> str:
-        return f"{self.kind}: {self.label}"
-
-
-@dataclass(frozen=True)
-class Setup:
-    """A model ready to fit, and the names of what goes in and comes out."""
-
-    inputs: Inputs
-    problem: Problem
-    years: np.ndarray
-    series: list[Series]
-    quantities: Mapping[str, Quantity]
-    headlines: list[Headline]
-    notices: list[str]
-    level: float
-    """Coverage of the intervals."""
-    profiled: Sequence[str]
-    bias_correct: bool = False
-    short_lived: bool = False
-    scale: tuple[str, ...] = ()
-    """Parameters that, at a limit, leave the stock's size arbitrary."""
-    unforeseen: Sequence[str] = ()
-    """Yearly inputs that are known only afterwards, which a prediction must not use."""
-
-    @property
-    def used(self) -> np.ndarray:
-        return self.problem.data.yearly["used"]
-
-    def with_yearly(self, **arrays: np.ndarray) -> "Setup":
-        data = self.problem.data.with_yearly(**arrays)
-        return replace(self, problem=replace(self.problem, data=data))
-
-    def holding(self, values: Mapping[str, float]) -> "Setup":
-        parameters = self.problem.parameters.hold(values)
-        return replace(self, problem=replace(self.problem, parameters=parameters))
-
-    def criteria(self, optimum: Optimum) -> dict[str, Any]:
-        points = int(self.used.sum())
-        return information_criteria(optimum.log_likelihood, len(optimum.values), points)
-
-
-def make_problem(
-    inputs: Inputs,
-    model: StateSpace,
-    parameters: Parameters,
-    yearly: dict[str, np.ndarray],
-    constants: dict[str, Any],
-    effects: np.ndarray,
-    free: np.ndarray,
-    room: int | None,
-) -> Problem:
-    """Hold the `fixed` parameters, and pad the years to `room` or to a round number."""
-    try:
-        parameters = parameters.hold(inputs.assumptions.fixed)
-    except ValueError as error:
-        raise inputs.refusal("fixed", f"is refused: {error}") from None
-    count = len(effects)
-    room = room or -(-count // YEARS_ROUNDED_TO) * YEARS_ROUNDED_TO
-    rows, active = np.arange(room).clip(max=count - 1), np.arange(room) < count
-    padded = {name: np.asarray(array)[rows] for name, array in yearly.items()}
-    padded["used"] = padded["used"] & active[:, None]
-    constants = {name: np.asarray(value) for name, value in constants.items()}
-    data = Data(padded, constants, free & active[:, None], active)
-    return Problem(model, data, parameters, effects[rows])
 
 
 class Solution(NamedTuple):
+    """The costly part of a fit, which the cache keeps."""
+
     optimum: Optimum
     derived: dict[str, Estimate]
-    parameters: dict[str, tuple[float, float]]
-    noise: tuple[np.ndarray, np.ndarray]
+    parameters: dict[str, ParameterEstimate]
+    noise: Noise
+
+
+def _solve(setup: Setup, like: Optimum | None, start: Mapping[str, float] | None) -> Solution:
+    problem = setup.problem
+    if like is None and start is None:
+        optimum = optimise_with_restarts(problem)
+    else:
+        optimum = optimise(problem, like=like, start=start)
+    return Solution(
+        optimum=optimum,
+        derived=derived_estimates(problem, optimum, bias_correct=setup.bias_correct),
+        parameters=parameter_estimates(problem, optimum),
+        noise=expand(problem, optimum.x, optimum.mode, second=setup.bias_correct).noise,
+    )
 
 
 @dataclass(frozen=True, repr=False)
 class StateSpaceFit(Fit[ItsAssumptions]):
-    """A Laplace fit. The diagnostics reach a model through this class alone."""
+    """A Laplace fit. The diagnostics reach a model through this class alone.
+
+    A model's own subclass supplies `prepare`, which is how a peel sets up its shorter data.
+    """
 
     setup: Setup = field(kw_only=True)
+    """The model, with its data and starting values."""
     solution: Solution = field(kw_only=True)
+    """The optimum, and all that is derived from it."""
 
     @staticmethod
     def prepare(inputs: Inputs, room: int | None = None) -> Setup:
+        """The model, ready to fit, with its years padded to `room`."""
         raise NotImplementedError
 
     @classmethod
     def of(
         cls, setup: Setup, like: Optimum | None = None, start: Mapping[str, float] | None = None
     ) -> Self:
-        def solve() -> Solution:
-            problem = setup.problem
-            guided = like is not None or start is not None
-            optimum = (
-                optimise(problem, like=like, start=start)
-                if guided
-                else optimise_with_restarts(problem)
-            )
-            derived = derived_estimates(problem, optimum, bias_correct=setup.bias_correct)
-            noise = expand(problem, optimum.x, optimum.mode, second=setup.bias_correct)["noise"]
-            return Solution(optimum, derived, parameter_estimates(problem, optimum), noise)
-
-        key = (setup.inputs.code_hash, setup.problem, like and like.values, start)
-        solution = cached("fit", (), key, solve)
-        optimum = solution.optimum
-        parameters = [(name, *pair) for name, pair in solution.parameters.items()]
-        yearly = setup.problem.data.yearly
-        statistics = {
-            "max_gradient": optimum.max_gradient,
-            "interval": setup.level,
-            "observations_hash": digest(
-                yearly["observed"][setup.used], yearly["censored"][setup.used]
-            ),
-        }
+        """Fit a set-up, or find its fit in the cache. `like` and `start` are as for `optimise`."""
+        key = (setup.inputs.code_hash, setup.problem, like.values if like else None, start)
+        solution = cached("fit", (), key, lambda: _solve(setup, like, start))
+        optimum, yearly = solution.optimum, setup.problem.data.yearly
+        parameters = [(name, value, se) for name, (value, se) in solution.parameters.items()]
+        observations = yearly["observed"][setup.used], yearly["censored"][setup.used]
+        estimates = [_estimates(setup, name, solution.derived[name]) for name in setup.quantities]
         return cls(
-            setup.inputs,
-            optimum.status,
-            optimum.reason,
-            _estimates(setup, solution),
-            pd.DataFrame(parameters, columns=["parameter", "estimate", "se"]),
-            setup.criteria(optimum) | statistics,
-            setup.headlines,
+            inputs=setup.inputs,
+            status=optimum.status,
+            reason=optimum.reason,
+            estimates=pd.concat(estimates, ignore_index=True),
+            parameters=pd.DataFrame(parameters, columns=["parameter", "estimate", "se"]),
+            statistics={
+                **setup.criteria(optimum),
+                "max_gradient": optimum.max_gradient,
+                "interval": setup.level,
+                "observations_hash": digest(*observations),
+            },
+            headlines=setup.headlines,
             notices=setup.notices,
             setup=setup,
             solution=solution,
@@ -167,6 +98,7 @@ class StateSpaceFit(Fit[ItsAssumptions]):
 
     @property
     def has_scale(self) -> bool:
+        """False if a parameter at its limit leaves the stock's size arbitrary."""
         return not any(name.startswith(self.setup.scale) for name in self.solution.optimum.at_limit)
 
     def refit(self, setup: Setup) -> Self:
@@ -174,22 +106,26 @@ class StateSpaceFit(Fit[ItsAssumptions]):
         return self.of(setup, like=self.solution.optimum)
 
     def peel(self, years: int) -> Self:
+        """Fit again, without so many of the latest years."""
         inputs = self.inputs.until(self.year - years)
         return self.refit(self.prepare(inputs, len(self.setup.used)))
 
     def derived(self, name: str) -> np.ndarray:
+        """Any quantity that the model derives, with years first."""
         return self.solution.derived[name].value[: len(self.setup.years)]
 
     def parameter(self, name: str) -> float:
-        return self.solution.parameters[name][0]
+        """An estimate, by its name in `parameters`."""
+        return self.solution.parameters[name].value
 
     def observations(self) -> pd.DataFrame:
         """Each observation beside its fitted value, with an interval and the log residual."""
         setup, count = self.setup, len(self.setup.years)
-        yearly, expected = setup.problem.data.yearly, self.solution.derived["expected"]
-        exact = (yearly["used"] & ~yearly["censored"])[:count]
-        observed = np.where(exact, yearly["observed"][:count], np.nan).ravel()
-        mean, spread = expected.value[:count].ravel(), _z(setup) * expected.se[:count].ravel()
+        expected = self.solution.derived["expected"]
+        observed = np.where(setup.exact, setup.problem.data.yearly["observed"], np.nan)
+        observed = observed[:count].ravel()
+        mean = expected.value[:count].ravel()
+        spread = _standard_errors_in(setup.level) * expected.se[:count].ravel()
         return (
             pd.DataFrame({"year": setup.years})
             .merge(pd.DataFrame(setup.series)[["kind", "label", "unit"]], how="cross")
@@ -203,34 +139,40 @@ class StateSpaceFit(Fit[ItsAssumptions]):
         )
 
 
-def _z(setup: Setup) -> float:
-    return float(ndtri(0.5 + setup.level / 2))
+def _standard_errors_in(level: float) -> float:
+    """Half the width of a normal interval: 1.96 for 95%."""
+    return float(ndtri(0.5 + level / 2))
 
 
-def _estimates(setup: Setup, solution: Solution) -> pd.DataFrame:
-    """Intervals are normal on the log scale, or the logit scale for a proportion."""
-    count, z, frames = len(setup.years), _z(setup), []
-    for name, quantity in setup.quantities.items():
-        value, se, corrected = (
-            None if part is None else part[:count].reshape(count, -1)[:, : len(quantity.groups)].T
-            for part in solution.derived[name]
-        )
-        assert value is not None and se is not None
-        with np.errstate(all="ignore"):
-            if quantity.proportion:
-                ends = [expit(logit(value) + k * se / value / (1 - value)) for k in (-z, z)]
-            else:
-                ends = [value * np.exp(k * se / value) for k in (-z, z)]
-        columns = {
+def _end_of_interval(quantity: Quantity, value: np.ndarray, se: np.ndarray, z: float) -> np.ndarray:
+    """`z` standard errors away on the log scale, or on the logit scale for a proportion."""
+    with np.errstate(all="ignore"):
+        if quantity.proportion:
+            return expit(logit(value) + z * se / value / (1 - value))
+        return value * np.exp(z * se / value)
+
+
+def _estimates(setup: Setup, name: str, estimate: Estimate) -> pd.DataFrame:
+    """One quantity's rows of `Fit.estimates`."""
+    quantity, years = setup.quantities[name], setup.years
+
+    def by_group_then_year(padded: np.ndarray) -> np.ndarray:
+        return padded[: len(years)].reshape(len(years), -1)[:, : len(quantity.groups)].T.ravel()
+
+    value, se = by_group_then_year(estimate.value), by_group_then_year(estimate.se)
+    z = _standard_errors_in(setup.level)
+    rows = pd.DataFrame(
+        {
             "quantity": name,
-            "group": np.repeat(quantity.groups, count),
-            "year": np.tile(setup.years, len(quantity.groups)),
-            "estimate": value.ravel(),
-            "se": se.ravel(),
-            "lower": ends[0].ravel(),
-            "upper": ends[1].ravel(),
+            "group": np.repeat(quantity.groups, len(years)),
+            "year": np.tile(years, len(quantity.groups)),
+            "estimate": value,
+            "se": se,
+            "lower": _end_of_interval(quantity, value, se, -z),
+            "upper": _end_of_interval(quantity, value, se, z),
             "unit": quantity.unit,
         }
-        extra = {} if corrected is None else {"bias_corrected": corrected.ravel()}
-        frames.append(pd.DataFrame(columns | extra))
-    return pd.concat(frames, ignore_index=True)
+    )
+    if estimate.bias_corrected is not None:
+        rows["bias_corrected"] = by_group_then_year(estimate.bias_corrected)
+    return rows

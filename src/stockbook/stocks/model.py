@@ -85,8 +85,10 @@ def model_names() -> list[str]:
 
 
 def package_of(model: str) -> str:
+    """The folder of a model: `stage_matrix` for `stage-matrix`."""
     return model.replace("-", "_")
 
 
 def model_named(name: str) -> Model:
+    """Import a model, by its name in stock.yml."""
     return import_module(f"stockbook.models.{package_of(name)}").MODEL

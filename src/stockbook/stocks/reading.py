@@ -6,6 +6,7 @@ import pandas as pd
 
 from stockbook.inputs import InputTable
 from stockbook.inputs.folder import TABLE_SUFFIXES
+from stockbook.runtime.sentences import _
 
 from .year import Inputs
 
@@ -15,29 +16,45 @@ OURS = ("truth", "estimates")
 MOST_NAMED = 20
 
 
+def _extent_in_time(clock: str, times: pd.Series) -> str:
+    first, last = times.min(), times.max()
+    if clock == "day":
+        first, last = int(first), int(last)
+    return _("{first} to {last} ({count} in all)", first=first, last=last, count=times.nunique())
+
+
+def _labels(cells: pd.Series) -> str:
+    names = [str(name) for name in cells.dropna().unique()]
+    if len(names) > MOST_NAMED:
+        return _(
+            "{some}, ... ({count} in all)", some=", ".join(names[:MOST_NAMED]), count=len(names)
+        )
+    return ", ".join(names)
+
+
+def _extent(cells: pd.Series) -> str:
+    extent = _("none")
+    if cells.notna().any():
+        extent = _(
+            "{lowest} to {highest}", lowest=f"{cells.min():.6g}", highest=f"{cells.max():.6g}"
+        )
+    if missing := cells.isna().sum():
+        return _("{extent} ({count} missing)", extent=extent, count=missing)
+    return extent
+
+
 def _contents(frame: pd.DataFrame, table: InputTable) -> Iterator[str]:
-    yield f"rows: {len(frame):,}"
+    yield _("rows: {count}", count=f"{len(frame):,}")
     for clock in ("year", "date", "day"):
         if clock in frame:
-            first, last, count = frame[clock].min(), frame[clock].max(), frame[clock].nunique()
-            if clock == "day":
-                first, last = int(first), int(last)
-            yield f"{clock}: {first} to {last} ({count} in all)"
+            yield f"{clock}: {_extent_in_time(clock, frame[clock])}"
     for column in table.columns:
         if column.name not in frame:
             continue
-        cells = frame[column.name]
         if column.kind == "label" and column.key:
-            names = [str(name) for name in cells.dropna().unique()]
-            if len(names) > MOST_NAMED:
-                names = [*names[:MOST_NAMED], f"... ({len(names)} in all)"]
-            yield f"{column.name}: {', '.join(names)}"
+            yield f"{column.name}: {_labels(frame[column.name])}"
         elif column.numeric and column.name != "day":
-            extent = f"{cells.min():.6g} to {cells.max():.6g}" if cells.notna().any() else "none"
-            if missing := cells.isna().sum():
-                yield f"{column.name}: {extent} ({missing} missing)"
-            else:
-                yield f"{column.name}: {extent}"
+            yield f"{column.name}: {_extent(frame[column.name])}"
 
 
 def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
@@ -47,7 +64,10 @@ def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
         for path in sorted(vintage.glob("[!.~]*")):
             is_read = path.stem.lower() in known and path.suffix.lower() in TABLE_SUFFIXES
             if path.suffix.lower() in SPREADSHEETS and not is_read:
-                yield f"{folder.relative(path)} is ignored: the model has no such table or format."
+                yield _(
+                    "{file} is ignored: the model has no such table or format.",
+                    file=folder.relative(path),
+                )
 
 
 def account(history: Sequence[Inputs]) -> list[str]:
@@ -62,6 +82,7 @@ def account(history: Sequence[Inputs]) -> list[str]:
                 contents[file] = [f"  {line}" for line in _contents(frame, table)]
     lines = []
     for file, years in years_of.items():
-        lines += [f"{file}, for {', '.join(map(str, years))}", *contents[file]]
+        lines.append(_("{file}, for {years}", file=file, years=", ".join(map(str, years))))
+        lines += contents[file]
     remarks = [remark for inputs in history for remark in inputs.reading_notices]
     return [*lines, *dict.fromkeys(remarks), *_unread_files(history)]

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.inference.optimise import Optimum, optimise
+from stockbook.inference.optimise import optimise
+from stockbook.inference.problem import Optimum
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import digest
 from stockbook.runtime.ledger import Record, resume
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
-from .laplace_fit import Setup
+from .setup import Setup
 from .year import Inputs
 
 
@@ -54,6 +56,7 @@ class Search:
 
     @property
     def hashes(self) -> dict[str, str]:
+        """Of each table and of the shared assumptions, to tell when a saved search is stale."""
         assumptions = self.inputs.assumptions.model_dump(mode="json", include=set(self.shared))
         fitted = [table.name for table in self.inputs.model.tables if not table.optional]
         data = self.inputs.data_hashes
@@ -62,10 +65,12 @@ class Search:
     def run(
         self, function: Callable[[Record], Record], tasks: Sequence[Record], progress: str
     ) -> list[Record]:
+        """Do the tasks that an interrupted search has not done, under the heading `progress`."""
         signature = digest(self.hashes, self.inputs.year, self.inputs.code_hash)[:16]
         return resume(self.out / "progress.jsonl", signature, function, tasks, progress)
 
     def command(self, out: Path) -> str:
+        """The command that repeats this search into `out`."""
         stock, year = self.inputs.folder.path.name, str(self.inputs.year)
         words = ["stockbook", "select", stock, "--year", year, "--out", out.as_posix()]
         if self.exhaustive:
@@ -80,6 +85,7 @@ class Search:
         )
 
     def save(self, tables: Mapping[str, pd.DataFrame], **notes: object) -> None:
+        """Write each table as a CSV file, and search.json with the hashes and any `notes`."""
         record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes} | notes
         files = {self.out / f"{name}.csv": to_csv(table) for name, table in tables.items()}
         write_files({**files, self.out / "search.json": json.dumps(record, indent=2) + "\n"})
@@ -94,11 +100,13 @@ class Search:
             tables = {path.stem: pd.read_csv(path) for path in self.out.glob("*.csv")}
             return Saved(tables["models"], tables.get("best"), record["command"], changed, record)
         except (ValueError, KeyError) as error:
-            cause = f"the saved search is damaged ({error}); run it again"
+            cause = _("the saved search is damaged ({error}); run it again", error=error)
             raise InputError(f"{self.out}: {cause}") from None
 
 
 class Saved(NamedTuple):
+    """A search, as it was read back."""
+
     models: pd.DataFrame
     best: pd.DataFrame | None
     command: str

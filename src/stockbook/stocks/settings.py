@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stockbook.inputs import Assumptions, limits
 from stockbook.inputs.confirmation import Confirmation
 from stockbook.inputs.settings import OrEmpty, Text, Whole, Year
+from stockbook.runtime.sentences import _
 
 from .model import model_names
 
@@ -15,7 +16,7 @@ Costly = Literal["jitter", "profile", "leave_out", "self_test", "hindcast"]
 
 def _is_a_model(name: str) -> str:
     if name not in model_names():
-        raise ValueError(f"should be one of: {', '.join(model_names())}")
+        raise ValueError(_("should be one of: {names}", names=", ".join(model_names())))
     return name
 
 
@@ -23,8 +24,11 @@ class Settings(Assumptions):
     """What a stock's stock.yml says."""
 
     name: Annotated[Text, Field(min_length=1, max_length=200)]
+    """As reports show it."""
     species: Text = ""
+    """The scientific name."""
     model: Annotated[str, AfterValidator(_is_a_model)]
+    """The name of a package under `stockbook.models`."""
     years: Annotated[
         list[Year],
         BeforeValidator(lambda value: [value] if isinstance(value, int) else value),
@@ -33,13 +37,20 @@ class Settings(Assumptions):
     ]
     """The last year of data of each assessment."""
     data: Literal["observed", "rebuilt", "published", "calibrated", "simulated"] | None = None
+    """What kind of data they are, which a report says on its first screen."""
     data_note: Text = ""
+    """More about the data, for the same place."""
     assumptions: Annotated[dict[str, object], OrEmpty] = {}
     """As written. The model's own `Assumptions` checks them."""
     assumptions_note: Text = ""
+    """Why the assumptions are what they are."""
     scenarios: Annotated[dict[str, Annotated[dict[str, object], OrEmpty]], OrEmpty] = {}
+    """Changed assumptions, by name, which each report compares with the base."""
     confirmed: Annotated[list[Confirmation], BeforeValidator(lambda value: value or [])] = []
+    """Doubted values that are right, and need no warning."""
     diagnostics: list[Costly] = []
+    """Slow checks to add to each report's review."""
     seed: Whole = 1
+    """Of all random numbers."""
     fetch: str | None = None
     """Which of the model's `sources` has the data."""

@@ -11,6 +11,7 @@ from stockbook.inputs.folder import YAML_SUFFIXES
 from stockbook.inputs.settings import read_yaml
 from stockbook.runtime.cache import book_root
 from stockbook.runtime.parallel import cluster
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
 from .closing import close_year
@@ -47,7 +48,7 @@ class Stock:
 
         A fit that fails is returned with the status `failed`; see `Fit.require`.
         """
-        inputs = read_inputs(self.path, year).assuming(assumptions, "the changed assumptions")
+        inputs = read_inputs(self.path, year).assuming(assumptions, _("the changed assumptions"))
         return inputs.fit()
 
     def check(self) -> list[str]:
@@ -59,8 +60,7 @@ class Stock:
 
     def close(self, year: int) -> list[Path]:
         """Keep a year's inputs and numbers in its own folder, so that its report cannot move."""
-        if year not in self.years:
-            raise InputError(f"{self.path / 'stock.yml'}: 'years' does not include {year}")
+        require_year(self, year)
         return close_year(checked_inputs(self.path, year).fit())
 
     def select(
@@ -74,7 +74,8 @@ class Stock:
         """Rank the candidate models, and write models.csv to `out`. A second call resumes."""
         inputs = read_inputs(self.path, year)
         if inputs.model.select is None:
-            raise InputError(f"{self.path}: the {inputs.settings.model} model has no candidates")
+            cause = _("the {model} model has no candidates", model=inputs.settings.model)
+            raise InputError(f"{self.path}: {cause}")
         inputs.model.check(inputs)
         with cluster(scheduler):
             return inputs.model.select(inputs, Path(out), exhaustive)
@@ -84,14 +85,23 @@ class Stock:
         simulator = model_named(self.settings.model).simulator
         # Anything else may hold real data, which this would overwrite.
         if self.settings.data != "simulated" or simulator is None:
-            raise InputError(f"{self.path}: needs 'data: simulated' and a model with a simulator")
+            cause = _("needs 'data: simulated' and a model with a simulator")
+            raise InputError(f"{self.path}: {cause}")
         tables = simulator.tables(read_yaml(self.path / "simulation.yml", simulator.plan)[0])
         files = {self.path / f"{name}.csv": to_csv(table) for name, table in tables.items()}
         write_files(files)
         return list(files)
 
 
+def require_year(stock: Stock, year: int) -> None:
+    """Raise InputError unless the stock is assessed in that year."""
+    if year not in stock.years:
+        cause = _("'years' does not include {year}", year=year)
+        raise InputError(f"{stock.path / 'stock.yml'}: {cause}")
+
+
 def is_stock(path: Path) -> bool:
+    """Whether a folder has a stock.yml."""
     return any((path / f"stock{suffix}").is_file() for suffix in YAML_SUFFIXES)
 
 
@@ -103,5 +113,6 @@ def load(stock: str | Path) -> Stock:
             inside = path.resolve().is_relative_to(Path.cwd()) and path.resolve() != Path.cwd()
             return Stock(Path(os.path.relpath(path)) if inside else path.resolve())
     names = sorted(path.name for path in data.glob("*") if is_stock(path))
-    hint = did_you_mean(str(stock), names) if names else "`stockbook init DIR` starts a book"
-    raise InputError(f"{stock}: no such stock, since no folder of that name has stock.yml; {hint}")
+    hint = did_you_mean(str(stock), names) if names else _("`stockbook init DIR` starts a book")
+    cause = _("no such stock, since no folder of that name has stock.yml; {hint}", hint=hint)
+    raise InputError(f"{stock}: {cause}")

@@ -10,6 +10,7 @@ from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES, Tables, cut_notices, up_to
 from stockbook.inputs.settings import Keys, Locate, read_yaml, validate
 from stockbook.inputs.yaml_file import cut_by_comments
+from stockbook.runtime.sentences import _
 
 from .closing import recorded
 from .model import model_named
@@ -52,7 +53,8 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     settings_file = _settings_file(stock, year)
     settings, locate = read_yaml(settings_file, Settings)
     if awaits_fetch(stock):
-        raise InputError(f"{stock}: no data yet; run `stockbook fetch {stock.name}`")
+        cause = _("no data yet; run `stockbook fetch {name}`", name=stock.name)
+        raise InputError(f"{stock}: {cause}")
     # A vintage's own stock.yml says which year was the last when its tables were current.
     last = max(year, settings.years[-1])
     settings = settings.model_copy(update={"years": [y for y in years if y <= year]})

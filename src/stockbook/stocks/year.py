@@ -39,6 +39,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def model(self) -> "Model[ItsAssumptions, Fit[ItsAssumptions]]":
+        """The one that stock.yml names."""
         return model_named(self.settings.model)
 
     @property
@@ -49,6 +50,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def data_hashes(self) -> dict[str, str]:
+        """Of each table's values, whatever its file's format."""
         return {name: cache.digest(table) for name, table in self.tables.items()}
 
     @property
