@@ -14,7 +14,7 @@ from scipy.special import expit
 import stockbook
 from stockbook.models.depletion.data import arrange
 from stockbook.models.depletion.estimate import Effort, estimate
-from stockbook.models.jasam import classes, likelihood
+from stockbook.models.jasam import classes, observations, processes
 from stockbook.stocks.vintages import read_inputs
 
 ROOT = Path(__file__).parents[1]
@@ -49,15 +49,15 @@ def crab(folder: Path, times: int) -> Callable[[], Any]:
         number = number + classes.RECRUIT * 3000 * np.exp(recruits)
         f = classes.GROUP_OF @ (0.15 * np.exp(shared + np.array(own)))
         gamma = rng.multivariate_normal(
-            likelihood.EFFICIENCY_MEAN, likelihood.EFFICIENCY_COVARIANCE
+            observations.EFFICIENCY_MEAN, observations.EFFICIENCY_COVARIANCE
         )
-        seen = number * np.exp(likelihood.log_catch_efficiency(gamma, width))
+        seen = number * np.exp(observations.log_catch_efficiency(gamma, width))
         seen = np.asarray(seen) * rng.lognormal(0, 0.4 + 0.4 * rng.random(17))
         tonnes = number * weight / 1000 * np.exp(-m / 6) * -np.expm1(-f) * rng.lognormal(0, 0.3, 17)
         columns = {"number": seen, "tonnes": tonnes, "width": width, "weight": weight}
         rows.append(pd.DataFrame({"year": year, "class": classes.NAMES, **columns}))
         terminal = expit(-10.5 + molting + 0.94 * classes.INSTAR)
-        number = likelihood.molt(number * np.exp(-m - f), terminal, 0.45)
+        number = processes.molt(number * np.exp(-m - f), terminal, 0.45)
     for name in ("survey", "catch", "size"):
         pd.concat(rows).to_csv(folder / f"{name}.csv", index=False)
     return _stock(folder, "jasam", int(years[-1]), shock_year=None).fit

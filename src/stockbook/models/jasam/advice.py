@@ -37,6 +37,7 @@ class Advice:
 
     @property
     def current_years(self) -> Period:
+        """The years whose mean F is the current F."""
         return self.fit.year - CURRENT_YEARS + 1, self.fit.year
 
     @property
@@ -46,6 +47,7 @@ class Advice:
 
     @property
     def selectivity_years(self) -> Period:
+        """The years whose pattern of F the reference points have."""
         return self.fit.assumptions.selectivity_years or self.current_years
 
     @cached_property
@@ -60,29 +62,34 @@ class Advice:
         """Best first."""
         if len(self.pairs) < FEWEST_PAIRS:
             return []
-        a, (ssb, recruits) = self.fit.assumptions, self.pairs.to_numpy().T
-        robust = a.stock_recruit_loss == "least-absolute-deviation"
-        curves = [
-            fit_curve(form, ssb, recruits, robust=robust, ar1=a.stock_recruit_ar1) for form in FORMS
-        ]
+        ssb, recruits = self.pairs.to_numpy().T
+        robust = self.fit.assumptions.stock_recruit_loss == "least-absolute-deviation"
+        ar1 = self.fit.assumptions.stock_recruit_ar1
+        curves = [fit_curve(form, ssb, recruits, robust=robust, ar1=ar1) for form in FORMS]
         return sorted(curves, key=lambda fitted: fitted.aicc)
 
     @property
     def adopted(self) -> bool:
         """Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve."""
-        a = self.fit.assumptions
-        return a.adopted_curve is not None and a.stock_recruit is None
+        assumptions = self.fit.assumptions
+        return assumptions.adopted_curve is not None and assumptions.stock_recruit is None
 
     @cached_property
     def curve(self) -> Curve:
-        a = self.fit.assumptions
-        if a.adopted_curve and self.adopted:
-            return Curve(**a.adopted_curve.model_dump())
+        """The stock-recruit curve that the advice uses."""
+        assumptions = self.fit.assumptions
+        if assumptions.adopted_curve and self.adopted:
+            return Curve(**assumptions.adopted_curve.model_dump())
         for fitted in self.fitted_curves:
-            if a.stock_recruit in (None, fitted.curve.form):
+            if assumptions.stock_recruit in (None, fitted.curve.form):
                 return fitted.curve
         needed = FEWEST_PAIRS + RECRUITMENT_LAG
-        raise FitError(f"A stock-recruit curve needs {needed} years of data, or an adopted_curve.")
+        raise FitError(
+            _(
+                "A stock-recruit curve needs {count} years of data, or an adopted_curve.",
+                count=needed,
+            )
+        )
 
     @property
     def unbounded(self) -> bool:
@@ -96,6 +103,7 @@ class Advice:
         return replace(Crabs.current(self.fit), m=then.m, terminal=then.terminal, f=fished.f)
 
     def msy(self, conditions: Period) -> ReferencePoints | None:
+        """The reference points at one period's M and molting, if there are any."""
         if self.unbounded:
             return None
         crabs, seed = self.crabs(conditions, self.selectivity_years), self.fit.inputs.settings.seed
@@ -115,6 +123,7 @@ class Advice:
 
     @cached_property
     def outlook(self) -> Outlook:
+        """Where the forecasts start, and what they assume."""
         fit, latest = self.fit, self.pairs.tail(1)
         residual = np.log(latest["recruits"] / self.curve(latest["ssb"])).sum()
         return Outlook(
@@ -133,10 +142,9 @@ class Advice:
     def fmsy(self) -> np.ndarray:
         """By fishing group."""
         first, last = self.selectivity_years
-        f = self.fit.derived("f")[
-            first - self.fit.data.years[0] : last - self.fit.data.years[0] + 1
-        ]
-        return f.mean(axis=0) * (self.outlook.points.multiplier if self.outlook.points else np.nan)
+        years, points = self.fit.data.years, self.outlook.points
+        f = self.fit.derived("f")[(first <= years) & (years <= last)].mean(axis=0)
+        return f * (points.multiplier if points else np.nan)
 
     @cached_property
     def status(self) -> pd.DataFrame:
@@ -160,6 +168,7 @@ class Advice:
 
 
 def advice_numbers(fit: CrabFit) -> list[KeyNumber]:
+    """What a closed year records of the advice."""
     outlook = Advice(fit).outlook
     return [
         KeyNumber("msy[total]", _("MSY (t)"), outlook.msy),

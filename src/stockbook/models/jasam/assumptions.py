@@ -1,5 +1,6 @@
 """What stock.yml may say about a JASAM assessment."""
 
+from itertools import pairwise
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -7,47 +8,75 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stockbook import inputs
 from stockbook.advice.assumptions import AdviceAssumptions
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from stockbook.runtime.sentences import _
 
 Tying = Literal["rho1=rho2", "rho1=rho3", "rho2=rho3", "equal", "free"]
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 
 
 def _consecutive(groups: tuple[int, ...]) -> tuple[int, ...]:
-    steps = {later - earlier for earlier, later in zip(groups, groups[1:], strict=False)}
+    steps = {later - earlier for earlier, later in pairwise(groups)}
     if len(groups) != 6 or groups[0] != 0 or not steps <= {0, 1}:
-        raise ValueError("must number instars 8 to 13 upwards from 0, as in [0, 0, 1, 1, 2, 2]")
+        raise ValueError(_("must number instars 8 to 13 upwards from 0, as in [0, 0, 1, 1, 2, 2]"))
     return groups
+
+
+def _without_spaces(text: object) -> str:
+    return str(text).replace(" ", "")
 
 
 class AdoptedCurve(inputs.Assumptions):
     """A stock-recruit curve agreed elsewhere, in thousands of recruits and tonnes of SSB."""
 
     form: Form
+    """Its shape."""
     a: Positive
+    """Recruits per tonne of SSB, at low SSB."""
     b: Positive
+    """The SSB at which it bends."""
     sd: Amount
+    """Of the yearly innovations in log recruits."""
     rho: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    """The autocorrelation of its residuals."""
 
 
 class Assumptions(AdviceAssumptions):
+    """The model's options, then those of the advice."""
+
     m_process: Literal["rw2", "rw1", "constant"] = "rw2"
-    m_groups: Annotated[tuple[Whole, ...], AfterValidator(_consecutive)] = (0,) * 6
+    """Whether log M is a random walk of the second or the first order, or does not change."""
+    m_groups: Annotated[tuple[Whole, ...], AfterValidator(_consecutive)] = (0, 0, 0, 0, 0, 0)
+    """For instars 8 to 13, the number of the group whose M they have."""
     m_post_molt: bool = False
+    """Whether M falls from a year after the terminal molt."""
     m_female: bool = False
+    """Whether the females' M is a multiple of the males'."""
     hyperstability: bool = False
+    """Whether the survey sees abundance to a power that is estimated."""
     f_correlation_change: bool = False
-    f_correlation: Annotated[Tying, BeforeValidator(lambda v: str(v).replace(" ", ""))] = (
-        "rho1=rho2"
-    )
+    """Whether the correlations of the steps in F change after the shock."""
+    f_correlation: Annotated[Tying, BeforeValidator(_without_spaces)] = "rho1=rho2"
+    """Which of those three correlations are equal."""
     molt_varies: bool = True
+    """Whether the chance of a terminal molt is a random walk over the years."""
     cv_multiplier: Positive = 1.0
+    """Multiplies every CV of the survey."""
     catch_limit: Amount = 0.0
+    """Tonnes. If above zero, a zero catch counts as one below this, and is not left out."""
     shock_year: Annotated[Year | None, OrNone] = 2011
+    """The year in which fishing dropped at once."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
+    """Parameters to hold, by their names in parameters.csv."""
 
     adopted_curve: Annotated[AdoptedCurve | None, OrNone] = None
+    """A stock-recruit curve to use in place of a fitted one."""
     stock_recruit: Annotated[Form | None, OrNone] = None
+    """The form of curve to fit and use. By default the adopted curve, or else the best by AICc."""
     stock_recruit_loss: Literal["least-squares", "least-absolute-deviation"] = "least-squares"
+    """What the fit of the curve minimises."""
     stock_recruit_ar1: bool = True
+    """Whether the curve's residuals are autocorrelated."""
     future_m_years: Annotated[Period | None, OrNone] = None
+    """The years whose M and molting the future has. By default the last three."""
     selectivity_years: Annotated[Period | None, OrNone] = None
+    """The years whose pattern of F the reference points have. By default the last three."""

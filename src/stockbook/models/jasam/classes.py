@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stockbook.runtime.sentences import N_
+
 
 class CrabClass(NamedTuple):
+    """Instar 11 males are two classes: `small` ones are under the 80 mm that may be landed."""
+
     name: str
     sex: str
     instar: int
@@ -15,23 +19,25 @@ class CrabClass(NamedTuple):
 
 
 CLASSES = [
-    CrabClass("m8", "male", 8, False, None, "Male 8"),
-    CrabClass("m9", "male", 9, False, None, "Male 9"),
-    CrabClass("m10_immature", "male", 10, False, None, "Male 10, immature"),
-    CrabClass("m10_mature", "male", 10, True, None, "Male 10, mature"),
-    CrabClass("m11_small_immature", "male", 11, False, None, "Male 11 small, immature"),
-    CrabClass("m11_small_mature", "male", 11, True, None, "Male 11 small, mature"),
-    CrabClass("m11_large_immature", "male", 11, False, "male_immature", "Male 11 large, immature"),
-    CrabClass("m11_large_mature", "male", 11, True, "male_mature", "Male 11 large, mature"),
-    CrabClass("m12_immature", "male", 12, False, "male_immature", "Male 12, immature"),
-    CrabClass("m12_mature", "male", 12, True, "male_mature", "Male 12, mature"),
-    CrabClass("m13_immature", "male", 13, False, "male_immature", "Male 13, immature"),
-    CrabClass("m13_mature", "male", 13, True, "male_mature", "Male 13, mature"),
-    CrabClass("m14_mature", "male", 14, True, "male_mature", "Male 14, mature"),
-    CrabClass("f8", "female", 8, False, None, "Female 8"),
-    CrabClass("f9", "female", 9, False, None, "Female 9"),
-    CrabClass("f10", "female", 10, False, None, "Female 10"),
-    CrabClass("f11_mature", "female", 11, True, "female", "Female 11, mature"),
+    CrabClass("m8", "male", 8, False, None, N_("Male 8")),
+    CrabClass("m9", "male", 9, False, None, N_("Male 9")),
+    CrabClass("m10_immature", "male", 10, False, None, N_("Male 10, immature")),
+    CrabClass("m10_mature", "male", 10, True, None, N_("Male 10, mature")),
+    CrabClass("m11_small_immature", "male", 11, False, None, N_("Male 11 small, immature")),
+    CrabClass("m11_small_mature", "male", 11, True, None, N_("Male 11 small, mature")),
+    CrabClass(
+        "m11_large_immature", "male", 11, False, "male_immature", N_("Male 11 large, immature")
+    ),
+    CrabClass("m11_large_mature", "male", 11, True, "male_mature", N_("Male 11 large, mature")),
+    CrabClass("m12_immature", "male", 12, False, "male_immature", N_("Male 12, immature")),
+    CrabClass("m12_mature", "male", 12, True, "male_mature", N_("Male 12, mature")),
+    CrabClass("m13_immature", "male", 13, False, "male_immature", N_("Male 13, immature")),
+    CrabClass("m13_mature", "male", 13, True, "male_mature", N_("Male 13, mature")),
+    CrabClass("m14_mature", "male", 14, True, "male_mature", N_("Male 14, mature")),
+    CrabClass("f8", "female", 8, False, None, N_("Female 8")),
+    CrabClass("f9", "female", 9, False, None, N_("Female 9")),
+    CrabClass("f10", "female", 10, False, None, N_("Female 10")),
+    CrabClass("f11_mature", "female", 11, True, "female", N_("Female 11, mature")),
 ]
 NAMES = [crab.name for crab in CLASSES]
 LABELS = {crab.name: crab.label for crab in CLASSES}
@@ -42,30 +48,46 @@ INSTAR = np.array([crab.instar for crab in CLASSES])
 FEMALE = np.array([crab.sex == "female" for crab in CLASSES])
 MATURE = np.array([crab.mature for crab in CLASSES])
 RECRUIT = INSTAR == 8
+# Classes by fishing groups.
 GROUP_OF = np.array([[crab.fishing_group == g for g in FISHING_GROUPS] for crab in CLASSES], float)
 FISHED = GROUP_OF.any(axis=1)
 FISHED_NAMES = [crab.name for crab in CLASSES if crab.fishing_group]
 SPAWNER = NAMES.index("f11_mature")
 
-# What each immature class becomes at its next molt: if it goes on growing, and if that is its last.
+
+class Molt(NamedTuple):
+    """What an immature class becomes at its next molt."""
+
+    growing: list[str]
+    """If it goes on growing."""
+    terminal: list[str]
+    """If this molt is its last."""
+
+
+# The mature classes stay as they are: equations 15, 19, 21, 24, 27, 28 and 30.
 MOLTS = {
-    "m8": (["m9"], ["m9"]),
-    "m9": (["m10_immature"], ["m10_mature"]),
-    "m10_immature": (
-        ["m11_small_immature", "m11_large_immature"],
-        ["m11_small_mature", "m11_large_mature"],
+    "m8": Molt(["m9"], ["m9"]),  # equation 12
+    "m9": Molt(["m10_immature"], ["m10_mature"]),  # equations 13 and 14
+    "m10_immature": Molt(
+        ["m11_small_immature", "m11_large_immature"],  # equations 16 and 17
+        ["m11_small_mature", "m11_large_mature"],  # equations 18 and 20
     ),
-    "m11_small_immature": (["m12_immature"], ["m12_mature"]),
-    "m11_large_immature": (["m12_immature"], ["m12_mature"]),
-    "m12_immature": (["m13_immature"], ["m13_mature"]),
-    "m13_immature": (["m14_mature"], ["m14_mature"]),
-    "f8": (["f9"], ["f9"]),
-    "f9": (["f10"], ["f10"]),
-    "f10": (["f11_mature"], ["f11_mature"]),
+    "m11_small_immature": Molt(["m12_immature"], ["m12_mature"]),  # equations 22 and 23
+    "m11_large_immature": Molt(["m12_immature"], ["m12_mature"]),  # equations 22 and 23
+    "m12_immature": Molt(["m13_immature"], ["m13_mature"]),  # equations 25 and 26
+    "m13_immature": Molt(["m14_mature"], ["m14_mature"]),  # equation 28
+    "f8": Molt(["f9"], ["f9"]),  # equation 29
+    "f9": Molt(["f10"], ["f10"]),  # equation 29
+    "f10": Molt(["f11_mature"], ["f11_mature"]),  # equation 30
 }
-GROWS, MATURES = (
-    np.array([[to in MOLTS.get(name, ([], []))[last] for name in NAMES] for to in NAMES], float)
-    for last in (0, 1)
-)
+
+
+def _transitions(destinations: dict[str, list[str]]) -> np.ndarray:
+    """Next year's classes by this year's: one where a crab can go from the one to the other."""
+    return np.array([[to in destinations.get(name, []) for name in NAMES] for to in NAMES], float)
+
+
+GROWS = _transitions({name: molt.growing for name, molt in MOLTS.items()})
+MATURES = _transitions({name: molt.terminal for name, molt in MOLTS.items()})
 SMALL = np.array(["small" in name for name in NAMES])
 LARGE = np.array(["large" in name for name in NAMES])

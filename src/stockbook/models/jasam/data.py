@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockbook.inputs import YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.values import fold
+from stockbook.runtime.sentences import _
 
 from .classes import CLASSES, FISHED_NAMES, NAMES
 
@@ -95,14 +96,18 @@ class CrabData(NamedTuple):
 
     years: np.ndarray
     survey: np.ndarray
+    """Thousands of crabs."""
     cv: np.ndarray
     catch: np.ndarray
-    """Fishable classes only."""
+    """Tonnes, of the fishable classes only."""
     width: np.ndarray
+    """Of the carapace, in mm."""
     weight: np.ndarray
+    """Grams."""
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+    """The tables as they stood in a year, when the catch may have lagged as it does today."""
     return keep_lag(tables, year, {"survey": ("number", []), "catch": ("tonnes", [])})
 
 
@@ -119,40 +124,69 @@ def _check_classes(classes: pd.DataFrame, problems: Problems) -> None:
         for column in {"instar", "sex", "mature", "fishing_group"} & set(given.index):
             ours = getattr(crab, column)
             if fold(ours) != fold(None if pd.isna(given[column]) else given[column]):
-                cause = f"the model fixes {column} of {crab.name} as {ours}"
+                cause = _(
+                    "the model fixes {column} of {name} as {value}",
+                    column=column,
+                    name=crab.name,
+                    value=ours,
+                )
                 problems.append(f"{where(classes, row)}: {cause}")
 
 
+def _check_catch(catch: pd.DataFrame, first_year: int, problems: Problems) -> None:
+    for row in catch.index[~catch["class"].isin(FISHED_NAMES) & (catch["tonnes"] > 0)]:
+        cause = _("class '{name}' is not fishable", name=catch.loc[row, "class"])
+        problems.append(f"{where(catch, row)}: {cause}")
+    for row in catch.index[catch["year"] < first_year]:
+        cause = _("the catch is from before the first survey")
+        problems.append(f"{where(catch, row)}: {cause}")
+
+
+def _check_sizes(size: pd.DataFrame, years: np.ndarray, problems: Problems) -> None:
+    """Every class needs a width and a weight in every year."""
+    for year, absent in zip(years, np.isnan(_wide(size, "width", years)), strict=True):
+        if absent.all():
+            cause = _("no row in {year} for any class", year=year)
+        elif absent.any():
+            classes = ", ".join(np.array(NAMES)[absent])
+            cause = _("no row in {year} for {classes}", year=year, classes=classes)
+        else:
+            continue
+        problems.append(f"{where(size)}: {cause}")
+
+
+def _wide(
+    table: pd.DataFrame, column: str, years: np.ndarray, classes: list[str] = NAMES
+) -> np.ndarray:
+    """One column as years by classes. An optional column that is absent gives NaN."""
+    long = table.reindex(columns=["year", "class", column])
+    wide = long.pivot(index="year", columns="class", values=column)
+    return wide.reindex(index=years, columns=classes).to_numpy(float)
+
+
 def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> CrabData:
+    """From the first survey to the year `last`. Raises InputError if the tables disagree."""
     survey, catch, size = tables["survey"], tables["catch"], tables["size"]
     problems = Problems()
     if "classes" in tables:
         _check_classes(tables["classes"], problems)
     surveyed = survey.loc[survey["number"] > 0, "year"]
     if surveyed.nunique() < FEWEST_YEARS:
-        problems.append(f"{where(survey)}: needs {FEWEST_YEARS} years of data up to {last}")
+        cause = _("needs {count} years of data up to {year}", count=FEWEST_YEARS, year=last)
+        problems.append(f"{where(survey)}: {cause}")
         problems.raise_any()
     years = np.arange(surveyed.min(), last + 1)
-
-    def wide(frame: pd.DataFrame, column: str, classes: list[str] = NAMES) -> np.ndarray:
-        table = frame.reindex(columns=["year", "class", column]).pivot(
-            index="year", columns="class", values=column
-        )
-        return table.reindex(index=years, columns=classes).to_numpy(float)
-
-    for row in catch.index[~catch["class"].isin(FISHED_NAMES) & (catch["tonnes"] > 0)]:
-        problems.append(f"{where(catch, row)}: class '{catch.loc[row, 'class']}' is not fishable")
-    for row in catch.index[catch["year"] < years[0]]:
-        problems.append(f"{where(catch, row)}: the catch is from before the first survey")
-    width = wide(size, "width")
-    for year, absent in zip(years, np.isnan(width), strict=True):
-        if absent.any():
-            classes = "any class" if absent.all() else ", ".join(np.array(NAMES)[absent])
-            problems.append(f"{where(size)}: no row in {year} for {classes}")
+    _check_catch(catch, years[0], problems)
+    _check_sizes(size, years, problems)
     problems.raise_any()
 
-    number, cv = wide(survey, "number"), wide(survey, "cv")
-    # A CV of exactly 1 means that one station caught them all, so it says nothing.
-    cv = np.where(np.isnan(cv) | (cv == 1), taylor_cv(number), cv)
-    landed = wide(catch, "tonnes", FISHED_NAMES)
-    return CrabData(years, number, cv, landed, width, wide(size, "weight"))
+    number, cv = _wide(survey, "number", years), _wide(survey, "cv", years)
+    return CrabData(
+        years=years,
+        survey=number,
+        # A CV of exactly 1 means that one station caught them all, so it says nothing.
+        cv=np.where(np.isnan(cv) | (cv == 1), taylor_cv(number), cv),
+        catch=_wide(catch, "tonnes", years, FISHED_NAMES),
+        width=_wide(size, "width", years),
+        weight=_wide(size, "weight", years),
+    )

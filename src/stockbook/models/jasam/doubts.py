@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from stockbook.inputs.plausibility import (
     ZERO_CATCH,
@@ -16,11 +15,12 @@ from stockbook.inputs.plausibility import (
     level_nearby,
     outside_range,
 )
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .classes import CLASSES, FISHED_NAMES
-from .likelihood import EFFICIENCY_MEAN
+from .observations import at_full_efficiency
 
 SEX_OF = {crab.name: crab.sex for crab in CLASSES}
 GRAMS_PER_CUBIC_MM = 1e-4, 1.6e-3
@@ -30,14 +30,15 @@ ROUNDING = 1.0
 
 
 def _sizes(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+    """Widths should suit their classes, and weights their widths."""
     size = inputs.tables["size"]
-    reason = "Crabs of instars 8 to 14 are 15 to 200 mm wide. Is it in mm?"
+    reason = _("Crabs of instars 8 to 14 are 15 to 200 mm wide. Is it in mm?")
     if odd_widths := list(outside_range("size", size, "width", 15, 200, reason)):
         yield from odd_widths
         size = size.drop(odd_widths[0].rows.index)
     plump = (size["weight"] / size["width"] ** 3).between(*GRAMS_PER_CUBIC_MM)
     if not plump.all():
-        reason = "No crab of that width has that weight. Is it in grams?"
+        reason = _("No crab of that width has that weight. Is it in grams?")
         yield Doubt("size", size[~plump], "weight", reason)
     if (classes := inputs.tables.get("classes")) is not None:
         lowest, highest = (
@@ -45,7 +46,7 @@ def _sizes(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
         )
         misfits = size[(size["width"] < 0.8 * lowest) | (size["width"] > 1.25 * highest)]
         if len(misfits):
-            reason = "That is far outside the widths that the table of classes gives this class."
+            reason = _("That is far outside the widths that the table of classes gives this class.")
             yield Doubt("size", misfits, "width", reason)
     yield from far_from_series("size", size[plump], "weight", ["class"], factor=2)
 
@@ -67,8 +68,14 @@ def _against_landings(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
             rows, other = clashes[0]
             ours, theirs = figure(rows["tonnes"].sum()), figure(other["tonnes"].sum())
             row = other.loc[other["tonnes"].idxmax(), "row"]
-            reason = f"The classes add up to {ours} t, but {name} has {theirs} t (its row {row})."
-            largest = [rows["tonnes"].idxmax() for rows, _ in clashes]
+            reason = _(
+                "The classes add up to {ours} t, but {table} has {theirs} t (its row {row}).",
+                ours=ours,
+                table=name,
+                theirs=theirs,
+                row=row,
+            )
+            largest = [rows["tonnes"].idxmax() for rows, _landed in clashes]
             yield Doubt("catch", catch.loc[largest], "tonnes", reason)
 
 
@@ -81,18 +88,20 @@ def _against_survey(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     catch = inputs.tables["catch"].dropna(subset="tonnes")
     crabs = inputs.tables["survey"].merge(inputs.tables["size"], on=["year", "class"])
     crabs = crabs[crabs["class"].isin(FISHED_NAMES)]
-    intercept, slope, asymptote = EFFICIENCY_MEAN
-    efficiency = expit(asymptote) * expit(intercept + slope * crabs["width"])
-    biomass = (crabs["number"] / efficiency * crabs["weight"] / 1000).groupby(crabs["year"]).sum()
+    number = at_full_efficiency(crabs["number"].to_numpy(), crabs["width"].to_numpy())
+    biomass = (crabs["weight"] * number / 1000).groupby(crabs["year"]).sum()
     share = (catch.groupby("year")["tonnes"].sum() / biomass[biomass > 0]).dropna()
     rows = catch.sort_values("tonnes", ascending=False, kind="stable")
     if (share > 3).any():
         rows = rows[rows["year"].isin(share.index[share > 3])].drop_duplicates("year")
         implied = figure(biomass[rows["year"].iloc[0]])
-        reason = f"That year's survey implies only {implied} t of fishable crabs. Check both units."
+        reason = _(
+            "That year's survey implies only {tonnes} t of fishable crabs. Check both units.",
+            tonnes=implied,
+        )
         yield Doubt("catch", rows, "tonnes", reason)
     elif 0 < share.max() < 1e-3:
-        reason = "No year's catch is even 0.1% of what the survey implies. Check both units."
+        reason = _("No year's catch is even 0.1% of what the survey implies. Check both units.")
         yield Doubt("catch", rows, "tonnes", reason)
 
 
@@ -105,16 +114,17 @@ def _zero_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
             usual = level_nearby(series["tonnes"].to_numpy())
             telling[series.index[(series["tonnes"] == 0) & (usual > 5 * ROUNDING)]] = True
     if telling.any():
-        yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", ZERO_CATCH)
+        yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", _(ZERO_CATCH))
 
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+    """Every value of the crab tables that is probably wrong."""
     survey, catch = inputs.tables["survey"], inputs.tables["catch"]
     yield from _sizes(inputs)
     yield from _against_landings(inputs)
     yield from _against_survey(inputs)
     yield from far_from_series("survey", survey, "number", ["class"], factor=30)
-    yield from outside_range("survey", survey, "cv", 0, 3, "A CV is a ratio. Is it in percent?")
+    yield from outside_range("survey", survey, "cv", 0, 3, _("A CV is a ratio. Is it in percent?"))
     # The fishery collapsed at the shock, so the years on either side are two series.
     eras = catch.assign(after_shock=catch["year"] >= (inputs.assumptions.shock_year or np.inf))
     yield from far_from_series("catch", eras, "tonnes", ["class", "after_shock"], factor=30)

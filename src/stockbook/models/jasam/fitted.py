@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.sentences import N_
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.year import Inputs
 
@@ -17,10 +18,13 @@ from .setup import SEXES, prepare
 
 @dataclass(frozen=True, repr=False)
 class CrabFit(StateSpaceFit[Assumptions]):
+    """A fit of JASAM."""
+
     prepare = staticmethod(prepare)
 
     @cached_property
     def data(self) -> CrabData:
+        """The data that were fitted, as years by classes."""
         return arrange(self.inputs.tables, self.year)
 
     @cached_property
@@ -36,19 +40,23 @@ class CrabFit(StateSpaceFit[Assumptions]):
         return by_sex.assign(total=by_sex["male"] + by_sex["female"])[SEXES]
 
 
+def _exploitation_rate(fit: CrabFit, sex: str) -> pd.DataFrame:
+    """Landings, taken as known, over the fishable biomass: rows for `estimates`."""
+    biomass, landed = fit.series("biomass", sex), fit.landings[sex].to_numpy()
+    with np.errstate(all="ignore"):
+        rate = biomass.assign(
+            quantity="exploitation_rate",
+            estimate=landed / biomass["estimate"],
+            se=landed * biomass["se"] / biomass["estimate"] ** 2,
+            lower=landed / biomass["upper"],
+            upper=landed / biomass["lower"],
+            unit=N_("proportion"),
+        )
+    return rate.reset_index()
+
+
 def fit(inputs: Inputs[Assumptions]) -> CrabFit:
+    """Fit the model, and add the exploitation rates to its estimates."""
     result = CrabFit.of(prepare(inputs))
-    rates = []
-    for sex in SEXES:
-        biomass, landed = result.series("biomass", sex), result.landings[sex].to_numpy()
-        with np.errstate(all="ignore"):
-            rate = biomass.assign(
-                quantity="exploitation_rate",
-                estimate=landed / biomass["estimate"],
-                se=landed * biomass["se"] / biomass["estimate"] ** 2,
-                lower=landed / biomass["upper"],
-                upper=landed / biomass["lower"],
-                unit="proportion",
-            )
-        rates.append(rate.reset_index())
+    rates = [_exploitation_rate(result, sex) for sex in SEXES]
     return replace(result, estimates=pd.concat([result.estimates, *rates], ignore_index=True))

@@ -2,21 +2,34 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import expit
 
-from stockbook.advice.population import Season
+from stockbook.advice.population import Multiplier, Season
 
-from .classes import FEMALE, FISHED, GROUP_OF, INSTAR, MATURE, MOLTING_INSTARS, RECRUIT, SPAWNER
+from .classes import (
+    CLASSES,
+    FEMALE,
+    FISHED,
+    GROUP_OF,
+    INSTAR,
+    MATURE,
+    MOLTING_INSTARS,
+    RECRUIT,
+    SPAWNER,
+)
 from .fitted import CrabFit
-from .likelihood import molt
+from .observations import MONTHS_TO_THE_SEASON
+from .processes import molt
 
 RECRUITMENT_LAG = 5
 CURRENT_YEARS = 3
 DISCARD_MORTALITY = 0.5
-_OLD = np.r_[np.arange(17), np.flatnonzero(MATURE)]
+# For each row of the numbers: its class, and whether it holds the crabs with old shells.
+_CLASS_OF_ROW = np.concatenate([np.arange(len(CLASSES)), np.flatnonzero(MATURE)])
+_IS_OLD_SHELL = np.arange(len(_CLASS_OF_ROW)) >= len(CLASSES)
 
 
 @dataclass(frozen=True)
@@ -24,13 +37,19 @@ class Crabs:
     """Numbers are the 17 classes, then the 7 mature ones again for crabs with old shells."""
 
     m: np.ndarray
+    """By class, per year."""
     phi: float
+    """What multiplies M for crabs with old shells."""
     f: np.ndarray
     """By class, whether the crabs are landed or die after release."""
     terminal: np.ndarray
+    """By class, the chance that the next molt is the last."""
     large: float
+    """The share of the males entering instar 11 that is wide enough to land."""
     weight: np.ndarray
+    """By class, in grams."""
     recruiting: np.ndarray
+    """A mask of the classes that a recruit adds to."""
 
     @classmethod
     def during(cls, fit: CrabFit, first: int, last: int) -> Self:
@@ -49,6 +68,7 @@ class Crabs:
 
     @classmethod
     def current(cls, fit: CrabFit) -> Self:
+        """With the mean rates and weights of the last three years."""
         return cls.during(fit, fit.year - CURRENT_YEARS + 1, fit.year)
 
     def per_recruit(self, sex: str) -> Self:
@@ -58,27 +78,33 @@ class Crabs:
 
     @property
     def recruit_classes(self) -> np.ndarray:
-        return np.r_[self.recruiting, np.zeros(7)]
+        """One for each row that a recruit adds to."""
+        return np.concatenate([self.recruiting, np.zeros(MATURE.sum())])
 
     @property
     def spawner_f(self) -> float:
+        """F of the mature females."""
         return self.f[SPAWNER]
 
     @cached_property
     def _transition(self) -> np.ndarray:
         """From survivors to next year's numbers. The mature survivors' shells are then old."""
-        molted = molt(np.eye(17), self.terminal[:, None], self.large) - np.diag(1.0 * MATURE)
-        return np.vstack([molted, np.eye(17)[MATURE]])[:, _OLD]
+        each_class = np.eye(len(CLASSES))
+        stayed = np.diag(MATURE.astype(float))
+        molted = molt(each_class, self.terminal[:, None], self.large) - stayed
+        return np.vstack([molted, each_class[MATURE]])[:, _CLASS_OF_ROW]
 
-    def fish(self, numbers: np.ndarray, multiplier: Any) -> Season:
-        m = self.m[_OLD] * np.where(np.arange(len(_OLD)) < 17, 1, self.phi)
-        tonnes = (FISHED * self.weight / 1000)[_OLD]
-        unfished = np.exp(-self.f[_OLD, None] * multiplier)
+    def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
+        """One year, as in the likelihood. Spawners, catch and biomass are tonnes."""
+        m = self.m[_CLASS_OF_ROW] * np.where(_IS_OLD_SHELL, self.phi, 1)
+        tonnes = (FISHED * self.weight / 1000)[_CLASS_OF_ROW]
+        unfished = np.exp(-self.f[_CLASS_OF_ROW, None] * multiplier)
         survivors = numbers * (np.exp(-m)[:, None] * unfished)
+        at_season = np.exp(-m / (12 / MONTHS_TO_THE_SEASON))
         return Season(
             following=self._transition @ survivors,
-            spawners=(tonnes * (_OLD == SPAWNER)) @ survivors,
-            catch=(tonnes * np.exp(-m / 6)) @ (numbers * (1 - unfished)),
+            spawners=np.where(_CLASS_OF_ROW == SPAWNER, tonnes, 0) @ survivors,
+            catch=(tonnes * at_season) @ (numbers * (1 - unfished)),
             biomass=tonnes @ numbers,
         )
 
@@ -86,11 +112,12 @@ class Crabs:
 def numbers_after(fit: CrabFit) -> np.ndarray:
     """The year after the last one, without its recruits."""
     number, old = fit.derived("by_class")[-1], fit.derived("old_shell")[-1]
-    last = np.r_[number - old, old[MATURE]]
+    last = np.concatenate([number - old, old[MATURE]])
     return Crabs.during(fit, fit.year, fit.year).fish(last[:, None], 1.0).following[:, 0]
 
 
 def biomass_two_years_on(fit: CrabFit) -> float:
     """Recruits take three years to become fishable, so this needs no stock-recruit curve."""
     crabs = Crabs.current(fit)
-    return crabs.fish(crabs.fish(numbers_after(fit)[:, None], 1.0).following, 1.0).biomass.item()
+    next_year = crabs.fish(numbers_after(fit)[:, None], 1.0)
+    return crabs.fish(next_year.following, 1.0).biomass.item()

@@ -8,15 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.inference.optimise import Optimum
+from stockbook.inference.problem import Optimum
 from stockbook.runtime.ledger import Record
+from stockbook.runtime.sentences import _
 from stockbook.stocks.search import Search, rank, score
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .fitted import CrabFit
+from .parameters import TYINGS
 from .population import biomass_two_years_on
-from .setup import TYINGS, prepare
+from .setup import prepare
 
 PROCESSES, CRITERIA = ("constant", "rw1", "rw2"), ("aic", "bic")
 SHARED = ("cv_multiplier", "catch_limit", "shock_year", "fixed")
@@ -30,10 +32,12 @@ OPTIONS: dict[str, list] = {
 
 
 def simplest(process: str) -> Record:
+    """The candidate with this kind of M and the first of every other option."""
     return {"m_process": process} | {key: values[0] for key, values in OPTIONS.items()}
 
 
 def all_candidates() -> list[Record]:
+    """Every combination of the options."""
     keys = ["m_process", *OPTIONS]
     return [dict(zip(keys, row, strict=True)) for row in product(PROCESSES, *OPTIONS.values())]
 
@@ -55,17 +59,19 @@ def neighbours(candidate: Record) -> Iterator[Record]:
 def score_candidate(
     inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], candidate: Record
 ) -> Record:
+    """Fit one candidate, starting from the fit in `likes` for its kind of M."""
     like = likes.get(candidate["m_process"])
-    return score(lambda: prepare(inputs.assuming(candidate, "a candidate")), like)
+    return score(lambda: prepare(inputs.assuming(candidate, _("a candidate"))), like)
 
 
 def starting_fit(inputs: Inputs[Assumptions], process: str) -> Optimum:
     """Every candidate starts from the simplest of its kind, so results do not depend on order."""
-    plain = inputs.assuming(simplest(process) | {"fixed": {}}, "a candidate")
+    plain = inputs.assuming(simplest(process) | {"fixed": {}}, _("a candidate"))
     return CrabFit.of(prepare(plain)).solution.optimum
 
 
 def retrospective_scores(fitted: CrabFit) -> Record:
+    """Equation 41 and equation 42: Mohn's rho of the biomass, past and forecast."""
     retro = Retrospective.of(fitted, 7)
     statuses = [peel.status for peel in retro.peels]
     return {
@@ -79,7 +85,7 @@ def retrospective_scores(fitted: CrabFit) -> Record:
 
 def _review(inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], task: Record) -> Record:
     candidate = task["retrospective"]
-    setup = prepare(inputs.assuming(candidate, "a candidate"))
+    setup = prepare(inputs.assuming(candidate, _("a candidate")))
     return retrospective_scores(CrabFit.of(setup, likes[candidate["m_process"]]))
 
 
@@ -95,14 +101,17 @@ def _options(row: Record) -> Record:
 def stepwise(run: Callable[[list[Record], str], list[Record]]) -> list[Record]:
     """Fit the neighbours of each of the six leaders until no leader changes."""
     rows: list[Record] = []
-    waiting, step = [simplest(process) for process in PROCESSES], 0
+    waiting = [simplest(process) for process in PROCESSES]
+    step = 0
     while waiting:
-        rows += run(waiting, f"Step {(step := step + 1)}")
-        leaders = [_best(rows, p, c) or simplest(p) for p, c in product(PROCESSES, CRITERIA)]
-        seen, waiting = list(map(_options, rows)), []
-        for candidate in (near for row in leaders for near in neighbours(_options(row))):
-            if candidate not in seen + waiting:
-                waiting.append(candidate)
+        step += 1
+        rows += run(waiting, _("Step {number}", number=step))
+        fitted, waiting = [_options(row) for row in rows], []
+        for process, criterion in product(PROCESSES, CRITERIA):
+            leader = _best(rows, process, criterion) or simplest(process)
+            for candidate in neighbours(_options(leader)):
+                if candidate not in fitted and candidate not in waiting:
+                    waiting.append(candidate)
     return rows
 
 
@@ -112,6 +121,7 @@ def _frame(rows: list[Record]) -> pd.DataFrame:
 
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
+    """Rank the candidates, review the best of each kind, and save both tables in `out`."""
     search = Search(inputs, out, SHARED, exhaustive)
     likes = {process: starting_fit(inputs, process) for process in PROCESSES}
 
@@ -119,19 +129,18 @@ def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataF
         scores = search.run(partial(score_candidate, inputs, likes), tasks, progress)
         return [task | result for task, result in zip(tasks, scores, strict=True)]
 
-    rows = run(all_candidates(), "Candidates") if exhaustive else stepwise(run)
+    rows = run(all_candidates(), _("Candidates")) if exhaustive else stepwise(run)
     best = [
         {"criterion": criterion} | row
         for process, criterion in product(PROCESSES, CRITERIA)
         if (row := _best(rows, process, criterion))
     ]
     tasks = [{"retrospective": _options(row)} for row in best]
-    reviews = search.run(partial(_review, inputs, likes), tasks, "Retrospective of the best")
+    reviews = search.run(partial(_review, inputs, likes), tasks, _("Retrospective of the best"))
     best = [row | review for row, review in zip(best, reviews, strict=True)]
     table = rank(_frame(rows), "aic", {"converged": 0, "boundary": 0, "failed": 1})
-    search.save(
-        {"models": table} | ({"best": _frame(best)} if best else {}),
-        exhaustive=exhaustive,
-        check=likes["rw2"].log_likelihood,
-    )
+    tables = {"models": table}
+    if best:
+        tables["best"] = _frame(best)
+    search.save(tables, exhaustive=exhaustive, check=likes["rw2"].log_likelihood)
     return table

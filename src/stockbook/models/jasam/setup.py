@@ -1,12 +1,13 @@
-"""Turn data and assumptions into the arrays and parameters of the likelihood."""
+"""Turn data and assumptions into the arrays that the likelihood takes, and name its results."""
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from stockbook.inference.parameters import Parameter, Parameters, log_sd, proportion
+from stockbook.inference.parameters import Parameters, block_of
+from stockbook.inference.state_space import lay_out
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.fit import Headline
-from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -22,200 +23,219 @@ from .classes import (
     RECRUIT,
 )
 from .data import CrabData, arrange
-from .likelihood import EFFICIENCY_MEAN, Jasam
+from .likelihood import Jasam
+from .observations import EFFICIENCY_MEAN, at_full_efficiency
+from .parameters import START_LOG_M, START_MOLT, TYINGS, m_group_names, parameters_for
 
-# The name of ρ1, ρ2 and ρ3 under each tying, and which of them gives way to the others.
-TYINGS = {
-    "rho1=rho2": (("1=2", "1=2", "3"), "3"),
-    "rho1=rho3": (("1=3", "2", "1=3"), "2"),
-    "rho2=rho3": (("1", "2=3", "2=3"), "1"),
-    "equal": (("all",) * 3, None),
-    "free": (("1", "2", "3"), "3"),
-}
-START_M, START_MOLT = np.log(0.35), -11.0
 SEXES = ["total", "male", "female"]
+THOUSAND_CRABS, TONNES, PER_YEAR = N_("thousand crabs"), N_("t"), N_("per year")
 
 
-def m_group_names(groups: tuple[int, ...]) -> list[str]:
-    if max(groups) == 0:
-        return ["total"]
-    members = [8 + np.flatnonzero(np.array(groups) == g) for g in range(max(groups) + 1)]
-    return [f"instar_{m[0]}" + f"-{m[-1]}" * (len(m) > 1) for m in members]
-
-
-def _abundance(data: CrabData) -> np.ndarray:
-    """A rough number in each class, from the survey at the trawl's mean efficiency."""
-    intercept, slope, asymptote = EFFICIENCY_MEAN
-    number = data.survey / expit(asymptote) / expit(intercept + slope * data.width)
+def _rough_numbers(data: CrabData) -> np.ndarray:
+    """Years by classes, from the survey alone. Gaps take the nearest year's number."""
+    number = at_full_efficiency(data.survey, data.width)
     filled = pd.DataFrame(np.where(number > 0, number, np.nan)).bfill().ffill()
     return filled.fillna(np.nanmin(filled.to_numpy())).to_numpy()
 
 
-def _parameters(model: Jasam, a: Assumptions, data: CrabData, landed: np.ndarray) -> Parameters:
-    shocked = a.shock_year is not None and data.years[0] < a.shock_year <= data.years[-1]
-    changed = shocked and a.shock_year != data.years[-1]
-    groups = ["" if name == "total" else f"[{name}]" for name in m_group_names(a.m_groups)]
-    walks, limit = a.m_process != "constant", "the F correlations allow no more"
-
-    def free(name: str, start: float, on: bool = True, off: float = 0.0) -> Parameter | float:
-        return Parameter(name, start, start - 15, start + 15) if on else off
-
-    def vanishing(name: str, start: float, meaning: str, depth: float = 9) -> Parameter:
-        return Parameter(name, start, start - depth, start + 9, at_limit=(meaning, None))
-
-    first = np.log(_abundance(data)[0])
-    blocks: dict[str, list[Parameter | float]] = {
-        "log_sd_f": [log_sd(f"log_sd_f[{g}]", -0.7) for g in FISHING_GROUPS],
-        "log_sd_f_change": [
-            vanishing(f"log_sd_f_change[{g}]", 1, "the SD is zero") if changed else 0.0
-            for g in FISHING_GROUPS
-        ],
-        "quake": [free(f"quake[{g}]", -5, shocked) for g in FISHING_GROUPS],
-        "log_sd_m": [log_sd(f"log_sd_m{g}", -2.5) if walks else 0.0 for g in groups],
-        "log_m": [0.0 if walks else vanishing(f"log_m{g}", START_M, "M is zero") for g in groups],
-        "log_sd_catch": [
-            log_sd(f"log_sd_catch[{name}]", -0.7) if used else 0.0
-            for name, used in zip(FISHED_NAMES, landed.sum(axis=0), strict=True)
-        ],
-        "log_n0": [
-            vanishing(f"log_n0[{NAMES[i]}]", first[i], "the class starts empty")
-            for i in np.flatnonzero(~RECRUIT)
-        ],
-        "log_molt_slope": [vanishing("log_molt_slope", 0, "all instars molt alike")],
-        "log_sd_molt": [log_sd("log_sd_molt", -1.5) if a.molt_varies else 0.0],
-        "molt_intercept": [free("molt_intercept", START_MOLT, not a.molt_varies)],
-        "logit_rho": [
-            proportion(f"logit_rho[{name}]", 0, "the F correlations allow no less", limit)
-            for name in TYINGS[a.f_correlation][0]
-        ],
-        "logit_rho_change": [
-            proportion("logit_rho_change", 0, "F steps are independent after the shock", limit)
-            if a.f_correlation_change and changed
-            else 0.0
-        ],
-        "logit_large": [free("logit_large", 0)],
-        "log_sd_recruit": [log_sd("log_sd_recruit", -1)],
-        "mean_log_omega": [vanishing("mean_log_omega", -1, "the survey has no extra error", 6)],
-        "log_sd_omega": [log_sd("log_sd_omega", -1)],
-        "logit_phi": [
-            proportion("logit_phi", 1, "old shells do not die", "M does not fall after the molt")
-            if a.m_post_molt
-            else 0.0
-        ],
-        "log_m_female": [free("log_m_female", 0, a.m_female)],
-        "theta": [free(f"theta[{i}]", v, a.hyperstability, v) for i, v in enumerate((1.0, 0, 0))],
-    }
-    return Parameters.of(model.parameter_shapes, blocks)
-
-
 def _starting_effects(model: Jasam, data: CrabData) -> np.ndarray:
-    number, count = _abundance(data), len(data.years)
-    fishable = (number * data.weight / 1000) @ GROUP_OF
-    rate = np.nan_to_num(data.catch) @ GROUP_OF[FISHED] / fishable
-    return np.column_stack(
-        [
-            np.log(number[:, RECRUIT]).mean(axis=1),
-            np.full((count, model.m_groups), START_M),
-            np.full(count, START_MOLT),
-            np.log(rate.clip(1e-3, 0.7)),
-            np.tile(EFFICIENCY_MEAN, (count, 1)),
-        ]
+    """Years by effects."""
+    number = _rough_numbers(data)
+    fishable_tonnes = (number * data.weight / 1000) @ GROUP_OF
+    share_caught = np.nan_to_num(data.catch) @ GROUP_OF[FISHED] / fishable_tonnes
+    return lay_out(
+        model.effect_shapes,
+        log_recruits=np.log(number[:, RECRUIT]).mean(axis=1, keepdims=True),
+        log_m=START_LOG_M,
+        molt_intercept=START_MOLT,
+        log_f=np.log(share_caught.clip(1e-3, 0.7)),
+        gamma=EFFICIENCY_MEAN,
+    )
+
+
+def _free_effects(model: Jasam, assumptions: Assumptions) -> np.ndarray:
+    """Which effects vary by year. A parameter stands in for each of the others."""
+    return lay_out(
+        model.effect_shapes,
+        log_recruits=True,
+        log_m=assumptions.m_process != "constant",
+        molt_intercept=assumptions.molt_varies,
+        log_f=True,
+        gamma=True,
+    )
+
+
+def _flat_years(model: Jasam, assumptions: Assumptions) -> np.ndarray:
+    """For each effect, how many years pass before it has a mean to be drawn around."""
+    return lay_out(
+        model.effect_shapes,
+        log_recruits=1,
+        log_m=2 if assumptions.m_process == "rw2" else 1,
+        molt_intercept=1,
+        log_f=1,
+        gamma=0,
+    )
+
+
+def _yearly(model: Jasam, assumptions: Assumptions, data: CrabData) -> dict[str, np.ndarray]:
+    """The observations are each class's survey number, then each fished class's catch."""
+    below_limit = (data.catch == 0) & model.censored
+    censored = np.hstack([np.zeros(data.survey.shape, bool), below_limit])
+    values = np.where(censored, assumptions.catch_limit, np.hstack([data.survey, data.catch]))
+    used = values > 0
+
+    position = np.arange(len(data.years))
+    past_the_flat_years = position[:, None] >= _flat_years(model, assumptions)
+    shock = assumptions.shock_year
+    shock_year = shock if shock and shock > data.years[0] else np.inf
+    return {
+        "observed": np.log(np.where(used, values, 1)),
+        "used": used,
+        "censored": censored,
+        "cv": assumptions.cv_multiplier * data.cv,
+        "width": data.width,
+        "weight": data.weight,
+        "first": position == 0,
+        "shock": data.years == shock_year,
+        "after_shock": data.years > shock_year,
+        "steps": (_free_effects(model, assumptions) & past_the_flat_years).astype(float),
+    }
+
+
+def _m_group_of_class(model: Jasam, assumptions: Assumptions) -> np.ndarray:
+    """Classes by groups of M. Instar 14 goes with 13."""
+    groups = np.array(assumptions.m_groups)[INSTAR.clip(max=13) - 8]
+    return np.eye(model.m_groups)[groups]
+
+
+def _dependent_rho(assumptions: Assumptions, parameters: Parameters) -> np.ndarray:
+    """Which of the three correlations gives way to the others. One that is held cannot."""
+    labels, dependent = TYINGS[assumptions.f_correlation]
+    if dependent is None or parameters.named[f"logit_rho[{dependent}]"].held:
+        return np.zeros(3, bool)
+    return np.array(labels) == dependent
+
+
+def _cells(found: np.ndarray, classes: list[str], years: np.ndarray) -> str:
+    """Name the true cells of an array of years by classes."""
+    return "; ".join(
+        _("{name} in {years}", name=name, years=", ".join(map(str, years[column])))
+        for name, column in zip(classes, found.T, strict=True)
+        if column.any()
     )
 
 
 def _notices(data: CrabData, limit: float) -> list[str]:
-    def listed(found: np.ndarray, classes: list[str]) -> str:
-        return "; ".join(
-            f"{name} in {', '.join(map(str, data.years[column]))}"
-            for name, column in zip(classes, found.T, strict=True)
-            if column.any()
+    notices = []
+    if cells := _cells(data.survey == 0, NAMES, data.years):
+        notices.append(
+            _("Zero survey numbers have no logarithm and are left out: {cells}.", cells=cells)
         )
+    if cells := _cells(data.catch == 0, FISHED_NAMES, data.years):
+        if limit:
+            notices.append(
+                _(
+                    "Zero catches count as below {limit} t: {cells}.",
+                    limit=f"{limit:g}",
+                    cells=cells,
+                )
+            )
+        else:
+            notices.append(
+                _("Zero catches have no logarithm and are left out: {cells}.", cells=cells)
+            )
+    if cells := _cells(np.isnan(data.survey), NAMES, data.years):
+        notices.append(_("The survey has no record of: {cells}.", cells=cells))
+    if cells := _cells(np.isnan(data.catch), FISHED_NAMES, data.years):
+        notices.append(_("The catch has no record of: {cells}.", cells=cells))
+    return notices
 
-    zeros = f"count as below {limit:g} t" if limit else "have no logarithm and are left out"
-    cases = [
-        ("Zero survey numbers have no logarithm and are left out", data.survey == 0, NAMES),
-        (f"Zero catches {zeros}", data.catch == 0, FISHED_NAMES),
-        ("The survey has no record of", np.isnan(data.survey), NAMES),
-        ("The catch has no record of", np.isnan(data.catch), FISHED_NAMES),
-    ]
-    return [f"{what}: {listed(found, names)}." for what, found, names in cases if found.any()]
+
+def _reported_m_groups(assumptions: Assumptions) -> list[str]:
+    names = m_group_names(assumptions.m_groups)
+    if assumptions.m_female:  # the walk is then the males' M
+        return [f"male_{name}".removesuffix("_total") for name in names]
+    return names
+
+
+def _quantities(m_groups: list[str]) -> dict[str, Quantity]:
+    instars = [f"instar_{instar}" for instar in MOLTING_INSTARS]
+    return {
+        "biomass": Quantity(SEXES, TONNES),
+        "number": Quantity(SEXES, THOUSAND_CRABS),
+        "ssb": Quantity(["total"], TONNES),
+        "m": Quantity(m_groups, PER_YEAR),
+        "f": Quantity(FISHING_GROUPS, PER_YEAR),
+        "recruits": Quantity(["total"], THOUSAND_CRABS),
+        "terminal_molt": Quantity(instars, N_("proportion"), proportion=True),
+    }
+
+
+def _headlines(m_groups: list[str]) -> list[Headline]:
+    headlines = [Headline("biomass", "total", _("Biomass")), Headline("ssb", "total", _("SSB"))]
+    for group in m_groups:
+        label = _("M") if group == "total" else _("M, {group}", group=group.replace("_", " "))
+        headlines.append(Headline("m", group, label))
+    return [*headlines, Headline("f", "female", _("F of females"))]
+
+
+def _series() -> list[Series]:
+    survey = [Series(_("Survey"), _(LABELS[name]), THOUSAND_CRABS, True) for name in NAMES]
+    catch = [Series(_("Catch"), _(LABELS[name]), TONNES, False) for name in FISHED_NAMES]
+    return survey + catch
 
 
 def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
-    a = inputs.assumptions
+    """The model, ready to fit. `room` pads the years to a length that is already compiled."""
+    assumptions = inputs.assumptions
     data = arrange(inputs.tables, inputs.year)
-    if a.m_process != "constant" and {key.partition("[")[0] for key in a.fixed} & {"m", "log_m"}:
-        raise inputs.refusal("fixed", "can hold M only with m_process: constant")
-    names = m_group_names(a.m_groups)
-    model = Jasam(len(names), a.m_post_molt, a.catch_limit > 0)
-    values = np.hstack([data.survey, data.catch])
-    censored = np.hstack([data.survey < 0, (data.catch == 0) & model.censored])
-    values = np.where(censored, a.catch_limit, values)
-    used, position = values > 0, np.arange(len(data.years))
-    free = np.array(
-        [True, *[a.m_process != "constant"] * model.m_groups, a.molt_varies, *[True] * 6]
-    )
-    first_step = [1, *[2 if a.m_process == "rw2" else 1] * model.m_groups, 1, 1, 1, 1, 0, 0, 0]
-    shock = a.shock_year if a.shock_year and a.shock_year > data.years[0] else np.inf
-    yearly = {
-        "observed": np.log(np.where(used, values, 1)),
-        "used": used,
-        "censored": censored,
-        "cv": a.cv_multiplier * data.cv,
-        "width": data.width,
-        "weight": data.weight,
-        "first": position == 0,
-        "shock": data.years == shock,
-        "after_shock": data.years > shock,
-        "steps": 1.0 * free * (position[:, None] >= first_step),
-    }
-    parameters = _parameters(model, a, data, used[:, len(NAMES) :])
-    constants = {
-        "m_group_of": np.eye(model.m_groups)[np.array(a.m_groups)[(INSTAR - 8).clip(max=5)]],
-        "m_second_order": a.m_process == "rw2",
-        "dependent_rho": np.zeros(3, bool),
-    }
-    effects = free * _starting_effects(model, data)
-    problem = make_problem(inputs, model, parameters, yearly, constants, effects, free, room)
-    labels, dependent = TYINGS[a.f_correlation]
-    if dependent and not problem.parameters.named[f"logit_rho[{dependent}]"].held:
-        problem.data.constants["dependent_rho"] = np.array(labels) == dependent
+    holds_m = any(block_of(key) in ("m", "log_m") for key in assumptions.fixed)
+    if holds_m and assumptions.m_process != "constant":
+        raise inputs.refusal("fixed", _("can hold M only with m_process: constant"))
 
-    series = [Series("Survey", LABELS[name], "thousand crabs", True) for name in NAMES]
-    series += [Series("Catch", LABELS[name], "t", False) for name in FISHED_NAMES]
-    if a.m_female:  # the walk is then the males' M
-        names = [f"male_{name}".removesuffix("_total") for name in names]
-    quantities = {
-        "biomass": Quantity(SEXES, "t"),
-        "number": Quantity(SEXES, "thousand crabs"),
-        "ssb": Quantity(["total"], "t"),
-        "m": Quantity(names, "per year"),
-        "f": Quantity(FISHING_GROUPS, "per year"),
-        "recruits": Quantity(["total"], "thousand crabs"),
-        "terminal_molt": Quantity([f"instar_{i}" for i in MOLTING_INSTARS], "proportion", True),
-    }
-    headlines = [
-        Headline("biomass", "total", "Biomass"),
-        Headline("ssb", "total", "SSB"),
-        *(Headline("m", g, "M" if g == "total" else f"M, {g.replace('_', ' ')}") for g in names),
-        Headline("f", "female", "F of females"),
-    ]
+    m_groups = _reported_m_groups(assumptions)
+    model = Jasam(len(m_groups), assumptions.m_post_molt, censored=assumptions.catch_limit > 0)
+    yearly = _yearly(model, assumptions, data)
+    landed = np.array([column.any() for column in yearly["used"].T[len(NAMES) :]])
+    parameters = parameters_for(model, assumptions, data.years, _rough_numbers(data)[0], landed)
+    parameters = hold_fixed(inputs, parameters, assumptions.fixed)
+    free = _free_effects(model, assumptions)
+    problem = make_problem(
+        model,
+        parameters,
+        yearly=yearly,
+        constants={
+            "m_group_of": _m_group_of_class(model, assumptions),
+            "m_second_order": assumptions.m_process == "rw2",
+            "dependent_rho": _dependent_rho(assumptions, parameters),
+        },
+        effects=np.where(free, _starting_effects(model, data), 0),
+        free=free,
+        room=room,
+    )
     return Setup(
-        inputs,
-        problem,
-        data.years,
-        series,
-        quantities,
-        headlines,
-        _notices(data, a.catch_limit),
+        inputs=inputs,
+        problem=problem,
+        years=data.years,
+        series=_series(),
+        quantities=_quantities(m_groups),
+        headlines=_headlines(m_groups),
+        notices=_notices(data, assumptions.catch_limit),
         level=0.95,
         profiled=["log_sd_m", "log_m", "log_sd_recruit", "log_molt_slope", "logit_large"],
     )
 
 
 def check(inputs: Inputs[Assumptions]) -> None:
+    """Raise InputError for anything that would stop the fit or the advice."""
     years = prepare(inputs).years
-    for key in ("future_m_years", "selectivity_years"):
-        period = getattr(inputs.assumptions, key)
+    periods = {
+        "future_m_years": inputs.assumptions.future_m_years,
+        "selectivity_years": inputs.assumptions.selectivity_years,
+    }
+    for key, period in periods.items():
         if period and not years[0] <= period[0] <= period[1] <= years[-1]:
-            raise inputs.refusal(key, f"must lie within the years of data, {years[0]}-{years[-1]}")
+            cause = _(
+                "must lie within the years of data, {first}-{last}", first=years[0], last=years[-1]
+            )
+            raise inputs.refusal(key, cause)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..classes import FEMALE, FISHED, SPAWNER
 from ..fitted import CrabFit
-from ..likelihood import EFFICIENCY_MEAN, log_catch_efficiency
+from ..observations import EFFICIENCY_MEAN, log_catch_efficiency
 from ..population import Crabs
 from .series import spawner_m
 
