@@ -1,20 +1,19 @@
 """From a squid fit to each stock's reference points and forecast, in the current regime."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from stockbook.advice.curves import SHAPES, Curve
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
-from stockbook.advice.population import Season, Start
-from stockbook.advice.reference_points import reference_points
+from stockbook.advice.population import Multiplier, Season, Start
+from stockbook.advice.reference_points import LongRun, reference_points
 from stockbook.runtime.sentences import _
 from stockbook.stocks.model import KeyNumber
 
+from .equations import share_caught
 from .fitted import SquidFit
-from .likelihood import share_caught
 
 CURRENT_YEARS = 3
 
@@ -30,10 +29,12 @@ class Squid:
 
     @property
     def recruit_classes(self) -> np.ndarray:
+        """Recruits are the whole stock."""
         return np.ones(1)
 
-    def fish(self, numbers: np.ndarray, multiplier: Any) -> Season:
-        f, biomass = self.spawner_f * multiplier, numbers[0] * self.grams
+    def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
+        """One season. Spawners are billions, and catch and biomass are thousand tonnes."""
+        f, biomass = self.spawner_f * np.asarray(multiplier), numbers[0] * self.grams
         catch = biomass * share_caught(f, self.m, self.catch_equation, np)
         return Season(0 * numbers, numbers[0] * np.exp(-f - self.m), catch, biomass)
 
@@ -48,7 +49,7 @@ def steady_spawners(curve: Curve, mortality: float) -> float:
 
 
 def steepness(curve: Curve, m: float) -> float:
-    """Recruitment at a fifth of the unfished spawners, over unfished recruitment (equation 9)."""
+    """Equation 9 and equation 10: recruits at a fifth of the unfished spawners, as a share."""
     unfished = steady_spawners(curve, m)
     return curve(0.2 * unfished) / curve(unfished) if unfished else np.nan
 
@@ -59,25 +60,34 @@ def scale_is_known(fit: SquidFit) -> bool:
 
 
 def outlook(fit: SquidFit, stock: int) -> Outlook:
+    """Where the forecasts of the stock at that position start, and what they assume."""
     fit.require()
-    a, curve = fit.assumptions, fit.curve(stock, fit.regime[-1])
-    f = fit.derived("f")[-CURRENT_YEARS:, stock].mean()
-    squid = Squid(a.m, f, fit.data.weight[-1, stock], a.catch_equation)
+    assumptions, curve = fit.assumptions, fit.curve(stock, fit.regime[-1])
+    current_f = fit.derived("f")[-CURRENT_YEARS:, stock].mean()
+    squid = Squid(assumptions.m, current_f, fit.data.weight[-1, stock], assumptions.catch_equation)
 
-    def long_run(multiplier: float) -> tuple[float, float]:
-        spawners = steady_spawners(curve, a.m + f * multiplier)
-        return squid.fish(np.array([[curve(spawners)]]), multiplier).catch.item(), spawners
+    def long_run(multiplier: float) -> LongRun:
+        spawners = steady_spawners(curve, assumptions.m + current_f * multiplier)
+        season = squid.fish(np.array([[curve(spawners)]]), multiplier)
+        return LongRun(season.catch.item(), spawners)
 
     fmsy = fit.derived("fmsy")[-1, stock]
-    points = reference_points(long_run, fmsy / f) if fmsy > 0 and scale_is_known(fit) else None
-    start = Start(np.zeros(1), fit.derived("spawners")[-1:, stock])
-    seed = fit.inputs.settings.seed
+    has_msy = fmsy > 0 and scale_is_known(fit)
     return Outlook(
-        fit.year, start, curve, squid, squid, points, JUDGED_AFTER, a.forecast_runs, seed
+        last_year=fit.year,
+        start=Start(np.zeros(1), fit.derived("spawners")[-1:, stock]),
+        curve=curve,
+        current=squid,
+        managed=squid,
+        points=reference_points(long_run, fmsy / current_f) if has_msy else None,
+        horizon=JUDGED_AFTER,
+        runs=assumptions.forecast_runs,
+        seed=fit.inputs.settings.seed,
     )
 
 
 def advice_numbers(fit: SquidFit) -> list[KeyNumber]:
+    """What a closed year records of the advice."""
     numbers = []
     for position, stock in enumerate(fit.data.stocks):
         future = outlook(fit, position)

@@ -1,36 +1,59 @@
 """What stock.yml may say about a SAMUIKA assessment."""
 
+from collections.abc import Mapping, Sized
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from stockbook.advice.assumptions import AdviceAssumptions
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from stockbook.runtime.sentences import _
 
 
 def _rising(years: tuple[int, ...]) -> tuple[int, ...]:
     if list(years) != sorted(set(years)):
-        raise ValueError("must be years in rising order")
+        raise ValueError(_("must be years in rising order"))
     return years
 
 
+def _or_no_shifts(value: object) -> object:
+    return value or ()
+
+
+def _alternating(known: Mapping[str, Sized]) -> tuple[int, ...]:
+    """A, B, A and so on, for the shifts that were given."""
+    return tuple(period % 2 for period in range(len(known.get("shifts", ())) + 1))
+
+
 Varying = Annotated[Literal["a", "b"] | None, OrNone]
+Shifts = Annotated[
+    tuple[Year, ...], BeforeValidator(_or_no_shifts), OrNone, AfterValidator(_rising)
+]
 
 
 class Assumptions(AdviceAssumptions):
+    """The model's options, then those of its model selection and bootstrap."""
+
     m: Annotated[Positive, Field(le=10)] = 0.6
-    shifts: Annotated[
-        tuple[Year, ...], BeforeValidator(lambda v: v or ()), OrNone, AfterValidator(_rising)
-    ] = (1991, 2015)
-    regimes: tuple[Annotated[Whole, Field(le=25)], ...] = Field(
-        default_factory=lambda known: tuple(i % 2 for i in range(len(known.get("shifts", ())) + 1))
-    )
+    """Natural mortality, per season."""
+    shifts: Shifts = (1991, 2015)
+    """The years whose recruits are the first of a new regime."""
+    regimes: tuple[Annotated[Whole, Field(le=25)], ...] = Field(default_factory=_alternating)
+    """The regime of each period between shifts, numbered from 0. By default they alternate."""
     per_regime: Varying = "b"
+    """The parameter of the stock-recruit curve that differs between regimes."""
     per_stock: Varying = "b"
+    """The parameter of the stock-recruit curve that differs between stocks."""
     stock_recruit: Literal["beverton-holt", "ricker", "hockey-stick"] = "beverton-holt"
+    """The form of the curve."""
     catch_equation: Literal["baranov", "pope"] = "baranov"
+    """Whether fishing lasts the whole season, or is one pulse in its middle."""
     catch_limit: Amount = 0.0
+    """Thousand tonnes. If above zero, a zero catch is a closed season with less than this."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
+    """Parameters to hold, by their names in parameters.csv."""
 
     shift_windows: tuple[Period, Period] = ((1987, 1991), (2013, 2017))
+    """The years in which model selection looks for a first and a second shift."""
     bootstrap_runs: Annotated[Whole, Field(ge=10, le=10_000)] = 100
+    """How many simulated data sets the parametric bootstrap fits."""

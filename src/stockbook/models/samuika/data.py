@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockbook.inputs import YEAR, Column, InputTable, Problems, did_you_mean, keep_lag, where
 from stockbook.inputs.values import fold
+from stockbook.runtime.sentences import _
 
 FEWEST_YEARS = 8
 _STOCK = Column("stock", "label", key=True, also=("系群", "系群名"))
@@ -47,41 +48,69 @@ class SquidData(NamedTuple):
     years: np.ndarray
     stocks: list[str]
     catch: np.ndarray
+    """Thousand tonnes."""
     weight: np.ndarray
+    """Grams."""
     indices: list[str]
     stock_of_index: np.ndarray
+    """For each index, its stock's position in `stocks`."""
     abundance: np.ndarray
+    """The values of the indices."""
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
+    """The tables as they stood in a year, when the catch may have lagged as it does today."""
     series = {"catch": ("thousand_tonnes", ["stock"]), "index": ("value", ["stock", "index"])}
     return keep_lag(tables, year, series)
 
 
-def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> SquidData:
-    catch, index, weight = tables["catch"], tables["index"], tables["weight"]
-    problems = Problems()
-    stocks = sorted(catch["stock"].unique())
+def _spelt_as_in_catch(table: pd.DataFrame, stocks: list[str], problems: Problems) -> pd.DataFrame:
+    """With each stock under the name that the catch gives it."""
     spelling = {fold(stock): stock for stock in stocks}
-    for frame in (index, weight):
-        for row, name in frame["stock"].drop_duplicates().items():
-            if fold(name) not in spelling:
-                hint = did_you_mean(name, stocks)
-                problems.append(f"{where(frame, row)}: stock '{name}' has no catch; {hint}")
-    problems.raise_any()
-    index, weight = (f.assign(stock=f["stock"].map(fold).map(spelling)) for f in (index, weight))
-    caught, seen = catch[catch["thousand_tonnes"] > 0], index[index["value"] > 0]
-    for frame, original in ((caught, catch), (seen, index)):
-        for stock in stocks or ["any stock"]:
-            if frame.loc[frame["stock"] == stock, "year"].nunique() < FEWEST_YEARS:
-                problems.append(
-                    f"{where(original)}: '{stock}' needs values above zero "
-                    f"in {FEWEST_YEARS} years up to {last}"
-                )
+    for row, name in table["stock"].drop_duplicates().items():
+        if fold(name) not in spelling:
+            hint = did_you_mean(name, stocks)
+            cause = _("stock '{name}' has no catch; {hint}", name=name, hint=hint)
+            problems.append(f"{where(table, row)}: {cause}")
+    return table.assign(stock=table["stock"].map(fold).map(spelling))
+
+
+def _check_length(
+    table: pd.DataFrame, column: str, stocks: list[str], last: int, problems: Problems
+) -> None:
+    positive = table[table[column] > 0]
+    for stock in stocks or [_("any stock")]:
+        if positive.loc[positive["stock"] == stock, "year"].nunique() < FEWEST_YEARS:
+            cause = _(
+                "'{stock}' needs values above zero in {count} years up to {year}",
+                stock=stock,
+                count=FEWEST_YEARS,
+                year=last,
+            )
+            problems.append(f"{where(table)}: {cause}")
+
+
+def _check_weights(weight: pd.DataFrame, caught: pd.DataFrame, problems: Problems) -> None:
     weighed = weight.dropna(subset="grams").set_index(["year", "stock"]).index
-    for row in caught.index[~caught.set_index(["year", "stock"]).index.isin(weighed)]:
-        year, stock = caught.loc[row, ["year", "stock"]]
-        problems.append(f"{where(weight)}: no weight for '{stock}' in {year}, which has a catch")
+    for year, stock in zip(caught["year"], caught["stock"], strict=True):
+        if (year, stock) not in weighed:
+            cause = _(
+                "no weight for '{stock}' in {year}, which has a catch", stock=stock, year=year
+            )
+            problems.append(f"{where(weight)}: {cause}")
+
+
+def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> SquidData:
+    """From the first record to the year `last`. Raises InputError if the tables disagree."""
+    problems, catch = Problems(), tables["catch"]
+    stocks = sorted(catch["stock"].unique())
+    index = _spelt_as_in_catch(tables["index"], stocks, problems)
+    weight = _spelt_as_in_catch(tables["weight"], stocks, problems)
+    problems.raise_any()
+    caught, seen = catch[catch["thousand_tonnes"] > 0], index[index["value"] > 0]
+    _check_length(catch, "thousand_tonnes", stocks, last, problems)
+    _check_length(index, "value", stocks, last, problems)
+    _check_weights(weight, caught, problems)
     problems.raise_any()
 
     years = np.arange(min(caught["year"].min(), seen["year"].min()), last + 1)
@@ -93,12 +122,12 @@ def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> SquidData:
     indices = wide(index, ["stock", "index"], "value").sort_index(axis=1)
     indices = indices.loc[:, (indices > 0).any()]
     return SquidData(
-        years,
-        stocks,
-        wide(catch, "stock", "thousand_tonnes")[stocks].to_numpy(),
+        years=years,
+        stocks=stocks,
+        catch=wide(catch, "stock", "thousand_tonnes")[stocks].to_numpy(),
         # A year without a catch needs a weight only for its biomass: the latest one serves.
-        wide(weight, "stock", "grams")[stocks].ffill().bfill().to_numpy(),
-        [f"{stock}, {name}" if name else stock for stock, name in indices.columns],
-        np.array([stocks.index(stock) for stock, _ in indices.columns]),
-        indices.to_numpy(),
+        weight=wide(weight, "stock", "grams")[stocks].ffill().bfill().to_numpy(),
+        indices=[f"{stock}, {name}" if name else stock for stock, name in indices.columns],
+        stock_of_index=np.array([stocks.index(stock) for stock, _name in indices.columns]),
+        abundance=indices.to_numpy(),
     )

@@ -3,21 +3,23 @@
 from collections.abc import Iterator
 
 from stockbook.inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+    """Every value of the squid tables that is probably wrong."""
     catch, index, weight = (inputs.tables[name] for name in ("catch", "index", "weight"))
-    reason = "A landed squid weighs 2 to 20,000 g. Is it in grams?"
+    reason = _("A landed squid weighs 2 to 20,000 g. Is it in grams?")
     yield from outside_range("weight", weight, "grams", 2, 20_000, reason)
     possible = weight[weight["grams"].between(2, 20_000)]
     yield from far_from_series("weight", possible, "grams", ["stock"], factor=2)
-    reason = "No squid stock has yielded 3 million t. Is it in thousands of tonnes?"
+    reason = _("No squid stock has yielded 3 million t. Is it in thousands of tonnes?")
     yield from outside_range("catch", catch, "thousand_tonnes", 0, 3000, reason)
     yield from far_from_series("catch", catch, "thousand_tonnes", ["stock"], factor=7)
     yield from far_from_series("index", index, "value", ["stock", "index"], factor=7)
     zeros = catch[catch["thousand_tonnes"] == 0]
     if len(zeros) and not inputs.assumptions.catch_limit:
-        yield Doubt("catch", zeros, "thousand_tonnes", ZERO_CATCH)
+        yield Doubt("catch", zeros, "thousand_tonnes", _(ZERO_CATCH))

@@ -8,6 +8,7 @@ import numpy as np
 from stockbook.advice.curves import Curve
 from stockbook.inference.state_space import unpack
 from stockbook.runtime.errors import FitError
+from stockbook.runtime.sentences import _
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.year import Inputs
 
@@ -19,31 +20,44 @@ from .setup import prepare, regime_by_year
 
 @dataclass(frozen=True, repr=False)
 class SquidFit(StateSpaceFit[Assumptions]):
+    """A fit of SAMUIKA."""
+
     prepare = staticmethod(prepare)
 
     @cached_property
     def data(self) -> SquidData:
+        """The data that were fitted, as years by stocks or by indices."""
         return arrange(self.inputs.tables, self.year)
 
     @cached_property
     def regime(self) -> np.ndarray:
+        """Each year's regime, numbered from 0."""
         return regime_by_year(self.assumptions, self.data.years)
 
     def require(self) -> None:
+        """Raise FitError, with what to try, if the fit failed."""
         if self.status == "failed":
             raise FitError(
-                f"The fit of {self.year} failed: {self.reason}. `stockbook select` lists models "
-                "that converge; or hold a parameter in stock.yml, as in fixed: {a: 30}."
+                _(
+                    """The fit of {year} failed: {reason}. `stockbook select` lists models that
+                    converge; or hold a parameter in stock.yml, as in {example}.""",
+                    year=self.year,
+                    reason=self.reason,
+                    example="fixed: {a: 30}",
+                )
             )
 
     def curve(self, stock: int, regime: int) -> Curve:
         """In the form that `advice` uses, whose b is the inverse of this model's."""
         model, parameters = self.setup.problem.model, self.setup.problem.parameters
         assert isinstance(model, Samuika)
-        p = unpack(model.parameter_shapes, parameters.theta(self.solution.optimum.x))
-        a, b, sd = (np.exp(p[key][stock, regime]) for key in ("log_a", "log_b", "log_sd_recruit"))
+        logs = unpack(model.parameter_shapes, parameters.theta(self.solution.optimum.x))
+        a = np.exp(logs["log_a"][stock, regime])
+        b = np.exp(logs["log_b"][stock, regime])
+        sd = np.exp(logs["log_sd_recruit"][stock, regime])
         return Curve(model.form, a, 1 / b, sd)
 
 
 def fit(inputs: Inputs[Assumptions]) -> SquidFit:
+    """Fit the model."""
     return SquidFit.of(prepare(inputs))

@@ -1,76 +1,45 @@
-"""SAMUIKA's likelihood. Equation numbers are those of Nishijima et al. (2021).
+"""SAMUIKA's likelihood: one year of the model, put together from `equations`.
 
 Numbers are billions and weights are grams, so that biomass and catch are thousand tonnes.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
-from stockbook.advice.curves import SHAPES
-from stockbook.inference.riccati import product
 from stockbook.inference.state_space import Named, Shapes, StateSpace
 
+from . import equations
 
-def share_caught(f: Any, m: Any, equation: str, xp: Any = jnp) -> Any:
-    """The share of the recruits that is caught (equation 8, or Pope's mid-season pulse)."""
-    if equation == "pope":
-        return xp.exp(-m / 2) * -xp.expm1(-f)
-    return f / (f + m) * -xp.expm1(-f - m)
-
-
-def fishing_mortality(effects: Named, restraint: Array) -> Array:
-    """F per season. It follows its walk, except that a closed season holds it under a ceiling.
-
-    A closure is a manager's act and no step of the walk, whose SD it would otherwise inflate.
-    `restraint` is zero in an open season. In a closed one it is the catch that each unit of F takes
-    from a billion recruits at most, over `catch_limit`, so that the catch stays under that limit.
-    """
-    f = jnp.exp(effects["log_f"])
-    return f / (1 + f * jnp.exp(effects["log_recruits"]) * restraint)
-
-
-def msy_spawners(form: str, productivity: Array) -> Array:
-    """The `b S` with the largest surplus of spawners (equation 11, for any curve).
-
-    `productivity` is `a exp(-M)`. At 1 or less the stock cannot replace itself, which gives NaN.
-    """
-    slope = jnp.vectorize(jax.grad(lambda x: x * SHAPES[form](x, jnp)))
-
-    def bisect(i: Array, log_x: Array) -> Array:
-        return log_x + 10 * 0.5**i * jnp.sign(productivity * slope(jnp.exp(log_x)) - 1)
-
-    x = jnp.exp(lax.stop_gradient(lax.fori_loop(0, 45, bisect, jnp.zeros_like(productivity))))
-    # One Newton step from the root carries its derivative.
-    value, curvature = jax.jvp(slope, (x,), (jnp.ones_like(x),))
-    return jnp.where(productivity > 1, x - (value - 1 / productivity) / curvature, jnp.nan)
+LOG_2_PI = np.log(2 * np.pi)
 
 
 @dataclass(frozen=True)
 class Samuika(StateSpace):
+    """The options that change the shapes of the arrays, or the equations themselves."""
+
     stocks: int
     stock_of_index: tuple[int, ...]
     regimes: int
     """Room for this many regimes."""
     form: str
+    """Of the stock-recruit curve."""
     catch_equation: str
 
     @property
     def parameter_shapes(self) -> Shapes:
         each, indices = (self.stocks, self.regimes), (len(self.stock_of_index),)
         return {
-            "log_a": each,
-            "log_b": each,
-            "log_sd_recruit": each,
-            "atanh_rho": (),
-            "log_sd_f": (),
-            "log_sd_catch": (),
-            "log_q": indices,
-            "log_sd_index": indices,
+            "log_a": each,  # equation 3
+            "log_b": each,  # equation 3
+            "log_sd_recruit": each,  # σ, equation 5
+            "atanh_rho": (),  # ρ, equation 5
+            "log_sd_f": (),  # τ, equation 2
+            "log_sd_catch": (),  # ω, equation 7
+            "log_q": indices,  # equation 6
+            "log_sd_index": indices,  # φ, equation 6
         }
 
     @property
@@ -82,73 +51,83 @@ class Samuika(StateSpace):
     def effect_shapes(self) -> Shapes:
         return {"log_recruits": (self.stocks,), "log_f": (self.stocks,)}
 
-    def coefficients(self, p: Named, year: Named) -> Named:
-        log_a, log_b, log_sd = (p[k] @ year["regime"] for k in ("log_a", "log_b", "log_sd_recruit"))
-        # Equation 5, for any number of stocks: every pair has the same correlation.
-        rho, count = jnp.tanh(p["atanh_rho"]), self.stocks
-        apart, together = 1 - rho, 1 + (count - 1) * rho
-        whiten = (np.eye(count) - 1 / count) * lax.rsqrt(apart) + lax.rsqrt(together) / count
-        determinant = (count - 1) * jnp.log(apart) + jnp.log(together)
-        process = log_sd.sum() + determinant / 2 + count * (p["log_sd_f"] + np.log(2 * np.pi))
-        log_error = jnp.concatenate([p["log_sd_index"], jnp.full(count, p["log_sd_catch"])])
-        observation = year["used"] @ (log_error + 0.5 * np.log(2 * np.pi))
+    def coefficients(self, parameters: Named, year: Named) -> Named:
+        def in_this_regime(name: str) -> Array:
+            return parameters[name] @ year["regime"]
+
+        log_sd_recruit, log_sd_f = in_this_regime("log_sd_recruit"), parameters["log_sd_f"]
+        rho = jnp.tanh(parameters["atanh_rho"])
+        correlation = equations.recruitment_correlation(rho, self.stocks)
+        log_sd_catch = jnp.full(self.stocks, parameters["log_sd_catch"])
+        log_sd_observed = jnp.concatenate([parameters["log_sd_index"], log_sd_catch])
+
+        # The constants of the normal densities, negated.
+        of_recruits = log_sd_recruit.sum() + correlation.log_determinant / 2
+        of_processes = of_recruits + self.stocks * (log_sd_f + LOG_2_PI)
+        of_observations = year["used"] @ (log_sd_observed + 0.5 * LOG_2_PI)
         # The first year's recruits and F are flat.
-        steps = ~year["first"]
+        steps = jnp.where(year["first"], 0.0, 1.0)
         return {
-            "log_a": log_a,
-            "b": jnp.exp(log_b),
-            "recruit_whiten": steps * whiten * jnp.exp(-log_sd),
-            "f_precision": steps * jnp.exp(-2 * p["log_sd_f"]),
-            "log_q": p["log_q"],
-            "precision": year["used"] * jnp.exp(-2 * log_error),
-            "scale": -observation - steps * process,
-            "variance": jnp.exp(2 * log_error)[:, None],
+            "log_a": in_this_regime("log_a"),
+            "b": jnp.exp(in_this_regime("log_b")),
+            "log_q": parameters["log_q"],
+            "recruit_whiten": steps * correlation.whiten * jnp.exp(-log_sd_recruit),
+            "f_precision": steps * jnp.exp(-2 * log_sd_f),
+            "precision": jnp.where(year["used"], jnp.exp(-2 * log_sd_observed), 0),
+            "scale": -of_observations - steps * of_processes,
+            "variance": jnp.exp(2 * log_sd_observed)[:, None],
             "mixture": jnp.ones(1),
         }
 
-    def _recruitment(self, c: Named, state: Named) -> Array:
-        """Log recruits expected of last year's spawners (equations 1 and 3)."""
-        log_spawners = (
-            state["log_recruits"] - fishing_mortality(state, c["last_restraint"]) - c["m"]
-        )
-        survival = SHAPES[self.form](c["b"] * jnp.exp(log_spawners), jnp)
-        return c["log_a"] + log_spawners + jnp.log(survival)
+    def _f(self, effects: Named, restraint: Array) -> Array:
+        return equations.fishing_mortality(effects["log_f"], effects["log_recruits"], restraint)
 
-    def _expected(self, c: Named, effects: Named) -> Array:
-        """Log indices (equation 6), then log catches (equations 7-8)."""
-        log_recruits = effects["log_recruits"]
-        indexed = product(jnp.eye(self.stocks)[np.array(self.stock_of_index)], log_recruits)
-        caught = share_caught(
-            fishing_mortality(effects, c["restraint"]), c["m"], self.catch_equation
-        )
-        return jnp.concatenate([c["log_q"] + indexed, log_recruits + jnp.log(caught * c["weight"])])
+    def _recruitment_errors(self, year: Named, last: Named, effects: Named) -> Array:
+        """Log recruits, less those expected of last year's spawners."""
+        last_f = self._f(last, year["last_restraint"])
+        log_spawners = equations.log_spawners(last["log_recruits"], last_f, year["m"])
+        mean = equations.expected_log_recruits(self.form, year["log_a"], year["b"], log_spawners)
+        return effects["log_recruits"] - mean
 
-    def step(self, c: Named, state: Named, effects: Named) -> tuple[Named, Array]:
-        deviation = effects["log_recruits"] - self._recruitment(c, state)
+    def _expected(self, year: Named, effects: Named) -> Array:
+        """Each log index, then each stock's log catch."""
+        log_recruits, f = effects["log_recruits"], self._f(effects, year["restraint"])
+        stock_of_index = np.array(self.stock_of_index)
+        caught = equations.share_caught(f, year["m"], self.catch_equation)
+        indices = equations.expected_log_indices(year["log_q"], log_recruits, stock_of_index)
+        catches = equations.expected_log_catch(log_recruits, caught, year["weight"])
+        return jnp.concatenate([indices, catches])
+
+    def step(self, year: Named, state: Named, effects: Named) -> tuple[Named, Array]:
+        errors = self._recruitment_errors(year, state, effects)
+        residuals = year["observed"] - self._expected(year, effects)
         squares = (
-            (product(c["recruit_whiten"], deviation) ** 2).sum()  # equation 4
-            + c["f_precision"] * ((effects["log_f"] - state["log_f"]) ** 2).sum()  # equation 2
-            + (c["precision"] * (c["observed"] - self._expected(c, effects)) ** 2).sum()
+            equations.squared_recruitment_errors(errors, year["recruit_whiten"])
+            + equations.squared_f_steps(effects["log_f"], state["log_f"], year["f_precision"])
+            + (year["precision"] * residuals**2).sum()
         )
-        return effects, c["scale"] - squares / 2
+        return effects, year["scale"] - squares / 2
 
-    def derive(self, c: Named, state: Named, effects: Named) -> Named:
-        recruits, f = jnp.exp(effects["log_recruits"]), fishing_mortality(effects, c["restraint"])
-        spawners, productivity = recruits * jnp.exp(-f - c["m"]), jnp.exp(c["log_a"] - c["m"])
-        x = msy_spawners(self.form, productivity)
-        smsy, fmsy = x / c["b"], jnp.log(productivity * SHAPES[self.form](x, jnp))
-        caught = share_caught(jnp.stack([f, fmsy]), c["m"], self.catch_equation) * c["weight"]
+    def derive(self, year: Named, state: Named, effects: Named) -> Named:
+        m, grams = year["m"], year["weight"]
+        recruits, f = jnp.exp(effects["log_recruits"]), self._f(effects, year["restraint"])
+        spawners = recruits * jnp.exp(-f - m)
+        at_msy = equations.steady_state_at_msy(self.form, year["log_a"], year["b"], m)
+
+        def grams_caught_per_recruit(f: Array) -> Array:
+            return equations.share_caught(f, m, self.catch_equation) * grams
+
         return {
+            "expected": self._expected(year, effects),
             "recruits": recruits,
             "spawners": spawners,
             "f": f,
-            "catch": recruits * caught[0],
-            "biomass": recruits * c["weight"],
-            "f_over_fmsy": f / fmsy,
-            "s_over_smsy": spawners / smsy,
-            "fmsy": fmsy,
-            "smsy": smsy,
-            "nmsy": smsy * jnp.exp(fmsy + c["m"]),
-            "msy": smsy * jnp.exp(fmsy + c["m"]) * caught[1],
-            "expected": self._expected(c, effects),
+            "catch": recruits * grams_caught_per_recruit(f),
+            "biomass": recruits * grams,
+            "f_over_fmsy": f / at_msy.f,
+            "s_over_smsy": spawners / at_msy.spawners,
+            "fmsy": at_msy.f,
+            "smsy": at_msy.spawners,
+            "nmsy": at_msy.recruits,
+            "msy": at_msy.recruits * grams_caught_per_recruit(at_msy.f),
         }

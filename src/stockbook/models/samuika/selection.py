@@ -8,17 +8,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockbook.inference.optimise import Optimum, optimise
+from stockbook.inference.optimise import optimise
+from stockbook.inference.problem import Optimum
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import cached
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.parallel import run_all
+from stockbook.runtime.sentences import _
 from stockbook.stocks.search import Search, rank, score
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
-from .setup import prepare, regime_name
+from .parameters import regime_name
+from .setup import prepare
 
 SEARCHED = ("shifts", "regimes", "per_regime", "per_stock")
 SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
@@ -35,22 +38,31 @@ def held(inputs: Inputs[Assumptions]) -> set[str]:
     return {key.removeprefix("log_") for key in inputs.assumptions.fixed} & {"a", "b"}
 
 
-def candidates(inputs: Inputs[Assumptions], data: SquidData) -> list[Record]:
-    """At least one of a and b is common to the stocks: otherwise the scale is not estimable."""
+def _timings(inputs: Inputs[Assumptions], data: SquidData) -> list[Record]:
+    """One shift, or two that return to the first regime or reach a third."""
     early, late = (
         [year for year in range(first, last + 1) if data.years[1] < year <= inputs.year]
         for first, last in inputs.assumptions.shift_windows
     )
-    by_stock = [None, "a", "b"] if len(data.stocks) > 1 else [None]
-    timings = [([year], [0, 1]) for year in early] + [
-        ([first, second], regimes)
-        for first, second, regimes in product(early, late, ([0, 1, 0], [0, 1, 2]))
-        if first < second
+    timings: list[Record] = [{"shifts": [year], "regimes": [0, 1]} for year in early]
+    for first, second, regimes in product(early, late, ([0, 1, 0], [0, 1, 2])):
+        if first < second:
+            timings.append({"shifts": [first, second], "regimes": regimes})
+    return timings
+
+
+def candidates(inputs: Inputs[Assumptions], data: SquidData) -> list[Record]:
+    """At least one of a and b is common to the stocks: otherwise the scale is not estimable."""
+    can_differ = [name for name in ("a", "b") if name not in held(inputs)]
+    by_stock = [None, *can_differ] if len(data.stocks) > 1 else [None]
+    found: list[Record] = [
+        {"shifts": [], "regimes": [0], "per_regime": None, "per_stock": per_stock}
+        for per_stock in by_stock
     ]
-    kinds = [(regime, stock) for regime in "ab" for stock in by_stock if stock in (None, regime)]
-    rows: list[tuple] = [([], [0], None, stock) for stock in by_stock]
-    rows += [(*timing, *kind) for timing, kind in product(timings, kinds)]
-    return [dict(zip(SEARCHED, row, strict=True)) for row in rows if not held(inputs) & {*row[2:]}]
+    for timing, per_regime, per_stock in product(_timings(inputs, data), can_differ, by_stock):
+        if per_stock in (None, per_regime):
+            found.append(timing | {"per_regime": per_regime, "per_stock": per_stock})
+    return found
 
 
 def _kind(candidate: Record) -> str:
@@ -61,7 +73,7 @@ def _score(
     inputs: Inputs[Assumptions], data: SquidData, likes: Mapping[str, Optimum], candidate: Record
 ) -> Record:
     like = likes.get(_kind(candidate))
-    return score(lambda: prepare(inputs.assuming(candidate, "a candidate"), data=data), like)
+    return score(lambda: prepare(inputs.assuming(candidate, _("a candidate")), data=data), like)
 
 
 def scorer(
@@ -72,22 +84,28 @@ def scorer(
     for kind in set(map(_kind, tasks)):
         alike = [task for task in tasks if _kind(task) == kind]
         with suppress(InputError):  # which `score` reports for each of them
-            middle = inputs.assuming(alike[len(alike) // 2], "a candidate")
+            middle = inputs.assuming(alike[len(alike) // 2], _("a candidate"))
             if (found := optimise(prepare(middle, data=data).problem)).status == "converged":
                 likes[kind] = found
     return partial(_score, inputs, data, likes)
 
 
+def _described(candidate: Record) -> Record:
+    """A candidate's own columns of the ranking."""
+    shifts = candidate["shifts"]
+    return {
+        "pattern": "".join(map(regime_name, candidate["regimes"])),
+        "shift1": shifts[0] if shifts else None,
+        "shift2": shifts[1] if len(shifts) > 1 else None,
+        "per_regime": candidate["per_regime"] or "none",
+        "per_stock": candidate["per_stock"] or "none",
+    }
+
+
 def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "pattern": "".join(map(regime_name, task["regimes"])),
-            **dict(zip(("shift1", "shift2"), [*task["shifts"], None, None], strict=False)),
-            **{key: task[key] or "none" for key in ("per_regime", "per_stock")},
-            **result,
-        }
-        for task, result in zip(tasks, scores, strict=True)
-    ).astype({"shift1": "Int64", "shift2": "Int64"})
+    """The candidates with their scores, best first."""
+    rows = [_described(task) | result for task, result in zip(tasks, scores, strict=True)]
+    table = pd.DataFrame(rows).astype({"shift1": "Int64", "shift2": "Int64"})
     # A recruitment SD of zero in a short regime buys likelihood, so such fits rank beneath.
     ranked = rank(table, "aicc", {"converged": 0, "boundary": 1, "failed": 2})
     return ranked[[*COLUMNS, "log_likelihood", "aicc", "delta_aicc", "status", "reason"]]
@@ -107,6 +125,6 @@ def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataF
     """The grid is small, so it is always fitted whole."""
     data = arrange(inputs.tables, inputs.year)
     search, tasks = Search(inputs, out, shared(inputs), exhaustive), candidates(inputs, data)
-    table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, "Candidates"))
+    table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, _("Candidates")))
     search.save({"models": table})
     return table

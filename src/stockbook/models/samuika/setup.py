@@ -1,170 +1,159 @@
-"""Turn data and assumptions into the arrays and parameters of the likelihood."""
+"""Turn data and assumptions into the arrays that the likelihood takes, and name its results."""
 
 import numpy as np
 
-from stockbook.advice.curves import SHAPES
-from stockbook.inference.parameters import Parameter, Parameters, log_sd
+from stockbook.inference.state_space import lay_out
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.fit import Headline
-from stockbook.stocks.laplace_fit import Quantity, Series, Setup, make_problem
+from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
-from .likelihood import Samuika, share_caught
+from .equations import share_caught
+from .likelihood import Samuika
+from .parameters import START_F, parameters_for
 
-START_F = 0.4
-UNBOUNDED = "fishing leaves no trace in the indices, so abundance has no upper bound"
 UNITS = {
-    "recruits": "billion",
-    "spawners": "billion",
-    "f": "per season",
-    "catch": "thousand t",
-    "biomass": "thousand t",
-    "f_over_fmsy": "ratio",
-    "s_over_smsy": "ratio",
+    "recruits": N_("billion"),
+    "spawners": N_("billion"),
+    "f": N_("per season"),
+    "catch": N_("thousand t"),
+    "biomass": N_("thousand t"),
+    "f_over_fmsy": N_("ratio"),
+    "s_over_smsy": N_("ratio"),
 }
 
 
-def regime_name(regime: int) -> str:
-    return chr(ord("A") + regime)
-
-
-def regime_by_year(a: Assumptions, years: np.ndarray) -> np.ndarray:
+def regime_by_year(assumptions: Assumptions, years: np.ndarray) -> np.ndarray:
     """A regime starts with the recruits of its shift year. The first year has no recruitment
     step, so it takes the second's regime."""
-    return np.array(a.regimes)[np.searchsorted(a.shifts, years.clip(min=years[1]), side="right")]
+    shifts_passed = np.searchsorted(assumptions.shifts, years.clip(min=years[1]), side="right")
+    return np.array(assumptions.regimes)[shifts_passed]
 
 
-def _starting_recruits(data: SquidData, a: Assumptions) -> np.ndarray:
-    """Log recruits that would give the catches at a middling F."""
-    number = data.catch / data.weight / share_caught(START_F, a.m, a.catch_equation, np)
-    logs = np.log(np.where(number > 0, number, np.nan))
-    known = [np.isfinite(column) for column in logs.T]
-    pairs = zip(logs.T, known, strict=True)
-    return np.column_stack([np.interp(data.years, data.years[k], log[k]) for log, k in pairs])
+def _model(assumptions: Assumptions, data: SquidData) -> Samuika:
+    form = assumptions.stock_recruit
+    return Samuika(
+        stocks=len(data.stocks),
+        stock_of_index=tuple(data.stock_of_index.tolist()),
+        regimes=max(3, max(assumptions.regimes) + 1),  # so that candidates share one compilation
+        form="bent-hockey-stick" if form == "hockey-stick" else form,
+        catch_equation=assumptions.catch_equation,
+    )
 
 
-def _parameters(
-    model: Samuika, a: Assumptions, data: SquidData, regime: np.ndarray, recruits: np.ndarray
-) -> Parameters:
-    # Start from a curve through the middle of the data, with clear density dependence.
-    x = 3.0 if model.form == "beverton-holt" else 1.3
-    start = {
-        "a": START_F + a.m - np.log(SHAPES[model.form](x, np)),
-        "b": np.log(x) - recruits.mean() + START_F + a.m,
-    }
-    meanings = {
-        "a": (None, "recruitment does not fall at low spawner numbers"),
-        "b": ("recruitment shows no density dependence", None),
-    }
-
-    def suffix(stock: str | None, r: int | None) -> str:
-        parts = [stock] if stock and model.stocks > 1 else []
-        parts += [regime_name(r)] if r is not None and len(set(regime)) > 1 else []
-        return f"[{','.join(parts)}]" if parts else ""
-
-    def curve(key: str, stock: str, r: int) -> Parameter:
-        name = suffix(stock if a.per_stock == key else None, r if a.per_regime == key else None)
-        # b rises with a when the curve flattens, so a must meet its limit first.
-        lower, upper = start[key] - 10, start[key] + (8 if key == "a" else 16)
-        return Parameter(f"log_{key}{name}", start[key], lower, upper, at_limit=meanings[key])
-
-    cells = [(stock, r) for stock in data.stocks for r in range(model.regimes)]
-    logs = np.log(np.where(data.abundance > 0, data.abundance, np.nan))
-    log_q = np.nanmean(logs - recruits[:, data.stock_of_index], axis=0)
-    lowest = np.arctanh(-0.999 / max(model.stocks - 1, 1))
-    together = ("recruitment is wholly opposed", "recruitment is wholly correlated")
-    blocks: dict[str, list[Parameter | float]] = {
-        "log_a": [curve("a", stock, r) if r in regime else 0.0 for stock, r in cells],
-        "log_b": [curve("b", stock, r) if r in regime else 0.0 for stock, r in cells],
-        "log_sd_recruit": [
-            log_sd(f"log_sd_recruit{suffix(stock, r)}", np.log(0.4)) if r in regime else 0.0
-            for stock, r in cells
-        ],
-        "atanh_rho": [
-            Parameter("atanh_rho", 0, lowest, 4.5, at_limit=together) if model.stocks > 1 else 0.0
-        ],
-        "log_sd_f": [log_sd("log_sd_f", np.log(0.2))],
-        "log_sd_catch": [log_sd("log_sd_catch", np.log(0.2))],
-        "log_q": [
-            Parameter(f"log_q[{name}]", value, value - 7, value + 7, at_limit=(UNBOUNDED, None))
-            for name, value in zip(data.indices, log_q, strict=True)
-        ],
-        "log_sd_index": [log_sd(f"log_sd_index[{name}]", np.log(0.2)) for name in data.indices],
-    }
-    return Parameters.of(model.parameter_shapes, blocks)
+def _starting_log_recruits(data: SquidData, assumptions: Assumptions) -> np.ndarray:
+    """Years by stocks: those that would give the catches at a middling F. Gaps are interpolated."""
+    caught = share_caught(START_F, assumptions.m, assumptions.catch_equation, np)
+    columns = []
+    for number in (data.catch / data.weight / caught).T:
+        known = number > 0
+        columns.append(np.interp(data.years, data.years[known], np.log(number[known])))
+    return np.column_stack(columns)
 
 
-def _restraint(data: SquidData, a: Assumptions) -> np.ndarray:
+def _restraint(data: SquidData, assumptions: Assumptions) -> np.ndarray:
     """Years by stocks: see `fishing_mortality`."""
-    if not a.catch_limit:
+    if not assumptions.catch_limit:
         return np.zeros(data.catch.shape)
-    most_per_f = data.weight * -np.expm1(-a.m) / a.m
-    return np.where(data.catch == 0, most_per_f / a.catch_limit, 0)
+    most_per_f = data.weight * -np.expm1(-assumptions.m) / assumptions.m
+    return np.where(data.catch == 0, most_per_f / assumptions.catch_limit, 0)
 
 
-def _notices(data: SquidData, a: Assumptions) -> list[str]:
+def _yearly(model: Samuika, assumptions: Assumptions, data: SquidData) -> dict[str, np.ndarray]:
+    """The observations are each index, then each stock's catch."""
+    values, restraint = np.hstack([data.abundance, data.catch]), _restraint(data, assumptions)
+    return {
+        "observed": np.log(np.where(values > 0, values, 1)),
+        "used": values > 0,
+        "restraint": restraint,
+        "last_restraint": np.vstack([np.zeros(len(data.stocks)), restraint[:-1]]),
+        "weight": data.weight,
+        "regime": np.eye(model.regimes)[regime_by_year(assumptions, data.years)],
+        "first": data.years == data.years[0],
+    }
+
+
+def _notices(data: SquidData, assumptions: Assumptions) -> list[str]:
+    def zero_years(values: np.ndarray) -> str:
+        return ", ".join(map(str, data.years[values == 0]))
+
+    left_out = _("A zero has no logarithm, so it is left out.")
     notices = []
-    for kind, names, values in (
-        ("index", data.indices, data.abundance),
-        ("catch", data.stocks, data.catch),
-    ):
-        for name, column in zip(names, values.T, strict=True):
-            if years := ", ".join(map(str, data.years[column == 0])):
-                notices.append(f"The {kind} of {name} is zero in {years}.")
-                if kind == "catch" and a.catch_limit:
-                    notices.append(f"Those seasons count as under {a.catch_limit:g} thousand t.")
-                else:
-                    notices.append("A zero has no logarithm, so it is left out.")
-    return notices + [
-        f"The regime shift in {year} lies outside the years of recruitment, and has no effect."
-        for year in a.shifts
-        if not data.years[1] < year <= data.years[-1]
+    for name, index in zip(data.indices, data.abundance.T, strict=True):
+        if years := zero_years(index):
+            notices.append(_("The index of {name} is zero in {years}.", name=name, years=years))
+            notices.append(left_out)
+    for name, catch in zip(data.stocks, data.catch.T, strict=True):
+        if years := zero_years(catch):
+            notices.append(_("The catch of {name} is zero in {years}.", name=name, years=years))
+            if assumptions.catch_limit:
+                limit = f"{assumptions.catch_limit:g}"
+                notices.append(_("Those seasons count as under {limit} thousand t.", limit=limit))
+            else:
+                notices.append(left_out)
+    for year in assumptions.shifts:
+        if not data.years[1] < year <= data.years[-1]:
+            notices.append(
+                _(
+                    """The regime shift in {year} lies outside the years of recruitment, and has no
+                    effect.""",
+                    year=year,
+                )
+            )
+    return notices
+
+
+def _series(data: SquidData) -> list[Series]:
+    indices = [
+        Series(_("Index"), name, N_("index"), True, (f"log_q[{name}]", f"log_sd_index[{name}]"))
+        for name in data.indices
     ]
+    return indices + [Series(_("Catch"), name, UNITS["catch"], False) for name in data.stocks]
+
+
+def _headlines(data: SquidData) -> list[Headline]:
+    headlines = []
+    for stock in data.stocks:
+        headlines += [
+            Headline("recruits", stock, _("Recruits, {stock}", stock=stock)),
+            Headline("spawners", stock, _("Spawners, {stock}", stock=stock)),
+            Headline("f", stock, _("F, {stock}", stock=stock)),
+        ]
+    return headlines
 
 
 def prepare(
     inputs: Inputs[Assumptions], room: int | None = None, data: SquidData | None = None
 ) -> Setup:
-    """`data` saves arranging the same tables again for each candidate model."""
-    a = inputs.assumptions
-    if len(a.regimes) != len(a.shifts) + 1:
-        raise inputs.refusal("regimes", f"needs {len(a.shifts) + 1} values, one more than 'shifts'")
+    """The model, ready to fit. `data` saves arranging the same tables again for each candidate."""
+    assumptions = inputs.assumptions
+    periods = len(assumptions.shifts) + 1
+    if len(assumptions.regimes) != periods:
+        cause = _("needs {count} values, one more than 'shifts'", count=periods)
+        raise inputs.refusal("regimes", cause)
     data = data or arrange(inputs.tables, inputs.year)
-    form = "bent-hockey-stick" if a.stock_recruit == "hockey-stick" else a.stock_recruit
-    indexed = tuple(data.stock_of_index.tolist())
-    regimes, regime = max(3, max(a.regimes) + 1), regime_by_year(a, data.years)
-    model = Samuika(len(data.stocks), indexed, regimes, form, a.catch_equation)
-    values, restraint = np.hstack([data.abundance, data.catch]), _restraint(data, a)
-    yearly = {
-        "observed": np.log(np.where(values > 0, values, 1)),
-        "used": values > 0,
-        "censored": np.zeros(values.shape, bool),
-        "restraint": restraint,
-        "last_restraint": np.vstack([np.zeros(len(data.stocks)), restraint[:-1]]),
-        "weight": data.weight,
-        "regime": np.eye(model.regimes)[regime],
-        "first": data.years == data.years[0],
-    }
-    recruits = _starting_recruits(data, a)
-    effects = np.hstack([recruits, np.full_like(recruits, np.log(START_F))])
-    parameters = _parameters(model, a, data, regime, recruits)
-    free = np.ones(effects.shape[1], bool)
-    problem = make_problem(inputs, model, parameters, yearly, {"m": a.m}, effects, free, room)
-    series = [
-        Series("Index", name, "index", True, (f"log_q[{name}]", f"log_sd_index[{name}]"))
-        for name in data.indices
-    ]
-    series += [Series("Catch", name, "thousand t", False) for name in data.stocks]
-    labels = {"recruits": "Recruits", "spawners": "Spawners", "f": "F"}
+    model = _model(assumptions, data)
+    log_recruits = _starting_log_recruits(data, assumptions)
+    regime = regime_by_year(assumptions, data.years)
+    parameters = parameters_for(model, assumptions, data, regime, log_recruits)
+    problem = make_problem(
+        model,
+        hold_fixed(inputs, parameters, assumptions.fixed),
+        yearly=_yearly(model, assumptions, data),
+        constants={"m": assumptions.m},
+        effects=lay_out(model.effect_shapes, log_recruits=log_recruits, log_f=np.log(START_F)),
+        room=room,
+    )
     return Setup(
-        inputs,
-        problem,
-        data.years,
-        series,
-        {name: Quantity(data.stocks, unit) for name, unit in UNITS.items()},
-        [Headline(q, stock, f"{labels[q]}, {stock}") for stock in data.stocks for q in labels],
-        _notices(data, a),
+        inputs=inputs,
+        problem=problem,
+        years=data.years,
+        series=_series(data),
+        quantities={name: Quantity(data.stocks, unit) for name, unit in UNITS.items()},
+        headlines=_headlines(data),
+        notices=_notices(data, assumptions),
         level=0.8,
         profiled=["log_a", "log_sd_f", "log_sd_catch", "log_q"],
         bias_correct=True,

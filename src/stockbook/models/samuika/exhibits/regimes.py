@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import _
 
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
-from ..setup import regime_name
+from ..parameters import regime_name
 from .status import by_year_and_stock
 
 

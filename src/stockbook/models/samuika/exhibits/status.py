@@ -13,7 +13,7 @@ from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..advice import scale_is_known
 from ..fitted import SquidFit
-from ..setup import regime_name
+from ..parameters import regime_name
 
 
 class Plotted(NamedTuple):
