@@ -1,25 +1,37 @@
 """One-step-ahead residuals: each observation against its prediction from the earlier ones."""
 
+from typing import NamedTuple
+
 import jax
 import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from stockbook.inference.laplace import TIGHT, evaluate
-from stockbook.inference.optimise import Problem
-from stockbook.inference.uncertainty import expand
+from stockbook.inference.laplace import evaluate
+from stockbook.inference.mode import TIGHT
+from stockbook.inference.problem import Problem
+from stockbook.inference.uncertainty import Noise, expand
+from stockbook.runtime.cache import cached
+from stockbook.stocks.laplace_fit import StateSpaceFit
 
 BURN_IN = 3  # years that the flat first states need before anything can be predicted
+TESTS = ("bias", "normality", "autocorrelation")
+
+
+class Prediction(NamedTuple):
+    """Of each year's expected observations, with years first."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+    noise: Noise
+    """The error of observing them, which comes on top."""
 
 
 def predict(
     problem: Problem, x: np.ndarray, effects: np.ndarray, used: np.ndarray, second: bool = False
-) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]] | None:
-    """Mean and covariance of each year's expected observations given those `used`, and the noise.
-
-    The expectation is linearised about the mode. None if there is no mode.
-    """
+) -> Prediction | None:
+    """Given only the observations `used`, and linearised about the mode. None if there is none."""
     data = problem.data.with_yearly(used=used)
     mode = jax.device_get(
         evaluate(problem.model, problem.parameters.theta(x), effects, data, TIGHT)
@@ -27,8 +39,8 @@ def predict(
     if not np.isfinite(mode.cost):
         return None
     parts = expand(problem, x, mode, second=second)
-    slope = parts["by_z"]["expected"]
-    return parts["value"]["expected"], slope @ mode.covariance @ slope.mT, parts["noise"]
+    slope = parts.by_z["expected"]
+    return Prediction(parts.value["expected"], slope @ mode.covariance @ slope.mT, parts.noise)
 
 
 def until(problem: Problem, year: int) -> Problem:
@@ -57,15 +69,40 @@ def one_step_ahead(
         earlier = yearly["used"] & (np.arange(len(residuals)) < year)[:, None]
         if (prediction := predict(until(problem, year), x, effects, earlier, second)) is None:
             continue
-        mean, covariance = prediction[0][year], prediction[1][year]
-        variances, weights = (part[year] for part in prediction[2])
+        mean, covariance = prediction.mean[year], prediction.covariance[year]
+        variances, weights = prediction.noise.variances[year], prediction.noise.weights[year]
         for i in np.flatnonzero(yearly["used"][year] & ~yearly["censored"][year]):
             error = yearly["observed"][year, i] - mean[i]
             tail = weights @ ndtr(-abs(error) / np.sqrt(covariance[i, i] + variances[i]))
             residuals[year, i] = -np.sign(error) * ndtri(max(tail, 1e-300))
+            # A Kalman update, so that the next observation is conditioned on this one.
             gain = covariance[i] / (covariance[i, i] + weights @ variances[i])
             mean, covariance = mean + gain * error, covariance - np.outer(gain, covariance[i])
     return residuals
+
+
+def residuals_of(fit: StateSpaceFit) -> np.ndarray:
+    """A fit's `one_step_ahead` residuals, from the cache if they are there."""
+    setup, optimum = fit.setup, fit.solution.optimum
+    arguments = (setup.problem, optimum.x, optimum.mode.effects)
+    residuals = cached(
+        "residuals",
+        ("diagnostics/residuals.py",),
+        (fit.inputs.code_hash, arguments),
+        lambda: one_step_ahead(*arguments, second=setup.bias_correct),
+    )
+    return residuals[: len(setup.years)]
+
+
+def tests_by_kind(fit: StateSpaceFit, residuals: np.ndarray) -> dict[str, pd.Series]:
+    """`residual_tests` for each kind of series, such as all of the survey's classes together."""
+    kinds = np.array([series.kind for series in fit.setup.series])
+    return {str(kind): residual_tests(residuals[:, kinds == kind]) for kind in dict.fromkeys(kinds)}
+
+
+def normal_quantiles(residuals: pd.Series) -> pd.Series:
+    """Where each residual would lie, by its rank, if they were standard normal."""
+    return ndtri((residuals.rank() - 0.5) / len(residuals))
 
 
 def residual_tests(residuals: np.ndarray) -> pd.Series:
@@ -80,6 +117,3 @@ def residual_tests(residuals: np.ndarray) -> pd.Series:
     p_values = stats.ttest_1samp(values, 0).pvalue, stats.shapiro(values).pvalue, 2 * ndtr(-abs(z))
     summary = {"count": len(values), "mean": values.mean(), "sd": values.std(ddof=1)}
     return pd.Series(summary | dict(zip(TESTS, p_values, strict=True)))
-
-
-TESTS = ("bias", "normality", "autocorrelation")
