@@ -2,58 +2,67 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.advice.forecast import ABC_AFTER, BETAS, JUDGED_AFTER, Outlook
 from stockbook.advice.population import Trajectories
+from stockbook.advice.reference_points import ReferencePoints
+from stockbook.runtime.sentences import _, paragraph
 
-from . import Figure, Table, number, percent
 from .charts import Layer, layer, plot
-from .exhibits import across_years, facts
-from .words import DASH, chance
+from .exhibits import Figure, Table, YearRow, across_years, facts
+from .words import amount, chance, number, percent
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
+ABC_YEAR, JUDGED_YEAR = ABC_AFTER - 1, JUDGED_AFTER - 1  # as rows of a forecast
+NO_POINTS = ReferencePoints(np.nan, np.nan, np.nan, np.nan, np.nan)
 
 
-def amount(value: float, unit: str) -> str:
-    return DASH if np.isnan(value) else f"{number(value)} {unit}"
+def kobe(
+    status: pd.DataFrame, spawners: str, *, panel: str | None = None, group: str | None = None
+) -> Figure | None:
+    """`status` has `spawners` and `f` by year, each over its level at MSY.
 
-
-def kobe(status: pd.DataFrame, spawners: str, **columns: str) -> Figure | None:
-    """`status` has `spawners` and `f` by year, each over its level at MSY."""
+    `panel` and `group` name its columns that split the plot, and that colour the points.
+    """
     status = status.reset_index().dropna(subset=["spawners", "f"])
     if status.empty:
         return None
-    right, top = (max(2.0, 1.08 * status[column].max()) for column in ("spawners", "f"))
-    corners = [
-        (0, 1, 1, top, RED),
-        (1, right, 0, 1, GREEN),
-        (0, 1, 0, 1, YELLOW),
-        (1, right, 1, top, YELLOW),
-    ]
-    at: dict[str, Any] = {"x": "spawners", "y": "f", "label": "year", "panel": columns.get("panel")}
+    right = max(2.0, 1.08 * status["spawners"].max())
+    top = max(2.0, 1.08 * status["f"].max())
+    quadrants = pd.DataFrame(
+        [
+            (0, 1, 1, top, RED),
+            (1, right, 0, 1, GREEN),
+            (0, 1, 0, 1, YELLOW),
+            (1, right, 1, top, YELLOW),
+        ],
+        columns=["x", "x2", "y", "y2", "fill"],
+    )
     years = status["year"]
-    marked = status[years.isin([years.min(), years.max()])]
+    first_and_last = status[years.isin([years.min(), years.max()])]
     chart = plot(
-        Layer("area", pd.DataFrame(corners, columns=["x", "x2", "y", "y2", "fill"])),
-        layer("path", status, **at),
-        layer("point", status, **at, group=columns.get("group")),
-        layer("text", marked, **at),
-        x=f"{spawners} / target",
-        y="F / Fmsy",
+        Layer("area", quadrants),
+        layer("path", status, x="spawners", y="f", label="year", panel=panel),
+        layer("point", status, x="spawners", y="f", label="year", panel=panel, group=group),
+        layer("text", first_and_last, x="spawners", y="f", label="year", panel=panel),
+        x=_("{spawners} / target", spawners=spawners),
+        y=_("F / Fmsy"),
         zero="xy",
         shared=True,
         height=250,
     )
-    caption = (
-        "Kobe plot, with the first and last years named. Green is above the target "
-        "with F under "
-        "Fmsy, and red is the opposite."
+    caption = _(
+        """Kobe plot, with the first and last years named. Green is above the target with F under
+        Fmsy, and red is the opposite."""
     )
     return Figure(caption, chart)
+
+
+def _rule(beta: float) -> str:
+    return _("Rule, β = {beta}", beta=f"{beta:g}")
 
 
 @dataclass(frozen=True)
@@ -63,89 +72,113 @@ class Advised:
     outlook: Outlook
     beta: float
     spawners: str
+    """What the report calls them, such as "SSB"."""
     spawner_unit: str
     catch_unit: str
     stock: str = ""
+    """Its name, where the report has several."""
 
     @cached_property
+    def at_current_f(self) -> Trajectories:
+        """The forecast if fishing stays as it is."""
+        return self.outlook.at_current_f()
+
+    @cached_property
+    def unfished(self) -> Trajectories:
+        """The forecast if fishing stops."""
+        return self.outlook.at_current_f(0.0)
+
+    @cached_property
+    def under_rule(self) -> Trajectories | None:
+        """The forecast under the harvest rule, which needs reference points."""
+        return self.outlook.under_rule(self.beta) if self.outlook.points else None
+
+    @property
+    def _constant_runs(self) -> dict[str, Trajectories]:
+        return {_("Current F"): self.at_current_f, _("No fishing"): self.unfished}
+
+    @property
     def runs(self) -> dict[str, Trajectories]:
-        return self.outlook.scenarios(self.beta)
+        """Each forecast, by the name that the report gives it."""
+        runs = self._constant_runs
+        if self.under_rule is not None:
+            runs[_rule(self.beta)] = self.under_rule
+        return runs
 
     @property
     def abc_year(self) -> int:
+        """The first year that the advice can change."""
         return self.outlook.last_year + ABC_AFTER
 
+    def _caption(self, caption: str) -> str:
+        """With the stock named, where the report has several."""
+        if not self.stock:
+            return caption
+        return paragraph(_("Stock: {stock}.", stock=self.stock), caption)
+
     @property
-    def _of(self) -> str:
-        return f" ({self.stock})" if self.stock else ""
+    def _spawners_heading(self) -> str:
+        return f"{self.spawners} ({self.spawner_unit})"
 
     def levels(self) -> list[tuple[str, str, str]]:
-        points = self.outlook.points
-        target, limit, ban, msy = (
-            (points.target, points.limit, points.ban, points.msy) if points else [np.nan] * 4
-        )
+        """The reference points, as rows for `facts`."""
+        points, unit = self.outlook.points or NO_POINTS, self.spawner_unit
+        at_msy = _("{spawners} at MSY (SBmsy)", spawners=self.spawners)
         return [
-            ("SBtarget", amount(target, self.spawner_unit), f"{self.spawners} at MSY (SBmsy)"),
-            ("SBlimit", amount(limit, self.spawner_unit), "Gives 60% of MSY when overfished"),
-            ("SBban", amount(ban, self.spawner_unit), "Gives 10% of MSY when overfished"),
-            ("MSY", amount(msy, self.catch_unit), "Maximum sustainable yield"),
+            (_("SBtarget"), amount(points.target, unit), at_msy),
+            (_("SBlimit"), amount(points.limit, unit), _("Gives 60% of MSY when overfished")),
+            (_("SBban"), amount(points.ban, unit), _("Gives 10% of MSY when overfished")),
+            (_("MSY"), amount(points.msy, self.catch_unit), _("Maximum sustainable yield")),
         ]
 
     def abc_table(self) -> Table:
-        ruled, at = self.outlook.points is not None, ABC_AFTER - 1
-        runs = list(self.runs.values())[-1 if ruled else 0]
-        rate = (runs.catch[at] / runs.biomass[at]).mean() if ruled else np.nan
+        """The ABC, with the stock and the fishing that go with it."""
+        if (runs := self.under_rule) is not None:
+            rate = (runs.catch[ABC_YEAR] / runs.biomass[ABC_YEAR]).mean()
+            which_mean = _("Mean under the rule")
+        else:
+            runs, rate, which_mean = self.at_current_f, np.nan, _("Mean at current F")
+        abc = amount(self.outlook.abc(self.beta), self.catch_unit)
+        relative_f = number(self.outlook.relative_f(self.beta))
+        at_current_f = amount(self.at_current_f.catch[ABC_YEAR].mean(), self.catch_unit)
         rows = [
-            (
-                "ABC",
-                amount(self.outlook.abc(self.beta), self.catch_unit),
-                f"Mean catch under the rule, β = {self.beta:g}",
-            ),
-            (
-                self.spawners,
-                amount(runs.spawners[at].mean(), self.spawner_unit),
-                "Mean under the rule" if ruled else "Mean at current F",
-            ),
-            (
-                "F / current F",
-                number(self.outlook.relative_f(self.beta)),
-                "Of the spawners, under the rule",
-            ),
-            ("Exploitation rate", percent(rate, 1), "Under the rule"),
-            (
-                "Catch at current F",
-                amount(self.runs["Current F"].catch[at].mean(), self.catch_unit),
-                "For reference",
-            ),
+            (_("ABC"), abc, _("Mean catch under the rule, β = {beta}", beta=f"{self.beta:g}")),
+            (self.spawners, amount(runs.spawners[ABC_YEAR].mean(), self.spawner_unit), which_mean),
+            (_("F / current F"), relative_f, _("Of the spawners, under the rule")),
+            (_("Exploitation rate"), percent(rate, 1), _("Under the rule")),
+            (_("Catch at current F"), at_current_f, _("For reference")),
         ]
-        return facts(f"Allowable biological catch (ABC) for {self.abc_year}{self._of}.", rows)
+        caption = _("Allowable biological catch (ABC) for {year}.", year=self.abc_year)
+        return facts(self._caption(caption), rows)
 
-    def _long(self) -> pd.DataFrame:
-        panels = {
-            "spawners": f"{self.spawners} ({self.spawner_unit})",
-            "catch": f"Catch ({self.catch_unit})",
-        }
-        return pd.concat(
-            self.outlook.summarise(getattr(runs, name)).assign(scenario=scenario, what=panel)
-            for name, panel in panels.items()
-            for scenario, runs in self.runs.items()
-        )
+    def _summaries(self) -> pd.DataFrame:
+        """The mean and interval by year: of the spawners in each forecast, then of the catch."""
+        spawners, catches = [], []
+        catch_heading = _("Catch ({unit})", unit=self.catch_unit)
+        for name, runs in self.runs.items():
+            summary = self.outlook.summarise(runs.spawners)
+            spawners.append(summary.assign(scenario=name, what=self._spawners_heading))
+            summary = self.outlook.summarise(runs.catch)
+            catches.append(summary.assign(scenario=name, what=catch_heading))
+        return pd.concat(spawners + catches)
 
     def forecast_table(self) -> Table:
+        """Every year until the rule is judged, and then every tenth."""
         after = self.outlook.years - self.outlook.last_year
         shown = self.outlook.years[(after <= JUDGED_AFTER) | (after % 10 == JUDGED_AFTER % 10)]
         rows = [
-            (*names, group["estimate"][shown], 1 if group["estimate"].max() >= 2 else 3)
-            for names, group in self._long().groupby(["what", "scenario"], sort=False)
+            YearRow(labels, group["estimate"][shown], 1 if group["estimate"].max() >= 2 else 3)
+            for labels, group in self._summaries().groupby(["what", "scenario"], sort=False)
         ]
-        caption = (
-            f"Mean of {self.outlook.runs:,} forecasts{self._of}. The first year is fished "
-            "at current F."
+        caption = _(
+            "Mean of {runs} forecasts. The first year is fished at current F.",
+            runs=number(self.outlook.runs, 0),
         )
-        return across_years(caption, rows, ["Quantity", "Scenario"])
+        return across_years(self._caption(caption), rows, [_("Quantity"), _("Scenario")])
 
     def forecast_figure(self, past_spawners: pd.Series, past_catch: pd.Series) -> Figure:
-        future = self._long()
+        """The forecasts, after the last ten years of the two past series."""
+        future = self._summaries()
         panels = future["what"].unique()
         past = pd.concat(
             series.tail(10).rename_axis("year").to_frame("estimate").assign(what=panel)
@@ -153,7 +186,7 @@ class Advised:
         )
         examples = pd.concat(
             pd.DataFrame({"year": self.outlook.years, "estimate": runs.spawners[:, run]}).assign(
-                scenario=name, run=run, what=panels[0]
+                scenario=name, run=run, what=self._spawners_heading
             )
             for name, runs in self.runs.items()
             for run in range(3)
@@ -161,59 +194,68 @@ class Advised:
         chart = plot(
             layer("line", future, group="scenario", panel="what"),
             layer("thin", examples, group="scenario", panel="what", run="run"),
-            layer("line", past, "Past", panel="what"),
-            y="Amount",
+            layer("line", past, _("Past"), panel="what"),
+            y=_("Amount"),
             height=220,
         )
-        caption = (
-            f"Forecasts{self._of}: the mean, the 80% prediction interval and three single runs."
+        caption = _(
+            """Forecasts: the mean, the 80% prediction interval and three single runs. Only future
+            recruitment is uncertain in them."""
         )
-        return Figure(f"{caption} Only future recruitment is uncertain in them.", chart)
+        return Figure(self._caption(caption), chart)
 
     def outcome_table(self) -> Table:
         """Ten years on, for the constant rates and for each β."""
-        outlook, at = self.outlook, JUDGED_AFTER - 1
-        cases = dict(list(self.runs.items())[:2])
-        betas = sorted({*BETAS, self.beta}, reverse=True) if outlook.points else []
-        cases |= {f"Rule, β = {beta:g}": outlook.under_rule(beta) for beta in betas}
-        rows = [
-            [
-                name,
-                runs.catch[ABC_AFTER - 1].mean(),
-                *outlook.summarise(runs.spawners).iloc[at],
-                *(100 * share for share in outlook.chances(runs)),
-            ]
-            for name, runs in cases.items()
-        ]
-        above = [f"Above {name} (%)" for name in ("SBtarget", "SBlimit", "SBban")]
-        columns = [
-            f"Catch in {self.abc_year} ({self.catch_unit})",
-            f"{self.spawners} ({self.spawner_unit})",
-            "10th percentile",
-            "90th percentile",
-        ]
-        frame = pd.DataFrame(rows, columns=["Fishing", *columns, *above])
-        caption = (
-            f"{self.spawners} in {outlook.years[at]}, and the chance of being above "
-            "each reference "
-            f"point{self._of}."
+        outlook, cases = self.outlook, self._constant_runs
+        if outlook.points:
+            for beta in sorted({*BETAS, self.beta}, reverse=True):
+                cases[_rule(beta)] = outlook.under_rule(beta)
+        above = [_("Above SBtarget (%)"), _("Above SBlimit (%)"), _("Above SBban (%)")]
+        catch_heading = _("Catch in {year} ({unit})", year=self.abc_year, unit=self.catch_unit)
+        rows = []
+        for name, runs in cases.items():
+            spawners = outlook.summarise(runs.spawners).iloc[JUDGED_YEAR]
+            row = {
+                _("Fishing"): name,
+                catch_heading: runs.catch[ABC_YEAR].mean(),
+                self._spawners_heading: spawners["estimate"],
+                _("10th percentile"): spawners["lower"],
+                _("90th percentile"): spawners["upper"],
+            }
+            for heading, share in zip(above, outlook.chances(runs), strict=True):
+                row[heading] = 100 * share
+            rows.append(row)
+        caption = _(
+            "{spawners} in {year}, and the chance of being above each reference point.",
+            spawners=self.spawners,
+            year=outlook.years[JUDGED_YEAR],
         )
-        return Table(caption, frame, dict.fromkeys(above, 0))
+        return Table(self._caption(caption), pd.DataFrame(rows), dict.fromkeys(above, 0))
 
     def verdict(self) -> str:
-        """Markdown."""
-        outlook, at = self.outlook, JUDGED_AFTER - 1
-        current, unfished = (
-            outlook.summarise(self.runs[name].spawners).iloc[at]
-            for name in ("Current F", "No fishing")
+        """What the forecasts say, and the ABC, in Markdown."""
+        outlook, year = self.outlook, self.outlook.years[JUDGED_YEAR]
+        current = outlook.summarise(self.at_current_f.spawners).iloc[JUDGED_YEAR]
+        forecasts = _(
+            """At current F the mean forecast of the spawning stock for {year} is {mean} (80%
+            interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}.""",
+            year=year,
+            mean=amount(current["estimate"], self.spawner_unit),
+            lower=number(current["lower"]),
+            upper=number(current["upper"]),
+            abc_year=self.abc_year,
+            unfished=amount(self.unfished.spawners[JUDGED_YEAR].mean(), self.spawner_unit),
         )
-        text = f"""At current F the mean forecast of the spawning stock for {outlook.years[at]} is
-        {amount(current["estimate"], self.spawner_unit)} (80% interval {number(current["lower"])} to
-        {number(current["upper"])}). With no fishing from {self.abc_year} it is
-        {amount(unfished["estimate"], self.spawner_unit)}."""
-        if outlook.points is None:
-            return f"{text} Without reference points there is no harvest rule, and so no ABC."
-        above = outlook.chances(list(self.runs.values())[-1])[0]
-        return f"""{text} The harvest rule with β = {self.beta:g} gives **an ABC for {self.abc_year}
-        of {amount(outlook.abc(self.beta), self.catch_unit)}**, and
-        the chance of being above the target in {outlook.years[at]} is {chance(above)}."""
+        if self.under_rule is None:
+            advice = _("Without reference points there is no harvest rule, and so no ABC.")
+        else:
+            advice = _(
+                """The harvest rule with β = {beta} gives **an ABC for {abc_year} of {abc}**, and
+                the chance of being above the target in {year} is {chance}.""",
+                beta=f"{self.beta:g}",
+                abc_year=self.abc_year,
+                abc=amount(outlook.abc(self.beta), self.catch_unit),
+                year=year,
+                chance=chance(outlook.chances(self.under_rule).target),
+            )
+        return paragraph(forecasts, advice)

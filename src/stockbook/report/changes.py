@@ -1,89 +1,86 @@
-"""From the previous assessment to this one, a step at a time."""
+"""The section on what has changed since the previous assessment."""
 
-from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 
-from stockbook.inputs import InputError
+from stockbook.diagnostics.bridging import Step, bridge
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.year import Inputs
 
-from . import Table, percent, plain
-from . import comparison as compare
+from .comparison import headline_values, overlay, value_in
+from .exhibits import Table
 from .page import Page
-
-Steps = dict[str, tuple[Fit, str]]
-
-
-def _assuming_as(data: Inputs, other: Inputs) -> Inputs:
-    return replace(data, assumptions=other.assumptions, places=other.places)
+from .words import percent, plain, status_word
 
 
-def _steps(before: Inputs, fit: Fit, assumptions_first: bool) -> tuple[Steps, str]:
-    """Each step's fit and what it changed, and why any step is missing."""
-    now = fit.inputs
-    between = now if assumptions_first else before
-    changed = compare.changed_assumptions(before, now) or "nothing"
-    plan, steps, causes = [(f"Assessment of {before.year}", before, "")], {}, []
-    if assumptions_first:
-        plan.append(("Changed assumptions", _assuming_as(before, now), changed))
-    if isinstance(fit, StateSpaceFit):  # other models fit each year on its own
-        revised = _assuming_as(now.until(before.year), between)
-        plan.append(("Revised data", revised, compare.revisions(before, revised) or "nothing"))
-    plan.append(("New data", _assuming_as(now, between), f"data to {now.year}"))
-    if not assumptions_first:
-        plan.append(("Changed assumptions", now, changed))
-    for name, inputs, change in plan:
-        try:
-            steps[name] = inputs.model.fit(inputs), change
-        except InputError as error:
-            causes.append(f"{name}: {error}")
-    return steps, " ".join(causes)
+def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = None) -> Table:
+    """Without `year`, each step's estimates are for its own last year."""
+    rows = [
+        {
+            _("Step"): step.name,
+            _("What changed"): step.change,
+            _("Status"): status_word(step.fit.status),
+            **headline_values(step.fit, fit, year or step.fit.year),
+        }
+        for step in steps
+    ]
+    return Table(caption, pd.DataFrame(rows))
 
 
-def _fitted(steps: Steps) -> int:
-    return sum(fit.status != "failed" for fit, _ in steps.values())
+def _moves(steps: list[Step], fit: Fit, year: int) -> str:
+    """How far each step moves the first headline estimate."""
+    line, moves = fit.headlines[0], []
+    for before, after in pairwise(steps):
+        change = value_in(after.fit, line, year) / value_in(before.fit, line, year) - 1
+        moves.append(f"{after.name.lower()} {percent(round(change, 4), 1, signed=True)}")
+    return ", ".join(moves)
 
 
-def _moves(table: Table) -> str:
-    values = table.frame.iloc[:, 3]
-    changes = zip(table.frame["Step"][1:], (values / values.shift() - 1)[1:], strict=True)
-    return ", ".join(
-        f"{name.lower()} {percent(round(change, 4), 1, signed=True)}" for name, change in changes
+def _show_series(page: Page, steps: list[Step], fit: Fit, year: int) -> None:
+    """For a model that estimates every year at once, so that each step moves the old years."""
+    caption = _("Estimates for {year}, one change at a time.", year=year)
+    table = _step_table(caption, steps, fit, year)
+    chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
+    moved = _(
+        "The estimate for {year} of {quantity} moved in these steps: {moves}.",
+        year=year,
+        quantity=plain(fit.headlines[0].label),
+        moves=_moves(steps, fit, year),
     )
+    if chart:
+        cited = _("@1 and @2 give each step, and a dash marks one that has no fit.")
+    else:
+        cited = _("@1 gives each step, and a dash marks one that has no fit.")
+    page.present("C", paragraph(moved, cited), table, chart)
 
 
 def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
-    steps, missing = _steps(before, fit, assumptions_first=False)
-    if (missing or _fitted(steps) < len(steps)) and compare.changed_assumptions(before, fit.inputs):
-        # Assumptions are often changed because the old ones cannot fit the new data.
-        other = _steps(before, fit, assumptions_first=True)
-        if _fitted(other[0]) > _fitted(steps):
-            steps, missing = other
-            page.say("The assumptions are changed first, because more steps can then be fitted.")
-    if missing:
-        page.note("Some steps cannot be fitted", missing)
-    if not isinstance(fit, StateSpaceFit):
-        table = compare.step_table(steps, fit, "The last assessment's year, then this one's.")
-        text = "@1 separates the effects of the new data and of any changed assumptions."
-        return page.present("C", text, table)
-    caption = f"Estimates for {before.year}, one change at a time."
-    table = compare.step_table(steps, fit, caption, before.year)
-    fits = {name: one for name, (one, _) in steps.items()}
-    chart = compare.overlay("The series after each step.", fits, fit)
-    text = f"""The estimate for {before.year} of {plain(fit.headlines[0].label)} moved in these
-    steps: {_moves(table)}. @1{" and @2" * bool(chart)} give each step, and a dash marks one that
-    has no fit."""
-    page.present("C", text, table, *filter(None, [chart]))
+    """Add the steps from the assessment of `before` to `fit`."""
+    steps, refusals, assumptions_first = bridge(before, fit)
+    if assumptions_first:
+        page.say(_("The assumptions are changed first, because more steps can then be fitted."))
+    if refusals:
+        page.note(_("Some steps cannot be fitted"), paragraph(*refusals))
+    if isinstance(fit, StateSpaceFit):
+        _show_series(page, steps, fit, before.year)
+    else:
+        table = _step_table(_("The last assessment's year, then this one's."), steps, fit)
+        text = _("@1 separates the effects of the new data and of any changed assumptions.")
+        page.present("C", text, table)
 
 
 def past_assessments(fit: Fit) -> Table | None:
+    """What each closed year before this one recorded, if there are any."""
     rows = [
-        {"Assessment": year} | {number.label: number.value for number in numbers}
+        {_("Assessment"): year} | {number.label: number.value for number in numbers}
         for year in fit.inputs.settings.years
         if year < fit.year and (numbers := recorded(fit.inputs.folder, year))
     ]
-    caption = "Past assessments, as they were closed. Each estimate is for the assessment's year."
+    caption = _(
+        "Past assessments, as they were closed. Each estimate is for the assessment's year."
+    )
     return Table(caption, pd.DataFrame(rows)) if rows else None

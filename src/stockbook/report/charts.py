@@ -3,23 +3,24 @@
 Users' text is only ever a value in the data, never a field name or an expression.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import altair as alt
 import numpy as np
 import pandas as pd
 from altair.utils.schemapi import debug_mode
 
+from stockbook.runtime.sentences import _, paragraph
+
+from .marks import Channels, draw
 from .words import listed, number
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]
-GREY, FONT = "#444444", "Noto Sans CJK JP, sans-serif"
-_LABEL = {"dy": -9, "fontSize": 10, "color": GREY}
-_HALO = _LABEL | {"stroke": "white", "strokeWidth": 3, "strokeJoin": "round", "aria": False}
-
+FONT = "Noto Sans CJK JP, sans-serif"
 
 Chart = alt.LayerChart | alt.FacetChart
+Channel = TypeVar("Channel", alt.X, alt.Y)
 
 
 class Layer(NamedTuple):
@@ -42,96 +43,199 @@ def layer(
 ) -> Layer:
     """From estimates by year, or from any frame with `columns` saying which is x, y and so on."""
     frame = (data.to_frame("estimate") if isinstance(data, pd.Series) else data).reset_index()
-    own = ("x", "y", "x2", "y2", *(("lower", "upper") if band else ()))
-    sources = {field: field for field in own if field in frame}
-    sources = {"x": "year" if "year" in frame else frame.columns[0], "y": "estimate"} | sources
-    chosen = pd.DataFrame(
-        {key: frame[source] for key, source in (sources | columns).items() if source}
-    )
+    sources: dict[str, str | None] = {
+        "x": "year" if "year" in frame else frame.columns[0],
+        "y": "estimate",
+    }
+    fields = ["x", "y", "x2", "y2", "lower", "upper"] if band else ["x", "y", "x2", "y2"]
+    sources |= {field: field for field in fields if field in frame}
+    sources |= columns
+    chosen = pd.DataFrame({field: frame[source] for field, source in sources.items() if source})
     return Layer(mark, chosen if name is None else chosen.assign(group=name))
 
 
 def level(value: float, name: str | None = None, axis: str = "y") -> Layer:
     """A reference line across the chart."""
-    return Layer("rule", pd.DataFrame({axis: [value]} | ({"group": [name]} if name else {})))
+    frame = pd.DataFrame({axis: [value]})
+    return Layer("rule", frame.assign(group=name) if name else frame)
 
 
-def _describe(layers: tuple[Layer, ...], x: str, y: str, data: pd.DataFrame) -> str:
-    """Alt text: what is drawn, and the course of the first series."""
-    text = f"Chart of {y} against {x}"
-    for field, words in (("group", "showing"), ("panel", "with panels for")):
-        if field in data:
-            text += f", {words} {listed(data[field].dropna().unique())}"
+def _names(data: pd.DataFrame, field: str) -> list[str]:
+    """The groups or the panels, in the order that they come."""
+    return list(data[field].dropna().unique()) if field in data else []
+
+
+def _what_is_drawn(data: pd.DataFrame, x: str, y: str) -> str:
+    groups, panels = listed(_names(data, "group")), listed(_names(data, "panel"))
+    if groups and panels:
+        return _(
+            "Chart of {y} against {x}, showing {groups}, with panels for {panels}.",
+            y=y,
+            x=x,
+            groups=groups,
+            panels=panels,
+        )
+    if groups:
+        return _("Chart of {y} against {x}, showing {groups}.", y=y, x=x, groups=groups)
+    if panels:
+        return _("Chart of {y} against {x}, with panels for {panels}.", y=y, x=x, panels=panels)
+    return _("Chart of {y} against {x}.", y=y, x=x)
+
+
+def _course_of_first_series(layers: tuple[Layer, ...]) -> str:
     first = next(one for one in layers if one.mark not in ("area", "rule", "arrow")).frame
-    for field in {"group", "panel"} & set(first) if len(first) else ():
-        first = first[first[field] == first[field].iloc[0]]
+    for field in ("group", "panel"):
+        if field in first and len(first):
+            first = first[first[field] == first[field].iloc[0]]
     values = first["y"].dropna()
-    if values.empty or values.dtype.kind not in "fi":
-        return text + "."
-    start, end, low, high = map(
-        number, (values.iloc[0], values.iloc[-1], values.min(), values.max())
+    if values.empty or not _is_numeric(values):
+        return ""
+    return _(
+        "The first series runs from {start} to {end}, within {low} and {high}.",
+        start=number(values.iloc[0]),
+        end=number(values.iloc[-1]),
+        low=number(values.min()),
+        high=number(values.max()),
     )
-    return f"{text}. The first series runs from {start} to {end}, within {low} and {high}."
 
 
-def _marks(one: Layer, base: Any, x: Any, y: Any, colour: Any, tips: list[Any]) -> list[Any]:
-    fields = set(one.frame)
-    shared = {"color": colour if "group" in fields else alt.value(GREY), "tooltip": tips}
-    at = {key: value for key, value in (("x", x), ("y", y)) if key in fields}
-    ends = {key: f"{key}:Q" for key in ("x2", "y2") if key in fields}
-    if one.mark == "area":
-        fill = alt.Fill("fill:N", scale=None, legend=None)
-        return [base.mark_rect(opacity=0.22).encode(**at, **ends, fill=fill)]
-    if one.mark == "text":
-        return [base.mark_text(**style).encode(**at, text="label:N") for style in (_HALO, _LABEL)]
-    if one.mark == "rule":
-        return [base.mark_rule(strokeDash=[5, 4]).encode(**at, **shared)]
-    if one.mark == "arrow":
-        head = base.mark_point(shape="triangle", filled=True, size=45, opacity=1).encode(
-            x="x2:Q", y="y2:Q", angle=alt.Angle("run:Q", scale=None), **shared
-        )
-        return [base.mark_rule().encode(**at, **ends, **shared), head]
-    marks = []
-    if "lower" in fields:
-        band = base.mark_area(opacity=0.18) if one.mark == "line" else base.mark_rule(opacity=0.7)
-        low = y.copy()
-        low.shorthand = "lower:Q"
-        marks.append(band.encode(x=x, y=low, y2="upper:Q", color=shared["color"]))
-    if one.mark == "bar":
-        return [base.mark_bar(opacity=0.85).encode(**at, **shared), *marks]
-    if one.mark == "point":
-        return [*marks, base.mark_circle(size=26, opacity=0.85).encode(**at, **shared)]
-    if one.mark == "thin":
-        line = base.mark_line(strokeWidth=0.6, opacity=0.7)
-        return [line.encode(**at, color=shared["color"], detail="run:N")]
-    style = {"strokeDash": [5, 4], "strokeWidth": 1.4} if one.mark == "dashed" else {}
-    order = {"order": "order:Q"} if one.mark == "path" else {}
-    line = base.mark_line(**style).encode(**at, **order, color=shared["color"])
-    # Unseen points give a line its tooltips.
-    return [*marks, line, base.mark_circle(size=70, opacity=0).encode(**at, **shared)]
+def _is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "fi"
 
 
-def _axis(kind: Any, field: str, title: str, values: pd.Series, log: bool, zero: bool) -> Any:
-    if values.dtype.kind not in "fi":
-        order = list(values.dropna().unique())
+def _stacked(layers: tuple[Layer, ...], log: str) -> pd.DataFrame:
+    """All the layers' rows in one table, which each layer filters by its number."""
+    data = pd.concat([one.frame.assign(layer=i) for i, one in enumerate(layers)], ignore_index=True)
+    data = data.replace([np.inf, -np.inf], np.nan).assign(order=np.arange(len(data)))
+    if panels := _names(data, "panel"):  # a layer without panels is drawn in every one
+        everywhere = data[data["panel"].isna()]
+        copies = [everywhere.assign(panel=panel) for panel in panels]
+        data = pd.concat([data.dropna(subset="panel"), *copies])
+    if "y" in log:
+        for field in {"y", "lower"} & set(data):
+            data[field] = data[field].where(data[field] > 0)
+    return data
+
+
+def _records(data: pd.DataFrame) -> list[dict[str, object]]:
+    """Without gaps, and to six digits, since every page carries them."""
+
+    def short(value: object) -> object:
+        return float(f"{value:.6g}") if isinstance(value, float) else value
+
+    return [
+        {field: short(value) for field, value in row.items() if pd.notna(value)}
+        for row in data.to_dict("records")
+    ]
+
+
+class _Axis(NamedTuple):
+    """What `plot` was told about one axis."""
+
+    field: str
+    title: str
+    is_years: bool
+    log: bool
+    zero: bool
+    bare: bool
+
+
+def _channel(kind: type[Channel], axis: _Axis, data: pd.DataFrame) -> Channel:
+    """The axis, as Altair takes it."""
+    values = data[axis.field]
+    shorthand = f"{axis.field}:Q" if _is_numeric(values) else f"{axis.field}:N"
+    if axis.bare:
+        unseen = alt.Axis(domain=False, grid=False, labels=False, ticks=False)
+        scale = alt.Scale(zero=False, nice=False, padding=40)
+        return kind(shorthand, title=None, scale=scale, axis=unseen)
+    if not _is_numeric(values):
         # A series that is also an axis is named by the legend, where long names fit.
-        axis: Any = {"labelLimit": 260, "labels": title != "Fit"}
-        return kind(f"{field}:N", title=title, scale=alt.Scale(domain=order), axis=axis)
-    if title == "Year":
-        axis = alt.Axis(format="d", tickMinStep=1, labelOverlap=True, labelSeparation=6, grid=False)
-        return kind(
-            f"{field}:Q", title=title, scale={"zero": False, "nice": False, "padding": 8}, axis=axis
+        in_legend = axis.field == "x" and "group" in data and values.equals(data["group"])
+        scale = alt.Scale(domain=list(values.dropna().unique()))
+        ticks = alt.Axis(labelLimit=260, labels=not in_legend)
+    elif axis.is_years:
+        scale = alt.Scale(zero=False, nice=False, padding=8)
+        ticks = alt.Axis(
+            format="d", tickMinStep=1, labelOverlap=True, labelSeparation=6, grid=False
         )
-    scale = alt.Scale(type="log", nice=False, padding=6) if log else alt.Scale(zero=zero)
-    # Left to choose the digits, Vega would label a tick at 0.12 as 0.1.
-    axis = alt.Axis(format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not log)
-    return kind(f"{field}:Q", title=title, scale=scale, axis=axis)
+    else:
+        scale = (
+            alt.Scale(type="log", nice=False, padding=6) if axis.log else alt.Scale(zero=axis.zero)
+        )
+        # Left to choose the digits, Vega would label a tick at 0.12 as 0.1.
+        ticks = alt.Axis(
+            format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not axis.log
+        )
+    return kind(shorthand, title=axis.title, scale=scale, axis=ticks)
+
+
+def _colour(groups: list[str]) -> alt.Color:
+    legend = None
+    if len(groups) > 1:
+        columns = 2 if max(map(len, groups)) > 22 else 4
+        legend = alt.Legend(title=None, orient="bottom", columns=columns, symbolOpacity=1)
+    return alt.Color("group:N", scale=alt.Scale(domain=groups, range=COLOURS), legend=legend)
+
+
+def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[alt.Tooltip]:
+    titles = {
+        "group": _("Series"),
+        "label": _("Label"),
+        "x": x.title,
+        "y": y.title,
+        "lower": _("Lower"),
+        "upper": _("Upper"),
+    }
+    tips = []
+    for field, title in titles.items():
+        if field not in one.frame:
+            continue
+        if _is_numeric(data[field]):
+            digits = "d" if field == "x" and x.is_years else ",.4~r"
+            tips.append(alt.Tooltip(f"{field}:Q", title=title, format=digits))
+        else:
+            tips.append(alt.Tooltip(f"{field}:N", title=title))
+    return tips
+
+
+def _arranged(
+    marks: list[alt.Chart], data: pd.DataFrame, height: int | None, shared: bool, own_x: bool
+) -> Chart:
+    """In one panel, or in rows of two or three, and in the house style."""
+    panels = _names(data, "panel")
+    if len(panels) < 2:
+        across, width, usual_height = 1, 540, 230
+    elif len(panels) in (2, 4):
+        across, width, usual_height = 2, 250, 180
+    else:
+        across, width, usual_height = 3, 160, 85
+    layered = alt.LayerChart(layer=marks, width=width, height=height or usual_height)
+    chart: Chart = layered
+    if panels:
+        header = alt.Header(title=None, labelFontSize=11, labelPadding=2, labelLimit=width + 40)
+        facet = alt.Facet("panel:N", sort=panels, header=header)
+        chart = alt.FacetChart(facet=facet, spec=layered, columns=across, spacing=12)
+        chart["resolve"] = {
+            "scale": {
+                "y": "shared" if shared else "independent",
+                "x": "independent" if own_x else "shared",
+            }
+        }
+    bar_width = width / max(data["x"].nunique(), 1) * 0.7
+    chart["config"] = {
+        "font": FONT,
+        "view": {"stroke": None},
+        "axis": {"gridColor": "#eeeeee", "titleFontWeight": "normal", "titlePadding": 8},
+        "legend": {"labelLimit": 280, "labelFontSize": 11},
+        "bar": {"continuousBandSize": max(min(bar_width, 16), 1)},
+    }
+    return chart
 
 
 def plot(
     *layers: Layer,
     y: str,
-    x: str = "Year",
+    x: str | None = None,
     log: str = "",
     zero: str = "y",
     shared: bool = False,
@@ -139,81 +243,29 @@ def plot(
     height: int | None = None,
     bare: bool = False,
 ) -> Chart:
-    """Draw the layers on one pair of axes, or in panels.
+    """Draw the layers on one pair of axes, or in panels. `y` and `x` are the axes' titles.
 
-    `log` and `zero` name the axes that are logarithmic and that include zero. Panels have their
-    own y axes unless `shared`, and their own x axes if `own_x`.
-    A `bare` chart is a diagram, without axes.
+    Without `x`, that axis is the years. `log` and `zero` name the axes that are logarithmic and
+    that include zero. Panels have their own y axes unless `shared`, and their own x axes if
+    `own_x`. A `bare` chart is a diagram, without axes.
     """
-    data = pd.concat([one.frame.assign(layer=i) for i, one in enumerate(layers)], ignore_index=True)
-    data = data.replace([np.inf, -np.inf], np.nan).assign(order=np.arange(len(data)))
-    panels = list(data["panel"].dropna().unique()) if "panel" in data else []
-    if panels:  # a layer without panels is drawn in every one
-        everywhere = data[data["panel"].isna()]
-        data = pd.concat(
-            [data.dropna(subset="panel"), *(everywhere.assign(panel=p) for p in panels)]
-        )
-    if "y" in log:
-        data = data.assign(**{c: data[c].where(data[c] > 0) for c in ("y", "lower") if c in data})
-    groups = list(data["group"].dropna().unique()) if "group" in data else []
-    rows = [
-        {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in row.items() if pd.notna(v)}
-        for row in data.to_dict("records")
-    ]
+    data = _stacked(layers, log)
+    x_axis = _Axis("x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare)
+    y_axis = _Axis("y", y, False, "y" in log, "y" in zero, bare)
     with debug_mode(False):  # Altair would validate every piece against its schema, slowly
-        axes = [
-            _axis(kind, field, title, data[field], field in log, field in zero)
-            for kind, field, title in ((alt.X, "x", x), (alt.Y, "y", y))
-        ]
-        for axis in axes if bare else ():
-            axis["scale"] = {"zero": False, "nice": False, "padding": 40}
-            axis["axis"] = dict.fromkeys(("domain", "grid", "labels", "ticks"), False)
-            axis["title"] = None
-        columns = 2 if max(map(len, groups), default=0) > 22 else 4
-        colour = alt.Color(
-            "group:N",
-            scale=alt.Scale(domain=groups, range=COLOURS),
-            legend=alt.Legend(title=None, orient="bottom", columns=columns, symbolOpacity=1)
-            if len(groups) > 1
-            else None,
+        channels = Channels(
+            x=_channel(alt.X, x_axis, data),
+            y=_channel(alt.Y, y_axis, data),
+            colour=_colour(_names(data, "group")),
         )
-        titles = {
-            "group": "Series",
-            "label": "Label",
-            "x": x,
-            "y": y,
-            "lower": "Lower",
-            "upper": "Upper",
-        }
         marks = []
         for i, one in enumerate(layers):
-            tips = [
-                alt.Tooltip(f"{field}:Q", title=title, format="d" if title == "Year" else ",.4~r")
-                if data[field].dtype.kind in "fi"
-                else alt.Tooltip(f"{field}:N", title=title)
-                for field, title in titles.items()
-                if field in one.frame
-            ]
-            base = alt.Chart().transform_filter(alt.FieldEqualPredicate(field="layer", equal=i))
-            marks += _marks(one, base, axes[0], axes[1], colour, tips)
-        across = 1 if len(panels) < 2 else 2 if len(panels) in (2, 4) else 3
-        width, usual = {1: (540, 230), 2: (250, 180), 3: (160, 85)}[across]
-        chart: Any = alt.LayerChart(layer=marks, width=width, height=height or usual)
-        if panels:
-            header = alt.Header(title=None, labelFontSize=11, labelPadding=2, labelLimit=width + 40)
-            facet = alt.Facet("panel:N", sort=panels, header=header)
-            chart = alt.FacetChart(facet=facet, spec=chart, columns=across, spacing=12)
-            chart.resolve = {"scale": {"y": "shared" if shared else "independent"}}
-            chart.resolve["scale"]["x"] = "independent" if own_x else "shared"
-        chart.data = {"values": rows}
-        chart.description = _describe(layers, x, y, data)
-        chart.config = {
-            "font": FONT,
-            "view": {"stroke": None},
-            "axis": {"gridColor": "#eeeeee", "titleFontWeight": "normal", "titlePadding": 8},
-            "legend": {"labelLimit": 280, "labelFontSize": 11},
-            "bar": {
-                "continuousBandSize": max(min(width / max(data["x"].nunique(), 1) * 0.7, 16), 1)
-            },
-        }
+            rows = alt.Chart().transform_filter(alt.FieldEqualPredicate(field="layer", equal=i))
+            tooltips = _tooltips(one, data, x_axis, y_axis)
+            marks += draw(one.mark, set(one.frame), rows, channels, tooltips)
+        chart = _arranged(marks, data, height, shared, own_x)
+        chart["data"] = {"values": _records(data)}
+        chart["description"] = paragraph(
+            _what_is_drawn(data, x_axis.title, y), _course_of_first_series(layers)
+        )
     return chart

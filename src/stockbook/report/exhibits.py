@@ -139,7 +139,6 @@ class YearRow(NamedTuple):
 
 def across_years(caption: str, rows: Sequence[YearRow], stub: Sequence[str]) -> Table:
     """A table with the years across it. `stub` heads the columns that name the rows."""
-    rows = [row if isinstance(row, YearRow) else YearRow(row[:-2], *row[-2:]) for row in rows]
     labels = pd.DataFrame([row.labels for row in rows], columns=list(stub))
     values = pd.DataFrame([row.by_year.astype(float) for row in rows]).sort_index(axis=1)
     frame = pd.concat([labels, values.reset_index(drop=True)], axis=1)

@@ -4,12 +4,14 @@ import base64
 import re
 from collections import Counter
 from collections.abc import Mapping
+from typing import NotRequired, TypedDict
 
 from IPython.display import display
 
 from stockbook.runtime.sentences import paragraph
 from stockbook.runtime.storage import to_csv
 
+from .card import Card
 from .exhibits import Exhibit, Table
 from .words import plain
 
@@ -17,7 +19,19 @@ MIME = "application/vnd.stockbook+json"
 LABEL = r"(?:Supplementary )?(?:Table|Figure) (?:[A-Z]?\d*-)?\d+"
 
 
+class Part(TypedDict):
+    """What one output carries for the book, under the type `MIME`."""
+
+    myst: str
+    files: dict[str, str]
+    """In base 64, by name."""
+    label: NotRequired[str]
+    anchor: NotRequired[str]
+    card: NotRequired[Card]
+
+
 def raw_html(html: str) -> str:
+    """MyST that passes HTML through as it is."""
     return "```{raw} html\n" + html.replace("\n", " ") + "\n```"
 
 

@@ -2,83 +2,134 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 
+from stockbook.diagnostics.bridging import changed_assumptions, shown
 from stockbook.inputs.files import read_text
+from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.stocks.closing import moved
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.vintages import read_inputs, read_scenarios
 from stockbook.stocks.year import Inputs
 
-from . import Table, plain
-from . import comparison as compare
+from .card import Card
 from .changes import past_assessments, show_changes
 from .checklist import Check, Finding, checklist
-from .exhibits import facts
+from .comparison import MoreFigures, overlay, scenario_table
+from .exhibits import Table, facts
 from .page import Page, raw_html
 from .prose import as_markdown
+from .words import plain, status_word
 
 DATA_KINDS = {
-    "observed": "Observed data",
-    "rebuilt": "Data rebuilt from published tables",
-    "published": "Published estimates, not a new fit",
-    "calibrated": "Calibrated to published results",
-    "simulated": "Simulated data: not an assessment of the real stock",
-    None: "Origin of the data not stated",
+    "observed": N_("Observed data"),
+    "rebuilt": N_("Data rebuilt from published tables"),
+    "published": N_("Published estimates, not a new fit"),
+    "calibrated": N_("Calibrated to published results"),
+    "simulated": N_("Simulated data: not an assessment of the real stock"),
+    None: N_("Origin of the data not stated"),
 }
+TROUBLES = {"boundary": N_("The fit is at a boundary"), "failed": N_("No usable fit")}
+
+
+def _convergence(fit: Fit) -> Check:
+    return Check(
+        name=_("Fit converged"),
+        passed=fit.status == "converged" and not fit.cautions,
+        found=fit.reason or paragraph(*fit.cautions) or status_word("converged"),
+        remedy=_(
+            """Read the warning at the top. Hold or drop what the data cannot determine, or add
+            data."""
+        ),
+    )
+
+
+def _plausibility(fit: Fit) -> Check:
+    return Check(
+        name=_("Data are plausible"),
+        passed=not fit.doubts,
+        found=_("see the warnings at the top") if fit.doubts else _("no value is in doubt"),
+        remedy=_("Correct each value, or confirm it in stock.yml."),
+    )
 
 
 class Report(Page):
-    """Made by `stockbook.open_report`. `fit` is the fit that it is about."""
+    """Made by `stockbook.open_report`. Each method adds to the page, in the order of the calls."""
+
+    fit: Fit
+    """The fit that it is about."""
 
     def __init__(self, base: Inputs, assumptions: Mapping[str, object]) -> None:
         self._base = base
-        self.fit: Any = self._base.assuming(assumptions, "the parameters cell").fit()
-        super().__init__(base.folder.path.resolve().name, self.fit.year)
+        self._stock = base.folder.path.resolve().name
+        self.fit = base.assuming(assumptions, _("the parameters cell")).fit()
+        super().__init__(self._stock, self.fit.year)
 
     def opening(self, headline: str, label: str | None = None) -> None:
         """The title, what the data are, any warning, and the downloads.
 
-        `headline` is plain text, which the front page also shows.
+        `headline` is plain text, which the front page also shows. `label` replaces the usual words
+        for the kind of data.
         """
         fit, settings = self.fit, self.fit.inputs.settings
-        title, kind = f"{settings.name}, {fit.year}", label or DATA_KINDS[settings.data]
-        card = {"name": settings.name, "species": settings.species, "title": title}
-        card |= {
-            "data": kind,
-            "status": fit.status if fit.statistics.get("fitted", True) else "none",
-            "headline": headline,
-        }
-        changes = compare.changed_assumptions(self._base, fit.inputs)
-        card["moved"] = "" if changes else " ".join(moved(fit))
-        text = f"# {plain(title)}\n\n" + f"*{plain(settings.species)}*" * bool(settings.species)
+        changes = changed_assumptions(self._base, fit.inputs)
+        card = Card(
+            name=settings.name,
+            species=settings.species,
+            title=_("{stock}, {year}", stock=settings.name, year=fit.year),
+            data=label or _(DATA_KINDS[settings.data]),
+            kind=settings.data or "",
+            status=fit.status if fit.was_fitted else "none",
+            headline=headline,
+            moved="" if changes else paragraph(*moved(fit)),
+        )
+        text = f"# {plain(card['title'])}\n\n"
+        if settings.species:
+            text += f"*{plain(settings.species)}*"
         self._emit(text, {"text/markdown": text}, fit.files(), card=card)
-        unstated = "Say what they are with the key 'data' in stock.yml." * (not settings.data)
-        about = settings.data_note or unstated or "See the README in the stock's folder."
-        self.note(kind, about, warning=settings.data in ("simulated", None))
-        if card["moved"]:
-            self.note("Not the numbers that this year was closed with", card["moved"], warning=True)
-        for doubt in fit.doubts:
-            self.note("Check the data", doubt, warning=True)
-        if changes:
-            self.note("Not the assumptions of stock.yml", changes, warning=True)
-        if fit.status != "converged":
-            heading = {"boundary": "The fit is at a boundary", "failed": "No usable fit"}[
-                fit.status
-            ]
-            self.note(heading, f"{fit.reason[0].upper()}{fit.reason[1:]}.", warning=True)
-        for caution in fit.cautions:
-            self.note("Caution", caution, warning=True)
+        self.note(
+            card["data"], self._about_the_data(), warning=settings.data in ("simulated", None)
+        )
+        self._warnings(card["moved"], changes)
         if settings.assumptions_note:
-            self.note("About the assumptions", settings.assumptions_note)
-        pdf = quote(f"{self._base.folder.path.resolve().name}-{fit.year}.pdf")
-        links = {"PDF": f"../../../pdf/{pdf}", "Notebook": f"{fit.year}/notebook.ipynb"}
-        links |= {name: f"{fit.year}/{name}" for name in fit.files()}
+            self.note(_("About the assumptions"), settings.assumptions_note)
+        self._downloads()
+        self.say(f"**{plain(headline)}**")
+
+    def _about_the_data(self) -> str:
+        settings = self.fit.inputs.settings
+        if settings.data_note:
+            return settings.data_note
+        if settings.data is None:
+            return _("Say what they are with the key 'data' in stock.yml.")
+        return _("See the README in the stock's folder.")
+
+    def _warnings(self, since_closing: str, changes: str) -> None:
+        fit = self.fit
+        if since_closing:
+            title = _("Not the numbers that this year was closed with")
+            self.note(title, since_closing, warning=True)
+        for doubt in fit.doubts:
+            self.note(_("Check the data"), doubt, warning=True)
+        if changes:
+            self.note(_("Not the assumptions of stock.yml"), changes, warning=True)
+        if fit.status != "converged":
+            why = _("Reason: {reason}.", reason=fit.reason)
+            self.note(_(TROUBLES[fit.status]), why, warning=True)
+        for caution in fit.cautions:
+            self.note(_("Caution"), caution, warning=True)
+
+    def _downloads(self) -> None:
+        year = self.fit.year
+        links = {
+            _("PDF"): "../../../pdf/" + quote(f"{self._stock}-{year}.pdf"),
+            _("Notebook"): f"{year}/notebook.ipynb",
+            **{name: f"{year}/{name}" for name in self.fit.files()},
+        }
         anchors = (f'<a href="{url}" download>{escape(name)}</a>' for name, url in links.items())
         self._emit(raw_html(f'<p class="sb-web sb-downloads">{" ".join(anchors)}</p>'), {})
-        self.say(f"**{plain(headline)}**")
 
     def prose(self, name: str, heading: str = "") -> None:
         """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text."""
@@ -89,74 +140,78 @@ class Report(Page):
     def notices(self) -> None:
         """What was left out of the data or filled in."""
         if self.fit.notices:
-            self.note("Notices about the data", " ".join(self.fit.notices))
+            self.note(_("Notices about the data"), paragraph(*self.fit.notices))
 
     def changes(self) -> None:
         """From the previous assessment to this one, a step at a time."""
         fit = self.fit
-        if not (earlier := [year for year in fit.inputs.settings.years if year < fit.year]):
-            return self.say("This is the first assessment of this stock in the book.")
+        earlier = [year for year in fit.inputs.settings.years if year < fit.year]
+        if not earlier:
+            self.say(_("This is the first assessment of this stock in the book."))
+            return
         show_changes(self, read_inputs(self._base.folder.path, earlier[-1]), fit)
         if table := past_assessments(fit):
-            self.present("C", "@1 gives what each closed assessment said in its own year.", table)
+            text = _("@1 gives what each closed assessment said in its own year.")
+            self.present("C", text, table)
 
-    def scenarios(self, more: compare.MoreFigures | None = None) -> None:
-        """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""
-        fits = {"Base": self._base.fit()}
-        if compare.changed_assumptions(self._base, self.fit.inputs):
-            fits["This notebook"] = self.fit
+    def _scenario_fits(self) -> dict[str, Fit]:
+        """By name, with the base first."""
+        fits = {_("Base"): self._base.fit()}
+        if changed_assumptions(self._base, self.fit.inputs):
+            fits[_("This notebook")] = self.fit
         for name, inputs in read_scenarios(self._base).items():
-            fits[name if name not in fits else f"{name} (scenario)"] = inputs.fit()
+            unique = _("{name} (scenario)", name=name) if name in fits else name
+            fits[unique] = inputs.fit()
+        return fits
+
+    def scenarios(self, more: MoreFigures | None = None) -> None:
+        """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""
+        fits = self._scenario_fits()
         if len(fits) == 1:
-            return self.say("stock.yml names no scenarios to compare with the base.")
-        table = compare.scenario_table(fits, more)
-        chart = compare.overlay("The base and the scenarios that did not fail.", fits, fits["Base"])
-        text = (
-            "@1 gives the headline numbers under other assumptions"
-            + ", and @2 draws them" * bool(chart)
-        )
-        reasons = (
-            f" {plain(n)} is `{f.status}`: {plain(f.reason)}." for n, f in fits.items() if f.reason
-        )
-        self.present("S", f"{text}.{''.join(reasons)}", table, *[chart] if chart else [])
+            self.say(_("stock.yml names no scenarios to compare with the base."))
+            return
+        base = next(iter(fits.values()))
+        chart = overlay(_("The base and the scenarios that did not fail."), fits, base)
+        if chart:
+            text = _("@1 gives the headline numbers under other assumptions, and @2 draws them.")
+        else:
+            text = _("@1 gives the headline numbers under other assumptions.")
+        reasons = [
+            _(
+                "{scenario} is `{status}`: {reason}.",
+                scenario=plain(name),
+                status=status_word(fit.status),
+                reason=plain(fit.reason),
+            )
+            for name, fit in fits.items()
+            if fit.reason
+        ]
+        self.present("S", paragraph(text, *reasons), scenario_table(fits, more), chart)
 
     def parameters(self, label: str) -> None:
-        frame = self.fit.parameters.rename(
-            columns={"parameter": "Parameter", "estimate": "Estimate", "se": "Standard error"}
-        )
-        caption = "Parameters. One that is held, or at a limit, has no standard error."
-        self.show(label, Table(caption, frame))
+        """The table of the parameters, under a label such as "Table 5"."""
+        headings = {
+            "parameter": _("Parameter"),
+            "estimate": _("Estimate"),
+            "se": _("Standard error"),
+        }
+        caption = _("Parameters. One that is held, or at a limit, has no standard error.")
+        self.show(label, Table(caption, self.fit.parameters.rename(columns=headings)))
 
     def review(self, findings: Iterable[Finding] = ()) -> None:
         """The checklist, then the evidence for it."""
-        fit, findings = self.fit, list(findings)
-        plausible = Check(
-            "Data are plausible",
-            not fit.doubts,
-            "see the warnings at the top" if fit.doubts else "no value is in doubt",
-            "Correct each value, or confirm it in stock.yml.",
+        findings = list(findings)
+        checks = [_convergence(self.fit)] if self.fit.was_fitted else []
+        checks.append(_plausibility(self.fit))
+        for finding in findings:
+            checks += finding.checks
+        text = ngettext(
+            "Of {checks} checks, {count} warns (@1).",
+            "Of {checks} checks, {count} warn (@1).",
+            len([check for check in checks if not check.passed]),
+            checks=len(checks),
         )
-        first = Check(
-            "Fit converged",
-            fit.status == "converged" and not fit.cautions,
-            fit.reason or " ".join(fit.cautions) or "converged",
-            (
-                "Read the warning at the top. Hold or drop what the data cannot determine, "
-                "or add data."
-            ),
-        )
-        # Published estimates, and a matrix built from given rates, had no fit to converge.
-        checks = [
-            *[first] * fit.statistics.get("fitted", True),
-            plausible,
-            *(check for finding in findings for check in finding.checks),
-        ]
-        warnings = sum(not check.passed for check in checks)
-        self.present(
-            "R",
-            f"Of {len(checks)} checks, {warnings} warn{'s' * (warnings == 1)} (@1).",
-            checklist(checks),
-        )
+        self.present("R", text, checklist(checks))
         for finding in findings:
             if finding.heading:
                 self.heading(finding.heading)
@@ -164,21 +219,27 @@ class Report(Page):
                 self.present("R", finding.text, *finding.exhibits)
 
     def provenance(self) -> None:
-        summary, tables = self.fit.summary, self.fit.inputs.tables
-        folder = self.fit.inputs.folder.path.as_posix()
-        files = {
-            name: table.attrs["path"].replace("\\", "/").removeprefix(f"{folder}/")
-            for name, table in tables.items()
-        }
+        """The hashes of the data and the code, the versions, and every assumption in force."""
+        inputs, summary = self.fit.inputs, self.fit.summary
         rows = [
-            (f"Data: {files[name]}", value) for name, value in summary["hashes"]["data"].items()
+            (_("Data: {file}", file=inputs.folder.relative(inputs.tables[name].attrs["path"])), sha)
+            for name, sha in inputs.data_hashes.items()
         ]
-        rows += [("Model code", summary["hashes"]["code"]), ("Seed", str(summary["seed"]))]
-        rows += [("Versions", ", ".join(map(" ".join, summary["versions"].items())))]
-        assumptions = [(key, compare.shown(value)) for key, value in summary["assumptions"].items()]
+        versions = [f"{name} {version}" for name, version in summary["versions"].items()]
+        rows += [
+            (_("Model code"), inputs.code_hash),
+            (_("Seed"), str(inputs.settings.seed)),
+            (_("Versions"), ", ".join(versions)),
+        ]
+        assumptions = [(key, shown(value)) for key, value in summary["assumptions"].items()]
         self.present(
             "P",
-            "@1 and @2 hold what is needed to repeat this assessment.",
-            facts("SHA-256 of the values read and of the code, with the seed and versions.", rows),
-            Table("Assumptions in force.", pd.DataFrame(assumptions, columns=["Key", "Value"])),
+            _("@1 and @2 hold what is needed to repeat this assessment."),
+            facts(
+                _("SHA-256 of the values read and of the code, with the seed and versions."), rows
+            ),
+            Table(
+                _("Assumptions in force."),
+                pd.DataFrame(assumptions, columns=[_("Key"), _("Value")]),
+            ),
         )

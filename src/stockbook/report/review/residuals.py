@@ -1,0 +1,96 @@
+"""The review's section on one-step-ahead residuals."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stockbook.diagnostics.residuals import (
+    TESTS,
+    normal_quantiles,
+    residual_tests,
+    residuals_of,
+    tests_by_kind,
+)
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.checklist import Check, Finding
+from stockbook.report.exhibits import Figure, Table
+from stockbook.report.words import number
+from stockbook.runtime.sentences import N_, _
+from stockbook.stocks.laplace_fit import StateSpaceFit
+
+SIGNIFICANT = 0.05
+NAMES = {"bias": N_("bias"), "normality": N_("normality"), "autocorrelation": N_("autocorrelation")}
+REMEDIES = {
+    "bias": N_("Look for a trend that the random walks follow too slowly."),
+    "normality": N_(
+        "Check the largest residuals for errors in the data; treat intervals as rough."
+    ),
+    "autocorrelation": N_("Look for a change over time in catchability or in a process."),
+}
+
+
+def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Check:
+    found = [
+        _("{series} p = {p}", series=kind, p=number(results[test], 3))
+        for kind, results in by_kind.items()
+    ]
+    return Check(
+        name=_("Residuals: {test}", test=_(NAMES[test])),
+        passed=all(results[test] >= SIGNIFICANT for results in by_kind.values()),
+        found="; ".join(found),
+        remedy=_(REMEDIES[test]),
+    )
+
+
+def _table(fit: StateSpaceFit, residuals: np.ndarray, by_kind: Mapping[str, pd.Series]) -> Table:
+    rows = {_("{kind}: all", kind=kind): results for kind, results in by_kind.items()}
+    for i, series in enumerate(fit.setup.series):
+        rows[series.name] = residual_tests(residuals[:, [i]])
+    p_values = [_("p, {test}", test=_(NAMES[test])) for test in TESTS]
+    frame = pd.DataFrame(rows).T.astype({"count": int}).reset_index()
+    frame.columns = [_("Series"), _("Count"), _("Mean"), _("SD"), *p_values]
+    decimals = {_("Mean"): 2, _("SD"): 2} | dict.fromkeys(p_values, 3)
+    return Table(_("Tests of the one-step-ahead residuals."), frame, decimals)
+
+
+def _by_year(rows: pd.DataFrame) -> Figure:
+    points = layer(
+        "point", rows, _("Residuals"), y="residual", panel="kind", label="label", band=False
+    )
+    chart = plot(points, level(0.0), y=_("Residual (SD)"))
+    return Figure(_("One-step-ahead residuals by year."), chart)
+
+
+def _against_normal(rows: pd.DataFrame) -> Figure:
+    rows = rows.assign(normal=rows.groupby("kind")["residual"].transform(normal_quantiles))
+    points = layer(
+        "point",
+        rows,
+        _("Residuals"),
+        x="normal",
+        y="residual",
+        panel="kind",
+        label="label",
+        band=False,
+    )
+    diagonal = layer("dashed", pd.DataFrame({"x": [-3.0, 3.0], "y": [-3.0, 3.0]}))
+    chart = plot(points, diagonal, x=_("Normal quantile"), y=_("Residual (SD)"))
+    return Figure(_("The same residuals against the normal distribution."), chart)
+
+
+def residual_finding(fit: StateSpaceFit) -> Finding:
+    """Whether the residuals of each kind of series are unbiased, normal and independent."""
+    residuals = residuals_of(fit)
+    by_kind = tests_by_kind(fit, residuals)
+    rows = fit.observations().assign(residual=residuals.ravel()).dropna(subset="residual")
+    return Finding(
+        heading=_("One-step-ahead residuals"),
+        checks=[_check(test, by_kind) for test in TESTS],
+        text=_(
+            """Each observation is compared with its prediction from the observations before it. If
+            the model is right, these residuals are independent and standard normal. @1 tests that,
+            and @2 and @3 show them. The first three years only set the starting states."""
+        ),
+        exhibits=[_table(fit, residuals, by_kind), _by_year(rows), _against_normal(rows)],
+    )
