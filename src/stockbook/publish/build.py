@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -14,16 +13,19 @@ from stockbook.inputs import InputError, Problems
 from stockbook.runtime.cache import book_root
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster
+from stockbook.runtime.sentences import _
 from stockbook.stocks.closing import recorded
-from stockbook.stocks.stock import Stock, is_stock, load
+from stockbook.stocks.stock import Stock, is_stock, load, require_year
 from stockbook.stocks.vintages import awaits_fetch
 
-from . import tutorial
-from .notebooks import execute
-from .plan import Planned, close_last_year, plan, remember
-from .shelf import Slot, slots
+from . import starter, tutorial
+from .notebooks import Failure, execute
+from .plan import Planned, plan
+from .shelf import Saved, Slot, slots
 from .site import Site
+from .snapshots import close_last_year, remember
 
+EVERY_YEAR = range(10_000)
 log = logging.getLogger("stockbook")
 
 
@@ -33,7 +35,7 @@ def _alone(root: Path) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        log.warning("Another build of this book is running; waiting for it to end")
+        log.warning(_("Another build of this book is running; waiting for it to end"))
         lock.acquire()
     try:
         yield
@@ -42,184 +44,216 @@ def _alone(root: Path) -> Iterator[None]:
 
 
 def _targets(names: Sequence[str]) -> dict[Path, set[int]]:
-    """The years asked for by stock, where none means all."""
-    wanted: dict[Path, list[int | None]] = {}
+    """The years asked for, by stock. Each name is `STOCK` or `STOCK:YEAR`."""
+    wanted: dict[Path, set[int]] = {}
     for name in names:
-        head, _, tail = name.rpartition(":")
-        stock, year = (load(head), int(tail)) if head and tail.isdecimal() else (load(name), None)
-        if year is not None and year not in stock.years:
-            raise InputError(f"{stock.path / 'stock.yml'}: 'years' does not include {year}")
-        wanted.setdefault(stock.path, []).append(year)
-    return {
-        path: set() if None in years else set(filter(None, years)) for path, years in wanted.items()
-    }
+        head, _colon, tail = name.rpartition(":")
+        if head and tail.isdecimal():
+            stock = load(head)
+            require_year(stock, int(tail))
+            wanted.setdefault(stock.path, set()).add(int(tail))
+        else:
+            wanted[load(name).path] = set(EVERY_YEAR)
+    return wanted
+
+
+def _stock_folders(root: Path, targets: Sequence[Path]) -> dict[str, Path]:
+    """Those of the book, and any target that lies outside it, by name."""
+    paths = [load(path).path for path in sorted(root.glob("data/*")) if is_stock(path)]
+    folders = {path.resolve().name: path for path in paths}
+    for path in targets:
+        if folders.setdefault(path.resolve().name, path) != path:
+            cause = _("the book already has a stock of this name; rename one")
+            raise InputError(f"{path}: {cause}")
+    return folders
 
 
 @dataclass
 class _Build:
+    """What one build has found out so far. Its steps are called in the order that they stand in."""
+
     root: Path
     keys: dict[Slot, str] = field(default_factory=dict)
+    """For every report that the book should have, the hash of what it should be made from."""
     results_keys: dict[Slot, str] = field(default_factory=dict)
     wanted: list[Planned] = field(default_factory=list)
+    """The reports that this build was asked for."""
     unreadable: set[str] = field(default_factory=set)
     notes: dict[str, str] = field(default_factory=dict)
+    """For the front page, by stock."""
     bad_input: Problems = field(default_factory=Problems)
     failures: dict[Slot, str] = field(default_factory=dict)
 
     def survey(self, targets: dict[Path, set[int]]) -> None:
-        folders = [load(path).path for path in sorted(self.root.glob("data/*")) if is_stock(path)]
-        names = {path.resolve().name: path for path in folders}
-        for path in targets:
-            if names.setdefault(path.resolve().name, path) != path:
-                raise InputError(f"{path}: the book already has a stock of this name; rename one")
-        for name, path in names.items():
-            stock, asked = Stock(path), not targets or path in targets
+        """Read every stock, asked for or not, since the site shows them all."""
+        for name, path in _stock_folders(self.root, list(targets)).items():
+            asked = not targets or path in targets
             try:
-                if awaits_fetch(path):
-                    self.notes[name] = (
-                        f"No report until its data are fetched: stockbook fetch {name}"
-                    )
-                    if asked:
-                        log.info(
-                            "Skipping %s, which has no data until `stockbook fetch %s`", name, name
-                        )
-                    continue
-                if asked:
-                    close_last_year(self.root, stock)
-                reports = plan(self.root, stock)
-                self.keys |= {one.slot: one.key for one in reports}
-                self.results_keys |= {one.slot: one.results_key for one in reports}
+                reports = self._plan(name, Stock(path), asked)
             except InputError as error:
                 self.unreadable.add(name)
-                self.notes[name] = "Its inputs have errors: run stockbook check " + name
-                self.bad_input.extend(error.problems if asked else ())
+                self.notes[name] = _(
+                    "Its inputs have errors: run stockbook check {name}", name=name
+                )
+                if asked:
+                    self.bad_input.extend(error.problems)
                 continue
-            years = targets.get(path) or stock.years
-            self.wanted += [one for one in reports if asked and one.slot.year in years]
+            if asked:
+                years = targets.get(path, EVERY_YEAR)
+                self.wanted += [report for report in reports if report.slot.year in years]
+
+    def _plan(self, name: str, stock: Stock, asked: bool) -> list[Planned]:
+        if awaits_fetch(stock.path):
+            self.notes[name] = _(
+                "No report until its data are fetched: stockbook fetch {name}", name=name
+            )
+            if asked:
+                log.info(
+                    _(
+                        "Skipping {name}, which has no data until `stockbook fetch {name}`",
+                        name=name,
+                    )
+                )
+            return []
+        if asked:
+            close_last_year(self.root, stock)
+        reports = plan(self.root, stock)
+        for report in reports:
+            starter.supply(self.root, report.inputs)
+        self.keys |= {report.slot: report.key for report in reports}
+        self.results_keys |= {report.slot: report.results_key for report in reports}
+        return reports
+
+    def _is_current(self, slot: Slot, saved: Saved | None) -> bool:
+        return saved is not None and saved["key"] == self.keys.get(slot)
+
+    def _later_years(self, report: Planned) -> int:
+        slots = [other.slot for other in self.wanted if other.slot.stock == report.slot.stock]
+        return len([slot for slot in slots if slot.year > report.slot.year])
 
     def run(self, scheduler: str | None) -> None:
-        waiting = [
-            one for one in self.wanted if (one.slot.read() or {}).get("key") != self.keys[one.slot]
-        ]
-        log.info(
-            "%d of %d reports are up to date", len(self.wanted) - len(waiting), len(self.wanted)
-        )
+        """Run the wanted reports that are out of date, and shelve each as it finishes."""
+        waiting = [one for one in self.wanted if not self._is_current(one.slot, one.slot.read())]
+        total, current = len(self.wanted), len(self.wanted) - len(waiting)
+        log.info(_("{current} of {total} reports are up to date", current=current, total=total))
+        if not waiting:
+            return
         # One year of each stock first, so that its other years find the model compiled.
-        waiting.sort(
-            key=lambda one: sum(
-                o.slot.stock == one.slot.stock and o.slot.year > one.slot.year for o in self.wanted
-            )
-        )
-        jobs = [one.job(remote=scheduler is not None) for one in waiting]
-        files, began = [one.input_files() for one in waiting], time.monotonic()
-        if waiting:
-            log.info("Running %s", ", ".join(str(one.slot) for one in waiting))
-        with cluster(scheduler if jobs else None):
-            for count, (job, executed) in enumerate(as_finished(execute, jobs), 1):
-                one = waiting[position := jobs.index(job)]
-                for message in executed.messages:
-                    log.warning("%s: %s", one.slot, message.removeprefix("stockbook: "))
-                if executed.error:
-                    self.failures[one.slot] = f"{one.slot} failed: {executed.error}"
+        waiting.sort(key=self._later_years)
+        jobs = [report.job(remote=scheduler is not None) for report in waiting]
+        files = [report.input_files() for report in waiting]  # before anyone can edit them
+        log.info(_("Running {reports}", reports=", ".join(str(one.slot) for one in waiting)))
+        began = time.monotonic()
+        with cluster(scheduler):
+            for count, (job, result) in enumerate(as_finished(execute, jobs), 1):
+                position = jobs.index(job)
+                report, slot = waiting[position], waiting[position].slot
+                seconds = round(time.monotonic() - began)
+                if isinstance(result, Failure):
+                    self.failures[slot] = _("{slot} failed: {cause}", slot=slot, cause=result.cause)
+                    outcome = _("{slot} failed at {seconds} s", slot=slot, seconds=seconds)
                 else:
-                    methods = [f"methods/{name}" for name in one.inputs.model.methods]
-                    one.slot.save(executed, self.keys[one.slot], {"methods": methods})
-                    remember(one, files[position])
-                outcome = "failed" if executed.error else "done"
-                log.info(
-                    "[%d/%d] %s %s at %.0f s",
-                    count,
-                    len(jobs),
-                    one.slot,
-                    outcome,
-                    time.monotonic() - began,
-                )
+                    for message in result.messages:
+                        log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
+                    slot.save(result, self.keys[slot], report.inputs.model.methods)
+                    remember(report, files[position])
+                    outcome = _("{slot} done at {seconds} s", slot=slot, seconds=seconds)
+                log.info("[%d/%d] %s", count, len(jobs), outcome)
 
     def _belongs(self, slot: Slot) -> bool:
         """A stock whose inputs cannot be read keeps its last reports."""
         return slot in self.keys or slot.stock in self.unreadable
 
-    def records(self) -> dict[Slot, dict[str, Any]]:
+    def records(self) -> dict[Slot, Saved]:
+        """Of the reports on the shelf that belong in the book."""
         kept = filter(self._belongs, slots(self.root))
-        return {slot: record for slot in kept if (record := slot.read())}
+        return {slot: saved for slot in kept if (saved := slot.read())}
 
-    def warn(self, records: dict[Slot, dict[str, Any]]) -> None:
+    def warn(self, records: dict[Slot, Saved]) -> None:
         """Said at every build, whether or not the report had to be run."""
-        doubts = (
-            f"{one.slot.stock}: {doubt}" for one in self.wanted for doubt in one.inputs.doubts
-        )
-        for doubt in dict.fromkeys(doubts):
-            log.warning("Warning: %s", doubt)
-        for one in self.wanted:
-            record = records.get(one.slot)
-            if record and record["key"] == self.keys[one.slot] and record["card"].get("moved"):
+        doubts = [(one.slot.stock, doubt) for one in self.wanted for doubt in one.inputs.doubts]
+        for stock, doubt in dict.fromkeys(doubts):
+            log.warning(_("Warning: {stock}: {doubt}", stock=stock, doubt=doubt))
+        for slot in (report.slot for report in self.wanted):
+            is_current = self._is_current(slot, records.get(slot))
+            if is_current and (moves := records[slot]["card"].get("moved")):
                 log.warning(
-                    "%s has moved since it was closed. %s", one.slot, record["card"]["moved"]
+                    _("{slot} has moved since it was closed. {moves}", slot=slot, moves=moves)
                 )
         still_open = {
-            (one.slot.stock, inputs.year)
-            for one in self.wanted
-            for inputs in one.history
-            if inputs.year < one.stock.years[-1] and recorded(inputs.folder, inputs.year) is None
+            (report.slot.stock, inputs.year)
+            for report in self.wanted
+            for inputs in report.history
+            if inputs.year < report.stock.years[-1] and recorded(inputs.folder, inputs.year) is None
         }
         for stock, year in sorted(still_open):
             log.info(
-                f"{stock}:{year} is not closed, so revised rows can move its report. "
-                f"To keep it, run: stockbook close {stock} {year}"
+                _(
+                    """{stock}:{year} is not closed, so revised rows can move its report. To keep
+                    it, run: stockbook close {stock} {year}""",
+                    stock=stock,
+                    year=year,
+                )
             )
 
-    def publish(self, records: dict[Slot, dict[str, Any]], docx: bool) -> list[Path]:
+    def _stale(self, records: dict[Slot, Saved]) -> dict[Slot, str]:
+        """Why each report that is out of date is so. The front page gets a note of it too."""
+        stale = {}
+        for slot, saved in records.items():
+            if not self._is_current(slot, saved):
+                stale[slot] = _("The inputs have changed since this report was made.")
+                note = _("Out of date: its inputs have changed since it was made.")
+                self.notes.setdefault(slot.stock, note)
+        for slot in sorted(self.failures, key=lambda slot: slot.year):
+            self.notes[slot.stock] = _(
+                "The last run of {year} failed, so that report is out of date or missing.",
+                year=slot.year,
+            )
+        return stale
+
+    def publish(self, records: dict[Slot, Saved], docx: bool) -> list[Path]:
+        """Bring the site and the documents up to date, and give the paths to open."""
         for slot in slots(self.root):
             if not self._belongs(slot):
                 slot.remove()
-        stale = {}
-        for slot in {*records, *self.failures}:
-            if slot in self.failures:
-                self.notes[slot.stock] = (
-                    f"The last run of {slot.year} failed, so that report is out of date or missing."
-                )
-            if slot in records and records[slot]["key"] != self.keys.get(slot):
-                stale[slot] = "The inputs have changed since this report was made."
-                self.notes.setdefault(
-                    slot.stock, "Out of date: its inputs have changed since it was made."
-                )
+        stale = self._stale(records)
         site, troubled = Site(self.root, records, stale), bool(self.failures or self.bad_input)
         site.recover()
         if not records:
-            if not troubled:
-                raise InputError(f"{self.root / 'data'}: no stock has data to report on")
-            return []
-        if not (troubled and site.is_current(None)):
+            if troubled:
+                return []
+            cause = _("no stock has data to report on")
+            raise InputError(f"{self.root / 'data'}: {cause}")
+        # A build that only failed has nothing to add, and leaves the last good book untouched.
+        if not (troubled and site.has_these_reports()):
             current = {slot: self.results_keys[slot] for slot in records if slot not in stale}
             tutorial.update(self.root, current)
-        # A build that only failed has nothing to add, and leaves the last good book untouched.
-        if not site.is_current(None if troubled else self.notes):
-            site.publish(self.notes)
+            if not (site.has_these_reports() and site.has_these_notes(self.notes)):
+                site.publish(self.notes)
+        paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         if docx:
             site.write_word()
-        return [
-            self.root / "_build/html/index.html",
-            *site.paths("pdf"),
-            *(site.paths("docx") if docx else ()),
-        ]
+            paths += site.paths("docx")
+        return paths
 
 
 def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
+    """See `stockbook.build`."""
     if (root := book_root()) is None:
-        raise InputError(f"{Path.cwd()}: not in a book; `stockbook init DIR` starts one")
+        cause = _("not in a book; `stockbook init DIR` starts one")
+        raise InputError(f"{Path.cwd()}: {cause}")
     with _alone(root):
         run = _Build(root)
         run.survey(_targets(targets))
         run.run(scheduler)
         records = run.records()
         run.warn(records)
+        troubles = [*run.bad_input, *run.failures.values()]
         try:
             paths = run.publish(records, docx)
         except FitError as error:
-            raise FitError(
-                "\n".join([*run.bad_input, *run.failures.values(), str(error)])
-            ) from None
+            raise FitError("\n".join([*troubles, str(error)])) from None
     if run.failures:
-        raise FitError("\n".join([*run.bad_input, *run.failures.values()]))
+        raise FitError("\n".join(troubles))
     run.bad_input.raise_any()
     return paths

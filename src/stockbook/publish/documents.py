@@ -1,17 +1,17 @@
 """A report's PDF and Word files, made from its built HTML so that all three say the same."""
 
 import copy
+import math
 import re
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pypandoc
 import typst
 import vl_convert
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 
+from stockbook.report.card import Card
 from stockbook.report.exhibits import FONT, register_font
 
 STATIC = Path(__file__).parent / "static"
@@ -19,57 +19,75 @@ MOST_COLUMNS = 12
 _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctree-wrapper, .eqno"
 
 
-def _article(path: Path) -> Any:
-    article: Any = BeautifulSoup(path.read_text("utf-8"), "html.parser").select_one(
-        "article.bd-article"
-    )
+def _article(path: Path) -> Tag:
+    """A page's own content, without what only a screen can use."""
+    article = BeautifulSoup(path.read_text("utf-8"), "html.parser").select("article.bd-article")[0]
     for element in article.select(_SCREEN_ONLY):
         element.extract()
     for element in article.select("section, .sb-scroll"):
         element.unwrap()
     for image in article.select("img"):
-        image["src"] = str((path.parent / image["src"]).resolve())
+        image["src"] = str((path.parent / str(image["src"])).resolve())
     return article
 
 
-def _split(table: Any, stub: int) -> list[Any]:
-    """A wide table in blocks of columns, each with the columns that name the rows."""
-    count = len(table.tr.contents) - stub
-    blocks = -(-count // MOST_COLUMNS) if count > MOST_COLUMNS + 2 else 1
-    size, parts = -(-count // blocks), []
-    for block in range(blocks):
-        parts.append(copy.copy(table))
-        for row in parts[-1].select("tr"):
+def _split(table: Tag, stub: int) -> list[Tag]:
+    """A wide table in even blocks of columns, each with the columns that name the rows."""
+    columns = len(table.select("tr")[0].contents) - stub
+    if columns <= MOST_COLUMNS + 2:  # a block of one or two columns would look lost
+        return [copy.copy(table)]
+    count = math.ceil(columns / MOST_COLUMNS)
+    width, blocks = math.ceil(columns / count), []
+    for number in range(count):
+        block = copy.copy(table)
+        for row in block.select("tr"):
             for i, cell in enumerate(row.contents[stub:]):
-                if i // size != block:
+                if i // width != number:
                     cell.extract()
-    return parts
+        blocks.append(block)
+    return blocks
 
 
-def _content(page: Path, appendices: list[Path]) -> Any:
-    """The report, then its methods and references, as plain HTML that pandoc reads well."""
-    soup = BeautifulSoup("", "html.parser")
-    soup.append(report := _article(page))
-    report.h1.extract()
-    for heading in report.find_all(re.compile("^h[2-6]$")):
-        heading.name = f"h{int(heading.name[1]) - 1}"
-    soup.extend([_article(path) for path in appendices])
-    for math in soup.select(".math"):
-        script = soup.new_tag("script", type="math/tex" + "; mode=display" * (math.name == "div"))
+def _mark_equations(soup: BeautifulSoup) -> None:
+    """Turn MathJax's elements into the scripts that pandoc reads as TeX."""
+    for equation in soup.select(".math"):
+        displayed = equation.name == "div"
+        script = soup.new_tag("script", type="math/tex; mode=display" if displayed else "math/tex")
         # To TeX the added space means nothing. To pandoc, "</script>" would end the equation.
-        script.string = re.sub(r"<(?=[/!])", "< ", math.get_text().strip()[2:-2])
-        math.replace_with(script)
-        if math.name == "div":
+        script.string = re.sub(r"<(?=[/!])", "< ", equation.get_text().strip()[2:-2])
+        equation.replace_with(script)
+        if displayed:
             script.wrap(soup.new_tag("p"))
+
+
+def _drop_dead_links(soup: BeautifulSoup) -> None:
+    """Only a link to the web, or to an exhibit of this document, leads anywhere."""
     anchors = {f"#{element['id']}" for element in soup.select(".sb-table, .sb-figure")}
     for link in soup.select("a"):
-        if (target := str(link.get("href"))) not in anchors and not target.startswith("http"):
+        target = str(link.get("href"))
+        if target not in anchors and not target.startswith("http"):
             link.unwrap()
+
+
+def _fit_tables(soup: BeautifulSoup) -> None:
     for cell in soup.select(".sb-table td, .sb-table th"):
         cell["align"] = "left" if cell.get("class") else "right"
     for holder in soup.select(".sb-table"):
-        table: Any = holder.table
+        table = holder.select("table")[0]
         table.replace_with(*_split(table, int(str(holder["data-stub"]))))
+
+
+def _content(page: Path, appendices: list[Path]) -> BeautifulSoup:
+    """The report, then its methods and references, as plain HTML that pandoc reads well."""
+    report = _article(page)
+    report.select("h1")[0].extract()  # the title has a page of its own
+    for heading in report.select("h2, h3, h4, h5, h6"):
+        heading.name = f"h{int(heading.name[1]) - 1}"
+    soup = BeautifulSoup("", "html.parser")
+    soup.extend([report, *map(_article, appendices)])
+    _mark_equations(soup)
+    _drop_dead_links(soup)
+    _fit_tables(soup)
     for title in soup.select(".admonition-title"):
         title.name = "strong"
         title.wrap(soup.new_tag("p"))
@@ -78,11 +96,12 @@ def _content(page: Path, appendices: list[Path]) -> Any:
     return soup
 
 
-def pdf(page: Path, appendices: list[Path], card: Mapping[str, str]) -> bytes:
+def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
+    """By pandoc and Typst, with the charts as vector drawings."""
     with tempfile.TemporaryDirectory() as scratch:
         soup = _content(page, appendices)
         for i, image in enumerate(soup.select("img")):
-            source = Path(image["src"])
+            source = Path(str(image["src"]))
             Path(scratch, f"{i}{source.suffix}").write_bytes(source.read_bytes())
             image["src"] = f"{i}{source.suffix}"
         body = pypandoc.convert_text(
@@ -98,18 +117,19 @@ def pdf(page: Path, appendices: list[Path], card: Mapping[str, str]) -> bytes:
             str(main),
             font_paths=[str(FONT.parent)],
             ignore_system_fonts=True,
-            sys_inputs=dict(card),
+            sys_inputs={key: str(value) for key, value in card.items()},
         )
 
 
-def docx(page: Path, appendices: list[Path], card: Mapping[str, str]) -> bytes:
+def docx(page: Path, appendices: list[Path], card: Card) -> bytes:
+    """By pandoc, with the equations as Word's own."""
     register_font()
     with tempfile.TemporaryDirectory() as scratch:
         soup = _content(page, appendices)
         for i, image in enumerate(soup.select("img[src$='.svg']")):
             picture = Path(scratch, f"{i}.png")  # older versions of Word do not draw SVG
             picture.write_bytes(
-                vl_convert.svg_to_png(Path(image["src"]).read_text("utf-8"), ppi=200)
+                vl_convert.svg_to_png(Path(str(image["src"])).read_text("utf-8"), ppi=200)
             )
             image["src"] = str(picture)
         out = Path(scratch, "report.docx")

@@ -6,10 +6,10 @@ import json
 import logging
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import jupytext
 import nbformat
@@ -18,22 +18,28 @@ import yaml
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
 
-from stockbook.report.page import LABEL, MIME
+from stockbook.report.card import Card
+from stockbook.report.page import LABEL, MIME, Part
 from stockbook.runtime import cache
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
 
 class NotebookError(Exception):
-    pass
+    """A template could not be read or run, or did not make a report."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
+    """All that it takes to run one report, here or on another machine."""
+
     stock: str
     """What the template's `stock` parameter is set to."""
     year: int
     template: str
+    """Its text."""
     template_path: str
     root: Path | None
     """The book's folder; or None on a cluster, where `files` stands in for it."""
@@ -42,14 +48,24 @@ class Job:
 
 @dataclass(frozen=True)
 class Executed:
-    error: str = ""
-    page: str = ""
-    files: Mapping[str, bytes] = field(default_factory=dict)
-    card: Mapping[str, str] = field(default_factory=dict)
-    messages: tuple[str, ...] = ()
+    """A report that has run."""
+
+    page: str
+    """The notebook that Jupyter Book reads."""
+    files: Mapping[str, bytes]
+    """Its tables, figures and downloads."""
+    card: Card
+    messages: Sequence[str] = ()
+    """What it wrote to standard error."""
 
 
-def _kernel_manager(cache_directory: Path) -> type:
+class Failure(NamedTuple):
+    """A report that has not."""
+
+    cause: str
+
+
+def _kernel_manager(cache_directory: Path) -> type[AsyncKernelManager]:
     class ThisPython(AsyncKernelManager):
         """Always our own interpreter, whatever kernels the user has installed."""
 
@@ -61,7 +77,7 @@ def _kernel_manager(cache_directory: Path) -> type:
     return ThisPython
 
 
-def _set_parameters(notebook: Any, values: Mapping[str, Any]) -> None:
+def _set_parameters(notebook: NotebookNode, values: Mapping[str, str | int]) -> None:
     """Write the values into the parameters cell itself.
 
     papermill would add a second cell, which overrides whatever a reader later types in the first.
@@ -70,12 +86,14 @@ def _set_parameters(notebook: Any, values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         pattern = re.compile(rf"^{name}\b[^=\n]*=.*$", re.MULTILINE)
         if not cells or not pattern.search(cells[0].source):
-            raise ValueError(f"it has no cell tagged 'parameters' with a line '{name} = ...'")
+            raise ValueError(
+                _("it has no cell tagged 'parameters' with a line '{name} = ...'", name=name)
+            )
         line = f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\\", "\\\\")
         cells[0].source = pattern.sub(line, cells[0].source)
 
 
-def run(notebook: Any, folder: Path, name: str) -> Any:
+def run(notebook: NotebookNode, folder: Path, name: str) -> NotebookNode:
     """Execute a notebook with `folder` as its working directory."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
@@ -90,68 +108,93 @@ def run(notebook: Any, folder: Path, name: str) -> Any:
             kernel_manager_class=_kernel_manager(cache.directory()),
         )
     except papermill.PapermillExecutionError as error:
-        ours = error.ename in ("FitError", "InputError")
-        place = "" if ours else f"{name}, cell {error.cell_index + 1}: {error.ename}: "
-        raise NotebookError(place + error.evalue) from None
+        if error.ename in ("FitError", "InputError"):  # which say where and why themselves
+            raise NotebookError(error.evalue) from None
+        place = _("{template}, cell {number}", template=name, number=error.cell_index + 1)
+        raise NotebookError(f"{place}: {error.ename}: {error.evalue}") from None
     except RuntimeError as error:
-        cause = f"its Python process ended early ({error}); memory may have run out"
+        cause = _("its Python process ended early ({error}); memory may have run out", error=error)
         raise NotebookError(cause) from None
 
 
-def execute(job: Job) -> Executed:
+def execute(job: Job) -> Executed | Failure:
     """Never raises for a fault of the template or the fit, so that other reports go on."""
     form = "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
     try:
         notebook = jupytext.reads(job.template, form)
         _set_parameters(notebook, {"stock": job.stock, "year": job.year})
     except (ValueError, yaml.YAMLError) as error:
-        return Executed(f"{job.template_path}: {error}")
+        return Failure(f"{job.template_path}: {error}")
     with tempfile.TemporaryDirectory() as scratch:
         write_files({Path(scratch, name): content for name, content in job.files.items()})
         try:
-            return _convert(run(notebook, job.root or Path(scratch), job.template_path), job)
+            executed = run(notebook, job.root or Path(scratch), job.template_path)
+            return _as_report(executed, job.template_path)
         except NotebookError as error:
-            return Executed(str(error))
+            return Failure(str(error))
 
 
-def _convert(notebook: Any, job: Job) -> Executed:
-    """Our outputs become Markdown cells: a heading in an output would be no title of the page."""
+def _take_messages(cell: NotebookNode) -> list[str]:
+    """Remove what a code cell wrote to standard error, and give its lines."""
+    errors = [output for output in cell.outputs if output.get("name") == "stderr"]
+    cell.outputs = [output for output in cell.outputs if output not in errors]
+    return [line for output in errors for line in output.text.splitlines() if line.strip()]
+
+
+def _page_cells(cell: NotebookNode, parts: list[Part]) -> list[NotebookNode]:
+    """A code cell, folded away, and then a cell for each output. Ours move into `parts`.
+
+    They become Markdown cells, since a heading in an output would be no title of the page.
+    """
+    cells = [nbformat.v4.new_code_cell(cell.source, metadata={"tags": ["hide-input"]})]
+    for output in cell.outputs:
+        if part := output.get("data", {}).pop(MIME, None):
+            parts.append(part)
+            cells.append(nbformat.v4.new_markdown_cell(part["myst"]))
+        else:
+            hidden = {"tags": ["remove-input"]}
+            cells.append(nbformat.v4.new_code_cell(outputs=[output], metadata=hidden))
+    cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+    return cells
+
+
+def _anchors(parts: list[Part], template: str) -> dict[str, str]:
+    """Where each table and figure is, by its label."""
+    labels = [part["label"] for part in parts if "label" in part]
+    if repeated := {label for label in labels if labels.count(label) > 1}:
+        cause = _("it shows {labels} twice", labels=", ".join(sorted(repeated)))
+        raise NotebookError(f"{template}: {cause}")
+    return {part["label"]: part["anchor"] for part in parts if "label" in part}
+
+
+def _as_report(notebook: NotebookNode, template: str) -> Executed:
+    """Split an executed notebook into the book's page, and a notebook for readers to download."""
     notebook.metadata = {
         "kernelspec": notebook.metadata["kernelspec"],
         "language_info": {"name": "python"},
     }
-    cells, parts, messages = [], [], []
+    parts: list[Part] = []
+    cells, messages = [], []
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
-        if cell.cell_type != "code":
+        if cell.cell_type == "code":
+            messages += _take_messages(cell)
+            cells += _page_cells(cell, parts)
+        else:
             cells.append(copy.deepcopy(cell))
-            continue
-        errors = [output for output in cell.outputs if output.get("name") == "stderr"]
-        messages += [line for output in errors for line in output.text.splitlines() if line.strip()]
-        cell.outputs = [output for output in cell.outputs if output not in errors]
-        cells.append(nbformat.v4.new_code_cell(cell.source, metadata={"tags": ["hide-input"]}))
-        for output in cell.outputs:
-            if part := output.get("data", {}).pop(MIME, None):
-                parts.append(part)
-                cells.append(nbformat.v4.new_markdown_cell(part["myst"]))
-            else:
-                cells.append(
-                    nbformat.v4.new_code_cell(outputs=[output], metadata={"tags": ["remove-input"]})
-                )
-        cell.outputs = [output for output in cell.outputs if output.get("data", True)]
-    if not (cards := [part["card"] for part in parts if "card" in part]):
-        return Executed(f"{job.template_path}: it never calls report.opening(), so has no title")
-    labels = [part["label"] for part in parts if "label" in part]
-    if repeated := {label for label in labels if labels.count(label) > 1}:
-        return Executed(f"{job.template_path}: it shows {', '.join(sorted(repeated))} twice")
-    anchors = {part["label"]: part["anchor"] for part in parts if "label" in part}
+
+    cards = [part["card"] for part in parts if "card" in part]
+    if not cards:
+        cause = _("it never calls report.opening(), so has no title")
+        raise NotebookError(f"{template}: {cause}")
+    anchors = _anchors(parts, template)
     for cell in cells:
         if cell.cell_type == "markdown" and not cell.source.startswith("```{raw}"):
             cell.source = _link_citations(cell.source, anchors)
     files = {name: base64.b64decode(data) for part in parts for name, data in part["files"].items()}
     files["notebook.ipynb"] = nbformat.writes(notebook).encode()
     page = nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata))
-    return Executed("", page, files, cards[0], tuple(messages))
+    return Executed(page, files, cards[0], messages)
 
 
 def _link_citations(markdown: str, anchors: Mapping[str, str]) -> str:

@@ -1,15 +1,12 @@
 """What each report is made from, so that a build runs only what is out of date."""
 
-import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from stockbook.inputs import Folder
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
 from stockbook.runtime import cache
-from stockbook.runtime.storage import write_files
 from stockbook.stocks.model import package_of
 from stockbook.stocks.stock import Stock
 from stockbook.stocks.vintages import checked_history
@@ -18,13 +15,15 @@ from stockbook.stocks.year import Inputs
 from .notebooks import Job
 from .shelf import Slot
 
-log = logging.getLogger("stockbook")
 _LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
-_SHARED_CODE = ("*.py", "[!mp]*/*.py", "models/__init__.py", "publish/notebooks.py")
+# Every folder but `models` and `publish`, of which a report runs only a part.
+_SHARED_CODE = ("*.py", "[!mp]*/**/*.py", "models/__init__.py", "publish/notebooks.py")
 
 
 @dataclass(frozen=True)
 class Planned:
+    """One report that the book should have."""
+
     slot: Slot
     stock: Stock
     history: list[Inputs]
@@ -32,6 +31,7 @@ class Planned:
 
     @property
     def inputs(self) -> Inputs:
+        """Of its own year."""
         return self.history[-1]
 
     @property
@@ -67,77 +67,39 @@ class Planned:
         return cache.digest(self.results_key, others, read_text(self.template))
 
     def job(self, remote: bool) -> Job:
-        folder, name = self.stock.path, self.slot.stock
-        template = (
-            read_text(self.template),
-            str(
-                self.template.relative_to(self.slot.root)
-                if self.template.is_relative_to(self.slot.root)
-                else self.template
-            ),
+        """What runs the report. A `remote` one carries the stock's files with it."""
+        root, name, folder = self.slot.root, self.slot.stock, self.stock.path
+        path = self.template
+        job = Job(
+            stock=name,
+            year=self.slot.year,
+            template=read_text(path),
+            template_path=str(path.relative_to(root) if path.is_relative_to(root) else path),
+            root=root,
         )
         if remote:
             files = {
-                f"data/{name}/{p.relative_to(folder).as_posix()}": p.read_bytes()
-                for p in all_files(folder)
+                f"data/{name}/{self.inputs.folder.relative(file)}": file.read_bytes()
+                for file in all_files(folder)
             }
-            return Job(name, self.slot.year, *template, None, files)
-        inside = folder.resolve() == (self.slot.root / "data" / name).resolve()
-        return Job(
-            name if inside else str(folder.resolve()), self.slot.year, *template, self.slot.root
-        )
+            return replace(job, root=None, files=files)
+        if folder.resolve() != (root / "data" / name).resolve():  # outside the book
+            return replace(job, stock=str(folder.resolve()))
+        return job
 
     def input_files(self) -> dict[str, bytes]:
-        inputs, year = self.inputs, self.slot.year
-        names = [("stock", YAML_SUFFIXES), *((t.name, TABLE_SUFFIXES) for t in inputs.model.tables)]
-        found = ((name, inputs.folder.find(name, year, suffixes)) for name, suffixes in names)
-        return {name + path.suffix: path.read_bytes() for name, path in found if path}
+        """The content of stock.yml and of each table, as this year reads them."""
+        folder, year = self.inputs.folder, self.slot.year
+        found = {"stock": folder.find("stock", year, YAML_SUFFIXES)}
+        for table in self.inputs.model.tables:
+            found[table.name] = folder.find(table.name, year, TABLE_SUFFIXES)
+        return {name + path.suffix: path.read_bytes() for name, path in found.items() if path}
 
 
 def plan(root: Path, stock: Stock) -> list[Planned]:
+    """A report for each of the stock's years. Raises InputError if any year cannot be fitted."""
     name, history = stock.path.resolve().name, checked_history(stock.path)
     return [
-        Planned(Slot(root, name, one.year), stock, history[: i + 1])
-        for i, one in enumerate(history)
+        Planned(Slot(root, name, inputs.year), stock, history[: i + 1])
+        for i, inputs in enumerate(history)
     ]
-
-
-def _snapshots(root: Path, stock: str) -> Path:
-    return root / "_build/inputs" / stock
-
-
-def remember(planned: Planned, files: dict[str, bytes]) -> None:
-    """Keep the inputs that a report was just built from."""
-    folder = _snapshots(planned.slot.root, planned.slot.stock) / str(planned.slot.year)
-    years = {folder / ".years": " ".join(map(str, planned.stock.years))}
-    write_files({folder / name: content for name, content in files.items()} | years)
-    for path in all_files(folder):
-        if path.relative_to(folder).as_posix() not in files:
-            path.unlink()
-
-
-def close_last_year(root: Path, stock: Stock) -> None:
-    """When a new year appears, give the last assessment a vintage folder of the files it used.
-
-    Revised data and new assumptions then change the new report, and leave the old ones alone.
-    """
-    built = [
-        int(path.name) for path in _snapshots(root, stock.path.resolve().name).glob("[0-9]" * 4)
-    ]
-    years = stock.years
-    if not (earlier := [year for year in built if year in years]) or max(earlier) == years[-1]:
-        return
-    snapshot = _snapshots(root, stock.path.resolve().name) / str(max(earlier))
-    if (known := snapshot / ".years").is_file() and str(years[-1]) in known.read_text().split():
-        return  # the last year is not new: its report has only not been built yet
-    vintage, files = stock.path / snapshot.name, {}
-    if (vintage / CLOSED).exists():
-        return
-    for path in all_files(snapshot):
-        name = path.relative_to(snapshot)
-        suffixes = (*TABLE_SUFFIXES, *YAML_SUFFIXES)
-        if not Folder(vintage).find(name.with_suffix("").as_posix(), None, suffixes):
-            files[vintage / name] = path.read_bytes()
-    if files:
-        write_files(files)
-        log.info("%s now holds the inputs of that year's report, which keeps its numbers", vintage)

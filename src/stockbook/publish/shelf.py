@@ -3,17 +3,32 @@
 import json
 import logging
 import shutil
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
+from stockbook.report.card import Card
 from stockbook.runtime.cache import digest
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, write_files
 
 from .notebooks import Executed
 
 log = logging.getLogger("stockbook")
+
+
+class Saved(TypedDict):
+    """The record that is kept beside an executed report."""
+
+    key: str
+    """Of all that the report was made from."""
+    hash: str
+    """Of its notebook and files, to tell whether they are whole."""
+    files: list[str]
+    card: Card
+    methods: list[str]
+    """The pages that its documents carry, under `book` and without a suffix."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +44,12 @@ class Slot:
 
     @property
     def docname(self) -> str:
+        """Its page, as Sphinx names it."""
         return f"book/reports/{self.stock}/{self.year}"
 
     @property
     def stem(self) -> str:
+        """The name of its PDF and Word files."""
         return f"{self.stock}-{self.year}"
 
     @property
@@ -46,7 +63,7 @@ class Slot:
         paths = [self._path(".ipynb"), *(self._folder / name for name in sorted(names))]
         return digest([path.read_bytes() for path in paths])
 
-    def read(self) -> dict[str, Any] | None:
+    def read(self) -> Saved | None:
         """The record, if the report is there and whole. A damaged report is removed."""
         if not self._path(".json").exists():
             self.remove()
@@ -59,19 +76,23 @@ class Slot:
             raise in_use(Path(error.filename or self._folder)) from None
         except (OSError, ValueError, KeyError, TypeError):
             pass
-        log.warning("%s: its saved notebook was corrupt or edited, so it is run again", self)
+        log.warning(
+            _("{report}: its saved notebook was corrupt or edited, so it is run again", report=self)
+        )
         self.remove()
         return None
 
-    def save(self, executed: Executed, key: str, about: Mapping[str, Any]) -> None:
+    def save(self, executed: Executed, key: str, methods: Sequence[str]) -> None:
+        """Replace the report, all at once."""
         page = executed.page.encode()
         content = [page, *(executed.files[name] for name in sorted(executed.files))]
-        record: dict[str, Any] = {
-            "key": key,
-            "hash": digest(content),
-            "files": sorted(executed.files),
-        }
-        record |= {"card": dict(executed.card), **about}
+        record = Saved(
+            key=key,
+            hash=digest(content),
+            files=sorted(executed.files),
+            card=executed.card,
+            methods=[f"methods/{name}" for name in methods],
+        )
         files: dict[Path, str | bytes | None] = dict.fromkeys(self._files())
         files |= {self._folder / name: content for name, content in executed.files.items()}
         write_files(files | {self._path(".ipynb"): page, self._path(".json"): json.dumps(record)})
@@ -82,10 +103,12 @@ class Slot:
         return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
 
     def remove(self) -> None:
+        """Take the report and its files off the shelf."""
         write_files(dict.fromkeys([self._path(".json"), self._path(".ipynb"), *self._files()]))
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def slots(root: Path) -> list[Slot]:
+    """Those that hold a report, in order of stock and year."""
     pages = sorted(root.glob("book/reports/*/[0-9][0-9][0-9][0-9].ipynb"))
     return [Slot(root, page.parent.name, int(page.stem)) for page in pages]

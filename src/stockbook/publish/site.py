@@ -11,15 +11,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from stockbook.report.card import Card
 from stockbook.runtime import cache
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import run_all
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
 
-from . import front_page, tutorial
-from .shelf import Slot
+from . import contents, front_page, tutorial
+from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
 _TOOLS = ("jupyter-book", "sphinx", "sphinx-book-theme", "typst", "pypandoc-binary")
@@ -37,10 +39,20 @@ def _move_aside(folder: Path, aside: Path) -> None:
         raise in_use(folder) from None
 
 
+class _Sources(NamedTuple):
+    """What a report's PDF or Word file is made from."""
+
+    page: Path
+    appendices: list[Path]
+    card: Card
+
+
 @dataclass(frozen=True)
 class Site:
+    """The HTML and the documents under `_build`, as they should be for these reports."""
+
     root: Path
-    records: Mapping[Slot, Any]
+    records: Mapping[Slot, Saved]
     stale: Mapping[Slot, str]
     """Why a report is out of date. Its page and its documents say so."""
 
@@ -50,6 +62,7 @@ class Site:
 
     @cached_property
     def _last(self) -> dict[str, Any]:
+        """What the last site was made from, as `publish` recorded it."""
         try:
             return dict(json.loads((self._build / "html/.stockbook.json").read_text("utf-8")))
         except (OSError, ValueError, TypeError):
@@ -59,22 +72,20 @@ class Site:
     def _pages_key(self) -> str:
         """Of the pages and tools that every document shares."""
         book = self.root / "book"
-        sources = [self.root / "_config.yml", self.root / "_toc.yml", *sorted(book.rglob("*"))]
-        skipped = {book / "reports", book / "templates"}
-        sources = [
-            p
-            for p in sources
-            if p.is_file()
-            and not skipped & set(p.parents)
-            and "/." not in p.relative_to(self.root).as_posix()
-        ]
+        sources = [self.root / "_config.yml", self.root / "_toc.yml"]
+        for path in sorted(book.rglob("*")):
+            parts = path.relative_to(book).parts
+            hidden = any(part.startswith(".") for part in parts)
+            if path.is_file() and parts[0] not in ("reports", "templates") and not hidden:
+                sources.append(path)
         code = cache.code_hash("publish/*.py", "publish/static/*")
         return cache.digest([path.read_bytes() for path in sources], code, cache.versions(*_TOOLS))
 
     @property
     def _keys(self) -> dict[str, str]:
         return {
-            slot.stem: cache.digest(r["hash"], self._pages_key) for slot, r in self.records.items()
+            slot.stem: cache.digest(saved["hash"], self._pages_key)
+            for slot, saved in self.records.items()
         }
 
     def _document_key(self, slot: Slot) -> str:
@@ -90,6 +101,7 @@ class Site:
         return cache.digest(page.is_file() and page.read_bytes())
 
     def paths(self, kind: str) -> list[Path]:
+        """Of each report's `pdf` or `docx` file."""
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
     def recover(self) -> None:
@@ -103,39 +115,45 @@ class Site:
             shutil.rmtree(old, ignore_errors=True)
         shutil.rmtree(self._build / ".new", ignore_errors=True)
 
-    def is_current(self, notes: Mapping[str, str] | None) -> bool:
-        """`notes` of None asks about the pages and reports alone."""
+    def has_these_reports(self) -> bool:
+        """Whether the last site is whole, and was made from these reports and pages."""
         pages = [self._build / f"html/{slot.docname}.html" for slot in self.records]
-        whole = all(
-            path.is_file() for path in [self._build / "html/index.html", *pages, *self.paths("pdf")]
+        files = [self._build / "html/index.html", *pages, *self.paths("pdf")]
+        return (
+            all(path.is_file() for path in files)
+            and self._last.get("keys") == self._keys
+            and self._last.get("tutorial") == self._tutorial_key
         )
-        same = self._last.get("keys") == self._keys
-        if notes is not None:
-            same &= (notes, self._documents) == (
-                self._last.get("notes"),
-                self._last.get("documents"),
-            )
-        return whole and same and self._last.get("tutorial") == self._tutorial_key
+
+    def has_these_notes(self, notes: Mapping[str, str]) -> bool:
+        """Whether it also says the same about what is missing or out of date."""
+        return self._last.get("notes") == notes and self._last.get("documents") == self._documents
 
     def publish(self, notes: Mapping[str, str]) -> None:
+        """Make the site and the PDFs. `notes` are for the front page, by stock."""
         new, reports = self._build / ".new", self.root / "book/reports"
+        stale = {slot.docname: why for slot, why in self.stale.items()}
         write_files(
             {
                 reports / "status.txt": front_page.status(self.records, notes),
-                reports / "stale.json": json.dumps({s.docname: w for s, w in self.stale.items()}),
+                reports / "stale.json": json.dumps(stale),
             }
         )
         try:
-            log.info("Assembling the site")
+            log.info(_("Assembling the site"))
             self._jupyter_book(new)
             html, pdfs = new / "_build/html", new / "_build/pdf"
-            log.info("Typesetting the PDFs")
+            log.info(_("Typesetting the PDFs"))
             made = run_all(lambda slot: self._pdf(slot, html), list(self.records))
             names = [path.name for path in self.paths("pdf")]
             for folder in (pdfs, html / "pdf"):
                 write_files({folder / name: pdf for name, pdf in zip(names, made, strict=True)})
-            state = {"keys": self._keys, "notes": notes, "tutorial": self._tutorial_key}
-            state["documents"] = self._documents
+            state = {
+                "keys": self._keys,
+                "documents": self._documents,
+                "notes": notes,
+                "tutorial": self._tutorial_key,
+            }
             write_files({html / ".stockbook.json": json.dumps(state)})
             self._swap_in(new / "_build")
         finally:
@@ -149,9 +167,18 @@ class Site:
         for name in ("pdf", "html"):
             (new / name).rename(self._build / name)
 
+    @property
+    def _methods_pages(self) -> list[str]:
+        """Those that the reports link to, and that the book has."""
+        pages = {f"book/{name}" for saved in self.records.values() for name in saved["methods"]}
+        return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
+
     def _jupyter_book(self, out: Path) -> None:
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         command += [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
+        if toc := contents.with_pages(self.root / "_toc.yml", self._methods_pages):
+            write_files({out / "_toc.yml": toc})
+            command += ["--toc", str(out / "_toc.yml")]
         done = subprocess.run(
             command, capture_output=True, text=True, errors="replace", check=False
         )
@@ -159,12 +186,14 @@ class Site:
             lines = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).splitlines()
             causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
             detail = "\n".join(dict.fromkeys(causes or lines[-10:]))
-            raise FitError(f"Jupyter Book failed, and the last book is unchanged:\n{detail}")
+            failed = _("Jupyter Book failed, and the last book is unchanged:")
+            raise FitError(f"{failed}\n{detail}")
 
-    def _sources(self, slot: Slot, html: Path) -> tuple[Path, list[Path], dict[str, str]]:
+    def _sources(self, slot: Slot, html: Path) -> _Sources:
         record = self.records[slot]
         appendices = [html / f"book/{name}.html" for name in (*record["methods"], "references")]
-        return html / f"{slot.docname}.html", [p for p in appendices if p.is_file()], record["card"]
+        present = [path for path in appendices if path.is_file()]
+        return _Sources(html / f"{slot.docname}.html", present, record["card"])
 
     def _pdf(self, slot: Slot, html: Path) -> bytes:
         from . import documents  # slow to import, and not needed when nothing changed
@@ -176,9 +205,8 @@ class Site:
         try:
             return documents.pdf(*self._sources(slot, html))
         except (RuntimeError, documents.typst.TypstError) as error:
-            raise FitError(
-                f"{slot}: the PDF failed, and the last book is unchanged: {error}"
-            ) from None
+            cause = _("the PDF failed, and the last book is unchanged: {error}", error=error)
+            raise FitError(f"{slot}: {cause}") from None
 
     def write_word(self) -> None:
         """People revise in Word, so a file that someone has changed is set aside, not replaced."""
@@ -206,4 +234,10 @@ class Site:
         if files:
             write_files(files | {ledger: json.dumps(written)})
         for path, aside in set_aside.items():
-            log.warning("%s had been edited, and is kept as %s", path.name, aside.name)
+            log.warning(
+                _(
+                    "{file} had been edited, and is kept as {aside}",
+                    file=path.name,
+                    aside=aside.name,
+                )
+            )

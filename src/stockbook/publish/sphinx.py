@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import vl_convert
+from sphinx.application import Sphinx
 
 from stockbook.report.exhibits import FONT
+from stockbook.runtime.sentences import _
 
 STATIC = Path(__file__).parent / "static"
 
 
-def _page(app: Any, name: str, _template: str, context: dict[str, Any], doctree: Any) -> None:
+def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object) -> None:
     if "pagetitle" in context:  # the theme prints it raw
         context["pagetitle"] = escape(context["pagetitle"])
     scripts = context["script_files"]
@@ -27,11 +29,12 @@ def _page(app: Any, name: str, _template: str, context: dict[str, Any], doctree:
         app.add_js_file("stockbook.js", loading_method="defer")
     stale = Path(app.srcdir, "book/reports/stale.json")
     if stale.is_file() and (why := json.loads(stale.read_text("utf-8")).get(name)):
-        box = '<div class="admonition warning"><p class="admonition-title">Out of date</p>'
-        context["body"] = f"{box}<p>{escape(why)}</p></div>{context['body']}"
+        title = f'<p class="admonition-title">{_("Out of date")}</p>'
+        box = f'<div class="admonition warning">{title}<p>{escape(why)}</p></div>'
+        context["body"] = box + context["body"]
 
 
-def _finish(app: Any, error: Exception | None) -> None:
+def _finish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     out = Path(app.outdir)
@@ -45,14 +48,15 @@ def _finish(app: Any, error: Exception | None) -> None:
         shutil.copytree(files, out / files.relative_to(app.srcdir), dirs_exist_ok=True)
     # Search results insert these section titles as HTML.
     index = out / "searchindex.js"
-    head, _, rest = index.read_text("utf-8").partition("(")
+    head, _bracket, rest = index.read_text("utf-8").partition("(")
     content = json.loads(rest.removesuffix(")"))
     if not content.get("escaped"):
         content["alltitles"] = {escape(k, quote=False): v for k, v in content["alltitles"].items()}
         index.write_text(f"{head}({json.dumps(content | {'escaped': True})})", "utf-8")
 
 
-def setup(app: Any) -> dict[str, bool]:
+def setup(app: Sphinx) -> dict[str, bool]:
+    """What Sphinx calls, since _config.yml names this module."""
     app.add_css_file("stockbook.css")
     app.connect("html-page-context", _page, priority=900)
     app.connect("build-finished", _finish)

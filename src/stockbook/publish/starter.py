@@ -1,6 +1,12 @@
-"""The files that `stockbook init` copies."""
+"""The packaged book: what `stockbook init` copies, and what an older book may lack."""
+
+import logging
+from pathlib import Path
 
 from stockbook.runtime.cache import PACKAGE
+from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import write_files
+from stockbook.stocks.year import Inputs
 
 GITIGNORE = """\
 /_build/
@@ -8,17 +14,43 @@ GITIGNORE = """\
 .ipynb_checkpoints/
 /data/flying-squid/**/*.csv
 """
+log = logging.getLogger("stockbook")
+
+
+def _source() -> Path:
+    """The wheel's copy, or the checkout if Stockbook is installed as editable."""
+    return PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parents[1]
+
+
+def _is_shipped(name: str) -> bool:
+    """A checkout may also hold fetched data, built reports and editors' files."""
+    fetched = name.startswith("data/flying-squid/") and not name.endswith((".yml", ".md"))
+    made = name.startswith("book/reports/") or Path(name).stem == "progress"
+    hidden = "/." in name or "/__" in name
+    return not (fetched or made or hidden)
 
 
 def files() -> dict[str, bytes]:
-    """From the wheel's copy, or from the checkout if Stockbook is installed as editable."""
-    source = PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parents[1]
+    """The content of a new book, by each file's name in it."""
     found = {".gitignore": GITIGNORE.encode()}
     for pattern in ("_config.yml", "_toc.yml", "book/**/*", "data/**/*"):
-        for path in source.glob(pattern):
-            name = path.relative_to(source).as_posix()
-            fetched = name.startswith("data/flying-squid/") and path.suffix not in (".yml", ".md")
-            made = name.startswith("book/reports/") or path.stem == "progress"
-            if path.is_file() and not (fetched or made or "/." in name or "/__" in name):
+        for path in _source().glob(pattern):
+            name = path.relative_to(_source()).as_posix()
+            if path.is_file() and _is_shipped(name):
                 found[name] = path.read_bytes()
     return found
+
+
+def supply(root: Path, inputs: Inputs) -> None:
+    """Copy in the template and the methods pages of a stock's model, where the book has none.
+
+    A book that was started before the model existed can then use it. No file is ever replaced.
+    """
+    names = [f"book/templates/{inputs.template}.py"]
+    names += [f"book/methods/{page}.md" for page in inputs.model.methods]
+    lacking = [n for n in names if not (root / n).exists() and (_source() / n).is_file()]
+    write_files({root / name: (_source() / name).read_bytes() for name in lacking})
+    for name in lacking:
+        log.info(
+            _("Added {file}, which the {model} model needs", file=name, model=inputs.settings.model)
+        )

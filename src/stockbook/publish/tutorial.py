@@ -9,6 +9,7 @@ import nbformat
 
 from stockbook.inputs.files import read_text
 from stockbook.runtime.cache import digest
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
 from .notebooks import NotebookError, run
@@ -31,11 +32,11 @@ def update(root: Path, built: Mapping[Slot, str]) -> None:
         return
     notebook = jupytext.reads(text, "py:percent")
     if keys:
-        log.info("Running the tutorial")
+        log.info(_("Running the tutorial"))
         try:
             notebook = run(notebook, root, "book/tutorial.py")
         except NotebookError as error:
-            log.warning("The tutorial is shown without results: %s", error)
+            log.warning(_("The tutorial is shown without results: {error}", error=error))
     for cell in notebook.cells:
         cell.metadata = {}
     notebook.metadata = {"language_info": {"name": "python"}, "stockbook": key}
