@@ -3,12 +3,24 @@ from types import SimpleNamespace
 
 import pytest
 from helpers import ROOT
+from open_files import hold_open  # noqa: F401  (a fixture)
 
 # The tests keep a cache of their own, which has to be set before JAX is imported.
 os.environ["STOCKBOOK_CACHE"] = str(ROOT / "_build/test-cache")
 
 import stockbook
 from stockbook.cli import main
+
+LONGEST = ["test_whole_book.py", "test_release.py"]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The files that build whole books start first, so that neither core waits at the end."""
+    for item in items:
+        if item.path.name == "test_release.py":  # frozen, so it cannot carry the mark itself
+            item.add_marker(pytest.mark.slow)
+    items.sort(key=lambda item: item.path.name not in LONGEST)
 
 
 @pytest.fixture

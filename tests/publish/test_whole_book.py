@@ -13,9 +13,9 @@ from helpers import OUTSIDE, ROOT
 from pypdf import PdfReader
 from site_checks import article, browser, pdf_pages, run, wake_charts, words
 
-from stockbook.report import Figure
-from stockbook.report.charts import layer, plot
 from stockbook.report.page import LABEL
+
+pytestmark = pytest.mark.slow
 
 REPORTS = [
     "snow-crab/2019",
@@ -212,14 +212,6 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
         page.locator(".bd-links a", has_text="Tutorial").click(timeout=5000)
         page.wait_for_url("**/tutorial.html")
     assert not faults
-
-
-@pytest.mark.parametrize(
-    ("top", "label"), [(0.115, "0.12"), (1150, "1,200"), (11.5e-6, "0.000012")]
-)
-def test_axis_labels_keep_all_their_digits(top, label):
-    chart = plot(layer("point", pd.Series([0, top], [2000, 2001])), y="CPUE")
-    assert f">{label}</text>" in Figure("", chart).svg
 
 
 def test_tutorial_is_executed(book):

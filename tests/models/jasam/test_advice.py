@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stockbook.advice import per_recruit
+from stockbook.models.jasam.advice import Advice
+from stockbook.models.jasam.exhibits import Management
 from stockbook.models.jasam.population import Crabs, numbers_after
 
 pytestmark = pytest.mark.slow
@@ -22,3 +25,69 @@ def test_the_forecasts_dynamics_are_the_likelihoods(crab, options):
     assert (season.catch.item(), season.spawners.item(), season.biomass.item()) == pytest.approx(
         expected
     )
+
+
+@pytest.mark.slow
+def test_per_recruit_values_hold_to_their_printed_digits(crab_fit):
+    def crabs(sex, m=0.677):
+        return replace(Crabs.current(crab_fit), m=np.full(17, m)).per_recruit(sex)
+
+    assert round(100 * per_recruit.spawning_potential(crabs("female", 0.698), 0.013), 1) == 96.8
+    assert round(100 * per_recruit.spawning_potential(crabs("female"), 0.0163), 1) == 96.0
+    assert round(per_recruit.f_for_spawning_potential(crabs("female"), 0.3), 2) == 0.56
+    for sex, expected in (("male", [0.35, 0.26]), ("female", [0.40, 0.30])):
+        assert [round(f(crabs(sex)), 2) for f in (per_recruit.f_max, per_recruit.f_01)] == expected
+
+
+@pytest.mark.slow
+def test_forecast_is_near_the_independent_one(crab_fit):
+    outlook = Advice(crab_fit).outlook
+    ssb = outlook.summarise(outlook.at_current_f().spawners)
+    assert list(ssb["estimate"][[2021, 2022, 2023, 2028, 2032]]) == pytest.approx(
+        [44, 38, 34, 20, 10], rel=0.15
+    )
+    assert list(ssb.loc[2032, ["lower", "upper"]]) == pytest.approx([5, 17], rel=0.15)
+
+
+@pytest.mark.slow
+def test_no_fishing_is_finite_and_starts_in_the_second_year(crab_fit):
+    outlook = Advice(crab_fit).outlook
+    closed, fished = outlook.at_current_f(0.0), outlook.at_current_f()
+    assert np.isfinite(closed).all()
+    assert (closed.catch[0] == fished.catch[0]).all() and (closed.catch[0] > 0).all()
+    assert not closed.catch[1:].any()
+    assert (closed.spawners[1:] > fished.spawners[1:]).all()
+
+
+@pytest.mark.slow
+def test_msy_exists_only_with_the_early_m(crab, crab_fit):
+    today, early = Advice(crab_fit), Advice(crab.fit(future_m_years=[1997, 1999]))
+    assert today.outlook.points is None and np.isnan(today.outlook.abc(0.8))
+    assert today.status.isna().all(axis=None)
+    assert today.highest_m == pytest.approx(0.432, abs=0.03)
+    points = early.outlook.points
+    assert 0 < points.ban < points.limit < points.target
+    assert 300 < points.msy < 900  # the paper has 598
+    assert 0 == early.outlook.abc(0) < early.outlook.abc(0.8) < early.outlook.abc(1)
+
+
+@pytest.mark.slow
+def test_a_curve_that_does_not_level_off_gives_no_advice(crab):
+    line = Management(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
+    assert line.outlook.points is None and "MSY cannot be estimated" in line.headline()
+
+
+@pytest.mark.slow
+def test_refit_of_the_2018_data_prefers_the_hockey_stick(crab):
+    curve = Advice(crab.fit(2018)).fitted_curves[0].curve
+    assert curve.form == "hockey-stick"
+    assert (curve.a, curve.b, curve.rho) == pytest.approx((20.4, 281, 0.89), rel=0.005)
+
+
+@pytest.mark.slow
+def test_the_crab_report_gives_the_break_points_that_fit_alike(crab):
+    options = {"stock_recruit": "hockey-stick", "stock_recruit_loss": "least-absolute-deviation"}
+    advice = Management(crab.fit(2020, **options))
+    assert advice.curve.b == pytest.approx(238, abs=0.5)
+    assert "from 227 to 249 t" in " ".join(advice.curve_table().frame["Remark"])
+    assert "from 227 to 249 t" in advice.msy_verdict()

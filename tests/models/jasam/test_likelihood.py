@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from stockbook.inference.laplace import TIGHT, evaluate
-from stockbook.models.jasam.likelihood import f_correlation_logits
-from stockbook.models.jasam.setup import TYINGS, prepare
+from stockbook.inference.laplace import evaluate
+from stockbook.inference.mode import TIGHT
+from stockbook.models.jasam.parameters import TYINGS
+from stockbook.models.jasam.processes import f_correlation_logits
+from stockbook.models.jasam.setup import prepare
 
 
 @pytest.mark.slow

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from stockbook.inference.laplace import TIGHT, evaluate
-from stockbook.models.jasam.setup import TYINGS, prepare
+from stockbook.inference.laplace import evaluate
+from stockbook.inference.mode import TIGHT
+from stockbook.models.jasam.parameters import TYINGS
+from stockbook.models.jasam.setup import prepare
 
 pytestmark = pytest.mark.slow
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from stockbook.diagnostics import refits
+from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.retrospective import Retrospective
 
 pytestmark = pytest.mark.slow
@@ -37,7 +38,7 @@ def test_hindcast_predicts_from_the_peels_own_curve(simulated_squid_fit, years, 
         "log_q[winter, survey]"
     )
     before, last = np.log(fit.data.abundance[-years - 1 :, 1][:2])
-    skill = refits.hindcast(Retrospective(fit, [peel]))
+    skill = hindcast(Retrospective(fit, [peel]))
     assert skill.loc["Index: winter, survey", "mase"] == pytest.approx(
         abs(last - predicted) / abs(last - before), rel=1e-4
     )

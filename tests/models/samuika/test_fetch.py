@@ -9,7 +9,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from helpers import copy_stock
 
+import stockbook
 from stockbook.models.samuika import messir
+from stockbook.runtime.storage import write_files
 
 
 @contextmanager
@@ -58,3 +60,19 @@ def test_download_is_checked_and_a_bad_one_changes_nothing(cli, tmp_path, monkey
         result.code == 2 and ("checksum" if fault == "altered" else "download failed") in result.err
     )
     assert {path: path.read_bytes() for path in folder.rglob("*.*")} == before
+
+
+def test_fetch_accepts_the_line_endings_of_git_for_windows(tmp_path, monkeypatch):
+    table = b"Index_ID,Stock_ID,Year,Catch_biomass,Weight,Index\n0,0,2000,5,250,2.5\n"
+    for name in list(messir.SHA256):
+        monkeypatch.setitem(messir.SHA256, name, hashlib.sha256(table).hexdigest())
+        write_files({tmp_path / "clone" / name: table.replace(b"\n", b"\r\n")})
+    folder = copy_stock("flying-squid", tmp_path / "squid")
+    stockbook.fetch(folder, tmp_path / "clone")
+    catch = folder / "catch.csv"
+    assert catch.read_bytes() == b"year,stock,thousand_tonnes\n2000,autumn,5\n"
+    catch.write_bytes(catch.read_bytes().replace(b"\n", b"\r\n"))
+    stockbook.fetch(folder, tmp_path / "clone")  # the user's own Git has not edited it
+    write_files({tmp_path / "clone" / messir.BOTH_2018: table.replace(b"250", b"251")})
+    with pytest.raises(stockbook.InputError, match="checksum"):
+        stockbook.fetch(folder, tmp_path / "clone")

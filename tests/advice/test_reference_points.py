@@ -1,0 +1,41 @@
+"""MSY and the harvest rule, against closed forms."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stockbook.advice.curves import Curve
+from stockbook.advice.forecast import harvest_rule
+from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
+from stockbook.models.samuika.advice import Squid
+
+
+def test_msy_does_not_depend_on_the_size_of_the_reference_f():
+    curve = Curve("beverton-holt", 12.0, 3.0)
+    usual, closed = (stochastic_msy(Squid(0.6, f, 100.0, "pope"), curve, 1, 1) for f in (0.5, 1e-5))
+    assert (closed.msy, closed.target) == pytest.approx((usual.msy, usual.target), rel=1e-3)
+
+
+def test_msy_and_persistence_match_closed_forms_without_noise():
+    """With Pope's equation an annual stock's catch is e^(M/2) times its surplus of spawners."""
+    a, b, m = 12.0, 3.0, 0.6
+    squid, curve = Squid(m, 0.5, 100.0, "pope"), Curve("beverton-holt", a, b)
+    points, root = stochastic_msy(squid, curve, 1, seed=1), np.sqrt(a * np.exp(-m))
+    assert (0.5 * points.multiplier, points.target) == pytest.approx(
+        (np.log(root), b * (root - 1)), rel=1e-3
+    )
+    for spawners, share in ((points.target, 1), (points.limit, 0.6), (points.ban, 0.1)):
+        surplus = curve(spawners) * np.exp(-m) - spawners
+        assert 100 * np.exp(m / 2) * surplus == pytest.approx(share * points.msy, rel=2e-3)
+    assert highest_m(lambda m: replace(squid, m=m), curve, 1, seed=1) == pytest.approx(
+        np.log(a) - 0.5, abs=1e-3
+    )
+    assert stochastic_msy(replace(squid, m=2.6), curve, 1, seed=1) is None
+
+
+def test_harvest_rule():
+    points = ReferencePoints(multiplier=2, msy=1, target=100, limit=50, ban=10)
+    assert list(harvest_rule(points, 0.8, [5, 10, 30, 50, 500])) == pytest.approx(
+        [0, 0, 0.8, 1.6, 1.6]
+    )

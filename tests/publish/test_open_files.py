@@ -1,0 +1,72 @@
+"""The shelf, the site and the documents stay whole while one of their files is open."""
+
+import pytest
+from open_files import contents, refusal
+
+from stockbook.publish import documents
+from stockbook.publish.notebooks import Executed
+from stockbook.publish.shelf import Slot
+from stockbook.publish.site import Site
+from stockbook.runtime.storage import write_files
+
+
+def test_a_saved_report_stays_whole_while_its_table_is_open(tmp_path, hold_open):
+    slot = Slot(tmp_path, "crab", 2020)
+    slot.save(Executed(page="old", files={"a.csv": b"old", "b.csv": b"old"}, card={}), "old", [])
+    before, table = contents(tmp_path), tmp_path / slot.docname / "b.csv"
+    hold_open(table)
+    assert (
+        refusal(slot.save, Executed(page="new", files={"a.csv": b"new"}, card={}), "new", [])
+        == table
+    )
+    assert refusal(slot.remove) == table
+    assert contents(tmp_path) == before
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A site of two reports, whose pages and documents hold only the text that it is given."""
+    monkeypatch.setattr("stockbook.publish.front_page.status", lambda *_: "")
+    write_files({tmp_path / "_config.yml": "", tmp_path / "_toc.yml": ""})
+
+    def make(text):
+        def pages(self, out):
+            write_files({out / "_build/html/index.html": text})
+
+        monkeypatch.setattr(Site, "_jupyter_book", pages)
+        for kind in ("pdf", "docx"):
+            monkeypatch.setattr(documents, kind, lambda *_: text.encode())
+        record = {"hash": text, "methods": [], "card": {}}
+        return Site(tmp_path, {Slot(tmp_path, name, 2020): record for name in "ab"}, {})
+
+    return make
+
+
+@pytest.mark.parametrize("name", ["pdf/b-2020.pdf", "html/pdf/a-2020.pdf"])
+def test_an_open_pdf_leaves_the_site_and_the_pdfs_old(site, tmp_path, hold_open, name):
+    site("old").publish({})
+    before = contents(tmp_path / "_build")
+    hold_open(tmp_path / "_build" / name)
+    assert refusal(site("new").publish, {}) == tmp_path / "_build" / name
+    assert contents(tmp_path / "_build") == before
+
+
+def test_a_kill_after_the_new_pdfs_arrive_is_undone(site, tmp_path):
+    build = tmp_path / "_build"
+    site("old").publish({})
+    before = contents(build)
+    for name in ("html", "pdf"):
+        (build / name).rename(build / f".old-{name}")
+    write_files({build / "pdf/a-2020.pdf": "new"})
+    site("new").recover()
+    assert contents(build) == before
+
+
+def test_an_open_word_file_leaves_all_of_them_old(site, tmp_path, hold_open):
+    site("old").write_word()
+    first, second = site("old").paths("docx")
+    first.write_text("edited")
+    before = contents(tmp_path)
+    hold_open(second)
+    assert refusal(site("new").write_word) == second
+    assert contents(tmp_path) == before

@@ -1,0 +1,33 @@
+"""Starting a book, and adding what an older one lacks."""
+
+import pytest
+from helpers import copy_stock, replace_in
+from site_checks import article, pdf_pages, words
+from small_book import TEMPLATE
+
+import stockbook
+
+pytestmark = pytest.mark.slow
+
+
+def test_init_never_overwrites(book):
+    stockbook.init(book)
+    assert (book / "book/templates/stage-matrix.py").read_text() == TEMPLATE
+    assert (book / "data/snow-crab/survey.csv").exists()
+
+
+def test_an_older_book_gets_the_template_and_methods_of_a_model_that_it_lacks(cli, book):
+    for name in ("templates/depletion-history.py", "methods/depletion.md"):
+        (book / "book" / name).unlink()
+    replace_in(book / "_toc.yml", "      - file: book/methods/depletion\n", "")
+    contents = (book / "_toc.yml").read_bytes()
+    copy_stock("sand-lance", book / "data/lance")
+
+    result = cli("build")
+    assert result.code == 0 and "Added book/methods/depletion.md" in result.err
+    assert "3 of 23 years" in words(article(book, "reports/lance/2015"))
+    title = words(article(book, "methods/depletion").h1).removesuffix("#")
+    assert title in " ".join(pdf_pages(book / "_build/pdf/lance-2015.pdf"))
+    assert (book / "_toc.yml").read_bytes() == contents
+    assert (book / "book/templates/stage-matrix.py").read_text() == TEMPLATE
+    assert "Added" not in cli("build").err

@@ -1,0 +1,68 @@
+"""Users' text stays text in every page, PDF, Word file and CSV."""
+
+import zipfile
+from html import escape
+
+import pytest
+from helpers import edit_settings
+from site_checks import article, browser, pdf_pages, wake_charts, words
+
+pytestmark = pytest.mark.slow
+
+
+NAME = "ズワイガニ <script>alert(1)</script> *a* $5 #1"
+
+
+def test_users_text_stays_text_everywhere(cli, book):
+    edit_settings(
+        book / "data/one",
+        name=NAME,
+        data_note=NAME,
+        scenarios={NAME: {"landing_survival": 0.2}, "=1+1": {}},
+    )
+    (book / "data/one/text").mkdir()
+    (book / "data/one/text/summary.md").write_text(
+        "Our *own* words: <script>alert(2)</script> cost $5 and $6."
+    )
+    assert cli("build", "--docx").code == 0
+    page = article(book, "reports/one/2003")
+    assert words(page.h1) == f"{NAME}, 2003#" and words(page).count(NAME) >= 3
+    assert "Our own words: <script>alert(2)</script> cost $5 and $6." in words(page)
+    pages = [text.replace(" ", "") for text in pdf_pages(book / "_build/pdf/one-2003.pdf")]
+    assert (
+        NAME.replace(" ", "") in pages[0]
+        and pages[2].count(NAME.replace(" ", "")) >= 3
+        and "=1+1" in pages[2]
+    )
+    assert (
+        escape(NAME)
+        in zipfile.ZipFile(book / "_build/docx/one-2003.docx").read("word/document.xml").decode()
+    )
+    assert "\n'=1+1," in (book / "_build/html/book/reports/one/2003/table-s-1.csv").read_text(
+        "utf-8"
+    )
+
+    site = book / "_build/html"
+    with browser() as (tab, faults):
+        tab.goto((site / "book/reports/one/2003.html").as_uri())
+        wake_charts(tab)
+        assert (
+            tab.title().startswith(NAME)
+            and NAME in tab.locator(".sb-chart svg").first.text_content()
+        )
+        for name in ("index", "reports/two/2003"):
+            tab.goto((site / f"book/{name}.html").as_uri())
+            assert NAME in tab.locator("main").inner_text()
+        tab.goto((site / "search.html").as_uri() + "?q=alert")
+        assert NAME in tab.locator("ul.search li").first.inner_text()
+        tab.goto((site / "search.html").as_uri() + "?q=" + NAME.partition(" *")[0])
+        tab.locator(".search-summary").filter(has_text="finished").wait_for()
+    assert not faults
+
+    edited = book / "_build/docx/two-2003.docx"
+    edited.write_bytes(b"a reviewer's changes")
+    edit_settings(book / "data/two", name="Renamed")
+    assert "is kept as" in cli("build", "--docx").err
+    assert [path.read_bytes() for path in edited.parent.glob("two-2003-edited-*")] == [
+        b"a reviewer's changes"
+    ]

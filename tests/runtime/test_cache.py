@@ -1,0 +1,61 @@
+"""Saved results and compiled code, and the hashes that they are kept under."""
+
+import logging
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from stockbook.runtime import cache
+from stockbook.runtime.storage import write_files
+
+
+@pytest.mark.slow
+def test_a_compiled_entry_cut_short_is_replaced(tmp_path):
+    program = """
+import jax, stockbook.models
+jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+assert jax.jit(lambda x: x + 1)(1.0) == 2
+"""
+
+    def run():
+        command = [sys.executable, "-W", "error::UserWarning", "-c", program]
+        subprocess.run(command, env=os.environ | {"STOCKBOOK_CACHE": str(tmp_path)}, check=True)
+
+    run()
+    [entry] = tmp_path.glob("compiled/*lambda*-cache")
+    whole = entry.read_bytes()
+    entry.write_bytes(whole[: len(whole) // 2])
+    run()
+    assert entry.stat().st_size > 0.9 * len(whole)
+
+
+def test_a_windows_checkout_and_a_wheel_have_the_same_code(tmp_path, monkeypatch):
+    def code():
+        return cache.code_hash.__wrapped__("**/*.py")
+
+    here, package = code(), shutil.copytree(cache.PACKAGE, tmp_path / "package")
+    monkeypatch.setattr(cache, "PACKAGE", package)
+    for path in package.rglob("*.py"):
+        path.write_text(path.read_text("utf-8"), "utf-8", newline="\r\n")
+    write_files({package / "starter/book/a.py": "1", package / ".ipynb_checkpoints/a.py": "1"})
+    assert code() == here
+    write_files({package / "models/a.py": "1"})
+    assert code() != here
+
+
+def test_a_corrupt_cache_entry_is_reported_and_computed_again(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("STOCKBOOK_CACHE", str(tmp_path))
+    values = iter(range(5))
+
+    def get(key):
+        return cache.cached("test", (), key, lambda: next(values))
+
+    assert [get("a"), get("a")] == [0, 0]
+    [entry] = (tmp_path / "results").iterdir()
+    entry.write_bytes(entry.read_bytes()[:-2] + b"\x07.")
+    with caplog.at_level(logging.WARNING):
+        assert [get("a"), get("a"), get("b")] == [1, 1, 2]
+    assert caplog.text.count("was corrupt") == 1
