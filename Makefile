@@ -1,18 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test lint install
+.PHONY: book quick test lint install
 
 book: .venv/.installed
 	@$(BIN)/stockbook build
 
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/.installed-test
+	$(PYTEST) -m "not slow"
+
 test: .venv/.installed-test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 install: .venv/.installed
 
