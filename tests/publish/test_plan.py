@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from helpers import replace_in
 
 import stockbook
@@ -9,6 +10,7 @@ from stockbook.publish import plan
 from stockbook.runtime import cache
 
 
+@pytest.mark.slow
 def test_each_change_reruns_just_what_depends_on_it(tmp_path, monkeypatch):
     book = stockbook.init(tmp_path / "book")
     monkeypatch.setattr(cache, "PACKAGE", shutil.copytree(cache.PACKAGE, tmp_path / "package"))

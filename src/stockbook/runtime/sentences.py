@@ -17,7 +17,8 @@ def _(sentence: str, /, **blanks: object) -> str:
 
 def ngettext(singular: str, plural: str, count: int, /, **blanks: object) -> str:
     """The wording that suits `count`, which fills the blank `{count}`."""
-    return _(singular if count == 1 else plural, count=count, **blanks)
+    sentence = singular if count == 1 else plural
+    return _(sentence, count=count, **blanks)
 
 
 def N_(label: str) -> str:
