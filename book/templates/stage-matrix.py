@@ -53,7 +53,7 @@ report.show("Table 2-3", shrimp.recruits_table(fit))
 # ## 3. Elasticities
 
 # %%
-report.say(f"{shrimp.elasticity_verdict(fit)} See Figure 3-1 and, by entry, Table 3-1.")
+report.say(shrimp.elasticity_verdict(fit), "See Figure 3-1 and, by entry, Table 3-1.")
 report.show("Figure 3-1", shrimp.elasticity_figure(fit))
 report.show("Table 3-1", shrimp.elasticity_table(fit))
 

@@ -1,71 +1,116 @@
 """What stock.yml may say about a stage-matrix assessment. The defaults are the supplement's."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
 from stockbook import inputs
 from stockbook.inputs.settings import Amount, Number, OrNone, Positive, Share
+from stockbook.runtime.sentences import _
 
 Survival = Annotated[Number, Field(gt=0, le=1)]
 Fraction = Annotated[Number, Field(gt=0, lt=1)]
 
 
-def _by_age(value: Any) -> Any:
-    if isinstance(value, list | tuple) and len(value) != 3:
-        raise ValueError("must be one number, or three for ages 0, 1 and 2+")
-    return value if isinstance(value, list | tuple) else [value] * 3
+def _by_age(value: object) -> object:
+    if not isinstance(value, list | tuple):
+        return [value] * 3
+    if len(value) != 3:
+        raise ValueError(_("must be one number, or three for ages 0, 1 and 2+"))
+    return value
 
 
 class BySpawner(inputs.Assumptions):
+    """An amount per individual, for each season of spawning and size of spawner."""
+
     spring_small: Amount
+    """Of shrimp under 10 cm, in spring."""
     spring_large: Amount
+    """Of shrimp of 10 cm or more, in spring."""
     summer_small: Amount
+    """Of shrimp under 10 cm, in summer."""
     summer_large: Amount
+    """Of shrimp of 10 cm or more, in summer."""
 
 
 class Maturation(inputs.Assumptions):
+    """The share of females that spawn, for each season and size."""
+
     spring_small: Share
+    """Of females under 10 cm, in spring."""
     spring_large: Share
+    """Of females of 10 cm or more, in spring."""
     summer_small: Share
+    """Of females under 10 cm, in summer."""
     summer_large: Share
+    """Of females of 10 cm or more, in summer."""
 
 
 class LarvalSurvival(inputs.Assumptions):
+    """The share of eggs that live to settle."""
+
     spring: Survival
+    """S_spr."""
     summer: Survival
+    """S_sum."""
 
 
 class GrowthCurve(inputs.Assumptions):
-    """The share that is large at an age is sin²(asymptote - depth base^age)."""
+    """The share that is large at an age in years is sin²(asymptote - depth base^age)."""
 
     asymptote: Amount
+    """The angle that old shrimp approach, in radians."""
     depth: Amount
+    """How far below the asymptote the angle starts, in radians."""
     base: Annotated[Number, Field(ge=0, lt=1)]
+    """The share of that gap which is left after each year."""
 
 
 class Targets(inputs.Assumptions):
+    """The published results that the fecundities are calibrated to."""
+
     summer_share: Fraction = 0.98
+    """The share of recruits that were spawned in summer."""
     small_share: Fraction = 0.84
+    """The share of recruits that came from small spawners."""
     seasonal_growth_rate: Positive = 0.94
+    """λ with the seasonal discard survival of section B3, per year."""
 
 
 class Assumptions(inputs.Assumptions):
+    """The rates that the matrix is built from. Survivals are for a whole year of exposure."""
+
     natural_survival: Annotated[tuple[Survival, ...], BeforeValidator(_by_age)] = (0.472,) * 3
+    """S_A: one number, or three for ages 0, 1 and 2+."""
     discard_survival: Survival = 0.369
+    """E_D: of small shrimp, which are caught and thrown back."""
     summer_discard_survival: Annotated[Survival | None, OrNone] = None
+    """E_D in July and August, if it differs."""
     landing_survival: Survival = 0.104
+    """E_L: of large shrimp, which are landed."""
     size_dependent_escape: bool = False
+    """Whether the nets have the wider mesh of section B2."""
     growth_curve: GrowthCurve = GrowthCurve(asymptote=1.516, depth=2.451, base=0.355)
+    """The share that has reached 10 cm, by age."""
 
     fecundity: Annotated[BySpawner | None, OrNone] = None
+    """Settled larvae per individual. Without this, `eggs` or `maturation`, it is calibrated."""
     eggs: Annotated[BySpawner | None, OrNone] = None
+    """R: eggs per individual of either sex. Needs `larval_survival`."""
     maturation: Annotated[Maturation | None, OrNone] = None
+    """The share of females that spawn. Needs `larval_survival`."""
     female_share: Fraction = 0.5
+    """The share of shrimp that are female. Used only with `maturation`."""
     larval_survival: Annotated[LarvalSurvival | None, OrNone] = None
+    """The share of eggs that live to settle."""
     calibration_targets: Targets = Targets()
+    """Used only if the fecundities are calibrated."""
 
     growth_curve_se: Annotated[GrowthCurve | None, OrNone] = None
+    """The standard errors of the growth curve's parameters, for scenario B1."""
     natural_survival_sd: Share = 0.13
+    """How far scenario B5 moves natural survival, up and down."""
     fishable_population: Positive = 10_547_716
+    """The number of large shrimp, in individuals."""
     landings: Annotated[Positive | None, OrNone] = None
+    """Individuals landed in a year. If given, the number of large shrimp is worked out from it."""

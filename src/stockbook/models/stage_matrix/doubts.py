@@ -3,19 +3,27 @@
 from collections.abc import Iterator
 
 from stockbook.inputs.plausibility import AssumptionDoubt
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
+LEAST_FISHING_SURVIVAL = 0.002
+FEWEST_SHRIMP = 10_000
+
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
-    a = inputs.assumptions
-    if min(a.natural_survival) < 0.02 or max(a.natural_survival) > 0.9:
-        reason = "Between 2% and 90% of shrimp would survive a year. Is it a yearly survival?"
+    """Survivals and counts that were probably given in another unit."""
+    assumptions = inputs.assumptions
+    if min(assumptions.natural_survival) < 0.02 or max(assumptions.natural_survival) > 0.9:
+        reason = _("Between 2% and 90% of shrimp would survive a year. Is it a yearly survival?")
         yield AssumptionDoubt("natural_survival", reason)
     for key in ("discard_survival", "summer_discard_survival", "landing_survival"):
-        if (getattr(a, key) or 1) < 0.002:
-            yield AssumptionDoubt(key, "That is an F of over 6 a year. Is it a yearly survival?")
+        survival = getattr(assumptions, key)
+        if survival is not None and survival < LEAST_FISHING_SURVIVAL:
+            yield AssumptionDoubt(key, _("That is an F of over 6 a year. Is it a yearly survival?"))
     for key in ("fishable_population", "landings"):
-        if (getattr(a, key) or 1e4) < 1e4:
-            yield AssumptionDoubt(key, "That is too few for a fishery. Is it a count of shrimp?")
+        count = getattr(assumptions, key)
+        if count is not None and count < FEWEST_SHRIMP:
+            reason = _("That is too few for a fishery. Is it a count of shrimp?")
+            yield AssumptionDoubt(key, reason)

@@ -1,88 +1,131 @@
 """The matrix model for one set of assumptions."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .calibration import calibrate
-from .life_history import SPAWNERS, STAGES, clutch_sizes
-from .matrix import Rates, eigenvectors, projection, rates_of, recruit_shares
-from .scenarios import unfished_growth_rate
+from .cuts import unfished_growth_rate
+from .life_history import clutch_sizes
+from .long_run import StableState, recruit_shares, stable_state
+from .matrix import projection
+from .rates import Rates, rates_of
+from .stages import BY_SMALL, SPAWNERS, STAGES, by_season
 
 
 @dataclass(frozen=True, repr=False)
 class MatrixFit(Fit[Assumptions]):
+    """The matrix of one stock, and what follows from it. Nothing has a standard error."""
+
     rates: Rates = field(kw_only=True)
+    """What the matrix is built from."""
 
     @property
     def calibrated(self) -> bool:
+        """False if stock.yml gives the fecundities."""
         return self.statistics["calibrated"]
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """The projection matrix, from this year's stages (columns) to next year's (rows)."""
+        return np.asarray(projection(self.rates))
+
+    @property
+    def stable(self) -> StableState:
+        """The growth rate, the stable structure and the reproductive values."""
+        return stable_state(self.matrix)
 
 
 def _given_fecundity(inputs: Inputs[Assumptions]) -> np.ndarray | None:
-    a = inputs.assumptions
-    given = [key for key in ("fecundity", "eggs", "maturation") if getattr(a, key)]
-    if len(given) > 1:
-        raise inputs.refusal(given[1], f"and '{given[0]}' say the same thing; keep one")
+    """Settled larvae per individual, from whichever key of stock.yml gives them, if any does."""
+    assumptions = inputs.assumptions
+    given = [key for key in ("fecundity", "eggs", "maturation") if getattr(assumptions, key)]
     if not given:
         return None
-    values = np.array([getattr(getattr(a, given[0]), kind) for kind in SPAWNERS])
+    key, *others = given
+    if others:
+        raise inputs.refusal(others[0], _("and '{other}' say the same thing; keep one", other=key))
+    by_spawner = getattr(assumptions, key)
+    values = np.array([getattr(by_spawner, kind) for kind in SPAWNERS])
     if not values.any():
-        raise inputs.refusal(given[0], "is zero for every spawner")
-    if a.fecundity:
+        raise inputs.refusal(key, _("is zero for every spawner"))
+    if key == "fecundity":
         return values
-    if a.larval_survival is None:
-        raise inputs.refusal(given[0], "needs 'larval_survival' too")
-    eggs = values if a.eggs else a.female_share * values * np.tile(clutch_sizes(), 2)
-    return eggs * np.repeat([a.larval_survival.spring, a.larval_survival.summer], 2)
+
+    larval = assumptions.larval_survival
+    if larval is None:
+        raise inputs.refusal(key, _("needs 'larval_survival' too"))
+    if key == "eggs":
+        eggs = values
+    else:
+        clutch = clutch_sizes()
+        eggs = assumptions.female_share * values * np.where(BY_SMALL, clutch.small, clutch.large)
+    return eggs * by_season(larval.spring, larval.summer)
+
+
+def _estimates(rates: Rates, stable: StableState, year: int) -> pd.DataFrame:
+    def rows(quantity: str, groups: Iterable[str], values: ArrayLike, unit: str) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"quantity": quantity, "group": list(groups), "estimate": values, "unit": unit}
+        )
+
+    blocks = [
+        rows("growth_rate", ["total"], [stable.growth_rate], N_("per year")),
+        rows("stable_share", STAGES, stable.structure, N_("proportion")),
+        rows("reproductive_value", STAGES, stable.reproductive_values, N_("ratio")),
+        rows("recruit_share", SPAWNERS, recruit_shares(rates), N_("proportion")),
+    ]
+    return pd.concat(blocks, ignore_index=True).assign(year=year).reindex(columns=ESTIMATE_COLUMNS)
+
+
+def impossible_mesh(unfished: float) -> str:
+    """What to say if the wider mesh gives a λ above this one, of no fishing."""
+    return _(
+        """The wider mesh gives more than no fishing at all (λ = {unfished:.3f}), which cannot be:
+        its printed multipliers do not suit these survivals.""",
+        unfished=unfished,
+    )
 
 
 def check(inputs: Inputs[Assumptions]) -> None:
+    """Raise InputError if the fecundities are given twice, or only in part."""
     _given_fecundity(inputs)
 
 
 def fit(inputs: Inputs[Assumptions]) -> MatrixFit:
-    given = _given_fecundity(inputs)
-    fecundity = calibrate(inputs.assumptions.calibration_targets) if given is None else given
+    """Build the matrix, after calibrating the fecundities unless stock.yml gives them."""
+    notices, warnings = [], []
+    fecundity = _given_fecundity(inputs)
+    calibrated = fecundity is None
+    if calibrated:
+        fecundity = calibrate(inputs.assumptions.calibration_targets)
+        notices.append(_("The fecundities are calibrated to three published results."))
     if fecundity is None:
-        raise inputs.refusal("calibration_targets", "cannot all be met by any fecundities")
+        raise inputs.refusal("calibration_targets", _("cannot all be met by any fecundities"))
+
     rates = rates_of(inputs.assumptions, fecundity)
-    rate, structure, values = eigenvectors(projection(rates))
-    blocks: list[tuple] = [
-        ("growth_rate", ["total"], [rate], "per year"),
-        ("stable_share", list(STAGES), structure, "proportion"),
-        ("reproductive_value", list(STAGES), values, "ratio"),
-        ("recruit_share", SPAWNERS, recruit_shares(rates), "proportion"),
-    ]
-    rows = [
-        (name, group, inputs.year, value, np.nan, np.nan, np.nan, unit)
-        for name, groups, numbers, unit in blocks
-        for group, value in zip(groups, numbers, strict=True)
-    ]
-    parameters = {
-        f"fecundity[{kind}]": value for kind, value in zip(SPAWNERS, fecundity, strict=True)
-    }
+    stable = stable_state(projection(rates))
     unfished = unfished_growth_rate(rates)
+    if stable.growth_rate > unfished + 1e-9:
+        warnings.append(impossible_mesh(unfished))
+    names = [f"fecundity[{kind}]" for kind in SPAWNERS]
     return MatrixFit(
-        inputs,
-        "converged",
-        "",
-        pd.DataFrame(rows, columns=ESTIMATE_COLUMNS),
-        pd.DataFrame(
-            {"parameter": parameters.keys(), "estimate": parameters.values(), "se": np.nan}
-        ),
-        {"calibrated": given is None, "fitted": False},
-        [Headline("growth_rate", "total", "Growth rate")],
-        notices=["The fecundities are calibrated to three published results."] * (given is None),
-        warnings=[
-            f"The wider mesh gives more than no fishing at all (λ = {unfished:.3f}), which cannot "
-            "be: its printed multipliers do not suit these survivals."
-        ]
-        * bool(rate > unfished + 1e-9),
+        inputs=inputs,
+        status="converged",
+        reason="",
+        estimates=_estimates(rates, stable, inputs.year),
+        parameters=pd.DataFrame({"parameter": names, "estimate": fecundity, "se": np.nan}),
+        statistics={"calibrated": calibrated, "fitted": False},
+        headlines=[Headline("growth_rate", "total", _("Growth rate"))],
+        notices=notices,
+        warnings=warnings,
         rates=rates,
     )

@@ -1,0 +1,56 @@
+"""This model's rows of the reviewer's checklist."""
+
+import numpy as np
+
+from stockbook.report import number
+from stockbook.report.checklist import Check, Finding
+from stockbook.runtime.sentences import _
+
+from ..fitted import MatrixFit
+from ..long_run import elasticities
+from .targets import unused_results
+
+
+def _elasticities_agree(fit: MatrixFit) -> Check:
+    by_entry, stable = np.asarray(elasticities(fit.rates).by_entry), fit.stable
+    sensitivities = np.outer(stable.reproductive_values, stable.structure)
+    by_formula = sensitivities * fit.matrix / stable.growth_rate
+    agree = bool(np.abs(by_entry - by_formula).max() < 1e-8)
+    total = number(by_entry.sum(), 6)
+    if agree:
+        found = _("They sum to {total}, and match the eigenvector formula", total=total)
+    else:
+        found = _("They sum to {total}, and miss the eigenvector formula", total=total)
+    remedy = _("Two eigenvalues may be equal: do not use the elasticities.")
+    return Check(_("Elasticities"), agree, found, remedy)
+
+
+def _fecundities_are_known(fit: MatrixFit) -> Check:
+    return Check(
+        name=_("Fecundities are known"),
+        passed=not fit.calibrated,
+        found=_("calibrated") if fit.calibrated else _("entered"),
+        remedy=_("Enter the main paper's values in stock.yml."),
+    )
+
+
+def _calibration_holds(fit: MatrixFit) -> Check:
+    results = unused_results(fit.rates.fecundity)
+    pairs = [
+        _("{model} against {published}", model=number(one.modelled, 3), published=one.published)
+        for one in results
+    ]
+    return Check(
+        name=_("Calibration meets unused results within 0.01"),
+        passed=all(abs(one.modelled - one.published) <= 0.01 for one in results),
+        found="; ".join(pairs),
+        remedy=_("Check the targets against the paper."),
+    )
+
+
+def findings(fit: MatrixFit) -> list[Finding]:
+    """The checks of the elasticities and of the fecundities."""
+    checks = [_elasticities_agree(fit), _fecundities_are_known(fit)]
+    if fit.calibrated:
+        checks.append(_calibration_holds(fit))
+    return [Finding(checks)]
