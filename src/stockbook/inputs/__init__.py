@@ -1,4 +1,13 @@
-"""Reading and checking a stock's tables and its stock.yml."""
+"""Reading and checking a stock's tables and its stock.yml.
+
+`read_table` takes a file through these steps, and keeps an `Account` of what each has to say:
+
+    files, workbook    bytes to rows of cells
+    layout, headers    which sheet and row hold the header, and what it means
+    records            rows to observations, whether the table is long or a matrix
+    cells, conversion  text to values, in the model's units
+    totals             no label is the sum of the others
+"""
 
 from stockbook.runtime.errors import InputError, Problems, did_you_mean
 
@@ -13,8 +22,8 @@ __all__ = [
     "Column",
     "Folder",
     "InputError",
-    "Problems",
     "InputTable",
+    "Problems",
     "did_you_mean",
     "keep_lag",
     "read_table",

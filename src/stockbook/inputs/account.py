@@ -5,6 +5,8 @@ from pathlib import Path
 
 from stockbook.runtime.errors import Problems
 
+from .places import at_row
+
 
 @dataclass
 class Account:
@@ -21,4 +23,5 @@ class Account:
     """Doubts that are too weak to refuse the file for."""
 
     def place(self, row: int) -> str:
-        return f"{self.path}, row {row}"
+        """The file and one of its rows, as a message names them."""
+        return at_row(self.path, row)

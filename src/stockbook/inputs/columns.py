@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from . import units
+from .values import fold
 
 
 @dataclass(frozen=True)
 class Column:
+    """One column of an input table, and what its cells may hold."""
+
     name: str
+    """Its heading in a file, and its name in the frame that is read."""
     kind: Literal["year", "date", "label", "number", "amount", "positive", "count"] = "amount"
     """An amount is zero or more; a count is a whole amount."""
     key: bool = False
@@ -19,6 +23,7 @@ class Column:
     gaps: bool = True
     """Cells may be missing. Those of a key never may."""
     choices: Sequence[str] = ()
+    """The only labels allowed, if there are any."""
     totals: bool = False
     """Whether a label may be "total", which in an input would be counted twice."""
     blank_key: bool = False
@@ -34,29 +39,54 @@ class Column:
 
     @property
     def numeric(self) -> bool:
+        """Whether it holds numbers, other than years."""
         return self.kind not in ("year", "date", "label")
+
+    @property
+    def spellings(self) -> dict[str, str]:
+        """The label that each known word stands for, by the word as `fold` gives it."""
+        spellings = {fold(choice): choice for choice in self.choices}
+        for meaning, words in self.synonyms.items():
+            spellings |= {fold(word): meaning for word in words}
+        return spellings
+
+    @property
+    def needed_unit(self) -> units.Unit:
+        """The dimension and size of `unit`, for a column that has one."""
+        return units.named(self.unit or "")
 
     def converts_from(self, unit: units.Unit | None) -> bool:
         """Whether the model needs a unit of the same kind, as kg is for tonnes."""
-        return bool(unit and self.unit and unit.dimension == units.named(self.unit).dimension)
+        return bool(unit and self.unit and unit.dimension == self.needed_unit.dimension)
 
 
 @dataclass(frozen=True)
 class InputTable:
+    """One file that a model reads."""
+
     name: str
+    """Its file's name, without the suffix."""
     columns: Sequence[Column]
     optional: bool = False
+    """The file may be absent."""
     needs_one_of: Sequence[str] = ()
     """Without one of these columns, rows may repeat their keys."""
 
     @property
     def required(self) -> list[Column]:
+        """The columns that every file must have."""
         return [column for column in self.columns if not column.optional]
 
     @property
     def measured(self) -> list[Column]:
         """The required columns that are not keys: what the cells of a matrix hold."""
         return [column for column in self.required if not column.key]
+
+    @property
+    def takes_row_units(self) -> Column | None:
+        """The column that a `unit` column speaks of, if there is no doubt which."""
+        candidates = [column for column in self.required if column.unit or column.additive]
+        return candidates[0] if len(candidates) == 1 else None
 
 
 YEAR = Column(

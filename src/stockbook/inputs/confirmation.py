@@ -9,9 +9,12 @@ from typing import Annotated
 import pandas as pd
 from pydantic import AfterValidator
 
+from stockbook.runtime.sentences import _, paragraph
+
+from .columns import InputTable
 from .folder import Folder
+from .places import at_row
 from .plausibility import Doubt
-from .tables import InputTable
 from .values import fold
 
 MOST_OF_A_TABLE = 5
@@ -20,7 +23,8 @@ MOST_ROWS_NAMED = 6
 
 def _says_what(entry: dict[str, object]) -> dict[str, object]:
     if "table" not in entry and set(entry) != {"assumption"}:
-        raise ValueError("needs a table or an assumption, as in {table: catch, year: 2020}")
+        example = "{table: catch, year: 2020}"
+        raise ValueError(_("needs a table or an assumption, as in {example}", example=example))
     return entry
 
 
@@ -35,10 +39,10 @@ def _agrees(cell: object, given: object) -> bool:
 
 
 def _confirms(entry: Confirmation, table: str, row: Mapping[str, object]) -> bool:
+    if "table" not in entry:
+        return False
     cells = {**row, "table": table}
-    return "table" in entry and all(
-        key in cells and _agrees(cells[key], given) for key, given in entry.items()
-    )
+    return all(key in cells and _agrees(cells[key], given) for key, given in entry.items())
 
 
 def _as_yaml(cell: object) -> str:
@@ -60,19 +64,24 @@ def _entry_for(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str]) -> str:
 def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -> str:
     first = rows.to_dict("records")[0]
     labels = [str(first[key]) for key in keys if key != doubt.column and pd.notna(first.get(key))]
-    place = f"{file}, row {first['row']}"
+    place = at_row(file, first["row"])
     if labels:
         place += f" ({', '.join(labels)})"
     value = _as_yaml(first[doubt.column]).strip('"')
-    sentences = [f"{place}: {doubt.column} is {value}.", doubt.reason]
+    sentences = [
+        _("{place}: {name} is {value}.", place=place, name=doubt.column, value=value),
+        doubt.reason,
+    ]
     others = sorted(set(rows["row"]) - {first["row"]})
     if len(others) > MOST_ROWS_NAMED:
-        sentences.append(f"The same doubt holds for {len(others)} more rows.")
+        sentences.append(_("The same doubt holds for {count} more rows.", count=len(others)))
     elif others:
-        sentences.append(f"Rows with the same doubt: {', '.join(map(str, others))}.")
+        sentences.append(_("Rows with the same doubt: {rows}.", rows=", ".join(map(str, others))))
     entry = _entry_for(doubt, rows, keys)
-    sentences.append(f"If that is right, list {entry} under 'confirmed' in stock.yml.")
-    return " ".join(sentences)
+    sentences.append(
+        _("If that is right, list {entry} under 'confirmed' in stock.yml.", entry=entry)
+    )
+    return paragraph(*sentences)
 
 
 def unconfirmed(
@@ -97,6 +106,10 @@ def unconfirmed(
     for file, found in by_file.items():
         warnings += found[:MOST_OF_A_TABLE]
         if len(found) > MOST_OF_A_TABLE:
-            more = len(found) - MOST_OF_A_TABLE
-            warnings.append(f"{file} has further doubts ({more}), shown once these are answered.")
+            more = _(
+                "{file} has further doubts ({count}), shown once these are answered.",
+                file=file,
+                count=len(found) - MOST_OF_A_TABLE,
+            )
+            warnings.append(more)
     return warnings

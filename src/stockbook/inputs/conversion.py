@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from stockbook.runtime.sentences import _
+
 from . import units
 from .account import Account
 from .columns import Column
@@ -13,24 +15,13 @@ def from_titles(
 ) -> dict[str, list[Stated]]:
     """The units given for the table as a whole, by the columns that each can be meant for."""
     numeric = [column for column in columns if column.numeric]
-    any_unit = [c for c in numeric if c.unit is None and not c.key and not c.optional]
+    takes_any_unit = any(one.unit is None and not one.key and not one.optional for one in numeric)
     meant: dict[str, list[Stated]] = {column.name: [] for column in numeric}
     unplaced = []
     for given in dict.fromkeys(stated):
-        unit = units.parse(given.text)
-        alike = [column for column in numeric if column.converts_from(unit)]
-        if any_unit:
-            # Above daily catches, "kg" is the unit of the catch and not of the mean weight.
-            account.converted.append(
-                f"{account.place(given.row)}: the table gives the unit '{given.text}'. "
-                "Its values are taken as they stand."
-            )
-            for column in alike:
-                if unit != units.named(column.unit or ""):
-                    account.warnings.append(
-                        f"{account.place(given.row)}: the unit '{given.text}' is not applied to "
-                        f"'{column.name}', which is in {column.unit} unless its header differs."
-                    )
+        alike = [column for column in numeric if column.converts_from(units.parse(given.text))]
+        if takes_any_unit:
+            _name_unapplied(given, alike, account)
         elif alike:
             for column in alike:
                 meant[column.name].append(given)
@@ -38,55 +29,113 @@ def from_titles(
             unplaced.append(given)
     for given in unplaced:
         # "Catch (t) and share (%)" is fine, since one of its units is the table's.
-        unit = units.parse(given.text)
-        if unit and any(meant.values()):
-            continue
-        if given.in_passing and unit and unit.dimension in ("length", "time", "ratio"):
-            # Probably a depth, a size class or a share, and not the unit of the values.
-            account.warnings.append(
-                f"{account.place(given.row)}: '{given.text}' fits no column, and is not applied."
-            )
-        else:
-            needed = ", ".join(f"{c.name} in {c.unit}" for c in numeric if c.unit)
-            account.problems.append(
-                f"{account.place(given.row)}: the unit '{given.text}' is unknown or does not "
-                f"fit this table, which has {needed or 'no units'}"
-            )
+        if not (units.parse(given.text) and any(meant.values())):
+            _name_unplaced(given, numeric, account)
     return meant
+
+
+def _name_unapplied(given: Stated, alike: Sequence[Column], account: Account) -> None:
+    """Above daily catches, "kg" is the unit of the catch and not of the mean weight."""
+    place = account.place(given.row)
+    sentence = _(
+        "{place}: the table gives the unit '{given}'. Its values are taken as they stand.",
+        place=place,
+        given=given.text,
+    )
+    account.converted.append(sentence)
+    for column in alike:
+        if units.parse(given.text) != column.needed_unit:
+            warning = _(
+                """{place}: the unit '{given}' is not applied to '{name}', which is in {unit} unless
+                its header differs.""",
+                place=place,
+                given=given.text,
+                name=column.name,
+                unit=column.unit,
+            )
+            account.warnings.append(warning)
+
+
+def _name_unplaced(given: Stated, numeric: Sequence[Column], account: Account) -> None:
+    place, unit = account.place(given.row), units.parse(given.text)
+    if given.in_passing and unit and unit.dimension in ("length", "time", "ratio"):
+        # Probably a depth, a size class or a share, and not the unit of the values.
+        warning = _(
+            "{place}: '{given}' fits no column, and is not applied.", place=place, given=given.text
+        )
+        account.warnings.append(warning)
+        return
+    needed = [_("{name} in {unit}", name=one.name, unit=one.unit) for one in numeric if one.unit]
+    if needed:
+        problem = _(
+            "{place}: the unit '{given}' is unknown or does not fit this table, which has {needed}",
+            place=place,
+            given=given.text,
+            needed=", ".join(needed),
+        )
+    else:
+        problem = _(
+            "{place}: the unit '{given}' is unknown or does not fit this table, which has no units",
+            place=place,
+            given=given.text,
+        )
+    account.problems.append(problem)
 
 
 def factor(column: Column, stated: Sequence[Stated], account: Account) -> float:
     """What to multiply a value by, given all that the file says of its unit."""
     if not stated:
         return 1
-    first = stated[0]
-    place = account.place(first.row)
+    first, *others = stated
     if column.unit is None:
-        unit = units.parse(first.text)
-        if column.additive and unit and unit.dimension not in ("mass", "number", "other"):
-            account.problems.append(f"{place}: '{first.text}' is not a unit of '{column.name}'")
-        account.converted.append(
-            f"{place}: '{column.name}' is in '{first.text}'. Its values are taken as they stand."
-        )
+        _name_unconverted(column, first, account)
         return 1
-    needed, unit = units.named(column.unit), units.parse(first.text)
+    place = account.place(first.row)
+    needed, unit = column.needed_unit, units.parse(first.text)
     if unit is None or unit.dimension != needed.dimension:
-        account.problems.append(
-            f"{place}: the unit '{first.text}' of '{column.name}' is unknown or is not a unit "
-            f"of {needed.dimension}; give the values in {column.unit}"
+        problem = _(
+            """{place}: the unit '{given}' of '{name}' is unknown or is not a unit of {dimension};
+            give the values in {unit}""",
+            place=place,
+            given=first.text,
+            name=column.name,
+            dimension=_(units.DIMENSIONS[needed.dimension]),
+            unit=column.unit,
         )
+        account.problems.append(problem)
         return 1
-    for other in stated[1:]:
+    for other in others:
         if units.parse(other.text) != unit:
-            account.problems.append(
-                f"{place}: '{column.name}' is said to be in '{first.text}', and in row "
-                f"{other.row} to be in '{other.text}'; give one unit"
+            problem = _(
+                """{place}: '{name}' is said to be in '{given}', and in row {row} to be in
+                '{other}'; give one unit""",
+                place=place,
+                name=column.name,
+                given=first.text,
+                row=other.row,
+                other=other.text,
             )
+            account.problems.append(problem)
     if unit != needed:
-        account.converted.append(
-            f"{place}: '{column.name}' is converted from {first.text} to {column.unit}."
+        sentence = _(
+            "{place}: '{name}' is converted from {given} to {unit}.",
+            place=place,
+            name=column.name,
+            given=first.text,
+            unit=column.unit,
         )
+        account.converted.append(sentence)
     return unit.size / needed.size
+
+
+def _name_unconverted(column: Column, given: Stated, account: Account) -> None:
+    """A column that may be in any unit keeps its values, but a catch cannot be in hours."""
+    blanks = {"place": account.place(given.row), "name": column.name, "given": given.text}
+    unit = units.parse(given.text)
+    if column.additive and unit and unit.dimension not in ("mass", "number", "other"):
+        account.problems.append(_("{place}: '{given}' is not a unit of '{name}'", **blanks))
+    sentence = _("{place}: '{name}' is in '{given}'. Its values are taken as they stand.", **blanks)
+    account.converted.append(sentence)
 
 
 def check_one_unit(column: Column, stated: Iterable[Stated], account: Account) -> None:
@@ -98,11 +147,15 @@ def check_one_unit(column: Column, stated: Iterable[Stated], account: Account) -
         if (unit := units.parse(given.text)) and unit.dimension != "other":
             met.setdefault(unit, given)
     if len(met) > 1:
-        first, second, *_ = met.values()
-        account.problems.append(
-            f"{account.place(second.row)}: '{column.name}' is in both '{first.text}' and "
-            f"'{second.text}'; give it in one unit"
+        first, second = list(met.values())[:2]
+        problem = _(
+            "{place}: '{name}' is in both '{first}' and '{second}'; give it in one unit",
+            place=account.place(second.row),
+            name=column.name,
+            first=first.text,
+            second=second.text,
         )
+        account.problems.append(problem)
 
 
 def scaled(value: float, by: float) -> float:

@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from stockbook.runtime.errors import InputError, Problems
+from stockbook.runtime.sentences import _
 
+from .columns import InputTable
 from .files import read_text
-from .tables import InputTable, read_table
+from .tables import read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 YAML_SUFFIXES = (".yml", ".yaml")
@@ -52,7 +54,10 @@ def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list
     try:
         return [convert(item) for item in json.loads(read_text(path))[key]]
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: damaged ({error}); restore it from version control") from None
+        message = _(
+            "{path}: damaged ({cause}); restore it from version control", path=path, cause=error
+        )
+        raise InputError(message) from None
 
 
 def _closed_without(vintage: Path, name: str) -> bool:
@@ -61,24 +66,43 @@ def _closed_without(vintage: Path, name: str) -> bool:
     return stems is not None and name.lower() not in stems
 
 
+def _rival_suffixes(path: Path) -> Sequence[str]:
+    """The suffixes of the files that could stand in for this one, as a workbook can for a CSV."""
+    suffix = path.suffix.lower()
+    for suffixes in (TABLE_SUFFIXES, YAML_SUFFIXES, (".py", ".ipynb")):
+        if suffix in suffixes:
+            return suffixes
+    return [suffix]
+
+
 @dataclass(frozen=True)
 class Folder:
+    """A stock's folder. A subfolder such as 2019/ is a vintage: the files as they stood then."""
+
     path: Path
 
     def vintages(self, year: int | None) -> list[Path]:
         """Where a year looks for a file: its own folder, each later one, then the stock's."""
+        if not year:
+            return [self.path]
         dated = sorted(path for path in self.path.glob("[0-9]" * 4) if path.is_dir())
-        return [*(path for path in dated if year and int(path.name) >= year), self.path]
+        return [path for path in dated if int(path.name) >= year] + [self.path]
 
     def find(
         self, name: str, year: int | None, suffixes: Sequence[str] = TABLE_SUFFIXES
     ) -> Path | None:
+        """The file of this name that a year uses, if there is one."""
         for vintage in self.vintages(year):
             stem = vintage / name
             wanted = [stem.name.lower() + suffix for suffix in suffixes]
             found = sorted(path for path in stem.parent.glob("*") if path.name.lower() in wanted)
             if len(found) > 1:
-                raise InputError(f"{found[0]}: {found[1].name} is the same table; keep only one")
+                message = _(
+                    "{path}: {other} is the same table; keep only one",
+                    path=found[0],
+                    other=found[1].name,
+                )
+                raise InputError(message)
             if found:
                 return found[0]
             if _closed_without(vintage, name):
@@ -94,9 +118,7 @@ class Folder:
                 top = _stem(name.parts[0])
                 if top.isdecimal() or top in _NOT_READ_BY_YEAR:
                     continue
-                kinds = (TABLE_SUFFIXES, YAML_SUFFIXES, (".py", ".ipynb"), (path.suffix.lower(),))
-                suffixes = next(kind for kind in kinds if path.suffix.lower() in kind)
-                if self.find(name.with_suffix("").as_posix(), year, suffixes) == path:
+                if self.find(name.with_suffix("").as_posix(), year, _rival_suffixes(path)) == path:
                     found[name.as_posix()] = path
         return found
 
@@ -106,16 +128,19 @@ class Folder:
 
     def shorten(self, sentence: str) -> str:
         """A sentence that begins with a file, without the stock's own path."""
-        return sentence.replace(str(self.path / "x")[:-1], "")
+        prefix = str(self.path / "x").removesuffix("x")  # ends in a separator, unless it is empty
+        return sentence.replace(prefix, "")
 
     def read(self, tables: Sequence[InputTable], year: int) -> dict[str, pd.DataFrame]:
+        """The tables that a year uses, whole. Raises InputError with every file's problems."""
         frames, problems = {}, Problems()
         for table in tables:
             with problems.gather():
                 if path := self.find(table.name, year):
                     frames[table.name] = read_table(path, table)
                 elif not table.optional:
-                    problems.append(f"{self.path / table.name}.csv: the file is missing")
+                    expected = self.path / f"{table.name}.csv"
+                    problems.append(_("{path}: the file is missing", path=expected))
         problems.raise_any()
         return frames
 
@@ -130,29 +155,48 @@ def keep_lag(
     apart. A series that runs a year or two behind the newest data does so in `year` too. One that
     stopped earlier than that has ended, and is only cut at `year`.
     """
-    ends = {}
-    for name, (value, keys) in series.items():
-        frame = tables[name]
-        known = frame["year"].where(frame[value].notna())
-        groups = [frame[key] for key in keys if key in frame] or [frame["year"] * 0]
-        ends[name] = known.groupby(groups).transform("max").fillna(0)
+    ends = {name: _series_ends(tables[name], value, keys) for name, (value, keys) in series.items()}
     newest = max(int(end.to_numpy().max(initial=0)) for end in ends.values())
     if newest < year:
-        paths = " and ".join(tables[name].attrs["path"] for name in series)
-        raise InputError(f"{paths}: no data for {year}; the last year is {newest or 'missing'}")
+        raise InputError(_no_data([tables[name].attrs["path"] for name in series], year, newest))
     cut = {}
     for name, frame in tables.items():
         lag = newest - ends.get(name, pd.Series(newest, frame.index))
         last = year - lag.where(lag <= LONGEST_LAG, 0)
         cut[name] = frame[frame["year"] <= last] if "year" in frame else frame
         if name in series:
-            behind = frame["year"].between(last + 1, year) & frame[series[name][0]].notna()
+            value, _keys = series[name]
+            behind = frame["year"].between(last + 1, year) & frame[value].notna()
             if behind.any():
                 cut[name].attrs["lagging"] = list(frame.index[behind])
     return cut
 
 
+def _series_ends(frame: pd.DataFrame, value: str, keys: Sequence[str]) -> pd.Series:
+    """For each row, the last year in which its series has a value, or 0 if it has none."""
+    known = frame["year"].where(frame[value].notna())
+    groups = [frame[key] for key in keys if key in frame]
+    if not groups:
+        return pd.Series(known.max(), frame.index).fillna(0)
+    return known.groupby(groups).transform("max").fillna(0)
+
+
+def _no_data(paths: Sequence[str], year: int, newest: int) -> str:
+    files = paths[0]
+    for path in paths[1:]:
+        files = _("{others} and {last}", others=files, last=path)
+    if not newest:
+        return _("{files}: no data for {year}; the last year is missing", files=files, year=year)
+    return _(
+        "{files}: no data for {year}; the last year is {newest}",
+        files=files,
+        year=year,
+        newest=newest,
+    )
+
+
 def up_to(tables: Tables, year: int) -> dict[str, pd.DataFrame]:
+    """The tables without their rows for later years."""
     return {
         name: frame[frame["year"] <= year] if "year" in frame else frame
         for name, frame in tables.items()
@@ -166,17 +210,26 @@ def cut_notices(as_read: Tables, cut: Tables, year: int, last: int) -> Iterator[
             continue
         unused, path = frame.drop(cut[name].index), frame.attrs["path"]
         if "year" in frame:
-            later = unused["year"][unused["year"] > last]
+            unused_years = set(unused["year"])
         elif "date" in frame:
-            later = unused["date"].map(lambda day: day.year)[lambda years: years > last]
+            unused_years = {day.year for day in unused["date"]}
         else:
             continue
-        if year == last and len(later):
-            years = ", ".join(map(str, sorted(set(later))))
-            yield f"{path}: rows for {years} are left out, since the last year assessed is {year}."
-        if "lagging" in cut[name].attrs:
-            rows = ", ".join(map(str, sorted(set(frame.loc[cut[name].attrs["lagging"], "row"]))))
-            yield (
-                f"{path}: the latest values up to {year} are left out (rows {rows}), since their "
-                f"series ran that far behind in {last}."
+        later = sorted(one for one in unused_years if one > last)
+        if year == last and later:
+            yield _(
+                "{path}: rows for {later} are left out, since the last year assessed is {year}.",
+                path=path,
+                later=", ".join(map(str, later)),
+                year=year,
+            )
+        if lagging := cut[name].attrs.get("lagging"):
+            rows = sorted(set(frame.loc[lagging, "row"]))
+            yield _(
+                """{path}: the latest values up to {year} are left out (rows {rows}), since their
+                series ran that far behind in {last}.""",
+                path=path,
+                year=year,
+                rows=", ".join(map(str, rows)),
+                last=last,
             )

@@ -19,6 +19,8 @@ class Covered(NamedTuple):
 
 
 class Row(NamedTuple):
+    """One row of a file, with its number from 1, and its merged cells by position."""
+
     number: int
     cells: Sequence[Cell]
     covered: Mapping[int, Covered] = {}

@@ -4,6 +4,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from stockbook.runtime.errors import InputError
+from stockbook.runtime.sentences import _
 
 from . import units, values
 from .account import Account
@@ -17,6 +18,8 @@ HEADER_WITHIN = 50
 
 
 class Found(NamedTuple):
+    """A table, as it lies in its file."""
+
     header: Header
     rows: list[Row]
     """Everything below the header."""
@@ -33,6 +36,7 @@ class _Reading(NamedTuple):
 
 
 def find_table(table: InputTable, account: Account) -> Found:
+    """The one table in the account's file. Raises InputError if there is none, or several."""
     readings = []
     for grid in grids(account.path):
         top = list(islice(grid.rows, HEADER_WITHIN))
@@ -43,24 +47,33 @@ def find_table(table: InputTable, account: Account) -> Found:
     for other in readings:
         if other is not chosen and other.grid.sheet is not None:
             _name_other_sheet(other, chosen.grid, account)
-
-    title_units = []
-    for row in chosen.top:
-        if row.number < chosen.header.row:
-            title_units += [
-                given for cell in row.cells for given in units.in_title(cell, row.number)
-            ]
-            if any(map(values.looks_numeric, row.cells)):
-                account.left_out.append(
-                    f"{account.place(row.number)}: this row of numbers is above the header "
-                    f"in row {chosen.header.row}, and is ignored."
-                )
+    title_units = _read_titles(chosen, account)
     below = [row for row in chain(chosen.top, chosen.grid.rows) if row.number > chosen.header.row]
     return Found(chosen.header, below, chosen.grid.separator, title_units)
 
 
+def _read_titles(reading: _Reading, account: Account) -> list[Stated]:
+    """The units that the rows above the header give."""
+    title_units = []
+    for row in reading.top:
+        if row.number >= reading.header.row:
+            break
+        for cell in row.cells:
+            title_units += units.in_title(cell, row.number)
+        if any(map(values.looks_numeric, row.cells)):
+            sentence = _(
+                "{place}: this row of numbers is above the header in row {row}, and is ignored.",
+                place=account.place(row.number),
+                row=reading.header.row,
+            )
+            account.left_out.append(sentence)
+    return title_units
+
+
 def _best_header(rows: list[Row], table: InputTable) -> Header:
-    best = Header(0, [], ["a header", *(c.name for c in table.columns)], Certainty.INFERRED)
+    # This lacks more than any row can, so the first row that holds anything replaces it.
+    everything = ["a header", *(column.name for column in table.columns)]
+    best = Header(row=0, headings=[], lacking=everything, certainty=Certainty.INFERRED)
     for row in rows:
         if not row.filled():
             continue
@@ -78,41 +91,60 @@ def _best_header(rows: list[Row], table: InputTable) -> Header:
 
 
 def _choose(readings: list[_Reading], account: Account) -> _Reading:
+    """Of the visible sheets with a header, one named for the file, and else the most certain."""
     path = account.path
     visible = [reading for reading in readings if not reading.grid.hidden]
     headed = [reading for reading in visible if not reading.header.lacking]
     if not headed:
         raise InputError(_why_none(readings, account))
-    headed = [one for one in headed if values.fold(one.grid.sheet) == path.stem.lower()] or headed
+    if named := [one for one in headed if values.fold(one.grid.sheet) == path.stem.lower()]:
+        headed = named
     most_certain = max(one.header.certainty for one in headed)
     headed = [one for one in headed if one.header.certainty == most_certain]
     if len(headed) > 1 and headed[0].grid.sheet:
-        sheets = ", ".join(repr(one.grid.sheet) for one in headed)
-        raise InputError(f"{path}: sheets {sheets} could each be the table; name one '{path.stem}'")
+        message = _(
+            "{path}: sheets {sheets} could each be the table; name one '{name}'",
+            path=path,
+            sheets=", ".join(repr(one.grid.sheet) for one in headed),
+            name=path.stem,
+        )
+        raise InputError(message)
     return headed[0]
 
 
 def _why_none(readings: list[_Reading], account: Account) -> str:
-    for grid, _, header in readings:
-        if not header.lacking:
-            return f"{account.path}: the table is on the hidden sheet '{grid.sheet}'; unhide it"
+    for reading in readings:
+        grid = reading.grid
+        if not reading.header.lacking:
+            return _(
+                "{path}: the table is on the hidden sheet '{sheet}'; unhide it",
+                path=account.path,
+                sheet=grid.sheet,
+            )
         if grid.fault and not grid.hidden:
             return grid.fault
     headers = [reading.header for reading in readings if reading.header.headings]
     if not headers:
-        return f"{account.path}: the file is empty"
+        return _("{path}: the file is empty", path=account.path)
     nearest = min(headers, key=lambda header: len(header.lacking))
     missing = ", ".join(map(repr, nearest.lacking))
     shown = ", ".join(heading.text for heading in nearest.headings if heading.text)[:200]
-    return f"{account.place(nearest.row)}: missing column {missing}; the header has: {shown}"
+    return _(
+        "{place}: missing column {missing}; the header has: {shown}",
+        place=account.place(nearest.row),
+        missing=missing,
+        shown=shown,
+    )
 
 
 def _name_other_sheet(other: _Reading, used: Grid, account: Account) -> None:
     if not other.grid.fault and not any(row.filled() for row in chain(other.top, other.grid.rows)):
         return
-    path, sheet = account.path, other.grid.sheet
+    blanks = {"path": account.path, "sheet": other.grid.sheet, "used": used.sheet}
     if other.grid.hidden:
-        sentence = f"{path}: the hidden sheet '{sheet}' is ignored; only '{used.sheet}' is read."
+        sentence = _(
+            "{path}: the hidden sheet '{sheet}' is ignored; only '{used}' is read.", **blanks
+        )
     else:
-        sentence = f"{path}: the sheet '{sheet}' is ignored; only '{used.sheet}' is read."
+        sentence = _("{path}: the sheet '{sheet}' is ignored; only '{used}' is read.", **blanks)
     account.left_out.append(sentence)

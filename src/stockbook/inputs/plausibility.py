@@ -7,20 +7,24 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.sentences import N_, _
+
 NEIGHBOURS = 4
 SCATTERS = 7
 """How many times its series' usual scatter a value must stray, on the log scale."""
 ALWAYS_FAR = 200
 """However noisy the series, so that a slip of 1,000 times is found."""
 YEARS_APART, DAYS_APART = 5, 60
-ZERO_CATCH = (
-    "A zero is fitted as an unknown catch, so F is not brought down. If nothing was "
-    "caught, set catch_limit to the smallest catch that would have been recorded."
+ZERO_CATCH = N_(
+    """A zero is fitted as an unknown catch, so F is not brought down. If nothing was caught, \
+set catch_limit to the smallest catch that would have been recorded."""
 )
 
 
 @dataclass(frozen=True)
 class Doubt:
+    """Values in one column of a table that are probably wrong."""
+
     table: str
     rows: pd.DataFrame
     """The rows of that table that are in doubt. The reason is about the first."""
@@ -31,18 +35,22 @@ class Doubt:
 
 @dataclass(frozen=True)
 class AssumptionDoubt:
+    """An assumption that is probably wrong, by its key, with the reason in whole sentences."""
+
     key: str
     reason: str
 
 
 def figure(value: float) -> str:
     """To three significant digits, and without an exponent."""
-    return f"{float(f'{value:.3g}'):,.10f}".rstrip("0").rstrip(".")
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.10f}".rstrip("0").rstrip(".")
 
 
 def outside_range(
     table: str, frame: pd.DataFrame, column: str, lowest: float, highest: float, reason: str
 ) -> Iterator[Doubt]:
+    """One doubt for all the values outside a range, which is in the column's unit."""
     if column in frame:
         rows = frame[(frame[column] < lowest) | (frame[column] > highest)]
         if len(rows):
@@ -59,7 +67,8 @@ def each_series(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFra
     clock = [name for name in ("year", "date", "day") if name in frame]
     ordered = frame.sort_values(clock, kind="stable") if clock else frame
     if present := [key for key in keys if key in frame]:
-        yield from (rows for _, rows in ordered.groupby(present, dropna=False, sort=False))
+        for _labels, rows in ordered.groupby(present, dropna=False, sort=False):
+            yield rows
     else:
         yield ordered
 
@@ -67,8 +76,9 @@ def each_series(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFra
 def level_nearby(values: np.ndarray) -> np.ndarray:
     """For each value, the median of the nearest others."""
     levels = []
+    last_start = max(len(values) - NEIGHBOURS - 1, 0)
     for position in range(len(values)):
-        first = np.clip(position - NEIGHBOURS // 2, 0, max(len(values) - NEIGHBOURS - 1, 0))
+        first = np.clip(position - NEIGHBOURS // 2, 0, last_start)
         window = values[first : first + NEIGHBOURS + 1]
         levels.append(np.median(np.delete(window, position - first)))
     return np.array(levels)
@@ -93,7 +103,9 @@ def far_from_series(
             strays = np.where(far, logs - np.interp(positions, positions[~far], logs[~far]), 0)
         for position in np.flatnonzero(np.abs(strays) > limit):
             nearby = figure(np.exp(logs[position] - strays[position]))
-            reason = f"That is far from the values around it, which are about {nearby}."
+            reason = _(
+                "That is far from the values around it, which are about {level}.", level=nearby
+            )
             yield Doubt(table, series.iloc[[position]], column, reason)
         if not far.any():
             yield from _jumps(table, series, column, limit)
@@ -103,9 +115,12 @@ def _jumps(table: str, series: pd.DataFrame, column: str, limit: float) -> Itera
     logs = np.log(series[column].to_numpy())
     for position in np.flatnonzero(np.abs(np.diff(logs)) > limit) + 1:
         before = np.median(logs[:position][-NEIGHBOURS:])
-        if abs(np.median(logs[position:][:NEIGHBOURS]) - before) > limit:
-            level = figure(np.exp(before))
-            reason = f"The series jumps here from about {level} and stays. Has its unit changed?"
+        after = np.median(logs[position:][:NEIGHBOURS])
+        if abs(after - before) > limit:
+            reason = _(
+                "The series jumps here from about {level} and stays. Has its unit changed?",
+                level=figure(np.exp(before)),
+            )
             yield Doubt(table, series.iloc[[position]], column, reason)
 
 
@@ -115,20 +130,24 @@ def _stragglers(times: pd.Series, apart: float) -> pd.Series:
     if len(distinct) < 4:
         return times.isin([])
     gaps = np.diff(distinct)
-    runs = np.split(distinct, np.flatnonzero(gaps > max(apart, 4 * np.median(gaps))) + 1)
+    is_long = gaps > max(apart, 4 * np.median(gaps))
+    runs = np.split(distinct, np.flatnonzero(is_long) + 1)
     if max(map(len, runs)) <= 2:
         return times.isin([])
     return times.isin([time for run in runs if len(run) <= 2 for time in run])
 
 
-def isolated_times(table: str, frame: pd.DataFrame) -> Iterator[Doubt]:
-    """A year or a date that stands alone is usually a slip of the keyboard."""
+def isolated_times(table: str, frame: pd.DataFrame, *, activity: str = "catch") -> Iterator[Doubt]:
+    """A year or a date that stands alone is usually a slip of the keyboard.
+
+    If the table has the column `activity`, only dates on which it is above zero are judged:
+    a closed season is rightly one row without a catch.
+    """
     if "year" in frame:
-        for _, rows in frame[_stragglers(frame["year"], YEARS_APART)].groupby("year"):
-            yield Doubt(table, rows, "year", "That is far from the table's other years.")
+        for _year, rows in frame[_stragglers(frame["year"], YEARS_APART)].groupby("year"):
+            yield Doubt(table, rows, "year", _("That is far from the table's other years."))
     if "date" in frame:
-        # A closed season is rightly one row without a catch.
-        dated = frame[frame["catch"] > 0] if "catch" in frame else frame
-        days = dated["date"].map(date.toordinal)
-        for _, rows in dated[_stragglers(days, DAYS_APART)].groupby("date"):
-            yield Doubt(table, rows, "date", "That is far from the table's other dates.")
+        active = frame[frame[activity] > 0] if activity in frame else frame
+        days = active["date"].map(date.toordinal)
+        for _date, rows in active[_stragglers(days, DAYS_APART)].groupby("date"):
+            yield Doubt(table, rows, "date", _("That is far from the table's other dates."))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -15,21 +15,23 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from stockbook.runtime.errors import InputError, did_you_mean
+from stockbook.runtime.sentences import _
 
 from . import limits, yaml_file
 from .files import read_text
 from .japanese_text import join_lines
+from .places import at_line
 
 
 def _not_a_switch(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError("must be a number")
+        raise ValueError(_("must be a number"))
     return value
 
 
 def _in_order(years: tuple[int, int]) -> tuple[int, int]:
     if years[0] > years[1]:
-        raise ValueError("must give the first year, then the last")
+        raise ValueError(_("must give the first year, then the last"))
     return years
 
 
@@ -42,7 +44,9 @@ Year = Annotated[int, Field(ge=1000, lt=3000)]
 Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Text = Annotated[str, AfterValidator(join_lines)]
 OrNone = BeforeValidator(lambda value: None if str(value).lower() in ("none", "") else value)
+"""Lets a key be switched off with `none`."""
 OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
+"""Takes a key with nothing under it as an empty mapping."""
 
 
 class Assumptions(BaseModel):
@@ -64,15 +68,19 @@ def read_yaml(path: Path, kind: type[Checked]) -> tuple[Checked, Locate]:
     content, lines = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))
 
     def locate(keys: Keys) -> str:
-        known = [keys[:end] for end in range(len(keys), 0, -1) if keys[:end] in lines]
-        return f"{path}, line {lines[known[0]]}" if known else str(path)
+        # A key that is missing takes the line of the nearest one that holds it.
+        while keys and keys not in lines:
+            keys = keys[:-1]
+        return at_line(path, lines[keys]) if keys else str(path)
 
     if not isinstance(content, dict):
-        raise InputError(f"{path}: expected keys such as {', '.join(list(kind.model_fields)[:4])}")
+        examples = ", ".join(list(kind.model_fields)[:4])
+        raise InputError(_("{path}: expected keys such as {keys}", path=path, keys=examples))
     return validate(kind, content, locate), locate
 
 
-def validate(kind: type[Checked], content: Mapping[str, Any], locate: Locate) -> Checked:
+def validate(kind: type[Checked], content: Mapping[str, object], locate: Locate) -> Checked:
+    """The content as a `kind`. Raises InputError with the place of each problem."""
     try:
         return kind.model_validate(content)
     except ValidationError as error:
@@ -84,19 +92,28 @@ def validate(kind: type[Checked], content: Mapping[str, Any], locate: Locate) ->
 def _describe(kind: type[BaseModel], error: ErrorDetails, locate: Locate) -> str:
     keys = error["loc"]
     name = ".".join(key for key in keys if isinstance(key, str))
+    place = locate(keys)
     if error["type"] == "extra_forbidden":
-        cause = f"unknown key '{name}'; {did_you_mean(str(keys[-1]), _keys_at(kind, keys[:-1]))}"
-    elif error["type"] == "missing" and isinstance(keys[-1], int):
-        cause = f"'{name}' needs more values"
-    elif error["type"] == "missing":
-        cause = f"'{name}' is missing"
-    else:
-        message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        cause = f"'{name}' {message} (it is {str(error['input'])[:60]})" if name else message
-    return f"{locate(keys)}: {cause}"
+        hint = did_you_mean(str(keys[-1]), _keys_at(kind, keys[:-1]))
+        return _("{place}: unknown key '{key}'; {hint}", place=place, key=name, hint=hint)
+    if error["type"] == "missing" and isinstance(keys[-1], int):
+        return _("{place}: '{key}' needs more values", place=place, key=name)
+    if error["type"] == "missing":
+        return _("{place}: '{key}' is missing", place=place, key=name)
+    complaint = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if not name:
+        return f"{place}: {complaint}"
+    return _(
+        "{place}: '{key}' {complaint} (it is {value})",
+        place=place,
+        key=name,
+        complaint=complaint,
+        value=str(error["input"])[:60],
+    )
 
 
 def _keys_at(kind: object, path: Keys) -> list[str]:
+    """The keys that are allowed under a path of keys."""
     if not (isinstance(kind, type) and issubclass(kind, BaseModel)):
         return [key for inner in get_args(kind) for key in _keys_at(inner, path)]
     if path and path[0] in kind.model_fields:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.sentences import _
+
 from .account import Account
 from .columns import Column
 from .values import fold
@@ -25,7 +27,9 @@ class Agreement(NamedTuple):
     """How often one label's value is the sum of some others'."""
 
     compared: int
+    """The cases, such as years, in which both are known."""
     equal: int
+    """Those in which they agree, to within rounding."""
     telling: int
     """Equal, with at least two parts above zero."""
     precise: int
@@ -33,14 +37,17 @@ class Agreement(NamedTuple):
 
     @property
     def is_total(self) -> bool:
+        """Whether there is enough agreement to refuse the file."""
         return (self.telling >= SEVERAL or self.precise >= 2) and self.equal >= 0.9 * self.compared
 
     @property
     def is_doubtful(self) -> bool:
+        """Whether there is enough agreement for a warning."""
         return (self.telling >= SEVERAL or self.precise >= 1) and self.equal > 0.6 * self.compared
 
 
 def check_totals(frame: pd.DataFrame, columns: Sequence[Column], account: Account) -> None:
+    """Refuse or doubt any label whose amounts are the sum of other labels."""
     keys = [column for column in columns if column.key]
     for amount in (column for column in columns if column.additive):
         for key in keys:
@@ -58,7 +65,7 @@ def _check_labels(
     matrix = sums.unstack(key.name).reindex(columns=first_rows.index).to_numpy(float)
     step = _last_digit(matrix)
     for position, (label, row) in enumerate(first_rows.items()):
-        place = account.place(row)
+        blanks = {"place": account.place(row), "name": key.name, "label": label}
         of_all, *of_some = (
             _agreement(matrix[:, position], matrix[:, parts], step)
             for parts in _possible_parts(position, len(first_rows), key)
@@ -66,24 +73,33 @@ def _check_labels(
         is_subtotal = any(some.is_total and some.precise >= SEVERAL for some in of_some)
         # One of a model's own classes may be a fixed share that happens to equal the rest.
         if (of_all.is_total or is_subtotal) and not key.choices:
-            account.problems.append(
-                f"{place}: {key.name} '{label}' is the sum of others, so it would be "
-                "counted twice; remove the totals"
+            problem = _(
+                """{place}: {name} '{label}' is the sum of others, so it would be counted twice;
+                remove the totals""",
+                **blanks,
             )
+            account.problems.append(problem)
         elif _A_MEAN.fullmatch(fold(label)):
-            account.problems.append(
-                f"{place}: {key.name} '{label}' would be added to the others; remove the means"
+            problem = _(
+                "{place}: {name} '{label}' would be added to the others; remove the means", **blanks
             )
+            account.problems.append(problem)
         elif of_all.is_doubtful:
-            account.warnings.append(
-                f"{place}: {key.name} '{label}' equals the sum of the others in {of_all.equal} "
-                f"of {of_all.compared} cases. If it is a total, remove it, or it is counted twice."
+            warning = _(
+                """{place}: {name} '{label}' equals the sum of the others in {equal} of {compared}
+                cases. If it is a total, remove it, or it is counted twice.""",
+                equal=of_all.equal,
+                compared=of_all.compared,
+                **blanks,
             )
+            account.warnings.append(warning)
         elif _SOUNDS_LIKE_A_TOTAL.search(fold(label)):
-            account.warnings.append(
-                f"{place}: {key.name} '{label}' sounds like a total. "
-                "If it is one, remove it, or it is counted twice."
+            warning = _(
+                """{place}: {name} '{label}' sounds like a total. If it is one, remove it, or it is
+                counted twice.""",
+                **blanks,
             )
+            account.warnings.append(warning)
 
 
 def _possible_parts(position: int, labels: int, key: Column) -> Iterator[list[int]]:
@@ -115,4 +131,9 @@ def _agreement(total: np.ndarray, parts: np.ndarray, step: float) -> Agreement:
     equal = compared & (np.abs(total - summed) <= tolerance)
     telling = equal & (above_zero >= 2)
     precise = telling & (total >= 100 * step)
-    return Agreement(*(int(np.count_nonzero(x)) for x in (compared, equal, telling, precise)))
+    return Agreement(
+        compared=int(compared.sum()),
+        equal=int(equal.sum()),
+        telling=int(telling.sum()),
+        precise=int(precise.sum()),
+    )

@@ -4,11 +4,25 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from stockbook.runtime.sentences import N_
+
 from .values import Cell, fold
+
+DIMENSIONS = {
+    "mass": N_("mass"),
+    "length": N_("length"),
+    "number": N_("number"),
+    "time": N_("time"),
+    "ratio": N_("ratio"),
+    "other": N_("other"),
+}
 
 
 class Unit(NamedTuple):
+    """What a unit measures, and how large it is."""
+
     dimension: str
+    """One of `DIMENSIONS`."""
     size: float
     """In grams, millimetres, individuals or minutes."""
 
@@ -20,6 +34,13 @@ class Stated(NamedTuple):
     row: int
     in_passing: bool = False
     """A title mentions it, without saying that it is the table's unit."""
+
+
+class Parts(NamedTuple):
+    """A cell's folded text, divided at the brackets that end it."""
+
+    stem: str
+    bracketed: str | None
 
 
 _SPELLINGS = {
@@ -57,6 +78,7 @@ _DECLARED = re.compile(
 _IN_WORDS = re.compile(r"(?:\bin |, )((?:(?:thousand|million)s? (?:of )?)?[a-z]{2,})\b")
 _AT_THE_END = re.compile(r"[ :、量数]([百千万億]*(?:トン|尾|kg))$")
 _OFTEN_NO_UNIT = ("m", "h", "fish", "crabs")  # as in the titles "Males (M)" and "Survey, crabs"
+_ANY_MULTIPLE = re.compile(r"\d|thousand|million|[百千万億]")
 _ODD_MULTIPLE = re.compile(r"([x×]? ?10[\d^,]*|[十百千万億]+) ?(トン|尾|t|tons|tonnes|kg)")
 
 
@@ -83,13 +105,13 @@ def named(text: str) -> Unit:
     return unit
 
 
-def split(cell: Cell) -> tuple[str, str | None]:
+def split(cell: Cell) -> Parts:
     """`catch [kg]` as its name and what the brackets at its end hold."""
     text = fold(cell)
     for match in _BRACKETED.finditer(text):
         if match.end() == len(text):
-            return text[: match.start()].strip(), match[1].strip()
-    return text, None
+            return Parts(text[: match.start()].strip(), match[1].strip())
+    return Parts(text, None)
 
 
 def declared_in(cell: Cell) -> list[str]:
@@ -99,9 +121,7 @@ def declared_in(cell: Cell) -> list[str]:
         for part in re.split(r"[、;・]|,(?!\d)", statement):
             part = part.strip(" .:")
             last_word = re.split(r"[ :=は]", part)[-1]
-            has_multiple = re.search(
-                r"\d|thousand|million|[百千万億]", part.removesuffix(last_word)
-            )
+            has_multiple = _ANY_MULTIPLE.search(part.removesuffix(last_word))
             if parse(part) is None and parse(last_word) and not has_multiple:
                 part = last_word
             if part:

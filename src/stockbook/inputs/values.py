@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
 
+from stockbook.runtime.sentences import N_, _
+
 Cell = object
 """Text from a text file; from a workbook also a number, a date, a truth value or None."""
 
@@ -21,7 +23,25 @@ _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "
 _YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元))"
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _YEAR_WORD = r"(?: ?(?:年度?(?:漁期)?|漁期年?度?))?"
+_YEAR_FIRST = re.compile(rf"{_YEAR} ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?(?: ?\(.\))?")
+_TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(z|[ap]m|[+-]\d\d:?\d\d)?$")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+class BadCell(ValueError):
+    """Why a cell cannot be read, as a sentence with the blank `{cell}` for whoever can name it."""
+
+    def __init__(self, sentence: str, **blanks: object) -> None:
+        super().__init__(sentence)
+        self.sentence = sentence
+        self.blanks = blanks
+
+    def about(self, cell: str) -> str:
+        """The whole sentence."""
+        return _(self.sentence, cell=cell, **self.blanks)
+
+    def __str__(self) -> str:
+        return self.about("").strip()
 
 
 def label(cell: Cell) -> str:
@@ -43,6 +63,7 @@ def fold(cell: Cell) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether a cell is blank, or holds a mark such as NA, a dash or dots."""
     text = fold(cell)
     return text in MISSING or bool(_DOTS_OR_RULES.fullmatch(text))
 
@@ -53,6 +74,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 def _read_with(text: str, decimal: str) -> float | None:
+    """The number, if the text is one with this decimal mark and any thousands separators."""
     group = r"[, ']" if decimal == "." else r"[. ']"
     mark = re.escape(decimal)
     pattern = rf"[+-]?(?:(?:{_GROUPED % group}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:e[+-]?\d+)?"
@@ -63,38 +85,49 @@ def _read_with(text: str, decimal: str) -> float | None:
 
 def decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | None:
     """The mark that most of a file's numbers show that it uses, or None if none settles it."""
-    votes = 0
+    points = commas = 0
     for text in {fold(cell) for cell in cells if isinstance(cell, str)}:
-        if "." in text or "," in text:
-            votes += (_read_with(text, ".") is not None) - (_read_with(text, ",") is not None)
-    if votes:
-        return "." if votes > 0 else ","
+        if "." not in text and "," not in text:
+            continue
+        if _read_with(text, ".") is not None:
+            points += 1
+        if _read_with(text, ",") is not None:
+            commas += 1
+    if points != commas:
+        return "." if points > commas else ","
     return "." if separator == "," else None
 
 
 def number(cell: Cell, decimal: str | None, separator: str | None = None) -> float:
+    """A number with the file's decimal mark, or either if that is unknown. Raises BadCell."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     text = fold(cell)
     readings = {mark: value for mark in ".," if (value := _read_with(text, mark)) is not None}
     # Compatibility forms such as a footnote's superscript would fold into ordinary digits.
-    if not readings or any(unicodedata.category(c) == "No" for c in label(cell)):
-        raise ValueError("is not a number")
-    if decimal is None and len(set(readings.values())) > 1 and (separator == ";" or "," in text):
-        raise ValueError(
-            f"is ambiguous: it may be {readings['.']:g} or {readings[',']:g}; "
-            "save the file without thousands separators, or as comma-separated text"
+    if not readings or any(unicodedata.category(sign) == "No" for sign in label(cell)):
+        raise BadCell(N_("{cell} is not a number"))
+    could_use_commas = decimal is None and (separator == ";" or "," in text)
+    if could_use_commas and len(set(readings.values())) > 1:
+        sentence = N_(
+            """{cell} is ambiguous: it may be {one:g} or {other:g}; save the file without thousands
+            separators, or as comma-separated text"""
         )
+        raise BadCell(sentence, one=readings["."], other=readings[","])
     if decimal is not None and decimal not in readings:
-        raise ValueError(f"does not use '{decimal}' as its decimal mark, as the file does")
+        sentence = N_("{cell} does not use '{mark}' as its decimal mark, as the file does")
+        raise BadCell(sentence, mark=decimal)
     value = readings[decimal] if decimal else next(iter(readings.values()))
     if not math.isfinite(value):
-        raise ValueError("is too large")
+        raise BadCell(N_("{cell} is too large"))
     return value
 
 
 def _year_of(western: str | None, era: str | None, count: str | None) -> int:
-    return int(western) if western else _ERAS[era or ""] + int((count or "").replace("元", "1"))
+    """From the three groups of `_YEAR`. An era's first year is written 元."""
+    if western:
+        return int(western)
+    return _ERAS[era or ""] + int((count or "").replace("元", "1"))
 
 
 def _one_year(text: str) -> int | None:
@@ -129,10 +162,11 @@ def _without_superscripts(cell: Cell) -> str:
 
 
 def year(cell: Cell) -> int:
+    """A western year from 1997, 平成9年度, H9(1997) or 1997/98. Raises BadCell."""
     text = re.sub(r"^(\d),(\d{3})", r"\1\2", fold(_without_superscripts(cell))[:60])
     value = _one_year(text) or _year_in_two_calendars(text) or _fishing_year(text)
     if value is None or not 1000 <= value < 3000:
-        raise ValueError("is not a year such as 2020")
+        raise BadCell(N_("{cell} is not a year such as 2020"))
     return value
 
 
@@ -148,19 +182,20 @@ def is_plain_year(cell: Cell) -> bool:
 
 
 def day(cell: Cell) -> date:
+    """A date that has its year first or its month in words. Raises BadCell."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
-    text = re.sub(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(z|[ap]m|[+-]\d\d:?\d\d)?$", "", fold(cell))
+    text = _TIME_OF_DAY.sub("", fold(cell))
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
-    pattern = rf"{_YEAR} ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?(?: ?\(.\))?"
-    if match := re.fullmatch(pattern, text):
+    if match := _YEAR_FIRST.fullmatch(text):
+        western, era, count, month, day_of_month = match.groups()
         try:
-            return date(_year_of(*match.groups()[:3]), int(match[4]), int(match[5]))
+            return date(_year_of(western, era, count), int(month), int(day_of_month))
         except ValueError:
-            raise ValueError("is not a day of the calendar") from None
+            raise BadCell(N_("{cell} is not a day of the calendar")) from None
     for layout in ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y"):
         with suppress(ValueError):
             return datetime.strptime(text, layout).date()
     if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}", text):
-        raise ValueError("is ambiguous; put the year first, as in 2020-03-06")
-    raise ValueError("is not a date such as 2020-03-06")
+        raise BadCell(N_("{cell} is ambiguous; put the year first, as in 2020-03-06"))
+    raise BadCell(N_("{cell} is not a date such as 2020-03-06"))

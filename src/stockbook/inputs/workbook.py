@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stockbook.runtime.errors import InputError
+from stockbook.runtime.sentences import _
 
 from . import limits
 from .grid import Covered, Grid, Percentage, Row
+from .places import at_row
 from .values import Cell
 
 if TYPE_CHECKING:
@@ -26,22 +28,27 @@ _MOST_MERGED_CELLS = 2_000_000
 
 
 def worksheets(raw: bytes, path: Path) -> list[Grid]:
+    """Every sheet of an xlsx file, hidden ones too. Errors name `path`."""
     import openpyxl  # slow to import, and seldom needed
 
     try:
         unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        if unpacked > (limit := limits.UNPACKED_WORKBOOK_BYTES):
-            raise InputError(f"{path}: the workbook unpacks to more than {limit:,} bytes")
-        with warnings.catch_warnings(action="ignore"):
-            results, formulas = (
-                openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=computed)
-                for computed in (True, False)
+        if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
+            message = _(
+                "{path}: the workbook unpacks to more than {limit:,} bytes",
+                path=path,
+                limit=limits.UNPACKED_WORKBOOK_BYTES,
             )
+            raise InputError(message)
+        with warnings.catch_warnings(action="ignore"):
+            results = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=False)
             return [_grid(sheet, formulas[sheet.title], path) for sheet in results.worksheets]
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path}: not a readable xlsx workbook ({error})") from None
+        message = _("{path}: not a readable xlsx workbook ({cause})", path=path, cause=error)
+        raise InputError(message) from None
 
 
 def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path) -> Grid:
@@ -51,13 +58,19 @@ def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path)
     rows, fault = [], None
     for number, (row, written) in enumerate(zip(sheet.rows, formulas.values, strict=True), 1):
         if number > limits.ROWS:
-            fault = f"{path}: the sheet has more than the limit of {limits.ROWS:,} rows"
+            fault = _(
+                "{path}: the sheet has more than the limit of {limit:,} rows",
+                path=path,
+                limit=limits.ROWS,
+            )
             break
         for cell, formula in zip(row, written, strict=True):
             if not fault and cell.value is None and formula is not None and cell.data_type == "n":
-                fault = (
-                    f"{path}, row {number}: the formula {formula} has no saved result; "
-                    "open the workbook in a spreadsheet and save it"
+                fault = _(
+                    """{place}: the formula {formula} has no saved result; open the workbook in a
+                    spreadsheet and save it""",
+                    place=at_row(path, number),
+                    formula=formula,
                 )
         rows.append(Row(number, [_value(cell, sheet.parent.epoch) for cell in row]))
     hidden = sheet.sheet_state != "visible"
@@ -69,6 +82,7 @@ def _value(cell: "ReadOnlyCell", epoch: datetime) -> Cell:
 
     if cell.value is None or cell.data_type != "n":
         return cell.value
+    # Quoted text, escaped signs and locales say nothing of what kind of number this is.
     code = re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", cell.number_format or "")
     is_date = cell.style_array.numFmtId in _JAPANESE_DATE_FORMATS or _ERA_FORMAT.search(code)
     if is_date and 0 <= cell.value <= _LAST_SERIAL_DAY:
@@ -91,11 +105,14 @@ def _with_merges(rows: list[Row], sheet: "ReadOnlyWorksheet", path: Path) -> lis
         across = range((left or 1) - 1, min(right or width, width))
         merged_cells += len(down) * len(across)
         if merged_cells > _MOST_MERGED_CELLS:
-            raise InputError(f"{path}: more than {_MOST_MERGED_CELLS:,} cells are merged")
+            message = _(
+                "{path}: more than {limit:,} cells are merged", path=path, limit=_MOST_MERGED_CELLS
+            )
+            raise InputError(message)
         for index in down:
             value = rows[down.start].at(across.start)
             for position in across:
                 # Some programs keep a value of its own under a merge.
                 if rows[index].at(position) is None and value is not None:
-                    covered[index][position] = Covered(value, position == across.start)
+                    covered[index][position] = Covered(value, from_above=position == across.start)
     return [row._replace(covered=merges) for row, merges in zip(rows, covered, strict=True)]

@@ -2,83 +2,137 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from itertools import count, pairwise
-from typing import Any
+from itertools import pairwise
+from typing import NamedTuple, Protocol
 
 import yaml
 
 from stockbook.runtime.errors import InputError
+from stockbook.runtime.sentences import _
 
 from . import limits
+from .places import at_line
 
-Lines = dict[tuple[Any, ...], int]
+Lines = dict[tuple[str | int, ...], int]
+"""The line of each path of keys, from 1."""
 TEXT_KEYS = [("name",), ("species",), ("data_note",), ("assumptions_note",)]
-_TEXT, _WHOLE, _DECIMAL = (f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float"))
+_TEXT = "tag:yaml.org,2002:str"
+_WHOLE = "tag:yaml.org,2002:int"
+_DECIMAL = "tag:yaml.org,2002:float"
 
 
-def parse(text: str, source: str) -> tuple[Any, Lines]:
-    """The value that `text` holds, and the line of each path of keys within it."""
+class _Mark(Protocol):
+    """Where PyYAML met something. Its two parsers each have a class for this."""
+
+    line: int
+
+
+class Document(NamedTuple):
+    """What a YAML text holds, and where."""
+
+    content: object
+    lines: Lines
+
+
+def parse(text: str, source: str) -> Document:
+    """Read YAML as a person would. Errors name `source`."""
     try:
-        depth = 0
-        for event in yaml.parse(text, yaml.SafeLoader):
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
-            _check_depth(depth, event, source)
+        _check_nesting(text, source)
         loader = yaml.SafeLoader(text)
         if (root := loader.get_single_node()) is None:
-            return None, {}
-        lines: Lines = {}
-        _survey(root, (), lines, count(), source, loader)
-        return loader.construct_document(root), lines
+            return Document(None, {})
+        survey = _Survey(source, loader)
+        survey.visit(root, path=())
+        return Document(loader.construct_document(root), survey.lines)
     except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        place = f"{source}, line {mark.line + 1}" if mark else source
-        raise InputError(f"{place}: not valid YAML: {error.problem}") from None
+        place, cause = _place(source, error.problem_mark or error.context_mark), error.problem
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
+        place, cause = source, str(error).splitlines()[0]
+    raise InputError(_("{place}: not valid YAML: {cause}", place=place, cause=cause))
 
 
-def _check_depth(depth: int, item: Any, source: str) -> None:
+def _place(source: str, mark: _Mark | None) -> str:
+    return at_line(source, mark.line + 1) if mark else source
+
+
+def _check_nesting(text: str, source: str) -> None:
+    """Before the document is built, since building one that is too deep overflows the stack."""
+    depth = 0
+    for event in yaml.parse(text, yaml.SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
+        _check_depth(depth, event, source)
+
+
+def _check_depth(depth: int, item: yaml.Event | yaml.Node, source: str) -> None:
     if depth > limits.YAML_DEPTH:
-        raise InputError(
-            f"{source}, line {item.start_mark.line + 1}: "
-            f"nested deeper than the limit of {limits.YAML_DEPTH} levels"
+        message = _(
+            "{place}: nested deeper than the limit of {limit} levels",
+            place=_place(source, item.start_mark),
+            limit=limits.YAML_DEPTH,
         )
+        raise InputError(message)
 
 
-def _survey(
-    node: yaml.Node,
-    path: tuple[Any, ...],
-    lines: Lines,
-    counter: Iterator[int],
-    source: str,
-    loader: yaml.SafeLoader,
-) -> None:
-    """Walk the document with its aliases followed, since they can multiply its size."""
-    _check_depth(len(path), node, source)
-    if next(counter) > limits.YAML_VALUES:
-        raise InputError(f"{source}: more than the limit of {limits.YAML_VALUES:,} values")
-    lines.setdefault(path, node.start_mark.line + 1)
-    if isinstance(node, yaml.CollectionNode) and node.flow_style:
-        _check_commas(node, source)
-    if isinstance(node, yaml.MappingNode):
+class _Survey:
+    """A walk through a document, which notes each key's line and settles each value's type.
+
+    It follows aliases, since they can multiply the document's size.
+    """
+
+    def __init__(self, source: str, loader: yaml.SafeLoader) -> None:
+        self.source = source
+        self.loader = loader
+        self.lines: Lines = {}
+        self.visited = 0
+
+    def visit(self, node: yaml.Node, path: tuple[str | int, ...]) -> None:
+        _check_depth(len(path), node, self.source)
+        if self.visited > limits.YAML_VALUES:
+            message = _(
+                "{path}: more than the limit of {limit:,} values",
+                path=self.source,
+                limit=limits.YAML_VALUES,
+            )
+            raise InputError(message)
+        self.visited += 1
+        self.lines.setdefault(path, node.start_mark.line + 1)
+        if isinstance(node, yaml.CollectionNode) and node.flow_style:
+            _check_commas(node, self.source)
+        if isinstance(node, yaml.MappingNode):
+            self._visit_mapping(node, path)
+        elif isinstance(node, yaml.SequenceNode):
+            for position, item in enumerate(node.value):
+                self.visit(item, (*path, position))
+        elif path in TEXT_KEYS and node.value:
+            node.tag = _TEXT
+        elif isinstance(node, yaml.ScalarNode):
+            self._settle_type(node)
+
+    def _visit_mapping(self, node: yaml.MappingNode, path: tuple[str | int, ...]) -> None:
         for key, value in node.value:
-            here, line = (*path, str(key.value)), key.start_mark.line + 1
-            if here in lines:
-                raise InputError(f"{source}, line {line}: '{key.value}' repeats line {lines[here]}")
-            lines[here] = line
+            here = (*path, str(key.value))
+            if here in self.lines:
+                message = _(
+                    "{place}: '{key}' repeats line {line}",
+                    place=_place(self.source, key.start_mark),
+                    key=key.value,
+                    line=self.lines[here],
+                )
+                raise InputError(message)
+            self.lines[here] = key.start_mark.line + 1
             if isinstance(key, yaml.ScalarNode) and key.value != "<<":
                 key.tag = _TEXT
-            _survey(value, here, lines, counter, source, loader)
-    elif isinstance(node, yaml.SequenceNode):
-        for position, item in enumerate(node.value):
-            _survey(item, (*path, position), lines, counter, source, loader)
-    elif path in TEXT_KEYS and node.value:
-        node.tag = _TEXT
-    elif isinstance(node, yaml.ScalarNode):
-        if (plain := unicodedata.normalize("NFKC", node.value)) != node.value and plain.isascii():
-            node.value, node.tag = plain, loader.resolve(yaml.ScalarNode, plain, (True, False))
+            self.visit(value, here)
+
+    def _settle_type(self, node: yaml.ScalarNode) -> None:
+        """Full-width digits and letters are read as the plain ones would be."""
+        plain = unicodedata.normalize("NFKC", node.value)
+        if plain != node.value and plain.isascii():
+            node.value = plain
+            node.tag = self.loader.resolve(yaml.ScalarNode, plain, implicit=(True, False))
         if node.style is None or node.tag != _TEXT:
             _read_in_base_ten(node)
 
@@ -99,7 +153,7 @@ def _check_commas(node: yaml.CollectionNode, source: str) -> None:
         # The digits after the comma become a key that has no value.
         pairs = [
             (value, key)
-            for (_, value), (key, its_value) in pairwise(node.value)
+            for (_earlier_key, value), (key, its_value) in pairwise(node.value)
             if its_value.value == ""
         ]
         after_the_comma = r"\d[\d.]*"
@@ -115,10 +169,12 @@ def _check_commas(node: yaml.CollectionNode, source: str) -> None:
             and re.fullmatch(r"[+-]?\d+", before.value)
             and re.fullmatch(after_the_comma, after.value)
         ):
-            raise InputError(
-                f"{source}, line {before.start_mark.line + 1}: '{before.value},{after.value}' "
-                "would be read as two values; write the number without a comma"
+            message = _(
+                "{place}: '{text}' would be read as two values; write the number without a comma",
+                place=_place(source, before.start_mark),
+                text=f"{before.value},{after.value}",
             )
+            raise InputError(message)
 
 
 def cut_by_comments(text: str, source: str) -> list[str]:
@@ -136,9 +192,13 @@ def cut_by_comments(text: str, source: str) -> list[str]:
         rest = text[value.end_mark.index :].partition("\n")[0].rstrip()
         # An ordinary comment has a space after its '#', and then words.
         if re.match(r"\s+#([^\s#]|\s*\d{1,3}$)", rest):
-            warnings.append(
-                f"{source}, line {value.end_mark.line + 1}: '{rest.strip()}' is taken as a "
-                f"comment, so {key.value} is read as '{value.value}'. "
-                "To keep it, quote the whole text."
+            warning = _(
+                """{place}: '{rest}' is taken as a comment, so {key} is read as '{value}'. To keep
+                it, quote the whole text.""",
+                place=_place(source, value.end_mark),
+                rest=rest.strip(),
+                key=key.value,
+                value=value.value,
             )
+            warnings.append(warning)
     return warnings
