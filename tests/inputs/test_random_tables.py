@@ -9,11 +9,11 @@ from pathlib import Path
 import openpyxl
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sample_tables import CRAB
 
 from stockbook.inputs import InputError, read_table
-from stockbook.models.jasam.data import TABLES
 
-LANDINGS = next(table for table in TABLES if table.name == "landings")
+LANDINGS = CRAB["landings"]
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 YEAR_SPELLINGS = [
     lambda year: year,

@@ -1,0 +1,31 @@
+"""Excel's Japanese dates and merged cells."""
+
+from datetime import date
+
+import pytest
+from sample_tables import ACROSS, FAULTS, LANCE, LANDINGS, workbook
+
+from stockbook.inputs import InputError, read_table
+from stockbook.runtime.cache import digest
+
+
+def test_japanese_date_formats(read):
+    frame = read_table(FAULTS / "catch-japanese-dates.xlsx", LANCE["catch"])
+    assert frame["date"][0] == date(2020, 3, 6)
+    book = workbook("date,effort,catch\n,1,2\n")
+    book.active["A2"] = 43896
+    book.active["A2"].number_format = '[$-411]ggge"年"m"月"d"日"'
+    assert read(book, LANCE["catch"])["date"][0] == date(2020, 3, 6)
+
+
+def test_a_merged_label_covers_its_rows(read):
+    frame = read_table(FAULTS / "environment-merged.xlsx", LANCE["environment"])
+    assert list(frame["month"]) == [7, 7, 8, 8]
+    two_rows = workbook("年,漁獲量(t),\n,福島,茨城\n2019,13.5,2\n2020,0.7,41\n", "A1:A2", "B1:C1")
+    assert digest(read(two_rows)) == digest(read(LANDINGS))
+
+
+@pytest.mark.parametrize(("text", "merge"), [(LANDINGS, "C2:C3"), (ACROSS, "B3:C3")])
+def test_a_merged_number_is_refused(read, text, merge):
+    with pytest.raises(InputError, match="row 3: .* is merged"):
+        read(workbook(text, merge))
