@@ -1,12 +1,27 @@
-"""Depletion within a season: DeLury's, Phiri's and Hanyu's integrated length-structured model."""
+"""Depletion within a season: DeLury's, Phiri's and Hanyu's integrated length-structured model.
+
+To find one of the paper's equations, search this folder for its name, such as "equation 37".
+
+    data, season, doubts, prepare     from the tables to a season that is ready to fit
+    weights                           from buckets to numbers of fish
+    conventional, point_estimates     DeLury's and Phiri's models
+    processes, schools, priors        the integrated model's equations
+    observations, integrated, start   its data, its density and its starting point
+    estimate, sampling, fitted        one season by one method
+    indices, predictive               what follows from the integrated model's draws
+    published, history, environment   across years
+    simulator, simulation_study       seasons with a known truth
+    exhibits/                         the reports' tables, charts and sentences
+"""
 
 from stockbook.stocks.model import Model, Simulator
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .data import TABLES, cut
+from .data import TABLES
 from .doubts import doubts
 from .fitted import check, fit
+from .season import cut
 from .simulation_study import study
 from .simulator import Simulation, simulate
 

@@ -1,7 +1,8 @@
 """What stock.yml may say about a depletion assessment."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -10,36 +11,61 @@ from stockbook.inputs import values
 from stockbook.inputs.settings import Number, OrNone, Positive, Whole
 
 EVERY_FLEET = "*"
+ISE_BAY_REFERENCE_POINT = 20.0  # oku
 
 
 class LengthWeight(inputs.Assumptions):
-    """log grams = intercept + slope log mm, with the SD of a sample's log mean weight."""
+    """The length-weight curve: log grams = intercept + slope log mm."""
 
     intercept: Number
+    """γ1: the log of the grams at 1 mm."""
     slope: Positive
+    """γ2: the power of length."""
     sd: Positive
+    """The SD of a sample's log mean weight."""
 
 
-def _by_fleet(value: Any) -> Any:
-    return value if value is None or isinstance(value, dict) else {EVERY_FLEET: value}
+def _by_fleet(value: object) -> object:
+    if value is None or isinstance(value, dict):
+        return value
+    return {EVERY_FLEET: value}
 
 
-def _dates(value: Any) -> list[date]:
-    listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    return [values.day(item) for item in listed]
+def _dates(value: object) -> list[date]:
+    if value is None:
+        return []
+    if isinstance(value, list | tuple):
+        return [values.day(item) for item in value]
+    return [values.day(value)]
+
+
+def _usual_reference_point(known: Mapping[str, object]) -> float | None:
+    """Only an abundance in oku has one."""
+    if known.get("catch_unit_kg") or known.get("method") == "published":
+        return ISE_BAY_REFERENCE_POINT
+    return None
 
 
 class Assumptions(inputs.Assumptions):
+    """The keys under `assumptions` in stock.yml."""
+
     method: Annotated[Literal["integrated", "delury", "phiri", "published"] | None, OrNone] = None
+    """The model. By default the tables and the estimator decide."""
     estimator: Literal["bayes", "least-squares", "likelihood"] = "bayes"
+    """Least squares is for DeLury's model alone, and likelihood for Phiri's."""
     catch_unit_kg: Annotated[dict[str, Positive] | None, BeforeValidator(_by_fleet), OrNone] = None
+    """The kilograms in one unit of catch, for all fleets or for each. It puts abundance in oku."""
     length_weight: Annotated[LengthWeight | None, OrNone] = None
+    """By default it is fitted to the samples' mean weights."""
     reference_point: Annotated[Positive | None, OrNone] = Field(
-        default_factory=lambda known: (
-            20.0 if known.get("catch_unit_kg") or known.get("method") == "published" else None
-        )
+        default_factory=_usual_reference_point
     )
+    """The stock that should be left, in the unit of abundance."""
     ban_date: Annotated[tuple[date, ...], BeforeValidator(_dates), OrNone] = ()
+    """When the partial ban on fishing began, in each season."""
     expected_initial: Positive = 300.0
+    """The initial abundance that relative reproductive efficiency is measured against, in oku."""
     first_fished_days: Annotated[Annotated[Whole, Field(ge=1)] | None, OrNone] = None
+    """How many fished days to use. By default, all."""
     draws: Annotated[Whole, Field(ge=100, le=10_000)] = 500
+    """Draws for each chain, before any extension."""

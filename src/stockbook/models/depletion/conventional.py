@@ -1,10 +1,11 @@
 """DeLury's and Phiri's models, which assume no recruitment and a steady gear efficiency.
 
-What the paper calls DeLury's model, CPUE against cumulative catch, is Leslie's in textbooks.
+Equations are those of Hanyu's paper. What it calls DeLury's model, CPUE against cumulative catch,
+is Leslie's in textbooks. Stock and catch share one unit: oku, or else that of the catch table.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -13,105 +14,209 @@ from jax.nn import log_sigmoid, sigmoid
 from scipy import stats
 from scipy.special import logit
 
-from stockbook.inference.state_space import Named, normal_log_density
+from stockbook.inference.state_space import normal_log_density
 
-from .data import Season
-from .integrated import LARGEST_STOCK
+from .observations import round_up
+from .priors import LARGEST_STOCK, uniform_prior
+from .processes import Values
+from .season import Season
+
+FINAL, MEAN_CPUE, NOISE, BETA = range(4)  # places in the sampler's vector
 
 
 class Removals(NamedTuple):
-    """One value for each fished day that enters the likelihood."""
+    """A season's fishing. Arrays have one value for each fished day that enters the likelihood."""
 
-    catch: Any
-    effort: Any
-    before: Any
+    catch: np.ndarray
+    """Of all fleets."""
+    effort: np.ndarray
+    """Equation 11: the effort of all fleets, such as vessels."""
+    before: np.ndarray
     """Cumulative catch before the day."""
-    real: Any
-    total: Any
-    most_left: Any
+    real: np.ndarray
+    """1 for a fished day, and 0 for padding."""
+    total: float
+    """The season's catch, with that of days that do not enter the likelihood."""
+    most_left: float
     """The prior's upper limit for the final abundance."""
 
-    def padded(self) -> "Removals":
-        rows = np.arange(-(-len(self.catch) // 64) * 64)
-        known = (array[rows.clip(max=len(self.catch) - 1)] for array in self[:3])
-        return Removals._make([*known, 1.0 * (rows < len(self.catch)), self.total, self.most_left])
+    @property
+    def cpue(self) -> np.ndarray:
+        """Equation 9: the catch per unit of effort."""
+        return self.catch / self.effort
+
+    def padded(self) -> Self:
+        """With the last day repeated, so that most seasons share their compiled code."""
+        days = len(self.catch)
+        places = np.arange(round_up(days, 64))
+        rows = places.clip(max=days - 1)
+        return self._replace(
+            catch=self.catch[rows],
+            effort=self.effort[rows],
+            before=self.before[rows],
+            real=(places < days).astype(float),
+        )
 
 
 def removals(season: Season, caught: np.ndarray, *, zeros: bool) -> Removals:
-    """Fleets are summed (equations 10-11). A day of unknown effort still counts as a removal."""
+    """Sum the fleets, given each landing's catch. Days with no catch are kept only if `zeros`.
+
+    A day of unknown effort is not fitted, but still counts as a removal.
+    """
     daily = season.landings.assign(caught=caught).groupby("day")
     catch = daily["caught"].sum().to_numpy()
     effort = daily["effort"].agg(lambda effort: effort.sum(skipna=False)).to_numpy(float)
-    used, total = (effort > 0) & (zeros | (catch > 0)), catch.sum()
-    most = LARGEST_STOCK - total if season.in_oku and 2 * total < LARGEST_STOCK else 50 * total
-    before = np.cumsum(catch) - catch
-    return Removals(catch[used], effort[used], before[used], np.ones(used.sum()), total, most)
+    used = effort > 0
+    if not zeros:
+        used &= catch > 0
+    total = catch.sum()
+    within_papers_limit = season.in_oku and 2 * total < LARGEST_STOCK
+    return Removals(
+        catch=catch[used],
+        effort=effort[used],
+        before=(np.cumsum(catch) - catch)[used],
+        real=np.ones(used.sum()),
+        total=total,
+        most_left=LARGEST_STOCK - total if within_papers_limit else 50 * total,
+    )
 
 
-def cpue_trend(data: Removals) -> Any:
+def stock_before(initial: Array, data: Removals) -> Array:
+    """Equation 3: the stock before each day. It falls only by fishing (equation 1, equation 2)."""
+    return initial - data.before
+
+
+def expected_cpue(q: Array, stock: Array) -> Array:
+    """Equation 4: CPUE is in proportion to the stock. The paper writes θ for this q."""
+    return q * stock
+
+
+class CpueLine(NamedTuple):
+    """Equation 5: CPUE against cumulative catch, by least squares."""
+
+    intercept: float
+    """b0: the CPUE before any catch."""
+    slope: float
+    """b1, which is -q, per unit of effort."""
+    slope_se: float
+    """The standard error of b1."""
+    p_value: float
+    """One-sided, for a fall."""
+
+    @property
+    def initial_abundance(self) -> float:
+        """Equation 7: λ, the cumulative catch at which CPUE would reach zero."""
+        return -self.intercept / self.slope
+
+
+def cpue_line(data: Removals) -> CpueLine | None:
     """The regression of equation 5, or None where there is too little to regress."""
     if len(data.catch) < 3 or np.ptp(data.before) == 0:
         return None
-    return stats.linregress(data.before, data.catch / data.effort, alternative="less")
+    found = stats.linregress(data.before, data.cpue, alternative="less")
+    return CpueLine(found.intercept, found.slope, found.stderr, found.pvalue)
 
 
-def fieller_interval(data: Removals, level: float) -> tuple[float, float]:
-    """For the initial abundance by least squares. NaN above, if the decline is not significant."""
-    line, count, middle = cpue_trend(data), len(data.catch), data.before.mean()
-    slope_error = stats.t.ppf(0.5 + level / 2, count - 2) * line.stderr
-    mean = line.intercept + line.slope * middle
-    quadratic = [
-        line.slope**2 - slope_error**2,
-        2 * mean * line.slope,
-        mean**2 - slope_error**2 * data.before.var(),
-    ]
-    roots = np.sort(np.roots(quadratic).real) + middle
-    if quadratic[0] > 0:
-        return roots[0], roots[1]
-    return (roots[-1] if roots[-1] < -line.intercept / line.slope else data.total), np.nan
+def delury_log_likelihood(q: Array, stock: Array, log_sd: Array, data: Removals) -> Array:
+    """Equation 6: each day's CPUE is normal, with one SD."""
+    return normal_log_density(data.cpue - expected_cpue(q, stock), log_sd)
+
+
+def expected_catch(q: Array, stock: Array, effort: Values) -> Array:
+    """Equation 14: the stock times the rate 1 - exp(-F) (equation 15), at F = q x (equation 16)."""
+    return stock * -jnp.expm1(-q * effort)
+
+
+def log_taylor_alpha(log_middling_sd: Array, beta: Array, log_catch: Array, real: Values) -> Array:
+    """Equation 13, that a catch C has variance α C^β: log α, given the SD at C's geometric mean."""
+    return 2 * log_middling_sd - beta * (real @ log_catch) / real.sum()
+
+
+def steadying_power(beta: Array) -> Array:
+    """Equation 17: the power of the catch whose variance is the same on every day."""
+    return 1 - beta / 2
+
+
+def transformed_mean(expected: Array, log_alpha: Array, beta: Array, power: Array) -> Array:
+    """Equation 18: the mean of the catch to that power."""
+    plain = expected**power
+    return plain - jnp.exp(log_alpha) * beta * power / (4 * plain)
+
+
+def phiri_log_likelihood(
+    q: Array, stock: Array, log_alpha: Array, beta: Array, power: Array, data: Removals
+) -> Array:
+    """Equation 20: each day's catch to the power is normal, with the variance of equation 19."""
+    mean = transformed_mean(expected_catch(q, stock, data.effort), log_alpha, beta, power)
+    transformed = normal_log_density((data.catch**power - mean) / power, log_alpha / 2)
+    return transformed - beta / 2 * jnp.log(data.catch)
+
+
+class Quantities(NamedTuple):
+    """What both models estimate."""
+
+    final: Array
+    """Equation 8: the initial abundance less the season's catch."""
+    initial: Array
+    """λ: the stock before the first day."""
+    q: Array
+    """Gear efficiency, per unit of effort."""
 
 
 @dataclass(frozen=True)
 class Conventional:
-    """The posterior under flat priors, given that the stock was at least as large as the catch."""
+    """The posterior under flat priors, given that the stock was at least as large as the catch.
+
+    The sampler's vector holds what the data fix well, and each prior includes its Jacobian:
+    FINAL is the logit of the stock left over its limit; MEAN_CPUE the log of q times the mean
+    stock; NOISE the log SD of CPUE (DeLury) or of a middling catch (Phiri); and BETA, which
+    only Phiri has, the logit of β / 2.
+    """
 
     method: str
+    """`delury` or `phiri`."""
     with_prior: bool = True
+    """False leaves the likelihood alone."""
 
     @property
     def dense(self) -> int:
+        """The length of the vector, all of which the sampler treats as correlated."""
         return 3 if self.method == "delury" else 4
 
-    def quantities(self, x: Any, data: Removals) -> Named:
-        """The second coordinate is the log of q times the mean stock, which the data fix well."""
-        final = data.most_left * sigmoid(x[..., 0])
+    def quantities(self, vector: Values, data: Removals) -> Quantities:
+        """At one vector, or at each of several."""
+        final = data.most_left * sigmoid(vector[..., FINAL])
         initial = data.total + final
-        q = jnp.exp(x[..., 1]) / (initial - data.real @ data.before / data.real.sum())
-        return {"final": final, "initial": initial, "q": q}
+        mean_cpue = jnp.exp(vector[..., MEAN_CPUE])
+        mean_stock = initial - data.real @ data.before / data.real.sum()
+        return Quantities(final, initial, q=mean_cpue / mean_stock)
 
     def __call__(self, x: Array, data: Removals) -> Array:
-        p = self.quantities(x, data)
-        stock = p["initial"] - data.before
-        prior = log_sigmoid(x[0]) + log_sigmoid(-x[0]) + jnp.log(p["q"])
-        if self.method == "delury":  # equations 4-6; flat in the line's intercept and slope
-            density = normal_log_density(data.catch / data.effort - p["q"] * stock, x[2])
-            prior += jnp.log(p["q"]) + x[2]
-        else:  # equations 14-20; the third coordinate is the log SD of a middling catch
-            beta, logs = 2 * sigmoid(x[3]), jnp.log(data.catch)
-            power, log_alpha = 1 - beta / 2, 2 * x[2] - beta * (data.real @ logs) / data.real.sum()
-            plain = (stock * -jnp.expm1(-p["q"] * data.effort)) ** power
-            mean = plain - jnp.exp(log_alpha) * beta * power / (4 * plain)
-            density = normal_log_density((data.catch**power - mean) / power, log_alpha / 2)
-            density -= beta / 2 * logs
-            prior += log_alpha + log_sigmoid(x[3]) + log_sigmoid(-x[3])
+        """The log density at the sampler's vector `x`."""
+        found = self.quantities(x, data)
+        q, stock = found.q, stock_before(found.initial, data)
+        log_prior = uniform_prior(x[FINAL]) + jnp.log(q)
+        if self.method == "delury":
+            by_day = delury_log_likelihood(q, stock, x[NOISE], data)
+            log_prior += jnp.log(q) + x[NOISE]  # flat in the line's intercept and slope
+        else:
+            beta = 2 * sigmoid(x[BETA])
+            power = steadying_power(beta)
+            log_alpha = log_taylor_alpha(x[NOISE], beta, jnp.log(data.catch), data.real)
+            by_day = phiri_log_likelihood(q, stock, log_alpha, beta, power, data)
+            log_prior += log_alpha + log_sigmoid(x[BETA]) + log_sigmoid(-x[BETA])
             # The paper's q < 1 presumes effort in vessels; a smaller unit of effort needs more.
-            prior = jnp.where(p["q"] < jnp.maximum(1, 10 / data.effort.min()), prior, -jnp.inf)
-        return data.real @ density + (prior if self.with_prior else 0)
+            largest_q = jnp.maximum(1, 10 / data.effort.min())
+            log_prior = jnp.where(q < largest_q, log_prior, -jnp.inf)
+        log_likelihood = jnp.matmul(data.real, by_day)
+        return log_likelihood + log_prior if self.with_prior else log_likelihood
 
-    def start(self, data: Removals) -> np.ndarray:
-        line, cpue = cpue_trend(data), data.catch / data.effort
-        final = np.clip(-line.intercept / line.slope - data.total, 0.02 * data.total, data.total)
-        noise = (cpue - line.intercept - line.slope * data.before).std() + 1e-3 * cpue.mean()
-        noise *= 1 if self.method == "delury" else np.median(data.effort)
-        x = [logit(final / data.most_left), np.log(cpue.mean()), np.log(noise), 0.0]
-        return np.array(x[: self.dense])
+    def start(self, data: Removals, line: CpueLine) -> np.ndarray:
+        """A vector near the least-squares line."""
+        final = np.clip(line.initial_abundance - data.total, 0.02 * data.total, data.total)
+        residuals = data.cpue - line.intercept - line.slope * data.before
+        noise = residuals.std() + 1e-3 * data.cpue.mean()
+        final_logit, log_mean_cpue = logit(final / data.most_left), np.log(data.cpue.mean())
+        if self.method == "delury":
+            return np.array([final_logit, log_mean_cpue, np.log(noise)])
+        return np.array([final_logit, log_mean_cpue, np.log(noise * np.median(data.effort)), 0.0])

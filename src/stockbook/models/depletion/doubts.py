@@ -7,31 +7,33 @@ import pandas as pd
 
 from stockbook.inputs import units
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
-GRAMS_PER_CUBIC_MM = 2e-7, 1e-4
-"""Weight over length cubed, from a thread-like larva to a deep fish. Sand lance have 0.000003."""
+THINNEST, PLUMPEST = 2e-7, 1e-4
+"""Grams over cubic mm, of a thread-like larva and of a deep fish. Sand lance have 0.000003."""
+SHORTEST_KEPT = 15  # mm
+LIGHTEST_KEPT = 0.002  # g
 
 
 def look_like_cm(lengths: pd.DataFrame) -> bool:
     """The nets keep few fish under 20 mm, and no sand lance reaches 20 cm."""
-    return bool(lengths["length"].median() < 15)
+    return bool(lengths["length"].median() < SHORTEST_KEPT)
 
 
 def _lengths(lengths: pd.DataFrame) -> Iterator[Doubt]:
     if look_like_cm(lengths):
-        reason = "Most of the fish are too short for any net. Are the lengths in cm, not mm?"
-        yield Doubt("lengths", lengths[lengths["length"] < 15], "length", reason)
+        reason = _("Most of the fish are too short for any net. Are the lengths in cm, not mm?")
+        yield Doubt("lengths", lengths[lengths["length"] < SHORTEST_KEPT], "length", reason)
     elif "mean_weight" in lengths:
         samples = [lengths[key] for key in ("date", "day", "sample") if key in lengths]
         count = lengths.get("count", pd.Series(1.0, lengths.index))
         cubes = (count * lengths["length"] ** 3).groupby(samples).transform("sum")
         plumpness = lengths["mean_weight"] * count.groupby(samples).transform("sum") / cubes
-        lowest, highest = GRAMS_PER_CUBIC_MM
-        if len(rows := lengths[(plumpness < lowest) | (plumpness > highest)]):
-            reason = "No fish of that sample's lengths have that weight. Is it in grams?"
+        if len(rows := lengths[(plumpness < THINNEST) | (plumpness > PLUMPEST)]):
+            reason = _("No fish of that sample's lengths have that weight. Is it in grams?")
             yield Doubt("lengths", rows, "mean_weight", reason)
 
 
@@ -49,46 +51,57 @@ def _catch(catch: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Doubt]
     yield from _far_catches(catch)
     yield from far_from_series("catch", catch, "effort", ["fleet"], factor=30)
     yield from far_from_series("catch", catch, "mean_weight", ["fleet"], factor=8)
-    yield from outside_range("catch", catch, "hours", 0, 24, "A day has only 24 hours.")
-    reason = "No net keeps fish so light. Is it in grams?"
-    if too_light := list(outside_range("catch", catch, "mean_weight", 0.002, np.inf, reason)):
+    yield from outside_range("catch", catch, "hours", 0, 24, _("A day has only 24 hours."))
+    reason = _("No net keeps fish so light. Is it in grams?")
+    if too_light := list(
+        outside_range("catch", catch, "mean_weight", LIGHTEST_KEPT, np.inf, reason)
+    ):
         yield from too_light
     elif lengths is not None and len(lengths) and not look_like_cm(lengths):
-        lightest = GRAMS_PER_CUBIC_MM[0] * lengths["length"].min() ** 3
-        heaviest = GRAMS_PER_CUBIC_MM[1] * lengths["length"].quantile(0.75) ** 3
-        reason = "No fish of the sampled lengths have that weight. Is it in grams?"
+        lightest = THINNEST * lengths["length"].min() ** 3
+        heaviest = PLUMPEST * lengths["length"].quantile(0.75) ** 3
+        reason = _("No fish of the sampled lengths have that weight. Is it in grams?")
         yield from outside_range("catch", catch, "mean_weight", lightest, heaviest, reason)
 
 
 def _published(table: pd.DataFrame) -> Iterator[Doubt]:
     name, median = "published/estimates", table["median"]
     if len(rows := table[(median < table["lower_5"]) | (median > table["upper_95"])]):
-        yield Doubt(name, rows, "median", "That lies outside its own interval.")
-    initial, final = (
-        table[table["quantity"] == f"{when}_abundance"] for when in ("initial", "final")
-    )
+        yield Doubt(name, rows, "median", _("That lies outside its own interval."))
+    initial = table[table["quantity"] == "initial_abundance"]
+    final = table[table["quantity"] == "final_abundance"]
     grown = final["median"] > final["year"].map(initial.set_index("year")["median"])
     if grown.any():
-        yield Doubt(name, final[grown], "median", "That is more than the season began with.")
+        yield Doubt(name, final[grown], "median", _("That is more than the season began with."))
     yield from far_from_series(name, pd.concat([initial, final]), "median", ["quantity"], factor=50)
 
 
 def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
     """The catch is never converted, so a unit in its file must be the one in stock.yml."""
     given = set((inputs.assumptions.catch_unit_kg or {}).values())
-    for text in dict.fromkeys(inputs.tables["catch"].attrs["units"]["catch"] if given else ()):
+    if not given:
+        return
+    for text in dict.fromkeys(inputs.tables["catch"].attrs["units"]["catch"]):
         unit = units.parse(text)
         if unit and unit.dimension == "mass":
             kg = unit.size / units.named("kg").size
             if not np.allclose(list(given), kg):
-                reason = f"The table gives the catch in '{text}', which is {kg:g} kg."
+                reason = _(
+                    "The table gives the catch in '{unit}', which is {kg} kg.",
+                    unit=text,
+                    kg=f"{kg:g}",
+                )
                 yield AssumptionDoubt("catch_unit_kg", reason)
         elif unit and unit.dimension == "number":
-            reason = f"The table gives the catch in '{text}', which is a count and has no weight."
+            reason = _(
+                "The table gives the catch in '{unit}', which is a count and has no weight.",
+                unit=text,
+            )
             yield AssumptionDoubt("catch_unit_kg", reason)
 
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
+    """Values that could be fitted, but are probably wrong."""
     tables = inputs.tables
     if "lengths" in tables:
         yield from _lengths(tables["lengths"])
@@ -98,5 +111,5 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     if "published/estimates" in tables:
         yield from _published(tables["published/estimates"])
     if "environment" in tables:
-        reason = "A month is from 1 to 12."
+        reason = _("A month is from 1 to 12.")
         yield from outside_range("environment", tables["environment"], "month", 1, 12, reason)

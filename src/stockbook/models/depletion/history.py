@@ -1,4 +1,4 @@
-"""Across years: trends, stock and recruitment, and the environment."""
+"""Across years: trends, and stock and recruitment. Equations are those of Hanyu's paper."""
 
 from math import comb
 
@@ -6,28 +6,37 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.signal import find_peaks
-from scipy.stats import spearmanr
 
 from stockbook.advice.curves import SHAPES, Curve
 
 FEWEST_YEARS = 5
 
 
+def reproductive_efficiency(next_initial: pd.Series, final: pd.Series) -> pd.Series:
+    """Equation 92: the next year's initial stock, for each fish left at the end of this one."""
+    return next_initial / final
+
+
+def relative_efficiency(next_initial: pd.Series, expected_initial: float) -> pd.Series:
+    """Equation 93: the next year's initial stock over the expected one, both in oku."""
+    return next_initial / expected_initial
+
+
 def runs_test(values: np.ndarray) -> float:
     """The exact chance of so few runs about the median: small where there is a trend."""
     above = values > np.median(values)
-    high, low, runs = (
-        int(above.sum()),
-        int((~above).sum()),
-        1 + int((above[1:] != above[:-1]).sum()),
-    )
+    high, low = np.count_nonzero(above), np.count_nonzero(~above)
     if not high:
         return np.nan
 
-    def ways(first: int, second: int) -> int:
-        return comb(high - 1, first - 1) * comb(low - 1, second - 1)
+    def orders(high_runs: int, low_runs: int) -> int:
+        return comb(high - 1, high_runs - 1) * comb(low - 1, low_runs - 1)
 
-    count = sum(ways(r // 2, (r + 1) // 2) + ways((r + 1) // 2, r // 2) for r in range(2, runs + 1))
+    observed_runs = 1 + np.count_nonzero(above[1:] != above[:-1])
+    count = 0
+    for runs in range(2, observed_runs + 1):
+        fewer, more = runs // 2, (runs + 1) // 2
+        count += orders(fewer, more) + orders(more, fewer)
     return count / comb(high + low, high)
 
 
@@ -37,79 +46,29 @@ def fit_curves(form: str, adults: np.ndarray, young: np.ndarray) -> list[Curve]:
     There is none where b runs to the end of its range: the curve is then flat, or a line.
     """
 
-    def scaled(log_b: float) -> tuple[float, float]:
-        shape = adults * SHAPES[form](adults / np.exp(log_b), np)
-        a = shape @ young / max(shape @ shape, 1e-300)
-        return ((young - a * shape) ** 2).sum(), a
+    def shape(log_b: float) -> np.ndarray:
+        return adults * SHAPES[form](adults / np.exp(log_b), np)
+
+    def best_a(log_b: float) -> float:
+        unscaled = shape(log_b)
+        return unscaled @ young / max(unscaled @ unscaled, 1e-300)
+
+    def squares(log_b: float) -> float:
+        return ((young - best_a(log_b) * shape(log_b)) ** 2).sum()
 
     grid = np.log(np.geomspace(adults.min() / 1e3, adults.max() * 1e3, 300))
-    dips = find_peaks([-scaled(log_b)[0] / (young @ young) for log_b in grid], prominence=1e-6)[0]
-    found = [minimize_scalar(lambda x: scaled(x)[0], bounds=grid[[i - 1, i + 1]]).x for i in dips]
-    return [Curve(form, scaled(log_b)[1], np.exp(log_b)) for log_b in sorted(found, key=scaled)]
+    closeness = [-squares(log_b) / (young @ young) for log_b in grid]
+    peaks, _properties = find_peaks(closeness, prominence=1e-6)
+    optima = [minimize_scalar(squares, bounds=grid[[peak - 1, peak + 1]]).x for peak in peaks]
+    return [Curve(form, best_a(log_b), np.exp(log_b)) for log_b in sorted(optima, key=squares)]
+
+
+def mean_square_error(curve: Curve, adults: np.ndarray, young: np.ndarray) -> float:
+    """Of the young about the curve, to compare with their variance."""
+    return np.mean((young - curve(adults)) ** 2)
 
 
 def proportional(adults: np.ndarray, young: np.ndarray) -> Curve | None:
     """The line through the origin that both curves tend to, if it fits better than the mean."""
     line = Curve("beverton-holt", adults @ young / (adults @ adults), np.inf)
-    return line if np.mean((young - line(adults)) ** 2) < young.var() else None
-
-
-def fill_casts(values: np.ndarray) -> np.ndarray:
-    """Replace NaN by its mean given the rest of its row, under a multivariate normal (B-1).
-
-    The means and covariances are fitted by expectation-maximisation.
-    """
-    missing = np.isnan(values)
-    filled = np.where(missing, np.nanmean(values, axis=0), values)
-    extra = np.diag(missing.mean(axis=0) * np.nanvar(values, axis=0))
-    for _ in range(200):
-        mean, covariance = filled.mean(axis=0), np.atleast_2d(np.cov(filled.T, bias=True)) + extra
-        extra = np.zeros_like(covariance)
-        for gap in np.unique(missing[missing.any(axis=1)], axis=0):
-            rows = (missing == gap).all(axis=1)
-            slope = np.linalg.pinv(covariance[np.ix_(~gap, ~gap)]) @ covariance[np.ix_(~gap, gap)]
-            filled[np.ix_(rows, gap)] = (
-                mean[gap] + (filled[np.ix_(rows, ~gap)] - mean[~gap]) @ slope
-            )
-            left = covariance[np.ix_(gap, gap)] - covariance[np.ix_(gap, ~gap)] @ slope
-            extra[np.ix_(gap, gap)] += rows.mean() * left
-    return filled
-
-
-def environment_series(table: pd.DataFrame) -> pd.DataFrame:
-    """Years by series: each variable, month and depth, averaged over stations.
-
-    Downcasts are used, and a missing one is filled from the other casts of that visit.
-    """
-    blanks = {"month": -1.0, "depth": -1.0, "station": "", "cast": "down"}
-    table = table.assign(**{k: table[k].fillna(v) if k in table else v for k, v in blanks.items()})
-    parts = []
-    for (variable, _), rows in table.dropna(subset="value").groupby(["variable", "station"]):
-        visits = rows.pivot_table(
-            index=["year", "month"], columns=["cast", "depth"], values="value"
-        )
-        casts = set(visits.columns.get_level_values("cast"))
-        if len(casts) == 2:
-            visits.iloc[:] = fill_casts(visits.to_numpy())
-        chosen = visits["down" if "down" in casts else "up"]
-        parts.append(
-            chosen.stack().dropna().rename("value").reset_index().assign(variable=variable)
-        )
-    if not parts:
-        return pd.DataFrame()
-    wide = pd.concat(parts).pivot_table(
-        index="year", columns=["variable", "month", "depth"], values="value"
-    )
-    names = [
-        name + f", month {m:g}" * (m >= 0) + f", {d:g} m" * (d >= 0) for name, m, d in wide.columns
-    ]
-    return wide.set_axis(names, axis=1)
-
-
-def correlation(x: pd.Series, y: pd.Series) -> tuple[int, float, float]:
-    """Count, Spearman's coefficient and its p-value, over the years that both have."""
-    both = pd.concat([x, y], axis=1).dropna()
-    if len(both) < FEWEST_YEARS or (both.nunique() < 2).any():
-        return len(both), np.nan, np.nan
-    found = spearmanr(both.iloc[:, 0], both.iloc[:, 1])
-    return len(both), found.statistic, found.pvalue
+    return line if mean_square_error(line, adults, young) < young.var() else None

@@ -1,99 +1,79 @@
-"""The integrated length-structured model. Equation numbers are those of Hanyu's paper.
+"""The posterior density of Hanyu's integrated length-structured model.
 
-Abundance is in oku (10^8 fish), lengths are mm and weights are grams. The sampler moves in other
-coordinates than the paper's parameters, and `__call__` adds each Jacobian.
+processes.py has the dynamics and the buckets, schools.py the length samples, and priors.py the
+parameters. Here they are put together. Abundance is in oku (10^8 fish).
+
+A landing's "pressure" is what the sampler says of its fishing: the oku caught if `by_catch`, and
+otherwise the fishing mortality F. Either way it adds up over the fleets of a day.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
-from jax.nn import log_sigmoid, sigmoid
 
-from stockbook.inference.state_space import Named, Shapes, normal_log_density, size, unpack
+from stockbook.inference.state_space import Shapes, normal_log_density, size, unpack
 
-from . import schools
-from .data import LENGTHS
-from .weights import OKU_PER_KG_AT_1G
+from . import priors, processes, schools
+from .observations import Observations
+from .priors import Coordinates, Mapped, Parameters
+from .season import CLASSES
 
-LARGEST_STOCK, LONGEST = 1e4, 120.0
-KNEE = 0.9
-LN9 = 2 * np.log(3)
-
-
-class Observations(NamedTuple):
-    """Padded to the model's sizes. A landing is one fleet's catch on one day."""
-
-    real_day: Any
-    real_landing: Any
-    day: Any
-    effort: Any
-    """The fleet's largest, where it is unknown."""
-    unknown_effort: Any
-    """Landings by unknown efforts."""
-    buckets: Any
-    bucket_kg: Any
-    weight: Any
-    weight_sd: Any
-    smallest: Any
-    """Length of the smallest class that the samples show well."""
-    last_catch: Any
-    """In oku, roughly: the scale below which the stock left is sampled linearly, not by its log."""
-    sample_day: Any
-    schools: schools.Schools
+KNEE = 0.9  # of the fish open to the nets
+LARGEST_F = 1e6
 
 
-def selectivity(length_50: Any, length_range: Any) -> Array:
-    """Equation 37, rising with length."""
-    return sigmoid(LN9 * (LENGTHS - length_50) / length_range)
+class Trajectory(NamedTuple):
+    """The season that one position of the sampler implies."""
+
+    parameters: Parameters
+    initial: Array
+    """λ: oku before the first day's fishing."""
+    final: Array
+    """Equation 77: oku after the last day's."""
+    eta: Array
+    """η: each landing's log gear efficiency, less η0."""
+    numbers: Array
+    """Oku before each day's fishing, as days by length classes."""
+    selected: Array
+    """D: the share of each class that the nets keep."""
+    log_shares: Array
+    """Each class's log share of the catch, as days by classes."""
+    scale: Array
+    """As in `Coordinates`."""
+    caught: Array
+    """Oku in each landing."""
+    mean_weight: Array
+    """Grams of a fish in each landing."""
+    buckets: Array
+    """Buckets expected in each landing."""
+    log_prior: Array
+    """As a density of the sampler's coordinates."""
+
+    def named(self) -> dict[str, Array]:
+        """The parameters and all the rest, by name."""
+        rest = self._asdict()
+        return rest.pop("parameters")._asdict() | rest
 
 
-def growth(omega: Any, tau: Any) -> Array:
-    """Days by classes: the chance of moving up a class (equations 46-47).
-
-    `omega` includes ω0. Larvae drift in from outside, which τ allows for in the first class.
-    """
-    others = jnp.append(sigmoid(-omega), 0)
-    return jnp.where(np.arange(len(LENGTHS)) == 0, sigmoid(-omega[0] - tau)[:, None], others)
-
-
-def grow(numbers: Any, moving: Any) -> Any:
-    """Equation 45."""
-    leaving = numbers * moving
-    return numbers - leaving + jnp.pad(leaving[:-1], (1, 0))
-
-
-def bucket_sd(expected: Any, mean_weight: Any, bucket_kg: Any, weight_sd: Any) -> Any:
-    """Equation 71."""
-    return ((expected * weight_sd) ** 2 + expected * mean_weight * 1e-3 / bucket_kg) ** 0.5
-
-
-def _f_of_share(share: Array) -> tuple[Array, Array]:
-    """The F that takes a share of the stock, and the log of d log F / d log share.
+def _mortality_that_takes(share: Array) -> Mapped:
+    """Equation 28 inverted: the F that takes a share, with the log of d log F / d log share.
 
     Beyond nine tenths, log F goes on in a straight line. The exact inverse would end in a wall
     at 1, where chains stick; this is as valid a change of variables, and has none.
     """
     exact = jnp.minimum(share, KNEE)
-    f = -jnp.log1p(-exact)
-    slope = 1 / ((1 - exact) * f)
-    return f * jnp.exp(jnp.minimum(slope * (share - exact), 30)), jnp.log(share * slope)
-
-
-def _half_cauchy(log_sd: Array) -> Array:
-    """Scale 10, as a density of the log SD."""
-    return log_sd - jnp.log1p(jnp.exp(2 * log_sd) / 100) - np.log(5 * np.pi)
-
-
-def _log_logistic_slope(x: Array) -> Array:
-    return log_sigmoid(x) + log_sigmoid(-x)
+    mortality = -jnp.log1p(-exact)
+    slope = 1 / ((1 - exact) * mortality)
+    beyond_knee = jnp.exp(jnp.minimum(slope * (share - exact), 30))
+    return Mapped(mortality * beyond_knee, jnp.log(share * slope))
 
 
 @dataclass(frozen=True)
 class Integrated:
+    """The log posterior, for data padded to these sizes. Equal models share compiled code."""
+
     days: int
     landings: int
     unknown_efforts: int
@@ -104,15 +84,16 @@ class Integrated:
 
     @property
     def shapes(self) -> Shapes:
+        """Of the `Coordinates`, in the order of the sampler's vector."""
         return {
             "abundance": (),
             "eta0": (),
             "log_sd": (3,),
             "sd_zeta": (),
-            "composition": (11,),
+            "composition": (CLASSES - 1,),
             "selection": (2,),
             "omega0": (),
-            "omega": (11,),
+            "omega": (CLASSES - 1,),
             "tau": (self.days,),
             "fishing": (self.landings,),
             "effort": (self.unknown_efforts,),
@@ -121,117 +102,109 @@ class Integrated:
 
     @property
     def dense(self) -> int:
+        """How many coordinates the sampler treats as correlated: all but the samples' scales."""
         return size(self.shapes) - self.samples
 
-    def _parameters(self, x: Named, data: Observations) -> tuple[Named, Array]:
-        """Those that need no dynamics, and the log of their priors and Jacobians."""
-        sd_eta, sd_omega, sd_tau = jnp.exp(x["log_sd"])
-        log_phi = jax.nn.log_softmax(
-            jnp.append(x["composition"][:3], jnp.append(0, x["composition"][3:]))
-        )
-        length_range = LONGEST * sigmoid(x["selection"][1])
-        # The data fix the logit of selectivity at the smallest class; softplus keeps μ above 0.
-        reach = LN9 / length_range * data.smallest - x["selection"][0]
-        length_50 = jax.nn.softplus(reach) * length_range / LN9
-        # τ is half centred: some days' are well known, and most are not.
-        tau_spread = data.real_day * x["log_sd"][2] / 2
-        p = {
-            "phi": jnp.exp(log_phi),
-            "eta0": x["eta0"],
-            "sd_eta": sd_eta,
-            "length_50": length_50,
-            "length_range": length_range,
-            "omega0": x["omega0"],
-            "omega": x["omega"] - x["omega0"],
-            "sd_omega": sd_omega,
-            "tau": x["tau"] * jnp.exp(tau_spread),
-            "sd_tau": sd_tau,
-            "sd_zeta": schools.LARGEST_SD * sigmoid(x["sd_zeta"]),
-            "effort": data.effort * jnp.exp(data.unknown_effort @ log_sigmoid(x["effort"])),  # 76
-        }
-        log_prior = (
-            log_phi.sum()  # equation 24
-            + _log_logistic_slope(x["selection"][1])  # equation 40
-            + log_sigmoid(reach)  # equation 39
-            + jnp.log(length_range)
-            + _half_cauchy(x["log_sd"]).sum()  # equations 36, 50 and 52
-            + _half_cauchy(jnp.log(p["sd_zeta"]))  # equation 58
-            + log_sigmoid(-x["sd_zeta"])
-            + normal_log_density(p["omega"], x["log_sd"][1]).sum()  # equation 49
-            + normal_log_density(x["tau"], tau_spread).sum()  # equation 51
-            + _log_logistic_slope(x["effort"]).sum()
-        )
-        return p, log_prior
-
-    def trajectory(self, position: Array, data: Observations) -> Named:
-        """The paper's parameters, the daily stock, and the log prior in the sampler's terms."""
-        x = unpack(self.shapes, position)
-        p, log_prior = self._parameters(x, data)
-        selected, real = selectivity(p["length_50"], p["length_range"]), data.real_landing
-        log_usual_f = p["eta0"] + jnp.log(p["effort"])
-        own = real * jnp.exp(
-            x["fishing"] if self.by_catch else log_usual_f + p["sd_eta"] * x["fishing"]
-        )
-        daily = jnp.zeros(self.days).at[data.day].add(own)
-        fished = daily > 0
-        if self.by_catch:
-            initial = daily.sum() + data.last_catch / 3 * jnp.sinh(x["abundance"])
-            log_prior += jnp.log(data.last_catch / 3 * jnp.cosh(x["abundance"]))
-        else:
-            initial, log_prior = jnp.exp(x["abundance"]), log_prior + x["abundance"]
-        # Equation 23's upper limit, without a wall.
-        log_prior -= 2 * jnp.log(jnp.cosh(initial / LARGEST_STOCK))
-        initial = LARGEST_STOCK * jnp.tanh(initial / LARGEST_STOCK)
-
-        def pressure(amount: Array, available: Array) -> tuple[Array, Array]:
-            if not self.by_catch:
-                return amount, 0 * amount
-            f, log_slope = _f_of_share(jnp.where(amount > 0, amount / available, 0.5))
-            return f * (amount > 0), log_slope
-
-        def day(numbers: Array, today: tuple[Array, Array]) -> tuple[Array, Array]:
-            f = pressure(today[0], (selected * numbers).sum())[0]
-            return grow(numbers * (1 + jnp.expm1(-f) * selected), today[1]), numbers  # 26-28
-
-        moving = growth(x["omega"], p["tau"]) * data.real_day[:, None]
-        last, numbers = lax.scan(day, initial * p["phi"], (daily, moving))
-        target = numbers * selected
-        available, share = target.sum(axis=1), own / daily[data.day]
-        f, log_slope = pressure(daily, available)
-        rate = -jnp.expm1(-f)
-        if self.by_catch:
-            eta = jnp.log(jnp.where(real, f[data.day] * share, 1)) - log_usual_f
-            log_prior += (fished * log_slope).sum()  # from log catch to log F
-            density = normal_log_density(eta, x["log_sd"][0])  # equations 34-35
-            log_prior += jnp.where(real, density, normal_log_density(x["fishing"], 0.0)).sum()
-        else:
-            eta = p["sd_eta"] * x["fishing"]
-            log_prior += normal_log_density(x["fishing"], 0.0).sum()
-        allowed = (initial > 0) & (f.max() < 1e6)
-        allowed &= (p["eta0"] < 0) & (p["length_50"] < LONGEST)
-        caught = (rate * available)[data.day] * share
-        mean_weight = (target @ data.weight / available)[data.day]  # equation 63
-        return {
-            **p,
-            "initial": initial,
-            "final": last.sum(),
-            "eta": eta,
-            "numbers": numbers,
-            "selected": selected,
-            "log_shares": jnp.log(target + 1e-200) - jnp.log(available)[:, None],
-            "scale": x["scale"],
-            "caught": caught,
-            "mean_weight": mean_weight,
-            "buckets": mean_weight * caught / OKU_PER_KG_AT_1G / data.bucket_kg,  # equation 62
-            "log_prior": jnp.where(allowed, log_prior, -jnp.inf),
-        }
-
     def __call__(self, x: Array, data: Observations) -> Array:
+        """At the sampler's vector `x`: the priors, and the likelihoods of buckets and lengths."""
         stock = self.trajectory(x, data)
-        expected = jnp.where(data.real_landing, stock["buckets"], 1)
-        sd = bucket_sd(expected, stock["mean_weight"], data.bucket_kg, data.weight_sd)
-        buckets = data.real_landing * normal_log_density(data.buckets - expected, jnp.log(sd))  # 72
-        shares = stock["log_shares"][data.sample_day]  # equation 59
-        lengths = schools.log_likelihood(shares, stock["scale"], stock["sd_zeta"], data.schools)
-        total = stock["log_prior"] + buckets.sum() + lengths
+        expected = jnp.where(data.real_landing, stock.buckets, 1)
+        sd = processes.bucket_sd(expected, stock.mean_weight, data.bucket_kg, data.weight_sd)
+        buckets = data.real_landing * processes.bucket_log_likelihood(data.buckets, expected, sd)
+        lengths = schools.log_likelihood(
+            stock.log_shares[data.sample_day], stock.scale, stock.parameters.sd_zeta, data.schools
+        )
+        total = stock.log_prior + buckets.sum() + lengths
         return jnp.where(jnp.isnan(total), -jnp.inf, total)
+
+    def trajectory(self, vector: Array, data: Observations) -> Trajectory:
+        """Run the season from one position of the sampler."""
+        position = Coordinates(**unpack(self.shapes, vector))
+        parameters, log_prior = priors.parameters_at(position, data)
+        selected = processes.selectivity(parameters.length_50, parameters.length_range)
+        log_usual_f = processes.log_usual_fishing_mortality(parameters.eta0, parameters.effort)
+        pressure = data.real_landing * self._pressure(position, parameters, log_usual_f)
+        daily_pressure = jnp.zeros(self.days).at[data.day].add(pressure)
+
+        # The stock, day by day.
+        unbounded = self._unbounded_initial(position, daily_pressure, data)
+        initial = priors.initial_abundance(unbounded.value)
+        log_prior = log_prior + unbounded.log_density + initial.log_density
+        moving = processes.growth(position.omega, parameters.tau) * data.real_day[:, None]
+        first = processes.initial_numbers(initial.value, parameters.phi)
+        last, numbers = self._deplete(first, daily_pressure, selected, moving)
+
+        # The fishing, landing by landing.
+        target = numbers * selected
+        available = target.sum(axis=1)
+        fleet_share = pressure / daily_pressure[data.day]
+        mortality = self._fishing_mortality(daily_pressure, available)
+        rate = processes.exploitation_rate(mortality.value)
+        if self.by_catch:
+            landing_f = jnp.where(data.real_landing, mortality.value[data.day] * fleet_share, 1)
+            eta = jnp.log(landing_f) - log_usual_f
+            log_prior += ((daily_pressure > 0) * mortality.log_density).sum()
+        else:
+            eta = parameters.sd_eta * position.fishing
+        log_prior += self._efficiency_prior(eta, position, data)
+        allowed = (initial.value > 0) & (mortality.value.max() < LARGEST_F)
+        allowed &= priors.within_limits(parameters)
+
+        caught = processes.landing_catch(rate, available, data.day, fleet_share)
+        mean_weight = processes.mean_weight_caught(target, available, data.weight)[data.day]
+        return Trajectory(
+            parameters=parameters,
+            initial=initial.value,
+            final=last.sum(),
+            eta=eta,
+            numbers=numbers,
+            selected=selected,
+            log_shares=processes.log_catch_composition(target, available),
+            scale=position.scale,
+            caught=caught,
+            mean_weight=mean_weight,
+            buckets=processes.expected_buckets(caught, mean_weight, data.bucket_kg),
+            log_prior=jnp.where(allowed, log_prior, -jnp.inf),
+        )
+
+    def _pressure(self, position: Coordinates, parameters: Parameters, log_usual_f: Array) -> Array:
+        if self.by_catch:
+            return jnp.exp(position.fishing)
+        return jnp.exp(log_usual_f + parameters.sd_eta * position.fishing)
+
+    def _unbounded_initial(
+        self, position: Coordinates, daily_pressure: Array, data: Observations
+    ) -> Mapped:
+        """λ in oku, before its upper limit. By catch, it is all that was caught and is left."""
+        if not self.by_catch:
+            return Mapped(jnp.exp(position.abundance), position.abundance)
+        initial = daily_pressure.sum() + data.last_catch / 3 * jnp.sinh(position.abundance)
+        return Mapped(initial, jnp.log(data.last_catch / 3 * jnp.cosh(position.abundance)))
+
+    def _fishing_mortality(self, pressure: Array, available: Array) -> Mapped:
+        """A day's F over all fleets, with `available` oku open to the nets."""
+        if not self.by_catch:
+            return Mapped(pressure, jnp.zeros_like(pressure))
+        # On a day without fishing, any share will do that keeps the gradient finite.
+        mortality = _mortality_that_takes(jnp.where(pressure > 0, pressure / available, 0.5))
+        return Mapped(mortality.value * (pressure > 0), mortality.log_density)
+
+    def _deplete(
+        self, first: Array, daily_pressure: Array, selected: Array, moving: Array
+    ) -> tuple[Array, Array]:
+        """Oku by length class after the last day, and before each day."""
+
+        def one_day(numbers: Array, today: tuple[Array, Array]) -> tuple[Array, Array]:
+            pressure, moving_today = today
+            mortality = self._fishing_mortality(pressure, (selected * numbers).sum())
+            return processes.next_day(numbers, mortality.value, selected, moving_today), numbers
+
+        return lax.scan(one_day, first, (daily_pressure, moving))
+
+    def _efficiency_prior(self, eta: Array, position: Coordinates, data: Observations) -> Array:
+        """A coordinate that is η over its SD, or that only pads the arrays, is standard normal."""
+        if not self.by_catch:
+            return normal_log_density(position.fishing, 0.0).sum()
+        real = priors.efficiency_prior(eta, position.log_sd[priors.ETA])
+        padding = normal_log_density(position.fishing, 0.0)
+        return jnp.where(data.real_landing, real, padding).sum()

@@ -12,22 +12,26 @@ import pandas as pd
 
 from stockbook.runtime.cache import digest
 from stockbook.runtime.ledger import Record, resume
+from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.year import Inputs
 
 from . import simulator
 from .assumptions import Assumptions
 from .data import arrange
-from .estimate import ABUNDANCES, Effort, estimate
+from .estimate import estimate
+from .outcome import ABUNDANCES
+from .sampling import Effort
 from .simulator import BUCKET_KG, LENGTH_WEIGHT, SCENARIOS, simulate_season
 
 # Short runs: the error of one season's median is then far below the spread between seasons.
-_QUICK = Effort(500, 0, chains=2, warm_up_rounds=3, r_hat=1.05, effective=100)
+_QUICK = Effort(draws=500, seed=0, chains=2, warm_up_rounds=3, r_hat=1.05, effective=100)
 EFFORT = {
     "integrated": _QUICK._replace(draws=100, chains=1, deepest=7, extensions=3, effective=30),
     "delury": _QUICK,
     "phiri": _QUICK,
 }
+UNCONVERGED_R_HAT = 1.1
 
 
 def _season(seed: int, scenario: str, number: int) -> simulator.Simulated:
@@ -41,56 +45,59 @@ def design_hash(seed: int) -> str:
 
 
 def run_season(inputs: Inputs[Assumptions], task: Record) -> Record:
+    """Simulate the task's season, fit it by the task's method, and compare with the truth."""
     seed, method = inputs.settings.seed, task["method"]
     simulated = _season(seed, task["scenario"], task["season"])
-    season = arrange(
-        replace(inputs, tables={"catch": simulated.catch, "lengths": simulated.lengths})
-    )
+    tables = {"catch": simulated.catch, "lengths": simulated.lengths}
+    season = arrange(replace(inputs, tables=tables))
     effort = EFFORT[method]._replace(seed=seed + task["season"])
     outcome = estimate(season, LENGTH_WEIGHT, method, "bayes", effort)
     result: Record = {"fished_days": season.fished_days}
-    for name in ABUNDANCES.values() if outcome.table else ():
-        median, _, lower, upper = outcome.table[name]
-        truth = simulated.truth[name]
-        result[f"{name}_ratio"] = median / truth
-        result[f"{name}_covered"] = bool(lower <= truth <= upper)
+    if not outcome.table:
+        return result
+    for name in ABUNDANCES.values():
+        found, truth = outcome.table[name], simulated.truth[name]
+        result[f"{name}_ratio"] = found.value / truth
+        result[f"{name}_covered"] = bool(found.lower <= truth <= found.upper)
         result[f"{name}_r_hat"] = outcome.statistics["r_hat"][name]
     return result
 
 
-def summarise(seasons: pd.DataFrame) -> pd.DataFrame:
+def _accuracy(fitted: pd.DataFrame, name: str, rng: np.random.Generator) -> Record:
     """The median ratio's Monte Carlo error is by the bootstrap, and the coverage's binomial."""
+    ratios = fitted[f"{name}_ratio"]
+    resampled = np.median(rng.choice(ratios, (2000, len(ratios))), axis=1)
+    coverage = fitted[f"{name}_covered"].astype(float).mean()
+    converged = fitted[f"{name}_r_hat"] < UNCONVERGED_R_HAT
+    return {
+        "estimated": len(fitted),
+        "unconverged": int((~converged).sum()),
+        "ratio": ratios.median(),
+        "ratio_se": resampled.std(),
+        "coverage": coverage,
+        "coverage_se": np.sqrt(coverage * (1 - coverage) / len(fitted)),
+    }
+
+
+def summarise(seasons: pd.DataFrame) -> pd.DataFrame:
+    """A row for each method, scenario and abundance that has any estimate."""
     rng, rows = np.random.default_rng(0), []
     for (method, scenario), group in seasons.groupby(["method", "scenario"], sort=False):
         for name in ABUNDANCES.values():
-            if not len(fitted := group.dropna(subset=f"{name}_ratio")):
-                continue
-            ratios, covered = (
-                fitted[f"{name}_ratio"],
-                fitted[f"{name}_covered"].astype(float).mean(),
-            )
-            resampled = np.median(rng.choice(ratios, (2000, len(ratios))), axis=1)
-            rows.append(
-                {
-                    "method": method,
-                    "scenario": scenario,
-                    "quantity": name,
-                    "seasons": len(group),
-                    "estimated": len(fitted),
-                    "unconverged": int((~(fitted[f"{name}_r_hat"] < 1.1)).sum()),
-                    "ratio": ratios.median(),
-                    "ratio_se": resampled.std(),
-                    "coverage": covered,
-                    "coverage_se": np.sqrt(covered * (1 - covered) / len(fitted)),
-                }
-            )
+            fitted = group.dropna(subset=f"{name}_ratio")
+            if len(fitted):
+                keys = {"method": method, "scenario": scenario, "quantity": name}
+                rows.append({**keys, "seasons": len(group), **_accuracy(fitted, name, rng)})
     return pd.DataFrame(rows)
 
 
 def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int) -> pd.DataFrame:
-    """The stock gives only its seed: every season is simulated from the paper's Table A1."""
+    """Fit `integrated` seasons of each scenario by that model, and `seasons` by the others.
+
+    The stock gives only its seed: every season is simulated from the paper's Table A1.
+    """
     plain = replace(inputs, tables={}, assumptions=Assumptions())
-    plain = plain.assuming({"catch_unit_kg": BUCKET_KG}, "the study")
+    plain = plain.assuming({"catch_unit_kg": BUCKET_KG}, _("the study"))
     counts = {"integrated": integrated, "delury": seasons, "phiri": seasons}
     tasks = [
         {"method": method, "scenario": scenario, "season": number}
@@ -100,7 +107,7 @@ def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int)
     ]
     hashes = {"design": design_hash(inputs.settings.seed), "code": inputs.code_hash}
     run = partial(run_season, plain)
-    results = resume(out / "progress.jsonl", digest(hashes)[:16], run, tasks, "Seasons")
+    results = resume(out / "progress.jsonl", digest(hashes)[:16], run, tasks, _("Seasons"))
     table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
     summary = summarise(table)
     words = ["stockbook", "study", inputs.folder.path.name, "--out", out.as_posix()]

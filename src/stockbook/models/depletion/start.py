@@ -1,123 +1,140 @@
-"""Lay a season out for the integrated model, and find a point to start sampling from."""
+"""Size the integrated model for a season, and find a point to start sampling from."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import jax
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stockbook.inference.mcmc import climb, value_and_slope
-from stockbook.inference.state_space import Named, pack, size, unpack
+from stockbook.inference.state_space import size, unpack
 
-from . import schools
 from .assumptions import LengthWeight
-from .data import LENGTHS, Season
-from .integrated import LARGEST_STOCK, Integrated, Observations
-from .weights import class_weights, numbers_caught
+from .integrated import Integrated
+from .observations import Observations, observe, rough_catches
+from .priors import BASE_CLASS, ETA, LARGEST_STOCK
+from .season import LENGTHS, Season
 
 STEADY_EFFICIENCY = 1.7  # η's spread, over the buckets' own error, below which σ_η is near zero
 trajectory = jax.jit(Integrated.trajectory, static_argnums=0)
 
 
-def _up(count: int, step: int) -> int:
-    return -(-count // step) * step
+class Trial(NamedTuple):
+    """A rough picture of the season, for what its data do not show at once."""
+
+    left: float
+    """The stock left at the end, as a multiple of the catch."""
+    unrecruited: float
+    """The share of the initial stock that is too small for the nets."""
+    days_in_class: float
+    """The pace of growth."""
 
 
-def _caught(season: Season, curve: LengthWeight) -> np.ndarray:
-    """Oku in each landing, by the weights that the model itself gives the sampled lengths."""
-    landings, samples = (f.assign(mean_weight=np.nan) for f in (season.landings, season.samples))
-    return numbers_caught(replace(season, landings=landings, samples=samples), curve)
+TRIALS = [
+    Trial(left, unrecruited, days_in_class)
+    for left in (0.05, 0.5)
+    for unrecruited in (0.05, 0.4, 0.8)
+    for days_in_class in (2, 8)
+]
 
 
 def lay_out(season: Season, curve: LengthWeight) -> tuple[Integrated, Observations]:
-    """Sizes are rounded up, so that a season's next day seldom needs compiling again."""
-    landings = season.landings
-    days = _up(season.days, 32)
-    room, samples = _up(max(len(landings), days), 32), _up(max(len(season.counts), 6 * days), 192)
-    rows = np.arange(room).clip(max=len(landings) - 1)
-    real = np.arange(room) < len(landings)
-    largest = landings.groupby("fleet")["effort"].transform("max").fillna(landings["effort"].max())
-    unknown = np.eye(room)[:, real & landings["effort"].isna().to_numpy()[rows]]
-    shares = season.counts.sum(axis=0) / season.counts.sum()
-    data = Observations(
-        real_day=1.0 * (np.arange(days) < season.days),
-        real_landing=1.0 * real,
-        day=landings["day"].to_numpy(int)[rows],
-        effort=landings["effort"].fillna(largest).to_numpy()[rows],
-        unknown_effort=unknown,
-        buckets=landings["catch"].to_numpy()[rows],
-        bucket_kg=landings["kg"].to_numpy()[rows],
-        weight=class_weights(curve.intercept, curve.slope),
-        weight_sd=np.array(curve.sd),
-        smallest=np.array(LENGTHS[np.argmax(shares > 0.002)]),
-        last_catch=_caught(season, curve)[landings["day"] == season.days - 1].sum(),
-        sample_day=np.pad(season.samples["day"].to_numpy(int), (0, samples - len(season.counts))),
-        schools=schools.tabulate(season.counts, samples),
-    )
-    return Integrated(days, room, unknown.shape[1], samples, by_catch=True), data
+    """A season's data, and the model of their size."""
+    data = observe(season, curve)
+    landings, unknown_efforts = data.unknown_effort.shape
+    days, samples = len(data.real_day), len(data.sample_day)
+    return Integrated(days, landings, unknown_efforts, samples, by_catch=True), data
 
 
-def _guess(
-    model: Integrated,
-    data: Observations,
-    season: Season,
-    caught: np.ndarray,
-    trial: tuple[float, ...],
-) -> np.ndarray:
-    """`trial` is the share left at the end, the share not yet recruited, and the pace of growth."""
-    left, unrecruited, days_in_class = trial
-    first = season.counts[season.samples["day"] == season.samples["day"].min()].sum(axis=0)
-    below = data.smallest > LENGTHS
-    phi = (1 - unrecruited) * (first + 0.05) / first.sum() + unrecruited * below / max(
-        below.sum(), 1
-    )
-    x = unpack(model.shapes, np.zeros(size(model.shapes)))
-    x |= {
-        "abundance": np.arcsinh(3 * min(left * caught.sum(), LARGEST_STOCK / 2) / data.last_catch),
-        "log_sd": np.log([0.7, 2.5, 2.0]),
-        "sd_zeta": np.array(-1.7),
-        "composition": np.delete(np.log(phi / phi[3]), 3),
-        "selection": np.array([0.5, -3.5]),
-        "omega0": np.array(2.0),
-        "omega": np.log(days_in_class) + np.where(below[:-1], 0, (LENGTHS[:-1] - 45) / 15),
-        "fishing": np.pad(np.log(caught), (0, model.landings - len(caught))),
-        "eta0": np.array(-1.0),
-    }
-    eta = trajectory(model, pack(model.shapes, x), data)["eta"][: len(caught)]
-    return np.asarray(pack(model.shapes, x | {"eta0": min(float(eta.mean()) - 1, -0.1)}))
-
-
-def _changed(model: Integrated, x: np.ndarray, **blocks: np.ndarray) -> np.ndarray:
-    named: Named = unpack(model.shapes, x) | blocks
+def changed(model: Integrated, vector: np.ndarray, **coordinates: ArrayLike) -> np.ndarray:
+    """The sampler's vector, with some of its `Coordinates` replaced."""
+    named = unpack(model.shapes, vector) | coordinates
     return np.concatenate([np.ravel(named[name]) for name in model.shapes])
+
+
+def guess(
+    model: Integrated, data: Observations, season: Season, caught: np.ndarray, trial: Trial
+) -> np.ndarray:
+    """A vector, by catch, that agrees with the trial, the first samples and the oku `caught`."""
+    first = season.counts[season.samples["day"] == season.samples["day"].min()].sum(axis=0)
+    too_small = data.smallest > LENGTHS
+    recruited = (1 - trial.unrecruited) * (first + 0.05) / first.sum()
+    unrecruited = trial.unrecruited * too_small / max(too_small.sum(), 1)
+    phi = recruited + unrecruited
+    left = min(trial.left * caught.sum(), LARGEST_STOCK / 2)
+    slower_with_length = np.where(too_small[:-1], 0, (LENGTHS[:-1] - 45) / 15)
+    vector = changed(
+        model,
+        np.zeros(size(model.shapes)),
+        abundance=np.arcsinh(3 * left / data.last_catch),
+        log_sd=np.log([0.7, 2.5, 2.0]),
+        sd_zeta=-1.7,
+        composition=np.delete(np.log(phi / phi[BASE_CLASS]), BASE_CLASS),
+        selection=[0.5, -3.5],
+        omega0=2.0,
+        omega=np.log(trial.days_in_class) + slower_with_length,
+        fishing=np.pad(np.log(caught), (0, model.landings - len(caught))),
+        eta0=-1.0,
+    )
+    # Move η0 to where the landings' η average zero.
+    eta = trajectory(model, vector, data).eta[: len(caught)]
+    return changed(model, vector, eta0=min(float(eta.mean()) - 1, -0.1))
+
+
+def _climb_twice(
+    model: Integrated, data: Observations, vector: np.ndarray, moving: np.ndarray, steps: int
+) -> np.ndarray:
+    """The second climb is scaled by the curvature where the first ended."""
+    vector = climb(model, data, vector, moving, steps)
+    return climb(model, data, vector, moving, steps)
+
+
+def _best_trial(
+    model: Integrated, data: Observations, season: Season, curve: LengthWeight, moving: np.ndarray
+) -> np.ndarray | None:
+    """The highest point reached from the four best trials, or None if none is possible."""
+
+    def height(vector: np.ndarray) -> float:
+        log_density, _slope = value_and_slope(model, vector, data)
+        return float(log_density)
+
+    caught = rough_catches(season, curve)
+    guesses = [guess(model, data, season, caught, trial) for trial in TRIALS]
+    heights = np.array([height(vector) for vector in guesses])
+    best = [guesses[i] for i in np.argsort(-heights)[:4] if np.isfinite(heights[i])]
+    climbed = (_climb_twice(model, data, vector, moving, 50) for vector in best)
+    return max(climbed, key=height, default=None)
 
 
 def find_start(
     model: Integrated, data: Observations, season: Season, curve: LengthWeight
 ) -> tuple[Integrated, np.ndarray] | None:
-    """Start from the data and climb with the SDs held: random starts leave chains stranded."""
-    caught = _caught(season, curve)
-    guesses = [
-        _guess(model, data, season, caught, (left, unrecruited, days))
-        for left in (0.05, 0.5)
-        for unrecruited in (0.05, 0.4, 0.8)
-        for days in (2, 8)
-    ]
-    values = np.array([value_and_slope(model, x, data)[0] for x in guesses])
-    if not np.isfinite(values).any():
+    """The model in the coordinates that suit the season, and a vector near its mode.
+
+    Random starts leave chains stranded, so this starts from the data and climbs with the SDs held.
+    """
+    everything = np.ones(size(model.shapes))
+    moving = changed(model, everything, log_sd=np.zeros(3), sd_zeta=0.0) > 0
+    vector = _best_trial(model, data, season, curve, moving)
+    if vector is None:
         return None
-    moving = _changed(model, np.ones(len(guesses[0])), log_sd=np.zeros(3), sd_zeta=np.zeros(())) > 0
-    best = [guesses[i] for i in np.argsort(-values)[:4] if np.isfinite(values[i])]
-    climbed = (climb(model, data, climb(model, data, x, moving, 50), moving, 50) for x in best)
-    x = max(climbed, key=lambda x: float(value_and_slope(model, x, data)[0]))
-    for _ in range(4):  # let the SDs follow the effects
-        stock = jax.device_get(trajectory(model, x, data))
-        spread = max(stock["eta"][data.real_landing > 0].std(), 1.2 * curve.sd)
-        log_sd = np.log([spread, max(stock["omega"].std(), 2), 2.0])
-        x = climb(model, data, _changed(model, x, log_sd=log_sd), moving, 60)
-    if spread > STEADY_EFFICIENCY * curve.sd:
-        return model, x
-    model, log_sd[0] = replace(model, by_catch=False), np.log(curve.sd / 2)
-    x = _changed(
-        model, x, abundance=np.log(stock["initial"]), fishing=0 * data.effort, log_sd=log_sd
+    for _round in range(4):  # let the SDs follow the effects
+        stock = jax.device_get(trajectory(model, vector, data))
+        sd_eta = max(stock.eta[data.real_landing > 0].std(), 1.2 * curve.sd)
+        sd_omega = max(stock.parameters.omega.std(), 2)
+        log_sd = np.log([sd_eta, sd_omega, 2.0])
+        vector = climb(model, data, changed(model, vector, log_sd=log_sd), moving, 60)
+    if sd_eta > STEADY_EFFICIENCY * curve.sd:
+        return model, vector
+
+    model = replace(model, by_catch=False)
+    log_sd[ETA] = np.log(curve.sd / 2)
+    vector = changed(
+        model,
+        vector,
+        abundance=np.log(stock.initial),
+        fishing=np.zeros(model.landings),
+        log_sd=log_sd,
     )
-    return model, climb(model, data, climb(model, data, x, moving, 60), moving, 60)
+    return model, _climb_twice(model, data, vector, moving, 60)

@@ -1,13 +1,7 @@
 """What the sand lance templates call."""
 
-from .season import (
-    daily_series,
-    data_table,
-    depletion_figure,
-    final_figure,
-    findings,
-    headline,
-    methods_table,
-)
+from .daily import daily_series
+from .history import History
+from .review import findings
+from .season import data_table, depletion_figure, final_figure, headline, methods_table
 from .study import simulation_study
-from .years import History

@@ -1,0 +1,109 @@
+"""Abundance across years."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, level, plot
+from stockbook.report.page import Page
+from stockbook.report.words import listed
+from stockbook.runtime.sentences import _, ngettext, paragraph
+
+from ..history import FEWEST_YEARS, reproductive_efficiency
+from ..outcome import ABUNDANCES
+from .years import TITLES, Years
+
+
+def headline(years: Years) -> str:
+    """The latest stock left, and how often the stock was over the reference point."""
+    final, point = years.series("final_abundance"), years.fit.assumptions.reference_point
+    left = _(
+        "The stock left in {year} was {stock} {unit}.",
+        year=final.index[-1],
+        stock=number(final["estimate"].iloc[-1]),
+        unit=_(years.unit),
+    )
+    if not point:
+        return left
+    record = ngettext(
+        """It was over the reference point of {point} in {above} of {count} year, and in {surely}
+        by the lower limit of its 90% interval.""",
+        """It was over the reference point of {point} in {above} of {count} years, and in {surely}
+        by the lower limit of its 90% interval.""",
+        len(final),
+        point=f"{point:g}",
+        above=(final["estimate"] > point).sum(),
+        surely=(final["lower"] > point).sum(),
+    )
+    return paragraph(left, record)
+
+
+def _table(years: Years) -> Table:
+    initial, final = years.series("initial_abundance"), years.series("final_abundance")
+    efficiency = reproductive_efficiency(years.next_initial, years.medians["final_abundance"])
+    columns = {
+        _("Initial"): initial["estimate"],
+        _("Initial, 5%"): initial["lower"],
+        _("Initial, 95%"): initial["upper"],
+        _("Final"): final["estimate"],
+        _("Final, 5%"): final["lower"],
+        _("Final, 95%"): final["upper"],
+        _("Exploitation rate"): years.medians["exploitation_rate"],
+        _("Reproductive efficiency"): efficiency,
+        _("Relative efficiency"): years.relative_efficiency,
+    }
+    caption = _(
+        """Abundance ({unit}) by year. Reproductive efficiency is the next year's initial stock over
+        this year's final one; relative efficiency is that initial stock over the expected
+        {expected} oku.""",
+        unit=_(years.unit),
+        expected=f"{years.fit.assumptions.expected_initial:g}",
+    )
+    return Table(caption, pd.DataFrame(columns).rename_axis(_("Year")).reset_index())
+
+
+def _figure(years: Years) -> Figure:
+    layers = [layer("point", years.series(name), _(TITLES[name])) for name in ABUNDANCES.values()]
+    if point := years.fit.assumptions.reference_point:
+        layers.append(level(point, _("Reference point")))
+    chart = plot(*layers, y=_("Abundance ({unit})", unit=_(years.unit)), log="y", height=280)
+    return Figure(_("Abundance with 90% intervals, on a logarithmic axis."), chart)
+
+
+def _cautions(years: Years) -> Iterator[str]:
+    methods = {fit.year: fit.statistics["method"] for fit in years.fits}
+    if len(set(methods.values())) > 1:
+        by_year = [
+            _("`{method}` in {year}", method=method, year=year) for year, method in methods.items()
+        ]
+        yield _(
+            "**The years are not comparable**, since the method is {methods}.",
+            methods=listed(by_year),
+        )
+    if unfinished := [fit.year for fit in years.fits if fit.assumptions.first_fished_days]:
+        yield _(
+            "**Only the first days of {years} are used**: that stock is not final.",
+            years=listed(unfinished),
+        )
+    if years.failed:
+        yield _("There is no usable fit for {years}.", years=listed(years.failed))
+
+
+def present(page: Page, years: Years) -> None:
+    """Add the table of years and, if there are enough of them, its figure."""
+    if years.medians.empty:
+        page.say(_("No season has a usable fit."))
+        return
+    rate = percent(years.medians["exploitation_rate"].median(), 1)
+    sentences = [
+        headline(years),
+        _("The median exploitation rate is {rate} (@1).", rate=rate),
+        *_cautions(years),
+    ]
+    if len(years.medians) < FEWEST_YEARS:
+        too_few = _("Trends and stock-recruit curves need {count} seasons.", count=FEWEST_YEARS)
+        page.present("Y", paragraph(*sentences, too_few), _table(years))
+    else:
+        text = paragraph(*sentences, _("@2 draws the series."))
+        page.present("Y", text, _table(years), _figure(years))

@@ -1,0 +1,116 @@
+"""The integrated model's season, day by day."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.report import Figure, Table
+from stockbook.report.charts import Layer, layer, level, plot
+from stockbook.report.page import Page
+from stockbook.runtime.sentences import N_, _, paragraph
+
+from ..assumptions import LengthWeight
+from ..fitted import SeasonFit
+from ..indices import Indices, quantiles
+from ..weights import condition_factor
+
+DAY = N_("Day of the season")
+_TOTALS = {
+    "recruits": N_("Recruits in the season (oku)"),
+    "most_recruits": N_("Most recruits in a day (oku)"),
+    "day_of_most_recruits": N_("Day of most recruits"),
+    "day_mostly_recruited": N_("Day when 95% had recruited"),
+    "catch": N_("Catch in the season (oku)"),
+    "largest_catch": N_("Largest catch in a day (oku)"),
+    "first_length": N_("Mean length on the first day (mm)"),
+    "last_length": N_("Mean length on the last day (mm)"),
+    "fastest_change": N_("Fastest change in mean length (mm a day)"),
+    "day_of_fastest_change": N_("Day of the fastest change"),
+    "stock_at_ban": N_("Stock when the partial ban began (oku)"),
+    "catch_during_ban": N_("Catch during the partial ban (oku)"),
+    "condition_factor": N_("Condition factor at 75 mm"),
+}
+_WHOLE_DAYS = {"day_of_most_recruits", "day_mostly_recruited", "day_of_fastest_change"}
+
+
+def by_day(draws: np.ndarray) -> pd.DataFrame:
+    """Each day's median and interval, with `x` counting the days from 1."""
+    frame = quantiles(draws)
+    return frame.assign(x=frame.index + 1)
+
+
+def _with_band(caption: str) -> str:
+    return paragraph(caption, _("Medians and 90% intervals."))
+
+
+def _stock_figure(indices: Indices, reference_point: float | None) -> Figure:
+    layers = [
+        layer("line", by_day(indices.daily.stock), _("Whole stock")),
+        layer("line", by_day(indices.daily.target), _("Open to the nets")),
+    ]
+    if reference_point:
+        layers.append(level(reference_point, _("Reference point")))
+    chart = plot(*layers, x=_(DAY), y=_("Abundance (oku)"))
+    return Figure(_with_band(_("Abundance before each day's fishing.")), chart)
+
+
+def _flows_figure(indices: Indices) -> Figure:
+    def panel(mark: str, title: str, rows: pd.DataFrame) -> Layer:
+        return layer(mark, rows.assign(what=title), _("Estimate"), panel="what")
+
+    daily, fished = indices.daily, np.unique(indices.season.landings["day"])
+    chart = plot(
+        panel("bar", _("Recruits (oku)"), by_day(daily.recruits)),
+        panel("bar", _("Catch (oku)"), by_day(daily.catch).iloc[fished]),
+        panel("point", _("CPUE (oku per vessel)"), by_day(daily.cpue).iloc[fished]),
+        x=_(DAY),
+        y=_("Estimate"),
+        height=150,
+    )
+    return Figure(_with_band(_("Recruits, catch and CPUE by day.")), chart)
+
+
+def _efficiency_figure(indices: Indices) -> Figure:
+    landings = indices.season.landings
+    rows = quantiles(indices.gear_efficiency).assign(x=landings["day"] + 1, fleet=landings["fleet"])
+    chart = plot(layer("point", rows, group="fleet"), x=_(DAY), y=_("F per vessel"), log="y")
+    return Figure(_with_band(_("Gear efficiency by fleet.")), chart)
+
+
+def _length_figure(indices: Indices) -> Figure:
+    chart = plot(
+        layer("line", by_day(indices.daily.length), _("In the stock")),
+        layer("line", by_day(indices.daily.caught_length), _("In the catch")),
+        x=_(DAY),
+        y=_("Length (mm)"),
+    )
+    return Figure(_with_band(_("Mean body length.")), chart)
+
+
+def _totals_table(indices: Indices, curve: LengthWeight) -> Table:
+    rows = {name: quantiles(draws) for name, draws in indices.totals().items()}
+    totals = pd.concat(rows).droplevel(1)
+    totals.loc["condition_factor", "estimate"] = condition_factor(curve.intercept, curve.slope)
+    decimals = [0 if name in _WHOLE_DAYS else None for name in totals.index]
+    frame = totals.rename(lambda name: _(_TOTALS[name])).reset_index()
+    frame.columns = [_("Index"), _("Median"), _("5%"), _("95%")]
+    return Table(_("Indices of the season. Day 1 is the first fished day."), frame, decimals)
+
+
+def daily_series(page: Page, fit: SeasonFit) -> None:
+    """Add the stock, its flows, the gear efficiency and the lengths, with the season's totals."""
+    if not fit.has_daily_series:
+        page.say(_("Only a fit of the integrated model has daily series."))
+        return
+    indices, curve = fit.indices(), fit.prepared.curve
+    assert curve is not None
+    page.present(
+        "3",
+        _("""@1 follows the stock through the season, and @2 what joins and leaves it. @3 is the
+        gear efficiency, @4 the mean length, and @5 sums the season up. Growth before recruitment is
+        complete is a device of the model, and no estimate of real growth."""),
+        _stock_figure(indices, fit.assumptions.reference_point),
+        _flows_figure(indices),
+        _efficiency_figure(indices),
+        _length_figure(indices),
+        _totals_table(indices, curve),
+    )

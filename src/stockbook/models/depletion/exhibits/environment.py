@@ -1,0 +1,78 @@
+"""The initial stock against the environment."""
+
+import pandas as pd
+
+from stockbook.report import Figure, Table
+from stockbook.report.charts import layer, plot
+from stockbook.report.page import Page
+from stockbook.runtime.sentences import N_, _
+
+from ..environment import correlation, environment_series
+from ..history import runs_test
+from .years import Years
+
+MOST_PLOTTED = 12
+_HEADINGS = {
+    "series": N_("Series"),
+    "trend_p": N_("Trend p"),
+    "same_years": N_("Years"),
+    "same_rho": N_("ρ, same year"),
+    "same_p": N_("p"),
+    "next_years": N_("Years, next"),
+    "next_rho": N_("ρ, next year"),
+    "next_p": N_("p, next"),
+}
+
+
+def _tests(series: pd.DataFrame, years: Years) -> pd.DataFrame:
+    rows = []
+    for name, values in series.items():
+        same_year = correlation(values, years.medians["initial_abundance"])
+        next_year = correlation(values, years.next_initial)
+        rows.append((name, runs_test(values.dropna().to_numpy()), *same_year, *next_year))
+    return pd.DataFrame(rows, columns=list(_HEADINGS))
+
+
+def _figure(series: pd.DataFrame, tests: pd.DataFrame, years: Years) -> Figure:
+    least_p = tests.set_index("series")[["same_p", "next_p"]].min(axis=1)
+    responses = {
+        _("Initial abundance"): years.medians["initial_abundance"],
+        _("Next initial abundance"): years.next_initial,
+    }
+    layers = []
+    for name in least_p.sort_values().index[:MOST_PLOTTED]:
+        for label, abundance in responses.items():
+            points = pd.DataFrame({"x": series[name], "y": abundance, "what": name}).dropna()
+            layers.append(layer("point", points, label, panel="what", label="year"))
+    chart = plot(
+        *layers,
+        x=_("Value of the series"),
+        y=_("Abundance ({unit})", unit=_(years.unit)),
+        own_x=True,
+        height=130,
+    )
+    return Figure(_("The initial stock against the environment."), chart)
+
+
+def present(page: Page, years: Years) -> None:
+    """Add each series' trend and its correlations with the initial stock."""
+    table = years.fit.inputs.tables.get("environment")
+    if table is None or years.medians.empty or (series := environment_series(table)).empty:
+        page.say(
+            _("""Series in environment.csv, such as temperature or oxygen, would be compared here
+            with the stock. This stock has none.""")
+        )
+        return
+    tests = _tests(series, years)
+    page.present(
+        "Y",
+        _("""@1 relates each series to the initial stock of the same year and of the next, whose
+        ranks are those of relative reproductive efficiency. @2 draws the strongest. Among many
+        tests, some are significant by chance."""),
+        Table(
+            _("Runs tests of the environment, and Spearman's correlations with the initial stock."),
+            tests.rename(columns=lambda name: _(_HEADINGS[name])),
+            decimals=3,
+        ),
+        _figure(series, tests, years),
+    )

@@ -1,0 +1,146 @@
+"""The review of a season's fit: its length, its chains, and its fit to the data."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent
+from stockbook.report.charts import layer, plot
+from stockbook.report.checklist import Check, Finding
+from stockbook.runtime.sentences import _, ngettext
+
+from ..estimate import SHORT_SEASON
+from ..fitted import SeasonFit
+from ..indices import quantiles
+from ..predictive import Predictive
+from ..quantities import LABELS
+from ..sampling import DIVERGENT, EFFECTIVE, R_HAT
+from .daily import DAY, by_day
+
+
+def _season_length(days: int) -> Finding:
+    check = Check(
+        _("Length of the season"),
+        days >= SHORT_SEASON,
+        ngettext("{count} fished day", "{count} fished days", days),
+        _("Treat the stock left as an overestimate, and fit again after each day."),
+    )
+    return Finding([check])
+
+
+def _convergence(fit: SeasonFit) -> Finding:
+    statistics = fit.statistics
+    r_hats, sizes = pd.Series(statistics["r_hat"]), pd.Series(statistics["effective_sample_size"])
+    r_hat_name, size_name = _("R-hat"), _("Effective sample size")
+    longer = _("Raise 'draws' in stock.yml.")
+    checks = [
+        Check(
+            r_hat_name,
+            r_hats.max() <= R_HAT,
+            _("{value} at most", value=f"{r_hats.max():.3f}"),
+            longer,
+        ),
+        Check(
+            size_name,
+            sizes.min() >= EFFECTIVE,
+            _("{value} at least", value=f"{sizes.min():.0f}"),
+            longer,
+        ),
+        Check(
+            _("Divergences"),
+            statistics["divergences"] < DIVERGENT,
+            percent(statistics["divergences"], 2),
+            _("The tails may be wrong: compare with the other methods."),
+        ),
+    ]
+    frame = pd.DataFrame({r_hat_name: r_hats, size_name: sizes})
+    table = Table(
+        _("Convergence of {draws} draws in four chains.", draws=number(statistics["draws"], 0)),
+        frame.rename(lambda name: _(LABELS[name])).rename_axis(_("Quantity")).reset_index(),
+        {r_hat_name: 3, size_name: 0},
+    )
+    return Finding(checks, _("@1 shows how well the chains agree."), [table], _("Convergence"))
+
+
+def _catch_figure(predictive: Predictive) -> Figure:
+    landings = predictive.season.landings
+    buckets = quantiles(predictive.buckets).assign(
+        x=landings["day"] + 1, fleet=landings["fleet"], catch=landings["catch"]
+    )
+    chart = plot(
+        layer("point", buckets, _("Predicted"), panel="fleet"),
+        layer("point", buckets, _("Observed"), y="catch", panel="fleet", band=False),
+        x=_(DAY),
+        y=_("Catch (buckets)"),
+        log="y",
+    )
+    return Figure(_("Catch by fleet, with 90% prediction intervals."), chart)
+
+
+def _length_figure(predictive: Predictive) -> Figure:
+    days = predictive.season.samples["day"].to_numpy()
+    samples = pd.DataFrame({"x": days + 1, "y": predictive.sample_lengths})
+    chart = plot(
+        layer("line", by_day(predictive.new_school_lengths), _("A new school")),
+        layer("point", samples, _("Samples")),
+        x=_(DAY),
+        y=_("Length (mm)"),
+        zero="",
+    )
+    return Figure(_("Mean length of each sample, with the 90% prediction interval."), chart)
+
+
+def _share_predicted(predictive: Predictive) -> float:
+    """Of the samples, those whose mean length is in their day's interval for a new school."""
+    days = predictive.season.samples["day"].to_numpy()
+    bounds = quantiles(predictive.new_school_lengths).iloc[days].reset_index()
+    return pd.Series(predictive.sample_lengths).between(bounds["lower"], bounds["upper"]).mean()
+
+
+def _fit_to_data(predictive: Predictive) -> Finding:
+    rows = {
+        _("Catch, {fleet}", fleet=fleet): errors
+        for fleet, errors in predictive.catch_errors().items()
+    }
+    rows[_("Mean length")] = predictive.length_errors()
+    frame = pd.DataFrame(list(rows.values()), index=list(rows))
+    p_values = frame[["mpe_p", "rmspe_p"]].to_numpy()
+    check = Check(
+        _("Posterior predictive checks"),
+        bool(((p_values > 0.025) & (p_values < 0.975)).all()),
+        _(
+            "p-values run from {least} to {most}",
+            least=number(p_values.min(), 2),
+            most=number(p_values.max(), 2),
+        ),
+        _("Check the bucket weights and the length-weight curve, and look for odd samples."),
+    )
+    text = _(
+        """@1 and @2 set the data against what the model predicts, and @3 gives the mean (MPE) and
+        root mean square (RMSPE) percentage errors. The intervals for a new school hold {share} of
+        the samples. Each landing has a gear efficiency of its own, so a close fit to the catches
+        proves little.""",
+        share=percent(_share_predicted(predictive)),
+    )
+    headings = {
+        "mpe": _("MPE (%)"),
+        "mpe_p": _("p of MPE"),
+        "rmspe": _("RMSPE (%)"),
+        "rmspe_p": _("p of RMSPE"),
+    }
+    table = Table(
+        _("Percentage errors, with posterior predictive p-values."),
+        frame.rename(columns=headings).rename_axis(_("Data")).reset_index(),
+        decimals=2,
+    )
+    exhibits = (_catch_figure(predictive), _length_figure(predictive), table)
+    return Finding([check], text, exhibits, _("Fit to the data"))
+
+
+def findings(fit: SeasonFit) -> Iterator[Finding]:
+    """The checks that suit the fit's method, for the report's review."""
+    yield _season_length(fit.prepared.season.fished_days)
+    if "r_hat" in fit.statistics:
+        yield _convergence(fit)
+    if fit.has_daily_series:
+        yield _fit_to_data(fit.predictive())
