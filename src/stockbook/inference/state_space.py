@@ -189,6 +189,6 @@ def elementwise(function: Callable[[Array, Array], Array]) -> Callable[[Array, A
     return wrapped
 
 
-def normal_log_density(deviation: Array, log_sd: Array | float) -> Array:
+def normal_log_density(deviation: Array | np.ndarray, log_sd: Array | float) -> Array:
     """Of a value that is `deviation` away from its mean."""
-    return -0.5 * (deviation * jnp.exp(-log_sd)) ** 2 - log_sd - 0.5 * np.log(2 * np.pi)
+    return -0.5 * (jnp.exp(-log_sd) * deviation) ** 2 - log_sd - 0.5 * np.log(2 * np.pi)

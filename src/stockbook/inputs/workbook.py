@@ -94,7 +94,7 @@ def _with_merges(rows: list[Row], sheet: "ReadOnlyWorksheet", path: Path) -> lis
     from openpyxl.utils import range_boundaries
 
     # openpyxl's fast reader skips merges, and its slow one has no limit on their size.
-    with sheet._get_source() as source:
+    with sheet._get_source() as source:  # noqa: SLF001
         ranges = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"'](\w+:\w+)", source.read())
     width = max((len(row.cells) for row in rows), default=0)
     covered: list[dict[int, Covered]] = [{} for _ in rows]
