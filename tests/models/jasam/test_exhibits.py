@@ -1,5 +1,7 @@
 """The tables and sentences of the crab's report."""
 
+from dataclasses import replace
+
 import pytest
 
 from stockbook.models.jasam import exhibits
@@ -12,3 +14,14 @@ def test_the_males_m_is_not_called_everyones(crab):
     table = exhibits.m_table(fit).frame.set_index("Crabs")
     assert fit.series("m").empty and table.loc["male", 2020] == fit.last("m", "male")
     assert table.loc["mature female", 2020] == pytest.approx(1.5 * fit.last("m", "male"))
+    levels = [row["y"] for row in exhibits.m_figure(fit).spec["data"]["values"] if "x" not in row]
+    assert levels == pytest.approx([table.loc["male", "Current"]], rel=1e-5)
+
+
+def test_without_prefectures_the_sex_that_is_landed_most_is_named(crab_fit):
+    tables = dict(crab_fit.inputs.tables)
+    del tables["landings"]
+    by_sex = tables["landings_by_sex"]
+    tables["landings_by_sex"] = by_sex.assign(tonnes=by_sex["sex"].map({"male": 1, "female": 900}))
+    fit = replace(crab_fit, inputs=replace(crab_fit.inputs, tables=tables))
+    assert exhibits.fishery_verdict(fit).endswith("that of female.")

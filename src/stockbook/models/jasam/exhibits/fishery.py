@@ -45,12 +45,13 @@ def class_table(fit: CrabFit) -> Table:
 
 
 def _landings(fit: CrabFit) -> pd.DataFrame:
-    """Tonnes, as years by prefectures with the largest first or, without that table, by sex."""
+    """Tonnes, as years by prefectures or, without that table, by sex. The largest is first."""
     table = fit.inputs.tables.get("landings")
     if table is None:
         by_sex = {_("male"): fit.landings["male"], _("female"): fit.landings["female"]}
-        return pd.DataFrame(by_sex).rename_axis("year")
-    landings = table.pivot(index="year", columns="prefecture", values="tonnes")
+        landings = pd.DataFrame(by_sex).rename_axis("year")
+    else:
+        landings = table.pivot(index="year", columns="prefecture", values="tonnes")
     largest_first = landings.sum().sort_values(ascending=False).index
     return landings[largest_first]
 

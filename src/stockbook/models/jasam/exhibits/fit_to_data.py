@@ -42,7 +42,7 @@ def efficiency_figure(fit: CrabFit) -> Figure:
 
 def _observations(fit: CrabFit, kind: Kind) -> pd.DataFrame:
     observations = fit.observations()
-    return observations[observations["kind"] == kind]
+    return observations[observations["kind"] == _(kind)]
 
 
 def fit_figure(fit: CrabFit, kind: Kind) -> Figure:

@@ -104,7 +104,8 @@ def m_figure(fit: CrabFit) -> Figure:
     labels = _m_group_labels(fit, everyone=_("M"))
     layers = [layer("line", named_series(fit, "m", labels), group="name")]
     if len(labels) == 1:
-        layers.append(level(current(estimate(fit, "m")), _("Current M")))
+        (group,) = labels
+        layers.append(level(current(estimate(fit, "m", group)), _("Current M")))
     return figure_with_bands(_("Natural mortality."), plot(*layers, y=_("M (per year)")))
 
 

@@ -1,5 +1,6 @@
 """The series that are fitted, and the model's symbols: the paper's Table 1."""
 
+import numpy as np
 import pandas as pd
 
 from stockbook.report import Table
@@ -29,6 +30,8 @@ def _sharing(assumptions: Assumptions, parameter: str) -> str:
     """How the curve's parameter "a" or "b" is shared."""
     if parameter in assumptions.fixed:
         return _held_at(assumptions.fixed[parameter])
+    if f"log_{parameter}" in assumptions.fixed:
+        return _held_at(np.exp(assumptions.fixed[f"log_{parameter}"]))
     by_stock = assumptions.per_stock == parameter
     by_regime = assumptions.per_regime == parameter
     if by_stock and by_regime:
