@@ -41,8 +41,12 @@ class _Crabs(NamedTuple):
     m: Array
     unfished: Array
     at_season: Array
-    survivors: Array
-    terminal: Array
+    at_year_end: Array
+    """Those that natural mortality alone would leave."""
+
+    @property
+    def survivors(self) -> Array:
+        return self.at_year_end * self.unfished
 
 
 @dataclass(frozen=True)
@@ -186,10 +190,7 @@ class Jasam(StateSpace):
             m=m,
             unfished=unfished,
             at_season=alive_after(MONTHS_TO_THE_SEASON),
-            survivors=alive_after(12) * unfished,
-            terminal=processes.terminal_molt_probability(
-                effects["molt_intercept"], year["molt_logit"]
-            ),
+            at_year_end=alive_after(12),
         )
 
     def _expected(self, year: Named, effects: Named, crabs: _Crabs) -> Array:
@@ -213,11 +214,14 @@ class Jasam(StateSpace):
         mean = jnp.pad(state["heading"], (0, len(EFFICIENCY_MEAN))) + year["drift"]
         return year["whiten"] @ (pack(self.effect_shapes, effects) - mean)
 
+    def _terminal(self, year: Named, effects: Named) -> Array:
+        return processes.terminal_molt_probability(effects["molt_intercept"], year["molt_logit"])
+
     def _next_state(self, year: Named, state: Named, effects: Named, crabs: _Crabs) -> Named:
         log_m = processes.next_log_m(effects["log_m"], state["log_m"], year["m_second_order"])
         heading = [effects["log_recruits"], log_m, effects["molt_intercept"], effects["log_f"]]
         return {
-            "number": processes.molt(crabs.survivors, crabs.terminal, year["large"]),
+            "number": processes.molt(crabs.survivors, self._terminal(year, effects), year["large"]),
             "heading": jnp.concatenate(heading),
             "log_m": effects["log_m"],
             "old_shell": _EACH_CLASS[MATURE] @ crabs.survivors,
@@ -232,6 +236,7 @@ class Jasam(StateSpace):
 
     def derive(self, year: Named, state: Named, effects: Named) -> Named:
         crabs = self._crabs(year, state, effects)
+        terminal = self._terminal(year, effects)
         fishable = np.array([FISHED, FISHED & ~FEMALE, FISHED & FEMALE], float)  # all, male, female
         return {
             "expected": self._expected(year, effects, crabs),
@@ -244,5 +249,5 @@ class Jasam(StateSpace):
             "ssb": (crabs.survivors * year["weight"])[SPAWNER] / 1000,
             "f": jnp.exp(effects["log_f"]),
             "recruits": jnp.exp(effects["log_recruits"]),
-            "terminal_molt": crabs.terminal[np.searchsorted(INSTAR[~FEMALE], MOLTING_INSTARS)],
+            "terminal_molt": terminal[np.searchsorted(INSTAR[~FEMALE], MOLTING_INSTARS)],
         }

@@ -91,21 +91,19 @@ class Samuika(StateSpace):
 
     def _expected(self, year: Named, effects: Named) -> Array:
         """Each log index, then each stock's log catch."""
-        log_recruits, f = effects["log_recruits"], self._f(effects, year["restraint"])
-        stock_of_index = np.array(self.stock_of_index)
-        caught = equations.share_caught(f, year["m"], self.catch_equation)
+        log_recruits, stock_of_index = effects["log_recruits"], np.array(self.stock_of_index)
         indices = equations.expected_log_indices(year["log_q"], log_recruits, stock_of_index)
+        f = self._f(effects, year["restraint"])
+        caught = equations.share_caught(f, year["m"], self.catch_equation)
         catches = equations.expected_log_catch(log_recruits, caught, year["weight"])
         return jnp.concatenate([indices, catches])
 
     def step(self, year: Named, state: Named, effects: Named) -> tuple[Named, Array]:
         errors = self._recruitment_errors(year, state, effects)
+        squares = equations.squared_recruitment_errors(errors, year["recruit_whiten"])
+        squares += equations.squared_f_steps(effects["log_f"], state["log_f"], year["f_precision"])
         residuals = year["observed"] - self._expected(year, effects)
-        squares = (
-            equations.squared_recruitment_errors(errors, year["recruit_whiten"])
-            + equations.squared_f_steps(effects["log_f"], state["log_f"], year["f_precision"])
-            + (year["precision"] * residuals**2).sum()
-        )
+        squares += (year["precision"] * residuals**2).sum()
         return effects, year["scale"] - squares / 2
 
     def derive(self, year: Named, state: Named, effects: Named) -> Named:
