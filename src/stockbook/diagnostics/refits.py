@@ -41,10 +41,11 @@ def jitter(fit: StateSpaceFit, runs: int = JITTERS) -> pd.DataFrame:
 
 def profile(fit: StateSpaceFit) -> pd.DataFrame:
     """The best log-likelihood with one parameter held, for each that the model names."""
+    blocks = fit.setup.profiled
     grid = [
         (name, value + step * min(se, 1.0))
         for name, (value, se) in fit.solution.parameters.items()
-        if block_of(name) in fit.setup.profiled and np.isfinite(se)
+        if (blocks is None or block_of(name) in blocks) and np.isfinite(se)
         for step in PROFILE_STEPS
     ]
     setups = [fit.setup.holding({name: value}) for name, value in grid]

@@ -5,13 +5,14 @@ A state-space fit goes through these modules, which are best read in this order:
     state_space   what a model supplies: one year's step, and its log density
     parameters    the fixed effects, with their limits, ties and held values
     problem       what goes into a fit, and what comes out
-    laplace       integrates the random effects out, at given fixed effects
+    mode          finds the most likely random effects, at given fixed effects
     riccati       the linear algebra for that, one year at a time
+    laplace       integrates the random effects out around that mode
     optimise      finds the best fixed effects, by `descent`, then `settle`, then `verdict`
     restarts      tries other starting values, where the search broke down
     uncertainty   standard errors and bias correction
 
-`mcmc` stands apart: it samples a posterior, for models that are fitted that way.
+`mcmc` stands apart: it samples a posterior, in the coordinates that `metric` finds.
 """
 
 import os

@@ -56,10 +56,11 @@ def among(hessian: np.ndarray, inside: np.ndarray) -> np.ndarray:
 def _scaled_directions(start: Point, hessian: np.ndarray, inside: np.ndarray) -> np.ndarray:
     """Columns that are directions in `x`, along each of which the known curvature is about one."""
     curvature, directions = np.linalg.eigh(among(hessian, inside))
-    pull = np.abs(start.gradient[inside] @ directions)
+    slope = np.abs(start.gradient[inside] @ directions)
     basis = np.zeros((len(inside), inside.sum()))
-    # The floor keeps the first step to about one unit in any direction.
-    basis[inside] = directions / np.sqrt(np.maximum(np.abs(curvature), np.maximum(pull, 0.2)))
+    # The first step is the slope over the curvature. Taking the curvature to be at least the slope
+    # keeps that to one unit, and 0.2 stops a flat direction from being stretched without end.
+    basis[inside] = directions / np.sqrt(np.maximum(np.abs(curvature), np.maximum(slope, 0.2)))
     return basis
 
 

@@ -50,12 +50,17 @@ def _gradient(
 ) -> _Gradient:
     """The marginal's gradient in the coefficients and in the initial state, and the skew.
 
-    The log-determinant changes with the coefficients directly, and also because the mode moves
-    with them. The implicit function theorem turns the second part into one more solve with H,
-    whose answer is also the skew. J itself is flat at the mode, so only its direct part counts.
+    Write D for half the log-determinant, which depends on the coefficients θ and on the effects u.
+    At the mode ∂J/∂u = 0, so the mode moves by dû/dθ = -inv(H) ∂²J/∂u∂θ, and
+
+        d(J + D)/dθ = ∂D/∂θ + ∂/∂θ (J + skew · ∂J/∂u),    where skew = -inv(H) ∂D/∂u.
+
+    The first term is `direct` below, and the second `indirect`. That same vector is the first-order
+    shift of the effects' mean from their mode, which the bias correction needs.
     """
     factor, states = mode.factor, size(model.state_shapes)
-    # Half the log-determinant has these derivatives in each year's curvature and Jacobian.
+    # dD = trace(inv(H) dH) / 2. A year enters H through C + A' P A (see `riccati`), so with its
+    # covariance V, D has the derivative V / 2 in its curvature C, and P A V in its Jacobian A.
     by_curvature = covariance / 2
     by_jacobian = riccati.product(factor.future, riccati.product(factor.jacobian, covariance))
 
@@ -109,7 +114,8 @@ def evaluate(
     [gradient] = pull_back((by_coefficients, by_initial_state))
 
     cost = mode.cost + (mode.factor.log_determinant - data.free.sum() * jnp.log(2 * jnp.pi)) / 2
-    # Newton's last step was worked out and not taken. Allow for what it would change.
+    # Newton's last step was worked out and not taken. It would change J by slope · step / 2, and
+    # half the log-determinant by slope · skew.
     states, z = len(initial), mode.z + mode.step
     cost += (mode.slope * (mode.step / 2 + skew)[:, states:]).sum()
     cost = jnp.where(mode.found & jnp.isfinite(cost + gradient.sum()), cost, jnp.inf)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from scipy.special import logit
@@ -27,13 +28,20 @@ class Parameter:
     at_limit: tuple[str | None, str | None] = (None, None)
     """What reaching the lower and the upper limit means. None: that the fit is worthless."""
 
+    def __post_init__(self) -> None:
+        if not self.held and (self.start < self.lower or self.start > self.upper):
+            limits = f"{self.lower:.4g} to {self.upper:.4g}"
+            raise ValueError(
+                f"{self.name} starts at {self.start:.4g}, outside its limits, {limits}"
+            )
+
 
 Slot = Parameter | float
 """One place in a model's parameter vector. A plain number is a slot that is not in use."""
 
 
 def log_sd(name: str, start: float) -> Parameter:
-    """The log of a standard deviation, which may turn out to be zero."""
+    """The log of a standard deviation, which is limited to 0.001, meaning zero, and to 30."""
     return Parameter(name, start, np.log(1e-3), np.log(30), at_limit=(N_("the SD is zero"), None))
 
 
@@ -67,6 +75,9 @@ class Parameters:
     @classmethod
     def of(cls, shapes: Shapes, blocks: Mapping[str, Sequence[Slot]]) -> "Parameters":
         """From the slots of each block of a model's `parameter_shapes`."""
+        for name, shape in shapes.items():
+            if (given := len(blocks.get(name, ()))) != prod(shape):
+                raise ValueError(f"the block '{name}' has the shape {shape}, but {given} slots")
         return cls(tuple(slot for name in shapes for slot in blocks[name]))
 
     @cached_property

@@ -3,6 +3,17 @@
 A year's `z` is its state followed by its effects. Given each year's curvature in `z`, and the
 Jacobian of the next state, the Riccati recursion gives solves, the determinant and the yearly
 covariances of the whole Hessian, at a cost that grows in proportion to the number of years.
+
+For a linear Gaussian model this is the Kalman smoother, run from the last year backwards. With a
+year's own curvature C, its Jacobian A and the later years' curvature P in the next state, split
+
+    T = C + A' P A
+
+into blocks for the state (s) and the effects (e). Then
+
+    log det H gains    log det T[e,e]
+    the gain is        -inv(T[e,e]) T[e,s]
+    last year's P is   T[s,s] - T[s,e] inv(T[e,e]) T[e,s]
 """
 
 from typing import NamedTuple
@@ -76,14 +87,14 @@ def factorise(curvature: Array, jacobian: Array, ridge: Array) -> Factor:
         total = own + product(moves.T, product(future, moves))
         blocks = [total[states:, states:] + identity * extra, total[states:, :states], identity]
         rows, pivots = _eliminate(jnp.concatenate(blocks, axis=1))
-        coupling, root = rows[:, effects:-effects], rows[:, -effects:]
+        coupling, inverse_root = rows[:, effects:-effects], rows[:, -effects:]
         earlier = total[:states, :states] - product(coupling.T, coupling)
-        return (earlier + earlier.T) / 2, (future, coupling, root, pivots)
+        return (earlier + earlier.T) / 2, (future, coupling, inverse_root, pivots)
 
     years: Arrays = (curvature, jacobian, ridge)
     by_year = lax.scan(back, jnp.zeros((states, states)), years, reverse=True)[1]
-    future, coupling, root, pivots = by_year
-    gain, inverse = -product(root.mT, coupling), product(root.mT, root)
+    future, coupling, inverse_root, pivots = by_year
+    gain, inverse = -product(inverse_root.mT, coupling), product(inverse_root.mT, inverse_root)
     return Factor(jacobian, future, gain, inverse, 2 * jnp.log(pivots).sum())
 
 
@@ -95,25 +106,25 @@ def solve(factor: Factor, gradient: Array, offset: Array) -> tuple[Array, Array]
     the slope of the later years in each next state.
     """
     states = offset.shape[1]
-    pushed = (factor.future * offset[:, None]).sum(-1)
+    slope_of_offset = (factor.future * offset[:, None]).sum(-1)
 
     def back(later: Array, year: Arrays) -> tuple[Array, Arrays]:
-        own, push, moves, gain = year
-        total = own + product(moves.T, later + push)
+        own, of_offset, moves, gain = year
+        total = own + product(moves.T, later + of_offset)
         return total[:states] + product(gain.T, total[states:]), (later, total[states:])
 
-    years: Arrays = (gradient, pushed, factor.jacobian, factor.gain)
+    years: Arrays = (gradient, slope_of_offset, factor.jacobian, factor.gain)
     by_year = lax.scan(back, jnp.zeros(states), years, reverse=True)[1]
     later, slope = by_year
 
     def forward(state: Array, year: Arrays) -> tuple[Array, Arrays]:
-        alone, gain, moves, shift = year
-        z = jnp.concatenate([state, alone + product(gain, state)])
+        with_state_held, gain, moves, shift = year
+        z = jnp.concatenate([state, with_state_held + product(gain, state)])
         following = product(moves, z) + shift
         return following, (z, following)
 
-    alone = -(factor.inverse * slope[:, None]).sum(-1)
-    years = (alone, factor.gain, factor.jacobian, offset)
+    with_state_held = -(factor.inverse * slope[:, None]).sum(-1)
+    years = (with_state_held, factor.gain, factor.jacobian, offset)
     by_year = lax.scan(forward, jnp.zeros(states), years)[1]
     z, following = by_year
     return z, later + (factor.future * following[:, None]).sum(-1)

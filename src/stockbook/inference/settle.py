@@ -9,6 +9,8 @@ from .verdict import GRADIENT_TOLERANCE, verdict
 ROUNDS = 8
 NEAR_A_LIMIT = 3  # on the parameter's own scale, which is mostly log or logit
 FLAT = 0.02  # curvature below this is a standard error above 7: look for a limit
+INWARDS = (2, 3.5)  # from an SD of 0.001, to 0.007 and 0.03
+COUPLED = 0.1  # a parameter that moves less than this for each unit of another is left alone
 SAME_COST = 1e-5
 
 
@@ -83,7 +85,7 @@ class _Settling:
             self.released.add(i)
             limit = self.point.x[i]
             inwards = np.sign(surface.default[i] - limit)
-            trials = [surface.moved(self.point, i, limit + step * inwards) for step in (2, 3.5)]
+            trials = [surface.moved(self.point, i, limit + step * inwards) for step in INWARDS]
             best = min(trials, key=lambda trial: trial.cost)
             if best.cost < self.point.cost - SAME_COST:
                 self.inside[i] = True
@@ -116,7 +118,7 @@ class _Settling:
         # The Hessian says how far the others must move to stay on the ridge.
         coupling = self.hessian[others, leader]
         follow = np.linalg.lstsq(among(self.hessian, others), coupling, rcond=1e-6)[0]
-        x[others] -= np.where(np.abs(follow) > 0.1, follow, 0) * (limit - x[leader])
+        x[others] -= np.where(np.abs(follow) > COUPLED, follow, 0) * (limit - x[leader])
         x[leader] = limit
         there = surface.at(surface.within_limits(x), self.point.mode.effects)
         return surface.descend(there, self.hessian, others)

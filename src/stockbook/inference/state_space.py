@@ -35,7 +35,7 @@ class Data(NamedTuple):
     """Arrays with years first. `observed` and `used` hold the observations and their mask."""
     constants: dict[str, np.ndarray]
     free: np.ndarray
-    """Years by effects. An effect that is not free stays at its starting value."""
+    """Years by random effects. One that is not free stays at its starting value."""
     active: np.ndarray
     """False for years that only pad the arrays to a shape that is already compiled."""
 
@@ -169,7 +169,7 @@ def elementwise(function: Callable[[Array, Array], Array]) -> Callable[[Array, A
     """Declare that each element of `function(x, other)` depends on that element of `x` alone.
 
     Its derivatives in `x` are then worked out once, rather than once for each direction. This
-    changes no value, and only saves time.
+    changes no value, and only saves time: skip its body on a first reading.
     """
     wrapped = jax.custom_jvp(function)
 

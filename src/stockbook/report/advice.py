@@ -110,11 +110,10 @@ class Advised:
         """The first year that the advice can change."""
         return self.outlook.last_year + ABC_AFTER
 
-    def _caption(self, caption: str) -> str:
-        """With the stock named, where the report has several."""
-        if not self.stock:
-            return caption
-        return paragraph(_("Stock: {stock}.", stock=self.stock), caption)
+    @property
+    def _which(self) -> str:
+        """For a caption: the stock's name in brackets, where the report has several."""
+        return f" ({self.stock})" if self.stock else ""
 
     @property
     def _spawners_heading(self) -> str:
@@ -148,8 +147,12 @@ class Advised:
             (_("Exploitation rate"), percent(rate, 1), _("Under the rule")),
             (_("Catch at current F"), at_current_f, _("For reference")),
         ]
-        caption = _("Allowable biological catch (ABC) for {year}.", year=self.abc_year)
-        return facts(self._caption(caption), rows)
+        caption = _(
+            "Allowable biological catch (ABC) for {year}{which}.",
+            year=self.abc_year,
+            which=self._which,
+        )
+        return facts(caption, rows)
 
     def _summaries(self) -> pd.DataFrame:
         """The mean and interval by year: of the spawners in each forecast, then of the catch."""
@@ -171,10 +174,11 @@ class Advised:
             for labels, group in self._summaries().groupby(["what", "scenario"], sort=False)
         ]
         caption = _(
-            "Mean of {runs} forecasts. The first year is fished at current F.",
+            "Mean of {runs} forecasts{which}. The first year is fished at current F.",
+            which=self._which,
             runs=number(self.outlook.runs, 0),
         )
-        return across_years(self._caption(caption), rows, [_("Quantity"), _("Scenario")])
+        return across_years(caption, rows, [_("Quantity"), _("Scenario")])
 
     def forecast_figure(self, past_spawners: pd.Series, past_catch: pd.Series) -> Figure:
         """The forecasts, after the last ten years of the two past series."""
@@ -199,10 +203,11 @@ class Advised:
             height=220,
         )
         caption = _(
-            """Forecasts: the mean, the 80% prediction interval and three single runs. Only future
-            recruitment is uncertain in them."""
+            """Forecasts{which}: the mean, the 80% prediction interval and three single runs. Only
+            future recruitment is uncertain in them.""",
+            which=self._which,
         )
-        return Figure(self._caption(caption), chart)
+        return Figure(caption, chart)
 
     def outcome_table(self) -> Table:
         """Ten years on, for the constant rates and for each β."""
@@ -226,11 +231,12 @@ class Advised:
                 row[heading] = 100 * share
             rows.append(row)
         caption = _(
-            "{spawners} in {year}, and the chance of being above each reference point.",
+            "{spawners} in {year}, and the chance of being above each reference point{which}.",
+            which=self._which,
             spawners=self.spawners,
             year=outlook.years[JUDGED_YEAR],
         )
-        return Table(self._caption(caption), pd.DataFrame(rows), dict.fromkeys(above, 0))
+        return Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0))
 
     def verdict(self) -> str:
         """What the forecasts say, and the ABC, in Markdown."""

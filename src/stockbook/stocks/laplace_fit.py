@@ -23,7 +23,7 @@ from stockbook.runtime.cache import cached, digest
 
 from .fit import Fit
 from .model import ItsAssumptions
-from .setup import Quantity, Setup
+from .setup import Quantity, Setup, check_model
 from .year import Inputs
 
 
@@ -37,6 +37,7 @@ class Solution(NamedTuple):
 
 
 def _solve(setup: Setup, like: Optimum | None, start: Mapping[str, float] | None) -> Solution:
+    check_model(setup)
     problem = setup.problem
     if like is None and start is None:
         optimum = optimise_with_restarts(problem)

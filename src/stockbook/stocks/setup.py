@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import jax
 import numpy as np
 
 from stockbook.inference.parameters import Parameters
 from stockbook.inference.problem import Optimum, Problem
-from stockbook.inference.state_space import Data, StateSpace
+from stockbook.inference.state_space import Data, Named, StateSpace, each_year, size
 from stockbook.runtime.sentences import _
 
 from .fit import Headline, information_criteria
@@ -34,6 +35,7 @@ class Series(NamedTuple):
     kind: str
     """Such as "Survey" or "Catch". Residuals are pooled and drawn by kind."""
     label: str
+    """Which one of that kind it is, such as a class or a survey's name."""
     unit: str
     measures_abundance: bool
     """Whether the hindcast predicts it, and whether it can be left out."""
@@ -60,8 +62,8 @@ class Setup:
     notices: list[str] = field(default_factory=list)
     level: float = 0.95
     """Coverage of the intervals."""
-    profiled: Sequence[str] = ()
-    """The blocks of parameters whose likelihood profiles are drawn."""
+    profiled: Sequence[str] | None = None
+    """The blocks of parameters whose likelihood profiles are drawn. By default, all."""
     bias_correct: bool = False
     short_lived: bool = False
     """Whether Mohn's rho is judged by the wider range for short-lived species."""
@@ -94,6 +96,38 @@ class Setup:
         """The information criteria of a fit of this set-up."""
         points = int(self.used.sum())
         return information_criteria(optimum.log_likelihood, len(optimum.values), points)
+
+
+_checked_models: set[StateSpace] = set()
+
+
+def check_model(setup: Setup) -> None:
+    """Trace a model once, so that whoever is writing it hears of a slip before it is fitted."""
+    model, data = setup.problem.model, setup.problem.data
+    if model in _checked_models:
+        return
+
+    def shapes(theta: jax.Array, z: jax.Array, data: Data) -> tuple[Named, Named]:
+        coefficients = model.yearly_coefficients(theta, data)
+        derived = each_year(
+            lambda year, z: model.derive(year, *model.split(z)), coefficients, data, z
+        )
+        return coefficients, derived
+
+    theta = np.zeros(size(model.parameter_shapes))
+    z = np.zeros((len(data.active), size(model.state_shapes) + size(model.effect_shapes)))
+    coefficients, derived = jax.eval_shape(shapes, theta, z, data)
+    name, series = type(model).__name__, len(setup.series)
+    if "mixture" not in coefficients:
+        raise ValueError(f"{name}.coefficients must give 'mixture': jnp.ones(1) for normal errors")
+    wanted = (series, *coefficients["mixture"].shape[1:])
+    if "variance" not in coefficients or coefficients["variance"].shape[1:] != wanted:
+        raise ValueError(f"{name}.coefficients must give 'variance', of the shape {wanted}")
+    if "expected" not in derived or derived["expected"].shape[1:] != (series,):
+        raise ValueError(f"{name}.derive must give 'expected', of the shape {(series,)}")
+    if lacking := [quantity for quantity in setup.quantities if quantity not in derived]:
+        raise ValueError(f"{name}.derive must give the quantities {lacking}")
+    _checked_models.add(model)
 
 
 def hold_fixed(inputs: Inputs, parameters: Parameters, fixed: Mapping[str, float]) -> Parameters:

@@ -74,8 +74,8 @@ def catch_variance(log_sd_catch: Array) -> Array:
 def expected_catch(at_season: Array, unfished: Array, grams: Array) -> Array:
     """Equation 39 and equation 40: tonnes of each fished class, N exp(-M′/6) (1 - exp(-F)) w.
 
-    `at_season` is N exp(-M′/6), the thousands alive when the season opens, and `unfished` is
-    exp(-F). The paper prints 1 - F for 1 - exp(-F).
+    `at_season` is N exp(-M′/6), the thousands alive when the season opens, from `surviving_share`.
+    `unfished` is exp(-F), from `unfished_share`. The paper prints 1 - F for 1 - exp(-F).
     """
     tonnes = at_season * (1 - unfished) * grams / 1000
     return jnp.matmul(np.eye(len(CLASSES))[FISHED], tonnes)

@@ -26,7 +26,10 @@ def next_log_m(log_m: Array, last_log_m: Array, second_order: Array) -> Array:
 
 
 def old_shell_m(m: Array, phi: Array) -> Array:
-    """Equation 3: M′ = φM per year, for crabs over a year past their terminal molt."""
+    """Equation 3: M′ = φM per year, for crabs over a year past their terminal molt (j = 2).
+
+    All other crabs die at M itself.
+    """
     return m * phi
 
 
@@ -119,7 +122,7 @@ def unfished_share(log_f: Array) -> Array:
 
 
 def molt_logit_by_instar(constant_intercept: Array, log_slope: Array) -> Array:
-    """β1 times the instar, plus β0 where that does not vary by year."""
+    """β1 times the instar, plus β0 where that does not vary by year. β1 is kept above zero."""
     return constant_intercept + jnp.exp(log_slope) * INSTAR
 
 

@@ -8,7 +8,7 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.words import listed, percent, status_word
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, ngettext
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 SAME_LIKELIHOOD = 0.01
@@ -55,7 +55,11 @@ def _profile_check(table: pd.DataFrame) -> Check:
     elif vague:
         found = _("Not bounded within the range tried: {names}", names=listed(vague))
     else:
-        found = _("{count} parameters are bounded on both sides", count=len(profiles))
+        found = ngettext(
+            "{count} parameter is bounded on both sides",
+            "{count} parameters are bounded on both sides",
+            len(profiles),
+        )
     return Check(
         name=_("Likelihood profiles"),
         passed=len(profiles) > 0 and not better and not vague,

@@ -44,7 +44,12 @@ def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Check:
 
 
 def _table(fit: StateSpaceFit, residuals: np.ndarray, by_kind: Mapping[str, pd.Series]) -> Table:
-    rows = {_("{kind}: all", kind=kind): results for kind, results in by_kind.items()}
+    kinds = [series.kind for series in fit.setup.series]
+    rows = {
+        _("{kind}: all", kind=kind): results
+        for kind, results in by_kind.items()
+        if kinds.count(kind) > 1
+    }
     for i, series in enumerate(fit.setup.series):
         rows[series.name] = residual_tests(residuals[:, [i]])
     p_values = [_("p, {test}", test=_(NAMES[test])) for test in TESTS]
