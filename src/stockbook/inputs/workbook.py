@@ -97,7 +97,7 @@ def _with_merges(rows: list[Row], sheet: "ReadOnlyWorksheet", path: Path) -> lis
     with sheet._get_source() as source:  # noqa: SLF001
         ranges = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"'](\w+:\w+)", source.read())
     width = max((len(row.cells) for row in rows), default=0)
-    covered: list[dict[int, Covered]] = [{} for _ in rows]
+    covered: list[dict[int, Covered]] = [{} for _row in rows]
     merged_cells = 0
     for reference in ranges:
         left, top, right, bottom = range_boundaries(reference.decode())
