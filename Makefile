@@ -31,5 +31,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --no-compile --editable '.[test]'
+	$(BIN)/python -m pip install --editable '.[test]'
 	@touch $@ .venv/.installed

@@ -7,7 +7,7 @@ from site_checks import run
 from small_book import small_book
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def first_build(tmp_path_factory):
     book = small_book(tmp_path_factory.mktemp("small"))
     result = run("build", cwd=book)

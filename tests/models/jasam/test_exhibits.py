@@ -14,7 +14,8 @@ def test_the_males_m_is_not_called_everyones(crab):
     table = exhibits.m_table(fit).frame.set_index("Crabs")
     assert fit.series("m").empty and table.loc["male", 2020] == fit.last("m", "male")
     assert table.loc["mature female", 2020] == pytest.approx(1.5 * fit.last("m", "male"))
-    levels = [row["y"] for row in exhibits.m_figure(fit).spec["data"]["values"] if "x" not in row]
+    [drawn] = exhibits.m_figure(fit).spec["datasets"].values()
+    levels = [row["y"] for row in drawn if "x" not in row]
     assert levels == pytest.approx([table.loc["male", "Current"]], rel=1e-5)
 
 
