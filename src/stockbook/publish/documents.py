@@ -18,6 +18,10 @@ STATIC = Path(__file__).parent / "static"
 MOST_COLUMNS = 12
 _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctree-wrapper, .eqno"
 
+# pypandoc tries each pandoc on the machine in turn, and keeps the newest. Documents are made on
+# several threads, and one that asked meanwhile would get an old pandoc, such as R's.
+pypandoc.get_pandoc_path()
+
 
 def _article(path: Path) -> Tag:
     """A page's own content, without what only a screen can use."""
