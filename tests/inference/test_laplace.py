@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from stockbook.inference.laplace import evaluate
 from stockbook.inference.mode import TIGHT
 from stockbook.inference.optimise import optimise
-from stockbook.inference.uncertainty import derived_estimates, parameter_estimates
+from stockbook.inference.uncertainty import derived_estimates, expand, parameter_estimates
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -30,7 +30,8 @@ def test_estimates_and_standard_errors_match_the_kalman_filters():
     assert values == pytest.approx(best, abs=1e-4)
     assert errors == pytest.approx(np.sqrt(np.diag(covariance)), rel=2e-3)
 
-    derived = derived_estimates(problem, optimum, bias_correct=True)
+    parts = expand(problem, optimum.x, optimum.mode, second=True)
+    derived = derived_estimates(problem, optimum, parts)
     _, _, mean, variance = kalman(best, y)
     moves = slope(lambda x: kalman(x, y)[2], best)
     assert derived["x"].se[-1] == pytest.approx(

@@ -101,16 +101,16 @@ def _bias_corrected(mode: Evaluation, parts: Expansion, name: str) -> np.ndarray
     return parts.value[name] + from_skew + from_spread
 
 
-def derived_estimates(
-    problem: Problem, optimum: Optimum, *, bias_correct: bool = False
-) -> dict[str, Estimate]:
-    """Each quantity that the model derives, with its standard error."""
-    parts = expand(problem, optimum.x, optimum.mode, second=bias_correct)
+def derived_estimates(problem: Problem, optimum: Optimum, parts: Expansion) -> dict[str, Estimate]:
+    """Each quantity that the model derives, with its standard error.
+
+    `parts` is the expansion about this optimum. With second derivatives, it corrects the bias too.
+    """
     return {
         name: Estimate(
             value,
             _standard_errors(problem, optimum, parts, name),
-            _bias_corrected(optimum.mode, parts, name) if bias_correct else None,
+            _bias_corrected(optimum.mode, parts, name) if parts.curvature else None,
         )
         for name, value in parts.value.items()
     }

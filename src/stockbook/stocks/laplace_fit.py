@@ -43,11 +43,12 @@ def _solve(setup: Setup, like: Optimum | None, start: Mapping[str, float] | None
         optimum = optimise_with_restarts(problem)
     else:
         optimum = optimise(problem, like=like, start=start)
+    parts = expand(problem, optimum.x, optimum.mode, second=setup.bias_correct)
     return Solution(
         optimum=optimum,
-        derived=derived_estimates(problem, optimum, bias_correct=setup.bias_correct),
+        derived=derived_estimates(problem, optimum, parts),
         parameters=parameter_estimates(problem, optimum),
-        noise=expand(problem, optimum.x, optimum.mode, second=setup.bias_correct).noise,
+        noise=parts.noise,
     )
 
 
