@@ -100,7 +100,8 @@ def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Fi
 def _forecast_table(advice: Management, published: pd.DataFrame) -> Table:
     at_current_f = published[published["scenario"] == "current_f"].set_index("year")
     titles = {"ssb": _("SSB (t)"), "catch": _("Catch (t)")}
-    runs = {"ssb": advice.at_current_f.spawners, "catch": advice.at_current_f.catch}
+    forecast = advice.forecast.at_current_f
+    runs = {"ssb": forecast.spawners, "catch": forecast.catch}
     rows = []
     for quantity, title in titles.items():
         theirs = at_current_f.loc[at_current_f["quantity"] == quantity, "mean_tonnes"]

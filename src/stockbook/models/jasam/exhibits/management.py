@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.forecast import ABC_AFTER
-from stockbook.advice.population import Trajectories
 from stockbook.report import Figure, Table, number, percent, standing, trend
 from stockbook.report.advice import Advised
 from stockbook.report.exhibits import facts
 from stockbook.report.words import span
 from stockbook.runtime.sentences import _, paragraph
 
-from ..advice import Advice
+from ..advice import Advice, advice_numbers
 from ..classes import FEMALE, FISHED, LABELS, MATURE
 from ..fitted import CrabFit
 from . import per_recruit, reference_points, stock_recruit
@@ -23,8 +22,7 @@ from .series import FEMALE_GROUP, estimate
 
 def advice_figures(fit: CrabFit) -> dict[str, float]:
     """MSY and the ABC (t) by their headings, for the table of scenarios."""
-    outlook = Advice(fit).outlook
-    return {_("MSY (t)"): outlook.msy, _("ABC (t)"): outlook.abc(fit.assumptions.beta)}
+    return {figure.label: figure.value for figure in advice_numbers(fit)}
 
 
 class Management(Advice):
@@ -51,11 +49,6 @@ class Management(Advice):
             spawner_unit=_("t"),
             catch_unit=_("t"),
         )
-
-    @cached_property
-    def at_current_f(self) -> Trajectories:
-        """The forecast's runs at current F."""
-        return self.outlook.at_current_f()
 
     def headline(self) -> str:
         """The stock's size and the advice, as plain text."""
@@ -88,7 +81,7 @@ class Management(Advice):
 
     def _recent_and_coming_years(self) -> pd.DataFrame:
         """Four years of estimates, then the mean forecasts at current F up to the ABC's year."""
-        fit, runs = self.fit, self.at_current_f
+        fit, runs = self.fit, self.forecast.at_current_f
         past = {
             "biomass": estimate(fit, "biomass"),
             "ssb": estimate(fit, "ssb"),
