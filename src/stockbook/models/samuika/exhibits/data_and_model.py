@@ -15,7 +15,7 @@ def data_table(fit: SquidFit) -> Table:
     """Each fitted series, with its years and its count of values."""
     observed = fit.observations().dropna(subset="observed")
     rows = [
-        (_(kind), label, span((years.min(), years.max())), len(years))
+        (kind, label, span((years.min(), years.max())), len(years))
         for (kind, label), years in observed.groupby(["kind", "label"], sort=False)["year"]
     ]
     columns = [_("Kind"), _("Series"), _("Years"), _("Values")]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics.refits import self_test
+from stockbook.diagnostics.refits import relative_errors, self_test
 from stockbook.report import Figure, Table, number, plain
 from stockbook.report.comparison import overlay
 from stockbook.report.page import Page
@@ -105,11 +105,6 @@ def _courses_figure(fit: SquidFit, other: SquidFit) -> Figure | None:
     return overlay(caption, _named(relative, relative_to_mean(other)), relative)
 
 
-def median_recovery(runs: pd.DataFrame) -> float:
-    """How many times the truth the refits' estimates typically are."""
-    return np.median(runs["estimate"] / runs["truth"])
-
-
 def bootstrap(page: Page, fit: SquidFit) -> None:
     """Refit both models to data simulated from their own estimates, and add how near they come."""
     labels = {(line.quantity, line.group): line.label for line in fit.headlines}
@@ -118,7 +113,7 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         if model.status == "failed":
             continue
         runs = self_test(model, fit.assumptions.bootstrap_runs)
-        recruits = runs[(runs["status"] != "failed") & (runs["quantity"] == "recruits")]
+        recruits = relative_errors(runs[runs["quantity"] == "recruits"])
         if recruits.empty:
             page.say(_("{model}: every refit failed.", model=name))
             continue
@@ -126,7 +121,7 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
             """{model}: the refits' recruits are a median {ratio} times those that the data came
             from (@1).""",
             model=name,
-            ratio=number(median_recovery(recruits)),
+            ratio=number(np.median(recruits["ratio"])),
         )
         if not scale_is_known(model):
             text = paragraph(text, _("It cannot tell the stocks' size, so its refits stray."))
