@@ -11,12 +11,13 @@
 
 from stockbook.runtime.errors import InputError, Problems, did_you_mean
 
-from .columns import YEAR, Column, InputTable
+from .columns import AGE, YEAR, Column, InputTable
 from .folder import Folder, keep_lag
 from .settings import Assumptions
 from .tables import read_table, where
 
 __all__ = [
+    "AGE",
     "YEAR",
     "Assumptions",
     "Column",

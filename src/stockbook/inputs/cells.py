@@ -39,6 +39,8 @@ class ColumnReader:
         self._factors: dict[tuple[Stated, ...], float] = {}
         self._odd_years: set[str] = set()
         self._spellings = column.spellings
+        self.plus_groups: dict[int, int] = {}
+        """Each age that was marked as a plus group, and the first row where it was."""
 
     @property
     def units_met(self) -> list[Stated]:
@@ -57,6 +59,8 @@ class ColumnReader:
             return self._year(cell, record.row)
         if column.kind == "date":
             return values.day(cell)
+        if column.kind == "age":
+            return self._age(cell, record.row)
         if column.kind == "label":
             return self._label(cell)
         return self._number(cell, record.stated.get(column.name, ()))
@@ -75,6 +79,14 @@ class ColumnReader:
             )
             self._account.converted.append(sentence)
         return year
+
+    def _age(self, cell: Cell, row: int) -> int:
+        if values.is_total(cell):
+            raise BadCell(_A_TOTAL)
+        age = values.age(cell)
+        if age.is_plus_group:
+            self.plus_groups.setdefault(age.years, row)
+        return age.years
 
     def _label(self, cell: Cell) -> str:
         folded = values.fold(cell)

@@ -14,7 +14,9 @@ class Column:
 
     name: str
     """Its heading in a file, and its name in the frame that is read."""
-    kind: Literal["year", "date", "label", "number", "amount", "positive", "count"] = "amount"
+    kind: Literal["year", "date", "age", "label", "number", "amount", "positive", "count"] = (
+        "amount"
+    )
     """An amount is zero or more; a count is a whole amount."""
     key: bool = False
     """No two rows may agree in all of their keys."""
@@ -34,13 +36,15 @@ class Column:
     """Other words for a label, as in {"male": ["雄", "オス"]}."""
     unit: str | None = None
     """The unit that the model needs, spelt as in `units`. Without one, any unit serves."""
+    model_converts: bool = False
+    """Whether the model itself deals with any unit that the file gives, and says so."""
     additive: bool = False
     """Whether values add up over labels, as catches do, so that one could be a total."""
 
     @property
     def numeric(self) -> bool:
-        """Whether it holds numbers, other than years."""
-        return self.kind not in ("year", "date", "label")
+        """Whether it holds numbers, other than years and ages."""
+        return self.kind not in ("year", "date", "age", "label")
 
     @property
     def spellings(self) -> dict[str, str]:
@@ -83,6 +87,13 @@ class InputTable:
         return [column for column in self.required if not column.key]
 
     @property
+    def matrix_year(self) -> Column | None:
+        """The year, if a file may lay the table out as a matrix with it."""
+        is_by_age = any(column.kind == "age" for column in self.columns)
+        columns = self.columns if is_by_age else self.required
+        return next((column for column in columns if column.name == "year"), None)
+
+    @property
     def takes_row_units(self) -> Column | None:
         """The column that a `unit` column speaks of, if there is no doubt which."""
         candidates = [column for column in self.required if column.unit or column.additive]
@@ -95,3 +106,4 @@ YEAR = Column(
     key=True,
     also=("年", "年度", "漁期年", "漁期", "年次", "西暦", "暦年", "調査年"),
 )
+AGE = Column("age", "age", key=True, also=("ages", "年齢", "齢", "歳"))

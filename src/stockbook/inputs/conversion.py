@@ -18,6 +18,8 @@ def from_titles(
     takes_any_unit = any(one.unit is None and not one.key and not one.optional for one in numeric)
     meant: dict[str, list[Stated]] = {column.name: [] for column in numeric}
     unplaced = []
+    if any(column.model_converts for column in numeric):
+        return meant
     for given in dict.fromkeys(stated):
         alike = [column for column in numeric if column.converts_from(units.parse(given.text))]
         if takes_any_unit:
@@ -88,7 +90,8 @@ def factor(column: Column, stated: Sequence[Stated], account: Account) -> float:
         return 1
     first, *others = stated
     if column.unit is None:
-        _name_unconverted(column, first, account)
+        if not column.model_converts:
+            _name_unconverted(column, first, account)
         return 1
     place = account.place(first.row)
     needed, unit = column.needed_unit, units.parse(first.text)

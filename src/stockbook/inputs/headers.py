@@ -104,7 +104,7 @@ def _is_corner(heading: Heading, in_cells: Sequence[Column]) -> bool:
 
 def _years_across(plain: Header, table: InputTable) -> Header | None:
     """Labels down, and years across."""
-    year = next((column for column in table.required if column.name == "year"), None)
+    year = table.matrix_year
     years = _years_in(plain.headings)
     if year is None or not years:
         return None
@@ -137,8 +137,10 @@ def _years_across(plain: Header, table: InputTable) -> Header | None:
 def _labels_across(plain: Header, table: InputTable) -> Header | None:
     """Years down, and one key across: stocks, classes or ages."""
     keys = _absent_keys(table, plain.headings)
-    if "year" in plain.lacking or not any(column.name == "year" for column in table.required):
+    if table.matrix_year is None or absent([table.matrix_year], plain.headings):
         return None
+    if not keys:  # an index may have ages, and then they may run across
+        keys = [column for column in absent(table.columns, plain.headings) if column.kind == "age"]
     if len(keys) != 1 or absent(table.measured, plain.headings) != table.measured:
         return None
     if _needs_variable(table, plain.headings):

@@ -33,6 +33,7 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
 
     Its `attrs` hold the `path`, and three lists of sentences: what was `left_out`, what was
     `converted`, and `warnings`. `units` has what the file says of each column that may be in any.
+    `plus_groups` has each age that was marked as one, with its row.
     """
     account = Account(path)
     found = find_table(table, account)
@@ -59,6 +60,9 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     account.problems.raise_any()
 
     frame = pd.DataFrame(parsed).astype(dict.fromkeys(numeric, float))
+    for column in columns:
+        if column.kind == "age" and column.blank_key:
+            frame[column.name] = frame[column.name].astype("Int64")  # whole, though with gaps
     _check_span(frame, path)
     frame["row"] = [record.row for record in records]
     check_totals(frame, columns, account)
@@ -68,6 +72,9 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     frame.attrs["left_out"] = list(dict.fromkeys(account.left_out))
     frame.attrs["converted"] = list(dict.fromkeys(account.converted))
     frame.attrs["warnings"] = list(dict.fromkeys(account.warnings))
+    frame.attrs["plus_groups"] = {
+        age: row for reader in readers for age, row in reader.plus_groups.items()
+    }
     frame.attrs["units"] = {
         reader.column.name: [given.text for given in reader.units_met + title_units]
         for reader in readers

@@ -6,8 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
+from typing import NamedTuple
 
 from stockbook.runtime.sentences import N_, _
+
+from . import limits
 
 Cell = object
 """Text from a text file; from a workbook also a number, a date, a truth value or None."""
@@ -24,6 +27,10 @@ _YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元))"
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _YEAR_WORD = r"(?: ?(?:年度?(?:漁期)?|漁期年?度?))?"
 _YEAR_FIRST = re.compile(rf"{_YEAR} ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?(?: ?\(.\))?")
+_AGE = re.compile(
+    r"(?:ages?|年齢|[ax])?[ _.]*(?P<from>≥|≧|>=)? ?(?P<age>\d{1,3})(?:\.0*)? ?"
+    r"(?P<plus>\+)? ?(?:[歳才齢]魚?|years?|yrs?)? ?(?P<over>\+|以上|plus|[~〜])?魚?"
+)
 _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(z|[ap]m|[+-]\d\d:?\d\d)?$")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -179,6 +186,23 @@ def marked_year(cell: Cell) -> int:
 def is_plain_year(cell: Cell) -> bool:
     """Whether a year can be read in only one way, so that nobody needs telling how it was."""
     return _one_year(fold(_without_superscripts(cell))) is not None
+
+
+class Age(NamedTuple):
+    """An age in years, and whether it was marked as holding all older ones too."""
+
+    years: int
+    is_plus_group: bool
+
+
+def age(cell: Cell) -> Age:
+    """From 3, 3歳, age3, 3+ or 3歳以上. Raises BadCell."""
+    match = _AGE.fullmatch(fold(_without_superscripts(cell))[:40])
+    if match is None:
+        raise BadCell(N_("{cell} is not an age such as 3 or 3+"))
+    if int(match["age"]) > limits.AGE:
+        raise BadCell(N_("{cell} is over the limit of {limit}"), limit=limits.AGE)
+    return Age(int(match["age"]), any(match.group("from", "plus", "over")))
 
 
 def day(cell: Cell) -> date:

@@ -45,8 +45,8 @@ def _extent(cells: pd.Series) -> str:
 
 def _contents(frame: pd.DataFrame, table: InputTable) -> Iterator[str]:
     yield _("rows: {count}", count=f"{len(frame):,}")
-    for clock in ("year", "date", "day"):
-        if clock in frame:
+    for clock in ("year", "date", "day", "age"):
+        if clock in frame and frame[clock].notna().any():
             yield f"{clock}: {_extent_in_time(clock, frame[clock])}"
     for column in table.columns:
         if column.name not in frame:
