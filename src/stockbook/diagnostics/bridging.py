@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.inputs import InputError
 from stockbook.runtime.sentences import _, ngettext
 from stockbook.stocks.fit import Fit
-from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.year import Inputs
 
 
@@ -86,7 +86,7 @@ def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:
     step(_("Assessment of {year}", year=before.year), "", before)
     if assumptions_first:
         step(_("Changed assumptions"), changed, _assuming_as(before, now))
-    if isinstance(fit, StateSpaceFit):  # other models fit each year on its own
+    if isinstance(fit, SeriesFit):  # other models fit each year on its own
         revised = _assuming_as(now.until(before.year), meanwhile)
         step(_("Revised data"), revisions(before, revised) or _("nothing"), revised)
     step(_("New data"), _("data to {year}", year=now.year), _assuming_as(now, meanwhile))

@@ -12,8 +12,9 @@ from .retrospective import Retrospective
 def _next_year(fit: StateSpaceFit, peel: StateSpaceFit) -> np.ndarray | None:
     """The log observations that a peel expects in the next year, if it can say."""
     setup, optimum = fit.setup, peel.solution.optimum
-    if set(optimum.values) != set(fit.solution.optimum.values):
-        return None  # the peel has not met a regime or shock that the later years have
+    same_parameters = set(optimum.values) == set(fit.solution.optimum.values)
+    if not same_parameters or peel.setup.problem.model != setup.problem.model:
+        return None  # the peel has not met a regime, shock or index that the later years have
     x = np.array([optimum.values[parameter.name] for parameter in setup.problem.parameters.free])
     year, effects = len(peel.setup.years), optimum.mode.effects.copy()
     effects[year:] = effects[year - 1]
@@ -23,7 +24,7 @@ def _next_year(fit: StateSpaceFit, peel: StateSpaceFit) -> np.ndarray | None:
     return None if prediction is None else prediction.mean[year]
 
 
-def hindcast(retro: Retrospective) -> pd.DataFrame:
+def hindcast(retro: Retrospective[StateSpaceFit]) -> pd.DataFrame:
     """Mean absolute scaled error (MASE) of the predictions of each series of abundance.
 
     Below 1, the model predicts better than "the same as the last observation".

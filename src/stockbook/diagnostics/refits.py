@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.inference.parameters import block_of
 from stockbook.inference.restarts import jittered_start
 from stockbook.runtime.parallel import run_all
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.setup import Setup
 
@@ -16,9 +17,9 @@ JITTERS, SELF_TESTS = 10, 20
 PROFILE_STEPS = np.linspace(-3, 3, 9)  # in standard errors
 
 
-def _row(fit: StateSpaceFit) -> Row:
+def summary_row(fit: Fit) -> Row:
     """A refit's status, log-likelihood and headline estimates. A failed one has no numbers."""
-    values = {"log_likelihood": fit.statistics["log_likelihood"]}
+    values = {"log_likelihood": fit.statistics.get("log_likelihood", np.nan)}
     values |= {line.label: fit.last(line.quantity, line.group) for line in fit.headlines}
     if fit.status == "failed":
         values = dict.fromkeys(values, np.nan)
@@ -26,12 +27,12 @@ def _row(fit: StateSpaceFit) -> Row:
 
 
 def _refit_row(fit: StateSpaceFit, setup: Setup) -> Row:
-    return _row(fit.refit(setup))
+    return summary_row(fit.refit(setup))
 
 
 def _jittered(fit: StateSpaceFit, run: int) -> Row:
     rng = np.random.default_rng([fit.inputs.settings.seed, run])
-    return _row(fit.of(fit.setup, start=jittered_start(fit.setup.problem, rng)))
+    return summary_row(fit.of(fit.setup, start=jittered_start(fit.setup.problem, rng)))
 
 
 def jitter(fit: StateSpaceFit, runs: int = JITTERS) -> pd.DataFrame:
@@ -49,30 +50,35 @@ def profile(fit: StateSpaceFit) -> pd.DataFrame:
         for step in PROFILE_STEPS
     ]
     setups = [fit.setup.holding({name: value}) for name, value in grid]
-    table = pd.DataFrame(run_all(partial(_refit_row, fit), setups), columns=list(_row(fit)))
+    table = pd.DataFrame(run_all(partial(_refit_row, fit), setups), columns=list(summary_row(fit)))
     table[["parameter", "value"]] = pd.DataFrame(grid, columns=["parameter", "value"])
     return table.assign(drop=fit.statistics["log_likelihood"] - table["log_likelihood"])
 
 
 def leave_out(fit: StateSpaceFit) -> pd.DataFrame:
-    """Refit without each series of abundance in turn. Its own parameters then have no data."""
-    setups = {}
+    """Refit without each series of abundance, or each survey, in turn."""
+    setups: dict[str, Setup] = {}
     for i, series in enumerate(fit.setup.series):
         if series.measures_abundance:
-            used = fit.setup.used.copy()
+            name = series.survey or series.name
+            setup = setups.get(name, fit.setup)
+            used = setup.used.copy()
             used[:, i] = False
-            its_own = {name: fit.parameter(name) for name in series.parameters}
-            setups[series.name] = fit.setup.with_yearly(used=used).holding(its_own)
+            without_data = {name: fit.parameter(name) for name in series.parameters}
+            setups[name] = setup.with_yearly(used=used).holding(without_data)
     rows = run_all(partial(_refit_row, fit), list(setups.values()))
-    return pd.DataFrame(rows, index=list(setups)).drop(columns="log_likelihood")
+    return pd.DataFrame(rows, index=list(setups)).drop(columns="log_likelihood", errors="ignore")
 
 
 def simulate_observations(fit: StateSpaceFit, rng: np.random.Generator) -> Setup:
     """New observation errors about the fitted states. Censored observations stay as they are."""
-    variances, weights = fit.solution.noise
+    variances, weights, correlation = fit.solution.noise
     yearly, expected = fit.setup.problem.data.yearly, fit.solution.derived["expected"].value
     component = rng.choice(weights.shape[1], (*expected.shape, 1), p=weights[0])
-    drawn = rng.normal(expected, np.sqrt(np.take_along_axis(variances, component, 2)[..., 0]))
+    errors = rng.standard_normal(expected.shape)
+    if correlation is not None:
+        errors = np.einsum("tij,tj->ti", np.linalg.cholesky(correlation), errors)
+    drawn = expected + np.sqrt(np.take_along_axis(variances, component, 2)[..., 0]) * errors
     return fit.setup.with_yearly(observed=np.where(fit.setup.exact, drawn, yearly["observed"]))
 
 

@@ -1,5 +1,6 @@
 """One-step-ahead residuals: each observation against its prediction from the earlier ones."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
@@ -14,6 +15,7 @@ from stockbook.inference.problem import Problem
 from stockbook.inference.uncertainty import Noise, expand
 from stockbook.runtime.cache import cached
 from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.setup import Series
 
 BURN_IN = 3  # years that the flat first states need before anything can be predicted
 TESTS = ("bias", "normality", "autocorrelation")
@@ -71,6 +73,11 @@ def one_step_ahead(
             continue
         mean, covariance = prediction.mean[year], prediction.covariance[year]
         variances, weights = prediction.noise.variances[year], prediction.noise.weights[year]
+        if prediction.noise.correlation is not None:
+            # An error that is shared tells of the later observations, as the state does.
+            sd = np.sqrt(variances[:, 0])
+            covariance = covariance + prediction.noise.correlation[year] * np.outer(sd, sd)
+            variances = np.zeros_like(variances)
         for i in np.flatnonzero(yearly["used"][year] & ~yearly["censored"][year]):
             error = yearly["observed"][year, i] - mean[i]
             tail = weights @ ndtr(-abs(error) / np.sqrt(covariance[i, i] + variances[i]))
@@ -94,9 +101,9 @@ def residuals_of(fit: StateSpaceFit) -> np.ndarray:
     return residuals[: len(setup.years)]
 
 
-def tests_by_kind(fit: StateSpaceFit, residuals: np.ndarray) -> dict[str, pd.Series]:
+def tests_by_kind(series: Sequence[Series], residuals: np.ndarray) -> dict[str, pd.Series]:
     """`residual_tests` for each kind of series, such as all of the survey's classes together."""
-    kinds = np.array([series.kind for series in fit.setup.series])
+    kinds = np.array([one.kind for one in series])
     return {str(kind): residual_tests(residuals[:, kinds == kind]) for kind in dict.fromkeys(kinds)}
 
 

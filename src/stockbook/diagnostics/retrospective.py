@@ -9,10 +9,10 @@ import numpy as np
 
 from stockbook.inputs import InputError
 from stockbook.runtime.parallel import run_all
-from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.series_fit import SeriesFit
 
 PEELS = 5
-ItsFit = TypeVar("ItsFit", bound=StateSpaceFit)
+ItsFit = TypeVar("ItsFit", bound=SeriesFit)
 
 
 def _peel(fit: ItsFit, years: int) -> ItsFit | None:
@@ -40,7 +40,7 @@ class Retrospective(Generic[ItsFit]):
         """The peels that neither failed nor lost their scale."""
         return [peel for peel in self.peels if peel.status != "failed" and peel.has_scale]
 
-    def error(self, peel: StateSpaceFit, quantity: str, group: str = "total") -> float:
+    def error(self, peel: SeriesFit, quantity: str, group: str = "total") -> float:
         """A peel's relative difference from the full fit, in the peel's own last year."""
         if peel.status == "failed" or not peel.has_scale:
             return np.nan

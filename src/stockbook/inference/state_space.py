@@ -79,7 +79,8 @@ class StateSpace(ABC):
 
         Two names are needed, for residuals and simulation. Observation error is a mixture of
         normals: `variance` is observations by components, and `mixture` weighs the components.
-        Plain normal error is one component, of weight one.
+        Plain normal error is one component, of weight one. Where such errors are correlated within
+        a year, also give their `correlation` matrix.
         """
 
     @abstractmethod

@@ -35,6 +35,8 @@ class Noise(NamedTuple):
     """Years by observations by components."""
     weights: np.ndarray
     """Years by components."""
+    correlation: np.ndarray | None = None
+    """Years by observations by observations, if there is one component and it is correlated."""
 
 
 class Expansion(NamedTuple):
@@ -65,7 +67,9 @@ def _expand(model: StateSpace, second: bool, theta: Array, z: Array, data: Data)
         by_theta=by_theta,
         by_z=each_year(jax.jacfwd(derive, 1), coefficients, data, z),
         curvature=each_year(jax.hessian(derive, 1), coefficients, data, z) if second else {},
-        noise=Noise(coefficients["variance"], coefficients["mixture"]),
+        noise=Noise(
+            coefficients["variance"], coefficients["mixture"], coefficients.get("correlation")
+        ),
     )
 
 

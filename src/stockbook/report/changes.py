@@ -8,7 +8,7 @@ from stockbook.diagnostics.bridging import Step, bridge
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.fit import Fit
-from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.year import Inputs
 
 from .comparison import headline_values, overlay, value_in
@@ -65,7 +65,7 @@ def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
         page.say(_("The assumptions are changed first, because more steps can then be fitted."))
     if refusals:
         page.note(_("Some steps cannot be fitted"), paragraph(*refusals))
-    if isinstance(fit, StateSpaceFit):
+    if isinstance(fit, SeriesFit):
         _show_series(page, steps, fit, before.year)
     else:
         table = _step_table(_("The last assessment's year, then this one's."), steps, fit)

@@ -21,8 +21,8 @@ from stockbook.inference.uncertainty import (
 )
 from stockbook.runtime.cache import cached, digest
 
-from .fit import Fit
 from .model import ItsAssumptions
+from .series_fit import SeriesFit
 from .setup import Quantity, Setup, check_model
 from .year import Inputs
 
@@ -53,7 +53,7 @@ def _solve(setup: Setup, like: Optimum | None, start: Mapping[str, float] | None
 
 
 @dataclass(frozen=True, repr=False)
-class StateSpaceFit(Fit[ItsAssumptions]):
+class StateSpaceFit(SeriesFit[ItsAssumptions]):
     """A Laplace fit. The diagnostics reach a model through this class alone.
 
     A model's own subclass supplies `prepare`, which is how a peel sets up its shorter data.
@@ -103,6 +103,11 @@ class StateSpaceFit(Fit[ItsAssumptions]):
         """False if a parameter at its limit leaves the stock's size arbitrary."""
         return not any(name.startswith(self.setup.scale) for name in self.solution.optimum.at_limit)
 
+    @property
+    def short_lived(self) -> bool:
+        """As the set-up says."""
+        return self.setup.short_lived
+
     def refit(self, setup: Setup) -> Self:
         """Fit a variation of this model, starting from this fit."""
         return self.of(setup, like=self.solution.optimum)
@@ -151,7 +156,7 @@ def _end_of_interval(quantity: Quantity, value: np.ndarray, se: np.ndarray, z: f
     with np.errstate(all="ignore"):
         if quantity.proportion:
             return expit(logit(value) + z * se / value / (1 - value))
-        return value * np.exp(z * se / value)
+        return np.where(se == 0, value, value * np.exp(z * se / value))  # an unfished age's F
 
 
 def _estimates(setup: Setup, name: str, estimate: Estimate) -> pd.DataFrame:

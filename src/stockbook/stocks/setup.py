@@ -40,7 +40,9 @@ class Series(NamedTuple):
     measures_abundance: bool
     """Whether the hindcast predicts it, and whether it can be left out."""
     parameters: tuple[str, ...] = ()
-    """Those that only this series informs."""
+    """Those that only this series informs, or only its survey."""
+    survey: str = ""
+    """Series that name the same survey are left out together."""
 
     @property
     def name(self) -> str:

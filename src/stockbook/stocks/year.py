@@ -56,8 +56,13 @@ class Inputs(Generic[ItsAssumptions]):
     @property
     def code_hash(self) -> str:
         """Of the code that a fit depends on, so that changing it makes a saved fit stale."""
-        own = f"models/{package_of(self.settings.model)}/*.py"
-        return cache.code_hash("inference/*.py", "stocks/*.py", "advice/curves.py", own)
+        package = f"models/{package_of(self.settings.model)}"
+        parts = [path.parent.name for path in cache.PACKAGE.glob(f"{package}/*/__init__.py")]
+        own = [
+            f"{package}/*.py",
+            *(f"{package}/{part}/*.py" for part in parts if part != "exhibits"),
+        ]
+        return cache.code_hash("inference/*.py", "stocks/*.py", "advice/curves.py", *sorted(own))
 
     @cached_property
     def doubts(self) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from stockbook.diagnostics.refits import leave_out
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.report.checklist import Finding
 from stockbook.stocks.laplace_fit import StateSpaceFit
@@ -31,7 +32,7 @@ class Review:
         optional = {
             "jitter": lambda: refits.jitter_finding(self.fit),
             "profile": lambda: refits.profile_finding(self.fit),
-            "leave_out": lambda: refits.leave_out_finding(self.fit),
+            "leave_out": lambda: refits.leave_out_finding(self.fit, leave_out(self.fit)),
             "self_test": lambda: refits.self_test_finding(self.fit),
             "hindcast": lambda: peels.hindcast_finding(self.retrospective),
         }

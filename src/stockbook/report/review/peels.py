@@ -9,19 +9,19 @@ from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.words import listed, number, percent, status_word
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.series_fit import SeriesFit
 
 LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
 
 
-def _name(peel: StateSpaceFit) -> str:
+def _name(peel: SeriesFit) -> str:
     return _("To {year}", year=peel.year)
 
 
 def retrospective_figure(retro: Retrospective, quantity: str, groups: list[str], y: str) -> Figure:
     """One quantity in the full fit and in each usable peel, with a panel for each group."""
 
-    def estimates(fit: StateSpaceFit) -> pd.DataFrame:
+    def estimates(fit: SeriesFit) -> pd.DataFrame:
         return pd.concat([fit.series(quantity, group) for group in groups])
 
     panel = "group" if len(groups) > 1 else None
@@ -31,11 +31,10 @@ def retrospective_figure(retro: Retrospective, quantity: str, groups: list[str],
             _("To {year} (boundary)", year=peel.year) if peel.status == "boundary" else _name(peel)
         )
         layers.append(layer("line", estimates(peel), name, panel=panel, band=False))
-    caption = _(
-        "Retrospective analysis: {quantity}. The band is the full fit's {level} interval.",
-        quantity=y,
-        level=percent(retro.fit.setup.level),
-    )
+    caption = _("Retrospective analysis: {quantity}.", quantity=y)
+    if estimates(retro.fit)["lower"].notna().any():
+        level = percent(retro.fit.statistics["interval"])
+        caption = paragraph(caption, _("The band is the full fit's {level} interval.", level=level))
     return Figure(caption, plot(*layers, y=y))
 
 
@@ -54,7 +53,7 @@ def _error_table(retro: Retrospective, rho: dict[str, float]) -> Table:
 
 
 def _pattern_check(retro: Retrospective, rho: dict[str, float]) -> Check:
-    low, high = SHORT_LIVED_RHO if retro.fit.setup.short_lived else LONG_LIVED_RHO
+    low, high = SHORT_LIVED_RHO if retro.fit.short_lived else LONG_LIVED_RHO
     outside = [
         f"{label} {percent(value, signed=True)}"
         for label, value in rho.items()
@@ -76,7 +75,7 @@ def _pattern_check(retro: Retrospective, rho: dict[str, float]) -> Check:
     return Check(_("Retrospective pattern"), not outside, found, remedy)
 
 
-def _convergence_check(retro: Retrospective, troubled: list[StateSpaceFit]) -> Check:
+def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Check:
     if troubled:
         found = listed(f"{peel.year}: {status_word(peel.status)}" for peel in troubled)
     else:
@@ -89,7 +88,7 @@ def _convergence_check(retro: Retrospective, troubled: list[StateSpaceFit]) -> C
     )
 
 
-def _trouble_table(troubled: list[StateSpaceFit]) -> Table:
+def _trouble_table(troubled: list[SeriesFit]) -> Table:
     rows = [(_name(peel), status_word(peel.status), peel.reason) for peel in troubled]
     caption = _("Peels at a boundary count, unless abundance has no bound. Failed ones do not.")
     return Table(caption, pd.DataFrame(rows, columns=[_("Data"), _("Status"), _("Reason")]))

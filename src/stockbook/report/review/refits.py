@@ -9,6 +9,7 @@ from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.words import listed, percent, status_word
 from stockbook.runtime.sentences import _, ngettext
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 SAME_LIKELIHOOD = 0.01
@@ -88,9 +89,10 @@ def profile_finding(fit: StateSpaceFit) -> Finding:
     return Finding([check], text, [Figure(caption, chart)], heading=_("Likelihood profiles"))
 
 
-def leave_out_finding(fit: StateSpaceFit) -> Finding:
-    """Whether the result rests on any one series of abundance."""
-    runs = refits.leave_out(fit)
+def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
+    """Whether the result rests on any one series of abundance. `runs` are as from `leave_out`."""
+    if runs.empty:
+        return Finding([])
     full = {line.label: fit.last(line.quantity, line.group) for line in fit.headlines}
     change = (runs[list(full)] / pd.Series(full) - 1).abs().max(axis=1)
     heavy = change.index[change.isna() | (change > MOVED)]
