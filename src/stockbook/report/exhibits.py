@@ -35,7 +35,7 @@ class Table:
 
     caption: str
     frame: pd.DataFrame
-    decimals: int | Mapping[str, int] | Sequence[int | None] | None = None
+    decimals: int | Mapping[str, int | None] | Sequence[int | None] | None = None
     """For the whole table, by column name, or row by row. Otherwise three significant digits."""
     stub: int = 1
     """How many columns name the rows. They repeat when a wide table is split."""

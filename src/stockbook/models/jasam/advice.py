@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import per_recruit
-from stockbook.advice.curves import Curve
+from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.population import Start
-from stockbook.advice.recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve
 from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
 from stockbook.runtime.cache import cached
-from stockbook.runtime.errors import FitError
 from stockbook.runtime.sentences import _
 from stockbook.stocks.model import KeyNumber
 
+from .assumptions import Assumptions
 from .classes import SPAWNER
 from .fitted import CrabFit
 from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, numbers_after
@@ -27,7 +26,7 @@ Period = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Advice:
+class Advice(CurveChoice[Assumptions]):
     """Recruits are thousands of one sex at instar 8; SSB and catch are tonnes."""
 
     fit: CrabFit
@@ -50,52 +49,13 @@ class Advice:
         """The years whose pattern of F the reference points have."""
         return self.fit.assumptions.selectivity_years or self.current_years
 
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """Recruits by their year, with the SSB that they came from."""
-        ssb = self.fit.series("ssb")["estimate"].shift(RECRUITMENT_LAG)
-        recruits = self.fit.series("recruits")["estimate"]
-        return pd.DataFrame({"ssb": ssb, "recruits": recruits}).dropna()
-
-    @cached_property
-    def fitted_curves(self) -> list[FittedCurve]:
-        """Best first."""
-        if len(self.pairs) < FEWEST_PAIRS:
-            return []
-        ssb, recruits = self.pairs.to_numpy().T
-        robust = self.fit.assumptions.stock_recruit_loss == "least-absolute-deviation"
-        ar1 = self.fit.assumptions.stock_recruit_ar1
-        curves = [fit_curve(form, ssb, recruits, robust=robust, ar1=ar1) for form in FORMS]
-        return sorted(curves, key=lambda fitted: fitted.aicc)
+    @property
+    def assessment(self) -> CrabFit:
+        return self.fit
 
     @property
-    def adopted(self) -> bool:
-        """Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve."""
-        assumptions = self.fit.assumptions
-        return assumptions.adopted_curve is not None and assumptions.stock_recruit is None
-
-    @cached_property
-    def curve(self) -> Curve:
-        """The stock-recruit curve that the advice uses."""
-        assumptions = self.fit.assumptions
-        if assumptions.adopted_curve and self.adopted:
-            return Curve(**assumptions.adopted_curve.model_dump())
-        for fitted in self.fitted_curves:
-            if assumptions.stock_recruit in (None, fitted.curve.form):
-                return fitted.curve
-        needed = FEWEST_PAIRS + RECRUITMENT_LAG
-        raise FitError(
-            _(
-                "A stock-recruit curve needs {count} years of data, or an adopted_curve.",
-                count=needed,
-            )
-        )
-
-    @property
-    def unbounded(self) -> bool:
-        """Whether the curve in use is a line, whose b, and so its MSY, is only a search's limit."""
-        fitted = [one for one in self.fitted_curves if one.curve is self.curve]
-        return any(one.at_limit and one.curve.b > 2 * self.pairs["ssb"].max() for one in fitted)
+    def lag(self) -> int:
+        return RECRUITMENT_LAG
 
     def crabs(self, conditions: Period, fishing: Period) -> Crabs:
         """With today's weights, one period's M and molting, and another's F."""
@@ -124,11 +84,12 @@ class Advice:
     @cached_property
     def outlook(self) -> Outlook:
         """Where the forecasts start, and what they assume."""
-        fit, latest = self.fit, self.pairs.tail(1)
-        residual = np.log(latest["recruits"] / self.curve(latest["ssb"])).sum()
+        fit = self.fit
         return Outlook(
             last_year=fit.year,
-            start=Start(numbers_after(fit), fit.derived("ssb")[-RECRUITMENT_LAG:], residual),
+            start=Start(
+                numbers_after(fit), fit.derived("ssb")[-RECRUITMENT_LAG:], self.last_residual
+            ),
             curve=self.curve,
             current=self.crabs(self.future_years, self.current_years),
             managed=self.crabs(self.future_years, self.selectivity_years),

@@ -3,15 +3,13 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
-from stockbook import inputs
-from stockbook.advice.assumptions import AdviceAssumptions
+from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
 
 Tying = Literal["rho1=rho2", "rho1=rho3", "rho2=rho3", "equal", "free"]
-Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 
 
 def _consecutive(groups: tuple[int, ...]) -> tuple[int, ...]:
@@ -25,22 +23,7 @@ def _without_spaces(text: object) -> str:
     return str(text).replace(" ", "")
 
 
-class AdoptedCurve(inputs.Assumptions):
-    """A stock-recruit curve agreed elsewhere, in thousands of recruits and tonnes of SSB."""
-
-    form: Form
-    """Its shape."""
-    a: Positive
-    """Recruits per tonne of SSB, at low SSB."""
-    b: Positive
-    """The SSB at which it bends."""
-    sd: Amount
-    """Of the yearly innovations in log recruits."""
-    rho: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
-    """The autocorrelation of its residuals."""
-
-
-class Assumptions(AdviceAssumptions):
+class Assumptions(CurveAssumptions):
     """The model's options, then those of the advice."""
 
     m_process: Literal["rw2", "rw1", "constant"] = "rw2"
@@ -68,14 +51,6 @@ class Assumptions(AdviceAssumptions):
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """Parameters to hold, by their names in parameters.csv."""
 
-    adopted_curve: Annotated[AdoptedCurve | None, OrNone] = None
-    """A stock-recruit curve to use in place of a fitted one."""
-    stock_recruit: Annotated[Form | None, OrNone] = None
-    """The form of curve to fit and use. By default the adopted curve, or else the best by AICc."""
-    stock_recruit_loss: Literal["least-squares", "least-absolute-deviation"] = "least-squares"
-    """What the fit of the curve minimises."""
-    stock_recruit_ar1: bool = True
-    """Whether the curve's residuals are autocorrelated."""
     future_m_years: Annotated[Period | None, OrNone] = None
     """The years whose M and molting the future has. By default the last three."""
     selectivity_years: Annotated[Period | None, OrNone] = None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.forecast import ABC_AFTER
-from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
 from stockbook.report.advice import Advised
 from stockbook.report.exhibits import facts
 from stockbook.report.words import span
@@ -15,7 +15,7 @@ from stockbook.runtime.sentences import _, paragraph
 from ..advice import Advice, advice_numbers
 from ..classes import FEMALE, FISHED, LABELS, MATURE
 from ..fitted import CrabFit
-from . import per_recruit, reference_points, stock_recruit
+from . import per_recruit, reference_points
 from .reference_points import by_fishing_group, future_m
 from .series import FEMALE_GROUP, estimate
 
@@ -32,8 +32,6 @@ class Management(Advice):
     per_recruit_table = per_recruit.per_recruit_table
     per_recruit_figure = per_recruit.per_recruit_figure
     spr_figure = per_recruit.spr_figure
-    curve_table = stock_recruit.curve_table
-    curve_figure = stock_recruit.curve_figure
     msy_verdict = reference_points.msy_verdict
     persistence_verdict = reference_points.persistence_verdict
     status_table = reference_points.status_table
@@ -48,6 +46,16 @@ class Management(Advice):
             spawners=_("SSB"),
             spawner_unit=_("t"),
             catch_unit=_("t"),
+        )
+
+    def curve_table(self) -> Table:
+        """The adopted curve if it is in use, then our fit of each form, best first."""
+        return stock_recruit.curve_table(self, _("a (crabs per kg)"), a_decimals=3)
+
+    def curve_figure(self) -> Figure:
+        """Recruits (thousands) against SSB (t), with the curve that the advice uses."""
+        return stock_recruit.curve_figure(
+            self, x=_("SSB five years before (t)"), y=_("Recruits (thousands)")
         )
 
     def headline(self) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 from stockbook.report import Figure, Table, number, percent, trend
 from stockbook.report.advice import kobe
 from stockbook.report.exhibits import facts
+from stockbook.report.stock_recruit import break_point_caution
 from stockbook.report.words import DASH, amount, span
 from stockbook.runtime.sentences import _, paragraph
 
@@ -28,7 +29,7 @@ def by_fishing_group(f: np.ndarray) -> str:
 
 def msy_verdict(advice: Advice) -> str:
     """MSY and the stock's place against it, or why there is none, as Markdown."""
-    return paragraph(_msy_finding(advice), _break_point_caution(advice))
+    return paragraph(_msy_finding(advice), break_point_caution(advice))
 
 
 def _msy_finding(advice: Advice) -> str:
@@ -60,21 +61,6 @@ def _msy_finding(advice: Advice) -> str:
         ssb_ratio=number(ratios["spawners"], 2),
         f_ratio=number(ratios["f"], 2),
     )
-
-
-def _break_point_caution(advice: Advice) -> str:
-    """Empty unless the data leave the break point of the curve in use open."""
-    for fitted in advice.fitted_curves:
-        if fitted.curve is advice.curve and fitted.alike:
-            lowest, highest = fitted.alike
-            return _(
-                """Every break point of the hockey stick from {lowest} to {highest} t fits alike,
-                and this report takes the middle, {middle} t.""",
-                lowest=number(lowest),
-                highest=number(highest),
-                middle=number(advice.curve.b),
-            )
-    return ""
 
 
 def persistence_verdict(advice: Advice) -> str:

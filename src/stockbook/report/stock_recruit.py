@@ -1,17 +1,17 @@
-"""The stock-recruit curves: section 4(5) of the agency's report."""
+"""The table and the figure of the stock-recruit curves, where they are fitted afterwards."""
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.curves import Curve
 from stockbook.advice.recruitment import FittedCurve
-from stockbook.report import Figure, Table, number
-from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import N_, _
 
-from ..advice import Advice
-from .series import estimate
+from .charts import layer, plot
+from .exhibits import Figure, Table
+from .words import number
 
 CAPTIONS = {
     "least-squares": N_(
@@ -46,7 +46,7 @@ def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str |
     return {
         _("Curve"): source,
         _("Form"): curve.form,
-        _("a (crabs per kg)"): curve.a,
+        "a": curve.a,
         _("b (t)"): curve.b,
         _("SD"): curve.sd,
         "ρ": curve.rho,
@@ -55,20 +55,20 @@ def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str |
     }
 
 
-def curve_table(advice: Advice) -> Table:
+def curve_table(advice: CurveChoice, a_heading: str, a_decimals: int | None = None) -> Table:
     """The adopted curve if it is in use, then our fit of each form, best first."""
     rows = []
     if advice.adopted:
         rows.append(_row(_("Adopted"), advice.curve, np.nan, _("used")))
     for fitted in advice.fitted_curves:
         rows.append(_row(_("Our fit"), fitted.curve, fitted.aicc, _remarks(fitted, advice.curve)))
-    caption = _(CAPTIONS[advice.fit.assumptions.stock_recruit_loss])
-    decimals = {_("a (crabs per kg)"): 3, _("b (t)"): 1, _("AICc"): 1}
-    return Table(caption, pd.DataFrame(rows), decimals)
+    caption = _(CAPTIONS[advice.assessment.assumptions.stock_recruit_loss])
+    decimals = {a_heading: a_decimals, _("b (t)"): 1, _("AICc"): 1}
+    return Table(caption, pd.DataFrame(rows).rename(columns={"a": a_heading}), decimals)
 
 
 def curve_with_band(curve: Curve, ssb: np.ndarray) -> pd.DataFrame:
-    """Recruits (thousands) at each SSB (t), with the band that should hold 90% of years."""
+    """Recruits at each SSB (t), with the band that should hold 90% of years."""
     recruits = curve(ssb)
     spread = np.exp(ndtri(0.95) * curve.stationary_sd)
     return pd.DataFrame(
@@ -76,9 +76,9 @@ def curve_with_band(curve: Curve, ssb: np.ndarray) -> pd.DataFrame:
     )
 
 
-def curve_figure(advice: Advice) -> Figure:
-    """Recruits (thousands) against SSB (t), with the curve that the advice uses."""
-    ssb = np.linspace(0, 1.3 * max(estimate(advice.fit, "ssb").max(), 1), 80)
+def curve_figure(advice: CurveChoice, *, x: str, y: str) -> Figure:
+    """Recruits against SSB (t), with the curve that the advice uses. `x` and `y` title the axes."""
+    ssb = np.linspace(0, 1.3 * advice.assessment.series("ssb")["estimate"].max(), 80)
     name = _("Adopted curve") if advice.adopted else _("Fitted curve")
     layers = [layer("line", curve_with_band(advice.curve, ssb), name)]
     if advice.adopted and advice.fitted_curves:
@@ -90,8 +90,8 @@ def curve_figure(advice: Advice) -> Figure:
         *layers,
         layer("point", pairs, _("Estimates"), x="ssb", y="recruits", label="year"),
         layer("text", first_best_last, x="ssb", y="recruits", label="year"),
-        x=_("SSB five years before (t)"),
-        y=_("Recruits (thousands)"),
+        x=x,
+        y=y,
         zero="xy",
         height=260,
     )
@@ -100,3 +100,18 @@ def curve_figure(advice: Advice) -> Figure:
         90% of years."""
     )
     return Figure(caption, chart)
+
+
+def break_point_caution(advice: CurveChoice) -> str:
+    """Empty unless the data leave the break point of the curve in use open."""
+    for fitted in advice.fitted_curves:
+        if fitted.curve is advice.curve and fitted.alike:
+            lowest, highest = fitted.alike
+            return _(
+                """Every break point of the hockey stick from {lowest} to {highest} t fits alike,
+                and this report takes the middle, {middle} t.""",
+                lowest=number(lowest),
+                highest=number(highest),
+                middle=number(advice.curve.b),
+            )
+    return ""
