@@ -72,7 +72,7 @@ class Outlook:
         first = simulate(self.current, self.start, self.curve, self._errors[:1], constant(1.0))
         entering = self.current.recruit_classes[:, None] * first.recruits[0]
         numbers = self.current.fish(self.start.numbers[:, None] + entering, 1.0).following
-        start = Start(numbers, [*self.start.spawners[1:], first.spawners[0]])
+        start = Start(numbers, [*self.start.spawners, first.spawners[0]][1:])
         later = simulate(population, start, self.curve, self._errors[1:], policy)
         return Trajectories(*map(np.concatenate, zip(first, later, strict=True)))
 
@@ -81,7 +81,7 @@ class Outlook:
         return self._run(self.current, constant(multiplier))
 
     def under_rule(self, beta: float) -> Trajectories:
-        """Each year's F follows from the spawners that the year before left."""
+        """Each year's F follows from its own spawners, or from those that the year before left."""
         points = self.points
         if points is None:
             raise ValueError("the harvest rule needs reference points")
@@ -95,7 +95,7 @@ class Outlook:
         """The rule's mean F on the spawners in the ABC's year, over current F."""
         if self.points is None:
             return np.nan
-        multiplier = harvest_rule(self.points, beta, self.at_current_f().spawners[ABC_AFTER - 2])
+        multiplier = self.under_rule(beta).multiplier[ABC_AFTER - 1]
         return float(multiplier.mean() * self.managed.spawner_f / self.current.spawner_f)
 
     def chances(self, runs: Trajectories) -> Chances:

@@ -22,6 +22,11 @@ def yield_per_recruit(population: Population, multiplier: float) -> float:
     return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
 
 
+def spawners_per_recruit(population: Population, multiplier: float) -> float:
+    """The spawners that one recruit gives in its life, after any catch that comes first."""
+    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).spawners.item()
+
+
 def spawning_potential(population: Population, multiplier: float) -> float:
     """%SPR as a proportion. Spawners are counted as they enter the season, before its catch."""
     fished, unfished = (

@@ -14,6 +14,16 @@ from .population import Population, Start, Trajectories, constant, recruitment_e
 YEARS, KEPT, RUNS = 400, 100, 1000
 
 
+class Averaging(NamedTuple):
+    """How the long run is taken from a simulation: the mean of its last years, in each run."""
+
+    years: int = YEARS
+    kept: int = KEPT
+    runs: int = RUNS
+    by_mean: bool = False
+    """Whether the runs are then summed up by their mean, or else by their median."""
+
+
 class LongRun(NamedTuple):
     """Where the stock settles at some F."""
 
@@ -80,20 +90,24 @@ def highest_m(at: Callable[[float], Population], curve: Curve, lag: int, seed: i
 
 
 def stochastic_msy(
-    population: Population, curve: Curve, lag: int, seed: int
+    population: Population, curve: Curve, lag: int, seed: int, averaging: Averaging | None = None
 ) -> ReferencePoints | None:
-    """Maximise the median, over runs, of the mean catch in the last 100 of 400 years.
+    """Maximise the long-run catch: by default the median, over runs, of the last 100 of 400 years.
 
     Every F meets the same recruitment errors. There is no MSY if the stock declines unfished.
     """
     if growth_rate(population, curve, lag, 0.0, seed) <= 0:
         return None
-    errors = recruitment_errors(curve, YEARS, RUNS, seed)
+    years, kept, count, by_mean = averaging or Averaging()
+    errors = recruitment_errors(curve, years, count, seed)
+
+    def average(values: np.ndarray) -> float:
+        by_run = values[-kept:].mean(axis=0)
+        return float(np.mean(by_run) if by_mean else np.median(by_run))
 
     def long_run(multiplier: float) -> LongRun:
         runs = _steady(population, curve, lag, errors, multiplier)
-        catch, spawners = (np.median(x[-KEPT:].mean(axis=0)) for x in (runs.catch, runs.spawners))
-        return LongRun(float(catch), float(spawners))
+        return LongRun(average(runs.catch), average(runs.spawners))
 
     # After a closure the reference F is nearly zero, and Fmsy is then a vast multiple of it.
     for highest in (1e3, 1e7, 1e11):

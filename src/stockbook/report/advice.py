@@ -1,5 +1,6 @@
 """The tables and figures of catch advice, for any stock with an outlook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -104,6 +105,12 @@ class Advised:
         if self.under_rule is not None:
             runs[_rule(self.beta)] = self.under_rule
         return runs
+
+    @cached_property
+    def _by_beta(self) -> dict[str, Trajectories]:
+        """The rule at each usual β and at the stock's own, if there are reference points."""
+        betas = sorted({*BETAS, self.beta}, reverse=True) if self.outlook.points else []
+        return {_rule(beta): self.outlook.under_rule(beta) for beta in betas}
 
     @property
     def abc_year(self) -> int:
@@ -211,10 +218,7 @@ class Advised:
 
     def outcome_table(self) -> Table:
         """Ten years on, for the constant rates and for each β."""
-        outlook, cases = self.outlook, self._constant_runs
-        if outlook.points:
-            for beta in sorted({*BETAS, self.beta}, reverse=True):
-                cases[_rule(beta)] = outlook.under_rule(beta)
+        outlook, cases = self.outlook, self._constant_runs | self._by_beta
         above = [_("Above SBtarget (%)"), _("Above SBlimit (%)"), _("Above SBban (%)")]
         catch_heading = _("Catch in {year} ({unit})", year=self.abc_year, unit=self.catch_unit)
         rows = []
@@ -237,6 +241,46 @@ class Advised:
             year=outlook.years[JUDGED_YEAR],
         )
         return Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0))
+
+    def _by_beta_and_year(
+        self, label: str, by_year: Callable[[Trajectories], np.ndarray], decimals: int | None
+    ) -> list[YearRow]:
+        cases = self._by_beta | {_("Current F"): self.at_current_f}
+        return [
+            YearRow((label, name), pd.Series(by_year(runs), self.outlook.years), decimals)
+            for name, runs in cases.items()
+        ]
+
+    def chances_table(self) -> Table | None:
+        """The agency's Table 5-1. None without reference points."""
+        if (points := self.outlook.points) is None:
+            return None
+
+        def above(label: str, level: float) -> list[YearRow]:
+            return self._by_beta_and_year(
+                label, lambda runs: 100 * (runs.spawners > level).mean(1), 0
+            )
+
+        rows = above(_("(a) Target"), points.target) + above(_("(b) Limit"), points.limit)
+        caption = _(
+            "The chance (%) that {spawners} is above the target and above the limit.",
+            spawners=self.spawners,
+        )
+        return across_years(self._caption(caption), rows, [_("Level"), _("Fishing")])
+
+    def means_table(self) -> Table:
+        """The agency's Table 5-2."""
+        spawners, catch = (
+            f"(a) {self._spawners_heading}",
+            _("(b) Catch ({unit})", unit=self.catch_unit),
+        )
+        rows = self._by_beta_and_year(spawners, lambda runs: runs.spawners.mean(1), None)
+        rows += self._by_beta_and_year(catch, lambda runs: runs.catch.mean(1), None)
+        caption = _(
+            "Mean of {runs} forecasts. The first year is fished at current F.",
+            runs=number(self.outlook.runs, 0),
+        )
+        return across_years(self._caption(caption), rows, [_("Quantity"), _("Fishing")])
 
     def verdict(self) -> str:
         """What the forecasts say, and the ABC, in Markdown."""
