@@ -46,3 +46,10 @@ def test_recruitment_errors_average_one():
     assert recruitment_errors(Curve("ricker", 1, 1, 0.275, 0.861), 60, 40_000, seed=1)[
         -1
     ].mean() == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_a_ricker_curve_is_recovered_from_spawners_that_vary_a_thousandfold(robust):
+    spawners = np.geomspace(0.2, 200, 30)
+    found = fit_curve("ricker", spawners, Curve("ricker", 4, 50)(spawners), robust=robust).curve
+    assert (found.a, found.b) == pytest.approx((4, 50), rel=1e-4)

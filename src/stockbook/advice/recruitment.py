@@ -84,6 +84,8 @@ def fit_curve(
 
     def loss(log_b: float) -> float:
         implied = implied_log_a(log_b)
+        if not np.isfinite(implied).all():  # far past its peak, a Ricker curve gives no recruits
+            return np.inf
         return float(np.mean(np.abs(implied - centre(implied)) ** power))
 
     # The hockey stick's surface has flat stretches, so b is searched on a grid first.
