@@ -15,7 +15,7 @@ from stockbook.report.card import Card
 from stockbook.report.exhibits import FONT, register_font
 
 STATIC = Path(__file__).parent / "static"
-MOST_COLUMNS = 12
+MOST_COLUMNS, MOST_COLUMNS_OF_MILLIONS = 12, 7
 _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctree-wrapper, .eqno"
 
 # pypandoc tries each pandoc on the machine in turn, and keeps the newest. Documents are made on
@@ -38,9 +38,11 @@ def _article(path: Path) -> Tag:
 def _split(table: Tag, stub: int) -> list[Tag]:
     """A wide table in even blocks of columns, each with the columns that name the rows."""
     columns = len(table.select("tr")[0].contents) - stub
-    if columns <= MOST_COLUMNS + 2:  # a block of one or two columns would look lost
+    has_millions = any(re.fullmatch(r"\d+,\d{3},[\d,]+", cell.text) for cell in table.select("td"))
+    most = MOST_COLUMNS_OF_MILLIONS if has_millions else MOST_COLUMNS
+    if columns <= most + 2:  # a block of one or two columns would look lost
         return [copy.copy(table)]
-    count = math.ceil(columns / MOST_COLUMNS)
+    count = math.ceil(columns / most)
     width, blocks = math.ceil(columns / count), []
     for number in range(count):
         block = copy.copy(table)
