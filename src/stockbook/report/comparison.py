@@ -65,8 +65,13 @@ def _some_coincide(series: pd.DataFrame) -> bool:
     return bool(rounded.groupby(series["name"]).agg(" ".join).duplicated().any())
 
 
-def overlay(caption: str, fits: Mapping[str, Fit], base: Fit) -> Figure | None:
-    """A panel for each of the base's headline quantities. None if no fit has any to draw."""
+def overlay(
+    caption: str, fits: Mapping[str, Fit], base: Fit, truth: pd.DataFrame | None = None
+) -> Figure | None:
+    """A panel for each of the base's headline quantities. None if no fit has any to draw.
+
+    `truth` is that of a simulated stock.
+    """
     frames = [
         fit.series(line.quantity, line.group).assign(name=name, heading=base.heading(line))
         for name, fit in fits.items()
@@ -78,8 +83,14 @@ def overlay(caption: str, fits: Mapping[str, Fit], base: Fit) -> Figure | None:
     if series.groupby(["name", "heading"]).size().max() == 1:  # one season: nothing runs over years
         points = layer("point", series, x="name", group="name", panel="heading")
         return Figure(caption, plot(points, x=_("Fit"), y=_("Estimate"), height=130))
-    lines = layer("line", series, group="name", panel="heading", band=False)
+    lines = [layer("line", series, group="name", panel="heading", band=False)]
+    if truth is not None:
+        panels = pd.DataFrame(base.headlines).assign(
+            heading=list(map(base.heading, base.headlines))
+        )
+        if len(true := truth.merge(panels, on=["quantity", "group"])):
+            lines.append(layer("dashed", true, _("Truth"), y="value", panel="heading"))
     if _some_coincide(series):
         hidden = _("Fits with the same estimates are drawn on top of each other.")
         caption = paragraph(caption, hidden)
-    return Figure(caption, plot(lines, y=_("Estimate"), height=130))
+    return Figure(caption, plot(*lines, y=_("Estimate"), height=130))

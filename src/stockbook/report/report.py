@@ -21,6 +21,7 @@ from .comparison import MoreFigures, overlay, scenario_table
 from .exhibits import Table, facts
 from .page import Page, raw_html
 from .prose import as_markdown
+from .published import truth
 from .words import plain, status_word
 
 DATA_KINDS = {
@@ -171,7 +172,7 @@ class Report(Page):
             self.say(_("stock.yml names no scenarios to compare with the base."))
             return
         base = next(iter(fits.values()))
-        chart = overlay(_("The base and the scenarios that did not fail."), fits, base)
+        chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))
         if chart:
             text = _("@1 gives the headline numbers under other assumptions, and @2 draws them.")
         else:
