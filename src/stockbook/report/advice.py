@@ -172,6 +172,14 @@ class Advised:
             catches.append(summary.assign(scenario=name, what=catch_heading))
         return pd.concat(spawners + catches)
 
+    @property
+    def _means_caption(self) -> str:
+        return _(
+            "Mean of {runs} forecasts{which}. The first year is fished at current F.",
+            runs=number(self.outlook.runs, 0),
+            which=self._which,
+        )
+
     def forecast_table(self) -> Table:
         """Every year until the rule is judged, and then every tenth."""
         after = self.outlook.years - self.outlook.last_year
@@ -180,12 +188,7 @@ class Advised:
             YearRow(labels, group["estimate"][shown], 1 if group["estimate"].max() >= 2 else 3)
             for labels, group in self._summaries().groupby(["what", "scenario"], sort=False)
         ]
-        caption = _(
-            "Mean of {runs} forecasts{which}. The first year is fished at current F.",
-            which=self._which,
-            runs=number(self.outlook.runs, 0),
-        )
-        return across_years(caption, rows, [_("Quantity"), _("Scenario")])
+        return across_years(self._means_caption, rows, [_("Quantity"), _("Scenario")])
 
     def forecast_figure(self, past_spawners: pd.Series, past_catch: pd.Series) -> Figure:
         """The forecasts, after the last ten years of the two past series."""
@@ -263,10 +266,11 @@ class Advised:
 
         rows = above(_("(a) Target"), points.target) + above(_("(b) Limit"), points.limit)
         caption = _(
-            "The chance (%) that {spawners} is above the target and above the limit.",
+            "The chance (%) that {spawners} is above the target and above the limit{which}.",
+            which=self._which,
             spawners=self.spawners,
         )
-        return across_years(self._caption(caption), rows, [_("Level"), _("Fishing")])
+        return across_years(caption, rows, [_("Level"), _("Fishing")])
 
     def means_table(self) -> Table:
         """The agency's Table 5-2."""
@@ -276,11 +280,7 @@ class Advised:
         )
         rows = self._by_beta_and_year(spawners, lambda runs: runs.spawners.mean(1), None)
         rows += self._by_beta_and_year(catch, lambda runs: runs.catch.mean(1), None)
-        caption = _(
-            "Mean of {runs} forecasts. The first year is fished at current F.",
-            runs=number(self.outlook.runs, 0),
-        )
-        return across_years(self._caption(caption), rows, [_("Quantity"), _("Fishing")])
+        return across_years(self._means_caption, rows, [_("Quantity"), _("Fishing")])
 
     def verdict(self) -> str:
         """What the forecasts say, and the ABC, in Markdown."""

@@ -13,7 +13,20 @@ from . import peels, refits, residuals
 from .peels import retrospective_figure
 from .refits import self_test_figure
 
-__all__ = ["Review", "retrospective_figure", "self_test_figure"]
+__all__ = ["Review", "asked_for", "retrospective_figure", "self_test_figure"]
+
+
+def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Finding]:
+    """The costly checks that `diagnostics` in stock.yml names."""
+    checks = {
+        "jitter": lambda: refits.jitter_finding(fit),
+        "profile": lambda: refits.profile_finding(fit),
+        "leave_out": lambda: refits.leave_out_finding(fit, leave_out(fit)),
+        "self_test": lambda: refits.self_test_finding(fit),
+        "hindcast": lambda: peels.hindcast_finding(retrospective),
+    }
+    for name in dict.fromkeys(fit.inputs.settings.diagnostics):
+        yield checks[name]()
 
 
 @dataclass(frozen=True)
@@ -29,14 +42,6 @@ class Review:
 
     def findings(self) -> Iterator[Finding]:
         """For `Report.review`: residuals, peels, and then the `diagnostics` of stock.yml."""
-        optional = {
-            "jitter": lambda: refits.jitter_finding(self.fit),
-            "profile": lambda: refits.profile_finding(self.fit),
-            "leave_out": lambda: refits.leave_out_finding(self.fit, leave_out(self.fit)),
-            "self_test": lambda: refits.self_test_finding(self.fit),
-            "hindcast": lambda: peels.hindcast_finding(self.retrospective),
-        }
         yield residuals.residual_finding(self.fit)
         yield peels.retrospective_finding(self.retrospective)
-        for name in dict.fromkeys(self.fit.inputs.settings.diagnostics):
-            yield optional[name]()
+        yield from asked_for(self.fit, self.retrospective)

@@ -121,8 +121,9 @@ def regression_finding(series: Sequence[Series], observations: pd.DataFrame) -> 
         heading=_("Residuals of the indices"),
         checks=[_check(test, tests_by_kind(series, residuals)) for test in tests],
         text=_(
-            """Each log residual is divided by the SD of its index's residuals. They should be normal
-            and independent, as the bootstrap assumes. @1 tests that, and @2 and @3 show them."""
+            """Each log residual is divided by the SD of its index's residuals. They should be
+            normal and independent, as the bootstrap assumes. @1 tests that, and @2 and @3 show
+            them."""
         ),
         exhibits=[
             _table(_("Tests of the residuals."), series, residuals, tests),
