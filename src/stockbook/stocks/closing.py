@@ -4,7 +4,9 @@ import json
 import math
 from pathlib import Path
 
-from stockbook.inputs import Folder, InputError
+import pandas as pd
+
+from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.sentences import _
@@ -64,6 +66,16 @@ def close_year(fit: Fit) -> list[Path]:
 def recorded(folder: Folder, year: int) -> list[KeyNumber] | None:
     """The numbers that a year was closed with, or None if it is open."""
     return read_closed(folder.path / str(year), "numbers", _from_saved)
+
+
+def recorded_estimates(folder: Folder, year: int) -> pd.DataFrame | None:
+    """The estimates that a year was closed with, or None if it is open or no longer has them."""
+    path = folder.path / str(year) / "estimates.csv"
+    if recorded(folder, year) is None or not path.is_file():
+        return None
+    columns = [Column(name, "label", key=True, totals=True) for name in ("quantity", "group")]
+    columns += [YEAR, Column("estimate", "number"), Column("unit", "label")]
+    return read_table(path, InputTable("estimates", columns))
 
 
 def _move(label: str, then: float, now: float) -> str:
