@@ -16,6 +16,7 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.fit import Fit
+from stockbook.stocks.importing import import_stock, new_folder
 from stockbook.stocks.reading import account
 from stockbook.stocks.stock import load
 from stockbook.stocks.vintages import checked_history, read_inputs
@@ -137,6 +138,18 @@ def _init(args: argparse.Namespace) -> None:
     )
 
 
+def _import(args: argparse.Namespace) -> None:
+    stock = new_folder(args.out)
+    imported = import_stock(args.folder, stock)
+    for line in imported.account:
+        print(line)
+    _show([stock / "stock.yml"])
+    if imported.to_confirm:
+        print(imported.to_confirm)
+    for doubt in checked_history(load(stock).path)[-1].doubts:
+        _warn(doubt)
+
+
 def _fetch(args: argparse.Namespace) -> None:
     _show(api.fetch(args.stock, args.source))
 
@@ -197,6 +210,11 @@ def _parser() -> argparse.ArgumentParser:
     close.add_argument("year", type=int, metavar="YEAR")
     command(_init, "start a book of your own").add_argument(
         "directory", metavar="DIR", nargs="?", default="."
+    )
+    importing = command(_import, "start a stock from frasyr's CSV files or Lowestoft files")
+    importing.add_argument("folder", type=Path, metavar="FOLDER", help="where those files are")
+    importing.add_argument(
+        "--out", required=True, metavar="STOCK", help="a new folder's name under data/, or a path"
     )
     fetch = command(_fetch, "get data that Stockbook may not carry", "stock")
     fetch.add_argument("--from", dest="source", metavar="DIR", help="read them from this folder")

@@ -43,6 +43,18 @@ class Simulator(Generic[Plan]):
     tables: Callable[[Plan], Tables]
 
 
+class Imported(NamedTuple):
+    """Another program's files, in Stockbook's terms."""
+
+    tables: Tables
+    settings: str
+    """The text of a stock.yml that fits them."""
+    account: list[str]
+    """A line on what was taken from each file, and on all that was left."""
+    to_confirm: str
+    """A sentence on the keys of stock.yml that are guesses, if any are."""
+
+
 def _none(anything: object) -> tuple[()]:
     return ()
 
@@ -73,6 +85,8 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     study: "Callable[[Inputs[ItsAssumptions], Path, int, int], pd.DataFrame] | None" = None
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
     simulator: Simulator | None = None
+    importer: Callable[[Path], Imported | None] | None = None
+    """Reads another program's files from a folder. It gives None if they are not of its kind."""
     sources: Mapping[str, Callable[[Path, Path | None], list[Path]]] = field(default_factory=dict)
     """For each value of `fetch` in stock.yml, what writes the tables into the stock's folder."""
 

@@ -1,0 +1,46 @@
+"""Start a stock from the files of another program."""
+
+from pathlib import Path
+
+from stockbook.inputs import InputError
+from stockbook.runtime.cache import book_root
+from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import to_csv, write_files
+
+from .model import Imported, model_named, model_names
+
+
+def table_files(imported: Imported, stock: Path) -> dict[Path, bytes]:
+    """The content of each table's file in the stock's folder."""
+    return {stock / f"{name}.csv": to_csv(table) for name, table in imported.tables.items()}
+
+
+def new_folder(stock: str | Path) -> Path:
+    """A bare name is a folder under the book's `data`, and anything else is a path."""
+    root = book_root()
+    if root is None or str(stock) != Path(stock).name:
+        return Path(stock)
+    return root / "data" / stock
+
+
+def _read(folder: Path) -> Imported:
+    if not folder.is_dir():
+        cause = _("no such folder")
+        raise InputError(f"{folder}: {cause}")
+    for name in model_names():
+        importer = model_named(name).importer
+        if importer and (imported := importer(folder)):
+            return imported
+    cause = _("has no catch at age: neither a CSV file named for caa, nor a file named cn or CANUM")
+    raise InputError(f"{folder}: {cause}")
+
+
+def import_stock(folder: Path, stock: Path) -> Imported:
+    """Write the stock's tables and stock.yml. No file is overwritten."""
+    imported = _read(folder)
+    files = table_files(imported, stock) | {stock / "stock.yml": imported.settings.encode()}
+    if taken := [path for path in files if path.exists() and path.read_bytes() != files[path]]:
+        cause = _("already exists, and no file changed; import into a new folder")
+        raise InputError(f"{taken[0]}: {cause}")
+    write_files(files)
+    return imported
