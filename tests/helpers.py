@@ -22,7 +22,9 @@ def outside(name):
 def copy_stock(source, target, **settings):
     """A stock's folder, with some keys of its stock.yml replaced."""
     source = ROOT / "data" / source
-    fetched = ["*.csv"] if source.name == "flying-squid" else []
+    fetched = (
+        ["*.csv"] if "fetch" in yaml.safe_load((source / "stock.yml").read_text("utf-8")) else []
+    )
     shutil.copytree(source, target, ignore=shutil.ignore_patterns(*fetched))
     if settings:
         edit_settings(target, **settings)

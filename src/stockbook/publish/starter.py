@@ -6,14 +6,10 @@ from pathlib import Path
 from stockbook.runtime.cache import PACKAGE
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
 
-GITIGNORE = """\
-/_build/
-/book/reports/
-.ipynb_checkpoints/
-/data/flying-squid/**/*.csv
-"""
+GITIGNORE = ["/_build/", "/book/reports/", ".ipynb_checkpoints/"]
 log = logging.getLogger("stockbook")
 
 
@@ -22,9 +18,15 @@ def _source() -> Path:
     return PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parents[1]
 
 
-def _is_shipped(name: str) -> bool:
+def _fetched_stocks() -> list[str]:
+    """The folders of the example stocks whose data may not be passed on."""
+    folders = sorted(path.parent for path in _source().glob("data/*/stock.yml"))
+    return [f"data/{folder.name}/" for folder in folders if read_settings(folder).fetch]
+
+
+def _is_shipped(name: str, fetched_stocks: list[str]) -> bool:
     """A checkout may also hold fetched data, built reports and editors' files."""
-    fetched = name.startswith("data/flying-squid/") and not name.endswith((".yml", ".md"))
+    fetched = name.startswith(tuple(fetched_stocks)) and not name.endswith((".yml", ".md"))
     made = name.startswith("book/reports/") or Path(name).stem == "progress"
     hidden = "/." in name or "/__" in name
     return not (fetched or made or hidden)
@@ -32,11 +34,13 @@ def _is_shipped(name: str) -> bool:
 
 def files() -> dict[str, bytes]:
     """The content of a new book, by each file's name in it."""
-    found = {".gitignore": GITIGNORE.encode()}
+    fetched = _fetched_stocks()
+    ignored = [*GITIGNORE, *(f"/{folder}**/*.csv" for folder in fetched)]
+    found = {".gitignore": "".join(f"{line}\n" for line in ignored).encode()}
     for pattern in ("_config.yml", "_toc.yml", "book/**/*", "data/**/*"):
         for path in _source().glob(pattern):
             name = path.relative_to(_source()).as_posix()
-            if path.is_file() and _is_shipped(name):
+            if path.is_file() and _is_shipped(name, fetched):
                 found[name] = path.read_bytes()
     return found
 

@@ -2,70 +2,158 @@
 
 import hashlib
 import os
+import re
+import tempfile
 from collections.abc import Mapping
 from http.client import HTTPException
 from pathlib import Path
+from typing import Annotated
+from urllib.parse import unquote, urlsplit
 from urllib.request import urlopen
 
-from stockbook.inputs import InputError, did_you_mean, limits
+from pydantic import AfterValidator, Field
+
+from stockbook.inputs import Assumptions, InputError, did_you_mean, limits
 from stockbook.inputs.files import read_bytes
+from stockbook.inputs.folder import TABLE_SUFFIXES, YAML_SUFFIXES
+from stockbook.inputs.settings import read_yaml
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
-from .model import model_named
+from .importing import table_files
+from .model import Model, model_named
 from .vintages import read_settings
+
+DATA_SUFFIXES = (*TABLE_SUFFIXES, ".dat", "")
+
+
+def _on_the_web(url: str) -> str:
+    if not re.match(r"https?://[^/]", url):
+        raise ValueError(_("must start with https:// or http://"))
+    return url
+
+
+def _a_checksum(text: str) -> str:
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", text):
+        raise ValueError(_("must be the 64 digits of a SHA-256 checksum"))
+    return text.lower()
+
+
+class Source(Assumptions):
+    """One file to download."""
+
+    url: Annotated[str, AfterValidator(_on_the_web)]
+    """An address whose content will not change, such as one with a commit's hash in it."""
+    sha256: Annotated[str, AfterValidator(_a_checksum)]
+    name: str | None = None
+    """What to call it, if not what the address ends with."""
+
+    @property
+    def own_name(self) -> str:
+        """The last part of its address."""
+        return unquote(urlsplit(self.url).path.rpartition("/")[2])
+
+
+class Sources(Assumptions):
+    """What a stock's sources.yml says."""
+
+    files: Annotated[list[Source], Field(min_length=1, max_length=100)]
+    """Each with its `url` and `sha256`."""
 
 
 def fetch(stock: Path, source: Path | None) -> list[Path]:
-    """Write a stock's tables from the source that its stock.yml names."""
+    """Write a stock's tables from the source, or the list of files, that its stock.yml names."""
     settings, place = read_settings(stock), stock / "stock.yml"
     if not settings.fetch:
         cause = _("no 'fetch' key, so there is nothing to get")
         raise InputError(f"{place}: {cause}")
-    sources = model_named(settings.model).sources
-    if not sources:
-        cause = _("'fetch' is set, but the {model} model has no source", model=settings.model)
-        raise InputError(f"{place}: {cause}")
-    if settings.fetch not in sources:
-        hint = did_you_mean(settings.fetch, sources)
+    model = model_named(settings.model)
+    if settings.fetch.endswith(YAML_SUFFIXES):
+        downloaded = _download_all(stock / settings.fetch, source)
+        return write_unless_edited(_as_tables(downloaded, model, stock))
+    if settings.fetch not in model.sources:
+        hint = did_you_mean(settings.fetch, [*model.sources, "sources.yml"])
         cause = _("'fetch' names no known source; {hint}", hint=hint)
         raise InputError(f"{place}: {cause}")
-    return sources[settings.fetch](stock, source)
+    return model.sources[settings.fetch](stock, source)
+
+
+def _download_all(listing: Path, folder: Path | None) -> dict[str, bytes]:
+    """By name. Only data files may be listed, so that a download can never bring in code."""
+    sources, locate = read_yaml(listing, Sources)
+    names = [one.name or one.own_name for one in sources.files]
+    for position, name in enumerate(names):
+        is_plain = (
+            re.fullmatch(r"\w[\w .()+-]*", name) and Path(name).suffix.lower() in DATA_SUFFIXES
+        )
+        if not is_plain or name.lower() in map(str.lower, names[:position]):
+            cause = _(
+                """'{name}' is listed twice, or is no name for a data file; give it a 'name' such as
+                catch.csv""",
+                name=name,
+            )
+            raise InputError(f"{locate(('files', position))}: {cause}")
+    return {
+        name: download(one.url, one.sha256, folder, name)
+        for name, one in zip(names, sources.files, strict=True)
+    }
+
+
+def _as_tables(downloaded: Mapping[str, bytes], model: Model, stock: Path) -> dict[Path, bytes]:
+    """Another program's files are converted, as by `import`. Any others are kept as they are."""
+    if model.importer:
+        with tempfile.TemporaryDirectory() as scratch:
+            write_files({Path(scratch, name): content for name, content in downloaded.items()})
+            if imported := model.importer(Path(scratch)):
+                return table_files(imported, stock)
+    return {stock / name: content for name, content in downloaded.items()}
 
 
 def _unix_lines(content: bytes) -> bytes:
-    """Git for Windows ends each line with CR LF, and the checksums are of lines ending in LF."""
+    """Git for Windows ends each line with CR LF, where other systems have LF."""
     return content.replace(b"\r\n", b"\n")
 
 
-def download(address: str, name: str, sha256: str, source: Path | None) -> bytes:
-    """The file `name` under `address`, or in the folder `source`, if it has this checksum."""
-    if source:
-        place, content = str(source / name), read_bytes(source / name, limits.TABLE_BYTES)
-    else:
-        place = f"{os.environ.get('STOCKBOOK_FETCH_URL', address).rstrip('/')}/{name}"
-        try:
-            with urlopen(place, timeout=30) as response:
-                content = response.read(limits.TABLE_BYTES)
-        except (OSError, HTTPException, ValueError) as error:
-            cause = _("the download failed ({error}); no file changed", error=error)
-            raise InputError(f"{place}: {cause}") from None
-    content = _unix_lines(content)
-    if (found := hashlib.sha256(content).hexdigest()) != sha256:
-        cause = _(
-            """wrong SHA-256 checksum {found}, not {expected}; it is incomplete or altered, and no
-            file changed""",
-            found=found,
-            expected=sha256,
-        )
-        raise InputError(f"{place}: {cause}")
-    return content
+def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
+    """Where a file was found, and what it holds."""
+    if folder:
+        return str(folder / name), read_bytes(folder / name, limits.TABLE_BYTES)
+    if mirror := os.environ.get("STOCKBOOK_FETCH_URL"):
+        url = f"{mirror.rstrip('/')}/{url.rpartition('/')[2]}"
+    try:
+        with urlopen(url, timeout=30) as response:
+            content = response.read(limits.TABLE_BYTES + 1)
+    except (OSError, HTTPException, ValueError) as error:
+        cause = _("the download failed ({error}); no file changed", error=error)
+        raise InputError(f"{url}: {cause}") from None
+    if len(content) > limits.TABLE_BYTES:
+        cause = _("has more than the limit of {limit:,} bytes", limit=limits.TABLE_BYTES)
+        raise InputError(f"{url}: {cause}")
+    return url, content
+
+
+def download(url: str, sha256: str, folder: Path | None, name: str) -> bytes:
+    """The file at `url`, or else `name` in `folder`, if it has this checksum with LF or CR LF."""
+    place, content = _content(url, folder, name)
+    unix = _unix_lines(content)
+    for form in (content, unix, unix.replace(b"\n", b"\r\n")):
+        if hashlib.sha256(form).hexdigest() == sha256:
+            return form
+    cause = _(
+        """wrong SHA-256 checksum {found}, not {expected}; it is incomplete or altered, and no file
+        changed""",
+        found=hashlib.sha256(content).hexdigest(),
+        expected=sha256,
+    )
+    raise InputError(f"{place}: {cause}")
 
 
 def write_unless_edited(files: Mapping[Path, bytes]) -> list[Path]:
     """A user may have added rows to a fetched table, and must not lose them."""
     present = [path for path in files if path.exists()]
-    edited = [path for path in present if _unix_lines(path.read_bytes()) != files[path]]
+    edited = [
+        path for path in present if _unix_lines(path.read_bytes()) != _unix_lines(files[path])
+    ]
     if edited:
         cause = _("has been edited; move it away to fetch it")
         raise InputError(*(f"{path}: {cause}" for path in edited))

@@ -53,4 +53,4 @@ class Settings(Assumptions):
     seed: Whole = 1
     """Of all random numbers."""
     fetch: str | None = None
-    """Which of the model's `sources` has the data."""
+    """The file that lists what to download, as sources.yml does; or one of the model's sources."""

@@ -23,7 +23,7 @@ SHA256 = {
 
 
 def _get(name: str, source: Path | None) -> pd.DataFrame:
-    table = pd.read_csv(io.BytesIO(download(URL, name, SHA256[name], source)))
+    table = pd.read_csv(io.BytesIO(download(f"{URL}/{name}", SHA256[name], source, name)))
     return table.assign(year=table["Year"], stock=table["Stock_ID"].map({0: "autumn", 1: "winter"}))
 
 
