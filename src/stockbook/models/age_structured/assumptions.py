@@ -1,0 +1,112 @@
+"""What stock.yml may say about an age-structured assessment."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from stockbook import inputs
+from stockbook.advice.assumptions import CurveAssumptions
+from stockbook.inputs.settings import Number, OrEmpty, OrNone, Period, Positive, Share, Whole
+from stockbook.runtime.sentences import _
+
+
+def _youngest_first(ages: tuple[int, int]) -> tuple[int, int]:
+    if ages[0] > ages[1]:
+        raise ValueError(_("must give the first age, then the last"))
+    return ages
+
+
+def _rising(ages: tuple[int, ...]) -> tuple[int, ...]:
+    if not ages or list(ages) != sorted(set(ages)):
+        raise ValueError(_("must give the first age of each group, in rising order"))
+    return ages
+
+
+def _a_weight_or_auto(value: object) -> object:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if value != "auto" and not (is_number and 0 <= float(str(value)) < 1):
+        raise ValueError(_("must be auto, or a number from 0 to under 1"))
+    return value
+
+
+def _named_by_text(indices: object) -> object:
+    """An index may be called 1, which YAML reads as a number, and may have no keys."""
+    if not isinstance(indices, Mapping):
+        return {} if indices is None else indices
+    return {str(name): {} if keys is None else keys for name, keys in indices.items()}
+
+
+Ages = Annotated[tuple[Whole, Whole], AfterValidator(_youngest_first)]
+Groups = Annotated[Annotated[tuple[Whole, ...], AfterValidator(_rising)] | None, OrNone]
+"""The first age of each group: [1, 2, 3] is ages 1, 2, and 3 upward."""
+Years = Annotated[Whole, Field(ge=1)]
+NullIsNone = BeforeValidator(lambda value: "none" if value is None else value)
+
+
+class IndexAssumptions(inputs.Assumptions):
+    """What one index measures, and how it is fitted."""
+
+    tracks: Literal["number", "biomass", "ssb"] | None = None
+    """Needed for an index without ages in its table. One with ages tracks numbers by default."""
+    ages: Annotated[Ages | None, OrNone] = None
+    """The first and last that it sees. By default, all."""
+    time: Share | None = None
+    """In the year. By default its start, or spawning time for an index of SSB."""
+    power: bool = False
+    """Whether it sees abundance to a power b that is estimated."""
+    q_groups: Groups = None
+    """SAM: the ages that share a catchability. By default each age, the two oldest together."""
+    sd_groups: Groups = None
+    """SAM: the ages that share an SD. By default, all."""
+    correlation: Annotated[Literal["none", "ar1"], NullIsNone] = "none"
+    """SAM: whether a year's errors are correlated between neighbouring ages."""
+
+
+class Assumptions(CurveAssumptions):
+    """Those of both methods, then VPA's, then SAM's. Each method ignores the other's."""
+
+    method: Literal["vpa", "sam"] = "vpa"
+    """Cohort analysis, or the state-space model."""
+    m: Annotated[Annotated[Positive, Field(le=10)] | None, OrNone] = None
+    """Natural mortality per year, at all ages. It replaces any table `mortality`."""
+    number_unit: Positive = 1.0
+    """How many fish a number of 1 stands for, in the catch and in the results."""
+    weight_unit: Literal["kg", "g"] = "kg"
+    """Of the body weights."""
+    fbar_ages: Annotated[Ages | None, OrNone] = None
+    """The first and last ages of the mean F. By default, all that are fished."""
+    indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(_named_by_text)] = {}
+    """By their names in the table `index`."""
+    msy_statistic: Literal["mean", "median"] = "mean"
+    """Which long-run catch, over the runs of a simulation, Fmsy makes largest."""
+
+    catch_equation: Literal["pope", "baranov"] = "pope"
+    """VPA: whether the catch is one pulse in mid-year, or lasts all year."""
+    terminal_f: Annotated[Literal["mean", "selectivity", "free"] | None, OrNone] = None
+    """VPA: the rule for the last year's F. By default `selectivity` with an index, else `mean`."""
+    terminal_years: Years = 3
+    """VPA: how many years before the last one that rule averages."""
+    untuned_ages: Annotated[dict[Whole, Years], OrEmpty] = {}
+    """VPA: ages whose last F is afterwards set to its mean over so many years before."""
+    tuning_loss: Literal["least-squares", "likelihood"] = "least-squares"
+    """VPA: whether the indices weigh alike, or each has an SD of its own."""
+    ridge: Annotated[float | Literal["auto"], BeforeValidator(_a_weight_or_auto)] = 0.0
+    """VPA: λ, the weight of the penalty on the tuned F. `auto` chooses it by Mohn's rho."""
+    bootstrap_runs: Annotated[Whole, Field(le=2000)] = 200
+    """VPA: how many times the index residuals are resampled for the intervals."""
+
+    f_groups: Groups = None
+    """SAM: the ages that share an F. By default each fished age, the two oldest together."""
+    f_sd_groups: Groups = None
+    """SAM: the ages whose steps in log F share an SD. By default, all."""
+    f_correlation: Annotated[Literal["ar1", "equal", "none"], NullIsNone] = "ar1"
+    """SAM: of the steps in log F, between the groups."""
+    catch_sd_groups: Groups = None
+    """SAM: the ages whose log catches share an SD. By default, all."""
+    recruitment: Literal["random-walk", "beverton-holt", "ricker"] = "random-walk"
+    """SAM: what the log recruits vary around. The advice fits its own curve afterwards."""
+    catch_scaling: Annotated[Period | None, OrNone] = None
+    """SAM: the years in which the catch is misreported by a factor, estimated for each."""
+    fixed: Annotated[dict[str, Number], OrEmpty] = {}
+    """SAM: parameters to hold, by their names in parameters.csv."""

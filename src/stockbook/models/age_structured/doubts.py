@@ -1,0 +1,68 @@
+"""Data by age that can be fitted, but that their own series or plain biology contradict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stockbook.inputs import InputError
+from stockbook.inputs.plausibility import (
+    AssumptionDoubt,
+    Doubt,
+    differ,
+    far_from_series,
+    figure,
+    outside_range,
+)
+from stockbook.runtime.sentences import _
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+from .data import AgeData, arrange
+
+LARGEST_CATCH, SMALLEST_CATCH = 14e6, 1.0  # tonnes: no stock has yielded more than the anchoveta
+HEAVIEST, LIGHTEST = 700.0, 1e-4  # kg: a bluefin tuna, and a mysid
+LOWEST_M, HIGHEST_M = 0.01, 4.0
+
+
+def _units(assumptions: Assumptions, data: AgeData) -> Iterator[AssumptionDoubt]:
+    heaviest = data.weight.max() * 1000 / assumptions.number_unit
+    largest = (np.where(data.catch > 0, data.catch, 0) * data.catch_weight).sum(axis=1).max()
+    if not LIGHTEST <= heaviest <= HEAVIEST:
+        reason = _("The heaviest fish would weigh {weight} kg.", weight=figure(heaviest))
+        yield AssumptionDoubt("weight_unit", reason)
+    elif not SMALLEST_CATCH <= largest <= LARGEST_CATCH:
+        reason = _(
+            "The largest yearly catch would be {tonnes} t. Check weight_unit too.",
+            tonnes=figure(largest),
+        )
+        yield AssumptionDoubt("number_unit", reason)
+
+
+def _catch_weights(inputs: Inputs[Assumptions], data: AgeData) -> Iterator[Doubt]:
+    ours, theirs = np.median(data.catch_weight[:, -1]), np.median(data.weight[:, -1])
+    if differ(ours, theirs, 5):
+        table = inputs.tables["catch_weight"]
+        reason = _("That is far from the stock's weight at this age. Are both in the same unit?")
+        yield Doubt("catch_weight", table[table["age"] == data.ages[-1]], "weight", reason)
+
+
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
+    """Every value of the tables, and every unit, that is probably wrong."""
+    tables, assumptions = inputs.tables, inputs.assumptions
+    yield from far_from_series("catch", tables["catch"], "number", ["age"], factor=30)
+    if "index" in tables:
+        yield from far_from_series("index", tables["index"], "value", ["index", "age"], factor=30)
+    for name in ("weight", "catch_weight"):
+        if name in tables:
+            yield from far_from_series(name, tables[name], "weight", ["age"], factor=4)
+    reason = _("M is a rate per year, and few stocks have one outside 0.01 to 4.")
+    if assumptions.m is not None and not LOWEST_M <= assumptions.m <= HIGHEST_M:
+        yield AssumptionDoubt("m", reason)
+    if "mortality" in tables:
+        yield from outside_range("mortality", tables["mortality"], "m", LOWEST_M, HIGHEST_M, reason)
+    try:
+        data = arrange(inputs)
+    except InputError:
+        return  # the fit names those problems
+    yield from _units(assumptions, data)
+    yield from _catch_weights(inputs, data)

@@ -1,0 +1,207 @@
+"""The abundance indices, as series that each see some ages at some time of the year."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockbook.inputs import InputError, did_you_mean, where
+from stockbook.inputs.values import fold
+from stockbook.runtime.sentences import N_, _
+from stockbook.stocks.setup import Series
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions, IndexAssumptions
+from .data import AgeData, age_range, spans
+
+TRACKED = {"number": N_("number"), "biomass": N_("biomass"), "ssb": N_("SSB")}
+
+
+@dataclass(frozen=True)
+class IndexSeries:
+    """One age of an index, or a whole index that has no ages."""
+
+    index: str
+    age: int | None
+    assumptions: IndexAssumptions
+    columns: slice
+    """The ages that it sees."""
+    values: np.ndarray
+    """By year, with NaN where there is none to fit."""
+    per_fish: np.ndarray
+    """Years by its ages: what one fish at the start of the year counts for, if none is caught."""
+    f_before: np.ndarray
+    """Years by its ages: the share of the year's F that comes before it."""
+
+    def sees(self, number: np.ndarray, f: np.ndarray) -> np.ndarray:
+        """The abundance X that it measures, by year. Any axes before the years are kept."""
+        unfished = np.exp(-self.f_before * f[..., self.columns])
+        return (number[..., self.columns] * unfished * self.per_fish).sum(axis=-1)
+
+    @property
+    def name(self) -> str:
+        """As it stands in the names of its parameters."""
+        return self.index if self.age is None else f"{self.index},{self.age}"
+
+    def described(self, parameters: tuple[str, ...] = ()) -> Series:
+        """As the diagnostics name it."""
+        tracked = _(TRACKED[self.assumptions.tracks or "number"])
+        label = tracked if self.age is None else _("age {age}", age=self.age)
+        survey = _("Index {name}", name=self.index)
+        return Series(survey, label, N_("index"), True, parameters, survey)
+
+
+class Catchabilities(NamedTuple):
+    """For each series, the q and b with which its index is q X^b."""
+
+    q: np.ndarray
+    b: np.ndarray
+
+
+@dataclass(frozen=True)
+class Indices:
+    """Every series, those of one age first, and what was left out of them."""
+
+    series: list[IndexSeries] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def _assumptions_by_index(inputs: Inputs[Assumptions]) -> dict[str, IndexAssumptions]:
+    """By folded name. An index may start after this year, so the whole table says which exist."""
+    table = inputs.as_read.get("index", inputs.tables.get("index"))
+    names = [] if table is None else list(table["index"].unique())
+    for name in inputs.assumptions.indices:
+        if not names:
+            raise inputs.refusal(
+                "indices", _("names '{name}', but there is no index.csv", name=name)
+            )
+        if fold(name) not in map(fold, names):
+            hint = did_you_mean(name, names)
+            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
+            raise inputs.refusal("indices", cause)
+    return {fold(name): keys for name, keys in inputs.assumptions.indices.items()}
+
+
+def _check_overlap(inputs: Inputs[Assumptions]) -> None:
+    """Judged on the whole tables, since an earlier assessment may rightly lack an index."""
+    tables = inputs.as_read or inputs.tables
+    index, years = tables["index"], tables["catch"]["year"]
+    for name, rows in index.groupby("index", sort=False):
+        seen = rows.loc[rows["value"] > 0, "year"]
+        if not seen.between(years.min(), years.max()).any():
+            cause = _(
+                """index '{name}' has no value above zero in the years of the catch, {first} to
+                {last}""",
+                name=name,
+                first=years.min(),
+                last=years.max(),
+            )
+            raise InputError(f"{where(index, rows.index[0])}: {cause}")
+
+
+def _one_series(
+    data: AgeData, rows: pd.DataFrame, keys: IndexAssumptions, age: int | None, columns: slice
+) -> IndexSeries:
+    values = rows.set_index("year")["value"].reindex(data.years).to_numpy(float)
+    per_fish = np.ones_like(data.m)
+    if keys.tracks == "biomass":
+        per_fish = data.weight
+    elif keys.tracks == "ssb":
+        per_fish = data.weight * data.maturity
+    if keys.tracks == "ssb" and keys.time is None:
+        f_before, m_before = data.f_before, data.m_before
+    else:
+        f_before = m_before = np.full_like(data.m, keys.time or 0.0)
+    return IndexSeries(
+        index=rows["index"].iloc[0],
+        age=age,
+        assumptions=keys,
+        columns=columns,
+        values=np.where(values > 0, values, np.nan),
+        per_fish=(per_fish * np.exp(-m_before * data.m))[:, columns],
+        f_before=f_before[:, columns],
+    )
+
+
+def _series_of(
+    inputs: Inputs[Assumptions], data: AgeData, rows: pd.DataFrame, keys: IndexAssumptions
+) -> list[IndexSeries]:
+    name, ages = rows["index"].iloc[0], rows.get("age", pd.Series(np.nan, rows.index))
+    columns = age_range(inputs, "indices", data.ages, keys.ages or (data.ages[0], data.ages[-1]))
+    if ages.isna().all():
+        if keys.tracks is None:
+            cause = _(
+                """must say what '{name}' measures, since it has no ages in its table, as in
+                {example}""",
+                name=name,
+                example=f"indices: {{{name}: {{tracks: biomass, ages: [1, 3]}}}}",
+            )
+            raise inputs.refusal("indices", cause)
+        return [_one_series(data, rows, keys, None, columns)]
+    if ages.isna().any():
+        cause = _("index '{name}' has an age in other rows, but none here", name=name)
+        raise InputError(f"{where(rows, ages.index[ages.isna()][0])}: {cause}")
+    return [
+        _one_series(
+            data, at_age, keys, int(age), age_range(inputs, "indices", data.ages, (age, age))
+        )
+        for age, at_age in rows.groupby("age")
+        if age in data.ages[columns]
+    ]
+
+
+def _left_out(rows: pd.DataFrame, data: AgeData, keys: IndexAssumptions) -> list[str]:
+    name, notices = rows["index"].iloc[0], []
+    early = rows["year"] < data.years[0]
+    if early.any():
+        years = spans(np.unique(rows.loc[early, "year"]))
+        notices.append(
+            _(
+                "Index {name} is left out in {years}, before the first catch.",
+                name=name,
+                years=years,
+            )
+        )
+    if len(empty := rows[~early & (rows["value"] <= 0)]):
+        notices.append(
+            _(
+                "Index {name} has zero or negative values in {years}, which are left out.",
+                name=name,
+                years=spans(np.unique(empty["year"])),
+            )
+        )
+    if keys.ages and "age" in rows and not rows["age"].dropna().between(*keys.ages).all():
+        first, last = keys.ages
+        notices.append(
+            _(
+                "Only ages {first} to {last} of index {name} are used.",
+                first=first,
+                last=last,
+                name=name,
+            )
+        )
+    return notices
+
+
+def _check_something_is_seen(inputs: Inputs[Assumptions], series: IndexSeries) -> None:
+    if (np.isfinite(series.values) & (series.per_fish.sum(axis=1) == 0)).any():
+        cause = _("gives '{name}' ages that have no weight or are not mature", name=series.index)
+        raise inputs.refusal("indices", cause)
+
+
+def arrange_indices(inputs: Inputs[Assumptions], data: AgeData) -> Indices:
+    """The series that have any value to fit, in order of name and age."""
+    described = _assumptions_by_index(inputs)
+    if "index" not in inputs.tables:
+        return Indices()
+    _check_overlap(inputs)
+    series, notices = [], []
+    for name, rows in inputs.tables["index"].groupby("index"):
+        keys = described.get(fold(name), IndexAssumptions())
+        series += _series_of(inputs, data, rows, keys)
+        notices += _left_out(rows, data, keys)
+    series = [one for one in series if np.isfinite(one.values).any()]
+    for one in series:
+        _check_something_is_seen(inputs, one)
+    return Indices(sorted(series, key=lambda one: one.age is None), notices)

@@ -1,0 +1,121 @@
+"""The input tables of an age-structured stock, and whether they agree on its ages."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stockbook.inputs import AGE, YEAR, Column, InputTable, Problems, keep_lag, where
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.places import at_row
+from stockbook.runtime.sentences import _
+
+_ANY_YEAR = replace(YEAR, optional=True)
+_WEIGHT = Column("weight", model_converts=True, also=("体重", "平均体重", "waa"))
+_CATCH = Column(
+    "number",
+    "number",  # SAM's users mark a missing catch with -1
+    additive=True,
+    model_converts=True,
+    also=("漁獲尾数", "年齢別漁獲尾数", "尾数", "catch", "caa"),
+)
+_MATURE = Column("proportion", unit="ratio", also=("成熟割合", "成熟率", "maturity", "maa"))
+TABLES = [
+    InputTable("catch", [YEAR, AGE, _CATCH]),
+    InputTable("weight", [_ANY_YEAR, AGE, _WEIGHT]),
+    InputTable("catch_weight", [_ANY_YEAR, AGE, _WEIGHT], optional=True),
+    InputTable("maturity", [_ANY_YEAR, AGE, _MATURE]),
+    InputTable(
+        "mortality",
+        [_ANY_YEAR, AGE, Column("m", "positive", also=("自然死亡係数", "mortality"))],
+        optional=True,
+    ),
+    InputTable(
+        "index",
+        [
+            YEAR,
+            Column("index", "label", key=True, also=("指標", "指標名", "調査名")),
+            replace(AGE, optional=True, blank_key=True),
+            Column("value", "number", also=("値", "指標値", "資源量指標値", "資源量指数")),
+        ],
+        optional=True,
+    ),
+    InputTable(
+        "spawning",
+        [_ANY_YEAR, AGE, Column("f_before", unit="ratio"), Column("m_before", unit="ratio")],
+        optional=True,
+    ),
+]
+SHARES = {"maturity": ["proportion"], "spawning": ["f_before", "m_before"]}
+
+
+def cut(tables: Tables, year: int) -> dict[str, pd.DataFrame]:
+    """The tables as they stood in a year, when the catch may have lagged as it does today."""
+    series: dict[str, tuple[str, list[str]]] = {"catch": ("number", [])}
+    if "index" in tables:
+        series["index"] = ("value", ["index"])
+    return keep_lag(tables, year, series)
+
+
+def _listed(ages: set[int]) -> str:
+    return ", ".join(map(str, sorted(ages)))
+
+
+def _check_against_catch(
+    name: str, table: pd.DataFrame, ages: set[int], problems: Problems
+) -> None:
+    """Every table has just the ages of the catch, except that an index may have fewer."""
+    theirs = set(table["age"].dropna()) if "age" in table else set()
+    blanks = {"first": min(ages), "last": max(ages)}
+    if extra := theirs - ages:
+        row = table.index[table["age"].isin(extra)][0]
+        cause = _(
+            "has age {ages}, but the catch has ages {first} to {last}",
+            ages=_listed(extra),
+            **blanks,
+        )
+        problems.append(f"{where(table, row)}: {cause}")
+    if name != "index" and (lacking := ages - theirs):
+        cause = _(
+            "lacks age {ages}; the catch has ages {first} to {last}",
+            ages=_listed(lacking),
+            **blanks,
+        )
+        problems.append(f"{where(table)}: {cause}")
+    for age, row in table.attrs.get("plus_groups", {}).items():
+        if age < max(ages):
+            cause = _(
+                "age {age} is marked as a plus group, but the oldest age of the catch is {last}",
+                age=age,
+                last=max(ages),
+            )
+            problems.append(f"{at_row(where(table), row)}: {cause}")
+
+
+def _check_shares(table: pd.DataFrame, column: str, problems: Problems) -> None:
+    if len(over := table.index[table[column] > 1]):
+        cause = _(
+            "{name} is {value}, but a share is at most 1. For percentages, head it '{name} (%)'",
+            name=column,
+            value=f"{table.loc[over[0], column]:g}",
+        )
+        problems.append(f"{where(table, over[0])}: {cause}")
+
+
+def agreed_ages(tables: Tables) -> np.ndarray:
+    """The stock's ages, of which the last is a plus group. Raises InputError if tables differ."""
+    catch, problems = tables["catch"], Problems()
+    ages = set(catch["age"])
+    if len(ages) < 2:
+        cause = _("needs at least two ages")
+        problems.append(f"{where(catch)}: {cause}")
+    elif skipped := set(range(min(ages), max(ages))) - ages:
+        cause = _("has no row for age {ages}", ages=_listed(skipped))
+        problems.append(f"{where(catch)}: {cause}")
+    problems.raise_any()
+    for name, table in tables.items():
+        _check_against_catch(name, table, ages, problems)
+        for column in SHARES.get(name, []):
+            _check_shares(table, column, problems)
+    problems.raise_any()
+    return np.array(sorted(ages))
