@@ -1,0 +1,281 @@
+"""One VPA: its estimates with their bootstrap intervals, its peels, and the choice of its ridge."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from stockbook.diagnostics.refits import summary_row
+from stockbook.diagnostics.retrospective import PEELS, Retrospective
+from stockbook.runtime.cache import cached
+from stockbook.runtime.errors import Status
+from stockbook.runtime.sentences import _
+from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.setup import Series
+from stockbook.stocks.year import Inputs
+
+from ..assumptions import Assumptions
+from ..data import AgeData
+from ..indices import Catchabilities, IndexSeries
+from ..quantities import LEVEL, headlines, quantities
+from .recursion import Cohorts
+from .setup import Vpa, prepare
+from .tuning import HIGHEST_F, SMALLEST_SD, Regression, Tuning, log_abundance
+
+FEWEST_RUNS = 20
+
+
+class Solution(NamedTuple):
+    """The costly part of a VPA, which the cache keeps."""
+
+    ridge: float
+    log_tuned: np.ndarray
+    objective: float
+    flaw: str
+    """Why it is no solution, if it is not."""
+    draws: np.ndarray
+    """The bootstrap's `log_tuned`, with runs first."""
+
+
+def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
+    if vpa.rule == "mean":
+        nothing, flaw = np.zeros(0), ""
+        if np.isnan(vpa.last_f(nothing[None])).any():
+            flaw = _(
+                """no F in the last year equals its mean of the terminal years, which fall towards
+                zero with it. Tune the VPA to an index, or change terminal_years"""
+            )
+        return Solution(ridge, nothing, np.nan, flaw, np.zeros((0, 0)))
+    tuning = Tuning.of(vpa, ridge)
+    best = tuning.best()
+    flaw = tuning.flaw(best)
+    draws = np.zeros((0, len(best)))
+    if runs and not flaw:
+        draws = tuning.bootstrap(best, runs, np.random.default_rng(seed))
+    return Solution(ridge, best, float(tuning.objective(best[None])[0]), flaw, draws)
+
+
+def _derived(vpa: Vpa, cohorts: Cohorts) -> dict[str, np.ndarray]:
+    """Each quantity, as trials by years or as trials by years by ages."""
+    number, f = cohorts
+    biomass = (number * vpa.data.weight).sum(axis=-1)
+    return {
+        "biomass": biomass,
+        "ssb": vpa.data.ssb(number, f),
+        "recruits": number[..., 0],
+        "fbar": f @ vpa.fbar_weights,
+        "catch": np.broadcast_to(vpa.data.landed, biomass.shape),
+        "exploitation_rate": vpa.data.landed / biomass,
+        "number": number,
+        "f": f,
+    }
+
+
+def _summary(best: np.ndarray, draws: np.ndarray | None) -> dict[str, np.ndarray]:
+    """The columns of `estimates`, with percentiles of the bootstrap where there is one."""
+    se = lower = upper = np.full_like(best, np.nan)
+    if draws is not None:
+        se = draws.std(axis=0, ddof=1)
+        lower, upper = np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    return {"estimate": best, "se": se, "lower": lower, "upper": upper}
+
+
+def _estimates(
+    assumptions: Assumptions, vpa: Vpa, best: Cohorts, draws: Cohorts | None
+) -> pd.DataFrame:
+    years, frames = vpa.data.years, []
+    values, drawn = _derived(vpa, best), _derived(vpa, draws) if draws else {}
+    for name, quantity in quantities(assumptions, vpa.data.ages).items():
+        summary = _summary(values[name][0], drawn.get(name))
+        rows = {
+            "quantity": name,
+            "group": np.repeat(quantity.groups, len(years)),
+            "year": np.tile(years, len(quantity.groups)),
+            **{column: by_year.T.ravel() for column, by_year in summary.items()},
+            "unit": quantity.unit,
+        }
+        frames.append(pd.DataFrame(rows))
+    frame = pd.concat(frames, ignore_index=True)
+    return frame[frame["estimate"].notna() | frame["quantity"].isin(["number", "f"])]
+
+
+def _bootstrapped(vpa: Vpa, solution: Solution) -> Cohorts | None:
+    """The runs that have a solution, if there are enough for an interval."""
+    if len(solution.draws) < FEWEST_RUNS:
+        return None
+    number, f = vpa.final(solution.draws)
+    solved = np.isfinite(number).all(axis=(1, 2))
+    return Cohorts(number[solved], f[solved])
+
+
+def _parameters(vpa: Vpa, solution: Solution, fitted: Regression, sd: np.ndarray) -> pd.DataFrame:
+    names = ["highest_f"] if vpa.rule == "selectivity" else []
+    if vpa.rule == "free":
+        names = [f"f[{age}]" for age in vpa.data.ages[vpa.tuned]]
+    errors = np.full(len(names), np.nan)
+    if len(solution.draws) >= FEWEST_RUNS:
+        errors = np.exp(solution.draws).std(axis=0, ddof=1)
+    rows = list(zip(names, np.exp(solution.log_tuned), errors, strict=True))
+    for i, one in enumerate(vpa.series):
+        rows.append((f"log_q[{one.name}]", fitted.log_q[0, i], np.nan))
+        if one.assumptions.power:
+            rows.append((f"b[{one.name}]", fitted.b[0, i], np.nan))
+    by_index = {one.index: sd[i] for i, one in enumerate(vpa.series)}
+    rows += [(f"sd[{index}]", value, np.nan) for index, value in by_index.items()]
+    if solution.ridge:
+        rows.append(("ridge", solution.ridge, np.nan))
+    return pd.DataFrame(rows, columns=["parameter", "estimate", "se"])
+
+
+def _verdict(vpa: Vpa, solution: Solution, sd: np.ndarray) -> tuple[Status, str]:
+    if solution.flaw:
+        return "failed", _("the VPA has no solution: {cause}", cause=solution.flaw)
+    exact = {one.index for i, one in enumerate(vpa.series) if sd[i] <= SMALLEST_SD}
+    if exact and vpa.by_likelihood and vpa.rule != "mean":
+        names = ", ".join(sorted(exact))
+        return "boundary", _(
+            "index {names} is fitted exactly, and so outweighs any other", names=names
+        )
+    return "converged", ""
+
+
+def _bootstrap_cautions(solution: Solution) -> list[str]:
+    if not solution.draws.size:
+        return []
+    f = np.exp(solution.draws)
+    astray = ((f < 1e-3 * np.exp(solution.log_tuned)) | (f > 0.99 * HIGHEST_F)).any(axis=1)
+    if astray.mean() <= (1 - LEVEL) / 2:
+        return []
+    caution = _(
+        """In {count} of {runs} bootstrap runs an F of the last year runs to a limit, so the indices
+        hardly bound the latest estimates.""",
+        count=int(astray.sum()),
+        runs=len(astray),
+    )
+    return [caution]
+
+
+@dataclass(frozen=True, repr=False)
+class VpaFit(SeriesFit[Assumptions]):
+    """A cohort analysis."""
+
+    vpa: Vpa = field(kw_only=True)
+    """Its catches, indices and rule."""
+    solution: Solution = field(kw_only=True)
+    """The tuned F, with the bootstrap's."""
+    regression: Regression = field(kw_only=True)
+    """Of the indices on the final estimates. It has one trial."""
+
+    @classmethod
+    def of(cls, inputs: Inputs[Assumptions], vpa: Vpa, solution: Solution) -> Self:
+        """The tables that follow from a solution."""
+        best, tuning = vpa.final(solution.log_tuned[None]), Tuning.of(vpa, solution.ridge)
+        regression = tuning.regression(log_abundance(vpa, best))
+        sd = tuning.sd(regression.residuals)[0]
+        status, reason = _verdict(vpa, solution, sd)
+        return cls(
+            inputs=inputs,
+            status=status,
+            reason=reason,
+            estimates=_estimates(inputs.assumptions, vpa, best, _bootstrapped(vpa, solution)),
+            parameters=_parameters(vpa, solution, regression, sd),
+            statistics={
+                "terminal_f": vpa.rule,
+                "objective": solution.objective,
+                "ridge": solution.ridge,
+                "n_observations": int(tuning.used.sum()),
+                "bootstrap_runs": len(solution.draws),
+                "interval": LEVEL,
+            },
+            headlines=headlines(),
+            notices=vpa.notices,
+            warnings=[*vpa.warnings, *_bootstrap_cautions(solution)],
+            vpa=vpa,
+            solution=solution,
+            regression=regression,
+        )
+
+    @property
+    def data(self) -> AgeData:
+        """The catch and the biology, as years by ages."""
+        return self.vpa.data
+
+    @property
+    def indices(self) -> list[IndexSeries]:
+        """The series that are fitted."""
+        return self.vpa.series
+
+    @property
+    def observed_series(self) -> list[Series]:
+        """The same, as the diagnostics name them."""
+        return [one.described() for one in self.indices]
+
+    @property
+    def catchabilities(self) -> Catchabilities:
+        """Of each of `indices`."""
+        return Catchabilities(np.exp(self.regression.log_q[0]), self.regression.b[0])
+
+    def peel(self, years: int) -> Self:
+        """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
+        inputs = self.inputs.until(self.year - years)
+        vpa = prepare(inputs)
+        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+
+    def leave_out(self) -> pd.DataFrame:
+        """The headline estimates without each index in turn."""
+        rows = {}
+        for one in {one.index: one for one in self.indices if self.vpa.rule != "mean"}.values():
+            vpa = self.vpa.without(one.index)
+            refit = self.of(self.inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+            rows[one.described().survey] = summary_row(refit)
+        return pd.DataFrame(rows.values(), list(rows)).drop(
+            columns="log_likelihood", errors="ignore"
+        )
+
+    def observations(self) -> pd.DataFrame:
+        """Each index value beside its fitted one, with the log residual, year by year."""
+        values = np.column_stack([one.values for one in self.indices]).ravel()
+        residuals = np.where(np.isfinite(values), self.regression.residuals[0].ravel(), np.nan)
+        return (
+            pd.DataFrame({"year": self.data.years})
+            .merge(pd.DataFrame(self.observed_series)[["kind", "label", "unit"]], how="cross")
+            .assign(observed=values, estimate=values / np.exp(residuals), residual=residuals)
+        )
+
+
+def _size_of_rho(inputs: Inputs[Assumptions], vpa: Vpa, ridge: float) -> float:
+    """The absolute Mohn's rho of SSB. It is infinite if the fit or any peel fails."""
+    fit = VpaFit.of(inputs, vpa, _solve(vpa, ridge, runs=0, seed=0))
+    if fit.status == "failed":
+        return np.inf
+    retro = Retrospective.of(fit, PEELS)
+    if not retro.peels or len(retro.usable) < len(retro.peels):
+        return np.inf
+    return abs(retro.rho("ssb"))
+
+
+def _best_ridge(inputs: Inputs[Assumptions], vpa: Vpa) -> float | None:
+    """The λ with the least retrospective pattern: to 0.05 first, and then to 0.01."""
+    sizes = {step: _size_of_rho(inputs, vpa, step / 100) for step in [*range(0, 100, 5), 1, 99]}
+    coarse = min(sizes, key=lambda step: sizes[step])
+    if np.isinf(sizes[coarse]):
+        return None
+    for step in set(range(max(coarse - 4, 0), min(coarse + 5, 100))) - set(sizes):
+        sizes[step] = _size_of_rho(inputs, vpa, step / 100)
+    return min(sorted(sizes), key=lambda step: sizes[step]) / 100
+
+
+def fit(inputs: Inputs[Assumptions]) -> VpaFit:
+    """Solve the VPA, or find its solution in the cache."""
+    vpa, assumptions, seed = prepare(inputs), inputs.assumptions, inputs.settings.seed
+
+    def solve() -> Solution:
+        ridge = _best_ridge(inputs, vpa) if assumptions.ridge == "auto" else assumptions.ridge
+        if ridge is None:
+            flaw = _("with every ridge the fit or one of its peels fails, so none can be chosen")
+            return _solve(vpa, 0.0, runs=0, seed=seed)._replace(flaw=flaw)
+        return _solve(vpa, ridge, assumptions.bootstrap_runs, seed)
+
+    key = (inputs.code_hash, inputs.data_hashes, vpa, assumptions, seed)
+    return VpaFit.of(inputs, vpa, cached("vpa", ("diagnostics/retrospective.py",), key, solve))

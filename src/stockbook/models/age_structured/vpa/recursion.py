@@ -1,0 +1,92 @@
+"""The cohort recursion, backwards from the last year.
+
+Many trials are worked at once, so F in the last year is trials by ages, and the results are trials
+by years by ages.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..catch_equations import Equation, f_that_leaves, share_caught
+
+
+class Cohorts(NamedTuple):
+    """Trials by years by ages."""
+
+    number: np.ndarray
+    """At the start of each year."""
+    f: np.ndarray
+
+
+def _geometric_mean(numbers: np.ndarray) -> np.ndarray:
+    """Over the years, of trials by years."""
+    return np.exp(np.log(numbers).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """The catches that a VPA works from. Arrays are years by ages, to the last year of catch."""
+
+    catch: np.ndarray
+    m: np.ndarray
+    equation: Equation
+    terminal_years: int
+
+    @property
+    def recent(self) -> "Recursion":
+        """The last year and the terminal years alone, which is all that the rules need."""
+        rows = slice(-self.terminal_years - 1, None)
+        return replace(self, catch=self.catch[rows], m=self.m[rows])
+
+    def _survivors(self, year: int, next_year: np.ndarray) -> np.ndarray:
+        """The two oldest ages share next year's plus group in proportion to their catches."""
+        oldest = self.catch[year, -2:]
+        return np.concatenate(
+            [next_year[:, 1:-1], next_year[:, -1:] * oldest / oldest.sum()], axis=1
+        )
+
+    def back_from(self, last_number: np.ndarray, last_f: np.ndarray) -> Cohorts:
+        """Each year's numbers are the next year's, with the catch and natural deaths put back."""
+        shape = (len(last_f), *self.catch.shape)
+        number, f = np.empty(shape), np.empty(shape)
+        number[:, -1], f[:, -1] = last_number, last_f
+        for year in reversed(range(len(self.catch) - 1)):
+            survivors = self._survivors(year, number[:, year + 1])
+            f[:, year] = f_that_leaves(survivors, self.catch[year], self.m[year], self.equation)
+            number[:, year] = survivors * np.exp(f[:, year] + self.m[year])
+        f[:, :, -1] = f[:, :, -2]
+        return Cohorts(number, f)
+
+    def run(self, last_f: np.ndarray) -> Cohorts:
+        """Every year's numbers and F. The oldest age takes the F of the age before it.
+
+        An age with no catch in the last year has no F, so nothing gives its number. It is taken to
+        be the geometric mean of that age in the terminal years.
+        """
+        uncaught = self.catch[-1] == 0
+        last_f = np.where(uncaught, 0, last_f)
+        last_f[:, -1] = last_f[:, -2]
+        caught = share_caught(last_f, self.m[-1], self.equation)
+        last_number = np.divide(self.catch[-1], caught, np.ones_like(caught), where=~uncaught)
+        # Oldest first, since the terminal years of an age hold the cohorts that are older now.
+        for age in np.flatnonzero(uncaught)[::-1]:
+            recent = self.recent.back_from(last_number, last_f)
+            last_number[:, age] = _geometric_mean(recent.number[:, :-1, age])
+        return self.back_from(last_number, last_f)
+
+    def a_year_on(self, cohorts: Cohorts) -> Cohorts:
+        """With one more year, which has an index and no catch yet.
+
+        It holds the survivors, the last year's F, and the geometric mean of the latest recruits.
+        """
+        number, f = cohorts
+        survivors = number[:, -1] * np.exp(-f[:, -1] - self.m[-1])
+        following = np.roll(survivors, 1, axis=1)
+        following[:, -1] += survivors[:, -1]
+        following[:, 0] = _geometric_mean(number[:, -self.terminal_years :, 0])
+        return Cohorts(
+            np.concatenate([number, following[:, None]], axis=1),
+            np.concatenate([f, f[:, -1:]], axis=1),
+        )

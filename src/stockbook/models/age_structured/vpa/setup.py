@@ -1,0 +1,253 @@
+"""A VPA ready to solve, once it is known that its catches allow one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from stockbook.inputs import Problems, where
+from stockbook.runtime.sentences import _
+from stockbook.stocks.year import Inputs
+
+from ..assumptions import Assumptions
+from ..data import AgeData, arrange, fbar_weights, name_cells
+from ..indices import IndexSeries, arrange_indices
+from . import terminal
+from .recursion import Cohorts, Recursion
+
+Rule = Literal["mean", "selectivity", "free"]
+FEWEST_FOR_A_POWER = 3
+
+
+@dataclass(frozen=True)
+class Vpa:
+    """Its methods take the logs of the tuned F, as trials by tuned values."""
+
+    data: AgeData
+    recursion: Recursion
+    rule: Rule
+    series: list[IndexSeries]
+    untuned: dict[int, int]
+    """For the column of each of the `untuned_ages`, the years that it averages."""
+    by_likelihood: bool
+    fbar_weights: np.ndarray
+    notices: list[str]
+    warnings: list[str]
+
+    @cached_property
+    def tuned(self) -> np.ndarray:
+        """Under the free rule, a mask of the ages that have an F of their own to tune."""
+        tuned = self.recursion.catch[-1] > 0
+        tuned[-1] = False
+        for column in self.untuned:
+            tuned[column] &= self.is_seen(column)
+        return tuned
+
+    def is_seen(self, column: int) -> bool:
+        """Whether any index value bears on the cohort that has this age in the last year."""
+        oldest = len(self.data.ages) - 1
+        cohort = _cohort(self.data, column)
+        if column == oldest - 1:  # its F is the plus group's too, and so bears on all older cohorts
+            cohort = np.cumsum(cohort, axis=1) > 0
+            cohort[: max(self.data.catch_years - 1 - column, 0)] = True
+        return any(
+            (cohort[:, one.columns] * one.per_fish)[np.isfinite(one.values)].any()
+            for one in self.series
+        )
+
+    def last_f(self, log_tuned: np.ndarray) -> np.ndarray:
+        """By the rule alone, as the tuning sees it."""
+        if self.rule == "mean":
+            return terminal.mean_rule(self.recursion)
+        if self.rule == "selectivity":
+            return terminal.selectivity_rule(self.recursion, np.exp(log_tuned[:, 0]))
+        return terminal.free_rule(self.recursion, self.tuned, np.exp(log_tuned))
+
+    def cohorts(self, last_f: np.ndarray) -> Cohorts:
+        """For all of the assessment's years."""
+        cohorts = self.recursion.run(last_f)
+        runs_on = len(self.data.years) > self.data.catch_years
+        return self.recursion.a_year_on(cohorts) if runs_on else cohorts
+
+    def final(self, log_tuned: np.ndarray) -> Cohorts:
+        """The result, in which the `untuned_ages` have been given their F."""
+        last_f = terminal.with_untuned_ages(self.recursion, self.last_f(log_tuned), self.untuned)
+        return self.cohorts(last_f)
+
+    def without(self, index: str) -> "Vpa":
+        """Without one index. If that was the only one, the VPA is no longer tuned."""
+        series = [one for one in self.series if one.index != index]
+        return replace(self, series=series, rule=self.rule if series else "mean")
+
+
+def _cohort(data: AgeData, column: int) -> np.ndarray:
+    """Years by ages: the cells of the cohort that is in `column` in the last year of catch."""
+    since = np.arange(len(data.years)) - (data.catch_years - 1)
+    return np.arange(len(data.ages)) == (column + since)[:, None]
+
+
+def _check_catches(inputs: Inputs[Assumptions], data: AgeData) -> None:
+    catch, years = data.catch[: data.catch_years], data.years[: data.catch_years]
+    causes = []
+    if cells := name_cells(~(catch >= 0), years, data.ages):
+        causes.append(
+            _(
+                """a VPA needs every catch, and that of {cells} is missing or negative. Enter it, or
+                use method: sam""",
+                cells=cells,
+            )
+        )
+    oldest_two = (catch == 0) & (data.ages >= data.ages[-2])
+    if cells := name_cells(oldest_two, years, data.ages):
+        causes.append(
+            _(
+                """the catch of {cells} is zero, which leaves a VPA no solution, since the two
+                oldest ages are known only by their catches. Start the plus group at a younger age,
+                or use method: sam""",
+                cells=cells,
+            )
+        )
+    if len(data.years) > data.catch_years + 1:
+        causes.append(
+            _(
+                """the catch ends in {last}, and a VPA can run only one year beyond it, not to
+                {year}""",
+                last=years[-1],
+                year=inputs.year,
+            )
+        )
+    Problems(f"{where(inputs.tables['catch'])}: {cause}" for cause in causes).raise_any()
+
+
+def _check_averaged(
+    inputs: Inputs[Assumptions], data: AgeData, key: str, years: int, columns: list[int]
+) -> None:
+    """These ages take their last F from so many years before, which must have one to give."""
+    catch = data.catch[: data.catch_years]
+    if years >= len(catch):
+        cause = _("needs {count} years before the last, which the catch does not have", count=years)
+        raise inputs.refusal(key, cause)
+    for column in columns:
+        if catch[-1, column] > 0 and not catch[-years - 1 : -1, column].any():
+            cause = _(
+                """gives age {age} no F for its last catch, since none was caught in the years
+                before""",
+                age=data.ages[column],
+            )
+            raise inputs.refusal(key, cause)
+
+
+def _untuned(inputs: Inputs[Assumptions], data: AgeData) -> dict[int, int]:
+    untuned = {}
+    for age, years in inputs.assumptions.untuned_ages.items():
+        if age not in data.ages[:-1]:
+            cause = _(
+                "has age {age}, but may have only ages {first} to {last}",
+                age=age,
+                first=data.ages[0],
+                last=data.ages[-2],
+            )
+            raise inputs.refusal("untuned_ages", cause)
+        column = int(age - data.ages[0])
+        _check_averaged(inputs, data, "untuned_ages", years, [column])
+        untuned[column] = years
+    return untuned
+
+
+def assumed_cells(data: AgeData) -> np.ndarray:
+    """Years by ages: the cohorts whose size is a mean of others', and no estimate."""
+    assumed = np.zeros(data.catch.shape, bool)
+    for column in np.flatnonzero(data.catch[data.catch_years - 1] == 0):
+        assumed |= _cohort(data, int(column))
+    assumed[data.catch_years :, 0] = True
+    return assumed
+
+
+def _without_assumed(series: IndexSeries, data: AgeData, notices: list[str]) -> IndexSeries:
+    """An index value that sees only assumed numbers can tune nothing."""
+    estimated = np.where(assumed_cells(data)[:, series.columns], 0, series.per_fish)
+    useless = np.isfinite(series.values) & ~estimated.any(axis=1)
+    if useless.any():
+        notices.append(
+            _(
+                "{series} is left out in {years}, when it sees only numbers that are assumed.",
+                series=series.described().name,
+                years=", ".join(map(str, data.years[useless])),
+            )
+        )
+    return replace(series, values=np.where(useless, np.nan, series.values))
+
+
+def _about_the_last_years(data: AgeData, terminal_years: int) -> list[str]:
+    last, warnings = data.catch_years - 1, []
+    if len(ages := data.ages[data.catch[last] == 0]):
+        warnings.append(
+            _(
+                """The catch of age {ages} is zero in {year}, so the VPA cannot estimate those fish.
+                Their number is assumed: the geometric mean of the same age in the {count} years
+                before.""",
+                ages=", ".join(map(str, ages)),
+                year=data.years[last],
+                count=terminal_years,
+            )
+        )
+    if len(data.years) > data.catch_years:
+        warnings.append(
+            _(
+                """{year} has no catch yet. Its older fish are the survivors of the year before, but
+                its F is assumed to stay, and its recruits to be the geometric mean of the last
+                {count} years.""",
+                year=data.years[-1],
+                count=terminal_years,
+            )
+        )
+    return warnings
+
+
+def _rule(inputs: Inputs[Assumptions], series: list[IndexSeries]) -> Rule:
+    assumptions = inputs.assumptions
+    rule = assumptions.terminal_f or ("selectivity" if "index" in inputs.tables else "mean")
+    if rule != "mean" and not series:
+        cause = _(
+            "is {rule}, which needs an index up to {year}; set it to mean",
+            rule=rule,
+            year=inputs.year,
+        )
+        raise inputs.refusal("terminal_f", cause)
+    if rule == "mean" and assumptions.ridge:
+        raise inputs.refusal("ridge", _("needs a tuned VPA, with terminal_f: selectivity or free"))
+    for one in series:
+        if one.assumptions.power and np.isfinite(one.values).sum() < FEWEST_FOR_A_POWER:
+            cause = _("asks for a power of '{name}', which has under three values", name=one.name)
+            raise inputs.refusal("indices", cause)
+    return rule
+
+
+def prepare(inputs: Inputs[Assumptions]) -> Vpa:
+    """Raises InputError if the catches or the assumptions leave no VPA to make."""
+    assumptions, data = inputs.assumptions, arrange(inputs)
+    _check_catches(inputs, data)
+    indices = arrange_indices(inputs, data)
+    notices = [*data.notices, *indices.notices]
+    series = [_without_assumed(one, data, notices) for one in indices.series]
+    series = [one for one in series if np.isfinite(one.values).any()]
+    rule = _rule(inputs, series)
+    if series and rule == "mean":
+        notices.append(_("The VPA is not tuned, so the indices are only compared with it."))
+    averaged = [] if rule == "free" else list(range(len(data.ages)))
+    _check_averaged(inputs, data, "terminal_years", assumptions.terminal_years, averaged)
+    rows = slice(data.catch_years)
+    return Vpa(
+        data=data,
+        recursion=Recursion(
+            data.catch[rows], data.m[rows], assumptions.catch_equation, assumptions.terminal_years
+        ),
+        rule=rule,
+        series=series,
+        untuned=_untuned(inputs, data),
+        by_likelihood=assumptions.tuning_loss == "likelihood",
+        fbar_weights=fbar_weights(inputs, data, data.fished),
+        notices=notices,
+        warnings=_about_the_last_years(data, assumptions.terminal_years),
+    )

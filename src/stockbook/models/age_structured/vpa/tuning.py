@@ -1,0 +1,220 @@
+"""Tune the last year's F, so that log I = log q + b log X fits the indices best.
+
+I is an index and X the abundance that it sees. For any F, q and b are a regression's, so only F is
+searched for. With a ridge of weight λ (Okamura et al. 2017), what is made least is
+
+    (1 - λ) loss + λ Σ F²
+
+over the tuned F. The loss is the sum of the squared residuals, or minus their log-likelihood.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
+
+from stockbook.runtime.sentences import _
+
+from .recursion import Cohorts
+from .setup import Vpa
+
+LOWEST_F, HIGHEST_F = 1e-6, 10.0
+SMALLEST_SD = 1e-3
+DIFFERENCE = 1e-5
+SAME_OBJECTIVE = 1e-7
+Abundance = Callable[[np.ndarray], np.ndarray]
+"""From the log tuned F of some trials to their log X, as trials by years by series."""
+
+
+class Regression(NamedTuple):
+    """Of each series on the abundance that it sees. Arrays have trials first."""
+
+    log_q: np.ndarray
+    b: np.ndarray
+    residuals: np.ndarray
+    """Trials by years by series, and zero where there is no observation."""
+
+
+def log_abundance(vpa: Vpa, cohorts: Cohorts) -> np.ndarray:
+    """Log X, as trials by years by series. It is zero where there is no observation."""
+    logs = np.zeros((*cohorts.f.shape[:2], len(vpa.series)))
+    for i, one in enumerate(vpa.series):
+        logs[..., i] = np.log(np.where(np.isfinite(one.values), one.sees(*cohorts), 1))
+    return logs
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """One set of index values to fit: the observed ones, or a bootstrap's."""
+
+    vpa: Vpa
+    ridge: float
+    observed: np.ndarray
+    """Log I, as years by series, with NaN for the gaps."""
+    abundance: Abundance
+
+    @classmethod
+    def of(cls, vpa: Vpa, ridge: float) -> "Tuning":
+        """For the observed indices."""
+
+        def abundance(log_tuned: np.ndarray) -> np.ndarray:
+            return log_abundance(vpa, vpa.cohorts(vpa.last_f(log_tuned)))
+
+        values = np.array([one.values for one in vpa.series]).reshape(-1, len(vpa.data.years))
+        return cls(vpa, ridge, np.log(values.T), abundance)
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """Years by series."""
+        return np.isfinite(self.observed)
+
+    @cached_property
+    def _same_index(self) -> np.ndarray:
+        """Series by series: true for the ages of one index, which share an SD."""
+        names = np.array([one.index for one in self.vpa.series])
+        return names[:, None] == names
+
+    def regression(self, log_x: np.ndarray) -> Regression:
+        """By least squares, with b = 1 unless the index has a `power`."""
+        count = self.used.sum(axis=0)
+        mean_x, mean_y = log_x.sum(axis=1) / count, np.nansum(self.observed, axis=0) / count
+        x = np.where(self.used, log_x - mean_x[:, None], 0)
+        y = np.where(self.used, self.observed - mean_y, 0)
+        has_power = np.array([one.assumptions.power for one in self.vpa.series], bool)
+        b = np.divide(
+            (x * y).sum(axis=1), (x * x).sum(axis=1), np.ones_like(mean_x), where=has_power
+        )
+        return Regression(mean_y - b * mean_x, b, y - b[:, None] * x)
+
+    def sd(self, residuals: np.ndarray) -> np.ndarray:
+        """Trials by series: that of the residuals of each series' whole index."""
+        squares = (residuals**2).sum(axis=1) @ self._same_index
+        return np.sqrt(squares / (self.used.sum(axis=0) @ self._same_index)).clip(min=SMALLEST_SD)
+
+    def objective(self, log_tuned: np.ndarray) -> np.ndarray:
+        """For each trial. It is infinite where the rule has no solution."""
+        residuals = self.regression(self.abundance(log_tuned)).residuals
+        loss = (residuals**2).sum(axis=(1, 2))
+        if self.vpa.by_likelihood:
+            sd = self.sd(residuals)[:, None]
+            terms = (residuals / sd) ** 2 / 2 + np.log(sd * np.sqrt(2 * np.pi))
+            loss = np.where(self.used, terms, 0).sum(axis=(1, 2))
+        penalty = np.exp(2 * log_tuned).sum(axis=1)
+        return np.nan_to_num((1 - self.ridge) * loss + self.ridge * penalty, nan=np.inf)
+
+    def _least_squares(
+        self, start: np.ndarray, weights: np.ndarray, tolerance: float
+    ) -> np.ndarray:
+        """With each series' residuals multiplied by its weight."""
+
+        def terms(trials: np.ndarray) -> np.ndarray:
+            residuals = self.regression(self.abundance(trials)).residuals * weights
+            parts = [
+                np.sqrt(1 - self.ridge) * residuals[:, self.used],
+                np.sqrt(self.ridge) * np.exp(trials),
+            ]
+            return np.nan_to_num(np.hstack(parts), nan=1e3)
+
+        def slopes(x: np.ndarray) -> np.ndarray:
+            steps = DIFFERENCE * np.eye(len(x))
+            above, below = np.split(terms(np.vstack([x + steps, x - steps])), 2)
+            return (above - below).T / (2 * DIFFERENCE)
+
+        limits = np.log([LOWEST_F, HIGHEST_F])
+        found = least_squares(
+            lambda x: terms(x[None])[0],
+            start.clip(*limits),
+            slopes,
+            bounds=limits,
+            xtol=tolerance,
+            ftol=tolerance**2,
+            gtol=None,
+            max_nfev=200,
+        )
+        return found.x
+
+    def descend(self, start: np.ndarray, tolerance: float = 1e-7) -> np.ndarray:
+        """The nearest minimum. The likelihood's is found by reweighting until the SDs settle."""
+        if not self.vpa.by_likelihood:
+            return self._least_squares(start, np.ones(len(self.vpa.series)), tolerance)
+        x = start
+        for _round in range(100):
+            sd = self.sd(self.regression(self.abundance(x[None])).residuals)[0]
+            before, x = x, self._least_squares(x, 1 / (np.sqrt(2) * sd), tolerance)
+            if np.abs(x - before).max() < 10 * tolerance:
+                break
+        return x
+
+    def starts(self) -> np.ndarray:
+        """The best of a coarse scan of one F for all ages, and for the free rule some others."""
+        count = int(self.vpa.tuned.sum()) if self.vpa.rule == "free" else 1
+        levels = np.outer(np.log(np.geomspace(0.003, 5, 25)), np.ones(count))
+        best = levels[[np.argmin(self.objective(levels))]]
+        if self.vpa.rule == "selectivity":
+            return best
+        return np.vstack([best, np.full((2, count), np.log([[0.1], [1.0]]))])
+
+    def best(self) -> np.ndarray:
+        """The log tuned F with the least objective."""
+        found = np.array([self.descend(start) for start in self.starts()])
+        return found[np.argmin(self.objective(found))]
+
+    def flaw(self, log_tuned: np.ndarray) -> str:
+        """Why this minimum is no solution, if it is not: some F fits as well at a limit."""
+        least = self.objective(log_tuned[None])[0]
+        if not np.isfinite(least):
+            return _("the selectivity of the terminal years does not settle")
+
+        def fits_as_well(trials: np.ndarray) -> np.ndarray:
+            return self.objective(trials) <= least + SAME_OBJECTIVE
+
+        def each_at(f: float) -> np.ndarray:
+            return np.where(np.eye(len(log_tuned), dtype=bool), np.log(f), log_tuned)
+
+        if log_tuned.max() < np.log(1e-4) or fits_as_well(log_tuned[None] - 3)[0]:
+            return _(
+                """the indices fit best with no fishing in the last year, so they put no upper bound
+                on the stock"""
+            )
+        too_high = fits_as_well(each_at(HIGHEST_F))
+        if self.vpa.rule == "selectivity":
+            if too_high[0]:
+                return _("the indices fit best if the last year's catch took every fish")
+            return ""
+        ages = self.vpa.data.ages[self.vpa.tuned][too_high | fits_as_well(each_at(LOWEST_F))]
+        if len(ages):
+            return _(
+                """the indices do not determine the last year's F at age {ages}. Try untuned_ages, a
+                ridge, or terminal_f: selectivity""",
+                ages=", ".join(map(str, ages)),
+            )
+        return ""
+
+    def _interpolated(self) -> "Tuning":
+        """With one tuned F, X can be worked out once along its range, and then looked up."""
+        grid = np.log(np.concatenate([[LOWEST_F, 1e-5, 1e-4], np.geomspace(1e-3, HIGHEST_F, 200)]))
+        log_x = self.abundance(grid[:, None])
+        solved = np.isfinite(log_x).all(axis=(1, 2))
+        spline = CubicSpline(grid[solved], log_x[solved])
+        return replace(self, abundance=lambda trials: spline(trials[:, 0]))
+
+    def bootstrap(self, log_tuned: np.ndarray, runs: int, rng: np.random.Generator) -> np.ndarray:
+        """Runs by tuned values: each series' residuals are drawn anew from its own, and retuned."""
+        residuals = self.regression(self.abundance(log_tuned[None])).residuals[0]
+        fitted = self.observed - residuals
+        # Fitted residuals are smaller than the errors behind them, by the values that were fitted.
+        count, powers = self.used.sum(), [one for one in self.vpa.series if one.assumptions.power]
+        spare = count - len(self.vpa.series) - len(powers) - len(log_tuned)
+        residuals = residuals * np.sqrt(count / max(spare, 1))
+        quick = self._interpolated() if self.vpa.rule == "selectivity" else self
+        found = []
+        for _run in range(runs):
+            drawn = fitted.copy()
+            for i, used in enumerate(self.used.T):
+                drawn[used, i] += rng.choice(residuals[used, i], used.sum())
+            found.append(replace(quick, observed=drawn).descend(log_tuned, tolerance=1e-4))
+        return np.array(found).reshape(runs, len(log_tuned))
