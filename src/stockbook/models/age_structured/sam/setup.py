@@ -1,0 +1,261 @@
+"""Turn data and assumptions into the arrays that SAM's likelihood takes, and fit it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stockbook.inference.parameters import Parameter, Parameters
+from stockbook.inference.state_space import lay_out, unpack
+from stockbook.inputs import InputError, where
+from stockbook.runtime.sentences import _
+from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.setup import Series, Setup, hold_fixed, make_problem
+from stockbook.stocks.year import Inputs
+
+from ..assumptions import Assumptions
+from ..data import AgeData, arrange, fbar_weights, name_cells, number_unit
+from ..indices import Catchabilities, IndexSeries, arrange_indices
+from ..quantities import LEVEL, headlines, quantities
+from ..vpa.recursion import Cohorts, Recursion
+from . import parameters
+from .likelihood import Sam
+
+START_F = 0.4
+LARGEST = 500_000
+"""Years times the square of the ages, with which the memory grows."""
+
+
+def _f_groups(inputs: Inputs[Assumptions], data: AgeData) -> list[int]:
+    """The first age of each. Ages below the first are unfished."""
+    assumptions, oldest = inputs.assumptions, int(data.ages[-1])
+    fished = data.ages[data.fished].tolist()
+    groups = list(assumptions.f_groups or parameters.each_but_the_oldest(fished))
+    given = {"f_groups": groups, "catch_sd_groups": assumptions.catch_sd_groups or ()}
+    for key, firsts in given.items():
+        if firsts and (firsts[-1] > oldest or (key == "f_groups" and firsts[0] < data.ages[0])):
+            cause = _(
+                "must keep to the stock's ages, {first} to {last}", first=data.ages[0], last=oldest
+            )
+            raise inputs.refusal(key, cause)
+    if len(groups) > 1 and groups[1] <= fished[0]:
+        cause = _("gives age {age} an F, but it has never been caught", age=groups[0])
+        raise inputs.refusal("f_groups", cause)
+    return groups
+
+
+def _scaled_years(inputs: Inputs[Assumptions], data: AgeData) -> np.ndarray:
+    """Those of `catch_scaling` that the whole catch table has, so that peels keep the shape."""
+    if (period := inputs.assumptions.catch_scaling) is None:
+        return np.zeros(0, int)
+    last = (inputs.as_read or inputs.tables)["catch"]["year"].max()
+    years = np.arange(max(period[0], data.years[0]), min(period[1], last) + 1)
+    if not len(years):
+        cause = _(
+            "lies outside the years of the catch, {first} to {last}", first=data.years[0], last=last
+        )
+        raise inputs.refusal("catch_scaling", cause)
+    return years
+
+
+def _rough_cohorts(data: AgeData) -> Cohorts:
+    """Years by ages, from a VPA of the catches with their gaps filled, for starting values."""
+    logs = pd.DataFrame(np.log(np.where(data.catch > 0, data.catch, np.nan)))
+    filled = np.exp(logs.interpolate(limit_direction="both").bfill(axis=1).ffill(axis=1).to_numpy())
+    recursion = Recursion(filled, data.m, "pope", terminal_years=1)
+    number, f = recursion.run(np.full((1, len(data.ages)), START_F))
+    return Cohorts(number[0], f[0])
+
+
+def _starting_effects(model: Sam, rough: Cohorts) -> np.ndarray:
+    members = np.eye(model.f_groups)[list(model.f_group_of_age)]
+    log_f = np.log(rough.f[:, model.ages - model.fished_ages :].clip(1e-4, 2))
+    return lay_out(
+        model.effect_shapes,
+        log_number=np.log(rough.number),
+        log_f=log_f @ members / members.sum(axis=0),
+    )
+
+
+def _views(data: AgeData, series: list[IndexSeries]) -> dict[str, np.ndarray]:
+    """What each series sees of the stock, as yearly arrays. See `IndexSeries`."""
+    shape = (len(data.years), len(series), len(data.ages))
+    per_fish, f_before = np.zeros(shape), np.zeros(shape)
+    for i, one in enumerate(series):
+        per_fish[:, i, one.columns], f_before[:, i, one.columns] = one.per_fish, one.f_before
+    # A year in which a series could see nothing has no value of it, but still needs a logarithm.
+    per_fish[per_fish.sum(axis=2) == 0] = 1 / len(data.ages)
+    at_age = np.array([one.age is not None for one in series], bool)
+    return {
+        "at_age_log_per_fish": np.log(per_fish[:, at_age].sum(axis=2)),
+        "at_age_f_before": f_before[:, at_age].sum(axis=2),
+        "summed_per_fish": per_fish[:, ~at_age],
+        "summed_f_before": f_before[:, ~at_age],
+    }
+
+
+def _correlated_pairs(model: Sam, series: list[IndexSeries]) -> dict[str, np.ndarray]:
+    """Observations by observations: which errors are correlated, and how many ages apart."""
+    names = np.array([one.index for one in series])
+    ages = np.array([one.age or 0 for one in series])
+    asked = np.array([one.assumptions.correlation == "ar1" for one in series], bool)
+    after_the_catches = (model.fished_ages, 0)
+    return {
+        "correlated": np.pad((names[:, None] == names) & asked, after_the_catches),
+        "age_gap": np.pad(np.abs(ages[:, None] - ages), after_the_catches),
+    }
+
+
+def _catch_notices(data: AgeData, fished: np.ndarray) -> list[str]:
+    years, catch, notices = data.years[: data.catch_years], data.catch[: data.catch_years], []
+    if cells := name_cells((catch <= 0)[:, fished], years, data.ages[fished]):
+        notices.append(_("Zero and negative catches are left out: {cells}.", cells=cells))
+    if cells := name_cells(np.isnan(catch)[:, fished], years, data.ages[fished]):
+        notices.append(_("The catch has no record of: {cells}.", cells=cells))
+    return notices
+
+
+def _series(
+    inputs: Inputs[Assumptions],
+    fished_ages: list[int],
+    series: list[IndexSeries],
+    blocks: parameters.Blocks,
+) -> list[Series]:
+    """`blocks` are those of the indices."""
+    unit = number_unit(inputs.assumptions)
+    described = [Series(_("Catch"), _("age {age}", age=age), unit, False) for age in fished_ages]
+    for i, one in enumerate(series):
+        slots = [block[i] for block in blocks.values()]
+        own = tuple(slot.name for slot in slots if isinstance(slot, Parameter))
+        described.append(one.described(own))
+    return described
+
+
+def _check_size(inputs: Inputs[Assumptions], data: AgeData) -> None:
+    if len(data.years) * len(data.ages) ** 2 > LARGEST:
+        cause = _(
+            """{years} years of {ages} ages are too many for SAM: the years times the square of the
+            ages may be {limit:,}""",
+            years=len(data.years),
+            ages=len(data.ages),
+            limit=LARGEST,
+        )
+        raise InputError(f"{where(inputs.tables['catch'])}: {cause}")
+
+
+def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
+    """The model, ready to fit. `room` pads the years to a length that is already compiled."""
+    assumptions, data = inputs.assumptions, arrange(inputs)
+    _check_size(inputs, data)
+    indices = arrange_indices(inputs, data)
+    series, f_groups, scaled = indices.series, _f_groups(inputs, data), _scaled_years(inputs, data)
+    fished = data.ages >= f_groups[0]
+    fished_ages = data.ages[fished].tolist()
+    model = Sam(
+        ages=len(data.ages),
+        f_group_of_age=tuple((np.searchsorted(f_groups, fished_ages, side="right") - 1).tolist()),
+        age_of_series=tuple(int(one.age - data.ages[0]) for one in series if one.age is not None),
+        summed_series=len([one for one in series if one.age is None]),
+        scaled_years=len(scaled),
+        f_correlation=assumptions.f_correlation,
+        correlated_indices=any(one.assumptions.correlation == "ar1" for one in series),
+        recruitment=assumptions.recruitment,
+        recruitment_lag=int(data.ages[0]),
+    )
+
+    values = np.column_stack([data.catch[:, fished], *(one.values for one in series)])
+    used = values > 0
+    caught, rough = used[:, : model.fished_ages], _rough_cohorts(data)
+    log_q = [float(np.nanmean(np.log(one.values / one.sees(*rough)))) for one in series]
+    of_indices = parameters.index_blocks(inputs, series, log_q)
+    has_catch = {int(year): bool(caught[data.years == year].any()) for year in scaled}
+    blocks = (
+        parameters.population_blocks(
+            assumptions.recruitment, np.log(rough.number[:, 0]), np.log(data.ssb(*rough))
+        )
+        | parameters.fishing_blocks(inputs, f_groups)
+        | parameters.catch_blocks(inputs, fished_ages, caught, has_catch)
+        | of_indices
+    )
+    problem = make_problem(
+        model,
+        hold_fixed(inputs, Parameters.of(model.parameter_shapes, blocks), assumptions.fixed),
+        yearly={
+            "observed": np.log(np.where(used, values, 1)),
+            "used": used,
+            "first": data.years == data.years[0],
+            "scaled": data.years[:, None] == scaled,
+            "m": data.m,
+            "weight": data.weight,
+            "catch_weight": data.catch_weight,
+            "f_before": data.f_before,
+            "spawner_weight": data.weight * data.maturity * np.exp(-data.m_before * data.m),
+            **_views(data, series),
+        },
+        constants={
+            "fbar_weights": fbar_weights(inputs, data, fished),
+            **_correlated_pairs(model, series),
+        },
+        effects=_starting_effects(model, rough),
+        room=room,
+    )
+    return Setup(
+        inputs=inputs,
+        problem=problem,
+        years=data.years,
+        series=_series(inputs, fished_ages, series, of_indices),
+        quantities=quantities(assumptions, data.ages),
+        headlines=headlines(),
+        notices=[*data.notices, *_catch_notices(data, fished), *indices.notices],
+        level=LEVEL,
+        profiled=["log_sd_recruit", "log_sd_survival", "log_sd_f", "log_sd_catch"],
+        scale=("log_q",),
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class SamFit(StateSpaceFit[Assumptions]):
+    """A fit of SAM."""
+
+    prepare = staticmethod(prepare)
+
+    @cached_property
+    def data(self) -> AgeData:
+        """The catch and the biology, as years by ages."""
+        return arrange(self.inputs)
+
+    @cached_property
+    def indices(self) -> list[IndexSeries]:
+        """The series of the indices that are fitted."""
+        return arrange_indices(self.inputs, self.data).series
+
+    @property
+    def catchabilities(self) -> Catchabilities:
+        """Of each of `indices`."""
+        problem = self.setup.problem
+        theta = problem.parameters.theta(self.solution.optimum.x)
+        logs = unpack(problem.model.parameter_shapes, theta)
+        return Catchabilities(np.exp(logs["log_q"]), np.exp(logs["log_power"]))
+
+
+def _warnings(fit: SamFit) -> list[str]:
+    data, warnings = fit.data, []
+    unfished = data.ages < _f_groups(fit.inputs, data)[0]
+    if len(ages := data.ages[unfished & (data.catch > 0).any(axis=0)]):
+        warnings.append(
+            _(
+                """Age {ages} has catches, which are left out because f_groups starts at an older
+                age.""",
+                ages=", ".join(map(str, ages)),
+            )
+        )
+    if not fit.indices:
+        warnings.append(_("There is no index, so the latest years rest on the catches alone."))
+    return warnings
+
+
+def fit(inputs: Inputs[Assumptions]) -> SamFit:
+    """Fit the model."""
+    result = SamFit.of(prepare(inputs))
+    return replace(result, warnings=_warnings(result))
