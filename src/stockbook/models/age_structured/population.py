@@ -1,0 +1,94 @@
+"""An age-structured stock under constant conditions, as `advice` needs it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.optimize import brentq
+
+from stockbook.advice.per_recruit import spawners_per_recruit
+from stockbook.advice.population import Multiplier, Season
+
+from .catch_equations import Equation, share_caught
+from .fitted import AgeFit
+from .quantities import at_age
+
+
+@dataclass(frozen=True)
+class Ages:
+    """Arrays run over the ages, and weights are tonnes for each unit of number."""
+
+    f: np.ndarray
+    m: np.ndarray
+    weight: np.ndarray
+    catch_weight: np.ndarray
+    maturity: np.ndarray
+    f_before: np.ndarray
+    """The share of F that comes before spawning, as `m_before` is of M."""
+    m_before: np.ndarray
+    catch_equation: Equation
+
+    @classmethod
+    def during(cls, fit: AgeFit, rows: slice) -> Self:
+        """With the fit's mean F and biology over these of its years."""
+        data, assumptions = fit.data, fit.assumptions
+        return cls(
+            f=at_age(fit, "f")[rows].mean(axis=0),
+            m=data.m[rows].mean(axis=0),
+            weight=data.weight[rows].mean(axis=0),
+            catch_weight=data.catch_weight[rows].mean(axis=0),
+            maturity=data.maturity[rows].mean(axis=0),
+            f_before=data.f_before[rows].mean(axis=0),
+            m_before=data.m_before[rows].mean(axis=0),
+            catch_equation=assumptions.catch_equation if assumptions.method == "vpa" else "baranov",
+        )
+
+    @property
+    def recruit_classes(self) -> np.ndarray:
+        """Recruits are the first age."""
+        return np.eye(len(self.f))[0]
+
+    @property
+    def spawner_f(self) -> float:
+        """The mean F of the ages, weighted by their maturity."""
+        return float(np.average(self.f, weights=self.maturity))
+
+    @property
+    def selectivity(self) -> Self:
+        """With F scaled so that its largest is one."""
+        return replace(self, f=self.f / self.f.max())
+
+    def spawners(self, numbers: np.ndarray, multiplier: Multiplier) -> np.ndarray:
+        """Tonnes of SSB in each run."""
+        per_fish = self.weight * self.maturity * np.exp(-self.m_before * self.m)
+        if not self.f_before.any():
+            return per_fish @ numbers
+        return per_fish @ (numbers * np.exp(-(self.f_before * self.f)[:, None] * multiplier))
+
+    def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
+        """One year. Spawners, catch and biomass are tonnes."""
+        f, m = self.f[:, None] * multiplier, self.m[:, None]
+        survivors = numbers * np.exp(-f - m)
+        following = np.zeros_like(survivors)
+        following[1:] = survivors[:-1]
+        following[-1] += survivors[-1]
+        return Season(
+            following=following,
+            spawners=self.spawners(numbers, multiplier),
+            catch=self.catch_weight @ (numbers * share_caught(f, m, self.catch_equation)),
+            biomass=self.weight @ numbers,
+        )
+
+    def spawning_potential(self, multiplier: float = 1.0) -> float:
+        """%SPR as a proportion: SSB per recruit, over that without fishing."""
+        return spawners_per_recruit(self, multiplier) / spawners_per_recruit(self, 0.0)
+
+    def multiplier_for(self, spawning_potential: float) -> float:
+        """The multiple of F that gives this %SPR. NaN if none does."""
+
+        def excess(log_multiplier: float) -> float:
+            return self.spawning_potential(np.exp(log_multiplier)) - spawning_potential
+
+        if not excess(-15) > 0 > excess(15):
+            return np.nan
+        return float(np.exp(brentq(excess, -15, 15, xtol=1e-10)))
