@@ -1,0 +1,88 @@
+"""The commented stock.yml of an imported stock."""
+
+import json
+import re
+import textwrap
+
+import numpy as np
+import yaml
+
+from stockbook.runtime.sentences import _
+
+from .found import Found
+
+PLACEHOLDER_M = 0.4
+
+
+def _quoted(text: str) -> str:
+    """Plain where YAML would read it back as the same text."""
+    is_plain = re.fullmatch(r"[^\W\d][\w-]*", text) and yaml.safe_load(text) == text
+    return text if is_plain else json.dumps(text, ensure_ascii=False)
+
+
+def _last_year(found: Found) -> int:
+    """The last of the catch, or the one after it if an index has that."""
+    catch = found.tables["catch"]
+    last = int(catch.loc[catch["number"] >= 0, "year"].max())
+    index = found.tables.get("index")
+    runs_on = index is not None and ((index["year"] == last + 1) & (index["value"] > 0)).any()
+    return last + 1 if runs_on else last
+
+
+def _guesses(found: Found) -> list[str]:
+    return found.guessed if "mortality" in found.tables else [*found.guessed, "m"]
+
+
+def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
+    def line(key: str, value: object, about: str, guess: str = "") -> str:
+        comment = _("CONFIRM: {about}", about=about) if (guess or key) in _guesses(found) else about
+        return f"{key}: {value}  # {comment}"
+
+    lines = [
+        line("method", found.method, _("vpa or sam")),
+        line(
+            "number_unit", f"{found.number_unit:.12g}", _("how many fish a number of 1 stands for")
+        ),
+        line("weight_unit", found.weight_unit, _("kg or g")),
+    ]
+    if "mortality" not in found.tables:
+        lines.append(line("m", PLACEHOLDER_M, _("no file gives M, so this is only a placeholder")))
+    lines.append("# " + line("fbar_ages", f"[{ages[0]}, {ages[-1]}]", _("the ages of the mean F")))
+    if found.indices:
+        lines.append("indices:")
+    for name, keys in found.indices.items():
+        flow = yaml.safe_dump(keys, default_flow_style=True, sort_keys=False, width=999).strip()
+        about = _("time is the middle of its season")
+        if "tracks" in keys:
+            about = _("tracks is number, biomass or ssb; add time: 0.5 for mid-year")
+        lines.append("  " + line(_quoted(name), flow, about, guess=f"indices.{name}"))
+    return [f"  {one}" for one in lines]
+
+
+def to_confirm(found: Found) -> str:
+    """A sentence that names the keys which are guesses, or nothing if none is."""
+    if not (keys := _guesses(found)):
+        return ""
+    return _(
+        """The imported files do not settle these keys, which are guesses: {keys}. Confirm them in
+        stock.yml, and then delete its assumptions_note.""",
+        keys=", ".join(keys),
+    )
+
+
+def settings_text(name: str, found: Found, ages: np.ndarray) -> str:
+    """It can be fitted as it stands. Its guesses are marked, and the report names them first."""
+    lines = [
+        f"name: {_quoted(name)}",
+        "model: age-structured",
+        f"years: [{_last_year(found)}]",
+        "# data: observed  # " + _("or rebuilt or simulated; the report's first page says which"),
+        "assumptions:",
+        *_assumptions(found, ages),
+    ]
+    if note := to_confirm(found):
+        wrapped = textwrap.wrap(note, 98, break_long_words=False, break_on_hyphens=False)
+        lines += ["assumptions_note: >-", *(f"  {one}" for one in wrapped)]
+    other = "sam" if found.method == "vpa" else "vpa"
+    lines += ["# scenarios:", f"#   {other}: {{method: {other}}}"]
+    return "\n".join(lines) + "\n"
