@@ -1,0 +1,35 @@
+"""Stocks with catch at age: the agency's VPA and the state-space SAM, on one set of tables.
+
+tables, data, indices, doubts   from the files to arrays of years by ages
+vpa/                            cohort analysis: the recursion, the last year's F, the tuning
+sam/                            Nielsen and Berg (2014): the equations and their set-up
+fitted                          one fit, by either method
+population, advice              reference points and forecasts
+formats/                        frasyr's CSV files and Lowestoft files, for `stockbook import`
+simulator                       stocks with a known truth
+exhibits/                       the report's tables, charts and sentences
+"""
+
+from stockbook.stocks.model import Model, Simulator
+
+from .advice import advice_numbers
+from .assumptions import Assumptions
+from .doubts import doubts
+from .fitted import check, fit
+from .formats import import_folder
+from .simulator import Simulation, simulate
+from .tables import TABLES, cut
+
+MODEL = Model(
+    tables=TABLES,
+    assumptions=Assumptions,
+    template="age-structured",
+    methods=["age-structured", "advice", "inference"],
+    check=check,
+    fit=fit,
+    cut=cut,
+    doubts=doubts,
+    advice=advice_numbers,
+    simulator=Simulator(Simulation, simulate),
+    importer=import_folder,
+)

@@ -1,0 +1,26 @@
+"""One fit of an age-structured stock, by the method that its assumptions name."""
+
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+from .sam import setup as sam
+from .sam.setup import SamFit
+from .vpa import fit as vpa
+from .vpa.fit import VpaFit
+from .vpa.setup import prepare as prepare_vpa
+
+AgeFit = VpaFit | SamFit
+"""Both have `data`, `indices` and `observations()`, and the same rows in `estimates`."""
+
+
+def check(inputs: Inputs[Assumptions]) -> None:
+    """Raise InputError for anything that would stop the fit."""
+    if inputs.assumptions.method == "vpa":
+        prepare_vpa(inputs)
+    else:
+        sam.prepare(inputs)
+
+
+def fit(inputs: Inputs[Assumptions]) -> AgeFit:
+    """By VPA or by SAM."""
+    return vpa.fit(inputs) if inputs.assumptions.method == "vpa" else sam.fit(inputs)

@@ -1,0 +1,82 @@
+"""The advice for stocks by age, against frasyr and closed forms."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, exact_stock, imported
+
+from stockbook.advice.curves import Curve
+from stockbook.advice.forecast import harvest_rule
+from stockbook.advice.population import Start, constant, simulate
+from stockbook.advice.reference_points import ReferencePoints
+from stockbook.models.age_structured.advice import Advice
+from stockbook.models.age_structured.population import Ages
+
+NONE = np.zeros(5)
+STOCK = Ages(0.5 * SELECTIVITY, NONE + 0.3, WEIGHT, WEIGHT, MATURITY, NONE, NONE, "baranov")
+
+
+@pytest.mark.slow
+def test_the_curves_reference_points_and_abc_are_frasyrs(tmp_path):
+    units = {"m": 0.5, "terminal_years": 2, "number_unit": 1e6, "weight_unit": "g"}
+    advice = Advice(
+        imported("frasyr/ex2", tmp_path / "stock").fit(**units, stock_recruit_ar1=False)
+    )
+    curve, points = advice.curve, advice.points
+    assert curve.form == "hockey-stick"
+    assert (curve.a, curve.b, curve.sd) == pytest.approx((0.0288673, 51483.5, 0.258096), rel=1e-3)
+    found = (points.msy, points.multiplier, points.target, points.limit)
+    assert found == pytest.approx((70630, 0.526, 126400, 35340), rel=0.02)
+    assert points.ban == pytest.approx(5560, rel=0.05)
+    assert advice.outlook.at_current_f().spawners[0].mean() == pytest.approx(25050, rel=0.02)
+    assert [advice.outlook.abc(beta) for beta in (1, 0.8)] == pytest.approx(
+        [16857, 14021], rel=0.02
+    )
+
+
+def test_spawning_potential_is_the_sum_over_a_life():
+    def spawners_per_recruit(f):
+        ages = np.arange(200).clip(max=4)
+        alive = np.exp(-np.r_[0, np.cumsum(f[ages] + 0.3)[:-1]] - 0.5 * f[ages])
+        return alive @ (WEIGHT * MATURITY)[ages]
+
+    stock = replace(STOCK, f_before=NONE + 0.5)
+    expected = spawners_per_recruit(stock.f) / spawners_per_recruit(NONE)
+    assert stock.spawning_potential() == pytest.approx(expected)
+    assert stock.spawning_potential(stock.multiplier_for(0.3)) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_recruits_and_the_rules_f_agree_with_the_same_years_ssb(lag):
+    stock = replace(STOCK, f_before=NONE + 0.7, maturity=np.array([0.2, 0.5, 1, 1, 1]))
+    points, curve = ReferencePoints(2.0, 1, 900, 800, 20), Curve("beverton-holt", 3, 200)
+    errors = np.random.default_rng(1).lognormal(0, 0.5, (6, 50))
+    start = Start(np.array([0, 200, 100, 50, 50.0]), np.full(lag, 150.0))
+    runs = simulate(stock, start, curve, errors, lambda year, ssb: harvest_rule(points, 1, ssb))
+    assert 0 < runs.multiplier.min() < runs.multiplier.max() < 2
+    assert runs.multiplier == pytest.approx(harvest_rule(points, 1, runs.spawners))
+    parents = np.vstack([np.full((lag, 50), 150.0), runs.spawners])[:6]
+    assert runs.recruits == pytest.approx(curve(parents) * errors)
+
+
+def test_without_noise_the_stock_settles_where_recruits_replace_their_parents():
+    runs = simulate(
+        STOCK,
+        Start(np.full(5, 100.0), [100.0]),
+        Curve("ricker", 4, 500),
+        np.ones((300, 1)),
+        constant(1),
+    )
+    per_recruit = runs.spawners[-1] / runs.recruits[-1]
+    assert runs.spawners[-1] == pytest.approx(500 * np.log(4 * per_recruit))
+
+
+def test_the_forecast_starts_from_the_survivors_and_fmsy_is_one_at_its_own_spr(tmp_path):
+    curve = {"form": "beverton-holt", "a": 6000, "b": 20, "sd": 0}
+    stock = exact_stock(tmp_path, adopted_curve=curve, level=np.full(20, 0.5), forecast_runs=100)
+    advice = Advice(stock.fit())
+    alive = stock.number[-1] * np.exp(-stock.f[-1] - 0.3)
+    ssb = (np.r_[0, alive[:-2], alive[-2:].sum()] * MATURITY) @ WEIGHT / 1000
+    assert advice.outlook.at_current_f().spawners[0] == pytest.approx(ssb)
+    assert list(advice.status["f"]) == pytest.approx([1 / advice.points.multiplier] * 20)
