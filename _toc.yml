@@ -6,6 +6,7 @@ parts:
       - glob: book/reports/*/[0-9][0-9][0-9][0-9]
   - caption: Methods
     chapters:
+      - file: book/methods/age-structured
       - file: book/methods/jasam
       - file: book/methods/samuika
       - file: book/methods/depletion

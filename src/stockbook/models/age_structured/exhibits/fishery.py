@@ -1,0 +1,90 @@
+"""The data and the catch: sections 1 and 3 of the agency's report."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent, standing
+from stockbook.report.charts import layer, plot
+from stockbook.report.words import span
+from stockbook.runtime.sentences import N_, _, paragraph
+
+from ..fitted import AgeFit
+from .labels import age_labels, fish
+
+CONTENTS = {
+    "catch": N_("Catch in number"),
+    "weight": N_("Body weight in the stock"),
+    "catch_weight": N_("Body weight in the catch"),
+    "maturity": N_("Share that is mature"),
+    "mortality": N_("Natural mortality"),
+    "spawning": N_("Shares of F and M before spawning"),
+}
+
+
+def _extent(rows: pd.DataFrame, column: str, otherwise: str) -> str:
+    known = rows[column].dropna() if column in rows else []
+    return span((min(known), max(known))) if len(known) else otherwise
+
+
+def data_sets(fit: AgeFit) -> Table:
+    """Each table and each index, with its years and ages."""
+    tables = fit.inputs.tables
+    parts = [(name, _(CONTENTS[name]), tables[name]) for name in CONTENTS if name in tables]
+    if "index" in tables:
+        recorded = tables["index"].dropna(subset="value").groupby("index")
+        parts += [("index", _("Index {name}", name=name), rows) for name, rows in recorded]
+    rows = [
+        (name, contents, _extent(table, "year", _("all")), _extent(table, "age", _("summed")))
+        for name, contents, table in parts
+    ]
+    columns = [_("Table"), _("Contents"), _("Years"), _("Ages")]
+    return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
+
+
+def landed(fit: AgeFit) -> pd.Series:
+    """Tonnes as reported, in the years that have a record at every age."""
+    return pd.Series(fit.data.landed, pd.Index(fit.data.years, name="year")).dropna()
+
+
+def _numbers_caught(fit: AgeFit) -> pd.DataFrame:
+    """Years by ages, up to the last catch."""
+    data = fit.data
+    years, ages = pd.Index(data.years, name="year"), pd.Index(age_labels(fit), name="age")
+    return pd.DataFrame(np.where(data.catch >= 0, data.catch, np.nan), years, ages)[
+        : data.catch_years
+    ]
+
+
+def fishery_verdict(fit: AgeFit) -> str:
+    """The latest catch, and the age that makes up most of it, as Markdown."""
+    tonnes, recent = landed(fit), _numbers_caught(fit).tail(3).sum()
+    commonest = _(
+        "{age} made up {share} of the fish caught in the last three years.",
+        age=recent.idxmax(),
+        share=percent(recent.max() / recent.sum()),
+    )
+    if tonnes.empty:
+        return commonest
+    latest = _(
+        "The catch was {tonnes} t in {year}, {standing}.",
+        tonnes=number(tonnes.iloc[-1]),
+        year=tonnes.index[-1],
+        standing=standing(tonnes),
+    )
+    return paragraph(latest, commonest)
+
+
+def _stacked(by_age: pd.DataFrame, y: str, caption: str) -> Figure:
+    return Figure(caption, plot(layer("bar", by_age.stack().dropna(), group="age"), y=y))
+
+
+def catch_figure(fit: AgeFit) -> Figure:
+    """The reported catch (t), stacked by age."""
+    tonnes = _numbers_caught(fit) * fit.data.catch_weight[: fit.data.catch_years]
+    return _stacked(tonnes, _("Catch (t)"), _("Catch in weight, by age."))
+
+
+def catch_at_age_figure(fit: AgeFit) -> Figure:
+    """The reported catch in number, stacked by age."""
+    y = _("Catch ({unit})", unit=fish(fit))
+    return _stacked(_numbers_caught(fit), y, _("Catch in number, by age."))

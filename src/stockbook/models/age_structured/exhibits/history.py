@@ -1,0 +1,43 @@
+"""The estimates as each earlier assessment gave them."""
+
+import pandas as pd
+
+from stockbook.report import Table
+from stockbook.report.exhibits import YearRow, across_years
+from stockbook.runtime.sentences import _
+from stockbook.stocks.closing import recorded_estimates
+from stockbook.stocks.vintages import read_inputs
+
+from ..fitted import AgeFit
+from .labels import heading, whole_numbers_suit
+
+YEARS_BEFORE = 4
+
+
+def _estimates_of(fit: AgeFit, year: int) -> pd.DataFrame:
+    """As they were closed, or else as that year's inputs give them. A failed fit gave none."""
+    if year == fit.year:
+        return fit.estimates
+    if (closed := recorded_estimates(fit.inputs.folder, year)) is not None:
+        return closed
+    earlier = read_inputs(fit.inputs.folder.path, year).fit()
+    return earlier.estimates.head(0) if earlier.status == "failed" else earlier.estimates
+
+
+def earlier_assessments(fit: AgeFit) -> Table:
+    """The agency's Supplementary Table 6-1."""
+    assessments = sorted({*fit.inputs.settings.years, fit.year})
+    estimates = {year: _estimates_of(fit, year) for year in assessments}
+    rows = []
+    for quantity in ("recruits", "ssb", "biomass"):
+        ours = fit.series(quantity)
+        for year, table in estimates.items():
+            theirs = table[(table["quantity"] == quantity) & (table["group"] == "total")]
+            theirs = theirs[theirs["year"] >= assessments[0] - YEARS_BEFORE]
+            label = heading(fit, quantity)
+            if len(theirs) and theirs["unit"].iloc[0] != ours["unit"].iloc[0]:
+                label = _("Recruits ({unit})", unit=theirs["unit"].iloc[0])
+            values = theirs.set_index("year")["estimate"]
+            rows.append(YearRow((label, str(year)), values, whole_numbers_suit(ours["estimate"])))
+    caption = _("Recruits, SSB and biomass as each assessment in this book gave them.")
+    return across_years(caption, rows, [_("Quantity"), _("Assessment")])

@@ -1,0 +1,40 @@
+"""The words for ages and for the estimated quantities."""
+
+import pandas as pd
+
+from stockbook.runtime.sentences import _
+
+from ..fitted import AgeFit
+
+
+def age_labels(fit: AgeFit) -> list[str]:
+    """With the plus group marked."""
+    *younger, oldest = fit.data.ages
+    return [*(_("Age {age}", age=age) for age in younger), _("Age {age}+", age=oldest)]
+
+
+def fish(fit: AgeFit) -> str:
+    """The unit of numbers."""
+    return _(fit.series("recruits")["unit"].iloc[0])
+
+
+def estimate(fit: AgeFit, quantity: str) -> pd.Series:
+    """A total, by year."""
+    return fit.series(quantity)["estimate"]
+
+
+def heading(fit: AgeFit, quantity: str) -> str:
+    """A total's name, with its unit."""
+    headings = {
+        "catch": _("Catch (t)"),
+        "biomass": _("Biomass (t)"),
+        "ssb": _("SSB (t)"),
+        "recruits": _("Recruits ({unit})", unit=fish(fit)),
+        "fbar": _("Mean F (per year)"),
+    }
+    return headings[quantity]
+
+
+def whole_numbers_suit(values: pd.Series | pd.DataFrame) -> int | None:
+    """The decimals for a table: none where the values are large, and else three digits."""
+    return 0 if values.abs().median(axis=None) >= 100 else None

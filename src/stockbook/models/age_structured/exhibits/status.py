@@ -1,0 +1,172 @@
+"""The method and its estimates: section 4 of the agency's report."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report.charts import COLOURS, layer, plot
+from stockbook.report.published import truth
+from stockbook.report.words import interval, listed
+from stockbook.runtime.sentences import N_, _, paragraph
+
+from ..fitted import AgeFit
+from ..quantities import LEVEL, at_age
+from ..vpa.fit import VpaFit
+from .labels import age_labels, estimate, heading, whole_numbers_suit
+
+EQUATIONS = {"pope": N_("Pope's"), "baranov": N_("Baranov's")}
+RULES = {
+    "mean": N_("In the last year, each age has its mean F of the {count} years before."),
+    "selectivity": N_(
+        """The last year has the mean selectivity of the {count} years before, and its level of F is
+        tuned to the indices."""
+    ),
+    "free": N_("In the last year, the F of each age but the oldest is tuned to the indices."),
+}
+CAPTIONS = {
+    "biomass": N_("Biomass at the start of the year."),
+    "ssb": N_("Spawning stock biomass (SSB)."),
+    "recruits": N_("Recruits."),
+    "fbar": N_("Fishing mortality, as the mean over ages."),
+}
+
+
+def _has_intervals(fit: AgeFit) -> bool:
+    return bool(fit.series("ssb")["lower"].notna().any())
+
+
+def _vpa_method(fit: VpaFit) -> str:
+    assumptions = fit.assumptions
+    sentences = [
+        _(
+            "This assessment is a cohort analysis (VPA), by {equation} catch equation.",
+            equation=_(EQUATIONS[assumptions.catch_equation]),
+        ),
+        _(RULES[fit.vpa.rule], count=assumptions.terminal_years),
+    ]
+    for age, count in assumptions.untuned_ages.items():
+        sentences.append(
+            _("Age {age} then takes its mean F of the {count} years before.", age=age, count=count)
+        )
+    ridge = f"{fit.solution.ridge:g}"
+    if assumptions.ridge == "auto":
+        sentences.append(_("The ridge, λ = {ridge}, gives SSB its least Mohn's rho.", ridge=ridge))
+    elif assumptions.ridge:
+        sentences.append(_("A ridge of λ = {ridge} holds the tuned F down.", ridge=ridge))
+    if not _has_intervals(fit):
+        return paragraph(*sentences, _("There is no bootstrap, and so there are no intervals."))
+    intervals = _(
+        """Intervals come from {runs} bootstraps of the index residuals. They take the catches, M
+        and the rule for the last year as exact, so they are too narrow, and vanish in earlier
+        years.""",
+        runs=len(fit.solution.draws),
+    )
+    return paragraph(*sentences, intervals)
+
+
+def _fbar_ages(fit: AgeFit) -> str:
+    averaged = fit.assumptions.fbar_ages or fit.data.ages[at_age(fit, "f").any(axis=0)][[0, -1]]
+    return _("Mean F is that of ages {first} to {last}.", first=averaged[0], last=averaged[1])
+
+
+def method_verdict(fit: AgeFit) -> str:
+    """The method, with the choices that matter most, as Markdown."""
+    if isinstance(fit, VpaFit):
+        return paragraph(_vpa_method(fit), _fbar_ages(fit))
+    sentences = [
+        _(
+            """This assessment is by the state-space model SAM. Numbers and F at age are random
+            effects, and both the catches and the indices have errors."""
+        )
+    ]
+    if period := fit.assumptions.catch_scaling:
+        sentences.append(
+            _(
+                """From {first} to {last} the model estimates how far the true catch differs from
+                the reported one.""",
+                first=period[0],
+                last=period[1],
+            )
+        )
+    return paragraph(*sentences, _fbar_ages(fit))
+
+
+def status_verdict(fit: AgeFit) -> str:
+    """The latest SSB, biomass and F, as Markdown."""
+    ssb, blanks = estimate(fit, "ssb"), {"year": fit.year, "tonnes": number(fit.last("ssb"))}
+    if _has_intervals(fit):
+        size = _(
+            "SSB in {year} is **{tonnes} t** ({level} interval {ends}), {standing}.",
+            level=percent(LEVEL),
+            ends=interval(fit.series("ssb").iloc[-1]),
+            standing=standing(ssb),
+            **blanks,
+        )
+    else:
+        size = _("SSB in {year} is **{tonnes} t**, {standing}.", standing=standing(ssb), **blanks)
+    rest = _(
+        "Over the last five years it is {trend}. Biomass is {biomass} t, and mean F is {f}.",
+        trend=trend(ssb),
+        biomass=number(fit.last("biomass")),
+        f=number(fit.last("fbar")),
+    )
+    return paragraph(size, rest)
+
+
+def _true_values(fit: AgeFit, quantity: str) -> pd.Series:
+    """By year. Empty unless the stock is simulated."""
+    if (table := truth(fit)) is None:
+        return pd.Series()
+    rows = table[(table["quantity"] == quantity) & (table["group"] == "total")]
+    return rows.set_index("year")["value"]
+
+
+def truth_verdict(fit: AgeFit) -> str:
+    """How far a simulated stock's estimates are from its truth. Empty for any other stock."""
+    errors = []
+    for line in fit.headlines:
+        ratios = (estimate(fit, line.quantity) / _true_values(fit, line.quantity)).dropna()
+        if len(ratios):
+            error = percent((ratios - 1).abs().median())
+            errors.append(_("{error} for {quantity}", error=error, quantity=line.label))
+    if not errors:
+        return ""
+    return _("The median error from the simulated truth is {errors}.", errors=listed(errors))
+
+
+def series_figure(fit: AgeFit, quantity: str) -> Figure:
+    """`biomass`, `ssb`, `recruits` or `fbar` by year, with any interval and any truth."""
+    layers = [layer("line", fit.series(quantity), _("Estimate"), band=_has_intervals(fit))]
+    if len(true := _true_values(fit, quantity)):
+        layers.append(layer("dashed", true, _("Truth")))
+    caption = _(CAPTIONS[quantity])
+    if _has_intervals(fit):
+        caption = paragraph(caption, _("The band is the {level} interval.", level=percent(LEVEL)))
+    return Figure(caption, plot(*layers, y=heading(fit, quantity)))
+
+
+def f_at_age_figure(fit: AgeFit) -> Figure:
+    """F (per year) of each age: in one panel, while the colours last."""
+    years, ages = pd.Index(fit.data.years, name="year"), pd.Index(age_labels(fit), name="age")
+    f = pd.DataFrame(at_age(fit, "f"), years, ages).stack()
+    if len(ages) <= len(COLOURS):
+        lines = layer("line", f, group="age")
+    else:
+        lines = layer("line", f, _("F"), panel="age")
+    return Figure(_("Fishing mortality by age."), plot(lines, y=_("F (per year)"), shared=True))
+
+
+def stock_table(fit: AgeFit) -> Table:
+    """The agency's Table 3-1."""
+    totals = {name: estimate(fit, name) for name in ("catch", "biomass", "ssb", "recruits")}
+    frame = pd.DataFrame({heading(fit, name): values for name, values in totals.items()})
+    decimals = {column: whole_numbers_suit(frame[column]) for column in frame}
+    rate, success = _("Exploitation rate (%)"), _("Recruits per spawner (fish per kg)")
+    frame[rate] = 100 * estimate(fit, "exploitation_rate")
+    parents_kg = 1000 * totals["ssb"].shift(int(fit.data.ages[0]))
+    frame[success] = totals["recruits"] * fit.assumptions.number_unit / parents_kg
+    frame.loc[fit.data.years[fit.data.catch_years :], [heading(fit, "catch"), rate]] = np.nan
+    caption = _("The catch and the stock by year. Recruits are of age {age}.", age=fit.data.ages[0])
+    if not isinstance(fit, VpaFit):
+        caption = paragraph(caption, _("The catch is the model's."))
+    return Table(caption, frame.rename_axis(_("Year")).reset_index(), decimals | {rate: 1})
