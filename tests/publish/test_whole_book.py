@@ -21,6 +21,7 @@ REPORTS = [
     "snow-crab/2019",
     "snow-crab/2020",
     "flying-squid-simulated/2018",
+    "age-structured-simulated/2024",
     "sand-lance/2015",
     "sand-lance-simulated/2020",
     "sand-lance-simulated/2021",
@@ -71,16 +72,15 @@ def test_build_prints_its_paths_and_progress(built):
     book, result, _ = built
     assert {"_build/html/index.html", "_build/pdf/snow-crab-2020.pdf"} <= set(result.stdout.split())
     assert all((book / path).is_file() for path in result.stdout.split())
-    assert "[7/7]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
+    assert "[8/8]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
     assert "stockbook fetch flying-squid" in words(article(book, "index"))
 
 
 def test_the_wheel_carries_no_fetched_data(book):
     names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
-    assert {name.rpartition(".")[2] for name in names if "data/flying-squid/" in name} == {
-        "yml",
-        "md",
-    }
+    for stock in ("flying-squid", "tiger-puffer", "north-sea-cod"):
+        kinds = {name.rpartition(".")[2] for name in names if f"data/{stock}/" in name}
+        assert kinds == {"yml", "md"}
     assert not [name for name in names if "book/reports" in name]
 
 
@@ -88,7 +88,7 @@ def test_a_second_build_runs_nothing(built):
     book, _, environment = built
     before = {path: path.stat().st_mtime_ns for path in book.glob("[_b]*/[hpr]*/**/*")}
     result = run("build", cwd=book, **environment)
-    assert "7 of 7 reports are up to date" in result.stderr and "Assembling" not in result.stderr
+    assert "8 of 8 reports are up to date" in result.stderr and "Assembling" not in result.stderr
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 
@@ -143,10 +143,21 @@ def test_crab_report_has_the_agencys_tables_and_says_that_no_msy_exists(book):
     assert steps[0] == steps[1] == pytest.approx(504, abs=0.5) and steps[2] == steps[3] < 400
 
 
+def test_the_age_structured_report_has_the_agencys_tables_an_abc_and_the_truth(book):
+    page = article(book, "reports/age-structured-simulated/2024")
+    captions = {words(caption.strong)[:-1] for caption in page.select(".sb-caption")}
+    supplementary = ("2-1", "2-2", "2-3", "3-1", "3-2", "3-3", "3-4", "3-5", "6-1")
+    assert {"Table 3-1", "Table 5-1", "Table 5-2"} <= captions
+    assert {f"Supplementary Table {n}" for n in supplementary} <= captions
+    assert "the ABC for 2026 is" in words(page)[:700] and "Kobe plot, with" in words(page)
+    assert "showing Base, SAM and Truth" in page.select_one("[id$='figure-s-1'] img")["alt"]
+
+
 def test_first_screens_say_what_the_data_are(book):
     labels = {
         "flying-squid-simulated/2018": "Simulated",
         "sand-lance-simulated/2021": "Simulated",
+        "age-structured-simulated/2024": "Simulated",
         "sand-lance/2015": "Published",
         "mantis-shrimp/2003": "Calibrated",
     }

@@ -1,0 +1,16 @@
+name: Age-structured stock (simulated)
+model: age-structured
+years: [2024]
+data: simulated
+data_note: >-
+  This stock and its data were drawn at random, with made-up biology. The figures show the truth
+  beside the estimates. The advice is for no real fishery.
+assumptions:
+  method: vpa
+  m: 0.4
+  number_unit: 1000
+  indices:
+    survey: {time: 0.5}
+    cpue: {tracks: biomass, ages: [1, 5], time: 0.5}
+scenarios:
+  SAM: {method: sam}
