@@ -63,6 +63,35 @@ def crab(folder: Path, times: int) -> Callable[[], Any]:
     return _stock(folder, "jasam", int(years[-1]), shock_year=None).fit
 
 
+def _long_lived(folder: Path, **assumptions: Any) -> Callable[[], Any]:
+    """100 years of 30 ages, with a survey of the first 20."""
+    ages = np.arange(1, 31)
+    plan = yaml.safe_load((ROOT / "data/age-structured-simulated/simulation.yml").read_text())
+    plan |= {
+        "years": [1925, 2024],
+        "first_age": 1,
+        "m": 0.1,
+        "weight": (5 * (1 - np.exp(-0.15 * ages)) ** 3).tolist(),
+        "maturity": expit(ages - 7).tolist(),
+        "selectivity": expit(ages - 5).tolist(),
+        "f": {1925: 0.05, 1980: 0.2, 2024: 0.1},
+        "sd_f": 0.04,
+        "indices": {"survey": {"q": 0.01, "sd": 0.3, "ages": [1, 20]}},
+    }
+    (folder / "simulation.yml").write_text(yaml.safe_dump(plan))
+    stock = _stock(folder, "age-structured", 2024, m=0.1, number_unit=1000, **assumptions)
+    stock.simulate()
+    return stock.fit
+
+
+def vpa(folder: Path, times: int) -> Callable[[], Any]:
+    return _long_lived(folder, method="vpa")
+
+
+def sam(folder: Path, times: int) -> Callable[[], Any]:
+    return _long_lived(folder, method="sam")
+
+
 def sand_lance(_: Path, times: int) -> Callable[[], Any]:
     """400 samples a time, drawn from the reference season's; one short chain of fixed length."""
     inputs = read_inputs(stockbook.load(ROOT / "tests/reference/sand-lance-season").path)

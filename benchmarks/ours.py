@@ -59,6 +59,16 @@ def squid_grid() -> Result:
     return {"seconds": seconds, "log_likelihood": found} | counts
 
 
+def cod_once() -> Result:
+    return {"log_likelihood": load("north-sea-cod").fit().summary["log_likelihood"]}
+
+
+def cod() -> Result:
+    cod_once()
+    seconds, result = timed(cod_once)
+    return result | {"seconds": seconds}
+
+
 def sand_lance() -> Result:
     fit = stockbook.load(ROOT / "tests/reference/sand-lance-season").fit()
     summary = fit.summary

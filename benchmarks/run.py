@@ -121,6 +121,32 @@ class Bench:
             note,
         )
 
+    def cod(self) -> Iterator[Row]:
+        cold, warm = self.tmb("cod"), self.tmb("cod")
+        cases = [
+            ("Cod, new process, empty caches", "cod_once", cold, "wall"),
+            ("Cod fit with errors, compiled", "cod", warm, "seconds"),
+        ]
+        for name, job, peer, clock in cases:
+            ours = self.ours(job, cache="cod")
+            gap = abs(ours["log_likelihood"] - peer["log_likelihood"])
+            yield Row(
+                name,
+                ours[clock],
+                ours["megabytes"],
+                peer[clock],
+                peer["megabytes"],
+                agrees=gap < 1e-3,
+                note=f"log-likelihoods differ by {gap:.0e}",
+            )
+
+    def ages(self) -> Iterator[Row]:
+        for method in ("vpa", "sam"):
+            ours = self.ours("scale", method, 1)
+            name = f"{method.upper()}, 100 years of 30 ages"
+            agrees = ours["status"] != "failed"
+            yield Row(name, ours["seconds"], ours["megabytes"], agrees=agrees, note=ours["status"])
+
     def season(self) -> Iterator[Row]:
         ours = self.ours("sand_lance", cores=2, cache="season")
         good = (
@@ -207,7 +233,7 @@ class Bench:
                 )
 
 
-JOBS = ("crab", "squid", "season", "stan", "advice", "book", "candidates", "scale")
+JOBS = ("crab", "squid", "cod", "season", "stan", "advice", "book", "candidates", "scale", "ages")
 
 
 def main() -> int:

@@ -1,13 +1,13 @@
-# TMB baselines for the snow crab and flying squid models.
+# TMB baselines for the snow crab, flying squid and North Sea cod.
 #
-#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid [BUILD_DIR]
+#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod [BUILD_DIR]
 #
 # Prints one JSON line: the log-likelihoods and the CPU seconds to compile (0 when BUILD_DIR
 # already holds the library) and to fit with standard errors. Can also be source()d.
 # The crab job integrates omega by Laplace (log-likelihood -588.5551), TMB's faster way and the
 # time to beat; crab-check integrates it as we do, to compare answers (-587.6969).
 # Needs Debian's r-base-dev, r-cran-tmb, r-cran-rcppeigen and r-cran-jsonlite.
-# The squid jobs need `stockbook fetch flying-squid` first.
+# The squid jobs need `stockbook fetch flying-squid` first, and cod `stockbook fetch north-sea-cod`.
 suppressMessages(library(TMB))
 
 script <- sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))
@@ -123,9 +123,33 @@ fit_squid_grid <- function() {
   fits
 }
 
+fit_cod <- function(folder = file.path(here, "../../data/north-sea-cod")) {
+  table <- function(name) read.csv(file.path(folder, paste0(name, ".csv")))
+  wide <- function(name, column) with(table(name), unname(tapply(get(column), list(age, year), sum)))
+  catch <- transform(table("catch"), value = number, fleet = 0, q_group = 0, time = 0)
+  index <- transform(table("index"), fleet = as.integer(factor(index)))
+  # Each survey has a q for each age, with its two oldest together.
+  index <- transform(index, q_group = ifelse(fleet == 1, pmin(age, 4) - 1, pmin(age, 3) + 3),
+                     time = c(0.125, 0.625)[fleet])
+  columns <- c("year", "age", "value", "fleet", "q_group", "time")
+  seen <- subset(rbind(catch[columns], index[columns]), value > 0)
+  data <- list(
+    m = wide("mortality", "m"), spawner_weight = wide("weight", "weight") * wide("maturity", "proportion"),
+    f_group = c(0:4, 4), fbar_ages = 1:3, log_observed = log(seen$value), year = seen$year - 1963,
+    age = seen$age - 1, fleet = seen$fleet, q_group = seen$q_group, time = seen$time
+  )
+  years <- ncol(data$m)
+  start <- list(
+    log_sd_recruit = -0.5, log_sd_survival = -1.5, log_sd_f = -1.5, atanh_rho = 0.5,
+    log_sd_fleet = rep(-1, 3), log_q = rep(-4, 7), log_n = matrix(13 - 1.2 * 0:5, 6, years),
+    log_f = matrix(log(0.4), 5, years)
+  )
+  optimise_model("cod", data, start, c("log_n", "log_f"))
+}
+
 if (sys.nframe() == 0) {
   args <- c(commandArgs(TRUE), file.path(tempdir(), "tmb"))
-  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid"))
+  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod"))
   result <- list(job = job, compile_seconds = load_model(sub("-.*", "", job), args[2]))
   best <- function(fit) -fit$optimum$objective
   seconds <- cpu(values <- switch(job,
@@ -133,6 +157,7 @@ if (sys.nframe() == 0) {
     "crab-check" = best(fit_crab(nodes = 9)),
     "crab-peels" = sapply(2020:2015, function(last) tryCatch(best(fit_crab(last)), error = function(e) NA)),
     squid = best(fit_squid()),
+    cod = best(fit_cod()),
     fit_squid_grid()
   ))
   result <- c(result, list(seconds = seconds, log_likelihood = values))
