@@ -40,7 +40,10 @@ def find_table(table: InputTable, account: Account) -> Found:
     readings = []
     for grid in grids(account.path):
         top = list(islice(grid.rows, HEADER_WITHIN))
-        readings.append(_Reading(grid, top, _best_header(top, table)))
+        header = _best_header(top, table)
+        readings.append(_Reading(grid, top, header))
+        if grid.sheet is None and _is_beyond_doubt(header):
+            break  # no other separator could do better
     chosen = _choose(readings, account)
     if chosen.grid.fault:
         raise InputError(chosen.grid.fault)
@@ -85,9 +88,13 @@ def _best_header(rows: list[Row], table: InputTable) -> Header:
             between = [other for other in rows if best.row < other.number < row.number]
             if not any(values.looks_numeric(cell) for other in between for cell in other.cells):
                 best = header
-        if not best.lacking and best.certainty == Certainty.OWN_NAMES:
+        if _is_beyond_doubt(best):
             break
     return best
+
+
+def _is_beyond_doubt(header: Header) -> bool:
+    return not header.lacking and header.certainty == Certainty.OWN_NAMES
 
 
 def _choose(readings: list[_Reading], account: Account) -> _Reading:

@@ -75,13 +75,11 @@ def each_series(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFra
 
 def level_nearby(values: np.ndarray) -> np.ndarray:
     """For each value, the median of the nearest others."""
-    levels = []
-    last_start = max(len(values) - NEIGHBOURS - 1, 0)
-    for position in range(len(values)):
-        first = np.clip(position - NEIGHBOURS // 2, 0, last_start)
-        window = values[first : first + NEIGHBOURS + 1]
-        levels.append(np.median(np.delete(window, position - first)))
-    return np.array(levels)
+    positions = np.arange(len(values))[:, None]
+    width = min(NEIGHBOURS + 1, len(values))
+    windows = (positions - NEIGHBOURS // 2).clip(0, len(values) - width) + np.arange(width)
+    others = windows[windows != positions].reshape(len(values), width - 1)
+    return np.median(values[others], axis=1)
 
 
 def far_from_series(

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from stockbook.runtime.sentences import N_, _
@@ -51,6 +52,7 @@ class BadCell(ValueError):
         return self.about("").strip()
 
 
+@lru_cache(maxsize=4096, typed=True)  # each cell is asked about many times
 def label(cell: Cell) -> str:
     """A cell as the user's own text, without the white space around it."""
     if isinstance(cell, float) and cell.is_integer():
@@ -64,6 +66,7 @@ def is_total(cell: Cell) -> bool:
     return bool(_TOTAL.fullmatch(re.sub(r"[\W_]", "", text)))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def fold(cell: Cell) -> str:
     """A cell with letter case and full-width forms removed, for comparing and parsing."""
     return unicodedata.normalize("NFKC", label(cell)).casefold().replace("−", "-")

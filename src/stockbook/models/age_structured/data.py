@@ -126,8 +126,12 @@ class _Layout:
         if "year" not in table:
             by_age = table.set_index("age")[column].reindex(self.ages).to_numpy(float)
             return np.tile(by_age, (len(self.years), 1))
-        wide = table.pivot(index="year", columns="age", values=column)
-        return wide.reindex(index=self.years, columns=self.ages).to_numpy(float, copy=True)
+        rows = pd.Index(self.years).get_indexer(table["year"])
+        columns = pd.Index(self.ages).get_indexer(table["age"])
+        wanted = (rows >= 0) & (columns >= 0)
+        wide = np.full((len(self.years), len(self.ages)), np.nan)
+        wide[rows[wanted], columns[wanted]] = table[column].to_numpy(float)[wanted]
+        return wide
 
     def to_assumed_unit(self, name: str, column: str, assumed: units.Unit, word: str) -> float:
         """What converts a table that gives its own unit to the one in stock.yml."""
