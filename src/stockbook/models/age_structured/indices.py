@@ -103,7 +103,8 @@ def _check_overlap(inputs: Inputs[Assumptions]) -> None:
 def _one_series(
     data: AgeData, rows: pd.DataFrame, keys: IndexAssumptions, age: int | None, columns: slice
 ) -> IndexSeries:
-    values = rows.set_index("year")["value"].reindex(data.years).to_numpy(float)
+    by_year = dict(zip(rows["year"].tolist(), rows["value"].tolist(), strict=True))
+    values = np.array([by_year.get(year, np.nan) for year in data.years.tolist()], float)
     per_fish = np.ones_like(data.m)
     if keys.tracks == "biomass":
         per_fish = data.weight

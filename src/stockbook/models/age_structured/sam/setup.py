@@ -146,7 +146,11 @@ def _check_size(inputs: Inputs[Assumptions], data: AgeData) -> None:
 
 def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
     """The model, ready to fit. `room` pads the years to a length that is already compiled."""
-    assumptions, data = inputs.assumptions, arrange(inputs)
+    return _set_up(inputs, arrange(inputs), room)
+
+
+def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None) -> Setup:
+    assumptions = inputs.assumptions
     _check_size(inputs, data)
     indices = arrange_indices(inputs, data)
     series, f_groups, scaled = indices.series, _f_groups(inputs, data), _scaled_years(inputs, data)
@@ -239,9 +243,9 @@ class SamFit(StateSpaceFit[Assumptions]):
         return Catchabilities(np.exp(logs["log_q"]), np.exp(logs["log_power"]))
 
 
-def _warnings(fit: SamFit) -> list[str]:
-    data, warnings = fit.data, []
-    unfished = data.ages < _f_groups(fit.inputs, data)[0]
+def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[str]:
+    warnings = []
+    unfished = data.ages < _f_groups(inputs, data)[0]
     if len(ages := data.ages[unfished & (data.catch > 0).any(axis=0)]):
         warnings.append(
             _(
@@ -250,12 +254,13 @@ def _warnings(fit: SamFit) -> list[str]:
                 ages=", ".join(map(str, ages)),
             )
         )
-    if not fit.indices:
+    if not any(series.measures_abundance for series in setup.series):
         warnings.append(_("There is no index, so the latest years rest on the catches alone."))
     return warnings
 
 
 def fit(inputs: Inputs[Assumptions]) -> SamFit:
     """Fit the model."""
-    result = SamFit.of(prepare(inputs))
-    return replace(result, warnings=_warnings(result))
+    data = arrange(inputs)
+    setup = _set_up(inputs, data)
+    return replace(SamFit.of(setup), warnings=_warnings(inputs, data, setup))
