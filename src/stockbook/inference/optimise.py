@@ -1,6 +1,7 @@
 """Maximise the marginal likelihood, and say whether the optimum can be trusted."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ def _start(surface: Surface, like: Optimum | None) -> _Start:
     x, effects = surface.default.copy(), problem.effects
     hessian, unknown = np.zeros((count, count)), np.ones(count, bool)
     if like is None or like.status == "failed":
+        if problem.typical_curvature:
+            return _Start(x, effects, np.eye(count) * problem.typical_curvature, ~unknown)
         return _Start(x, effects, hessian, unknown)
 
     names = [parameter.name for parameter in surface.free]
@@ -44,7 +47,8 @@ def optimise(
     """Fit the fixed effects: find the curvature at the start, descend, and then settle.
 
     `like` is a similar fit, whose values and curvature are a head start. If that fails, the
-    search is made again without it. `start` overrides starting values by name.
+    search is made again without it, and then without any `typical_curvature`.
+    `start` overrides starting values by name.
     """
     surface = Surface(problem)
     x, effects, hessian, unknown = _start(surface, like)
@@ -62,4 +66,6 @@ def optimise(
     optimum = settle(surface, point, hessian)
     if optimum.status == "failed" and like is not None:
         return optimise(problem, start=start)
+    if optimum.status == "failed" and problem.typical_curvature:
+        return optimise(replace(problem, typical_curvature=None), start=start)
     return optimum

@@ -20,6 +20,8 @@ class Problem:
     parameters: Parameters
     effects: np.ndarray
     """Starting values, years by effects."""
+    typical_curvature: float | None = None
+    """Of the cost in any one parameter. It spares a search from measuring that at its start."""
 
 
 @dataclass(frozen=True)

@@ -206,7 +206,8 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
     )
     return Setup(
         inputs=inputs,
-        problem=problem,
+        # A log SD that has one value a year to inform it has a curvature of twice the years.
+        problem=replace(problem, typical_curvature=2.0 * len(data.years)),
         years=data.years,
         series=_series(inputs, fished_ages, series, of_indices),
         quantities=quantities(assumptions, data.ages),
