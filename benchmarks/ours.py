@@ -18,6 +18,7 @@ from stockbook.stocks.vintages import read_inputs
 
 ROOT = Path(__file__).parents[1]
 Result = dict[str, Any]
+REPEATS = 25  # of a job so short that other work on the machine would decide one run
 
 
 def timed(function: Callable[[], Any]) -> tuple[float, Any]:
@@ -64,9 +65,15 @@ def cod_once() -> Result:
 
 
 def cod() -> Result:
-    cod_once()
-    seconds, result = timed(cod_once)
-    return result | {"seconds": seconds}
+    """From the arranged arrays, as TMB is timed; and with reading and checking the tables."""
+    from stockbook.models.age_structured.sam.setup import SamFit, prepare
+
+    fit = partial(SamFit.of, prepare(read_inputs(load("north-sea-cod").path)))
+    return {
+        "log_likelihood": fit().summary["log_likelihood"],
+        "seconds": min(timed(fit)[0] for _ in range(REPEATS)),
+        "with_reading": min(timed(cod_once)[0] for _ in range(REPEATS)),
+    }
 
 
 def sand_lance() -> Result:

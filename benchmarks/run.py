@@ -122,13 +122,14 @@ class Bench:
         )
 
     def cod(self) -> Iterator[Row]:
-        cold, warm = self.tmb("cod"), self.tmb("cod")
+        cold = self.ours("cod_once", cache="cod"), self.tmb("cod-once")
+        warm = self.ours("cod", cache="cod"), self.tmb("cod")
         cases = [
-            ("Cod, new process, empty caches", "cod_once", cold, "wall"),
-            ("Cod fit with errors, compiled", "cod", warm, "seconds"),
+            ("Cod, new process, empty caches", cold, "wall"),
+            ("Cod fit with errors, compiled", warm, "seconds"),
+            ("The same, with reading the files", warm, "with_reading"),
         ]
-        for name, job, peer, clock in cases:
-            ours = self.ours(job, cache="cod")
+        for name, (ours, peer), clock in cases:
             gap = abs(ours["log_likelihood"] - peer["log_likelihood"])
             yield Row(
                 name,

@@ -1,6 +1,6 @@
 # TMB baselines for the snow crab, flying squid and North Sea cod.
 #
-#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod [BUILD_DIR]
+#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod|cod-once [BUILD_DIR]
 #
 # Prints one JSON line: the log-likelihoods and the CPU seconds to compile (0 when BUILD_DIR
 # already holds the library) and to fit with standard errors. Can also be source()d.
@@ -123,7 +123,7 @@ fit_squid_grid <- function() {
   fits
 }
 
-fit_cod <- function(folder = file.path(here, "../../data/north-sea-cod")) {
+read_cod <- function(folder = file.path(here, "../../data/north-sea-cod")) {
   table <- function(name) read.csv(file.path(folder, paste0(name, ".csv")))
   wide <- function(name, column) with(table(name), unname(tapply(get(column), list(age, year), sum)))
   catch <- transform(table("catch"), value = number, fleet = 0, q_group = 0, time = 0)
@@ -133,11 +133,14 @@ fit_cod <- function(folder = file.path(here, "../../data/north-sea-cod")) {
                      time = c(0.125, 0.625)[fleet])
   columns <- c("year", "age", "value", "fleet", "q_group", "time")
   seen <- subset(rbind(catch[columns], index[columns]), value > 0)
-  data <- list(
+  list(
     m = wide("mortality", "m"), spawner_weight = wide("weight", "weight") * wide("maturity", "proportion"),
     f_group = c(0:4, 4), fbar_ages = 1:3, log_observed = log(seen$value), year = seen$year - 1963,
     age = seen$age - 1, fleet = seen$fleet, q_group = seen$q_group, time = seen$time
   )
+}
+
+fit_cod <- function(data = read_cod()) {
   years <- ncol(data$m)
   start <- list(
     log_sd_recruit = -0.5, log_sd_survival = -1.5, log_sd_f = -1.5, atanh_rho = 0.5,
@@ -149,7 +152,7 @@ fit_cod <- function(folder = file.path(here, "../../data/north-sea-cod")) {
 
 if (sys.nframe() == 0) {
   args <- c(commandArgs(TRUE), file.path(tempdir(), "tmb"))
-  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod"))
+  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod", "cod-once"))
   result <- list(job = job, compile_seconds = load_model(sub("-.*", "", job), args[2]))
   best <- function(fit) -fit$optimum$objective
   seconds <- cpu(values <- switch(job,
@@ -157,9 +160,15 @@ if (sys.nframe() == 0) {
     "crab-check" = best(fit_crab(nodes = 9)),
     "crab-peels" = sapply(2020:2015, function(last) tryCatch(best(fit_crab(last)), error = function(e) NA)),
     squid = best(fit_squid()),
-    cod = best(fit_cod()),
+    cod = ,
+    "cod-once" = best(fit_cod()),
     fit_squid_grid()
   ))
+  if (job == "cod") {  # so short that it is repeated, with and without reading the files
+    data <- read_cod()
+    seconds <- min(replicate(25, cpu(fit_cod(data))))
+    result$with_reading <- min(replicate(25, cpu(fit_cod())))
+  }
   result <- c(result, list(seconds = seconds, log_likelihood = values))
   cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = 6, na = "null"), "\n")
 }
