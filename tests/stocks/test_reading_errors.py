@@ -100,7 +100,7 @@ def test_check_reports_every_problem_at_once(cli, tmp_path):
     [
         path.parent.name
         for path in ROOT.glob("data/*/stock.yml")
-        if path.parent.name != "flying-squid"
+        if "\nfetch:" not in path.read_text("utf-8")
     ],
 )
 def test_shipped_stocks_are_clean(cli, name):
