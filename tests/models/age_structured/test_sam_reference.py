@@ -16,7 +16,7 @@ SCALED = {
     "catch_sd_groups": [1, 2, 3],
     "catch_scaling": [1993, 2005],
 }
-GREENLAND = {"f_groups": [3, 4, 5, 6, 7, 8, 9], "f_correlation": "none", "fbar_ages": [4, 8]}
+SECOND_COD = {"f_groups": [3, 4, 5, 6, 7, 8, 9], "f_correlation": "none", "fbar_ages": [4, 8]}
 # The source, the assumptions, further keys for the indices, the log-likelihood, the parameters.
 CASES = {
     "cod": ("nscod", COD, {}, -279.76527, 14),
@@ -35,7 +35,7 @@ CASES = {
         -580.00003,
         17,
     ),
-    "codIN3Ben": ("codIN3Ben", GREENLAND, {"ungtorsk": EVERY_AGE}, -751.60517, 16),
+    "codIN3Ben": ("codIN3Ben", SECOND_COD, {"ungtorsk": EVERY_AGE}, -751.60517, 16),
 }
 
 
