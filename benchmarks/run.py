@@ -39,6 +39,15 @@ class Row(NamedTuple):
         return f"| {self.job} | {self.ours:.2f} | {peer} | {memory} | {note} |"
 
 
+def same_fit(job: str, ours: Result, peer: Result, clock: str, log_likelihood: float) -> Row:
+    """Two times on one clock, for fits that must both reach this log-likelihood."""
+    gap = abs(ours["log_likelihood"] - log_likelihood)
+    note = f"log-likelihoods differ by {gap:.0e}"
+    return Row(
+        job, ours[clock], ours["megabytes"], peer[clock], peer["megabytes"], gap < 1e-3, note
+    )
+
+
 @dataclass
 class Bench:
     scratch: Path
@@ -75,18 +84,7 @@ class Bench:
             ("Crab fit with errors, compiled", "crab", warm, "seconds"),
         ]
         for name, job, peer, clock in cases:
-            ours = self.ours(job)
-            gap = abs(ours["log_likelihood"] - check["log_likelihood"])
-            note = f"log-likelihoods differ by {gap:.0e}"
-            yield Row(
-                name,
-                ours[clock],
-                ours["megabytes"],
-                peer[clock],
-                peer["megabytes"],
-                gap < 1e-3,
-                note,
-            )
+            yield same_fit(name, self.ours(job), peer, clock, check["log_likelihood"])
         ours, peer = self.ours("crab_peels"), self.tmb("crab-peels")
         pairs = zip(ours["log_likelihood"][:4], peer["log_likelihood"], strict=False)
         gap = max(abs(one - other) for one, other in pairs)
@@ -130,16 +128,7 @@ class Bench:
             ("The same, with reading the files", warm, "with_reading"),
         ]
         for name, (ours, peer), clock in cases:
-            gap = abs(ours["log_likelihood"] - peer["log_likelihood"])
-            yield Row(
-                name,
-                ours[clock],
-                ours["megabytes"],
-                peer[clock],
-                peer["megabytes"],
-                agrees=gap < 1e-3,
-                note=f"log-likelihoods differ by {gap:.0e}",
-            )
+            yield same_fit(name, ours, peer, clock, peer["log_likelihood"])
 
     def ages(self) -> Iterator[Row]:
         for method in ("vpa", "sam"):
