@@ -45,9 +45,12 @@ def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Check:
 
 
 def _table(
-    caption: str, series: Sequence[Series], residuals: np.ndarray, tests: Sequence[str]
+    caption: str,
+    series: Sequence[Series],
+    residuals: np.ndarray,
+    by_kind: Mapping[str, pd.Series],
+    tests: Sequence[str],
 ) -> Table:
-    by_kind = tests_by_kind(series, residuals)
     kinds = [one.kind for one in series]
     rows = {
         _("{kind}: all", kind=kind): results
@@ -91,16 +94,17 @@ def residual_finding(fit: StateSpaceFit) -> Finding:
     """Whether the residuals of each kind of series are unbiased, normal and independent."""
     series, residuals = fit.setup.series, residuals_of(fit)
     rows = fit.observations().assign(residual=residuals.ravel()).dropna(subset="residual")
+    by_kind = tests_by_kind(series, residuals)
     return Finding(
         heading=_("One-step-ahead residuals"),
-        checks=[_check(test, tests_by_kind(series, residuals)) for test in TESTS],
+        checks=[_check(test, by_kind) for test in TESTS],
         text=_(
             """Each observation is compared with its prediction from the observations before it. If
             the model is right, these residuals are independent and standard normal. @1 tests that,
             and @2 and @3 show them. The first three years only set the starting states."""
         ),
         exhibits=[
-            _table(_("Tests of the one-step-ahead residuals."), series, residuals, TESTS),
+            _table(_("Tests of the one-step-ahead residuals."), series, residuals, by_kind, TESTS),
             _by_year(_("One-step-ahead residuals by year."), rows),
             _against_normal(rows),
         ],
@@ -117,16 +121,17 @@ def regression_finding(series: Sequence[Series], observations: pd.DataFrame) -> 
     rows = observations.assign(residual=observations["residual"] / spread)
     residuals = rows["residual"].to_numpy().reshape(-1, len(series))
     rows = rows.dropna(subset="residual")
+    by_kind = tests_by_kind(series, residuals)
     return Finding(
         heading=_("Residuals of the indices"),
-        checks=[_check(test, tests_by_kind(series, residuals)) for test in tests],
+        checks=[_check(test, by_kind) for test in tests],
         text=_(
             """Each log residual is divided by the SD of its index's residuals. They should be
             normal and independent, as the bootstrap assumes. @1 tests that, and @2 and @3 show
             them."""
         ),
         exhibits=[
-            _table(_("Tests of the residuals."), series, residuals, tests),
+            _table(_("Tests of the residuals."), series, residuals, by_kind, tests),
             _by_year(_("Residuals by year."), rows),
             _against_normal(rows),
         ],
