@@ -17,6 +17,10 @@ GRAMS = {"kg": 1e3, "g": 1.0}
 NUMBER_UNITS = {1: N_("fish"), 1e3: N_("thousand fish"), 1e6: N_("million fish")}
 
 
+def _years_to_last_catch(catch: np.ndarray) -> int:
+    return int(np.flatnonzero((catch >= 0).any(axis=1))[-1]) + 1
+
+
 @dataclass(frozen=True)
 class AgeData:
     """Arrays are years by ages. Numbers are in the stock's `number_unit`."""
@@ -38,7 +42,12 @@ class AgeData:
     @property
     def catch_years(self) -> int:
         """How many years there are up to the last with a catch. An index may run on."""
-        return int(np.flatnonzero((self.catch >= 0).any(axis=1))[-1]) + 1
+        return _years_to_last_catch(self.catch)
+
+    @property
+    def recorded_catch(self) -> np.ndarray:
+        """With NaN for a negative catch too, which marks a missing one."""
+        return np.where(self.catch >= 0, self.catch, np.nan)
 
     @property
     def fished(self) -> np.ndarray:
@@ -48,7 +57,7 @@ class AgeData:
     @property
     def landed(self) -> np.ndarray:
         """Tonnes by year. NaN unless the year has a record at every fished age."""
-        tonnes = np.where(self.catch >= 0, self.catch * self.catch_weight, np.nan)
+        tonnes = self.recorded_catch * self.catch_weight
         return tonnes[:, self.fished].sum(axis=1)
 
     def ssb(self, number: np.ndarray, f: np.ndarray) -> np.ndarray:
@@ -224,7 +233,7 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     years, ages = _years(inputs), agreed_ages(inputs.tables)
     layout = _Layout(inputs, years, ages)
     catch = _catch(layout)
-    catch_years = int(np.flatnonzero((catch >= 0).any(axis=1))[-1]) + 1
+    catch_years = _years_to_last_catch(catch)
     weight = layout.whole("weight", layout.tonnes("weight"), catch_years)
     maturity = layout.column("maturity", "proportion", catch_years)
     m = _natural_mortality(layout, catch_years)

@@ -31,7 +31,7 @@ def at_age_table(advice: Advice) -> Table:
             decimals = whole_numbers_suit(frame)
         return [YearRow((title, label), frame[label], decimals) for label in frame]
 
-    caught, number = np.where(data.catch >= 0, data.catch, np.nan), at_age(fit, "number")
+    caught, number = data.recorded_catch, at_age(fit, "number")
     rows = [
         *block(_("Catch ({unit})", unit=fish(fit)), caught, total=True),
         *block(_("Catch (t)"), caught * data.catch_weight, total=True),

@@ -1,6 +1,5 @@
 """The data and the catch: sections 1 and 3 of the agency's report."""
 
-import numpy as np
 import pandas as pd
 
 from stockbook.report import Figure, Table, number, percent, standing
@@ -50,9 +49,7 @@ def _numbers_caught(fit: AgeFit) -> pd.DataFrame:
     """Years by ages, up to the last catch."""
     data = fit.data
     years, ages = pd.Index(data.years, name="year"), pd.Index(age_labels(fit), name="age")
-    return pd.DataFrame(np.where(data.catch >= 0, data.catch, np.nan), years, ages)[
-        : data.catch_years
-    ]
+    return pd.DataFrame(data.recorded_catch, years, ages)[: data.catch_years]
 
 
 def fishery_verdict(fit: AgeFit) -> str:
