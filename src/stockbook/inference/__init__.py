@@ -11,6 +11,7 @@ A state-space fit goes through these modules, which are best read in this order:
     optimise      finds the best fixed effects, by `descent`, then `settle`, then `verdict`
     restarts      tries other starting values, where the search broke down
     uncertainty   standard errors and bias correction
+    draws         random draws of a fit's parameters and derived quantities, for forecasts
 
 `mcmc` stands apart: it samples a posterior, in the coordinates that `metric` finds.
 """

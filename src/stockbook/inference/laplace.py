@@ -37,6 +37,11 @@ class Evaluation(NamedTuple):
     """Of each year's `z`, given the parameters."""
     skew: np.ndarray
     """The mean of `z` less its mode, to the order of the approximation."""
+    jacobian: np.ndarray
+    """Of the next state in `z`. With the next two, it ties the years together: see `riccati`."""
+    gain: np.ndarray
+    given_state: np.ndarray
+    """The covariance of the effects, given the state."""
 
 
 class _Gradient(NamedTuple):
@@ -119,4 +124,5 @@ def evaluate(
     states, z = len(initial), mode.z + mode.step
     cost += (mode.slope * (mode.step / 2 + skew)[:, states:]).sum()
     cost = jnp.where(mode.found & jnp.isfinite(cost + gradient.sum()), cost, jnp.inf)
-    return Evaluation._make([cost, gradient, z[:, states:], z, covariance, skew])
+    links = mode.factor.jacobian, mode.factor.gain, mode.factor.inverse
+    return Evaluation._make([cost, gradient, z[:, states:], z, covariance, skew, *links])

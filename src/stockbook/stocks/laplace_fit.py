@@ -1,6 +1,6 @@
 """From a state-space model's set-up to a finished fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
+from stockbook.inference.draws import Draws, draw
 from stockbook.inference.optimise import optimise
 from stockbook.inference.problem import Optimum
 from stockbook.inference.restarts import optimise_with_restarts
@@ -120,6 +121,10 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
     def derived(self, name: str) -> np.ndarray:
         """Any quantity that the model derives, with years first."""
         return self.solution.derived[name].value[: len(self.setup.years)]
+
+    def draws(self, names: Sequence[str], count: int, rng: np.random.Generator) -> Draws:
+        """The parameters and some derived quantities, drawn from their joint covariance."""
+        return draw(self.setup.problem, self.solution.optimum, names, count, rng)
 
     def parameter(self, name: str) -> float:
         """An estimate, by its name in `parameters`."""
