@@ -2,8 +2,7 @@
 
 import base64
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NotRequired, TypedDict
 
 from IPython.display import display
@@ -41,7 +40,7 @@ class Page:
     def __init__(self, stock: str, year: int) -> None:
         self._prefix = re.sub(r"[^a-z0-9]+", "-", f"r-{stock}-{year}".lower())
         self._folder = str(year)
-        self._counts: Counter[str] = Counter()
+        self._labels: set[str] = set()
 
     def _emit(
         self,
@@ -73,6 +72,7 @@ class Page:
         """Add a table or figure under a label such as "Table 4-1", which prose can then cite."""
         if exhibit is None:
             return
+        self._labels.add(label)
         name = re.sub(r"[^a-z0-9]+", "-", label.lower())
         anchor = f"{self._prefix}-{name}"
         if isinstance(exhibit, Table):
@@ -83,16 +83,24 @@ class Page:
         inline = {"text/html": exhibit.html(label, anchor)}
         self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
 
+    def _next_label(self, kind: str, waiting: Iterable[str]) -> str:
+        """After the highest so far, since a template may have numbered some itself."""
+        taken = [
+            label.removeprefix(kind)
+            for label in (*self._labels, *waiting)
+            if label.startswith(kind)
+        ]
+        return f"{kind}{max((int(one) for one in taken if one.isdigit()), default=0) + 1}"
+
     def present(self, series: str, markdown: str, *exhibits: Exhibit | None) -> None:
         """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them.
 
         An exhibit that is None is skipped, and takes no number.
         """
-        labelled = {}
+        labelled: dict[str, Exhibit] = {}
         for exhibit in filter(None, exhibits):
             kind = f"{type(exhibit).__name__} {series}-"
-            self._counts[kind] += 1
-            labelled[f"{kind}{self._counts[kind]}"] = exhibit
+            labelled[self._next_label(kind, labelled)] = exhibit
         labels = list(labelled)
         self.say(re.sub(r"(?<!\\)@(\d)", lambda match: labels[int(match[1]) - 1], markdown))
         for label, exhibit in labelled.items():
