@@ -4,21 +4,35 @@ import json
 import math
 import platform
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
 from stockbook.runtime import cache
-from stockbook.runtime.errors import FitError, Status
+from stockbook.runtime.errors import FitError, InputError, Status
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
+from .advice import Advice
 from .model import ItsAssumptions
 from .year import Inputs
 
 ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upper", "unit"]
+ABOUT_ADVICE = (
+    "format",
+    "name",
+    "model",
+    "year",
+    "data",
+    "status",
+    "warnings",
+    "assumptions",
+    "seed",
+    "hashes",
+)
+"""The keys of summary.json that advice.json repeats."""
 
 
 class Headline(NamedTuple):
@@ -121,9 +135,24 @@ class Fit(Generic[ItsAssumptions]):
     def require(self) -> None:
         """Raise FitError if the fit failed."""
         if self.status == "failed":
-            raise FitError(
-                _("The fit of {year} failed: {reason}.", year=self.year, reason=self.reason)
-            )
+            raise FitError(self.why_failed)
+
+    @property
+    def why_failed(self) -> str:
+        """A whole sentence, or nothing if the fit did not fail."""
+        if self.status != "failed":
+            return ""
+        return _("The fit of {year} failed: {reason}.", year=self.year, reason=self.reason)
+
+    def advice(self) -> Advice:
+        """The ABC, reference points and forecasts. A number that cannot be given has a reason."""
+        model = self.inputs.model
+        if model.advise is None:
+            cause = _("the {model} model gives no catch advice", model=self.inputs.settings.model)
+            raise InputError(f"{self.inputs.folder.path}: {cause}")
+        model.check(self.inputs)
+        summary = self.summary
+        return replace(model.advise(self), about={key: summary[key] for key in ABOUT_ADVICE})
 
     def files(self) -> dict[str, bytes]:
         """The content of each file that `save` writes, by its name."""

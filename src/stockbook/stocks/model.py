@@ -15,6 +15,8 @@ from stockbook.inputs.folder import Tables, up_to
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
 from stockbook.runtime.cache import PACKAGE
 
+from .advice import Advice
+
 if TYPE_CHECKING:
     from .fit import Fit
     from .year import Inputs
@@ -78,8 +80,12 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """The tables as they stood in a year. By default, without the rows of later years."""
     doubts: "Callable[[Inputs[ItsAssumptions]], Iterable[Doubt | AssumptionDoubt]]" = _none
     """Values that could be fitted, but are probably wrong."""
+    advise: Callable[[ItsFit], Advice] | None = None
+    """All of its advice, for `Fit.advice`. A failed fit gives reasons, and no numbers."""
     advice: Callable[[ItsFit], Iterable[KeyNumber]] = _none
-    """The figures of its advice, which a closed year records."""
+    """The chief figures of that, which comparisons show and a closed year records."""
+    advice_study: "Callable[[Inputs[ItsAssumptions], Path, int | None], pd.DataFrame] | None" = None
+    """Tests its advice on so many simulated assessments, or on its usual number."""
     select: "Callable[[Inputs[ItsAssumptions], Path, bool], pd.DataFrame] | None" = None
     """Ranks candidate models into a folder: all of them, or stepwise."""
     study: "Callable[[Inputs[ItsAssumptions], Path, int, int], pd.DataFrame] | None" = None
