@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import math
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -79,6 +80,28 @@ def _fit(args: argparse.Namespace) -> None:
             last = fit.series(line.quantity, line.group).iloc[-1]
             print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
     _show([args.out / name for name, content in files.items() if content])
+    fit.require()
+
+
+def _advise(args: argparse.Namespace) -> None:
+    inputs = read_inputs(load(args.stock).path, args.year).assuming(_changes(args.set), "--set")
+    inputs.model.check(inputs)
+    fit = inputs.fit()
+    advice = fit.advice()
+    advice.save(args.out)
+    print(f"{inputs.settings.name}, {fit.year}: {fit.status}")
+    if fit.status == "boundary":
+        _warn(fit.reason)
+    for warning in advice.summary["warnings"]:
+        _warn(warning)
+    if fit.status != "failed":
+        for figure in inputs.model.advice(fit):
+            value = _("none") if math.isnan(figure.value) else f"{figure.value:,.6g}"
+            print(f"{figure.label}: {value}")
+        for reason in dict.fromkeys(stock["reason"] for stock in advice.stocks.values()):
+            if reason:
+                print(reason)
+    _show([args.out / name for name in advice.files()])
     fit.require()
 
 
@@ -160,13 +183,19 @@ def _simulate(args: argparse.Namespace) -> None:
 
 def _study(args: argparse.Namespace) -> None:
     inputs = read_inputs(load(args.stock).path)
-    if inputs.model.study is None:
-        cause = _("the {model} model has no simulation study", model=inputs.settings.model)
-        raise InputError(f"{args.stock}: {cause}")
+    model = inputs.model
+    if args.advice is not None and args.advice < 1:
+        raise InputError(_("--advice must be a count above zero"))
     if min(args.seasons, args.integrated) < 0 or not args.seasons + args.integrated:
         raise InputError(_("--seasons and --integrated must be counts, and not both zero"))
     with cluster(args.scheduler):
-        inputs.model.study(inputs, args.out, args.seasons, args.integrated)
+        if model.study and args.advice is None:
+            model.study(inputs, args.out, args.seasons, args.integrated)
+        elif model.advice_study:
+            print(model.advice_study(inputs, args.out, args.advice).to_string(index=False))
+        else:
+            cause = _("the {model} model has no simulation study", model=inputs.settings.model)
+            raise InputError(f"{args.stock}: {cause}")
     _show([args.out / "summary.csv"])
 
 
@@ -177,6 +206,12 @@ def _parser() -> argparse.ArgumentParser:
     shared: dict[str, dict[str, Any]] = {
         "stock": {"metavar": "STOCK", "help": "a folder name under data/, or a path"},
         "--year": {"type": int, "help": "the last year of data; by default, the last in stock.yml"},
+        "--set": {
+            "action": "append",
+            "default": [],
+            "metavar": "KEY=VALUE",
+            "help": "change an assumption; VALUE is YAML",
+        },
         "--out": {"type": Path, "required": True, "metavar": "DIR", "help": "where to write"},
         "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
     }
@@ -195,13 +230,16 @@ def _parser() -> argparse.ArgumentParser:
     build = command(_build, "run what is out of date, and write the site and PDFs", "--scheduler")
     build.add_argument("targets", nargs="*", metavar="STOCK[:YEAR]", help="by default, all")
     build.add_argument("--docx", action="store_true", help="also write Word files")
-    fit = command(_fit, "fit one stock, without the book", "stock", "--year", "--out")
-    fit.add_argument(
+    command(
+        _fit,
+        "fit one stock, and compare any change with the base",
+        "stock",
+        "--year",
         "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change an assumption, and compare with the base; VALUE is YAML",
+        "--out",
+    )
+    command(
+        _advise, "give the ABC, reference points and forecasts", "stock", "--year", "--set", "--out"
     )
     select = command(_select, "rank candidate models", "stock", "--year", "--out", "--scheduler")
     select.add_argument("--all", action="store_true", help="fit every candidate, not stepwise")
@@ -220,11 +258,18 @@ def _parser() -> argparse.ArgumentParser:
     fetch.add_argument("--from", dest="source", metavar="DIR", help="read them from this folder")
     command(_simulate, "write a simulated stock's tables from its simulation.yml", "stock")
     study = command(
-        _study, "test the depletion methods on simulated seasons", "stock", "--out", "--scheduler"
+        _study,
+        "test the methods, or the advice, on simulated data",
+        "stock",
+        "--out",
+        "--scheduler",
     )
     study.add_argument("--seasons", type=int, default=100, help="a scenario, for DeLury and Phiri")
     study.add_argument(
         "--integrated", type=int, default=20, help="the same, for the integrated model"
+    )
+    study.add_argument(
+        "--advice", type=int, metavar="N", help="test the advice, on so many simulated assessments"
     )
     return parser
 
