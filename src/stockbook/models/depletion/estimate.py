@@ -43,9 +43,10 @@ def _draws_to_keep(draws: dict[str, np.ndarray], season: Season) -> dict[str, np
     for name in ("numbers", "log_shares"):
         kept[name] = draws[name][thin, : season.days]
     kept["scale"] = draws["scale"][thin, : len(season.counts)]
-    kept["selected"] = draws["selected"][thin]
-    kept["thinned_eta0"] = draws["eta0"][thin]
-    kept["thinned_sd_zeta"] = draws["sd_zeta"][thin]
+    for name in ("selected", "left", "omega"):
+        kept[name] = draws[name][thin]
+    for name in ("eta0", "sd_eta", "sd_zeta", "omega0", "sd_tau"):
+        kept[f"thinned_{name}"] = draws[name][thin]
     return kept
 
 

@@ -32,6 +32,8 @@ class Trajectory(NamedTuple):
     """λ: oku before the first day's fishing."""
     final: Array
     """Equation 77: oku after the last day's."""
+    left: Array
+    """The same, by length class."""
     eta: Array
     """η: each landing's log gear efficiency, less η0."""
     numbers: Array
@@ -156,6 +158,7 @@ class Integrated:
             parameters=parameters,
             initial=initial.value,
             final=last.sum(),
+            left=last,
             eta=eta,
             numbers=numbers,
             selected=selected,
