@@ -26,6 +26,12 @@ if figure := lance.final_figure(fit):
     report.present("1", "@1 gives the probability for any other reference point.", figure)
 
 # %% [markdown]
+# ### How many more days?
+
+# %%
+lance.days_left(report, fit, "1")
+
+# %% [markdown]
 # ## 2. Data
 #
 # Table 2-1 describes the season.

@@ -9,6 +9,7 @@ To find one of the paper's equations, search this folder for its name, such as "
     observations, integrated, start   its data, its density and its starting point
     estimate, sampling, fitted        one season by one method
     indices, predictive               what follows from the integrated model's draws
+    days_left, advice, closing_study  how many more days can be fished, and a test of that
     published, history, environment   across years
     simulator, simulation_study       seasons with a known truth
     exhibits/                         the reports' tables, charts and sentences
@@ -17,6 +18,7 @@ To find one of the paper's equations, search this folder for its name, such as "
 from stockbook.stocks.model import Model, Simulator
 from stockbook.stocks.year import Inputs
 
+from .advice import advice_numbers, advise
 from .assumptions import Assumptions
 from .data import TABLES
 from .doubts import doubts
@@ -39,6 +41,8 @@ MODEL = Model(
     fit=fit,
     cut=cut,
     doubts=doubts,
+    advise=advise,
+    advice=advice_numbers,
     study=study,
     simulator=Simulator(Simulation, simulate),
 )

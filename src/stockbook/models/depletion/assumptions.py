@@ -61,6 +61,8 @@ class Assumptions(inputs.Assumptions):
         default_factory=_usual_reference_point
     )
     """The stock that should be left, in the unit of abundance."""
+    accepted_risk: Annotated[Number, Field(gt=0, le=0.5)] = 0.1
+    """The chance of ending under the reference point at which the fishing should stop."""
     ban_date: Annotated[tuple[date, ...], BeforeValidator(_dates), OrNone] = ()
     """When the partial ban on fishing began, in each season."""
     expected_initial: Positive = 300.0

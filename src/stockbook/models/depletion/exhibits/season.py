@@ -20,6 +20,7 @@ from ..fitted import fit as fit_inputs
 from ..quantities import BELOW_REFERENCE_POINT, LABELS
 from ..season import Season
 from ..weights import numbers_caught
+from .days_left import days_verdict
 
 METHODS = {"integrated": N_("Integrated"), "delury": N_("DeLury"), "phiri": N_("Phiri")}
 
@@ -54,7 +55,7 @@ def headline(fit: SeasonFit) -> str:
         unit=_(fit.unit),
         chance=chance(fit.statistics[BELOW_REFERENCE_POINT]),
     )
-    return paragraph(left, risk)
+    return paragraph(left, risk, days_verdict(fit))
 
 
 def data_table(fit: SeasonFit) -> Table:
