@@ -20,6 +20,7 @@ from stockbook.stocks.year import Inputs
 
 from .advice import advice_numbers, advise
 from .assumptions import Assumptions
+from .closing_study import closing_study
 from .data import TABLES
 from .doubts import doubts
 from .fitted import check, fit
@@ -43,6 +44,7 @@ MODEL = Model(
     doubts=doubts,
     advise=advise,
     advice=advice_numbers,
+    advice_study=closing_study,
     study=study,
     simulator=Simulator(Simulation, simulate),
 )

@@ -34,20 +34,26 @@ EFFORT = {
 UNCONVERGED_R_HAT = 1.1
 
 
-def _season(seed: int, scenario: str, number: int) -> simulator.Simulated:
+def study_season(seed: int, scenario: str, number: int) -> simulator.Simulated:
     rng = np.random.default_rng([seed, list(SCENARIOS).index(scenario), number])
     return simulate_season(SCENARIOS[scenario], rng, date(2000, 3, 6))
 
 
 def design_hash(seed: int) -> str:
     """Of what the results depend on: the sampler's settings, and what the simulator produces."""
-    return digest(EFFORT, [_season(seed, name, 0).catch for name in SCENARIOS])
+    return digest(EFFORT, [study_season(seed, name, 0).catch for name in SCENARIOS])
+
+
+def without_its_data(inputs: Inputs[Assumptions]) -> Inputs[Assumptions]:
+    """A stock's seed, with the simulator's buckets and no tables."""
+    plain = replace(inputs, tables={}, assumptions=Assumptions())
+    return plain.assuming({"catch_unit_kg": BUCKET_KG}, _("the study"))
 
 
 def run_season(inputs: Inputs[Assumptions], task: Record) -> Record:
     """Simulate the task's season, fit it by the task's method, and compare with the truth."""
     seed, method = inputs.settings.seed, task["method"]
-    simulated = _season(seed, task["scenario"], task["season"])
+    simulated = study_season(seed, task["scenario"], task["season"])
     tables = {"catch": simulated.catch, "lengths": simulated.lengths}
     season = arrange(replace(inputs, tables=tables))
     effort = EFFORT[method]._replace(seed=seed + task["season"])
@@ -96,8 +102,6 @@ def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int)
 
     The stock gives only its seed: every season is simulated from the paper's Table A1.
     """
-    plain = replace(inputs, tables={}, assumptions=Assumptions())
-    plain = plain.assuming({"catch_unit_kg": BUCKET_KG}, _("the study"))
     counts = {"integrated": integrated, "delury": seasons, "phiri": seasons}
     tasks = [
         {"method": method, "scenario": scenario, "season": number}
@@ -106,7 +110,7 @@ def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int)
         for scenario in SCENARIOS
     ]
     hashes = {"design": design_hash(inputs.settings.seed), "code": inputs.code_hash}
-    run = partial(run_season, plain)
+    run = partial(run_season, without_its_data(inputs))
     results = resume(out / "progress.jsonl", digest(hashes)[:16], run, tasks, _("Seasons"))
     table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
     summary = summarise(table)

@@ -71,6 +71,8 @@ class Simulated(NamedTuple):
     catch: pd.DataFrame
     lengths: pd.DataFrame
     truth: dict[str, float]
+    left: list[float]
+    """Oku after each fished day."""
 
 
 class _Sample(NamedTuple):
@@ -164,13 +166,14 @@ def simulate_season(scenario: Scenario, rng: np.random.Generator, opening: date)
     """Fish from the day of `opening` until the season closes."""
     numbers = INITIAL * np.pad(scenario.composition, (0, CLASSES - len(scenario.composition)))
     first_non_target = numbers @ (1 - _SELECTED)
-    days = {}
+    days, left = {}, []
     for day in range(MOST_DAYS):
         recruited = first_non_target - numbers @ (1 - _SELECTED)
         if day == 0 or rng.random() < FISHED_SHARE:
             fished = _fish(numbers, day, scenario, rng)
             days[opening + timedelta(day)] = fished
             numbers = numbers - fished.caught
+            left.append(numbers.sum())
             if _closes(numbers, fished):
                 break
         numbers = _grow(numbers, rng)
@@ -180,7 +183,7 @@ def simulate_season(scenario: Scenario, rng: np.random.Generator, opening: date)
         "exploitation_rate": 1 - numbers.sum() / INITIAL,
         "recruitment_rate": recruited / INITIAL,
     }
-    return Simulated(_catch_table(days), _length_table(days), truth)
+    return Simulated(_catch_table(days), _length_table(days), truth, left)
 
 
 class Simulation(Assumptions):
