@@ -6,8 +6,13 @@ import numpy as np
 import pytest
 
 from stockbook.advice.curves import Curve
-from stockbook.advice.forecast import harvest_rule
-from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
+from stockbook.advice.reference_points import (
+    Averaging,
+    deterministic_msy,
+    highest_m,
+    stochastic_msy,
+)
+from stockbook.advice.rule import ReferencePoints, harvest_rule
 from stockbook.models.samuika.advice import Squid
 
 
@@ -32,6 +37,19 @@ def test_msy_and_persistence_match_closed_forms_without_noise():
         np.log(a) - 0.5, abs=1e-3
     )
     assert stochastic_msy(replace(squid, m=2.6), curve, 1, seed=1) is None
+
+
+def test_noise_lowers_a_hockey_sticks_msy_and_raises_its_target():
+    squid, curve = Squid(0.6, 0.5, 100.0, "pope"), Curve("hockey-stick", 12.0, 3.0, sd=0.4)
+    steady = deterministic_msy(squid, curve)
+    assert steady.msy == pytest.approx(100 * np.exp(0.3) * (36 * np.exp(-0.6) - 3), rel=1e-3)
+    mean, median = (
+        stochastic_msy(squid, curve, 1, 1, Averaging(60, 1, 20_000, by_mean))
+        for by_mean in (True, False)
+    )
+    # Noise sends some runs under the break, and a lognormal's median is under its mean.
+    assert median.msy < mean.msy < steady.msy
+    assert mean.multiplier < steady.multiplier and mean.target > steady.target
 
 
 def test_harvest_rule():

@@ -1,8 +1,8 @@
 """Stock-recruit curves, shared by the likelihoods and the advice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ Amounts = TypeVar("Amounts", float, np.ndarray, "Array")
 # Half the width of the bent stick's corner, as a share of the break point. A sharper corner makes
 # the Laplace approximation break down.
 CORNER = 0.2
+CONSTANT = "constant"
 
 
 class Shape(Protocol):
@@ -51,7 +52,10 @@ SHAPES: dict[str, Shape] = {
 
 @dataclass(frozen=True)
 class Curve:
-    """Recruits are `a S shape(S / b)`, with log residuals that follow an AR(1) process."""
+    """Recruits are `a S shape(S / b)`, with log residuals that follow an AR(1) process.
+
+    In the form `constant` they are `a`, whatever the spawners.
+    """
 
     form: str
     a: float
@@ -61,10 +65,18 @@ class Curve:
     sd: float = 0.0
     """Of the innovations."""
     rho: float = 0.0
+    resampled: tuple[float, ...] = ()
+    """Log residuals that the future draws from, in place of that process."""
 
     def __call__(self, spawners: Amounts) -> Amounts:
         """The recruits of these spawners, without error."""
+        if self.form == CONSTANT:
+            return self.a + 0 * spawners
         return self.a * spawners * SHAPES[self.form](spawners / self.b, np)
+
+    def by_run(self, a: np.ndarray, b: np.ndarray) -> Self:
+        """With an `a` and a `b` for each run. Only a forecast can use it."""
+        return replace(self, a=cast(float, a), b=cast(float, b))
 
     @property
     def stationary_sd(self) -> float:

@@ -1,6 +1,7 @@
 """Forecasts at a constant F or under Japan's harvest rule."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,24 +9,20 @@ import numpy as np
 import pandas as pd
 
 from .curves import Curve
-from .population import (
-    Policy,
-    Population,
-    Start,
-    Trajectories,
-    constant,
-    recruitment_errors,
-    simulate,
-)
-from .reference_points import ReferencePoints
+from .population import Population, Start, Trajectories, by_run
+from .rule import Beta, ReferencePoints, beta_in, harvest_rule
+from .simulation import Policy, Quota, constant, recruitment_errors, simulate
 
 BETAS = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.0)
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
+OUT_OF_REACH = 0.5
+"""If a larger share of the runs cannot take a given catch, no ABC can rest on it."""
 
 
-def harvest_rule(points: ReferencePoints, beta: float, spawners: np.ndarray) -> np.ndarray:
-    """β Fmsy at or above the limit, falling in a straight line to nothing at the ban."""
-    return beta * points.multiplier * np.interp(spawners, [points.ban, points.limit], [0, 1])
+def usual_betas(beta: Beta) -> list[float]:
+    """Those of the agency's tables, and the stock's own if it is one number. Largest first."""
+    own = [] if isinstance(beta, Mapping) else [beta]
+    return sorted({*BETAS, *own}, reverse=True)
 
 
 class Chances(NamedTuple):
@@ -51,11 +48,20 @@ class Outlook:
     horizon: int
     runs: int
     seed: int
+    catch_given: Mapping[int, float] = field(default_factory=dict)
+    """By year. Every forecast takes these."""
+    change_limit: float | None = None
+    """Of the catch from one year to the next, under the rule."""
 
     @property
     def years(self) -> np.ndarray:
         """The years of the forecast."""
         return self.last_year + 1 + np.arange(self.horizon)
+
+    @property
+    def abc_year(self) -> int:
+        """The first year that the advice can change."""
+        return self.last_year + ABC_AFTER
 
     @property
     def msy(self) -> float:
@@ -67,36 +73,75 @@ class Outlook:
         residual = self.start.residual
         return recruitment_errors(self.curve, self.horizon, self.runs, self.seed, residual)
 
-    def _run(self, population: Population, policy: Policy) -> Trajectories:
-        """Advice comes too late for the first year, which is fished at current F."""
-        first = simulate(self.current, self.start, self.curve, self._errors[:1], constant(1.0))
+    def _quota(self, first_year: int, change_limit: float | None) -> Quota:
+        def quota(count: int, catch: np.ndarray, last_catch: np.ndarray) -> np.ndarray:
+            if (given := self.catch_given.get(first_year + count)) is not None:
+                return np.full_like(catch, given)
+            if change_limit is None:
+                return catch
+            limited = catch.clip((1 - change_limit) * last_catch, (1 + change_limit) * last_catch)
+            return np.where(last_catch > 0, limited, catch)  # or a closure could never end
+
+        return quota
+
+    @cached_property
+    def _first_year(self) -> Trajectories:
+        """Advice comes too late for it, so it is fished at current F unless its catch is given."""
+        quota = self._quota(self.last_year + 1, None)
+        return simulate(
+            self.current, self.start, self.curve, self._errors[:1], constant(1.0), quota
+        )
+
+    def _run(
+        self, population: Population, policy: Policy, change_limit: float | None, years: int
+    ) -> Trajectories:
+        first = self._first_year
         entering = self.current.recruit_classes[:, None] * first.recruits[0]
-        numbers = self.current.fish(self.start.numbers[:, None] + entering, 1.0).following
-        start = Start(numbers, [*self.start.spawners, first.spawners[0]][1:])
-        later = simulate(population, start, self.curve, self._errors[1:], policy)
+        season = self.current.fish(by_run(self.start.numbers) + entering, first.multiplier[0])
+        spawners = [*self.start.spawners, first.spawners[0]][1:]
+        start = Start(season.following, spawners, catch=first.catch[0])
+        quota = self._quota(self.last_year + 2, change_limit)
+        later = simulate(population, start, self.curve, self._errors[1:years], policy, quota)
         return Trajectories(*map(np.concatenate, zip(first, later, strict=True)))
 
     def at_current_f(self, multiplier: float = 1.0) -> Trajectories:
         """At a multiple of current F, from the second year on."""
-        return self._run(self.current, constant(multiplier))
+        return self._run(self.current, constant(multiplier), None, self.horizon)
 
-    def under_rule(self, beta: float) -> Trajectories:
+    def under_rule(self, beta: Beta, years: int | None = None) -> Trajectories:
         """Each year's F follows from its own spawners, or from those that the year before left."""
         points = self.points
         if points is None:
             raise ValueError("the harvest rule needs reference points")
-        return self._run(self.managed, lambda year, spawners: harvest_rule(points, beta, spawners))
 
-    def abc(self, beta: float) -> float:
-        """The allowable biological catch: NaN where there are no reference points."""
-        return float(self.under_rule(beta).catch[ABC_AFTER - 1].mean()) if self.points else np.nan
+        def policy(count: int, spawners: np.ndarray) -> np.ndarray:
+            return harvest_rule(points, beta_in(beta, self.abc_year + count), spawners)
 
-    def relative_f(self, beta: float) -> float:
-        """The rule's mean F on the spawners in the ABC's year, over current F."""
+        return self._run(self.managed, policy, self.change_limit, years or self.horizon)
+
+    def out_of_reach(self, runs: Trajectories) -> dict[int, float]:
+        """For each given catch that some runs cannot take, the share of those runs."""
+        shares = dict(zip(self.years.tolist(), runs.fell_short.mean(axis=1), strict=False))
+        return {year: shares[year] for year in self.catch_given if shares.get(year)}
+
+    def abc(self, beta: Beta) -> float:
+        """The allowable biological catch.
+
+        NaN without reference points, or if it would rest on a catch that cannot be taken.
+        """
         if self.points is None:
             return np.nan
-        multiplier = self.under_rule(beta).multiplier[ABC_AFTER - 1]
-        return float(multiplier.mean() * self.managed.spawner_f / self.current.spawner_f)
+        runs = self.under_rule(beta, ABC_AFTER)
+        if max(self.out_of_reach(runs).values(), default=0) > OUT_OF_REACH:
+            return np.nan
+        return float(runs.catch[-1].mean())
+
+    def relative_f(self, beta: Beta) -> float:
+        """The rule's mean F on the spawners in the ABC's year, over current F."""
+        if np.isnan(self.abc(beta)):
+            return np.nan
+        f = self.under_rule(beta, ABC_AFTER).multiplier[-1] * self.managed.spawner_f
+        return float(np.mean(f) / np.mean(self.current.spawner_f))
 
     def chances(self, runs: Trajectories) -> Chances:
         """Of spawners above the target, the limit and the ban, ten years after the rule starts."""

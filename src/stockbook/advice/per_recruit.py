@@ -65,5 +65,16 @@ def f_for_spawning_potential(population: Population, share: float) -> float:
     return _root(lambda x: spawning_potential(population, x) - share)
 
 
+def multiplier_for(potential: Callable[[float], float], share: float) -> float:
+    """The multiple of F at which `potential` gives this %SPR, as a proportion. NaN if none does."""
+
+    def excess(log_multiplier: float) -> float:
+        return potential(np.exp(log_multiplier)) - share
+
+    if not excess(-15) > 0 > excess(15):
+        return np.nan
+    return float(np.exp(brentq(excess, -15, 15, xtol=1e-10)))
+
+
 def _root(function: Callable[[float], float]) -> float:
     return brentq(function, 0, HIGHEST_F) if function(0) * function(HIGHEST_F) < 0 else np.nan

@@ -1,15 +1,17 @@
 """Maximum sustainable yield, and the spawner levels of Japan's harvest rule."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from .curves import Curve
-from .per_recruit import equilibrium, maximise
-from .population import Population, Start, Trajectories, constant, recruitment_errors, simulate
+from .curves import CONSTANT, SHAPES, Curve
+from .per_recruit import equilibrium, maximise, spawners_per_recruit, yield_per_recruit
+from .population import Population, Start, Trajectories
+from .rule import ReferencePoints
+from .simulation import constant, recruitment_errors, simulate
 
 YEARS, KEPT, RUNS = 400, 100, 1000
 
@@ -29,18 +31,6 @@ class LongRun(NamedTuple):
 
     catch: float
     spawners: float
-
-
-@dataclass(frozen=True)
-class ReferencePoints:
-    """MSY, and the three levels of spawners that the harvest rule uses."""
-
-    multiplier: float
-    """Fmsy, as a multiple of the population's F."""
-    msy: float
-    target: float
-    limit: float
-    ban: float
 
 
 def reference_points(long_run: Callable[[float], LongRun], multiplier: float) -> ReferencePoints:
@@ -89,28 +79,85 @@ def highest_m(at: Callable[[float], Population], curve: Curve, lag: int, seed: i
     return brentq(growth, 0.01, 3, xtol=1e-4) if growth(0.01) > 0 > growth(3) else np.nan
 
 
-def stochastic_msy(
-    population: Population, curve: Curve, lag: int, seed: int, averaging: Averaging | None = None
-) -> ReferencePoints | None:
-    """Maximise the long-run catch: by default the median, over runs, of the last 100 of 400 years.
-
-    Every F meets the same recruitment errors. There is no MSY if the stock declines unfished.
-    """
-    if growth_rate(population, curve, lag, 0.0, seed) <= 0:
-        return None
-    years, kept, count, by_mean = averaging or Averaging()
-    errors = recruitment_errors(curve, years, count, seed)
+def stochastic_long_run(
+    population: Population, curve: Curve, lag: int, seed: int, averaging: Averaging
+) -> Callable[[float], LongRun]:
+    """Where the stock settles at a multiple of its F. Every F meets the same recruitment errors."""
+    errors = recruitment_errors(curve, averaging.years, averaging.runs, seed)
 
     def average(values: np.ndarray) -> float:
-        by_run = values[-kept:].mean(axis=0)
-        return float(np.mean(by_run) if by_mean else np.median(by_run))
+        by_run = values[-averaging.kept :].mean(axis=0)
+        return float(np.mean(by_run) if averaging.by_mean else np.median(by_run))
 
     def long_run(multiplier: float) -> LongRun:
         runs = _steady(population, curve, lag, errors, multiplier)
         return LongRun(average(runs.catch), average(runs.spawners))
 
+    return long_run
+
+
+def steady_spawners(curve: Curve, per_recruit: float) -> float:
+    """Where recruits that each leave so many spawners just replace their parents, or else zero."""
+    if curve.form == CONSTANT:
+        return curve.a * per_recruit
+
+    def surplus(log_x: float) -> float:
+        return curve.a * SHAPES[curve.form](np.exp(log_x), np) * per_recruit - 1
+
+    return curve.b * np.exp(brentq(surplus, -30, 25, xtol=1e-12)) if surplus(-30) > 0 else 0.0
+
+
+def steady_long_run(population: Population, curve: Curve) -> Callable[[float], LongRun]:
+    """Where the stock settles at a multiple of its F, if recruitment has no noise."""
+
+    def long_run(multiplier: float) -> LongRun:
+        spawners = steady_spawners(curve, spawners_per_recruit(population, multiplier))
+        return LongRun(curve(spawners) * yield_per_recruit(population, multiplier), spawners)
+
+    return long_run
+
+
+def _best_multiplier(long_run: Callable[[float], LongRun]) -> float:
     # After a closure the reference F is nearly zero, and Fmsy is then a vast multiple of it.
     for highest in (1e3, 1e7, 1e11):
         if (best := maximise(lambda x: long_run(x).catch, highest / 1e6, highest)) < 0.9 * highest:
             break
-    return reference_points(long_run, best)
+    return best
+
+
+def stochastic_msy(
+    population: Population, curve: Curve, lag: int, seed: int, averaging: Averaging | None = None
+) -> ReferencePoints | None:
+    """Maximise the long-run catch: by default the median, over runs, of the last 100 of 400 years.
+
+    There is no MSY if the stock declines unfished.
+    """
+    if growth_rate(population, curve, lag, 0.0, seed) <= 0:
+        return None
+    long_run = stochastic_long_run(population, curve, lag, seed, averaging or Averaging())
+    return reference_points(long_run, _best_multiplier(long_run))
+
+
+def deterministic_msy(population: Population, curve: Curve) -> ReferencePoints | None:
+    """Maximise the steady catch. There is no MSY if the stock declines unfished."""
+    long_run = steady_long_run(population, curve)
+    if not long_run(0.0).spawners:
+        return None
+    points = reference_points(long_run, _best_multiplier(long_run))
+    if curve.form != "hockey-stick":
+        return points
+
+    # At one F a hockey stick's stock is steady at any size under b, with a catch in proportion.
+    def surplus(log_multiplier: float) -> float:
+        return curve.a * spawners_per_recruit(population, np.exp(log_multiplier)) - 1
+
+    if surplus(30) > 0:
+        return points
+    collapse = np.exp(brentq(surplus, -30, 30))
+    per_tonne = 1 / (curve.a * yield_per_recruit(population, collapse))
+    limit, ban = 0.6 * points.msy * per_tonne, 0.1 * points.msy * per_tonne
+    return replace(
+        points,
+        limit=limit if limit < curve.b else points.limit,
+        ban=ban if ban < curve.b else points.ban,
+    )

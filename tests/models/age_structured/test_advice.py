@@ -8,8 +8,9 @@ from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, exact_stock, imported
 
 from stockbook.advice.curves import Curve
 from stockbook.advice.forecast import harvest_rule
-from stockbook.advice.population import Start, constant, simulate
+from stockbook.advice.population import Start
 from stockbook.advice.reference_points import ReferencePoints
+from stockbook.advice.simulation import constant, simulate
 from stockbook.models.age_structured.advice import Advice
 from stockbook.models.age_structured.population import Ages
 

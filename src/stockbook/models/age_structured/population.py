@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
 
-from stockbook.advice.per_recruit import spawners_per_recruit
-from stockbook.advice.population import Multiplier, Season
+from stockbook.advice.per_recruit import multiplier_for, spawners_per_recruit
+from stockbook.advice.population import Multiplier, Season, by_run
 
 from .catch_equations import Equation, share_caught
 from .fitted import AgeFit
@@ -19,6 +18,7 @@ class Ages:
     """Arrays run over the ages, and weights are tonnes for each unit of number."""
 
     f: np.ndarray
+    """Ages by runs, where each run has its own."""
     m: np.ndarray
     weight: np.ndarray
     catch_weight: np.ndarray
@@ -49,9 +49,18 @@ class Ages:
         return np.eye(len(self.f))[0]
 
     @property
-    def spawner_f(self) -> float:
+    def spawner_f(self) -> Multiplier:
         """The mean F of the ages, weighted by their maturity."""
-        return float(np.average(self.f, weights=self.maturity))
+        return np.average(self.f, axis=0, weights=self.maturity)
+
+    @property
+    def group_f(self) -> np.ndarray:
+        """By age."""
+        return self.f
+
+    def fished_at(self, group_f: np.ndarray) -> Self:
+        """With another F at age."""
+        return replace(self, f=group_f)
 
     @property
     def selectivity(self) -> Self:
@@ -63,11 +72,11 @@ class Ages:
         per_fish = self.weight * self.maturity * np.exp(-self.m_before * self.m)
         if not self.f_before.any():
             return per_fish @ numbers
-        return per_fish @ (numbers * np.exp(-(self.f_before * self.f)[:, None] * multiplier))
+        return per_fish @ (numbers * np.exp(-self.f_before[:, None] * by_run(self.f) * multiplier))
 
     def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
         """One year. Spawners, catch and biomass are tonnes."""
-        f, m = self.f[:, None] * multiplier, self.m[:, None]
+        f, m = by_run(self.f) * multiplier, self.m[:, None]
         survivors = numbers * np.exp(-f - m)
         following = np.zeros_like(survivors)
         following[1:] = survivors[:-1]
@@ -85,10 +94,4 @@ class Ages:
 
     def multiplier_for(self, spawning_potential: float) -> float:
         """The multiple of F that gives this %SPR. NaN if none does."""
-
-        def excess(log_multiplier: float) -> float:
-            return self.spawning_potential(np.exp(log_multiplier)) - spawning_potential
-
-        if not excess(-15) > 0 > excess(15):
-            return np.nan
-        return float(np.exp(brentq(excess, -15, 15, xtol=1e-10)))
+        return multiplier_for(self.spawning_potential, spawning_potential)

@@ -1,0 +1,59 @@
+"""Japan's harvest rule, and the levels that it is set by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockbook.runtime.sentences import _
+
+Beta = float | dict[int, float]
+"""One β, or one from each of some years."""
+
+
+@dataclass(frozen=True)
+class ReferencePoints:
+    """MSY, and the three levels of spawners that the harvest rule uses."""
+
+    multiplier: float
+    """Fmsy, as a multiple of the population's F."""
+    msy: float
+    target: float
+    limit: float
+    ban: float
+
+
+NO_POINTS = ReferencePoints(np.nan, np.nan, np.nan, np.nan, np.nan)
+
+
+def harvest_rule(points: ReferencePoints, beta: float, spawners: np.ndarray) -> np.ndarray:
+    """β Fmsy at or above the limit, falling in a straight line to nothing at the ban."""
+    return beta * points.multiplier * np.interp(spawners, [points.ban, points.limit], [0, 1])
+
+
+def beta_in(beta: Beta, year: int) -> float:
+    """Each β holds until the next, and the first also holds before its year."""
+    if not isinstance(beta, Mapping):
+        return beta
+    return beta[max((start for start in beta if start <= year), default=min(beta))]
+
+
+def beta_in_words(beta: Beta) -> str:
+    """As in "0.8", or "1.3 from 2025, 0.85 from 2026"."""
+    if not isinstance(beta, Mapping):
+        return f"{beta:g}"
+    return ", ".join(
+        _("{beta} from {year}", beta=f"{beta[year]:g}", year=year) for year in sorted(beta)
+    )
+
+
+def early_beta_caution(beta: Beta, abc_year: int) -> str:
+    """Empty unless β is given by year, and starts after the ABC's."""
+    if not isinstance(beta, Mapping) or min(beta) <= abc_year:
+        return ""
+    return _(
+        "'beta' starts in {first}, so its first value, {beta}, is also used from {year}.",
+        first=min(beta),
+        beta=f"{beta_in(beta, abc_year):g}",
+        year=abc_year,
+    )
