@@ -12,6 +12,8 @@ FORMS = ("hockey-stick", "beverton-holt", "ricker")
 RANGE_OF_B = {"hockey-stick": (1, 1), "beverton-holt": (1e-3, 1e3), "ricker": (0.1, 1e3)}
 """As multiples of the fewest and of the most spawners seen."""
 FEWEST_PAIRS = 5
+REFITS = 1000
+"""Later runs repeat these, as they repeat the draws of the fit."""
 NARROWEST_TIE = 1e-3
 """Break points within this share of each other count as one."""
 
@@ -109,3 +111,38 @@ def fit_curve(
     rho = _autocorrelation(residuals) if ar1 else 0.0
     curve = Curve(form, np.exp(log_a), np.exp(log_b), _innovation_sd(residuals, rho), rho)
     return FittedCurve(curve, _aicc(loss(log_b), len(recruits), robust), at_limit, alike)
+
+
+def refit_curves(
+    curve: Curve, spawners: np.ndarray, recruits: np.ndarray, robust: bool, rng: np.random.Generator
+) -> Curve:
+    """A curve for each run, whose pairs are years by runs. Each is a bootstrap of its own pairs.
+
+    The pairs' residuals about `curve` keep their mean and their autocorrelation, and the rest of
+    them is resampled. b is then searched on a grid alone, which is enough for an interval.
+    """
+    runs = spawners.shape[1]
+    spawners, recruits = spawners[:, :REFITS], recruits[:, :REFITS]
+    centre = np.median if robust else np.mean
+    log_expected = np.log(curve(spawners).clip(min=1e-300))
+    residuals = np.log(recruits) - log_expected
+    level = centre(residuals, axis=0)
+    residuals = residuals - level
+    innovations = residuals[1:] - curve.rho * residuals[:-1]
+    picks = rng.integers(len(innovations), size=residuals.shape)
+    resampled = np.take_along_axis(innovations - centre(innovations, axis=0), picks, axis=0)
+    resampled[0] /= np.sqrt(1 - curve.rho**2)
+    for year in range(1, len(resampled)):
+        resampled[year] += curve.rho * resampled[year - 1]
+    log_per_spawner = log_expected + level + resampled - np.log(spawners)
+
+    below, above = RANGE_OF_B[curve.form]
+    grid = np.geomspace(spawners.min(axis=0) * below, spawners.max(axis=0) * above, 200)
+    log_a, losses = np.zeros_like(grid), np.zeros_like(grid)
+    for i, b in enumerate(grid):
+        implied = log_per_spawner - np.log(SHAPES[curve.form](spawners / b, np).clip(min=1e-300))
+        log_a[i] = centre(implied, axis=0)
+        losses[i] = (np.abs(implied - log_a[i]) ** (1 if robust else 2)).sum(axis=0)
+    refit = np.arange(runs) % spawners.shape[1]
+    best = losses.argmin(axis=0)[refit]
+    return curve.by_run(np.exp(log_a[best, refit]), grid[best, refit])
