@@ -1,25 +1,119 @@
 """The assumptions that every stock with catch advice shares."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 
 from stockbook.inputs import Assumptions
-from stockbook.inputs.settings import Amount, Number, OrNone, Positive, Whole
+from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Positive, Whole, Year
+from stockbook.runtime.sentences import _
+
+from .curves import Curve
+from .rule import Beta
 
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
+Statistic = Literal["mean", "median", "deterministic"]
+Catches = dict[Year, Amount]
+_OneBeta = Annotated[Number, Field(ge=0, le=2, allow_inf_nan=False)]
+_BETA: TypeAdapter[Beta] = TypeAdapter(
+    _OneBeta | Annotated[dict[Year, _OneBeta], Field(min_length=1)]
+)
+
+
+def _beta(value: object) -> Beta:
+    """With one message, where pydantic would give one for each of the two forms."""
+    try:
+        return _BETA.validate_python(value)
+    except ValidationError:
+        example = "{2025: 1.3, 2026: 0.85}"
+        cause = _("must be a number from 0 to 2, or one by year, as in {example}", example=example)
+        raise ValueError(cause) from None
+
+
+def _as_a_list(value: object) -> object:
+    return [value] if isinstance(value, int | float) else value
+
+
+BetaByYear = Annotated[Beta, BeforeValidator(_beta)]
+
+
+class _Given(Assumptions):
+    """A mapping in stock.yml. It is shown and saved without the keys that were left out."""
+
+    @model_serializer(mode="wrap")
+    def _without_gaps(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+        return {key: value for key, value in dump(self).items() if value is not None}
+
+
+class AdoptedPoints(_Given):
+    """Reference points that have been agreed, in the unit of the stock's spawners."""
+
+    target: Positive
+    """The spawners to aim for."""
+    limit: Positive
+    """Below this, the harvest rule cuts F."""
+    ban: Amount
+    """Below this, it stops the fishing."""
+    f: Annotated[tuple[Amount, ...] | None, BeforeValidator(_as_a_list)] = None
+    """Fmsy, by age or by fishing group. Without it, ours is used."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.ban <= self.limit <= self.target:
+            raise ValueError(_("is out of order: it needs ban ≤ limit ≤ target"))
+        if self.f is not None and not any(self.f):
+            raise ValueError(_("needs an f above zero"))
+        return self
+
+
+class ManagementTarget(_Given):
+    """A level that managers have set: that of a past year, or a value."""
+
+    quantity: Literal["biomass", "ssb", "spawners"]
+    """What it is a level of. The last two are the same."""
+    year: Year | None = None
+    """The year whose level it is, as each new assessment estimates it."""
+    value: Positive | None = None
+    """The level itself, in the unit of the estimates."""
+
+    @model_validator(mode="after")
+    def _one_level(self) -> Self:
+        if (self.year is None) == (self.value is None):
+            raise ValueError(_("needs either a year or a value"))
+        return self
 
 
 class AdviceAssumptions(Assumptions):
     """A model with catch advice adds its own keys to these."""
 
-    beta: Annotated[Number, Field(ge=0, le=2)] = 0.8
-    """The share of Fmsy that the harvest rule allows."""
+    beta: BetaByYear = 0.8
+    """The share of Fmsy that the harvest rule allows; or one by year, each until the next."""
+    catch_change_limit: Annotated[Annotated[Number, Field(ge=0, le=1)] | None, OrNone] = None
+    """Under the rule, the largest share by which a year's catch may differ from the last."""
+    f_proxy: Annotated[Annotated[Number, Field(ge=1, lt=100)] | None, OrNone] = None
+    """The %SPR whose F stands for Fmsy, where no stock-recruit curve is credible."""
+    management_target: Annotated[ManagementTarget | None, OrNone] = None
+    """A level that managers have set, by which the stock is also judged."""
+    msy_statistic: Statistic = "mean"
+    """Which long-run catch Fmsy makes largest: of many runs, or without noise."""
+    recruitment_errors: Literal["lognormal", "resampled"] = "lognormal"
+    """Whether future recruitment has the curve's SD, or its residuals drawn at random."""
+    forecast_uncertainty: Literal["recruitment", "all"] = "recruitment"
+    """Whether only future recruitment is uncertain, as the agency has it, or the fit too."""
     forecast_runs: Annotated[Whole, Field(ge=100, le=100_000)] = 5000
     """How many futures of recruitment each forecast draws."""
 
 
-class AdoptedCurve(Assumptions):
+class AdoptedCurve(_Given):
     """A stock-recruit curve agreed elsewhere, in the stock's own units of recruits and SSB."""
 
     form: Form
@@ -27,16 +121,35 @@ class AdoptedCurve(Assumptions):
     a: Positive
     """Recruits per tonne of SSB, at low SSB."""
     b: Positive
-    """The SSB at which it bends."""
-    sd: Amount
+    """The SSB at which it bends. For Beverton-Holt and Ricker, frasyr's b is its inverse."""
+    sd: Amount | None = None
     """Of the yearly innovations in log recruits."""
+    marginal_sd: Amount | None = None
+    """In place of `sd`: that of the residuals themselves, which the agency's reports print."""
     rho: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
     """The autocorrelation of its residuals."""
 
+    @model_validator(mode="after")
+    def _one_sd(self) -> Self:
+        if (self.sd is None) == (self.marginal_sd is None):
+            raise ValueError(_("needs either sd or marginal_sd"))
+        return self
+
+    def curve(self) -> Curve:
+        """With the SD of the innovations."""
+        sd = self.sd
+        if sd is None:
+            sd = (self.marginal_sd or 0.0) * float(np.sqrt(1 - self.rho**2))
+        return Curve(self.form, self.a, self.b, sd, self.rho)
+
 
 class CurveAssumptions(AdviceAssumptions):
-    """For a model whose advice fits its stock-recruit curve afterwards, or is given one."""
+    """For a model of one stock, whose advice fits its curve afterwards or is given one."""
 
+    adopted_points: Annotated[AdoptedPoints | None, OrNone] = None
+    """Agreed reference points, to use in place of this assessment's."""
+    catch_given: Annotated[Catches, OrEmpty] = {}
+    """Tonnes that the forecasts take in some years, whatever F that needs."""
     adopted_curve: Annotated[AdoptedCurve | None, OrNone] = None
     """A stock-recruit curve to use in place of a fitted one."""
     stock_recruit: Annotated[Form | None, OrNone] = None
