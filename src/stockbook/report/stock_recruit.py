@@ -15,11 +15,12 @@ from .words import number
 
 CAPTIONS = {
     "least-squares": N_(
-        "Stock-recruit curves. Ours are fitted by least squares; SD is that of the innovations."
+        """Stock-recruit curves. Ours are fitted by least squares. SD is that of the innovations,
+        and the marginal SD that of the residuals."""
     ),
     "least-absolute-deviation": N_(
-        """Stock-recruit curves. Ours are fitted by least absolute deviation; SD is that of the
-        innovations."""
+        """Stock-recruit curves. Ours are fitted by least absolute deviation. SD is that of the
+        innovations, and the marginal SD that of the residuals."""
     ),
 }
 
@@ -49,6 +50,7 @@ def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str |
         "a": curve.a,
         _("b (t)"): curve.b,
         _("SD"): curve.sd,
+        _("Marginal SD"): curve.stationary_sd,
         "ρ": curve.rho,
         _("AICc"): aicc,
         _("Remark"): remark,
@@ -57,14 +59,19 @@ def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str |
 
 def curve_table(advice: CurveChoice, a_heading: str, a_decimals: int | None = None) -> Table:
     """The adopted curve if it is in use, then our fit of each form, best first."""
-    rows = []
+    rows, proxy = [], advice.assumptions.f_proxy
+    in_use = advice.future_curve if proxy else advice.curve
+    if proxy:
+        rows.append(_row(_("Mean recruits, as a"), in_use, np.nan, _("used")))
     if advice.adopted:
-        rows.append(_row(_("Adopted"), advice.curve, np.nan, _("used")))
+        rows.append(_row(_("Adopted"), advice.curve, np.nan, "" if proxy else _("used")))
     for fitted in advice.fitted_curves:
-        rows.append(_row(_("Our fit"), fitted.curve, fitted.aicc, _remarks(fitted, advice.curve)))
+        rows.append(_row(_("Our fit"), fitted.curve, fitted.aicc, _remarks(fitted, in_use)))
     caption = _(CAPTIONS[advice.assessment.assumptions.stock_recruit_loss])
-    decimals = {a_heading: a_decimals, _("b (t)"): 1, _("AICc"): 1}
-    return Table(caption, pd.DataFrame(rows).rename(columns={"a": a_heading}), decimals)
+    frame = pd.DataFrame(rows).rename(columns={"a": a_heading})
+    tiny_b = frame[_("b (t)")].min() < 1
+    decimals = {a_heading: a_decimals, _("b (t)"): None if tiny_b else 1, _("AICc"): 1}
+    return Table(caption, frame, decimals)
 
 
 def curve_with_band(curve: Curve, ssb: np.ndarray) -> pd.DataFrame:
@@ -80,8 +87,10 @@ def curve_figure(advice: CurveChoice, *, x: str, y: str) -> Figure:
     """Recruits against SSB (t), with the curve that the advice uses. `x` and `y` title the axes."""
     ssb = np.linspace(0, 1.3 * advice.assessment.series("ssb")["estimate"].max(), 80)
     name = _("Adopted curve") if advice.adopted else _("Fitted curve")
-    layers = [layer("line", curve_with_band(advice.curve, ssb), name)]
-    if advice.adopted and advice.fitted_curves:
+    if proxy := advice.assumptions.f_proxy:
+        name = _("Mean recruits")
+    layers = [layer("line", curve_with_band(advice.future_curve, ssb), name)]
+    if (proxy or advice.adopted) and advice.fitted_curves:
         refit = pd.DataFrame({"x": ssb, "y": advice.fitted_curves[0].curve(ssb)})
         layers.append(layer("dashed", refit, _("Our best refit")))
     pairs = advice.pairs
@@ -104,7 +113,7 @@ def curve_figure(advice: CurveChoice, *, x: str, y: str) -> Figure:
 
 def break_point_caution(advice: CurveChoice) -> str:
     """Empty unless the data leave the break point of the curve in use open."""
-    for fitted in advice.fitted_curves:
+    for fitted in [] if advice.assumptions.f_proxy else advice.fitted_curves:
         if fitted.curve is advice.curve and fitted.alike:
             lowest, highest = fitted.alike
             return _(

@@ -1,4 +1,4 @@
-"""The tables and figures of catch advice, for any stock with an outlook."""
+"""A stock's forecasts, as tables, a figure and a verdict."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,77 +7,57 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.forecast import ABC_AFTER, BETAS, JUDGED_AFTER, Outlook
+from stockbook.advice.adviser import Adviser
+from stockbook.advice.cautions import why_no_abc
+from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, Outlook, usual_betas
 from stockbook.advice.population import Trajectories
-from stockbook.advice.reference_points import ReferencePoints
+from stockbook.advice.rule import Beta, beta_in_words
 from stockbook.runtime.sentences import _, paragraph
 
-from .charts import Layer, layer, plot
-from .exhibits import Figure, Table, YearRow, across_years, facts
-from .words import amount, chance, number, percent
+from ..charts import layer, plot
+from ..exhibits import Figure, Table, YearRow, across_years, facts
+from ..words import amount, chance, number, percent, plain
 
-GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
 ABC_YEAR, JUDGED_YEAR = ABC_AFTER - 1, JUDGED_AFTER - 1  # as rows of a forecast
-NO_POINTS = ReferencePoints(np.nan, np.nan, np.nan, np.nan, np.nan)
 
 
-def kobe(
-    status: pd.DataFrame, spawners: str, *, panel: str | None = None, group: str | None = None
-) -> Figure | None:
-    """`status` has `spawners` and `f` by year, each over its level at MSY.
-
-    `panel` and `group` name its columns that split the plot, and that colour the points.
-    """
-    status = status.reset_index().dropna(subset=["spawners", "f"])
-    if status.empty:
-        return None
-    right = max(2.0, 1.08 * status["spawners"].max())
-    top = max(2.0, 1.08 * status["f"].max())
-    quadrants = pd.DataFrame(
-        [
-            (0, 1, 1, top, RED),
-            (1, right, 0, 1, GREEN),
-            (0, 1, 0, 1, YELLOW),
-            (1, right, 1, top, YELLOW),
-        ],
-        columns=["x", "x2", "y", "y2", "fill"],
-    )
-    years = status["year"]
-    first_and_last = status[years.isin([years.min(), years.max()])]
-    chart = plot(
-        Layer("area", quadrants),
-        layer("path", status, x="spawners", y="f", label="year", panel=panel),
-        layer("point", status, x="spawners", y="f", label="year", panel=panel, group=group),
-        layer("text", first_and_last, x="spawners", y="f", label="year", panel=panel),
-        x=_("{spawners} / target", spawners=spawners),
-        y=_("F / Fmsy"),
-        zero="xy",
-        shared=True,
-        height=250,
-    )
-    caption = _(
-        """Kobe plot, with the first and last years named. Green is above the target with F under
-        Fmsy, and red is the opposite."""
-    )
-    return Figure(caption, chart)
-
-
-def _rule(beta: float) -> str:
-    return _("Rule, β = {beta}", beta=f"{beta:g}")
+def rule_name(beta: Beta) -> str:
+    """As tables and legends name the forecast under it."""
+    return _("Rule, β = {beta}", beta=beta_in_words(beta))
 
 
 @dataclass(frozen=True)
-class Advised:
-    """One stock's outlook, with the words and units that its report uses."""
+class Forecasts:
+    """One stock's advice, with the words that its report uses."""
 
-    outlook: Outlook
-    beta: float
+    adviser: Adviser
     spawners: str
     """What the report calls them, such as "SSB"."""
-    spawner_unit: str
-    catch_unit: str
-    stock: str = ""
-    """Its name, where the report has several."""
+
+    @property
+    def outlook(self) -> Outlook:
+        """Where the forecasts start, and what they assume."""
+        return self.adviser.outlook
+
+    @property
+    def beta(self) -> Beta:
+        """Of the stock's own rule."""
+        return self.adviser.assumptions.beta
+
+    @property
+    def stock(self) -> str:
+        """Its name, where the report may have several."""
+        return "" if self.adviser.name == "total" else self.adviser.name
+
+    @property
+    def spawner_unit(self) -> str:
+        """As the report shows it."""
+        return _(self.adviser.units.spawners)
+
+    @property
+    def catch_unit(self) -> str:
+        """As the report shows it. Biomass has the same."""
+        return _(self.adviser.units.catch)
 
     @cached_property
     def at_current_f(self) -> Trajectories:
@@ -103,52 +83,48 @@ class Advised:
         """Each forecast, by the name that the report gives it."""
         runs = self._constant_runs
         if self.under_rule is not None:
-            runs[_rule(self.beta)] = self.under_rule
+            runs[rule_name(self.beta)] = self.under_rule
         return runs
 
     @cached_property
     def _by_beta(self) -> dict[str, Trajectories]:
         """The rule at each usual β and at the stock's own, if there are reference points."""
-        betas = sorted({*BETAS, self.beta}, reverse=True) if self.outlook.points else []
-        return {_rule(beta): self.outlook.under_rule(beta) for beta in betas}
+        if self.under_rule is None:
+            return {}
+        runs = {rule_name(one): self.outlook.under_rule(one) for one in usual_betas(self.beta)}
+        return runs | {rule_name(self.beta): self.under_rule}
 
     @property
     def abc_year(self) -> int:
         """The first year that the advice can change."""
-        return self.outlook.last_year + ABC_AFTER
+        return self.adviser.assessment.year + ABC_AFTER
 
     @property
-    def _which(self) -> str:
+    def which(self) -> str:
         """For a caption: the stock's name in brackets, where the report has several."""
         return f" ({self.stock})" if self.stock else ""
 
     @property
-    def _spawners_heading(self) -> str:
+    def spawners_heading(self) -> str:
+        """With its unit."""
         return f"{self.spawners} ({self.spawner_unit})"
-
-    def levels(self) -> list[tuple[str, str, str]]:
-        """The reference points, as rows for `facts`."""
-        points, unit = self.outlook.points or NO_POINTS, self.spawner_unit
-        at_msy = _("{spawners} at MSY (SBmsy)", spawners=self.spawners)
-        return [
-            (_("SBtarget"), amount(points.target, unit), at_msy),
-            (_("SBlimit"), amount(points.limit, unit), _("Gives 60% of MSY when overfished")),
-            (_("SBban"), amount(points.ban, unit), _("Gives 10% of MSY when overfished")),
-            (_("MSY"), amount(points.msy, self.catch_unit), _("Maximum sustainable yield")),
-        ]
 
     def abc_table(self) -> Table:
         """The ABC, with the stock and the fishing that go with it."""
-        if (runs := self.under_rule) is not None:
+        if (runs := self.under_rule) is not None and not np.isnan(self.adviser.abc):
             rate = (runs.catch[ABC_YEAR] / runs.biomass[ABC_YEAR]).mean()
             which_mean = _("Mean under the rule")
         else:
             runs, rate, which_mean = self.at_current_f, np.nan, _("Mean at current F")
-        abc = amount(self.outlook.abc(self.beta), self.catch_unit)
+        abc = amount(self.adviser.abc, self.catch_unit)
         relative_f = number(self.outlook.relative_f(self.beta))
         at_current_f = amount(self.at_current_f.catch[ABC_YEAR].mean(), self.catch_unit)
         rows = [
-            (_("ABC"), abc, _("Mean catch under the rule, β = {beta}", beta=f"{self.beta:g}")),
+            (
+                _("ABC"),
+                abc,
+                _("Mean catch under the rule, β = {beta}", beta=beta_in_words(self.beta)),
+            ),
             (self.spawners, amount(runs.spawners[ABC_YEAR].mean(), self.spawner_unit), which_mean),
             (_("F / current F"), relative_f, _("Of the spawners, under the rule")),
             (_("Exploitation rate"), percent(rate, 1), _("Under the rule")),
@@ -157,7 +133,7 @@ class Advised:
         caption = _(
             "Allowable biological catch (ABC) for {year}{which}.",
             year=self.abc_year,
-            which=self._which,
+            which=self.which,
         )
         return facts(caption, rows)
 
@@ -167,18 +143,35 @@ class Advised:
         catch_heading = _("Catch ({unit})", unit=self.catch_unit)
         for name, runs in self.runs.items():
             summary = self.outlook.summarise(runs.spawners)
-            spawners.append(summary.assign(scenario=name, what=self._spawners_heading))
+            spawners.append(summary.assign(scenario=name, what=self.spawners_heading))
             summary = self.outlook.summarise(runs.catch)
             catches.append(summary.assign(scenario=name, what=catch_heading))
         return pd.concat(spawners + catches)
 
     @property
     def _means_caption(self) -> str:
-        return _(
-            "Mean of {runs} forecasts{which}. The first year is fished at current F.",
-            runs=number(self.outlook.runs, 0),
-            which=self._which,
+        means = _(
+            "Mean of {runs} forecasts{which}.", runs=number(self.outlook.runs, 0), which=self.which
         )
+        return paragraph(means, self.plan)
+
+    @property
+    def plan(self) -> str:
+        """What the forecasts assume of the fishing, beyond their own F."""
+        outlook, sentences = self.outlook, []
+        if outlook.years[0] not in outlook.catch_given:
+            sentences.append(_("The first year is fished at current F."))
+        for year in sorted(set(outlook.catch_given) & set(outlook.years)):
+            catch = amount(outlook.catch_given[year], self.catch_unit)
+            sentences.append(_("The catch of {year} is given as {catch}.", year=year, catch=catch))
+        if outlook.change_limit is not None and outlook.points:
+            sentences.append(
+                _(
+                    "Under the rule the catch changes by at most {share} a year.",
+                    share=percent(outlook.change_limit),
+                )
+            )
+        return paragraph(*sentences)
 
     def forecast_table(self) -> Table:
         """Every year until the rule is judged, and then every tenth."""
@@ -200,7 +193,7 @@ class Advised:
         )
         examples = pd.concat(
             pd.DataFrame({"year": self.outlook.years, "estimate": runs.spawners[:, run]}).assign(
-                scenario=name, run=run, what=self._spawners_heading
+                scenario=name, run=run, what=self.spawners_heading
             )
             for name, runs in self.runs.items()
             for run in range(3)
@@ -213,11 +206,14 @@ class Advised:
             height=220,
         )
         caption = _(
-            """Forecasts{which}: the mean, the 80% prediction interval and three single runs. Only
-            future recruitment is uncertain in them.""",
-            which=self._which,
+            "Forecasts{which}: the mean, the 80% prediction interval and three single runs.",
+            which=self.which,
         )
-        return Figure(caption, chart)
+        if self.adviser.assumptions.forecast_uncertainty == "all":
+            uncertain = _("Both future recruitment and the fit are uncertain in them.")
+        else:
+            uncertain = _("Only future recruitment is uncertain in them.")
+        return Figure(paragraph(caption, uncertain), chart)
 
     def outcome_table(self) -> Table:
         """Ten years on, for the constant rates and for each β."""
@@ -230,7 +226,7 @@ class Advised:
             row = {
                 _("Fishing"): name,
                 catch_heading: runs.catch[ABC_YEAR].mean(),
-                self._spawners_heading: spawners["estimate"],
+                self.spawners_heading: spawners["estimate"],
                 _("10th percentile"): spawners["lower"],
                 _("90th percentile"): spawners["upper"],
             }
@@ -239,7 +235,7 @@ class Advised:
             rows.append(row)
         caption = _(
             "{spawners} in {year}, and the chance of being above each reference point{which}.",
-            which=self._which,
+            which=self.which,
             spawners=self.spawners,
             year=outlook.years[JUDGED_YEAR],
         )
@@ -250,7 +246,11 @@ class Advised:
     ) -> list[YearRow]:
         cases = self._by_beta | {_("Current F"): self.at_current_f}
         return [
-            YearRow((label, name), pd.Series(by_year(runs), self.outlook.years), decimals)
+            YearRow(
+                (label, name),
+                pd.Series(by_year(runs), self.outlook.years).head(JUDGED_AFTER),
+                decimals,
+            )
             for name, runs in cases.items()
         ]
 
@@ -266,16 +266,15 @@ class Advised:
 
         rows = above(_("(a) Target"), points.target) + above(_("(b) Limit"), points.limit)
         caption = _(
-            "The chance (%) that {spawners} is above the target and above the limit{which}.",
-            which=self._which,
-            spawners=self.spawners,
+            "The chance (%) of being above the target and above the limit{which}.",
+            which=self.which,
         )
         return across_years(caption, rows, [_("Level"), _("Fishing")])
 
     def means_table(self) -> Table:
         """The agency's Table 5-2."""
         spawners, catch = (
-            f"(a) {self._spawners_heading}",
+            f"(a) {self.spawners_heading}",
             _("(b) Catch ({unit})", unit=self.catch_unit),
         )
         rows = self._by_beta_and_year(spawners, lambda runs: runs.spawners.mean(1), None)
@@ -298,13 +297,15 @@ class Advised:
         )
         if self.under_rule is None:
             advice = _("Without reference points there is no harvest rule, and so no ABC.")
+        elif np.isnan(self.adviser.abc):
+            advice = paragraph(_("**There is no ABC.**"), plain(why_no_abc(self.adviser)))
         else:
             advice = _(
                 """The harvest rule with β = {beta} gives **an ABC for {abc_year} of {abc}**, and
                 the chance of being above the target in {year} is {chance}.""",
-                beta=f"{self.beta:g}",
+                beta=beta_in_words(self.beta),
                 abc_year=self.abc_year,
-                abc=amount(outlook.abc(self.beta), self.catch_unit),
+                abc=amount(self.adviser.abc, self.catch_unit),
                 year=year,
                 chance=chance(outlook.chances(self.under_rule).target),
             )
