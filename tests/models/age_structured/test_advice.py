@@ -7,9 +7,8 @@ import pytest
 from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, exact_stock, imported
 
 from stockbook.advice.curves import Curve
-from stockbook.advice.forecast import harvest_rule
 from stockbook.advice.population import Start
-from stockbook.advice.reference_points import ReferencePoints
+from stockbook.advice.rule import ReferencePoints, harvest_rule
 from stockbook.advice.simulation import constant, simulate
 from stockbook.models.age_structured.advice import Advice
 from stockbook.models.age_structured.population import Ages
@@ -31,9 +30,22 @@ def test_the_curves_reference_points_and_abc_are_frasyrs(tmp_path):
     assert found == pytest.approx((70630, 0.526, 126400, 35340), rel=0.02)
     assert points.ban == pytest.approx(5560, rel=0.05)
     assert advice.outlook.at_current_f().spawners[0].mean() == pytest.approx(25050, rel=0.02)
-    assert [advice.outlook.abc(beta) for beta in (1, 0.8)] == pytest.approx(
-        [16857, 14021], rel=0.02
-    )
+
+    fitted = {one.curve.form: one for one in advice.fitted_curves}
+    assert fitted["hockey-stick"].aicc == pytest.approx(10.794, abs=0.001)
+    others = {
+        "beverton-holt": (0.0354186, 6.7643e-6, 0.259809, 11.191),
+        "ricker": (0.0348490, 5.5088e-6, 0.259598, 11.142),
+    }
+    for form, expected in others.items():
+        curve, aicc = fitted[form][:2]
+        assert (curve.a, 1 / curve.b, curve.sd, aicc) == pytest.approx(expected, rel=1e-3)
+
+    forecast = advice.fit.advice().forecast.set_index(["scenario", "quantity", "year"])["estimate"]
+    for beta, abc, ssb, chance in ((1.0, 16857, 126300, 0.47), (0.8, 14021, 155700, 0.93)):
+        ours = forecast[f"beta_{beta}"]
+        assert (ours["catch", 2019], ours["ssb", 2029]) == pytest.approx((abc, ssb), rel=0.02)
+        assert ours["above_target", 2029] == pytest.approx(chance, abs=0.02)
 
 
 def test_spawning_potential_is_the_sum_over_a_life():

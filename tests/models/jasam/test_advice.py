@@ -91,3 +91,31 @@ def test_the_crab_report_gives_the_break_points_that_fit_alike(crab):
     assert advice.curve.b == pytest.approx(238, abs=0.5)
     assert "from 227 to 249 t" in " ".join(advice.curve_table().frame["Remark"])
     assert "from 227 to 249 t" in advice.msy_verdict()
+
+
+def test_draws_of_the_fit_have_its_standard_errors_and_centre_on_its_forecast(crab_fit):
+    advice, ssb = Advice(crab_fit), crab_fit.series("ssb")
+    drawn = advice.drawn(1000, np.random.default_rng(1))
+    assert np.log(drawn.spawners).std(axis=1) == pytest.approx(
+        (ssb["se"] / ssb["estimate"]).to_numpy(), rel=0.1
+    )
+    known, wide = (
+        one.at_current_f().spawners[0] for one in (advice.from_estimates, advice.from_draws)
+    )
+    assert np.median(wide) == pytest.approx(np.median(known), rel=0.1)
+    assert known.std() < 0.1 * wide.std()
+
+
+def test_the_report_judges_the_stock_by_the_managers_target(crab_fit):
+    before, now = crab_fit.series("biomass")["estimate"][[2019, 2020]]
+    target = crab_fit.advice().stocks["total"]["management_target"]
+    assert target == {"quantity": "biomass", "year": 2019, "level": before, "latest": now}
+    assert f"{1 - now / before:.0%} below the management target" in Management(crab_fit).headline()
+
+
+def test_the_proxy_gives_advice_where_there_is_no_msy(crab, crab_fit):
+    none = crab_fit.advice().stocks["total"]
+    assert none["abc"] is none["msy"] is none["sb_target"] is None
+    assert "declines even with no fishing" in none["reason"]
+    proxy = crab.fit(f_proxy=30).advice().stocks["total"]
+    assert proxy["abc"] > 0 and proxy["f_msy"][-1] == pytest.approx(0.56, abs=0.02)

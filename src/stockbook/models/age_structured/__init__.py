@@ -6,14 +6,15 @@ sam/                            Nielsen and Berg (2014): the equations and their
 fitted                          one fit, by either method
 population, advice              reference points and forecasts
 formats/                        frasyr's CSV files and Lowestoft files, for `stockbook import`
-simulator                       stocks with a known truth
+simulator, coverage_study       stocks with a known truth, and how often forecasts hold it
 exhibits/                       the report's tables, charts and sentences
 """
 
 from stockbook.stocks.model import Model, Simulator
 
-from .advice import advice_numbers
+from .advice import advice_numbers, advise
 from .assumptions import Assumptions
+from .coverage_study import coverage_study
 from .doubts import doubts
 from .fitted import check, fit
 from .formats import import_folder
@@ -29,7 +30,9 @@ MODEL = Model(
     fit=fit,
     cut=cut,
     doubts=doubts,
+    advise=advise,
     advice=advice_numbers,
+    advice_study=coverage_study,
     simulator=Simulator(Simulation, simulate),
     importer=import_folder,
 )

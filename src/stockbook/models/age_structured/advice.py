@@ -1,30 +1,29 @@
 """From an age-structured fit to its stock-recruit curve, reference points and forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.adviser import FIT_DRAWS, Drawn, Units, for_each_run
 from stockbook.advice.curve_choice import CurveChoice
-from stockbook.advice.forecast import JUDGED_AFTER, Outlook
-from stockbook.advice.per_recruit import HIGHEST_F
-from stockbook.advice.population import Start
-from stockbook.advice.reference_points import Averaging, ReferencePoints, stochastic_msy
-from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import _
+from stockbook.advice.record import chief_figures, whole_advice
+from stockbook.advice.reference_points import Averaging
+from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
 
 from .assumptions import Assumptions
-from .fitted import AgeFit
+from .data import number_unit
+from .fitted import AgeFit, check_advice
 from .population import Ages
-from .quantities import at_age
+from .quantities import TONNES, at_age
 from .vpa.fit import VpaFit
+from .vpa.recursion import Cohorts
 from .vpa.setup import assumed_cells
 
 CURRENT_YEARS = 3
 MSY_RUNS = 2000
-_CODE = ("advice/*.py", "models/age_structured/*.py")
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class Advice(CurveChoice[Assumptions]):
 
     def __post_init__(self) -> None:
         self.fit.require()
+        check_advice(self.fit.inputs)
 
     @property
     def assessment(self) -> AgeFit:
@@ -44,19 +44,24 @@ class Advice(CurveChoice[Assumptions]):
     def lag(self) -> int:
         return int(self.fit.data.ages[0])
 
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """Recruits by their year, with the SSB that they came from. None is an assumed number."""
-        pairs = super().pairs
-        if isinstance(self.fit, VpaFit):
-            assumed = self.fit.data.years[assumed_cells(self.fit.data)[:, 0]]
-            return pairs.drop(assumed, errors="ignore")
-        return pairs
+    @property
+    def units(self) -> Units:
+        return Units(TONNES, TONNES, number_unit(self.assumptions))
 
     @property
-    def has_curve(self) -> bool:
-        """False if the series is too short to fit one, and none is adopted."""
-        return self.adopted or bool(self.fitted_curves)
+    def _assumed_years(self) -> np.ndarray:
+        """Those whose recruits a VPA could not estimate."""
+        if not isinstance(self.fit, VpaFit):
+            return np.zeros(0, int)
+        return self.fit.data.years[assumed_cells(self.fit.data)[:, 0]]
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        return super().pairs.drop(self._assumed_years, errors="ignore")
+
+    @property
+    def usual_recruits(self) -> pd.Series:
+        return super().usual_recruits.drop(self._assumed_years, errors="ignore")
 
     @property
     def current_rows(self) -> slice:
@@ -72,61 +77,45 @@ class Advice(CurveChoice[Assumptions]):
         """The stock with one year's F and biology."""
         return Ages.during(self.fit, slice(row, row + 1))
 
-    @cached_property
-    def _at_most_yield(self) -> ReferencePoints | None:
+    @property
+    def averaging(self) -> Averaging:
         # Long enough for several generations to replace the stock that the runs start with.
         years = int(np.clip(10 * (self.fit.data.ages[-1] + 1), 50, 400))
-        by_mean = self.fit.assumptions.msy_statistic == "mean"
-        averaging = Averaging(years, kept=years // 5, runs=MSY_RUNS, by_mean=by_mean)
-        key = (self.current, self.curve, self.lag, self.fit.inputs.settings.seed, averaging)
-        return cached("msy", _CODE, key, lambda: stochastic_msy(*key))
+        return Averaging(years, kept=years // 5, runs=MSY_RUNS)
 
     @property
-    def why_no_msy(self) -> str:
-        """A whole sentence, or nothing if there is an MSY."""
-        if not self.has_curve:
-            return _("The series is too short for a stock-recruit curve, and none is adopted.")
-        if self.unbounded:
-            return _("The stock-recruit curve does not level off.")
-        if (points := self._at_most_yield) is None:
-            return _("Under the stock-recruit curve, the stock declines even with no fishing.")
-        if points.multiplier * self.current.f.max() > HIGHEST_F:
-            return _("The long-run catch goes on rising with F, however high that is.")
-        return ""
+    def _last_year(self) -> Ages:
+        return self.in_year(len(self.fit.data.years) - 1)
 
     @property
-    def points(self) -> ReferencePoints | None:
-        """At current selectivity and biology."""
-        return None if self.why_no_msy else self._at_most_yield
+    def survivors(self) -> np.ndarray:
+        return self._last_year.fish(at_age(self.fit, "number")[-1, :, None], 1.0).following[:, 0]
 
-    @cached_property
-    def outlook(self) -> Outlook:
-        """Where the forecasts start, and what they assume. It needs a curve."""
-        fit, last = self.fit, len(self.fit.data.years) - 1
-        numbers = self.in_year(last).fish(at_age(fit, "number")[last, :, None], 1.0).following
-        ssb = fit.series("ssb")["estimate"].to_numpy()
-        parents = ssb[np.arange(len(ssb) - self.lag, len(ssb)).clip(min=0)]
-        return Outlook(
-            last_year=fit.year,
-            start=Start(numbers[:, 0], parents, self.last_residual),
-            curve=self.curve,
-            current=self.current,
-            managed=self.current,
-            points=self.points,
-            horizon=JUDGED_AFTER,
-            runs=fit.assumptions.forecast_runs,
-            seed=fit.inputs.settings.seed,
+    def _drawn_cohorts(self, rng: np.random.Generator) -> Cohorts | None:
+        if isinstance(self.fit, VpaFit):
+            return self.fit.bootstrap
+        return Cohorts(**self.fit.draws(["number", "f"], FIT_DRAWS, rng).derived)
+
+    def drawn(self, runs: int, rng: np.random.Generator) -> Drawn | None:
+        if (cohorts := self._drawn_cohorts(rng)) is None:
+            return None
+        number, f = cohorts
+        ssb = for_each_run(self.fit.data.ssb(number, f), runs)
+        recruits = for_each_run(number[:, :, 0], runs)
+        last_year = replace(self._last_year, f=for_each_run(f[:, -1], runs))
+        current_f = for_each_run(f[:, self.current_rows].mean(axis=1), runs)
+        return Drawn(
+            numbers=last_year.fish(for_each_run(number[:, -1], runs), 1.0).following,
+            spawners=ssb,
+            recruits=recruits,
+            current=replace(self.current, f=current_f),
+            curve=self.drawn_curve(ssb, recruits, rng),
         )
-
-    @property
-    def fmsy(self) -> np.ndarray:
-        """By age."""
-        return self.current.f * (self.points.multiplier if self.points else np.nan)
 
     @property
     def spawning_potential_at_msy(self) -> float:
         """%SPR at Fmsy, as a proportion."""
-        return self.current.spawning_potential(self.points.multiplier) if self.points else np.nan
+        return self.current.fished_at(self.fmsy).spawning_potential() if self.points else np.nan
 
     @cached_property
     def status(self) -> pd.DataFrame:
@@ -146,9 +135,11 @@ class Advice(CurveChoice[Assumptions]):
         )
 
 
+def advise(fit: AgeFit) -> WholeAdvice:
+    """For `Fit.advice`."""
+    return whole_advice(fit, lambda: [Advice(fit)])
+
+
 def advice_numbers(fit: AgeFit) -> list[KeyNumber]:
-    """What a closed year records of the advice."""
-    advice, msy, abc = Advice(fit), np.nan, np.nan
-    if advice.points:
-        msy, abc = advice.points.msy, advice.outlook.abc(fit.assumptions.beta)
-    return [KeyNumber("msy[total]", _("MSY (t)"), msy), KeyNumber("abc[total]", _("ABC (t)"), abc)]
+    """What comparisons show of the advice, and a closed year records."""
+    return chief_figures(Advice(fit))

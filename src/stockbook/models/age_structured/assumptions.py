@@ -78,8 +78,6 @@ class Assumptions(CurveAssumptions):
     """The first and last ages of the mean F. By default, all that are fished."""
     indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(_named_by_text)] = {}
     """By their names in the table `index`."""
-    msy_statistic: Literal["mean", "median"] = "mean"
-    """Which long-run catch, over the runs of a simulation, Fmsy makes largest."""
 
     catch_equation: Literal["pope", "baranov"] = "pope"
     """VPA: whether the catch is one pulse in mid-year, or lasts all year."""

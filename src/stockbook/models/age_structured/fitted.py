@@ -1,10 +1,13 @@
 """One fit of an age-structured stock, by the method that its assumptions name."""
 
+from stockbook.advice.curve_choice import check_adopted_f
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .sam import setup as sam
 from .sam.setup import SamFit
+from .tables import agreed_ages
 from .vpa import fit as vpa
 from .vpa.fit import VpaFit
 from .vpa.setup import prepare as prepare_vpa
@@ -13,8 +16,15 @@ AgeFit = VpaFit | SamFit
 """Both have `data`, `indices` and `observations()`, and the same rows in `estimates`."""
 
 
+def check_advice(inputs: Inputs[Assumptions]) -> None:
+    """Raise InputError for keys of the advice that do not suit the stock."""
+    ages = [_("age {age}", age=age) for age in agreed_ages(inputs.tables)]
+    check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
+
+
 def check(inputs: Inputs[Assumptions]) -> None:
-    """Raise InputError for anything that would stop the fit."""
+    """Raise InputError for anything that would stop the fit or the advice."""
+    check_advice(inputs)
     if inputs.assumptions.method == "vpa":
         prepare_vpa(inputs)
     else:

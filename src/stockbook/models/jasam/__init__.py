@@ -2,7 +2,7 @@
 
 from stockbook.stocks.model import Model
 
-from .advice import advice_numbers
+from .advice import advice_numbers, advise
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -19,6 +19,7 @@ MODEL = Model(
     fit=fit,
     cut=cut,
     doubts=doubts,
+    advise=advise,
     advice=advice_numbers,
     select=select,
 )

@@ -7,20 +7,23 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import per_recruit
+from stockbook.advice.adviser import Drawn, Units
 from stockbook.advice.curve_choice import CurveChoice
-from stockbook.advice.forecast import Outlook
-from stockbook.advice.population import Start
-from stockbook.advice.reference_points import ReferencePoints, highest_m, stochastic_msy
+from stockbook.advice.population import Population
+from stockbook.advice.record import chief_figures, whole_advice
+from stockbook.advice.reference_points import Averaging, highest_m
+from stockbook.advice.rule import ReferencePoints
 from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import N_
+from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
 
 from .assumptions import Assumptions
 from .classes import SPAWNER
 from .fitted import CrabFit
-from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, numbers_after
+from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, DrawnCrabs, numbers_after
+from .setup import check_advice
 
-HORIZON = 32
 _CODE = ("advice/*.py", "models/jasam/*.py")
 Period = tuple[int, int]
 
@@ -30,9 +33,13 @@ class Advice(CurveChoice[Assumptions]):
     """Recruits are thousands of one sex at instar 8; SSB and catch are tonnes."""
 
     fit: CrabFit
+    horizon = 32
+    units = Units(N_("t"), N_("t"), N_("thousands"))
+    averaging = Averaging()
 
     def __post_init__(self) -> None:
         self.fit.require()
+        check_advice(self.fit.inputs, self.fit.data.years)
 
     @property
     def current_years(self) -> Period:
@@ -64,15 +71,13 @@ class Advice(CurveChoice[Assumptions]):
 
     def msy(self, conditions: Period) -> ReferencePoints | None:
         """The reference points at one period's M and molting, if there are any."""
-        if self.unbounded:
-            return None
-        crabs, seed = self.crabs(conditions, self.selectivity_years), self.fit.inputs.settings.seed
-        key = (crabs, self.curve, RECRUITMENT_LAG, seed)
-        return cached("msy", _CODE, key, lambda: stochastic_msy(*key))
+        return self.points_of(self.crabs(conditions, self.selectivity_years))
 
     @cached_property
     def highest_m(self) -> float:
         """Of mature females, with any other group's M in today's proportion to theirs."""
+        if not self.has_curve:
+            return np.nan
         crabs, seed = Crabs.current(self.fit), self.fit.inputs.settings.seed
 
         def at(m: float) -> Crabs:
@@ -82,36 +87,37 @@ class Advice(CurveChoice[Assumptions]):
         return cached("highest-m", _CODE, (crabs, rest), lambda: highest_m(at, *rest))
 
     @cached_property
-    def outlook(self) -> Outlook:
-        """Where the forecasts start, and what they assume."""
-        fit = self.fit
-        return Outlook(
-            last_year=fit.year,
-            start=Start(
-                numbers_after(fit), fit.derived("ssb")[-RECRUITMENT_LAG:], self.last_residual
-            ),
-            curve=self.curve,
-            current=self.crabs(self.future_years, self.current_years),
-            managed=self.crabs(self.future_years, self.selectivity_years),
-            points=self.msy(self.future_years),
-            horizon=HORIZON,
-            runs=fit.assumptions.forecast_runs,
-            seed=fit.inputs.settings.seed,
-        )
+    def current(self) -> Crabs:
+        return self.crabs(self.future_years, self.current_years)
+
+    @cached_property
+    def selected(self) -> Crabs:
+        return self.crabs(self.future_years, self.selectivity_years)
 
     @property
-    def fmsy(self) -> np.ndarray:
-        """By fishing group."""
-        first, last = self.selectivity_years
-        years, points = self.fit.data.years, self.outlook.points
-        f = self.fit.derived("f")[(first <= years) & (years <= last)].mean(axis=0)
-        return f * (points.multiplier if points else np.nan)
+    def survivors(self) -> np.ndarray:
+        return numbers_after(self.fit)
+
+    def drawn(self, runs: int, rng: np.random.Generator) -> Drawn:
+        draws = DrawnCrabs(self.fit, runs, rng)
+        ssb, recruits = draws.series("ssb"), draws.series("recruits")
+        then, now = draws.during(*self.future_years), draws.during(*self.current_years)
+        current = replace(now, m=then.m, terminal=then.terminal)
+        return Drawn(
+            draws.numbers_after(), ssb, recruits, current, self.drawn_curve(ssb, recruits, rng)
+        )
+
+    def potential_of(self, population: Population, multiplier: float) -> float:
+        """As the agency has it for crab: of females before the season, with their discards."""
+        assert isinstance(population, Crabs)
+        f = multiplier * population.f[SPAWNER]
+        return per_recruit.spawning_potential(population.per_recruit("female"), f)
 
     @cached_property
     def status(self) -> pd.DataFrame:
         """SSB over its target, and F over Fmsy. Spawning potential depends on the F of females
         alone, so theirs is the ratio that the agency's conversion through %SPR gives."""
-        target = self.outlook.points.target if self.outlook.points else np.nan
+        target = self.points.target if self.points else np.nan
         return pd.DataFrame(
             {
                 "spawners": self.fit.series("ssb")["estimate"] / target,
@@ -128,10 +134,11 @@ class Advice(CurveChoice[Assumptions]):
         return per_recruit.spawning_potential(crabs.per_recruit("female"), f)
 
 
+def advise(fit: CrabFit) -> WholeAdvice:
+    """For `Fit.advice`."""
+    return whole_advice(fit, lambda: [Advice(fit)])
+
+
 def advice_numbers(fit: CrabFit) -> list[KeyNumber]:
-    """What a closed year records of the advice."""
-    outlook = Advice(fit).outlook
-    return [
-        KeyNumber("msy[total]", _("MSY (t)"), outlook.msy),
-        KeyNumber("abc[total]", _("ABC (t)"), outlook.abc(fit.assumptions.beta)),
-    ]
+    """What comparisons show of the advice, and a closed year records."""
+    return chief_figures(Advice(fit))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
-from stockbook.advice.assumptions import CurveAssumptions
+from stockbook.advice.assumptions import CurveAssumptions, Statistic
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
 
@@ -51,6 +51,8 @@ class Assumptions(CurveAssumptions):
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """Parameters to hold, by their names in parameters.csv."""
 
+    msy_statistic: Statistic = "median"
+    """Which long-run catch Fmsy makes largest. The paper's is the median; the agency's the mean."""
     future_m_years: Annotated[Period | None, OrNone] = None
     """The years whose M and molting the future has. By default the last three."""
     selectivity_years: Annotated[Period | None, OrNone] = None

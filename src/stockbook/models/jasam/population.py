@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from stockbook.advice.population import Multiplier, Season
+from stockbook.advice.adviser import FIT_DRAWS, for_each_run
+from stockbook.advice.population import Multiplier, Season, by_run
 
 from .classes import (
     CLASSES,
@@ -34,17 +35,20 @@ _IS_OLD_SHELL = np.arange(len(_CLASS_OF_ROW)) >= len(CLASSES)
 
 @dataclass(frozen=True)
 class Crabs:
-    """Numbers are the 17 classes, then the 7 mature ones again for crabs with old shells."""
+    """Numbers are the 17 classes, then the 7 mature ones again for crabs with old shells.
+
+    In a forecast that carries the uncertainty of the fit, the rates have a last axis of runs.
+    """
 
     m: np.ndarray
     """By class, per year."""
-    phi: float
+    phi: float | np.ndarray
     """What multiplies M for crabs with old shells."""
     f: np.ndarray
     """By class, whether the crabs are landed or die after release."""
     terminal: np.ndarray
     """By class, the chance that the next molt is the last."""
-    large: float
+    large: float | np.ndarray
     """The share of the males entering instar 11 that is wide enough to land."""
     weight: np.ndarray
     """By class, in grams."""
@@ -82,29 +86,42 @@ class Crabs:
         return np.concatenate([self.recruiting, np.zeros(MATURE.sum())])
 
     @property
-    def spawner_f(self) -> float:
+    def spawner_f(self) -> Multiplier:
         """F of the mature females."""
         return self.f[SPAWNER]
 
+    @property
+    def group_f(self) -> np.ndarray:
+        """Of immature males, mature males and females."""
+        return self.f[GROUP_OF.argmax(axis=0)]
+
+    def fished_at(self, group_f: np.ndarray) -> Self:
+        """With another F for those three groups."""
+        return replace(self, f=GROUP_OF @ group_f)
+
+    def _molted(self, survivors: np.ndarray) -> np.ndarray:
+        """From survivors to next year's numbers. The mature survivors' shells are then old."""
+        by_class = np.eye(len(CLASSES))[:, _CLASS_OF_ROW] @ survivors
+        molted = molt(by_class, by_run(self.terminal), np.reshape(self.large, (-1, 1)))
+        return np.vstack([molted - MATURE[:, None] * by_class, by_class[MATURE]])
+
     @cached_property
     def _transition(self) -> np.ndarray:
-        """From survivors to next year's numbers. The mature survivors' shells are then old."""
-        each_class = np.eye(len(CLASSES))
-        stayed = np.diag(MATURE.astype(float))
-        molted = molt(each_class, self.terminal[:, None], self.large) - stayed
-        return np.vstack([molted, each_class[MATURE]])[:, _CLASS_OF_ROW]
+        """`_molted` as one matrix, which is quicker where all runs molt alike."""
+        return self._molted(np.eye(len(_CLASS_OF_ROW)))
 
     def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
         """One year, as in the likelihood. Spawners, catch and biomass are tonnes."""
-        m = self.m[_CLASS_OF_ROW] * np.where(_IS_OLD_SHELL, self.phi, 1)
+        m = by_run(self.m)[_CLASS_OF_ROW] * np.where(_IS_OLD_SHELL[:, None], self.phi, 1)
         tonnes = (FISHED * self.weight / 1000)[_CLASS_OF_ROW]
-        unfished = np.exp(-self.f[_CLASS_OF_ROW, None] * multiplier)
-        survivors = numbers * (np.exp(-m)[:, None] * unfished)
+        unfished = np.exp(-by_run(self.f)[_CLASS_OF_ROW] * multiplier)
+        survivors = numbers * (np.exp(-m) * unfished)
         at_season = np.exp(-m / (12 / MONTHS_TO_THE_SEASON))
+        alike = self.terminal.ndim == 1
         return Season(
-            following=self._transition @ survivors,
+            following=self._transition @ survivors if alike else self._molted(survivors),
             spawners=np.where(_CLASS_OF_ROW == SPAWNER, tonnes, 0) @ survivors,
-            catch=(tonnes * at_season) @ (numbers * (1 - unfished)),
+            catch=tonnes @ (numbers * (at_season * (1 - unfished))),
             biomass=tonnes @ numbers,
         )
 
@@ -114,6 +131,47 @@ def numbers_after(fit: CrabFit) -> np.ndarray:
     number, old = fit.derived("by_class")[-1], fit.derived("old_shell")[-1]
     last = np.concatenate([number - old, old[MATURE]])
     return Crabs.during(fit, fit.year, fit.year).fish(last[:, None], 1.0).following[:, 0]
+
+
+class DrawnCrabs:
+    """The fit drawn at random, once for each run."""
+
+    def __init__(self, fit: CrabFit, runs: int, rng: np.random.Generator) -> None:
+        names = ["m_by_class", "f", "terminal_molt", "by_class", "old_shell", "ssb", "recruits"]
+        self.fit, self.runs, self.draws = fit, runs, fit.draws(names, FIT_DRAWS, rng)
+
+    def series(self, name: str) -> np.ndarray:
+        """`ssb` or `recruits`, as years by runs."""
+        return for_each_run(self.draws.derived[name], self.runs).reshape(-1, self.runs)
+
+    def _mean(self, name: str, first: int, last: int) -> np.ndarray:
+        rows = (first <= self.fit.data.years) & (self.fit.data.years <= last)
+        return for_each_run(self.draws.derived[name][:, rows].mean(axis=1), self.runs)
+
+    def _share(self, logit_name: str) -> np.ndarray:
+        return for_each_run(expit(self.draws.parameters[logit_name]), self.runs)
+
+    def during(self, first: int, last: int) -> Crabs:
+        """As `Crabs.during`."""
+        by_instar = self._mean("terminal_molt", first, last).clip(max=1)
+        return replace(
+            Crabs.during(self.fit, first, last),
+            m=self._mean("m_by_class", first, last),
+            phi=self._share("logit_phi") if self.fit.assumptions.m_post_molt else 1.0,
+            f=GROUP_OF @ self._mean("f", first, last),
+            terminal=by_instar[
+                np.searchsorted(MOLTING_INSTARS, INSTAR).clip(max=len(by_instar) - 1)
+            ],
+            large=self._share("logit_large"),
+        )
+
+    def numbers_after(self) -> np.ndarray:
+        """As `numbers_after`, as rows by runs."""
+        year = self.fit.year
+        number = self._mean("by_class", year, year)
+        old = self._mean("old_shell", year, year).clip(max=number)
+        last = np.concatenate([number - old, old[MATURE]])
+        return self.during(year, year).fish(last, 1.0).following
 
 
 def biomass_two_years_on(fit: CrabFit) -> float:

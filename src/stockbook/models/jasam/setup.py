@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.curve_choice import check_adopted_f
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out
 from stockbook.runtime.sentences import N_, _
@@ -228,7 +229,13 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
 
 def check(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for anything that would stop the fit or the advice."""
-    years = prepare(inputs).years
+    check_advice(inputs, prepare(inputs).years)
+
+
+def check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
+    """Raise InputError for keys of the advice that do not suit the stock or its years."""
+    groups = [_("immature males"), _("mature males"), _("females")]
+    check_adopted_f(inputs, inputs.assumptions.adopted_points, groups)
     periods = {
         "future_m_years": inputs.assumptions.future_m_years,
         "selectivity_years": inputs.assumptions.selectivity_years,

@@ -3,13 +3,12 @@
 from stockbook.stocks.model import Model, Simulator
 
 from . import messir
-from .advice import advice_numbers
+from .advice import advice_numbers, advise, check
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
 from .fitted import fit
 from .selection import select
-from .setup import prepare
 from .simulator import Simulation, simulate
 
 MODEL = Model(
@@ -17,10 +16,11 @@ MODEL = Model(
     assumptions=Assumptions,
     template="samuika",
     methods=["samuika", "advice", "inference"],
-    check=prepare,
+    check=check,
     fit=fit,
     cut=cut,
     doubts=doubts,
+    advise=advise,
     advice=advice_numbers,
     select=select,
     simulator=Simulator(Simulation, simulate),

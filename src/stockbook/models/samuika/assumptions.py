@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from stockbook.advice.assumptions import AdviceAssumptions
+from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions, Catches, Statistic
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
 
@@ -25,6 +25,15 @@ def _alternating(known: Mapping[str, Sized]) -> tuple[int, ...]:
     return tuple(period % 2 for period in range(len(known.get("shifts", ())) + 1))
 
 
+def _by_stock(value: object) -> object:
+    """A stock may be called 1, which YAML reads as a number."""
+    if not isinstance(value, Mapping):
+        return {} if value is None or str(value).lower() == "none" else value
+    if not all(isinstance(one, Mapping | AdoptedPoints) for one in value.values()):
+        raise ValueError(_("must name each stock, as in {example}", example="{autumn: {...}}"))
+    return {str(stock): one for stock, one in value.items()}
+
+
 Varying = Annotated[Literal["a", "b"] | None, OrNone]
 Shifts = Annotated[
     tuple[Year, ...], BeforeValidator(_or_no_shifts), OrNone, AfterValidator(_rising)
@@ -32,7 +41,7 @@ Shifts = Annotated[
 
 
 class Assumptions(AdviceAssumptions):
-    """The model's options, then those of its model selection and bootstrap."""
+    """The model's options, then those of its advice, model selection and bootstrap."""
 
     m: Annotated[Positive, Field(le=10)] = 0.6
     """Natural mortality, per season."""
@@ -52,6 +61,13 @@ class Assumptions(AdviceAssumptions):
     """Thousand tonnes. If above zero, a zero catch is a closed season with less than this."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """Parameters to hold, by their names in parameters.csv."""
+
+    msy_statistic: Statistic = "deterministic"
+    """Which long-run catch Fmsy makes largest. The paper's is the one without noise."""
+    adopted_points: Annotated[dict[str, AdoptedPoints], BeforeValidator(_by_stock)] = {}
+    """By stock: agreed reference points, in billions, to use in place of this assessment's."""
+    catch_given: Annotated[dict[str, Catches], BeforeValidator(_by_stock)] = {}
+    """By stock: thousand tonnes that the forecasts take in some years."""
 
     shift_windows: tuple[Period, Period] = ((1987, 1991), (2013, 2017))
     """The years in which model selection looks for a first and a second shift."""

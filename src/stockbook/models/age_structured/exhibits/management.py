@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
 from stockbook.report.advice import Advised, kobe
@@ -12,15 +13,10 @@ from stockbook.report.exhibits import facts
 from stockbook.report.words import DASH, amount
 from stockbook.runtime.sentences import _, paragraph
 
-from ..advice import Advice, advice_numbers
-from ..fitted import AgeFit
+from ..advice import Advice
+from ..data import fbar_weights
 from . import per_recruit
 from .labels import estimate, fish, heading, whole_numbers_suit
-
-
-def advice_figures(fit: AgeFit) -> dict[str, float]:
-    """MSY and the ABC (t) by their headings, for the table of scenarios."""
-    return {figure.label: figure.value for figure in advice_numbers(fit)}
 
 
 class Management(Advice):
@@ -32,8 +28,8 @@ class Management(Advice):
 
     @cached_property
     def forecast(self) -> Advised:
-        """The tables and figures of the forecast. It needs a curve."""
-        return Advised(self.outlook, self.fit.assumptions.beta, _("SSB"), _("t"), _("t"))
+        """The tables and figures of the forecast."""
+        return Advised(self, _("SSB"))
 
     @property
     def _last_fished(self) -> int:
@@ -48,13 +44,15 @@ class Management(Advice):
             standing=standing(ssb),
             trend=trend(ssb),
         )
-        if self.points is None:
-            return paragraph(size, _("There is no MSY, and so no ABC."), self.why_no_msy)
+        size = paragraph(size, self.forecast.target_verdict())
+        if np.isnan(self.abc):
+            return paragraph(size, _("There is no ABC."), why_no_abc(self))
         advice = _(
-            "It is {ratio} times its level at MSY, and the ABC for {year} is {tonnes} t.",
+            """SSB is {ratio} times the target reference point, and the ABC for {year} is {tonnes}
+            t.""",
             ratio=number(self.status["spawners"].iloc[-1], 2),
             year=self.forecast.abc_year,
-            tonnes=number(self.outlook.abc(self.forecast.beta)),
+            tonnes=number(self.abc),
         )
         return paragraph(size, advice)
 
@@ -63,12 +61,17 @@ class Management(Advice):
         if (points := self.points) is None:
             consequence = _("So there are no reference points, no Kobe plot and no ABC.")
             return paragraph(_("**No MSY can be given.**"), self.why_no_msy, consequence)
+        msy = _(
+            "MSY is {msy} t at an SSB of {target} t.",
+            msy=number(points.msy),
+            target=number(points.target),
+        )
         sentences = [
+            self.forecast.origin(),
+            "" if self.adopted_points else msy,
             _(
-                """MSY is {msy} t at an SSB of {target} t. SSB in {year} is {ssb_ratio} times that
-                target, and F in {fished} is {f_ratio} times Fmsy.""",
-                msy=number(points.msy),
-                target=number(points.target),
+                """SSB in {year} is {ssb_ratio} times the target, and F in {fished} is {f_ratio}
+                times Fmsy.""",
                 year=self.fit.year,
                 ssb_ratio=number(self.status["spawners"].iloc[-1], 2),
                 fished=self._last_fished,
@@ -92,20 +95,23 @@ class Management(Advice):
         frame = pd.DataFrame({name: estimate(fit, name) for name in ("biomass", "ssb", "catch")})
         frame = frame.assign(f=self.status["f"]).tail(4)
         caption = _("The last four years.")
-        if self.has_curve:
+        if not self.why_no_forecast:
             runs = self.forecast.at_current_f
             for ahead, year in enumerate(self.outlook.years[:ABC_AFTER]):
+                fished = self.current.fished_at(self.current.f * runs.multiplier[ahead].mean())
                 frame.loc[year] = {
                     "biomass": runs.biomass[ahead].mean(),
                     "ssb": runs.spawners[ahead].mean(),
                     "catch": runs.catch[ahead].mean(),
-                    "f": 1 / self.points.multiplier if self.points else np.nan,
+                    "f": 1 / fished.multiplier_for(self.spawning_potential_at_msy),
                 }
             caption = _(
                 "The last four years, and forecasts at current F for {next_year} and {year_after}.",
                 next_year=fit.year + 1,
                 year_after=fit.year + 2,
             )
+            if self.catch_given:
+                caption = paragraph(caption, self.forecast.plan)
         if fit.year > self._last_fished:
             forecast = _("{year} has no catch yet, so its F is assumed too.", year=fit.year)
             caption = paragraph(caption, forecast)
@@ -127,15 +133,16 @@ class Management(Advice):
 
     def reference_table(self) -> Table:
         """The agency's Supplementary Table 3-2."""
-        multiplier = self.points.multiplier if self.points else np.nan
+        multiplier = self.current.multiplier_for(self.spawning_potential_at_msy)
+        fbar = self.fmsy @ fbar_weights(self.fit.inputs, self.fit.data, self.fit.data.fished)
         spr = percent(self.spawning_potential_at_msy, 1)
         rows = [
             *self.forecast.levels(),
-            ("Fmsy", number(multiplier * per_recruit.current_fbar(self)), _("As a mean F")),
-            (_("Fmsy / current F"), number(multiplier), _("At current selectivity")),
+            ("Fmsy", number(fbar), _("As a mean F")),
+            (_("Fmsy / current F"), number(multiplier), _("The ratio at equal %SPR")),
             ("%SPR (Fmsy)", spr, _("Spawners per recruit, over those without fishing")),
         ]
-        return facts(_("Reference points, as this assessment estimates them."), rows)
+        return facts(_("Reference points."), rows)
 
     def _levels(self) -> list[tuple[str, str, str]]:
         ssb, f = self.status["spawners"].iloc[-1], self.status["f"][self._last_fished]

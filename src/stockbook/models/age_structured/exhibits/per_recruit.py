@@ -27,7 +27,7 @@ def _multipliers(advice: Advice) -> dict[str, float]:
     stock, highest = advice.current, advice.current.f.max()
     return {
         _("Current F"): 1.0,
-        _("Fmsy"): advice.points.multiplier if advice.points else np.nan,
+        _("Fmsy"): stock.multiplier_for(advice.spawning_potential_at_msy),
         _("F0.1"): per_recruit.f_01(stock.selectivity) / highest,
         _("Fmax"): per_recruit.f_max(stock.selectivity) / highest,
         _("F30%SPR"): stock.multiplier_for(0.3),

@@ -216,6 +216,11 @@ class VpaFit(SeriesFit[Assumptions]):
         """Of each of `indices`."""
         return Catchabilities(np.exp(self.regression.log_q[0]), self.regression.b[0])
 
+    @property
+    def bootstrap(self) -> Cohorts | None:
+        """Runs by years by ages. None if there are too few runs for an interval."""
+        return _bootstrapped(self.vpa, self.solution)
+
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
         inputs = self.inputs.until(self.year - years)

@@ -5,14 +5,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
 from stockbook.report.advice import Advised
+from stockbook.report.comparison import advice_values
 from stockbook.report.exhibits import facts
 from stockbook.report.words import span
 from stockbook.runtime.sentences import _, paragraph
 
-from ..advice import Advice, advice_numbers
+from ..advice import Advice
 from ..classes import FEMALE, FISHED, LABELS, MATURE
 from ..fitted import CrabFit
 from . import per_recruit, reference_points
@@ -22,7 +24,7 @@ from .series import FEMALE_GROUP, estimate
 
 def advice_figures(fit: CrabFit) -> dict[str, float]:
     """MSY and the ABC (t) by their headings, for the table of scenarios."""
-    return {figure.label: figure.value for figure in advice_numbers(fit)}
+    return advice_values(fit)
 
 
 class Management(Advice):
@@ -40,13 +42,7 @@ class Management(Advice):
     @cached_property
     def forecast(self) -> Advised:
         """The tables and figures of the forecast that every model with an ABC shares."""
-        return Advised(
-            self.outlook,
-            self.fit.assumptions.beta,
-            spawners=_("SSB"),
-            spawner_unit=_("t"),
-            catch_unit=_("t"),
-        )
+        return Advised(self, _("SSB"))
 
     def curve_table(self) -> Table:
         """The adopted curve if it is in use, then our fit of each form, best first."""
@@ -68,12 +64,14 @@ class Management(Advice):
             ssb=number(fit.last("ssb")),
             trend=trend(estimate(fit, "ssb")),
         )
-        return paragraph(size, self._abc_verdict())
+        return paragraph(size, self.forecast.target_verdict(), self._abc_verdict())
 
     def _abc_verdict(self) -> str:
-        if self.unbounded:
+        if np.isnan(self.abc) and (self.adopted_points or self.points or self.assumptions.f_proxy):
+            return paragraph(_("There is no ABC."), why_no_abc(self))
+        if self.points is None and self.unbounded:
             return _("The stock-recruit curve does not level off, so MSY cannot be estimated.")
-        if self.outlook.points is None:
+        if self.points is None:
             return _(
                 "With the M of {years} ({m}) the stock declines even unfished, so no MSY exists.",
                 years=span(self.future_years),
@@ -82,7 +80,7 @@ class Management(Advice):
         return _(
             "The ABC for {abc_year} is {tonnes} t, given the M of {years} ({m}).",
             abc_year=self.forecast.abc_year,
-            tonnes=number(self.outlook.abc(self.forecast.beta)),
+            tonnes=number(self.abc),
             years=span(self.future_years),
             m=number(future_m(self)),
         )
@@ -98,11 +96,12 @@ class Management(Advice):
         }
         frame = pd.DataFrame(past).tail(4)
         for ahead, year in enumerate(self.outlook.years[:ABC_AFTER]):
+            f = runs.multiplier[ahead].mean() * self.current.spawner_f
             frame.loc[year] = {
                 "biomass": runs.biomass[ahead].mean(),
                 "ssb": runs.spawners[ahead].mean(),
                 "catch": runs.catch[ahead].mean(),
-                "f_ratio": self.outlook.current.spawner_f / self.fmsy[FEMALE_GROUP],
+                "f_ratio": f / self.fmsy[FEMALE_GROUP],
             }
         return frame
 
@@ -128,6 +127,8 @@ class Management(Advice):
             next_year=self.fit.year + 1,
             year_after=self.fit.year + 2,
         )
+        if self.catch_given:
+            caption = paragraph(caption, self.forecast.plan)
         frame = pd.DataFrame(columns).rename_axis(_("Fishing year")).reset_index()
         return Table(caption, frame, decimals)
 

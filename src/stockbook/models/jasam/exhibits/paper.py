@@ -56,7 +56,7 @@ def msy_table(advice: Advice) -> Table:
     """MSY and SSBmsy (t) under the M and molting of three periods: the paper's Table 5."""
     frame = _msy_by_period(advice)
     headings = [_("M and molting of"), _("Years"), _("M"), _("MSY (t)"), _("SSBmsy (t)")]
-    if advice.unbounded:
+    if advice.has_curve and advice.unbounded:
         dash = _("A dash means that the curve does not level off.")
     else:
         dash = _("A dash means that the stock declines unfished.")

@@ -52,7 +52,7 @@ def mortality_verdict(fit: CrabFit) -> str:
         shells = _(
             """Every M in this report is that of new shells: from a year after the terminal molt,
             crabs die at {ratio} times it.""",
-            ratio=number(Crabs.current(fit).phi),
+            ratio=number(float(Crabs.current(fit).phi)),
         )
     exploitation = _(
         "The exploitation rate in {year} is {rate}.",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockbook.report import Figure, Table, number, percent, trend
-from stockbook.report.advice import kobe
+from stockbook.report.advice import Advised, kobe
 from stockbook.report.exhibits import facts
 from stockbook.report.stock_recruit import break_point_caution
 from stockbook.report.words import DASH, amount, span
@@ -29,18 +29,34 @@ def by_fishing_group(f: np.ndarray) -> str:
 
 def msy_verdict(advice: Advice) -> str:
     """MSY and the stock's place against it, or why there is none, as Markdown."""
-    return paragraph(_msy_finding(advice), break_point_caution(advice))
+    origin = Advised(advice, _("SSB")).origin()
+    return paragraph(origin, _msy_finding(advice), break_point_caution(advice))
+
+
+def _place(advice: Advice) -> str:
+    ratios = advice.status.iloc[-1]
+    return _(
+        """SSB in {year} is {ssb_ratio} times the target, and F is {f_ratio} times Fmsy (Figure
+        4-13).""",
+        year=advice.fit.year,
+        ssb_ratio=number(ratios["spawners"], 2),
+        f_ratio=number(ratios["f"], 2),
+    )
 
 
 def _msy_finding(advice: Advice) -> str:
-    if advice.unbounded:
+    if advice.adopted_points:
+        return _place(advice) if advice.points else _("The adopted points need an f of their own.")
+    if advice.points is None and advice.assumptions.f_proxy:
+        return advice.why_no_msy
+    if advice.points is None and advice.unbounded:
         return _(
             """**MSY cannot be estimated.** The {form} curve fits these data as a straight line,
             which puts no bound on the stock, in the forecast too. So there are no reference points
             and no ABC. The hockey stick, or an adopted curve, would give them.""",
             form=advice.curve.form,
         )
-    points = advice.outlook.points
+    points = advice.points
     if points is None:
         return _(
             """**No MSY exists.** With the M of {years} ({m}), a crab leaves too few spawners to
@@ -49,18 +65,14 @@ def _msy_finding(advice: Advice) -> str:
             years=span(advice.future_years),
             m=number(future_m(advice)),
         )
-    ratios = advice.status.iloc[-1]
-    return _(
-        """With the M of {years} ({m}), MSY is {msy} t at an SSB of {target} t. SSB in {year} is
-        {ssb_ratio} times that target, and F is {f_ratio} times Fmsy (Figure 4-13).""",
+    msy = _(
+        "With the M of {years} ({m}), MSY is {msy} t at an SSB of {target} t.",
         years=span(advice.future_years),
         m=number(future_m(advice)),
         msy=number(points.msy),
         target=number(points.target),
-        year=advice.fit.year,
-        ssb_ratio=number(ratios["spawners"], 2),
-        f_ratio=number(ratios["f"], 2),
     )
+    return paragraph(msy, _place(advice))
 
 
 def persistence_verdict(advice: Advice) -> str:
@@ -78,13 +90,13 @@ def persistence_verdict(advice: Advice) -> str:
 
 
 def _level_of_ssb(advice: Advice) -> str:
-    if advice.outlook.points is None:
+    if advice.points is None:
         return DASH
     return _("above SBmsy") if advice.status["spawners"].iloc[-1] >= 1 else _("below SBmsy")
 
 
 def _level_of_f(advice: Advice) -> str:
-    if advice.outlook.points is None:
+    if advice.points is None:
         return DASH
     return _("above Fmsy") if advice.status["f"].iloc[-1] > 1 else _("below Fmsy")
 

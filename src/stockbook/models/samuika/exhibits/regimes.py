@@ -9,7 +9,7 @@ from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.words import listed, span
 from stockbook.runtime.sentences import _
 
-from ..advice import scale_is_known, steepness
+from ..advice import advisers, scale_is_known, status, steepness
 from ..fitted import SquidFit
 from ..parameters import regime_name
 from .status import by_year_and_stock
@@ -85,21 +85,32 @@ def regime_table(fit: SquidFit) -> Table:
         for stock in range(len(fit.data.stocks))
         for regime in np.unique(fit.regime)
     ]
-    caption = _("Reference points by regime. MSY is at the body weight of the regime's last year.")
+    caption = _(
+        """The model's own reference points by regime, without noise. MSY is at the body weight of
+        the regime's last year."""
+    )
     decimals = {_("Fmsy"): 3, _("MSY (thousand t)"): 1}
     return Table(caption, pd.DataFrame(rows), decimals, stub=2)
 
 
 def kobe_figure(fit: SquidFit) -> Figure | None:
-    """Each year against the reference points of its own regime. None if there are none."""
+    """Each year against the reference points of its own regime. None if there are none.
+
+    The current regime's are those that the advice uses.
+    """
     if not scale_is_known(fit):
         return None
-    status = pd.DataFrame(
+    ratios = pd.DataFrame(
         {
             "spawners": by_year_and_stock(fit, fit.derived("s_over_smsy")),
             "f": by_year_and_stock(fit, fit.derived("f_over_fmsy")),
         }
     )
+    for advice in advisers(fit):
+        if not advice.uses_the_models_points:
+            years = advice.usual_recruits.index
+            rows = [(year, advice.name) for year in years]
+            ratios.loc[rows] = status(fit, advice).loc[years].to_numpy()
     regime_of = dict(zip(fit.data.years, fit.regime, strict=True))
-    status["regime"] = [_label(regime_of[year]) for year in status.index.get_level_values("year")]
-    return kobe(status, _("Spawners"), panel="group", group="regime")
+    ratios["regime"] = [_label(regime_of[year]) for year in ratios.index.get_level_values("year")]
+    return kobe(ratios, _("Spawners"), panel="group", group="regime")
