@@ -98,12 +98,12 @@ report.present(
 # ### (5) Stock and recruitment
 
 # %%
-if advice.has_curve:
+if not advice.why_no_forecast:
     text = """The curve is fitted to the estimates afterwards, or named in stock.yml.
     Supplementary Table 3-1 marks the one that the advice uses, and @1 draws it."""
     report.present("4", text, advice.curve_figure())
 else:
-    report.say(advice.why_no_msy)
+    report.say(advice.why_no_forecast)
 
 # %% [markdown]
 # ### (6) Reference points, level and trend
@@ -112,25 +112,29 @@ else:
 report.say(advice.msy_verdict(), "Supplementary Table 3-3 gives the levels and the trend.")
 if kobe := advice.kobe_figure():
     report.present("4", "@1 sets each year against the reference points.", kobe)
+advice.forecast.present_yield(report, "4")
 
 # %% [markdown]
 # ## 5. Forecast
 
 # %%
-if advice.has_curve:
+if not advice.why_no_forecast:
     report.say(
         """The [forecast](../../methods/advice.md) starts from the last year's numbers, with the
         rates of Supplementary Table 2-3.""",
         advice.forecast.verdict(),
-        "See Figure 5-1, and the means in Table 5-2.",
+        "See Figure 5-1.",
     )
     report.show("Figure 5-1", advice.forecast_figure())
-    if chances := advice.forecast.chances_table():
-        report.say("Table 5-1 gives the chances of being above the reference points.")
-        report.show("Table 5-1", chances)
-    report.show("Table 5-2", advice.forecast.means_table())
+    if advice.points:
+        advice.forecast.present_rule(report, "5")
+    else:
+        report.say("Table 5-2 gives the means.")
+        report.show("Table 5-2", advice.forecast.means_table())
+    advice.forecast.present_target(report, "5")
+    advice.forecast.present_uncertainty(report, "5")
 else:
-    report.say("Without a stock-recruit curve there is no forecast.")
+    report.say("There is no forecast.", advice.why_no_forecast)
 
 # %% [markdown]
 # ## 6. Summary of the assessment
@@ -151,7 +155,7 @@ report.show("Supplementary Table 6-1", ages.earlier_assessments(fit))
 # ## Other assumptions
 
 # %%
-report.scenarios(ages.advice_figures)
+report.scenarios()
 
 # %% [markdown]
 # ## Estimates by age
@@ -168,7 +172,7 @@ if catch_fit := ages.catch_fit_figure(fit):
 # ## Reference points and ABC
 
 # %%
-if advice.has_curve:
+if not advice.why_no_forecast:
     report.say(
         """Supplementary Table 3-2 has the reference points, Supplementary Table 3-4 the ABC, and
         Supplementary Table 3-5 the outcome of each β."""
@@ -176,7 +180,7 @@ if advice.has_curve:
     report.show("Supplementary Table 3-1", advice.curve_table())
     report.show("Supplementary Table 3-2", advice.reference_table())
 report.show("Supplementary Table 3-3", advice.status_table())
-if advice.has_curve:
+if not advice.why_no_forecast:
     report.show("Supplementary Table 3-4", advice.forecast.abc_table())
     report.show("Supplementary Table 3-5", advice.forecast.outcome_table())
 

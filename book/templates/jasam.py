@@ -129,6 +129,7 @@ report.show("Table 4-5", crab.msy_table(advice))
 # %%
 report.say(advice.msy_verdict(), "Table 3 gives the levels and the trend.")
 report.show("Figure 4-13", advice.kobe_figure())
+advice.forecast.present_yield(report, "4")
 
 # %% [markdown]
 # ## 5. Forecast
@@ -141,6 +142,9 @@ report.say(advice.forecast.verdict(), "See Figure 5-1, Table 5-1 and Table 5-2."
 report.show("Figure 5-1", advice.forecast_figure())
 report.show("Table 5-1", advice.forecast.forecast_table())
 report.show("Table 5-2", advice.forecast.outcome_table())
+advice.forecast.present_rule(report, "5")
+advice.forecast.present_target(report, "5")
+advice.forecast.present_uncertainty(report, "5")
 
 # %% [markdown]
 # ## 6. Summary of the assessment
@@ -165,7 +169,7 @@ report.changes()
 # ## Other assumptions
 
 # %%
-report.scenarios(crab.advice_figures)
+report.scenarios()
 
 # %% [markdown]
 # ## Comparison with the agency

@@ -10,7 +10,6 @@ from stockbook.models.samuika import exhibits as squid
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
 report.opening(squid.headline(fit))
-squid.cautions(report, fit)
 
 # %% [markdown]
 # ## Summary
@@ -73,7 +72,7 @@ if kobe := squid.kobe_figure(fit):
 # ## 5. Forecast and ABC
 #
 # The [forecast](../../methods/advice.md) assumes that the current regime lasts. It starts from the
-# last year's estimate of spawners, and does not carry that estimate's uncertainty.
+# last year's spawners.
 
 # %%
 squid.forecasts(report, fit)

@@ -13,6 +13,8 @@ assumptions:
   adopted_curve: {form: hockey-stick, a: 18.169, b: 259.85, sd: 0.275, rho: 0.861}
   # MSY scales the F of these years, the last with a directed fishery and full records.
   selectivity_years: [2007, 2009]
+  # Set in March 2021, since no MSY could be proposed.
+  management_target: {quantity: biomass, year: 2019}
 scenarios:
   wider-survey-cv: {cv_multiplier: 1.5}
   first-order-m: {m_process: rw1}

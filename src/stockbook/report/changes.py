@@ -5,6 +5,7 @@ from itertools import pairwise
 import pandas as pd
 
 from stockbook.diagnostics.bridging import Step, bridge
+from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.fit import Fit
@@ -17,6 +18,15 @@ from .page import Page
 from .words import percent, plain, status_word
 
 
+def _advice(fit: Fit) -> dict[str, float]:
+    """Without MSY, for which the table has no room."""
+    try:
+        figures = fit.inputs.model.advice(fit) if fit.status != "failed" else []
+    except InputError:  # this year's assumptions may name years that the step does not have
+        return {}
+    return {one.label: one.value for one in figures if not one.name.startswith("msy")}
+
+
 def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = None) -> Table:
     """Without `year`, each step's estimates are for its own last year."""
     rows = [
@@ -25,6 +35,7 @@ def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = No
             _("What changed"): step.change,
             _("Status"): status_word(step.fit.status),
             **headline_values(step.fit, fit, year or step.fit.year),
+            **_advice(step.fit),
         }
         for step in steps
     ]
@@ -43,6 +54,8 @@ def _moves(steps: list[Step], fit: Fit, year: int) -> str:
 def _show_series(page: Page, steps: list[Step], fit: Fit, year: int) -> None:
     """For a model that estimates every year at once, so that each step moves the old years."""
     caption = _("Estimates for {year}, one change at a time.", year=year)
+    if _advice(fit):
+        caption = paragraph(caption, _("Each ABC is for two years after that step's last data."))
     table = _step_table(caption, steps, fit, year)
     chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
     moved = _(

@@ -30,6 +30,11 @@ def headline_values(fit: Fit, base: Fit, year: int) -> dict[str, float]:
     return {base.heading(line): value_in(fit, line, year) for line in base.headlines}
 
 
+def advice_values(fit: Fit) -> dict[str, float]:
+    """The chief figures of a fit's advice, by their headings."""
+    return {figure.label: figure.value for figure in fit.inputs.model.advice(fit)}
+
+
 def _comparable_aic(fit: Fit, base: Fit) -> float:
     """AIC compares only likelihoods of the same observations."""
     same = fit.statistics.get("observations_hash") == base.statistics.get("observations_hash")
@@ -47,8 +52,8 @@ def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None 
             _("Status"): status_word(fit.status),
             **headline_values(fit, base, base.year),
         }
-        if more and fit.status != "failed":
-            row.update(more(fit))
+        if fit.status != "failed":
+            row.update((more or advice_values)(fit))
         if has_aic:
             row[_("AIC")] = _comparable_aic(fit, base)
         rows.append(row)

@@ -89,14 +89,18 @@ class Report(Page):
         text = f"# {plain(card['title'])}\n\n"
         if settings.species:
             text += f"*{plain(settings.species)}*"
-        self._emit(text, {"text/markdown": text}, fit.files(), card=card)
+        advice = fit.advice() if fit.inputs.model.advise else None
+        files = fit.files() | (advice.files() if advice else {})
+        self._emit(text, {"text/markdown": text}, files, card=card)
         self.note(
             card["data"], self._about_the_data(), warning=settings.data in ("simulated", None)
         )
         self._warnings(card["moved"], changes)
+        for caution in advice.warnings if advice else []:
+            self.note(_("About the advice"), caution, warning=True)
         if settings.assumptions_note:
             self.note(_("About the assumptions"), settings.assumptions_note)
-        self._downloads()
+        self._downloads(files)
         self.say(f"**{plain(headline)}**")
 
     def _about_the_data(self) -> str:
@@ -122,12 +126,12 @@ class Report(Page):
         for caution in fit.cautions:
             self.note(_("Caution"), caution, warning=True)
 
-    def _downloads(self) -> None:
+    def _downloads(self, files: Iterable[str]) -> None:
         year = self.fit.year
         links = {
             _("PDF"): "../../../pdf/" + quote(f"{self._stock}-{year}.pdf"),
             _("Notebook"): f"{year}/notebook.ipynb",
-            **{name: f"{year}/{name}" for name in self.fit.files()},
+            **{name: f"{year}/{name}" for name in files},
         }
         anchors = (f'<a href="{url}" download>{escape(name)}</a>' for name, url in links.items())
         self._emit(raw_html(f'<p class="sb-web sb-downloads">{" ".join(anchors)}</p>'), {})
@@ -166,7 +170,8 @@ class Report(Page):
         return fits
 
     def scenarios(self, more: MoreFigures | None = None) -> None:
-        """The scenarios of stock.yml beside the base. `more` gives further figures for a fit."""
+        """The scenarios of stock.yml beside the base. `more` gives a fit's further figures, in
+        place of the chief figures of its advice."""
         fits = self._scenario_fits()
         if len(fits) == 1:
             self.say(_("stock.yml names no scenarios to compare with the base."))
@@ -212,6 +217,8 @@ class Report(Page):
             len([check for check in checks if not check.passed]),
             checks=len(checks),
         )
+        if len(checks) == 1:
+            text = _("@1 has the one check that applies.")
         self.present("R", text, checklist(checks))
         for finding in findings:
             if finding.heading:
