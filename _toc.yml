@@ -11,6 +11,7 @@ parts:
       - file: book/methods/samuika
       - file: book/methods/depletion
       - file: book/methods/stage-matrix
+      - file: book/methods/index-rule
       - file: book/methods/advice
       - file: book/methods/inference
       - file: book/references

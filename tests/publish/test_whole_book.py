@@ -20,6 +20,7 @@ pytestmark = pytest.mark.slow
 REPORTS = [
     "snow-crab/2019",
     "snow-crab/2020",
+    "snow-crab-index/2020",
     "flying-squid-simulated/2018",
     "age-structured-simulated/2024",
     "sand-lance/2015",
@@ -72,7 +73,7 @@ def test_build_prints_its_paths_and_progress(built):
     book, result, _ = built
     assert {"_build/html/index.html", "_build/pdf/snow-crab-2020.pdf"} <= set(result.stdout.split())
     assert all((book / path).is_file() for path in result.stdout.split())
-    assert "[8/8]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
+    assert "[9/9]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
     assert "stockbook fetch flying-squid" in words(article(book, "index"))
 
 
@@ -158,6 +159,7 @@ def test_first_screens_say_what_the_data_are(book):
         "flying-squid-simulated/2018": "Simulated",
         "sand-lance-simulated/2021": "Simulated",
         "age-structured-simulated/2024": "Simulated",
+        "snow-crab-index/2020": "illustration",
         "sand-lance/2015": "Published",
         "mantis-shrimp/2003": "Calibrated",
     }

@@ -1,0 +1,33 @@
+"""What stock.yml may say about a stock under the index rule."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from stockbook import inputs
+from stockbook.advice.assumptions import BetaByYear
+from stockbook.inputs.settings import Amount, Number
+from stockbook.runtime.sentences import _
+
+Level = Annotated[Number, Field(ge=0, lt=1)]
+
+
+class Assumptions(inputs.Assumptions):
+    """A level runs from 0 to 1: it is the index's place in a normal distribution of its values."""
+
+    target: Level = 0.8
+    """The level at which the ABC is β times the recent catch."""
+    limit: Level = 0.56
+    """Below this level the catch is cut more steeply."""
+    ban: Level = 0.0
+    """At or under this level the ABC is zero."""
+    delta: tuple[Amount, Amount, Amount] = (0.5, 0.4, 0.4)
+    """δ1, the rule's slope; δ2, its extra slope below the limit; δ3, the weight of the noise."""
+    beta: BetaByYear = 1.0
+    """Multiplies the ABC; or one by year, each until the next."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.ban <= self.limit <= self.target:
+            raise ValueError(_("the levels are out of order: they need ban ≤ limit ≤ target"))
+        return self

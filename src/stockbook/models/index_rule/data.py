@@ -1,0 +1,87 @@
+"""The catch and the index, as series by year."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from stockbook.inputs import YEAR, Column, InputError, InputTable, keep_lag, where
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.plausibility import Doubt, far_from_series
+from stockbook.runtime.sentences import _
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+
+CATCH_YEARS, FEWEST_VALUES = 5, 3
+TABLES = [
+    InputTable(
+        "catch", [YEAR, Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))]
+    ),
+    InputTable(
+        "index",
+        [
+            YEAR,
+            Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数")),
+        ],
+    ),
+]
+
+
+class Series(NamedTuple):
+    """Indexed by year, without gaps' rows."""
+
+    catch: pd.Series
+    """Tonnes."""
+    abundance: pd.Series
+    """The index."""
+
+    def until(self, year: int) -> "Series":
+        """Without the later years."""
+        return Series(self.catch.loc[:year], self.abundance.loc[:year])
+
+    @property
+    def recent_catch(self) -> pd.Series:
+        """The five years up to the last catch, with NaN for any that has no record."""
+        last = self.catch.index.max()
+        return self.catch.reindex(range(last - CATCH_YEARS + 1, last + 1))
+
+    @property
+    def are_enough(self) -> bool:
+        """Whether the rule can be applied."""
+        enough = len(self.catch) >= CATCH_YEARS and len(self.abundance) >= FEWEST_VALUES
+        return enough and bool(self.recent_catch.notna().all())
+
+
+def cut(tables: Tables, year: int) -> Tables:
+    """The tables as they stood in a year, when one may have lagged as it does today."""
+    return keep_lag(tables, year, {"catch": ("tonnes", []), "index": ("value", [])})
+
+
+def arrange(inputs: Inputs[Assumptions]) -> Series:
+    """Raises InputError if the rule cannot be applied to them."""
+    catch, index = inputs.tables["catch"], inputs.tables["index"]
+    series = Series(
+        catch.set_index("year")["tonnes"].dropna().sort_index(),
+        index.set_index("year")["value"].dropna().sort_index(),
+    )
+    for table, values, fewest in (
+        (catch, series.catch, CATCH_YEARS),
+        (index, series.abundance, FEWEST_VALUES),
+    ):
+        if len(values) < fewest:
+            cause = _("needs {count} years of data up to {year}", count=fewest, year=inputs.year)
+            raise InputError(f"{where(table)}: {cause}")
+    if len(missing := series.recent_catch.index[series.recent_catch.isna()]):
+        cause = _(
+            "has no catch for {years}, and the rule needs each of the last five years",
+            years=", ".join(map(str, missing)),
+        )
+        raise InputError(f"{where(catch)}: {cause}")
+    return series
+
+
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+    """Values that are far from the rest of their series."""
+    yield from far_from_series("catch", inputs.tables["catch"], "tonnes", [], factor=7)
+    yield from far_from_series("index", inputs.tables["index"], "value", [], factor=7)

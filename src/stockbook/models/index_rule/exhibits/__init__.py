@@ -1,0 +1,4 @@
+"""What the index rule's template calls."""
+
+from .advice import abc_table, headline, past_figure, past_verdict, rule_figure
+from .series import catch_figure, catch_verdict, index_figure, index_verdict, series_table

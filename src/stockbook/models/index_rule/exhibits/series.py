@@ -1,0 +1,75 @@
+"""The catch and the index."""
+
+import pandas as pd
+
+from stockbook.report import Figure, Table, number, percent, standing
+from stockbook.report.charts import layer, level, plot
+from stockbook.runtime.sentences import _
+
+from ..fitted import IndexFit
+from ..rule import index_at, levels
+
+
+def catch_verdict(fit: IndexFit) -> str:
+    """The last catch, and the recent mean."""
+    catch = fit.data.catch
+    return _(
+        """The catch of {year} was {tonnes} t, {standing}. The mean of the last five years is {mean}
+        t.""",
+        year=catch.index[-1],
+        tonnes=number(catch.iloc[-1]),
+        standing=standing(catch),
+        mean=number(fit.data.recent_catch.mean()),
+    )
+
+
+def catch_figure(fit: IndexFit) -> Figure:
+    """Tonnes by year, with the ABC."""
+    layers = [layer("bar", fit.data.catch, _("Catch"))]
+    if applied := fit.applied:
+        abc = pd.DataFrame({"year": [applied.abc_year], "estimate": applied.abc})
+        layers.append(layer("bar", abc, _("ABC")))
+    return Figure(_("The catch, and the ABC."), plot(*layers, y=_("Catch (t)")))
+
+
+def index_verdict(fit: IndexFit) -> str:
+    """The last index, its level, and the values that the target and the limit stand for."""
+    index, keys = fit.data.abundance, fit.assumptions
+    return _(
+        """The index of {year} was {value}, which is a level of {level}. The target level is an
+        index of {target}, and the limit one of {limit}.""",
+        year=index.index[-1],
+        value=number(index.iloc[-1]),
+        level=percent(fit.last("level")),
+        target=number(index_at(keys.target, index)),
+        limit=number(index_at(keys.limit, index)),
+    )
+
+
+def index_figure(fit: IndexFit) -> Figure:
+    """The index, with its target and limit."""
+    index, keys = fit.data.abundance, fit.assumptions
+    lines = {_("Target"): keys.target, _("Limit"): keys.limit, _("Ban"): keys.ban}
+    chart = plot(
+        layer("line", index, _("Index")),
+        layer("point", index, _("Index")),
+        *(level(index_at(value, index), name) for name, value in lines.items() if value),
+        y=_("Abundance index"),
+    )
+    return Figure(_("The index, with the values that the rule's levels stand for."), chart)
+
+
+def series_table(fit: IndexFit) -> Table:
+    """The data by year, with each year's level and the ABC that the rule would have set for it."""
+    columns = {
+        _("Catch (t)"): fit.data.catch,
+        _("Index"): fit.data.abundance,
+        _("Level (%)"): 100 * levels(fit.data.abundance),
+        _("The rule's ABC (t)"): pd.Series({one.abc_year: one.abc for one in fit.in_past_years()}),
+    }
+    caption = _(
+        """The data. Each level is against the whole series, and each ABC is from the data up to two
+        years before."""
+    )
+    frame = pd.DataFrame(columns).sort_index().rename_axis(_("Year")).reset_index()
+    return Table(caption, frame, {_("Level (%)"): 0})

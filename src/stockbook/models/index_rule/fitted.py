@@ -1,0 +1,140 @@
+"""The rule applied to one assessment. Nothing is estimated."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.rule import beta_in, early_beta_caution
+from stockbook.runtime.sentences import N_, _
+from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
+from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
+from stockbook.stocks.model import KeyNumber
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+from .data import Series, arrange
+from .rule import Applied, apply, index_at, levels
+
+SHORT_SERIES = 10
+
+
+@dataclass(frozen=True, repr=False)
+class IndexFit(Fit[Assumptions]):
+    """A stock under the index rule."""
+
+    data: Series = field(kw_only=True)
+    """The catch and the index."""
+    applied: Applied | None = field(kw_only=True)
+    """None if the index has no level."""
+
+    def in_past_years(self) -> list[Applied]:
+        """What today's rule would have given, from the data up to each year that has an index."""
+        years = [year for year in self.data.abundance.index if year < self.year]
+        earlier = [apply(self.data.until(year), self.assumptions, year) for year in years]
+        return [one for one in (*earlier, self.applied) if one]
+
+
+def _estimates(data: Series) -> pd.DataFrame:
+    series = {
+        "catch": (data.catch, N_("t")),
+        "index": (data.abundance, N_("index")),
+        "level": (levels(data.abundance), N_("proportion")),
+    }
+    frames = [
+        values.rename("estimate").reset_index().assign(quantity=name, group="total", unit=unit)
+        for name, (values, unit) in series.items()
+    ]
+    return pd.concat(frames, ignore_index=True).reindex(columns=ESTIMATE_COLUMNS)
+
+
+def _warnings(data: Series, year: int) -> list[str]:
+    warnings, index = [], data.abundance
+    if index.index[-1] < year:
+        warnings.append(
+            _("The level is that of {year}, when the index ends.", year=index.index[-1])
+        )
+    if data.catch.index[-1] < year:
+        warnings.append(
+            _(
+                "The recent catch is that of the five years to {year}, when it ends.",
+                year=data.catch.index[-1],
+            )
+        )
+    if len(index) < SHORT_SERIES:
+        warnings.append(
+            _(
+                "The index has only {count} values, so its level says little of the stock.",
+                count=len(index),
+            )
+        )
+    if not data.recent_catch.any():
+        warnings.append(
+            _("Nothing was caught in the last five years, so the rule can only give zero.")
+        )
+    return warnings
+
+
+def _notices(index: pd.Series) -> list[str]:
+    gaps = sorted(set(range(index.index[0], index.index[-1])) - set(index.index))
+    if not gaps:
+        return []
+    notice = _(
+        """The index has no value for {years}. Its variation is taken between the values that it
+        has.""",
+        years=", ".join(map(str, gaps)),
+    )
+    return [notice]
+
+
+def fit(inputs: Inputs[Assumptions]) -> IndexFit:
+    """Apply the rule."""
+    data = arrange(inputs)
+    applied = apply(data, inputs.assumptions, inputs.year)
+    parameters = applied._asdict() if applied else {}
+    parameters.pop("abc_year", None)
+    return IndexFit(
+        inputs=inputs,
+        status="converged" if applied else "failed",
+        reason="" if applied else _("the index never changes, so it has no level"),
+        estimates=_estimates(data),
+        parameters=pd.DataFrame(
+            {"parameter": list(parameters), "estimate": list(parameters.values()), "se": np.nan}
+        ),
+        statistics={"fitted": False},
+        headlines=[Headline("level", "total", _("Level of the index"))],
+        notices=_notices(data.abundance),
+        warnings=_warnings(data, inputs.year),
+        data=data,
+        applied=applied,
+    )
+
+
+def advise(fit: IndexFit) -> Advice:
+    """For `Fit.advice`. The forecast is the ABC alone."""
+    keys, applied, abc_year = fit.assumptions, fit.applied, fit.year + ABC_AFTER
+    if applied is None:
+        return Advice({"total": stock_entry({}, fit.why_failed, abc_year=abc_year)})
+    entry = stock_entry(
+        {"catch": "t"},
+        _("The index rule has no population model, and so no MSY, spawners or curve."),
+        abc=applied.abc,
+        **applied._asdict(),
+        beta=beta_in(keys.beta, abc_year),
+        index_target=index_at(keys.target, fit.data.abundance),
+        index_limit=index_at(keys.limit, fit.data.abundance),
+    )
+    row = ("catch", "total", "rule", abc_year, applied.abc, np.nan, np.nan)
+    caution = early_beta_caution(keys.beta, abc_year)
+    return Advice(
+        {"total": entry},
+        pd.DataFrame([row], columns=FORECAST_COLUMNS),
+        [caution] if caution else [],
+    )
+
+
+def advice_numbers(fit: IndexFit) -> list[KeyNumber]:
+    """What comparisons show of the advice, and a closed year records."""
+    abc = fit.applied.abc if fit.applied else np.nan
+    return [KeyNumber("abc[total]", _("ABC ({unit})", unit=_("t")), abc)]

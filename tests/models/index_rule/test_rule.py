@@ -1,0 +1,93 @@
+"""The index rule, against frasyr23 and a case worked by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import edit_settings, outside
+
+import stockbook
+
+CATCH = [999, 100, 110, 120, 130, 140]
+
+
+@pytest.fixture
+def stock_of(tmp_path):
+    def make(index, catch=CATCH, last=2020):
+        for name, column, values in (("catch", "tonnes", catch), ("index", "value", index)):
+            years = range(last - len(values) + 1, last + 1)
+            pd.DataFrame({"year": years, column: values}).to_csv(
+                tmp_path / f"{name}.csv", index=False
+            )
+        edit_settings(tmp_path, name="Test", model="index-rule", years=[last])
+        return stockbook.load(tmp_path)
+
+    return make
+
+
+def total(fit):
+    return fit.advice().stocks["total"]
+
+
+@pytest.mark.parametrize(
+    ("year", "level", "abc"), [(2017, 0.894078, 5257.496), (2003, 0.489316, 3043.134)]
+)
+def test_the_level_and_the_abc_are_frasyr23s(stock_of, year, level, abc):
+    sole = pd.read_csv(outside("frasyr23") / "akagarei.csv")
+    advice = total(stock_of(list(sole["cpue"]), list(sole["catch"]), last=2017).fit(year))
+    assert (advice["level"], advice["abc"]) == pytest.approx((level, abc), rel=1e-6)
+    assert advice["abc_year"] == year + 2
+
+
+def test_each_limb_of_the_rule_is_the_one_worked_by_hand(stock_of):
+    """The last index is the mean, so its level is 0.5. The steps are 2/2 and 2/5 of their sums."""
+    fit = stock_of([1, 3, 2]).fit
+    slope = 0.5 + 0.4 * (1 + 0.7**2) ** 0.4 * 0.06 / 0.5
+    assert total(fit())["abc"] == pytest.approx(120 * np.exp(slope * -0.3))
+    assert total(fit(limit=0.4, beta=0.9))["abc"] == pytest.approx(0.9 * 120 * np.exp(0.5 * -0.3))
+    assert total(fit(target=0.5, limit=0.3, beta={2020: 2, 2022: 1}))["abc"] == pytest.approx(120)
+    assert total(fit(ban=0.5))["abc"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_abc_ignores_the_indexs_unit_and_follows_the_catchs(stock_of, seed):
+    index, catch = np.random.default_rng(seed).lognormal(0, 0.4, (2, 15))
+    abc = total(stock_of(index, catch).fit())["abc"]
+    assert total(stock_of(1e4 * index, 3 * catch).fit())["abc"] == pytest.approx(3 * abc)
+
+
+def test_past_years_use_only_their_own_data(stock_of):
+    stock = stock_of(*np.random.default_rng(1).lognormal(0, 0.4, (2, 12)))
+    past = {one.abc_year: one.abc for one in stock.fit().in_past_years()}
+    assert past == pytest.approx(
+        {year + 2: total(stock.fit(year))["abc"] for year in range(2013, 2021)}
+    )
+
+
+def test_an_index_that_never_changes_gives_a_reason_and_no_abc(stock_of, cli, tmp_path):
+    stock = stock_of([2, 2, 2, 2])
+    assert total(stock.fit())["abc"] is None
+    result = cli("advise", stock.path, "--out", tmp_path / "out")
+    assert result.code == 3 and "never changes" in result.err
+
+
+@pytest.mark.parametrize(
+    ("index", "catch", "changes", "cause"),
+    [
+        ([1, 2], CATCH, {}, "index.csv: needs 3 years"),
+        ([1, 3, 2], CATCH[:4], {}, "catch.csv: needs 5 years"),
+        ([1, 3, 2], [5, 5, 5, None, 5, 5], {}, "no catch for 2018"),
+        ([1, -3, 2], CATCH, {}, "index.csv, row 3"),
+        ([1, 3, 2], CATCH, {"limit": 0.9}, "out of order"),
+        ([1, 3, 2], CATCH, {"target": 80}, "target"),
+    ],
+)
+def test_what_the_rule_cannot_use_is_refused(stock_of, index, catch, changes, cause):
+    with pytest.raises(stockbook.InputError, match=cause):
+        stock_of(index, catch).fit(**changes)
+
+
+def test_gaps_and_a_late_series_are_said(stock_of):
+    fit = stock_of([1, None, 3, 2, None]).fit()
+    assert "no value for 2017" in " ".join(fit.notices)
+    assert "The level is that of 2019" in " ".join(fit.warnings)
+    assert total(fit)["abc"] == pytest.approx(total(stock_of([1, 3, 2]).fit())["abc"])
