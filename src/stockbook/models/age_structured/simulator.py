@@ -9,7 +9,6 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from stockbook.advice.assumptions import AdoptedCurve
-from stockbook.advice.curves import Curve
 from stockbook.advice.per_recruit import equilibrium
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Number, Period, Positive, Share, Whole, Year
@@ -96,11 +95,16 @@ def _index_rows(
     return rows
 
 
-def simulate(plan: Simulation) -> Mapping[str, pd.DataFrame]:
-    """The stock starts in its steady state at the first year's F, and is fished all year round."""
+def simulate(plan: Simulation, years_ahead: int = 0) -> Mapping[str, pd.DataFrame]:
+    """The stock starts in its steady state at the first year's F, and is fished all year round.
+
+    It goes on for `years_ahead` more at its true current F, the mean of the last three years.
+    """
     rng, years = np.random.default_rng(plan.seed), np.arange(plan.years[0], plan.years[1] + 1)
-    ages, curve = plan.first_age + np.arange(len(plan.weight)), Curve(**plan.curve.model_dump())
+    ages, curve = plan.first_age + np.arange(len(plan.weight)), plan.curve.curve()
     f, weight, none = _true_f(plan, years, rng), np.array(plan.weight), np.zeros(len(ages))
+    f = np.vstack([f, np.tile(f[-3:].mean(axis=0), (years_ahead, 1))])
+    years = years[0] + np.arange(len(f))
     stock = Ages(
         f[0], none + plan.m, weight, weight, np.array(plan.maturity), none, none, "baranov"
     )
