@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -97,6 +98,21 @@ def advice() -> Result:
     seconds, table = timed(lambda: msy_table(advised))
     forecast = timed(lambda: advised.outlook.at_current_f())[0]
     return {"msy": seconds, "forecast": forecast, "found": int(table.frame["MSY (t)"].count())}
+
+
+def reference_points(files: str) -> Result:
+    """Of frasyr's second example, whose files are in this folder. No saved result is read."""
+    from stockbook.models.age_structured.advice import Advice
+    from stockbook.stocks.importing import import_stock
+
+    with tempfile.TemporaryDirectory() as folder:
+        import_stock(Path(files), Path(folder, "stock"))
+        units = {"m": 0.5, "terminal_years": 2, "number_unit": 1e6, "weight_unit": "g"}
+        advised = Advice(
+            stockbook.load(Path(folder, "stock")).fit(**units, stock_recruit_ar1=False)
+        )
+        seconds, points = timed(lambda: advised.points)
+    return {"seconds": seconds, **asdict(points), **advised.averaging._asdict()}
 
 
 def candidates(count: str = "200") -> Result:

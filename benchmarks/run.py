@@ -188,6 +188,19 @@ class Bench:
         )
         yield Row("Forecast, 5,000 runs", ours["forecast"], ours["megabytes"])
 
+    def msy(self) -> Iterator[Row]:
+        """The answer is checked against frasyr's, which is not run here."""
+        files = Path(os.environ.get("STOCKBOOK_OUTSIDE_DATA", ""), "frasyr/ex2")
+        if not files.is_dir():
+            print("msy is skipped: STOCKBOOK_OUTSIDE_DATA must hold frasyr/ex2", file=sys.stderr)
+            return
+        ours = self.ours("reference_points", files)
+        frasyr = {"msy": 70_630, "multiplier": 0.526, "target": 126_400, "limit": 35_340}
+        gap = max(abs(ours[name] / value - 1) for name, value in frasyr.items())
+        name = "Reference points, {runs:,} runs of {years} years".format(**ours)
+        note = f"{gap:.1%} from frasyr's at most"
+        yield Row(name, ours["seconds"], ours["megabytes"], agrees=gap < 0.02, note=note)
+
     def book(self) -> Iterator[Row]:
         book, command = self.scratch / "book", (sys.executable, "-m", "stockbook")
         self.measure(*command, "init", book)
@@ -223,7 +236,19 @@ class Bench:
                 )
 
 
-JOBS = ("crab", "squid", "cod", "season", "stan", "advice", "book", "candidates", "scale", "ages")
+JOBS = (
+    "crab",
+    "squid",
+    "cod",
+    "season",
+    "stan",
+    "advice",
+    "msy",
+    "book",
+    "candidates",
+    "scale",
+    "ages",
+)
 
 
 def main() -> int:
