@@ -207,7 +207,7 @@ class Advice(Adviser[Assumptions]):
         if not self.abc > biomass:
             return []
         caution = _(
-            """The ABC exceeds its present biomass: {abc} thousand t is more than the whole stock in
+            """The ABC exceeds the present biomass: {abc} thousand t is more than the whole stock in
             {year}, {biomass} thousand t. It assumes that recruitment follows the regime's curve
             from next year, and the recruits of {year} were {share} of that curve. Check it against
             the next index before using it.""",
