@@ -60,7 +60,7 @@ def test_a_killed_build_leaves_the_book_whole_and_two_at_once_take_turns(book):
 
 
 def test_a_full_disk_says_so_and_keeps_the_book(cli, book, monkeypatch):
-    replace_in(book / "book/references.md", "five", "5")
+    replace_in(book / "book/references.md", "# References", "# Sources")
     before, write_bytes = published(book), Path.write_bytes
 
     def fill_up(path, content):

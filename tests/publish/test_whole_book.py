@@ -89,7 +89,7 @@ def test_a_second_build_runs_nothing(built):
     book, _, environment = built
     before = {path: path.stat().st_mtime_ns for path in book.glob("[_b]*/[hpr]*/**/*")}
     result = run("build", cwd=book, **environment)
-    assert "8 of 8 reports are up to date" in result.stderr and "Assembling" not in result.stderr
+    assert "9 of 9 reports are up to date" in result.stderr and "Assembling" not in result.stderr
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 
@@ -287,7 +287,7 @@ def test_real_squid_reports(built):
         and "the ABC for 2021" in text
         and "a-estimated is failed" in text
     )
-    assert "ABC of stock autumn exceeds" in text[:2000] and "stock winter exceeds" not in text
+    assert "Stock autumn: The ABC exceeds" in text[:2000] and "winter: The ABC exceeds" not in text
     steps = pd.read_csv(book / "_build/html/book/reports/flying-squid/2019/table-c-1.csv")
     assert list(steps["Step"][1:]) == ["Changed assumptions", "Revised data", "New data"]
     assert set(steps["Status"]) == {"converged"}

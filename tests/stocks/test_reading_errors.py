@@ -59,7 +59,7 @@ from helpers import ROOT, copy_stock, replace_in
             "stock.yml",
             "{cv_multiplier: 1.5}",
             "{cv_multiplyer: 1.5}",
-            "line 17: unknown key 'cv_multiplyer'",
+            "line 19: unknown key 'cv_multiplyer'",
         ),
         ("stock.yml", "2020]", "2021]", "no data for 2021; the last year is 2020"),
         ("stock.yml", "2020]", "2020", "not valid YAML"),

@@ -39,7 +39,7 @@ def test_a_short_stock_with_no_index_gets_a_report_without_advice(cli, book):
     result = cli("build")
     assert result.code == 0, result.err
     text = words(article(book, "reports/short/2020"))
-    assert "too short for a stock-recruit curve" in text[:600] and "there are no intervals" in text
+    assert "curve needs 6 years of data" in text[:600] and "there are no intervals" in text
 
 
 def test_earlier_assessments_are_given_as_they_were_closed(tmp_path):

@@ -7,7 +7,6 @@ import yaml
 from helpers import ROOT, copy_stock, edit_settings
 
 import stockbook
-from stockbook.models.samuika.advice import outlook
 
 
 def simulated(folder, stocks, indices=1, years=(1979, 2018), seed=1):
@@ -33,7 +32,7 @@ def test_any_number_of_stocks_and_indices_recovers_the_truth(tmp_path, stocks, i
     both = pd.read_csv(tmp_path / "truth.csv").merge(fit.estimates).query("quantity == 'recruits'")
     assert fit.status == "converged" and len(both) == 40 * len(stocks)
     assert np.abs(np.log(both["estimate"] / both["value"])).mean() < 0.15
-    assert all(outlook(fit, i).abc(0.8) > 0 for i in range(len(stocks)))
+    assert [stock["abc"] > 0 for stock in fit.advice().stocks.values()] == [True] * len(stocks)
 
 
 def test_shipped_tables_are_what_their_seed_gives(tmp_path):
