@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import ROOT
 
 from stockbook.models.depletion.closing_study import follow, summarise
 from stockbook.models.depletion.data import arrange
@@ -98,3 +99,17 @@ def test_the_study_follows_the_advice_and_counts_why_a_season_ran_too_long():
     ]
     assert (row["seasons"], row["too_late"]) == (5, 0.4)
     assert (row["late_on_a_named_day"], row["late_with_no_day"]) == (1, 1)
+
+
+@pytest.mark.slow
+def test_the_study_runs_from_its_command_and_resumes(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("stockbook.models.depletion.closing_study.METHODS", ["phiri"])
+    for count in (1, 2):
+        result = cli(
+            "study", ROOT / "data/sand-lance-simulated", "--advice", count, "--out", tmp_path
+        )
+        assert result.code == 0, result.err
+        assert len((tmp_path / "progress.jsonl").read_text().splitlines()) == count
+    seasons, summary = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("seasons", "summary"))
+    assert list(seasons["scenario"]) == ["i", "iii"] and (seasons["times_asked"] > 0).all()
+    assert summary["too_late"].item() == (seasons["days_fished"] > seasons["true_last_day"]).mean()

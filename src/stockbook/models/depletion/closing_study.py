@@ -23,6 +23,7 @@ from .simulation_study import study_season, without_its_data
 from .simulator import LENGTH_WEIGHT, Simulated
 
 SCENARIOS = ("i", "iii", "v", "vii")  # the long seasons; the others are over before any advice
+METHODS = ("delury", "phiri", "integrated")
 FIRST_ASKED, ASKED_EVERY = 8, 3  # fished days
 SEASONS = 40
 
@@ -52,7 +53,7 @@ def follow(ask: Ask, left: Sequence[float]) -> Record:
 
     `left` is the true stock after each fished day. Once it is too late, nothing more is asked.
     """
-    true_last_day = sum(stock >= ISE_BAY_REFERENCE_POINT for stock in left)
+    true_last_day = int(sum(stock >= ISE_BAY_REFERENCE_POINT for stock in left))
     fished, answers = FIRST_ASKED, []
     while fished <= true_last_day:
         answers.append(days := ask(fished))
@@ -99,7 +100,7 @@ def closing_study(inputs: Inputs[Assumptions], out: Path, count: int | None) -> 
     """The stock gives only its seed and its accepted risk: the seasons are the paper's Table A1."""
     tasks = [
         {"method": method, "scenario": SCENARIOS[number % len(SCENARIOS)], "season": number}
-        for method in ("integrated", "delury", "phiri")
+        for method in METHODS
         for number in range(count or SEASONS)
     ]
     risk = inputs.assumptions.accepted_risk
