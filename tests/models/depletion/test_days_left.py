@@ -1,5 +1,7 @@
 """The days that can still be fished, against closed forms and a simulated truth."""
 
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,7 +105,7 @@ def test_the_study_follows_the_advice_and_counts_why_a_season_ran_too_long():
 
 @pytest.mark.slow
 def test_the_study_runs_from_its_command_and_resumes(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("stockbook.models.depletion.closing_study.METHODS", ["phiri"])
+    monkeypatch.setattr(import_module(follow.__module__), "METHODS", ["phiri"])
     for count in (1, 2):
         result = cli(
             "study", ROOT / "data/sand-lance-simulated", "--advice", count, "--out", tmp_path
