@@ -117,6 +117,13 @@ def test_a_catch_out_of_reach_gives_a_reason_and_no_abc(advise):
     assert "ABC (t): none" in result.out and result.total["reason"] in result.out
 
 
+def test_a_limit_that_holds_the_catch_out_of_reach_gives_a_reason_and_no_abc(advise, stock):
+    given = f"catch_given={{2021: {0.75 * stock.fit().last('biomass'):.1f}}}"
+    assert advise(given).total["abc"] > 0
+    total = advise(given, "catch_change_limit=0.05").total
+    assert total["abc"] is None and "From 2022, the limit on change holds" in total["reason"]
+
+
 def test_a_stock_with_no_msy_has_a_reason_and_only_the_forecasts_that_need_none(advise):
     result = advise("adopted_curve={form: beverton-holt, a: 100, b: 50, sd: 0.2}")
     assert result.code == 0 and "declines even with no fishing" in result.total["reason"]

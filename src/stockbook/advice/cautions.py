@@ -15,24 +15,30 @@ FAR = 30
 """An adopted target this many times from every estimate is probably in another unit."""
 
 
-def _given_catches_missed(adviser: Adviser) -> dict[int, str]:
-    """A sentence for each year whose given catch some runs cannot take."""
-    outlook, sentences = adviser.outlook, {}
-    if not outlook.catch_given:
-        return {}
-    beta = adviser.assumptions.beta
+def _catches_missed(adviser: Adviser, until: int) -> Iterator[str]:
+    """A sentence for each given catch that some runs cannot take, and one for a limit on change."""
+    outlook, beta = adviser.outlook, adviser.assumptions.beta
+    if not outlook.catch_given and outlook.change_limit is None:
+        return
     runs = outlook.under_rule(beta) if outlook.points else outlook.at_current_f()
-    for year, share in outlook.out_of_reach(runs).items():
-        sentences[year] = _(
+    shares = {year: share for year, share in outlook.out_of_reach(runs).items() if year <= until}
+    for year in sorted(shares.keys() & outlook.catch_given.keys()):
+        yield _(
             """The catch given for {year}, {given} {unit}, cannot be taken in {share} of the runs.
             Those take 99% of the most that they can, and the mean catch is {taken} {unit}.""",
             year=year,
             given=f"{outlook.catch_given[year]:,.6g}",
             unit=_(adviser.units.catch),
-            share=f"{share:.1%}",
+            share=f"{shares[year]:.1%}",
             taken=f"{runs.catch[year - outlook.years[0]].mean():,.6g}",
         )
-    return sentences
+    if limited := sorted(shares.keys() - outlook.catch_given.keys()):
+        yield _(
+            """From {year}, the limit on change holds the catch above what can be taken, in up to
+            {share} of the runs. Those take 99% of the most that they can.""",
+            year=limited[0],
+            share=f"{max(shares[year] for year in limited):.1%}",
+        )
 
 
 def why_no_abc(adviser: Adviser) -> str:
@@ -45,9 +51,8 @@ def why_no_abc(adviser: Adviser) -> str:
         return adviser.why_no_msy
     if not np.isnan(adviser.abc):
         return ""
-    missed = _given_catches_missed(adviser)
     return paragraph(
-        *(sentence for year, sentence in missed.items() if year <= adviser.outlook.abc_year),
+        *_catches_missed(adviser, until=adviser.outlook.abc_year),
         _(
             "No ABC rests on a catch that over {share} of the runs cannot take.",
             share=f"{OUT_OF_REACH:.0%}",
@@ -57,7 +62,7 @@ def why_no_abc(adviser: Adviser) -> str:
 
 def _about_the_plan(adviser: Adviser) -> Iterator[str]:
     outlook = adviser.outlook
-    yield from _given_catches_missed(adviser).values()
+    yield from _catches_missed(adviser, until=outlook.years[-1])
     yield early_beta_caution(adviser.assumptions.beta, outlook.abc_year)
     if unused := sorted(set(outlook.catch_given) - set(outlook.years)):
         yield _(

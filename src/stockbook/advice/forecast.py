@@ -16,7 +16,7 @@ from .simulation import Policy, Quota, constant, recruitment_errors, simulate
 BETAS = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.0)
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
 OUT_OF_REACH = 0.5
-"""If a larger share of the runs cannot take a given catch, no ABC can rest on it."""
+"""If a larger share of the runs cannot take a given or limited catch, no ABC can rest on it."""
 
 
 def usual_betas(beta: Beta) -> list[float]:
@@ -120,9 +120,9 @@ class Outlook:
         return self._run(self.managed, policy, self.change_limit, years or self.horizon)
 
     def out_of_reach(self, runs: Trajectories) -> dict[int, float]:
-        """For each given catch that some runs cannot take, the share of those runs."""
-        shares = dict(zip(self.years.tolist(), runs.fell_short.mean(axis=1), strict=False))
-        return {year: shares[year] for year in self.catch_given if shares.get(year)}
+        """By year, the share of runs that cannot take a catch that is given, or held by a limit."""
+        shares = zip(self.years.tolist(), runs.fell_short.mean(axis=1), strict=False)
+        return {year: share for year, share in shares if share}
 
     def abc(self, beta: Beta) -> float:
         """The allowable biological catch.
