@@ -305,7 +305,9 @@ class Adviser(ABC, Generic[ItsAssumptions]):
         if self.pairs.empty or not curve.rho:
             return Start(numbers, parents)
         last = self.spawners.index.get_loc(self.pairs.index[-1])
-        return Start(numbers, parents, np.log(recruits[last] / curve(spawners[last - self.lag])))
+        residual = np.log(recruits[last] / curve(spawners[last - self.lag]))
+        # It has faded through any later years, whose recruits were only assumed.
+        return Start(numbers, parents, residual * curve.rho ** (len(spawners) - 1 - last))
 
     @cached_property
     def from_estimates(self) -> Outlook:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, exact_stock, imported
+from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, edit_table, exact_stock, imported
 
 from stockbook.advice.curves import Curve
 from stockbook.advice.population import Start
@@ -93,3 +93,12 @@ def test_the_forecast_starts_from_the_survivors_and_fmsy_is_one_at_its_own_spr(t
     ssb = (np.r_[0, alive[:-2], alive[-2:].sum()] * MATURITY) @ WEIGHT / 1000
     assert advice.outlook.at_current_f().spawners[0] == pytest.approx(ssb)
     assert list(advice.status["f"]) == pytest.approx([1 / advice.points.multiplier] * 20)
+
+
+def test_the_last_residual_fades_through_a_year_whose_recruits_are_assumed(tmp_path):
+    curve = {"form": "hockey-stick", "a": 60_000, "b": 2, "sd": 0, "rho": 0.5}
+    stock = exact_stock(tmp_path, adopted_curve=curve, msy_statistic="deterministic")
+    edit_table(tmp_path, "catch", lambda table: table[table["year"] < 2020])
+    advice = Advice(stock.fit())
+    in_2019 = advice.estimates("recruits")[2019] / 120_000
+    assert advice.outlook.at_current_f().recruits[0] == pytest.approx(120_000 * in_2019**0.25)
