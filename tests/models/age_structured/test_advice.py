@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, edit_table, exact_stock, imported
+from helpers import copy_stock
 
+import stockbook
 from stockbook.advice.curves import Curve
 from stockbook.advice.population import Start
 from stockbook.advice.rule import ReferencePoints, harvest_rule
@@ -102,3 +104,16 @@ def test_the_last_residual_fades_through_a_year_whose_recruits_are_assumed(tmp_p
     advice = Advice(stock.fit())
     in_2019 = advice.estimates("recruits")[2019] / 120_000
     assert advice.outlook.at_current_f().recruits[0] == pytest.approx(120_000 * in_2019**0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("closed", "has_abc"), [(2023, False), (2010, True)])
+def test_sam_warns_of_a_closed_year_and_takes_no_current_f_from_one(tmp_path, closed, has_abc):
+    folder = copy_stock("age-structured-simulated", tmp_path / "stock")
+    edit_table(
+        folder, "catch", lambda t: t.assign(number=t["number"].where(t["year"] != closed, 0))
+    )
+    advice = stockbook.load(folder).fit(method="sam", msy_statistic="deterministic").advice()
+    total = advice.stocks["total"]
+    assert f"Nothing was caught in {closed}" in " ".join(advice.summary["warnings"])
+    assert (total["abc"] is not None) == has_abc == (str(closed) not in total["reason"])

@@ -10,6 +10,7 @@ from stockbook.advice.adviser import FIT_DRAWS, Drawn, Units, for_each_run
 from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.record import chief_figures, whole_advice
 from stockbook.advice.reference_points import Averaging
+from stockbook.runtime.sentences import _
 from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
 
@@ -67,6 +68,18 @@ class Advice(CurveChoice[Assumptions]):
     def current_rows(self) -> slice:
         """The last three years that have a catch."""
         return slice(self.fit.data.catch_years - CURRENT_YEARS, self.fit.data.catch_years)
+
+    @property
+    def why_no_forecast(self) -> str:
+        """Only SAM comes this far with a closed year, since a VPA refuses one."""
+        data = self.fit.data
+        if not len(closed := np.intersect1d(data.closed_years, data.years[self.current_rows])):
+            return super().why_no_forecast
+        return _(
+            """Current F would include {years}, when nothing was caught but SAM estimates an F.
+            Enter any small catch that was taken, or leave the cells empty if it is unknown.""",
+            years=", ".join(map(str, closed)),
+        )
 
     @cached_property
     def current(self) -> Ages:

@@ -50,6 +50,11 @@ class AgeData:
         return np.where(self.catch >= 0, self.catch, np.nan)
 
     @property
+    def closed_years(self) -> np.ndarray:
+        """Those with a catch of zero, and none above it."""
+        return self.years[(self.catch == 0).any(axis=1) & ~(self.catch > 0).any(axis=1)]
+
+    @property
     def fished(self) -> np.ndarray:
         """A mask of the ages from the first that has ever been caught."""
         return np.logical_or.accumulate((self.catch > 0).any(axis=0))

@@ -255,6 +255,14 @@ def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[
                 ages=", ".join(map(str, ages)),
             )
         )
+    if len(data.closed_years):
+        warnings.append(
+            _(
+                """Nothing was caught in {years}. SAM leaves out zeros, so it estimates an F and a
+                catch there as if fishing had gone on.""",
+                years=", ".join(map(str, data.closed_years)),
+            )
+        )
     if not any(series.measures_abundance for series in setup.series):
         warnings.append(_("There is no index, so the latest years rest on the catches alone."))
     return warnings
