@@ -38,7 +38,7 @@ def _forecast_rows(adviser: Adviser) -> Iterator[pd.DataFrame]:
             adviser.spawners_quantity: outlook.summarise(runs.spawners),
             "catch": outlook.summarise(runs.catch),
         }
-        if points := outlook.points:
+        if points := outlook.points or adviser.adopted_points:
             for name, level in (("above_target", points.target), ("above_limit", points.limit)):
                 shares = (runs.spawners > level).mean(axis=1)
                 frames[name] = pd.DataFrame({"estimate": shares}, frames["catch"].index)
