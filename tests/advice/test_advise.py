@@ -55,6 +55,7 @@ def test_the_command_writes_what_python_gives(advise, stock):
         "proposed",
         "",
     )
+    assert not result.warnings
     forecast = result.forecast
     assert list(forecast) == ["quantity", "group", "scenario", "year", "estimate", "lower", "upper"]
     assert set(forecast["quantity"]) == {"ssb", "catch", "above_target", "above_limit"}
@@ -131,6 +132,16 @@ def test_a_stock_with_no_msy_has_a_reason_and_only_the_forecasts_that_need_none(
     assert set(result.forecast["scenario"]) == {"current_f", "no_fishing"}
 
 
+def test_adopted_levels_have_their_chances_even_with_no_fmsy(advise):
+    result = advise(
+        "adopted_curve={form: beverton-holt, a: 100, b: 50, sd: 0.2}",
+        "adopted_points={target: 1000, limit: 0.001, ban: 0}",
+    )
+    first = result.forecast.query("scenario == 'current_f' and year == 2021")
+    chances = first.set_index("quantity")["estimate"][["above_target", "above_limit"]]
+    assert result.total["abc"] is None and list(chances) == [0, 1]
+
+
 def test_a_failed_fit_replaces_earlier_advice_with_its_reason(advise, monkeypatch):
     assert advise().total["abc"] > 0
     monkeypatch.setattr(Inputs, "fit", failing(Inputs.fit))
@@ -151,6 +162,7 @@ def failing(fit):
         ("adopted_points={target: 10, limit: 20, ban: 1}", "out of order"),
         ("adopted_points={target: 30, limit: 20, ban: 1, f: [1, 2]}", "one for each of"),
         ("adopted_curve={form: ricker, a: 1, b: 1, sd: 0.1, marginal_sd: 0.2}", "either sd or"),
+        ("adopted_curve={form: ricker, a: 9000, b: 0.01, sd: 0}", "give its inverse, 100"),
         ("management_target={quantity: biomass}", "either a year or a value"),
         ("beta={2022: lots}", "or one by year"),
         ("catch_given={2021: -1}", "catch_given"),
@@ -171,13 +183,22 @@ def test_assumptions_that_cannot_hold_are_refused(advise, tmp_path, change, caus
         ("catch_given={2022: 20}", "the ABC is that catch"),
         ("beta={2025: 0.5}", "also used from 2022"),
         ("adopted_points={target: 90000, limit: 5000, ban: 0}", "Is its unit t?"),
-        ("adopted_curve={form: ricker, a: 9000, b: 0.01, sd: 0}", "give its inverse, 100"),
+        ("adopted_curve={form: beverton-holt, a: 9000, b: 0.01, sd: 0}", "give its inverse, 100"),
+        ("adopted_curve={form: hockey-stick, a: 6e7, b: 2, sd: 0}", "times the adopted curve's"),
+        ("adopted_points={target: 90, limit: 5, ban: 1, f: [10, 20, 30, 30, 30]}", "percentage"),
         ("management_target={quantity: ssb, year: 1990}", "does not estimate"),
     ],
 )
 def test_assumptions_that_are_probably_slips_get_a_warning(advise, change, warning):
     result = advise(change)
     assert result.code == 0 and warning in result.out and warning in " ".join(result.warnings)
+
+
+def test_a_curve_that_bends_at_the_end_of_its_search_gets_a_warning():
+    fit = stockbook.load(ROOT / "data/age-structured-simulated").fit
+    for form, warnings in (("beverton-holt", 1), ("hockey-stick", 0)):
+        advice = fit(2003, stock_recruit=form, bootstrap_runs=0, **QUICK).advice()
+        assert sum("only the lowest that was tried" in one for one in advice.warnings) == warnings
 
 
 def test_comparisons_and_closed_years_carry_the_abc(stock):

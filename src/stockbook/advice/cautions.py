@@ -9,6 +9,7 @@ from stockbook.runtime.sentences import _, paragraph
 from .adviser import Adviser
 from .forecast import OUT_OF_REACH
 from .management_target import management_target
+from .per_recruit import HIGHEST_F
 from .rule import early_beta_caution
 
 FAR = 30
@@ -85,6 +86,11 @@ def _about_the_levels(adviser: Adviser) -> Iterator[str]:
             "The adopted target, {target}, is far from every estimate. Is its unit {unit}?",
             target=f"{adopted.target:,.6g}",
             unit=_(adviser.units.spawners),
+        )
+    if adopted and adopted.f and max(adopted.f) > HIGHEST_F:
+        yield _(
+            "The adopted f, up to {f}, would take every fish. Is it a percentage?",
+            f=f"{max(adopted.f):g}",
         )
     if points and points.limit > points.target:
         yield _("The limit, which is the smallest spawning stock seen, is above the target.")

@@ -16,6 +16,8 @@ from .curves import Curve
 from .recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve, refit_curves
 
 ItsAssumptions = TypeVar("ItsAssumptions", bound=CurveAssumptions)
+FAR_FROM_CURVE, NO_RECRUITS = 3, 1e20
+"""Recruits this many times an adopted curve's get a warning, and a refusal."""
 
 
 def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
@@ -62,7 +64,11 @@ class CurveChoice(Adviser[ItsAssumptions]):
         """The stock-recruit curve that the advice uses."""
         assumptions = self.assumptions
         if assumptions.adopted_curve and self.adopted:
-            return assumptions.adopted_curve.curve()
+            curve = assumptions.adopted_curve.curve()
+            if self._over(curve) > NO_RECRUITS:
+                cause = _("gives no recruits. {hint}", hint=self._about_the_adopted(curve))
+                raise self.assessment.inputs.refusal("adopted_curve", cause)
+            return curve
         for fitted in self.fitted_curves:
             if assumptions.stock_recruit in (None, fitted.curve.form):
                 return fitted.curve
@@ -92,16 +98,43 @@ class CurveChoice(Adviser[ItsAssumptions]):
     def why_unbounded(self) -> str:
         return _("The stock-recruit curve does not level off.") if self.unbounded else ""
 
+    def _over(self, curve: Curve) -> float:
+        """The estimated recruits over the curve's, as a geometric mean; one if there are none."""
+        ssb, recruits = self.pairs.to_numpy().T
+        with np.errstate(divide="ignore", over="ignore"):
+            return float(np.exp(np.log(recruits / curve(ssb)).mean())) if len(ssb) else 1.0
+
+    def _about_the_adopted(self, curve: Curve) -> str:
+        """Whole sentences, if it looks like a slip."""
+        if curve.b <= min(1, self.spawners.min() / 100):
+            return _(
+                """The adopted curve's b, {b}, is far below any SSB. If it is frasyr's b, give its
+                inverse, {inverse}.""",
+                b=f"{curve.b:g}",
+                inverse=f"{1 / curve.b:g}",
+            )
+        if not 1 / FAR_FROM_CURVE < self._over(curve) < FAR_FROM_CURVE:
+            return _(
+                """The estimated recruits are {ratio} times the adopted curve's, on average. Check
+                that it takes tonnes of SSB and gives recruits in this unit: {unit}.""",
+                ratio=f"{self._over(curve):.2g}",
+                unit=_(self.units.recruits),
+            )
+        return ""
+
     @property
     def own_cautions(self) -> list[str]:
-        in_use = self.adopted and not self.assumptions.f_proxy
-        if not in_use or self.curve.b > min(1, self.spawners.min() / 100):
+        if self.assumptions.f_proxy:
+            return []
+        if self.adopted:
+            return [self._about_the_adopted(self.curve)]
+        fitted = next(one for one in self.fitted_curves if one.curve is self.curve)
+        if not (fitted.at_limit and self.curve.b < self.pairs["ssb"].min() / 2):
             return []
         caution = _(
-            """The adopted curve's b, {b}, is far below any SSB. If it is frasyr's b, give its
-            inverse, {inverse}.""",
-            b=f"{self.curve.b:g}",
-            inverse=f"{1 / self.curve.b:g}",
+            """The data do not show where recruitment falls, so the curve's b is only the lowest
+            that was tried. Any Fmsy, limit and ban from it are arbitrary: consider a hockey stick,
+            or f_proxy."""
         )
         return [caution]
 

@@ -66,7 +66,11 @@ def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: 
     """The long-run yearly change in log spawners of a small stock. Below zero, it dies out."""
     sparse = replace(curve, b=np.inf)
     errors = recruitment_errors(curve, YEARS // 2, RUNS, seed)
-    logs = np.log(_steady(population, sparse, lag, errors, f).spawners.clip(min=1e-300)).mean(1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        spawners = _steady(population, sparse, lag, errors, f).spawners
+    if not np.isfinite(spawners).all():  # it grew past what a number can hold
+        return np.inf
+    logs = np.log(spawners.clip(min=1e-300)).mean(1)
     return float(logs[-KEPT // 2 :].mean() - logs[KEPT // 2 : KEPT].mean()) / KEPT
 
 
