@@ -55,11 +55,14 @@ def test_the_abc_ignores_the_indexs_unit_and_follows_the_catchs(stock_of, seed):
     assert total(stock_of(1e4 * index, 3 * catch).fit())["abc"] == pytest.approx(3 * abc)
 
 
-def test_past_years_use_only_their_own_data(stock_of):
+@pytest.mark.parametrize("late", [None, "catch", "index"])
+def test_past_years_use_only_their_own_data(stock_of, tmp_path, late):
     stock = stock_of(*np.random.default_rng(1).lognormal(0, 0.4, (2, 12)))
+    if late:
+        pd.read_csv(tmp_path / f"{late}.csv")[:-1].to_csv(tmp_path / f"{late}.csv", index=False)
     past = {one.abc_year: one.abc for one in stock.fit().in_past_years()}
     assert past == pytest.approx(
-        {year + 2: total(stock.fit(year))["abc"] for year in range(2013, 2021)}
+        {year + 2: total(stock.fit(year))["abc"] for year in range(2013 + (late == "catch"), 2021)}
     )
 
 
@@ -79,6 +82,7 @@ def test_an_index_that_never_changes_gives_a_reason_and_no_abc(stock_of, cli, tm
         ([1, -3, 2], CATCH, {}, "index.csv, row 3"),
         ([1, 3, 2], CATCH, {"limit": 0.9}, "out of order"),
         ([1, 3, 2], CATCH, {"target": 80}, "target"),
+        ([1, 3, 2], CATCH, {"delta": [0.5, 0.4, 1e5]}, "delta"),
     ],
 )
 def test_what_the_rule_cannot_use_is_refused(stock_of, index, catch, changes, cause):

@@ -6,10 +6,11 @@ from pydantic import Field, model_validator
 
 from stockbook import inputs
 from stockbook.advice.assumptions import BetaByYear
-from stockbook.inputs.settings import Amount, Number
+from stockbook.inputs.settings import Number
 from stockbook.runtime.sentences import _
 
 Level = Annotated[Number, Field(ge=0, lt=1)]
+Delta = Annotated[Number, Field(ge=0, le=10)]
 
 
 class Assumptions(inputs.Assumptions):
@@ -21,7 +22,7 @@ class Assumptions(inputs.Assumptions):
     """Below this level the catch is cut more steeply."""
     ban: Level = 0.0
     """At or under this level the ABC is zero."""
-    delta: tuple[Amount, Amount, Amount] = (0.5, 0.4, 0.4)
+    delta: tuple[Delta, Delta, Delta] = (0.5, 0.4, 0.4)
     """δ1, the rule's slope; δ2, its extra slope below the limit; δ3, the weight of the noise."""
     beta: BetaByYear = 1.0
     """Multiplies the ABC; or one by year, each until the next."""

@@ -1,7 +1,7 @@
 """The catch and the index, as series by year."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -36,9 +36,13 @@ class Series(NamedTuple):
     abundance: pd.Series
     """The index."""
 
-    def until(self, year: int) -> "Series":
-        """Without the later years."""
-        return Series(self.catch.loc[:year], self.abundance.loc[:year])
+    @classmethod
+    def of(cls, tables: Tables) -> Self:
+        """From the two tables."""
+        return cls(
+            tables["catch"].set_index("year")["tonnes"].dropna().sort_index(),
+            tables["index"].set_index("year")["value"].dropna().sort_index(),
+        )
 
     @property
     def recent_catch(self) -> pd.Series:
@@ -61,10 +65,7 @@ def cut(tables: Tables, year: int) -> Tables:
 def arrange(inputs: Inputs[Assumptions]) -> Series:
     """Raises InputError if the rule cannot be applied to them."""
     catch, index = inputs.tables["catch"], inputs.tables["index"]
-    series = Series(
-        catch.set_index("year")["tonnes"].dropna().sort_index(),
-        index.set_index("year")["value"].dropna().sort_index(),
-    )
+    series = Series.of(inputs.tables)
     for table, values, fewest in (
         (catch, series.catch, CATCH_YEARS),
         (index, series.abundance, FEWEST_VALUES),

@@ -30,9 +30,11 @@ class IndexFit(Fit[Assumptions]):
     """None if the index has no level."""
 
     def in_past_years(self) -> list[Applied]:
-        """What today's rule would have given, from the data up to each year that has an index."""
-        years = [year for year in self.data.abundance.index if year < self.year]
-        earlier = [apply(self.data.until(year), self.assumptions, year) for year in years]
+        """What today's rule would have given in each year, with any table as late as today."""
+        earlier = [
+            apply(Series.of(self.inputs.until(year).tables), self.assumptions, year)
+            for year in range(self.data.abundance.index[0], self.year)
+        ]
         return [one for one in (*earlier, self.applied) if one]
 
 
