@@ -94,6 +94,8 @@ def _advise(args: argparse.Namespace) -> None:
         _warn(fit.reason)
     for warning in advice.summary["warnings"]:
         _warn(warning)
+    for notice in fit.notices:
+        print(notice)
     if fit.status != "failed":
         for figure in inputs.model.advice(fit):
             value = _("none") if math.isnan(figure.value) else f"{figure.value:,.6g}"

@@ -42,7 +42,7 @@ class Advice:
     warnings: list[str] = field(default_factory=list)
     """Reasons to distrust the advice, beyond those of the fit."""
     about: Mapping[str, Any] = field(default_factory=dict)
-    """The stock's name, the year, and the status, warnings and assumptions of the fit."""
+    """The stock's name, the year, and the status, warnings, notices and assumptions of the fit."""
 
     def __repr__(self) -> str:
         abcs = ", ".join(f"{name}: {stock['abc']}" for name, stock in self.stocks.items())

@@ -28,6 +28,7 @@ ABOUT_ADVICE = (
     "data",
     "status",
     "warnings",
+    "notices",
     "assumptions",
     "seed",
     "hashes",

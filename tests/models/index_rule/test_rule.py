@@ -95,3 +95,9 @@ def test_gaps_and_a_late_series_are_said(stock_of):
     assert "no value for 2017" in " ".join(fit.notices)
     assert "The level is that of 2019" in " ".join(fit.warnings)
     assert total(fit)["abc"] == pytest.approx(total(stock_of([1, 3, 2]).fit())["abc"])
+
+
+def test_the_advice_says_that_the_index_has_a_gap(stock_of, cli, tmp_path):
+    result = cli("advise", stock_of([1, None, 3, 2]).path, "--out", tmp_path / "out")
+    saved = (tmp_path / "out/advice.json").read_text()
+    assert "no value for 2018" in result.out and "no value for 2018" in saved
