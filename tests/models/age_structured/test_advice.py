@@ -13,6 +13,7 @@ from stockbook.advice.population import Start
 from stockbook.advice.rule import ReferencePoints, harvest_rule
 from stockbook.advice.simulation import constant, simulate
 from stockbook.models.age_structured.advice import Advice
+from stockbook.models.age_structured.exhibits.fishery import fishery_verdict
 from stockbook.models.age_structured.population import Ages
 
 NONE = np.zeros(5)
@@ -117,3 +118,11 @@ def test_sam_warns_of_a_closed_year_and_takes_no_current_f_from_one(tmp_path, cl
     total = advice.stocks["total"]
     assert f"Nothing was caught in {closed}" in " ".join(advice.summary["warnings"])
     assert (total["abc"] is not None) == has_abc == (str(closed) not in total["reason"])
+
+
+@pytest.mark.slow
+def test_a_closed_fishery_has_no_commonest_age(tmp_path):
+    folder = copy_stock("age-structured-simulated", tmp_path / "stock")
+    edit_table(folder, "catch", lambda t: t.assign(number=t["number"].where(t["year"] < 2022, 0)))
+    verdict = fishery_verdict(stockbook.load(folder).fit(method="sam"))
+    assert "Nothing was caught in the last three years" in verdict and "made up" not in verdict

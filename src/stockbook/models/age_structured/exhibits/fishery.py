@@ -55,11 +55,14 @@ def _numbers_caught(fit: AgeFit) -> pd.DataFrame:
 def fishery_verdict(fit: AgeFit) -> str:
     """The latest catch, and the age that makes up most of it, as Markdown."""
     tonnes, recent = landed(fit), _numbers_caught(fit).tail(3).sum()
-    commonest = _(
-        "{age} made up {share} of the fish caught in the last three years.",
-        age=recent.idxmax(),
-        share=percent(recent.max() / recent.sum()),
-    )
+    if recent.sum() > 0:
+        commonest = _(
+            "{age} made up {share} of the fish caught in the last three years.",
+            age=recent.idxmax(),
+            share=percent(recent.max() / recent.sum()),
+        )
+    else:
+        commonest = _("Nothing was caught in the last three years.")
     if tonnes.empty:
         return commonest
     latest = _(
