@@ -60,6 +60,7 @@ def test_the_advice_on_a_clear_depletion_is_the_true_last_day(season_of):
     advice = fit(accepted_risk=0.5).advice()
     total = advice.stocks["total"]
     assert (total["days_left"], total["last_fished_day"], total["abc"]) == (8, 20, None)
+    assert "often too late" in advice.warnings[0]
     assert fit(accepted_risk=0.001).advice().stocks["total"]["days_left"] < 8
     chances = advice.forecast.query("quantity == 'below_reference_point'").set_index("day")[
         "estimate"

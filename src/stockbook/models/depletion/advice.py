@@ -68,6 +68,11 @@ def advise(fit: Fit[Assumptions]) -> Advice:
     rows = pd.concat([by_day.assign(quantity="abundance"), chances], ignore_index=True)
     rows = rows.assign(group="total", scenario="recent_effort", year=fit.year)
     warnings = []
+    if future.days_left and fit.prepared.method != "integrated":
+        warnings.append(
+            _("""DeLury's and Phiri's models overestimate the stock left while fish are growing into
+            the nets. In such simulated seasons their last day was often too late.""")
+        )
     if future.days_left == MOST_DAYS:
         warnings.append(
             _(
