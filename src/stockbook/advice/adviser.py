@@ -160,6 +160,10 @@ class Adviser(ABC, Generic[ItsAssumptions]):
         parents = self.spawners.shift(self.lag)
         return pd.DataFrame({"ssb": parents, "recruits": self.estimates("recruits")}).dropna()
 
+    def residuals_about(self, curve: Curve) -> pd.Series:
+        """By year, the log of the estimated recruits over the curve's."""
+        return np.log(self.pairs["recruits"] / curve(self.pairs["ssb"]))
+
     @property
     def usual_recruits(self) -> pd.Series:
         """By year: those whose mean the future has, if they do not depend on the spawners."""
@@ -189,7 +193,7 @@ class Adviser(ABC, Generic[ItsAssumptions]):
             residuals = np.log(recruits / curve.a)
         else:
             curve = self.curve
-            residuals = np.log(self.pairs["recruits"] / curve(self.pairs["ssb"]))
+            residuals = self.residuals_about(curve)
         if self.assumptions.recruitment_errors == "resampled":
             return replace(curve, resampled=tuple(residuals))
         return curve

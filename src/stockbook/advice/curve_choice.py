@@ -89,10 +89,14 @@ class CurveChoice(Adviser[ItsAssumptions]):
         )
 
     @property
+    def _b_at_limit(self) -> bool:
+        """Whether the curve in use is a fitted one, whose b is at an end of its search."""
+        return any(one.at_limit for one in self.fitted_curves if one.curve is self.curve)
+
+    @property
     def unbounded(self) -> bool:
         """Whether the curve in use is a line, whose b, and so its MSY, is only a search's limit."""
-        fitted = [one for one in self.fitted_curves if one.curve is self.curve]
-        return any(one.at_limit and one.curve.b > 2 * self.pairs["ssb"].max() for one in fitted)
+        return self._b_at_limit and bool(self.curve.b > 2 * self.pairs["ssb"].max())
 
     @property
     def why_unbounded(self) -> str:
@@ -100,9 +104,10 @@ class CurveChoice(Adviser[ItsAssumptions]):
 
     def _over(self, curve: Curve) -> float:
         """The estimated recruits over the curve's, as a geometric mean; one if there are none."""
-        ssb, recruits = self.pairs.to_numpy().T
+        if self.pairs.empty:
+            return 1.0
         with np.errstate(divide="ignore", over="ignore"):
-            return float(np.exp(np.log(recruits / curve(ssb)).mean())) if len(ssb) else 1.0
+            return float(np.exp(self.residuals_about(curve).mean(skipna=False)))
 
     def _about_the_adopted(self, curve: Curve) -> str:
         """Whole sentences, if it looks like a slip."""
@@ -128,8 +133,7 @@ class CurveChoice(Adviser[ItsAssumptions]):
             return []
         if self.adopted:
             return [self._about_the_adopted(self.curve)]
-        fitted = next(one for one in self.fitted_curves if one.curve is self.curve)
-        if not (fitted.at_limit and self.curve.b < self.pairs["ssb"].min() / 2):
+        if not (self._b_at_limit and self.curve.b < self.pairs["ssb"].min() / 2):
             return []
         caution = _(
             """The data do not show where recruitment falls, so the curve's b is only the lowest
