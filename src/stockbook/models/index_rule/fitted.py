@@ -1,6 +1,7 @@
 """The rule applied to one assessment. Nothing is estimated."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,12 @@ class IndexFit(Fit[Assumptions]):
             for year in range(self.data.abundance.index[0], self.year)
         ]
         return [one for one in (*earlier, self.applied) if one]
+
+    @cached_property
+    def past_abcs(self) -> pd.Series:
+        """The ABCs of `in_past_years`, by the year that each is for."""
+        abcs = {one.abc_year: one.abc for one in self.in_past_years()}
+        return pd.Series(abcs).rename_axis("year")
 
 
 def _estimates(data: Series) -> pd.DataFrame:

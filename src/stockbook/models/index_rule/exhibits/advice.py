@@ -96,13 +96,9 @@ def rule_figure(fit: IndexFit) -> Figure:
     return Figure(_("The rule, with this year's place on it."), chart)
 
 
-def _past_abcs(fit: IndexFit) -> pd.Series:
-    return pd.Series({one.abc_year: one.abc for one in fit.in_past_years()}).rename_axis("year")
-
-
 def past_verdict(fit: IndexFit) -> str:
     """How often the catch was above what the rule would have allowed."""
-    gaps = (fit.data.catch - _past_abcs(fit)).dropna()
+    gaps = (fit.data.catch - fit.past_abcs).dropna()
     if gaps.empty:
         return _("The series is too short to set the rule against any past catch.")
     return ngettext(
@@ -115,7 +111,7 @@ def past_verdict(fit: IndexFit) -> str:
 
 def past_figure(fit: IndexFit) -> Figure:
     """The ABC that each year's data would have given, beside the catch."""
-    abcs = _past_abcs(fit)
+    abcs = fit.past_abcs
     chart = plot(
         layer("bar", fit.data.catch, _("Catch")),
         layer("line", abcs, _("The rule's ABC")),

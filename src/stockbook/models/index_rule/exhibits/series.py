@@ -65,7 +65,7 @@ def series_table(fit: IndexFit) -> Table:
         _("Catch (t)"): fit.data.catch,
         _("Index"): fit.data.abundance,
         _("Level (%)"): 100 * levels(fit.data.abundance),
-        _("The rule's ABC (t)"): pd.Series({one.abc_year: one.abc for one in fit.in_past_years()}),
+        _("The rule's ABC (t)"): fit.past_abcs,
     }
     caption = _(
         """The data. Each level is against the whole series, and each ABC is from the data up to two
