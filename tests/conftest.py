@@ -13,6 +13,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import stockbook
 from stockbook.cli import main
+from stockbook.runtime.languages import ENGLISH, speak
 
 LONGEST = ["test_whole_book.py", "test_release.py"]
 
@@ -24,6 +25,13 @@ def pytest_collection_modifyitems(items):
         if item.path.name == "test_release.py":  # frozen, so it cannot carry the mark itself
             item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: item.path.name not in LONGEST)
+
+
+@pytest.fixture(autouse=True)
+def back_to_english():
+    """Opening a Japanese report sets the language of the whole process."""
+    yield
+    speak(ENGLISH)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from dataclasses import replace
 import jax
 import numpy as np
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas, with_semicolons
 
 from .descent import Curvature, Point, Surface, among
 from .problem import Optimum
@@ -53,7 +53,7 @@ def verdict(surface: Surface, point: Point, inside: np.ndarray, curvature: Curva
     ]
     optimum = Optimum(
         status="boundary" if meanings else "converged",
-        reason="; ".join(boundaries),
+        reason=with_semicolons(boundaries),
         log_likelihood=-point.cost,
         values=dict(zip(names, point.x.tolist(), strict=True)),
         at_limit=tuple(meanings),
@@ -69,7 +69,7 @@ def verdict(surface: Surface, point: Point, inside: np.ndarray, curvature: Curva
     if runaway := [name for name, meaning in meanings.items() if meaning is None]:
         reason = _(
             "the data do not determine {parameters}, which runs to its limit",
-            parameters=", ".join(runaway),
+            parameters=with_commas(runaway),
         )
         return replace(failed, reason=reason)
     if point.broken:

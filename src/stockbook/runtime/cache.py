@@ -18,9 +18,9 @@ import platformdirs
 from filelock import FileLock
 from pydantic import BaseModel
 
+from .languages import ENGLISH, PACKAGE, speaking
 from .storage import write_files
 
-PACKAGE = Path(__file__).parents[1]
 NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
 log = logging.getLogger("stockbook")
 Result = TypeVar("Result")
@@ -108,10 +108,11 @@ def _load_or_compute(path: Path, compute: Callable[[], Result]) -> Result:
         log.warning("stockbook: the cache entry %s was corrupt, so it is computed again", path)
     except OSError:
         pass
-    result = compute()
+    with speaking(ENGLISH):
+        result = compute()
     content = pickle.dumps(result)
     try:
         write_files({path: hashlib.sha256(content).digest() + content})
     except OSError as error:
         log.warning("stockbook: a result was not cached in %s: %s", path.parent, error.strerror)
-    return result
+    return pickle.loads(content)  # which puts its sentences into the current language

@@ -20,6 +20,7 @@ from tqdm import tqdm
 
 from .cache import code_hash
 from .errors import FitError, InputError
+from .languages import Language, current, speaking
 from .sentences import _
 
 if TYPE_CHECKING:  # Dask is optional
@@ -67,10 +68,11 @@ def cluster(address: str | None) -> Iterator[None]:
         client.close()
 
 
-def _work(function: Callable[[Item], Result], item: Item) -> Result:
+def _work(function: Callable[[Item], Result], item: Item, language: Language) -> Result:
     token = _nested.set(True)
     try:
-        return function(item)
+        with speaking(language):
+            return function(item)
     finally:
         _nested.reset(token)
 
@@ -121,7 +123,7 @@ def _unpickle_and_work(function: bytes, item: bytes, code: str) -> bytes:
         raise InputError(
             _("--scheduler: a worker has another version of Stockbook; install this one")
         )
-    return _pack(_work(pickle.loads(function), pickle.loads(item)))
+    return _pack(_work(pickle.loads(function), pickle.loads(item), current()))
 
 
 def _has_workers(client: "Client") -> bool:
@@ -189,7 +191,9 @@ def _run(function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[
     else:
         pool = futures.ThreadPoolExecutor(cores())
         try:
-            started = {pool.submit(_work, function, item): i for i, item in enumerate(items)}
+            started = {
+                pool.submit(_work, function, item, current()): i for i, item in enumerate(items)
+            }
             for done in futures.as_completed(started):
                 yield started[done], done.result()
         finally:

@@ -6,13 +6,51 @@ Each sentence is one whole string, with a named blank for each value:
 
 A long one goes in triple quotes, where line breaks count as spaces. Where the wording depends on a
 result, write each wording whole and choose between them with an `if`.
+`make catalogues` then adds them to the gettext catalogues.
 """
+
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from string import Formatter
+from typing import Any, Self
+
+from .languages import current
+
+
+class Sentence(str):
+    """Finished words that remember how they were made.
+
+    They are made again when a saved fit is loaded, so that one fit serves every language.
+    """
+
+    recipe: tuple[Callable[..., str], tuple[Any, ...]]
+
+    @classmethod
+    def made_by(cls, text: str, function: Callable[..., str], *arguments: object) -> Self:
+        made = cls(text)
+        made.recipe = function, arguments
+        return made
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr(self, "recipe", (str, (str(self),)))
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+def _filled(message: str, blanks: Mapping[str, object]) -> str:
+    wording = current().wordings.get(message, message)
+    return Sentence.made_by(
+        wording.format(**blanks) if blanks else wording, _filled, message, blanks
+    )
 
 
 def _(sentence: str, /, **blanks: object) -> str:
-    """A sentence or a label, with its blanks filled."""
-    text = " ".join(sentence.split())
-    return text.format(**blanks) if blanks else text
+    """A sentence or a label in the report's language, with its blanks filled."""
+    values = {
+        name: one if isinstance(one, str | Real) else str(one) for name, one in blanks.items()
+    }
+    return _filled(" ".join(sentence.split()), values)
 
 
 def ngettext(singular: str, plural: str, count: int, /, **blanks: object) -> str:
@@ -28,4 +66,39 @@ def N_(label: str) -> str:
 
 def paragraph(*sentences: str) -> str:
     """Whole sentences, one after another. Empty ones are skipped."""
-    return " ".join(sentence for sentence in sentences if sentence)
+    text = current().space.join(sentence for sentence in sentences if sentence)
+    return Sentence.made_by(text, paragraph, *sentences)
+
+
+def _joined(items: list[str], english: str, japanese: str) -> str:
+    mark = japanese if current().code == "ja" else english
+    return Sentence.made_by(mark.join(items), _joined, items, english, japanese)
+
+
+def with_commas(items: Iterable[object]) -> str:
+    """As in "a, b, c"."""
+    return _joined([one if isinstance(one, str) else str(one) for one in items], ", ", "、")
+
+
+def with_semicolons(clauses: Iterable[str]) -> str:
+    """As in "a is low; b is high"."""
+    return _joined(list(clauses), "; ", "；")
+
+
+def labelled(name: str, text: str) -> str:
+    """As in "Base: converged"."""
+    return _("{name}: {text}", name=name, text=text)
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    """A heading or an axis title, as in "Catch (t)"."""
+    return _("{quantity} ({unit})", quantity=quantity, unit=unit)
+
+
+def blanks_of(message: str) -> set[str]:
+    """Each as it is written, with any format. Raises ValueError for a stray brace."""
+    return {
+        name + (f"!{conversion}" if conversion else "") + (f":{form}" if form else "")
+        for _text, name, form, conversion in Formatter().parse(message)
+        if name is not None
+    }

@@ -98,6 +98,11 @@ def moved(fit: Fit) -> list[str]:
     """A sentence for each number that is no longer what the year was closed with."""
     if (record := recorded(fit.inputs.folder, fit.year)) is None:
         return []
-    today = {one.name: one.value for one in key_numbers(fit)} if fit.status != "failed" else {}
-    moves = (_move(one.label, one.value, today.get(one.name, math.nan)) for one in record)
+    today = {one.name: one for one in key_numbers(fit)} if fit.status != "failed" else {}
+    moves = []
+    for then in record:
+        now = today.get(then.name, then._replace(value=math.nan))
+        moves.append(
+            _move(now.label, then.value, now.value)
+        )  # today's label is in today's language
     return [sentence for sentence in moves if sentence]

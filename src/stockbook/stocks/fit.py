@@ -12,7 +12,7 @@ import pandas as pd
 
 from stockbook.runtime import cache
 from stockbook.runtime.errors import FitError, InputError, Status
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
 from .advice import Advice
@@ -131,7 +131,11 @@ class Fit(Generic[ItsAssumptions]):
     def heading(self, line: Headline) -> str:
         """A headline's label, with its unit."""
         units = self.series(line.quantity, line.group)["unit"]
-        return f"{line.label} ({_(units.iloc[0])})" if len(units) else line.label
+        return with_unit(line.label, _(units.iloc[0])) if len(units) else line.label
+
+    def describe(self, parameter: str) -> str:
+        """A parameter's name in `parameters`, in words. Each model has its own."""
+        return parameter
 
     def require(self) -> None:
         """Raise FitError if the fit failed."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.rule import beta_in, early_beta_caution
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_commas
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
 from stockbook.stocks.model import KeyNumber
@@ -92,7 +92,7 @@ def _notices(index: pd.Series) -> list[str]:
     notice = _(
         """The index has no value for {years}. Its variation is taken between the values that it
         has.""",
-        years=", ".join(map(str, gaps)),
+        years=with_commas(gaps),
     )
     return [notice]
 
