@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stockbook.runtime.languages import ENGLISH, speak, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 from stockbook.stocks import fetch as fetching
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.stock import load
 from stockbook.stocks.vintages import read_inputs
+from stockbook.stocks.wording import language_of
 
 if TYPE_CHECKING:
     from stockbook.report import Figure, Table
@@ -27,16 +29,23 @@ def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> li
     """
     from stockbook.publish.build import build
 
-    return build(targets, docx, scheduler)
+    with speaking(ENGLISH):
+        return build(targets, docx, scheduler)
 
 
 def open_report(
     stock: str | Path, year: int | None = None, assumptions: Mapping[str, object] | None = None
 ) -> "Report":
-    """Fit a stock, and give a template the report to write in."""
+    """Fit a stock, and give a template the report to write in.
+
+    From then on, this Python writes its sentences in that stock's language.
+    """
     from stockbook.report.report import Report
 
-    return Report(read_inputs(load(stock).path, year), assumptions or {})
+    path = load(stock).path
+    speak(language_of(read_inputs(path, year).settings))
+    # Read again, since the notices about the data are written as they are read.
+    return Report(read_inputs(path, year), assumptions or {})
 
 
 def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stockbook.inputs import Assumptions, limits
 from stockbook.inputs.confirmation import Confirmation
 from stockbook.inputs.settings import OrEmpty, Text, Whole, Year
+from stockbook.runtime.languages import Code
 from stockbook.runtime.sentences import _
 
 from .model import model_names
@@ -36,6 +37,10 @@ class Settings(Assumptions):
         Field(min_length=1, max_length=limits.YEARS),
     ]
     """The last year of data of each assessment."""
+    language: Code = "en"
+    """Of its reports."""
+    wording: Annotated[dict[Text, Text], OrEmpty] = {}
+    """Its own words in place of Stockbook's, by the sentence or label that they replace."""
     data: Literal["observed", "rebuilt", "published", "calibrated", "simulated"] | None = None
     """What kind of data they are, which a report says on its first screen."""
     data_note: Text = ""

@@ -15,6 +15,7 @@ from stockbook.runtime.sentences import _
 from .closing import recorded
 from .model import model_named
 from .settings import Settings
+from .wording import check_wording
 from .year import Inputs
 
 
@@ -66,11 +67,14 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
         tables = model.cut(up_to(as_read, last), year)
     with problems.gather():
         assumptions = validate(model.assumptions, settings.assumptions, locate_assumption)
+    with problems.gather():
+        unused_wordings = check_wording(settings, locate)
     problems.raise_any()
 
     notices = _reading_notices(as_read, tables, year, last)
     warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
     warnings += cut_by_comments(read_text(settings_file), str(settings_file))
+    warnings += unused_wordings
     return Inputs(
         folder,
         settings,
