@@ -67,6 +67,8 @@ def _names(data: pd.DataFrame, field: str) -> list[str]:
 
 def _what_is_drawn(data: pd.DataFrame, x: str, y: str) -> str:
     groups, panels = listed(_names(data, "group")), listed(_names(data, "panel"))
+    if not y:
+        y, panels = panels, ""
     if groups and panels:
         return _(
             "Chart of {y} against {x}, showing {groups}, with panels for {panels}.",
@@ -166,7 +168,7 @@ def _channel(kind: type[Channel], axis: _Axis, data: pd.DataFrame) -> Channel:
         ticks = alt.Axis(
             format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not axis.log
         )
-    return kind(shorthand, title=axis.title, scale=scale, axis=ticks)
+    return kind(shorthand, title=axis.title or None, scale=scale, axis=ticks)
 
 
 def _colour(groups: list[str]) -> alt.Color:
@@ -182,7 +184,7 @@ def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[alt.To
         "group": _("Series"),
         "label": _("Label"),
         "x": x.title,
-        "y": y.title,
+        "y": y.title or _("Value"),
         "lower": _("Lower"),
         "upper": _("Upper"),
     }
@@ -199,7 +201,12 @@ def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[alt.To
 
 
 def _arranged(
-    marks: list[alt.Chart], data: pd.DataFrame, height: int | None, shared: bool, own_x: bool
+    marks: list[alt.Chart],
+    data: pd.DataFrame,
+    height: int | None,
+    shared: bool,
+    own_x: bool,
+    own_titles: bool,
 ) -> Chart:
     """In one panel, or in rows of two or three, and in the house style."""
     panels = _names(data, "panel")
@@ -209,10 +216,19 @@ def _arranged(
         across, width, usual_height = 2, 250, 180
     else:
         across, width, usual_height = 3, 160, 85
-    layered = alt.LayerChart(layer=marks, width=width, height=height or usual_height)
+    height = max(height or usual_height, 140 if own_titles else 0)
+    layered = alt.LayerChart(layer=marks, width=width, height=height)
     chart: Chart = layered
     if panels:
         header = alt.Header(title=None, labelFontSize=11, labelPadding=2, labelLimit=width + 40)
+        if own_titles:
+            header = alt.Header(
+                title=None,
+                labelOrient="left",
+                labelFontSize=11,
+                labelPadding=4,
+                labelLimit=height + 50,
+            )
         facet = alt.Facet("panel:N", sort=panels, header=header)
         chart = alt.FacetChart(facet=facet, spec=layered, columns=across, spacing=12)
         chart["resolve"] = {
@@ -234,7 +250,7 @@ def _arranged(
 
 def plot(
     *layers: Layer,
-    y: str,
+    y: str | None,
     x: str | None = None,
     log: str = "",
     zero: str = "y",
@@ -245,13 +261,14 @@ def plot(
 ) -> Chart:
     """Draw the layers on one pair of axes, or in panels. `y` and `x` are the axes' titles.
 
-    Without `x`, that axis is the years. `log` and `zero` name the axes that are logarithmic and
-    that include zero. Panels have their own y axes unless `shared`, and their own x axes if
-    `own_x`. A `bare` chart is a diagram, without axes.
+    Without `x`, that axis is the years. If `y` is None, each panel's name is the title of its own
+    y axis. `log` and `zero` name the axes that are logarithmic and that include zero. Panels have
+    their own y axes unless `shared`, and their own x axes if `own_x`. A `bare` chart is a diagram,
+    without axes.
     """
     data = _stacked(layers, log)
     x_axis = _Axis("x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare)
-    y_axis = _Axis("y", y, False, "y" in log, "y" in zero, bare)
+    y_axis = _Axis("y", y or "", False, "y" in log, "y" in zero, bare)
     with debug_mode(False):  # Altair would validate every piece against its schema, slowly
         channels = Channels(
             x=_channel(alt.X, x_axis, data),
@@ -263,9 +280,9 @@ def plot(
             rows = alt.Chart().transform_filter(alt.FieldEqualPredicate(field="layer", equal=i))
             tooltips = _tooltips(one, data, x_axis, y_axis)
             marks += draw(one.mark, set(one.frame), rows, channels, tooltips)
-        chart = _arranged(marks, data, height, shared, own_x)
+        chart = _arranged(marks, data, height, shared, own_x, own_titles=y is None)
         chart["data"] = {"values": _records(data)}
         chart["description"] = paragraph(
-            _what_is_drawn(data, x_axis.title, y), _course_of_first_series(layers)
+            _what_is_drawn(data, x_axis.title, y_axis.title), _course_of_first_series(layers)
         )
     return chart

@@ -87,7 +87,7 @@ def overlay(
         return None
     if series.groupby(["name", "heading"]).size().max() == 1:  # one season: nothing runs over years
         points = layer("point", series, x="name", group="name", panel="heading")
-        return Figure(caption, plot(points, x=_("Fit"), y=_("Estimate"), height=130))
+        return Figure(caption, plot(points, x=_("Fit"), y=None, height=130))
     lines = [layer("line", series, group="name", panel="heading", band=False)]
     if truth is not None:
         panels = pd.DataFrame(base.headlines).assign(
@@ -98,4 +98,4 @@ def overlay(
     if _some_coincide(series):
         hidden = _("Fits with the same estimates are drawn on top of each other.")
         caption = paragraph(caption, hidden)
-    return Figure(caption, plot(*lines, y=_("Estimate"), height=130))
+    return Figure(caption, plot(*lines, y=None, height=130))

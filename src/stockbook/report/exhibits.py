@@ -14,7 +14,7 @@ import pandas as pd
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from .words import DASH, number
 
@@ -27,6 +27,21 @@ FONT = Path(str(FONT_PATH))
 @cache
 def register_font() -> None:
     vl_convert.register_font_directory(str(FONT.parent))
+
+
+def as_svg(spec: dict[str, Any]) -> str:
+    """Draw a Vega-Lite specification."""
+    register_font()
+    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+
+
+def as_url(svg: str) -> str:
+    """For a notebook, which has no files beside it."""
+    return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+
+
+def _caption(label: str, caption: str) -> str:
+    return paragraph(f"<strong>{escape(_('{label}.', label=label))}</strong>", escape(caption))
 
 
 @dataclass(frozen=True)
@@ -70,11 +85,10 @@ class Table:
                 "<tr>" + "".join(f"<{tag}{k}>{escape(str(c))}</{tag}>" for c, k in pairs) + "</tr>"
             )
 
-        link = f' <a class="sb-web" href="{download}" download>CSV</a>' if download else ""
+        link = f'<a class="sb-web" href="{download}" download>CSV</a>' if download else ""
         return (
             f'<div class="sb-table" id="{anchor}" data-stub="{self.stub}">'
-            f'<p class="sb-caption"><strong>{escape(label)}.</strong> '
-            f"{escape(self.caption)}{link}</p>"
+            f'<p class="sb-caption">{_caption(label, self.caption)}{link}</p>'
             f'<div class="sb-scroll" tabindex="0"><table aria-label="{escape(label)}">'
             f"<thead>{line(columns, 'th')}</thead>"
             f"<tbody>{''.join(line(row, 'td') for row in rows)}</tbody></table></div></div>"
@@ -99,20 +113,18 @@ class Figure:
     @cached_property
     def svg(self) -> str:
         """The picture, as the text of an SVG file."""
-        register_font()
-        return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
+        return as_svg(self.spec)
 
     def html(self, label: str, anchor: str, source: str = "") -> str:
         """The picture at `source`, and the specification that makes it interactive on the site."""
-        source = source or "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()
+        source = source or as_url(self.svg)
         alt = escape(self.spec.get("description", self.caption))
         spec = json.dumps(self.spec, separators=(",", ":")).replace("<", "\\u003c")
         return (
             f'<figure class="sb-figure" id="{anchor}">'
             f'<div class="sb-chart"><img src="{source}" alt="{alt}"></div>'
             f'<script type="application/json">{spec}</script>'
-            f'<figcaption class="sb-caption"><strong>{escape(label)}.</strong> '
-            f"{escape(self.caption)}</figcaption></figure>"
+            f'<figcaption class="sb-caption">{_caption(label, self.caption)}</figcaption></figure>'
         )
 
     def _repr_html_(self) -> str:

@@ -7,15 +7,24 @@ from typing import NotRequired, TypedDict
 
 from IPython.display import display
 
-from stockbook.runtime.sentences import paragraph
+from stockbook.runtime.languages import ENGLISH, current
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
 
 from .card import Card
 from .exhibits import Exhibit, Table
+from .passages import translated
+from .prose import as_markdown
 from .words import plain
 
 MIME = "application/vnd.stockbook+json"
-LABEL = r"(?:Supplementary )?(?:Table|Figure) (?:[A-Z]?\d*-)?\d+"
+LABEL = r"(?:(?:Supplementary )?(?:Table|Figure) |(?:補足)?[表図])(?:[A-Z]?\d*-)?\d+"
+KINDS = {
+    "Table": N_("Table {number}"),
+    "Figure": N_("Figure {number}"),
+    "Supplementary Table": N_("Supplementary Table {number}"),
+    "Supplementary Figure": N_("Supplementary Figure {number}"),
+}
 
 
 class Part(TypedDict):
@@ -32,6 +41,20 @@ class Part(TypedDict):
 def raw_html(html: str) -> str:
     """MyST that passes HTML through as it is."""
     return "```{raw} html\n" + html.replace("\n", " ") + "\n```"
+
+
+def _shown(label: str) -> str:
+    """A label such as "Table 4-1", in the report's language."""
+    kind, _space, number = label.rpartition(" ")
+    return _(KINDS[kind], number=number) if kind in KINDS else label
+
+
+def _citing(markdown: str, labels: Iterable[str]) -> str:
+    """With the labels in brackets before its last full stop."""
+    if not (cited := with_commas(map(_shown, labels))) or not markdown.strip():
+        return markdown
+    finding = re.sub(r"\\?[.。]\s*$", "", markdown)
+    return _("{finding} ({exhibits}).", finding=finding, exhibits=cited)
 
 
 class Page:
@@ -53,14 +76,20 @@ class Page:
         display({**inline, MIME: {"myst": myst, "files": encoded, **more}}, raw=True)
 
     def say(self, markdown: str, *more: str) -> None:
-        """Add prose, with any `more` sentences after it. Pass a user's text through `plain`."""
-        lines = paragraph(markdown, *more).strip().splitlines()
+        """Add prose, with any `more` sentences after it. Pass a user's text through `plain`.
+
+        A template's own sentences are translated here, if the catalogue has them.
+        """
+        lines = paragraph(*map(translated, (markdown, *more))).strip().splitlines()
         text = "\n".join(line.strip() for line in lines)
-        self._emit(text, {"text/markdown": text})
+        if current() is not ENGLISH:  # so that HTML in a stock's own wording stays text
+            text = as_markdown(text)
+        if text:
+            self._emit(text, {"text/markdown": text})
 
     def heading(self, title: str) -> None:
         """Start a subsection."""
-        self.say(f"### {title}")
+        self.say(paragraph(f"### {translated(title)}"))
 
     def note(self, title: str, text: str, *, warning: bool = False) -> None:
         """Add a box of plain text that readers must not miss."""
@@ -74,7 +103,7 @@ class Page:
             return
         self._labels.add(label)
         name = re.sub(r"[^a-z0-9]+", "-", label.lower())
-        anchor = f"{self._prefix}-{name}"
+        anchor, label = f"{self._prefix}-{name}", _shown(label)
         if isinstance(exhibit, Table):
             file, content = f"{name}.csv", to_csv(exhibit.frame)
         else:
@@ -82,6 +111,18 @@ class Page:
         myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
         inline = {"text/html": exhibit.html(label, anchor)}
         self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
+
+    def tell(self, markdown: str, exhibits: Mapping[str, Exhibit | None]) -> None:
+        """Add a finding, and then its tables and figures under their labels.
+
+        Those that it does not cite itself are cited at its end. One that is None is skipped.
+        """
+        text = translated(markdown)
+        cited = re.findall(LABEL, " ".join(text.split()))
+        shown = [label for label, exhibit in exhibits.items() if exhibit is not None]
+        self.say(_citing(paragraph(text), [label for label in shown if _shown(label) not in cited]))
+        for label in shown:
+            self.show(label, exhibits[label])
 
     def _next_label(self, kind: str, waiting: Iterable[str]) -> str:
         """After the highest so far, since a template may have numbered some itself."""
@@ -93,7 +134,7 @@ class Page:
         return f"{kind}{max((int(one) for one in taken if one.isdigit()), default=0) + 1}"
 
     def present(self, series: str, markdown: str, *exhibits: Exhibit | None) -> None:
-        """Add prose and its exhibits, numbered next in a series. `@1` cites the first of them.
+        """As `tell`, with the exhibits numbered next in a series. `@1` cites the first of them.
 
         An exhibit that is None is skipped, and takes no number.
         """
@@ -101,7 +142,6 @@ class Page:
         for exhibit in filter(None, exhibits):
             kind = f"{type(exhibit).__name__} {series}-"
             labelled[self._next_label(kind, labelled)] = exhibit
-        labels = list(labelled)
-        self.say(re.sub(r"(?<!\\)@(\d)", lambda match: labels[int(match[1]) - 1], markdown))
-        for label, exhibit in labelled.items():
-            self.show(label, exhibit)
+        labels = [_shown(label) for label in labelled]
+        text = re.sub(r"(?<!\\)@(\d)", lambda mark: labels[int(mark[1]) - 1], translated(markdown))
+        self.tell(paragraph(text), labelled)

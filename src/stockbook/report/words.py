@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_commas
+from stockbook.stocks.fit import Fit
 
 DASH = "–"
 TREND_YEARS, STEADY = 5, 0.03
@@ -59,7 +60,11 @@ def interval(row: pd.Series) -> str:
 
 def span(years: tuple[int, int]) -> str:
     """The first and last years, or the one year if they are the same."""
-    return str(years[0]) if years[0] == years[1] else f"{years[0]}–{years[1]}"
+    return (
+        str(years[0])
+        if years[0] == years[1]
+        else _("{first}–{last}", first=years[0], last=years[1])
+    )
 
 
 def listed(items: Iterable[object]) -> str:
@@ -67,12 +72,25 @@ def listed(items: Iterable[object]) -> str:
     words = [str(item) for item in items]
     if len(words) < 2:
         return "".join(words)
-    return _("{others} and {last}", others=", ".join(words[:-1]), last=words[-1])
+    return _("{others} and {last}", others=with_commas(words[:-1]), last=words[-1])
 
 
 def status_word(status: str) -> str:
     """A fit's status, as a table shows it."""
     return _(STATUSES[status])
+
+
+def in_words(reason: str, fit: Fit) -> str:
+    """Why a fit did not simply converge, with words in place of its parameters' names.
+
+    A name such as `a` or `sigma` is left, since it could be a word of the sentence.
+    """
+    names = [name for name in fit.parameters["parameter"] if re.search(r"[_\[]", name)]
+    if not names:
+        return reason
+    any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    pattern = rf"(?<![A-Za-z_])({any_name})(?![A-Za-z_])"
+    return re.sub(pattern, lambda name: _("“{words}”", words=fit.describe(name[0])), reason)
 
 
 def standing(series: pd.Series) -> str:
