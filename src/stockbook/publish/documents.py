@@ -13,6 +13,8 @@ from bs4 import BeautifulSoup, Tag
 
 from stockbook.report.card import Card
 from stockbook.report.exhibits import FONT, register_font
+from stockbook.runtime.languages import Language, language_named, speaking
+from stockbook.runtime.sentences import _
 
 STATIC = Path(__file__).parent / "static"
 MOST_COLUMNS, MOST_COLUMNS_OF_MILLIONS = 12, 7
@@ -21,6 +23,18 @@ _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctre
 # pypandoc tries each pandoc on the machine in turn, and keeps the newest. Documents are made on
 # several threads, and one that asked meanwhile would get an old pandoc, such as R's.
 pypandoc.get_pandoc_path()
+
+
+def _language(card: Card) -> Language:
+    return language_named(card.get("language", "en"))
+
+
+def _cover(card: Card) -> dict[str, str]:
+    """The words that report.typ sets around the report."""
+    with speaking(_language(card)):
+        words = {"series": _("Stock assessment"), "contents": _("Contents")}
+    words |= {key: str(value) for key, value in card.items()}
+    return words | {"language": card.get("language", "en")}
 
 
 def _article(path: Path) -> Tag:
@@ -83,7 +97,15 @@ def _fit_tables(soup: BeautifulSoup) -> None:
         table.replace_with(*_split(table, int(str(holder["data-stub"]))))
 
 
-def _content(page: Path, appendices: list[Path]) -> BeautifulSoup:
+def _title_sheet(soup: BeautifulSoup) -> None:
+    """On the site the sheet stands under the report's title, which here has a page of its own."""
+    if soup.select(".sb-sheet"):
+        heading = soup.new_tag("h1")
+        heading.string = _("Summary sheet")
+        soup.insert(0, heading)
+
+
+def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
     """The report, then its methods and references, as plain HTML that pandoc reads well."""
     report = _article(page)
     report.select("h1")[0].extract()  # the title has a page of its own
@@ -91,6 +113,11 @@ def _content(page: Path, appendices: list[Path]) -> BeautifulSoup:
         heading.name = f"h{int(heading.name[1]) - 1}"
     soup = BeautifulSoup("", "html.parser")
     soup.extend([report, *map(_article, appendices)])
+    with speaking(_language(card)):
+        _title_sheet(soup)
+        for title in soup.select("h1"):
+            if title.get_text() == "References":  # one such page serves every language
+                title.string = _("References")
     _mark_equations(soup)
     _drop_dead_links(soup)
     _fit_tables(soup)
@@ -105,7 +132,7 @@ def _content(page: Path, appendices: list[Path]) -> BeautifulSoup:
 def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
     """By pandoc and Typst, with the charts as vector drawings."""
     with tempfile.TemporaryDirectory() as scratch:
-        soup = _content(page, appendices)
+        soup = _content(page, appendices, card)
         for i, image in enumerate(soup.select("img")):
             source = Path(str(image["src"]))
             Path(scratch, f"{i}{source.suffix}").write_bytes(source.read_bytes())
@@ -123,7 +150,7 @@ def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
             str(main),
             font_paths=[str(FONT.parent)],
             ignore_system_fonts=True,
-            sys_inputs={key: str(value) for key, value in card.items()},
+            sys_inputs=_cover(card),
         )
 
 
@@ -131,15 +158,19 @@ def docx(page: Path, appendices: list[Path], card: Card) -> bytes:
     """By pandoc, with the equations as Word's own."""
     register_font()
     with tempfile.TemporaryDirectory() as scratch:
-        soup = _content(page, appendices)
+        soup = _content(page, appendices, card)
         for i, image in enumerate(soup.select("img[src$='.svg']")):
             picture = Path(scratch, f"{i}.png")  # older versions of Word do not draw SVG
             picture.write_bytes(
                 vl_convert.svg_to_png(Path(str(image["src"])).read_text("utf-8"), ppi=200)
             )
             image["src"] = str(picture)
+        for image in soup.select(".sb-panel img"):
+            image["width"] = "3.8cm"  # four fit in a row
         out = Path(scratch, "report.docx")
         arguments = [f"--metadata=title:{card['title']}", f"--metadata=subtitle:{card['data']}"]
+        if card.get("language") == "ja":
+            arguments.append("--metadata=lang:ja-JP")
         pypandoc.convert_text(
             str(soup),
             "docx",

@@ -9,7 +9,6 @@ from typing import Any
 import vl_convert
 from sphinx.application import Sphinx
 
-from stockbook.report.exhibits import FONT
 from stockbook.runtime.sentences import _
 
 STATIC = Path(__file__).parent / "static"
@@ -38,7 +37,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     out = Path(app.outdir)
-    for source in (STATIC / "stockbook.css", STATIC / "stockbook.js", FONT):
+    for source in (STATIC / "stockbook.css", STATIC / "stockbook.js"):
         shutil.copyfile(source, out / "_static" / source.name)
     # In a function, or the bundle's globals collide with the theme's.
     bundle = f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]

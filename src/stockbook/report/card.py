@@ -2,6 +2,20 @@
 
 from typing import NotRequired, TypedDict
 
+from stockbook.runtime.languages import Code
+
+
+class Brief(TypedDict):
+    """What the summary sheet says, cut down for the front page."""
+
+    status: str
+    advice: str
+    checks: str
+    """How many of them warn, in words."""
+    warns: bool
+    chart: str
+    """The description of the report's file `glance.svg`, or nothing if it has none."""
+
 
 class Card(TypedDict):
     """All of it is plain text. A report that an earlier release saved may lack some keys."""
@@ -16,5 +30,7 @@ class Card(TypedDict):
     status: str
     """The fit's, or `none` where nothing was fitted."""
     headline: str
+    language: NotRequired[Code]
+    brief: NotRequired[Brief]
     moved: NotRequired[str]
     """How its numbers differ from those that its year was closed with, if they do."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from .exhibits import Exhibit, Table
 
@@ -17,6 +17,17 @@ class Check(NamedTuple):
     passed: bool
     found: str
     remedy: str
+    doubt: str = ""
+    """What a warning means for someone who uses the advice, for the summary sheet."""
+    major: bool = False
+    """Whether a warning bears on the stock's size or the advice, and so is listed early."""
+
+    @property
+    def warning(self) -> str:
+        """One or more whole sentences, for a check that has not passed."""
+        if self.doubt:
+            return self.doubt
+        return paragraph(_("{check}: {found}.", check=self.name, found=self.found), self.remedy)
 
 
 class Finding(NamedTuple):

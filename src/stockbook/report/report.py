@@ -8,21 +8,27 @@ import pandas as pd
 
 from stockbook.diagnostics.bridging import changed_assumptions, shown
 from stockbook.inputs.files import read_text
-from stockbook.runtime.sentences import N_, _, ngettext, paragraph
+from stockbook.runtime.languages import ENGLISH, current, speaking
+from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.stocks.closing import moved
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.vintages import read_inputs, read_scenarios
 from stockbook.stocks.year import Inputs
 
-from .card import Card
+from .card import Brief, Card
 from .changes import past_assessments, show_changes
 from .checklist import Check, Finding, checklist
 from .comparison import MoreFigures, overlay, scenario_table
-from .exhibits import Table, facts
+from .exhibits import Table, as_url, facts
+from .first_checks import first_checks
 from .page import Page, raw_html
+from .parameters import parameter_table
+from .passages import translated
 from .prose import as_markdown
 from .published import truth
-from .words import plain, status_word
+from .sheet import Sheet, doubts_in_order, sheet_html, tally
+from .small_charts import ON_FRONT_PAGE, ON_SHEET, shrink
+from .words import in_words, plain, status_word
 
 DATA_KINDS = {
     "observed": N_("Observed data"),
@@ -35,25 +41,16 @@ DATA_KINDS = {
 TROUBLES = {"boundary": N_("The fit is at a boundary"), "failed": N_("No usable fit")}
 
 
-def _convergence(fit: Fit) -> Check:
-    return Check(
-        name=_("Fit converged"),
-        passed=fit.status == "converged" and not fit.cautions,
-        found=fit.reason or paragraph(*fit.cautions) or status_word("converged"),
-        remedy=_(
-            """Read the warning at the top. Hold or drop what the data cannot determine, or add
-            data."""
-        ),
-    )
+def _all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Check]:
+    return first_checks(fit) + [check for finding in findings for check in finding.checks]
 
 
-def _plausibility(fit: Fit) -> Check:
-    return Check(
-        name=_("Data are plausible"),
-        passed=not fit.doubts,
-        found=_("see the warnings at the top") if fit.doubts else _("no value is in doubt"),
-        remedy=_("Correct each value, or confirm it in stock.yml."),
-    )
+def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
+    """The files for programs, and the warnings about the advice."""
+    if not fit.inputs.model.advise:
+        return fit.files(), []
+    advice = fit.advice()
+    return fit.files() | advice.files(), advice.warnings
 
 
 class Report(Page):
@@ -63,20 +60,25 @@ class Report(Page):
     """The fit that it is about."""
 
     def __init__(self, base: Inputs, assumptions: Mapping[str, object]) -> None:
-        self._base = base
+        self._base, self._assumptions = base, assumptions
         self._stock = base.folder.path.resolve().name
-        self.fit = base.assuming(assumptions, _("the parameters cell")).fit()
+        self.fit = self._fit_of(base)
         super().__init__(self._stock, self.fit.year)
 
-    def opening(self, headline: str, label: str | None = None) -> None:
-        """The title, what the data are, any warning, and the downloads.
+    def _fit_of(self, base: Inputs) -> Fit:
+        return base.assuming(self._assumptions, _("the parameters cell")).fit()
 
-        `headline` is plain text, which the front page also shows. `label` replaces the usual words
-        for the kind of data.
-        """
+    def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
+        """The files are for programs, so they are the same whatever the report's language."""
+        files, cautions = _files(self.fit)
+        if current() is not ENGLISH:
+            with speaking(ENGLISH):
+                files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
+        return files, cautions
+
+    def _card(self, headline: str, label: str | None) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings
-        changes = changed_assumptions(self._base, fit.inputs)
-        card = Card(
+        return Card(
             name=settings.name,
             species=settings.species,
             title=_("{stock}, {year}", stock=settings.name, year=fit.year),
@@ -84,22 +86,86 @@ class Report(Page):
             kind=settings.data or "",
             status=fit.status if fit.was_fitted else "none",
             headline=headline,
-            moved="" if changes else paragraph(*moved(fit)),
+            language=settings.language,
+            moved="" if changed_assumptions(self._base, fit.inputs) else paragraph(*moved(fit)),
         )
+
+    def _title(self, card: Card, files: Mapping[str, bytes]) -> None:
+        """With what the data are, and whatever makes this less than the stock's own assessment."""
         text = f"# {plain(card['title'])}\n\n"
-        if settings.species:
-            text += f"*{plain(settings.species)}*"
-        advice = fit.advice() if fit.inputs.model.advise else None
-        files = fit.files() | (advice.files() if advice else {})
+        if card["species"]:
+            text += f"*{plain(card['species'])}*"
         self._emit(text, {"text/markdown": text}, files, card=card)
-        self.note(
-            card["data"], self._about_the_data(), warning=settings.data in ("simulated", None)
+        self.note(card["data"], self._about_the_data(), warning=card["kind"] in ("simulated", ""))
+        if card["moved"]:
+            self.note(
+                _("Not the numbers that this year was closed with"), card["moved"], warning=True
+            )
+        for doubt in self.fit.doubts:
+            self.note(_("Check the data"), doubt, warning=True)
+        if changes := changed_assumptions(self._base, self.fit.inputs):
+            self.note(_("Not the assumptions of stock.yml"), changes, warning=True)
+
+    def _say_any_trouble(self) -> None:
+        if self.fit.status != "converged":
+            why = _("Reason: {reason}.", reason=in_words(self.fit.reason, self.fit))
+            self.note(_(TROUBLES[self.fit.status]), why, warning=True)
+
+    def summary_sheet(
+        self, sheet: Sheet, findings: Iterable[Finding] = (), label: str | None = None
+    ) -> None:
+        """Open the report: its title, what the data are, the summary sheet and the downloads.
+
+        `findings` are those that `review` is given later. `label` replaces the usual words for the
+        kind of data.
+        """
+        fit, checks = self.fit, _all_checks(self.fit, findings)
+        files, cautions = self._files_and_cautions()
+        if not fit.was_fitted:  # otherwise the check of convergence has them
+            cautions = [*fit.cautions, *cautions]
+        others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
+        doubts = doubts_in_order(checks, others)
+
+        card = self._card(paragraph(sheet.status, sheet.advice), label)
+        thumbnail = shrink(sheet.glance.chart, ON_FRONT_PAGE) if sheet.glance.chart else None
+        card["brief"] = Brief(
+            status=sheet.glance.status,
+            advice=sheet.glance.advice,
+            checks=tally(checks),
+            warns=not all(check.passed for check in checks),
+            chart=thumbnail.description if thumbnail else "",
         )
-        self._warnings(card["moved"], changes)
-        for caution in advice.warnings if advice else []:
+        self._title(card, files | ({"glance.svg": thumbnail.svg.encode()} if thumbnail else {}))
+        if fit.status == "failed" or not fit.was_fitted:
+            self._say_any_trouble()
+
+        charts = {
+            f"sheet-{n}.svg": shrink(chart, ON_SHEET) for n, chart in enumerate(sheet.charts, 1)
+        }
+        on_site = [(f"{fit.year}/{name}", one.description) for name, one in charts.items()]
+        inline = [(as_url(one.svg), one.description) for one in charts.values()]
+        self._emit(
+            raw_html(sheet_html(sheet, on_site, checks, doubts)),
+            {"text/html": sheet_html(sheet, inline, checks, doubts)},
+            {name: one.svg.encode() for name, one in charts.items()},
+        )
+        self._downloads(files)
+
+    def opening(self, headline: str, label: str | None = None) -> None:
+        """Open a report that has no summary sheet: its title, any warning, and the downloads.
+
+        `headline` is plain text, which the front page also shows. `label` replaces the usual
+        words for the kind of data.
+        """
+        files, cautions = self._files_and_cautions()
+        self._title(self._card(headline, label), files)
+        self._say_any_trouble()
+        for caution in self.fit.cautions:
+            self.note(_("Caution"), caution, warning=True)
+        for caution in cautions:
             self.note(_("About the advice"), caution, warning=True)
-        if settings.assumptions_note:
-            self.note(_("About the assumptions"), settings.assumptions_note)
+        if note := self.fit.inputs.settings.assumptions_note:
+            self.note(_("About the assumptions"), note)
         self._downloads(files)
         self.say(f"**{plain(headline)}**")
 
@@ -110,21 +176,6 @@ class Report(Page):
         if settings.data is None:
             return _("Say what they are with the key 'data' in stock.yml.")
         return _("See the README in the stock's folder.")
-
-    def _warnings(self, since_closing: str, changes: str) -> None:
-        fit = self.fit
-        if since_closing:
-            title = _("Not the numbers that this year was closed with")
-            self.note(title, since_closing, warning=True)
-        for doubt in fit.doubts:
-            self.note(_("Check the data"), doubt, warning=True)
-        if changes:
-            self.note(_("Not the assumptions of stock.yml"), changes, warning=True)
-        if fit.status != "converged":
-            why = _("Reason: {reason}.", reason=fit.reason)
-            self.note(_(TROUBLES[fit.status]), why, warning=True)
-        for caution in fit.cautions:
-            self.note(_("Caution"), caution, warning=True)
 
     def _downloads(self, files: Iterable[str]) -> None:
         year = self.fit.year
@@ -137,9 +188,14 @@ class Report(Page):
         self._emit(raw_html(f'<p class="sb-web sb-downloads">{" ".join(anchors)}</p>'), {})
 
     def prose(self, name: str, heading: str = "") -> None:
-        """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text."""
-        if path := self.fit.inputs.folder.find(f"text/{name}", self.fit.year, [".md"]):
-            text = f"{heading}\n\n" + as_markdown(read_text(path))
+        """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text.
+
+        A Japanese report takes `text/<name>.ja.md` instead, if there is one.
+        """
+        find, year = self.fit.inputs.folder.find, self.fit.year
+        names = (f"text/{name}.{current().code}", f"text/{name}")
+        if path := find(names[0], year, [".md"]) or find(names[1], year, [".md"]):
+            text = f"{translated(heading, as_markdown)}\n\n" + as_markdown(read_text(path))
             self._emit(text, {"text/markdown": text})
 
     def notices(self) -> None:
@@ -148,11 +204,10 @@ class Report(Page):
             self.note(_("Notices about the data"), paragraph(*self.fit.notices))
 
     def changes(self) -> None:
-        """From the previous assessment to this one, a step at a time."""
+        """From the previous assessment to this one, a step at a time, if there was one."""
         fit = self.fit
         earlier = [year for year in fit.inputs.settings.years if year < fit.year]
         if not earlier:
-            self.say(_("This is the first assessment of this stock in the book."))
             return
         show_changes(self, read_inputs(self._base.folder.path, earlier[-1]), fit)
         if table := past_assessments(fit):
@@ -174,7 +229,6 @@ class Report(Page):
         place of the chief figures of its advice."""
         fits = self._scenario_fits()
         if len(fits) == 1:
-            self.say(_("stock.yml names no scenarios to compare with the base."))
             return
         base = next(iter(fits.values()))
         chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))
@@ -187,7 +241,7 @@ class Report(Page):
                 "{scenario} is `{status}`: {reason}.",
                 scenario=plain(name),
                 status=status_word(fit.status),
-                reason=plain(fit.reason),
+                reason=plain(in_words(fit.reason, fit)),
             )
             for name, fit in fits.items()
             if fit.reason
@@ -196,30 +250,13 @@ class Report(Page):
 
     def parameters(self, label: str) -> None:
         """The table of the parameters, under a label such as "Table 5"."""
-        headings = {
-            "parameter": _("Parameter"),
-            "estimate": _("Estimate"),
-            "se": _("Standard error"),
-        }
-        caption = _("Parameters. One that is held, or at a limit, has no standard error.")
-        self.show(label, Table(caption, self.fit.parameters.rename(columns=headings)))
+        self.show(label, parameter_table(self.fit))
 
     def review(self, findings: Iterable[Finding] = ()) -> None:
         """The checklist, then the evidence for it."""
         findings = list(findings)
-        checks = [_convergence(self.fit)] if self.fit.was_fitted else []
-        checks.append(_plausibility(self.fit))
-        for finding in findings:
-            checks += finding.checks
-        text = ngettext(
-            "Of {checks} checks, {count} warns (@1).",
-            "Of {checks} checks, {count} warn (@1).",
-            len([check for check in checks if not check.passed]),
-            checks=len(checks),
-        )
-        if len(checks) == 1:
-            text = _("@1 has the one check that applies.")
-        self.present("R", text, checklist(checks))
+        checks = _all_checks(self.fit, findings)
+        self.present("R", tally(checks), checklist(checks))
         for finding in findings:
             if finding.heading:
                 self.heading(finding.heading)

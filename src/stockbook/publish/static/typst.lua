@@ -20,6 +20,16 @@ function Div(div)
     local blocks = wrap("#whole", first, div.identifier)
     for i = 3, #div.content do blocks:extend(wrap("#whole", { div.content[i] })) end
     return blocks
+  elseif div.classes:includes("sb-panel") then
+    local paths = {}
+    div:walk({ Image = function(image) paths[#paths + 1] = '"' .. image.src .. '"' end })
+    return pandoc.RawBlock("typst", "#panel(" .. table.concat(paths, ", ") .. ")")
+  elseif div.classes:includes("sb-part") then
+    local blocks = wrap("#part", { div.content:remove(1) })
+    blocks:extend(div.content)
+    return blocks
+  elseif div.classes:includes("sb-sheet") then
+    div.content:insert(pandoc.RawBlock("typst", "#pagebreak(weak: true)"))
   elseif div.classes:includes("admonition") then
     return wrap(div.classes:includes("warning") and "#warning" or "#note", div.content)
   end

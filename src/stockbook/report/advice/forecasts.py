@@ -12,9 +12,9 @@ from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, Outlook, usual_betas
 from stockbook.advice.population import Trajectories
 from stockbook.advice.rule import Beta, beta_in_words
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_unit
 
-from ..charts import layer, plot
+from ..charts import Chart, layer, level, plot
 from ..exhibits import Figure, Table, YearRow, across_years, facts
 from ..words import amount, chance, number, percent, plain
 
@@ -107,7 +107,7 @@ class Forecasts:
     @property
     def spawners_heading(self) -> str:
         """With its unit."""
-        return f"{self.spawners} ({self.spawner_unit})"
+        return with_unit(self.spawners, self.spawner_unit)
 
     def abc_table(self) -> Table:
         """The ABC, with the stock and the fishing that go with it."""
@@ -202,7 +202,7 @@ class Forecasts:
             layer("line", future, group="scenario", panel="what"),
             layer("thin", examples, group="scenario", panel="what", run="run"),
             layer("line", past, _("Past"), panel="what"),
-            y=_("Amount"),
+            y=None,
             height=220,
         )
         caption = _(
@@ -214,6 +214,22 @@ class Forecasts:
         else:
             uncertain = _("Only future recruitment is uncertain in them.")
         return Figure(paragraph(caption, uncertain), chart)
+
+    def small_forecast(self, past_spawners: pd.Series) -> Chart:
+        """For the summary sheet: ten years back and ten on, under the rule if there is one."""
+        shown = {_("Current F"): self.at_current_f}
+        if self.under_rule is None:
+            shown[_("No fishing")] = self.unfished
+        else:
+            shown[_("Rule")] = self.under_rule
+        layers = [layer("line", past_spawners.tail(10).rename_axis("year"), _("Past"))]
+        for name, runs in shown.items():
+            future = self.outlook.summarise(runs.spawners).head(JUDGED_AFTER)
+            layers.append(layer("line", future, name))
+        if points := self.outlook.points:
+            layers.append(level(points.target, _("Target")))
+        title = _("Forecast: {quantity}", quantity=self.spawners_heading)
+        return plot(*layers, y=title)
 
     def outcome_table(self) -> Table:
         """Ten years on, for the constant rates and for each β."""

@@ -1,0 +1,42 @@
+"""The checks that every model's report makes: of the fit's convergence, and of the data."""
+
+from stockbook.runtime.sentences import _, paragraph
+from stockbook.stocks.fit import Fit
+
+from .checklist import Check
+from .words import in_words, status_word
+
+
+def _trouble(fit: Fit) -> str:
+    reason = in_words(fit.reason, fit)
+    if fit.status == "failed":
+        return _("There is no usable fit: {reason}.", reason=reason)
+    if fit.status == "boundary":
+        return _("The fit is at a boundary: {reason}.", reason=reason)
+    return ""
+
+
+def _convergence(fit: Fit) -> Check:
+    return Check(
+        name=_("Fit converged"),
+        passed=fit.status == "converged" and not fit.cautions,
+        found=in_words(fit.reason, fit) or paragraph(*fit.cautions) or status_word("converged"),
+        remedy=_("Hold or drop what the data cannot determine, or add data."),
+        doubt=paragraph(_trouble(fit), *fit.cautions),
+        major=True,
+    )
+
+
+def _plausibility(fit: Fit) -> Check:
+    return Check(
+        name=_("Data are plausible"),
+        passed=not fit.doubts,
+        found=_("see the warnings at the top") if fit.doubts else _("no value is in doubt"),
+        remedy=_("Correct each value, or confirm it in stock.yml."),
+        doubt=_("Some of the data look wrong, as the warnings above say."),
+        major=True,
+    )
+
+
+def first_checks(fit: Fit) -> list[Check]:
+    return [_convergence(fit), _plausibility(fit)] if fit.was_fitted else [_plausibility(fit)]

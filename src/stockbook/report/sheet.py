@@ -1,0 +1,87 @@
+"""The summary sheet: the state of the stock, the advice, and how far to trust them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import NamedTuple
+
+from stockbook.runtime.sentences import _, ngettext, paragraph
+
+from .charts import Chart
+from .checklist import Check
+
+
+class Glance(NamedTuple):
+    """The stock's row on the front page: a dozen words each, and a chart of its size."""
+
+    status: str
+    advice: str
+    chart: Chart | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    """What a model has to say to a manager. All of its text is plain, and in whole sentences."""
+
+    status: str
+    advice: str
+    charts: Sequence[Chart]
+    """Up to four, each of one panel: catch, stock size, fishing pressure and forecast."""
+    glance: Glance
+    doubts: Sequence[str] = ()
+    """What weakens this model's advice, whatever the checks find."""
+
+
+def tally(checks: Sequence[Check]) -> str:
+    """How many of the checks warn."""
+    warned = len([check for check in checks if not check.passed])
+    if len(checks) == 1:
+        return _("The one check warns.") if warned else _("The one check that applies is passed.")
+    if not warned:
+        return _("All {checks} checks are passed.", checks=len(checks))
+    return ngettext(
+        "Of {checks} checks, {count} warns.",
+        "Of {checks} checks, {count} warn.",
+        warned,
+        checks=len(checks),
+    )
+
+
+def doubts_in_order(checks: Sequence[Check], others: Sequence[str]) -> list[str]:
+    """The major checks that warn, then the doubts that no check covers, then the minor checks."""
+    major = [check.warning for check in checks if not check.passed and check.major]
+    minor = [check.warning for check in checks if not check.passed and not check.major]
+    return [doubt for doubt in dict.fromkeys([*major, *others, *minor]) if doubt]
+
+
+def _part(title: str, html: str) -> str:
+    return (
+        f'<div class="sb-part"><p class="sb-title"><strong>{escape(title)}</strong></p>{html}</div>'
+    )
+
+
+def _trust(checks: Sequence[Check], doubts: Sequence[str]) -> str:
+    items = [escape(doubt) for doubt in doubts]
+    if items:
+        items[0] = paragraph(f"<strong>{escape(_('Main doubt:'))}</strong>", items[0])
+    listed = "".join(f"<li>{item}</li>" for item in items)
+    return f"<p>{escape(tally(checks))}</p>" + (f"<ul>{listed}</ul>" if listed else "")
+
+
+def sheet_html(
+    sheet: Sheet,
+    pictures: Sequence[tuple[str, str]],
+    checks: Sequence[Check],
+    doubts: Sequence[str],
+) -> str:
+    """`pictures` has the address and the description of each small chart."""
+    images = "".join(f'<img src="{source}" alt="{escape(words)}">' for source, words in pictures)
+    parts = [
+        '<div class="sb-verdicts">',
+        _part(_("State of the stock"), f"<p>{escape(sheet.status)}</p>"),
+        _part(_("Advice"), f"<p>{escape(sheet.advice)}</p>"),
+        "</div>",
+        f'<div class="sb-panel">{images}</div>' if images else "",
+        _part(_("How far to trust it"), _trust(checks, doubts)),
+    ]
+    return f'<div class="sb-sheet">{"".join(parts)}</div>'

@@ -1,0 +1,68 @@
+"""Charts shrunk for the summary sheet and the front page."""
+
+import re
+from typing import Any, NamedTuple
+
+from stockbook.inputs.japanese_text import is_cjk
+
+from .charts import Chart
+from .exhibits import as_svg
+
+
+class Size(NamedTuple):
+    """In pixels, with the axes and the legend."""
+
+    width: int
+    height: int
+
+
+ON_SHEET, ON_FRONT_PAGE = Size(200, 200), Size(200, 105)
+LETTERS_IN_A_LINE = 34
+
+
+class SmallChart(NamedTuple):
+    """A picture, and its words for those who cannot see it."""
+
+    svg: str
+    description: str
+
+
+def _letters(text: str) -> int:
+    return sum(2 if is_cjk(character) else 1 for character in text)
+
+
+def _title(text: str) -> dict[str, Any]:
+    """The y axis' title, across the top, where it takes no width. A long one has its unit below."""
+    lines = [text]
+    if _letters(text) > LETTERS_IN_A_LINE:
+        lines = re.split(r" ?(?=[(（][^(（]*$)", text, maxsplit=1)
+    return {"text": lines, "anchor": "start", "fontSize": 11, "fontWeight": "normal", "limit": 195}
+
+
+def shrink(chart: Chart, size: Size) -> SmallChart:
+    """From a chart of one panel, as `plot` makes it."""
+    spec = chart.to_dict(validate=False)
+    if "facet" in spec:
+        raise ValueError("a small chart has one panel")
+    groups: list[str] = []
+    for encoding in (layer["encoding"] for layer in spec["layer"]):
+        for name in encoding.keys() & {"x", "y"}:
+            encoding[name]["axis"] |= {"tickCount": 4, "labelLimit": 80}
+        if "y" in encoding:
+            spec["title"] = _title(encoding["y"]["title"])
+            encoding["y"]["title"] = None
+        if size == ON_FRONT_PAGE and encoding.get("x", {}).get("axis", {}).get("format") == "d":
+            encoding["x"]["title"] = None  # years need no title in a thumbnail
+        if legend := encoding.get("color", {}).get("legend"):
+            groups = encoding["color"]["scale"]["domain"]
+            legend["columns"] = 2 if max(map(_letters, groups)) <= 14 else 1
+    config = spec["config"]
+    config["axis"]["titlePadding"] = 3
+    config["legend"] = {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}
+    config["legend"] |= {"rowPadding": 0, "columnPadding": 6}
+    config["bar"]["continuousBandSize"] *= 0.3
+    config["line"] = {"strokeWidth": 1.5}
+    height = size.height + (15 if groups and size == ON_FRONT_PAGE else 0)
+    spec |= {"width": size.width, "height": height, "padding": 2}
+    spec["autosize"] = {"type": "fit", "contains": "padding"}
+    return SmallChart(as_svg(spec), spec["description"])
