@@ -155,7 +155,7 @@ class _Build:
                 else:
                     for message in result.messages:
                         log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
-                    slot.save(result, self.keys[slot], report.inputs.model.methods)
+                    slot.save(result, self.keys[slot], report.methods)
                     remember(report, files[position])
                     outcome = _("{slot} done at {seconds} s", slot=slot, seconds=seconds)
                 log.info("[%d/%d] %s", count, len(jobs), outcome)

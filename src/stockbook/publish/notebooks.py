@@ -1,7 +1,6 @@
 """Run a template with papermill, and turn the result into a page of the book."""
 
 import base64
-import copy
 import json
 import logging
 import re
@@ -21,10 +20,15 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from stockbook.report.card import Card
-from stockbook.report.page import LABEL, MIME, Part
+from stockbook.report.page import Part
+from stockbook.report.passages import translated
+from stockbook.report.prose import as_markdown
 from stockbook.runtime import cache
+from stockbook.runtime.languages import ENGLISH, Language, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+
+from .page_layout import link_citations, page_cells
 
 
 class NotebookError(Exception):
@@ -44,6 +48,7 @@ class Job:
     root: Path | None
     """The book's folder; or None on a cluster, where `files` stands in for it."""
     files: Mapping[str, bytes] = field(default_factory=dict)
+    language: Language = ENGLISH
 
 
 @dataclass(frozen=True)
@@ -117,19 +122,28 @@ def run(notebook: NotebookNode, folder: Path, name: str) -> NotebookNode:
         raise NotebookError(cause) from None
 
 
-def execute(job: Job) -> Executed | Failure:
-    """Never raises for a fault of the template or the fit, so that other reports go on."""
+def notebook_of(job: Job) -> NotebookNode:
+    """The template, for this stock and year and in its language, not yet run."""
     form = "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
     try:
         notebook = jupytext.reads(job.template, form)
         _set_parameters(notebook, {"stock": job.stock, "year": job.year})
     except (ValueError, yaml.YAMLError) as error:
-        return Failure(f"{job.template_path}: {error}")
+        raise NotebookError(f"{job.template_path}: {error}") from None
+    with speaking(job.language):
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                cell.source = translated(cell.source, as_markdown)
+    return notebook
+
+
+def execute(job: Job) -> Executed | Failure:
+    """Never raises for a fault of the template or the fit, so that other reports go on."""
     with tempfile.TemporaryDirectory() as scratch:
         write_files({Path(scratch, name): content for name, content in job.files.items()})
         try:
-            executed = run(notebook, job.root or Path(scratch), job.template_path)
-            return _as_report(executed, job.template_path)
+            executed = run(notebook_of(job), job.root or Path(scratch), job.template_path)
+            return _as_report(executed, job)
         except NotebookError as error:
             return Failure(str(error))
 
@@ -141,23 +155,6 @@ def _take_messages(cell: NotebookNode) -> list[str]:
     return [line for output in errors for line in output.text.splitlines() if line.strip()]
 
 
-def _page_cells(cell: NotebookNode, parts: list[Part]) -> list[NotebookNode]:
-    """A code cell, folded away, and then a cell for each output. Ours move into `parts`.
-
-    They become Markdown cells, since a heading in an output would be no title of the page.
-    """
-    cells = [nbformat.v4.new_code_cell(cell.source, metadata={"tags": ["hide-input"]})]
-    for output in cell.outputs:
-        if part := output.get("data", {}).pop(MIME, None):
-            parts.append(part)
-            cells.append(nbformat.v4.new_markdown_cell(part["myst"]))
-        else:
-            hidden = {"tags": ["remove-input"]}
-            cells.append(nbformat.v4.new_code_cell(outputs=[output], metadata=hidden))
-    cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
-    return cells
-
-
 def _anchors(parts: list[Part], template: str) -> dict[str, str]:
     """Where each table and figure is, by its label."""
     labels = [part["label"] for part in parts if "label" in part]
@@ -167,39 +164,28 @@ def _anchors(parts: list[Part], template: str) -> dict[str, str]:
     return {part["label"]: part["anchor"] for part in parts if "label" in part}
 
 
-def _as_report(notebook: NotebookNode, template: str) -> Executed:
+def _as_report(notebook: NotebookNode, job: Job) -> Executed:
     """Split an executed notebook into the book's page, and a notebook for readers to download."""
     notebook.metadata = {
         "kernelspec": notebook.metadata["kernelspec"],
         "language_info": {"name": "python"},
     }
-    parts: list[Part] = []
-    cells, messages = [], []
+    messages = []
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
         if cell.cell_type == "code":
             messages += _take_messages(cell)
-            cells += _page_cells(cell, parts)
-        else:
-            cells.append(copy.deepcopy(cell))
+    with speaking(job.language):
+        cells, parts = page_cells(notebook)
 
+    template = job.template_path
     cards = [part["card"] for part in parts if "card" in part]
     if not cards:
-        cause = _("it never calls report.opening(), so has no title")
+        cause = _("it never calls report.summary_sheet() or report.opening(), so has no title")
         raise NotebookError(f"{template}: {cause}")
     anchors = _anchors(parts, template)
-    for cell in cells:
-        if cell.cell_type == "markdown" and not cell.source.startswith("```{raw}"):
-            cell.source = _link_citations(cell.source, anchors)
+    link_citations(cells, anchors)
     files = {name: base64.b64decode(data) for part in parts for name, data in part["files"].items()}
     files["notebook.ipynb"] = nbformat.writes(notebook).encode()
     page = nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata))
     return Executed(page, files, cards[0], messages)
-
-
-def _link_citations(markdown: str, anchors: Mapping[str, str]) -> str:
-    def link(match: re.Match[str]) -> str:
-        anchor = anchors.get(" ".join(match[0].split()))
-        return f'<a href="#{anchor}">{match[0]}</a>' if anchor else match[0]
-
-    return re.sub(LABEL.replace(" ", r"\s") + r"\b", link, markdown)

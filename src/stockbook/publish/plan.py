@@ -10,14 +10,22 @@ from stockbook.runtime import cache
 from stockbook.stocks.model import package_of
 from stockbook.stocks.stock import Stock
 from stockbook.stocks.vintages import checked_history
+from stockbook.stocks.wording import language_of
 from stockbook.stocks.year import Inputs
 
+from . import starter
 from .notebooks import Job
 from .shelf import Slot
 
 _LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
 # Every folder but `models` and `publish`, of which a report runs only a part.
-_SHARED_CODE = ("*.py", "[!mp]*/**/*.py", "models/__init__.py", "publish/notebooks.py")
+_SHARED_CODE = (
+    "*.py",
+    "[!mp]*/**/*.py",
+    "models/__init__.py",
+    "publish/notebooks.py",
+    "publish/page_layout.py",
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,11 @@ class Planned:
         own = self.inputs.folder.find("template", self.slot.year, (".py", ".ipynb"))
         return own or self.slot.root / f"book/templates/{self.inputs.template}.py"
 
+    @property
+    def methods(self) -> list[str]:
+        """The pages under book/methods that it links to, in its own language."""
+        return starter.methods_pages(self.inputs)
+
     @cached_property
     def results_key(self) -> str:
         """Of the settings, the code, and the tables' values up to this year."""
@@ -53,7 +66,7 @@ class Planned:
 
     @property
     def key(self) -> str:
-        """Adds the template and the stock's other files, which count by their bytes."""
+        """Adds the template, the translations, and the stock's other files by their bytes."""
         folder, year = self.stock.path, self.slot.year
         by_value = {"stock", *(table.name for table in self.inputs.model.tables)}
         others = {
@@ -64,7 +77,8 @@ class Planned:
         saved = [*all_files(folder / "selection" / str(year)), *all_files(folder / "study")]
         saved += [folder / str(inputs.year) / CLOSED for inputs in self.history]
         others |= {self.inputs.folder.relative(p): p.read_bytes() for p in saved if p.is_file()}
-        return cache.digest(self.results_key, others, read_text(self.template))
+        language = language_of(self.inputs.settings)
+        return cache.digest(self.results_key, others, read_text(self.template), language)
 
     def job(self, remote: bool) -> Job:
         """What runs the report. A `remote` one carries the stock's files with it."""
@@ -76,6 +90,7 @@ class Planned:
             template=read_text(path),
             template_path=str(path.relative_to(root) if path.is_relative_to(root) else path),
             root=root,
+            language=language_of(self.inputs.settings),
         )
         if remote:
             files = {

@@ -13,14 +13,14 @@ GITIGNORE = ["/_build/", "/book/reports/", ".ipynb_checkpoints/"]
 log = logging.getLogger("stockbook")
 
 
-def _source() -> Path:
+def source_folder() -> Path:
     """The wheel's copy, or the checkout if Stockbook is installed as editable."""
     return PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parents[1]
 
 
 def _fetched_stocks() -> list[str]:
     """The folders of the example stocks whose data may not be passed on."""
-    folders = sorted(path.parent for path in _source().glob("data/*/stock.yml"))
+    folders = sorted(path.parent for path in source_folder().glob("data/*/stock.yml"))
     return [f"data/{folder.name}/" for folder in folders if read_settings(folder).fetch]
 
 
@@ -38,11 +38,17 @@ def files() -> dict[str, bytes]:
     ignored = [*GITIGNORE, *(f"/{folder}**/*.csv" for folder in fetched)]
     found = {".gitignore": "".join(f"{line}\n" for line in ignored).encode()}
     for pattern in ("_config.yml", "_toc.yml", "book/**/*", "data/**/*"):
-        for path in _source().glob(pattern):
-            name = path.relative_to(_source()).as_posix()
+        for path in source_folder().glob(pattern):
+            name = path.relative_to(source_folder()).as_posix()
             if path.is_file() and _is_shipped(name, fetched):
                 found[name] = path.read_bytes()
     return found
+
+
+def methods_pages(inputs: Inputs) -> list[str]:
+    """Their names under book/methods. Translations are in a folder of their language."""
+    language = inputs.settings.language
+    return [page if language == "en" else f"{language}/{page}" for page in inputs.model.methods]
 
 
 def supply(root: Path, inputs: Inputs) -> None:
@@ -51,9 +57,9 @@ def supply(root: Path, inputs: Inputs) -> None:
     A book that was started before the model existed can then use it. No file is ever replaced.
     """
     names = [f"book/templates/{inputs.template}.py"]
-    names += [f"book/methods/{page}.md" for page in inputs.model.methods]
-    lacking = [n for n in names if not (root / n).exists() and (_source() / n).is_file()]
-    write_files({root / name: (_source() / name).read_bytes() for name in lacking})
+    names += [f"book/methods/{page}.md" for page in methods_pages(inputs)]
+    lacking = [n for n in names if not (root / n).exists() and (source_folder() / n).is_file()]
+    write_files({root / name: (source_folder() / name).read_bytes() for name in lacking})
     for name in lacking:
         log.info(
             _("Added {file}, which the {model} model needs", file=name, model=inputs.settings.model)
