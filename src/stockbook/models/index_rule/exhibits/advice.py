@@ -35,17 +35,22 @@ def level_verdict(fit: IndexFit) -> str:
     return _("The index is at a level of {level}, below the limit of {limit}.", **blanks)
 
 
-def headline(fit: IndexFit) -> str:
-    """The level and the ABC, as plain text."""
-    if (applied := fit.applied) is None:
-        return _("The index never changes, so it has no level, and there is no ABC.")
-    abc = _(
+def abc_verdict(fit: IndexFit) -> str:
+    """The ABC, against the recent catch."""
+    applied = _applied(fit)
+    return _(
         "The ABC for {year} is {tonnes} t, which is {multiplier} times the recent catch.",
         year=applied.abc_year,
         tonnes=number(applied.abc),
         multiplier=number(applied.multiplier),
     )
-    return paragraph(level_verdict(fit), abc)
+
+
+def headline(fit: IndexFit) -> str:
+    """The level and the ABC, as plain text."""
+    if fit.applied is None:
+        return _("The index never changes, so it has no level, and there is no ABC.")
+    return paragraph(level_verdict(fit), abc_verdict(fit))
 
 
 def abc_table(fit: IndexFit) -> Table:
@@ -70,10 +75,7 @@ def abc_table(fit: IndexFit) -> Table:
         (_("Multiplier"), number(applied.multiplier), beta),
         (_("ABC"), amount(applied.abc, _("t")), _("The recent catch times the multiplier")),
     ]
-    return facts(
-        _("Allowable biological catch (ABC) for {year}{which}.", year=applied.abc_year, which=""),
-        rows,
-    )
+    return facts(_("Allowable biological catch (ABC) for {year}.", year=applied.abc_year), rows)
 
 
 def rule_figure(fit: IndexFit) -> Figure:

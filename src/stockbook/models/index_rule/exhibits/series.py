@@ -54,7 +54,7 @@ def index_figure(fit: IndexFit) -> Figure:
         layer("line", index, _("Index")),
         layer("point", index, _("Index")),
         *(level(index_at(value, index), name) for name, value in lines.items() if value),
-        y=_("Abundance index"),
+        y=_("Abundance index (its own unit)"),
     )
     return Figure(_("The index, with the values that the rule's levels stand for."), chart)
 
