@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book quick test lint install
+.PHONY: book quick test lint install catalogues
 
 book: .venv/.installed
 	@$(BIN)/stockbook build
@@ -19,6 +19,9 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+catalogues: .venv/.installed
+	$(BIN)/python -m stockbook.publish.catalogues
 
 install: .venv/.installed
 
