@@ -42,8 +42,8 @@ def sheet(fit: IndexFit) -> Sheet:
         doubts=[
             _(
                 """The rule knows nothing of the stock's size. It compares the index only with its
-                own past, and the ABC follows the recent catch, even where the fishery has shrunk for
-                other reasons."""
+                own past, and the ABC follows the recent catch, even where the fishery has shrunk
+                for other reasons."""
             )
         ],
     )
