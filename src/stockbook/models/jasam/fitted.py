@@ -13,6 +13,7 @@ from stockbook.stocks.year import Inputs
 from .assumptions import Assumptions
 from .classes import FEMALE, FISHED
 from .data import CrabData, arrange
+from .descriptions import parameter_in_words
 from .setup import SEXES, prepare
 
 
@@ -21,6 +22,9 @@ class CrabFit(StateSpaceFit[Assumptions]):
     """A fit of JASAM."""
 
     prepare = staticmethod(prepare)
+
+    def describe(self, parameter: str) -> str:
+        return parameter_in_words(parameter)
 
     @cached_property
     def data(self) -> CrabData:

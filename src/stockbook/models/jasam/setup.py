@@ -24,7 +24,9 @@ from .classes import (
     RECRUIT,
 )
 from .data import CrabData, arrange
+from .descriptions import m_group_in_words
 from .likelihood import Jasam
+from .notices import notices
 from .observations import EFFICIENCY_MEAN, at_full_efficiency
 from .parameters import START_LOG_M, START_MOLT, TYINGS, m_group_names, parameters_for
 
@@ -117,41 +119,6 @@ def _dependent_rho(assumptions: Assumptions, parameters: Parameters) -> np.ndarr
     return np.array(labels) == dependent
 
 
-def _cells(found: np.ndarray, classes: list[str], years: np.ndarray) -> str:
-    """Name the true cells of an array of years by classes."""
-    return "; ".join(
-        _("{name} in {years}", name=name, years=", ".join(map(str, years[column])))
-        for name, column in zip(classes, found.T, strict=True)
-        if column.any()
-    )
-
-
-def _notices(data: CrabData, limit: float) -> list[str]:
-    notices = []
-    if cells := _cells(data.survey == 0, NAMES, data.years):
-        notices.append(
-            _("Zero survey numbers have no logarithm and are left out: {cells}.", cells=cells)
-        )
-    if cells := _cells(data.catch == 0, FISHED_NAMES, data.years):
-        if limit:
-            notices.append(
-                _(
-                    "Zero catches count as below {limit} t: {cells}.",
-                    limit=f"{limit:g}",
-                    cells=cells,
-                )
-            )
-        else:
-            notices.append(
-                _("Zero catches have no logarithm and are left out: {cells}.", cells=cells)
-            )
-    if cells := _cells(np.isnan(data.survey), NAMES, data.years):
-        notices.append(_("The survey has no record of: {cells}.", cells=cells))
-    if cells := _cells(np.isnan(data.catch), FISHED_NAMES, data.years):
-        notices.append(_("The catch has no record of: {cells}.", cells=cells))
-    return notices
-
-
 def _reported_m_groups(assumptions: Assumptions) -> list[str]:
     names = m_group_names(assumptions.m_groups)
     if assumptions.m_female:  # the walk is then the males' M
@@ -175,7 +142,7 @@ def _quantities(m_groups: list[str]) -> dict[str, Quantity]:
 def _headlines(m_groups: list[str]) -> list[Headline]:
     headlines = [Headline("biomass", "total", _("Biomass")), Headline("ssb", "total", _("SSB"))]
     for group in m_groups:
-        label = _("M") if group == "total" else _("M, {group}", group=group.replace("_", " "))
+        label = _("M") if group == "total" else _("M, {group}", group=m_group_in_words(group))
         headlines.append(Headline("m", group, label))
     return [*headlines, Headline("f", "female", _("F of females"))]
 
@@ -221,7 +188,7 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
         series=_series(),
         quantities=_quantities(m_groups),
         headlines=_headlines(m_groups),
-        notices=_notices(data, assumptions.catch_limit),
+        notices=notices(data, assumptions.catch_limit),
         level=0.95,
         profiled=["log_sd_m", "log_m", "log_sd_recruit", "log_molt_slope", "logit_large"],
     )
