@@ -1,12 +1,26 @@
 """The summary sheet."""
 
-from stockbook.report import number, percent, trend
+from stockbook.report import number, percent
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.sentences import _, paragraph
 
 from ..fitted import IndexFit
 from .advice import abc_verdict, headline, level_verdict, rule_figure
-from .series import catch_figure, index_figure
+from .series import catch_figure, index_figure, index_trend, recent_index
+
+
+def _trend_verdict(fit: IndexFit) -> str:
+    if not (trend := index_trend(fit)):
+        return _("It has too few recent values to show a trend.")
+    years = recent_index(fit).index
+    return _("From {first} to {last} it was {trend}.", first=years[0], last=years[-1], trend=trend)
+
+
+def _level_in_brief(fit: IndexFit, level: float) -> str:
+    blanks = {"level": percent(level), "target": percent(fit.assumptions.target)}
+    if trend := index_trend(fit):
+        return _("Index at a level of {level} (target {target}), {trend}", trend=trend, **blanks)
+    return _("Index at a level of {level} (target {target})", **blanks)
 
 
 def sheet(fit: IndexFit) -> Sheet:
@@ -18,22 +32,17 @@ def sheet(fit: IndexFit) -> Sheet:
             charts=[catch_figure(fit).chart],
             glance=Glance(_("The index has no level"), _("No ABC"), None),
         )
-    index, recent = index_figure(fit).chart, trend(fit.data.abundance)
+    index = index_figure(fit).chart
     return Sheet(
         status=paragraph(
             level_verdict(fit),
-            _("Over the last five years it has been {trend}.", trend=recent),
+            _trend_verdict(fit),
             _("A level of 50% is the mean of the series."),
         ),
         advice=abc_verdict(fit),
         charts=[catch_figure(fit).chart, index, rule_figure(fit).chart],
         glance=Glance(
-            status=_(
-                "Index at a level of {level} (target {target}), {trend}",
-                level=percent(applied.level),
-                target=percent(fit.assumptions.target),
-                trend=recent,
-            ),
+            status=_level_in_brief(fit, applied.level),
             advice=_(
                 "ABC for {year}: {tonnes} t", year=applied.abc_year, tonnes=number(applied.abc)
             ),
