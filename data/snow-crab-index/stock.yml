@@ -10,4 +10,4 @@ confirmed:  # the fishery all but stopped after the earthquake of 2011
   - {table: catch, year: 2011, tonnes: 0.5}
   - {table: catch, year: 2014, tonnes: 0.3}
 scenarios:
-  cautious: {beta: 0.8}
+  A more cautious rule: {beta: 0.8}

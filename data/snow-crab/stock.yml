@@ -16,6 +16,6 @@ assumptions:
   # Set in March 2021, since no MSY could be proposed.
   management_target: {quantity: biomass, year: 2019}
 scenarios:
-  wider-survey-cv: {cv_multiplier: 1.5}
-  first-order-m: {m_process: rw1}
-  m-of-1997-1999: {future_m_years: [1997, 1999]}
+  Wider survey CVs: {cv_multiplier: 1.5}
+  M as a first-order walk: {m_process: rw1}
+  M of 1997–1999: {future_m_years: [1997, 1999]}
