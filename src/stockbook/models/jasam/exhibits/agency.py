@@ -23,13 +23,12 @@ def compare_with_agency(page: Page, advice: Management) -> None:
     fit = advice.fit
     published = comparison_table(fit, "published/series", YEAR, *numbers(*TITLES))
     if published is None:
-        page.say(_("This stock has no published results to compare with."))
         return
     _compare_series(page, fit, published)
     columns = [*labels("scenario", "quantity"), YEAR, *numbers("mean_tonnes")]
     forecast = comparison_table(fit, "published/forecast", *columns)
     if forecast is not None and forecast["year"].min() == fit.year + 1:
-        page.present("A", _("@1 compares the forecasts."), _forecast_table(advice, forecast))
+        page.present("A", _forecast_verdict(advice, forecast), _forecast_table(advice, forecast))
 
 
 def _compare_series(page: Page, fit: CrabFit, published: pd.DataFrame) -> None:
@@ -91,10 +90,26 @@ def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Fi
     chart = plot(
         layer("line", pd.concat(panels), _("Ours"), panel="what"),
         layer("point", agency, _("Agency"), panel="what"),
-        y=_("Estimate"),
+        y=None,
         height=170,
     )
     return Figure(_("Our estimates, with 95% intervals, and the agency's."), chart)
+
+
+def _forecast_verdict(advice: Management, published: pd.DataFrame) -> str:
+    """The two forecasts of SSB, in the last year that both have."""
+    rows = published[(published["scenario"] == "current_f") & (published["quantity"] == "ssb")]
+    ours = advice.outlook.summarise(advice.forecast.at_current_f.spawners)["estimate"]
+    both = pd.DataFrame({"ours": ours, "theirs": rows.set_index("year")["mean_tonnes"]}).dropna()
+    if both.empty:
+        return _("The agency has no forecast of SSB at current F to set beside ours.")
+    return _(
+        """At current F our mean forecast of SSB for {year} is {ours} t, and the agency's is
+        {theirs} t.""",
+        year=both.index.max(),
+        ours=number(both["ours"][both.index.max()], 1),
+        theirs=number(both["theirs"][both.index.max()], 1),
+    )
 
 
 def _forecast_table(advice: Management, published: pd.DataFrame) -> Table:

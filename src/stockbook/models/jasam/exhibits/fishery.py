@@ -5,30 +5,59 @@ import pandas as pd
 
 from stockbook.report import Figure, Table, number, plain, standing
 from stockbook.report.charts import layer, plot
+from stockbook.report.page import Page
 from stockbook.report.words import span
 from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
 from ..fitted import CrabFit
+from ..notices import notices
 from .series import table_by_class
 
 CONTENTS = {
-    "survey": N_("Crabs in the bottom-trawl survey by class, before allowing for catch efficiency"),
-    "catch": N_("Catch in weight by fishable class"),
-    "size": N_("Mean carapace width and body weight by class"),
-    "landings": N_("Landings by prefecture; not fitted"),
-    "landings_by_sex": N_("Landings by sex, for exploitation rates; not fitted"),
+    "survey": (
+        N_("Survey"),
+        N_("Crabs in the bottom-trawl survey by class, before allowing for catch efficiency"),
+    ),
+    "catch": (N_("Catch"), N_("Catch in weight by fishable class")),
+    "size": (N_("Body size"), N_("Mean carapace width and body weight by class")),
+    "landings": (N_("Landings"), N_("Landings by prefecture; not fitted")),
+    "landings_by_sex": (N_("Landings"), N_("Landings by sex, for exploitation rates; not fitted")),
 }
+# Those of the North Pacific stock are translated. Any other is shown as the data have it.
+PREFECTURES = [N_("Aomori"), N_("Iwate"), N_("Miyagi"), N_("Fukushima"), N_("Ibaraki")]
+
+
+def data_verdict(fit: CrabFit) -> str:
+    """How many observations the fit rests on."""
+    return _(
+        "The assessment rests on {count} observations of the survey and the catch in {years}.",
+        count=number(fit.statistics["n_observations"], 0),
+        years=span((fit.data.years[0], fit.year)),
+    )
+
+
+def show_notices(page: Page, fit: CrabFit) -> None:
+    """Add what was left out of the data or filled in, with the classes in words."""
+
+    def label(name: str) -> str:
+        return _("“{words}”", words=_(LABELS[name]))
+
+    of_reading = [notice for notice in fit.notices if notice not in fit.setup.notices]
+    of_classes = notices(fit.data, fit.assumptions.catch_limit, label)
+    if text := paragraph(*of_reading, *of_classes):
+        page.note(_("Notices about the data"), text)
 
 
 def data_sets(fit: CrabFit) -> Table:
     """Each input table that the stock has, and its years."""
     rows = []
-    for name, contents in CONTENTS.items():
+    for name, (title, contents) in CONTENTS.items():
         table = fit.inputs.tables.get(name)
         if table is not None and len(table):
-            rows.append((name, _(contents), span((table["year"].min(), table["year"].max()))))
-    columns = [_("Table"), _("Contents"), _("Years")]
+            years = span((table["year"].min(), table["year"].max()))
+            rows.append((_(title), _(contents), years))
+    columns = [_("Data"), _("Contents"), _("Years")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
 
@@ -52,6 +81,7 @@ def _landings(fit: CrabFit) -> pd.DataFrame:
         landings = pd.DataFrame(by_sex).rename_axis("year")
     else:
         landings = table.pivot(index="year", columns="prefecture", values="tonnes")
+        landings = landings.rename(columns={name: _(name) for name in PREFECTURES})
     largest_first = landings.sum().sort_values(ascending=False).index
     return landings[largest_first]
 
@@ -96,6 +126,22 @@ def fishery_verdict(fit: CrabFit) -> str:
 def catch_in_number(fit: CrabFit) -> np.ndarray:
     """Thousands of crabs, as years by fishable classes: tonnes caught over grams a crab."""
     return 1000 * fit.data.catch / fit.data.weight[:, FISHED]
+
+
+def catch_number_verdict(fit: CrabFit) -> str:
+    """The latest catch in number, and its largest class."""
+    thousands = pd.DataFrame(catch_in_number(fit), fit.data.years, FISHED_NAMES)
+    landed = thousands[thousands.sum(axis=1) > 0]
+    if landed.empty:
+        return _("No class has a recorded catch.")
+    latest = landed.iloc[-1]
+    return _(
+        """The recorded catch of {year} was {thousands} thousand crabs, and its largest class was
+        “{crabs}”.""",
+        year=landed.index[-1],
+        thousands=number(latest.sum()),
+        crabs=_(LABELS[latest.idxmax()]),
+    )
 
 
 def catch_number_figure(fit: CrabFit) -> Figure:

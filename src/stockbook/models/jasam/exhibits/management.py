@@ -15,10 +15,10 @@ from stockbook.report.words import span
 from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import Advice
-from ..classes import FEMALE, FISHED, LABELS, MATURE
+from ..classes import FEMALE, FISHED, LABELS, MATURE, SPAWNER
 from ..fitted import CrabFit
 from . import per_recruit, reference_points
-from .reference_points import by_fishing_group, future_m
+from .reference_points import by_fishing_group, declines_unfished, future_m
 from .series import FEMALE_GROUP, estimate
 
 
@@ -33,6 +33,10 @@ class Management(Advice):
     # These functions take the advice as their only argument, so they serve as its methods.
     per_recruit_table = per_recruit.per_recruit_table
     per_recruit_figure = per_recruit.per_recruit_figure
+    per_recruit_verdict = per_recruit.per_recruit_verdict
+    spr_verdict = per_recruit.spr_verdict
+    curve_verdict = reference_points.curve_verdict
+    level_verdict = reference_points.level_verdict
     spr_figure = per_recruit.spr_figure
     msy_verdict = reference_points.msy_verdict
     persistence_verdict = reference_points.persistence_verdict
@@ -71,6 +75,8 @@ class Management(Advice):
             return paragraph(_("There is no ABC."), why_no_abc(self))
         if self.points is None and self.unbounded:
             return _("The stock-recruit curve does not level off, so MSY cannot be estimated.")
+        if self.points is None and not declines_unfished(self):
+            return paragraph(_("There is no ABC."), why_no_abc(self))
         if self.points is None:
             return _(
                 "With the M of {years} ({m}) the stock declines even unfished, so no MSY exists.",
@@ -83,6 +89,23 @@ class Management(Advice):
             tonnes=number(self.abc),
             years=span(self.future_years),
             m=number(future_m(self)),
+        )
+
+    def catch_verdict(self) -> str:
+        """The ABC, if there is one, beside the catch that current F would give in its year."""
+        year = self.forecast.abc_year
+        at_current_f = number(self.forecast.at_current_f.catch[ABC_AFTER - 1].mean())
+        if np.isnan(self.abc):
+            return _(
+                "There is no ABC for {year}. At current F the catch would be {tonnes} t.",
+                year=year,
+                tonnes=at_current_f,
+            )
+        return _(
+            "The ABC for {year} is {abc} t. At current F the catch would be {tonnes} t.",
+            year=year,
+            abc=number(self.abc),
+            tonnes=at_current_f,
         )
 
     def _recent_and_coming_years(self) -> pd.DataFrame:
@@ -150,6 +173,14 @@ class Management(Advice):
     def forecast_figure(self) -> Figure:
         """SSB and catch (t), past and forecast."""
         return self.forecast.forecast_figure(estimate(self.fit, "ssb"), self.fit.landings["total"])
+
+    def forecast_rates_verdict(self) -> str:
+        """The M and the F that the forecast gives the spawners."""
+        return _(
+            "The forecast gives mature females an M of {m} and a current F of {f}.",
+            m=number(self.current.m[SPAWNER], 3),
+            f=number(self.current.f[SPAWNER], 3),
+        )
 
     def forecast_parameters(self) -> Table:
         """The rates (per year) and weights (g) that the forecast gives each class."""

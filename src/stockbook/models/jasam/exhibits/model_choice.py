@@ -1,5 +1,6 @@
 """The saved model search (the paper's Table 3), and the sensitivity to the survey's CVs."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -7,9 +8,9 @@ import pandas as pd
 from stockbook.report import Table, number, plain
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.report.words import status_word
+from stockbook.report.words import span, status_word
 from stockbook.runtime.ledger import Record
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.stocks.search import Saved, Search
 
 from ..fitted import CrabFit
@@ -17,12 +18,18 @@ from ..fitted import fit as fit_inputs
 from ..selection import SHARED, SWITCHES, retrospective_scores, starting_fit
 from .series import spawner_m
 
+PROCESS_LABELS = {
+    "constant": N_("constant"),
+    "rw1": N_("first-order walk"),
+    "rw2": N_("second-order walk"),
+}
 SWITCH_LABELS = {
-    "m_post_molt": N_("φ"),
+    "m_post_molt": N_("M of old shells"),
     "m_female": N_("female M"),
     "f_correlation_change": N_("ρ change"),
-    "hyperstability": N_("θ"),
+    "hyperstability": N_("hyperstability"),
 }
+PAPER_SYMBOLS = {"φ": SWITCH_LABELS["m_post_molt"], "θ": SWITCH_LABELS["hyperstability"]}
 TYING_LABELS = {
     "rho1=rho2": N_("ρ1=ρ2"),
     "rho1=rho3": N_("ρ1=ρ3"),
@@ -38,7 +45,7 @@ def model_selection(page: Page, fit: CrabFit) -> None:
     search = Search(fit.inputs, fit.inputs.folder.path / "selection" / str(fit.year), SHARED)
     saved = search.saved()
     if saved is None or saved.best is None:
-        command = plain(search.book_command)
+        command = _as_code(search.book_command)
         page.say(
             _("No search is saved for this year. To make one, run: {command}", command=command)
         )
@@ -46,23 +53,26 @@ def model_selection(page: Page, fit: CrabFit) -> None:
     if changes := _changes_since(saved, fit):
         cause = _(
             "Since it ran, these have changed: {changes}. Run: {command}",
-            changes=", ".join(changes),
+            changes=with_commas(changes),
             command=search.book_command,
         )
         page.note(_("The model search is out of date"), cause, warning=True)
-    paper = _paper_table(fit)
-    text = paragraph(
-        _count_verdict(saved),
-        _("@1 gives the best.") if paper is None else _("@1 gives the best, and @2 the paper's."),
-        _(
-            """The criteria do not count the flat first states of the random walks, so they compare
-            kinds and groups of M only roughly; weigh them against the two biases."""
-        ),
-        _peels_verdict(saved.best),
-        _("The search does not change the model that stock.yml names."),
-        _("It was made by: {command}", command=plain(saved.command)),
+    text = paragraph(_count_verdict(saved), _best_verdict(saved.best, None if changes else fit))
+    page.present("M", text, _best_table(saved.best), _paper_table(fit))
+    rough = _(
+        """The criteria do not count the flat first states of the random walks, so they compare
+        kinds and groups of M only roughly; weigh them against the two biases."""
     )
-    page.present("M", text, _best_table(saved.best), paper)
+    page.present("M", paragraph(rough, _peels_verdict(saved.best)), _bias_table(saved.best))
+    page.say(
+        _("The search does not change the model that stock.yml names."),
+        _("It was made by: {command}", command=_as_code(saved.command)),
+    )
+
+
+def _as_code(command: str) -> str:
+    """In Markdown. A backtick would end the code, so a command that has one is escaped instead."""
+    return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
 
 
 def _changes_since(saved: Saved, fit: CrabFit) -> list[str]:
@@ -96,6 +106,20 @@ def _count_verdict(saved: Saved) -> str:
     )
 
 
+def _best_verdict(best: pd.DataFrame, comparable: CrabFit | None) -> str:
+    """The lowest AIC, and this report's own if the search was of the same data."""
+    winner = best.loc[best["aic"].idxmin()]
+    lowest = _(
+        "The lowest AIC is {aic}, of a model with this kind of M: {kind}.",
+        aic=number(winner["aic"], 1),
+        kind=plain(_process(winner["m_process"])),
+    )
+    if comparable is None:
+        return lowest
+    own = _("This report's model has {aic}.", aic=number(comparable.statistics["aic"], 1))
+    return paragraph(lowest, own)
+
+
 def _peels_verdict(best: pd.DataFrame) -> str:
     # A model that is best by both criteria counts once.
     distinct = best.drop(columns="criterion").drop_duplicates()
@@ -107,41 +131,70 @@ def _peels_verdict(best: pd.DataFrame) -> str:
     )
 
 
+def _process(name: str) -> str:
+    return _(PROCESS_LABELS[name]) if name in PROCESS_LABELS else name
+
+
+def _instars_together(groups: str) -> str:
+    """From the group of each of instars 8 to 13: "001222" gives "8–9, 10, 11–13"."""
+    digits = re.findall(r"\d", groups)
+    if len(digits) != 6:
+        return groups
+    instars: dict[str, list[int]] = {}
+    for instar, group in enumerate(digits, 8):
+        instars.setdefault(group, []).append(instar)
+    return with_commas(span((together[0], together[-1])) for together in instars.values())
+
+
+def _paper_options(options: str) -> str:
+    return with_commas(_(PAPER_SYMBOLS.get(option, option)) for option in options.split(", "))
+
+
 def _options(model: Record) -> str:
     options = [_(SWITCH_LABELS[switch]) for switch in SWITCHES if model[switch]]
     if not model["molt_varies"]:
         options.append(_("constant molt"))
     options.append(_(TYING_LABELS[model["f_correlation"]]))
-    return ", ".join(options)
+    return with_commas(options)
 
 
 def _bias_columns(scores: Record) -> dict[str, float]:
     return {
-        _("ρ past (%)"): 100 * scores["rho_past"],
-        _("ρ future (%)"): 100 * scores["rho_future"],
+        _("Past bias (%)"): 100 * scores["rho_past"],
+        _("Forecast bias (%)"): 100 * scores["rho_future"],
         _("Boundary peels"): scores["boundary_peels"],
         _("Failed peels"): scores["failed_peels"],
     }
 
 
+def _which(model: Record) -> dict[str, str]:
+    return {_("Kind of M"): _process(model["m_process"]), _("Best by"): model["criterion"].upper()}
+
+
 def _best_table(best: pd.DataFrame) -> Table:
     rows = [
         {
-            _("M"): model["m_process"],
-            _("By"): model["criterion"].upper(),
-            _("Groups of M"): model["m_groups"].replace(", ", "").strip("[]"),
+            **_which(model),
+            _("Instars that share an M"): _instars_together(model["m_groups"]),
             _("Options"): _options(model),
             _("AIC"): model["aic"],
             _("BIC"): model["bic"],
             _("Status"): status_word(model["status"]),
-            **_bias_columns(model),
         }
         for model in best.to_dict("records")
     ]
     caption = _(
-        """The best model of each kind of M by each criterion, with the retrospective bias of
-        biomass (past) and of its two-year forecast (future), from seven peels. Failed peels do not
-        count."""
+        """The best model of each kind of M by each criterion. ρ1, ρ2 and ρ3 are the correlations
+        between the fishing groups' steps in F."""
+    )
+    return Table(caption, pd.DataFrame(rows), decimals=1, stub=2)
+
+
+def _bias_table(best: pd.DataFrame) -> Table:
+    rows = [{**_which(model), **_bias_columns(model)} for model in best.to_dict("records")]
+    caption = _(
+        """The best models' retrospective bias of biomass and of its two-year forecast, from seven
+        peels. Failed peels do not count."""
     )
     return Table(caption, pd.DataFrame(rows), decimals=1, stub=2)
 
@@ -156,14 +209,19 @@ def _paper_table(fit: CrabFit) -> Table | None:
     )
     if paper is None:
         return None
+    paper = paper.assign(
+        m_process=paper["m_process"].map(_process),
+        m_groups=paper["m_groups"].map(_instars_together, na_action="ignore"),
+        options=paper["options"].map(_paper_options, na_action="ignore"),
+    )
     headings = {
-        "m_process": _("M"),
-        "criterion": _("By"),
-        "m_groups": _("Groups of M"),
+        "m_process": _("Kind of M"),
+        "criterion": _("Best by"),
+        "m_groups": _("Instars that share an M"),
         "options": _("Options"),
         "value": _("AIC or BIC"),
-        "rho_past": _("ρ past (%)"),
-        "rho_future": _("ρ future (%)"),
+        "rho_past": _("Past bias (%)"),
+        "rho_future": _("Forecast bias (%)"),
     }
     caption = _("The paper's own selection (its Table 3), from data to 2018.")
     return Table(caption, paper.rename(columns=headings), decimals=1, stub=2)
@@ -176,6 +234,19 @@ def _sensitivity_row(name: str, fit: CrabFit) -> dict[str, str | float]:
         row[_("M")] = spawner_m(fit)[-1]
         row |= _bias_columns(retrospective_scores(fit))
     return row
+
+
+def _sensitivity_verdict(fit: CrabFit, refit: CrabFit, factor: float) -> str:
+    if refit.status == "failed":
+        return _("With survey CVs {factor:g} times as wide, the fit fails.", factor=factor)
+    return _(
+        """With survey CVs {factor:g} times as wide, as in the paper's test, the biomass of {year}
+        is {wider} t in place of {tonnes} t.""",
+        factor=factor,
+        year=fit.year,
+        wider=number(refit.last("biomass")),
+        tonnes=number(fit.last("biomass")),
+    )
 
 
 def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
@@ -191,4 +262,4 @@ def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
         year=fit.year,
     )
     table = Table(caption, pd.DataFrame(rows))
-    page.present("M", _("@1 repeats the paper's test of wider survey CVs."), table)
+    page.present("M", _sensitivity_verdict(fit, refit, factor), table)

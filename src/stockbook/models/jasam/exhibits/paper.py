@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table
+from stockbook.report import Table, number
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.words import span
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
 
 from ..advice import Advice
 from ..classes import SPAWNER
@@ -14,17 +14,29 @@ from ..fitted import CrabFit
 from ..population import Crabs
 
 
+def parameter_verdict(fit: CrabFit) -> str:
+    """How many parameters were estimated, and whether any ended at a limit."""
+    count = fit.statistics["n_parameters"]
+    if fit.status == "boundary":
+        return _("The fit estimates {count} parameters, and ended at a boundary.", count=count)
+    return _("The fit estimates {count} parameters, and converged.", count=count)
+
+
 def parameter_table(fit: CrabFit) -> Table:
     """The estimated parameters and their standard errors: the paper's Table 4."""
     frame = fit.parameters
     headings = [_("Parameter"), _("Estimate"), _("Standard error")]
-    caption = _("Parameters. One that is held, or at a limit, has no standard error.")
+    caption = _(
+        """Parameters, in the order of parameters.csv. One that is held, or at a limit, has no
+        standard error."""
+    )
     columns = [*labels("parameter"), *numbers("estimate", "se")]
     paper = comparison_table(fit, "published/paper_parameters", *columns)
     if paper is not None:
         frame = frame.join(paper.set_index("parameter"), on="parameter", rsuffix="_paper")
         headings += [_("Paper"), _("Paper's error")]
         caption = paragraph(caption, _("The paper's (its Table 4) are from data to 2018."))
+    frame = frame.assign(parameter=frame["parameter"].map(fit.describe))
     return Table(caption, frame.set_axis(headings, axis=1), decimals=3)
 
 
@@ -50,6 +62,22 @@ def _msy_by_period(advice: Advice) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def msy_period_verdict(advice: Advice) -> str:
+    """MSY under each period's M and molting."""
+    clauses = []
+    for row in _msy_by_period(advice).to_dict("records"):
+        if np.isnan(row["msy"]):
+            clauses.append(_("none with those of {years}", years=row["years"]))
+        else:
+            clauses.append(
+                _("{msy} t with those of {years}", msy=number(row["msy"]), years=row["years"])
+            )
+    return _(
+        "MSY depends on M and on the terminal molt rate. It is {by_period}.",
+        by_period=with_semicolons(clauses),
+    )
 
 
 def msy_table(advice: Advice) -> Table:

@@ -10,7 +10,7 @@ from stockbook.advice.per_recruit import (
     spawning_potential,
     yield_per_recruit,
 )
-from stockbook.report import Figure, Table
+from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
 
@@ -28,6 +28,19 @@ def current_f_by_sex(fit: CrabFit) -> dict[str, float]:
     """Current F (per year). That of males is the mean of their two fishing groups."""
     by_group = fit.derived("f")[-CURRENT_YEARS:].mean(axis=0)
     return {"male": np.delete(by_group, FEMALE_GROUP).mean(), "female": by_group[FEMALE_GROUP]}
+
+
+def per_recruit_verdict(advice: Advice) -> str:
+    """Each sex's current F against its F0.1."""
+    current_f, crabs = current_f_by_sex(advice.fit), _crabs_by_sex(advice.fit)
+    return _(
+        """Current F is {male} for males and {female} for females, against an F0.1 of {male_point}
+        and {female_point}.""",
+        male=number(current_f["male"], 3),
+        female=number(current_f["female"], 3),
+        male_point=number(f_01(crabs["male"]), 3),
+        female_point=number(f_01(crabs["female"]), 3),
+    )
 
 
 def per_recruit_table(advice: Advice) -> Table:
@@ -63,12 +76,12 @@ def per_recruit_figure(advice: Advice) -> Figure:
         grams = [1000 * yield_per_recruit(crabs, f) for f in f_values]
         curves.append(curve(grams, sex, _("Yield per recruit (g)")))
     spr = [100 * spawning_potential(crabs_by_sex["female"], f) for f in f_values]
-    curves.append(curve(spr, "female", _("%SPR")))
+    curves.append(curve(spr, "female", _("Spawners per recruit (%SPR)")))
     chart = plot(
         layer("line", pd.concat(curves), group="sex", panel="what"),
         level(current_f_by_sex(advice.fit)["female"], axis="x"),
         x=_("F (per year)"),
-        y=_("Per recruit"),
+        y=None,
     )
     caption = _(
         "Yield and spawners per recruit at current M. The dashed line is the current F of females."
@@ -76,9 +89,31 @@ def per_recruit_figure(advice: Advice) -> Figure:
     return Figure(caption, chart)
 
 
+def _spr_by_year(advice: Advice) -> pd.Series:
+    """As a proportion, at each year's own F and M."""
+    years = pd.Index(advice.fit.data.years, name="year")
+    return pd.Series([advice.spawning_potential((year, year)) for year in years], years)
+
+
+def spr_verdict(advice: Advice) -> str:
+    """The latest %SPR, and the lowest."""
+    spr = _spr_by_year(advice)
+    return _(
+        """The fishing of {year} leaves {share} of the spawners that a recruit would give unfished.
+        The lowest %SPR in the series is {lowest}, in {lowest_year}.""",
+        year=spr.index[-1],
+        share=percent(spr.iloc[-1], 1),
+        lowest=percent(spr.min(), 1),
+        lowest_year=spr.idxmin(),
+    )
+
+
 def spr_figure(advice: Advice) -> Figure:
     """%SPR by year."""
-    years = pd.Index(advice.fit.data.years, name="year")
-    spr = pd.Series([100 * advice.spawning_potential((year, year)) for year in years], years)
-    chart = plot(layer("line", spr, _("%SPR")), layer("point", spr, _("%SPR")), y=_("%SPR"))
+    spr = 100 * _spr_by_year(advice)
+    chart = plot(
+        layer("line", spr, _("%SPR")),
+        layer("point", spr, _("%SPR")),
+        y=_("Spawners per recruit (%SPR)"),
+    )
     return Figure(_("%SPR at each year's own F and M."), chart)

@@ -9,6 +9,7 @@ from stockbook.report.words import listed, span
 from stockbook.runtime.sentences import _, paragraph
 
 from ..classes import MOLTING_INSTARS
+from ..descriptions import m_group_in_words
 from ..fitted import CrabFit
 from ..population import CURRENT_YEARS, Crabs
 from .series import estimate, figure_with_bands, m_groups, named_series, spawner_m
@@ -34,8 +35,8 @@ def current(by_year: pd.Series) -> float:
     return by_year.tail(CURRENT_YEARS).mean()
 
 
-def mortality_verdict(fit: CrabFit) -> str:
-    """The course of the M of mature females, and the latest exploitation rate."""
+def natural_mortality_verdict(fit: CrabFit) -> str:
+    """The course of the M of mature females."""
     m = pd.Series(spawner_m(fit), fit.data.years)
     course = _(
         """Natural mortality of mature females is {first} in {first_year} and {last} in {year}, with
@@ -47,6 +48,8 @@ def mortality_verdict(fit: CrabFit) -> str:
         mean=number(current(m)),
         years=span((m.index[-CURRENT_YEARS], fit.year)),
     )
+    if fit.assumptions.m_process == "constant":
+        course = _("Natural mortality of mature females is {m} in every year.", m=number(m.iloc[0]))
     shells = ""
     if fit.assumptions.m_post_molt:
         shells = _(
@@ -54,31 +57,37 @@ def mortality_verdict(fit: CrabFit) -> str:
             crabs die at {ratio} times it.""",
             ratio=number(float(Crabs.current(fit).phi)),
         )
-    exploitation = _(
+    return paragraph(course, shells)
+
+
+def exploitation_verdict(fit: CrabFit) -> str:
+    """The latest exploitation rate that is known, and the highest."""
+    rate = estimate(fit, "exploitation_rate").dropna()
+    if rate.empty:
+        return _("No year has a whole record of the catch, so there is no exploitation rate.")
+    latest = _(
         "The exploitation rate in {year} is {rate}.",
-        year=fit.year,
-        rate=percent(fit.last("exploitation_rate"), 1),
+        year=rate.index[-1],
+        rate=percent(rate.iloc[-1], 1),
     )
-    return paragraph(course, shells, exploitation)
+    if rate.idxmax() == rate.index[-1]:
+        return paragraph(latest, _("That is the highest in the series."))
+    highest = _(
+        "The highest was {rate}, in {year}.", rate=percent(rate.max(), 1), year=rate.idxmax()
+    )
+    return paragraph(latest, highest)
+
+
+def mortality_verdict(fit: CrabFit) -> str:
+    """The course of the M of mature females, and the latest exploitation rate."""
+    return paragraph(natural_mortality_verdict(fit), exploitation_verdict(fit))
 
 
 def _m_group_labels(fit: CrabFit, everyone: str) -> dict[str, str]:
-    """A label for each group of M. That of a group which holds all the crabs is `everyone`.
-
-    The other groups have names such as instar_8-10 or, with `m_female`, male and male_instar_8-10.
-    """
-    labels = {}
-    for group in m_groups(fit):
-        instars = group.rpartition("_")[-1]
-        if group == "total":
-            labels[group] = everyone
-        elif group == "male":
-            labels[group] = _("male")
-        elif group.startswith("male_"):
-            labels[group] = _("male instar {instars}", instars=instars)
-        else:
-            labels[group] = _("instar {instars}", instars=instars)
-    return labels
+    """A label for each group of M. That of a group which holds all the crabs is `everyone`."""
+    return {
+        group: everyone if group == "total" else m_group_in_words(group) for group in m_groups(fit)
+    }
 
 
 def m_table(fit: CrabFit) -> Table:
@@ -134,6 +143,20 @@ def _instar_labels() -> dict[str, str]:
     return {f"instar_{instar}": _("Instar {instar}", instar=instar) for instar in MOLTING_INSTARS}
 
 
+def molt_verdict(fit: CrabFit) -> str:
+    """The latest terminal molt rate of the youngest and the oldest males that have one."""
+    first, last = MOLTING_INSTARS[0], MOLTING_INSTARS[-1]
+    return _(
+        """In {year}, the chance that a male's next molt is its last is {young} at instar {first}
+        and {old} at instar {last}.""",
+        year=fit.year,
+        first=first,
+        last=last,
+        young=percent(fit.last("terminal_molt", f"instar_{first}")),
+        old=percent(fit.last("terminal_molt", f"instar_{last}")),
+    )
+
+
 def molt_table(fit: CrabFit) -> Table:
     """The males' terminal molt rate, by instar."""
     rows = [
@@ -141,11 +164,11 @@ def molt_table(fit: CrabFit) -> Table:
         for group, label in _instar_labels().items()
     ]
     caption = _("The chance that a male's next molt is its terminal one.")
-    return across_years(caption, rows, [_("From")])
+    return across_years(caption, rows, [_("Before the molt")])
 
 
 def molt_figure(fit: CrabFit) -> Figure:
     """The males' terminal molt rate, by instar."""
     rates = named_series(fit, "terminal_molt", _instar_labels())
-    chart = plot(layer("line", rates, group="name"), y=_("Terminal molt rate"))
+    chart = plot(layer("line", rates, group="name"), y=_("Terminal molt rate (proportion)"))
     return figure_with_bands(_("Terminal molt rate of males."), chart)

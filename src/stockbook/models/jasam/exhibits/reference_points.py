@@ -7,11 +7,11 @@ from stockbook.report.advice import Advised, kobe
 from stockbook.report.exhibits import facts
 from stockbook.report.stock_recruit import break_point_caution
 from stockbook.report.words import DASH, amount, span
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from ..advice import Advice
 from ..classes import SPAWNER
-from ..population import Crabs
+from ..population import CURRENT_YEARS, Crabs
 from .series import estimate
 
 
@@ -20,11 +20,37 @@ def future_m(advice: Advice) -> float:
     return Crabs.during(advice.fit, *advice.future_years).m[SPAWNER]
 
 
+def declines_unfished(advice: Advice) -> bool:
+    """Whether that is why this assessment has no MSY, and not any of the other reasons."""
+    if advice.why_no_forecast or advice.assumptions.f_proxy or advice.unbounded:
+        return False
+    return advice.msy(advice.future_years) is None
+
+
 def by_fishing_group(f: np.ndarray) -> str:
     """The F of the three fishing groups, for one cell of a table. A dash if any is unknown."""
     if np.isnan(f).any():
         return DASH
-    return ", ".join(number(value, 3) for value in f)
+    return with_commas(number(value, 3) for value in f)
+
+
+def curve_verdict(advice: Advice) -> str:
+    """Which curve the advice uses, and how the latest recruits compare with it."""
+    if advice.assumptions.f_proxy:
+        used = _("The advice takes mean recruitment, whatever the SSB.")
+    elif advice.adopted:
+        used = _("The advice uses the adopted curve.")
+    else:
+        used = _("The advice uses a curve that is fitted to this assessment's estimates.")
+    recent = advice.residuals_about(advice.future_curve).tail(CURRENT_YEARS)
+    if recent.empty:
+        return used
+    against = _(
+        "The recruits of {years} were {ratio} times what it expects, as a geometric mean.",
+        years=span((recent.index[0], recent.index[-1])),
+        ratio=number(np.exp(recent.mean()), 2),
+    )
+    return paragraph(used, against)
 
 
 def msy_verdict(advice: Advice) -> str:
@@ -36,8 +62,7 @@ def msy_verdict(advice: Advice) -> str:
 def _place(advice: Advice) -> str:
     ratios = advice.status.iloc[-1]
     return _(
-        """SSB in {year} is {ssb_ratio} times the target, and F is {f_ratio} times Fmsy (Figure
-        4-13).""",
+        "SSB in {year} is {ssb_ratio} times the target, and F is {f_ratio} times Fmsy.",
         year=advice.fit.year,
         ssb_ratio=number(ratios["spawners"], 2),
         f_ratio=number(ratios["f"], 2),
@@ -51,12 +76,13 @@ def _msy_finding(advice: Advice) -> str:
         return advice.why_no_msy
     if advice.points is None and advice.unbounded:
         return _(
-            """**MSY cannot be estimated.** The {form} curve fits these data as a straight line,
+            """**MSY cannot be estimated.** The stock-recruit curve fits as a straight line,
             which puts no bound on the stock, in the forecast too. So there are no reference points
-            and no ABC. The hockey stick, or an adopted curve, would give them.""",
-            form=advice.curve.form,
+            and no ABC. The hockey stick, or an adopted curve, would give them."""
         )
     points = advice.points
+    if points is None and not declines_unfished(advice):
+        return paragraph(_("**MSY cannot be estimated.**"), advice.why_no_msy)
     if points is None:
         return _(
             """**No MSY exists.** With the M of {years} ({m}), a crab leaves too few spawners to
@@ -73,6 +99,19 @@ def _msy_finding(advice: Advice) -> str:
         target=number(points.target),
     )
     return paragraph(msy, _place(advice))
+
+
+def level_verdict(advice: Advice) -> str:
+    """The stock against its reference points, if it has any, and its trend, as Markdown."""
+    if advice.points is None:
+        level = _("Without reference points, neither SSB nor F can be given a level.")
+    else:
+        level = _place(advice)
+    course = _(
+        "The trend in SSB over the last five years is **{trend}**.",
+        trend=trend(estimate(advice.fit, "ssb")),
+    )
+    return paragraph(level, course)
 
 
 def persistence_verdict(advice: Advice) -> str:

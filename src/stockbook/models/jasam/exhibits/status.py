@@ -3,43 +3,71 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, standing, trend
+from stockbook.report import Figure, Table, number, percent, standing, trend
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.report.words import interval
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import _, paragraph
 
+from ..descriptions import FISHING_GROUP_LABELS
 from ..fitted import CrabFit
 from ..population import RECRUITMENT_LAG
 from .series import SEX_LABELS, estimate, figure_with_bands, named_series
 from .swept_area import swept_area
 
-FISHING_GROUP_LABELS = {
-    "male_immature": N_("immature males"),
-    "male_mature": N_("mature males"),
-    "female": N_("females"),
-}
+
+def biomass_verdict(fit: CrabFit) -> str:
+    """The latest fishable biomass, and where it stands."""
+    biomass = fit.series("biomass")
+    return _(
+        "Fishable biomass in {year} is {tonnes} t (95% interval {interval}), {standing}.",
+        year=fit.year,
+        tonnes=number(fit.last("biomass")),
+        interval=interval(biomass.iloc[-1]),
+        standing=standing(biomass["estimate"]),
+    )
+
+
+def ssb_verdict(fit: CrabFit) -> str:
+    """The latest SSB, where it stands and where it is going, as Markdown."""
+    ssb = fit.series("ssb")
+    return _(
+        """SSB after the season is {tonnes} t ({interval}), {standing}, and its trend over five
+        years is **{trend}**.""",
+        tonnes=number(fit.last("ssb")),
+        interval=interval(ssb.iloc[-1]),
+        standing=standing(ssb["estimate"]),
+        trend=trend(ssb["estimate"]),
+    )
 
 
 def status_verdict(fit: CrabFit) -> str:
     """The latest biomass and SSB, and where they stand, as Markdown."""
-    biomass, ssb = fit.series("biomass"), fit.series("ssb")
-    return paragraph(
-        _(
-            "Fishable biomass in {year} is {tonnes} t (95% interval {interval}), {standing}.",
-            year=fit.year,
-            tonnes=number(fit.last("biomass")),
-            interval=interval(biomass.iloc[-1]),
-            standing=standing(biomass["estimate"]),
-        ),
-        _(
-            """SSB after the season is {tonnes} t ({interval}), {standing}, and its trend over five
-            years is **{trend}**.""",
-            tonnes=number(fit.last("ssb")),
-            interval=interval(ssb.iloc[-1]),
-            standing=standing(ssb["estimate"]),
-            trend=trend(ssb["estimate"]),
-        ),
+    return paragraph(biomass_verdict(fit), ssb_verdict(fit))
+
+
+def sex_verdict(fit: CrabFit) -> str:
+    """The males' share of the fishable biomass, now and at first."""
+    share = estimate(fit, "biomass", "male") / estimate(fit, "biomass")
+    return _(
+        "Males are {share} of the fishable biomass, and were {first_share} in {first_year}.",
+        share=percent(share.iloc[-1]),
+        first_share=percent(share.iloc[0]),
+        first_year=share.index[0],
+    )
+
+
+def survey_verdict(fit: CrabFit) -> str:
+    """The latest fishable biomass by the survey alone."""
+    biomass = swept_area(fit)["biomass_total"].dropna()
+    if not biomass.any():
+        return _("No year's survey gives the biomass of all the fishable classes.")
+    return _(
+        """The survey alone, raised by the trawl's mean catch efficiency, puts the fishable biomass
+        of {year} at {tonnes} t, {standing}.""",
+        year=biomass.index[-1],
+        tonnes=number(biomass.iloc[-1]),
+        standing=standing(biomass),
     )
 
 
@@ -128,6 +156,16 @@ def recruits_per_spawner(fit: CrabFit) -> pd.Series:
     return (estimate(fit, "recruits") / estimate(fit, "ssb").shift(RECRUITMENT_LAG)).dropna()
 
 
+def recruitment_verdict(fit: CrabFit) -> str:
+    """The latest recruitment, and where it stands."""
+    return _(
+        "Recruitment in {year} is {thousands} thousand crabs of each sex, {standing}.",
+        year=fit.year,
+        thousands=number(fit.last("recruits")),
+        standing=standing(estimate(fit, "recruits")),
+    )
+
+
 def recruitment_figure(fit: CrabFit) -> Figure:
     """Recruits (thousands of one sex), and recruits per kg of SSB."""
     recruits = fit.series("recruits").assign(what=_("Recruits (thousands)"))
@@ -135,9 +173,10 @@ def recruitment_figure(fit: CrabFit) -> Figure:
     chart = plot(
         layer("line", recruits, _("Estimate"), panel="what"),
         layer("bar", per_kg, _("Estimate"), panel="what"),
-        y=_("Crabs of one sex"),
+        y=None,
     )
     caption = _(
-        "Recruits at instar 8, and per kg of the SSB {lag} years before.", lag=RECRUITMENT_LAG
+        "Recruits of one sex at instar 8, and per kg of the SSB {lag} years before.",
+        lag=RECRUITMENT_LAG,
     )
     return figure_with_bands(caption, chart)
