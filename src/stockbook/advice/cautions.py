@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .adviser import Adviser
 from .forecast import OUT_OF_REACH
@@ -68,7 +68,7 @@ def _about_the_plan(adviser: Adviser) -> Iterator[str]:
     if unused := sorted(set(outlook.catch_given) - set(outlook.years)):
         yield _(
             "The catch given for {years} is not used, since the forecast is of {first} to {last}.",
-            years=", ".join(map(str, unused)),
+            years=with_commas(unused),
             first=outlook.years[0],
             last=outlook.years[-1],
         )
@@ -109,6 +109,6 @@ def cautions(adviser: Adviser) -> list[str]:
         found += [*adviser.own_cautions, *_about_the_plan(adviser)]
     if adviser.name != "total":
         found = [
-            _("Stock {stock}: {caution}", stock=adviser.name, caution=one) for one in found if one
+            _("The {stock} stock: {caution}", stock=adviser.name, caution=one) for one in found if one
         ]
     return [caution for caution in found if caution]

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from stockbook.runtime.errors import FitError
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.year import Inputs
 
 from .adviser import Adviser
@@ -26,7 +26,7 @@ def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequen
         cause = _(
             "has {count} values of f, and needs one for each of: {groups}",
             count=len(points.f),
-            groups=", ".join(groups),
+            groups=with_commas(groups),
         )
         raise inputs.refusal("adopted_points", cause)
 

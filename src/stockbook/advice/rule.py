@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 Beta = float | dict[int, float]
 """One β, or one from each of some years."""
@@ -42,7 +42,7 @@ def beta_in_words(beta: Beta) -> str:
     """As in "0.8", or "1.3 from 2025, 0.85 from 2026"."""
     if not isinstance(beta, Mapping):
         return f"{beta:g}"
-    return ", ".join(
+    return with_commas(
         _("{beta} from {year}", beta=f"{beta[year]:g}", year=year) for year in sorted(beta)
     )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from stockbook.inputs import InputError
-from stockbook.runtime.sentences import _, ngettext
+from stockbook.runtime.sentences import _, labelled, ngettext, with_semicolons
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.year import Inputs
@@ -45,7 +45,7 @@ def changed_assumptions(before: Inputs, after: Inputs) -> str:
     """Each key that differs, with its new value. Empty if none does."""
     old = before.assumptions.model_dump(mode="json")
     new = after.assumptions.model_dump(mode="json")
-    return "; ".join(f"{key}: {shown(new[key])}" for key in new if new[key] != old.get(key))
+    return with_semicolons(f"{key}: {shown(new[key])}" for key in new if new[key] != old.get(key))
 
 
 def _rows(tables: Mapping[str, pd.DataFrame], name: str) -> set[str]:
@@ -65,7 +65,7 @@ def revisions(before: Inputs, after: Inputs) -> str:
             counts.append(
                 ngettext("{count} row of {table}", "{count} rows of {table}", count, table=name)
             )
-    return "; ".join(counts)
+    return with_semicolons(counts)
 
 
 def _assuming_as(data: Inputs, other: Inputs) -> Inputs:
@@ -81,7 +81,7 @@ def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:
         try:
             bridge.steps.append(Step(name, change, inputs.model.fit(inputs)))
         except InputError as error:
-            bridge.refusals.append(f"{name}: {error}")
+            bridge.refusals.append(labelled(name, str(error)))
 
     step(_("Assessment of {year}", year=before.year), "", before)
     if assumptions_first:

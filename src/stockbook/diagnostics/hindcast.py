@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.sentences import labelled
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 from .residuals import predict, until
@@ -39,7 +40,8 @@ def hindcast(retro: Retrospective[StateSpaceFit]) -> pd.DataFrame:
             seen = np.flatnonzero(peel.setup.used[:, i])
             if series.measures_abundance and len(seen) and setup.used[year, i]:
                 actual, last_seen = observed[year, i], observed[seen[-1], i]
-                errors.append((series.name, abs(actual - predicted[i]), abs(actual - last_seen)))
+                name = labelled(series.kind, series.label)
+                errors.append((name, abs(actual - predicted[i]), abs(actual - last_seen)))
     table = pd.DataFrame(errors, columns=["series", "model", "naive"])
     by_series = table.groupby("series", sort=False)
     sums = by_series.sum()

@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.inference.parameters import block_of
 from stockbook.inference.restarts import jittered_start
 from stockbook.runtime.parallel import run_all
+from stockbook.runtime.sentences import labelled
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.setup import Setup
@@ -60,7 +61,7 @@ def leave_out(fit: StateSpaceFit) -> pd.DataFrame:
     setups: dict[str, Setup] = {}
     for i, series in enumerate(fit.setup.series):
         if series.measures_abundance:
-            name = series.survey or series.name
+            name = series.survey or labelled(series.kind, series.label)
             setup = setups.get(name, fit.setup)
             used = setup.used.copy()
             used[:, i] = False

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from stockbook.runtime.errors import did_you_mean
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_commas
 
 from . import conversion, values
 from .account import Account
@@ -157,7 +157,7 @@ def read_cells(
                 "{place}: duplicate of row {row} ({key})",
                 place=account.place(record.row),
                 row=first.row,
-                key=", ".join(shown),
+                key=with_commas(shown),
             )
             account.problems.append(problem)
     return columns

@@ -9,7 +9,7 @@ from typing import Annotated
 import pandas as pd
 from pydantic import AfterValidator
 
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .columns import InputTable
 from .folder import Folder
@@ -66,7 +66,7 @@ def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -
     labels = [str(first[key]) for key in keys if key != doubt.column and pd.notna(first.get(key))]
     place = at_row(file, first["row"])
     if labels:
-        place += f" ({', '.join(labels)})"
+        place = _("{place} ({labels})", place=place, labels=with_commas(labels))
     value = _as_yaml(first[doubt.column]).strip('"')
     sentences = [
         _("{place}: {name} is {value}.", place=place, name=doubt.column, value=value),
@@ -76,7 +76,7 @@ def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -
     if len(others) > MOST_ROWS_NAMED:
         sentences.append(_("The same doubt holds for {count} more rows.", count=len(others)))
     elif others:
-        sentences.append(_("Rows with the same doubt: {rows}.", rows=", ".join(map(str, others))))
+        sentences.append(_("Rows with the same doubt: {rows}.", rows=with_commas(others)))
     entry = _entry_for(doubt, rows, keys)
     sentences.append(
         _("If that is right, list {entry} under 'confirmed' in stock.yml.", entry=entry)

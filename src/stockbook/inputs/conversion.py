@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 from . import units
 from .account import Account
@@ -73,7 +73,7 @@ def _name_unplaced(given: Stated, numeric: Sequence[Column], account: Account) -
             "{place}: the unit '{given}' is unknown or does not fit this table, which has {needed}",
             place=place,
             given=given.text,
-            needed=", ".join(needed),
+            needed=with_commas(needed),
         )
     else:
         problem = _(

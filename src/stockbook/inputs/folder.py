@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from stockbook.runtime.errors import InputError, Problems
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 from .columns import InputTable
 from .files import read_text
@@ -220,7 +220,7 @@ def cut_notices(as_read: Tables, cut: Tables, year: int, last: int) -> Iterator[
             yield _(
                 "{path}: rows for {later} are left out, since the last year assessed is {year}.",
                 path=path,
-                later=", ".join(map(str, later)),
+                later=with_commas(later),
                 year=year,
             )
         if lagging := cut[name].attrs.get("lagging"):
@@ -230,6 +230,6 @@ def cut_notices(as_read: Tables, cut: Tables, year: int, last: int) -> Iterator[
                 series ran that far behind in {last}.""",
                 path=path,
                 year=year,
-                rows=", ".join(map(str, rows)),
+                rows=with_commas(rows),
                 last=last,
             )

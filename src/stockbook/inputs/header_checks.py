@@ -4,7 +4,7 @@ import re
 from difflib import get_close_matches
 
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 from . import limits, values
 from .account import Account
@@ -74,7 +74,7 @@ def account_for_headings(block: Block, table: InputTable, account: Account) -> N
         sentence = _(
             "{place}: the columns {labels} are each read as one '{name}'.",
             place=place,
-            labels=", ".join(one.text for one in header.headings if one.role == "across"),
+            labels=with_commas(one.text for one in header.headings if one.role == "across"),
             name=header.across.name,
         )
         account.converted.append(sentence)

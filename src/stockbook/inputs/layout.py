@@ -4,7 +4,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 from . import units, values
 from .account import Account
@@ -112,7 +112,7 @@ def _choose(readings: list[_Reading], account: Account) -> _Reading:
         message = _(
             "{path}: sheets {sheets} could each be the table; name one '{name}'",
             path=path,
-            sheets=", ".join(repr(one.grid.sheet) for one in headed),
+            sheets=with_commas(repr(one.grid.sheet) for one in headed),
             name=path.stem,
         )
         raise InputError(message)
