@@ -24,7 +24,7 @@ Channel = TypeVar("Channel", alt.X, alt.Y)
 
 
 class Layer(NamedTuple):
-    """`mark` is line, dashed, thin, path, point, bar, rule, arrow, text or area.
+    """`mark` is line, dashed, thin, path, point, pointer, bar, rule, arrow, text or area.
 
     The frame has x and y, and may have lower and upper, group (which colours it), and panel.
     """
@@ -140,6 +140,15 @@ class _Axis(NamedTuple):
     log: bool
     zero: bool
     bare: bool
+    end: float | None
+
+
+def _numeric_scale(axis: _Axis) -> alt.Scale:
+    if axis.log:
+        return alt.Scale(type="log", nice=False, padding=6)
+    if axis.end is not None:  # clamped and not cut, so that tooltips keep the true values
+        return alt.Scale(domain=[0, axis.end], nice=False, clamp=True)
+    return alt.Scale(zero=axis.zero)
 
 
 def _channel(kind: type[Channel], axis: _Axis, data: pd.DataFrame) -> Channel:
@@ -161,9 +170,7 @@ def _channel(kind: type[Channel], axis: _Axis, data: pd.DataFrame) -> Channel:
             format="d", tickMinStep=1, labelOverlap=True, labelSeparation=6, grid=False
         )
     else:
-        scale = (
-            alt.Scale(type="log", nice=False, padding=6) if axis.log else alt.Scale(zero=axis.zero)
-        )
+        scale = _numeric_scale(axis)
         # Left to choose the digits, Vega would label a tick at 0.12 as 0.1.
         ticks = alt.Axis(
             format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not axis.log
@@ -258,17 +265,20 @@ def plot(
     own_x: bool = False,
     height: int | None = None,
     bare: bool = False,
+    ends: tuple[float | None, float | None] = (None, None),
 ) -> Chart:
     """Draw the layers on one pair of axes, or in panels. `y` and `x` are the axes' titles.
 
     Without `x`, that axis is the years. If `y` is None, each panel's name is the title of its own
     y axis. `log` and `zero` name the axes that are logarithmic and that include zero. Panels have
     their own y axes unless `shared`, and their own x axes if `own_x`. A `bare` chart is a diagram,
-    without axes.
+    without axes. With `ends`, x and y run from zero to those, and what is beyond is at the edge.
     """
     data = _stacked(layers, log)
-    x_axis = _Axis("x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare)
-    y_axis = _Axis("y", y or "", False, "y" in log, "y" in zero, bare)
+    x_axis = _Axis(
+        "x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare, ends[0]
+    )
+    y_axis = _Axis("y", y or "", False, "y" in log, "y" in zero, bare, ends[1])
     with debug_mode(False):  # Altair would validate every piece against its schema, slowly
         channels = Channels(
             x=_channel(alt.X, x_axis, data),

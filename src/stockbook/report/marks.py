@@ -67,6 +67,9 @@ def draw(
         angle = alt.Angle("run:Q", scale=None)
         head = head.encode(x="x2:Q", y="y2:Q", angle=angle, color=colour, tooltip=tooltips)
         return [with_tips.mark_rule(), head]
+    if mark == "pointer":
+        triangle = with_tips.mark_point(shape="triangle", filled=True, size=110, opacity=1)
+        return [triangle.encode(angle=alt.Angle("angle:Q", scale=None))]
     if mark == "thin":
         return [coloured.mark_line(strokeWidth=0.6, opacity=0.7).encode(detail="run:N")]
     intervals = [_interval(mark, coloured, channels.y)] if "lower" in fields else []

@@ -1,13 +1,31 @@
 """The Kobe plot: each year's spawners and fishing pressure, against their levels at MSY."""
 
+import numpy as np
 import pandas as pd
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from ..charts import Layer, layer, plot
 from ..exhibits import Figure
+from ..words import number
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
+SHORTEST_AXIS, LONGEST_AXIS, MARGIN = 2.0, 4.0, 1.08
+
+
+def _end_of_axis(status: pd.DataFrame, column: str) -> float:
+    """A few far years would squeeze the rest into a corner, but the last year is always inside."""
+    last = status.loc[status["year"] == status["year"].max(), column]
+    longest = max(LONGEST_AXIS, MARGIN * last.max())
+    return float(np.clip(MARGIN * status[column].max(), SHORTEST_AXIS, longest))
+
+
+def _beyond(status: pd.DataFrame, right: float, top: float) -> pd.DataFrame:
+    """The years outside the axes, each with its direction in degrees clockwise from up."""
+    too_far, too_high = status["spawners"] > right, status["f"] > top
+    return status.assign(angle=np.degrees(np.arctan2(1.0 * too_far, 1.0 * too_high)))[
+        too_far | too_high
+    ]
 
 
 def kobe(
@@ -20,8 +38,7 @@ def kobe(
     status = status.reset_index().dropna(subset=["spawners", "f"])
     if status.empty:
         return None
-    right = max(2.0, 1.08 * status["spawners"].max())
-    top = max(2.0, 1.08 * status["f"].max())
+    right, top = _end_of_axis(status, "spawners"), _end_of_axis(status, "f")
     quadrants = pd.DataFrame(
         [
             (0, 1, 1, top, RED),
@@ -33,19 +50,34 @@ def kobe(
     )
     years = status["year"]
     first_and_last = status[years.isin([years.min(), years.max()])]
-    chart = plot(
+    columns = {"x": "spawners", "y": "f", "label": "year", "panel": panel}
+    layers = [
         Layer("area", quadrants),
-        layer("path", status, x="spawners", y="f", label="year", panel=panel),
-        layer("point", status, x="spawners", y="f", label="year", panel=panel, group=group),
-        layer("text", first_and_last, x="spawners", y="f", label="year", panel=panel),
-        x=_("{spawners} / target", spawners=spawners),
-        y=_("F / Fmsy"),
-        zero="xy",
-        shared=True,
-        height=250,
-    )
+        layer("path", status, None, band=False, **columns),
+        layer("point", status, None, band=False, group=group, **columns),
+    ]
     caption = _(
         """Kobe plot, with the first and last years named. Green is above the target with F under
         Fmsy, and red is the opposite."""
+    )
+    if len(beyond := _beyond(status, right, top)):
+        layers.append(
+            layer("pointer", beyond, None, band=False, group=group, angle="angle", **columns)
+        )
+        far = _(
+            """A triangle at the edge is a year beyond the axes. The highest ratios are {spawners}
+            for the spawners and {f} for F.""",
+            spawners=number(status["spawners"].max()),
+            f=number(status["f"].max()),
+        )
+        caption = paragraph(caption, far)
+    chart = plot(
+        *layers,
+        layer("text", first_and_last, None, band=False, **columns),
+        x=_("{spawners} / target", spawners=spawners),
+        y=_("F / Fmsy"),
+        ends=(right, top),
+        shared=True,
+        height=250,
     )
     return Figure(caption, chart)
