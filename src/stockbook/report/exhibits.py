@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from html import escape
+from itertools import groupby
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -54,6 +55,8 @@ class Table:
     """For the whole table, by column name, or row by row. Otherwise three significant digits."""
     stub: int = 1
     """How many columns name the rows. They repeat when a wide table is split."""
+    banded: bool = False
+    """Whether the first column is shown as a heading over each run of rows, to save its width."""
 
     def _text(self, row: int, column: str, value: object) -> str:
         if value is None or pd.isna(value):
@@ -73,8 +76,12 @@ class Table:
             [self._text(i, *cell) for cell in zip(columns, row, strict=True)]
             for i, row in enumerate(self.frame.itertuples(index=False))
         ]
+        stub, headings = self.stub, [""] * len(rows)
+        if self.banded:
+            stub, headings = stub - 1, [row[0] for row in rows]
+            columns, rows = columns[1:], [row[1:] for row in rows]
         wordy = [
-            j < self.stub or any(row[j][:1].isalpha() or len(row[j]) > 24 for row in rows)
+            j < stub or any(row[j][:1].isalpha() or len(row[j]) > 24 for row in rows)
             for j in range(len(columns))
         ]
 
@@ -85,13 +92,21 @@ class Table:
                 "<tr>" + "".join(f"<{tag}{k}>{escape(str(c))}</{tag}>" for c, k in pairs) + "</tr>"
             )
 
+        body = []
+        for heading, run in groupby(zip(headings, rows, strict=True), lambda pair: pair[0]):
+            if heading:  # with empty cells and not a span, so that the PDF can split the table
+                blanks = "<td></td>" * (len(columns) - 1)
+                title = f'<td class="words"><strong>{escape(heading)}</strong></td>'
+                body.append(f"<tr>{title}{blanks}</tr>")
+            body += [line(row, "td") for _heading, row in run]
+        kind = "sb-table sb-banded" if self.banded else "sb-table"
         link = f'<a class="sb-web" href="{download}" download>CSV</a>' if download else ""
         return (
-            f'<div class="sb-table" id="{anchor}" data-stub="{self.stub}">'
+            f'<div class="{kind}" id="{anchor}" data-stub="{stub}">'
             f'<p class="sb-caption">{_caption(label, self.caption)}{link}</p>'
             f'<div class="sb-scroll" tabindex="0"><table aria-label="{escape(label)}">'
             f"<thead>{line(columns, 'th')}</thead>"
-            f"<tbody>{''.join(line(row, 'td') for row in rows)}</tbody></table></div></div>"
+            f"<tbody>{''.join(body)}</tbody></table></div></div>"
         )
 
     def _repr_html_(self) -> str:
@@ -149,9 +164,11 @@ class YearRow(NamedTuple):
     decimals: int | None
 
 
-def across_years(caption: str, rows: Sequence[YearRow], stub: Sequence[str]) -> Table:
+def across_years(
+    caption: str, rows: Sequence[YearRow], stub: Sequence[str], *, banded: bool = False
+) -> Table:
     """A table with the years across it. `stub` heads the columns that name the rows."""
     labels = pd.DataFrame([row.labels for row in rows], columns=list(stub))
     values = pd.DataFrame([row.by_year.astype(float) for row in rows]).sort_index(axis=1)
     frame = pd.concat([labels, values.reset_index(drop=True)], axis=1)
-    return Table(caption, frame, [row.decimals for row in rows], len(stub))
+    return Table(caption, frame, [row.decimals for row in rows], len(stub), banded)

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.curves import Curve
 from stockbook.advice.recruitment import FittedCurve
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_semicolons
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
@@ -23,6 +23,18 @@ CAPTIONS = {
         innovations, and the marginal SD that of the residuals."""
     ),
 }
+FORM_NAMES = {
+    "hockey-stick": N_("Hockey stick"),
+    "bent-hockey-stick": N_("Bent hockey stick"),
+    "beverton-holt": N_("Beverton-Holt"),
+    "ricker": N_("Ricker"),
+    "constant": N_("Constant"),
+}
+
+
+def form_name(form: str) -> str:
+    """A curve's form, as a table shows it."""
+    return _(FORM_NAMES[form])
 
 
 def _remarks(fitted: FittedCurve, in_use: Curve) -> str:
@@ -40,13 +52,13 @@ def _remarks(fitted: FittedCurve, in_use: Curve) -> str:
                 highest=number(highest),
             )
         )
-    return "; ".join(remarks)
+    return with_semicolons(remarks)
 
 
 def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str | float]:
     return {
         _("Curve"): source,
-        _("Form"): curve.form,
+        _("Form"): form_name(curve.form),
         "a": curve.a,
         _("b (t)"): curve.b,
         _("SD"): curve.sd,

@@ -12,6 +12,7 @@ from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, Outlook, usual_betas
 from stockbook.advice.population import Trajectories
 from stockbook.advice.rule import Beta, beta_in_words
+from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, paragraph, with_unit
 
 from ..charts import Chart, layer, level, plot
@@ -87,11 +88,16 @@ class Forecasts:
         return runs
 
     @cached_property
+    def at_each_beta(self) -> dict[float, Trajectories]:
+        """The rule at each usual β, largest first. It needs reference points."""
+        return {beta: self.outlook.under_rule(beta) for beta in usual_betas(self.beta)}
+
+    @property
     def _by_beta(self) -> dict[str, Trajectories]:
-        """The rule at each usual β and at the stock's own, if there are reference points."""
+        """By name, with the stock's own rule. Empty without reference points."""
         if self.under_rule is None:
             return {}
-        runs = {rule_name(one): self.outlook.under_rule(one) for one in usual_betas(self.beta)}
+        runs = {rule_name(beta): one for beta, one in self.at_each_beta.items()}
         return runs | {rule_name(self.beta): self.under_rule}
 
     @property
@@ -102,7 +108,7 @@ class Forecasts:
     @property
     def which(self) -> str:
         """For a caption: the stock's name in brackets, where the report has several."""
-        return f" ({self.stock})" if self.stock else ""
+        return current().space + _("({stock})", stock=self.stock) if self.stock else ""
 
     @property
     def spawners_heading(self) -> str:
@@ -181,7 +187,7 @@ class Forecasts:
             YearRow(labels, group["estimate"][shown], 1 if group["estimate"].max() >= 2 else 3)
             for labels, group in self._summaries().groupby(["what", "scenario"], sort=False)
         ]
-        return across_years(self._means_caption, rows, [_("Quantity"), _("Scenario")])
+        return across_years(self._means_caption, rows, [_("Quantity"), _("Scenario")], banded=True)
 
     def forecast_figure(self, past_spawners: pd.Series, past_catch: pd.Series) -> Figure:
         """The forecasts, after the last ten years of the two past series."""
@@ -285,29 +291,29 @@ class Forecasts:
             "The chance (%) of being above the target and above the limit{which}.",
             which=self.which,
         )
-        return across_years(caption, rows, [_("Level"), _("Fishing")])
+        return across_years(caption, rows, [_("Level"), _("Fishing")], banded=True)
 
     def means_table(self) -> Table:
         """The agency's Table 5-2."""
         spawners, catch = (
-            f"(a) {self.spawners_heading}",
+            _("(a) {quantity}", quantity=self.spawners_heading),
             _("(b) Catch ({unit})", unit=self.catch_unit),
         )
         rows = self._by_beta_and_year(spawners, lambda runs: runs.spawners.mean(1), None)
         rows += self._by_beta_and_year(catch, lambda runs: runs.catch.mean(1), None)
-        return across_years(self._means_caption, rows, [_("Quantity"), _("Fishing")])
+        return across_years(self._means_caption, rows, [_("Quantity"), _("Fishing")], banded=True)
 
     def verdict(self) -> str:
         """What the forecasts say, and the ABC, in Markdown."""
         outlook, year = self.outlook, self.outlook.years[JUDGED_YEAR]
-        current = outlook.summarise(self.at_current_f.spawners).iloc[JUDGED_YEAR]
+        at_current_f = outlook.summarise(self.at_current_f.spawners).iloc[JUDGED_YEAR]
         forecasts = _(
             """At current F the mean forecast of the spawning stock for {year} is {mean} (80%
             interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}.""",
             year=year,
-            mean=amount(current["estimate"], self.spawner_unit),
-            lower=number(current["lower"]),
-            upper=number(current["upper"]),
+            mean=amount(at_current_f["estimate"], self.spawner_unit),
+            lower=number(at_current_f["lower"]),
+            upper=number(at_current_f["upper"]),
             abc_year=self.abc_year,
             unfished=amount(self.unfished.spawners[JUDGED_YEAR].mean(), self.spawner_unit),
         )

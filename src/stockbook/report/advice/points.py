@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.forecast import JUDGED_AFTER
 from stockbook.advice.per_recruit import spawners_per_recruit, yield_per_recruit
 from stockbook.advice.rule import NO_POINTS, ReferencePoints, beta_in, harvest_rule
 from stockbook.runtime.sentences import _, paragraph
@@ -10,7 +11,7 @@ from stockbook.runtime.sentences import _, paragraph
 from ..charts import Layer, layer, level, plot
 from ..exhibits import Figure
 from ..words import amount, number, plain
-from .forecasts import Forecasts, rule_name
+from .forecasts import ABC_YEAR, Forecasts, rule_name
 
 
 def _meanings(advice: Forecasts) -> list[str]:
@@ -92,6 +93,28 @@ def _level_lines(points: ReferencePoints) -> list[Layer]:
     return [level(value, name, axis="x") for name, value in named.items()]
 
 
+def yield_verdict(advice: Forecasts) -> str:
+    """What the stock can give in the long run, in Markdown. Empty without our own MSY."""
+    if (ours := advice.adviser.estimated_points) is None:
+        return ""
+    blanks = {
+        "catch": amount(ours.msy, advice.catch_unit),
+        "spawners": amount(ours.target, advice.spawner_unit),
+    }
+    if proxy := advice.adviser.assumptions.f_proxy:
+        return _(
+            """At F{percent}%SPR the long-run catch is {catch}, and the spawning stock settles at
+            {spawners}.""",
+            percent=f"{proxy:g}",
+            **blanks,
+        )
+    return _(
+        """By this assessment the long-run catch is greatest, at {catch}, when the spawning stock is
+        about {spawners}.""",
+        **blanks,
+    )
+
+
 def yield_figure(advice: Forecasts) -> Figure | None:
     """The long-run catch against the spawners that it leaves. None without our own MSY."""
     adviser = advice.adviser
@@ -110,6 +133,44 @@ def yield_figure(advice: Forecasts) -> Figure | None:
         which=advice.which,
     )
     return Figure(caption, chart)
+
+
+def _beta_for_the_target(advice: Forecasts) -> str:
+    outlook = advice.outlook
+    year = outlook.last_year + JUDGED_AFTER
+    enough = [
+        beta for beta, runs in advice.at_each_beta.items() if outlook.chances(runs).target > 0.5
+    ]
+    if not enough:
+        return _(
+            """No β, not even zero, gives a better than even chance of being above the target in
+            {year} (@2).""",
+            year=year,
+        )
+    return _(
+        """Of those tried, the highest β with a better than even chance of being above the target
+        in {year} is {beta} (@2).""",
+        year=year,
+        beta=f"{max(enough):g}",
+    )
+
+
+def rule_verdict(advice: Forecasts, points: ReferencePoints) -> str:
+    """What the choice of β does, in Markdown that cites the rule, the chances and the means."""
+    shape = _(
+        """The rule cuts F once the spawning stock is below the limit of {limit}, and reaches zero
+        at {ban} (@1).""",
+        limit=amount(points.limit, advice.spawner_unit),
+        ban=amount(points.ban, advice.spawner_unit),
+    )
+    half, whole = (advice.at_each_beta[beta].catch[ABC_YEAR].mean() for beta in (0.5, 1.0))
+    catches = _(
+        "The mean catch in {year} is {half} with β = 0.5, and {whole} with β = 1 (@3).",
+        year=advice.abc_year,
+        half=amount(half, advice.catch_unit),
+        whole=amount(whole, advice.catch_unit),
+    )
+    return paragraph(shape, _beta_for_the_target(advice), catches)
 
 
 def rule_figure(advice: Forecasts) -> Figure | None:
@@ -137,7 +198,7 @@ def rule_figure(advice: Forecasts) -> Figure | None:
         layer("line", pd.concat(frames), group="name", panel="what"),
         *_level_lines(points),
         x=advice.spawners_heading,
-        y="",
+        y=None,
         zero="xy",
     )
     caption = _(

@@ -8,8 +8,8 @@ from stockbook.advice.management_target import Target, management_target
 from stockbook.runtime.sentences import _
 
 from ..exhibits import Table, YearRow, across_years
-from ..words import amount, percent
-from .forecasts import Forecasts
+from ..words import amount, chance, percent
+from .forecasts import JUDGED_YEAR, Forecasts
 
 
 def _known_target(advice: Forecasts) -> Target | None:
@@ -42,6 +42,29 @@ def target_verdict(advice: Forecasts) -> str:
             "{quantity} is {share} below the management target ({level}).", share=share, **blanks
         )
     return _("{quantity} is {share} above the management target ({level}).", share=share, **blanks)
+
+
+def target_outlook(advice: Forecasts) -> str:
+    """The chance of meeting it when the rule is judged. Empty if the stock has no such target."""
+    if (target := _known_target(advice)) is None:
+        return ""
+    year = advice.outlook.years[JUDGED_YEAR]
+    at_current_f = chance(target.chances(advice.at_current_f)[JUDGED_YEAR])
+    if advice.under_rule is None:
+        return _(
+            """The chance of meeting it in {year} is {at_current_f} at current F, and {unfished}
+            with no fishing.""",
+            year=year,
+            at_current_f=at_current_f,
+            unfished=chance(target.chances(advice.unfished)[JUDGED_YEAR]),
+        )
+    return _(
+        """The chance of meeting it in {year} is {under_rule} under the rule, and {at_current_f} at
+        current F.""",
+        year=year,
+        under_rule=chance(target.chances(advice.under_rule)[JUDGED_YEAR]),
+        at_current_f=at_current_f,
+    )
 
 
 def target_table(advice: Forecasts) -> Table | None:
