@@ -2,20 +2,22 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.bridging import Step, bridge
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _, paragraph
-from stockbook.stocks.closing import recorded
-from stockbook.stocks.fit import Fit
+from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.stocks.closing import key_numbers, recorded, recorded_estimates
+from stockbook.stocks.fit import Fit, Headline
+from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.year import Inputs
 
-from .comparison import headline_values, overlay, value_in
+from .comparison import change_from, chief_lines, chief_numbers, headline_values, overlay, value_in
 from .exhibits import Table
 from .page import Page
-from .words import percent, plain, status_word
+from .words import in_prose, listed, percent, plain, quoted, status_word
 
 
 def _advice(fit: Fit) -> dict[str, float]:
@@ -39,16 +41,39 @@ def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = No
         }
         for step in steps
     ]
+    if any(step.fit.status == "failed" for step in steps):
+        caption = paragraph(caption, _("A dash marks a step that has no fit."))
     return Table(caption, pd.DataFrame(rows))
 
 
-def _moves(steps: list[Step], fit: Fit, year: int) -> str:
-    """How far each step moves the first headline estimate."""
-    line, moves = fit.headlines[0], []
-    for before, after in pairwise(steps):
-        change = value_in(after.fit, line, year) / value_in(before.fit, line, year) - 1
-        moves.append(f"{after.name.lower()} {percent(round(change, 4), 1, signed=True)}")
-    return ", ".join(moves)
+def _moves(steps: list[Step], line: Headline, year: int | None) -> list[str]:
+    """How far each step moves one estimate, where it and the step before both have one."""
+    values = [value_in(step.fit, line, year or step.fit.year) for step in steps]
+    moves = []
+    for step, (before, after) in zip(steps[1:], pairwise(values), strict=True):
+        if np.isfinite(change := change_from(before, after)):
+            share = percent(round(change, 3), 1, signed=True)
+            moves.append(_("{change} with {step}", change=share, step=quoted(step.name)))
+    return moves
+
+
+def _step_verdict(steps: list[Step], fit: Fit, year: int | None = None) -> str:
+    """Without `year`, each step's estimate is for its own last year."""
+    sentences = []
+    for line in chief_lines(fit):
+        if moves := _moves(steps, line, year):
+            blanks = {"quantity": plain(in_prose(line)), "moves": listed(moves)}
+            if year is None:
+                sentences.append(_("The latest estimate of {quantity} moves by {moves}.", **blanks))
+            else:
+                sentences.append(
+                    _(
+                        "The estimate of {quantity} for {year} moves by {moves}.",
+                        year=year,
+                        **blanks,
+                    )
+                )
+    return paragraph(*sentences) or _("No step can be compared with the one before it.")
 
 
 def _show_series(page: Page, steps: list[Step], fit: Fit, year: int) -> None:
@@ -58,17 +83,7 @@ def _show_series(page: Page, steps: list[Step], fit: Fit, year: int) -> None:
         caption = paragraph(caption, _("Each ABC is for two years after that step's last data."))
     table = _step_table(caption, steps, fit, year)
     chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
-    moved = _(
-        "The estimate for {year} of {quantity} moved in these steps: {moves}.",
-        year=year,
-        quantity=plain(fit.headlines[0].label),
-        moves=_moves(steps, fit, year),
-    )
-    if chart:
-        cited = _("@1 and @2 give each step, and a dash marks one that has no fit.")
-    else:
-        cited = _("@1 gives each step, and a dash marks one that has no fit.")
-    page.present("C", paragraph(moved, cited), table, chart)
+    page.present("C", _step_verdict(steps, fit, year), table, chart)
 
 
 def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
@@ -82,18 +97,61 @@ def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
         _show_series(page, steps, fit, before.year)
     else:
         table = _step_table(_("The last assessment's year, then this one's."), steps, fit)
-        text = _("@1 separates the effects of the new data and of any changed assumptions.")
-        page.present("C", text, table)
+        page.present("C", _step_verdict(steps, fit), table)
+
+
+def _closed(fit: Fit) -> dict[int, list[KeyNumber]]:
+    """The numbers of each closed year before this one."""
+    years = [year for year in sorted(fit.inputs.settings.years) if year < fit.year]
+    return {year: numbers for year in years if (numbers := recorded(fit.inputs.folder, year))}
+
+
+def _in_other_units(fit: Fit, year: int) -> set[str]:
+    """The names of the numbers that a closed year gave in another unit than today's."""
+    if (then := recorded_estimates(fit.inputs.folder, year)) is None:
+        return set()
+    keys = ["quantity", "group"]
+    both = then.drop_duplicates(keys).merge(fit.estimates.drop_duplicates(keys), on=keys)
+    changed = both.loc[both["unit_x"] != both["unit_y"], keys]
+    return {f"{quantity}[{group}]" for quantity, group in changed.to_numpy()}
 
 
 def past_assessments(fit: Fit) -> Table | None:
     """What each closed year before this one recorded, if there are any."""
-    rows = [
-        {_("Assessment"): year} | {number.label: number.value for number in numbers}
-        for year in fit.inputs.settings.years
-        if year < fit.year and (numbers := recorded(fit.inputs.folder, year))
-    ]
+    if not (closed := _closed(fit)):
+        return None
+    # A record's own labels are in the language, and the words, of the day that it was closed.
+    today = {one.name: one.label for one in key_numbers(fit)} if fit.status != "failed" else {}
+    rows = []
+    for year, numbers in closed.items():
+        labels = {name: today[name] for name in today.keys() - _in_other_units(fit, year)}
+        values = {labels.get(one.name, one.label): one.value for one in numbers}
+        rows.append({_("Assessment"): year} | values)
     caption = _(
         "Past assessments, as they were closed. Each estimate is for the assessment's year."
     )
-    return Table(caption, pd.DataFrame(rows)) if rows else None
+    return Table(caption, pd.DataFrame(rows))
+
+
+def past_verdict(fit: Fit) -> str:
+    """This assessment against the last closed one, in Markdown. Empty if there is none."""
+    if not (closed := _closed(fit)):
+        return ""
+    year, changes = max(closed), []
+    unlike = _in_other_units(fit, year)
+    then = {one.name: one.value for one in closed[year] if one.name not in unlike}
+    for now in chief_numbers(fit):
+        if np.isfinite(change := change_from(then.get(now.name, np.nan), now.value)):
+            share = percent(round(change, 2), signed=True)
+            changes.append(_("{change} in {figure}", change=share, figure=plain(now.label)))
+    if not changes:
+        return ngettext(
+            "{count} earlier assessment has been closed.",
+            "{count} earlier assessments have been closed.",
+            len(closed),
+        )
+    return _(
+        "Since the assessment of {year} was closed, the change is {changes}.",
+        year=year,
+        changes=listed(changes),
+    )

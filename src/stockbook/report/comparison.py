@@ -1,6 +1,6 @@
 """Fits side by side, in a table and overlaid in a chart."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,15 @@ import pandas as pd
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit, Headline
-from stockbook.stocks.model import ItsFit
+from stockbook.stocks.model import ItsFit, KeyNumber
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
-from .words import status_word
+from .words import in_prose, listed, percent, plain, quoted, status_word
 
 MoreFigures = Callable[[ItsFit], Mapping[str, float]]
 """Further columns for one fit, by their headings."""
+UNMOVED = 0.01
 
 
 def value_in(fit: Fit, line: Headline, year: int) -> float:
@@ -33,6 +34,104 @@ def headline_values(fit: Fit, base: Fit, year: int) -> dict[str, float]:
 def advice_values(fit: Fit) -> dict[str, float]:
     """The chief figures of a fit's advice, by their headings."""
     return {figure.label: figure.value for figure in fit.inputs.model.advice(fit)}
+
+
+def chief_lines(fit: Fit) -> list[Headline]:
+    """The spawners of each stock, or else the model's first headline quantity."""
+    spawners = [line for line in fit.headlines if line.quantity in ("ssb", "spawners")]
+    return spawners or fit.headlines[:1]
+
+
+def chief_numbers(fit: Fit) -> list[KeyNumber]:
+    """The last year's `chief_lines`, then any ABC, each labelled for the middle of a sentence."""
+    if fit.status == "failed":
+        return []
+    numbers = [
+        KeyNumber(
+            f"{line.quantity}[{line.group}]",
+            _("the latest estimate of {quantity}", quantity=in_prose(line)),
+            value_in(fit, line, fit.year),
+        )
+        for line in chief_lines(fit)
+    ]
+    for figure in fit.inputs.model.advice(fit):
+        kind, _bracket, stock = figure.name.removesuffix("]").partition("[")
+        if kind == "abc" and stock == "total":
+            numbers.append(figure._replace(label=_("the ABC")))
+        elif kind == "abc":
+            numbers.append(figure._replace(label=_("the ABC of the {stock} stock", stock=stock)))
+    return numbers
+
+
+def change_from(before: float, after: float) -> float:
+    """As a share of `before`. NaN if either is missing, or for a rise from zero."""
+    if before == after:
+        return 0.0
+    return after / before - 1 if before and np.isfinite(before + after) else np.nan
+
+
+def _spread(figure: str, changes: Mapping[str, float]) -> str:
+    most = max(changes, key=lambda name: abs(changes[name]))
+    if abs(changes[most]) < UNMOVED:
+        return _("The scenarios change {figure} by less than 1%.", figure=figure)
+    lowest, highest = (percent(end(changes.values()), signed=True) for end in (min, max))
+    if lowest == highest:
+        return _(
+            "Under {scenario}, {figure} changes by {change}.",
+            scenario=listed(changes),
+            figure=figure,
+            change=highest,
+        )
+    return _(
+        "The scenarios change {figure} by {lowest} to {highest}, and most under {scenario}.",
+        figure=figure,
+        lowest=lowest,
+        highest=highest,
+        scenario=most,
+    )
+
+
+def _scenario_sentences(base: KeyNumber, values: Mapping[str, float]) -> Iterator[str]:
+    """About one of the base's numbers. `values` are the scenarios', by their names in Markdown."""
+    figure = plain(base.label)
+    known = {name: value for name, value in values.items() if np.isfinite(value)}
+    if not np.isfinite(base.value):
+        if known:
+            yield _(
+                "The base has no value for {figure}, but there is one under {scenarios}.",
+                figure=figure,
+                scenarios=listed(known),
+            )
+        return
+    if base.value == 0 and any(known.values()):
+        yield _(
+            "In the base {figure} is zero, but not under {scenarios}.",
+            figure=figure,
+            scenarios=listed(name for name, value in known.items() if value),
+        )
+    elif known:
+        yield _spread(figure, {name: change_from(base.value, one) for name, one in known.items()})
+    if lacking := [name for name in values if name not in known]:
+        yield _(
+            "Under {scenarios} there is no value for {figure}.",
+            scenarios=listed(lacking),
+            figure=figure,
+        )
+
+
+def scenario_verdict(fits: Mapping[str, Fit]) -> str:
+    """How far the scenarios move the stock's size and any ABC, in Markdown. The base is first."""
+    (_name, base), *others = fits.items()
+    scenarios = {
+        quoted(plain(name)): {one.name: one.value for one in chief_numbers(fit)}
+        for name, fit in others
+        if fit.status != "failed"
+    }
+    sentences: list[str] = []
+    for number in chief_numbers(base):
+        values = {name: found.get(number.name, np.nan) for name, found in scenarios.items()}
+        sentences += _scenario_sentences(number, values)
+    return paragraph(*sentences) or _("No scenario can be compared with the base.")
 
 
 def _comparable_aic(fit: Fit, base: Fit) -> float:

@@ -2,17 +2,30 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from stockbook.runtime.sentences import N_, _, with_commas
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, Headline
 
 DASH = "–"
 TREND_YEARS, STEADY = 5, 0.03
 STATUSES = {"converged": N_("converged"), "boundary": N_("boundary"), "failed": N_("failed")}
+# As a sentence names them, with those that say most about the stock's size first.
+QUANTITIES = {
+    "ssb": N_("the spawning stock"),
+    "spawners": N_("the spawning stock"),
+    "biomass": N_("the biomass"),
+    "initial_abundance": N_("the initial abundance"),
+    "recruits": N_("recruitment"),
+    "level": N_("the level of the index"),
+    "growth_rate": N_("the growth rate"),
+    "fbar": N_("the fishing pressure"),
+    "f": N_("the fishing pressure"),
+    "m": N_("natural mortality"),
+}
 
 
 def plain(text: object) -> str:
@@ -69,10 +82,28 @@ def span(years: tuple[int, int]) -> str:
 
 def listed(items: Iterable[object]) -> str:
     """As in "a, b and c"."""
-    words = [str(item) for item in items]
+    words = [item if isinstance(item, str) else str(item) for item in items]
     if len(words) < 2:
-        return "".join(words)
+        return words[0] if words else ""
     return _("{others} and {last}", others=with_commas(words[:-1]), last=words[-1])
+
+
+def quoted(words: str) -> str:
+    """A name or a heading, for use inside a sentence."""
+    return _("“{words}”", words=words)
+
+
+def in_prose(line: Headline) -> str:
+    """A headline quantity, as the middle of a sentence names it."""
+    if line.group == "total" and line.quantity in QUANTITIES:
+        return _(QUANTITIES[line.quantity])
+    return quoted(line.label)
+
+
+def most_telling(errors: Mapping[Headline, float]) -> Headline:
+    """The quantity that says most about the stock's size, and of those the furthest from zero."""
+    ranks = {quantity: rank for rank, quantity in enumerate(QUANTITIES)}
+    return min(errors, key=lambda line: (ranks.get(line.quantity, len(ranks)), -abs(errors[line])))
 
 
 def status_word(status: str) -> str:
@@ -90,7 +121,7 @@ def in_words(reason: str, fit: Fit) -> str:
         return reason
     any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     pattern = rf"(?<![A-Za-z_])({any_name})(?![A-Za-z_])"
-    return re.sub(pattern, lambda name: _("“{words}”", words=fit.describe(name[0])), reason)
+    return re.sub(pattern, lambda name: quoted(fit.describe(name[0])), reason)
 
 
 def standing(series: pd.Series) -> str:

@@ -1,5 +1,6 @@
 """The review's sections on fits without the latest years: retrospective patterns and hindcasts."""
 
+import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.hindcast import hindcast
@@ -7,8 +8,18 @@ from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
-from stockbook.report.words import listed, number, percent, status_word
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.report.words import (
+    in_prose,
+    in_words,
+    listed,
+    most_telling,
+    number,
+    percent,
+    plain,
+    status_word,
+)
+from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
+from stockbook.stocks.fit import Headline
 from stockbook.stocks.series_fit import SeriesFit
 
 LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
@@ -38,7 +49,7 @@ def retrospective_figure(retro: Retrospective, quantity: str, groups: list[str],
     return Figure(caption, plot(*layers, y=y))
 
 
-def _error_table(retro: Retrospective, rho: dict[str, float]) -> Table:
+def _error_table(retro: Retrospective, rho: dict[Headline, float]) -> Table:
     rows = []
     for peel in retro.peels:
         errors = [
@@ -49,35 +60,70 @@ def _error_table(retro: Retrospective, rho: dict[str, float]) -> Table:
     caption = _(
         "Each peel's difference from the full fit in the peel's own last year (%), and the mean."
     )
-    return Table(caption, pd.DataFrame(rows, columns=[_("Data"), *rho, _("Status")]), 1)
+    columns = [_("Data"), *(line.label for line in rho), _("Status")]
+    return Table(caption, pd.DataFrame(rows, columns=columns), 1)
 
 
-def _pattern_check(retro: Retrospective, rho: dict[str, float]) -> Check:
+def _pattern_doubt(outside: dict[Headline, float]) -> str:
+    """About the one estimate that matters most, of those whose rho is out of range."""
+    known = {line: value for line, value in outside.items() if np.isfinite(value)}
+    if not known:
+        return _(
+            "Whether past estimates of {quantity} ran too high or too low could not be tested.",
+            quantity=in_prose(most_telling(dict.fromkeys(outside, 0.0))),
+        )
+    line = most_telling(known)
+    blanks = {"quantity": in_prose(line), "share": percent(abs(known[line]))}
+    if known[line] > 0:
+        return _(
+            """Past estimates of {quantity} ran {share} too high on average, so this year's may be
+            too high as well.""",
+            **blanks,
+        )
+    return _(
+        """Past estimates of {quantity} ran {share} too low on average, so this year's may be too
+        low as well.""",
+        **blanks,
+    )
+
+
+def _pattern_check(retro: Retrospective, rho: dict[Headline, float]) -> Check:
     low, high = SHORT_LIVED_RHO if retro.fit.short_lived else LONG_LIVED_RHO
-    outside = [
-        f"{label} {percent(value, signed=True)}"
-        for label, value in rho.items()
-        if not low <= value <= high
+    outside = {line: value for line, value in rho.items() if not low <= value <= high}
+    estimates = [
+        _("{name} ({value})", name=line.label, value=percent(value, signed=True))
+        for line, value in outside.items()
+        if np.isfinite(value)
     ]
-    lowest, highest = percent(low), percent(high, signed=True)
-    if outside:
+    limits = {"low": percent(low), "high": percent(high, signed=True)}
+    if estimates:
         found = _(
             "Mohn's rho is outside {low} to {high} for {estimates}",
-            low=lowest,
-            high=highest,
-            estimates=listed(outside),
+            estimates=listed(estimates),
+            **limits,
+        )
+    elif outside:
+        found = _(
+            "There is no Mohn's rho for {estimates}", estimates=listed(one.label for one in outside)
         )
     else:
-        found = _("Mohn's rho is within {low} to {high}", low=lowest, high=highest)
-    remedy = _(
-        "Expect this year's estimates to be revised the other way, and allow for it in the advice."
+        found = _("Mohn's rho is within {low} to {high}", **limits)
+    return Check(
+        name=_("Retrospective pattern"),
+        passed=not outside,
+        found=found,
+        remedy=_(
+            """Expect this year's estimates to be revised the other way, and allow for it in the
+            advice."""
+        ),
+        doubt=_pattern_doubt(outside) if outside else "",
+        major=bool(estimates),
     )
-    return Check(_("Retrospective pattern"), not outside, found, remedy)
 
 
 def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Check:
     if troubled:
-        found = listed(f"{peel.year}: {status_word(peel.status)}" for peel in troubled)
+        found = listed(labelled(str(peel.year), status_word(peel.status)) for peel in troubled)
     else:
         found = _("{count} of {total}", count=len(retro.peels), total=PEELS)
     return Check(
@@ -85,26 +131,45 @@ def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Check
         passed=not troubled and len(retro.peels) == PEELS,
         found=found,
         remedy=_("Read Mohn's rho with care: it rests on boundary peels, or on fewer than five."),
+        doubt=_(
+            "The test of past estimates is weak: it has a sound fit for {count} of {total} years.",
+            count=len(retro.peels) - len(troubled),
+            total=max(PEELS, len(retro.peels)),
+        ),
     )
 
 
 def _trouble_table(troubled: list[SeriesFit]) -> Table:
-    rows = [(_name(peel), status_word(peel.status), peel.reason) for peel in troubled]
+    rows = [
+        (_name(peel), status_word(peel.status), in_words(peel.reason, peel)) for peel in troubled
+    ]
     caption = _("Peels at a boundary count, unless abundance has no bound. Failed ones do not.")
     return Table(caption, pd.DataFrame(rows, columns=[_("Data"), _("Status"), _("Reason")]))
 
 
 def retrospective_finding(retro: Retrospective) -> Finding:
     """Whether Mohn's rho is in its usual range, and whether every peel converged."""
-    rho = {line.label: retro.rho(line.quantity, line.group) for line in retro.fit.headlines}
+    rho = {line: retro.rho(line.quantity, line.group) for line in retro.fit.headlines}
     troubled = [peel for peel in retro.peels if peel.status != "converged"]
-    text = _("The model is fitted again without its latest years (@1).")
+    pattern = _pattern_check(retro, rho)
+    sentences = [
+        _("The model was fitted again without its latest years."),
+        _("{finding} ({exhibits}).", finding=plain(pattern.found), exhibits="@1"),
+    ]
     tables = [_error_table(retro, rho)]
     if troubled:
-        text = paragraph(text, _("@2 says why some peels did not simply converge."))
+        sentences.append(
+            ngettext(
+                "Of {total} such peels, {count} is at a boundary or failed (@2).",
+                "Of {total} such peels, {count} are at a boundary or failed (@2).",
+                len(troubled),
+                total=len(retro.peels),
+            )
+        )
         tables.append(_trouble_table(troubled))
-    checks = [_pattern_check(retro, rho), _convergence_check(retro, troubled)]
-    return Finding(checks, text, tables, heading=_("Retrospective analysis"))
+    sentences.append(plain(pattern.doubt) or _("Past estimates show no marked bias."))
+    checks = [pattern, _convergence_check(retro, troubled)]
+    return Finding(checks, paragraph(*sentences), tables, heading=_("Retrospective analysis"))
 
 
 def hindcast_finding(retro: Retrospective) -> Finding:
@@ -118,10 +183,23 @@ def hindcast_finding(retro: Retrospective) -> Finding:
         remedy=_(
             "The model predicts no better than the last observation: be wary of its forecasts."
         ),
+        doubt=_(
+            """The forecasts are weak: a year ahead, the model's errors are {median} times those of
+            assuming no change.""",
+            median=number(median, 2),
+        ),
+        major=True,
     )
+    if pd.isna(median):
+        untested = _("How well the model predicts a year ahead could not be tested.")
+        return Finding([check._replace(doubt=untested, major=False)])
     text = _(
-        """Each peel predicts the next year's observations (@1). A mean absolute scaled error (MASE)
-        under 1 beats carrying the last observation forward."""
+        """Each peel predicts the next year's observations. For {better} of {total} series that
+        beats carrying the last observation forward, with a mean absolute scaled error (MASE) under
+        1. The median MASE is {median}.""",
+        better=int((skill["mase"] < 1).sum()),
+        total=len(skill),
+        median=number(median, 2),
     )
     frame = skill.reset_index().set_axis([_("Series"), _("Predictions"), _("MASE")], axis=1)
     table = Table(_("Skill of one-year predictions."), frame, 2)

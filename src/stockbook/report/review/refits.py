@@ -1,5 +1,7 @@
 """The review's sections on many refits: other starts, profiles, fewer data and simulated data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,17 @@ from stockbook.diagnostics import refits
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
-from stockbook.report.words import listed, percent, status_word
-from stockbook.runtime.sentences import _, ngettext
-from stockbook.stocks.fit import Fit
+from stockbook.report.words import (
+    in_prose,
+    listed,
+    most_telling,
+    percent,
+    plain,
+    quoted,
+    status_word,
+)
+from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 SAME_LIKELIHOOD = 0.01
@@ -28,6 +38,20 @@ def jitter_finding(fit: StateSpaceFit) -> Finding:
     runs = refits.jitter(fit).rename(index=lambda run: run + 1)
     gain = runs["log_likelihood"] - fit.statistics["log_likelihood"]
     same, better = len(gain[gain.abs() <= SAME_LIKELIHOOD]), len(gain[gain > SAME_LIKELIHOOD])
+    if better:
+        doubt = _(
+            """These estimates may not be the best: {better} of {runs} tries from other starting
+            values fitted the data better.""",
+            better=better,
+            runs=len(runs),
+        )
+    else:
+        doubt = _(
+            """The fit is hard to find: {same} of {runs} tries from other starting values reached
+            it, though none did better.""",
+            same=same,
+            runs=len(runs),
+        )
     check = Check(
         name=_("Jittered starts"),
         passed=better == 0 and same >= len(runs) / 2,
@@ -40,8 +64,10 @@ def jitter_finding(fit: StateSpaceFit) -> Finding:
         remedy=_(
             "The likelihood has several optima: compare their estimates, and simplify the model."
         ),
+        doubt=doubt,
+        major=better > 0,
     )
-    text = _("The fit is repeated from starting values moved at random (@1).")
+    text = _("From starting values moved at random, {found}.", found=check.found)
     caption = _("Fits from jittered starts, with the estimates for {year}.", year=fit.year)
     table = _runs_table(caption, runs, _("Run"))
     return Finding([check], text, [table], heading=_("Jittered starts"))
@@ -52,10 +78,24 @@ def _profile_check(table: pd.DataFrame) -> Check:
     better = [name for name, drop in profiles.items() if drop.min() < -SAME_LIKELIHOOD]
     vague = [name for name, drop in profiles.items() if drop.iloc[[0, -1]].min() < INTERVAL_DROP]
     if better:
-        found = _("Holding {names} finds a better optimum than the fit's", names=listed(better))
+        names = listed(map(quoted, better))
+        found = _("Holding {names} finds a better optimum than the fit's", names=names)
+        doubt = _(
+            """These estimates may not be the best: for {count} of {total} parameters tried, another
+            value fitted the data better.""",
+            count=len(better),
+            total=len(profiles),
+        )
     elif vague:
-        found = _("Not bounded within the range tried: {names}", names=listed(vague))
+        found = _("Not bounded within the range tried: {names}", names=listed(map(quoted, vague)))
+        doubt = _(
+            """The data do not pin down {count} of {total} parameters tried, so the intervals may be
+            too narrow.""",
+            count=len(vague),
+            total=len(profiles),
+        )
     else:
+        doubt = "" if profiles else _("Whether the data pin down the model could not be tested.")
         found = ngettext(
             "{count} parameter is bounded on both sides",
             "{count} parameters are bounded on both sides",
@@ -68,12 +108,15 @@ def _profile_check(table: pd.DataFrame) -> Check:
         remedy=_(
             "Do not trust these parameters' standard errors; try holding them at other values."
         ),
+        doubt=doubt,
+        major=bool(better),
     )
 
 
 def profile_finding(fit: StateSpaceFit) -> Finding:
     """Whether the data bound each profiled parameter on both sides."""
     table = refits.profile(fit)
+    table["parameter"] = table["parameter"].map(fit.describe)
     check = _profile_check(table)
     if table.empty:
         return Finding([check])
@@ -84,9 +127,35 @@ def profile_finding(fit: StateSpaceFit) -> Finding:
         y=_("Log-likelihood lost"),
         own_x=True,
     )
-    text = _("One parameter is held while the rest are fitted again (@1).")
+    text = paragraph(
+        _("One parameter at a time was held while the rest were fitted again."),
+        _("{finding} ({exhibits}).", finding=plain(check.found), exhibits="@1"),
+    )
     caption = _("Likelihood profiles. Values under the dashed line are in the 95% interval.")
     return Finding([check], text, [Figure(caption, chart)], heading=_("Likelihood profiles"))
+
+
+def _leave_out_doubt(fit: Fit, changes: pd.DataFrame, failed: Sequence[str]) -> str:
+    """`changes` has each headline estimate's relative change, by the series that was left out."""
+    sentences = []
+    sizes = changes.abs().replace(np.inf, np.nan)
+    largest = {line: sizes[line.label].max() for line in fit.headlines}
+    if moved := {line: size for line, size in largest.items() if size > MOVED}:
+        line = most_telling(moved)
+        series = sizes[line.label].idxmax()
+        sentences.append(
+            _(
+                """The result leans on {series}: without it, the estimate of {quantity} changes by
+                {change}.""",
+                series=quoted(str(series)),
+                quantity=in_prose(line),
+                change=percent(changes[line.label][series], signed=True),
+            )
+        )
+    if failed:
+        names = listed(map(quoted, failed))
+        sentences.append(_("The model cannot be fitted without {series}.", series=names))
+    return paragraph(*sentences)
 
 
 def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
@@ -94,19 +163,25 @@ def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
     if runs.empty:
         return Finding([])
     full = {line.label: fit.last(line.quantity, line.group) for line in fit.headlines}
-    change = (runs[list(full)] / pd.Series(full) - 1).abs().max(axis=1)
+    changes = runs[list(full)] / pd.Series(full) - 1
+    change = changes.abs().max(axis=1)
     heavy = change.index[change.isna() | (change > MOVED)]
     if len(heavy):
         found = _(
             "The fit fails, or a headline estimate moves over {limit}, without {series}",
             limit=percent(MOVED),
-            series=listed(heavy),
+            series=listed(map(quoted, heavy)),
         )
     else:
         found = _("The headline estimates move by at most {change}", change=percent(change.max()))
     remedy = _("The result rests on these series: check them with most care.")
-    check = Check(_("Leaving out a series"), heavy.empty, found, remedy)
-    text = _("Each series of abundance is left out in turn (@1).")
+    doubt = _leave_out_doubt(fit, changes, list(runs.index[runs["status"] == "failed"]))
+    check = Check(_("Leaving out a series"), heavy.empty, found, remedy, doubt, major=True)
+    text = paragraph(
+        _("Each series of abundance was left out in turn."),
+        _("{finding} ({exhibits}).", finding=plain(found), exhibits="@1"),
+        plain(doubt),
+    )
     caption = _("Fits without one series, with the estimates for {year}.", year=fit.year)
     table = _runs_table(caption, runs, _("Left out"))
     return Finding([check], text, [table], heading=_("Leaving out one series"))
@@ -135,25 +210,52 @@ def self_test_figure(runs: pd.DataFrame, labels: dict[tuple[str, str], str], tit
     return Figure(caption, chart)
 
 
+def _bias_doubt(biased: dict[Headline, float]) -> str:
+    if not (known := {line: bias for line, bias in biased.items() if np.isfinite(bias)}):
+        return _("The model could not be tested on simulated data.")
+    line = most_telling(known)
+    blanks = {"quantity": in_prose(line), "share": percent(abs(known[line]))}
+    if known[line] > 0:
+        return _(
+            "On simulated data the model puts {quantity} {share} too high, and it may here too.",
+            **blanks,
+        )
+    return _(
+        "On simulated data the model puts {quantity} {share} too low, and it may here too.",
+        **blanks,
+    )
+
+
 def self_test_finding(fit: StateSpaceFit) -> Finding:
     """Whether the model recovers its own estimates from data simulated with them."""
     runs = refits.self_test(fit)
-    labels = {(line.quantity, line.group): line.label for line in fit.headlines}
-    medians, biased = refits.median_bias(runs), []
-    for key, label in labels.items():
-        bias = medians.get(key, np.nan)
-        if np.isnan(bias) or abs(bias) > MOVED:
-            biased.append(f"{label} {percent(bias, signed=True)}")
+    medians = refits.median_bias(runs)
+    biases = {line: medians.get((line.quantity, line.group), np.nan) for line in fit.headlines}
+    biased = {line: bias for line, bias in biases.items() if not abs(bias) <= MOVED}
     if biased:
+        named = [
+            _("{name} ({value})", name=line.label, value=percent(bias, signed=True))
+            for line, bias in biased.items()
+        ]
         found = _(
-            "Median bias is over {limit}: {biases}", limit=percent(MOVED), biases=listed(biased)
+            "Median bias is over {limit}: {biases}", limit=percent(MOVED), biases=listed(named)
         )
     else:
         found = _("Median bias is within {limit}", limit=percent(MOVED))
-    remedy = _("The model does not recover its own truth: simplify it, or hold a parameter.")
-    check = Check(_("Simulation self-test"), not biased, found, remedy)
+    check = Check(
+        name=_("Simulation self-test"),
+        passed=not biased,
+        found=found,
+        remedy=_("The model does not recover its own truth: simplify it, or hold a parameter."),
+        doubt=_bias_doubt(biased) if biased else "",
+        major=not medians.empty,
+    )
     if medians.empty:
         return Finding([check])
-    text = _("The model is fitted to data simulated from its own estimates (@1).")
+    text = paragraph(
+        _("The model was fitted to data simulated from its own estimates."),
+        _("{finding} ({exhibits}).", finding=plain(found), exhibits="@1"),
+    )
+    labels = {(line.quantity, line.group): line.label for line in fit.headlines}
     figure = self_test_figure(runs, labels, _("Self-test"))
     return Finding([check], text, [figure], heading=_("Simulation self-test"))

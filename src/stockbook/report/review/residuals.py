@@ -15,8 +15,8 @@ from stockbook.diagnostics.residuals import (
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
-from stockbook.report.words import number
-from stockbook.runtime.sentences import N_, _
+from stockbook.report.words import listed, number, plain, quoted
+from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_semicolons
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.setup import Series
 
@@ -29,19 +29,70 @@ REMEDIES = {
     ),
     "autocorrelation": N_("Look for a change over time in catchability or in a process."),
 }
+DOUBTS = {
+    "bias": N_("The model's predictions miss the data to one side on average ({found})."),
+    "normality": N_(
+        "The data do not scatter as the model assumes, so its intervals are rough ({found})."
+    ),
+    "autocorrelation": N_(
+        "The model's errors are linked from year to year, so it may miss some change ({found})."
+    ),
+}
+FAULTS = {
+    "bias": N_("bias in {series}"),
+    "normality": N_("a departure from normality in {series}"),
+    "autocorrelation": N_("autocorrelation in {series}"),
+}
+
+
+def _p_value(kind: str, p: float) -> str:
+    if p < 0.001:
+        return _("{series} p < 0.001", series=kind)
+    return _("{series} p = {p}", series=kind, p=number(p, 3))
+
+
+def _failing(test: str, by_kind: Mapping[str, pd.Series]) -> list[str]:
+    return [kind for kind, results in by_kind.items() if results[test] < SIGNIFICANT]
 
 
 def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Check:
-    found = [
-        _("{series} p = {p}", series=kind, p=number(results[test], 3))
-        for kind, results in by_kind.items()
-    ]
+    found = {kind: _p_value(kind, results[test]) for kind, results in by_kind.items()}
+    if failing := _failing(test, by_kind):
+        doubt = _(DOUBTS[test], found=with_semicolons(found[kind] for kind in failing))
+    else:  # it can then warn only for want of a p-value
+        doubt = _("Some series are too short to test how well the model fits them.")
     return Check(
         name=_("Residuals: {test}", test=_(NAMES[test])),
         passed=all(results[test] >= SIGNIFICANT for results in by_kind.values()),
-        found="; ".join(found),
+        found=with_semicolons(found.values()),
         remedy=_(REMEDIES[test]),
+        doubt=doubt,
     )
+
+
+def _verdict(tests: Sequence[str], by_kind: Mapping[str, pd.Series], rows: pd.DataFrame) -> str:
+    """What the tests find and which residual is largest, in Markdown that cites the table."""
+    faults = [
+        _(FAULTS[test], series=plain(listed(map(quoted, failing))))
+        for test in tests
+        if (failing := _failing(test, by_kind))
+    ]
+    if faults:
+        tested = _("The tests find {faults} (@1).", faults=with_semicolons(faults))
+    elif all(results[list(tests)].notna().all() for results in by_kind.values()):
+        tested = _("They pass every test (@1).")
+    else:
+        tested = _("They fail no test, but some series are too short to be tested (@1).")
+    if rows.empty:
+        return paragraph(tested, _("No observation has a residual."))
+    worst = rows.iloc[rows["residual"].abs().argmax()]
+    largest = _(
+        "The largest is {residual} SD, for {series} in {year}.",
+        residual=number(worst["residual"], 1),
+        series=plain(quoted(labelled(worst["kind"], worst["label"]))),
+        year=worst["year"],
+    )
+    return paragraph(tested, largest)
 
 
 def _table(
@@ -58,7 +109,7 @@ def _table(
         if kinds.count(kind) > 1
     }
     for i, one in enumerate(series):
-        rows[one.name] = residual_tests(residuals[:, [i]])
+        rows[labelled(one.kind, one.label)] = residual_tests(residuals[:, [i]])
     p_values = [_("p, {test}", test=_(NAMES[test])) for test in tests]
     frame = pd.DataFrame(rows).T[["count", "mean", "sd", *tests]].astype({"count": int})
     frame = frame.reset_index()
@@ -95,14 +146,14 @@ def residual_finding(fit: StateSpaceFit) -> Finding:
     series, residuals = fit.setup.series, residuals_of(fit)
     rows = fit.observations().assign(residual=residuals.ravel()).dropna(subset="residual")
     by_kind = tests_by_kind(series, residuals)
+    method = _(
+        """After the first three years, each observation is compared with its prediction from those
+        before it. If the model is right, these residuals are independent and standard normal."""
+    )
     return Finding(
         heading=_("One-step-ahead residuals"),
         checks=[_check(test, by_kind) for test in TESTS],
-        text=_(
-            """Each observation is compared with its prediction from the observations before it. If
-            the model is right, these residuals are independent and standard normal. @1 tests that,
-            and @2 and @3 show them. The first three years only set the starting states."""
-        ),
+        text=paragraph(method, _verdict(TESTS, by_kind, rows)),
         exhibits=[
             _table(_("Tests of the one-step-ahead residuals."), series, residuals, by_kind, TESTS),
             _by_year(_("One-step-ahead residuals by year."), rows),
@@ -122,14 +173,14 @@ def regression_finding(series: Sequence[Series], observations: pd.DataFrame) -> 
     residuals = rows["residual"].to_numpy().reshape(-1, len(series))
     rows = rows.dropna(subset="residual")
     by_kind = tests_by_kind(series, residuals)
+    method = _(
+        """Each log residual is divided by the SD of its index's residuals. They should be normal
+        and independent, as the bootstrap assumes."""
+    )
     return Finding(
         heading=_("Residuals of the indices"),
         checks=[_check(test, by_kind) for test in tests],
-        text=_(
-            """Each log residual is divided by the SD of its index's residuals. They should be
-            normal and independent, as the bootstrap assumes. @1 tests that, and @2 and @3 show
-            them."""
-        ),
+        text=paragraph(method, _verdict(tests, by_kind, rows)),
         exhibits=[
             _table(_("Tests of the residuals."), series, residuals, by_kind, tests),
             _by_year(_("Residuals by year."), rows),
