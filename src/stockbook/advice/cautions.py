@@ -109,6 +109,8 @@ def cautions(adviser: Adviser) -> list[str]:
         found += [*adviser.own_cautions, *_about_the_plan(adviser)]
     if adviser.name != "total":
         found = [
-            _("The {stock} stock: {caution}", stock=adviser.name, caution=one) for one in found if one
+            _("The {stock} stock: {caution}", stock=adviser.name, caution=one)
+            for one in found
+            if one
         ]
     return [caution for caution in found if caution]
