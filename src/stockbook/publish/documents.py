@@ -11,9 +11,9 @@ import typst
 import vl_convert
 from bs4 import BeautifulSoup, Tag
 
-from stockbook.report.card import Card
+from stockbook.report.card import Card, language_of_card
 from stockbook.report.exhibits import FONT, register_font
-from stockbook.runtime.languages import Language, language_named, speaking
+from stockbook.runtime.languages import speaking
 from stockbook.runtime.sentences import _
 
 STATIC = Path(__file__).parent / "static"
@@ -25,13 +25,9 @@ _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctre
 pypandoc.get_pandoc_path()
 
 
-def _language(card: Card) -> Language:
-    return language_named(card.get("language", "en"))
-
-
 def _cover(card: Card) -> dict[str, str]:
     """The words that report.typ sets around the report."""
-    with speaking(_language(card)):
+    with speaking(language_of_card(card)):
         words = {"series": _("Stock assessment"), "contents": _("Contents")}
     words |= {key: str(value) for key, value in card.items()}
     return words | {"language": card.get("language", "en")}
@@ -113,7 +109,7 @@ def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
         heading.name = f"h{int(heading.name[1]) - 1}"
     soup = BeautifulSoup("", "html.parser")
     soup.extend([report, *map(_article, appendices)])
-    with speaking(_language(card)):
+    with speaking(language_of_card(card)):
         _title_sheet(soup)
         for title in soup.select("h1"):
             if title.get_text() == "References":  # one such page serves every language

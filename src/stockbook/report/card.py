@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
-from stockbook.runtime.languages import Code
+from stockbook.runtime.languages import Code, Language, language_named
 
 
 class Brief(TypedDict):
@@ -31,6 +31,14 @@ class Card(TypedDict):
     """The fit's, or `none` where nothing was fitted."""
     headline: str
     language: NotRequired[Code]
+    wording: NotRequired[dict[str, str]]
+    """The stock's own words, by the English message that they replace."""
     brief: NotRequired[Brief]
     moved: NotRequired[str]
     """How its numbers differ from those that its year was closed with, if they do."""
+
+
+def language_of_card(card: Card) -> Language:
+    """For the words that the book sets around a report."""
+    language = language_named(card.get("language", "en"))
+    return Language(language.code, {**language.wordings, **card.get("wording", {})})
