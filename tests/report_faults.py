@@ -16,6 +16,8 @@ from stockbook.runtime.languages import catalogue
 JAPANESE = "[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
 WORD = r"(?<![A-Za-z_.])[A-Za-z][a-z]{2,}(?![A-Za-z_])"
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
+# Its hashes, and its keys and values, are as the files have them.
+PROVENANCE = "[id$='-table-p-1'] tbody, [id$='-table-p-2'] td:not(:last-child)"
 VAGUE_AXES = {"Amount", "Estimate", "Value"}
 
 
@@ -42,7 +44,7 @@ def _folder(book, name):
 def passages(book, name):
     """Each heading, paragraph, cell, description and piece of a chart's text."""
     page = article(book, f"reports/{name}")
-    for element in page.select(".sb-web, .headerlink, code, .math, [id*='-table-p-'] tbody"):
+    for element in page.select(f".sb-web, .headerlink, code, .math, {PROVENANCE}"):
         element.extract()
     blocks = page.select("h1, h2, h3, h4, p, li, th, td, figcaption")
     found = [block.get_text() for block in blocks] + [image["alt"] for image in page.select("img")]

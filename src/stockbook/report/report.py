@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from urllib.parse import quote
 
-import pandas as pd
-
-from stockbook.diagnostics.bridging import changed_assumptions, shown
+from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.inputs.files import read_text
-from stockbook.runtime.languages import ENGLISH, current, speaking
+from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.stocks.closing import moved
 from stockbook.stocks.fit import Fit
+from stockbook.stocks.model import package_of
+from stockbook.stocks.settings import Settings
 from stockbook.stocks.vintages import read_inputs, read_scenarios
 from stockbook.stocks.year import Inputs
 
@@ -19,12 +19,13 @@ from .card import Brief, Card
 from .changes import past_assessments, show_changes
 from .checklist import Check, Finding, checklist
 from .comparison import MoreFigures, overlay, scenario_table
-from .exhibits import Table, as_url, facts
+from .exhibits import as_url
 from .first_checks import first_checks
 from .page import Page, raw_html
 from .parameters import parameter_table
 from .passages import translated
 from .prose import as_markdown
+from .provenance import assumption_table, hash_table
 from .published import truth
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, shrink
@@ -43,6 +44,11 @@ TROUBLES = {"boundary": N_("The fit is at a boundary"), "failed": N_("No usable 
 
 def _all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Check]:
     return first_checks(fit) + [check for finding in findings for check in finding.checks]
+
+
+def _own_wording(settings: Settings) -> dict[str, str]:
+    usual = language_named(settings.language, package_of(settings.model)).wordings
+    return {old: new for old, new in current().wordings.items() if new != usual.get(old)}
 
 
 def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
@@ -87,6 +93,7 @@ class Report(Page):
             status=fit.status if fit.was_fitted else "none",
             headline=headline,
             language=settings.language,
+            wording=_own_wording(settings),
             moved="" if changed_assumptions(self._base, fit.inputs) else paragraph(*moved(fit)),
         )
 
@@ -265,26 +272,5 @@ class Report(Page):
 
     def provenance(self) -> None:
         """The hashes of the data and the code, the versions, and every assumption in force."""
-        inputs, summary = self.fit.inputs, self.fit.summary
-        rows = [
-            (_("Data: {file}", file=inputs.folder.relative(inputs.tables[name].attrs["path"])), sha)
-            for name, sha in inputs.data_hashes.items()
-        ]
-        versions = [f"{name} {version}" for name, version in summary["versions"].items()]
-        rows += [
-            (_("Model code"), inputs.code_hash),
-            (_("Seed"), str(inputs.settings.seed)),
-            (_("Versions"), ", ".join(versions)),
-        ]
-        assumptions = [(key, shown(value)) for key, value in summary["assumptions"].items()]
-        self.present(
-            "P",
-            _("@1 and @2 hold what is needed to repeat this assessment."),
-            facts(
-                _("SHA-256 of the values read and of the code, with the seed and versions."), rows
-            ),
-            Table(
-                _("Assumptions in force."),
-                pd.DataFrame(assumptions, columns=[_("Key"), _("Value")]),
-            ),
-        )
+        text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
+        self.present("P", text, hash_table(self.fit), assumption_table(self.fit))
