@@ -10,17 +10,17 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from stockbook.inputs import InputError, Problems
-from stockbook.runtime.cache import book_root
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster
 from stockbook.runtime.sentences import _
 from stockbook.stocks.closing import recorded
-from stockbook.stocks.stock import Stock, is_stock, load, require_year
+from stockbook.stocks.stock import Stock, is_stock, load
 from stockbook.stocks.vintages import awaits_fetch
 
-from . import starter, tutorial
+from . import notes, starter, tutorial
 from .notebooks import Failure, execute
-from .plan import Planned, plan
+from .notes import Note
+from .plan import Planned, plan, target, this_book
 from .shelf import Saved, Slot, slots
 from .site import Site
 from .snapshots import close_last_year, remember
@@ -44,16 +44,10 @@ def _alone(root: Path) -> Iterator[None]:
 
 
 def _targets(names: Sequence[str]) -> dict[Path, set[int]]:
-    """The years asked for, by stock. Each name is `STOCK` or `STOCK:YEAR`."""
+    """The years asked for, by stock."""
     wanted: dict[Path, set[int]] = {}
-    for name in names:
-        head, _colon, tail = name.rpartition(":")
-        if head and tail.isdecimal():
-            stock = load(head)
-            require_year(stock, int(tail))
-            wanted.setdefault(stock.path, set()).add(int(tail))
-        else:
-            wanted[load(name).path] = set(EVERY_YEAR)
+    for stock, year in map(target, names):
+        wanted.setdefault(stock.path, set()).update(EVERY_YEAR if year is None else [year])
     return wanted
 
 
@@ -79,22 +73,22 @@ class _Build:
     wanted: list[Planned] = field(default_factory=list)
     """The reports that this build was asked for."""
     unreadable: set[str] = field(default_factory=set)
-    notes: dict[str, str] = field(default_factory=dict)
+    folders: dict[str, Path] = field(default_factory=dict)
+    stock_notes: dict[str, Note] = field(default_factory=dict)
     """For the front page, by stock."""
     bad_input: Problems = field(default_factory=Problems)
     failures: dict[Slot, str] = field(default_factory=dict)
 
     def survey(self, targets: dict[Path, set[int]]) -> None:
         """Read every stock, asked for or not, since the site shows them all."""
-        for name, path in _stock_folders(self.root, list(targets)).items():
+        self.folders = _stock_folders(self.root, list(targets))
+        for name, path in self.folders.items():
             asked = not targets or path in targets
             try:
                 reports = self._plan(name, Stock(path), asked)
             except InputError as error:
                 self.unreadable.add(name)
-                self.notes[name] = _(
-                    "Its inputs have errors: run stockbook check {name}", name=name
-                )
+                self.stock_notes[name] = notes.has_errors(path)
                 if asked:
                     self.bad_input.extend(error.problems)
                 continue
@@ -104,9 +98,7 @@ class _Build:
 
     def _plan(self, name: str, stock: Stock, asked: bool) -> list[Planned]:
         if awaits_fetch(stock.path):
-            self.notes[name] = _(
-                "No report until its data are fetched: stockbook fetch {name}", name=name
-            )
+            self.stock_notes[name] = notes.not_fetched(stock.path)
             if asked:
                 log.info(
                     _(
@@ -201,14 +193,10 @@ class _Build:
         stale = {}
         for slot, saved in records.items():
             if not self._is_current(slot, saved):
-                stale[slot] = _("The inputs have changed since this report was made.")
-                note = _("Out of date: its inputs have changed since it was made.")
-                self.notes.setdefault(slot.stock, note)
+                stale[slot] = notes.why_stale(saved["card"])
+                self.stock_notes.setdefault(slot.stock, notes.out_of_date(self.folders[slot.stock]))
         for slot in sorted(self.failures, key=lambda slot: slot.year):
-            self.notes[slot.stock] = _(
-                "The last run of {year} failed, so that report is out of date or missing.",
-                year=slot.year,
-            )
+            self.stock_notes[slot.stock] = notes.run_failed(self.folders[slot.stock], slot.year)
         return stale
 
     def publish(self, records: dict[Slot, Saved], docx: bool) -> list[Path]:
@@ -228,8 +216,8 @@ class _Build:
         if not (troubled and site.has_these_reports()):
             current = {slot: self.results_keys[slot] for slot in records if slot not in stale}
             tutorial.update(self.root, current)
-            if not (site.has_these_reports() and site.has_these_notes(self.notes)):
-                site.publish(self.notes)
+            if not (site.has_these_reports() and site.has_these_notes(self.stock_notes)):
+                site.publish(self.stock_notes)
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         if docx:
             site.write_word()
@@ -239,9 +227,7 @@ class _Build:
 
 def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
     """See `stockbook.build`."""
-    if (root := book_root()) is None:
-        cause = _("not in a book; `stockbook init DIR` starts one")
-        raise InputError(f"{Path.cwd()}: {cause}")
+    root = this_book()
     with _alone(root):
         run = _Build(root)
         run.survey(_targets(targets))

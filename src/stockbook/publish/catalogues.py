@@ -24,7 +24,9 @@ Message = str | tuple[str, str]
 """A sentence, or its singular and plural."""
 HEADER = "# Japanese, written by a language model. No Japanese scientist has reviewed it."
 # The command line speaks English, so of its files only those that write pages have messages.
-_ENGLISH_ONLY = r"cli\.py|publish/(build|notebooks|shelf|site|snapshots|starter|tutorial|lab)\.py"
+_ENGLISH_ONLY = (
+    r"cli\.py|publish/(build|notebooks|plan|shelf|site|snapshots|starter|tutorial|lab)\.py"
+)
 
 
 def _texts(nodes: list[ast.expr]) -> list[str]:

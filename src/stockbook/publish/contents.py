@@ -1,14 +1,15 @@
-"""The book's table of contents, with any methods page that a report needs and _toc.yml lacks."""
+"""The book's table of contents: _toc.yml, with the years grouped and any methods page it lacks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from stockbook.inputs.files import read_text
 
-Entries = list[dict[str, str]]
+Entries = list[dict[str, Any]]
 
 
 def _lists(node: object) -> Iterator[Entries]:
@@ -32,8 +33,42 @@ def _names(entries: Entries) -> list[str]:
     ]
 
 
-def with_pages(toc: Path, pages: Iterable[str]) -> str | None:
-    """The text of `toc` with the pages added beside the other methods. None if it has them all.
+def _add_methods(lists: list[Entries], pages: Iterable[str]) -> None:
+    """Beside the other methods, or else last."""
+    listed = [name for entries in lists for name in _names(entries)]
+    lacking = [page for page in pages if not any(fnmatch(page, name) for name in listed)]
+    entries, place = lists[-1], len(lists[-1])
+    for candidate in lists:
+        for position, name in enumerate(_names(candidate)):
+            if name.startswith("book/methods/"):
+                entries, place = candidate, position + 1
+    entries[place:place] = [{"file": page} for page in lacking]
+
+
+def _grouped(entry: dict[str, Any], reports: dict[str, list[int]]) -> Entries:
+    """In place of a pattern for reports: each stock's page, with its years under it.
+
+    Those stocks are taken out of `reports`, so that a later pattern does not list them again.
+    """
+    pattern = str(entry.get("glob")) if isinstance(entry, dict) else ""
+    if not pattern.startswith("book/reports/"):
+        return [entry]
+    chapters = []
+    for stock, years in list(reports.items()):
+        pages = {f"book/reports/{stock}/{year}": str(year) for year in years}
+        if all(fnmatch(page, pattern) for page in pages):
+            sections = [{"file": page, "title": year} for page, year in pages.items()]
+            chapters.append({"file": f"book/reports/{stock}/index", "sections": sections})
+            del reports[stock]
+        elif any(fnmatch(page, pattern) for page in pages):
+            return [entry]  # the user has chosen some years, so the list is theirs
+    return chapters or [entry]
+
+
+def completed(
+    toc: Path, methods: Iterable[str], reports: Mapping[str, Sequence[int]]
+) -> str | None:
+    """The text of `toc` for this build. `reports` has each stock's years, in the order to show.
 
     The user's own file is left as it is, with its comments.
     """
@@ -41,15 +76,10 @@ def with_pages(toc: Path, pages: Iterable[str]) -> str | None:
         contents = yaml.safe_load(read_text(toc))
     except yaml.YAMLError:
         return None  # Jupyter Book says what is wrong with it
-    lists = list(_lists(contents))
-    listed = [name for entries in lists for name in _names(entries)]
-    lacking = [page for page in pages if not any(fnmatch(page, name) for name in listed)]
-    if not lacking or not lists:
+    if not (lists := list(_lists(contents))):
         return None
-    entries, place = lists[-1], len(lists[-1])
-    for candidate in lists:
-        for position, name in enumerate(_names(candidate)):
-            if name.startswith("book/methods/"):
-                entries, place = candidate, position + 1
-    entries[place:place] = [{"file": page} for page in lacking]
+    _add_methods(lists, methods)
+    ungrouped = {stock: list(years) for stock, years in reports.items()}
+    for entries in lists:
+        entries[:] = [new for entry in entries for new in _grouped(entry, ungrouped)]
     return yaml.safe_dump(contents, allow_unicode=True, sort_keys=False)

@@ -1,61 +1,109 @@
-"""The front page's list of stocks, each with its status at a glance."""
+"""The front page, which compares the stocks, and each stock's own page, which lists its years."""
 
 from collections.abc import Mapping
 from html import escape
-from itertools import groupby
 from urllib.parse import quote
 
-from stockbook.report.card import Card
+from stockbook.report.card import Card, language_of_card
 from stockbook.report.page import raw_html
-from stockbook.report.words import status_word
+from stockbook.report.words import plain, status_word
+from stockbook.runtime.languages import speaking
 from stockbook.runtime.sentences import _
 
+from .notes import Note
 from .shelf import Saved, Slot
 
-
-def _link(slot: Slot, text: str) -> str:
-    return f'<a href="reports/{quote(slot.stock)}/{slot.year}.html">{escape(text)}</a>'
-
-
-def _year_links(slot: Slot) -> str:
-    return f'{_link(slot, str(slot.year))} (<a href="../pdf/{quote(slot.stem)}.pdf">PDF</a>)'
+Years = dict[Slot, Card]
+"""One stock's reports, newest first."""
+FILTER_FROM = 8  # fewer stocks than this are all in sight
 
 
-def _box(name: str, *lines: str) -> str:
-    return raw_html(f'<div class="sb-card"><p class="sb-name">{name}</p>{"".join(lines)}</div>')
+def by_stock(records: Mapping[Slot, Saved]) -> dict[str, Years]:
+    """In the order that the site shows them: by folder, with the simulated stocks last."""
+    stocks: dict[str, Years] = {}
+    for slot in sorted(records, key=lambda slot: (slot.stock, -slot.year)):
+        stocks.setdefault(slot.stock, {})[slot] = records[slot]["card"]
+    simulated = {name for name, years in stocks.items() if _is_simulated(years)}
+    return dict(sorted(stocks.items(), key=lambda item: item[0] in simulated))
 
 
-def _about(card: Card) -> str:
-    if card["status"] == "none":
-        return _("{data}.", data=card["data"])
-    return _("{data}. Fit: {status}.", data=card["data"], status=status_word(card["status"]))
+def _is_simulated(years: Years) -> bool:
+    return next(iter(years.values())).get("kind") == "simulated"
 
 
-def _stock_box(years: list[Slot], card: Card, note: str | None) -> str:
-    """`years` has the latest first, and `card` is that year's."""
-    lines = [
-        f'<p class="sb-about">{escape(_about(card))}</p>',
-        f"<p>{escape(card['headline'])}</p>",
-    ]
-    if note:
-        lines.append(f"<p><strong>{escape(note)}</strong></p>")
-    reports = _("Reports: {links}", links=" · ".join(map(_year_links, years)))
-    lines.append(f'<p class="sb-about">{reports}</p>')
-    return _box(_link(years[0], card["name"]), *lines)
+def _line(kind: str, text: str) -> str:
+    return f'<p class="sb-{kind}">{escape(text)}</p>'
 
 
-def status(records: Mapping[Slot, Saved], notes: Mapping[str, str]) -> str:
-    """A box for each stock, the simulated ones last.
+def _verdicts(card: Card) -> str:
+    """The status, the advice and the checks. A report without a summary sheet has a headline."""
+    if brief := card.get("brief"):
+        lines = [_line("status", brief["status"]), _line("advice", brief["advice"])]
+        return "".join([*lines, _line("warns" if brief["warns"] else "about", brief["checks"])])
+    lines = [_line("status", card["headline"])]
+    if card["status"] != "none":
+        lines.append(_line("about", _("Fit: {status}.", status=status_word(card["status"]))))
+    return "".join(lines)
+
+
+def _row(card: Card, report: str, name: str, links: str, note: Note | None = None) -> str:
+    """`report` is the address of its page, without a suffix."""
+    picture = ""
+    if (brief := card.get("brief")) and brief["chart"]:
+        picture = f'<img src="{report}/glance.svg" alt="{escape(brief["chart"])}" loading="lazy">'
+    with speaking(language_of_card(card)):
+        verdicts = _verdicts(card) + (_line("note", note["text"]) if note else "")
+    return (
+        f'<div class="sb-card" lang="{card.get("language", "en")}">'
+        f'<div><p class="sb-name"><a href="{report}.html">{escape(name)}</a></p>'
+        f'{_line("about", card["data"])}<p class="sb-about">{links}</p></div>'
+        f'<div class="sb-glance">{picture}</div><div>{verdicts}</div></div>'
+    )
+
+
+def _pdf_link(slot: Slot, top: str) -> str:
+    return f'<a href="{top}/pdf/{quote(slot.stem)}.pdf">PDF</a>'
+
+
+def _latest_row(years: Years, note: Note | None) -> str:
+    latest, card = next(iter(years.items()))
+    folder = f"reports/{quote(latest.stock)}"
+    links = [f'<a href="{folder}/{slot.year}.html">{slot.year}</a>' for slot in years]
+    links.insert(1, f"({_pdf_link(latest, '..')})")
+    return _row(card, f"{folder}/{latest.year}", card["name"], " ".join(links), note)
+
+
+def _row_without_report(note: Note) -> str:
+    name, text = _line("name", note["name"]), _line("about", note["text"])
+    return f'<div class="sb-card sb-waiting" lang="{note["language"]}">{name}{text}</div>'
+
+
+def _filter_box(cards: list[Card]) -> str:
+    """In Japanese if every report is."""
+    english = [card for card in cards if card.get("language", "en") == "en"]
+    with speaking(language_of_card((english or cards)[0])):
+        words = escape(_("Find a stock"))
+    return f'<input class="sb-filter" type="search" placeholder="{words}" aria-label="{words}">'
+
+
+def status(records: Mapping[Slot, Saved], notes: Mapping[str, Note]) -> str:
+    """A row for each stock's latest report, then for each stock that has none.
 
     `notes` says, by stock, why a report is missing or out of date.
     """
-    real: list[str] = []
-    simulated: list[str] = []
-    for stock, slots in groupby(records, lambda slot: slot.stock):
-        years = list(slots)[::-1]
-        card = records[years[0]]["card"]
-        boxes = simulated if card.get("kind") == "simulated" else real
-        boxes.append(_stock_box(years, card, notes.get(stock)))
-    for stock in sorted(notes.keys() - {slot.stock for slot in records}):
-        real.append(_box(escape(stock), f"<p>{escape(notes[stock])}</p>"))
-    return "\n\n".join(real + simulated) + "\n"
+    stocks = by_stock(records)
+    rows = [_latest_row(years, notes.get(stock)) for stock, years in stocks.items()]
+    rows += [_row_without_report(notes[stock]) for stock in sorted(notes.keys() - stocks.keys())]
+    if len(rows) >= FILTER_FROM:
+        rows.insert(0, _filter_box([saved["card"] for saved in records.values()]))
+    return raw_html("".join(rows)) + "\n"
+
+
+def stock_page(years: Years) -> str:
+    """A row for each year's report."""
+    rows = [
+        _row(card, str(slot.year), str(slot.year), _pdf_link(slot, "../../.."))
+        for slot, card in years.items()
+    ]
+    name = next(iter(years.values()))["name"]
+    return f"# {plain(name)}\n\n{raw_html(''.join(rows))}\n"

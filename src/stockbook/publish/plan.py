@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from stockbook.inputs import InputError
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
 from stockbook.runtime import cache
+from stockbook.runtime.sentences import _
 from stockbook.stocks.model import package_of
-from stockbook.stocks.stock import Stock
+from stockbook.stocks.stock import Stock, load, require_year
 from stockbook.stocks.vintages import checked_history
 from stockbook.stocks.wording import language_of
 from stockbook.stocks.year import Inputs
@@ -118,3 +120,21 @@ def plan(root: Path, stock: Stock) -> list[Planned]:
         Planned(Slot(root, name, inputs.year), stock, history[: i + 1])
         for i, inputs in enumerate(history)
     ]
+
+
+def target(name: str) -> tuple[Stock, int | None]:
+    """From `STOCK` or `STOCK:YEAR`."""
+    head, _colon, tail = name.rpartition(":")
+    if not (head and tail.isdecimal()):
+        return load(name), None
+    stock = load(head)
+    require_year(stock, int(tail))
+    return stock, int(tail)
+
+
+def this_book() -> Path:
+    """The folder of the book that the command was given in."""
+    if (root := cache.book_root()) is None:
+        cause = _("not in a book; `stockbook init DIR` starts one")
+        raise InputError(f"{Path.cwd()}: {cause}")
+    return root

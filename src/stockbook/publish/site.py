@@ -21,6 +21,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
 
 from . import contents, front_page, tutorial
+from .notes import Note
 from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
@@ -76,7 +77,11 @@ class Site:
         for path in sorted(book.rglob("*")):
             parts = path.relative_to(book).parts
             hidden = any(part.startswith(".") for part in parts)
-            if path.is_file() and parts[0] not in ("reports", "templates") and not hidden:
+            if (
+                path.is_file()
+                and parts[0] not in ("reports", "templates", "notebooks")
+                and not hidden
+            ):
                 sources.append(path)
         code = cache.code_hash("publish/*.py", "publish/static/*")
         return cache.digest([path.read_bytes() for path in sources], code, cache.versions(*_TOOLS))
@@ -125,20 +130,29 @@ class Site:
             and self._last.get("tutorial") == self._tutorial_key
         )
 
-    def has_these_notes(self, notes: Mapping[str, str]) -> bool:
+    def has_these_notes(self, notes: Mapping[str, Note]) -> bool:
         """Whether it also says the same about what is missing or out of date."""
         return self._last.get("notes") == notes and self._last.get("documents") == self._documents
 
-    def publish(self, notes: Mapping[str, str]) -> None:
+    def _write_sources(self, notes: Mapping[str, Note]) -> None:
+        """The pages that list the reports, and what our Sphinx extension needs to know of each."""
+        reports = self.root / "book/reports"
+        files: dict[Path, str | None] = dict.fromkeys(reports.glob("*/index.md"))
+        pages: dict[str, object] = {}
+        for stock, years in front_page.by_stock(self.records).items():
+            files[reports / stock / "index.md"] = front_page.stock_page(years)
+            pages[f"book/reports/{stock}/index"] = {"card": next(iter(years.values()))}
+        pages |= {
+            slot.docname: {"card": saved["card"], "stale": self.stale.get(slot)}
+            for slot, saved in self.records.items()
+        }
+        files[reports / "status.txt"] = front_page.status(self.records, notes)
+        write_files(files | {reports / "pages.json": json.dumps(pages)})
+
+    def publish(self, notes: Mapping[str, Note]) -> None:
         """Make the site and the PDFs. `notes` are for the front page, by stock."""
-        new, reports = self._build / ".new", self.root / "book/reports"
-        stale = {slot.docname: why for slot, why in self.stale.items()}
-        write_files(
-            {
-                reports / "status.txt": front_page.status(self.records, notes),
-                reports / "stale.json": json.dumps(stale),
-            }
-        )
+        new = self._build / ".new"
+        self._write_sources(notes)
         try:
             log.info(_("Assembling the site"))
             self._jupyter_book(new)
@@ -176,7 +190,9 @@ class Site:
     def _jupyter_book(self, out: Path) -> None:
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         command += [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
-        if toc := contents.with_pages(self.root / "_toc.yml", self._methods_pages):
+        stocks = front_page.by_stock(self.records)
+        reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
+        if toc := contents.completed(self.root / "_toc.yml", self._methods_pages, reports):
             write_files({out / "_toc.yml": toc})
             command += ["--toc", str(out / "_toc.yml")]
         done = subprocess.run(

@@ -1,0 +1,9 @@
+// Narrow the front page to the stocks whose row has every word typed.
+const filterBox = document.querySelector(".sb-filter");
+const evened = (text) => text.normalize("NFKC").toLowerCase(); // full-width letters match too
+filterBox.addEventListener("input", () => {
+  const words = evened(filterBox.value).split(/\s+/);
+  for (const row of document.querySelectorAll(".sb-card")) {
+    row.hidden = !words.every((word) => evened(row.textContent).includes(word));
+  }
+});
