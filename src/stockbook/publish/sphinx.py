@@ -1,34 +1,85 @@
-"""The Sphinx extension of the book: assets, reports' downloads, and users' text in titles."""
+"""The book's Sphinx extension: each page's language and scripts, and the reports' downloads."""
 
 import json
 import shutil
+from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
 
-import vl_convert
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
-from stockbook.runtime.sentences import _
+from stockbook.report.card import language_of_card
+from stockbook.runtime.languages import ENGLISH, Language, language_named, speaking
+from stockbook.runtime.sentences import N_, _
 
-STATIC = Path(__file__).parent / "static"
+from . import assets
+
+MOST_PAGES_IN_SIDEBAR = 60
+THEME_WORDS = (
+    N_("Contents"),
+    N_("Search"),
+    N_("Back to top"),
+    N_("Skip to main content"),
+    N_("previous"),
+    N_("previous page"),
+    N_("next"),
+    N_("next page"),
+)
 
 
-def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object) -> None:
-    if "pagetitle" in context:  # the theme prints it raw
-        context["pagetitle"] = escape(context["pagetitle"])
-    scripts = context["script_files"]
+@cache
+def _pages(source: Path) -> dict[str, dict[str, Any]]:
+    """For each report's page and each stock's, its card and why it is out of date."""
+    path = source / "book/reports/pages.json"
+    return json.loads(path.read_text("utf-8")) if path.is_file() else {}
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    """In a large book the sidebar lists only the years of the stock that is being read."""
+    if len(_pages(Path(app.srcdir))) > MOST_PAGES_IN_SIDEBAR:
+        config.html_theme_options.setdefault("collapse_navbar", True)
+
+
+def _language(app: Sphinx, name: str) -> Language:
+    if about := _pages(Path(app.srcdir)).get(name):
+        return language_of_card(about["card"])
+    return language_named("ja") if name.startswith("book/methods/ja/") else ENGLISH
+
+
+def _translate_theme(context: dict[str, Any], language: Language) -> None:
+    """Sphinx has one language for a site, and a book may hold reports in two."""
+    with speaking(language):
+        words = {word: escape(_(word)) for word in THEME_WORDS}
+    context["language"] = language.code
+    context["gettext"] = context["translate"] = lambda word: words.get(word, word)
+
+
+def _scripts(app: Sphinx, context: dict[str, Any]) -> None:
+    scripts, body = context["script_files"], context.get("body", "")
     scripts[:] = [
         script
         for script in scripts
         if "thebe" not in f"{script.filename}{script.attributes}".lower()
     ]
-    if "sb-chart" in context.get("body", ""):
+    if '<div class="sb-chart"' in body:
         app.add_js_file("vega.js", loading_method="defer")
         app.add_js_file("stockbook.js", loading_method="defer")
-    stale = Path(app.srcdir, "book/reports/stale.json")
-    if stale.is_file() and (why := json.loads(stale.read_text("utf-8")).get(name)):
-        title = f'<p class="admonition-title">{_("Out of date")}</p>'
+    if '<input class="sb-filter"' in body:
+        app.add_js_file("filter.js", loading_method="defer")
+
+
+def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object) -> None:
+    if "pagetitle" in context:  # the theme prints it raw
+        context["pagetitle"] = escape(context["pagetitle"])
+    _scripts(app, context)
+    language = _language(app, name)
+    if language != ENGLISH:
+        _translate_theme(context, language)
+    if why := _pages(Path(app.srcdir)).get(name, {}).get("stale"):
+        with speaking(language):
+            title = f'<p class="admonition-title">{escape(_("Out of date"))}</p>'
         box = f'<div class="admonition warning">{title}<p>{escape(why)}</p></div>'
         context["body"] = box + context["body"]
 
@@ -37,11 +88,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     out = Path(app.outdir)
-    for source in (STATIC / "stockbook.css", STATIC / "stockbook.js"):
-        shutil.copyfile(source, out / "_static" / source.name)
-    # In a function, or the bundle's globals collide with the theme's.
-    bundle = f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
-    (out / "_static/vega.js").write_text(bundle, "utf-8")
+    assets.finish(out)
     for page in Path(app.srcdir).glob("book/reports/*/*.ipynb"):
         files = page.with_suffix("")
         shutil.copytree(files, out / files.relative_to(app.srcdir), dirs_exist_ok=True)
@@ -57,6 +104,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """What Sphinx calls, since _config.yml names this module."""
     app.add_css_file("stockbook.css")
+    app.connect("config-inited", _configure)
     app.connect("html-page-context", _page, priority=900)
-    app.connect("build-finished", _finish)
+    app.connect("build-finished", _finish, priority=900)  # after MathJax is copied in
     return {"parallel_read_safe": True, "parallel_write_safe": True}

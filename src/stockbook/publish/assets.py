@@ -1,0 +1,26 @@
+"""The site's static files: ours are added, and those that no page loads are removed."""
+
+import shutil
+from pathlib import Path
+
+import vl_convert
+
+STATIC = Path(__file__).parent / "static"
+# The theme's source maps and translators' files, and MathJax's other builds: 17 MB in all.
+UNUSED = ("**/*.map", "locales", "mathjax/*-*.js")
+MATHJAX = "mathjax/tex-chtml.js"
+
+
+def finish(site: Path) -> None:
+    static = site / "_static"
+    for name in ("stockbook.css", "stockbook.js", "filter.js"):
+        shutil.copyfile(STATIC / name, static / name)
+    # In a function, or the bundle's globals collide with the theme's.
+    bundle = f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    (static / "vega.js").write_text(bundle, "utf-8")
+    for path in [path for pattern in UNUSED for path in static.glob(pattern)]:
+        if path.is_dir():
+            shutil.rmtree(path)
+        elif path != static / MATHJAX:
+            path.unlink()
+    (site / ".nojekyll").touch()  # or GitHub Pages would leave out _static
