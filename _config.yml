@@ -1,7 +1,7 @@
 title: Stockbook
 author: The Stockbook developers
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", data, docs, src, tests, benchmarks, book/templates, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", data, docs, src, tests, benchmarks, book/templates, book/notebooks, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: "off" # `stockbook build` runs the reports

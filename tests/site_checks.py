@@ -4,7 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from bs4 import BeautifulSoup
@@ -55,27 +58,40 @@ def pdf_pages(path):
 
 
 @contextmanager
-def browser(width=1280):
-    """A page, and the list of its errors and of the requests that were not for local files."""
+def browser(width=1280, server=None):
+    """A page, and the list of its errors and of the requests that were not for local files.
+
+    It is offline, unless it is given the address of a `server` that the test has started.
+    """
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not installed")
     from playwright.sync_api import sync_playwright
 
+    local = ("data:", "blob:", server or "file:")
     with sync_playwright() as playwright:
         chromium, faults = playwright.chromium.launch(executable_path=program, args=_QUIET), []
         page = chromium.new_context(
-            viewport={"width": width, "height": 900}, offline=True
+            viewport={"width": width, "height": 900}, offline=not server
         ).new_page()
-        page.on(
-            "request",
-            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
-        )
+        page.on("request", lambda r: r.url.startswith(local) or faults.append(r.url))
+        if server:
+            page.route(lambda url: not url.startswith(local), lambda route: route.abort())
         page.on("requestfailed", lambda request: faults.append(request.url))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
         yield page, faults
         chromium.close()
+
+
+@contextmanager
+def web_server(folder):
+    """The address of a plain server of this folder."""
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
 
 
 def wake_charts(page):

@@ -4,7 +4,7 @@
 >>> fit = stockbook.load("snow-crab").fit(year=2020, cv_multiplier=1.5)
 """
 
-from stockbook.api import build, compare, fetch, init, open_report
+from stockbook.api import build, compare, fetch, init, lines_to_keep, open_report
 from stockbook.inputs import InputError
 from stockbook.runtime.errors import FitError
 from stockbook.stocks.fit import Fit
@@ -19,6 +19,7 @@ __all__ = [
     "compare",
     "fetch",
     "init",
+    "lines_to_keep",
     "load",
     "open_report",
 ]

@@ -48,6 +48,15 @@ def open_report(
     return Report(read_inputs(path, year), assumptions or {})
 
 
+def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str, object]) -> str:
+    """The lines of stock.yml that would make these assumptions the stock's own."""
+    from stockbook.publish.assumptions_cell import lines_to_keep
+
+    inputs = read_inputs(load(stock).path, year)
+    with speaking(language_of(inputs.settings)):
+        return lines_to_keep(inputs, assumptions)
+
+
 def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
     """A table of headline numbers and a chart of the series, for fits by name. The first is the
     base. There is no chart if every fit failed."""

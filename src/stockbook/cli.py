@@ -43,6 +43,15 @@ def _build(args: argparse.Namespace) -> None:
     _show(api.build(*args.targets, docx=args.docx, scheduler=args.scheduler))
 
 
+def _open(args: argparse.Namespace) -> None:
+    from stockbook.publish import lab  # slow to import
+
+    notebook = lab.working_copy(args.target, args.new)
+    _show([notebook])
+    sys.stdout.flush()
+    lab.serve(notebook, browser=not args.no_browser)
+
+
 def _changes(settings: Sequence[str]) -> dict[str, object]:
     changes = {}
     for setting in settings:
@@ -232,6 +241,12 @@ def _parser() -> argparse.ArgumentParser:
     build = command(_build, "run what is out of date, and write the site and PDFs", "--scheduler")
     build.add_argument("targets", nargs="*", metavar="STOCK[:YEAR]", help="by default, all")
     build.add_argument("--docx", action="store_true", help="also write Word files")
+    opening = command(_open, "try other assumptions in a copy of a report, in JupyterLab")
+    opening.add_argument("target", metavar="STOCK[:YEAR]", help="by default, its last year")
+    opening.add_argument(
+        "--new", action="store_true", help="start a fresh copy beside earlier ones"
+    )
+    opening.add_argument("--no-browser", action="store_true", help="only print the address")
     command(
         _fit,
         "fit one stock, and compare any change with the base",

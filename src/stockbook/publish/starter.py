@@ -27,7 +27,7 @@ def _fetched_stocks() -> list[str]:
 def _is_shipped(name: str, fetched_stocks: list[str]) -> bool:
     """A checkout may also hold fetched data, built reports and editors' files."""
     fetched = name.startswith(tuple(fetched_stocks)) and not name.endswith((".yml", ".md"))
-    made = name.startswith("book/reports/") or Path(name).stem == "progress"
+    made = name.startswith(("book/reports/", "book/notebooks/")) or Path(name).stem == "progress"
     hidden = "/." in name or "/__" in name
     return not (fetched or made or hidden)
 

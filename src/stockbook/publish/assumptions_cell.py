@@ -1,0 +1,121 @@
+"""A working notebook's first and last cells: every assumption, and the lines that keep them."""
+
+import json
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import yaml
+
+from stockbook.inputs.folder import YAML_SUFFIXES
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_semicolons
+from stockbook.stocks.year import Inputs
+
+Schema = Mapping[str, Any]
+"""JSON Schema, as pydantic writes it for a model's assumptions."""
+WIDTH = 84
+# Pydantic names a limit in either way, by where it stands among a type's checks.
+LIMITS = {"minimum": "≥", "ge": "≥", "exclusiveMinimum": ">", "gt": ">"}
+LIMITS |= {"maximum": "≤", "le": "≤", "exclusiveMaximum": "<", "lt": "<"}
+KINDS = {"number": N_("a number"), "integer": N_("a whole number"), "string": N_("text")}
+
+
+def _python(value: object) -> str:
+    """A value of JSON, as a notebook's cell would have it."""
+    if isinstance(value, dict):
+        pairs = (f"{_python(key)}: {_python(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_python, value)) + "]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+
+
+def _yaml(value: object) -> str:
+    """On one line. It is dumped inside a list, since YAML ends a bare value with dots."""
+    listed = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000)
+    return listed.strip()[1:-1]
+
+
+def _choices(schema: Schema, named: Mapping[str, Schema]) -> str:
+    """What a key may be set to. `named` has the schemas that others refer to."""
+    kind = schema.get("type")
+    if "$ref" in schema:
+        return _choices(named[schema["$ref"].rpartition("/")[2]], named)
+    if "anyOf" in schema:
+        return with_semicolons(_choices(one, named) for one in schema["anyOf"])
+    if "enum" in schema or "const" in schema:
+        return with_commas(map(_python, schema.get("enum") or [schema["const"]]))
+    if kind == "boolean":
+        return with_commas([True, False])
+    if kind == "null":
+        return "None"
+    if "properties" in schema:
+        keys = {key: one.get("enum", []) for key, one in schema["properties"].items()}
+        pairs = (f'"{key}": {" / ".join(map(_python, one)) or "…"}' for key, one in keys.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(each := schema.get("additionalProperties"), dict):
+        return _("a dictionary, each value of which is {each}", each=_choices(each, named))
+    if "prefixItems" in schema:
+        return _("a list of {count} values", count=len(schema["prefixItems"]))
+    if "items" in schema:
+        return _("a list, each item of which is {each}", each=_choices(schema["items"], named))
+    if schema.get("format") == "date":
+        return '"YYYY-MM-DD"'
+    words = _(KINDS.get(str(kind), N_("any value")))
+    limits = [f"{sign}{schema[name]:g}" for name, sign in LIMITS.items() if name in schema]
+    return _("{kind} ({limits})", kind=words, limits=with_commas(limits)) if limits else words
+
+
+def _comment(text: str, indent: str = "") -> list[str]:
+    width = WIDTH if text.isascii() or " " in text[WIDTH // 4 : WIDTH // 2] else WIDTH // 2
+    return [f"{indent}# {line}" for line in textwrap.wrap(text, width, break_on_hyphens=False)]
+
+
+def assumptions_lines(inputs: Inputs) -> str:
+    """Python that sets `assumptions` to those in force, each with its meaning and choices."""
+    assumptions = inputs.assumptions
+    fields, schema = type(assumptions).model_fields, assumptions.model_json_schema()
+    lines = _comment(
+        _("Change any value, then choose Run > Run All Cells. This does not change stock.yml.")
+    )
+    lines.append("assumptions = {")
+    for key, value in assumptions.model_dump(mode="json").items():
+        choices = _choices(schema["properties"][key], schema.get("$defs", {}))
+        about = _(fields[key].description or "")
+        line = f'"{key}": {_python(value)},'
+        # A default that follows other keys would stay behind if it were written out.
+        follows = fields[key].default_factory_takes_validated_data
+        if follows and key not in assumptions.model_fields_set:
+            about = paragraph(about, _("It follows the other keys, until you remove the #."))
+            line = f"# {line}"
+        lines += _comment(about, "    ") + _comment(
+            _("Choices: {choices}.", choices=choices), "    "
+        )
+        lines.append(f"    {line}")
+    return "\n".join([*lines, "}"])
+
+
+def _needed(base: Inputs, assumptions: Mapping[str, object]) -> dict[str, object]:
+    """The fewest keys that turn the base into these assumptions."""
+    place = _("the parameters cell")
+    wanted = base.assuming(assumptions, place).assumptions.model_dump(mode="json")
+    needed: dict[str, object] = {}
+    for _attempt in range(2):  # the first keys may move the defaults of others
+        reached = base.assuming(needed, place).assumptions.model_dump(mode="json")
+        needed |= {key: wanted[key] for key in assumptions if wanted[key] != reached[key]}
+    return needed
+
+
+def lines_to_keep(base: Inputs, assumptions: Mapping[str, object]) -> str:
+    """YAML for stock.yml, under a comment that says which stock.yml this year uses."""
+    path = base.folder.find("stock", base.year, YAML_SUFFIXES) or base.folder.path / "stock.yml"
+    file = "/".join(path.resolve().parts[-3:])
+    if not (needed := _needed(base, assumptions)):
+        return "# " + _("Nothing differs from {file}.", file=file)
+    where = _(
+        """To keep these changes, put these keys under the assumptions of {file}, in place of any of
+        the same name. They then hold for every year that uses that file.""",
+        file=file,
+    )
+    lines = [f"  {key}: {_yaml(value)}" for key, value in needed.items()]
+    return "\n".join([*_comment(where), "assumptions:", *lines])

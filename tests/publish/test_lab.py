@@ -1,0 +1,170 @@
+"""`stockbook open`: the working copy, its first and last cells, and JupyterLab itself."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+import yaml
+from helpers import ROOT, copy_stock, edit_settings
+from site_checks import SHORT_TEMPLATE, browser
+
+import stockbook
+from stockbook.publish.assumptions_cell import assumptions_lines
+from stockbook.publish.lab import working_copy
+from stockbook.stocks.vintages import awaits_fetch, read_inputs
+
+STOCKS = [path.parent for path in sorted(ROOT.glob("data/*/stock.yml"))]
+
+
+@pytest.fixture
+def book(tmp_path, monkeypatch):
+    stockbook.init(tmp_path / "my book")
+    monkeypatch.chdir(tmp_path / "my book")
+    return tmp_path / "my book"
+
+
+def evaluated(source):
+    names = {}
+    exec(source, names)
+    return names["assumptions"]
+
+
+@pytest.mark.parametrize("stock", [s for s in STOCKS if not awaits_fetch(s)], ids=lambda s: s.name)
+def test_the_first_cell_has_every_assumption_and_changes_none(stock):
+    inputs = read_inputs(stock)
+    source = assumptions_lines(inputs)
+    keys = list(type(inputs.assumptions).model_fields)
+    assert re.findall(r'^    (?:# )?"(\w+)": .*,$', source, re.MULTILINE) == keys
+    assert source.count("Choices:") == len(keys) and "Choices: any" not in source
+    assert inputs.assuming(evaluated(source), "").assumptions == inputs.assumptions
+    assert yaml.safe_load(stockbook.lines_to_keep(stock, None, evaluated(source))) is None
+
+
+def test_choices_are_listed():
+    text = assumptions_lines(read_inputs(ROOT / "data/age-structured-simulated"))
+    text = " ".join(text.replace("#", "").split())
+    assert 'Choices: "pope", "baranov".' in text and "Choices: True, False." in text
+    assert "Choices: a whole number (≥100, ≤100000)." in text
+
+
+@pytest.mark.parametrize(
+    ("stock", "changes"),
+    [
+        ("snow-crab", {"future_m_years": [1997, 1999], "catch_given": {2021: 1e-05}}),
+        ("flying-squid-simulated", {"shifts": [1990], "beta": {2020: 0.5}}),
+        ("sand-lance-simulated", {"method": "delury", "ban_date": ["2021-04-20"]}),
+        ("mantis-shrimp", {"natural_survival": 0.5, "growth_curve_se": None}),
+    ],
+)
+def test_the_printed_lines_give_the_notebooks_assumptions(stock, changes, tmp_path):
+    folder = copy_stock(stock, tmp_path / stock)
+    base = read_inputs(folder)
+    in_notebook = evaluated(assumptions_lines(base)) | changes
+    lines = stockbook.lines_to_keep(folder, None, in_notebook)
+    assert set(yaml.safe_load(lines)["assumptions"]) <= set(changes)
+
+    settings = yaml.safe_load((folder / "stock.yml").read_text("utf-8"))
+    others = {
+        k: v for k, v in (settings.pop("assumptions", None) or {}).items() if k not in changes
+    }
+    kept = yaml.safe_dump({"assumptions": others}).partition("\n")[2]
+    (folder / "stock.yml").write_text(yaml.safe_dump(settings) + lines + "\n" + kept, "utf-8")
+    assert read_inputs(folder).assumptions == base.assuming(in_notebook, "").assumptions
+    assert read_inputs(folder).assumptions != base.assumptions
+
+
+def test_the_lines_name_the_stock_yml_of_a_vintage(book):
+    (book / "data/snow-crab/2019").mkdir()
+    shutil.copy(book / "data/snow-crab/stock.yml", book / "data/snow-crab/2019")
+    assert "snow-crab/2019/stock.yml" in stockbook.lines_to_keep("snow-crab", 2019, {"beta": 0.5})
+    assert "data/snow-crab/stock.yml" in stockbook.lines_to_keep("snow-crab", 2020, {"beta": 0.5})
+
+
+def test_earlier_work_is_reopened_and_never_replaced(book):
+    first = working_copy("mantis-shrimp")
+    assert first == book / "book/notebooks/mantis-shrimp/2003.ipynb"
+    first.write_text("my work")
+    os.utime(first, (1, 1))
+    assert working_copy("mantis-shrimp:2003") == first
+    second = working_copy("mantis-shrimp", new=True)
+    assert second.name == "2003-2.ipynb" and first.read_text() == "my work"
+    assert working_copy("mantis-shrimp") == second
+
+
+def test_a_japanese_stock_has_a_japanese_notebook(book):
+    edit_settings(book / "data/snow-crab-index", language="ja")
+    cells = nbformat.read(working_copy("snow-crab-index"), 4).cells
+    assert "選択肢" in cells[0].source and evaluated(cells[0].source)["target"] == 0.8
+    assert not any("Catch and index" in cell.source for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("mantis-shrimp:1999", "does not include 1999"),
+        ("mantis", "no such stock"),
+        ("flying-squid", "stockbook fetch flying-squid"),
+        ("snow-crab-index", "needs the line `assumptions = {}`"),
+    ],
+)
+def test_what_cannot_be_opened_is_a_clear_error(book, cli, name, said):
+    (book / "book/templates/index-rule.py").write_text(SHORT_TEMPLATE)
+    result = cli("open", name)
+    assert result.code == 2 and said in result.err and not (book / "book/notebooks").exists()
+
+
+@pytest.fixture
+def lab(book, tmp_path):
+    """The address of JupyterLab, for a user whose own `python3` kernel is another Python."""
+    home = tmp_path / "jupyter"
+    (home / "kernels/python3").mkdir(parents=True)
+    other = {"argv": ["no-such-python"], "display_name": "Another", "language": "python"}
+    (home / "kernels/python3/kernel.json").write_text(json.dumps(other))
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    environment = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"], str(home))
+    environment |= {"JUPYTER_PORT": str(port), "JUPYTER_PREFER_ENV_PATH": "0"}
+    command = [sys.executable, "-m", "stockbook", "open", "snow-crab-index", "--no-browser"]
+    said = tmp_path / "said.txt"
+    with said.open("w") as log:
+        process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
+    try:
+        while not (address := re.search(r"http://127.0.0.1:\S+token=\w+\s", said.read_text())):
+            assert process.poll() is None, said.read_text()
+            time.sleep(0.2)
+        yield address[0].strip()
+    finally:
+        process.terminate()
+        process.wait(60)
+
+
+@pytest.mark.slow
+def test_a_changed_assumption_gives_a_new_number_in_jupyterlab(book, lab):
+    abc = stockbook.load("snow-crab-index").fit().applied.abc
+    with browser(server=lab.partition("lab")[0]) as (page, faults):
+        page.set_default_timeout(120_000)
+        page.goto(lab)
+        page.get_by_text("Python (Stockbook) | Idle").wait_for()
+        page.locator(".cm-line", has_text='"beta": 1.0').click()
+        page.keyboard.press("End")
+        for _character in "1.0,":
+            page.keyboard.press("Backspace")
+        page.keyboard.type("0.5,")
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        page.locator(".jp-OutputArea", has_text="To keep these changes").wait_for(state="attached")
+        page.keyboard.press("Control+s")
+        page.get_by_text("Saving completed").wait_for()
+        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+        # The rule's ABC is in proportion to β.
+        assert f"is {abc / 2:.3g} t" in page.locator(".sb-verdicts").inner_text()
+    assert not [fault for fault in faults if fault.startswith("http") and "127.0.0.1" not in fault]
+    saved = nbformat.read(book / "book/notebooks/snow-crab-index/2020.ipynb", 4)
+    assert yaml.safe_load(saved.cells[-1].outputs[0].text) == {"assumptions": {"beta": 0.5}}
