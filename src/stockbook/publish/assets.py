@@ -6,14 +6,14 @@ from pathlib import Path
 import vl_convert
 
 STATIC = Path(__file__).parent / "static"
-# The theme's source maps and translators' files, and MathJax's other builds: 17 MB in all.
-UNUSED = ("**/*.map", "locales", "mathjax/*-*.js")
-MATHJAX = "mathjax/tex-chtml.js"
+# Source maps, translators' files, and MathJax's other builds and its speech in other languages.
+UNUSED = ("**/*.map", "locales", "mathjax/*-*.js", "mathjax/output/svg*", "mathjax/sre/*/??.json")
+USED = ("mathjax/tex-chtml.js", "mathjax/sre/mathmaps/en.json")
 
 
 def finish(site: Path) -> None:
     static = site / "_static"
-    for name in ("stockbook.css", "stockbook.js", "filter.js"):
+    for name in ("stockbook.css", "stockbook.js", "navigation.js"):
         shutil.copyfile(STATIC / name, static / name)
     # In a function, or the bundle's globals collide with the theme's.
     bundle = f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
@@ -21,6 +21,6 @@ def finish(site: Path) -> None:
     for path in [path for pattern in UNUSED for path in static.glob(pattern)]:
         if path.is_dir():
             shutil.rmtree(path)
-        elif path != static / MATHJAX:
+        elif path.relative_to(static).as_posix() not in USED:
             path.unlink()
     (site / ".nojekyll").touch()  # or GitHub Pages would leave out _static

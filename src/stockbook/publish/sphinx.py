@@ -66,8 +66,6 @@ def _scripts(app: Sphinx, context: dict[str, Any]) -> None:
     if '<div class="sb-chart"' in body:
         app.add_js_file("vega.js", loading_method="defer")
         app.add_js_file("stockbook.js", loading_method="defer")
-    if '<input class="sb-filter"' in body:
-        app.add_js_file("filter.js", loading_method="defer")
 
 
 def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object) -> None:
@@ -104,6 +102,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """What Sphinx calls, since _config.yml names this module."""
     app.add_css_file("stockbook.css")
+    app.add_js_file("navigation.js", loading_method="defer")
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _page, priority=900)
     app.connect("build-finished", _finish, priority=900)  # after MathJax is copied in
