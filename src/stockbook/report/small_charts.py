@@ -39,6 +39,12 @@ def _title(text: str) -> dict[str, Any]:
     return {"text": lines, "anchor": "start", "fontSize": 11, "fontWeight": "normal", "limit": 195}
 
 
+def _legend_columns(groups: list[str]) -> int:
+    if len(groups) == 3 and sum(map(_letters, groups)) <= 22:
+        return 3
+    return 2 if max(map(_letters, groups)) <= 14 else 1
+
+
 def shrink(chart: Chart, size: Size) -> SmallChart:
     """From a chart of one panel, as `plot` makes it."""
     spec = chart.to_dict(validate=False)
@@ -55,7 +61,7 @@ def shrink(chart: Chart, size: Size) -> SmallChart:
             encoding["x"]["title"] = None  # years need no title in a thumbnail
         if legend := encoding.get("color", {}).get("legend"):
             groups = encoding["color"]["scale"]["domain"]
-            legend["columns"] = 2 if max(map(_letters, groups)) <= 14 else 1
+            legend["columns"] = _legend_columns(groups)
     config = spec["config"]
     config["axis"]["titlePadding"] = 3
     config["legend"] = {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}
