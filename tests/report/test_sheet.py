@@ -1,0 +1,24 @@
+"""What the summary sheet says of the checks."""
+
+from bs4 import BeautifulSoup
+
+from stockbook.report.checklist import Check
+from stockbook.report.sheet import Glance, Sheet, doubts_in_order, sheet_html
+
+CHECKS = [
+    Check("Residuals", False, "they trend", "Look at them."),
+    Check("Converged", True, "", "", doubt="Never shown.", major=True),
+    Check("Peels", False, "", "", doubt="The stock may be <smaller>.", major=True),
+]
+
+
+def test_every_check_that_warns_is_listed_with_the_major_one_as_the_main_doubt():
+    sheet = Sheet(status="Low.", advice="Less.", charts=[], glance=Glance("", "", None))
+    doubts = doubts_in_order(CHECKS, ["", "M is assumed.", "M is assumed."])
+    page = BeautifulSoup(sheet_html(sheet, [], CHECKS, doubts), "html.parser")
+    assert "Of 3 checks, 2 warn." in page.text
+    assert [item.text for item in page.select("li")] == [
+        "Main doubt: The stock may be <smaller>.",
+        "M is assumed.",
+        "Residuals: they trend. Look at them.",
+    ]
