@@ -35,15 +35,13 @@ figure
 # %% [markdown]
 # ## In the whole report
 #
-# 1. Install JupyterLab beside Stockbook (`pip install jupyterlab`), and start it in the book's
-#    folder with `jupyter lab`.
-# 2. Click **Notebook** at the top of a report, and save the file in that folder. Or right-click a
-#    template in `book/templates`, and choose **Open With**, then **Notebook**.
-# 3. In the first cell, set `assumptions = {"cv_multiplier": 1.5}`.
-# 4. Choose **Run**, then **Run All Cells**.
+# 1. In the book's folder, run `stockbook open snow-crab`. JupyterLab starts on a copy of the report.
+# 2. The first cell lists every assumption. Change `"cv_multiplier": 1.0` to `1.5`.
+# 3. Choose **Run**, then **Run All Cells**.
 #
 # Every table, chart and sentence is worked out again, and the section "Other assumptions" compares
-# your fit with the base. Nothing in the book changes.
+# your fit with the base. Nothing in the book changes. The last cell prints the lines of stock.yml
+# that would make the change the stock's own.
 #
 # ## In every build
 #
@@ -51,11 +49,12 @@ figure
 #
 # ```yaml
 # scenarios:
-#   wider-survey-cv: {cv_multiplier: 1.5}
+#   Wider survey CVs: {cv_multiplier: 1.5}
 # ```
 #
 # ## Your own words and layout
 #
-# Prose in `data/snow-crab/text/`, such as `summary.md`, goes into that stock's reports. To change
-# more, copy the model's template to `data/snow-crab/template.py` and edit the copy. Builds and
-# upgrades never write to either.
+# Prose in `data/snow-crab/text/`, such as `summary.md`, goes into that stock's reports. In its
+# stock.yml, `wording` replaces any sentence, and `language: ja` gives the report in Japanese. To
+# change more, copy the model's template to `data/snow-crab/template.py` and edit the copy. Builds
+# and upgrades never write to any of these.
