@@ -97,18 +97,19 @@ def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Fi
 
 
 def _forecast_verdict(advice: Management, published: pd.DataFrame) -> str:
-    """The two forecasts of SSB, in the last year that both have."""
+    """The two forecasts of SSB, in the year when they differ most."""
     rows = published[(published["scenario"] == "current_f") & (published["quantity"] == "ssb")]
     ours = advice.outlook.summarise(advice.forecast.at_current_f.spawners)["estimate"]
     both = pd.DataFrame({"ours": ours, "theirs": rows.set_index("year")["mean_tonnes"]}).dropna()
     if both.empty:
         return _("The agency has no forecast of SSB at current F to set beside ours.")
+    year = (both["ours"] - both["theirs"]).abs().idxmax()
     return _(
-        """At current F our mean forecast of SSB for {year} is {ours} t, and the agency's is
-        {theirs} t.""",
-        year=both.index.max(),
-        ours=number(both["ours"][both.index.max()], 1),
-        theirs=number(both["theirs"][both.index.max()], 1),
+        """At current F our mean forecast of SSB is furthest from the agency's in {year}, at {ours}
+        t against {theirs} t.""",
+        year=year,
+        ours=number(both["ours"][year], 1),
+        theirs=number(both["theirs"][year], 1),
     )
 
 

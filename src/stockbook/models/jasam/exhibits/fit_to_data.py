@@ -89,7 +89,7 @@ def fit_figure(fit: CrabFit, kind: Kind) -> Figure:
     fitted = layer("line", rows, _("Model"), panel="label")
     observed = layer("point", rows, _("Observed"), y="observed", panel="label", band=False)
     if kind == "Survey":
-        chart = plot(fitted, observed, y=_("Crabs in the survey (thousands)"))
+        chart = plot(fitted, observed, y=_("Crabs (thousands)"))
         return figure_with_bands(_("Survey by class: observed and fitted."), chart)
     chart = plot(fitted, observed, y=_("Catch (t)"), log="y")
     return figure_with_bands(_("Catch by class: observed and fitted."), chart)
@@ -99,7 +99,7 @@ def residual_figure(fit: CrabFit, kind: Kind) -> Figure:
     """The log residuals of the survey or the catch of each class."""
     rows = _observations(fit, kind)
     points = layer("point", rows, _("Residual"), y="residual", panel="label", band=False)
-    chart = plot(points, level(0.0), y=_("Residual, ln(observed / fitted)"), shared=True)
+    chart = plot(points, level(0.0), y=_("Residual (log)"), shared=True)
     if kind == "Survey":
         return Figure(_("Survey by class: the log of observed over fitted."), chart)
     return Figure(_("Catch by class: the log of observed over fitted."), chart)

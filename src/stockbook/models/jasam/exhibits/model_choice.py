@@ -110,7 +110,7 @@ def _best_verdict(best: pd.DataFrame, comparable: CrabFit | None) -> str:
     """The lowest AIC, and this report's own if the search was of the same data."""
     winner = best.loc[best["aic"].idxmin()]
     lowest = _(
-        "The lowest AIC is {aic}, of a model with this kind of M: {kind}.",
+        "The lowest AIC is {aic} (kind of M: {kind}).",
         aic=number(winner["aic"], 1),
         kind=plain(_process(winner["m_process"])),
     )

@@ -6,7 +6,7 @@ import pandas as pd
 from stockbook.report import Table, number
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.words import span
-from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
+from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..advice import Advice
 from ..classes import SPAWNER
@@ -66,18 +66,16 @@ def _msy_by_period(advice: Advice) -> pd.DataFrame:
 
 def msy_period_verdict(advice: Advice) -> str:
     """MSY under each period's M and molting."""
-    clauses = []
+    sentences = [_("MSY depends on M and on the terminal molt rate.")]
     for row in _msy_by_period(advice).to_dict("records"):
-        if np.isnan(row["msy"]):
-            clauses.append(_("none with those of {years}", years=row["years"]))
+        years, msy = row["years"], row["msy"]
+        if np.isnan(msy):
+            sentences.append(_("With the rates of {years} there is none.", years=years))
         else:
-            clauses.append(
-                _("{msy} t with those of {years}", msy=number(row["msy"]), years=row["years"])
+            sentences.append(
+                _("With the rates of {years} it is {msy} t.", years=years, msy=number(msy))
             )
-    return _(
-        "MSY depends on M and on the terminal molt rate. It is {by_period}.",
-        by_period=with_semicolons(clauses),
-    )
+    return paragraph(*sentences)
 
 
 def msy_table(advice: Advice) -> Table:
