@@ -1,0 +1,102 @@
+"""The snow crab's summary sheet, and the words for its parameters and classes."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stockbook.models.jasam import exhibits
+from stockbook.models.jasam.setup import prepare
+from stockbook.report.first_checks import first_checks
+from stockbook.report.sheet import doubts_in_order
+from stockbook.report.small_charts import ON_SHEET, shrink
+
+pytestmark = pytest.mark.slow
+
+
+def drawn(sheet):
+    return [shrink(chart, ON_SHEET).description for chart in sheet.charts]
+
+
+def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(crab_fit):
+    sheet = exhibits.sheet(crab_fit)
+    assert f"{crab_fit.last('biomass'):.0f} t in 2020, the lowest" in sheet.status
+    assert f"{crab_fit.last('ssb'):.1f} t, and decreasing" in sheet.status
+    assert f"kill {1 - np.exp(-crab_fit.last('m')):.0%} of mature females" in sheet.status
+    assert "no allowable biological catch (ABC) for 2022" in sheet.advice
+    assert "even if it is not fished" in sheet.advice and not sheet.doubts
+    forecast = crab_fit.advice().forecast.query("quantity == 'ssb' and year == 2032")
+    said = [float(tonnes) for tonnes in re.findall(r"([\d.]+) t if", sheet.advice)]
+    assert said == pytest.approx(sorted(forecast["estimate"]), rel=0.005)
+    assert len(drawn(sheet)) == 4 and "mortality" in drawn(sheet)[2]
+
+
+def test_the_main_doubt_is_the_retrospective_bias_of_ssb(crab_fit):
+    findings = exhibits.findings(exhibits.Review(crab_fit))
+    checks = first_checks(crab_fit) + [check for one in findings for check in one.checks]
+    assert re.search(r"SSB.*65%", doubts_in_order(checks, exhibits.sheet(crab_fit).doubts)[0])
+
+
+def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
+    fit = crab.fit(future_m_years=[1997, 1999])
+    sheet, advice = exhibits.sheet(fit), fit.advice().stocks["total"]
+    assert f"for 2022 is {advice['abc']:.3g} t" in sheet.advice and "1997–1999" in sheet.advice
+    assert sheet.glance.advice == f"ABC for 2022: {advice['abc']:.3g} t"
+    assert f"SSB is {fit.last('ssb') / advice['sb_target']:.2f} times its target" in sheet.status
+    m = fit.series("m")["estimate"]
+    [doubt] = sheet.doubts
+    assert re.search(f"{m.head(3).mean():.3f} a year.*{m.tail(3).mean():.3f}.*smaller", doubt)
+    assert "Fmsy" in drawn(sheet)[2]
+
+
+def test_a_curve_that_does_not_level_off_is_not_called_a_decline(crab):
+    sheet = exhibits.sheet(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
+    assert "does not level off" in sheet.advice and "not fished" not in sheet.advice
+    assert sheet.glance.advice == "No ABC"
+
+
+def test_a_series_too_short_for_a_curve_has_no_forecast(crab):
+    fit = crab.fit(2004, adopted_curve=None, selectivity_years=None, management_target=None)
+    sheet = exhibits.sheet(fit)
+    assert "needs" in sheet.advice and "forecast at" not in sheet.advice
+    assert len(drawn(sheet)) == 3
+
+
+def test_a_failed_fit_shows_only_the_catch(crab_fit):
+    failed = replace(crab_fit, status="failed", reason="it did not converge")
+    sheet = exhibits.sheet(failed)
+    assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
+    assert len(drawn(sheet)) == 1 and not exhibits.findings(exhibits.Review(failed))
+
+
+SWITCHES = ["m_post_molt", "m_female", "hyperstability", "f_correlation_change"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"m_groups": [0, 0, 1, 2, 2, 2], "f_correlation": "free"} | dict.fromkeys(SWITCHES, True),
+        {"m_process": "constant", "molt_varies": False, "f_correlation": "equal"},
+        {"m_process": "constant", "m_groups": [0, 1, 1, 1, 1, 1]},
+    ],
+)
+def test_every_parameter_has_words_of_its_own(crab_fit, options):
+    names = prepare(crab_fit.inputs.assuming(options, "a test")).problem.parameters.named
+    words = {crab_fit.describe(name) for name in names}
+    assert len(words) == len(names) and not re.search(r"[_\[]", " ".join(words))
+
+
+def test_the_best_models_name_the_instars_that_share_an_m(crab_fit):
+    shown = []
+
+    class Notebook:
+        def present(self, series, text, *tables):
+            shown.extend(tables)
+
+        def say(self, *sentences):
+            pass
+
+    exhibits.model_selection(Notebook(), crab_fit)
+    assert shown[0].frame["Instars that share an M"][0] == "8–9, 10, 11, 12–13"
+    assert shown[1].frame["Instars that share an M"][0] == "8–9, 10–12, 13"
