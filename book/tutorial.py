@@ -35,7 +35,8 @@ figure
 # %% [markdown]
 # ## In the whole report
 #
-# 1. In the book's folder, run `stockbook open snow-crab`. JupyterLab starts on a copy of the report.
+# 1. In the book's folder, run `stockbook open snow-crab`. JupyterLab starts on a copy of
+#    the report.
 # 2. The first cell lists every assumption. Change `"cv_multiplier": 1.0` to `1.5`.
 # 3. Choose **Run**, then **Run All Cells**.
 #

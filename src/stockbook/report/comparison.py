@@ -12,7 +12,7 @@ from stockbook.stocks.model import ItsFit, KeyNumber
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
-from .words import in_prose, listed, percent, plain, quoted, status_word
+from .words import in_prose, in_words, listed, percent, plain, quoted, status_word
 
 MoreFigures = Callable[[ItsFit], Mapping[str, float]]
 """Further columns for one fit, by their headings."""
@@ -132,6 +132,16 @@ def scenario_verdict(fits: Mapping[str, Fit]) -> str:
         values = {name: found.get(number.name, np.nan) for name, found in scenarios.items()}
         sentences += _scenario_sentences(number, values)
     return paragraph(*sentences) or _("No scenario can be compared with the base.")
+
+
+def scenario_trouble(name: str, fit: Fit) -> str:
+    """Why a scenario did not simply converge, in Markdown. Empty if it did."""
+    if not fit.reason:
+        return ""
+    scenario, reason = quoted(plain(name)), plain(in_words(fit.reason, fit))
+    if fit.status == "failed":
+        return _("{scenario} has no usable fit: {reason}.", scenario=scenario, reason=reason)
+    return _("{scenario} ends at a boundary: {reason}.", scenario=scenario, reason=reason)
 
 
 def _comparable_aic(fit: Fit, base: Fit) -> float:

@@ -16,9 +16,9 @@ from stockbook.stocks.vintages import read_inputs, read_scenarios
 from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card
-from .changes import past_assessments, show_changes
+from .changes import past_assessments, past_verdict, show_changes
 from .checklist import Check, Finding, checklist
-from .comparison import MoreFigures, overlay, scenario_table
+from .comparison import MoreFigures, overlay, scenario_table, scenario_trouble, scenario_verdict
 from .exhibits import as_url
 from .first_checks import first_checks
 from .page import Page, raw_html
@@ -29,7 +29,7 @@ from .provenance import assumption_table, hash_table
 from .published import truth
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, shrink
-from .words import in_words, plain, status_word
+from .words import in_words, plain
 
 DATA_KINDS = {
     "observed": N_("Observed data"),
@@ -218,8 +218,7 @@ class Report(Page):
             return
         show_changes(self, read_inputs(self._base.folder.path, earlier[-1]), fit)
         if table := past_assessments(fit):
-            text = _("@1 gives what each closed assessment said in its own year.")
-            self.present("C", text, table)
+            self.present("C", past_verdict(fit), table)
 
     def _scenario_fits(self) -> dict[str, Fit]:
         """By name, with the base first."""
@@ -239,21 +238,8 @@ class Report(Page):
             return
         base = next(iter(fits.values()))
         chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))
-        if chart:
-            text = _("@1 gives the headline numbers under other assumptions, and @2 draws them.")
-        else:
-            text = _("@1 gives the headline numbers under other assumptions.")
-        reasons = [
-            _(
-                "{scenario} is `{status}`: {reason}.",
-                scenario=plain(name),
-                status=status_word(fit.status),
-                reason=plain(in_words(fit.reason, fit)),
-            )
-            for name, fit in fits.items()
-            if fit.reason
-        ]
-        self.present("S", paragraph(text, *reasons), scenario_table(fits, more), chart)
+        self.present("S", scenario_verdict(fits), scenario_table(fits, more), chart)
+        self.say(paragraph(*(scenario_trouble(name, fit) for name, fit in fits.items())))
 
     def parameters(self, label: str) -> None:
         """The table of the parameters, under a label such as "Table 5"."""
