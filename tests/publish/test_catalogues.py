@@ -17,6 +17,8 @@ KINDS = {"Supplementary ": "補足", "Table ": "表", "Figure ": "図"}
 
 
 def citations(message):
+    # A paper's table is written 第3表, so that it cannot be taken for one of the report's.
+    message = re.sub(r"第(\d+)表", r"表\1", message)
     for english, japanese in KINDS.items():
         message = message.replace(english, japanese)
     links = re.findall(r"\]\((.*?)\)", message)
