@@ -4,6 +4,7 @@ tables, data, indices, doubts   from the files to arrays of years by ages
 vpa/                            cohort analysis: the recursion, the last year's F, the tuning
 sam/                            Nielsen and Berg (2014): the equations and their set-up
 fitted                          one fit, by either method
+parameter_words                 their parameters, as the report names them
 population, advice              reference points and forecasts
 formats/                        frasyr's CSV files and Lowestoft files, for `stockbook import`
 simulator, coverage_study       stocks with a known truth, and how often forecasts hold it

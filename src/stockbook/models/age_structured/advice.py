@@ -10,7 +10,7 @@ from stockbook.advice.adviser import FIT_DRAWS, Drawn, Units, for_each_run
 from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.record import chief_figures, whole_advice
 from stockbook.advice.reference_points import Averaging
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
 
@@ -78,7 +78,7 @@ class Advice(CurveChoice[Assumptions]):
         return _(
             """Current F would include {years}, when nothing was caught but SAM estimates an F.
             Enter any small catch that was taken, or leave the cells empty if it is unknown.""",
-            years=", ".join(map(str, closed)),
+            years=with_commas(closed),
         )
 
     @cached_property

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError, Problems, units, where
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_commas, with_semicolons
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -74,7 +74,7 @@ class AgeData:
 def spans(years: np.ndarray) -> str:
     """As in "1990-1993, 1997"."""
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+    return with_commas(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
 
 
 def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
@@ -84,7 +84,7 @@ def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
     for age, column in zip(ages, (found & ~whole[:, None]).T, strict=False):
         if column.any():
             parts.append(_("age {age} in {years}", age=age, years=spans(years[column])))
-    return "; ".join(parts)
+    return with_semicolons(parts)
 
 
 def number_unit(assumptions: Assumptions) -> str:
@@ -117,7 +117,7 @@ def stated_unit(table: pd.DataFrame, column: str, dimension: str) -> units.Unit 
             raise InputError(f"{where(table)}: {cause}")
     if len(set(found.values())) > 1:
         cause = _(
-            "'{name}' has several units ({units}); give one", name=column, units=", ".join(found)
+            "'{name}' has several units ({units}); give one", name=column, units=with_commas(found)
         )
         raise InputError(f"{where(table)}: {cause}")
     return next(iter(found.values()), None)

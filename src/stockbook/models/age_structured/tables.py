@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.inputs import AGE, YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.places import at_row
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 _ANY_YEAR = replace(YEAR, optional=True)
 _WEIGHT = Column("weight", model_converts=True, also=("体重", "平均体重", "waa"))
@@ -58,7 +58,7 @@ def cut(tables: Tables, year: int) -> dict[str, pd.DataFrame]:
 
 
 def _listed(ages: set[int]) -> str:
-    return ", ".join(map(str, sorted(ages)))
+    return with_commas(sorted(ages))
 
 
 def _check_against_catch(

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.inference.parameters import Parameter, Parameters
 from stockbook.inference.state_space import lay_out, unpack
 from stockbook.inputs import InputError, where
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.setup import Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
@@ -17,6 +17,7 @@ from stockbook.stocks.year import Inputs
 from ..assumptions import Assumptions
 from ..data import AgeData, arrange, fbar_weights, name_cells, number_unit
 from ..indices import Catchabilities, IndexSeries, arrange_indices
+from ..parameter_words import in_words
 from ..quantities import LEVEL, headlines, quantities
 from ..vpa.recursion import Cohorts, Recursion
 from . import parameters
@@ -243,6 +244,9 @@ class SamFit(StateSpaceFit[Assumptions]):
         logs = unpack(problem.model.parameter_shapes, theta)
         return Catchabilities(np.exp(logs["log_q"]), np.exp(logs["log_power"]))
 
+    def describe(self, parameter: str) -> str:
+        return in_words(parameter, {one.index for one in self.indices})
+
 
 def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[str]:
     warnings = []
@@ -252,7 +256,7 @@ def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[
             _(
                 """Age {ages} has catches, which are left out because f_groups starts at an older
                 age.""",
-                ages=", ".join(map(str, ages)),
+                ages=with_commas(ages),
             )
         )
     if len(data.closed_years):
@@ -260,7 +264,7 @@ def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[
             _(
                 """Nothing was caught in {years}. SAM leaves out zeros, so it estimates an F and a
                 catch there as if fishing had gone on.""",
-                years=", ".join(map(str, data.closed_years)),
+                years=with_commas(data.closed_years),
             )
         )
     if not any(series.measures_abundance for series in setup.series):

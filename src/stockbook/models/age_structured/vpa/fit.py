@@ -10,7 +10,7 @@ from stockbook.diagnostics.refits import summary_row
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.runtime.cache import cached
 from stockbook.runtime.errors import Status
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
@@ -18,6 +18,7 @@ from stockbook.stocks.year import Inputs
 from ..assumptions import Assumptions
 from ..data import AgeData
 from ..indices import Catchabilities, IndexSeries
+from ..parameter_words import in_words
 from ..quantities import LEVEL, headlines, quantities
 from .recursion import Cohorts
 from .setup import Vpa, prepare
@@ -133,7 +134,7 @@ def _verdict(vpa: Vpa, solution: Solution, sd: np.ndarray) -> tuple[Status, str]
         return "failed", _("the VPA has no solution: {cause}", cause=solution.flaw)
     exact = {one.index for i, one in enumerate(vpa.series) if sd[i] <= SMALLEST_SD}
     if exact and vpa.by_likelihood and vpa.rule != "mean":
-        names = ", ".join(sorted(exact))
+        names = with_commas(sorted(exact))
         return "boundary", _(
             "index {names} is fitted exactly, and so outweighs any other", names=names
         )
@@ -220,6 +221,9 @@ class VpaFit(SeriesFit[Assumptions]):
     def bootstrap(self) -> Cohorts | None:
         """Runs by years by ages. None if there are too few runs for an interval."""
         return _bootstrapped(self.vpa, self.solution)
+
+    def describe(self, parameter: str) -> str:
+        return in_words(parameter, {one.index for one in self.indices})
 
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""

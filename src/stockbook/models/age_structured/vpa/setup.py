@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from stockbook.inputs import Problems, where
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
@@ -173,7 +173,7 @@ def _without_assumed(series: IndexSeries, data: AgeData, notices: list[str]) -> 
             _(
                 "{series} is left out in {years}, when it sees only numbers that are assumed.",
                 series=series.described().name,
-                years=", ".join(map(str, data.years[useless])),
+                years=with_commas(data.years[useless]),
             )
         )
     return replace(series, values=np.where(useless, np.nan, series.values))
@@ -187,7 +187,7 @@ def _about_the_last_years(data: AgeData, terminal_years: int) -> list[str]:
                 """The catch of age {ages} is zero in {year}, so the VPA cannot estimate those fish.
                 Their number is assumed: the geometric mean of the same age in the {count} years
                 before.""",
-                ages=", ".join(map(str, ages)),
+                ages=with_commas(ages),
                 year=data.years[last],
                 count=terminal_years,
             )

@@ -17,7 +17,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
 from .recursion import Cohorts
 from .setup import Vpa
@@ -190,7 +190,7 @@ class Tuning:
             return _(
                 """the indices do not determine the last year's F at age {ages}. Try untuned_ages, a
                 ridge, or terminal_f: selectivity""",
-                ages=", ".join(map(str, ages)),
+                ages=with_commas(ages),
             )
         return ""
 
