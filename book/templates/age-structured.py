@@ -6,47 +6,47 @@ assumptions = {}  # changes to stock.yml, such as {"method": "sam"}
 # %%
 import stockbook
 from stockbook.models.age_structured import exhibits as ages
+from stockbook.report.parameters import parameter_table
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-advice = ages.Management(fit)
 review = ages.Review(fit)
-report.opening(advice.headline())
+findings = list(review.findings())
+report.summary_sheet(ages.sheet(fit), findings)
+fit.require()
+advice = ages.Management(fit)
 
 # %% [markdown]
 # ## Summary
 
 # %%
-report.say(ages.status_verdict(fit), advice.msy_verdict(), "Table 1 gives recent years.")
-report.show("Table 1", advice.headline_table())
+report.tell(ages.status_verdict(fit), {"Table 1": advice.headline_table()})
 report.prose("summary")
 
 # %% [markdown]
 # ## 1. Data sets
-#
-# Table 1-1 lists the data. The catch and the body weights are in Supplementary Table 2-1.
 
 # %%
-report.show("Table 1-1", ages.data_sets(fit))
+report.tell(ages.data_verdict(fit), {"Table 1-1": ages.data_sets(fit)})
 report.notices()
 
 # %% [markdown]
 # ## 2. Ecology
-#
-# Supplementary Table 2-3 gives the current body weight, maturity and natural mortality at each age.
 
 # %%
 report.prose("ecology")
+report.say(ages.biology_verdict(advice))
 
 # %% [markdown]
 # ## 3. Fishery
 
 # %%
 report.prose("fishery")
-report.say(ages.fishery_verdict(fit), "See Figure 3-1, Figure 3-2 and Table 3-1.")
-report.show("Figure 3-1", ages.catch_figure(fit))
-report.show("Figure 3-2", ages.catch_at_age_figure(fit))
-report.show("Table 3-1", ages.stock_table(fit))
+report.tell(
+    ages.fishery_verdict(fit),
+    {"Figure 3-1": ages.catch_figure(fit), "Figure 3-2": ages.catch_at_age_figure(fit)},
+)
+report.tell(ages.exploitation_verdict(fit), {"Table 3-1": ages.stock_table(fit)})
 
 # %% [markdown]
 # ## 4. Stock status
@@ -62,36 +62,23 @@ report.say(
 # ### (2) Abundance indices
 
 # %%
-if fit.indices:
-    text = "@1 shows how the estimates fit the indices of Supplementary Table 2-2."
-    report.present("4", text, ages.index_figure(fit))
-else:
-    report.say("The stock has no index.")
+report.present("4", ages.index_fit_verdict(fit), ages.index_figure(fit))
 
 # %% [markdown]
 # ### (3) Abundance and fishing pressure
 
 # %%
-report.say(ages.status_verdict(fit), ages.truth_verdict(fit))
-report.present(
-    "4",
-    "@1 gives biomass, @2 SSB and @3 the recruits. @4 and @5 give the fishing pressure.",
-    ages.series_figure(fit, "biomass"),
-    ages.series_figure(fit, "ssb"),
-    ages.series_figure(fit, "recruits"),
-    ages.series_figure(fit, "fbar"),
-    ages.f_at_age_figure(fit),
-)
+for quantity in ("biomass", "ssb", "recruits", "fbar"):
+    report.present("4", ages.series_verdict(fit, quantity), ages.series_figure(fit, quantity))
+report.present("4", ages.f_at_age_verdict(fit), ages.f_at_age_figure(fit))
+report.say(ages.truth_verdict(fit))
 
 # %% [markdown]
 # ### (4) Yield and spawners per recruit
 
 # %%
 report.present(
-    "4",
-    "@1 and @2 set current F, the mean of the last three years, against other rates of fishing.",
-    advice.per_recruit_table(),
-    advice.per_recruit_figure(),
+    "4", ages.per_recruit_verdict(advice), advice.per_recruit_table(), advice.per_recruit_figure()
 )
 
 # %% [markdown]
@@ -99,9 +86,7 @@ report.present(
 
 # %%
 if not advice.why_no_forecast:
-    text = """The curve is fitted to the estimates afterwards, or named in stock.yml.
-    Supplementary Table 3-1 marks the one that the advice uses, and @1 draws it."""
-    report.present("4", text, advice.curve_figure())
+    report.present("4", ages.recruitment_verdict(advice), advice.curve_figure())
 else:
     report.say(advice.why_no_forecast)
 
@@ -109,9 +94,8 @@ else:
 # ### (6) Reference points, level and trend
 
 # %%
-report.say(advice.msy_verdict(), "Supplementary Table 3-3 gives the levels and the trend.")
-if kobe := advice.kobe_figure():
-    report.present("4", "@1 sets each year against the reference points.", kobe)
+report.say(advice.msy_verdict())
+report.present("4", ages.kobe_verdict(advice), advice.kobe_figure())
 advice.forecast.present_yield(report, "4")
 
 # %% [markdown]
@@ -121,16 +105,13 @@ advice.forecast.present_yield(report, "4")
 if not advice.why_no_forecast:
     report.say(
         """The [forecast](../../methods/advice.md) starts from the last year's numbers, with the
-        rates of Supplementary Table 2-3.""",
-        advice.forecast.verdict(),
-        "See Figure 5-1.",
+        current F and biology (Supplementary Table 2-3)."""
     )
-    report.show("Figure 5-1", advice.forecast_figure())
+    report.tell(advice.forecast.verdict(), {"Figure 5-1": advice.forecast_figure()})
     if advice.points:
         advice.forecast.present_rule(report, "5")
     else:
-        report.say("Table 5-2 gives the means.")
-        report.show("Table 5-2", advice.forecast.means_table())
+        report.tell(ages.mean_catch_verdict(advice), {"Table 5-2": advice.forecast.means_table()})
     advice.forecast.present_target(report, "5")
     advice.forecast.present_uncertainty(report, "5")
 else:
@@ -148,8 +129,6 @@ report.prose("comments", "## 7. Additional comments")
 
 # %%
 report.changes()
-report.say("Supplementary Table 6-1 gives each assessment's estimates.")
-report.show("Supplementary Table 6-1", ages.earlier_assessments(fit))
 
 # %% [markdown]
 # ## Other assumptions
@@ -161,41 +140,42 @@ report.scenarios()
 # ## Estimates by age
 
 # %%
-report.show("Supplementary Table 2-1", ages.at_age_table(advice))
-report.show("Supplementary Table 2-2", ages.index_table(fit))
-report.show("Supplementary Table 2-3", ages.biology_table(advice))
-if catch_fit := ages.catch_fit_figure(fit):
-    report.say("Supplementary Figure 2-1 shows how the model fits the catch.")
-    report.show("Supplementary Figure 2-1", catch_fit)
+report.tell(ages.at_age_verdict(advice), {"Supplementary Table 2-1": ages.at_age_table(advice)})
+report.tell(ages.index_verdict(fit), {"Supplementary Table 2-2": ages.index_table(fit)})
+report.tell(ages.current_verdict(advice), {"Supplementary Table 2-3": ages.biology_table(advice)})
+report.tell(ages.catch_fit_verdict(fit), {"Supplementary Figure 2-1": ages.catch_fit_figure(fit)})
+
+# %% [markdown]
+# ## Parameters
+
+# %%
+if len(fit.parameters):
+    report.tell(ages.parameter_verdict(fit), {"Supplementary Table 2-4": parameter_table(fit)})
 
 # %% [markdown]
 # ## Reference points and ABC
 
 # %%
 if not advice.why_no_forecast:
-    report.say(
-        """Supplementary Table 3-2 has the reference points, Supplementary Table 3-4 the ABC, and
-        Supplementary Table 3-5 the outcome of each β."""
-    )
-    report.show("Supplementary Table 3-1", advice.curve_table())
-    report.show("Supplementary Table 3-2", advice.reference_table())
-report.show("Supplementary Table 3-3", advice.status_table())
+    report.tell(ages.curve_verdict(advice), {"Supplementary Table 3-1": advice.curve_table()})
+    report.tell(ages.points_verdict(advice), {"Supplementary Table 3-2": advice.reference_table()})
+report.tell(ages.level_verdict(advice), {"Supplementary Table 3-3": advice.status_table()})
 if not advice.why_no_forecast:
-    report.show("Supplementary Table 3-4", advice.forecast.abc_table())
-    report.show("Supplementary Table 3-5", advice.forecast.outcome_table())
+    forecast = advice.forecast
+    report.tell(ages.abc_verdict(advice), {"Supplementary Table 3-4": forecast.abc_table()})
+    report.tell(ages.outcome_verdict(advice), {"Supplementary Table 3-5": forecast.outcome_table()})
+
+# %% [markdown]
+# ## Estimates of each assessment
 
 # %%
-if len(fit.parameters):
-    report.say("## Parameters\n\nSupplementary Table 2-4 gives the estimated parameters.")
-    if fit.assumptions.method == "vpa":
-        report.say("Only the tuned F has a standard error, which is the bootstrap's.")
-    report.parameters("Supplementary Table 2-4")
+report.tell(ages.history_verdict(fit), {"Supplementary Table 6-1": ages.earlier_assessments(fit)})
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(review.findings())
+report.review(findings)
 
 # %% [markdown]
 # ## Provenance

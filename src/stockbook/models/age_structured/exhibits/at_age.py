@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table
+from stockbook.report import Table, number, percent
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import Advice
 from ..data import tonnes_per_unit
@@ -15,6 +15,18 @@ from .labels import age_labels, fish, whole_numbers_suit
 
 def _weight_heading(advice: Advice) -> str:
     return _("Weight ({unit})", unit=advice.fit.assumptions.weight_unit)
+
+
+def at_age_verdict(advice: Advice) -> str:
+    """The age that holds most of the latest biomass, as Markdown."""
+    fit = advice.fit
+    biomass = at_age(fit, "number")[-1] * fit.data.weight[-1]
+    return _(
+        "{age} holds the largest share of the biomass in {year}, {share}.",
+        age=age_labels(fit)[int(biomass.argmax())],
+        year=fit.year,
+        share=percent(biomass.max() / biomass.sum()),
+    )
 
 
 def at_age_table(advice: Advice) -> Table:
@@ -31,21 +43,58 @@ def at_age_table(advice: Advice) -> Table:
             decimals = whole_numbers_suit(frame)
         return [YearRow((title, label), frame[label], decimals) for label in frame]
 
-    caught, number = data.recorded_catch, at_age(fit, "number")
+    caught, numbers = data.recorded_catch, at_age(fit, "number")
     rows = [
         *block(_("Catch ({unit})", unit=fish(fit)), caught, total=True),
         *block(_("Catch (t)"), caught * data.catch_weight, total=True),
         *block(_("F"), at_age(fit, "f"), total=False, decimals=3),
         YearRow((_("F"), _("%SPR")), 100 * advice.status["spr"], 1),
         YearRow((_("F"), _("F / Fmsy")), advice.status["f"], 2),
-        *block(_("Number ({unit})", unit=fish(fit)), number, total=True),
-        *block(_("Biomass (t)"), number * data.weight, total=True),
+        *block(_("Number ({unit})", unit=fish(fit)), numbers, total=True),
+        *block(_("Biomass (t)"), numbers * data.weight, total=True),
         *block(
             _weight_heading(advice), data.weight / tonnes_per_unit(fit.assumptions), total=False
         ),
     ]
     caption = _("The reported catch, and the estimates at the start of each year, by age.")
     return across_years(caption, rows, [_("Quantity"), _("Age")])
+
+
+def biology_verdict(advice: Advice) -> str:
+    """When the fish mature, and how fast they die unfished, as Markdown."""
+    stock, ages = advice.current, advice.fit.data.ages
+    if len(mature := ages[stock.maturity >= 0.5]):
+        maturity = _(
+            "The youngest age at which at least half of the fish are mature is {age}.",
+            age=mature[0],
+        )
+    else:
+        maturity = _("Fewer than half of the fish are mature at every age.")
+    lowest, highest = number(stock.m.min()), number(stock.m.max())
+    if lowest == highest:
+        mortality = _(
+            """Natural mortality (M) is taken to be {m} per year at every age (Supplementary Table
+            2-3).""",
+            m=lowest,
+        )
+    else:
+        mortality = _(
+            """Natural mortality (M) is taken to be {lowest} to {highest} per year, by age
+            (Supplementary Table 2-3).""",
+            lowest=lowest,
+            highest=highest,
+        )
+    return paragraph(maturity, mortality)
+
+
+def current_verdict(advice: Advice) -> str:
+    """The years whose F and biology count as current, as Markdown."""
+    years = advice.fit.data.years[advice.current_rows]
+    return _(
+        "Current F, body weight, maturity and M are the means of {first} to {last}.",
+        first=years[0],
+        last=years[-1],
+    )
 
 
 def biology_table(advice: Advice) -> Table:

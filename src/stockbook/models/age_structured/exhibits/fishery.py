@@ -5,10 +5,10 @@ import pandas as pd
 from stockbook.report import Figure, Table, number, percent, standing
 from stockbook.report.charts import layer, plot
 from stockbook.report.words import span
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 
 from ..fitted import AgeFit
-from .labels import age_labels, fish
+from .labels import age_labels, estimate, fish, last_fished
 
 CONTENTS = {
     "catch": N_("Catch in number"),
@@ -25,18 +25,37 @@ def _extent(rows: pd.DataFrame, column: str, otherwise: str) -> str:
     return span((min(known), max(known))) if len(known) else otherwise
 
 
+def data_verdict(fit: AgeFit) -> str:
+    """The years and ages of the catch, and how many indices are fitted, as Markdown."""
+    catch = _(
+        "The catch at age runs from {first} to {last}, for ages {youngest} to {oldest}+.",
+        first=fit.data.years[0],
+        last=last_fished(fit),
+        youngest=fit.data.ages[0],
+        oldest=fit.data.ages[-1],
+    )
+    if not (count := len({one.index for one in fit.indices})):
+        return paragraph(catch, _("No abundance index is used."))
+    indices = ngettext(
+        "The assessment also uses {count} abundance index.",
+        "The assessment also uses {count} abundance indices.",
+        count,
+    )
+    return paragraph(catch, indices)
+
+
 def data_sets(fit: AgeFit) -> Table:
     """Each table and each index, with its years and ages."""
     tables = fit.inputs.tables
-    parts = [(name, _(CONTENTS[name]), tables[name]) for name in CONTENTS if name in tables]
+    parts = [(_(CONTENTS[name]), tables[name]) for name in CONTENTS if name in tables]
     if "index" in tables:
         recorded = tables["index"].dropna(subset="value").groupby("index")
-        parts += [("index", _("Index {name}", name=name), rows) for name, rows in recorded]
+        parts += [(_("Index {name}", name=name), rows) for name, rows in recorded]
     rows = [
-        (name, contents, _extent(table, "year", _("all")), _extent(table, "age", _("summed")))
-        for name, contents, table in parts
+        (contents, _extent(table, "year", _("all")), _extent(table, "age", _("summed")))
+        for contents, table in parts
     ]
-    columns = [_("Table"), _("Contents"), _("Years"), _("Ages")]
+    columns = [_("Contents"), _("Years"), _("Ages")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
 
@@ -72,6 +91,18 @@ def fishery_verdict(fit: AgeFit) -> str:
         standing=standing(tonnes),
     )
     return paragraph(latest, commonest)
+
+
+def exploitation_verdict(fit: AgeFit) -> str:
+    """The share of the biomass that was caught, lately and on average, as Markdown."""
+    rates = estimate(fit, "exploitation_rate").loc[: last_fished(fit)]
+    return _(
+        "The catch of {year} was {rate} of the biomass, against a mean of {mean} since {first}.",
+        year=rates.index[-1],
+        rate=percent(rates.iloc[-1]),
+        mean=percent(rates.mean()),
+        first=rates.index[0],
+    )
 
 
 def _stacked(by_age: pd.DataFrame, y: str, caption: str) -> Figure:

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from stockbook.report import Table
+from stockbook.report import Table, number
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.stocks.closing import recorded_estimates
 from stockbook.stocks.vintages import read_inputs
 
 from ..fitted import AgeFit
-from .labels import heading, whole_numbers_suit
+from .labels import estimate, heading, whole_numbers_suit
 
 YEARS_BEFORE = 4
 
@@ -24,6 +24,24 @@ def _estimates_of(fit: AgeFit, year: int) -> pd.DataFrame:
     return earlier.estimates.head(0) if earlier.status == "failed" else earlier.estimates
 
 
+def history_verdict(fit: AgeFit) -> str:
+    """How this assessment revises the last SSB of the latest one before it, as Markdown."""
+    now = estimate(fit, "ssb")
+    for year in sorted(fit.inputs.settings.years, reverse=True):
+        if year >= fit.year or year not in now.index:
+            continue
+        table = _estimates_of(fit, year)
+        then = table.loc[(table["quantity"] == "ssb") & (table["year"] == year), "estimate"]
+        if len(then):
+            return _(
+                "The assessment of {year} put that year's SSB at {then} t, and this one at {now} t.",
+                year=year,
+                then=number(then.iloc[0]),
+                now=number(now[year]),
+            )
+    return _("This book's record of the stock's estimates starts with this assessment.")
+
+
 def earlier_assessments(fit: AgeFit) -> Table:
     """The agency's Supplementary Table 6-1."""
     assessments = sorted({*fit.inputs.settings.years, fit.year})
@@ -36,7 +54,7 @@ def earlier_assessments(fit: AgeFit) -> Table:
             theirs = theirs[theirs["year"] >= assessments[0] - YEARS_BEFORE]
             label = heading(fit, quantity)
             if len(theirs) and theirs["unit"].iloc[0] != ours["unit"].iloc[0]:
-                label = _("Recruits ({unit})", unit=theirs["unit"].iloc[0])
+                label = _("Recruits ({unit})", unit=_(theirs["unit"].iloc[0]))
             values = theirs.set_index("year")["estimate"]
             rows.append(YearRow((label, str(year)), values, whole_numbers_suit(ours["estimate"])))
     caption = _("Recruits, SSB and biomass as each assessment in this book gave them.")

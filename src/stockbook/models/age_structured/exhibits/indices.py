@@ -2,14 +2,28 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number
+from stockbook.report import Figure, Table, number, percent, plain
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.runtime.sentences import _
+from stockbook.report.words import listed
+from stockbook.runtime.sentences import _, labelled
 
 from ..fitted import AgeFit
 from ..vpa.fit import VpaFit
 from .labels import fish
+
+
+def index_verdict(fit: AgeFit) -> str:
+    """The years that the indices cover, as Markdown. Empty if there is no index."""
+    if not fit.indices:
+        return ""
+    years = _index_rows(fit).dropna(subset="observed")["year"]
+    return _(
+        "The indices give {count} values in all, from {first} to {last}.",
+        count=len(years),
+        first=years.min(),
+        last=years.max(),
+    )
 
 
 def index_table(fit: AgeFit) -> Table | None:
@@ -37,23 +51,63 @@ def _observed_and_fitted(rows: pd.DataFrame, y: str) -> Chart:
     return plot(fitted, observed, y=y, log="y")
 
 
+def _index_rows(fit: AgeFit) -> pd.DataFrame:
+    """Those of the observations, with the `name` of each one's index."""
+    names = {one.described().kind: one.index for one in fit.indices}
+    rows = fit.observations()
+    return rows.assign(name=rows["kind"].map(names)).dropna(subset="name")
+
+
+def _catch_rows(fit: AgeFit) -> pd.DataFrame:
+    """Those of the observations. A VPA has none."""
+    rows = fit.observations()
+    return rows[~rows["kind"].isin([one.described().kind for one in fit.indices])]
+
+
+def _median_miss(rows: pd.DataFrame) -> str:
+    return percent((rows["observed"] / rows["estimate"] - 1).abs().median())
+
+
+def index_fit_verdict(fit: AgeFit) -> str:
+    """How far each index typically is from its fitted values, as Markdown."""
+    if not fit.indices:
+        return _("With no abundance index, the latest estimates rest on the catches alone.")
+    misses = [
+        _("{error} for {quantity}", error=_median_miss(rows), quantity=plain(name))
+        for name, rows in _index_rows(fit).groupby("name", sort=False)
+    ]
+    return _(
+        """The observed indices (Supplementary Table 2-2) differ from the fitted ones by a median of
+        {misses}.""",
+        misses=listed(misses),
+    )
+
+
 def index_figure(fit: AgeFit) -> Figure | None:
     """Each series of the indices, observed and fitted. None if there is no index."""
     if not fit.indices:
         return None
-    names = {one.described().kind: one.index for one in fit.indices}
-    rows = fit.observations()
-    rows = rows[rows["kind"].isin(names)]
-    rows = rows.assign(panel=rows["kind"].map(names) + ": " + rows["label"])
-    return Figure(_("The indices, observed and fitted."), _observed_and_fitted(rows, _("Index")))
+    rows = _index_rows(fit)
+    rows = rows.assign(panel=list(map(labelled, rows["name"], rows["label"])))
+    chart = _observed_and_fitted(rows, _("Index (in its own unit)"))
+    return Figure(_("The indices, observed and fitted."), chart)
+
+
+def catch_fit_verdict(fit: AgeFit) -> str:
+    """How far the catches typically are from the model's, as Markdown. Empty for a VPA."""
+    if isinstance(fit, VpaFit):
+        return ""
+    return _(
+        "The reported catches at age differ from the fitted ones by a median of {miss}.",
+        miss=_median_miss(_catch_rows(fit)),
+    )
 
 
 def catch_fit_figure(fit: AgeFit) -> Figure | None:
     """The catch of each age, observed and fitted. None for a VPA, which takes it as exact."""
     if isinstance(fit, VpaFit):
         return None
-    rows = fit.observations()
-    rows = rows[rows["kind"] == _("Catch")]
+    rows = _catch_rows(fit)
     chart = _observed_and_fitted(
         rows.assign(panel=rows["label"]), _("Catch ({unit})", unit=fish(fit))
     )

@@ -23,6 +23,16 @@ def estimate(fit: AgeFit, quantity: str) -> pd.Series:
     return fit.series(quantity)["estimate"]
 
 
+def has_intervals(fit: AgeFit) -> bool:
+    """False for a VPA without a bootstrap."""
+    return bool(fit.series("ssb")["lower"].notna().any())
+
+
+def last_fished(fit: AgeFit) -> int:
+    """The last year with a catch. An index may run on."""
+    return int(fit.data.years[fit.data.catch_years - 1])
+
+
 def heading(fit: AgeFit, quantity: str) -> str:
     """A total's name, with its unit."""
     headings = {

@@ -16,7 +16,9 @@ from stockbook.runtime.sentences import _, paragraph
 from ..advice import Advice
 from ..data import fbar_weights
 from . import per_recruit
-from .labels import estimate, fish, heading, whole_numbers_suit
+from .labels import estimate, fish, heading, last_fished, whole_numbers_suit
+
+EXTRAPOLATED = 1.5  # a target this many times the largest SSB on record gets a caution
 
 
 class Management(Advice):
@@ -33,7 +35,12 @@ class Management(Advice):
 
     @property
     def _last_fished(self) -> int:
-        return int(self.fit.data.years[self.fit.data.catch_years - 1])
+        return last_fished(self.fit)
+
+    @property
+    def target_over_largest(self) -> float:
+        """The target over the largest SSB on record. NaN without one."""
+        return self.points.target / estimate(self.fit, "ssb").max() if self.points else np.nan
 
     def headline(self) -> str:
         """The stock's size and the advice, as plain text."""
@@ -79,12 +86,12 @@ class Management(Advice):
             ),
             stock_recruit.break_point_caution(self),
         ]
-        if (beyond := points.target / estimate(self.fit, "ssb").max()) > 1.5:
+        if self.target_over_largest > EXTRAPOLATED:
             sentences.append(
                 _(
                     """The target is {ratio} times the largest SSB on record, so it is an
                     extrapolation.""",
-                    ratio=number(beyond, 1),
+                    ratio=number(self.target_over_largest, 1),
                 )
             )
         return paragraph(*sentences)
@@ -149,7 +156,7 @@ class Management(Advice):
         of_ssb = _("above SBmsy") if ssb >= 1 else _("below SBmsy")
         of_f = _("above Fmsy") if f > 1 else _("below Fmsy")
         return [
-            (f"SB{self.fit.year} / SBtarget", number(ssb), ""),
+            (f"SB{self.fit.year} / SBtarget", number(ssb), _("SSB over its target")),
             (f"F{self._last_fished} / Fmsy", number(f), _("The ratio at equal %SPR")),
             (_("Level of SSB"), DASH if np.isnan(ssb) else of_ssb, ""),
             (_("Level of F"), DASH if np.isnan(f) else of_f, ""),
@@ -159,12 +166,13 @@ class Management(Advice):
         """The agency's Supplementary Table 3-3."""
         fit, year = self.fit, self._last_fished
         rate = estimate(fit, "exploitation_rate").get(year, np.nan)
+        spr = _("Spawners per recruit, over those without fishing")
         rows = [
             (f"SB{fit.year}", amount(fit.last("ssb"), _("t")), _("SSB")),
             (f"F{year}", number(estimate(fit, "fbar")[year]), _("Mean F")),
             (f"U{year}", percent(rate, 1), _("Exploitation rate")),
-            (f"%SPR (F{year})", percent(self.status["spr"][year], 1), ""),
-            (_("%SPR (current F)"), percent(self.current.spawning_potential(), 1), ""),
+            (f"%SPR (F{year})", percent(self.status["spr"][year], 1), spr),
+            (_("%SPR (current F)"), percent(self.current.spawning_potential(), 1), spr),
             *self._levels(),
             (_("Trend in SSB"), trend(estimate(fit, "ssb")), _("Over the last five years")),
         ]

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import per_recruit
-from stockbook.report import Figure, Table
+from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, level, plot
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import Advice
 from .labels import estimate, heading
@@ -34,6 +34,23 @@ def _multipliers(advice: Advice) -> dict[str, float]:
     }
 
 
+def per_recruit_verdict(advice: Advice) -> str:
+    """What current F leaves of the spawners, and where it is on the yield curve, as Markdown."""
+    left = _(
+        """Current F, the mean of the last three years with a catch, leaves {share} of the spawners
+        per recruit that there would be without fishing.""",
+        share=percent(advice.current.spawning_potential()),
+    )
+    f_max = per_recruit.f_max(advice.current.selectivity)
+    if not np.isfinite(f_max):
+        return left
+    against_f_max = _(
+        "It is {ratio} times Fmax, the F that gives the most yield per recruit.",
+        ratio=number(advice.current.f.max() / f_max, 2),
+    )
+    return paragraph(left, against_f_max)
+
+
 def per_recruit_table(advice: Advice) -> Table:
     """Current F beside the usual reference rates."""
     rows = []
@@ -55,13 +72,15 @@ def per_recruit_figure(advice: Advice) -> Figure:
     multipliers, fbar = np.linspace(0, 1.5 * farthest, 61), current_fbar(advice)
     curves = {
         _("Yield per recruit (g)"): [_grams_per_recruit(advice, x) for x in multipliers],
-        _("%SPR"): [100 * advice.current.spawning_potential(x) for x in multipliers],
+        _("Spawners per recruit (%SPR)"): [
+            100 * advice.current.spawning_potential(x) for x in multipliers
+        ],
     }
     frame = pd.DataFrame(curves).assign(x=multipliers * fbar).melt("x", value_name="y")
     chart = plot(
         layer("line", frame, _("In the steady state"), panel="variable"),
         level(fbar, _("Current F"), axis="x"),
         x=heading(advice.fit, "fbar"),
-        y=_("Per recruit"),
+        y=None,
     )
     return Figure(_("Yield and spawners per recruit."), chart)

@@ -47,18 +47,28 @@ class Review:
     def _peels(self) -> Finding:
         """With the figures of SSB and F."""
         finding, retro = retrospective_finding(self.retrospective), self.retrospective
+        if not retro.usable:
+            return finding
         figures = [
             retrospective_figure(retro, quantity, ["total"], heading(self.fit, quantity))
             for quantity in ("ssb", "fbar")
         ]
         place = len(finding.exhibits)
-        drawn = _("{ssb} and {f} draw each peel.", ssb=f"@{place + 1}", f=f"@{place + 2}")
+        drawn = _(
+            "Mohn's rho is {ssb} for SSB ({ssb_figure}), and {f} for mean F ({f_figure}).",
+            ssb=percent(retro.rho("ssb"), 1, signed=True),
+            f=percent(retro.rho("fbar"), 1, signed=True),
+            ssb_figure=f"@{place + 1}",
+            f_figure=f"@{place + 2}",
+        )
         text = paragraph(finding.text, drawn)
         return finding._replace(text=text, exhibits=[*finding.exhibits, *figures])
 
     def findings(self) -> Iterator[Finding]:
-        """For `Report.review`."""
+        """For `Report.review`. A failed fit has none."""
         fit = self.fit
+        if fit.status == "failed":
+            return
         if not isinstance(fit, VpaFit):
             yield residual_finding(fit)
             yield self._peels()
@@ -69,7 +79,6 @@ class Review:
         yield self._peels()
         yield leave_out_finding(fit, fit.leave_out())
         if others := [name for name in fit.inputs.settings.diagnostics if name != "leave_out"]:
-            text = _(
-                "stock.yml asks for {names}, which only method: sam has.", names=listed(others)
-            )
+            names = listed(f"`{name}`" for name in others)
+            text = _("stock.yml asks for {names}, which only SAM has.", names=names)
             yield Finding([], text, heading=_("Other diagnostics"))

@@ -6,13 +6,23 @@ import pandas as pd
 from stockbook.report import Figure, Table, number, percent, standing, trend
 from stockbook.report.charts import COLOURS, layer, plot
 from stockbook.report.published import truth
-from stockbook.report.words import interval, listed
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.report.words import amount, interval, listed
+from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 
+from ..advice import CURRENT_YEARS
 from ..fitted import AgeFit
 from ..quantities import LEVEL, at_age
 from ..vpa.fit import VpaFit
-from .labels import age_labels, estimate, heading, whole_numbers_suit
+from ..vpa.setup import assumed_cells
+from .labels import (
+    age_labels,
+    estimate,
+    fish,
+    has_intervals,
+    heading,
+    last_fished,
+    whole_numbers_suit,
+)
 
 EQUATIONS = {"pope": N_("Pope's"), "baranov": N_("Baranov's")}
 RULES = {
@@ -29,10 +39,6 @@ CAPTIONS = {
     "recruits": N_("Recruits."),
     "fbar": N_("Fishing mortality, as the mean over ages."),
 }
-
-
-def _has_intervals(fit: AgeFit) -> bool:
-    return bool(fit.series("ssb")["lower"].notna().any())
 
 
 def _vpa_method(fit: VpaFit) -> str:
@@ -53,7 +59,7 @@ def _vpa_method(fit: VpaFit) -> str:
         sentences.append(_("The ridge, λ = {ridge}, gives SSB its least Mohn's rho.", ridge=ridge))
     elif assumptions.ridge:
         sentences.append(_("A ridge of λ = {ridge} holds the tuned F down.", ridge=ridge))
-    if not _has_intervals(fit):
+    if not has_intervals(fit):
         return paragraph(*sentences, _("There is no bootstrap, and so there are no intervals."))
     intervals = _(
         """Intervals come from {runs} bootstraps of the index residuals. They take the catches, M
@@ -94,7 +100,7 @@ def method_verdict(fit: AgeFit) -> str:
 def status_verdict(fit: AgeFit) -> str:
     """The latest SSB, biomass and F, as Markdown."""
     ssb, blanks = estimate(fit, "ssb"), {"year": fit.year, "tonnes": number(fit.last("ssb"))}
-    if _has_intervals(fit):
+    if has_intervals(fit):
         size = _(
             "SSB in {year} is **{tonnes} t** ({level} interval {ends}), {standing}.",
             level=percent(LEVEL),
@@ -134,15 +140,59 @@ def truth_verdict(fit: AgeFit) -> str:
     return _("The median error from the simulated truth is {errors}.", errors=listed(errors))
 
 
+def _recruits_verdict(fit: AgeFit) -> str:
+    recruits = estimate(fit, "recruits")
+    if isinstance(fit, VpaFit):
+        recruits = recruits[~assumed_cells(fit.data)[:, 0]]
+    if recruits.empty:
+        return _("The recruits of every year are assumed, and not estimated.")
+    latest = _(
+        "Recruitment in {year} was {recruits}, {standing}.",
+        year=recruits.index[-1],
+        recruits=amount(recruits.iloc[-1], fish(fit)),
+        standing=standing(recruits),
+    )
+    if recruits.index[-1] == fit.year:
+        return latest
+    return paragraph(latest, _("Later recruits are assumed, and not estimated."))
+
+
+def series_verdict(fit: AgeFit, quantity: str) -> str:
+    """Where the latest value of a `series_figure` stands in its series, as Markdown."""
+    if quantity == "recruits":
+        return _recruits_verdict(fit)
+    values = estimate(fit, quantity)
+    if quantity == "fbar":
+        values = values.loc[: last_fished(fit)]
+    wordings = {
+        "biomass": N_("Biomass in {year} is {value} t, {standing}."),
+        "ssb": N_("SSB in {year} is {value} t, {standing}."),
+        "fbar": N_("Mean F in {year} was {value} per year, {standing}."),
+    }
+    year, value = values.index[-1], number(values.iloc[-1])
+    return _(wordings[quantity], year=year, value=value, standing=standing(values))
+
+
 def series_figure(fit: AgeFit, quantity: str) -> Figure:
     """`biomass`, `ssb`, `recruits` or `fbar` by year, with any interval and any truth."""
-    layers = [layer("line", fit.series(quantity), _("Estimate"), band=_has_intervals(fit))]
+    layers = [layer("line", fit.series(quantity), _("Estimate"), band=has_intervals(fit))]
     if len(true := _true_values(fit, quantity)):
         layers.append(layer("dashed", true, _("Truth")))
     caption = _(CAPTIONS[quantity])
-    if _has_intervals(fit):
+    if has_intervals(fit):
         caption = paragraph(caption, _("The band is the {level} interval.", level=percent(LEVEL)))
     return Figure(caption, plot(*layers, y=heading(fit, quantity)))
+
+
+def f_at_age_verdict(fit: AgeFit) -> str:
+    """The ages that are fished hardest, as Markdown."""
+    f = at_age(fit, "f")[: fit.data.catch_years][-CURRENT_YEARS:].mean(axis=0)
+    hardest = np.array(age_labels(fit))[np.isclose(f, f.max())]
+    return _(
+        "{ages} had the highest F over the last three years with a catch, a mean of {f} per year.",
+        ages=listed(hardest),
+        f=number(f.max()),
+    )
 
 
 def f_at_age_figure(fit: AgeFit) -> Figure:
@@ -170,3 +220,16 @@ def stock_table(fit: AgeFit) -> Table:
     if not isinstance(fit, VpaFit):
         caption = paragraph(caption, _("The catch is the model's."))
     return Table(caption, frame.rename_axis(_("Year")).reset_index(), decimals | {rate: 1})
+
+
+def parameter_verdict(fit: AgeFit) -> str:
+    """How many parameters there are, and which have a standard error, as Markdown."""
+    count = len(fit.parameters)
+    size = ngettext("The fit has {count} parameter.", "The fit has {count} parameters.", count)
+    if not fit.parameters["se"].notna().any():
+        return paragraph(size, _("No standard errors are estimated."))
+    if isinstance(fit, VpaFit):
+        errors = _("Only the tuned F has a standard error, which is the bootstrap's.")
+    else:
+        errors = _("Each is given on the scale on which it is estimated.")
+    return paragraph(size, errors)
