@@ -116,9 +116,9 @@ def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
     data = arrange(inputs.tables, inputs.year)
     tasks = candidates(inputs, data)
     key = (Search(inputs, Path(), shared(inputs)).hashes, inputs.code_hash, tasks)
-    return cached(
-        "ranking", (), key, lambda: tabulate(tasks, run_all(scorer(inputs, data, tasks), tasks))
-    )
+    # The scores are kept and not their table, in which a reason would stay in one language.
+    scores = cached("ranking", (), key, lambda: run_all(scorer(inputs, data, tasks), tasks))
+    return tabulate(tasks, scores)
 
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
