@@ -15,6 +15,7 @@ from stockbook.stocks.year import Inputs
 from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .likelihood import Samuika
+from .names import in_words
 from .setup import prepare, regime_by_year
 
 
@@ -33,6 +34,9 @@ class SquidFit(StateSpaceFit[Assumptions]):
     def regime(self) -> np.ndarray:
         """Each year's regime, numbered from 0."""
         return regime_by_year(self.assumptions, self.data.years)
+
+    def describe(self, parameter: str) -> str:
+        return in_words(parameter, self.data.stocks, self.assumptions.per_stock)
 
     def require(self) -> None:
         """Raise FitError, with what to try, if the fit failed."""

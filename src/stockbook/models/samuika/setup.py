@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockbook.inference.state_space import lay_out
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_commas
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
@@ -77,7 +77,7 @@ def _yearly(model: Samuika, assumptions: Assumptions, data: SquidData) -> dict[s
 
 def _notices(data: SquidData, assumptions: Assumptions) -> list[str]:
     def zero_years(values: np.ndarray) -> str:
-        return ", ".join(map(str, data.years[values == 0]))
+        return with_commas(data.years[values == 0])
 
     left_out = _("A zero has no logarithm, so it is left out.")
     notices = []
