@@ -6,10 +6,13 @@ assumptions = {}  # changes to stock.yml, such as {"m": 0.8}
 # %%
 import stockbook
 from stockbook.models.samuika import exhibits as squid
+from stockbook.report.parameters import parameter_table
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-report.opening(squid.headline(fit))
+findings = squid.findings(fit)
+report.summary_sheet(squid.sheet(fit), findings)
+fit.require()
 
 # %% [markdown]
 # ## Summary
@@ -17,21 +20,17 @@ report.opening(squid.headline(fit))
 # %%
 for name in fit.data.stocks:
     report.say(squid.status_verdict(fit, name))
-report.say("Table 1 gives the status and the advice.")
-report.show("Table 1", squid.summary_table(fit))
+report.tell(squid.abc_verdict(fit), {"Table 1": squid.summary_table(fit)})
 report.prose("summary")
 
 # %% [markdown]
 # ## 1. Data and model
-#
-# The [SAMUIKA model](../../methods/samuika.md) fits the stocks together to the series of Table 1-1,
-# so that they can share the parameters of Table 1-2.
 
 # %%
 report.prose("ecology")
-report.show("Table 1-1", squid.data_table(fit))
+report.tell(squid.data_verdict(fit), {"Table 1-1": squid.data_table(fit)})
 report.notices()
-report.show("Table 1-2", squid.symbols_table(fit))
+report.tell(squid.model_verdict(fit), {"Table 1-2": squid.symbols_table(fit)})
 
 # %% [markdown]
 # ## 2. Model selection
@@ -43,30 +42,18 @@ squid.model_selection(report, fit)
 # ## 3. Abundance and fishing pressure
 
 # %%
-report.say(
-    """Figure 3-1 and Figure 3-2 show the fit to the catches and indices, and Figure 3-3 and
-    Figure 3-4 the fishing pressure and spawners.""",
-    squid.precision_verdict(fit),
-    squid.truth_verdict(fit),
-)
-report.show("Figure 3-1", squid.series_figure(fit, "catch"))
-report.show("Figure 3-2", squid.series_figure(fit, "recruits"))
-report.show("Figure 3-3", squid.series_figure(fit, "f"))
-report.show("Figure 3-4", squid.series_figure(fit, "spawners"))
+for quantity in ("catch", "recruits", "f", "spawners"):
+    report.present("3", squid.series_verdict(fit, quantity), squid.series_figure(fit, quantity))
+report.say(squid.precision_verdict(fit), squid.truth_verdict(fit))
 for name in fit.data.stocks:
-    report.present("3", "@1 has one stock's estimates by year.", squid.estimates_table(fit, name))
+    report.present("3", squid.stock_verdict(fit, name), squid.estimates_table(fit, name))
 
 # %% [markdown]
 # ## 4. Recruitment and reference points
-#
-# Figure 4-1 gives the curve in each regime, and Table 4-1 the reference points that follow.
 
 # %%
-report.show("Figure 4-1", squid.curve_figure(fit))
-report.show("Table 4-1", squid.regime_table(fit))
-if kobe := squid.kobe_figure(fit):
-    report.say("Figure 4-2 sets each year against the reference points of its own regime.")
-    report.show("Figure 4-2", kobe)
+report.present("4", squid.regime_verdict(fit), squid.curve_figure(fit), squid.regime_table(fit))
+report.present("4", squid.kobe_verdict(fit), squid.kobe_figure(fit))
 
 # %% [markdown]
 # ## 5. Forecast and ABC
@@ -105,17 +92,15 @@ report.scenarios(squid.advice_figures)
 
 # %% [markdown]
 # ## Parameters
-#
-# Table 7-1 gives the fixed effects on the scale on which they are estimated.
 
 # %%
-report.parameters("Table 7-1")
+report.tell(squid.parameter_verdict(fit), {"Table 7-1": parameter_table(fit)})
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(squid.Review(fit).findings())
+report.review(findings)
 
 # %% [markdown]
 # ## Provenance

@@ -3,12 +3,47 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table
-from stockbook.report.words import span
+from stockbook.report import Table, number, plain
+from stockbook.report.words import listed, span
 from stockbook.runtime.sentences import _
 
 from ..assumptions import Assumptions
 from ..fitted import SquidFit
+from ..names import stock_name
+
+
+def data_verdict(fit: SquidFit) -> str:
+    """What the model is fitted to, as Markdown."""
+    return _(
+        """The [SAMUIKA model](../../methods/samuika.md) is fitted to {count} catches and index
+        values of the {stocks}, from {first} to {last}.""",
+        count=fit.statistics["n_observations"],
+        stocks=listed(plain(stock_name(stock)) for stock in fit.data.stocks),
+        first=fit.data.years[0],
+        last=fit.year,
+    )
+
+
+def model_verdict(fit: SquidFit) -> str:
+    """What is estimated and what is assumed, as Markdown."""
+    return _(
+        "The model estimates {count} parameters, and takes M to be {m:g} per season.",
+        count=fit.statistics["n_parameters"],
+        m=fit.assumptions.m,
+    )
+
+
+def parameter_verdict(fit: SquidFit) -> str:
+    """The parameter that is least well known, as Markdown."""
+    errors = fit.parameters.set_index("parameter")["se"].dropna()
+    if errors.empty:
+        return _("No parameter has a standard error.")
+    return _(
+        """On the scales on which they are estimated, the parameter with the largest standard error
+        is “{parameter}”, at {error}.""",
+        parameter=plain(fit.describe(str(errors.idxmax()))),
+        error=number(errors.max()),
+    )
 
 
 def data_table(fit: SquidFit) -> Table:
@@ -44,7 +79,7 @@ def _sharing(assumptions: Assumptions, parameter: str) -> str:
 
 
 def symbols_table(fit: SquidFit) -> Table:
-    """The paper's symbols, with the names of their parameters here and how they are shared."""
+    """The paper's symbols, and how they are shared."""
     assumptions = fit.assumptions
     data, fixed, random = _("Data"), _("Fixed effect"), _("Random effect")
     rows = [
@@ -52,14 +87,14 @@ def symbols_table(fit: SquidFit) -> Table:
         ("C", _("Catch in weight"), data, ""),
         ("w", _("Body weight"), data, ""),
         ("M", _("Natural mortality"), _("Assumed"), _held_at(assumptions.m)),
-        ("a", _("Recruits per spawner at low density (log_a)"), fixed, _sharing(assumptions, "a")),
-        ("b", _("Strength of density dependence (log_b)"), fixed, _sharing(assumptions, "b")),
-        ("σ", _("SD of recruitment (log_sd_recruit)"), fixed, _("By stock and regime")),
-        ("ρ", _("Correlation of recruitment (atanh_rho)"), fixed, _("Common")),
-        ("τ", _("SD of the steps in log F (log_sd_f)"), fixed, _("Common")),
-        ("ω", _("SD of the log catch (log_sd_catch)"), fixed, _("Common")),
-        ("q", _("Catchability (log_q)"), fixed, _("By index")),
-        ("φ", _("SD of the log index (log_sd_index)"), fixed, _("By index")),
+        ("a", _("Recruits per spawner at low density"), fixed, _sharing(assumptions, "a")),
+        ("b", _("Strength of density dependence"), fixed, _sharing(assumptions, "b")),
+        ("σ", _("SD of recruitment"), fixed, _("By stock and regime")),
+        ("ρ", _("Correlation of recruitment"), fixed, _("Common")),
+        ("τ", _("SD of the steps in log F"), fixed, _("Common")),
+        ("ω", _("SD of the log catch"), fixed, _("Common")),
+        ("q", _("Catchability"), fixed, _("By index")),
+        ("φ", _("SD of the log index"), fixed, _("By index")),
         ("N", _("Recruits"), random, ""),
         ("F", _("Fishing mortality"), random, ""),
         ("S", _("Spawners"), _("Derived"), ""),

@@ -13,6 +13,7 @@ from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import advisers, status
 from ..fitted import SquidFit
+from ..names import stock_name
 from .status import recorded_catch
 
 
@@ -30,19 +31,16 @@ def advice_figures(fit: SquidFit) -> dict[str, float]:
 
 
 def _stock_headline(fit: SquidFit, advice: Advised) -> str:
+    stock = stock_name(advice.stock)
     if advice.adviser.points is None:
-        return _("Stock {stock}: MSY cannot be estimated.", stock=advice.stock)
+        return _("The MSY of the {stock} cannot be estimated.", stock=stock)
     if np.isnan(advice.adviser.abc):
-        return _(
-            "Stock {stock}: there is no ABC. {reason}",
-            stock=advice.stock,
-            reason=why_no_abc(advice.adviser),
-        )
+        return paragraph(_("The {stock} has no ABC.", stock=stock), why_no_abc(advice.adviser))
     latest = status(fit, advice.adviser).iloc[-1]
     return _(
-        """Stock {stock}: spawners are {spawner_ratio} times the target, F is {f_ratio} times Fmsy,
+        """Spawners of the {stock} are {spawner_ratio} times the target, F is {f_ratio} times Fmsy,
         and the ABC for {abc_year} is {abc} thousand t.""",
-        stock=advice.stock,
+        stock=stock,
         spawner_ratio=number(latest["spawners"], 2),
         f_ratio=number(latest["f"], 2),
         abc_year=advice.abc_year,
@@ -68,12 +66,31 @@ def _summary_row(fit: SquidFit, advice: Advised) -> dict[str, str | float]:
         _("Stock"): stock,
         _("Biomass (thousand t)"): fit.last("biomass", stock),
         _("Spawners (billions)"): fit.last("spawners", stock),
-        _("F"): fit.last("f", stock),
-        _("S / Smsy"): latest["spawners"],
+        _("F (per season)"): fit.last("f", stock),
+        _("Spawners / target"): latest["spawners"],
         _("F / Fmsy"): latest["f"],
         _("MSY (thousand t)"): (advice.adviser.points or NO_POINTS).msy,
         _("ABC for {year} (thousand t)", year=advice.abc_year): advice.adviser.abc,
     }
+
+
+def abc_verdict(fit: SquidFit) -> str:
+    """Each stock's ABC, or that it has none, as Markdown."""
+    sentences = []
+    for advice in advised(fit):
+        stock = plain(stock_name(advice.stock))
+        if np.isnan(advice.adviser.abc):
+            sentences.append(_("The {stock} has no ABC.", stock=stock))
+        else:
+            sentences.append(
+                _(
+                    "For the {stock}, the ABC for {year} is {abc} thousand t.",
+                    stock=stock,
+                    year=advice.abc_year,
+                    abc=number(advice.adviser.abc),
+                )
+            )
+    return paragraph(*sentences)
 
 
 def summary_table(fit: SquidFit) -> Table:
@@ -83,24 +100,34 @@ def summary_table(fit: SquidFit) -> Table:
     return Table(caption, pd.DataFrame(rows))
 
 
+def _points_verdict(advice: Advised) -> str:
+    if (points := advice.adviser.points) is None:
+        return paragraph(
+            plain(advice.adviser.why_no_msy), _("So the rule has no reference points.")
+        )
+    return _(
+        "The target is {target} billion spawners, the limit is {limit}, and the ban is at {ban}.",
+        target=number(points.target),
+        limit=number(points.limit),
+        ban=number(points.ban),
+    )
+
+
 def forecasts(page: Page, fit: SquidFit) -> None:
     """Add a subsection for each stock, with its reference points, ABC and forecast."""
     if reason := advisers(fit)[0].why_no_forecast:  # the stocks have the same years and scale
         page.say(reason)
         return
-    guide = _(
-        """See the reference points (@1), the ABC (@2), the forecast (@3, @4) and the outcome by β
-        (@5)."""
-    )
     for advice in advised(fit):
         stock = advice.stock
         spawners = fit.series("spawners", stock)["estimate"]
         caption = _("Reference points in the current regime ({stock}).", stock=stock)
-        page.heading(_("Stock {stock}", stock=plain(stock)))
+        page.heading(_("The {stock}", stock=plain(stock_name(stock))))
+        levels = paragraph(advice.origin(), _points_verdict(advice))
+        page.present("5", levels, facts(caption, advice.levels()))
         page.present(
             "5",
-            paragraph(advice.origin(), advice.verdict(), guide),
-            facts(caption, advice.levels()),
+            advice.verdict(),
             advice.abc_table(),
             advice.forecast_figure(spawners, recorded_catch(fit, stock)),
             advice.forecast_table(),

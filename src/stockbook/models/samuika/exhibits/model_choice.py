@@ -1,13 +1,16 @@
 """The ranking of the candidates: the paper's Table 2."""
 
+import re
+
 import pandas as pd
 
 from stockbook.report import Table, number
 from stockbook.report.page import Page
 from stockbook.report.words import status_word
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from ..fitted import SquidFit
+from ..names import in_words
 from ..selection import held, ranking
 
 BEST_SHOWN, BOUNDARY_SHOWN = 10, 5
@@ -25,11 +28,11 @@ def model_selection(page: Page, fit: SquidFit) -> None:
     sentences = [_count_verdict(ranked), _standing_verdict(fit, ranked)]
     boundary = ranked[ranked["status"] == "boundary"]
     if len(boundary):
-        tables.append(_boundary_table(boundary.head(BOUNDARY_SHOWN)))
+        tables.append(_boundary_table(fit, boundary.head(BOUNDARY_SHOWN)))
         sentences.append(
             _("A boundary fit can gain by taking an SD to zero, so those are listed apart (@2).")
         )
-    sentences.append(_("`stockbook select` writes the whole table."))
+    sentences.append(_("The command `stockbook select` ranks every candidate."))
     sentences += [
         _(
             """Since {parameter} is held, models in which it differs by regime or stock are not
@@ -65,7 +68,7 @@ def _standing_verdict(fit: SquidFit, ranked: pd.DataFrame) -> str:
 
 def _shift_years(model: pd.Series) -> str | None:
     years = [str(year) for year in (model["shift1"], model["shift2"]) if pd.notna(year)]
-    return ", ".join(years) if years else None
+    return with_commas(years) if years else None
 
 
 def _structure_columns(models: pd.DataFrame) -> dict[str, pd.Series]:
@@ -97,12 +100,21 @@ def _best_table(usable: pd.DataFrame) -> Table:
     return Table(caption, pd.DataFrame(columns), decimals=2)
 
 
-def _boundary_table(models: pd.DataFrame) -> Table:
+def _reason(fit: SquidFit, model: pd.Series) -> str:
+    """A candidate's, with its own parameters in words."""
+
+    def described(name: re.Match[str]) -> str:
+        return _("“{words}”", words=in_words(name[0], fit.data.stocks, model["per_stock"]))
+
+    return re.sub(r"(?:log|atanh)_[a-z_]+(?:\[.*?\])?", described, model["reason"])
+
+
+def _boundary_table(fit: SquidFit, models: pd.DataFrame) -> Table:
     """With few columns, since the reasons need the room."""
     columns = {
         **_structure_columns(models),
         _("ΔAICc"): models["delta_aicc"],
-        _("Reason"): models["reason"],
+        _("Reason"): models.apply(lambda model: _reason(fit, model), axis=1),
     }
     caption = _("The best boundary fits, which rank beneath all converged ones.")
     return Table(caption, pd.DataFrame(columns), decimals=2)

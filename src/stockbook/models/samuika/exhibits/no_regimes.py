@@ -10,7 +10,7 @@ from stockbook.report import Figure, Table, number, plain
 from stockbook.report.comparison import overlay
 from stockbook.report.page import Page
 from stockbook.report.review import self_test_figure
-from stockbook.report.words import status_word
+from stockbook.report.words import in_words, status_word
 from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..advice import scale_is_known, steepness
@@ -36,7 +36,12 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
     """Fit the model without regimes, and add it beside this report's."""
     other = without_regimes(fit)
     if other.status == "failed":
-        page.say(_("The model without regimes failed: {reason}.", reason=plain(other.reason)))
+        page.say(
+            _(
+                "The model without regimes failed: {reason}.",
+                reason=plain(in_words(other.reason, other)),
+            )
+        )
         return
     rows = [_model_row(name, one) for name, one in _named(fit, other).items()]
     table = Table(_("With and without regimes."), pd.DataFrame(rows), decimals=2)
@@ -47,16 +52,21 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
         ]
         if kobe := kobe_figure(other):
             figures.append(_marked(kobe))
-            guide = _("@2 compares the estimates, and @3 has its curves and @4 its Kobe plot.")
+            guide = _(
+                """Its estimates (@2) lead to one curve for each stock (@3), and so to reference
+                points that hold for every year (@4)."""
+            )
         else:
-            guide = _("@2 compares the estimates, and @3 has its curves.")
+            guide = _("Its estimates (@2) lead to one curve for each stock (@3).")
     else:
         figures = [_courses_figure(fit, other)]
         guide = _(
-            """Its numbers and reference points then mean nothing, so @2 compares only the courses
-            of the estimates."""
+            """Its numbers and reference points then mean nothing, and only the courses of the
+            estimates can be compared (@2)."""
         )
-    page.present("6", paragraph(_aicc_verdict(fit, other), guide), table, *figures)
+    page.present(
+        "6", paragraph(_aicc_verdict(fit, other), _size_verdict(fit, other), guide), table, *figures
+    )
 
 
 def _named(fit: SquidFit, other: SquidFit) -> dict[str, SquidFit]:
@@ -78,13 +88,35 @@ def _model_row(name: str, fit: SquidFit) -> dict[str, str | float]:
 
 
 def _aicc_verdict(fit: SquidFit, other: SquidFit) -> str:
-    change = _(
-        "Without regimes, with a for each stock and nothing held, AICc changes by {change} (@1).",
-        change=number(other.statistics["aicc"] - fit.statistics["aicc"], 1),
-    )
+    gap = other.statistics["aicc"] - fit.statistics["aicc"]
+    if gap > 0:
+        change = _(
+            """A model without regimes, with a for each stock and nothing held, is worse than this
+            report's by {gap} in AICc (@1).""",
+            gap=number(gap, 1),
+        )
+    else:
+        change = _(
+            """A model without regimes, with a for each stock and nothing held, differs from this
+            report's by {gap} in AICc, where lower is better (@1).""",
+            gap=number(gap, 1),
+        )
     if not other.reason:
         return change
-    return paragraph(change, _("That fit is at a boundary: {reason}.", reason=plain(other.reason)))
+    return paragraph(
+        change,
+        _("That fit is at a boundary: {reason}.", reason=plain(in_words(other.reason, other))),
+    )
+
+
+def _size_verdict(fit: SquidFit, other: SquidFit) -> str:
+    """Empty unless both fits know the stocks' size."""
+    if not (scale_is_known(fit) and scale_is_known(other)):
+        return ""
+    return _(
+        "Its recruits are a median {ratio} times this report's.",
+        ratio=number(np.median(other.derived("recruits") / fit.derived("recruits")), 2),
+    )
 
 
 def _marked(figure: Figure) -> Figure:
@@ -115,11 +147,11 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         runs = self_test(model, fit.assumptions.bootstrap_runs)
         recruits = relative_errors(runs[runs["quantity"] == "recruits"])
         if recruits.empty:
-            page.say(_("{model}: every refit failed.", model=name))
+            page.say(_("{model} failed in every refit.", model=name))
             continue
         text = _(
-            """{model}: the refits' recruits are a median {ratio} times those that the data came
-            from (@1).""",
+            """{model} gives refits whose recruits are a median {ratio} times those that the data
+            came from (@1).""",
             model=name,
             ratio=number(np.median(recruits["ratio"])),
         )

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table
+from stockbook.report import Figure, Table, number, plain
 from stockbook.report.advice import kobe
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.words import listed, span
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import advisers, scale_is_known, status, steepness
 from ..fitted import SquidFit
+from ..names import stock_name
 from ..parameters import regime_name
 from .status import by_year_and_stock
 
@@ -93,13 +94,41 @@ def regime_table(fit: SquidFit) -> Table:
     return Table(caption, pd.DataFrame(rows), decimals, stub=2)
 
 
-def kobe_figure(fit: SquidFit) -> Figure | None:
-    """Each year against the reference points of its own regime. None if there are none.
+def regime_verdict(fit: SquidFit) -> str:
+    """The current regime, and each stock's MSY in every regime, as Markdown."""
+    regimes, current = np.unique(fit.regime), fit.regime[-1]
+    sentences = [_("Every year is in one regime.")]
+    if len(regimes) > 1:
+        since = fit.data.years[np.flatnonzero(fit.regime != current)[-1] + 1]
+        name = regime_name(current)
+        sentences = [
+            _("Recruitment has been in regime {name} since {year}.", name=name, year=since)
+        ]
+    if not scale_is_known(fit):
+        return paragraph(*sentences, _("The data set no bound on the stocks' size or their MSY."))
+    for position, stock in enumerate(fit.data.stocks):
+        yields = []
+        for regime in regimes:
+            msy, name = fit.derived("msy")[fit.regime == regime, position][-1], regime_name(regime)
+            if msy > 0:
+                yields.append(_("{msy} thousand t in regime {name}", msy=number(msy), name=name))
+            else:
+                yields.append(_("lacking in regime {name}", name=name))
+        sentences.append(
+            _(
+                "The MSY of the {stock} is {yields}.",
+                stock=plain(stock_name(stock)),
+                yields=listed(yields),
+            )
+        )
+    return paragraph(*sentences)
+
+
+def against_msy(fit: SquidFit) -> pd.DataFrame:
+    """By year and stock, `spawners` and `f` over the reference points of that year's regime.
 
     The current regime's are those that the advice uses.
     """
-    if not scale_is_known(fit):
-        return None
     ratios = pd.DataFrame(
         {
             "spawners": by_year_and_stock(fit, fit.derived("s_over_smsy")),
@@ -111,6 +140,32 @@ def kobe_figure(fit: SquidFit) -> Figure | None:
             years = advice.usual_recruits.index
             rows = [(year, advice.name) for year in years]
             ratios.loc[rows] = status(fit, advice).loc[years].to_numpy()
+    return ratios
+
+
+def kobe_verdict(fit: SquidFit) -> str:
+    """How many of the Kobe plot's years are on the wrong side of each line. Empty without one."""
+    if not scale_is_known(fit):
+        return ""
+    sentences = [
+        _(
+            """The {stock} was below the target of its regime in {low} of {years} years, and fished
+            above Fmsy in {high}.""",
+            stock=plain(stock_name(str(stock))),
+            years=len(years),
+            low=int((years["spawners"] < 1).sum()),
+            high=int((years["f"] > 1).sum()),
+        )
+        for stock, years in against_msy(fit).dropna().groupby("group")
+    ]
+    return paragraph(*sentences)
+
+
+def kobe_figure(fit: SquidFit) -> Figure | None:
+    """Each year against the reference points of its own regime. None if there are none."""
+    if not scale_is_known(fit):
+        return None
+    ratios = against_msy(fit)
     regime_of = dict(zip(fit.data.years, fit.regime, strict=True))
     ratios["regime"] = [_label(regime_of[year]) for year in ratios.index.get_level_values("year")]
     return kobe(ratios, _("Spawners"), panel="group", group="regime")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, plain
+from stockbook.report import Figure, Table, number, percent, plain, standing
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.published import truth
 from stockbook.report.words import interval
@@ -13,6 +13,7 @@ from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..advice import scale_is_known
 from ..fitted import SquidFit
+from ..names import stock_name
 from ..parameters import regime_name
 
 
@@ -32,6 +33,20 @@ PLOTTED = {
     "spawners": Plotted(N_("Spawners"), N_("Spawners (billions)"), at_msy="smsy"),
     "f": Plotted(N_("F"), N_("F (per season)"), at_msy="fmsy"),
 }
+IN_A_SENTENCE = {
+    "catch": N_("catch"),
+    "recruits": N_("recruits"),
+    "spawners": N_("spawners"),
+    "f": N_("F"),
+    "biomass": N_("biomass"),
+}
+FINDINGS = {
+    "catch": N_("The catch of the {stock} in {year} was {value} thousand t, {standing}."),
+    "recruits": N_("Recruitment to the {stock} in {year} is {value} billion, {standing}."),
+    "spawners": N_("Spawners of the {stock} in {year} number {value} billion, {standing}."),
+    "f": N_("F on the {stock} in {year} is {value} per season, {standing}."),
+    "biomass": N_("The biomass of the {stock} in {year} is {value} thousand t, {standing}."),
+}
 
 
 def by_year_and_stock(fit: SquidFit, values: np.ndarray) -> pd.Series:
@@ -43,6 +58,12 @@ def by_year_and_stock(fit: SquidFit, values: np.ndarray) -> pd.Series:
 def recorded_catch(fit: SquidFit, stock: str) -> pd.Series:
     """Thousand tonnes by year, with NaN where there is no record."""
     return pd.Series(fit.data.catch[:, fit.data.stocks.index(stock)], fit.data.years)
+
+
+def lacks_last_catch(fit: SquidFit, stock: str) -> bool:
+    """Whether the last year's is unknown, or a zero that is left out and not taken as a closure."""
+    catch = recorded_catch(fit, stock).iloc[-1]
+    return bool(np.isnan(catch) or (catch == 0 and not fit.assumptions.catch_limit))
 
 
 def recruits_by_index(fit: SquidFit, index: int) -> pd.Series:
@@ -60,6 +81,30 @@ def _index_points(fit: SquidFit) -> list[Layer]:
         points = points.assign(stock=stock, index_name=name)
         layers.append(layer("point", points, _("Index / q"), panel="stock", label="index_name"))
     return layers
+
+
+def _series_verdict(fit: SquidFit, quantity: str, stock: str) -> str:
+    if quantity == "catch":
+        values = recorded_catch(fit, stock).dropna()
+    else:
+        values = fit.series(quantity, stock)["estimate"]
+    return _(
+        FINDINGS[quantity],
+        stock=plain(stock_name(stock)),
+        year=values.index[-1],
+        value=number(values.iloc[-1]),
+        standing=standing(values),
+    )
+
+
+def series_verdict(fit: SquidFit, quantity: str) -> str:
+    """Where each stock's latest value of a `series_figure` stands in its series, as Markdown."""
+    return paragraph(*(_series_verdict(fit, quantity, stock) for stock in fit.data.stocks))
+
+
+def stock_verdict(fit: SquidFit, stock: str) -> str:
+    """Where one stock's latest biomass stands in its series, as Markdown."""
+    return _series_verdict(fit, "biomass", stock)
 
 
 def series_figure(fit: SquidFit, quantity: str) -> Figure:
@@ -103,15 +148,15 @@ def truth_verdict(fit: SquidFit) -> str:
     both = known.merge(fit.estimates, on=["quantity", "group", "year"])
     findings = [
         _(
-            """{quantity}: median {ratio} times the truth, which {share} of the 80% intervals
-            hold.""",
-            quantity=_(PLOTTED[quantity].name),
+            """The estimates of {quantity} are a median {ratio} times the truth, and {share} of their
+            80% intervals hold it.""",
+            quantity=_(IN_A_SENTENCE[quantity]),
             ratio=number(median_ratio(rows["estimate"], rows["value"])),
             share=percent(coverage(rows, rows["value"])),
         )
         for quantity, rows in both.groupby("quantity", sort=False)
     ]
-    return paragraph(_("The figures also show the simulated truth."), *findings)
+    return paragraph(_("These data are simulated, so the truth is known."), *findings)
 
 
 def estimates_table(fit: SquidFit, stock: str) -> Table:
@@ -140,14 +185,16 @@ def status_verdict(fit: SquidFit, stock: str) -> str:
     spawner_ratio = fit.series("s_over_smsy", stock).iloc[-1]
     f_ratio = fit.series("f_over_fmsy", stock).iloc[-1]
     size = _(
-        "**{stock}**: recruits in {year} are {recruits} billion (80% interval {interval}).",
-        stock=plain(stock),
+        "The {stock} has {recruits} billion recruits in {year} (80% interval {interval}).",
+        stock=plain(stock_name(stock)),
         year=fit.year,
         recruits=number(recruits["estimate"]),
         interval=interval(recruits),
     )
     against_msy = ""
-    if scale_is_known(fit) and np.isfinite(f_ratio["estimate"]):
+    if not scale_is_known(fit):
+        against_msy = _("That number is arbitrary, since the data set no bound on it.")
+    elif np.isfinite(f_ratio["estimate"]):
         against_msy = _(
             """Spawners are {spawner_ratio} times their level at MSY ({spawner_interval}), and F is
             {f_ratio} times Fmsy ({f_interval}).""",
@@ -157,7 +204,7 @@ def status_verdict(fit: SquidFit, stock: str) -> str:
             f_interval=interval(f_ratio),
         )
     no_catch = ""
-    if not recorded_catch(fit, stock).iloc[-1] > 0:  # zero or unknown
+    if lacks_last_catch(fit, stock):
         no_catch = _(
             "No catch is fitted for {year}, so that year's F only continues the earlier years'.",
             year=fit.year,
