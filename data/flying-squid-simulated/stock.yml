@@ -9,5 +9,5 @@ data_note: >-
 assumptions:
   shifts: [1991, 2015]
 scenarios:
-  pope-catch-equation: {catch_equation: pope}
+  Pope's catch equation: {catch_equation: pope}
 diagnostics: [jitter, profile, leave_out, self_test, hindcast]

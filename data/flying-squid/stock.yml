@@ -15,11 +15,11 @@ assumptions:
   fixed: {a: 34.7}
 assumptions_note: >-
   These data cannot estimate a, the recruits per spawner at low density. The likelihood keeps
-  rising with it until the Laplace approximation breaks down, as the scenario a-estimated shows.
+  rising with it until the Laplace approximation breaks down, as the first scenario shows.
   So a is held at 34.7, its estimate from the 2018 data. That fixes steepness and Fmsy, and the
   intervals leave out their uncertainty. Two scenarios hold a near the ends of its 80% interval
   from 2018, and show how much the advice depends on it.
 scenarios:
-  a-estimated: {fixed: {}}
-  low-a: {fixed: {a: 15}}
-  high-a: {fixed: {a: 80}}
+  Estimated a: {fixed: {}}
+  Low a: {fixed: {a: 15}}
+  High a: {fixed: {a: 80}}

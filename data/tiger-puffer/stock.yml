@@ -17,4 +17,4 @@ assumptions_note: >-
   them as wild offspring, so the stock-recruit curve, the reference points and the forecast all
   overstate what the spawners produce.
 scenarios:
-  untuned: {terminal_f: mean}
+  Untuned VPA: {terminal_f: mean}

@@ -13,5 +13,5 @@ assumptions:
   per_regime: b
   per_stock: b
 scenarios:
-  pope-catch-equation: {catch_equation: pope}
-  higher-m: {m: 0.8}
+  Pope's catch equation: {catch_equation: pope}
+  Higher M: {m: 0.8}
