@@ -47,14 +47,25 @@ def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = No
 
 
 def _moves(steps: list[Step], line: Headline, year: int | None) -> list[str]:
-    """How far each step moves one estimate, where it and the step before both have one."""
+    """How far each step moves one estimate, where it and the step before both have one.
+
+    A step that leaves it as it was is named only if they all do.
+    """
     values = [value_in(step.fit, line, year or step.fit.year) for step in steps]
-    moves = []
-    for step, (before, after) in zip(steps[1:], pairwise(values), strict=True):
-        if np.isfinite(change := change_from(before, after)):
-            share = percent(round(change, 3), 1, signed=True)
-            moves.append(_("{change} with {step}", change=share, step=quoted(step.name)))
-    return moves
+    changes = {
+        step.name: change
+        for step, (before, after) in zip(steps[1:], pairwise(values), strict=True)
+        if np.isfinite(change := change_from(before, after))
+    }
+    moved = {name: change for name, change in changes.items() if change} or changes
+    return [
+        _(
+            "{change} with {step}",
+            change=percent(round(change, 3), 1, signed=True),
+            step=quoted(name),
+        )
+        for name, change in moved.items()
+    ]
 
 
 def _step_verdict(steps: list[Step], fit: Fit, year: int | None = None) -> str:
