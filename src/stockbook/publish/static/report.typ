@@ -38,7 +38,7 @@
   })
   small(body)
 })
-#let panel(..paths) = block(breakable: false, above: 1em, below: 1em, align(center, grid(
+#let panel(..paths) = block(breakable: false, above: 1em, below: 1em, width: 100%, align(center, grid(
   columns: if paths.pos().len() == 3 { 3 } else { calc.min(2, paths.pos().len()) },
   column-gutter: 1cm,
   row-gutter: 0.2cm,
