@@ -17,7 +17,14 @@ from .outcome import LEVEL, Outcome
 from .predictive import Predictive
 from .prepare import Prepared, prepare
 from .published import published_fit
-from .quantities import BELOW_REFERENCE_POINT, OKU, PROPORTION, UNITS_OF_CATCH, headlines
+from .quantities import (
+    BELOW_REFERENCE_POINT,
+    OKU,
+    PARAMETERS,
+    PROPORTION,
+    UNITS_OF_CATCH,
+    headlines,
+)
 from .sampling import Effort
 from .season import Season
 from .weights import daily_weights
@@ -41,6 +48,10 @@ class SeasonFit(Fit[Assumptions]):
     def has_daily_series(self) -> bool:
         """Whether the integrated model was sampled, which `indices` and `predictive` need."""
         return "numbers" in self.outcome.draws
+
+    def describe(self, parameter: str) -> str:
+        """A parameter's name in `parameters`, in words."""
+        return _(PARAMETERS.get(parameter, parameter))
 
     def indices(self) -> Indices:
         """The stock, its recruits and its catch, day by day."""

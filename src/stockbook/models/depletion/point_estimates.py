@@ -7,7 +7,7 @@ from scipy.special import expit, ndtri
 
 from stockbook.inference import mcmc
 from stockbook.runtime.cache import digest
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, with_semicolons
 from stockbook.stocks.fit import information_criteria
 
 from .conventional import BETA, FINAL, Conventional, CpueLine, Removals
@@ -106,4 +106,6 @@ def maximum_likelihood(data: Removals, line: CpueLine) -> Outcome:
     table |= {"q": Estimate(q), "beta": Estimate(2 * expit(best[BETA]))}
     criteria = information_criteria(float(log_likelihood), density.dense, len(data.catch))
     statistics = {**criteria, "observations_hash": digest(data.catch)}
-    return Outcome("boundary" if limits else "converged", "; ".join(limits), table, statistics)
+    return Outcome(
+        "boundary" if limits else "converged", with_semicolons(limits), table, statistics
+    )

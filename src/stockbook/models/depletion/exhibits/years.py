@@ -10,18 +10,18 @@ from stockbook.stocks.stock import Stock
 from ..assumptions import Assumptions
 from ..fitted import SeasonFit
 from ..history import relative_efficiency
-from ..quantities import LABELS, OKU
+from ..quantities import LABELS, OKU, PARAMETERS
 from ..weights import condition_factor
 
 TITLES = {
     **LABELS,
-    "gear_efficiency": N_("Gear efficiency"),
-    "gear_efficiency_sd": N_("SD of log gear efficiency"),
-    "selection_length_50": N_("Length at 50% selection (mm)"),
-    "selection_range": N_("Selection range (mm)"),
-    "length_weight_intercept": N_("Length-weight intercept"),
-    "length_weight_slope": N_("Length-weight slope"),
-    "length_weight_sd": N_("Length-weight SD"),
+    "gear_efficiency": PARAMETERS["gear_efficiency"],
+    "gear_efficiency_sd": PARAMETERS["sd_eta"],
+    "selection_length_50": PARAMETERS["length_50"],
+    "selection_range": PARAMETERS["length_range"],
+    "length_weight_intercept": PARAMETERS["length_weight_intercept"],
+    "length_weight_slope": PARAMETERS["length_weight_slope"],
+    "length_weight_sd": PARAMETERS["length_weight_sd"],
     "condition_factor": N_("Condition factor at 75 mm"),
 }
 _PUBLISHED_NAMES = {
