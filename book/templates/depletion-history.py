@@ -9,29 +9,30 @@ from stockbook.models.depletion import exhibits as lance
 
 report = stockbook.open_report(stock, year, assumptions)
 history = lance.History(report.fit)
-report.opening(history.headline())
+findings = history.findings()
+report.summary_sheet(history.sheet(), findings)
+report.prose("summary", "## Summary")
 
 # %% [markdown]
 # ## 1. The stock across years
 #
 # Each year's abundance is a published estimate of the
-# [integrated model](../../methods/depletion.md). An oku is 100 million fish. Rates and ratios here
-# are worked out from the published medians, and so have no intervals.
+# [integrated model](../../methods/depletion.md). Rates and ratios that are worked out here
+# from the published medians have no intervals.
 
 # %%
-report.prose("summary")
 history.abundance(report)
 history.trends(report)
 history.recruitment(report)
 
 # %% [markdown]
-# ## 2. The environment
+# ### The environment
 
 # %%
 history.environment(report)
 
 # %% [markdown]
-# ## 3. How well do the methods work?
+# ## 2. How well do the methods work?
 
 # %%
 lance.simulation_study(report, report.fit)
@@ -40,7 +41,7 @@ lance.simulation_study(report, report.fit)
 # ## Review
 
 # %%
-report.review(history.findings())
+report.review(findings)
 
 # %% [markdown]
 # ## Provenance

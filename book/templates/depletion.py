@@ -9,21 +9,20 @@ from stockbook.models.depletion import exhibits as lance
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-report.opening(lance.headline(fit))
+findings = list(lance.findings(fit))
+report.summary_sheet(lance.sheet(fit), findings)
+report.prose("summary", "## Summary")
 
 # %% [markdown]
 # ## 1. The stock left
 #
 # The season is analysed as it stands, so this report can be made again after each day's fishing.
-# An oku is 100 million fish. Table 1-1 compares the [three methods](../../methods/depletion.md).
-# DeLury's and Phiri's assume that no fish recruit during the season; where they do, both
-# overestimate the stock left.
+# Of the [three methods](../../methods/depletion.md), DeLury's and Phiri's assume that no fish
+# recruit during the season. Where fish do, both overestimate the stock left.
 
 # %%
-report.prose("summary")
-report.show("Table 1-1", lance.methods_table(fit))
-if figure := lance.final_figure(fit):
-    report.present("1", "@1 gives the probability for any other reference point.", figure)
+report.present("1", lance.methods_verdict(fit), lance.methods_table(fit))
+report.present("1", lance.final_verdict(fit), lance.final_figure(fit))
 
 # %% [markdown]
 # ### How many more days?
@@ -33,23 +32,18 @@ lance.days_left(report, fit, "1")
 
 # %% [markdown]
 # ## 2. Data
-#
-# Table 2-1 describes the season.
 
 # %%
-report.show("Table 2-1", lance.data_table(fit))
+report.present("2", lance.data_verdict(fit), lance.data_table(fit))
 report.notices()
-if figure := lance.depletion_figure(fit):
-    report.present("2", "@1 shows whether the catch rate fell as fish were removed.", figure)
+report.present("2", lance.depletion_verdict(fit), lance.depletion_figure(fit))
 
 # %% [markdown]
-# ## 3. Day by day
+# ## 3. The fitted season
 
 # %%
 lance.daily_series(report, fit)
-if len(fit.parameters):
-    report.say("Table 3-2 gives the parameters.")
-    report.parameters("Table 3-2")
+lance.parameters(report, fit, "3")
 
 # %% [markdown]
 # ## 4. Across years
@@ -59,6 +53,11 @@ history = lance.History(fit)
 history.abundance(report)
 history.trends(report)
 history.recruitment(report)
+
+# %% [markdown]
+# ### The environment
+
+# %%
 history.environment(report)
 
 # %% [markdown]
@@ -77,7 +76,7 @@ report.scenarios()
 # ## Review
 
 # %%
-report.review(lance.findings(fit))
+report.review(findings)
 
 # %% [markdown]
 # ## Provenance

@@ -5,7 +5,7 @@ years: [2015]
 data: published
 data_note: >-
   The daily catches and lengths are not published, so nothing is fitted here. This is an analysis
-  of the yearly estimates in Hanyu's paper.
+  of the yearly estimates in Hanyu's paper. The fishery has been closed since 2016.
 assumptions:
   method: published
   reference_point: 20

@@ -12,6 +12,7 @@ from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from ..history import FEWEST_YEARS, reproductive_efficiency
 from ..outcome import ABUNDANCES
+from .season import METHODS
 from .years import TITLES, Years
 
 
@@ -49,14 +50,14 @@ def _table(years: Years) -> Table:
         _("Final"): final["estimate"],
         _("Final, 5%"): final["lower"],
         _("Final, 95%"): final["upper"],
-        _("Exploitation rate"): years.medians["exploitation_rate"],
-        _("Reproductive efficiency"): efficiency,
+        _("Share caught"): years.medians["exploitation_rate"],
+        _("Next initial / final"): efficiency,
         _("Relative efficiency"): years.relative_efficiency,
     }
     caption = _(
-        """Abundance ({unit}) by year. Reproductive efficiency is the next year's initial stock over
-        this year's final one; relative efficiency is that initial stock over the expected
-        {expected} oku.""",
+        """Abundance ({unit}) by year. The share caught is the exploitation rate. The next year's
+        initial stock over this year's final one is the reproductive efficiency; relative efficiency
+        is that initial stock over the expected {expected} oku.""",
         unit=_(years.unit),
         expected=f"{years.fit.assumptions.expected_initial:g}",
     )
@@ -75,7 +76,8 @@ def _cautions(years: Years) -> Iterator[str]:
     methods = {fit.year: fit.statistics["method"] for fit in years.fits}
     if len(set(methods.values())) > 1:
         by_year = [
-            _("`{method}` in {year}", method=method, year=year) for year, method in methods.items()
+            _("{method} in {year}", method=_(METHODS.get(method, method)), year=year)
+            for year, method in methods.items()
         ]
         yield _(
             "**The years are not comparable**, since the method is {methods}.",
@@ -96,14 +98,18 @@ def present(page: Page, years: Years) -> None:
         page.say(_("No season has a usable fit."))
         return
     rate = percent(years.medians["exploitation_rate"].median(), 1)
-    sentences = [
-        headline(years),
-        _("The median exploitation rate is {rate} (@1).", rate=rate),
-        *_cautions(years),
-    ]
+    fished = _("The median exploitation rate is {rate} (@1).", rate=rate)
     if len(years.medians) < FEWEST_YEARS:
         too_few = _("Trends and stock-recruit curves need {count} seasons.", count=FEWEST_YEARS)
-        page.present("Y", paragraph(*sentences, too_few), _table(years))
-    else:
-        text = paragraph(*sentences, _("@2 draws the series."))
-        page.present("Y", text, _table(years), _figure(years))
+        text = paragraph(headline(years), fished, *_cautions(years), too_few)
+        page.present("Y", text, _table(years))
+        return
+    initial = years.medians["initial_abundance"]
+    began = _(
+        "The seasons began with between {least} and {most} {unit} (@2).",
+        least=number(initial.min()),
+        most=number(initial.max()),
+        unit=_(years.unit),
+    )
+    text = paragraph(headline(years), fished, began, *_cautions(years))
+    page.present("Y", text, _table(years), _figure(years))

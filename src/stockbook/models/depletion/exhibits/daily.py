@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table
+from stockbook.report import Figure, Table, number
 from stockbook.report.charts import Layer, layer, level, plot
 from stockbook.report.page import Page
 from stockbook.runtime.sentences import N_, _, paragraph
@@ -12,6 +12,7 @@ from ..assumptions import LengthWeight
 from ..fitted import SeasonFit
 from ..indices import Indices, quantiles
 from ..weights import condition_factor
+from .season import unusable
 
 DAY = N_("Day of the season")
 _TOTALS = {
@@ -55,7 +56,7 @@ def _stock_figure(indices: Indices, reference_point: float | None) -> Figure:
 
 def _flows_figure(indices: Indices) -> Figure:
     def panel(mark: str, title: str, rows: pd.DataFrame) -> Layer:
-        return layer(mark, rows.assign(what=title), _("Estimate"), panel="what")
+        return layer(mark, rows.assign(what=title), _("Median"), panel="what")
 
     daily, fished = indices.daily, np.unique(indices.season.landings["day"])
     chart = plot(
@@ -63,7 +64,7 @@ def _flows_figure(indices: Indices) -> Figure:
         panel("bar", _("Catch (oku)"), by_day(daily.catch).iloc[fished]),
         panel("point", _("CPUE (oku per vessel)"), by_day(daily.cpue).iloc[fished]),
         x=_(DAY),
-        y=_("Estimate"),
+        y=None,
         height=150,
     )
     return Figure(_with_band(_("Recruits, catch and CPUE by day.")), chart)
@@ -72,7 +73,12 @@ def _flows_figure(indices: Indices) -> Figure:
 def _efficiency_figure(indices: Indices) -> Figure:
     landings = indices.season.landings
     rows = quantiles(indices.gear_efficiency).assign(x=landings["day"] + 1, fleet=landings["fleet"])
-    chart = plot(layer("point", rows, group="fleet"), x=_(DAY), y=_("F per vessel"), log="y")
+    chart = plot(
+        layer("point", rows, group="fleet"),
+        x=_(DAY),
+        y=_("Gear efficiency (F per vessel)"),
+        log="y",
+    )
     return Figure(_with_band(_("Gear efficiency by fleet.")), chart)
 
 
@@ -96,21 +102,51 @@ def _totals_table(indices: Indices, curve: LengthWeight) -> Table:
     return Table(_("Indices of the season. Day 1 is the first fished day."), frame, decimals)
 
 
+def _stock_verdict(fit: SeasonFit, indices: Indices) -> str:
+    return _(
+        """The stock fell from {initial} to {final} oku (@1). During the season {recruits} oku grew
+        into the nets' reach, and {catch} oku were caught (@2, @3).""",
+        initial=number(fit.last("initial_abundance")),
+        final=number(fit.last("final_abundance")),
+        recruits=number(np.median(indices.totals()["recruits"])),
+        catch=number(np.median(indices.totals()["catch"])),
+    )
+
+
+def _efficiency_verdict(indices: Indices) -> str:
+    by_landing = np.median(indices.gear_efficiency, axis=0)
+    return _(
+        "The gear efficiency of a landing ran from {least} to {most}.",
+        least=number(by_landing.min()),
+        most=number(by_landing.max()),
+    )
+
+
+def _length_verdict(indices: Indices) -> str:
+    by_day = np.median(indices.daily.length, axis=0)
+    return _(
+        """The stock's mean length went from {first} to {last} mm (@1). Growth before recruitment is
+        complete is a device of the model, and no estimate of real growth.""",
+        first=number(by_day[0]),
+        last=number(by_day[-1]),
+    )
+
+
 def daily_series(page: Page, fit: SeasonFit) -> None:
-    """Add the stock, its flows, the gear efficiency and the lengths, with the season's totals."""
+    """Add the stock, its flows, the gear efficiency and the lengths, if the fit has them."""
     if not fit.has_daily_series:
-        page.say(_("Only a fit of the integrated model has daily series."))
         return
     indices, curve = fit.indices(), fit.prepared.curve
     assert curve is not None
-    page.present(
-        "3",
-        _("""@1 follows the stock through the season, and @2 what joins and leaves it. @3 is the
-        gear efficiency, @4 the mean length, and @5 sums the season up. Growth before recruitment is
-        complete is a device of the model, and no estimate of real growth."""),
+    stock = [
         _stock_figure(indices, fit.assumptions.reference_point),
         _flows_figure(indices),
-        _efficiency_figure(indices),
-        _length_figure(indices),
-        _totals_table(indices, curve),
-    )
+    ]
+    totals = _totals_table(indices, curve)
+    efficiency, length = _efficiency_figure(indices), _length_figure(indices)
+    if warning := unusable(fit):
+        page.present("3", warning, *stock, totals, efficiency, length)
+        return
+    page.present("3", _stock_verdict(fit, indices), *stock, totals)
+    page.present("3", _efficiency_verdict(indices), efficiency)
+    page.present("3", _length_verdict(indices), length)

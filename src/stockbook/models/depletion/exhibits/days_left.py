@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, plain
+from stockbook.report import Figure, Table, number, plain
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
 from stockbook.report.words import chance
@@ -19,7 +19,7 @@ def days_verdict(fit: SeasonFit) -> str:
     """As plain text. Empty if the season cannot be projected."""
     if (future := projection(fit)) is None:
         return ""
-    risk = percent(fit.assumptions.accepted_risk)
+    risk = f"{100 * fit.assumptions.accepted_risk:g}%"  # 2.5% must not be rounded
     if not future.days_left:
         return _("No more days can be fished within a risk of {risk}.", risk=risk)
     if future.days_left == MOST_DAYS:
@@ -39,6 +39,15 @@ def days_verdict(fit: SeasonFit) -> str:
     )
 
 
+def no_last_day(fit: SeasonFit) -> str:
+    """As plain text, for a season that cannot be projected."""
+    if fit.status == "failed":
+        why = _("Without a usable fit, no last day can be named.")
+    else:
+        why = why_no_projection(fit)
+    return paragraph(why, _("That does not mean that it is safe to go on fishing."))
+
+
 def _shown(future: Projection) -> pd.DataFrame:
     return future.by_day.loc[: future.days_left + DAYS_BEYOND]
 
@@ -51,7 +60,7 @@ def days_figure(fit: SeasonFit, future: Projection) -> Figure:
         layer("point", chances, _("Chance")),
         level(100 * fit.assumptions.accepted_risk, _("Accepted risk")),
         x=_("Further days fished"),
-        y=_("Under the reference point (%)"),
+        y=_("Chance below the reference point (%)"),
     )
     return Figure(
         _("The chance that the stock is under the reference point after each further day."), chart
@@ -73,12 +82,12 @@ def _table(fit: SeasonFit, future: Projection) -> Table:
 def days_left(page: Page, fit: SeasonFit, series: str) -> None:
     """Add the projection, numbered next in a series such as "1", or why there is none."""
     if (future := projection(fit)) is None:
-        page.say(plain(why_no_projection(fit)))
+        page.say(plain(no_last_day(fit)))
         return
     assumed = _(
-        """Each further day has an effort of {effort}, and they are {apart} days apart, as in the
-        last five fished days (@1, @2). Fit the season again after each day: an answer given early
-        rests on few data.""",
+        """The projection gives each further day an effort of {effort}, and sets them {apart} days
+        apart, as in the last five fished days (@1, @2). Fit the season again after each day: an
+        answer given early rests on few data.""",
         effort=number(future.pace.effort.sum()),
         apart=number(future.pace.days_apart, 1),
     )

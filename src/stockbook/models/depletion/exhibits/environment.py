@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table
+from stockbook.report import Figure, Table, plain
 from stockbook.report.charts import layer, plot
 from stockbook.report.page import Page
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
 
 from ..environment import correlation, environment_series
 from ..history import runs_test
@@ -46,31 +46,42 @@ def _figure(series: pd.DataFrame, tests: pd.DataFrame, years: Years) -> Figure:
             layers.append(layer("point", points, label, panel="what", label="year"))
     chart = plot(
         *layers,
-        x=_("Value of the series"),
+        x=_("The panel's series (unit as entered)"),
         y=_("Abundance ({unit})", unit=_(years.unit)),
         own_x=True,
         height=130,
     )
-    return Figure(_("The initial stock against the environment."), chart)
+    return Figure(_("The initial stock against the series that go with it most closely."), chart)
+
+
+def _verdict(tests: pd.DataFrame) -> str:
+    least_p = tests.set_index("series")[["same_p", "next_p"]].min(axis=1).dropna()
+    if least_p.empty:
+        return _("No series varies over enough years to be compared with the stock.")
+    related = least_p.index[least_p < 0.05]
+    if related.empty:
+        return _("""No series is significantly correlated with the initial stock of the same year or
+        of the next.""")
+    found = _(
+        """The initial stock of the same year or of the next is correlated (p < 0.05) with:
+        {series}.""",
+        series=with_semicolons(map(plain, related)),
+    )
+    return paragraph(_("Among many tests, some are significant by chance."), found)
 
 
 def present(page: Page, years: Years) -> None:
-    """Add each series' trend and its correlations with the initial stock."""
+    """Add each series' trend and its correlations with the initial stock, if there are any."""
     table = years.fit.inputs.tables.get("environment")
     if table is None or years.medians.empty or (series := environment_series(table)).empty:
-        page.say(
-            _("""Series in environment.csv, such as temperature or oxygen, would be compared here
-            with the stock. This stock has none.""")
-        )
         return
     tests = _tests(series, years)
     page.present(
         "Y",
-        _("""@1 relates each series to the initial stock of the same year and of the next, whose
-        ranks are those of relative reproductive efficiency. @2 draws the strongest. Among many
-        tests, some are significant by chance."""),
+        _verdict(tests),
         Table(
-            _("Runs tests of the environment, and Spearman's correlations with the initial stock."),
+            _("""Runs tests of the environment, and Spearman's correlations with the initial stock.
+            The next year's has the ranks of relative reproductive efficiency."""),
             tests.rename(columns=lambda name: _(_HEADINGS[name])),
             decimals=3,
         ),

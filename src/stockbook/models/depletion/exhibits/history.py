@@ -2,10 +2,11 @@
 
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.page import Page
+from stockbook.report.sheet import Sheet
 from stockbook.report.words import listed
 from stockbook.runtime.sentences import _
 
-from . import abundance, environment, recruitment, trends
+from . import abundance, environment, history_summary, recruitment, trends
 from .years import Years
 
 
@@ -15,6 +16,10 @@ class History(Years):
     def headline(self) -> str:
         """The latest stock left, and how often the stock was over the reference point."""
         return abundance.headline(self)
+
+    def sheet(self) -> Sheet:
+        """The summary sheet of published estimates."""
+        return history_summary.sheet(self)
 
     def abundance(self, page: Page) -> None:
         """Add each year's abundance, exploitation rate and reproductive efficiency."""
@@ -44,7 +49,25 @@ class History(Years):
         else:
             when = _("It rises in {years}", years=listed(grown))
         checks = [
-            Check(_("Medians lie in their intervals"), outside.empty, how_many, remedy),
-            Check(_("The stock falls in each season"), grown.empty, when, remedy),
+            Check(
+                _("Medians lie in their intervals"),
+                outside.empty,
+                how_many,
+                remedy,
+                doubt=_(
+                    "Some estimates lie outside their own intervals, and may be copied wrongly."
+                ),
+                major=True,
+            ),
+            Check(
+                _("The stock falls in each season"),
+                grown.empty,
+                when,
+                remedy,
+                doubt=_(
+                    "A season ends with more fish than it began with, which the model cannot give."
+                ),
+                major=True,
+            ),
         ]
         return [Finding(checks)]

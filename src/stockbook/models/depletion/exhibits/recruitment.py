@@ -82,9 +82,11 @@ def _verdict(curves: _Curves, adults: np.ndarray, young: np.ndarray) -> str:
     errors = [mean_square_error(curve, adults, young) for curve in curves.by_label().values()]
     unexplained = min(errors, default=np.inf)
     if unexplained > 0.99 * young.var():
-        return _("No curve fits better than the plain mean, so none supports a reference point.")
+        return _(
+            "No curve fits better than the plain mean, so none supports a reference point (@1)."
+        )
     share = percent(1 - unexplained / young.var())
-    return _("The best curve explains {share} of the variance.", share=share)
+    return _("The best curve explains {share} of the variance (@1).", share=share)
 
 
 def _curves_figure(curves: _Curves, pairs: pd.DataFrame, unit: str) -> Figure:
@@ -96,7 +98,7 @@ def _curves_figure(curves: _Curves, pairs: pd.DataFrame, unit: str) -> Figure:
     chart = plot(
         *lines,
         level(pairs["young"].mean(), _("Mean")),
-        layer("point", pairs, _("Years"), x="adults", y="young", label="year"),
+        layer("point", pairs, _("Each year"), x="adults", y="young", label="year"),
         x=_("Final abundance ({unit})", unit=unit),
         y=_("Next initial abundance ({unit})", unit=unit),
         log="x",
@@ -116,7 +118,7 @@ def _about_efficiency(relative: pd.Series) -> str:
 
 def _efficiency_figure(relative: pd.Series) -> Figure:
     bars = layer("bar", relative, _("Relative efficiency"))
-    chart = plot(bars, level(1.0), y=_("Next initial stock / expected"))
+    chart = plot(bars, level(1.0), y=_("Next initial stock / expected (ratio)"))
     return Figure(_("Relative reproductive efficiency."), chart)
 
 
@@ -134,7 +136,6 @@ def present(page: Page, years: Years) -> None:
         _about_ricker(curves, unit),
         _about_holt(curves, unit),
         _verdict(curves, adults, young),
-        _("See @1."),
     ]
     figures = [_curves_figure(curves, pairs, unit)]
     if len(relative := years.relative_efficiency.dropna()):

@@ -24,6 +24,10 @@ def _season_length(days: int) -> Finding:
         days >= SHORT_SEASON,
         ngettext("{count} fished day", "{count} fished days", days),
         _("Treat the stock left as an overestimate, and fit again after each day."),
+        doubt=_(
+            "The season has too few fished days to judge it well. Fit it again after each day."
+        ),
+        major=True,
     )
     return Finding([check])
 
@@ -33,24 +37,32 @@ def _convergence(fit: SeasonFit) -> Finding:
     r_hats, sizes = pd.Series(statistics["r_hat"]), pd.Series(statistics["effective_sample_size"])
     r_hat_name, size_name = _("R-hat"), _("Effective sample size")
     longer = _("Raise 'draws' in stock.yml.")
+    unsettled = _("The computation has not settled, so another run could give another stock left.")
     checks = [
         Check(
             r_hat_name,
             r_hats.max() <= R_HAT,
             _("{value} at most", value=f"{r_hats.max():.3f}"),
             longer,
+            doubt=unsettled,
+            major=True,
         ),
         Check(
             size_name,
             sizes.min() >= EFFECTIVE,
             _("{value} at least", value=f"{sizes.min():.0f}"),
             longer,
+            doubt=unsettled,
+            major=True,
         ),
         Check(
             _("Divergences"),
             statistics["divergences"] < DIVERGENT,
             percent(statistics["divergences"], 2),
             _("The tails may be wrong: compare with the other methods."),
+            doubt=_("""The computation may have missed very small or very large stocks, so the
+            intervals and the risk may be wrong."""),
+            major=True,
         ),
     ]
     frame = pd.DataFrame({r_hat_name: r_hats, size_name: sizes})
@@ -59,7 +71,11 @@ def _convergence(fit: SeasonFit) -> Finding:
         frame.rename(lambda name: _(LABELS[name])).rename_axis(_("Quantity")).reset_index(),
         {r_hat_name: 3, size_name: 0},
     )
-    return Finding(checks, _("@1 shows how well the chains agree."), [table], _("Convergence"))
+    if r_hats.max() <= R_HAT:
+        text = _("The four chains agree on the initial stock and the stock left.")
+    else:
+        text = _("The four chains do not fully agree on the stock's size.")
+    return Finding(checks, text, [table], _("Convergence"))
 
 
 def _catch_figure(predictive: Predictive) -> Figure:
@@ -98,10 +114,8 @@ def _share_predicted(predictive: Predictive) -> float:
 
 
 def _fit_to_data(predictive: Predictive) -> Finding:
-    rows = {
-        _("Catch, {fleet}", fleet=fleet): errors
-        for fleet, errors in predictive.catch_errors().items()
-    }
+    catch_errors = predictive.catch_errors()
+    rows = {_("Catch, {fleet}", fleet=fleet): errors for fleet, errors in catch_errors.items()}
     rows[_("Mean length")] = predictive.length_errors()
     frame = pd.DataFrame(list(rows.values()), index=list(rows))
     p_values = frame[["mpe_p", "rmspe_p"]].to_numpy()
@@ -114,12 +128,15 @@ def _fit_to_data(predictive: Predictive) -> Finding:
             most=number(p_values.max(), 2),
         ),
         _("Check the bucket weights and the length-weight curve, and look for odd samples."),
+        doubt=_("""The model does not reproduce the catches or the lengths as it should, so its
+        estimate of the stock may be biased."""),
+        major=True,
     )
     text = _(
-        """@1 and @2 set the data against what the model predicts, and @3 gives the mean (MPE) and
-        root mean square (RMSPE) percentage errors. The intervals for a new school hold {share} of
-        the samples. Each landing has a gear efficiency of its own, so a close fit to the catches
-        proves little.""",
+        """The root mean square error of the catches is {error} in the fleet that fits worst (@1,
+        @3). Each landing has a gear efficiency of its own, so a close fit to them proves little.
+        The 90% intervals for a new school hold the mean lengths of {share} of the samples (@2).""",
+        error=percent(max(one.rmspe for one in catch_errors.values()) / 100, 1),
         share=percent(_share_predicted(predictive)),
     )
     headings = {
@@ -129,7 +146,8 @@ def _fit_to_data(predictive: Predictive) -> Finding:
         "rmspe_p": _("p of RMSPE"),
     }
     table = Table(
-        _("Percentage errors, with posterior predictive p-values."),
+        _("""Mean (MPE) and root mean square (RMSPE) percentage errors, with posterior predictive
+        p-values."""),
         frame.rename(columns=headings).rename_axis(_("Data")).reset_index(),
         decimals=2,
     )

@@ -1,5 +1,6 @@
 """One season: the stock left, its data, and the methods side by side."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 import numpy as np
@@ -9,9 +10,11 @@ from stockbook.inputs import InputError
 from stockbook.report import Figure, Table, number
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import facts
+from stockbook.report.page import Page
+from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
-from stockbook.report.words import DASH, chance, interval
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.report.words import DASH, chance, interval, listed
+from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.stocks.fit import Fit
 
 from ..conventional import cpue_line, removals
@@ -31,31 +34,73 @@ def _last_day(season: Season) -> str:
     return _("day {number}", number=season.first_day + season.days - 1)
 
 
-def headline(fit: SeasonFit) -> str:
-    """The stock left, and the chance that it is below the reference point."""
+def unusable(fit: SeasonFit) -> str:
+    """What to say in place of a finding if the fit failed, and otherwise nothing."""
     if fit.estimates.empty:
         return _("No abundance can be estimated for this season.")
     if fit.status == "failed":
         return _("The sampler has not converged: do not manage by the numbers in this report.")
+    return ""
+
+
+def _bounds(estimate: pd.Series) -> str:
+    """Fieller's interval may have no upper end, and an estimate at a limit no interval."""
+    if pd.isna(estimate["lower"]):
+        return _("no interval")
+    if pd.isna(estimate["upper"]):
+        return _("90% interval from {lower}, with no upper end", lower=number(estimate["lower"]))
+    return _("90% interval {interval}", interval=interval(estimate))
+
+
+def stock_left(fit: SeasonFit) -> str:
+    """Of a fit that did not fail."""
     season, final = fit.prepared.season, fit.series("final_abundance").iloc[-1]
-    left = _(
-        "After {days} fished days, to {last}, {stock} {unit} are left (90% interval {interval}).",
+    return _(
+        "After {days} fished days, to {last}, {stock} {unit} are left ({bounds}).",
         days=season.fished_days,
         last=_last_day(season),
         stock=number(final["estimate"]),
         unit=_(fit.unit),
-        interval=interval(final),
+        bounds=_bounds(final),
     )
-    if BELOW_REFERENCE_POINT not in fit.statistics:
-        return left
-    risk = _(
-        """The probability that the stock is below the reference point of {point} {unit} is
-        {chance}.""",
-        point=f"{fit.assumptions.reference_point:g}",
+
+
+def against_reference_point(fit: SeasonFit) -> str:
+    """Of a fit that did not fail. Empty if the stock has no reference point."""
+    if not (point := fit.assumptions.reference_point):
+        return ""
+    blanks = {"point": f"{point:g}", "unit": _(fit.unit)}
+    if BELOW_REFERENCE_POINT in fit.statistics:
+        return _(
+            """The probability that the stock is below the reference point of {point} {unit} is
+            {chance}.""",
+            chance=chance(fit.statistics[BELOW_REFERENCE_POINT]),
+            **blanks,
+        )
+    if fit.last("final_abundance") < point:
+        return _("That estimate is below the reference point of {point} {unit}.", **blanks)
+    return _("That estimate is not below the reference point of {point} {unit}.", **blanks)
+
+
+def headline(fit: SeasonFit) -> str:
+    """The stock left, and the chance that it is below the reference point."""
+    return unusable(fit) or paragraph(
+        stock_left(fit), against_reference_point(fit), days_verdict(fit)
+    )
+
+
+def data_verdict(fit: SeasonFit) -> str:
+    """How much was caught, and on how many days."""
+    season = fit.prepared.season
+    if not season.has_catch:
+        return _("Nothing was caught this season.")
+    return ngettext(
+        "The landings come to {catch} {unit}, from {count} fished day.",
+        "The landings come to {catch} {unit}, from {count} fished days.",
+        season.fished_days,
+        catch=number(numbers_caught(season, fit.prepared.curve).sum()),
         unit=_(fit.unit),
-        chance=chance(fit.statistics[BELOW_REFERENCE_POINT]),
     )
-    return paragraph(left, risk, days_verdict(fit))
 
 
 def data_table(fit: SeasonFit) -> Table:
@@ -74,8 +119,8 @@ def data_table(fit: SeasonFit) -> Table:
 
 
 def _status(fit: Fit) -> str:
-    if fit.reason:
-        return fit.reason
+    if fit.reason:  # summary.json has the same reason, with the quantity's name for programs
+        return fit.reason.replace("final_abundance", _("the stock left"))
     return _("converged, with warnings") if fit.warnings else _("converged")
 
 
@@ -95,18 +140,45 @@ def _method_row(name: str, fit: Fit) -> dict[str, str]:
     return row
 
 
+def _by_each_method(fit: SeasonFit) -> dict[str, Fit]:
+    """The fits that the season's data allow, by the keys of `METHODS`."""
+    fits: dict[str, Fit] = {}
+    for method in METHODS:
+        if method == fit.prepared.method:
+            fits[method] = fit
+            continue
+        changes = {"method": method, "estimator": "bayes"}
+        with suppress(InputError):  # this stock lacks what the integrated model needs
+            fits[method] = fit_inputs(fit.inputs.assuming(changes, _("the comparison")))
+    return fits
+
+
+def methods_verdict(fit: SeasonFit) -> str:
+    """The stock left by each method that gives an estimate."""
+    estimates = [
+        _(
+            "{stock} {unit} by the {method} model",
+            stock=number(one.last("final_abundance")),
+            unit=_(fit.unit),
+            method=_(METHODS[method]),
+        )
+        for method, one in _by_each_method(fit).items()
+        if one.status != "failed"
+    ]
+    if not estimates:
+        return _("No method gives a usable estimate for this season.")
+    return paragraph(
+        unusable(fit), _("The stock left is {estimates}.", estimates=listed(estimates))
+    )
+
+
 def methods_table(fit: SeasonFit) -> Table:
     """The season by each method that its data allow, and the truth if they are simulated."""
     rows = []
-    for method, label in METHODS.items():
-        if method == fit.prepared.method:
-            name, changes = _("{method} (this report)", method=_(label)), {}
-        else:
-            name, changes = _(label), {"method": method, "estimator": "bayes"}
-        try:
-            one = fit_inputs(fit.inputs.assuming(changes, _("the comparison")))
-        except InputError:  # this stock lacks what the integrated model needs
-            continue
+    for method, one in _by_each_method(fit).items():
+        name = _(METHODS[method])
+        if one is fit:
+            name = _("{method} (this report)", method=name)
         rows.append(_method_row(name, one))
     if (known := truth(fit)) is not None:
         values = known[known["year"] == fit.year].set_index("quantity")["value"]
@@ -123,19 +195,48 @@ def methods_table(fit: SeasonFit) -> Table:
     return Table(caption, pd.DataFrame(rows, columns=list(headings)).rename(columns=headings))
 
 
+def final_verdict(fit: SeasonFit) -> str:
+    """The level that the stock left is likely to exceed. Empty if it was not sampled."""
+    if "final" not in fit.outcome.draws:
+        return ""
+    risk = fit.assumptions.accepted_risk
+    return unusable(fit) or _(
+        "With a probability of {sure}, at least {stock} {unit} are left.",
+        sure=f"{100 * (1 - risk):g}%",
+        stock=number(np.quantile(fit.outcome.draws["final"], risk)),
+        unit=_(fit.unit),
+    )
+
+
 def final_figure(fit: SeasonFit) -> Figure | None:
     """The posterior distribution of the stock left, if it was sampled."""
     if "final" not in fit.outcome.draws:
         return None
     shares = np.linspace(0.005, 0.995, 100)
-    curve = pd.DataFrame({"x": np.quantile(fit.outcome.draws["final"], shares), "y": shares})
-    layers = [layer("line", curve, _("Posterior"))]
+    curve = pd.DataFrame({"x": np.quantile(fit.outcome.draws["final"], shares), "y": 100 * shares})
+    layers = [layer("line", curve, _("Probability"))]
     if point := fit.assumptions.reference_point:
         layers.append(level(point, _("Reference point"), axis="x"))
     chart = plot(
-        *layers, x=_("Stock left ({unit})", unit=_(fit.unit)), y=_("Probability of less"), log="x"
+        *layers,
+        x=_("Stock left ({unit})", unit=_(fit.unit)),
+        y=_("Probability that less is left (%)"),
+        log="x",
     )
     return Figure(_("The probability that the stock left is below each level."), chart)
+
+
+def depletion_verdict(fit: SeasonFit) -> str:
+    """Whether the catch rate fell as fish were removed. Empty if nothing was caught."""
+    season = fit.prepared.season
+    if not season.has_catch:
+        return ""
+    line = cpue_line(removals(season, numbers_caught(season, fit.prepared.curve), zeros=True))
+    if line is None:
+        return _("There are too few days to say whether the catch rate (CPUE) fell.")
+    if line.p_value < 0.05:
+        return _("The catch rate (CPUE) fell clearly as fish were removed.")
+    return _("The catch rate (CPUE) did not clearly fall as fish were removed.")
 
 
 def depletion_figure(fit: SeasonFit) -> Figure | None:
@@ -156,3 +257,20 @@ def depletion_figure(fit: SeasonFit) -> Figure | None:
         zero="xy",
     )
     return Figure(_("CPUE against cumulative catch: the plot behind DeLury's model."), chart)
+
+
+def parameters(page: Page, fit: SeasonFit, series: str) -> None:
+    """Add the parameters, if there are any, numbered next in a series such as "3"."""
+    if fit.parameters.empty:
+        return
+    values = fit.parameters.set_index("parameter")["estimate"]
+    if fit.status == "failed":
+        text = unusable(fit)
+    elif "length_50" in values:
+        text = _(
+            "The nets keep half of the fish that are {length} mm long.",
+            length=number(values["length_50"]),
+        )
+    else:
+        text = _("The gear efficiency is {q} for each unit of effort.", q=number(values["q"]))
+    page.present(series, text, parameter_table(fit))

@@ -10,7 +10,7 @@ from stockbook.inputs import InputError
 from stockbook.report import Table, number, percent, plain
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.stocks.fit import Fit
 
 from ..simulation_study import design_hash
@@ -100,16 +100,21 @@ def _coverage_table(both: pd.DataFrame) -> Table:
 
 
 def _typical(final: pd.DataFrame) -> str:
-    ratios = final[final["scenario"] == "vii"].set_index("method")["ratio"]
-    by_method = [
-        _("{method} {ratio}", method=_(METHODS[method]), ratio=number(ratio))
-        for method, ratio in ratios.items()
-    ]
+    typical = final[final["scenario"] == "vii"].set_index("method")
+
+    def by_method(values: pd.Series) -> str:
+        return with_commas(
+            _("{method} {value}", method=_(METHODS[method]), value=value)
+            for method, value in values.items()
+        )
+
     return _(
-        """These results are from **simulated seasons** with a known truth, in the eight scenarios
-        of @1. In the typical one, vii, the median estimate of the stock left over its truth is:
-        {ratios} (@2). @3 says how often the 90% interval holds the truth.""",
-        ratios=", ".join(by_method),
+        """These results are from **simulated seasons** with a known truth, in eight scenarios
+        (@1). In the typical one, vii, the median estimate of the stock left over its truth is:
+        {ratios} (@2). The 90% interval holds the truth in this share of its seasons: {shares}
+        (@3).""",
+        ratios=by_method(typical["ratio"].map(number)),
+        shares=by_method(typical["coverage"].map(percent)),
     )
 
 
@@ -128,6 +133,11 @@ def _weakest(final: pd.DataFrame) -> str:
     )
 
 
+def _as_code(command: str) -> str:
+    """A command is read from the stock's folder, so it must not be able to end its own span."""
+    return "`" + " ".join(command.replace("`", "'").split()) + "`"
+
+
 def _how_it_was_made(command: str) -> str:
     return _(
         """Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100
@@ -136,18 +146,16 @@ def _how_it_was_made(command: str) -> str:
         than an assessment's four do. A season with too few days or with rising CPUE gives
         DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the
         catch. That raises their smallest estimates, and lowers their coverage: an interval that may
-        reach below zero easily holds a small truth. The study was made by: {command}""",
-        command=plain(command),
+        reach below zero easily holds a small truth. The study was made by {command}.""",
+        command=_as_code(command),
     )
 
 
 def simulation_study(page: Page, fit: Fit) -> None:
-    """Add the study saved in the stock's folder, or say how to make one."""
+    """Add the study saved in the stock's folder, if it has one."""
     folder = fit.inputs.folder.path
     ours = comparison_table(fit, "study/summary", *labels(*_KEYS), *numbers(*_MEASURES))
     if ours is None:
-        command = f"stockbook study {folder.name} --out data/{folder.name}/study"
-        page.say(_("No study is saved. To make one, run: {command}", command=plain(command)))
         return
     record = _read_record(folder / "study/study.json")
     if record.design_hash != design_hash(fit.inputs.settings.seed):

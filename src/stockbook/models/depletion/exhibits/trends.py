@@ -6,7 +6,7 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.page import Page
 from stockbook.report.words import listed
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph
 
 from ..history import FEWEST_YEARS, runs_test
 from ..outcome import ABUNDANCES
@@ -26,8 +26,9 @@ def _figure(series: dict[str, pd.Series]) -> Figure:
     """Without the abundances, which have a figure of their own."""
     others = pd.concat(series, names=["what"]).drop(list(ABUNDANCES.values())).rename("estimate")
     rows = others.reset_index()
-    rows["what"] = [_(TITLES[name]) for name in rows["what"]]
-    chart = plot(layer("line", rows, _("Median"), panel="what"), y=_("Estimate"), zero="")
+    titles = TITLES | {"exploitation_rate": N_("Exploitation rate (proportion)")}
+    rows["what"] = [_(titles[name]) for name in rows["what"]]
+    chart = plot(layer("line", rows, _("Median"), panel="what"), y=None, zero="")
     return Figure(_("The other estimates by year."), chart)
 
 
