@@ -16,4 +16,4 @@ assumptions:
   # maturation: {spring_small: _, spring_large: _, summer_small: _, summer_large: _}
   # larval_survival: {spring: _, summer: _}
 scenarios:
-  survivals-derived-from-A2: {discard_survival: 0.355, landing_survival: 0.107}
+  Survivals from the rounded figures of A2: {discard_survival: 0.355, landing_survival: 0.107}

@@ -81,13 +81,13 @@ class Assumptions(inputs.Assumptions):
     """The rates that the matrix is built from. Survivals are for a whole year of exposure."""
 
     natural_survival: Annotated[tuple[Survival, ...], BeforeValidator(_by_age)] = (0.472,) * 3
-    """S_A: one number, or three for ages 0, 1 and 2+."""
+    """Survival from natural deaths, SA: one number, or three for ages 0, 1 and 2+."""
     discard_survival: Survival = 0.369
-    """E_D: of small shrimp, which are caught and thrown back."""
+    """Survival of small shrimp, which are caught and thrown back, ED."""
     summer_discard_survival: Annotated[Survival | None, OrNone] = None
-    """E_D in July and August, if it differs."""
+    """The survival from discarding in July and August, if it differs."""
     landing_survival: Survival = 0.104
-    """E_L: of large shrimp, which are landed."""
+    """Survival of large shrimp, which are landed, EL."""
     size_dependent_escape: bool = False
     """Whether the nets have the wider mesh of section B2."""
     growth_curve: GrowthCurve = GrowthCurve(asymptote=1.516, depth=2.451, base=0.355)

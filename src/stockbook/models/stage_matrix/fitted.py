@@ -18,7 +18,7 @@ from .life_history import clutch_sizes
 from .long_run import StableState, recruit_shares, stable_state
 from .matrix import projection
 from .rates import Rates, rates_of
-from .stages import BY_SMALL, SPAWNERS, STAGES, by_season
+from .stages import BY_SMALL, FECUNDITY_LABELS, SPAWNERS, STAGES, by_season
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +42,11 @@ class MatrixFit(Fit[Assumptions]):
     def stable(self) -> StableState:
         """The growth rate, the stable structure and the reproductive values."""
         return stable_state(self.matrix)
+
+    def describe(self, parameter: str) -> str:
+        """A parameter's name in `parameters`, in words."""
+        kind = parameter.removeprefix("fecundity[").removesuffix("]")
+        return _(FECUNDITY_LABELS.get(kind, parameter))
 
 
 def _given_fecundity(inputs: Inputs[Assumptions]) -> np.ndarray | None:

@@ -37,6 +37,12 @@ LARGE = np.array([stage.size == "large" for stage in STAGES.values()])
 
 SPAWNERS = ["spring_small", "spring_large", "summer_small", "summer_large"]
 """The season of spawning and the spawner's size. Every array by spawner is in this order."""
+FECUNDITY_LABELS = {
+    "spring_small": N_("Fecundity, spring, small"),
+    "spring_large": N_("Fecundity, spring, large"),
+    "summer_small": N_("Fecundity, summer, small"),
+    "summer_large": N_("Fecundity, summer, large"),
+}
 IN_SUMMER = np.array([kind.startswith("summer") for kind in SPAWNERS])
 BY_SMALL = np.array([kind.endswith("small") for kind in SPAWNERS])
 
