@@ -4,7 +4,7 @@ import numpy as np
 
 from stockbook.report import number
 from stockbook.report.checklist import Check, Finding
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_semicolons
 
 from ..fitted import MatrixFit
 from ..long_run import elasticities
@@ -22,7 +22,8 @@ def _elasticities_agree(fit: MatrixFit) -> Check:
     else:
         found = _("They sum to {total}, and miss the eigenvector formula", total=total)
     remedy = _("Two eigenvalues may be equal: do not use the elasticities.")
-    return Check(_("Elasticities"), agree, found, remedy)
+    doubt = _("The ranking of the rates that matter most to the stock's growth is not reliable.")
+    return Check(_("Elasticities"), agree, found, remedy, doubt)
 
 
 def _fecundities_are_known(fit: MatrixFit) -> Check:
@@ -31,6 +32,9 @@ def _fecundities_are_known(fit: MatrixFit) -> Check:
         passed=not fit.calibrated,
         found=_("calibrated") if fit.calibrated else _("entered"),
         remedy=_("Enter the main paper's values in stock.yml."),
+        doubt=_("""The number of young from each shrimp was not measured, but worked back from
+        three published results. The growth rate and the advice are no surer than those."""),
+        major=True,
     )
 
 
@@ -43,8 +47,11 @@ def _calibration_holds(fit: MatrixFit) -> Check:
     return Check(
         name=_("Calibration meets unused results within 0.01"),
         passed=all(abs(one.modelled - one.published) <= 0.01 for one in results),
-        found="; ".join(pairs),
+        found=with_semicolons(pairs),
         remedy=_("Check the targets against the paper."),
+        doubt=_("""The model misses a published growth rate that it should reproduce, so its own
+        may be wrong too."""),
+        major=True,
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure
+from stockbook.report import Figure, number
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.runtime.sentences import _
 
@@ -49,12 +49,21 @@ def contour_figure(fit: MatrixFit) -> Figure:
 
     chart = plot(
         *_contours(rates_at, rates.discard, levels=[1, 0.8, 1.2]),
-        x=_("Survival from discarding"),
-        y=_("Survival from landing"),
+        x=_("Survival from discarding (share a year)"),
+        y=_("Survival from landing (share a year)"),
         zero="xy",
         height=280,
     )
     return Figure(_("Contours of λ. The stock declines below and to the left of λ = 1."), chart)
+
+
+def seasonal_verdict(fit: MatrixFit) -> str:
+    """λ in the scenario of section B3."""
+    return _(
+        """Of these scenarios, only the seasonal discard survival has data behind it. In it,
+        discards die more often in July and August, and λ is {rate}.""",
+        rate=number(float(growth_rate(seasonal(fit.rates))), 3),
+    )
 
 
 def seasonal_contour_figure(fit: MatrixFit) -> Figure:
@@ -76,8 +85,8 @@ def seasonal_contour_figure(fit: MatrixFit) -> Figure:
     chart = plot(
         *summer,
         *other_months,
-        x=_("Survival from discarding"),
-        y=_("Survival from landing"),
+        x=_("Survival from discarding (share a year)"),
+        y=_("Survival from landing (share a year)"),
         zero="xy",
         shared=True,
         height=220,

@@ -9,8 +9,7 @@ from stockbook.runtime.sentences import _
 
 from ..fitted import MatrixFit
 from ..long_run import elasticities
-from ..stages import SPAWNERS
-from .parameters import FECUNDITY_LABELS
+from ..stages import FECUNDITY_LABELS, SPAWNERS
 from .structure import stage_table
 
 
@@ -31,8 +30,8 @@ def elasticity_verdict(fit: MatrixFit) -> str:
     """A sentence on the rate with the largest elasticity."""
     values = _by_label(fit)
     return _(
-        "λ responds most to {rate}: 1% more of it raises λ by {rise}.",
-        rate=values.idxmax().lower(),
+        "λ responds most to “{rate}”: 1% more of it raises λ by {rise}.",
+        rate=values.idxmax(),
         rise=percent(values.max() / 100, 2),
     )
 
@@ -41,7 +40,9 @@ def elasticity_figure(fit: MatrixFit) -> Figure:
     """A bar for each rate."""
     values = _by_label(fit)
     bars = layer("bar", pd.DataFrame({"x": values.to_numpy(), "y": values.index}), _("Elasticity"))
-    chart = plot(bars, x=_("Elasticity"), y=_("Rate"), zero="x")
+    chart = plot(
+        bars, x=_("Elasticity (% rise in λ for 1% more)"), y=_("Rate in the model"), zero="x"
+    )
     return Figure(_("Elasticity of λ to each rate."), chart)
 
 

@@ -13,6 +13,7 @@ from ..stages import STAGES, Stage
 PIXELS_PER_UNIT = np.array([120, 65])  # across, and up
 # In pixels. Arrows keep to their right, so that two opposite ones do not overlap.
 GAP_AT_TAIL, GAP_AT_HEAD, GAP_AT_YOUNG, GAP_ASIDE = 14, 16, 40, 3
+LEFT_OF_YOUNG, BELOW = -0.4, 0.42  # in units of the axes
 
 
 def _position(stage: Stage) -> np.ndarray:
@@ -27,14 +28,23 @@ def _position(stage: Stage) -> np.ndarray:
 
 def _node(name: str, to_itself: float) -> dict[str, object]:
     """What a stage passes on to itself is in its label, and has no arrow."""
+    words = _(STAGES[name].label)
     if to_itself <= 0:
-        label = name
+        label = words
     elif STAGES[name].age == 0:
-        label = _("{stage} (spawns {entry})", stage=name, entry=number(to_itself, 2))
+        label = _("{stage} (spawns {entry})", stage=words, entry=number(to_itself, 2))
     else:
-        label = _("{stage} (keeps {entry})", stage=name, entry=number(to_itself, 2))
+        label = _("{stage} (keeps {entry})", stage=words, entry=number(to_itself, 2))
     x, y = _position(STAGES[name])
     return {"x": x, "y": y, "stage": label}
+
+
+def _beside(nodes: pd.DataFrame) -> pd.DataFrame:
+    """Where the labels go: on the outer side of their points, which fewer arrows cross."""
+    return nodes.assign(
+        x=nodes["x"].where(nodes["x"] > 0, LEFT_OF_YOUNG),
+        y=nodes["y"].where(nodes["y"] > 0, nodes["y"] - BELOW),
+    )
 
 
 def _process(target: Stage) -> str:
@@ -52,7 +62,12 @@ def _arrow(source: str, target: str, entry: float) -> dict[str, object]:
     gap_at_head = GAP_AT_YOUNG if STAGES[target].age == 0 else GAP_AT_HEAD
     tail_x, tail_y = (start + GAP_AT_TAIL * heading + aside) / PIXELS_PER_UNIT
     head_x, head_y = (end - gap_at_head * heading + aside) / PIXELS_PER_UNIT
-    label = _("{source} to {target}: {entry}", source=source, target=target, entry=number(entry))
+    label = _(
+        "{source} to {target}: {entry}",
+        source=_(STAGES[source].label),
+        target=_(STAGES[target].label),
+        entry=number(entry),
+    )
     return {
         "x": tail_x,
         "y": tail_y,
@@ -79,7 +94,7 @@ def life_cycle_figure(fit: MatrixFit) -> Figure:
     chart = plot(
         Layer("arrow", arrows),
         layer("point", nodes, label="stage"),
-        layer("text", nodes, label="stage"),
+        layer("text", _beside(nodes), label="stage"),
         x=_("Age"),
         y=_("Stage"),
         height=310,
@@ -90,7 +105,7 @@ def life_cycle_figure(fit: MatrixFit) -> Figure:
         with arrows for survival and spawning."""
     )
     caption = _(
-        """The life cycle. Spring-born shrimp are above and summer-born below; S is small and L is
-        large."""
+        """The life cycle. Spring-born shrimp are above and summer-born below. A number in brackets
+        is what a stage passes on to itself."""
     )
     return Figure(caption, chart)

@@ -6,7 +6,15 @@ import pandas as pd
 from stockbook.report import Table, number, percent
 from stockbook.runtime.sentences import _, paragraph
 
-from ..cuts import BOTH, DISCARDS, LANDINGS, Lever, cut_to_stop_decline, with_cut
+from ..cuts import (
+    BOTH,
+    DISCARDS,
+    LANDINGS,
+    Lever,
+    cut_to_stop_decline,
+    unfished_growth_rate,
+    with_cut,
+)
 from ..fitted import MatrixFit
 from ..long_run import growth_rate
 from ..rates import Rates
@@ -26,12 +34,15 @@ def headline(fit: MatrixFit) -> str:
     decline = _(
         "The population growth rate is {rate}, a decline of {decline} a year.",
         rate=shown,
-        decline=percent(1 - rate),
+        decline=percent(1 - rate, 1),
     )
-    return paragraph(decline, _remedy(fit.rates))
+    return paragraph(decline, remedy(fit.rates))
 
 
-def _remedy(rates: Rates) -> str:
+def remedy(rates: Rates) -> str:
+    """The cuts that would stop a decline."""
+    if unfished_growth_rate(rates) < 1:  # though a wider mesh's multipliers may say otherwise
+        return _("The stock would decline even with no fishing.")
     both = cut_to_stop_decline(rates, BOTH)
     discard = cut_to_stop_decline(rates, DISCARDS)
     landing = cut_to_stop_decline(rates, LANDINGS)
@@ -40,27 +51,25 @@ def _remedy(rates: Rates) -> str:
         "discard": percent(discard, 1),
         "landing": percent(landing, 1),
     }
-    if np.isnan(both):
-        return _("It would decline even with no fishing.")
     if np.isfinite(discard) and np.isfinite(landing):
         return _(
-            """To stop it, all fishing mortality must fall by {both}, or discard mortality alone by
-            {discard}, or landing mortality alone by {landing}.""",
+            """To stop the decline, all fishing mortality must fall by {both}, or discard mortality
+            alone by {discard}, or landing mortality alone by {landing}.""",
             **cuts,
         )
     if np.isfinite(discard):
         return _(
-            """To stop it, all fishing mortality must fall by {both}, or discard mortality alone by
-            {discard}.""",
+            """To stop the decline, all fishing mortality must fall by {both}, or discard mortality
+            alone by {discard}.""",
             **cuts,
         )
     if np.isfinite(landing):
         return _(
-            """To stop it, all fishing mortality must fall by {both}, or landing mortality alone by
-            {landing}.""",
+            """To stop the decline, all fishing mortality must fall by {both}, or landing mortality
+            alone by {landing}.""",
             **cuts,
         )
-    return _("To stop it, all fishing mortality must fall by {both}.", **cuts)
+    return _("To stop the decline, all fishing mortality must fall by {both}.", **cuts)
 
 
 def cut_table(fit: MatrixFit) -> Table:
@@ -89,4 +98,12 @@ def cut_table(fit: MatrixFit) -> Table:
         """The cut in the mortality coefficient that stops the decline. A dash means that no cut is
         enough."""
     )
+    unfished = unfished_growth_rate(fit.rates)
+    if growth_rate(with_cut(fit.rates, 1.0, BOTH)) > unfished + 1e-9:
+        too_high = _(
+            """With the wider mesh, a deep cut gives more than no fishing at all (λ = {unfished}),
+            which cannot be. Do not advise on any λ above that.""",
+            unfished=number(unfished, 3),
+        )
+        caption = paragraph(caption, too_high)
     return Table(caption, frame, decimals=dict.fromkeys(frame.columns, 3) | {needed: 1})

@@ -7,30 +7,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stockbook.report import Figure, Table, number
+from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, plot
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_semicolons
 
 from ..assumptions import Assumptions
 from ..fitted import MatrixFit
 from ..life_history import clutch_sizes, derived_fishing_survivals, growth_shares, share_large
+from ..rates import Rates
 from ..scenarios import ILLUSTRATIVE_CURVE_SE, ILLUSTRATIVE_LARVAL_SURVIVAL
-from ..stages import SPAWNERS
+from ..stages import FECUNDITY_LABELS, SPAWNERS, STAGES
 
-FECUNDITY_LABELS = {
-    "spring_small": N_("Fecundity, spring, small"),
-    "spring_large": N_("Fecundity, spring, large"),
-    "summer_small": N_("Fecundity, summer, small"),
-    "summer_large": N_("Fecundity, summer, large"),
-}
-GROWTH_SYMBOLS = {
-    "g0": "g0",
-    "spr0": "Gspr0",
-    "sum0": "Gsum0",
-    "sprS1": "Gspr1",
-    "sprS2": "Gspr2",
-    "sumS1": "Gsum1",
-    "sumS2": "Gsum2",
+GROWTH_LABELS = {
+    "g0": N_("Spring, age 0, by summer"),
+    **{name: stage.label for name, stage in STAGES.items() if stage.size == "small"},
 }
 
 
@@ -60,7 +50,7 @@ def _source(fit: MatrixFit, *keys: str, if_default: str) -> str:
 def _several(values: ArrayLike) -> str:
     """One number if all look the same."""
     shown = [number(value) for value in np.ravel(values)]
-    return shown[0] if len(set(shown)) == 1 else ", ".join(shown)
+    return shown[0] if len(set(shown)) == 1 else with_commas(shown)
 
 
 def _survival_rows(fit: MatrixFit) -> Iterator[_Row]:
@@ -87,9 +77,9 @@ def _survival_rows(fit: MatrixFit) -> Iterator[_Row]:
 
 def _growth_rows(fit: MatrixFit) -> Iterator[_Row]:
     shares = growth_shares(fit.assumptions.growth_curve)
-    for key, symbol in GROWTH_SYMBOLS.items():
+    for key, label in GROWTH_LABELS.items():
         yield _Row(
-            _("Share that grows large, {symbol}", symbol=symbol),
+            _("Share that grows large ({stage})", stage=_(label)),
             number(shares[key]),
             _source(fit, "growth_curve", if_default=_("derived")),
             _("From the growth curve"),
@@ -100,7 +90,7 @@ def _spawning_rows(fit: MatrixFit) -> Iterator[_Row]:
     clutch = clutch_sizes()
     yield _Row(
         _("Clutch of a small and a large female"),
-        f"{number(clutch.small, 0)}; {number(clutch.large, 0)}",
+        with_semicolons([number(clutch.small, 0), number(clutch.large, 0)]),
         _("derived"),
         _("Means over 7-10 and 10-14 cm"),
     )
@@ -117,7 +107,7 @@ def _scenario_rows(fit: MatrixFit) -> Iterator[_Row]:
     larval = fit.assumptions.larval_survival or ILLUSTRATIVE_LARVAL_SURVIVAL
     yield _Row(
         _("Larval survival, spring and summer"),
-        f"{number(larval.spring)}; {number(larval.summer)}",
+        with_semicolons([number(larval.spring), number(larval.summer)]),
         _source(fit, "larval_survival", if_default=_("illustrative")),
         _("For egg counts and two scenarios"),
     )
@@ -128,6 +118,24 @@ def _scenario_rows(fit: MatrixFit) -> Iterator[_Row]:
         _source(fit, "growth_curve_se", if_default=_("illustrative")),
         _("For one scenario"),
     )
+
+
+def survival_verdict(fit: MatrixFit) -> str:
+    """What a year of each kind of fishing leaves alive."""
+    survivals = _(
+        """Natural deaths aside, {small} of the small shrimp survive a year of being caught and
+        thrown back, and {large} of the large ones escape being landed.""",
+        small=percent(yearly_discard_survival(fit.rates), 1),
+        large=percent(fit.rates.landing, 1),
+    )
+    if fit.assumptions.size_dependent_escape:
+        return paragraph(survivals, _("The wider mesh then raises both."))
+    return survivals
+
+
+def yearly_discard_survival(rates: Rates) -> float:
+    """Over two months at summer's rate, and ten at the other."""
+    return rates.discard ** (10 / 12) * rates.summer_discard ** (2 / 12)
 
 
 def parameter_table(fit: MatrixFit) -> Table:
@@ -141,10 +149,23 @@ def parameter_table(fit: MatrixFit) -> Table:
     return Table(caption, pd.DataFrame(rows, columns=columns))
 
 
+def growth_verdict(fit: MatrixFit) -> str:
+    """The share that is large at one and at two years of age."""
+    at_one, at_two = share_large(fit.assumptions.growth_curve, np.array([12, 24]))
+    return _(
+        """By the growth curve, {at_one} of shrimp are large at one year of age, and {at_two} at
+        two.""",
+        at_one=percent(at_one),
+        at_two=percent(at_two),
+    )
+
+
 def growth_figure(fit: MatrixFit) -> Figure:
     """The growth curve, from 6 months to 4 years of age."""
     months = np.arange(6, 49)
-    curve = pd.DataFrame({"x": months, "y": share_large(fit.assumptions.growth_curve, months)})
+    curve = pd.DataFrame(
+        {"x": months, "y": 100 * share_large(fit.assumptions.growth_curve, months)}
+    )
     line = layer("line", curve, _("Share"))
-    chart = plot(line, x=_("Age (months)"), y=_("Share that is large"), height=160)
+    chart = plot(line, x=_("Age (months)"), y=_("Share that is large (%)"), height=160)
     return Figure(_("The share that has reached 10 cm, by age."), chart)

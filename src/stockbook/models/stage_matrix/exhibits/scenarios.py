@@ -4,7 +4,7 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_semicolons
 
 from ..cuts import unfished_growth_rate
 from ..fitted import MatrixFit, impossible_mesh
@@ -20,15 +20,35 @@ def _basis(outcome: Outcome, fit: MatrixFit) -> str:
     return _("calibrated values") if fit.calibrated else _("entered values")
 
 
+def _mesh_warning(fit: MatrixFit) -> str:
+    unfished = unfished_growth_rate(fit.rates)
+    if stable_state(projection(wider_mesh(fit.rates))).growth_rate > unfished:
+        return paragraph(impossible_mesh(unfished), _("Do not advise on it."))
+    return ""
+
+
 def _caption(fit: MatrixFit) -> str:
     caption = _(
         """The supplement's scenarios (its Figure S3). Recruits and eggs are per individual at the
         stable structure."""
     )
-    unfished = unfished_growth_rate(fit.rates)
-    if stable_state(projection(wider_mesh(fit.rates))).growth_rate > unfished:
-        return paragraph(caption, impossible_mesh(unfished), _("Do not advise on it."))
-    return caption
+    return paragraph(caption, _mesh_warning(fit))
+
+
+def scenario_verdict(fit: MatrixFit) -> str:
+    """The scenarios in which the stock does not decline. It cites the table and the figure."""
+    _base, *others = outcomes(fit.assumptions, fit.rates)
+    holding = [outcome.name for outcome in others if outcome.growth_rate >= 1]
+    if not holding:
+        found = _("The stock declines in every scenario (@1, @2).")
+    elif len(holding) == len(others):
+        found = _("The stock declines in none of the scenarios (@1, @2).")
+    else:
+        found = _(
+            "The stock declines in all but these scenarios: {names} (@1, @2).",
+            names=with_semicolons(holding),
+        )
+    return paragraph(_("Each scenario changes one part of the model."), found, _mesh_warning(fit))
 
 
 def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
@@ -51,6 +71,6 @@ def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
     table = Table(_caption(fit), frame, decimals={"λ": 3, from_summer: 1, from_small: 1})
 
     bars = layer("bar", frame, x="λ", y=scenario, group=basis)
-    chart = plot(bars, level(1.0, axis="x"), x=_("Growth rate λ"), y=scenario, zero="x")
+    chart = plot(bars, level(1.0, axis="x"), x=_("Growth rate λ (per year)"), y=scenario, zero="x")
     caption = _("Growth rate by scenario. The stock grows to the right of the dashed line.")
     return table, Figure(caption, chart)

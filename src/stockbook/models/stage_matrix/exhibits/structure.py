@@ -3,22 +3,55 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table
+from stockbook.report import Table, percent
 from stockbook.runtime.sentences import _, paragraph
 
 from ..fitted import MatrixFit
-from ..stages import STAGES
+from ..stages import AGE, BY_SMALL, IN_SUMMER, LARGE, SPAWNERS, STAGES
 
 
 def stage_table(caption: str, matrix: np.ndarray) -> Table:
-    """Any matrix of stages by stages."""
+    """Any matrix of stages by stages. The columns have only the stages' numbers, to fit a page."""
+    stages = dict(enumerate(STAGES.values(), start=1))
+    rows = [_("({number}) {stage}", number=n, stage=_(stage.label)) for n, stage in stages.items()]
     frame = pd.DataFrame(
         np.where(matrix != 0, matrix, np.nan),
-        index=pd.Index(list(STAGES), name=_("To")),
-        columns=list(STAGES),
+        index=pd.Index(rows, name=_("Next year's stage")),
+        columns=[f"({n})" for n in stages],
     )
     caption = paragraph(caption, _("Columns are this year's stage; a dash is zero."))
-    return Table(caption, frame.reset_index(), decimals=4)
+    return Table(caption, frame.reset_index(), decimals=3)
+
+
+def matrix_verdict(fit: MatrixFit) -> str:
+    """The least and the most that any stage survives."""
+    surviving = fit.matrix[AGE > 0].sum(axis=0)
+    return _(
+        """Shrimp are counted on 1 January, in ten stages by season of birth, age and size. Between
+        {least} and {most} of a stage live to the next count.""",
+        least=percent(surviving.min(), 1),
+        most=percent(surviving.max(), 1),
+    )
+
+
+def structure_verdict(fit: MatrixFit) -> str:
+    """The shares of the young and of the large, at the stable structure."""
+    structure = fit.stable.structure
+    return _(
+        "In the long run {young} of the shrimp are of age 0, and {large} are large.",
+        young=percent(structure[AGE == 0].sum(), 1),
+        large=percent(structure[LARGE].sum(), 1),
+    )
+
+
+def recruits_verdict(fit: MatrixFit) -> str:
+    """The shares of the recruits from summer and from small spawners."""
+    shares = np.array([fit.last("recruit_share", kind) for kind in SPAWNERS])
+    return _(
+        "Summer spawning gives {summer} of the recruits, and small spawners give {small}.",
+        summer=percent(shares[IN_SUMMER].sum()),
+        small=percent(shares[BY_SMALL].sum()),
+    )
 
 
 def matrix_table(fit: MatrixFit) -> Table:
@@ -31,14 +64,13 @@ def structure_table(fit: MatrixFit) -> Table:
     stable = fit.stable
     frame = pd.DataFrame(
         {
-            _("Stage"): list(STAGES),
-            _("Meaning"): [_(stage.label) for stage in STAGES.values()],
+            _("Stage"): [_(stage.label) for stage in STAGES.values()],
             _("Stable share (%)"): 100 * stable.structure,
             _("Reproductive value"): stable.reproductive_values,
         }
     )
     caption = _("The stable structure, and reproductive values, which average 1 over it.")
-    return Table(caption, frame, stub=2)
+    return Table(caption, frame)
 
 
 def recruits_table(fit: MatrixFit) -> Table:

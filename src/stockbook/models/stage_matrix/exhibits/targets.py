@@ -75,13 +75,12 @@ def _calibration_table(fit: MatrixFit, fecundities: list[np.ndarray]) -> Table:
 def calibration(page: Page, fit: MatrixFit) -> None:
     """Add the account of the calibration to section 1, with its table."""
     if not fit.calibrated:
-        page.say(_("stock.yml gives the fecundities, so no calibration was run."))
         return
     fecundities = [fit.rates.fecundity, *across_rounding(fit.assumptions.calibration_targets)]
     growth_rates = [_own_result(fecundity, fit).modelled for fecundity in fecundities]
     text = _(
         """The four fecundities are in the main paper, which we do not have. They are
-        **calibrated**, each time this report is made, to the three targets of @1, with the spring
+        **calibrated**, each time this report is made, to three targets (@1), with the spring
         ratio of small to large taken from the clutch sizes. Two further published results are not
         used, and so test the calibration. The targets are printed to two decimals: across that
         rounding, **λ runs from {least} to {most}**. That range leaves out the error of the
