@@ -27,6 +27,7 @@ def test_a_saved_report_stays_whole_while_its_table_is_open(tmp_path, hold_open)
 def site(tmp_path, monkeypatch):
     """A site of two reports, whose pages and documents hold only the text that it is given."""
     monkeypatch.setattr("stockbook.publish.front_page.status", lambda *_: "")
+    monkeypatch.setattr("stockbook.publish.front_page.stock_page", lambda *_: "")
     write_files({tmp_path / "_config.yml": "", tmp_path / "_toc.yml": ""})
 
     def make(text):
