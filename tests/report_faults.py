@@ -5,9 +5,12 @@ import json
 import re
 import shutil
 from collections import Counter
+from xml.etree import ElementTree
 
 import pandas as pd
 import yaml
+from pypdf import PdfReader
+from pypdf.generic import ContentStream
 from site_checks import article
 
 from stockbook.runtime.cache import PACKAGE
@@ -81,6 +84,25 @@ def stray_spaces(texts):
     """A space beside a Japanese character, other than after a section's number."""
     unnumbered = (re.sub(r"^\(?\d+[.)] ", "", text) for text in texts)
     return [text for text in unnumbered if re.search(rf"{JAPANESE}\s|\s{JAPANESE}", text)]
+
+
+def word_paragraphs(document):
+    """The text of each paragraph of a Word file's document.xml, without its equations."""
+    word = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+    paragraphs = ElementTree.fromstring(document).iter(f"{word}p")
+    return ["".join(run.text or "" for run in one.iter(f"{word}t")) for one in paragraphs]
+
+
+def missing_glyphs(pdf):
+    """The pages that draw glyph 0, which is the box that a font shows for a character it lacks."""
+    reader, found = PdfReader(pdf), set()
+    for number, page in enumerate(reader.pages, 1):
+        for operands, operator in ContentStream(page.get_contents(), reader, "bytes").operations:
+            shown = {b"Tj": operands, b"TJ": operands and operands[0]}.get(operator, [])
+            for codes in (one for one in shown if isinstance(one, bytes)):
+                if b"\0\0" in (codes[i : i + 2] for i in range(0, len(codes), 2)):
+                    found.add(number)
+    return sorted(found)
 
 
 def code_names(book, name):

@@ -9,9 +9,11 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
+import report_faults
+import typst
 from helpers import OUTSIDE, ROOT
 from pypdf import PdfReader
-from site_checks import article, browser, pdf_pages, run, wake_charts, words
+from site_checks import article, browser, pdf_pages, run, wake_charts, web_server, words
 
 from stockbook.report.page import LABEL
 
@@ -28,6 +30,9 @@ REPORTS = [
     "sand-lance-simulated/2021",
     "mantis-shrimp/2003",
 ]
+# The book has the snow crab in Japanese. The other stocks are copied into it.
+JAPANESE = {name: name.replace("/", "-ja/") for name in REPORTS}
+TOTAL = 2 * len(REPORTS)
 
 
 def install(source, target):
@@ -59,6 +64,9 @@ def built(tmp_path_factory):
     )
     environment = install(next(top.glob("*.whl")), top / "site")
     assert run("init", "book", cwd=top, **environment).returncode == 0
+    data = top / "book/data"
+    for stock in {name.partition("/")[0] for name in REPORTS} - {"snow-crab"}:
+        report_faults.japanese_copy(data / stock, data / f"{stock}-ja")
     result = run("build", "--docx", cwd=top / "book", **environment)
     assert result.returncode == 0, result.stderr
     return top / "book", result, environment
@@ -73,7 +81,7 @@ def test_build_prints_its_paths_and_progress(built):
     book, result, _ = built
     assert {"_build/html/index.html", "_build/pdf/snow-crab-2020.pdf"} <= set(result.stdout.split())
     assert all((book / path).is_file() for path in result.stdout.split())
-    assert "[9/9]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
+    assert f"[{TOTAL}/{TOTAL}]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
     assert "stockbook fetch flying-squid" in words(article(book, "index"))
 
 
@@ -89,8 +97,56 @@ def test_a_second_build_runs_nothing(built):
     book, _, environment = built
     before = {path: path.stat().st_mtime_ns for path in book.glob("[_b]*/[hpr]*/**/*")}
     result = run("build", cwd=book, **environment)
-    assert "9 of 9 reports are up to date" in result.stderr and "Assembling" not in result.stderr
+    assert f"{TOTAL} of {TOTAL} reports are up to date" in result.stderr
+    assert "Assembling" not in result.stderr
     assert {path: path.stat().st_mtime_ns for path in before} == before
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_a_report_opens_with_its_summary_sheet_and_every_warning(book, name):
+    page = article(book, f"reports/{name}")
+    sheet = page.select_one(".sb-sheet")
+    assert page.select_one(".sb-sheet, h2, .sb-table, .sb-figure") is sheet
+    assert 3 <= len(sheet.select(".sb-panel img")) <= 4
+    checklist = pd.read_csv(book / f"_build/html/book/reports/{name}/table-r-1.csv")
+    assert len(sheet.select("li")) >= max(sum(checklist["Result"] == "WARN"), 1)
+
+    for report, title in ((name, "Summary sheet"), (JAPANESE[name], "要約シート")):
+        pages = pdf_pages(book / f"_build/pdf/{report.replace('/', '-')}.pdf")
+        after_contents = next(page for page in pages[2:] if title in page).replace(" ", "")
+        assert title.replace(" ", "") in after_contents[:80]
+        for part in article(book, f"reports/{report}").select(".sb-sheet p, .sb-sheet li"):
+            assert words(part).replace(" ", "")[-10:] in after_contents.replace("\xad", "")
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_a_reader_meets_no_code_name_bare_citation_vague_axis_or_empty_section(book, name):
+    assert not report_faults.code_names(book, name)
+    assert not report_faults.citing_only(book, name)
+    assert not report_faults.vague_axes(book, name)
+    for section in article(book, f"reports/{name}").select("section"):
+        assert section.select("p, table, img"), words(section)
+
+
+@pytest.mark.parametrize(("english", "name"), JAPANESE.items())
+def test_a_japanese_report_is_whole_and_has_the_same_numbers(book, english, name):
+    assert not report_faults.english(book, name)
+    assert not report_faults.stray_spaces(report_faults.passages(book, name))
+    assert not report_faults.different_numbers(book, english, name)
+
+    stem = name.replace("/", "-")
+    document = zipfile.ZipFile(book / f"_build/docx/{stem}.docx").read("word/document.xml")
+    paragraphs = report_faults.word_paragraphs(document)
+    body = paragraphs[: len(paragraphs) - paragraphs[::-1].index("引用文献")]
+    assert len(body) > 100 and not report_faults.stray_spaces(body)
+    assert not [text for text in body if re.search(r"(?:[a-z]{2,} ){3}", text)]
+    assert not report_faults.missing_glyphs(book / f"_build/pdf/{stem}.pdf")
+
+
+def test_a_missing_glyph_would_be_found(tmp_path):
+    for text, pages in (("cod", []), ("鱈", [1])):  # Typst's own fonts have no kanji
+        (tmp_path / "a.pdf").write_bytes(typst.compile(text.encode(), ignore_system_fonts=True))
+        assert report_faults.missing_glyphs(tmp_path / "a.pdf") == pages
 
 
 @pytest.mark.parametrize("name", REPORTS)
@@ -224,6 +280,29 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
             page.locator(".primary-toggle:visible").click()
         page.locator(".bd-links a", has_text="Tutorial").click(timeout=5000)
         page.wait_for_url("**/tutorial.html")
+    assert not faults
+
+
+def test_site_is_small_and_works_from_a_subfolder_of_a_web_server(book):
+    static = (book / "_build/html/_static").rglob("*")
+    assert sum(path.stat().st_size for path in static if path.is_file()) < 15e6
+    with web_server(book / "_build") as address, browser(server=address) as (page, faults):
+        page.goto(f"{address}html/")
+        page.locator(".sb-filter").fill("ズワイ")
+        [row] = page.locator(".sb-card:visible").all()
+        row.locator("img").scroll_into_view_if_needed()
+        page.wait_for_function(
+            "picture => picture.naturalWidth", arg=row.locator("img").element_handle()
+        )
+        row.locator(".sb-name a").click()
+        page.wait_for_url("**/snow-crab-ja/2020.html")
+        years = page.locator(".bd-links li.current.toctree-l1 li a").all_inner_texts()
+        assert [year.strip() for year in years] == ["2020", "2019"]
+        wake_charts(page)
+        for link in page.locator(".sb-downloads a").all():
+            assert page.request.get(link.evaluate("link => link.href")).ok
+        page.locator("article a[href*='methods/ja/jasam']").first.click()
+        page.locator("mjx-container").first.wait_for()
     assert not faults
 
 
