@@ -34,7 +34,8 @@ def history_verdict(fit: AgeFit) -> str:
         then = table.loc[(table["quantity"] == "ssb") & (table["year"] == year), "estimate"]
         if len(then):
             return _(
-                "The assessment of {year} put that year's SSB at {then} t, and this one at {now} t.",
+                """The assessment of {year} put that year's SSB at {then} t, and this one at {now}
+                t.""",
                 year=year,
                 then=number(then.iloc[0]),
                 now=number(now[year]),

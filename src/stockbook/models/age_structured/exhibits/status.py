@@ -6,7 +6,7 @@ import pandas as pd
 from stockbook.report import Figure, Table, number, percent, standing, trend
 from stockbook.report.charts import COLOURS, layer, plot
 from stockbook.report.published import truth
-from stockbook.report.words import amount, interval, listed
+from stockbook.report.words import amount, in_prose, interval, listed
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 
 from ..advice import CURRENT_YEARS
@@ -134,7 +134,7 @@ def truth_verdict(fit: AgeFit) -> str:
         ratios = (estimate(fit, line.quantity) / _true_values(fit, line.quantity)).dropna()
         if len(ratios):
             error = percent((ratios - 1).abs().median())
-            errors.append(_("{error} for {quantity}", error=error, quantity=line.label))
+            errors.append(_("{error} for {quantity}", error=error, quantity=in_prose(line)))
     if not errors:
         return ""
     return _("The median error from the simulated truth is {errors}.", errors=listed(errors))
