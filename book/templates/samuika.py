@@ -46,14 +46,16 @@ for quantity in ("catch", "recruits", "f", "spawners"):
     report.present("3", squid.series_verdict(fit, quantity), squid.series_figure(fit, quantity))
 report.say(squid.precision_verdict(fit), squid.truth_verdict(fit))
 for name in fit.data.stocks:
-    report.present("3", squid.stock_verdict(fit, name), squid.estimates_table(fit, name))
+    estimates = squid.estimates_table(fit, name, corrected=False)
+    report.present("3", squid.stock_verdict(fit, name), estimates)
 
 # %% [markdown]
 # ## 4. Recruitment and reference points
 
 # %%
 report.present("4", squid.regime_verdict(fit), squid.curve_figure(fit), squid.regime_table(fit))
-report.present("4", squid.kobe_verdict(fit), squid.kobe_figure(fit))
+for name in fit.data.stocks:
+    report.present("4", squid.kobe_verdict(fit, name), squid.kobe_figure(fit, name))
 
 # %% [markdown]
 # ## 5. Forecast and ABC
@@ -95,6 +97,12 @@ report.scenarios(squid.advice_figures)
 
 # %%
 report.tell(squid.parameter_verdict(fit), {"Table 7-1": parameter_table(fit)})
+
+# %% [markdown]
+# ## Bias-corrected estimates
+
+# %%
+report.tell(squid.correction_verdict(fit), {"Table 7-2": squid.corrected_table(fit)})
 
 # %% [markdown]
 # ## Review

@@ -14,6 +14,8 @@ from .model_choice import model_selection
 from .no_regimes import bootstrap, no_regime_comparison
 from .regimes import curve_figure, kobe_figure, kobe_verdict, regime_table, regime_verdict
 from .status import (
+    corrected_table,
+    correction_verdict,
     estimates_table,
     precision_verdict,
     series_figure,

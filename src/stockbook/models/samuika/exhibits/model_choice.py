@@ -88,14 +88,16 @@ def _best_table(usable: pd.DataFrame) -> Table:
     columns = {
         _("Rank"): models.index + 1,
         **_structure_columns(models),
-        _("Parameters"): models["n_parameters"].astype(int),
-        _("Log-likelihood"): models["log_likelihood"],
+        "k": models["n_parameters"].astype(int),
+        "ln L": models["log_likelihood"],
         _("AICc"): models["aicc"],
         _("ΔAICc"): models["delta_aicc"],
         _("Status"): models["status"].map(status_word),
     }
     caption = _(
-        "The best {count} models, and the best with one shift and with none.", count=BEST_SHOWN
+        """The best {count} models, and the best with one shift and with none. Each has k parameters
+        and the log-likelihood ln L.""",
+        count=BEST_SHOWN,
     )
     return Table(caption, pd.DataFrame(columns), decimals=2)
 

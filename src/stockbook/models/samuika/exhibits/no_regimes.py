@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.refits import relative_errors, self_test
-from stockbook.report import Figure, Table, number, plain
+from stockbook.report import Figure, Table, number, percent, plain
 from stockbook.report.comparison import overlay
 from stockbook.report.page import Page
 from stockbook.report.review import self_test_figure
@@ -16,8 +16,10 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..fitted import fit as fit_inputs
+from ..names import stock_name
 from .regimes import curve_figure, kobe_figure
 
+FAR_TOO_HIGH, MANY_REFITS = 10, 0.05  # times the true recruits, and a share of the refits
 NO_REGIMES: dict[str, object] = {
     "shifts": [],
     "regimes": [0],
@@ -91,14 +93,14 @@ def _aicc_verdict(fit: SquidFit, other: SquidFit) -> str:
     gap = other.statistics["aicc"] - fit.statistics["aicc"]
     if gap > 0:
         change = _(
-            """A model without regimes, with a for each stock and nothing held, is worse than this
-            report's by {gap} in AICc (@1).""",
+            """A model without regimes, in which the stocks differ in the parameter a and nothing is
+            held, is worse than this report's by {gap} in AICc (@1).""",
             gap=number(gap, 1),
         )
     else:
         change = _(
-            """A model without regimes, with a for each stock and nothing held, differs from this
-            report's by {gap} in AICc, where lower is better (@1).""",
+            """A model without regimes, in which the stocks differ in the parameter a and nothing is
+            held, differs from this report's by {gap} in AICc, where lower is better (@1).""",
             gap=number(gap, 1),
         )
     if not other.reason:
@@ -137,6 +139,21 @@ def _courses_figure(fit: SquidFit, other: SquidFit) -> Figure | None:
     return overlay(caption, _named(relative, relative_to_mean(other)), relative)
 
 
+def _far_refits(recruits: pd.DataFrame) -> list[str]:
+    """A sentence for each stock whose size many refits lose, which the median would hide."""
+    by_run = recruits.groupby(["group", "run"])["ratio"].median()
+    shares = (by_run > FAR_TOO_HIGH).groupby("group").mean()
+    return [
+        _(
+            "But {share} of the refits make the {stock} over {times} times too large.",
+            share=percent(share),
+            stock=plain(stock_name(str(stock))),
+            times=FAR_TOO_HIGH,
+        )
+        for stock, share in shares[shares >= MANY_REFITS].items()
+    ]
+
+
 def bootstrap(page: Page, fit: SquidFit) -> None:
     """Refit both models to data simulated from their own estimates, and add how near they come."""
     labels = {(line.quantity, line.group): line.label for line in fit.headlines}
@@ -157,4 +174,6 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         )
         if not scale_is_known(model):
             text = paragraph(text, _("It cannot tell the stocks' size, so its refits stray."))
+        else:
+            text = paragraph(text, *_far_refits(recruits))
         page.present("6", text, self_test_figure(runs, labels, name))

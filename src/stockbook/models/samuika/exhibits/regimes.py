@@ -49,6 +49,8 @@ def curve_figure(fit: SquidFit) -> Figure:
         zero="xy",
         own_x=True,
     )
+    if len(np.unique(fit.regime)) == 1:
+        return Figure(_("Stock and recruitment."), chart)
     return Figure(_("Stock and recruitment, by regime."), chart)
 
 
@@ -68,7 +70,6 @@ def _regime_row(fit: SquidFit, stock: int, regime: int) -> dict[str, str | float
     return {
         _("Stock"): fit.data.stocks[stock],
         _("Regime"): regime_name(regime),
-        _("Years"): _periods(fit.data.years[in_regime]),
         "a": curve.a,
         "b": 1 / curve.b,  # the paper's b is the inverse of a Curve's
         _("Steepness"): steepness(curve, fit.assumptions.m),
@@ -90,8 +91,16 @@ def regime_table(fit: SquidFit) -> Table:
         """The model's own reference points by regime, without noise. MSY is at the body weight of
         the regime's last year."""
     )
+    periods = [
+        _(
+            "Regime {name} covers {years}.",
+            name=regime_name(regime),
+            years=_periods(fit.data.years[fit.regime == regime]),
+        )
+        for regime in np.unique(fit.regime)
+    ]
     decimals = {_("Fmsy"): 3, _("MSY (thousand t)"): 1}
-    return Table(caption, pd.DataFrame(rows), decimals, stub=2)
+    return Table(paragraph(caption, *periods), pd.DataFrame(rows), decimals, stub=2)
 
 
 def regime_verdict(fit: SquidFit) -> str:
@@ -143,29 +152,38 @@ def against_msy(fit: SquidFit) -> pd.DataFrame:
     return ratios
 
 
-def kobe_verdict(fit: SquidFit) -> str:
-    """How many of the Kobe plot's years are on the wrong side of each line. Empty without one."""
+def kobe_verdict(fit: SquidFit, stock: str) -> str:
+    """How many of one stock's years are on the wrong side of each line. Empty without a plot."""
     if not scale_is_known(fit):
         return ""
-    sentences = [
-        _(
-            """The {stock} was below the target of its regime in {low} of {years} years, and fished
-            above Fmsy in {high}.""",
-            stock=plain(stock_name(str(stock))),
-            years=len(years),
-            low=int((years["spawners"] < 1).sum()),
-            high=int((years["f"] > 1).sum()),
-        )
-        for stock, years in against_msy(fit).dropna().groupby("group")
-    ]
-    return paragraph(*sentences)
+    years = against_msy(fit).xs(stock, level="group").dropna()
+    if years.empty:
+        return ""
+    return _(
+        """The {stock} was below the target of its regime in {low} of {years} years, and fished
+        above Fmsy in {high}.""",
+        stock=plain(stock_name(stock)),
+        years=len(years),
+        low=int((years["spawners"] < 1).sum()),
+        high=int((years["f"] > 1).sum()),
+    )
 
 
-def kobe_figure(fit: SquidFit) -> Figure | None:
-    """Each year against the reference points of its own regime. None if there are none."""
+def kobe_figure(fit: SquidFit, stock: str | None = None) -> Figure | None:
+    """Each year against the reference points of its own regime. None if there are none.
+
+    Name a `stock` to draw it alone, since shared axes can squeeze one into a corner.
+    """
     if not scale_is_known(fit):
         return None
     ratios = against_msy(fit)
     regime_of = dict(zip(fit.data.years, fit.regime, strict=True))
     ratios["regime"] = [_label(regime_of[year]) for year in ratios.index.get_level_values("year")]
-    return kobe(ratios, _("Spawners"), panel="group", group="regime")
+    if stock is None:
+        return kobe(ratios, _("Spawners"), panel="group", group="regime")
+    figure = kobe(ratios.xs(stock, level="group"), _("Spawners"), group="regime")
+    if figure is None:
+        return None
+    return Figure(
+        paragraph(_("The {stock}.", stock=stock_name(stock)), figure.caption), figure.chart
+    )

@@ -9,7 +9,7 @@ from stockbook.report import Figure, Table, number, percent, plain, standing
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.published import truth
 from stockbook.report.words import interval
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 
 from ..advice import scale_is_known
 from ..fitted import SquidFit
@@ -33,6 +33,7 @@ PLOTTED = {
     "spawners": Plotted(N_("Spawners"), N_("Spawners (billions)"), at_msy="smsy"),
     "f": Plotted(N_("F"), N_("F (per season)"), at_msy="fmsy"),
 }
+CORRECTED = ("recruits", "spawners", "f")
 IN_A_SENTENCE = {
     "catch": N_("catch"),
     "recruits": N_("recruits"),
@@ -148,8 +149,8 @@ def truth_verdict(fit: SquidFit) -> str:
     both = known.merge(fit.estimates, on=["quantity", "group", "year"])
     findings = [
         _(
-            """The estimates of {quantity} are a median {ratio} times the truth, and {share} of their
-            80% intervals hold it.""",
+            """The estimates of {quantity} are a median {ratio} times the truth, and {share} of
+            their 80% intervals hold it.""",
             quantity=_(IN_A_SENTENCE[quantity]),
             ratio=number(median_ratio(rows["estimate"], rows["value"])),
             share=percent(coverage(rows, rows["value"])),
@@ -159,23 +160,56 @@ def truth_verdict(fit: SquidFit) -> str:
     return paragraph(_("These data are simulated, so the truth is known."), *findings)
 
 
-def estimates_table(fit: SquidFit, stock: str) -> Table:
-    """One stock's numbers (billions), F, and biomass and catch (thousand t), by year."""
+def estimates_table(fit: SquidFit, stock: str, *, corrected: bool = True) -> Table:
+    """One stock's numbers (billions), F, and biomass and catch (thousand t), by year.
+
+    Without the bias-`corrected` values, which `corrected_table` has, it fits on a screen.
+    """
     columns = {_("Regime"): pd.Series(map(regime_name, fit.regime), fit.data.years)}
-    for quantity in ("recruits", "spawners", "f"):
+    for quantity in CORRECTED:
         name, series = _(PLOTTED[quantity].name), fit.series(quantity, stock)
         columns[name] = series["estimate"]
-        columns[_("{quantity}, corrected", quantity=name)] = series["bias_corrected"]
+        if corrected:
+            columns[_("{quantity}, corrected", quantity=name)] = series["bias_corrected"]
     columns[_("Biomass")] = fit.series("biomass", stock)["estimate"]
     columns[_("Recorded catch")] = recorded_catch(fit, stock)
     if scale_is_known(fit):
         columns[_("F / Fmsy")] = fit.series("f_over_fmsy", stock)["estimate"]
         columns[_("S / Smsy")] = fit.series("s_over_smsy", stock)["estimate"]
     caption = _(
-        """Estimates ({stock}). Numbers are billions; biomass and catch are thousand tonnes.
-        Corrected values are the bias-corrected means, which the paper plots.""",
+        "Estimates ({stock}). Numbers are billions; biomass and catch are thousand tonnes.",
         stock=stock,
     )
+    if corrected:
+        note = _("Corrected values are the bias-corrected means, which the paper plots.")
+        caption = paragraph(caption, note)
+    return Table(caption, pd.DataFrame(columns).rename_axis(_("Year")).reset_index())
+
+
+def correction_verdict(fit: SquidFit) -> str:
+    """How much the bias correction changes the estimates, as Markdown."""
+
+    def change(quantity: str) -> str:
+        rows = fit.estimates[fit.estimates["quantity"] == quantity]
+        return percent((rows["bias_corrected"] / rows["estimate"]).median() - 1, 1, signed=True)
+
+    return _(
+        """Bias correction changes the recruits by a median of {recruits}, the spawners by
+        {spawners} and F by {f}. The advice uses the estimates without it.""",
+        **{quantity: change(quantity) for quantity in CORRECTED},
+    )
+
+
+def corrected_table(fit: SquidFit) -> Table:
+    """Every stock's bias-corrected numbers (billions) and F, by year."""
+    columns = {
+        with_commas([_(PLOTTED[quantity].name), stock]): fit.series(quantity, stock)[
+            "bias_corrected"
+        ]
+        for stock in fit.data.stocks
+        for quantity in CORRECTED
+    }
+    caption = _("Bias-corrected means, which the paper plots. Numbers are billions.")
     return Table(caption, pd.DataFrame(columns).rename_axis(_("Year")).reset_index())
 
 

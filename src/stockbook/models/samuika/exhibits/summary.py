@@ -20,7 +20,7 @@ from ..names import stock_name
 from .management import advised
 from .no_regimes import relative_to_mean
 from .regimes import against_msy
-from .status import by_year_and_stock, lacks_last_catch
+from .status import by_year_and_stock, lacks_last_catch, recorded_catch
 
 PAST_YEARS = 10
 
@@ -74,6 +74,18 @@ def _abc(advice: Advised) -> str:
     return _("{value} thousand t", value=number(advice.adviser.abc))
 
 
+def _last_catches(fit: SquidFit, stocks: list[Advised]) -> str:
+    """Of the last year in which all of them have a record, to set beside the ABC."""
+    catches = pd.DataFrame({one.stock: recorded_catch(fit, one.stock) for one in stocks}).dropna()
+    if catches.empty:
+        return ""
+    amounts = [
+        _for_stock(_("{value} thousand t", value=number(catches[one.stock].iloc[-1])), one)
+        for one in stocks
+    ]
+    return _("The catch of {year} was {catches}.", year=catches.index[-1], catches=listed(amounts))
+
+
 def _advice(fit: SquidFit, stocks: list[Advised]) -> str:
     with_abc = [advice for advice in stocks if not np.isnan(advice.adviser.abc)]
     lacking = {one.stock: why_no_abc(one.adviser) for one in stocks if np.isnan(one.adviser.abc)}
@@ -81,16 +93,20 @@ def _advice(fit: SquidFit, stocks: list[Advised]) -> str:
         return paragraph(_("There is no allowable biological catch (ABC)."), *reasons)
     sentences = []
     if with_abc:
-        sentences.append(
+        sentences = [
             _(
-                """The allowable biological catch (ABC) for {abc_year} is {catches}. Under the
-                harvest rule, the chance of being above the target in {year} is {chances}.""",
-                abc_year=stocks[0].abc_year,
+                "The allowable biological catch (ABC) for {year} is {catches}.",
+                year=stocks[0].abc_year,
                 catches=listed(_for_stock(_abc(advice), advice) for advice in with_abc),
+            ),
+            _last_catches(fit, with_abc),
+            _(
+                """Under the harvest rule, the chance of being above the target in {year} is
+                {chances}.""",
                 year=fit.year + JUDGED_AFTER,
                 chances=listed(map(_chance_of_target, with_abc)),
-            )
-        )
+            ),
+        ]
     for stock, reason in lacking.items():
         sentences += [_("The {stock} has no ABC.", stock=stock_name(stock)), reason]
     return paragraph(*sentences)
@@ -109,8 +125,8 @@ def _doubts(fit: SquidFit, stocks: list[Advised]) -> list[str]:
     if lacking := [stock for stock in fit.data.stocks if lacks_last_catch(fit, stock)]:
         doubts.append(
             _(
-                """No catch of {year} is fitted for the {stocks}, so that year's spawners assume
-                that fishing went on as before.""",
+                """No catch of {year} is fitted for the {stocks}, so that year's spawners and
+                fishing pressure assume that fishing went on as before.""",
                 year=fit.year,
                 stocks=listed(map(stock_name, lacking)),
             )
