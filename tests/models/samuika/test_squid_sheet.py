@@ -1,0 +1,138 @@
+"""The squid's summary sheet, its findings, and the words for its stocks and parameters."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from helpers import copy_stock
+
+import stockbook
+from stockbook.models.samuika import exhibits
+from stockbook.models.samuika.exhibits.no_regimes import without_regimes
+from stockbook.models.samuika.names import in_words, stock_name
+from stockbook.report.small_charts import ON_SHEET, shrink
+from stockbook.report.words import number
+
+
+def drawn(sheet):
+    return [shrink(chart, ON_SHEET).description for chart in sheet.charts]
+
+
+@pytest.mark.slow
+def test_each_stock_has_its_own_numbers(simulated_squid_fit):
+    fit = simulated_squid_fit
+    sheet = exhibits.sheet(fit)
+    for stock, advice in fit.advice().stocks.items():
+        spawners = fit.last("spawners", stock) / advice["sb_target"]
+        f = fit.last("f", stock) / advice["f_msy"]
+        ratios = f"are {spawners:.2f} times the target, and fishing is {f:.2f} times Fmsy"
+        assert re.search(rf"The {stock} stock [^.]*\. Its spawners in 2018 {ratios}", sheet.status)
+        assert f"{number(advice['abc'])} thousand t for the {stock} stock" in sheet.advice
+        assert f"{stock} {number(advice['abc'])} thousand t" in sheet.glance.advice
+        chance = advice["by_uncertainty"]["recruitment"]["above_target"]
+        assert f"{chance:.0%} for the {stock} stock" in sheet.advice
+    assert len(drawn(sheet)) == 4 and "caught in 2020" in sheet.doubts[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("levels", "verdict"),
+    [
+        ((0.5, 0.2, 0.1), "meets its target"),
+        ((2, 0.5, 0.1), "is below its target"),
+        ((4, 2, 0.1), "is below its limit"),
+        ((5, 4, 2), "is so low that the rule bans fishing"),
+    ],
+)
+def test_the_verdict_follows_the_adopted_levels(
+    simulated_squid, simulated_squid_fit, levels, verdict
+):
+    spawners = float(simulated_squid_fit.last("spawners", "winter"))
+    points = {
+        name: spawners * x for name, x in zip(("target", "limit", "ban"), levels, strict=True)
+    }
+    sheet = exhibits.sheet(simulated_squid.fit(adopted_points={"winter": points}))
+    assert f"The winter stock {verdict}" in sheet.status
+
+
+@pytest.mark.slow
+def test_one_stock_may_lack_an_abc(simulated_squid):
+    fit = simulated_squid.fit(catch_given={"autumn": {2019: 1e5}})
+    sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
+    assert f"for 2020 is {number(abc)} thousand t for the winter stock." in sheet.advice
+    assert "The autumn stock has no ABC. The catch given for 2019" in sheet.advice
+    assert "autumn none" in sheet.glance.advice
+
+
+@pytest.mark.slow
+def test_a_single_stock(tmp_path):
+    folder = copy_stock("flying-squid-simulated", tmp_path / "squid")
+    for path in (folder / f"{name}.csv" for name in ("catch", "index", "weight")):
+        pd.read_csv(path).query("stock == 'winter'").to_csv(path, index=False)
+    fit = stockbook.load(folder).fit(fixed={"a": 12})
+    sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
+    assert f"is {number(abc)} thousand t for the winter stock." in sheet.advice
+    assert "autumn" not in sheet.status + sheet.advice and len(drawn(sheet)) == 4
+
+
+@pytest.mark.slow
+def test_a_missing_last_catch_is_a_doubt_for_that_stock_alone(tmp_path):
+    folder = copy_stock("flying-squid-simulated", tmp_path / "squid")
+    with (folder / "catch.csv").open("a") as catches:
+        catches.write("2018,autumn,50\n")
+    fit = stockbook.load(folder).fit()
+    sheet = exhibits.sheet(fit)
+    assert "No catch of 2018 is fitted for the winter stock," in sheet.doubts[1]
+    assert "2017 was 48.1 thousand t for the autumn stock and 13.0 thousand t" in sheet.advice
+    assert re.search(
+        "autumn stock in 2018.*winter stock in 2017", exhibits.series_verdict(fit, "catch")
+    )
+
+
+@pytest.mark.slow
+def test_a_fit_that_cannot_tell_the_stocks_size_gives_no_amount(squid):
+    sheet = exhibits.sheet(without_regimes(squid.fit(2018)))
+    assert "no bound" in sheet.advice and sheet.glance.advice == "No ABC"
+    assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
+    assert ["its mean" in chart for chart in drawn(sheet)] == [False, True, True]
+
+
+@pytest.mark.slow
+def test_a_failed_fit_shows_only_the_catch(simulated_squid_fit):
+    failed = replace(simulated_squid_fit, status="failed", reason="it did not converge")
+    sheet = exhibits.sheet(failed)
+    assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
+    assert len(drawn(sheet)) == 1 and not exhibits.findings(failed)
+
+
+@pytest.mark.slow
+def test_the_findings_count_the_fits_own_years(simulated_squid_fit):
+    fit = simulated_squid_fit
+    low = (fit.derived("spawners") < fit.derived("smsy")).sum(axis=0)
+    high = (fit.derived("f") > fit.derived("fmsy")).sum(axis=0)
+    for position, stock in enumerate(fit.data.stocks):
+        counts = f"in {low[position]} of 40 years, and fished above Fmsy in {high[position]}."
+        assert exhibits.kobe_verdict(fit, stock).endswith(counts)
+    assert "in regime A since 2015" in exhibits.regime_verdict(fit)
+    words = {fit.describe(name) for name in fit.parameters["parameter"]}
+    assert len(words) == len(fit.parameters) and not re.search(r"[_\[]", " ".join(words))
+
+
+@pytest.mark.slow
+def test_the_corrected_values_are_the_same_in_their_own_table(simulated_squid_fit):
+    fit = simulated_squid_fit
+    beside = exhibits.estimates_table(fit, "winter").frame["Spawners, corrected"]
+    assert list(exhibits.corrected_table(fit).frame["Spawners, winter"]) == list(beside)
+    assert "F, corrected" not in exhibits.estimates_table(fit, "winter", corrected=False).frame
+
+
+def test_a_label_that_says_stock_is_not_given_the_word_again():
+    labels = ["autumn", "Stock A", "秋季発生系群"]
+    assert list(map(stock_name, labels)) == ["autumn stock", "Stock A", "秋季発生系群"]
+
+
+def test_a_stock_called_a_is_not_taken_for_a_regime():
+    assert in_words("log_b[A]", ["A", "B"], per_stock="b") == "Log b (A)"
+    assert in_words("log_a[A]", ["A", "B"], per_stock="b") == "Log a (regime A)"
+    assert in_words("log_b[A,B]", ["A", "B"], per_stock="b") == "Log b (A, regime B)"
