@@ -15,6 +15,7 @@ from stockbook.runtime.sentences import _, paragraph
 
 from ..advice import Advice
 from ..data import fbar_weights
+from ..vpa.fit import VpaFit
 from . import per_recruit
 from .labels import estimate, fish, heading, last_fished, whole_numbers_suit
 
@@ -122,6 +123,8 @@ class Management(Advice):
         if fit.year > self._last_fished:
             forecast = _("{year} has no catch yet, so its F is assumed too.", year=fit.year)
             caption = paragraph(caption, forecast)
+        if not isinstance(fit, VpaFit):
+            caption = paragraph(caption, _("The catch is the model's."))
         columns = {heading(fit, name): frame[name] for name in ("biomass", "ssb", "catch")}
         decimals = {title: whole_numbers_suit(values) for title, values in columns.items()}
         columns[_("F / Fmsy")] = frame["f"]
