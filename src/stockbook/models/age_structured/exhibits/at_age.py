@@ -45,7 +45,7 @@ def at_age_table(advice: Advice) -> Table:
 
     caught, numbers = data.recorded_catch, at_age(fit, "number")
     rows = [
-        *block(_("Catch ({unit})", unit=fish(fit)), caught, total=True),
+        *block(_("Caught ({unit})", unit=fish(fit)), caught, total=True),
         *block(_("Catch (t)"), caught * data.catch_weight, total=True),
         *block(_("F"), at_age(fit, "f"), total=False, decimals=3),
         YearRow((_("F"), _("%SPR")), 100 * advice.status["spr"], 1),

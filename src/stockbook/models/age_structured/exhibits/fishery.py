@@ -55,7 +55,7 @@ def data_sets(fit: AgeFit) -> Table:
         (contents, _extent(table, "year", _("all")), _extent(table, "age", _("summed")))
         for contents, table in parts
     ]
-    columns = [_("Contents"), _("Years"), _("Ages")]
+    columns = [_("Data set"), _("Years"), _("Ages")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
 
@@ -117,5 +117,5 @@ def catch_figure(fit: AgeFit) -> Figure:
 
 def catch_at_age_figure(fit: AgeFit) -> Figure:
     """The reported catch in number, stacked by age."""
-    y = _("Catch ({unit})", unit=fish(fit))
+    y = _("Caught ({unit})", unit=fish(fit))
     return _stacked(_numbers_caught(fit), y, _("Catch in number, by age."))

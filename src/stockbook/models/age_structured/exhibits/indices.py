@@ -109,6 +109,6 @@ def catch_fit_figure(fit: AgeFit) -> Figure | None:
         return None
     rows = _catch_rows(fit)
     chart = _observed_and_fitted(
-        rows.assign(panel=rows["label"]), _("Catch ({unit})", unit=fish(fit))
+        rows.assign(panel=rows["label"]), _("Caught ({unit})", unit=fish(fit))
     )
     return Figure(_("The catch by age, observed and fitted."), chart)
