@@ -97,9 +97,10 @@ def test_a_failed_fit_shows_only_the_data(fit_of):
 
 
 def test_a_closed_season_says_that_nothing_was_caught(fit_of):
-    sheet = exhibits.sheet(fit_of(catch=[0], effort=0))
+    fit = fit_of(catch=[0], effort=0)
+    sheet = exhibits.sheet(fit)
     assert sheet.status.startswith("Nothing was caught") and not sheet.charts
-    assert "go on fishing" not in sheet.advice
+    assert "go on fishing" not in sheet.advice and not list(exhibits.findings(fit))
 
 
 def test_a_short_season_is_the_main_doubt(fit_of):
@@ -125,3 +126,10 @@ def test_the_integrated_models_chart_runs_from_the_initial_stock_to_the_stock_le
     assert stock.iloc[-1] == fit.last("final_abundance")
     assert f"{number(stock.iloc[-1])} oku are left" in sheet.status
     assert set(fit.parameters["parameter"]) <= set(PARAMETERS)
+
+
+def test_a_method_that_fails_has_its_reason_in_the_table_and_no_numbers(fit_of):
+    table = exhibits.methods_table(fit_of(catch=CATCH[:4])).frame.set_index("Quantity")
+    assert table.loc["Final abundance", "DeLury (this report)"].startswith("656 (")
+    assert "needs 5 fished days" in table.loc["Status", "Phiri"]
+    assert table["Phiri"].drop("Status").isna().all()

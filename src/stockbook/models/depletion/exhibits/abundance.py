@@ -8,7 +8,7 @@ from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
 from stockbook.report.words import listed
-from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.sentences import _, paragraph
 
 from ..history import FEWEST_YEARS, reproductive_efficiency
 from ..outcome import ABUNDANCES
@@ -25,14 +25,12 @@ def headline(years: Years) -> str:
         stock=number(final["estimate"].iloc[-1]),
         unit=_(years.unit),
     )
-    if not point:
+    if not point or len(final) == 1:
         return left
-    record = ngettext(
-        """It was over the reference point of {point} in {above} of {count} year, and in {surely}
-        by the lower limit of its 90% interval.""",
+    record = _(
         """It was over the reference point of {point} in {above} of {count} years, and in {surely}
         by the lower limit of its 90% interval.""",
-        len(final),
+        count=len(final),
         point=f"{point:g}",
         above=(final["estimate"] > point).sum(),
         surely=(final["lower"] > point).sum(),

@@ -157,7 +157,8 @@ def _fit_to_data(predictive: Predictive) -> Finding:
 
 def findings(fit: SeasonFit) -> Iterator[Finding]:
     """The checks that suit the fit's method, for the report's review."""
-    yield _season_length(fit.prepared.season.fished_days)
+    if fit.prepared.season.has_catch:
+        yield _season_length(fit.prepared.season.fished_days)
     if "r_hat" in fit.statistics:
         yield _convergence(fit)
     if fit.has_daily_series:

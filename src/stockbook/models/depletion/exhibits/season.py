@@ -94,13 +94,17 @@ def data_verdict(fit: SeasonFit) -> str:
     season = fit.prepared.season
     if not season.has_catch:
         return _("Nothing was caught this season.")
-    return ngettext(
+    landed = ngettext(
         "The landings come to {catch} {unit}, from {count} fished day.",
         "The landings come to {catch} {unit}, from {count} fished days.",
         season.fished_days,
         catch=number(numbers_caught(season, fit.prepared.curve).sum()),
         unit=_(fit.unit),
     )
+    if not fit.has_daily_series:
+        return landed
+    differs = _("The integrated model estimates the number caught itself, so its total can differ.")
+    return paragraph(landed, differs)
 
 
 def data_table(fit: SeasonFit) -> Table:
@@ -184,7 +188,6 @@ def methods_table(fit: SeasonFit) -> Table:
         values = known[known["year"] == fit.year].set_index("quantity")["value"]
         rows.append({"method": _("Simulated truth"), **values.map(number).to_dict()})
     headings = {
-        "method": _("Method"),
         **{quantity: _(label) for quantity, label in LABELS.items()},
         "below": _("Below the reference point"),
         "status": _("Status"),
@@ -192,7 +195,10 @@ def methods_table(fit: SeasonFit) -> Table:
     caption = _(
         "Estimates by each method, with 90% intervals. Abundance is in {unit}.", unit=_(fit.unit)
     )
-    return Table(caption, pd.DataFrame(rows, columns=list(headings)).rename(columns=headings))
+    # A column for each method: one for each quantity and its interval is too wide for a page.
+    frame = pd.DataFrame(rows, columns=["method", *headings]).set_index("method")
+    frame = frame.rename(columns=headings).T.rename_axis(index=_("Quantity"), columns=None)
+    return Table(caption, frame.reset_index())
 
 
 def final_verdict(fit: SeasonFit) -> str:
