@@ -60,7 +60,7 @@ def _calibration_table(fit: MatrixFit, fecundities: list[np.ndarray]) -> Table:
         targeted = _targeted_results(fecundity, fit.assumptions.calibration_targets)
         return [*targeted, *unused_results(fecundity), _own_result(fecundity, fit)]
 
-    columns = [_("Result"), _("Role"), _("Published"), _("Model")]
+    columns = [_("Quantity"), _("Role"), _("Published"), _("Model")]
     frame = pd.DataFrame(all_results(fit.rates.fecundity), columns=columns)
     spread = [[result.modelled for result in all_results(one)] for one in fecundities]
     frame[_("Least")] = np.min(spread, axis=0)
