@@ -7,6 +7,8 @@ from helpers import copy_stock
 
 import stockbook
 from stockbook.models.depletion.environment import environment_series
+from stockbook.models.depletion.exhibits import History
+from stockbook.report.page import Page
 from stockbook.stocks.vintages import read_inputs
 
 
@@ -27,3 +29,15 @@ def test_a_missing_downcast_is_filled_from_the_upcast(tmp_path):
     pd.concat([up, down[5:]]).to_csv(folder / "environment.csv", index=False)
     series = environment_series(read_inputs(stockbook.load(folder).path).tables["environment"])
     assert list(series["oxygen, month 7, 10 m"]) == pytest.approx(list(down["value"]), abs=0.05)
+
+
+def test_the_report_names_only_the_series_that_go_with_the_stock(tmp_path, monkeypatch):
+    folder = copy_stock("sand-lance", tmp_path / "lance")
+    initial = History(stockbook.load(folder).fit()).medians["initial_abundance"]
+    series = pd.DataFrame({"oxygen": initial / 100, "salinity": 33.0})
+    table = series.melt(var_name="variable", ignore_index=False).reset_index()
+    table.to_csv(folder / "environment.csv", index=False)
+    page, said = Page("lance", 2015), []
+    monkeypatch.setattr(page, "say", said.append)
+    History(stockbook.load(folder).fit()).environment(page)
+    assert "(p < 0.05) with: oxygen (Table Y-1, Figure Y-1)." in said[0]
