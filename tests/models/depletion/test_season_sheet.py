@@ -121,7 +121,8 @@ def test_in_japanese_each_number_keeps_its_place(fit_of):
 def test_the_integrated_models_chart_runs_from_the_initial_stock_to_the_stock_left(reference_fit):
     fit = reference_fit
     stock, sheet = stock_by_day(fit)["estimate"], exhibits.sheet(fit)
-    assert stock.is_monotonic_decreasing and stock.index[-1] == fit.prepared.season.days
+    assert stock.diff().max() < 1e-9  # on a day without fishing, growth moves only the last digits
+    assert stock.index[-1] == fit.prepared.season.days
     assert stock.iloc[0] == pytest.approx(fit.last("initial_abundance"), rel=0.01)
     assert stock.iloc[-1] == fit.last("final_abundance")
     assert f"{number(stock.iloc[-1])} oku are left" in sheet.status
