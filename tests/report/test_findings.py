@@ -16,11 +16,12 @@ from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.models.age_structured.exhibits import Management
 from stockbook.report.advice.points import rule_verdict
 from stockbook.report.changes import past_assessments, past_verdict
-from stockbook.report.comparison import scenario_verdict
+from stockbook.report.comparison import scenario_trouble, scenario_verdict
 from stockbook.report.review.peels import retrospective_finding
 from stockbook.report.review.refits import leave_out_finding
 from stockbook.report.review.residuals import regression_finding
 from stockbook.stocks.closing import close_year
+from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Series
 
 
@@ -182,3 +183,15 @@ def test_past_assessments_have_todays_labels_unless_the_unit_has_changed(tmp_pat
     in_kilograms = replace(now, estimates=now.estimates.replace({"unit": {"t": "kg"}}))
     assert "Old ssb[total]" in past_assessments(in_kilograms).frame
     assert "spawning stock" not in past_verdict(in_kilograms)
+
+
+def test_a_scenarios_trouble_names_a_quantity_in_words(fit):
+    stuck = SimpleNamespace(
+        status="boundary",
+        reason="final_abundance is at its limit",
+        headlines=[Headline("final_abundance", "total", "Final abundance")],
+        parameters=pd.DataFrame({"parameter": []}),
+    )
+    said = scenario_trouble("Low", stuck)
+    assert said == "“Low” ends at a boundary: “Final abundance” is at its limit."
+    assert scenario_trouble("Base", fit) == ""

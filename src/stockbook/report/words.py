@@ -112,16 +112,17 @@ def status_word(status: str) -> str:
 
 
 def in_words(reason: str, fit: Fit) -> str:
-    """Why a fit did not simply converge, with words in place of its parameters' names.
+    """Why a fit did not simply converge, with words for the names of parameters and quantities.
 
     A name such as `a` or `sigma` is left, since it could be a word of the sentence.
     """
-    names = [name for name in fit.parameters["parameter"] if re.search(r"[_\[]", name)]
-    if not names:
+    known = {line.quantity: line.label for line in fit.headlines if line.group == "total"}
+    known |= {name: fit.describe(name) for name in fit.parameters["parameter"]}
+    if not (names := [name for name in known if re.search(r"[_\[]", name)]):
         return reason
     any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     pattern = rf"(?<![A-Za-z_])({any_name})(?![A-Za-z_])"
-    return re.sub(pattern, lambda name: quoted(fit.describe(name[0])), reason)
+    return re.sub(pattern, lambda name: quoted(known[name[0]]), reason)
 
 
 def standing(series: pd.Series) -> str:
