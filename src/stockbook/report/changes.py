@@ -75,15 +75,14 @@ def _step_verdict(steps: list[Step], fit: Fit, year: int | None = None) -> str:
         if moves := _moves(steps, line, year):
             blanks = {"quantity": plain(in_prose(line)), "moves": listed(moves)}
             if year is None:
-                sentences.append(_("The latest estimate of {quantity} moves by {moves}.", **blanks))
-            else:
-                sentences.append(
-                    _(
-                        "The estimate of {quantity} for {year} moves by {moves}.",
-                        year=year,
-                        **blanks,
-                    )
+                text = _(
+                    "Beside the last assessment's year, {quantity} differs by {moves}.", **blanks
                 )
+            else:
+                text = _(
+                    "The estimate of {quantity} for {year} moves by {moves}.", year=year, **blanks
+                )
+            sentences.append(text)
     return paragraph(*sentences) or _("No step can be compared with the one before it.")
 
 

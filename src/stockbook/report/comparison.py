@@ -165,6 +165,8 @@ def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None 
             row.update((more or advice_values)(fit))
         if has_aic:
             row[_("AIC")] = _comparable_aic(fit, base)
+        if not fit.was_fitted and not any(one.reason for one in fits.values()):
+            del row[_("Status")]  # nothing was fitted, so nothing converged
         rows.append(row)
     caption = _("Estimates for {year} under other assumptions.", year=base.year)
     if has_aic:
@@ -196,7 +198,7 @@ def overlay(
         return None
     if series.groupby(["name", "heading"]).size().max() == 1:  # one season: nothing runs over years
         points = layer("point", series, x="name", group="name", panel="heading")
-        return Figure(caption, plot(points, x=_("Fit"), y=None, height=130))
+        return Figure(caption, plot(points, x=_("Scenario"), y=None, height=130))
     lines = [layer("line", series, group="name", panel="heading", band=False)]
     if truth is not None:
         panels = pd.DataFrame(base.headlines).assign(

@@ -10,7 +10,7 @@ from .words import in_words, status_word
 def _trouble(fit: Fit) -> str:
     reason = in_words(fit.reason, fit)
     if fit.status == "failed":
-        return _("There is no usable fit: {reason}.", reason=reason)
+        return _("There is no usable fit, because {reason}.", reason=reason)
     if fit.status == "boundary":
         return _("The fit is at a boundary: {reason}.", reason=reason)
     return ""
