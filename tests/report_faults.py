@@ -71,7 +71,8 @@ def _users_words(book, name):
     for table in stock.glob("*.csv"):
         labels = pd.read_csv(table).filter(["stock", "index", "fleet", "area", "prefecture"])
         texts += map(str, labels.to_numpy().ravel())
-    return set(re.findall(WORD, " ".join(texts)))
+    numerals = {"iii", "vii", "viii"}  # of the sand lance paper's scenarios
+    return set(re.findall(WORD, " ".join(texts))) | numerals
 
 
 def english(book, name):

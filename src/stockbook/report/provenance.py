@@ -27,7 +27,7 @@ def hash_table(fit: Fit) -> Table:
 def assumption_table(fit: Fit) -> Table:
     fields = type(fit.assumptions).model_fields
     rows = [
-        (key, shown(value), _(fields[key].description or ""))
+        (key, shown(value), _(fields[key].description or "").replace("`", ""))
         for key, value in fit.summary["assumptions"].items()
     ]
     columns = [_("Key"), _("Value"), _("Meaning")]
