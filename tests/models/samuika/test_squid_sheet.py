@@ -9,7 +9,7 @@ from helpers import copy_stock
 
 import stockbook
 from stockbook.models.samuika import exhibits
-from stockbook.models.samuika.exhibits.no_regimes import without_regimes
+from stockbook.models.samuika.exhibits.no_regimes import far_refits, without_regimes
 from stockbook.models.samuika.names import in_words, stock_name
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.report.words import number
@@ -125,6 +125,14 @@ def test_the_corrected_values_are_the_same_in_their_own_table(simulated_squid_fi
     beside = exhibits.estimates_table(fit, "winter").frame["Spawners, corrected"]
     assert list(exhibits.corrected_table(fit).frame["Spawners, winter"]) == list(beside)
     assert "F, corrected" not in exhibits.estimates_table(fit, "winter", corrected=False).frame
+
+
+def test_refits_that_lose_a_stocks_size_are_counted():
+    ratios = {"autumn": [1, 2, 0.5, 9], "winter": [1, 1, 1, 500]}
+    recruits = pd.DataFrame(ratios).rename_axis(index="run", columns="group").stack()
+    assert far_refits(recruits.rename("ratio").reset_index()) == [
+        "But 25% of the refits make the winter stock over 10 times too large."
+    ]
 
 
 def test_a_label_that_says_stock_is_not_given_the_word_again():

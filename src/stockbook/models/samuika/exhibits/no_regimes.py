@@ -139,7 +139,7 @@ def _courses_figure(fit: SquidFit, other: SquidFit) -> Figure | None:
     return overlay(caption, _named(relative, relative_to_mean(other)), relative)
 
 
-def _far_refits(recruits: pd.DataFrame) -> list[str]:
+def far_refits(recruits: pd.DataFrame) -> list[str]:
     """A sentence for each stock whose size many refits lose, which the median would hide."""
     by_run = recruits.groupby(["group", "run"])["ratio"].median()
     shares = (by_run > FAR_TOO_HIGH).groupby("group").mean()
@@ -175,5 +175,5 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         if not scale_is_known(model):
             text = paragraph(text, _("It cannot tell the stocks' size, so its refits stray."))
         else:
-            text = paragraph(text, *_far_refits(recruits))
+            text = paragraph(text, *far_refits(recruits))
         page.present("6", text, self_test_figure(runs, labels, name))
