@@ -8,7 +8,7 @@ from report_faults import JAPANESE, stray_spaces
 
 from stockbook.publish.catalogues import as_text, in_template, untranslated, updated
 from stockbook.report.page import LABEL
-from stockbook.runtime.languages import catalogue_path
+from stockbook.runtime.languages import catalogue, catalogue_path
 from stockbook.runtime.sentences import blanks_of
 from stockbook.stocks.model import model_names, package_of
 
@@ -59,6 +59,13 @@ def test_each_translation_suits_its_message(model):
         )
         found += [f"{fault}: {pair}" for fault in faults(*pair)]
     assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("model", model_names())
+def test_a_model_changes_no_shared_translation(model):
+    """Its catalogue comes first, so it would reword the shared sections of its reports too."""
+    own = catalogue("ja", package_of(model))
+    assert not [message for message, shared in catalogue("ja").items() if own[message] != shared]
 
 
 @pytest.mark.parametrize(

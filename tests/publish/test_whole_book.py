@@ -360,13 +360,14 @@ def test_real_squid_reports(built):
     )
     result = run("build", "flying-squid:2019", cwd=book, **environment)
     assert result.returncode == 0, result.stderr
-    text = words(article(book, "reports/flying-squid/2019"))
+    page = article(book, "reports/flying-squid/2019")
+    text, sheet = words(page), words(page.select_one(".sb-sheet"))
     assert (
-        "cannot estimate a" in text[:900]
+        "cannot estimate a" in sheet
         and "the ABC for 2021" in text
-        and "a-estimated is failed" in text
+        and "“Estimated a” has no usable fit" in text
     )
-    assert "Stock autumn: The ABC exceeds" in text[:2000] and "winter: The ABC exceeds" not in text
+    assert "The autumn stock: The ABC exceeds" in sheet and "winter stock: The ABC ex" not in text
     steps = pd.read_csv(book / "_build/html/book/reports/flying-squid/2019/table-c-1.csv")
     assert list(steps["Step"][1:]) == ["Changed assumptions", "Revised data", "New data"]
     assert set(steps["Status"]) == {"converged"}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
 
 from .adviser import Adviser
 from .forecast import OUT_OF_REACH
@@ -108,9 +108,6 @@ def cautions(adviser: Adviser) -> list[str]:
     if not adviser.why_no_forecast:
         found += [*adviser.own_cautions, *_about_the_plan(adviser)]
     if adviser.name != "total":
-        found = [
-            _("The {stock} stock: {caution}", stock=adviser.name, caution=one)
-            for one in found
-            if one
-        ]
+        stock = stock_name(adviser.name)
+        found = [_("The {stock}: {caution}", stock=stock, caution=one) for one in found if one]
     return [caution for caution in found if caution]

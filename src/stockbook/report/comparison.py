@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.bridging import changed_assumptions
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.model import ItsFit, KeyNumber
 
@@ -59,7 +59,8 @@ def chief_numbers(fit: Fit) -> list[KeyNumber]:
         if kind == "abc" and stock == "total":
             numbers.append(figure._replace(label=_("the ABC")))
         elif kind == "abc":
-            numbers.append(figure._replace(label=_("the ABC of the {stock} stock", stock=stock)))
+            label = _("the ABC of the {stock}", stock=stock_name(stock))
+            numbers.append(figure._replace(label=label))
     return numbers
 
 

@@ -96,6 +96,13 @@ def with_unit(quantity: str, unit: str) -> str:
     return _("{quantity} ({unit})", quantity=quantity, unit=unit)
 
 
+def stock_name(label: str) -> str:
+    """Such as "autumn stock", from its label in the tables, which may already say "stock"."""
+    if "stock" in label.casefold().split() or label.endswith("群"):
+        return label
+    return _("{label} stock", label=label)
+
+
 def blanks_of(message: str) -> set[str]:
     """Each as it is written, with any format. Raises ValueError for a stray brace."""
     return {

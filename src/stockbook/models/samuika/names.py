@@ -16,13 +16,6 @@ MEANINGS = {
 }
 
 
-def stock_name(label: str) -> str:
-    """Such as "autumn stock", from its label in the tables, which may already say "stock"."""
-    if "stock" in label.casefold().split() or label.endswith("群"):
-        return label
-    return _("{label} stock", label=label)
-
-
 def _whose(label: str, by_stock: bool, stocks: Collection[str]) -> str:
     """From `autumn`, `A` or `autumn,A`. A stock too may be called A."""
     if by_stock and label in stocks:

@@ -143,15 +143,21 @@ def _leave_out_doubt(fit: Fit, changes: pd.DataFrame, failed: Sequence[str]) -> 
     if moved := {line: size for line, size in largest.items() if size > MOVED}:
         line = most_telling(moved)
         series = sizes[line.label].idxmax()
-        sentences.append(
-            _(
+        blanks = {"series": quoted(str(series)), "quantity": in_prose(line)}
+        if (change := changes[line.label][series]) > 9:  # often a fit with no bound on abundance
+            leaning = _(
+                """The result leans on {series}: without it, the estimate of {quantity} is over ten
+                times as large.""",
+                **blanks,
+            )
+        else:
+            leaning = _(
                 """The result leans on {series}: without it, the estimate of {quantity} changes by
                 {change}.""",
-                series=quoted(str(series)),
-                quantity=in_prose(line),
-                change=percent(changes[line.label][series], signed=True),
+                change=percent(change, signed=True),
+                **blanks,
             )
-        )
+        sentences.append(leaning)
     if failed:
         names = listed(map(quoted, failed))
         sentences.append(_("The model cannot be fitted without {series}.", series=names))

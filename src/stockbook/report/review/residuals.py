@@ -80,7 +80,7 @@ def _verdict(tests: Sequence[str], by_kind: Mapping[str, pd.Series], rows: pd.Da
     if faults:
         tested = _("The tests find {faults} (@1).", faults=with_semicolons(faults))
     elif all(results[list(tests)].notna().all() for results in by_kind.values()):
-        tested = _("They pass every test (@1).")
+        tested = _("With the series of each kind pooled, they pass every test (@1).")
     else:
         tested = _("They fail no test, but some series are too short to be tested (@1).")
     if rows.empty:

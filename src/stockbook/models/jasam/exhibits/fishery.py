@@ -57,7 +57,7 @@ def data_sets(fit: CrabFit) -> Table:
         if table is not None and len(table):
             years = span((table["year"].min(), table["year"].max()))
             rows.append((_(title), _(contents), years))
-    columns = [_("Data"), _("Contents"), _("Years")]
+    columns = [_("Data"), _("Description"), _("Years")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
 

@@ -5,11 +5,10 @@ import pandas as pd
 
 from stockbook.report import Table, number, plain
 from stockbook.report.words import listed, span
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, stock_name
 
 from ..assumptions import Assumptions
 from ..fitted import SquidFit
-from ..names import stock_name
 
 
 def data_verdict(fit: SquidFit) -> str:

@@ -9,11 +9,10 @@ from stockbook.report import Table, number, plain
 from stockbook.report.advice import Advised
 from stockbook.report.exhibits import facts
 from stockbook.report.page import Page
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, stock_name
 
 from ..advice import advisers, status
 from ..fitted import SquidFit
-from ..names import stock_name
 from .status import recorded_catch
 
 

@@ -11,12 +11,11 @@ from stockbook.report.comparison import overlay
 from stockbook.report.page import Page
 from stockbook.report.review import self_test_figure
 from stockbook.report.words import in_words, status_word
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph, stock_name
 
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..fitted import fit as fit_inputs
-from ..names import stock_name
 from .regimes import curve_figure, kobe_figure
 
 FAR_TOO_HIGH, MANY_REFITS = 10, 0.05  # times the true recruits, and a share of the refits

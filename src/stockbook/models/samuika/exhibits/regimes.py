@@ -7,11 +7,10 @@ from stockbook.report import Figure, Table, number, plain
 from stockbook.report.advice import kobe
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.words import listed, span
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, stock_name
 
 from ..advice import advisers, scale_is_known, status, steepness
 from ..fitted import SquidFit
-from ..names import stock_name
 from ..parameters import regime_name
 from .status import by_year_and_stock
 

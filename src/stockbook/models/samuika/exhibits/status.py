@@ -9,11 +9,10 @@ from stockbook.report import Figure, Table, number, percent, plain, standing
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.published import truth
 from stockbook.report.words import interval
-from stockbook.runtime.sentences import N_, _, paragraph, with_commas
+from stockbook.runtime.sentences import N_, _, paragraph, stock_name, with_commas
 
 from ..advice import scale_is_known
 from ..fitted import SquidFit
-from ..names import stock_name
 from ..parameters import regime_name
 
 

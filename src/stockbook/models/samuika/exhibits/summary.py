@@ -12,11 +12,17 @@ from stockbook.report.checklist import Finding
 from stockbook.report.review import Review
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.report.words import chance, listed
-from stockbook.runtime.sentences import _, labelled, paragraph, with_commas, with_semicolons
+from stockbook.runtime.sentences import (
+    _,
+    labelled,
+    paragraph,
+    stock_name,
+    with_commas,
+    with_semicolons,
+)
 
 from ..advice import scale_is_known, status
 from ..fitted import SquidFit
-from ..names import stock_name
 from .management import advised
 from .no_regimes import relative_to_mean
 from .regimes import against_msy
