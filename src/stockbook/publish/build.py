@@ -119,9 +119,16 @@ class _Build:
     def _is_current(self, slot: Slot, saved: Saved | None) -> bool:
         return saved is not None and saved["key"] == self.keys.get(slot)
 
-    def _later_years(self, report: Planned) -> int:
-        slots = [other.slot for other in self.wanted if other.slot.stock == report.slot.stock]
-        return len([slot for slot in slots if slot.year > report.slot.year])
+    def _in_order(self, reports: list[Planned]) -> list[Planned]:
+        """One year of each stock first, so that its other years find the model compiled. Last is
+        any report of the same data as another, such as a translation, which then finds its fits."""
+        places, seen = {}, set()
+        for report in reports:
+            slot, data = report.slot, tuple(report.inputs.data_hashes.values())
+            years = [other.slot.year for other in self.wanted if other.slot.stock == slot.stock]
+            places[slot] = (data in seen, len([year for year in years if year > slot.year]))
+            seen.add(data)
+        return sorted(reports, key=lambda report: places[report.slot])
 
     def run(self, scheduler: str | None) -> None:
         """Run the wanted reports that are out of date, and shelve each as it finishes."""
@@ -130,8 +137,7 @@ class _Build:
         log.info(_("{current} of {total} reports are up to date", current=current, total=total))
         if not waiting:
             return
-        # One year of each stock first, so that its other years find the model compiled.
-        waiting.sort(key=self._later_years)
+        waiting = self._in_order(waiting)
         jobs = [report.job(remote=scheduler is not None) for report in waiting]
         files = [report.input_files() for report in waiting]  # before anyone can edit them
         log.info(_("Running {reports}", reports=", ".join(str(one.slot) for one in waiting)))
