@@ -69,6 +69,8 @@ def shrink(chart: Chart, size: Size) -> SmallChart:
     config["bar"]["continuousBandSize"] *= 0.3
     config["line"] = {"strokeWidth": 1.5}
     height = size.height + (15 if groups and size == ON_FRONT_PAGE else 0)
-    spec |= {"width": size.width, "height": height, "padding": 2}
+    spec |= {"width": size.width, "height": height}
+    # A last year that ends just short of its tick has a label that overhangs the axis.
+    spec["padding"] = {"left": 2, "top": 2, "right": 7, "bottom": 2}
     spec["autosize"] = {"type": "fit", "contains": "padding"}
     return SmallChart(as_svg(spec), spec["description"])
