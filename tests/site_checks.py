@@ -11,7 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from bs4 import BeautifulSoup
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 SHORT_TEMPLATE = """# %% tags=["parameters"]
 stock = ""
@@ -54,7 +54,8 @@ def words(element):
 
 
 def pdf_pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+    pages = PdfDocument(path.read_bytes())
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in pages]
 
 
 @contextmanager
