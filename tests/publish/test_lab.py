@@ -162,9 +162,13 @@ def test_a_changed_assumption_gives_a_new_number_in_jupyterlab(book, lab):
         page.locator(".jp-OutputArea", has_text="To keep these changes").wait_for(state="attached")
         page.keyboard.press("Control+s")
         page.get_by_text("Saving completed").wait_for()
-        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
-        # The rule's ABC is in proportion to β.
-        assert f"is {abc / 2:.3g} t" in page.locator(".sb-verdicts").inner_text()
+        # JupyterLab draws only the cells in sight, so wait for the sheet after scrolling to it.
+        sheet = page.locator(".sb-verdicts")
+        page.wait_for_function(
+            "sheet => { sheet.scrollIntoView(); return sheet.innerText }",
+            arg=sheet.element_handle(),
+        )
+        assert f"is {abc / 2:.3g} t" in sheet.inner_text()  # the rule's ABC is in proportion to β
     assert not [fault for fault in faults if fault.startswith("http") and "127.0.0.1" not in fault]
     saved = nbformat.read(book / "book/notebooks/snow-crab-index/2020.ipynb", 4)
     assert yaml.safe_load(saved.cells[-1].outputs[0].text) == {"assumptions": {"beta": 0.5}}

@@ -52,9 +52,10 @@ def test_users_text_stays_text_everywhere(cli, book):
             tab.title().startswith(NAME)
             and NAME in tab.locator(".sb-chart svg").first.text_content()
         )
-        for name in ("index", "reports/two/2003"):
+        for name in ("index", "reports/one/index"):
             tab.goto((site / f"book/{name}.html").as_uri())
-            assert NAME in tab.locator("main").inner_text()
+            assert NAME in tab.locator("article").inner_text()
+            assert NAME in tab.locator(".bd-links").inner_text()
         tab.goto((site / "search.html").as_uri() + "?q=alert")
         assert NAME in tab.locator("ul.search li").first.inner_text()
         tab.goto((site / "search.html").as_uri() + "?q=" + NAME.partition(" *")[0])

@@ -112,11 +112,10 @@ def test_a_report_opens_with_its_summary_sheet_and_every_warning(book, name):
     assert len(sheet.select("li")) >= max(sum(checklist["Result"] == "WARN"), 1)
 
     for report, title in ((name, "Summary sheet"), (JAPANESE[name], "要約シート")):
-        pages = pdf_pages(book / f"_build/pdf/{report.replace('/', '-')}.pdf")
-        after_contents = next(page for page in pages[2:] if title in page).replace(" ", "")
-        assert title.replace(" ", "") in after_contents[:80]
+        third = pdf_pages(book / f"_build/pdf/{report.replace('/', '-')}.pdf")[2]
+        assert title in third
         for part in article(book, f"reports/{report}").select(".sb-sheet p, .sb-sheet li"):
-            assert words(part).replace(" ", "")[-10:] in after_contents.replace("\xad", "")
+            assert words(part).replace(" ", "")[-10:] in third.replace(" ", "")
 
 
 @pytest.mark.parametrize("name", REPORTS)
@@ -206,7 +205,8 @@ def test_the_age_structured_report_has_the_agencys_tables_an_abc_and_the_truth(b
     supplementary = ("2-1", "2-2", "2-3", "3-1", "3-2", "3-3", "3-4", "3-5", "6-1")
     assert {"Table 3-1", "Table 5-1", "Table 5-2"} <= captions
     assert {f"Supplementary Table {n}" for n in supplementary} <= captions
-    assert "the ABC for 2026 is" in words(page)[:700] and "Kobe plot, with" in words(page)
+    assert "(ABC) for 2026 is" in words(page.select_one(".sb-sheet"))
+    assert "Kobe plot, with" in words(page)
     assert "showing Base, SAM and Truth" in page.select_one("[id$='figure-s-1'] img")["alt"]
 
 

@@ -108,7 +108,7 @@ def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, m
     book.rename(tmp_path / "elsewhere")
     with on_cluster(cluster[0]):
         [(_, executed)] = as_finished(execute, [job])
-    assert "3 of 23 years" in executed.card["headline"]
+    assert "3 of 23 seasons" in executed.card["headline"]
 
 
 def test_a_path_travels_without_the_class_of_its_system():

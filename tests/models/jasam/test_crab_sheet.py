@@ -35,7 +35,8 @@ def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(c
 def test_the_main_doubt_is_the_retrospective_bias_of_ssb(crab_fit):
     findings = exhibits.findings(exhibits.Review(crab_fit))
     checks = first_checks(crab_fit) + [check for one in findings for check in one.checks]
-    assert re.search(r"SSB.*65%", doubts_in_order(checks, exhibits.sheet(crab_fit).doubts)[0])
+    main, *_others = doubts_in_order(checks, exhibits.sheet(crab_fit).doubts)
+    assert "spawning stock ran 65% too high" in main
 
 
 def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
@@ -57,7 +58,8 @@ def test_a_curve_that_does_not_level_off_is_not_called_a_decline(crab):
 
 
 def test_a_series_too_short_for_a_curve_has_no_forecast(crab):
-    fit = crab.fit(2004, adopted_curve=None, selectivity_years=None, management_target=None)
+    unset = dict.fromkeys(["adopted_curve", "selectivity_years", "management_target"])
+    fit = crab.fit(2004, m_process="constant", **unset)
     sheet = exhibits.sheet(fit)
     assert "needs" in sheet.advice and "forecast at" not in sheet.advice
     assert len(drawn(sheet)) == 3
