@@ -5,18 +5,24 @@ from pathlib import Path
 
 import vl_convert
 
+from stockbook.runtime.cache import cached, versions
+
 STATIC = Path(__file__).parent / "static"
 # Source maps, translators' files, and MathJax's other builds and its speech in other languages.
 UNUSED = ("**/*.map", "locales", "mathjax/*-*.js", "mathjax/output/svg*", "mathjax/sre/*/??.json")
 USED = ("mathjax/tex-chtml.js", "mathjax/sre/mathmaps/en.json")
 
 
+def _vega_bundle() -> str:
+    """In a function, or its globals collide with the theme's. It takes seconds to make."""
+    return f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+
+
 def finish(site: Path) -> None:
     static = site / "_static"
     for name in ("stockbook.css", "stockbook.js", "navigation.js"):
         shutil.copyfile(STATIC / name, static / name)
-    # In a function, or the bundle's globals collide with the theme's.
-    bundle = f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    bundle = cached("vega", ("publish/assets.py",), versions("vl-convert-python"), _vega_bundle)
     (static / "vega.js").write_text(bundle, "utf-8")
     for path in [path for pattern in UNUSED for path in static.glob(pattern)]:
         if path.is_dir():
