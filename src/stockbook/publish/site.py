@@ -188,7 +188,8 @@ class Site:
         return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
 
     def _jupyter_book(self, out: Path) -> None:
-        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+        start = "import stockbook.publish; from jupyter_book.cli.main import main; main()"
+        command = [sys.executable, "-c", start, "build"]
         command += [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
         stocks = front_page.by_stock(self.records)
         reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
