@@ -1,5 +1,6 @@
 """The whole book, built as a user would: from a wheel, in an empty folder."""
 
+import io
 import json
 import re
 import subprocess
@@ -15,6 +16,7 @@ from helpers import OUTSIDE, ROOT
 from pypdf import PdfReader
 from site_checks import article, browser, pdf_pages, run, wake_charts, web_server, words
 
+from stockbook.publish import documents
 from stockbook.report.page import LABEL
 
 pytestmark = pytest.mark.slow
@@ -67,7 +69,7 @@ def built(tmp_path_factory):
     data = top / "book/data"
     for stock in {name.partition("/")[0] for name in REPORTS} - {"snow-crab"}:
         report_faults.japanese_copy(data / stock, data / f"{stock}-ja")
-    result = run("build", "--docx", cwd=top / "book", **environment)
+    result = run("build", cwd=top / "book", **environment)
     assert result.returncode == 0, result.stderr
     return top / "book", result, environment
 
@@ -75,6 +77,18 @@ def built(tmp_path_factory):
 @pytest.fixture
 def book(built):
     return built[0]
+
+
+def word_file(book, name, *methods):
+    """One report's. `build --docx` would spend minutes on them all, and has a test of its own."""
+    card = json.loads((book / "book/reports/pages.json").read_bytes())[f"book/reports/{name}"][
+        "card"
+    ]
+    site = book / "_build/html/book"
+    appendices = [*(site / f"methods/{page}.html" for page in methods), site / "references.html"]
+    return zipfile.ZipFile(
+        io.BytesIO(documents.docx(site / f"reports/{name}.html", appendices, card))
+    )
 
 
 def test_build_prints_its_paths_and_progress(built):
@@ -132,14 +146,15 @@ def test_a_japanese_report_is_whole_and_has_the_same_numbers(book, english, name
     assert not report_faults.english(book, name)
     assert not report_faults.stray_spaces(report_faults.passages(book, name))
     assert not report_faults.different_numbers(book, english, name)
+    assert not report_faults.missing_glyphs(book / f"_build/pdf/{name.replace('/', '-')}.pdf")
 
-    stem = name.replace("/", "-")
-    document = zipfile.ZipFile(book / f"_build/docx/{stem}.docx").read("word/document.xml")
-    paragraphs = report_faults.word_paragraphs(document)
-    body = paragraphs[: len(paragraphs) - paragraphs[::-1].index("引用文献")]
+
+def test_the_japanese_word_file_has_no_stray_space_or_english_sentence(book):
+    content = word_file(book, "snow-crab-ja/2020", "ja/jasam", "ja/advice", "ja/inference")
+    paragraphs = report_faults.word_paragraphs(content.read("word/document.xml"))
+    body = paragraphs[: paragraphs.index("引用文献")]
     assert len(body) > 100 and not report_faults.stray_spaces(body)
     assert not [text for text in body if re.search(r"(?:[a-z]{2,} ){3}", text)]
-    assert not report_faults.missing_glyphs(book / f"_build/pdf/{stem}.pdf")
 
 
 def test_a_missing_glyph_would_be_found(tmp_path):
@@ -252,15 +267,14 @@ def test_pdf_has_a_title_contents_page_numbers_equations_and_vector_charts(book)
 
 
 def test_word_file_has_the_tables_pictures_and_equations(book):
-    content = zipfile.ZipFile(book / "_build/docx/snow-crab-2020.docx")
+    content = word_file(book, "snow-crab/2020", "jasam")
     document = content.read("word/document.xml").decode()
     assert document.count("<w:tbl>") > 30 and "<m:oMath>" in document and "male, trawl" in document
     assert len([name for name in content.namelist() if name.endswith(".png")]) > 20
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
-    with browser(width) as (page, faults):
+def test_site_loads_from_files_with_no_outside_request_or_error(book):
+    with browser() as (page, faults):
         for name in [
             "index",
             "methods/jasam",
@@ -271,15 +285,19 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book, width):
             wake_charts(page)
             if name.startswith("methods"):
                 page.locator("mjx-container").first.wait_for()
-            assert page.evaluate("document.documentElement.scrollWidth") <= width, name
+            for width in (390, 1280):
+                page.set_viewport_size({"width": width, "height": 900})
+                page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
         page.locator(".sb-chart .mark-symbol path").first.hover(force=True)
         assert "Survival from" in page.locator("#vg-tooltip-element").inner_text()
-        page.goto((book / "_build/html/index.html").as_uri())
-        page.locator(".sb-card").first.wait_for()
-        if width < 500:
-            page.locator(".primary-toggle:visible").click()
-        page.locator(".bd-links a", has_text="Tutorial").click(timeout=5000)
-        page.wait_for_url("**/tutorial.html")
+        for width in (390, 1280):
+            page.set_viewport_size({"width": width, "height": 900})
+            page.goto((book / "_build/html/index.html").as_uri())
+            page.locator(".sb-card").first.wait_for()
+            if width < 500:
+                page.locator(".primary-toggle:visible").click()
+            page.locator(".bd-links a", has_text="Tutorial").click(timeout=5000)
+            page.wait_for_url("**/tutorial.html")
     assert not faults
 
 
