@@ -32,6 +32,16 @@ class Sheet:
     """What weakens this model's advice, whatever the checks find."""
 
 
+def failed_sheet(catch_charts: Sequence[Chart]) -> Sheet:
+    """For a fit that would have given an ABC. Only the catch is still known."""
+    return Sheet(
+        status=_("The fit failed, so the state of the stock is not known."),
+        advice=_("There is no allowable biological catch (ABC)."),
+        charts=catch_charts,
+        glance=Glance(_("Not known: the fit failed"), _("No ABC"), None),
+    )
+
+
 def tally(checks: Sequence[Check]) -> str:
     """How many of the checks warn."""
     warned = len([check for check in checks if not check.passed])

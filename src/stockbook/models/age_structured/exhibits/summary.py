@@ -6,7 +6,7 @@ from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import JUDGED_AFTER
 from stockbook.report import number, percent, standing, stock_recruit, trend
 from stockbook.report.charts import Chart, layer, level, plot
-from stockbook.report.sheet import Glance, Sheet
+from stockbook.report.sheet import Glance, Sheet, failed_sheet
 from stockbook.report.words import chance
 from stockbook.runtime.sentences import _, paragraph
 
@@ -187,12 +187,7 @@ def _glance(advice: Management) -> Glance:
 def sheet(fit: AgeFit) -> Sheet:
     """SSB and F against their reference points, and the ABC. A failed fit has only its catch."""
     if fit.status == "failed":
-        return Sheet(
-            status=_("The fit failed, so the state of the stock is not known."),
-            advice=_("There is no allowable biological catch (ABC)."),
-            charts=_catch_charts(fit),
-            glance=Glance(_("Not known: the fit failed"), _("No ABC"), None),
-        )
+        return failed_sheet(_catch_charts(fit))
     advice = Management(fit)
     charts = [*_catch_charts(fit), _size_chart(advice), _pressure_chart(advice)]
     if not advice.why_no_forecast:

@@ -10,7 +10,7 @@ from stockbook.report.advice import Advised
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.review import Review
-from stockbook.report.sheet import Glance, Sheet
+from stockbook.report.sheet import Glance, Sheet, failed_sheet
 from stockbook.report.words import chance, listed
 from stockbook.runtime.sentences import (
     _,
@@ -205,12 +205,7 @@ def _glance(fit: SquidFit, stocks: list[Advised]) -> Glance:
 def sheet(fit: SquidFit) -> Sheet:
     """Each stock against its reference points, and its ABC. A failed fit has only its catch."""
     if fit.status == "failed":
-        return Sheet(
-            status=_("The fit failed, so the state of the stock is not known."),
-            advice=_("There is no allowable biological catch (ABC)."),
-            charts=[_catch_chart(fit)],
-            glance=Glance(_("Not known: the fit failed"), _("No ABC"), None),
-        )
+        return failed_sheet([_catch_chart(fit)])
     stocks = advised(fit)
     charts = [_catch_chart(fit), _size_chart(fit), _pressure_chart(fit)]
     if not any(advice.adviser.why_no_forecast for advice in stocks):
