@@ -1,35 +1,10 @@
-"""Saved results and compiled code, and the hashes that they are kept under."""
+"""Saved results, and the hashes that they are kept under."""
 
 import logging
-import os
 import shutil
-import subprocess
-import sys
-
-import pytest
 
 from stockbook.runtime import cache
 from stockbook.runtime.storage import write_files
-
-
-@pytest.mark.slow
-def test_a_compiled_entry_cut_short_is_replaced(tmp_path):
-    program = """
-import jax, stockbook.models
-jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
-assert jax.jit(lambda x: x + 1)(1.0) == 2
-"""
-
-    def run():
-        command = [sys.executable, "-W", "error::UserWarning", "-c", program]
-        subprocess.run(command, env=os.environ | {"STOCKBOOK_CACHE": str(tmp_path)}, check=True)
-
-    run()
-    [entry] = tmp_path.glob("compiled/*lambda*-cache")
-    whole = entry.read_bytes()
-    entry.write_bytes(whole[: len(whole) // 2])
-    run()
-    assert entry.stat().st_size > 0.9 * len(whole)
 
 
 def test_a_windows_checkout_and_a_wheel_have_the_same_code(tmp_path, monkeypatch):

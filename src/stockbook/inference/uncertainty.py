@@ -1,11 +1,12 @@
 """Standard errors and bias correction of derived quantities."""
 
-from functools import partial
 from typing import NamedTuple
 
 import jax
 import numpy as np
 from jax import Array
+
+from stockbook.runtime.compiled import compiled
 
 from .laplace import Evaluation
 from .parameters import Parameter
@@ -51,7 +52,7 @@ class Expansion(NamedTuple):
     noise: Noise
 
 
-@partial(jax.jit, static_argnums=(0, 1))
+@compiled(static=2)
 def _expand(model: StateSpace, second: bool, theta: Array, z: Array, data: Data) -> Expansion:
     def derive(year: Named, z: Array) -> Named:
         return model.derive(year, *model.split(z))
@@ -67,16 +68,14 @@ def _expand(model: StateSpace, second: bool, theta: Array, z: Array, data: Data)
         by_theta=by_theta,
         by_z=each_year(jax.jacfwd(derive, 1), coefficients, data, z),
         curvature=each_year(jax.hessian(derive, 1), coefficients, data, z) if second else {},
-        noise=Noise(
-            coefficients["variance"], coefficients["mixture"], coefficients.get("correlation")
-        ),
+        noise=Noise._make(map(coefficients.get, ("variance", "mixture", "correlation"))),
     )
 
 
-def expand(problem: Problem, x: np.ndarray, mode: Evaluation, *, second: bool = False) -> Expansion:
-    """Derived quantities at a mode, with their derivatives, and the observation noise."""
+def expand(problem: Problem, x: np.ndarray, z: np.ndarray, *, second: bool = False) -> Expansion:
+    """Derived quantities at a mode's `z`, with their derivatives, and the observation noise."""
     theta = problem.parameters.theta(x)
-    return jax.device_get(_expand(problem.model, second, theta, mode.z, problem.data))
+    return jax.device_get(_expand(problem.model, second, theta, z, problem.data))
 
 
 def _standard_errors(problem: Problem, optimum: Optimum, parts: Expansion, name: str) -> np.ndarray:
@@ -120,7 +119,7 @@ def derived_estimates(problem: Problem, optimum: Optimum, parts: Expansion) -> d
     }
 
 
-@partial(jax.jit, static_argnums=0)
+@compiled(static=1)
 def _reported(model: StateSpace, theta: Array, constants: Named) -> tuple[Array, Array]:
     """The parameters as they are reported, and the slope of those in `theta`."""
 

@@ -1,6 +1,3 @@
 """One package for each model: its data, likelihood, results and exhibits."""
 
 from stockbook import inference  # noqa: F401  (it turns on float64)
-from stockbook.runtime import compiled
-
-compiled.keep_on_disk()

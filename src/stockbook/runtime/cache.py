@@ -18,19 +18,13 @@ import platformdirs
 from filelock import FileLock
 from pydantic import BaseModel
 
+from .book import book_root
 from .languages import ENGLISH, PACKAGE, speaking
 from .storage import write_files
 
 NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
 log = logging.getLogger("stockbook")
 Result = TypeVar("Result")
-
-
-def book_root() -> Path | None:
-    """The book that the working directory lies in."""
-    here = Path.cwd()
-    books = (p for p in [here, *here.parents] if (p / "_config.yml").is_file())
-    return next((p for p in books if (p / "data").is_dir()), None)
 
 
 def directory() -> Path:
@@ -92,7 +86,12 @@ def cached(name: str, code: tuple[str, ...], key: object, compute: Callable[[], 
     """`compute()`, or its saved result for this key, this source code and these libraries."""
     if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
         return compute()
-    path = directory() / "results" / f"{name}-{digest(key, code_hash(*code), versions(*NUMERICAL))}"
+    return kept(f"results/{name}-{digest(key, code_hash(*code), versions(*NUMERICAL))}", compute)
+
+
+def kept(entry: str, compute: Callable[[], Result]) -> Result:
+    """`compute()`, or what it gave before. `entry` is a path in the cache that says it all."""
+    path = directory() / entry
     with ExitStack() as held:
         # Two reports that need the same fit then wait for one computation.
         with suppress(OSError):

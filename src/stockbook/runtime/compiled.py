@@ -1,30 +1,92 @@
-"""JAX's store of compiled code, which lets a second run skip the compiling."""
+"""`jax.jit`, with the machine code kept on disk, so that a new process starts at once."""
 
-from pathlib import Path
-from typing import Any
+import os
+import pickle
+import platform
+import threading
+from collections.abc import Callable, Hashable
+from functools import cache, partial, update_wrapper
+from typing import Any, Generic, TypeVar
 
 import jax
-from jax._src import compilation_cache
+import numpy as np
+from jax.experimental import serialize_executable
 
-from . import cache
+from .cache import NUMERICAL, digest, kept, versions
+from .fingerprint import Opaque, fingerprint
 
-_read_entry = compilation_cache.get_executable_and_time
-
-
-def _read_or_discard(key: str, *arguments: Any, **options: Any) -> Any:
-    """JAX never overwrites an entry, so one that a kill cut short has to be removed."""
-    try:
-        return _read_entry(key, *arguments, **options)
-    except Exception:  # each compressor has errors of its own
-        folder = jax.config.jax_compilation_cache_dir  # type: ignore[attr-defined]
-        Path(folder, f"{key}-cache").unlink(missing_ok=True)
-        return None, None
+Result = TypeVar("Result")
 
 
-def keep_on_disk() -> None:
-    """Point JAX at Stockbook's cache, unless the user has chosen another place."""
-    if not jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
-        jax.config.update("jax_compilation_cache_dir", str(cache.directory() / "compiled"))
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
-    # JAX has no public hook for this.
-    compilation_cache.get_executable_and_time = _read_or_discard  # type: ignore[assignment]
+@cache
+def _machine() -> object:
+    """Code for one processor may crash another, and a book may lie on a shared drive."""
+    instructions = np.show_config("dicts")["SIMD Extensions"]
+    return platform.node(), platform.machine(), instructions, platform.python_version()
+
+
+def _environment() -> object:
+    flags = os.environ.get("XLA_FLAGS"), jax.config.read("jax_enable_x64"), jax.default_backend()
+    return _machine(), versions(*NUMERICAL), flags
+
+
+class Compiled(Generic[Result]):
+    """A function whose first `static` arguments choose its code, and whose others are arrays."""
+
+    def __init__(self, function: Callable[..., Result], static: int) -> None:
+        update_wrapper(self, function)
+        self._function, self._static = function, static
+        self._jitted = jax.jit(function, static_argnums=range(static))
+        self._ready: dict[Hashable, Callable[..., Result]] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    def __call__(self, *arguments: Any) -> Result:
+        return self.ready_for(*arguments)(*arguments[self._static :])
+
+    def ready_for(self, *arguments: Any) -> Callable[..., Result]:
+        """The code for these static arguments, and for arrays like the rest, which it takes."""
+        static = arguments[: self._static]
+        leaves, structure = jax.tree.flatten(arguments[self._static :])
+        if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):  # within another compilation
+            return partial(self._jitted, *static)
+        key = static, structure, tuple(map(jax.typeof, leaves))
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._ready:
+                self._ready[key] = self._load_or_compile(arguments, repr(key[1:]))
+        return self._ready[key]
+
+    def _load_or_compile(self, arguments: tuple[Any, ...], shapes: str) -> Callable[..., Result]:
+        static, made = arguments[: self._static], []
+        # The classes that hold the arrays may have methods, which are compiled too.
+        holders = jax.tree.map(lambda _array: 0, arguments[self._static :])
+        try:
+            name = digest(fingerprint(self._function, static, holders), shapes, _environment())
+        except Opaque:
+            return partial(self._jitted, *static)
+
+        def compile_it() -> bytes | None:
+            made.append(self._jitted.lower(*arguments).compile())
+            # JAX cannot write out again what it has read from a cache of its own.
+            if jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
+                return None
+            try:
+                return pickle.dumps(serialize_executable.serialize(made[0]))
+            except (pickle.PicklingError, AttributeError, TypeError, ValueError, RuntimeError):
+                return None  # such as a function with a `jax.debug.print` in it
+
+        saved = kept(f"compiled/{self._function.__name__}-{name}", compile_it)
+        if made or saved is None:
+            return made[0] if made else partial(self._jitted, *static)
+        if b"lapack" in saved:  # JAX loads LAPACK only when it traces a call to it
+            jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2))
+        try:
+            return serialize_executable.deserialize_and_load(*pickle.loads(saved))
+        except (RuntimeError, AttributeError, ImportError):
+            return partial(self._jitted, *static)
+
+
+def compiled(
+    static: int = 0,
+) -> Callable[[Callable[..., Result]], Compiled[Result]]:
+    """The decorator. Static arguments are frozen dataclasses or plain values, and come first."""
+    return partial(Compiled, static=static)

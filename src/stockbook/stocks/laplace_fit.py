@@ -44,7 +44,7 @@ def _solve(setup: Setup, like: Optimum | None, start: Mapping[str, float] | None
         optimum = optimise_with_restarts(problem)
     else:
         optimum = optimise(problem, like=like, start=start)
-    parts = expand(problem, optimum.x, optimum.mode, second=setup.bias_correct)
+    parts = expand(problem, optimum.x, optimum.mode.z, second=setup.bias_correct)
     return Solution(
         optimum=optimum,
         derived=derived_estimates(problem, optimum, parts),

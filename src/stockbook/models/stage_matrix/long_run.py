@@ -7,6 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from stockbook.runtime.compiled import compiled
+
 from .matrix import projection, recruits
 from .rates import Rates
 
@@ -33,7 +35,7 @@ def _dominant_eigenvalue(matrix: Array) -> Array:
     return jnp.linalg.eigvals(matrix).real.max()
 
 
-@jax.jit
+@compiled()
 def growth_rate(rates: Rates) -> Array:
     """λ, per year. The stock declines if it is under 1."""
     return _dominant_eigenvalue(projection(rates))
@@ -52,7 +54,7 @@ def stable_state(matrix: np.ndarray | Array) -> StableState:
     )
 
 
-@jax.jit
+@compiled()
 def elasticities(rates: Rates) -> Elasticities:
     """Of λ to each rate and to each entry of the matrix, by automatic differentiation."""
     matrix = projection(rates)

@@ -5,10 +5,11 @@ function gives a factor of those equations for all ten stages at once, per indiv
 1 January. The multipliers in `rates.escape` turn them into equations S7 to S16.
 """
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+
+from stockbook.runtime.compiled import compiled
 
 from .rates import Rates
 from .stages import AGE, BY_SMALL, IN_SUMMER, LARGE, NAME, STAGES, ageing
@@ -79,7 +80,7 @@ def larvae(rates: Rates) -> Array:
     return rates.fecundity[:, None] * jnp.stack(spawners)
 
 
-@jax.jit
+@compiled()
 def recruits(rates: Rates) -> Array:
     """Equations S25 and S26: the larvae that live to the next count, by spawner and stage."""
     months_fished = MONTHS_SETTLED - MONTHS_TOO_SMALL_TO_CATCH
@@ -97,14 +98,14 @@ def _births(by_season: Array) -> Array:
     return jnp.pad(by_season, ((0, len(STAGES) - 2), (0, 0)))
 
 
-@jax.jit
+@compiled()
 def projection(rates: Rates) -> Array:
     """Equation S1: the matrix A, from this year's stages (columns) to next year's (rows)."""
     young = recruits(rates)
     return _survivors(rates) + _births(young[BY_SMALL] + young[~BY_SMALL])
 
 
-@jax.jit
+@compiled()
 def two_lineages(of_small: Rates, of_large: Rates) -> Array:
     """Section B1: the stages twice over, for the offspring of small parents and of large.
 
