@@ -19,6 +19,7 @@ into blocks for the state (s) and the effects (e). Then
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 Arrays = tuple[Array, ...]
@@ -41,13 +42,8 @@ class Factor(NamedTuple):
 
 def blank_factor(years: int, states: int, effects: int) -> Factor:
     """Zeros, in the shapes that `factorise` gives."""
-    return Factor(
-        jacobian=jnp.zeros((years, states, states + effects)),
-        future=jnp.zeros((years, states, states)),
-        gain=jnp.zeros((years, effects, states)),
-        inverse=jnp.zeros((years, effects, effects)),
-        log_determinant=jnp.zeros(()),
-    )
+    shapes = [(states, states + effects), (states, states), (effects, states), (effects, effects)]
+    return Factor._make([*(np.zeros((years, *shape)) for shape in shapes), np.zeros(())])
 
 
 def product(a: Array, b: Array) -> Array:
@@ -142,7 +138,9 @@ def covariances(factor: Factor) -> Array:
         gain, inverse, moves = year
         cross = product(gain, state)
         z = jnp.block([[state, cross.T], [cross, product(cross, gain.T) + inverse]])
-        return product(product(moves, z), moves.T), z
+        following = product(product(moves, z), moves.T)
+        # Where an SD is near zero, rounding error that is not symmetric would grow year by year.
+        return (following + following.T) / 2, z
 
     start = jnp.zeros((states, states))
     return lax.scan(forward, start, (factor.gain, factor.inverse, factor.jacobian))[1]
