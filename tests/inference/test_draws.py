@@ -11,7 +11,7 @@ from stockbook.inference.uncertainty import derived_estimates, expand
 
 def test_draws_have_the_mean_and_the_errors_of_the_fit():
     optimum = optimise(problem := problem_of(simulate(1)))
-    x = derived_estimates(problem, optimum, expand(problem, optimum.x, optimum.mode))["x"]
+    x = derived_estimates(problem, optimum, expand(problem, optimum.x, optimum.mode.z))["x"]
     draws = draw(problem, optimum, ["level"], 40_000, np.random.default_rng(1))
     logs = np.log(draws.derived["level"])
     assert logs.mean(axis=0) == pytest.approx(x.value, abs=0.01)

@@ -15,7 +15,9 @@ from stockbook.inference.uncertainty import derived_estimates, expand, parameter
 def test_laplace_and_its_gradient_are_exact_on_a_linear_gaussian_model(seed):
     y, theta = simulate(seed), np.random.default_rng(seed).normal([1, 0.5, -1, -1, -1], 0.3)
     problem = problem_of(y)
-    result = evaluate(problem.model, theta, problem.effects, problem.data, TIGHT)
+    result = evaluate(
+        problem.model, theta, problem.starting_at(problem.effects), problem.data, TIGHT
+    )
     assert -result.cost == pytest.approx(kalman(theta, y)[0], abs=1e-9)
     assert -result.gradient == pytest.approx(slope(lambda x: kalman(x, y)[0], theta), abs=1e-5)
 
@@ -30,7 +32,7 @@ def test_estimates_and_standard_errors_match_the_kalman_filters():
     assert values == pytest.approx(best, abs=1e-4)
     assert errors == pytest.approx(np.sqrt(np.diag(covariance)), rel=2e-3)
 
-    parts = expand(problem, optimum.x, optimum.mode, second=True)
+    parts = expand(problem, optimum.x, optimum.mode.z, second=True)
     derived = derived_estimates(problem, optimum, parts)
     _, _, mean, variance = kalman(best, y)
     moves = slope(lambda x: kalman(x, y)[2], best)

@@ -36,11 +36,13 @@ def predict(
     """Given only the observations `used`, and linearised about the mode. None if there is none."""
     data = problem.data.with_yearly(used=used)
     mode = jax.device_get(
-        evaluate(problem.model, problem.parameters.theta(x), effects, data, TIGHT)
+        evaluate(
+            problem.model, problem.parameters.theta(x), problem.starting_at(effects), data, TIGHT
+        )
     )
     if not np.isfinite(mode.cost):
         return None
-    parts = expand(problem, x, mode, second=second)
+    parts = expand(problem, x, mode.z, second=second)
     slope = parts.by_z["expected"]
     return Prediction(parts.value["expected"], slope @ mode.covariance @ slope.mT, parts.noise)
 

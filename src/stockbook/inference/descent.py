@@ -10,6 +10,7 @@ import jax
 import numpy as np
 from scipy.optimize import minimize
 
+from .chord import Near
 from .laplace import Evaluation, evaluate
 from .mode import LOOSE, TIGHT
 from .problem import Problem
@@ -74,15 +75,18 @@ class Surface:
         self.lower = np.array([parameter.lower for parameter in self.free])
         self.upper = np.array([parameter.upper for parameter in self.free])
         self.default = np.array([parameter.start for parameter in self.free])
+        theta = problem.parameters.theta(self.default)
+        start = problem.starting_at(problem.effects)
+        self._evaluate = evaluate.ready_for(problem.model, theta, start, self.data, TIGHT)
 
     def within_limits(self, x: np.ndarray) -> np.ndarray:
         """With each value that is past a limit put on it."""
         return x.clip(self.lower, self.upper)
 
-    def at(self, x: np.ndarray, effects: np.ndarray, tolerance: float = TIGHT) -> Point:
-        """Evaluate `x`, searching for the mode of the random effects from `effects`."""
+    def at(self, x: np.ndarray, start: Near, tolerance: float = TIGHT) -> Point:
+        """Evaluate `x`, searching for the mode of the random effects from `start`."""
         parameters = self.problem.parameters
-        mode = evaluate(self.problem.model, parameters.theta(x), effects, self.data, tolerance)
+        mode = self._evaluate(parameters.theta(x), start, self.data, tolerance)
         cost, gradient = np.asarray(mode.cost).item(), np.asarray(mode.gradient)
         return Point(x, cost, gradient @ parameters.spread, mode)
 
@@ -90,7 +94,7 @@ class Surface:
         """Evaluate a point with one parameter changed."""
         x = point.x.copy()
         x[parameter] = value
-        return self.at(x, point.mode.effects)
+        return self.at(x, point.mode.near)
 
     def differences(self, point: Point, which: np.ndarray) -> Curvature:
         """Forward differences of the exact gradient, and of the mode, in the masked parameters.
@@ -100,7 +104,7 @@ class Surface:
         count, z = len(which), np.asarray(point.mode.z)
         rows, sensitivity = np.zeros((count, count)), np.zeros((count, *z.shape))
         for i in np.flatnonzero(which):
-            near = self.at(point.x + DIFFERENCE * np.eye(count)[i], point.mode.effects)
+            near = self.at(point.x + DIFFERENCE * np.eye(count)[i], point.mode.near)
             if np.isfinite(near.cost):
                 rows[i] = (near.gradient - point.gradient) / DIFFERENCE
                 sensitivity[i] = (np.asarray(near.mode.z) - z) / DIFFERENCE
@@ -127,7 +131,10 @@ class Surface:
             nonlocal best, misses
             wanted = start.x + basis @ y
             x = self.within_limits(wanted)
-            point = self.at(x, best.mode.effects, LOOSE) if y.any() else start
+            # Misses with no cliff in sight are a hard stretch, for the longer, tight search.
+            is_hard = misses >= MISSES / 2 and best.steepest(inside) < CLIFF / 20
+            tolerance = TIGHT if is_hard else LOOSE
+            point = self.at(x, best.mode.near, tolerance) if y.any() else start
             if not np.isfinite(point.cost):
                 misses += 1
                 if misses == MISSES:
@@ -146,4 +153,4 @@ class Surface:
             minimize(objective, np.zeros(inside.sum()), jac=True, method="SLSQP", options=options)
         except _Breakdown:
             return best._replace(broken=True)
-        return start if best is start else self.at(best.x, best.mode.effects)
+        return start if best is start else self.at(best.x, best.mode.near)

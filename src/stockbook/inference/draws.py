@@ -36,15 +36,16 @@ def draw(
     with the parameters. A quantity follows to first order in its log, as its interval does.
     """
     mode, spread = optimum.mode, problem.parameters.spread
-    parts = expand(problem, optimum.x, mode)
+    parts = expand(problem, optimum.x, mode.z)
+    factor = mode.factor
     x_change = _normal(optimum.covariance, count, rng)
     theta_change = x_change @ spread.T
-    state = np.zeros((count, mode.gain.shape[2]))
+    state = np.zeros((count, factor.gain.shape[2]))
     changes: dict[str, list[np.ndarray]] = {name: [] for name in names}
     for year in range(problem.data.active.sum()):
-        own = _normal(mode.given_state[year], count, rng) * problem.data.free[year]
-        z_change = np.hstack([state, state @ mode.gain[year].T + own])
-        state = z_change @ mode.jacobian[year].T
+        own = _normal(np.asarray(factor.inverse[year]), count, rng) * problem.data.free[year]
+        z_change = np.hstack([state, state @ factor.gain[year].T + own])
+        state = z_change @ factor.jacobian[year].T
         z_change += x_change @ optimum.sensitivity[:, year]
         for name in names:
             from_z = np.inner(z_change, parts.by_z[name][year])

@@ -17,9 +17,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from stockbook.runtime.compiled import compiled
+
 from . import riccati
-from .mode import Mode, find_mode, lagrangian, movable
-from .state_space import Data, Named, StateSpace, each_year, pack, size, unpack
+from .chord import Near
+from .mode import Mode, find_mode
+from .state_space import Data, Named, StateSpace, each_year, lagrangian, movable, pack, size, unpack
 
 
 class Evaluation(NamedTuple):
@@ -37,11 +40,16 @@ class Evaluation(NamedTuple):
     """Of each year's `z`, given the parameters."""
     skew: np.ndarray
     """The mean of `z` less its mode, to the order of the approximation."""
-    jacobian: np.ndarray
-    """Of the next state in `z`. With the next two, it ties the years together: see `riccati`."""
-    gain: np.ndarray
-    given_state: np.ndarray
-    """The covariance of the effects, given the state."""
+    costate: np.ndarray
+    factor: riccati.Factor
+    """The Hessian there, which ties the years together."""
+    steps: np.ndarray
+    """How many times Newton's method needed the Hessian."""
+
+    @property
+    def near(self) -> Near:
+        """As a start for nearby parameters."""
+        return Near._make([self.z, self.costate, self.factor])
 
 
 class _Gradient(NamedTuple):
@@ -99,11 +107,11 @@ def _gradient(
     return _Gradient(by_coefficients, (by_z + through_z)[0, :states], skew)
 
 
-@partial(jax.jit, static_argnums=0)
+@compiled(static=1)
 def evaluate(
-    model: StateSpace, theta: Array, effects: Array, data: Data, tolerance: Array
+    model: StateSpace, theta: Array, start: Near, data: Data, tolerance: Array
 ) -> Evaluation:
-    """The approximation at parameters `theta`, searching for the mode from `effects`."""
+    """The approximation at parameters `theta`, searching for the mode from `start`."""
 
     def prepare(theta: Array) -> tuple[Named, Array]:
         initial = model.initial(unpack(model.parameter_shapes, theta))
@@ -111,7 +119,7 @@ def evaluate(
 
     # `pull_back` is the chain rule, from the coefficients and the initial state back to theta.
     (coefficients, initial), pull_back = jax.vjp(prepare, theta)
-    mode = find_mode(model, coefficients, initial, effects, data, tolerance)
+    mode = find_mode(model, coefficients, initial, start, data, tolerance)
 
     can_move = movable(model, data)
     covariance = riccati.covariances(mode.factor) * can_move[:, None] * can_move[:, :, None]
@@ -124,5 +132,7 @@ def evaluate(
     states, z = len(initial), mode.z + mode.step
     cost += (mode.slope * (mode.step / 2 + skew)[:, states:]).sum()
     cost = jnp.where(mode.found & jnp.isfinite(cost + gradient.sum()), cost, jnp.inf)
-    links = mode.factor.jacobian, mode.factor.gain, mode.factor.inverse
-    return Evaluation._make([cost, gradient, z[:, states:], z, covariance, skew, *links])
+    costate = mode.costate + mode.costate_step
+    return Evaluation._make(
+        [cost, gradient, z[:, states:], z, covariance, skew, costate, mode.factor, mode.steps]
+    )

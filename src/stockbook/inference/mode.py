@@ -15,13 +15,25 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from . import riccati
-from .state_space import Data, Named, StateSpace, by_year, each_year, pack, size
+from .chord import Near, approach
+from .state_space import (
+    Data,
+    Named,
+    StateSpace,
+    by_year,
+    each_year,
+    lagrangian,
+    movable,
+    one_year,
+    size,
+)
 
 NEWTON_STEPS = 60
 # On Newton's decrement. What is left of the step is allowed for, so errors are of this order.
 TIGHT, LOOSE = 1e-13, 1e-7
 SHORTEST_STEP = 1e-9
 MOST_DAMPING = 1e12
+SMALL_MODEL = 12  # with a `z` no longer than this, a Hessian costs little more than a slope
 
 
 class Mode(NamedTuple):
@@ -36,6 +48,7 @@ class Mode(NamedTuple):
     costate: Array
     costate_step: Array
     factor: riccati.Factor
+    damped: Array
     found: Array
     steps: Array
     """How many have been taken."""
@@ -68,23 +81,6 @@ class _Damped(NamedTuple):
     factor: riccati.Factor
 
 
-def _one_year(model: StateSpace, year: Named, z: Array) -> tuple[Array, Array]:
-    """The next state, and the year's cost."""
-    state, log_density = model.step(year, *model.split(z))
-    return pack(model.state_shapes, state), -log_density * year["active"]
-
-
-def lagrangian(model: StateSpace, year: Named, z: Array, costate: Array) -> tuple[Array, Array]:
-    """A year's cost plus the costate times the next state; and that state."""
-    state, cost = _one_year(model, year, z)
-    return cost + (costate * state).sum(), state
-
-
-def movable(model: StateSpace, data: Data) -> Array:
-    """Years by `z`: true for the state, and for the effects that are free."""
-    return jnp.pad(data.free, ((0, 0), (size(model.state_shapes), 0)), constant_values=True)
-
-
 def _roll_out(
     model: StateSpace, coefficients: Named, initial: Array, effects: Array, data: Data
 ) -> tuple[Array, Array]:
@@ -93,11 +89,11 @@ def _roll_out(
     def forward(state: Array, row: tuple[Named, Array]) -> tuple[Array, Array]:
         year, its_effects = row
         z = jnp.concatenate([state, its_effects])
-        following = _one_year(model, data.with_constants(year), z)[0]
+        following = one_year(model, data.with_constants(year), z)[0]
         return jnp.where(year["active"], following, state), z
 
     z = lax.scan(forward, initial, (by_year(coefficients, data), effects))[1]
-    costs = each_year(partial(_one_year, model), coefficients, data, z)[1]
+    costs = each_year(partial(one_year, model), coefficients, data, z)[1]
     return z, costs.sum()
 
 
@@ -106,7 +102,7 @@ def _derivatives(model: StateSpace, coefficients: Named, z: Array, data: Data) -
     states, can_move = size(model.state_shapes), movable(model, data)
 
     def first(year: Named, z: Array) -> tuple[Array, Array]:
-        return jax.jacfwd(partial(_one_year, model, year))(z)
+        return jax.jacfwd(partial(one_year, model, year))(z)
 
     jacobian, slope = each_year(first, coefficients, data, z)
 
@@ -124,21 +120,35 @@ def _derivatives(model: StateSpace, coefficients: Named, z: Array, data: Data) -
     return _Derivatives(slope * can_move, jacobian * can_move[:, None], costate, curvature)
 
 
+def _first_trial(
+    model: StateSpace, coefficients: Named, initial: Array, data: Data, mode: Mode, tolerance: Array
+) -> Array:
+    """The effects that the chord method reaches, where it helps; or else those of Newton's step."""
+    newtons = (mode.z + mode.step)[:, len(initial) :]
+    if mode.z.shape[1] <= SMALL_MODEL:
+        return newtons
+    near = Near(mode.z, mode.costate, mode.factor)
+    reached = approach(model, coefficients, initial, data, near, jnp.sqrt(tolerance) / 30)
+    stayed = (reached == mode.z[:, len(initial) :]).all()
+    return jnp.where(stayed | mode.damped, newtons, reached)
+
+
 def _line_search(
-    model: StateSpace, coefficients: Named, initial: Array, data: Data, mode: Mode
+    model: StateSpace, coefficients: Named, initial: Array, data: Data, mode: Mode, first: Array
 ) -> _Trial:
-    """Take the whole Newton step, or halve it until the cost does not rise."""
+    """Try the effects `first`, then the whole Newton step, and halve that until the cost falls."""
 
     def halve(trial: _Trial) -> _Trial:
         length = trial.length / 2
         effects = (mode.z + length * mode.step)[:, len(initial) :]
+        effects = jnp.where(length > 1, first, effects)
         return _Trial(length, *_roll_out(model, coefficients, initial, effects, data))
 
     def worse(trial: _Trial) -> Array:
         # The allowance lets the last steps through, whose gain is below rounding error.
         return (trial.length > SHORTEST_STEP) & ~(trial.cost <= mode.cost + 1e-9)
 
-    return lax.while_loop(worse, halve, _Trial(jnp.array(2.0), mode.z, jnp.array(jnp.nan)))
+    return lax.while_loop(worse, halve, _Trial(jnp.array(4.0), mode.z, jnp.array(jnp.nan)))
 
 
 def _factorise(derivatives: _Derivatives, data: Data, last: riccati.Factor) -> _Damped:
@@ -158,18 +168,17 @@ def _factorise(derivatives: _Derivatives, data: Data, last: riccati.Factor) -> _
     return lax.while_loop(indefinite, damp, _Damped(jnp.array(-1.0), last))
 
 
-def _before_the_first_step(effects: Array, states: int) -> Mode:
-    """A JAX loop needs every array in its final shape from the start, so these are mostly zeros."""
-    years, count = effects.shape
-    z = jnp.pad(effects, ((0, 0), (states, 0)))
+def _before_the_first_step(start: Near, states: int) -> Mode:
+    """A JAX loop needs every array in its final shape from the start, so some are zeros."""
     return Mode(
-        z=z,
+        z=start.z,
         cost=jnp.array(jnp.inf),
-        step=0 * z,
-        slope=effects,
-        costate=z[:, :states],
-        costate_step=z[:, :states],
-        factor=riccati.blank_factor(years, states, count),
+        step=jnp.zeros_like(start.z),
+        slope=jnp.zeros_like(start.z[:, states:]),
+        costate=start.costate,
+        costate_step=jnp.zeros_like(start.costate),
+        factor=start.factor,
+        damped=jnp.bool(0),
         found=jnp.bool(0),
         steps=jnp.array(0),
     )
@@ -179,7 +188,7 @@ def find_mode(
     model: StateSpace,
     coefficients: Named,
     initial: Array,
-    effects: Array,
+    start: Near,
     data: Data,
     tolerance: Array,
 ) -> Mode:
@@ -191,7 +200,8 @@ def find_mode(
     states = len(initial)
 
     def newton(mode: Mode) -> Mode:
-        trial = _line_search(model, coefficients, initial, data, mode)
+        first = _first_trial(model, coefficients, initial, data, mode, tolerance)
+        trial = _line_search(model, coefficients, initial, data, mode, first)
         derivatives = _derivatives(model, coefficients, trial.z, data)
         slope, costate = derivatives.slope, derivatives.costate
         damping, factor = _factorise(derivatives, data, mode.factor)
@@ -205,6 +215,7 @@ def find_mode(
             costate=costate,
             costate_step=next_costate - costate,
             factor=factor,
+            damped=damping > 0,
             found=(damping == 0) & (-(slope * step).sum() < tolerance),
             # A line search that found nothing lower ends the loop.
             steps=jnp.where(trial.length > SHORTEST_STEP, mode.steps + 1, NEWTON_STEPS),
@@ -212,5 +223,5 @@ def find_mode(
 
     # A loose search starts near its answer, so a long one is a step too far, and is given up.
     most = jnp.where(tolerance > TIGHT, NEWTON_STEPS // 3, NEWTON_STEPS)
-    start = _before_the_first_step(effects, states)
-    return lax.while_loop(lambda mode: ~mode.found & (mode.steps < most), newton, start)
+    before = _before_the_first_step(start, states)
+    return lax.while_loop(lambda mode: ~mode.found & (mode.steps < most), newton, before)

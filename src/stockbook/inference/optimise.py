@@ -41,13 +41,30 @@ def _start(surface: Surface, like: Optimum | None) -> _Start:
     return _Start(x, effects, hessian, unknown)
 
 
+def _with_a_still_walk(problem: Problem, broken: Optimum, like: Optimum | None) -> Optimum | None:
+    """A walk that drifts out of the data's sight brings a breakdown. Beyond that, there is often an
+    optimum where its SD is zero: find it with the SD held, and then confirm it with the SD free."""
+    if (name := problem.loosest_walk(broken.mode)) is None:
+        return None
+    zero = {name: problem.parameters.named[name].lower}
+    held = optimise(problem.holding(zero), like=like, again=False)
+    if held.status == "failed":
+        return None
+    freed = optimise(problem, like=held, start=held.values | zero, again=False)
+    return None if freed.status == "failed" else freed
+
+
 def optimise(
-    problem: Problem, *, like: Optimum | None = None, start: Mapping[str, float] | None = None
+    problem: Problem,
+    *,
+    like: Optimum | None = None,
+    start: Mapping[str, float] | None = None,
+    again: bool = True,
 ) -> Optimum:
     """Fit the fixed effects: find the curvature at the start, descend, and then settle.
 
     `like` is a similar fit, whose values and curvature are a head start. If that fails, the
-    search is made again without it, and then without any `typical_curvature`.
+    search is made `again` without it, and then without any `typical_curvature`.
     `start` overrides starting values by name.
     """
     surface = Surface(problem)
@@ -56,7 +73,7 @@ def optimise(
         if start and parameter.name in start:
             x[i] = start[parameter.name]
 
-    point = surface.at(surface.within_limits(x), effects)
+    point = surface.at(surface.within_limits(x), problem.starting_at(effects))
     if np.isfinite(point.cost):
         rows = surface.differences(point, unknown).hessian
         # An entry between two unknown parameters is found twice, once from each of them.
@@ -64,8 +81,12 @@ def optimise(
         point = surface.descend(point, hessian, np.ones(len(x), bool))
 
     optimum = settle(surface, point, hessian)
-    if optimum.status == "failed" and like is not None:
-        return optimise(problem, start=start)
+    if optimum.status != "failed" or not again:
+        return optimum
+    if optimum.broke_down and (stilled := _with_a_still_walk(problem, optimum, like)):
+        return stilled
+    if like is not None:
+        optimum = optimise(problem, start=start, again=False)
     if optimum.status == "failed" and problem.typical_curvature:
-        return optimise(replace(problem, typical_curvature=None), start=start)
+        return optimise(replace(problem, typical_curvature=None), start=start, again=False)
     return optimum

@@ -27,6 +27,8 @@ class Parameter:
     held: bool = False
     at_limit: tuple[str | None, str | None] = (None, None)
     """What reaching the lower and the upper limit means. None: that the fit is worthless."""
+    corner: float | None = None
+    """A value where the likelihood may have a sharp ridge, which counts as the upper limit does."""
 
     def __post_init__(self) -> None:
         if not self.held and (self.start < self.lower or self.start > self.upper):

@@ -1,14 +1,16 @@
 """What goes into a Laplace fit, and what comes out."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stockbook.runtime.errors import Status
 
+from .chord import Near
 from .laplace import Evaluation
 from .parameters import Parameters
-from .state_space import Data, StateSpace
+from .state_space import Data, StateSpace, size
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,26 @@ class Problem:
     """Starting values, years by effects."""
     typical_curvature: float | None = None
     """Of the cost in any one parameter. It spares a search from measuring that at its start."""
+    walk_sds: Mapping[int, str] = field(default_factory=dict)
+    """For effects that can drift out of the data's sight, by position: the SD of their steps."""
+
+    def holding(self, values: Mapping[str, float]) -> "Problem":
+        """With some more parameters held."""
+        return replace(self, parameters=self.parameters.hold(values))
+
+    def loosest_walk(self, mode: Evaluation) -> str | None:
+        """Of `walk_sds` that are free, the one whose effect is least determined at this mode."""
+        variances = np.diagonal(mode.covariance, axis1=1, axis2=2)[
+            :, size(self.model.state_shapes) :
+        ]
+        free = {
+            i: name for i, name in self.walk_sds.items() if not self.parameters.named[name].held
+        }
+        return free[max(free, key=lambda i: variances[:, i].max())] if free else None
+
+    def starting_at(self, effects: np.ndarray) -> Near:
+        """These effects, as a start in the search for their mode."""
+        return Near.only(effects, size(self.model.state_shapes))
 
 
 @dataclass(frozen=True)
@@ -42,6 +64,8 @@ class Optimum:
     mode: Evaluation
     broke_down: bool = False
     """Whether it failed only because the approximation broke down on the way."""
+    held: str = ""
+    """A free parameter that had to be held, to stop short of such a breakdown."""
 
     @property
     def x(self) -> np.ndarray:

@@ -8,6 +8,7 @@ from .verdict import GRADIENT_TOLERANCE, verdict
 
 ROUNDS = 8
 NEAR_A_LIMIT = 3  # on the parameter's own scale, which is mostly log or logit
+NEAR_A_CORNER = 0.01
 FLAT = 0.02  # curvature below this is a standard error above 7: look for a limit
 INWARDS = (2, 3.5)  # from an SD of 0.001, to 0.007 and 0.03
 COUPLED = 0.1  # a parameter that moves less than this for each unit of another is left alone
@@ -74,6 +75,18 @@ class _Settling:
                 trial = self.surface.moved(self.point, i, limits[i])
                 if trial.cost < self.point.cost + 1e-6:
                     self.point, self.inside[i] = trial, False
+        for i, parameter in enumerate(self.surface.free):
+            if self.inside[i] and parameter.corner is not None:
+                self._pin_to_corner(i, parameter.corner)
+
+    def _pin_to_corner(self, i: int, corner: float) -> None:
+        """No gradient is zero on a sharp ridge. The cost rises steeply on both sides of it."""
+        if abs(self.point.x[i] - corner) > NEAR_A_CORNER:
+            return
+        below, above = (self.surface.moved(self.point, i, corner + side) for side in (-1e-6, 1e-6))
+        if below.gradient[i] < -GRADIENT_TOLERANCE and above.gradient[i] > GRADIENT_TOLERANCE:
+            self.point, self.inside[i] = self.surface.moved(self.point, i, corner), False
+            self.released.add(i)
 
     def release(self) -> None:
         """A log SD is flat near its limit, so a search can stall there with a better fit inside."""
@@ -120,7 +133,7 @@ class _Settling:
         follow = np.linalg.lstsq(among(self.hessian, others), coupling, rcond=1e-6)[0]
         x[others] -= np.where(np.abs(follow) > COUPLED, follow, 0) * (limit - x[leader])
         x[leader] = limit
-        there = surface.at(surface.within_limits(x), self.point.mode.effects)
+        there = surface.at(surface.within_limits(x), self.point.mode.near)
         return surface.descend(there, self.hessian, others)
 
     def polish(self) -> bool:
@@ -142,7 +155,7 @@ class _Settling:
                 break
             x = point.x.copy()
             x[inside] -= np.linalg.solve(among(self.hessian, inside), point.gradient[inside])
-            trial = self.surface.at(self.surface.within_limits(x), point.mode.effects)
+            trial = self.surface.at(self.surface.within_limits(x), point.mode.near)
             if not trial.cost < point.cost + SAME_COST:
                 break
             point = trial

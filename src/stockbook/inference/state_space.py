@@ -111,10 +111,10 @@ class StateSpace(ABC):
         """`coefficients` for every year, with years first."""
         parameters = unpack(self.parameter_shapes, theta)
 
-        def one_year(year: Named) -> Named:
+        def of_year(year: Named) -> Named:
             return self.coefficients(parameters, data.with_constants(year))
 
-        return jax.vmap(one_year)(jax.tree.map(jnp.asarray, data.yearly))
+        return jax.vmap(of_year)(jax.tree.map(jnp.asarray, data.yearly))
 
 
 def size(shapes: Shapes) -> int:
@@ -160,10 +160,27 @@ def each_year(
 ) -> Result:
     """Call `function(year, ...)` for every year at once, with that year's row of each array."""
 
-    def one_year(year: Named, *rows: Array) -> Result:
+    def of_year(year: Named, *rows: Array) -> Result:
         return function(data.with_constants(year), *rows)
 
-    return jax.vmap(one_year)(by_year(coefficients, data), *arrays)
+    return jax.vmap(of_year)(by_year(coefficients, data), *arrays)
+
+
+def one_year(model: StateSpace, year: Named, z: Array) -> tuple[Array, Array]:
+    """The next state, and the year's cost."""
+    state, log_density = model.step(year, *model.split(z))
+    return pack(model.state_shapes, state), -log_density * year["active"]
+
+
+def lagrangian(model: StateSpace, year: Named, z: Array, costate: Array) -> tuple[Array, Array]:
+    """A year's cost plus the costate times the next state; and that state."""
+    state, cost = one_year(model, year, z)
+    return cost + (costate * state).sum(), state
+
+
+def movable(model: StateSpace, data: Data) -> Array:
+    """Years by `z`: true for the state, and for the effects that are free."""
+    return jnp.pad(data.free, ((0, 0), (size(model.state_shapes), 0)), constant_values=True)
 
 
 def elementwise(function: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
@@ -188,6 +205,15 @@ def elementwise(function: Callable[[Array, Array], Array]) -> Callable[[Array, A
 
     wrapped.defjvp(derivative, symbolic_zeros=True)
     return wrapped
+
+
+@jax.custom_jvp
+def worked_out_once(matrix: Array) -> Array:
+    """The same matrix. Indexed directly, XLA would work a row out again each time it is picked."""
+    return matrix @ jnp.eye(matrix.shape[1])
+
+
+worked_out_once.defjvp(lambda at, direction: (worked_out_once(*at), direction[0]))
 
 
 def normal_log_density(deviation: Array | np.ndarray, log_sd: Array | float) -> Array:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import jax
 import numpy as np
 
 from stockbook.inference.parameters import Parameters
 from stockbook.inference.problem import Optimum, Problem
-from stockbook.inference.state_space import Data, Named, StateSpace, each_year, size
+from stockbook.inference.state_space import Data, StateSpace, size
+from stockbook.inference.uncertainty import expand
 from stockbook.runtime.sentences import _
 
 from .fit import Headline, information_criteria
@@ -91,39 +91,31 @@ class Setup:
 
     def holding(self, values: Mapping[str, float]) -> "Setup":
         """With some more parameters held."""
-        parameters = self.problem.parameters.hold(values)
-        return replace(self, problem=replace(self.problem, parameters=parameters))
+        return replace(self, problem=self.problem.holding(values))
 
     def criteria(self, optimum: Optimum) -> dict[str, float]:
         """The information criteria of a fit of this set-up."""
-        points = int(self.used.sum())
-        return information_criteria(optimum.log_likelihood, len(optimum.values), points)
+        points, estimated = int(self.used.sum()), len(self.problem.parameters.free)
+        return information_criteria(optimum.log_likelihood, estimated, points)
 
 
 _checked_models: set[StateSpace] = set()
 
 
 def check_model(setup: Setup) -> None:
-    """Trace a model once, so that whoever is writing it hears of a slip before it is fitted."""
-    model, data = setup.problem.model, setup.problem.data
+    """Run a model once, so that whoever is writing it hears of a slip before it is fitted."""
+    problem, model = setup.problem, setup.problem.model
     if model in _checked_models:
         return
-
-    def shapes(theta: jax.Array, z: jax.Array, data: Data) -> tuple[Named, Named]:
-        coefficients = model.yearly_coefficients(theta, data)
-        derived = each_year(
-            lambda year, z: model.derive(year, *model.split(z)), coefficients, data, z
-        )
-        return coefficients, derived
-
-    theta = np.zeros(size(model.parameter_shapes))
-    z = np.zeros((len(data.active), size(model.state_shapes) + size(model.effect_shapes)))
-    coefficients, derived = jax.eval_shape(shapes, theta, z, data)
+    x = np.array([parameter.start for parameter in problem.parameters.free])
+    z = np.pad(problem.effects, ((0, 0), (size(model.state_shapes), 0)))
+    parts = expand(problem, x, z, second=setup.bias_correct)
+    derived, noise = parts.value, parts.noise
     name, series = type(model).__name__, len(setup.series)
-    if "mixture" not in coefficients:
+    if noise.weights is None:
         raise ValueError(f"{name}.coefficients must give 'mixture': jnp.ones(1) for normal errors")
-    wanted = (series, *coefficients["mixture"].shape[1:])
-    if "variance" not in coefficients or coefficients["variance"].shape[1:] != wanted:
+    wanted = (series, *noise.weights.shape[1:])
+    if np.shape(noise.variances)[1:] != wanted:
         raise ValueError(f"{name}.coefficients must give 'variance', of the shape {wanted}")
     if "expected" not in derived or derived["expected"].shape[1:] != (series,):
         raise ValueError(f"{name}.derive must give 'expected', of the shape {(series,)}")

@@ -24,7 +24,11 @@ def test_gradient_matches_finite_differences(crab_fit):
 
     def at(x):
         return evaluate(
-            problem.model, problem.parameters.theta(x), problem.effects, problem.data, TIGHT
+            problem.model,
+            problem.parameters.theta(x),
+            problem.starting_at(problem.effects),
+            problem.data,
+            TIGHT,
         )
 
     differences = [(at(x + 1e-5 * e).cost - at(x - 1e-5 * e).cost) / 2e-5 for e in np.eye(len(x))]
