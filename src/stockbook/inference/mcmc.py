@@ -19,15 +19,21 @@ from scipy.optimize import minimize
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+from stockbook.runtime.compiled import compiled
+
 from .metric import Metric, from_curvature, refined
 
 with warnings.catch_warnings(action="ignore"):  # in a notebook, about a progress bar we never show
     from numpyro import diagnostics
     from numpyro.infer.hmc import HMCState, hmc
     from numpyro.infer.hmc_util import dual_averaging
+    from numpyro.infer.util import ParamInfo
 
 ROUND = 100  # draws that a chain makes in one compiled call
 TARGET_ACCEPTANCE = 0.9
+TUNING_DAMPER = (
+    0.2  # at the usual 0.05, each round's first steps swing so low as to double its time
+)
 ItsData = TypeVar("ItsData", contravariant=True)
 Arrays = tuple[Array, ...]
 
@@ -64,7 +70,7 @@ class Round(NamedTuple):
     """For the next round."""
 
 
-@partial(jax.jit, static_argnums=0)
+@compiled(static=1)
 def value_and_slope(density: Density[ItsData], x: Array, data: ItsData) -> tuple[Array, Array]:
     """The log density, and its gradient in `x`."""
     return jax.value_and_grad(density)(x, data)
@@ -96,14 +102,19 @@ def climb(
     return metric.position(found.x)
 
 
-@partial(jax.jit, static_argnums=(0, 1))
+@compiled(static=2)
 def _round(
-    density: Density[ItsData], deepest: int, data: ItsData, metric: Metric, task: Task
+    density: Density[ItsData],
+    deepest: int,
+    data: ItsData,
+    metric: Metric,
+    task: Task,
+    here: ParamInfo,
 ) -> Round:
     """NumPyro's own warm-up is off, so that one compiled loop serves for tuning and sampling."""
     begin, draw = hmc(lambda y: -density(metric.position(y), data), algo="NUTS")
     first = begin(
-        task.y,
+        here,
         num_warmup=0,
         step_size=task.step_size,
         adapt_step_size=False,
@@ -112,7 +123,7 @@ def _round(
         rng_key=task.key,
     )
     # The tuner's state starts with the log step size to try next, and then its running mean.
-    start_tuning, tune = dual_averaging()
+    start_tuning, tune = dual_averaging(gamma=TUNING_DAMPER)
 
     def advance(
         last: tuple[HMCState, Arrays], nothing: None
@@ -132,7 +143,17 @@ def _round(
 def _run_chain(
     density: Density[ItsData], data: ItsData, metric: Metric, deepest: int, task: Task
 ) -> Round:
-    return jax.device_get(_round(density, deepest, data, metric, task))
+    # Found here, since within the round it would double the density's time to compile.
+    value, slope = jax.device_get(value_and_slope(density, metric.position(task.y), data))
+    here = ParamInfo(task.y, -value, -metric.standard_slope(slope))
+    return jax.device_get(_round(density, deepest, data, metric, task, here))
+
+
+def compile_sampler(density: Density[ItsData], data: ItsData, size: int, deepest: int) -> None:
+    """Have the chains' code ready for vectors of this size."""
+    y, dense = np.zeros(size), density.dense
+    metric, task = Metric(y, np.eye(dense), y[dense:]), Task(y, np.zeros(2, np.uint32), 0.1, True)
+    _round.ready_for(density, deepest, data, metric, task, ParamInfo(y, np.zeros(()), y))
 
 
 class _Chain(NamedTuple):

@@ -6,6 +6,7 @@ import os
 import pickle
 import queue
 import sys
+import threading
 import time
 import warnings
 from asyncio import CancelledError
@@ -204,3 +205,14 @@ def run_all(function: Callable[[Item], Result], items: Sequence[Item]) -> list[R
     """The results in the order of the items."""
     results = dict(_run(function, items))
     return [results[position] for position in range(len(items))]
+
+
+def meanwhile(preparation: Callable[[], object]) -> None:
+    """If a core is free, use it for something that a later step would otherwise do itself."""
+
+    def quietly() -> None:
+        with suppress(Exception):  # which that step will meet again, and report
+            preparation()
+
+    if not _nested.get() and cores() > 1:
+        threading.Thread(target=quietly).start()

@@ -1,20 +1,26 @@
 """Estimate one season by one method."""
 
 from dataclasses import replace
+from functools import partial
 
 import jax
 import numpy as np
 
 from stockbook.inference import mcmc
+from stockbook.inference.state_space import size
+from stockbook.runtime.compiled import compiled
+from stockbook.runtime.parallel import meanwhile
 from stockbook.runtime.sentences import _, ngettext
 
 from . import indices, point_estimates
 from .assumptions import LengthWeight
 from .conventional import Conventional, CpueLine, Removals, cpue_line, removals
+from .integrated import Integrated, Trajectory
+from .observations import Observations
 from .outcome import Outcome, no_estimate
 from .sampling import Effort, sample, summarise
 from .season import Season
-from .start import find_start, lay_out, trajectory
+from .start import find_start, lay_out
 from .weights import numbers_caught
 
 SHORT_SEASON = 15  # fished days
@@ -31,7 +37,13 @@ _REPORTED = [
     "sd_tau",
     "sd_zeta",
 ]
-_trajectories = jax.jit(jax.vmap(trajectory, (None, 0, None)), static_argnums=0)
+
+_quantities = compiled(static=1)(Conventional.quantities)
+
+
+@compiled(static=1)
+def _trajectories(model: Integrated, vectors: np.ndarray, data: Observations) -> Trajectory:
+    return jax.vmap(model.trajectory, (0, None))(jax.numpy.asarray(vectors), data)
 
 
 def _draws_to_keep(draws: dict[str, np.ndarray], season: Season) -> dict[str, np.ndarray]:
@@ -57,6 +69,8 @@ def _sample_integrated(whole_season: Season, curve: LengthWeight, effort: Effort
             _("the integrated model needs three days with a catch, and length samples")
         )
     model, data = lay_out(season, curve)
+    # Most seasons keep these coordinates.
+    meanwhile(partial(mcmc.compile_sampler, model, data, size(model.shapes), effort.deepest))
     found = find_start(model, data, season, curve)
     if found is None:
         return no_estimate(_("no stock within the model's limits could yield these catches"))
@@ -89,7 +103,7 @@ def _sample_conventional(method: str, data: Removals, line: CpueLine, effort: Ef
         padded,
         start,
         effort,
-        lambda vectors: density.quantities(vectors, padded)._asdict(),
+        lambda vectors: _quantities(density, vectors, padded)._asdict(),
     )
     return replace(outcome, table=summarise(outcome.draws, ["q"]))
 

@@ -13,7 +13,13 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from stockbook.inference.state_space import Shapes, normal_log_density, size, unpack
+from stockbook.inference.state_space import (
+    Shapes,
+    normal_log_density,
+    size,
+    unpack,
+    worked_out_once,
+)
 
 from . import priors, processes, schools
 from .observations import Observations
@@ -113,9 +119,9 @@ class Integrated:
         expected = jnp.where(data.real_landing, stock.buckets, 1)
         sd = processes.bucket_sd(expected, stock.mean_weight, data.bucket_kg, data.weight_sd)
         buckets = data.real_landing * processes.bucket_log_likelihood(data.buckets, expected, sd)
-        lengths = schools.log_likelihood(
-            stock.log_shares[data.sample_day], stock.scale, stock.parameters.sd_zeta, data.schools
-        )
+        log_shares = worked_out_once(stock.log_shares)[data.sample_day]
+        sd_zeta = stock.parameters.sd_zeta
+        lengths = schools.log_likelihood(log_shares, stock.scale, sd_zeta, data.schools)
         total = stock.log_prior + buckets.sum() + lengths
         return jnp.where(jnp.isnan(total), -jnp.inf, total)
 

@@ -64,7 +64,7 @@ def observe(season: Season, curve: LengthWeight) -> Observations:
     landings = season.landings
     days = round_up(season.days, 32)
     landing_room = round_up(max(len(landings), days), 32)
-    sample_room = round_up(max(len(season.counts), 6 * days), 192)
+    sample_room = round_up(len(season.counts), 128)
     rows = np.arange(landing_room).clip(max=len(landings) - 1)  # padding repeats the last landing
     real = np.arange(landing_room) < len(landings)
 

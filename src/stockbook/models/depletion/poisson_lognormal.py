@@ -10,9 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from scipy.ndimage import spline_filter
-from scipy.special import gammaln, logsumexp, wrightomega
+from scipy.special import gammaln, wrightomega
 
-from .processes import SameValues, Values
+from .processes import Values
 
 _MEAN_STEP, _SD_STEP = 0.25, 0.08
 _MEANS = np.arange(-16, 9, _MEAN_STEP)
@@ -31,6 +31,25 @@ class Integrand(NamedTuple):
     """The step, in SDs."""
 
 
+class Splines(NamedTuple):
+    """All about some counts that does not change while sampling."""
+
+    distinct: np.ndarray
+    """The counts that have a spline."""
+    tally: np.ndarray
+    """How often each occurs."""
+    table: np.ndarray
+    """Their coefficients: SDs by distinct counts by standardised log means."""
+    row: np.ndarray
+    """Where each count is in `distinct`. This and the rest have the shape of the counts."""
+    real: np.ndarray
+    """Zero for counts that only pad the arrays."""
+    centre: np.ndarray
+    """Roughly the log mean at which each count is likeliest."""
+    noise: np.ndarray
+    """Roughly the Poisson variance of its logarithm."""
+
+
 class _Basis(NamedTuple):
     """The four cubic B-splines over one interval."""
 
@@ -39,16 +58,11 @@ class _Basis(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    """The spline at a point, and its slopes for one step of each grid."""
+    """The spline at a point, and its slopes in the standardised log mean and in the SD."""
 
     value: Array
     by_mean: Array
     by_sd: Array
-
-
-def _width(count: Values | float, sd: SameValues) -> SameValues:
-    """Roughly the SD of a log count, by which the log mean is standardised."""
-    return (sd**2 + 1 / (count + 1)) ** 0.5
 
 
 def integrand(count: np.ndarray | float, log_mean: np.ndarray, sd: np.ndarray) -> Integrand:
@@ -68,11 +82,29 @@ def integrand(count: np.ndarray | float, log_mean: np.ndarray, sd: np.ndarray) -
 def spline(count: float) -> np.ndarray:
     """One count's coefficients, as SDs by standardised log means."""
     sd = np.abs(_SDS[1:, None]).clip(min=1e-6)
-    width = _width(count, sd)
+    width = np.sqrt(sd**2 + 1 / (count + 1))  # roughly the SD of the log count
     terms = integrand(count, np.log(count + 1) + _MEANS * width, sd)
-    values = logsumexp(terms.logs, axis=-1) + np.log(terms.spacing * width / np.sqrt(2 * np.pi))
+    highest = terms.logs.max(axis=-1)
+    area = np.exp(terms.logs - highest[..., None]).sum(axis=-1) * terms.spacing
+    values = highest + np.log(area * width / np.sqrt(2 * np.pi))
     coefficients = spline_filter(values - gammaln(count + 1), mode="mirror")
     return np.vstack([coefficients[1], coefficients])
+
+
+def tabulate(counts: np.ndarray, real: np.ndarray) -> Splines:
+    """Of counts in an array of any shape. `real` is a mask, which is broadcast to it."""
+    # Rows for 0 to 100 always, so that most seasons have the same shape.
+    distinct = np.union1d(np.arange(101.0), counts)
+    row, real = np.searchsorted(distinct, counts), np.broadcast_to(real, counts.shape)
+    return Splines(
+        distinct=distinct,
+        tally=np.bincount(row[real], minlength=len(distinct)).astype(float),
+        table=np.stack([spline(count) for count in distinct], axis=1),
+        row=row.astype(np.int32),
+        real=real.astype(float),
+        centre=np.log1p(counts),
+        noise=1 / (counts + 1),
+    )
 
 
 def _basis(along: Array) -> _Basis:
@@ -92,37 +124,51 @@ def _blend(weights: list[Array], values: list[Array]) -> Array:
     return jnp.asarray(sum(weight * value for weight, value in zip(weights, values, strict=True)))
 
 
-def _look_up(mean_at: Array, sd_at: Array, row: Values, table: Values) -> _Reading:
-    """The spline at these places on its grids. Beyond the grid of means it is straight."""
-    # All counts share one SD, so that axis is interpolated first, for the whole table at once.
-    plane = jnp.floor(sd_at).astype(np.int32)
-    planes = lax.dynamic_slice_in_dim(table.reshape(len(table), -1), plane, 4)
-    sd_basis = _basis(sd_at - plane)
-    surface = jnp.array(sd_basis.values) @ planes
-    surface_slope = jnp.array(sd_basis.slopes) @ planes
+def _at_this_sd(sd: Array, table: Values) -> tuple[Array, Array]:
+    """Each count's coefficients over the means, end to end, and their slopes in the SD.
 
-    inside = jnp.clip(mean_at, _MARGIN, len(_MEANS) - 1 - _MARGIN)
-    node = jnp.floor(inside).astype(np.int32)
-    mean_basis = _basis(inside - node)
-
-    def near(values: Array) -> list[Array]:
-        first = (row * len(_MEANS) + node - 1).astype(np.uint32)
-        return [values.at[first + step].get(mode="promise_in_bounds") for step in range(4)]
-
-    by_mean = _blend(mean_basis.slopes, near(surface))
-    value = _blend(mean_basis.values, near(surface)) + by_mean * (mean_at - inside)
-    return _Reading(value, by_mean, by_sd=_blend(mean_basis.values, near(surface_slope)))
-
-
-def log_probability(
-    log_mean: Array, sd: Array, counts: Values, row: Values, table: Values
-) -> Array:
-    """Of each count, whose spline is at `row` of `table`. Only first derivatives are kept."""
-    width = _width(counts, sd)
-    mean_at = ((log_mean - jnp.log(counts + 1)) / width - _MEANS[0]) / _MEAN_STEP
+    All counts share one SD, so that axis is interpolated first, for the whole table at once.
+    """
     sd_at = jnp.arcsinh(sd) / _SD_STEP
-    reading = _look_up(lax.stop_gradient(mean_at), lax.stop_gradient(sd_at), row, table)
+    plane = sd_at.astype(np.uint32)
+    planes = lax.dynamic_slice_in_dim(table.reshape(len(table), -1), plane, 4)
+    basis = _basis(sd_at - plane)
+    steps_per_sd = 1 / _SD_STEP / jnp.sqrt(1 + sd**2)
+    return jnp.array(basis.values) @ planes, (jnp.array(basis.slopes) * steps_per_sd) @ planes
+
+
+def _four_from(first: Array, coefficients: Array) -> list[Array]:
+    """The coefficients at each of the places `first`, and at the three that follow."""
+    in_a_row = lax.GatherDimensionNumbers((first.ndim,), (), (0,))
+    four = lax.gather(coefficients, first[..., None], in_a_row, (4,), mode="promise_in_bounds")
+    return [four[..., i] for i in range(4)]
+
+
+def _look_up(standardised: Array, sd: Array, splines: Splines) -> _Reading:
+    """Beyond the grid of means, the spline is straight."""
+    surface, surface_slope = _at_this_sd(sd, splines.table)
+    mean_at = (standardised - _MEANS[0]) / _MEAN_STEP
+    inside = jnp.clip(mean_at, _MARGIN, len(_MEANS) - 1 - _MARGIN)
+    node = inside.astype(np.int32)
+    basis = _basis(inside - node)
+    first = (splines.row * len(_MEANS) + node - 1).astype(np.uint32)
+    near, near_slope = _four_from(first, surface), _four_from(first, surface_slope)
+    by_step = _blend(basis.slopes, near)
+    value = _blend(basis.values, near) + by_step * (mean_at - inside)
+    return _Reading(value, by_step / _MEAN_STEP, _blend(basis.values, near_slope))
+
+
+def log_probability(log_mean: Values, sd: Array, splines: Splines) -> Array:
+    """Of all the counts together. Only first derivatives are kept."""
+    held_mean, held_sd = lax.stop_gradient((log_mean, sd))
+    variance = held_sd**2 + splines.noise
+    per_width = jnp.sqrt(variance) / variance  # which is quicker than rsqrt
+    standardised = (held_mean - splines.centre) * per_width
+    reading = _look_up(standardised, held_sd, splines)
+    by_mean = splines.real * reading.by_mean * per_width
+    by_sd = splines.real * reading.by_sd - by_mean * standardised * per_width * held_sd
     # These two are zero, but give JAX the slopes, so that it need not differentiate the look-up.
-    along_mean = reading.by_mean * (mean_at - lax.stop_gradient(mean_at))
-    along_sd = reading.by_sd * (sd_at - lax.stop_gradient(sd_at))
-    return reading.value + (along_mean + along_sd) - jnp.log(width)
+    along = (by_mean * (log_mean - held_mean)).sum() + by_sd.sum() * (sd - held_sd)
+    # The table holds each probability times its count's width, which is smoother.
+    log_widths = splines.tally @ jnp.log(sd**2 + 1 / (splines.distinct + 1)) / 2
+    return (splines.real * reading.value).sum() + along - log_widths

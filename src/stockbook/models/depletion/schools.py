@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
-from scipy.special import softmax
+from jax import Array
+from scipy.special import gammaln, softmax
 
 from . import poisson_lognormal
 from .season import CLASSES
@@ -24,26 +24,27 @@ HAS_EFFECT = np.arange(CLASSES) > 0
 class Schools(NamedTuple):
     """The length samples, each from one school, with the splines for their counts."""
 
-    counts: np.ndarray
-    """Fish, as samples by classes."""
     real: np.ndarray
     """Zero for samples that only pad the arrays."""
-    row: np.ndarray
-    """Where each count is in the table."""
-    table: np.ndarray
-    """Spline coefficients: SDs by distinct counts by standardised log means."""
+    log_fish: np.ndarray
+    """Of the number in each sample."""
+    first: np.ndarray
+    """Fish in the first class of each sample."""
+    first_log_factorial: np.ndarray
+    others: poisson_lognormal.Splines
+    """For the fish in the other classes, as classes by samples: the quicker way round."""
 
 
 def tabulate(counts: np.ndarray, room: int) -> Schools:
-    """Pad the counts to `room` samples, and make their splines."""
+    """Pad the counts, which are samples by classes, to `room` samples, and make their splines."""
     padded = np.pad(counts, ((0, room - len(counts)), (0, 0)))
-    # Rows for 0 to 100 always, so that most seasons have the same shape.
-    distinct = np.union1d(np.arange(101.0), padded)
+    real = np.arange(room) < len(counts)
     return Schools(
-        counts=padded,
-        real=(np.arange(room) < len(counts)).astype(float),
-        row=np.searchsorted(distinct, padded).astype(np.int32),
-        table=np.stack([poisson_lognormal.spline(count) for count in distinct], axis=1),
+        real=real.astype(float),
+        log_fish=np.log(padded.sum(axis=1).clip(min=1)),
+        first=padded[:, 0],
+        first_log_factorial=gammaln(padded[:, 0] + 1),
+        others=poisson_lognormal.tabulate(padded[:, 1:].T, real),
     )
 
 
@@ -54,15 +55,12 @@ def school_composition(log_shares: np.ndarray, effects: np.ndarray) -> np.ndarra
 
 def first_class(log_mean: Array, schools: Schools) -> Array:
     """Equation 55: the first class has no school effect, so its count is plain Poisson."""
-    counts = schools.counts[:, 0]
-    return counts * log_mean[:, 0] - jnp.exp(log_mean[:, 0]) - lax.lgamma(counts + 1)
+    return schools.first * log_mean - jnp.exp(log_mean) - schools.first_log_factorial
 
 
 def other_classes(log_mean: Array, sd: Array, schools: Schools) -> Array:
     """Equation 56 and equation 57: each other class's log mean count has a normal effect ζ."""
-    return poisson_lognormal.log_probability(
-        log_mean[:, 1:], sd, schools.counts[:, 1:], schools.row[:, 1:], schools.table
-    )
+    return poisson_lognormal.log_probability(log_mean, sd, schools.others)
 
 
 def log_likelihood(log_shares: Array, scale: Array, sd: Array, schools: Schools) -> Array:
@@ -70,12 +68,11 @@ def log_likelihood(log_shares: Array, scale: Array, sd: Array, schools: Schools)
 
     Integrating each sample's exponential over its `scale` gives its multinomial probability.
     """
-    fish = jnp.maximum(schools.counts.sum(axis=1), 1)
-    log_mean = log_shares + (jnp.log(fish) + scale)[:, None]
-    first = first_class(log_mean, schools)
-    others = other_classes(log_mean, sd, schools)
+    log_mean = log_shares.T + (schools.log_fish + scale)
+    first = first_class(log_mean[0], schools)
+    others = other_classes(log_mean[1:], sd, schools)
     padding = -0.5 * (scale**2 + np.log(2 * np.pi))
-    return jnp.where(schools.real, jnp.log(fish) + first + others.sum(axis=1), padding).sum()
+    return jnp.where(schools.real, schools.log_fish + first, padding).sum() + others
 
 
 def draw_effects(
@@ -83,8 +80,8 @@ def draw_effects(
 ) -> np.ndarray:
     """ζ given the counts, as samples by classes, for the posterior checks."""
     grid = poisson_lognormal.integrand(counts, log_mean, np.asarray(sd))
-    # With Gumbel noise added, each point is the largest in proportion to its probability.
-    chosen = (grid.logs + rng.gumbel(size=grid.logs.shape)).argmax(axis=-1)
+    below = np.exp(grid.logs - grid.logs.max(axis=-1, keepdims=True)).cumsum(axis=-1)
+    chosen = (below < below[..., -1:] * rng.random((*counts.shape, 1))).sum(axis=-1)
     on_grid = np.take_along_axis(grid.effects, chosen[..., None], axis=-1)[..., 0]
     jitter = grid.spacing * rng.uniform(-0.5, 0.5, counts.shape)
     return sd * (on_grid + jitter) * HAS_EFFECT

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from stockbook.inference.mcmc import climb, value_and_slope
 from stockbook.inference.state_space import size, unpack
+from stockbook.runtime.compiled import compiled
 
 from .assumptions import LengthWeight
 from .integrated import Integrated
@@ -17,7 +18,7 @@ from .priors import BASE_CLASS, ETA, LARGEST_STOCK
 from .season import LENGTHS, Season
 
 STEADY_EFFICIENCY = 1.7  # η's spread, over the buckets' own error, below which σ_η is near zero
-trajectory = jax.jit(Integrated.trajectory, static_argnums=0)
+trajectory = compiled(static=1)(Integrated.trajectory)
 
 
 class Trial(NamedTuple):
