@@ -40,7 +40,7 @@ def _ask(
     tables = {name: table[table["date"].isin(dates)] for name, table in whole.items()}
     season = arrange(replace(inputs, tables=tables))
     effort = Effort(inputs.assumptions.draws, seed + task["season"])
-    outcome = estimate(season, LENGTH_WEIGHT, method, "bayes", effort)
+    outcome = estimate(season, LENGTH_WEIGHT, method, "bayes", effort).reportable()
     if outcome.status == "failed" or share_taken(outcome.draws) < LEAST_TAKEN:
         return None
     return project(

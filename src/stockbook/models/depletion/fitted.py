@@ -144,6 +144,7 @@ def fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
     effort = Effort(assumptions.draws, inputs.settings.seed)
     arguments = (season, prepared.curve, prepared.method, assumptions.estimator, effort)
     outcome = cached("season", (), (inputs.code_hash, arguments), lambda: estimate(*arguments))
+    outcome = outcome.reportable()
 
     statistics = {"method": prepared.method, "fished_days": season.fished_days, "interval": LEVEL}
     if assumptions.reference_point and "final" in outcome.draws:

@@ -1,6 +1,6 @@
 """What any method gives for one season."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,17 @@ class Outcome:
     """What was left out of the data."""
     warnings: list[str] = field(default_factory=list)
     """Reasons to distrust the estimates, short of a failure."""
+    bounded: bool = True
+    """False if the posterior runs to the prior's limit. `table` and `draws` then reflect that
+    limit, so `reportable` removes them."""
+
+    def reportable(self) -> "Outcome":
+        """Without any number that only the prior's limit has set."""
+        if self.bounded:
+            return self
+        cause = _("""the data do not bound the stock left, which could be over ten times the
+        season's catch""")
+        return replace(no_estimate(cause), notices=self.notices, bounded=False)
 
 
 def no_estimate(cause: str) -> Outcome:

@@ -17,6 +17,9 @@ from .outcome import ABUNDANCES, MEDIAN_AND_ENDS, Estimate, Outcome
 
 R_HAT, EFFECTIVE, DIVERGENT = 1.01, 400, 0.01  # a run that misses these has a warning
 FAILED_R_HAT, FAILED_EFFECTIVE, FAILED_DIVERGENT = 1.05, 100, 0.1
+# The stock left is not bounded if the top of its interval is over ten times the season's catch,
+# which would hardly have lowered CPUE, and also over three times the bottom.
+TIMES_THE_CATCH, TIMES_THE_BOTTOM = 10, 3
 
 Derive = Callable[[np.ndarray], Mapping[str, Array]]
 """From several of the sampler's vectors to named quantities, with `initial` and `final`."""
@@ -43,6 +46,13 @@ class Effort(NamedTuple):
 def season_exploitation_rate(initial: np.ndarray, final: np.ndarray) -> np.ndarray:
     """Equation 88: the share of the initial stock that the season's fishing took."""
     return 1 - final / initial
+
+
+def is_unbounded(initial: np.ndarray, final: np.ndarray) -> bool:
+    """Whether these draws reach so high that only the prior's limit on the stock holds them."""
+    _median, bottom, top = np.quantile(final, MEDIAN_AND_ENDS)
+    catch = np.median(initial - final)
+    return bool(top > TIMES_THE_CATCH * catch and top > TIMES_THE_BOTTOM * bottom)
 
 
 def _derived(vectors: np.ndarray, derive: Derive) -> dict[str, np.ndarray]:
@@ -72,6 +82,9 @@ def sample(
         r_hat, effective = np.max(list(r_hats.values())), np.min(list(sizes.values()))
         if r_hat <= effort.r_hat and effective >= effort.effective:
             break
+        chains = zip(*(np.split(draws[name], effort.chains) for name in ABUNDANCES), strict=True)
+        if all(is_unbounded(*chain) for chain in chains):  # more draws would give no number either
+            break
 
     draws["exploitation_rate"] = season_exploitation_rate(draws["initial"], draws["final"])
     divergent = float(sampler.diverged.mean())
@@ -81,6 +94,8 @@ def sample(
         "divergences": divergent,
         "draws": sampler.diverged.size,
     }
+    if is_unbounded(draws["initial"], draws["final"]):
+        return Outcome("boundary", statistics=statistics, draws=draws, bounded=False)
     figures = _(
         "R-hat {r_hat}, effective sample size {effective}, {share} divergent",
         r_hat=f"{r_hat:.3f}",

@@ -36,6 +36,9 @@ def _last_day(season: Season) -> str:
 
 def unusable(fit: SeasonFit) -> str:
     """What to say in place of a finding if the fit failed, and otherwise nothing."""
+    if not fit.outcome.bounded:
+        return _("""The data do not bound the stock left, so no number is given. They fit a stock of
+        over ten times the season's catch, and the true stock may still be very small.""")
     if fit.estimates.empty:
         return _("No abundance can be estimated for this season.")
     if fit.status == "failed":
