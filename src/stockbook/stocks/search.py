@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.inference.optimise import optimise
-from stockbook.inference.problem import Optimum
+from stockbook.inference.problem import Optimum, Problem
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import digest
 from stockbook.runtime.ledger import Record, resume
@@ -21,27 +20,31 @@ from .setup import Setup
 from .year import Inputs
 
 
-def score(prepare: Callable[[], Setup], like: Optimum | None = None) -> Record:
-    """Fit one candidate, and give its information criteria and status."""
+def score(prepare: Callable[[], Setup], search: Callable[[Problem], Optimum]) -> Record:
+    """Fit one candidate by `search`, and give its information criteria and status."""
     try:
         setup = prepare()
     except InputError as error:  # `fixed` names a parameter that this candidate lacks
         blank = dict.fromkeys(("log_likelihood", "n_parameters", "aic", "aicc", "bic"))
-        return blank | {"status": "failed", "reason": str(error).partition(": ")[2]}
-    optimum = optimise(setup.problem, like=like)
+        return blank | {"status": "failed", "reason": str(error).partition(": ")[2], "held": ""}
+    optimum = search(setup.problem)
     criteria: Record = setup.criteria(optimum)
     if optimum.status == "failed":
         criteria |= dict.fromkeys(("log_likelihood", "aic", "aicc", "bic"))
-    return {**criteria, "status": optimum.status, "reason": optimum.reason}
+    return {**criteria, "status": optimum.status, "reason": optimum.reason, "held": optimum.held}
 
 
 def rank(table: pd.DataFrame, criterion: str, order: Mapping[str, int]) -> pd.DataFrame:
-    """Sort by the `order` of the statuses, then by the criterion, with differences from the top."""
-    values, tier = table[criterion].astype(float), table["status"].map(order)
+    """Sort by the `order` of the statuses, then by the criterion, with differences from the top.
+
+    A fit that was `held` short of a breakdown has a place of its own in that order.
+    """
+    kind = table["status"].mask(table["held"].astype(bool), "held")
+    values, tier = table[criterion].astype(float), kind.map(order)
     best = values[tier == tier.min()].min()
     table = table.assign(**{criterion: values, f"delta_{criterion}": values - best}, tier=tier)
     ranked = table.sort_values(["tier", criterion], kind="stable", ignore_index=True)
-    return ranked.drop(columns="tier")
+    return ranked.drop(columns=["tier", "held"])
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ class Search:
             record = json.loads(path.read_text("utf-8"))
             changed = [key for key, value in self.hashes.items() if record["hashes"][key] != value]
             tables = {path.stem: pd.read_csv(path) for path in self.out.glob("*.csv")}
-            return Saved(tables["models"], tables.get("best"), record["command"], changed, record)
+            return Saved(tables["models"], tables, record["command"], changed, record)
         except (ValueError, KeyError) as error:
             cause = _("the saved search is damaged ({error}); run it again", error=error)
             raise InputError(f"{self.out}: {cause}") from None
@@ -108,8 +111,14 @@ class Saved(NamedTuple):
     """A search, as it was read back."""
 
     models: pd.DataFrame
-    best: pd.DataFrame | None
+    tables: Mapping[str, pd.DataFrame]
+    """All that it wrote, by name."""
     command: str
     changed: list[str]
     """The inputs that differ from those searched."""
     record: Record
+
+    @property
+    def best(self) -> pd.DataFrame | None:
+        """The winners, where the search names any."""
+        return self.tables.get("best")

@@ -25,7 +25,10 @@ def test_selection_matches_tmb(squid, tmp_path):
     # Where the stocks share a and b there is a better optimum, which TMB's search misses.
     apart = interior[interior["per_stock"] != "none"]
     np.testing.assert_allclose(apart["log_likelihood"], apart["log_likelihood_tmb"], atol=0.01)
-    assert (ours["status"] == "failed").sum() < 20
+    assert not (ours["status"] == "failed").any()
+    # The paper's fourth model, 5.8 behind its first.
+    fourth = ours.set_index(list(ours)[:5]).loc[("ABC", 1991, 2016, "b", "b")]
+    assert fourth["status"] == "boundary" and fourth["delta_aicc"] == pytest.approx(5.8, abs=0.5)
     assert (
         ours.loc[ours["status"] == "boundary", "reason"]
         .str.contains(r"^(?:log|atanh)_.* is at its limit")

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from stockbook.inference.edge import short_of_breakdown
 from stockbook.inference.optimise import optimise
-from stockbook.inference.problem import Optimum
+from stockbook.inference.problem import Optimum, Problem
+from stockbook.inference.state_space import unpack
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import cached
 from stockbook.runtime.ledger import Record
@@ -26,6 +28,7 @@ from .setup import prepare
 SEARCHED = ("shifts", "regimes", "per_regime", "per_stock")
 SHARED = ("m", "stock_recruit", "catch_equation", "fixed")
 COLUMNS = ["pattern", "shift1", "shift2", "per_regime", "per_stock", "n_parameters"]
+TOWARDS_THE_EDGE = (-1, -0.5, -0.3, -0.2, -0.1, 0, 0.1, 0.2)  # added to log q at a breakdown
 
 
 def shared(inputs: Inputs[Assumptions]) -> tuple[str, ...]:
@@ -69,11 +72,27 @@ def _kind(candidate: Record) -> str:
     return repr([candidate[key] for key in SEARCHED if key != "shifts"])
 
 
+def _optimise(data: SquidData, like: Optimum | None, problem: Problem) -> Optimum:
+    """The approximation breaks down at a very high F, which a stock's catchability leads to."""
+    found = optimise(problem, like=like, again=False)
+    if found.status == "failed" and not found.broke_down:
+        found = optimise(problem)
+    if not found.broke_down:
+        return found
+    log_f = unpack(problem.model.effect_shapes, found.mode.effects)["log_f"]
+    most_fished = log_f.max(axis=0).argmax()
+    for index, stock in zip(data.indices, data.stock_of_index, strict=True):
+        if stock == most_fished and (name := f"log_q[{index}]") in found.values:
+            ladder = [round(found.values[name], 1) + step for step in TOWARDS_THE_EDGE]
+            return short_of_breakdown(problem, name, ladder, TOWARDS_THE_EDGE.index(-0.2)) or found
+    return found
+
+
 def _score(
     inputs: Inputs[Assumptions], data: SquidData, likes: Mapping[str, Optimum], candidate: Record
 ) -> Record:
-    like = likes.get(_kind(candidate))
-    return score(lambda: prepare(inputs.assuming(candidate, _("a candidate")), data=data), like)
+    search = partial(_optimise, data, likes.get(_kind(candidate)))
+    return score(lambda: prepare(inputs.assuming(candidate, _("a candidate")), data=data), search)
 
 
 def scorer(
@@ -83,9 +102,11 @@ def scorer(
     likes = {}
     for kind in set(map(_kind, tasks)):
         alike = [task for task in tasks if _kind(task) == kind]
+        if len(alike) == 1:
+            continue
         with suppress(InputError):  # which `score` reports for each of them
             middle = inputs.assuming(alike[len(alike) // 2], _("a candidate"))
-            if (found := optimise(prepare(middle, data=data).problem)).status == "converged":
+            if (found := optimise(prepare(middle, data=data).problem)).status != "failed":
                 likes[kind] = found
     return partial(_score, inputs, data, likes)
 
@@ -107,7 +128,7 @@ def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
     rows = [_described(task) | result for task, result in zip(tasks, scores, strict=True)]
     table = pd.DataFrame(rows).astype({"shift1": "Int64", "shift2": "Int64"})
     # A recruitment SD of zero in a short regime buys likelihood, so such fits rank beneath.
-    ranked = rank(table, "aicc", {"converged": 0, "boundary": 1, "failed": 2})
+    ranked = rank(table, "aicc", {"converged": 0, "boundary": 1, "held": 1, "failed": 2})
     return ranked[[*COLUMNS, "log_likelihood", "aicc", "delta_aicc", "status", "reason"]]
 
 
