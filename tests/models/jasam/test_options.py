@@ -1,10 +1,15 @@
 """Each of JASAM's options against a simpler model that it must reduce to."""
 
+import jax
 import numpy as np
 import pytest
+from scipy.stats import norm
 
+from stockbook.inference.descent import Surface
 from stockbook.inference.laplace import evaluate
 from stockbook.inference.mode import TIGHT
+from stockbook.inference.state_space import by_year, unpack
+from stockbook.models.jasam.likelihood import Jasam
 from stockbook.models.jasam.parameters import TYINGS
 from stockbook.models.jasam.setup import prepare
 
@@ -18,7 +23,11 @@ def log_likelihood(fit, values=None, **assumptions):
     x = np.array([known[parameter.name] for parameter in problem.parameters.free])
     return -float(
         evaluate(
-            problem.model, problem.parameters.theta(x), problem.effects, problem.data, TIGHT
+            problem.model,
+            problem.parameters.theta(x),
+            problem.starting_at(problem.effects),
+            problem.data,
+            TIGHT,
         ).cost
     )
 
@@ -91,3 +100,43 @@ def test_zero_catches_are_listed_or_count_as_below_a_limit(crab, crab_fit):
         < crab_fit.series("f", "female")["estimate"][2014]
     )
     assert limited.summary["log_likelihood"] == pytest.approx(-595.7046, abs=0.001)  # from TMB
+
+
+@pytest.mark.parametrize("process", ["rw1", "rw2"])
+def test_a_proper_start_adds_its_normal_densities_and_nothing_else(crab_fit, process):
+    def joint(m_start):
+        changes = {"m_process": process, "m_start": m_start}
+        problem = prepare(crab_fit.inputs.assuming(changes, "a test")).problem
+        model, data = problem.model, problem.data
+        theta = problem.parameters.theta(crab_fit.solution.optimum.x)
+        years = by_year(model.yearly_coefficients(theta, data), data)
+        state, total = model.initial(unpack(model.parameter_shapes, theta)), 0.0
+        for i, effects in enumerate(crab_fit.solution.optimum.mode.effects[:4]):
+            year = data.with_constants({name: values[i] for name, values in years.items()})
+            state, log_density = step(model, year, state, unpack(model.effect_shapes, effects))
+            total += log_density
+        return total
+
+    step = jax.jit(Jasam.step, static_argnums=0)
+    first, second = np.log(crab_fit.series("m")["estimate"].iloc[:2])
+    expected = norm.logpdf(first, np.log(0.35), 1)
+    if process == "rw2":
+        expected += norm.logpdf(second - first, 0, 0.2)
+    assert joint("proper") - joint("flat") == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_proper_start_hardly_moves_the_base_fit(crab):
+    assert crab.fit(2020, m_start="proper").last("biomass") == pytest.approx(258.7, abs=0.05)
+
+
+def test_the_gradient_is_not_lost_in_rounding_where_several_sds_are_zero(crab_fit):
+    problem, optimum = crab_fit.setup.problem, crab_fit.solution.optimum
+    surface, values, near = Surface(problem), dict(optimum.values), optimum.mode.near
+    for log_sd in np.linspace(-2, np.log(0.001), 12):
+        for name in ("m12_immature", "m13_mature", "f11_mature"):
+            values[f"log_sd_catch[{name}]"] = log_sd
+        point = surface.at(np.array(list(values.values())), near)
+        near = point.mode.near
+    noise = np.random.default_rng(0).normal(0, 1e-10, (4, len(point.x)))
+    gradients = [surface.at(point.x + one, near).gradient for one in noise]
+    assert np.isfinite(point.cost) and np.ptp(gradients, axis=0).max() < 1e-4

@@ -28,6 +28,8 @@ class Assumptions(CurveAssumptions):
 
     m_process: Literal["rw2", "rw1", "constant"] = "rw2"
     """Whether log M is a random walk of the second or the first order, or does not change."""
+    m_start: Literal["flat", "proper"] = "flat"
+    """Whether a walk of M may start anywhere, as in the paper, or has a wide prior about 0.35."""
     m_groups: Annotated[tuple[Whole, ...], AfterValidator(_consecutive)] = (0, 0, 0, 0, 0, 0)
     """For instars 8 to 13, the number of the group whose M they have."""
     m_post_molt: bool = False

@@ -146,8 +146,9 @@ class Jasam(StateSpace):
         log_sd_f = processes.f_log_sd(
             parameters["log_sd_f"], parameters["log_sd_f_change"], year["after_shock"]
         )
+        log_sd_m = jnp.where(year["m_has_prior"], year["m_prior_log_sd"], parameters["log_sd_m"])
         log_sd_walks = jnp.hstack(
-            [parameters["log_sd_recruit"], parameters["log_sd_m"], parameters["log_sd_molt"]]
+            [parameters["log_sd_recruit"], log_sd_m, parameters["log_sd_molt"]]
         )
         whiten = block_diag(
             jnp.diag(jnp.exp(-log_sd_walks)),
@@ -155,11 +156,12 @@ class Jasam(StateSpace):
             observations.EFFICIENCY_WHITENING,
         )
         f_drift = processes.f_drift(year["shock"], parameters["quake"])
+        m_drift = jnp.full(self.m_groups, year["m_prior_mean"])
         return {
-            # The first values of the random walks are flat, so `steps` leaves them out.
+            # Where the first values of a random walk are flat, `steps` leaves them out.
             "whiten": year["steps"][:, None] * whiten,
             "scale": year["steps"] @ (jnp.log(jnp.diag(whiten)) - 0.5 * np.log(2 * np.pi)),
-            "drift": jnp.hstack([jnp.zeros_like(log_sd_walks), f_drift, EFFICIENCY_MEAN]),
+            "drift": jnp.hstack([0.0, m_drift, 0.0, f_drift, EFFICIENCY_MEAN]),
         }
 
     def _crabs(self, year: Named, state: Named, effects: Named) -> _Crabs:
@@ -218,7 +220,8 @@ class Jasam(StateSpace):
         return processes.terminal_molt_probability(effects["molt_intercept"], year["molt_logit"])
 
     def _next_state(self, year: Named, state: Named, effects: Named, crabs: _Crabs) -> Named:
-        log_m = processes.next_log_m(effects["log_m"], state["log_m"], year["m_second_order"])
+        has_trend = year["m_second_order"] & ~year["first"]
+        log_m = processes.next_log_m(effects["log_m"], state["log_m"], has_trend)
         heading = [effects["log_recruits"], log_m, effects["molt_intercept"], effects["log_f"]]
         return {
             "number": processes.molt(crabs.survivors, self._terminal(year, effects), year["large"]),

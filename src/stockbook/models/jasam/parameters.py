@@ -1,5 +1,6 @@
 """JASAM's fixed effects: which are estimated under the assumptions, from where, within what."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -105,7 +106,9 @@ def _fishing(assumptions: Assumptions, years: np.ndarray) -> Blocks:
     ]
     if assumptions.f_correlation_change:
         independent = N_("F steps are independent after the shock")
-        blocks["logit_rho_change"] = [proportion("logit_rho_change", 0, independent, no_more)]
+        change = proportion("logit_rho_change", 0, independent, no_more)
+        # At zero, what limits the dependent correlation switches from before the shock to after.
+        blocks["logit_rho_change"] = [replace(change, corner=0.0)]
     return blocks
 
 

@@ -16,6 +16,10 @@ from .classes import FEMALE, FISHED, GROUP_OF, GROWS, INSTAR, LARGE, MATURE, MAT
 
 # Natural mortality
 
+# The prior of `m_start: proper`, which is not in the paper. Without one, the likelihood levels off
+# as a group's M goes to zero, and its integral over the walk does not exist.
+USUAL_M, FIRST_M_SD, FIRST_M_STEP_SD = 0.35, 1.0, 0.2
+
 
 def next_log_m(log_m: Array, last_log_m: Array, second_order: Array) -> Array:
     """Equation 1 and equation 2: the mean of next year's log M, for each group of instars.

@@ -1,16 +1,19 @@
 """Turn data and assumptions into the arrays that the likelihood takes, and name its results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from stockbook.advice.curve_choice import check_adopted_f
 from stockbook.inference.parameters import Parameters, block_of
-from stockbook.inference.state_space import lay_out
+from stockbook.inference.state_space import lay_out, size, unpack
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
+from . import processes
 from .assumptions import Assumptions
 from .classes import (
     FISHED,
@@ -68,12 +71,28 @@ def _free_effects(model: Jasam, assumptions: Assumptions) -> np.ndarray:
     )
 
 
+def _m_order(assumptions: Assumptions) -> int:
+    """How many years a walk of M needs before it can take a step."""
+    return 2 if assumptions.m_process == "rw2" else 1
+
+
+def _m_prior(assumptions: Assumptions, position: np.ndarray) -> dict[str, np.ndarray]:
+    """Of log M in the first year and, in a second-order walk, of its step into the second."""
+    return {
+        "m_has_prior": position < _m_order(assumptions),
+        "m_prior_mean": np.where(position == 0, np.log(processes.USUAL_M), 0),
+        "m_prior_log_sd": np.log(
+            np.where(position == 0, processes.FIRST_M_SD, processes.FIRST_M_STEP_SD)
+        ),
+    }
+
+
 def _flat_years(model: Jasam, assumptions: Assumptions) -> np.ndarray:
     """For each effect, how many years pass before it has a mean to be drawn around."""
     return lay_out(
         model.effect_shapes,
         log_recruits=1,
-        log_m=2 if assumptions.m_process == "rw2" else 1,
+        log_m=_m_order(assumptions) if assumptions.m_start == "flat" else 0,
         molt_intercept=1,
         log_f=1,
         gamma=0,
@@ -102,6 +121,7 @@ def _yearly(model: Jasam, assumptions: Assumptions, data: CrabData) -> dict[str,
         "shock": data.years == shock_year,
         "after_shock": data.years > shock_year,
         "steps": (_free_effects(model, assumptions) & past_the_flat_years).astype(float),
+        **_m_prior(assumptions, position),
     }
 
 
@@ -117,6 +137,13 @@ def _dependent_rho(assumptions: Assumptions, parameters: Parameters) -> np.ndarr
     if dependent is None or parameters.named[f"logit_rho[{dependent}]"].held:
         return np.zeros(3, bool)
     return np.array(labels) == dependent
+
+
+def _m_walk_sds(model: Jasam, parameters: Parameters) -> dict[int, str]:
+    """As a group's M nears zero, the data no longer say what its logarithm is."""
+    names = [name for name in parameters.named if block_of(name) == "log_sd_m"]
+    positions = unpack(model.effect_shapes, np.arange(size(model.effect_shapes)))["log_m"]
+    return dict(zip(positions.tolist(), names, strict=False))  # a constant M has none
 
 
 def _reported_m_groups(assumptions: Assumptions) -> list[str]:
@@ -183,7 +210,7 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
     )
     return Setup(
         inputs=inputs,
-        problem=problem,
+        problem=replace(problem, walk_sds=_m_walk_sds(model, parameters)),
         years=data.years,
         series=_series(),
         quantities=_quantities(m_groups),
