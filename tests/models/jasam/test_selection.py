@@ -48,7 +48,11 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
     folder = copy_stock("snow-crab", tmp_path / "crab")
     assert cli("select", folder, "--all", "--out", tmp_path / "out").code == 0
     models = pd.read_csv(tmp_path / "out/models.csv").set_index("m_female")
-    assert models.loc[False, "aic"] == pytest.approx(crab_fit.summary["aic"], abs=1e-4)
+    proper = stockbook.load(folder).fit(2020, m_start="proper")
+    assert models.loc[False, "aic"] == pytest.approx(proper.summary["aic"], abs=1e-4)
+    [leader] = pd.read_csv(tmp_path / "out/priors.csv").to_dict("records")
+    assert leader["aic_flat"] == pytest.approx(crab_fit.summary["aic"], abs=1e-4)
+    assert leader["aic_halved"] < leader["aic"] < leader["aic_doubled"]
     assert models.loc[True, "log_likelihood"] >= models.loc[False, "log_likelihood"]
     assert pd.read_csv(tmp_path / "out/best.csv").set_index("criterion").loc[
         "bic", "rho_past"
@@ -68,3 +72,11 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
         (folder / "survey.csv").read_text().replace("1997,m8,166", "1997,m8,167")
     )
     assert changed() == ["survey"]
+
+
+def test_the_saved_searches_are_of_the_example_data_and_few_of_their_fits_fail(crab):
+    for year in (2018, *crab.years):
+        out = crab.path / "selection" / str(year)
+        saved = selection.Search(read_inputs(crab.path, year), out, selection.SHARED).saved()
+        assert saved.changed == []
+        assert (saved.models["status"] == "failed").mean() < 0.03

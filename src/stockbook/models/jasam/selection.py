@@ -1,17 +1,24 @@
 """Search the paper's 15,360 candidates, stepwise or whole, for each kind of natural mortality."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate, product
 from pathlib import Path
+from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.inference.problem import Optimum
+from stockbook.inference.edge import short_of_breakdown
+from stockbook.inference.optimise import optimise
+from stockbook.inference.problem import Optimum, Problem
 from stockbook.runtime.ledger import Record
+from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
 from stockbook.stocks.search import Search, rank, score
+from stockbook.stocks.setup import Setup
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -29,6 +36,9 @@ OPTIONS: dict[str, list] = {
     "molt_varies": [True, False],
     "f_correlation": list(TYINGS),
 }
+FAMILY = ("m_process", "hyperstability", "molt_varies")  # the options that move a fit most
+TOWARDS_THE_EDGE = (-1.0, -2.0, -3.0)  # the log SD of a walk whose M is drifting to zero
+M_START = "proper"  # with a flat start, most candidates with several walks of M have no optimum
 
 
 def simplest(process: str) -> Record:
@@ -56,18 +66,67 @@ def neighbours(candidate: Record) -> Iterator[Record]:
                 yield candidate | {key: value}
 
 
-def score_candidate(
-    inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], candidate: Record
-) -> Record:
-    """Fit one candidate, starting from the fit in `likes` for its kind of M."""
-    like = likes.get(candidate["m_process"])
-    return score(lambda: prepare(inputs.assuming(candidate, _("a candidate"))), like)
+def starting_fit(inputs: Inputs[Assumptions], candidate: Record) -> Optimum:
+    """The fit of the simplest candidate that shares this one's `FAMILY` of options.
 
-
-def starting_fit(inputs: Inputs[Assumptions], process: str) -> Optimum:
-    """Every candidate starts from the simplest of its kind, so results do not depend on order."""
-    plain = inputs.assuming(simplest(process) | {"fixed": {}}, _("a candidate"))
+    Every candidate starts from that, so results do not depend on the order of fitting.
+    """
+    options = simplest(candidate["m_process"]) | {key: candidate[key] for key in FAMILY}
+    plain = inputs.assuming(options | {"fixed": {}}, _("a candidate"))
     return CrabFit.of(prepare(plain)).solution.optimum
+
+
+def _family(candidate: Record) -> tuple[object, ...]:
+    return tuple(candidate[key] for key in FAMILY)
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Fits candidates to one year's data, with the proper start for M."""
+
+    inputs: Inputs[Assumptions]
+    likes: Mapping[tuple[object, ...], Optimum]
+    """The `starting_fit` of each family."""
+
+    @classmethod
+    def of(cls, inputs: Inputs[Assumptions]) -> Self:
+        inputs = inputs.assuming({"m_start": M_START}, _("a candidate"))
+        families = {_family(candidate): candidate for candidate in all_candidates()}
+        fits = run_all(partial(starting_fit, inputs), list(families.values()))
+        return cls(inputs, dict(zip(families, fits, strict=True)))
+
+    def _setup(self, candidate: Record) -> Setup:
+        return prepare(self.inputs.assuming(candidate, _("a candidate")))
+
+    def _optimise(self, candidate: Record, problem: Problem) -> Optimum:
+        like = self.likes[_family(candidate)]
+        found = optimise(problem, like=like)
+        if found.broke_down and (name := problem.loosest_walk(found.mode)):
+            return short_of_breakdown(problem, name, TOWARDS_THE_EDGE, 1, like) or found
+        return found
+
+    def score(self, candidate: Record) -> Record:
+        """Its information criteria and status."""
+        return score(partial(self._setup, candidate), partial(self._optimise, candidate))
+
+    def review(self, task: Record) -> Record:
+        """The `retrospective_scores` of a candidate."""
+        candidate = task["retrospective"]
+        like = self.likes[_family(candidate)]
+        return retrospective_scores(CrabFit.of(self._setup(candidate), like))
+
+    def under_other_priors(self, task: Record) -> Record:
+        """A candidate's AIC if the SDs of M's start are halved, or doubled, or it is flat."""
+        candidate = task["priors"]
+        setup = self._setup(candidate)
+        log_sd = setup.problem.data.yearly["m_prior_log_sd"]
+        others = {
+            "aic_halved": setup.with_yearly(m_prior_log_sd=log_sd - np.log(2)),
+            "aic_doubled": setup.with_yearly(m_prior_log_sd=log_sd + np.log(2)),
+            "aic_flat": self._setup(candidate | {"m_start": "flat"}),
+        }
+        search = partial(optimise, like=self._optimise(candidate, setup.problem))
+        return {name: score(partial(replace, one), search)["aic"] for name, one in others.items()}
 
 
 def retrospective_scores(fitted: CrabFit) -> Record:
@@ -83,15 +142,22 @@ def retrospective_scores(fitted: CrabFit) -> Record:
     }
 
 
-def _review(inputs: Inputs[Assumptions], likes: Mapping[str, Optimum], task: Record) -> Record:
-    candidate = task["retrospective"]
-    setup = prepare(inputs.assuming(candidate, _("a candidate")))
-    return retrospective_scores(CrabFit.of(setup, likes[candidate["m_process"]]))
+def _can_win(rows: list[Record]) -> list[Record]:
+    """Near a breakdown the likelihood is inflated, so a fit that was held there is left out."""
+    return [row for row in rows if row["status"] != "failed" and not row.get("held")]
 
 
 def _best(rows: list[Record], process: str, criterion: str) -> Record | None:
-    usable = [row for row in rows if row["m_process"] == process and row["status"] != "failed"]
+    usable = [row for row in _can_win(rows) if row["m_process"] == process]
     return min(usable, key=lambda row: row[criterion], default=None)
+
+
+def _leaders(rows: list[Record]) -> list[Record]:
+    """By AIC, the best candidate for each kind of M and number of its groups, best first."""
+    leaders: dict[object, Record] = {}
+    for row in sorted(_can_win(rows), key=lambda row: row["aic"]):
+        leaders.setdefault((row["m_process"], max(row["m_groups"])), row)
+    return list(leaders.values())
 
 
 def _options(row: Record) -> Record:
@@ -117,17 +183,23 @@ def stepwise(run: Callable[[list[Record], str], list[Record]]) -> list[Record]:
 
 def _frame(rows: list[Record]) -> pd.DataFrame:
     table = pd.DataFrame(rows).drop(columns=["n_observations", "aicc"], errors="ignore")
-    return table.assign(m_groups=table["m_groups"].map(str))
+    return table.assign(m_groups=table["m_groups"].map(str), m_start=M_START)
 
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
-    """Rank the candidates, review the best of each kind, and save both tables in `out`."""
-    search = Search(inputs, out, SHARED, exhaustive)
-    likes = {process: starting_fit(inputs, process) for process in PROCESSES}
+    """Rank the candidates, review the best of each kind, and save the tables in `out`."""
+    search, candidates = Search(inputs, out, SHARED, exhaustive), Candidates.of(inputs)
 
     def run(tasks: list[Record], progress: str) -> list[Record]:
-        scores = search.run(partial(score_candidate, inputs, likes), tasks, progress)
+        scores = search.run(candidates.score, tasks, progress)
         return [task | result for task, result in zip(tasks, scores, strict=True)]
+
+    def further(
+        rows: list[Record], name: str, function: Callable[[Record], Record], progress: str
+    ) -> pd.DataFrame:
+        results = search.run(function, [{name: _options(row)} for row in rows], progress)
+        joined = [row | result for row, result in zip(rows, results, strict=True)]
+        return _frame(joined).drop(columns="held")
 
     rows = run(all_candidates(), _("Candidates")) if exhaustive else stepwise(run)
     best = [
@@ -135,12 +207,15 @@ def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataF
         for process, criterion in product(PROCESSES, CRITERIA)
         if (row := _best(rows, process, criterion))
     ]
-    tasks = [{"retrospective": _options(row)} for row in best]
-    reviews = search.run(partial(_review, inputs, likes), tasks, _("Retrospective of the best"))
-    best = [row | review for row, review in zip(best, reviews, strict=True)]
-    table = rank(_frame(rows), "aic", {"converged": 0, "boundary": 0, "failed": 1})
+    table = rank(_frame(rows), "aic", {"converged": 0, "boundary": 0, "held": 1, "failed": 2})
     tables = {"models": table}
     if best:
-        tables["best"] = _frame(best)
-    search.save(tables, exhaustive=exhaustive, check=likes["rw2"].log_likelihood)
+        tables["best"] = further(
+            best, "retrospective", candidates.review, _("Retrospective of the best")
+        )
+        tables["priors"] = further(
+            _leaders(rows), "priors", candidates.under_other_priors, _("Other priors")
+        )
+    check = starting_fit(candidates.inputs, simplest("rw2")).log_likelihood
+    search.save(tables, exhaustive=exhaustive, check=check, m_start=M_START)
     return table

@@ -12,10 +12,12 @@ from stockbook.report.words import span, status_word
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.stocks.search import Saved, Search
+from stockbook.stocks.year import Inputs
 
+from ..assumptions import Assumptions
 from ..fitted import CrabFit
 from ..fitted import fit as fit_inputs
-from ..selection import SHARED, SWITCHES, retrospective_scores, starting_fit
+from ..selection import SHARED, SWITCHES, retrospective_scores, simplest, starting_fit
 from .series import spawner_m
 
 PROCESS_LABELS = {
@@ -38,6 +40,13 @@ TYING_LABELS = {
     "free": N_("ρ free"),
 }
 SAME_LOG_LIKELIHOOD = 1e-3
+PAPERS_LAST_YEAR = 2018
+PRIOR_LABELS = {
+    "aic": N_("As searched"),
+    "aic_halved": N_("SDs halved"),
+    "aic_doubled": N_("SDs doubled"),
+    "aic_flat": N_("Flat start"),
+}
 
 
 def model_selection(page: Page, fit: CrabFit) -> None:
@@ -57,13 +66,17 @@ def model_selection(page: Page, fit: CrabFit) -> None:
             command=search.book_command,
         )
         page.note(_("The model search is out of date"), cause, warning=True)
-    text = paragraph(_count_verdict(saved), _best_verdict(saved.best, None if changes else fit))
-    page.present("M", text, _best_table(saved.best), _paper_table(fit))
+    comparable = None if changes else _as_searched(saved, fit)
+    text = paragraph(_count_verdict(saved), _best_verdict(saved.best, comparable))
+    page.present("M", text, _best_table(saved.best))
     rough = _(
-        """The criteria do not count the flat first states of the random walks, so they compare
-        kinds and groups of M only roughly; weigh them against the two biases."""
+        """The criteria do not count the first states of the random walks as parameters, so they
+        compare kinds and groups of M only roughly; weigh them against the two biases."""
     )
     page.present("M", paragraph(rough, _peels_verdict(saved.best)), _bias_table(saved.best))
+    if (priors := saved.tables.get("priors")) is not None:
+        page.present("M", _priors_verdict(priors), _priors_table(priors))
+    _beside_the_paper(page, fit)
     page.say(
         _("The search does not change the model that stock.yml names."),
         _("It was made by: {command}", command=_as_code(saved.command)),
@@ -75,11 +88,20 @@ def _as_code(command: str) -> str:
     return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
 
 
+def _inputs_searched(saved: Saved, fit: CrabFit) -> Inputs[Assumptions]:
+    return fit.inputs.assuming({"m_start": saved.record.get("m_start", "flat")}, _("a candidate"))
+
+
+def _as_searched(saved: Saved, fit: CrabFit) -> CrabFit:
+    """This report's model with the search's start for M, without which AICs do not compare."""
+    return fit_inputs(_inputs_searched(saved, fit))
+
+
 def _changes_since(saved: Saved, fit: CrabFit) -> list[str]:
     """The inputs that have changed or, if none has, the likelihood if one refit shows it has."""
     if saved.changed:
         return saved.changed
-    log_likelihood = starting_fit(fit.inputs, "rw2").log_likelihood
+    log_likelihood = starting_fit(_inputs_searched(saved, fit), simplest("rw2")).log_likelihood
     if abs(log_likelihood - saved.record["check"]) > SAME_LOG_LIKELIHOOD:
         return [_("the model's likelihood")]
     return []
@@ -114,9 +136,12 @@ def _best_verdict(best: pd.DataFrame, comparable: CrabFit | None) -> str:
         aic=number(winner["aic"], 1),
         kind=plain(_process(winner["m_process"])),
     )
-    if comparable is None:
+    if comparable is None or comparable.status == "failed":
         return lowest
-    own = _("This report's model has {aic}.", aic=number(comparable.statistics["aic"], 1))
+    own = _(
+        "With the same start for M, this report's model has {aic}.",
+        aic=number(comparable.statistics["aic"], 1),
+    )
     return paragraph(lowest, own)
 
 
@@ -199,7 +224,44 @@ def _bias_table(best: pd.DataFrame) -> Table:
     return Table(caption, pd.DataFrame(rows), decimals=1, stub=2)
 
 
-def _paper_table(fit: CrabFit) -> Table | None:
+def _priors_verdict(priors: pd.DataFrame) -> str:
+    prior = _(
+        """The search gives each walk of M a proper start: its first log M is normal about the log
+        of 0.35 with an SD of 1, and a second-order walk's first step has an SD of 0.2. A wider
+        prior costs each walk more, and so favours fewer groups of instars."""
+    )
+    behind = priors[["aic_halved", "aic_doubled"]].astype(float)
+    behind = behind.iloc[0] - behind.min()
+    if (behind == 0).all():
+        return paragraph(
+            prior, _("The best model stays the best with those SDs halved or doubled.")
+        )
+    if behind.isna().any():
+        return paragraph(prior, _("With those SDs halved or doubled, the best model's fit fails."))
+    moved = _(
+        "With those SDs halved or doubled, another model leads by up to {gap} in AIC.",
+        gap=number(behind.max(), 1),
+    )
+    return paragraph(prior, moved)
+
+
+def _priors_table(priors: pd.DataFrame) -> Table:
+    frame = pd.DataFrame(
+        {
+            _("Kind of M"): priors["m_process"].map(_process),
+            _("Instars that share an M"): priors["m_groups"].map(_instars_together),
+        }
+    )
+    for column, label in PRIOR_LABELS.items():
+        frame[_(label)] = priors[column] - priors[column].min()
+    caption = _(
+        """How the ranking depends on the start of M: AIC above the lowest in its column, for the
+        best candidate of each kind of M and number of groups. A dash is a fit that failed."""
+    )
+    return Table(caption, frame, decimals=1, stub=2)
+
+
+def _papers_winners(fit: CrabFit) -> pd.DataFrame | None:
     paper = comparison_table(
         fit,
         "published/paper_selection",
@@ -209,22 +271,61 @@ def _paper_table(fit: CrabFit) -> Table | None:
     )
     if paper is None:
         return None
-    paper = paper.assign(
-        m_process=paper["m_process"].map(_process),
-        m_groups=paper["m_groups"].map(_instars_together, na_action="ignore"),
-        options=paper["options"].map(_paper_options, na_action="ignore"),
+    options = paper["options"].map(_paper_options, na_action="ignore")
+    return paper.assign(source=_("paper"), options=options)
+
+
+def _our_winners(fit: CrabFit) -> pd.DataFrame | None:
+    """Of the search that is saved for the paper's years, if it was of these data."""
+    folder = fit.inputs.folder.path
+    out = folder / "selection" / str(PAPERS_LAST_YEAR)
+    if fit.year < PAPERS_LAST_YEAR or not out.is_dir():
+        return None
+    saved = Search(fit.inputs.until(PAPERS_LAST_YEAR), out, SHARED).saved()
+    if saved is None or saved.best is None or saved.changed:
+        return None
+    best = saved.best.to_dict("records")
+    return saved.best.assign(
+        source=_("ours"),
+        criterion=saved.best["criterion"].str.upper(),
+        options=[_options(model) for model in best],
+        value=[model[model["criterion"]] for model in best],
+        rho_past=100 * saved.best["rho_past"],
+        rho_future=100 * saved.best["rho_future"],
     )
+
+
+def _beside_the_paper(page: Page, fit: CrabFit) -> None:
+    if (paper := _papers_winners(fit)) is None:
+        return
+    ours = _our_winners(fit)
+    both = pd.concat([paper, ours]).sort_values(["m_process", "criterion"], kind="stable")
+    both["m_process"] = both["m_process"].map(_process)
+    both["m_groups"] = both["m_groups"].map(_instars_together, na_action="ignore")
     headings = {
         "m_process": _("Kind of M"),
         "criterion": _("Best by"),
+        "source": _("Source"),
         "m_groups": _("Instars that share an M"),
         "options": _("Options"),
         "value": _("AIC or BIC"),
         "rho_past": _("Past bias (%)"),
         "rho_future": _("Forecast bias (%)"),
     }
-    caption = _("The paper's own selection (its Table 3), from data to 2018.")
-    return Table(caption, paper.rename(columns=headings), decimals=1, stub=2)
+    if ours is None:
+        text = _("No search of these data to 2018 is saved, to set beside the paper's.")
+    else:
+        same = both.duplicated(["m_process", "criterion", "m_groups"]).sum()
+        text = _(
+            """On the paper's years, our search groups the instars as the paper does for {same} of
+            its {all} winners. Its data and likelihood differ from the paper's, so compare the
+            models and not their criteria.""",
+            same=same,
+            all=len(paper),
+        )
+    caption = _("The best models from data to 2018. The paper's are from its Table 3.")
+    frame = both[list(headings)].rename(columns=headings).reset_index(drop=True)
+    page.present("M", text, Table(caption, frame, decimals=1, stub=3))
 
 
 def _sensitivity_row(name: str, fit: CrabFit) -> dict[str, str | float]:
