@@ -1,7 +1,7 @@
 """The one protocol through which advice reaches a model."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, Self, runtime_checkable
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -41,7 +41,6 @@ class Population(Protocol):
         """One year at a multiple of the population's own F, which may differ by run."""
 
 
-@runtime_checkable
 class SpawnsWithinYear(Population, Protocol):
     """A stock whose harvest rule reads the same year's spawners, and not last year's."""
 

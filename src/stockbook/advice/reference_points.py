@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +94,7 @@ def stochastic_long_run(
         by_run = values[-averaging.kept :].mean(axis=0)
         return float(np.mean(by_run) if averaging.by_mean else np.median(by_run))
 
+    @cache
     def long_run(multiplier: float) -> LongRun:
         runs = _steady(population, curve, lag, errors, multiplier)
         return LongRun(average(runs.catch), average(runs.spawners))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -87,9 +87,10 @@ class _Year:
         return self.numbers + self.population.recruit_classes[:, None] * recruits
 
     def _spawners_read(self, policy: Policy) -> np.ndarray:
-        population = self.population
-        if not isinstance(population, SpawnsWithinYear):
+        # As isinstance would say, which for a protocol takes as long as the rest of the year.
+        if not hasattr(self.population, "spawners"):
             return self.earlier_spawners[-1]
+        population = cast(SpawnsWithinYear, self.population)
 
         def spawners_if(read: np.ndarray) -> np.ndarray:
             return population.spawners(self._with(self._recruits(read)), policy(self.count, read))

@@ -115,15 +115,25 @@ class Crabs:
         m = by_run(self.m)[_CLASS_OF_ROW] * np.where(_IS_OLD_SHELL[:, None], self.phi, 1)
         tonnes = (FISHED * self.weight / 1000)[_CLASS_OF_ROW]
         unfished = np.exp(-by_run(self.f)[_CLASS_OF_ROW] * multiplier)
-        survivors = numbers * (np.exp(-m) * unfished)
-        at_season = np.exp(-m / (12 / MONTHS_TO_THE_SEASON))
-        alike = self.terminal.ndim == 1
+        survive = np.exp(-m) * unfished
+        caught = np.exp(-m / (12 / MONTHS_TO_THE_SEASON)) * (1 - unfished)
+        if self.terminal.ndim == 1:
+            following = _weighed(self._transition, survive, numbers)
+        else:
+            following = self._molted(survive * numbers)
         return Season(
-            following=self._transition @ survivors if alike else self._molted(survivors),
-            spawners=np.where(_CLASS_OF_ROW == SPAWNER, tonnes, 0) @ survivors,
-            catch=tonnes @ (numbers * (at_season * (1 - unfished))),
+            following=following,
+            spawners=_weighed(np.where(_CLASS_OF_ROW == SPAWNER, tonnes, 0), survive, numbers),
+            catch=_weighed(tonnes, caught, numbers),
             biomass=tonnes @ numbers,
         )
+
+
+def _weighed(weights: np.ndarray, shares: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """`weights @ (shares * numbers)`, in the quicker order where all runs have the same shares."""
+    if shares.shape[1] == 1:
+        return (weights * shares[:, 0]) @ numbers
+    return weights @ (shares * numbers)
 
 
 def numbers_after(fit: CrabFit) -> np.ndarray:
