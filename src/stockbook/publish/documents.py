@@ -46,17 +46,22 @@ def _article(path: Path) -> Tag:
 
 
 def _split(table: Tag, stub: int) -> list[Tag]:
-    """A wide table in even blocks of columns, each with the columns that name the rows."""
-    columns = len(table.select("tr")[0].contents) - stub
-    has_millions = any(re.fullmatch(r"\d+,\d{3},[\d,]+", cell.text) for cell in table.select("td"))
+    """A wide table in even blocks of columns, each with the columns that name the rows.
+
+    A table that fits the page gives none.
+    """
+    columns = len(table.find_all("tr", limit=1)[0].contents) - stub
+    has_millions = any(
+        re.fullmatch(r"\d+,\d{3},[\d,]+", cell.text) for cell in table.find_all("td")
+    )
     most = MOST_COLUMNS_OF_MILLIONS if has_millions else MOST_COLUMNS
     if columns <= most + 2:  # a block of one or two columns would look lost
-        return [copy.copy(table)]
+        return []
     count = math.ceil(columns / most)
     width, blocks = math.ceil(columns / count), []
     for number in range(count):
         block = copy.copy(table)
-        for row in block.select("tr"):
+        for row in block.find_all("tr"):
             for i, cell in enumerate(row.contents[stub:]):
                 if i // width != number:
                     cell.extract()
@@ -86,11 +91,12 @@ def _drop_dead_links(soup: BeautifulSoup) -> None:
 
 
 def _fit_tables(soup: BeautifulSoup) -> None:
-    for cell in soup.select(".sb-table td, .sb-table th"):
-        cell["align"] = "left" if cell.get("class") else "right"
     for holder in soup.select(".sb-table"):
-        table = holder.select("table")[0]
-        table.replace_with(*_split(table, int(str(holder["data-stub"]))))
+        table = holder.find_all("table", limit=1)[0]
+        for cell in table.find_all(["td", "th"]):
+            cell["align"] = "left" if cell.get("class") else "right"
+        if blocks := _split(table, int(str(holder["data-stub"]))):
+            table.replace_with(*blocks)
 
 
 def _title_sheet(soup: BeautifulSoup) -> None:

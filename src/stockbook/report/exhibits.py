@@ -15,6 +15,7 @@ import pandas as pd
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
+from stockbook.runtime.cache import digest, kept, versions
 from stockbook.runtime.sentences import _, paragraph
 
 from .words import DASH, number
@@ -30,10 +31,25 @@ def register_font() -> None:
     vl_convert.register_font_directory(str(FONT.parent))
 
 
+def spec_of(chart: "Chart") -> dict[str, Any]:
+    """Its Vega-Lite specification. Altair is spared the rows, since it inspects each value."""
+    if not (isinstance(chart.data, dict) and set(chart.data) == {"values"}):  # not made by `plot`
+        return chart.to_dict(validate=False)
+    bare = chart.copy(deep=False)
+    bare["data"] = {"name": "rows"}
+    spec = bare.to_dict(validate=False)
+    return spec | {"datasets": spec.get("datasets", {}) | {"rows": chart.data["values"]}}
+
+
 def as_svg(spec: dict[str, Any]) -> str:
-    """Draw a Vega-Lite specification."""
-    register_font()
-    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    """Draw a Vega-Lite specification, unless the cache has its picture."""
+
+    def draw() -> str:
+        register_font()
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+
+    name = digest(json.dumps(spec), versions("vl-convert-python", "noto-cjk-sans-jp-regular"))
+    return kept(f"charts/{name}", draw)
 
 
 def as_url(svg: str) -> str:
@@ -123,7 +139,7 @@ class Figure:
     @cached_property
     def spec(self) -> dict[str, Any]:
         """Its Vega-Lite specification."""
-        return self.chart.to_dict(validate=False)
+        return spec_of(self.chart)
 
     @cached_property
     def svg(self) -> str:

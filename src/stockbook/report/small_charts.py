@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from stockbook.inputs.japanese_text import is_cjk
 
 from .charts import Chart
-from .exhibits import as_svg
+from .exhibits import as_svg, spec_of
 
 
 class Size(NamedTuple):
@@ -47,7 +47,7 @@ def _legend_columns(groups: list[str]) -> int:
 
 def shrink(chart: Chart, size: Size) -> SmallChart:
     """From a chart of one panel, as `plot` makes it."""
-    spec = chart.to_dict(validate=False)
+    spec = spec_of(chart)
     if "facet" in spec:
         raise ValueError("a small chart has one panel")
     groups: list[str] = []
