@@ -28,7 +28,10 @@ from stockbook.runtime.languages import ENGLISH, Language, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
+from .outputs import LastRun
 from .page_layout import link_citations, page_cells
+
+KERNEL = {"name": "python3", "language": "python", "display_name": "Python 3"}
 
 
 class NotebookError(Exception):
@@ -49,6 +52,7 @@ class Job:
     """The book's folder; or None on a cluster, where `files` stands in for it."""
     files: Mapping[str, bytes] = field(default_factory=dict)
     language: Language = ENGLISH
+    last_run: LastRun | None = None
 
 
 @dataclass(frozen=True)
@@ -101,8 +105,7 @@ def _set_parameters(notebook: NotebookNode, values: Mapping[str, str | int]) -> 
 def run(notebook: NotebookNode, folder: Path, name: str) -> NotebookNode:
     """Execute a notebook with `folder` as its working directory."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
-    notebook.metadata["kernelspec"] = kernel
+    notebook.metadata["kernelspec"] = dict(KERNEL)
     try:
         return papermill.execute_notebook(
             notebook,
@@ -142,8 +145,12 @@ def execute(job: Job) -> Executed | Failure:
     with tempfile.TemporaryDirectory() as scratch:
         write_files({Path(scratch, name): content for name, content in job.files.items()})
         try:
-            executed = run(notebook_of(job), job.root or Path(scratch), job.template_path)
-            return _as_report(executed, job)
+            notebook = notebook_of(job)
+            if not (job.last_run and job.last_run.fill(notebook)):
+                notebook = run(notebook, job.root or Path(scratch), job.template_path)
+            if job.last_run:
+                job.last_run.keep(notebook)
+            return _as_report(notebook, job)
         except NotebookError as error:
             return Failure(str(error))
 
@@ -167,7 +174,7 @@ def _anchors(parts: list[Part], template: str) -> dict[str, str]:
 def _as_report(notebook: NotebookNode, job: Job) -> Executed:
     """Split an executed notebook into the book's page, and a notebook for readers to download."""
     notebook.metadata = {
-        "kernelspec": notebook.metadata["kernelspec"],
+        "kernelspec": dict(KERNEL),
         "language_info": {"name": "python"},
     }
     messages = []

@@ -8,6 +8,7 @@ from stockbook.inputs import InputError
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
 from stockbook.runtime import cache
+from stockbook.runtime.book import book_root
 from stockbook.runtime.sentences import _
 from stockbook.stocks.model import package_of
 from stockbook.stocks.stock import Stock, load, require_year
@@ -17,6 +18,7 @@ from stockbook.stocks.year import Inputs
 
 from . import starter
 from .notebooks import Job
+from .outputs import LastRun
 from .shelf import Slot
 
 _LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
@@ -68,7 +70,12 @@ class Planned:
 
     @property
     def key(self) -> str:
-        """Adds the template, the translations, and the stock's other files by their bytes."""
+        """Of all that the report is made from."""
+        return cache.digest(self._inputs_key, read_text(self.template))
+
+    @property
+    def _inputs_key(self) -> str:
+        """Adds the translations, and the stock's other files by their bytes."""
         folder, year = self.stock.path, self.slot.year
         by_value = {"stock", *(table.name for table in self.inputs.model.tables)}
         others = {
@@ -76,11 +83,12 @@ class Planned:
             for name, path in self.inputs.folder.files(year).items()
             if name.rpartition(".")[0].lower() not in by_value
         }
-        saved = [*all_files(folder / "selection" / str(year)), *all_files(folder / "study")]
+        searches = [path for path in folder.glob("selection/*") if path.name <= str(year)]
+        saved = [file for path in [*sorted(searches), folder / "study"] for file in all_files(path)]
         saved += [folder / str(inputs.year) / CLOSED for inputs in self.history]
         others |= {self.inputs.folder.relative(p): p.read_bytes() for p in saved if p.is_file()}
         language = language_of(self.inputs.settings)
-        return cache.digest(self.results_key, others, read_text(self.template), language)
+        return cache.digest(self.results_key, others, language)
 
     def job(self, remote: bool) -> Job:
         """What runs the report. A `remote` one carries the stock's files with it."""
@@ -100,6 +108,9 @@ class Planned:
                 for file in all_files(folder)
             }
             return replace(job, root=None, files=files)
+        job = replace(
+            job, last_run=LastRun(root / "_build/outputs" / self.slot.stem, self._inputs_key)
+        )
         if folder.resolve() != (root / "data" / name).resolve():  # outside the book
             return replace(job, stock=str(folder.resolve()))
         return job
@@ -134,7 +145,7 @@ def target(name: str) -> tuple[Stock, int | None]:
 
 def this_book() -> Path:
     """The folder of the book that the command was given in."""
-    if (root := cache.book_root()) is None:
+    if (root := book_root()) is None:
         cause = _("not in a book; `stockbook init DIR` starts one")
         raise InputError(f"{Path.cwd()}: {cause}")
     return root
