@@ -10,15 +10,11 @@ from typing import TYPE_CHECKING
 from stockbook.runtime.languages import ENGLISH, speak, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
-from stockbook.stocks import fetch as fetching
-from stockbook.stocks.fit import Fit
-from stockbook.stocks.stock import load
-from stockbook.stocks.vintages import read_inputs
-from stockbook.stocks.wording import language_of
 
 if TYPE_CHECKING:
     from stockbook.report import Figure, Table
     from stockbook.report.report import Report
+    from stockbook.stocks.fit import Fit
 
 
 def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> list[Path]:
@@ -27,9 +23,13 @@ def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> li
     A target is `STOCK` or `STOCK:YEAR`; with none, everything that is out of date runs. Raises
     InputError or FitError at the end if any stock had one, after publishing the others.
     """
-    from stockbook.publish.build import build
+    from stockbook.publish import unchanged
 
     with speaking(ENGLISH):
+        if not (targets or docx) and (paths := unchanged.repeat_last_build()):
+            return paths
+        from stockbook.publish.build import build
+
         return build(targets, docx, scheduler)
 
 
@@ -41,6 +41,9 @@ def open_report(
     From then on, this Python writes its sentences in that stock's language.
     """
     from stockbook.report.report import Report
+    from stockbook.stocks.stock import load
+    from stockbook.stocks.vintages import read_inputs
+    from stockbook.stocks.wording import language_of
 
     path = load(stock).path
     speak(language_of(read_inputs(path, year).settings))
@@ -51,13 +54,16 @@ def open_report(
 def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str, object]) -> str:
     """The lines of stock.yml that would make these assumptions the stock's own."""
     from stockbook.publish.assumptions_cell import lines_to_keep
+    from stockbook.stocks.stock import load
+    from stockbook.stocks.vintages import read_inputs
+    from stockbook.stocks.wording import language_of
 
     inputs = read_inputs(load(stock).path, year)
     with speaking(language_of(inputs.settings)):
         return lines_to_keep(inputs, assumptions)
 
 
-def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
+def compare(fits: Mapping[str, "Fit"]) -> tuple["Table", "Figure | None"]:
     """A table of headline numbers and a chart of the series, for fits by name. The first is the
     base. There is no chart if every fit failed."""
     from stockbook.report.comparison import overlay, scenario_table
@@ -68,6 +74,9 @@ def compare(fits: Mapping[str, Fit]) -> tuple["Table", "Figure | None"]:
 
 def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
     """Download the data that Stockbook may not carry, or read them from the folder `source`."""
+    from stockbook.stocks import fetch as fetching
+    from stockbook.stocks.stock import load
+
     return fetching.fetch(load(stock).path, None if source is None else Path(source))
 
 

@@ -17,7 +17,7 @@ from stockbook.stocks.closing import recorded
 from stockbook.stocks.stock import Stock, is_stock, load
 from stockbook.stocks.vintages import awaits_fetch
 
-from . import notes, starter, tutorial
+from . import notes, starter, tutorial, unchanged
 from .notebooks import Failure, execute
 from .notes import Note
 from .plan import Planned, plan, target, this_book
@@ -60,6 +60,10 @@ def _stock_folders(root: Path, targets: Sequence[Path]) -> dict[str, Path]:
             cause = _("the book already has a stock of this name; rename one")
             raise InputError(f"{path}: {cause}")
     return folders
+
+
+def _up_to_date(current: int, total: int) -> str:
+    return _("{current} of {total} reports are up to date", current=current, total=total)
 
 
 @dataclass
@@ -133,8 +137,7 @@ class _Build:
     def run(self, scheduler: str | None) -> None:
         """Run the wanted reports that are out of date, and shelve each as it finishes."""
         waiting = [one for one in self.wanted if not self._is_current(one.slot, one.slot.read())]
-        total, current = len(self.wanted), len(self.wanted) - len(waiting)
-        log.info(_("{current} of {total} reports are up to date", current=current, total=total))
+        log.info(_up_to_date(len(self.wanted) - len(waiting), len(self.wanted)))
         if not waiting:
             return
         waiting = self._in_order(waiting)
@@ -235,16 +238,23 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
     """See `stockbook.build`."""
     root = this_book()
     with _alone(root):
-        run = _Build(root)
-        run.survey(_targets(targets))
+        (root / unchanged.RECORD).unlink(missing_ok=True)
+        run, inputs = _Build(root), unchanged.inputs_hash(root)
+        said: unchanged.Said = []
+        with unchanged.listening(said):
+            run.survey(_targets(targets))
+        said.append((logging.INFO, _up_to_date(len(run.wanted), len(run.wanted))))
         run.run(scheduler)
         records = run.records()
-        run.warn(records)
+        with unchanged.listening(said):
+            run.warn(records)
         troubles = [*run.bad_input, *run.failures.values()]
         try:
             paths = run.publish(records, docx)
         except FitError as error:
             raise FitError("\n".join([*troubles, str(error)])) from None
+        if not (targets or troubles) and inputs == unchanged.inputs_hash(root):
+            unchanged.remember_build(root, inputs, said, paths[: 1 + len(records)])
     if run.failures:
         raise FitError("\n".join(troubles))
     run.bad_input.raise_any()

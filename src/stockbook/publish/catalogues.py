@@ -25,7 +25,8 @@ Message = str | tuple[str, str]
 HEADER = "# Japanese, written by a language model. No Japanese scientist has reviewed it."
 # The command line speaks English, so of its files only those that write pages have messages.
 _ENGLISH_ONLY = (
-    r"cli\.py|publish/(build|notebooks|plan|shelf|site|snapshots|starter|tutorial|lab)\.py"
+    r"(cli|commands)\.py"
+    r"|publish/(build|notebooks|plan|shelf|site|snapshots|starter|tutorial|lab)\.py"
 )
 
 

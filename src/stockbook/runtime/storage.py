@@ -10,10 +10,12 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from .sentences import _
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 log = logging.getLogger("stockbook")
 
@@ -111,8 +113,10 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if risky else cell
 
 
-def to_csv(frame: pd.DataFrame) -> bytes:
+def to_csv(frame: "pd.DataFrame") -> bytes:
     """CSV that a spreadsheet opens safely. Excel needs the byte-order mark to read non-ASCII."""
+    import pandas as pd  # which the other functions can do without
+
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_as_text, frame.columns))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from stockbook.inputs import InputError
-from stockbook.runtime.cache import book_root
+from stockbook.runtime.book import book_root
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.inputs import InputError, Problems, did_you_mean
 from stockbook.inputs.folder import YAML_SUFFIXES
 from stockbook.inputs.settings import read_yaml
-from stockbook.runtime.cache import book_root
+from stockbook.runtime.book import book_root
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
