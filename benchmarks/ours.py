@@ -12,8 +12,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 import stockbook
 from stockbook.stocks.vintages import read_inputs
 
@@ -49,16 +47,6 @@ def crab_peels() -> Result:
     seconds, retro = timed(lambda: Retrospective.of(load("snow-crab").fit(2020)))
     fits = [retro.fit, *retro.peels]
     return {"seconds": seconds, "log_likelihood": [f.summary["log_likelihood"] for f in fits]}
-
-
-def squid_grid() -> Result:
-    load("flying-squid").fit(2018)
-    with tempfile.TemporaryDirectory() as out:
-        seconds, table = timed(lambda: load("flying-squid").select(out, 2018))
-    counts = table["status"].value_counts().to_dict()
-    named = table.dropna(subset="log_likelihood").set_index(list(table)[:5])["log_likelihood"]
-    found = {" ".join(str(p) for p in key if pd.notna(p)): value for key, value in named.items()}
-    return {"seconds": seconds, "log_likelihood": found} | counts
 
 
 def cod_once() -> Result:
@@ -121,13 +109,14 @@ def candidates(count: str = "200") -> Result:
     from stockbook.runtime.parallel import as_finished, run_all
 
     inputs = read_inputs(load("snow-crab").path, 2020)
-    likes = {kind: selection.starting_fit(inputs, kind) for kind in selection.PROCESSES}
-    score, every = partial(selection.score_candidate, inputs, likes), selection.all_candidates()
+    score, every = selection.Candidates.of(inputs).score, selection.all_candidates()
     shapes = {(max(one["m_groups"]), one["m_post_molt"]): one for one in reversed(every)}
     compiling = timed(lambda: run_all(score, list(shapes.values())))[0]
     sample = random.Random(1).sample(every, int(count))
     seconds, scores = timed(lambda: [s for _, s in as_finished(score, sample, "Candidates")])
-    return {"seconds": seconds, "compiling": compiling, **Counter(s["status"] for s in scores)}
+    counts = Counter("held" if one["held"] else one["status"] for one in scores)
+    lowest = min(one["aic"] for one in scores if one["status"] != "failed" and not one["held"])
+    return {"seconds": seconds, "compiling": compiling, "lowest_aic": lowest, **counts}
 
 
 def scale(model: str, times: str) -> Result:

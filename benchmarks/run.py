@@ -1,25 +1,36 @@
 """Run each job beside its peer on the same cores, check that the answers agree, and print the
 times.
 
-    .venv/bin/python benchmarks/run.py [JOB ...]
+    .venv/bin/python benchmarks/run.py [JOB ...] [--release COMMIT]
 
-Linux only. No run reads a saved fit. The exit code is 1 if any two answers disagree.
+With --release, each job is also run by that commit's code, just before ours. Linux only.
+No run reads a saved fit. The exit code is 1 if any two answers disagree.
 """
 
 import argparse
+import csv
 import json
-import math
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).absolute().parent
+ROOT = HERE.parent
+FIRST_EXAMPLES = (
+    "snow-crab",
+    "flying-squid-simulated",
+    "sand-lance",
+    "sand-lance-simulated",
+    "mantis-shrimp",
+)
 Result = dict[str, Any]
 
 
@@ -50,7 +61,11 @@ def same_fit(job: str, ours: Result, peer: Result, clock: str, log_likelihood: f
 
 @dataclass
 class Bench:
+    tree: Path
+    """The checkout whose code is timed."""
     scratch: Path
+    peers: dict[tuple[str, bool], Result]
+    """TMB's results, which need not be timed again for another checkout."""
     stan_iterations: int
     candidate_count: int
 
@@ -59,7 +74,8 @@ class Bench:
         chosen = sorted(os.sched_getaffinity(0))[:cores]
         pinned = ["taskset", "-c", ",".join(map(str, chosen)), *map(str, command)]
         began = time.perf_counter()
-        process = subprocess.Popen(pinned, cwd=cwd, env=os.environ | env, stdout=subprocess.PIPE)
+        env = {**os.environ, "PYTHONPATH": str(self.tree / "src"), **env}
+        process = subprocess.Popen(pinned, cwd=cwd, env=env, stdout=subprocess.PIPE)
         lines = [line for line in process.stdout or () if line.startswith(b"{")]
         _, status, usage = os.wait4(process.pid, 0)
         if status:
@@ -68,23 +84,37 @@ class Bench:
         return result | {"wall": time.perf_counter() - began, "megabytes": usage.ru_maxrss / 1024}
 
     def ours(self, *job: Any, cores: int = 1, cache: str = "shared") -> Result:
-        env = {"STOCKBOOK_CACHE": str(self.scratch / cache), "STOCKBOOK_NO_SAVED_FITS": "1"}
-        return self.measure(sys.executable, HERE / "ours.py", *job, cores=cores, **env)
+        return self.python(self.tree / "benchmarks/ours.py", *job, cores=cores, cache=cache)
 
-    def tmb(self, job: str) -> Result:
-        return self.measure("Rscript", HERE / "baselines/tmb.R", job, self.scratch / "tmb")
+    def python(self, *arguments: Any, cores: int = 1, cache: str = "shared") -> Result:
+        env = {"STOCKBOOK_CACHE": str(self.scratch / cache), "STOCKBOOK_NO_SAVED_FITS": "1"}
+        return self.measure(sys.executable, *arguments, cores=cores, **env)
+
+    def command(self, name: str, stock: str, year: int) -> tuple[Result, Path]:
+        """As a user would type it, with the folder that it wrote to."""
+        out = Path(tempfile.mkdtemp(dir=self.scratch))
+        arguments = [name, ROOT / "data" / stock, "--year", year, "--out", out]
+        return self.python("-m", "stockbook", *arguments), out
+
+    def tmb(self, job: str, again: bool = False) -> Result:
+        """TMB compiles in a model's first job alone."""
+        if (job, again) not in self.peers:
+            build = self.scratch.parent / "tmb"
+            self.peers[job, again] = self.measure("Rscript", HERE / "baselines/tmb.R", job, build)
+        return self.peers[job, again]
 
     def crab(self) -> Iterator[Row]:
         """TMB is timed on its faster form, which integrates ω by Laplace, and so answers a little
         differently. The answer is checked against its form with quadrature."""
-        cold, warm, check = self.tmb("crab"), self.tmb("crab"), self.tmb("crab-check")
-        cases = [
-            ("Crab, new process, empty caches", "crab_once", cold, "wall"),
-            ("Crab, new process, compile cache", "crab_once", warm, "wall"),
-            ("Crab fit with errors, compiled", "crab", warm, "seconds"),
-        ]
-        for name, job, peer, clock in cases:
-            yield same_fit(name, self.ours(job), peer, clock, check["log_likelihood"])
+        cold, warm, check = self.tmb("crab"), self.tmb("crab", again=True), self.tmb("crab-check")
+        for name, peer in (("empty caches", cold), ("compile cache", warm)):
+            ours, out = self.command("fit", "snow-crab", 2020)
+            ours |= json.loads((out / "summary.json").read_bytes())
+            yield same_fit(f"`fit snow-crab`, {name}", ours, peer, "wall", check["log_likelihood"])
+        name = "Crab fit with errors, compiled"
+        yield same_fit(name, self.ours("crab"), warm, "seconds", check["log_likelihood"])
+
+    def peels(self) -> Iterator[Row]:
         ours, peer = self.ours("crab_peels"), self.tmb("crab-peels")
         pairs = zip(ours["log_likelihood"][:4], peer["log_likelihood"], strict=False)
         gap = max(abs(one - other) for one, other in pairs)
@@ -100,20 +130,28 @@ class Bench:
         )
 
     def squid(self) -> Iterator[Row]:
-        ours, peer = self.ours("squid_grid"), self.tmb("squid-grid")
+        self.tmb("squid"), self.command("fit", "flying-squid", 2018)  # so that both have compiled
+        peer, (ours, out) = self.tmb("squid-grid"), self.command("select", "flying-squid", 2018)
+        with (out / "models.csv").open(encoding="utf-8-sig") as file:
+            rows = list(csv.DictReader(file))
+        found = {
+            " ".join(filter(None, list(row.values())[:5])): float(row["log_likelihood"] or "-inf")
+            for row in rows
+        }
         # Some candidates have two optima, so a higher likelihood is no disagreement.
         gaps = [
-            ours["log_likelihood"].get(name, -math.inf) - value
+            found[name] - value
             for name, value in peer["log_likelihood"].items()
             if value is not None
         ]
         same, higher = sum(abs(gap) <= 0.01 for gap in gaps), sum(gap > 0.01 for gap in gaps)
         note = f"of TMB's {len(gaps)} converged fits, we equal {same} and exceed {higher}"
+        note += f"; {sum(row['status'] == 'failed' for row in rows)} of ours fail"
         yield Row(
-            "Squid, 223 models, compiled",
-            ours["seconds"],
+            "`select flying-squid`, compile cache",
+            ours["wall"],
             ours["megabytes"],
-            peer["seconds"],
+            peer["wall"],
             peer["megabytes"],
             same > 0 and same + higher >= 0.98 * len(gaps),
             note,
@@ -202,19 +240,37 @@ class Bench:
         yield Row(name, ours["seconds"], ours["megabytes"], agrees=gap < 0.02, note=note)
 
     def book(self) -> Iterator[Row]:
+        """Seven reports, of the stocks that every release has. Then any others are added."""
         book, command = self.scratch / "book", (sys.executable, "-m", "stockbook")
-        self.measure(*command, "init", book)
-        for name in ("empty caches", "nothing changed", "one template's prose edited"):
-            if "edited" in name:
-                with (book / "book/templates/jasam.py").open("a") as template:
-                    template.write("\n# %% [markdown]\n# One more sentence.\n")
+
+        def build(case: str) -> Row:
             built = self.measure(*command, "build", cores=2, cwd=book, STOCKBOOK_CACHE="")
-            yield Row(f"Book, two cores, {name}", built["wall"], built["megabytes"])
+            return Row(f"Book, two cores, {case}", built["wall"], built["megabytes"])
+
+        self.measure(*command, "init", book)
+        for stock in (book / "data").iterdir():
+            if stock.name not in FIRST_EXAMPLES:
+                shutil.rmtree(stock)
+        yield build("seven reports, empty caches")
+        yield build("nothing changed")
+        with (book / "book/templates/jasam.py").open("a") as template:
+            template.write("\n# %% [markdown]\n# One more sentence.\n")
+        yield build("a template's Markdown edited")
+        with (book / "data/snow-crab/text/ecology.md").open("a") as text:
+            text.write("\nOne more sentence.\n")
+        yield build("a stock's own text edited")
+        if self.tree == ROOT:
+            self.measure(*command, "init", book)
+            yield build("the other examples added")
 
     def candidates(self) -> Iterator[Row]:
         ours = self.ours("candidates", self.candidate_count, cores=2)
         hours = (ours["seconds"] * 15_360 / self.candidate_count + ours["compiling"]) / 3600
-        counts = ", ".join(f"{ours.get(s, 0)} {s}" for s in ("converged", "boundary", "failed"))
+        counts = ", ".join(
+            f"{ours.get(s, 0)} {s}" for s in ("converged", "boundary", "held", "failed")
+        )
+        if "lowest_aic" in ours:
+            counts += f"; lowest AIC {ours['lowest_aic']:.1f}"
         yield Row(
             f"{self.candidate_count} crab candidates, two cores",
             ours["seconds"],
@@ -222,8 +278,13 @@ class Bench:
             note=f"{counts}; all 15,360 would take {hours:.1f} hours",
         )
 
-    def scale(self) -> Iterator[Row]:
-        sizes = {"squid": (40, "years"), "crab": (24, "years"), "sand_lance": (400, "samples")}
+    def years(self) -> Iterator[Row]:
+        return self._scale({"squid": (40, "years"), "crab": (24, "years")})
+
+    def samples(self) -> Iterator[Row]:
+        return self._scale({"sand_lance": (400, "samples")})
+
+    def _scale(self, sizes: dict[str, tuple[int, str]]) -> Iterator[Row]:
         for model, (usual, unit) in sizes.items():
             for times in (1, 10):
                 ours = self.ours("scale", model, times)
@@ -238,6 +299,7 @@ class Bench:
 
 JOBS = (
     "crab",
+    "peels",
     "squid",
     "cod",
     "season",
@@ -246,9 +308,18 @@ JOBS = (
     "msy",
     "book",
     "candidates",
-    "scale",
+    "years",
+    "samples",
     "ages",
 )
+
+
+def checkout(commit: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
+    return folder
 
 
 def main() -> int:
@@ -256,6 +327,7 @@ def main() -> int:
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of: {', '.join(JOBS)}")
     parser.add_argument("--stan-iterations", type=int, default=300)
     parser.add_argument("--candidates", type=int, default=200)
+    parser.add_argument("--release", metavar="COMMIT", help="also time this commit")
     args = parser.parse_args()
     if unknown := set(args.jobs) - set(JOBS):
         parser.error(f"unknown job: {', '.join(unknown)}")
@@ -264,11 +336,26 @@ def main() -> int:
     )
     agreed = True
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), args.stan_iterations, args.candidates)
-        for name in args.jobs or JOBS:
+        trees = (
+            {f"{args.release}: ": checkout(args.release, Path(scratch, "code"))}
+            if args.release
+            else {}
+        )
+        peers: dict[tuple[str, bool], Result] = {}
+        benches = {
+            label: Bench(
+                tree,
+                Path(tempfile.mkdtemp(dir=scratch)),
+                peers,
+                args.stan_iterations,
+                args.candidates,
+            )
+            for label, tree in (trees | {"": ROOT}).items()
+        }
+        for name, (label, bench) in product(args.jobs or JOBS, benches.items()):
             job: Callable[[], Iterator[Row]] = getattr(bench, name)
             for row in job():
-                print(row, flush=True)
+                print(row._replace(job=label + row.job), flush=True)
                 agreed &= row.agrees
     return int(not agreed)
 
