@@ -100,5 +100,7 @@ def test_the_best_models_name_the_instars_that_share_an_m(crab_fit):
             pass
 
     exhibits.model_selection(Notebook(), crab_fit)
-    assert shown[0].frame["Instars that share an M"][0] == "8–9, 10, 11, 12–13"
-    assert shown[1].frame["Instars that share an M"][0] == "8–9, 10–12, 13"
+    beside = shown[-1].frame.query("`Kind of M` == 'constant' and `Best by` == 'AIC'")
+    assert list(beside["Source"]) == ["paper", "ours"]
+    assert beside["Instars that share an M"].iloc[1] == "8–9, 10, 11, 12, 13"
+    assert beside["Instars that share an M"].iloc[0] == "8–9, 10–12, 13"

@@ -7,6 +7,7 @@ import pytest
 from helpers import copy_stock
 
 import stockbook
+from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.models.jasam import selection
 from stockbook.stocks.vintages import read_inputs
 
@@ -54,9 +55,10 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
     assert leader["aic_flat"] == pytest.approx(crab_fit.summary["aic"], abs=1e-4)
     assert leader["aic_halved"] < leader["aic"] < leader["aic_doubled"]
     assert models.loc[True, "log_likelihood"] >= models.loc[False, "log_likelihood"]
-    assert pd.read_csv(tmp_path / "out/best.csv").set_index("criterion").loc[
-        "bic", "rho_past"
-    ] == pytest.approx(0.21, abs=0.01)
+    best = pd.read_csv(tmp_path / "out/best.csv").set_index("criterion")
+    assert best.loc["bic", "rho_past"] == pytest.approx(
+        Retrospective.of(proper).rho("biomass"), abs=1e-3
+    )
 
     def changed():
         return (
@@ -80,3 +82,4 @@ def test_the_saved_searches_are_of_the_example_data_and_few_of_their_fits_fail(c
         saved = selection.Search(read_inputs(crab.path, year), out, selection.SHARED).saved()
         assert saved.changed == []
         assert (saved.models["status"] == "failed").mean() < 0.03
+        assert saved.best["failed_peels"].sum() < 0.03 * saved.best["peels"].sum()

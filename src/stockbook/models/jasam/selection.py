@@ -38,6 +38,7 @@ OPTIONS: dict[str, list] = {
 }
 FAMILY = ("m_process", "hyperstability", "molt_varies")  # the options that move a fit most
 TOWARDS_THE_EDGE = (-1.0, -2.0, -3.0)  # the log SD of a walk whose M is drifting to zero
+PEELS, LEADERS = 7, 8
 M_START = "proper"  # with a flat start, most candidates with several walks of M have no optimum
 
 
@@ -110,10 +111,15 @@ class Candidates:
         return score(partial(self._setup, candidate), partial(self._optimise, candidate))
 
     def review(self, task: Record) -> Record:
-        """The `retrospective_scores` of a candidate."""
+        """The `retrospective_scores` of a candidate, with a second try for a peel that fails."""
         candidate = task["retrospective"]
         like = self.likes[_family(candidate)]
-        return retrospective_scores(CrabFit.of(self._setup(candidate), like))
+        fitted = CrabFit.of(self._setup(candidate), like)
+        first = Retrospective.of(fitted, PEELS).peels
+        peels = [_with_walks_held(fitted, one) if one.status == "failed" else one for one in first]
+        scores = _scores(Retrospective(fitted, peels))
+        failed_at_first = sum(peel.status == "failed" for peel in first)
+        return scores | {"held_peels": failed_at_first - scores["failed_peels"]}
 
     def under_other_priors(self, task: Record) -> Record:
         """A candidate's AIC if the SDs of M's start are halved, or doubled, or it is flat."""
@@ -125,13 +131,23 @@ class Candidates:
             "aic_doubled": setup.with_yearly(m_prior_log_sd=log_sd + np.log(2)),
             "aic_flat": self._setup(candidate | {"m_start": "flat"}),
         }
-        search = partial(optimise, like=self._optimise(candidate, setup.problem))
+        search = partial(optimise, like=self._optimise(candidate, setup.problem), again=False)
         return {name: score(partial(replace, one), search)["aic"] for name, one in others.items()}
+
+
+def _with_walks_held(fitted: CrabFit, peel: CrabFit) -> CrabFit:
+    """With fewer years, an M near zero can draw its walk's SD up until the approximation breaks
+    down. This fits the peel again, with those SDs as all the years estimate them."""
+    sds = {name: fitted.parameter(name) for name in peel.setup.problem.walk_sds.values()}
+    return fitted.refit(peel.setup.holding(sds)) if sds else peel
 
 
 def retrospective_scores(fitted: CrabFit) -> Record:
     """Equation 41 and equation 42: Mohn's rho of the biomass, past and forecast."""
-    retro = Retrospective.of(fitted, 7)
+    return _scores(Retrospective.of(fitted, PEELS))
+
+
+def _scores(retro: Retrospective[CrabFit]) -> Record:
     statuses = [peel.status for peel in retro.peels]
     return {
         "rho_past": retro.rho("biomass"),
@@ -153,11 +169,11 @@ def _best(rows: list[Record], process: str, criterion: str) -> Record | None:
 
 
 def _leaders(rows: list[Record]) -> list[Record]:
-    """By AIC, the best candidate for each kind of M and number of its groups, best first."""
+    """By AIC, the best candidate for each kind of M and number of its groups: the first few."""
     leaders: dict[object, Record] = {}
     for row in sorted(_can_win(rows), key=lambda row: row["aic"]):
         leaders.setdefault((row["m_process"], max(row["m_groups"])), row)
-    return list(leaders.values())
+    return list(leaders.values())[:LEADERS]
 
 
 def _options(row: Record) -> Record:

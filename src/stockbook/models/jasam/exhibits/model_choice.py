@@ -148,12 +148,20 @@ def _best_verdict(best: pd.DataFrame, comparable: CrabFit | None) -> str:
 def _peels_verdict(best: pd.DataFrame) -> str:
     # A model that is best by both criteria counts once.
     distinct = best.drop(columns="criterion").drop_duplicates()
-    return _(
+    failures = _(
         """Of the best models' {peels} peels, {failed} failed: a model that loses its peels is
         unstable, and its biases rest on few fits.""",
         peels=distinct["peels"].sum(),
         failed=distinct["failed_peels"].sum(),
     )
+    if not (held := distinct["held_peels"].sum() if "held_peels" in distinct else 0):
+        return failures
+    second_try = _(
+        """Another {held} could be fitted only with the SDs of M's walks held at the full fit's
+        values, which may understate their bias.""",
+        held=held,
+    )
+    return paragraph(failures, second_try)
 
 
 def _process(name: str) -> str:
@@ -188,6 +196,7 @@ def _bias_columns(scores: Record) -> dict[str, float]:
         _("Past bias (%)"): 100 * scores["rho_past"],
         _("Forecast bias (%)"): 100 * scores["rho_future"],
         _("Boundary peels"): scores["boundary_peels"],
+        **({_("Held peels"): scores["held_peels"]} if "held_peels" in scores else {}),
         _("Failed peels"): scores["failed_peels"],
     }
 
@@ -256,7 +265,7 @@ def _priors_table(priors: pd.DataFrame) -> Table:
         frame[_(label)] = priors[column] - priors[column].min()
     caption = _(
         """How the ranking depends on the start of M: AIC above the lowest in its column, for the
-        best candidate of each kind of M and number of groups. A dash is a fit that failed."""
+        leading kinds of M and numbers of groups, each by its best candidate. A dash is a fit that failed."""
     )
     return Table(caption, frame, decimals=1, stub=2)
 
