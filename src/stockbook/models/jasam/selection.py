@@ -1,7 +1,7 @@
 """Search the paper's 15,360 candidates, stepwise or whole, for each kind of natural mortality."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, product
 from pathlib import Path
@@ -126,13 +126,17 @@ class Candidates:
         candidate = task["priors"]
         setup = self._setup(candidate)
         log_sd = setup.problem.data.yearly["m_prior_log_sd"]
-        others = {
-            "aic_halved": setup.with_yearly(m_prior_log_sd=log_sd - np.log(2)),
-            "aic_doubled": setup.with_yearly(m_prior_log_sd=log_sd + np.log(2)),
-            "aic_flat": self._setup(candidate | {"m_start": "flat"}),
+        like = self._optimise(candidate, setup.problem)
+
+        def aic(other: Setup, again: bool = True) -> float | None:
+            return score(lambda: other, partial(optimise, like=like, again=again))["aic"]
+
+        return {
+            "aic_halved": aic(setup.with_yearly(m_prior_log_sd=log_sd - np.log(2))),
+            "aic_doubled": aic(setup.with_yearly(m_prior_log_sd=log_sd + np.log(2))),
+            # A flat start often has no optimum, and further searches for one are slow.
+            "aic_flat": aic(self._setup(candidate | {"m_start": "flat"}), again=False),
         }
-        search = partial(optimise, like=self._optimise(candidate, setup.problem), again=False)
-        return {name: score(partial(replace, one), search)["aic"] for name, one in others.items()}
 
 
 def _with_walks_held(fitted: CrabFit, peel: CrabFit) -> CrabFit:
