@@ -265,7 +265,8 @@ def _priors_table(priors: pd.DataFrame) -> Table:
         frame[_(label)] = priors[column] - priors[column].min()
     caption = _(
         """How the ranking depends on the start of M: AIC above the lowest in its column, for the
-        leading kinds of M and numbers of groups, each by its best candidate. A dash is a fit that failed."""
+        leading kinds of M and numbers of groups, each by its best candidate. A dash is a fit that
+        failed."""
     )
     return Table(caption, frame, decimals=1, stub=2)
 
