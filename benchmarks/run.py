@@ -93,7 +93,7 @@ class Bench:
     def command(self, name: str, stock: str, year: int) -> tuple[Result, Path]:
         """As a user would type it, with the folder that it wrote to."""
         out = Path(tempfile.mkdtemp(dir=self.scratch))
-        arguments = [name, ROOT / "data" / stock, "--year", year, "--out", out]
+        arguments = [name, self.tree / "data" / stock, "--year", year, "--out", out]
         return self.python("-m", "stockbook", *arguments), out
 
     def tmb(self, job: str, again: bool = False) -> Result:
@@ -315,9 +315,14 @@ JOBS = (
 
 
 def checkout(commit: str, folder: Path) -> Path:
+    """Its code and its example stocks."""
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     folder.mkdir()
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    for table in ROOT.glob("data/*/**/*.csv"):  # those that had to be fetched
+        copy = folder / table.relative_to(ROOT)
+        if copy.parent.is_dir() and not copy.exists():
+            shutil.copy(table, copy)
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
     return folder
 
