@@ -239,19 +239,20 @@ def _priors_verdict(priors: pd.DataFrame) -> str:
         of 0.35 with an SD of 1, and a second-order walk's first step has an SD of 0.2. A wider
         prior costs each walk more, and so favours fewer groups of instars."""
     )
-    behind = priors[["aic_halved", "aic_doubled"]].astype(float)
-    behind = behind.iloc[0] - behind.min()
-    if (behind == 0).all():
-        return paragraph(
-            prior, _("The best model stays the best with those SDs halved or doubled.")
+    others = priors[["aic_halved", "aic_doubled"]].astype(float)
+    behind = (others.iloc[0] - others.min()).dropna()
+    sentences = [prior]
+    if len(behind) < 2:
+        sentences.append(_("With those SDs halved or doubled, the best model can fail to fit."))
+    if behind.any():
+        moved = _(
+            "With those SDs changed, another model leads by up to {gap} in AIC.",
+            gap=number(behind.max(), 1),
         )
-    if behind.isna().any():
-        return paragraph(prior, _("With those SDs halved or doubled, the best model's fit fails."))
-    moved = _(
-        "With those SDs halved or doubled, another model leads by up to {gap} in AIC.",
-        gap=number(behind.max(), 1),
-    )
-    return paragraph(prior, moved)
+        sentences.append(moved)
+    elif len(behind) == 2:
+        sentences.append(_("The best model stays the best with those SDs halved or doubled."))
+    return paragraph(*sentences)
 
 
 def _priors_table(priors: pd.DataFrame) -> Table:
