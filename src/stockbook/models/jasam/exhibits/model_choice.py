@@ -336,7 +336,7 @@ def _beside_the_paper(page: Page, fit: CrabFit) -> None:
         )
     caption = _("The best models from data to 2018. The paper's are from its Table 3.")
     frame = both[list(headings)].rename(columns=headings).reset_index(drop=True)
-    page.present("M", text, Table(caption, frame, decimals=1, stub=3))
+    page.present("M", text, Table(caption, frame, decimals=1, stub=4, banded=True))
 
 
 def _sensitivity_row(name: str, fit: CrabFit) -> dict[str, str | float]:
