@@ -25,8 +25,6 @@ from threadpoolctl import threadpool_limits
 jax.config.update("jax_enable_x64", True)
 # Each thread then runs its own compiled calls, so independent fits share the cores.
 jax.config.update("jax_cpu_enable_async_dispatch", False)
-# Nor is one call split between threads, which costs more than it gains on small arrays.
-os.environ.setdefault("PJRT_NPROC", "1")
 # BLAS threads gain nothing on matrices this small, and spin on the cores that other fits need.
 threadpool_limits(1, user_api="blas")
 
