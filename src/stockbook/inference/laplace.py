@@ -43,8 +43,6 @@ class Evaluation(NamedTuple):
     costate: np.ndarray
     factor: riccati.Factor
     """The Hessian there, which ties the years together."""
-    steps: np.ndarray
-    """How many times Newton's method needed the Hessian."""
 
     @property
     def near(self) -> Near:
@@ -134,5 +132,5 @@ def evaluate(
     cost = jnp.where(mode.found & jnp.isfinite(cost + gradient.sum()), cost, jnp.inf)
     costate = mode.costate + mode.costate_step
     return Evaluation._make(
-        [cost, gradient, z[:, states:], z, covariance, skew, costate, mode.factor, mode.steps]
+        [cost, gradient, z[:, states:], z, covariance, skew, costate, mode.factor]
     )

@@ -31,9 +31,8 @@ with warnings.catch_warnings(action="ignore"):  # in a notebook, about a progres
 
 ROUND = 100  # draws that a chain makes in one compiled call
 TARGET_ACCEPTANCE = 0.9
-TUNING_DAMPER = (
-    0.2  # at the usual 0.05, each round's first steps swing so low as to double its time
-)
+# At the usual 0.05, each round's first steps swing so low as to double its time.
+TUNING_DAMPER = 0.2
 ItsData = TypeVar("ItsData", contravariant=True)
 Arrays = tuple[Array, ...]
 
