@@ -239,7 +239,8 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
     root = this_book()
     with _alone(root):
         (root / unchanged.RECORD).unlink(missing_ok=True)
-        run, inputs = _Build(root), unchanged.inputs_hash(root)
+        run = _Build(root)
+        inputs = None if targets else unchanged.inputs_hash(root)  # only a whole build is recorded
         said: unchanged.Said = []
         with unchanged.listening(said):
             run.survey(_targets(targets))
@@ -253,7 +254,7 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
             paths = run.publish(records, docx)
         except FitError as error:
             raise FitError("\n".join([*troubles, str(error)])) from None
-        if not (targets or troubles) and inputs == unchanged.inputs_hash(root):
+        if inputs and not troubles and inputs == unchanged.inputs_hash(root):
             unchanged.remember_build(root, inputs, said, paths[: 1 + len(records)])
     if run.failures:
         raise FitError("\n".join(troubles))

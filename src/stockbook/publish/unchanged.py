@@ -75,7 +75,7 @@ def listening(said: Said) -> Iterator[None]:
         log.removeFilter(note)
 
 
-def remember_build(root: Path, inputs: str | None, said: Said, paths: list[Path]) -> None:
+def remember_build(root: Path, inputs: str, said: Said, paths: list[Path]) -> None:
     """After a whole build without trouble. `inputs` is their hash from before it began."""
     record = {
         "inputs": inputs,
@@ -84,7 +84,7 @@ def remember_build(root: Path, inputs: str | None, said: Said, paths: list[Path]
         "said": said,
         "paths": list(map(str, paths)),
     }
-    if record["inputs"] and record["outputs"]:
+    if record["outputs"]:
         write_files({root / RECORD: json.dumps(record)})
 
 
