@@ -24,14 +24,8 @@ from .outcome import ABUNDANCES
 from .sampling import Effort
 from .simulator import BUCKET_KG, LENGTH_WEIGHT, SCENARIOS, simulate_season
 
-# Short runs: the error of one season's median is then far below the spread between seasons.
-_QUICK = Effort(draws=500, seed=0, chains=2, warm_up_rounds=3, r_hat=1.05, effective=100)
-EFFORT = {
-    "integrated": _QUICK._replace(draws=100, chains=1, deepest=7, extensions=3, effective=30),
-    "delury": _QUICK,
-    "phiri": _QUICK,
-}
-UNCONVERGED_R_HAT = 1.1
+EFFORT = Effort(Assumptions().draws, seed=0)
+"""An assessment's own."""
 
 
 def study_season(seed: int, scenario: str, number: int) -> simulator.Simulated:
@@ -56,11 +50,12 @@ def run_season(inputs: Inputs[Assumptions], task: Record) -> Record:
     simulated = study_season(seed, task["scenario"], task["season"])
     tables = {"catch": simulated.catch, "lengths": simulated.lengths}
     season = arrange(replace(inputs, tables=tables))
-    effort = EFFORT[method]._replace(seed=seed + task["season"])
+    effort = EFFORT._replace(seed=seed + task["season"])
     outcome = estimate(season, LENGTH_WEIGHT, method, "bayes", effort)
     result: Record = {"fished_days": season.fished_days}
     if not outcome.table:
         return result
+    result["status"] = outcome.status
     for name in ABUNDANCES.values():
         found, truth = outcome.table[name], simulated.truth[name]
         result[f"{name}_ratio"] = found.value / truth
@@ -74,10 +69,10 @@ def _accuracy(fitted: pd.DataFrame, name: str, rng: np.random.Generator) -> Reco
     ratios = fitted[f"{name}_ratio"]
     resampled = np.median(rng.choice(ratios, (2000, len(ratios))), axis=1)
     coverage = fitted[f"{name}_covered"].astype(float).mean()
-    converged = fitted[f"{name}_r_hat"] < UNCONVERGED_R_HAT
     return {
         "estimated": len(fitted),
-        "unconverged": int((~converged).sum()),
+        "unconverged": int((fitted["status"] == "failed").sum()),
+        "unbounded": int((fitted["status"] == "boundary").sum()),
         "ratio": ratios.median(),
         "ratio_se": resampled.std(),
         "coverage": coverage,

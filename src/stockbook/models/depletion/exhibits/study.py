@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.inputs import InputError
+from stockbook.inputs import Column, InputError
 from stockbook.report import Table, number, percent, plain
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
@@ -23,7 +23,8 @@ _ABUNDANCES = {"initial_abundance": N_("initial"), "final_abundance": N_("final"
 _COUNTS = {
     "seasons": N_("{method}: seasons"),
     "estimated": N_("{method}: with an estimate"),
-    "unconverged": N_("{method}: R-hat over 1.1"),
+    "unconverged": N_("{method}: not converged"),
+    "unbounded": N_("{method}: stock not bounded"),
 }
 
 
@@ -67,8 +68,9 @@ def _design_table(final: pd.DataFrame) -> Table:
     for method, group in final.groupby("method", sort=False):
         by_scenario = group.set_index("scenario").reindex(list(SCENARIOS))
         for column, label in _COUNTS.items():
-            counts = [number(count, 0) for count in by_scenario[column]]
-            rows.append([_(label, method=_(METHODS[method])), *counts])
+            if column in by_scenario and by_scenario[column].notna().any():
+                counts = [number(count, 0) for count in by_scenario[column]]
+                rows.append([_(label, method=_(METHODS[method])), *counts])
     frame = pd.DataFrame(rows, columns=[_("Scenario"), *SCENARIOS])
     return Table(_("The simulated scenarios, and the seasons fitted in each."), frame)
 
@@ -140,13 +142,13 @@ def _as_code(command: str) -> str:
 
 def _how_it_was_made(command: str) -> str:
     return _(
-        """Every method is sampled by NUTS, in shorter runs than an assessment's: one chain of 100
-        to 800 draws for the integrated model, and two of 500 to 2,000 for the others. Runs that did
-        not converge are counted, and kept. In short seasons one chain covers the truth less often
-        than an assessment's four do. A season with too few days or with rising CPUE gives
-        DeLury and Phiri no estimate. Unlike the paper, we never let the stock be less than the
-        catch. That raises their smallest estimates, and lowers their coverage: an interval that may
-        reach below zero easily holds a small truth. The study was made by {command}.""",
+        """Every method is sampled exactly as in an assessment. A report gives no number where the
+        chains have not converged or the data do not bound the stock; here such seasons are counted
+        and kept, so that leaving them out cannot flatter a method. A season with too few days or
+        with rising CPUE gives DeLury and Phiri no estimate. Unlike the paper, we never let the
+        stock be less than the catch. That raises their smallest estimates, and lowers their
+        coverage: an interval that may reach below zero easily holds a small truth. The study was
+        made by {command}.""",
         command=_as_code(command),
     )
 
@@ -154,18 +156,22 @@ def _how_it_was_made(command: str) -> str:
 def simulation_study(page: Page, fit: Fit) -> None:
     """Add the study saved in the stock's folder, if it has one."""
     folder = fit.inputs.folder.path
-    ours = comparison_table(fit, "study/summary", *labels(*_KEYS), *numbers(*_MEASURES))
+    unbounded = Column("unbounded", "number", optional=True)  # which older studies did not count
+    ours = comparison_table(fit, "study/summary", *labels(*_KEYS), *numbers(*_MEASURES), unbounded)
     if ours is None:
         return
     record = _read_record(folder / "study/study.json")
-    if record.design_hash != design_hash(fit.inputs.settings.seed):
+    is_current = record.design_hash == design_hash(fit.inputs.settings.seed)
+    if not is_current:
         why = _(
             "The simulator, the sampler's settings or the seed have changed. Run: {command}",
             command=record.command,
         )
         page.note(_("The study is out of date"), why, warning=True)
     both, final = _beside_paper(ours, fit), ours[ours["quantity"] == "final_abundance"]
-    paragraphs = [paragraph(_typical(final), _weakest(final)), _how_it_was_made(record.command)]
+    paragraphs = [paragraph(_typical(final), _weakest(final))]
+    if is_current:
+        paragraphs.append(_how_it_was_made(record.command))
     page.present(
         "S",
         "\n\n".join(paragraphs),
