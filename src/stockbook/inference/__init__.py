@@ -29,10 +29,11 @@ jax.config.update("jax_cpu_enable_async_dispatch", False)
 threadpool_limits(1, user_api="blas")
 
 # Our arrays are small, so XLA does best compiling whole loops, with its older and quicker code
-# generator. An unknown flag aborts the process, hence the check of the version.
+# generator. Otherwise it hands each step to a pool of threads, which costs more than the step.
+# An unknown flag aborts the process, hence the check of the version.
 if jax.__version__.startswith("0.10.") and "xla_cpu" not in os.environ.get("XLA_FLAGS", ""):
     os.environ["XLA_FLAGS"] = os.environ.get("XLA_FLAGS", "") + (
-        " --xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=65536"
+        " --xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=16000000"
         " --xla_cpu_experimental_ynn_fusion_type= --xla_cpu_use_fusion_emitters=false"
         " --xla_cpu_multi_thread_eigen=false"
     )

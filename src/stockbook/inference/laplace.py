@@ -24,6 +24,8 @@ from .chord import Near
 from .mode import Mode, find_mode
 from .state_space import Data, Named, StateSpace, each_year, lagrangian, movable, pack, size, unpack
 
+LARGE_MODEL = 60  # the length of a year's `z`
+
 
 class Evaluation(NamedTuple):
     """The approximation at one value of the parameters."""
@@ -105,7 +107,11 @@ def _gradient(
     return _Gradient(by_coefficients, (by_z + through_z)[0, :states], skew)
 
 
-@compiled(static=1)
+def _is_large(model: StateSpace) -> bool:
+    return size(model.state_shapes) + size(model.effect_shapes) > LARGE_MODEL
+
+
+@compiled(static=1, is_large=_is_large)
 def evaluate(
     model: StateSpace, theta: Array, start: Near, data: Data, tolerance: Array
 ) -> Evaluation:

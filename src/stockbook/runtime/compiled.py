@@ -16,6 +16,10 @@ from .cache import NUMERICAL, digest, kept, versions
 from .fingerprint import Opaque, fingerprint
 
 Result = TypeVar("Result")
+Question = Callable[..., bool]
+"""About a function's static arguments."""
+# A loop that is compiled whole multiplies matrices without BLAS, which is slow for large ones.
+_STEP_BY_STEP = {"xla_disable_hlo_passes": "small-while-loop-hoisting"}
 
 
 @cache
@@ -33,9 +37,11 @@ def _environment() -> object:
 class Compiled(Generic[Result]):
     """A function whose first `static` arguments choose its code, and whose others are arrays."""
 
-    def __init__(self, function: Callable[..., Result], static: int) -> None:
+    def __init__(
+        self, function: Callable[..., Result], static: int, is_large: Question | None = None
+    ) -> None:
         update_wrapper(self, function)
-        self._function, self._static = function, static
+        self._function, self._static, self._is_large = function, static, is_large
         self._jitted = jax.jit(function, static_argnums=range(static))
         self._ready: dict[Hashable, Callable[..., Result]] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
@@ -60,12 +66,14 @@ class Compiled(Generic[Result]):
         # The classes that hold the arrays may have methods, which are compiled too.
         holders = jax.tree.map(lambda _array: 0, arguments[self._static :])
         try:
-            name = digest(fingerprint(self._function, static, holders), shapes, _environment())
+            code = fingerprint(self._function, static, holders)
         except Opaque:
             return partial(self._jitted, *static)
+        options = _STEP_BY_STEP if self._is_large and self._is_large(*static) else {}
+        name = digest(code, shapes, options, _environment())
 
         def compile_it() -> bytes | None:
-            made.append(self._jitted.lower(*arguments).compile())
+            made.append(self._jitted.lower(*arguments).compile(dict(options)))
             # JAX cannot write out again what it has read from a cache of its own.
             if jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
                 return None
@@ -86,7 +94,10 @@ class Compiled(Generic[Result]):
 
 
 def compiled(
-    static: int = 0,
+    static: int = 0, is_large: Question | None = None
 ) -> Callable[[Callable[..., Result]], Compiled[Result]]:
-    """The decorator. Static arguments are frozen dataclasses or plain values, and come first."""
-    return partial(Compiled, static=static)
+    """The decorator. Static arguments are frozen dataclasses or plain values, and come first.
+
+    `is_large` says whether its loops multiply large matrices. It changes the speed alone.
+    """
+    return partial(Compiled, static=static, is_large=is_large)
