@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import jax
 import numpy as np
 
 from stockbook.inference import mcmc
@@ -15,12 +14,10 @@ from stockbook.runtime.sentences import _, ngettext
 from . import indices, point_estimates
 from .assumptions import LengthWeight
 from .conventional import Conventional, CpueLine, Removals, cpue_line, removals
-from .integrated import Integrated, Trajectory
-from .observations import Observations
 from .outcome import Outcome, no_estimate
 from .sampling import Effort, sample, summarise
 from .season import Season
-from .start import find_start, lay_out
+from .start import find_start, lay_out, trajectories
 from .weights import numbers_caught
 
 SHORT_SEASON = 15  # fished days
@@ -39,11 +36,6 @@ _REPORTED = [
 ]
 
 _quantities = compiled(static=1)(Conventional.quantities)
-
-
-@compiled(static=1)
-def _trajectories(model: Integrated, vectors: np.ndarray, data: Observations) -> Trajectory:
-    return jax.vmap(model.trajectory, (0, None))(jax.numpy.asarray(vectors), data)
 
 
 def _draws_to_keep(draws: dict[str, np.ndarray], season: Season) -> dict[str, np.ndarray]:
@@ -76,7 +68,7 @@ def _sample_integrated(whole_season: Season, curve: LengthWeight, effort: Effort
         return no_estimate(_("no stock within the model's limits could yield these catches"))
     model, start = found
     outcome = sample(
-        model, data, start, effort, lambda vectors: _trajectories(model, vectors, data).named()
+        model, data, start, effort, lambda vectors: trajectories(model, vectors, data).named()
     )
 
     draws = outcome.draws

@@ -78,16 +78,21 @@ def integrand(count: np.ndarray | float, log_mean: np.ndarray, sd: np.ndarray) -
     return Integrand(effects, poisson - effects**2 / 2, spacing)
 
 
-@cache
-def spline(count: float) -> np.ndarray:
-    """One count's coefficients, as SDs by standardised log means."""
-    sd = np.abs(_SDS[1:, None]).clip(min=1e-6)
+def _at_the_means(count: float, sd: np.ndarray) -> np.ndarray:
+    """A count's log probability times its width, at each standardised log mean, for one SD."""
     width = np.sqrt(sd**2 + 1 / (count + 1))  # roughly the SD of the log count
     terms = integrand(count, np.log(count + 1) + _MEANS * width, sd)
     highest = terms.logs.max(axis=-1)
     area = np.exp(terms.logs - highest[..., None]).sum(axis=-1) * terms.spacing
-    values = highest + np.log(area * width / np.sqrt(2 * np.pi))
-    coefficients = spline_filter(values - gammaln(count + 1), mode="mirror")
+    return highest + np.log(area * width / np.sqrt(2 * np.pi)) - gammaln(count + 1)
+
+
+@cache
+def spline(count: float) -> np.ndarray:
+    """One count's coefficients, as SDs by standardised log means."""
+    # An SD at a time is the quicker way, since its arrays stay in the processor's cache.
+    values = [_at_the_means(count, sd) for sd in _SDS[1:, None].clip(min=1e-6)]
+    coefficients = spline_filter(np.array(values), mode="mirror")
     return np.vstack([coefficients[1], coefficients])
 
 

@@ -7,18 +7,17 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbook.inference.mcmc import climb, value_and_slope
+from stockbook.inference.mcmc import ROUND, climb, value_and_slope
 from stockbook.inference.state_space import size, unpack
 from stockbook.runtime.compiled import compiled
 
 from .assumptions import LengthWeight
-from .integrated import Integrated
+from .integrated import Integrated, Trajectory
 from .observations import Observations, observe, rough_catches
 from .priors import BASE_CLASS, ETA, LARGEST_STOCK
 from .season import LENGTHS, Season
 
 STEADY_EFFICIENCY = 1.7  # η's spread, over the buckets' own error, below which σ_η is near zero
-trajectory = compiled(static=1)(Integrated.trajectory)
 
 
 class Trial(NamedTuple):
@@ -38,6 +37,18 @@ TRIALS = [
     for unrecruited in (0.05, 0.4, 0.8)
     for days_in_class in (2, 8)
 ]
+
+
+@compiled(static=1)
+def trajectories(model: Integrated, vectors: np.ndarray, data: Observations) -> Trajectory:
+    """The seasons that a round of the sampler's vectors imply."""
+    return jax.vmap(model.trajectory, (0, None))(jax.numpy.asarray(vectors), data)
+
+
+def trajectory(model: Integrated, vector: np.ndarray, data: Observations) -> Trajectory:
+    """Of one vector. A round of copies takes far less time than compiling again for one."""
+    copies = trajectories(model, np.tile(vector, (ROUND, 1)), data)
+    return jax.tree.map(lambda values: np.asarray(values)[0], copies)
 
 
 def lay_out(season: Season, curve: LengthWeight) -> tuple[Integrated, Observations]:
@@ -121,7 +132,7 @@ def find_start(
     if vector is None:
         return None
     for _round in range(4):  # let the SDs follow the effects
-        stock = jax.device_get(trajectory(model, vector, data))
+        stock = trajectory(model, vector, data)
         sd_eta = max(stock.eta[data.real_landing > 0].std(), 1.2 * curve.sd)
         sd_omega = max(stock.parameters.omega.std(), 2)
         log_sd = np.log([sd_eta, sd_omega, 2.0])
