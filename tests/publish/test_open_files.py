@@ -31,7 +31,7 @@ def site(tmp_path, monkeypatch):
     write_files({tmp_path / "_config.yml": "", tmp_path / "_toc.yml": ""})
 
     def make(text):
-        def pages(self, out):
+        def pages(self, assembler, out):
             write_files({out / "_build/html/index.html": text})
 
         monkeypatch.setattr(Site, "_jupyter_book", pages)
@@ -45,16 +45,16 @@ def site(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["pdf/b-2020.pdf", "html/pdf/a-2020.pdf"])
 def test_an_open_pdf_leaves_the_site_and_the_pdfs_old(site, tmp_path, hold_open, name):
-    site("old").publish({})
+    site("old").publish({}, None)
     before = contents(tmp_path / "_build")
     hold_open(tmp_path / "_build" / name)
-    assert refusal(site("new").publish, {}) == tmp_path / "_build" / name
+    assert refusal(site("new").publish, {}, None) == tmp_path / "_build" / name
     assert contents(tmp_path / "_build") == before
 
 
 def test_a_kill_after_the_new_pdfs_arrive_is_undone(site, tmp_path):
     build = tmp_path / "_build"
-    site("old").publish({})
+    site("old").publish({}, None)
     before = contents(build)
     for name in ("html", "pdf"):
         (build / name).rename(build / f".old-{name}")

@@ -18,6 +18,7 @@ from stockbook.stocks.stock import Stock, is_stock, load
 from stockbook.stocks.vintages import awaits_fetch
 
 from . import notes, starter, tutorial, unchanged
+from .assembler import Assembler, standing_by
 from .notebooks import Failure, execute
 from .notes import Note
 from .plan import Planned, plan, target, this_book
@@ -208,7 +209,7 @@ class _Build:
             self.stock_notes[slot.stock] = notes.run_failed(self.folders[slot.stock], slot.year)
         return stale
 
-    def publish(self, records: dict[Slot, Saved], docx: bool) -> list[Path]:
+    def publish(self, records: dict[Slot, Saved], docx: bool, assembler: Assembler) -> list[Path]:
         """Bring the site and the documents up to date, and give the paths to open."""
         for slot in slots(self.root):
             if not self._belongs(slot):
@@ -226,7 +227,7 @@ class _Build:
             current = {slot: self.results_keys[slot] for slot in records if slot not in stale}
             tutorial.update(self.root, current)
             if not (site.has_these_reports() and site.has_these_notes(self.stock_notes)):
-                site.publish(self.stock_notes)
+                site.publish(self.stock_notes, assembler)
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         if docx:
             site.write_word()
@@ -237,7 +238,7 @@ class _Build:
 def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
     """See `stockbook.build`."""
     root = this_book()
-    with _alone(root):
+    with _alone(root), standing_by() as assembler:
         (root / unchanged.RECORD).unlink(missing_ok=True)
         run = _Build(root)
         inputs = None if targets else unchanged.inputs_hash(root)  # only a whole build is recorded
@@ -251,7 +252,7 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
             run.warn(records)
         troubles = [*run.bad_input, *run.failures.values()]
         try:
-            paths = run.publish(records, docx)
+            paths = run.publish(records, docx, assembler)
         except FitError as error:
             raise FitError("\n".join([*troubles, str(error)])) from None
         if inputs and not troubles and inputs == unchanged.inputs_hash(root):

@@ -3,24 +3,23 @@
 import json
 import logging
 import os
-import re
 import shutil
-import subprocess
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stockbook.report.card import Card
 from stockbook.runtime import cache
 from stockbook.runtime.errors import FitError
-from stockbook.runtime.parallel import run_all
+from stockbook.runtime.parallel import meanwhile, run_all
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
 
 from . import contents, front_page, tutorial
+from .assembler import Assembler
 from .notes import Note
 from .shelf import Saved, Slot
 
@@ -149,13 +148,14 @@ class Site:
         files[reports / "status.txt"] = front_page.status(self.records, notes)
         write_files(files | {reports / "pages.json": json.dumps(pages)})
 
-    def publish(self, notes: Mapping[str, Note]) -> None:
+    def publish(self, notes: Mapping[str, Note], assembler: Assembler) -> None:
         """Make the site and the PDFs. `notes` are for the front page, by stock."""
         new = self._build / ".new"
         self._write_sources(notes)
         try:
             log.info(_("Assembling the site"))
-            self._jupyter_book(new)
+            meanwhile(partial(import_module, f"{__package__}.documents"))
+            self._jupyter_book(assembler, new)
             html, pdfs = new / "_build/html", new / "_build/pdf"
             log.info(_("Typesetting the PDFs"))
             made = run_all(lambda slot: self._pdf(slot, html), list(self.records))
@@ -187,24 +187,14 @@ class Site:
         pages = {f"book/{name}" for saved in self.records.values() for name in saved["methods"]}
         return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
 
-    def _jupyter_book(self, out: Path) -> None:
-        start = "import stockbook.publish; from jupyter_book.cli.main import main; main()"
-        command = [sys.executable, "-c", start, "build"]
-        command += [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
+    def _jupyter_book(self, assembler: Assembler, out: Path) -> None:
+        arguments = [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
         stocks = front_page.by_stock(self.records)
         reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
         if toc := contents.completed(self.root / "_toc.yml", self._methods_pages, reports):
             write_files({out / "_toc.yml": toc})
-            command += ["--toc", str(out / "_toc.yml")]
-        done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", check=False
-        )
-        if done.returncode:
-            lines = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).splitlines()
-            causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
-            detail = "\n".join(dict.fromkeys(causes or lines[-10:]))
-            failed = _("Jupyter Book failed, and the last book is unchanged:")
-            raise FitError(f"{failed}\n{detail}")
+            arguments += ["--toc", str(out / "_toc.yml")]
+        assembler.build(arguments)
 
     def _sources(self, slot: Slot, html: Path) -> _Sources:
         record = self.records[slot]
