@@ -13,7 +13,10 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import stockbook
 from stockbook.cli import main
+from stockbook.runtime.garbage import collect_seldom
 from stockbook.runtime.languages import ENGLISH, speak
+
+collect_seldom()
 
 LONGEST = ["test_whole_book.py", "test_release.py"]
 

@@ -11,6 +11,7 @@ from typing import Any
 from stockbook import api
 from stockbook.runtime.book import show_paths
 from stockbook.runtime.errors import FitError, InputError
+from stockbook.runtime.garbage import collect_seldom
 from stockbook.runtime.sentences import _
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
@@ -109,6 +110,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit code."""
+    if argv is None:  # from a shell, and so not within another program
+        collect_seldom()
     args = _parser().parse_args(argv)
     log, handler = logging.getLogger("stockbook"), logging.StreamHandler()
     log.addHandler(handler)

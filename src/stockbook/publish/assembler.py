@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from stockbook.runtime.errors import FitError
+from stockbook.runtime.garbage import collect_seldom
 from stockbook.runtime.sentences import _
 
 _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "stockbook.publish.sphinx")
@@ -16,6 +17,7 @@ _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "stockbook.publish
 
 def wait_and_build() -> None:
     """What that process runs. Its arguments come on standard input, unless the build has ended."""
+    collect_seldom()
     from jupyter_book.cli.main import main
 
     for name in _SLOW_TO_LOAD:

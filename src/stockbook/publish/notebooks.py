@@ -32,6 +32,12 @@ from .outputs import LastRun
 from .page_layout import link_citations, page_cells
 
 KERNEL = {"name": "python3", "language": "python", "display_name": "Python 3"}
+_FIRST_LINE = "__import__('stockbook.runtime.garbage').runtime.garbage.collect_seldom()"
+_KERNEL_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--log-level=CRITICAL",
+    f"--IPKernelApp.exec_lines={_FIRST_LINE}",
+]
 
 
 class NotebookError(Exception):
@@ -80,7 +86,7 @@ def _kernel_manager(cache_directory: Path) -> type[AsyncKernelManager]:
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            spec = get_kernel_dict(["--HistoryManager.enabled=False", "--log-level=CRITICAL"])
+            spec = get_kernel_dict(_KERNEL_OPTIONS)
             return KernelSpec(**spec | {"env": {"STOCKBOOK_CACHE": str(cache_directory)}})
 
     return ThisPython
