@@ -133,8 +133,8 @@ def find_start(
         return None
     for _round in range(4):  # let the SDs follow the effects
         stock = trajectory(model, vector, data)
-        sd_eta = max(stock.eta[data.real_landing > 0].std(), 1.2 * curve.sd)
-        sd_omega = max(stock.parameters.omega.std(), 2)
+        sd_eta = max(float(stock.eta[data.real_landing > 0].std()), 1.2 * curve.sd)
+        sd_omega = max(float(stock.parameters.omega.std()), 2)
         log_sd = np.log([sd_eta, sd_omega, 2.0])
         vector = climb(model, data, changed(model, vector, log_sd=log_sd), moving, 60)
     if sd_eta > STEADY_EFFICIENCY * curve.sd:
