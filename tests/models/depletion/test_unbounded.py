@@ -1,5 +1,7 @@
 """A season whose data do not bound the stock left gives no number."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -29,3 +31,19 @@ def test_a_cpue_that_barely_falls_gives_a_reason_in_place_of_a_number(season_of)
     assert fit.estimates.empty and "probability_below_reference_point" not in fit.summary
     assert "do not bound the stock left" in exhibits.sheet(fit).status
     assert fit.advice().stocks["total"]["days_left"] is None
+
+
+@pytest.mark.slow
+def test_no_simpler_method_fills_in_for_an_unbounded_integrated_model(season_of):
+    catch = {"day": range(1, 8), "catch": [60, 49, 41, 30, 26, 19, 15], "effort": 10}
+    bounded = season_of(catch, method="delury", estimator="bayes").fit()
+    assert "by the Phiri model" in exhibits.methods_verdict(bounded)
+    fit = replace(
+        bounded,
+        prepared=bounded.prepared._replace(method="integrated"),
+        outcome=replace(bounded.outcome, bounded=False),
+        status="failed",
+    )
+    verdict = exhibits.methods_verdict(fit)
+    assert "do not bound the stock left" in verdict and "The stock left is" not in verdict
+    assert list(exhibits.methods_table(fit).frame) == ["Quantity", "Integrated (this report)"]

@@ -147,8 +147,15 @@ def _method_row(name: str, fit: Fit) -> dict[str, str]:
     return row
 
 
+def _rules_out_the_others(fit: SeasonFit) -> bool:
+    """Where the fullest model finds no bound, a simpler one's number would only mislead."""
+    return fit.prepared.method == "integrated" and not fit.outcome.bounded
+
+
 def _by_each_method(fit: SeasonFit) -> dict[str, Fit]:
     """The fits that the season's data allow, by the keys of `METHODS`."""
+    if _rules_out_the_others(fit):
+        return {fit.prepared.method: fit}
     fits: dict[str, Fit] = {}
     for method in METHODS:
         if method == fit.prepared.method:
@@ -162,6 +169,10 @@ def _by_each_method(fit: SeasonFit) -> dict[str, Fit]:
 
 def methods_verdict(fit: SeasonFit) -> str:
     """The stock left by each method that gives an estimate."""
+    if _rules_out_the_others(fit):
+        left_out = _("""DeLury's and Phiri's models are left out, since any bound that they found
+        would rest on their assuming that no fish recruit.""")
+        return paragraph(unusable(fit), left_out)
     estimates = [
         _(
             "{stock} {unit} by the {method} model",
@@ -273,7 +284,9 @@ def parameters(page: Page, fit: SeasonFit, series: str) -> None:
     if fit.parameters.empty:
         return
     values = fit.parameters.set_index("parameter")["estimate"]
-    if fit.status == "failed":
+    if fit.estimates.empty:
+        text = _("Only the length-weight curve could be fitted.")
+    elif fit.status == "failed":
         text = unusable(fit)
     elif "length_50" in values:
         text = _(
