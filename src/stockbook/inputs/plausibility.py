@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _
 
 NEIGHBOURS = 4
@@ -43,8 +44,34 @@ class AssumptionDoubt:
 
 def figure(value: float) -> str:
     """To three significant digits, and without an exponent."""
-    rounded = float(f"{value:.3g}")
-    return f"{rounded:,.10f}".rstrip("0").rstrip(".")
+    return plain_digits(float(f"{value:.3g}"))
+
+
+def out_of_scale(
+    key: str, value: float, own: pd.Series, unit: str, lowest: float, highest: float
+) -> str:
+    """Whole sentences if an amount in stock.yml is outside a range, and otherwise nothing.
+
+    `own` are the stock's own amounts of that kind. Zero is the same in any unit, so it passes.
+    """
+    if not (0 < value < lowest or value > highest):
+        return ""
+    return _(
+        "'{key}' is {value}, where this stock's own is {own}. Is its unit {unit}?",
+        key=key,
+        value=plain_digits(value),
+        own=_("{lowest} to {highest}", lowest=figure(own.min()), highest=figure(own.max()))
+        if own.nunique() > 1
+        else figure(own.max()),
+        unit=_(unit),
+    )
+
+
+def high_catch_limit(limit: float, catches: pd.Series, unit: str) -> Iterator[AssumptionDoubt]:
+    """`catch_limit` stands for a catch too small to record, so most records should exceed it."""
+    caught = catches[catches > 0]
+    if reason := out_of_scale("catch_limit", limit, caught, unit, 0, caught.median()):
+        yield AssumptionDoubt("catch_limit", reason)
 
 
 def outside_range(

@@ -6,6 +6,7 @@ import pandas as pd
 
 from stockbook.inputs import InputTable
 from stockbook.inputs.folder import TABLE_SUFFIXES
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
 
 from .year import Inputs
@@ -36,7 +37,9 @@ def _extent(cells: pd.Series) -> str:
     extent = _("none")
     if cells.notna().any():
         extent = _(
-            "{lowest} to {highest}", lowest=f"{cells.min():.6g}", highest=f"{cells.max():.6g}"
+            "{lowest} to {highest}",
+            lowest=plain_digits(cells.min()),
+            highest=plain_digits(cells.max()),
         )
     if missing := cells.isna().sum():
         return _("{extent} ({count} missing)", extent=extent, count=missing)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.inputs import units
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
@@ -89,7 +90,7 @@ def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
                 reason = _(
                     "The table gives the catch in '{unit}', which is {kg} kg.",
                     unit=text,
-                    kg=f"{kg:g}",
+                    kg=plain_digits(kg).replace(",", ""),  # as stock.yml takes it
                 )
                 yield AssumptionDoubt("catch_unit_kg", reason)
         elif unit and unit.dimension == "number":

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, with_commas, with_semicolons
 
 from .classes import FISHED_NAMES, NAMES
@@ -31,7 +32,7 @@ def notices(data: CrabData, limit: float, label: Callable[[str], str] = str) -> 
             said.append(
                 _(
                     "Zero catches count as below {limit} t: {cells}.",
-                    limit=f"{limit:g}",
+                    limit=plain_digits(limit),
                     cells=cells,
                 )
             )

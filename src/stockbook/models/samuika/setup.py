@@ -3,6 +3,7 @@
 import numpy as np
 
 from stockbook.inference.state_space import lay_out
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, with_commas
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
@@ -89,7 +90,7 @@ def _notices(data: SquidData, assumptions: Assumptions) -> list[str]:
         if years := zero_years(catch):
             notices.append(_("The catch of {name} is zero in {years}.", name=name, years=years))
             if assumptions.catch_limit:
-                limit = f"{assumptions.catch_limit:g}"
+                limit = plain_digits(assumptions.catch_limit)
                 notices.append(_("Those seasons count as under {limit} thousand t.", limit=limit))
             else:
                 notices.append(left_out)

@@ -8,6 +8,7 @@ from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
 from stockbook.report.words import listed
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
 
 from ..history import FEWEST_YEARS, reproductive_efficiency
@@ -31,7 +32,7 @@ def headline(years: Years) -> str:
         """It was over the reference point of {point} in {above} of {count} years, and in {surely}
         by the lower limit of its 90% interval.""",
         count=len(final),
-        point=f"{point:g}",
+        point=plain_digits(point),
         above=(final["estimate"] > point).sum(),
         surely=(final["lower"] > point).sum(),
     )
@@ -57,7 +58,7 @@ def _table(years: Years) -> Table:
         initial stock over this year's final one is the reproductive efficiency; relative efficiency
         is that initial stock over the expected {expected} oku.""",
         unit=_(years.unit),
-        expected=f"{years.fit.assumptions.expected_initial:g}",
+        expected=plain_digits(years.fit.assumptions.expected_initial),
     )
     return Table(caption, pd.DataFrame(columns).rename_axis(_("Year")).reset_index())
 

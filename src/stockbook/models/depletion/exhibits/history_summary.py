@@ -3,6 +3,7 @@
 from stockbook.report import number, percent
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from .summary import about_oku
@@ -22,7 +23,7 @@ def _status(years: Years) -> str:
     if not point:
         return paragraph(season, about_oku(years.unit))
     final = years.medians["final_abundance"].dropna()
-    blanks = {"point": f"{point:g}", "unit": _(years.unit)}
+    blanks = {"point": plain_digits(point), "unit": _(years.unit)}
     if last["final_abundance"] < point:
         standing = _("The stock left was below the reference point of {point} {unit}.", **blanks)
     else:
@@ -49,7 +50,7 @@ def _hindsight(years: Years) -> str:
     return _(
         """To leave {point} {unit}, the {year} season could have taken {spare} {unit} at most. It
         took {taken}.""",
-        point=f"{point:g}",
+        point=plain_digits(point),
         unit=_(years.unit),
         year=year,
         spare=number(initial - point),
@@ -94,7 +95,9 @@ def sheet(years: Years) -> Sheet:
     ]
     if point:
         brief = _(
-            "{stock} {unit} left in {year} (reference point {point})", point=f"{point:g}", **left
+            "{stock} {unit} left in {year} (reference point {point})",
+            point=plain_digits(point),
+            **left,
         )
         doubts.append(
             _("Every season is judged by this reference point, even if another applied then.")

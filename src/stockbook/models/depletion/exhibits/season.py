@@ -14,6 +14,7 @@ from stockbook.report.page import Page
 from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
 from stockbook.report.words import DASH, chance, interval, listed
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.stocks.fit import Fit
 
@@ -72,7 +73,7 @@ def against_reference_point(fit: SeasonFit) -> str:
     """Of a fit that did not fail. Empty if the stock has no reference point."""
     if not (point := fit.assumptions.reference_point):
         return ""
-    blanks = {"point": f"{point:g}", "unit": _(fit.unit)}
+    blanks = {"point": plain_digits(point), "unit": _(fit.unit)}
     if BELOW_REFERENCE_POINT in fit.statistics:
         return _(
             """The probability that the stock is below the reference point of {point} {unit} is

@@ -6,6 +6,7 @@ import pandas as pd
 from stockbook.report import number, percent
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from ..advice import projection
@@ -87,7 +88,7 @@ def _advice(fit: SeasonFit, future: Projection | None) -> str:
         return no_last_day(fit)
     risk = _(
         "The risk is the chance that the season ends with less than {point} {unit}.",
-        point=f"{fit.assumptions.reference_point:g}",
+        point=plain_digits(fit.assumptions.reference_point or 0),
         unit=_(fit.unit),
     )
     if not future.days_left:
@@ -98,7 +99,7 @@ def _advice(fit: SeasonFit, future: Projection | None) -> str:
 def _brief_status(fit: SeasonFit) -> str:
     left = {"stock": number(fit.last("final_abundance")), "unit": _(fit.unit)}
     if point := fit.assumptions.reference_point:
-        return _("{stock} {unit} left (reference point {point})", point=f"{point:g}", **left)
+        return _("{stock} {unit} left (reference point {point})", point=plain_digits(point), **left)
     return _("{stock} {unit} left", **left)
 
 
