@@ -117,6 +117,8 @@ def test_missing_values(tmp_path, missing):
             "row 6: the formula =1\\+1 has no saved result",
         ),
         (CLEAN + "2021,a,1\n" * limits.ROWS, "limit of 200,000 rows"),
+        (CLEAN + ("2021,a" + ",1" * 1999 + "\n") * 1000, "limit of 1,000,000 cells"),
+        (WIDE + ("a" + ",1" * 1000 + "\n") * 2000, "limit of 200,000 cells"),
         (CLEAN.encode() + b" " * limits.TABLE_BYTES, "the limit is 20,000,000"),
         (CLEAN + "1001,a,1\n", "limit of 1,000"),
     ],

@@ -29,3 +29,10 @@ def test_a_merged_label_covers_its_rows(read):
 def test_a_merged_number_is_refused(read, text, merge):
     with pytest.raises(InputError, match="row 3: .* is merged"):
         read(workbook(text, merge))
+
+
+def test_a_sheet_of_too_many_cells_is_refused_before_they_are_read(read, monkeypatch):
+    monkeypatch.setattr("stockbook.inputs.limits.CELLS", 10)
+    monkeypatch.setattr("stockbook.inputs.workbook._value", None)
+    with pytest.raises(InputError, match="the table has more than the limit of .* cells"):
+        read(workbook(LANDINGS))

@@ -1,11 +1,22 @@
 """The largest inputs accepted. All are far above real use, and are checked before any work."""
 
+from pathlib import Path
+
+from stockbook.runtime.sentences import _
+
 TABLE_BYTES = 20_000_000
+PICTURE_BYTES = 20_000_000
 UNPACKED_WORKBOOK_BYTES = 200_000_000
 ROWS = 200_000
+CELLS = 1_000_000
 COLUMNS = 2_000
 YEARS = 1_000
 AGE = 100
 YAML_BYTES = 200_000
 YAML_DEPTH = 20
 YAML_VALUES = 20_000
+
+
+def too_many_cells(path: Path, limit: int = CELLS) -> str:
+    """The refusal of a table that is too large."""
+    return _("{path}: the table has more than the limit of {limit:,} cells", path=path, limit=limit)

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from . import notes, units
+from stockbook.runtime.errors import InputError
+
+from . import limits, notes, units
 from .account import Account
 from .blocks import corner_units, in_blocks, take_units_row
 from .columns import InputTable
@@ -21,8 +23,16 @@ class Contents(NamedTuple):
     """Every unit that is given for the table as a whole."""
 
 
+def _check_size(found: Found, account: Account) -> None:
+    """With years or labels across, each cell is as much work as a row of a long table."""
+    limit = limits.ROWS if found.header.across else limits.CELLS
+    if sum(cell not in (None, "") for row in found.rows for cell in row.cells) > limit:
+        raise InputError(limits.too_many_cells(account.path, limit))
+
+
 def read_records(found: Found, table: InputTable, account: Account) -> Contents:
     """Set the notes aside, and then read each block of rows under its own header."""
+    _check_size(found, account)
     title_units = list(found.title_units)
     rows = []
     for row in found.rows:

@@ -55,6 +55,11 @@ def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path)
     # Some programs record the wrong size, which would hide rows.
     sheet.reset_dimensions()
     formulas.reset_dimensions()
+    with sheet._get_source() as source:  # noqa: SLF001
+        xml = source.read()
+    hidden = sheet.sheet_state != "visible"
+    if xml.count(b"c>") > limits.CELLS:  # each filled cell ends in </c>, and is slow to read
+        return Grid(None, sheet.title, iter([]), hidden, limits.too_many_cells(path))
     rows, fault = [], None
     for number, (row, written) in enumerate(zip(sheet.rows, formulas.values, strict=True), 1):
         if number > limits.ROWS:
@@ -73,8 +78,7 @@ def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path)
                     formula=formula,
                 )
         rows.append(Row(number, [_value(cell, sheet.parent.epoch) for cell in row]))
-    hidden = sheet.sheet_state != "visible"
-    return Grid(None, sheet.title, iter(_with_merges(rows, sheet, path)), hidden, fault)
+    return Grid(None, sheet.title, iter(_with_merges(rows, xml, path)), hidden, fault)
 
 
 def _value(cell: "ReadOnlyCell", epoch: datetime) -> Cell:
@@ -90,12 +94,11 @@ def _value(cell: "ReadOnlyCell", epoch: datetime) -> Cell:
     return Percentage(cell.value) if "%" in code else cell.value
 
 
-def _with_merges(rows: list[Row], sheet: "ReadOnlyWorksheet", path: Path) -> list[Row]:
+def _with_merges(rows: list[Row], xml: bytes, path: Path) -> list[Row]:
     from openpyxl.utils import range_boundaries
 
     # openpyxl's fast reader skips merges, and its slow one has no limit on their size.
-    with sheet._get_source() as source:  # noqa: SLF001
-        ranges = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"'](\w+:\w+)", source.read())
+    ranges = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"'](\w+:\w+)", xml)
     width = max((len(row.cells) for row in rows), default=0)
     covered: list[dict[int, Covered]] = [{} for _row in rows]
     merged_cells = 0
