@@ -33,6 +33,8 @@ _AGE = re.compile(
     r"(?P<plus>\+)? ?(?:[歳才齢]魚?|years?|yrs?)? ?(?P<over>\+|以上|plus|[~〜])?魚?"
 )
 _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(z|[ap]m|[+-]\d\d:?\d\d)?$")
+# The apostrophe that `to_csv` puts before a label, so that a spreadsheet keeps it as text.
+_FORMULA_GUARD = re.compile(r"^'(?=[-=+@＝＋－＠])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -57,7 +59,8 @@ def label(cell: Cell) -> str:
     """A cell as the user's own text, without the white space around it."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return "" if cell is None else " ".join(str(cell).translate(_INVISIBLE).split())
+    text = "" if cell is None else " ".join(str(cell).translate(_INVISIBLE).split())
+    return _FORMULA_GUARD.sub("", text)
 
 
 def is_total(cell: Cell) -> bool:
