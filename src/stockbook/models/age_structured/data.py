@@ -10,6 +10,7 @@ from stockbook.runtime.sentences import N_, _, with_commas, with_semicolons
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
+from .plus_group import ShortPeriod, short_periods
 from .tables import agreed_ages
 
 FEWEST_YEARS = 5
@@ -85,6 +86,19 @@ def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
         if column.any():
             parts.append(_("age {age} in {years}", age=age, years=spans(years[column])))
     return with_semicolons(parts)
+
+
+def about_plus_group(periods: list[ShortPeriod]) -> str:
+    """A sentence that names a plus group whose age seems to change, and the remedy."""
+    return _(
+        """The plus group seems to change: the catch stops at {stops}. If that age holds the older
+        fish too, neither VPA nor SAM can fit it rightly. Add up the catch from age {age} in every
+        year, and end every table at {age}+.""",
+        stops=with_semicolons(
+            _("age {age} in {years}", age=one.age, years=spans(one.years)) for one in periods
+        ),
+        age=min(one.age for one in periods),
+    )
 
 
 def number_unit(assumptions: Assumptions) -> str:
@@ -233,9 +247,18 @@ def _years(inputs: Inputs[Assumptions]) -> np.ndarray:
     return np.arange(catch.loc[catch["number"] >= 0, "year"].min(), inputs.year + 1)
 
 
+def _check_plus_group(inputs: Inputs[Assumptions]) -> None:
+    """Judged on the whole tables, so that a peel is not refused where the assessment was fitted."""
+    periods = short_periods(inputs.as_read or inputs.tables)
+    periods = [one for one in periods if one.years[0] <= inputs.year]
+    if any(one.is_plus_group for one in periods):
+        raise InputError(f"{where(inputs.tables['catch'])}: {about_plus_group(periods)}")
+
+
 def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     """From the first catch to the assessment's year. Raises InputError if the tables disagree."""
     years, ages = _years(inputs), agreed_ages(inputs.tables)
+    _check_plus_group(inputs)
     layout = _Layout(inputs, years, ages)
     catch = _catch(layout)
     catch_years = _years_to_last_catch(catch)

@@ -15,9 +15,10 @@ from stockbook.stocks.setup import Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..data import AgeData, arrange, fbar_weights, name_cells, number_unit
+from ..data import AgeData, about_plus_group, arrange, fbar_weights, name_cells, number_unit
 from ..indices import Catchabilities, IndexSeries, arrange_indices
 from ..parameter_words import in_words
+from ..plus_group import short_periods
 from ..quantities import LEVEL, headlines, quantities
 from ..vpa.recursion import Cohorts, Recursion
 from . import parameters
@@ -250,6 +251,8 @@ class SamFit(StateSpaceFit[Assumptions]):
 
 def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[str]:
     warnings = []
+    if periods := short_periods(inputs.tables):
+        warnings.append(about_plus_group(periods))
     unfished = data.ages < _f_groups(inputs, data)[0]
     if len(ages := data.ages[unfished & (data.catch > 0).any(axis=0)]):
         warnings.append(

@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from stockbook.inputs import Problems, where
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..data import AgeData, arrange, fbar_weights, name_cells
+from ..data import AgeData, about_plus_group, arrange, fbar_weights, name_cells, spans
 from ..indices import IndexSeries, arrange_indices
+from ..plus_group import short_periods
 from . import terminal
 from .recursion import Cohorts, Recursion
 
@@ -89,8 +90,13 @@ def _cohort(data: AgeData, column: int) -> np.ndarray:
 
 def _check_catches(inputs: Inputs[Assumptions], data: AgeData) -> None:
     catch, years = data.catch[: data.catch_years], data.years[: data.catch_years]
-    causes = []
-    if cells := name_cells(~(catch >= 0), years, data.ages):
+    causes, unexplained = [], np.ones(catch.shape, bool)
+    if periods := short_periods(inputs.tables):
+        if_not = _("If the older ages are only missing, enter them, since a VPA needs every catch.")
+        causes.append(paragraph(about_plus_group(periods), if_not))
+        for period in periods:
+            unexplained[np.ix_(np.isin(years, period.years), data.ages > period.age)] = False
+    if cells := name_cells(~(catch >= 0) & unexplained, years, data.ages):
         causes.append(
             _(
                 """a VPA needs every catch, and that of {cells} is missing or negative. Enter it, or
@@ -98,8 +104,27 @@ def _check_catches(inputs: Inputs[Assumptions], data: AgeData) -> None:
                 cells=cells,
             )
         )
-    oldest_two = (catch == 0) & (data.ages >= data.ages[-2])
-    if cells := name_cells(oldest_two, years, data.ages):
+    oldest_two = (catch == 0) & (data.ages >= data.ages[-2]) & unexplained
+    closed = np.isin(years, data.closed_years)[:, None]
+    awaited = (years > years[(catch > 0).any(axis=1)][-1])[:, None]
+    if cells := name_cells(oldest_two & awaited, years, data.ages):
+        causes.append(
+            _(
+                """the catch of {cells} is zero, like that of every other age. If the catch of
+                {years} is not known yet, delete its rows: an index may run a year beyond the
+                catch. If the fishery was closed, a VPA has no solution""",
+                cells=cells,
+                years=spans(years[awaited[:, 0]]),
+            )
+        )
+    if len(inner := years[(closed & ~awaited)[:, 0]]):
+        causes.append(
+            _(
+                "nothing was caught in {years}, which leaves a VPA no solution. Use method: sam",
+                years=spans(inner),
+            )
+        )
+    if cells := name_cells(oldest_two & ~closed, years, data.ages):
         causes.append(
             _(
                 """the catch of {cells} is zero, which leaves a VPA no solution, since the two
