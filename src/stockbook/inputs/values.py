@@ -86,7 +86,7 @@ def looks_numeric(cell: Cell) -> bool:
     return bool(re.fullmatch(r"\W*\d[\W\d]*(e[+-]?\d+)?", fold(cell)[:60]))
 
 
-def _read_with(text: str, decimal: str) -> float | None:
+def read_with(text: str, decimal: str) -> float | None:
     """The number, if the text is one with this decimal mark and any thousands separators."""
     group = r"[, ']" if decimal == "." else r"[. ']"
     mark = re.escape(decimal)
@@ -102,9 +102,9 @@ def decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | None:
     for text in {fold(cell) for cell in cells if isinstance(cell, str)}:
         if "." not in text and "," not in text:
             continue
-        if _read_with(text, ".") is not None:
+        if read_with(text, ".") is not None:
             points += 1
-        if _read_with(text, ",") is not None:
+        if read_with(text, ",") is not None:
             commas += 1
     if points != commas:
         return "." if points > commas else ","
@@ -116,7 +116,7 @@ def number(cell: Cell, decimal: str | None, separator: str | None = None) -> flo
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     text = fold(cell)
-    readings = {mark: value for mark in ".," if (value := _read_with(text, mark)) is not None}
+    readings = {mark: value for mark in ".," if (value := read_with(text, mark)) is not None}
     # Compatibility forms such as a footnote's superscript would fold into ordinary digits.
     if not readings or any(unicodedata.category(sign) == "No" for sign in label(cell)):
         raise BadCell(N_("{cell} is not a number"))

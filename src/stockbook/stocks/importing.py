@@ -1,5 +1,6 @@
 """Start a stock from the files of another program."""
 
+import json
 from pathlib import Path
 
 from stockbook.inputs import InputError
@@ -36,9 +37,11 @@ def _read(folder: Path) -> Imported:
 
 
 def import_stock(folder: Path, stock: Path) -> Imported:
-    """Write the stock's tables and stock.yml. No file is overwritten."""
+    """Write the stock's tables and stock.yml, naming it for its folder. Nothing is overwritten."""
     imported = _read(folder)
-    files = table_files(imported, stock) | {stock / "stock.yml": imported.settings.encode()}
+    name = json.dumps(stock.resolve().name, ensure_ascii=False)  # quoted, as it may be a number
+    settings = f"name: {name}\n{imported.settings}"
+    files = table_files(imported, stock) | {stock / "stock.yml": settings.encode()}
     if taken := [path for path in files if path.exists() and path.read_bytes() != files[path]]:
         cause = _("already exists, and no file changed; import into a new folder")
         raise InputError(f"{taken[0]}: {cause}")

@@ -50,7 +50,7 @@ class Imported(NamedTuple):
 
     tables: Tables
     settings: str
-    """The text of a stock.yml that fits them."""
+    """The text of a stock.yml that fits them, but for the stock's name."""
     account: list[str]
     """A line on what was taken from each file, and on all that was left."""
     to_confirm: str

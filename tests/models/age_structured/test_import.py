@@ -81,7 +81,7 @@ def test_without_a_file_of_m_the_placeholder_is_named(cli, frasyr, tmp_path):
 def test_every_lowestoft_layout_is_read(cli, truth, lowestoft, tmp_path):
     result = cli("import", lowestoft, "--out", tmp_path / "stock")
     assert result.code == 0 and "cn.dat: columns beyond the last age are ignored" in result.out
-    assert "guesses" not in result.out
+    assert "guesses: indices.Eggs. Confirm" in result.out
     inputs = read_inputs(tmp_path / "stock")
     data, index = (
         arrange(inputs),
@@ -101,7 +101,7 @@ def test_every_lowestoft_layout_is_read(cli, truth, lowestoft, tmp_path):
 
 
 def test_the_older_names_give_the_same_tables(cli, lowestoft, tmp_path):
-    cli("import", lowestoft, "--out", tmp_path / "new")
+    cli("import", lowestoft, "--out", tmp_path / "new/cod")
     names = {
         "cn": "CANUM",
         "sw": "WEST",
@@ -113,9 +113,9 @@ def test_the_older_names_give_the_same_tables(cli, lowestoft, tmp_path):
     for new, old in names.items():
         (lowestoft / f"{new}.dat").rename(lowestoft / f"cod-{old}.txt")
     (lowestoft / "index.txt").write_text("A list of the other files")
-    assert cli("import", lowestoft, "--out", tmp_path / "old").code == 0
-    for path in (tmp_path / "new").iterdir():
-        assert path.read_bytes() == (tmp_path / "old" / path.name).read_bytes()
+    assert cli("import", lowestoft, "--out", tmp_path / "old/cod").code == 0
+    for path in (tmp_path / "new/cod").iterdir():
+        assert path.read_bytes() == (tmp_path / "old/cod" / path.name).read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,16 @@
 
 from pathlib import Path
 
+from stockbook.inputs import InputError, where
+from stockbook.runtime.sentences import _
 from stockbook.stocks.model import Imported
 
+from ..data import about_plus_group
+from ..plus_group import short_periods
 from ..tables import agreed_ages
 from . import frasyr, lowestoft
 from .settings_file import settings_text, to_confirm
+from .trimming import keep_to_catch_ages
 
 
 def import_folder(folder: Path) -> Imported | None:
@@ -14,7 +19,13 @@ def import_folder(folder: Path) -> Imported | None:
     found = frasyr.read(folder) or lowestoft.read(folder)
     if found is None:
         return None
+    if not (found.tables["catch"]["number"] > 0).any():
+        cause = _("has no catch above zero")
+        raise InputError(f"{where(found.tables['catch'])}: {cause}")
+    keep_to_catch_ages(found)
     ages = agreed_ages(found.tables)
+    if periods := short_periods(found.tables):
+        found.account.append(about_plus_group(periods))
     tables = {name: table.drop(columns="row") for name, table in found.tables.items()}
-    settings = settings_text(folder.resolve().name, found, ages)
+    settings = settings_text(found, ages)
     return Imported(tables, settings, found.account, to_confirm(found))

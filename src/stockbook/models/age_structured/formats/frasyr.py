@@ -1,6 +1,7 @@
 """The CSV files that frasyr reads: ages or indices down, and years across."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,30 +13,47 @@ from stockbook.runtime.sentences import _
 
 from ..data import GRAMS, stated_unit
 from ..tables import TABLES
-from .found import Found, files_in, only_one, required, words_in
+from .file_names import FileNames, files_in, required
+from .found import Found
+from .trimming import drop_placeholder_years
 
 DECLARED = {table.name: table for table in TABLES}
 NEEDED = {"catch": "caa", "weight": "waa", "maturity": "maa"}
+# Where a name has several of these words, the first here counts.
+WORDS = {word: table for table, word in NEEDED.items()} | {
+    "index": "index",
+    "indices": "index",
+    "cpue": "index",
+    "m": "mortality",
+}
+*_KEYS, _M = DECLARED["mortality"].columns
+# A year that has no catch yet may have an M of zero.
+ANY_M = replace(DECLARED["mortality"], columns=[*_KEYS, replace(_M, kind="number")])
 
 
-def _table_of(path: Path) -> str | None:
-    """Which of ours a file is, by its name with any prefix or suffix."""
-    name = path.stem.lower()
-    if path.suffix.lower() not in TABLE_SUFFIXES:
-        return None
-    if "caa" in name:
-        return "catch"
-    if "waa" in name:
-        return "catch_weight" if "catch" in name else "weight"
-    if "maa" in name:
-        return "maturity"
-    if "index" in name or "cpue" in name or "indices" in name:
-        return "index"
-    return "mortality" if "m" in words_in(name) else None
+def _table_of(words: list[str], within_words: bool = False) -> str | None:
+    """Which of ours a file is. `within_words` also finds the `maa` of `maanew`."""
+    text = " ".join(words)
+    for word, table in WORDS.items():
+        if word in words or (word in text and (table == "index" or (within_words and word != "m"))):
+            return "catch_weight" if table == "weight" and "catch" in text else table
+    return None
+
+
+def _by_table(names: FileNames) -> dict[str, list[Path]]:
+    """Part of a word counts only for a table that has no other file, and not in a stock's name."""
+    named = names.by_table(_table_of)
+    stock = {word for path in named.get("catch", []) for word in names.words[path]}
+    loose = names.by_table(lambda words: _table_of([w for w in words if w not in stock], True))
+    taken = {path for paths in named.values() for path in paths}
+    for table, paths in loose.items():
+        if table not in named and (free := [path for path in paths if path not in taken]):
+            named[table] = free
+    return named
 
 
 def _read(path: Path, name: str, found: Found) -> pd.DataFrame:
-    table = read_table(path, DECLARED[name])
+    table = read_table(path, ANY_M if name == "mortality" else DECLARED[name])
     found.say_taken(name, table, path)
     remarks = [*table.attrs["left_out"], *table.attrs["warnings"]]
     found.account += [remark.replace(str(path), path.name) for remark in remarks]
@@ -59,6 +77,14 @@ def _guess_index(name: str, first_age: int, last_age: int) -> dict[str, object]:
     return {"tracks": tracks, "ages": ages}
 
 
+def _without_copies(paths: list[Path], exact: Path | None) -> list[Path]:
+    """Every index file counts, except one like `index_raw` that repeats the indices of `index`."""
+    if exact is None or len(paths) == 1:
+        return paths
+    held = {path: set(read_table(path, DECLARED["index"])["index"].map(fold)) for path in paths}
+    return [path for path in paths if path == exact or not held[path] <= held[exact]]
+
+
 def _read_indices(paths: list[Path], found: Found) -> None:
     tables = [_read(path, "index", found) for path in paths]
     names = [fold(name) for table in tables for name in table["index"].unique()]
@@ -69,7 +95,8 @@ def _read_indices(paths: list[Path], found: Found) -> None:
         )
         raise InputError(f"{paths[0].parent}: {cause}")
     index = found.tables["index"] = pd.concat(tables, ignore_index=True)
-    index.attrs = tables[0].attrs
+    # The file that marks the youngest plus group is the one to name, if that is refused.
+    index.attrs = min(tables, key=lambda one: min(one.attrs["plus_groups"], default=999)).attrs
     ages = found.tables["catch"]["age"]
     for name, rows in index.groupby("index", sort=False):
         if "age" not in rows or rows["age"].isna().all():
@@ -97,18 +124,22 @@ def _settle_units(found: Found) -> None:
 def read(folder: Path) -> Found | None:
     """None unless the folder has a file of catch at age, named for `caa`."""
     paths = files_in(folder)
-    named = {name: [path for path in paths if _table_of(path) == name] for name in DECLARED}
-    if not named["catch"]:
+    names = FileNames((path for path in paths if path.suffix.lower() in TABLE_SUFFIXES), WORDS)
+    named = _by_table(names)
+    if "catch" not in named:
         return None
-    found = Found(method="vpa", number_unit=1)
-    for name in ("catch", "weight", "catch_weight", "maturity", "mortality"):
-        path = only_one(named[name], name)
-        if name in NEEDED:
-            path = required(path, folder, NEEDED[name])
-        if path:
-            found.tables[name] = _read(path, name, found)
+    indices = named.pop("index", [])
+    files, found = names.one_each(named), Found(method="vpa", number_unit=1)
+    for name, word in NEEDED.items():
+        required(files.get(name), folder, word)
+    for name in DECLARED:
+        if name in files:
+            found.tables[name] = _read(files[name], name, found)
     _settle_units(found)
-    if named["index"]:
-        _read_indices(named["index"], found)
-    found.ignore(path for path in paths if _table_of(path) is None)
+    drop_placeholder_years(found)
+    if "mortality" in files and (found.tables["mortality"]["m"] <= 0).any():
+        read_table(files["mortality"], DECLARED["mortality"])  # which refuses it, by its row
+    if indices := _without_copies(indices, names.exact(indices, files["catch"])):
+        _read_indices(indices, found)
+    found.ignore(path for path in paths if path not in [*files.values(), *indices])
     return found

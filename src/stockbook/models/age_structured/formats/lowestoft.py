@@ -6,11 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from stockbook.inputs import units
+from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
 
 from ..doubts import LARGEST_CATCH
-from .found import Found, files_in, only_one, required, words_in
-from .lowestoft_files import Lines, read_matrix, read_surveys
+from .file_names import FileNames, files_in, required
+from .found import Found
+from .lowestoft_files import is_file_list, read_matrix, read_surveys
+from .lowestoft_lines import Lines
 
 NAMES = {
     "catch": ("cn", "canum"),
@@ -22,6 +25,7 @@ NAMES = {
     "m_before": ("pm", "mprop"),
     "index": ("survey", "surveys", "fleet", "index"),
 }
+PARTS = {word: part for part, words in NAMES.items() for word in words}
 COLUMNS = {
     "catch": "number",
     "weight": "weight",
@@ -34,32 +38,23 @@ COLUMNS = {
 NOT_TEXT = (".csv", ".xlsx", ".xls", ".r", ".rdata", ".rds", ".pdf", ".cfg", ".zip", ".md")
 
 
-def _part_named(path: Path) -> str | None:
+def _part_named(words: list[str]) -> str | None:
     """Which file it is, by a word of its name. The last counts, as a stock's name comes first."""
-    if path.suffix.lower() in NOT_TEXT:
-        return None
-    for word in reversed(words_in(path.name)):
-        for part, names in NAMES.items():
-            if word in names:
-                return part
-    return None
+    return next((PARTS[word] for word in reversed(words) if word in PARTS), None)
 
 
-def _find(paths: list[Path], part: str) -> Path | None:
-    named = [path for path in paths if _part_named(path) == part]
-    if part == "index":  # beside a fleet file, `index` is only the list of the other files
-        named = [path for path in named if "index" not in words_in(path.name)] or named
-    return only_one(named, part)
-
-
-def _say_ignored(lines: Lines, found: Found) -> None:
-    file = lines.path.name
-    if lines.ignored_columns:
-        found.account.append(_("{file}: columns beyond the last age are ignored.", file=file))
-    if lines:
-        found.account.append(
-            _("{file}: the lines after line {line} are ignored.", file=file, line=lines.line)
-        )
+def _find(paths: list[Path]) -> dict[str, Path]:
+    """The file of each part. There are none without a catch."""
+    names = FileNames((path for path in paths if path.suffix.lower() not in NOT_TEXT), PARTS)
+    named = names.by_table(_part_named)
+    if "catch" not in named:
+        return {}
+    # An `index` is often only the list of the other files, and always so beside a fleet file.
+    surveys = named.pop("index", [])
+    fleets = [path for path in surveys if "index" not in names.own_words(path)]
+    if surveys := fleets or [path for path in surveys if not is_file_list(path)]:
+        named["index"] = surveys
+    return names.one_each(named)
 
 
 def _unit_in(title: str, dimension: str) -> units.Unit | None:
@@ -71,17 +66,24 @@ def _unit_in(title: str, dimension: str) -> units.Unit | None:
     return None
 
 
+def _guess_tracked(name: str) -> str:
+    """Negative ages mean SSB by default, but files use them for total biomass too."""
+    is_ssb = re.search("ssb|spawn|親魚", fold(name))
+    return "biomass" if re.search("biomass|tsb|現存量", fold(name)) and not is_ssb else "ssb"
+
+
 def _read_indices(path: Path, found: Found) -> None:
     lines = Lines(path)
     surveys = read_surveys(lines)
     for survey in surveys:
-        is_ssb = survey.rows["age"].isna().all()
-        found.indices[survey.name] = (
-            {"tracks": "ssb"} if is_ssb else {"time": round(survey.time, 10)}
-        )
+        keys = found.indices[survey.name] = {}
+        if survey.rows["age"].isna().all():
+            keys["tracks"] = _guess_tracked(survey.name)
+            found.guessed.append(f"indices.{survey.name}")
+        keys["time"] = round(survey.time, 10)
     index = pd.concat([survey.rows for survey in surveys], ignore_index=True)
     found.take("index", index, path)
-    _say_ignored(lines, found)
+    found.account += lines.account()
 
 
 def _spawning(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -116,17 +118,16 @@ def _settle_units(found: Found, titles: dict[str, str]) -> None:
 def read(folder: Path) -> Found | None:
     """None unless the folder has a file of catch at age, named `cn` or CANUM."""
     paths = files_in(folder)
-    files = {part: _find(paths, part) for part in NAMES}
-    if files["catch"] is None:
+    if not (files := _find(paths)):
         return None
-    if files["weight"] is None:  # many stocks are weighed only in the catch
-        files["weight"], files["catch_weight"] = files["catch_weight"], None
-    required(files["weight"], folder, "sw, WEST")
-    required(files["maturity"], folder, "mo, MATPROP")
+    if "weight" not in files and "catch_weight" in files:  # many stocks are weighed only there
+        files["weight"] = files.pop("catch_weight")
+    required(files.get("weight"), folder, "sw, WEST")
+    required(files.get("maturity"), folder, "mo, MATPROP")
 
     found, titles, before_spawning = Found(method="sam", number_unit=1000), {}, {}
     for part, column in COLUMNS.items():
-        if (path := files[part]) is None:
+        if (path := files.get(part)) is None:
             continue
         lines = Lines(path)
         table, titles[part] = read_matrix(lines, column), lines.title
@@ -137,10 +138,10 @@ def read(folder: Path) -> Found | None:
             found.say_taken("spawning", table, path)
         else:
             found.take(part, table, path)
-        _say_ignored(lines, found)
+        found.account += lines.account()
     if before_spawning:
         found.tables["spawning"] = _spawning(before_spawning)
-    if files["index"]:
+    if "index" in files:
         _read_indices(files["index"], found)
     _settle_units(found, titles)
     found.ignore(path for path in paths if path not in files.values())

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.inputs import InputError, limits
-from stockbook.inputs.files import decode, read_bytes
-from stockbook.inputs.places import at_line
+from stockbook.inputs import InputError, limits, values
 from stockbook.runtime.sentences import _
+
+from .lowestoft_lines import Lines
+from .lowestoft_numbers import Line
 
 EACH_YEAR_AND_AGE, EACH_AGE, ONE_VALUE, EACH_YEAR = 1, 2, 3, 5
 
@@ -22,92 +23,7 @@ class Survey(NamedTuple):
     time: float
     """The middle of its season."""
     rows: pd.DataFrame
-    """With no ages, if it is an index of SSB."""
-
-
-def _number(word: str) -> float | None:
-    if word.upper() == "NA":
-        return math.nan
-    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d{1,2})?", word)
-    return float(re.sub("[dD]", "e", word)) if is_number else None
-
-
-class Lines:
-    """A file's lines after its title, read one at a time. Blank ones are passed over."""
-
-    def __init__(self, path: Path) -> None:
-        raw = read_bytes(path, limits.TABLE_BYTES)
-        try:
-            text = decode(raw, path)
-        except InputError:  # Europe's files are often Latin-1, and only their names have letters
-            text = raw.decode("latin-1").replace("\r\n", "\n")
-        lines = text.split("\n")
-        if len(lines) > limits.ROWS:
-            cause = _("the file has more than the limit of {limit:,} rows", limit=limits.ROWS)
-            raise InputError(f"{path}: {cause}")
-        self.path, self.title, self.line = path, lines[0], 1
-        self.ignored_columns = False
-        # Last first, so that the next one can be popped.
-        self._waiting = [(i, line) for i, line in enumerate(lines[1:], 2) if line.strip(" \t,")][
-            ::-1
-        ]
-
-    def __len__(self) -> int:
-        return len(self._waiting)
-
-    def fault(self, cause: str) -> InputError:
-        """An error about the line that was read last."""
-        return InputError(f"{at_line(self.path, self.line)}: {cause}")
-
-    def text(self, what: str) -> str:
-        """The next line, which should hold `what`."""
-        if not self._waiting:
-            raise self.fault(_("the file ends here, before {what}. Was it cut short?", what=what))
-        self.line, text = self._waiting.pop()
-        return text.strip(" \t,")
-
-    def numbers(self, count: int, what: str) -> list[float]:
-        """The first so many numbers of the next line."""
-        words = re.split(r"\s*,\s*|\s+", self.text(what))
-        numbers = []
-        for word in words[:count]:
-            if (number := _number(word)) is None:
-                raise self.fault(
-                    _("'{word}' is not a number, in {what}", word=word[:40], what=what)
-                )
-            numbers.append(number)
-        if len(numbers) < count:
-            cause = _(
-                "{what} has {found} values, and needs {count}. Was the file cut short?",
-                what=what,
-                found=len(numbers),
-                count=count,
-            )
-            raise self.fault(cause)
-        self.ignored_columns |= any(_number(word) is not None for word in words[count:])
-        return numbers
-
-    def extent(self, what: str, lowest: int, highest: int, longest: int) -> range:
-        """A line with a first and a last year, or age."""
-        first, last = self.numbers(2, what)
-        are_whole = first.is_integer() and last.is_integer()
-        if not (are_whole and lowest <= first <= last <= highest and last - first < longest):
-            cause = _(
-                "{first} and {last} cannot be {what}",
-                first=f"{first:g}",
-                last=f"{last:g}",
-                what=what,
-            )
-            raise self.fault(cause)
-        return range(int(first), int(last) + 1)
-
-    def years(self) -> range:
-        """A line with the first and last years."""
-        return self.extent(_("the first and last years"), 1000, 2999, limits.YEARS)
-
-    def ages(self, lowest: int = 0) -> range:
-        """A line with the first and last ages."""
-        return self.extent(_("the first and last ages"), lowest, limits.AGE, 2 * limits.AGE)
+    """With no ages, if the file's are negative, which marks an index of SSB or of biomass."""
 
 
 def _frame(rows: list[tuple], columns: list[str], path: Path) -> pd.DataFrame:
@@ -118,35 +34,80 @@ def _frame(rows: list[tuple], columns: list[str], path: Path) -> pd.DataFrame:
     return frame
 
 
+def _too_many_rows(years: range) -> str:
+    return _(
+        """there are more rows than the years {first} to {last} in the header above. Correct those
+        years, or delete the extra rows""",
+        first=years[0],
+        last=years[-1],
+    )
+
+
 def read_matrix(lines: Lines, column: str) -> pd.DataFrame:
     """Year, age and `column`. There is no year if the values hold for them all."""
-    lines.numbers(1, _("the line of codes"))
+    lines.drop_codes()
     years, ages = lines.years(), lines.ages()
     (layout,) = lines.numbers(1, _("the code of the layout"))
     if layout not in (EACH_YEAR_AND_AGE, EACH_AGE, ONE_VALUE, EACH_YEAR):
         raise lines.fault(_("the layout must be 1, 2, 3 or 5, and is {code}", code=f"{layout:g}"))
-    lines.ignored_columns = False
+    width = len(ages) if layout in (EACH_YEAR_AND_AGE, EACH_AGE) else 1
+    is_yearly = layout in (EACH_YEAR_AND_AGE, EACH_YEAR)
+    whats = [_("the row of {year}", year=year) for year in years]
+    rows = lines.rows(width, whats if is_yearly else [_("the row for all years")], False)
+    while lines.waiting:
+        if not lines.waiting[0].is_row(width):
+            lines.ignore(lines.take(""))
+        elif is_yearly:
+            lines.take("")
+            raise lines.fault(_too_many_rows(years))
+        elif lines.numbers(width, _("the row for all years")) != rows[0][1]:
+            cause = _(
+                """layout {code} has one row for all years, but this is another. Correct the
+                layout, or delete the extra rows""",
+                code=int(layout),
+            )
+            raise lines.fault(cause)
+    cells = [
+        (year, age, row[min(i, width - 1)], line)
+        for year, (line, row) in zip(years, rows, strict=False)
+        for i, age in enumerate(ages)
+    ]
+    frame = _frame(cells, ["year", "age", column], lines.path)
+    return frame if is_yearly else frame.drop(columns="year")
 
-    def by_age(what: str) -> list[tuple[int, float]]:
-        if layout in (EACH_YEAR_AND_AGE, EACH_AGE):
-            return list(zip(ages, lines.numbers(len(ages), what), strict=True))
-        (value,) = lines.numbers(1, what)
-        return [(age, value) for age in ages]
 
-    if layout in (EACH_AGE, ONE_VALUE):
-        rows: list[tuple] = [(*cell, lines.line) for cell in by_age(_("the row for all years"))]
-        return _frame(rows, ["age", column], lines.path)
-    rows = []
-    for year in years:
-        rows += [(year, *cell, lines.line) for cell in by_age(_("the row of {year}", year=year))]
-    return _frame(rows, ["year", "age", column], lines.path)
+def _is_name(line: Line, following: Line | None) -> bool:
+    """Whether a line that starts with numbers is the name of an index, such as `2 3 year olds`."""
+    is_all_numbers = len(line.words(1)) > 1 and not line.unmarked_text
+    return not is_all_numbers and following is not None and following.has_years
 
 
-def _read_survey(lines: Lines) -> Survey:
-    name = " ".join(lines.text(_("the name of an index")).strip("\"'").split())
-    if all(_number(word) is not None for word in name.split()) and len(name.split()) > 1:
-        raise lines.fault(_("expected the name of an index. Has the one before too many rows?"))
-    ignored = lines.ignored_columns
+def _heading(lines: Lines) -> list[Line]:
+    """The lines up to the next that starts with two numbers, which should be an index's years."""
+    heading = []
+    while lines.waiting:
+        line, following = lines.waiting[0], lines.waiting[1] if len(lines.waiting) > 1 else None
+        if len(line.words(1)) > 1 and not _is_name(line, following):
+            break
+        heading.append(lines.take(""))
+    return heading
+
+
+def _name(lines: Lines, heading: list[Line]) -> str:
+    """The last line before the years that is not a comment."""
+    named = ([line for line in heading if not line.is_comment] or heading)[-1]
+    for line in heading:
+        if line != named:
+            lines.ignore(line)
+    name = re.sub(r"\s#+\s+\D.*", "", named.text)
+    if name != named.text:
+        lines.ignore(named)
+    name = values.label("".join(sign if sign.isprintable() else " " for sign in name).strip("\"'"))
+    # A table would take such a name for a gap, or for a row of totals.
+    return f"index {name}".strip() if values.is_missing(name) or values.is_total(name) else name
+
+
+def _read_survey(lines: Lines, name: str) -> Survey:
     years = lines.years()
     *_codes, start, end = lines.numbers(4, _("the codes and season of '{name}'", name=name))
     if not (0 <= start <= 1 and 0 <= end <= 1):
@@ -154,33 +115,67 @@ def _read_survey(lines: Lines) -> Survey:
     ages: list[int | None] = [*lines.ages(lowest=-limits.AGE)]
     if any(age is not None and age < 0 for age in ages):
         ages = [None]
-    lines.ignored_columns, rows = ignored, []
-    for year in years:
-        what = _("the row of '{name}' for {year}", name=name, year=year)
-        effort, *values = lines.numbers(1 + len(ages), what)
-        for age, value in zip(ages, values, strict=True):
-            rows.append((year, name, age, value / effort if effort > 0 else math.nan, lines.line))
-    frame = _frame(rows, ["year", "index", "age", "value"], lines.path)
+    whats = [_("the row of '{name}' for {year}", name=name, year=year) for year in years]
+    rows = lines.rows(1 + len(ages), whats, marked_only=True)
+    cells = [
+        (year, name, age, value / effort if effort > 0 else math.nan, line)
+        for year, (line, (effort, *row)) in zip(years, rows, strict=True)
+        for age, value in zip(ages, row, strict=True)
+    ]
+    frame = _frame(cells, ["year", "index", "age", "value"], lines.path)
     return Survey(name, (start + end) / 2, frame.astype({"age": "Int64"}))
+
+
+def _next_heading(lines: Lines, before: Survey) -> list[Line]:
+    """Empty at the end of the file. Raises InputError if the index before goes on instead."""
+    heading = _heading(lines)
+    unnamed = heading[:-1] if lines.waiting else heading
+    extra = [line for line in unnamed if line.is_row()]
+    is_named = any(not line.is_comment for line in heading)
+    if lines.waiting and not (is_named or (heading and lines.waiting[0].has_years)):
+        extra.append(lines.waiting[0])
+    if extra:
+        lines.line, years = extra[0].number, before.rows["year"]
+        raise lines.fault(_too_many_rows(range(years.min(), years.max() + 1)))
+    if lines.waiting:
+        return heading
+    for line in heading:
+        lines.ignore(line)
+    return []
 
 
 def read_surveys(lines: Lines) -> list[Survey]:
     """Every index in the file, with each value divided by its year's effort."""
-    (code,) = lines.numbers(1, _("the number of indices"))
-    lines.ignored_columns, surveys = False, [_read_survey(lines)]
-    while lines:
-        surveys.append(_read_survey(lines))
+    heading = _heading(lines)
+    if lines.waiting and not lines.waiting[0].has_years and not any(one.head for one in heading):
+        heading += [lines.take(""), *_heading(lines)]  # the count has other numbers beside it
+    count, numbered = 0, [line for line in heading[:-1] if line.head]
+    if code := min(numbered, key=lambda line: bool(line.unmarked_text), default=None):
+        heading.remove(code)
+        lines.ignore(code)
+        count = int(match[1]) if (match := re.match(r"1(\d\d)\b", code.head)) else 0
+    heading, surveys = heading or [lines.take(_("the name of an index"))], []
+    while heading:
+        surveys.append(_read_survey(lines, _name(lines, heading)))
+        heading = _next_heading(lines, surveys[-1])
     # Some files put any number here, so only one that could be a count is held against them.
-    if len(surveys) < code - 100 < 100:
+    if len(surveys) < count:
         cause = _(
             "the file ends after {found} of its {count} indices. Was it cut short?",
             found=len(surveys),
-            count=int(code - 100),
+            count=count,
         )
         raise lines.fault(cause)
-    names = [survey.name.casefold() for survey in surveys]
+    names = [values.fold(survey.name) for survey in surveys]
     for survey in surveys:
-        if names.count(survey.name.casefold()) > 1:
+        if names.count(values.fold(survey.name)) > 1:
             cause = _("two indices are named '{name}'; rename one", name=survey.name)
             raise InputError(f"{lines.path}: {cause}")
     return surveys
+
+
+def is_file_list(path: Path) -> bool:
+    """Whether it is the `index` that lists a stock's other files, and not one of surveys."""
+    lines = Lines(path).waiting
+    names = [line for line in lines if re.search(r"\w\.[A-Za-z]{2,3}\b", line.text)]
+    return len(names) > 1 and not any(line.has_years for line in lines)

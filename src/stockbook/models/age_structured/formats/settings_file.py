@@ -53,7 +53,14 @@ def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
     for name, keys in found.indices.items():
         flow = yaml.safe_dump(keys, default_flow_style=True, sort_keys=False, width=999).strip()
         about = _("time is the middle of its season")
-        if "tracks" in keys:
+        if name in found.last_ages:
+            about = _(
+                "time is the middle of its season; age {age} is assumed not to be a plus group",
+                age=found.last_ages[name],
+            )
+        elif "tracks" in keys and "time" in keys:
+            about = _("tracks is ssb or biomass; without time, ssb is seen at spawning")
+        elif "tracks" in keys:
             about = _("tracks is number, biomass or ssb; add time: 0.5 for mid-year")
         lines.append("  " + line(_quoted(name), flow, about, guess=f"indices.{name}"))
     return [f"  {one}" for one in lines]
@@ -70,10 +77,9 @@ def to_confirm(found: Found) -> str:
     )
 
 
-def settings_text(name: str, found: Found, ages: np.ndarray) -> str:
+def settings_text(found: Found, ages: np.ndarray) -> str:
     """It can be fitted as it stands. Its guesses are marked, and the report names them first."""
     lines = [
-        f"name: {_quoted(name)}",
         "model: age-structured",
         f"years: [{_last_year(found)}]",
         "# data: observed  # " + _("or rebuilt or simulated; the report's first page says which"),
