@@ -45,12 +45,9 @@ def exact_stock(folder, equation="pope", level=None, **assumptions):
     }
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
-    usual = {
-        "m": M,
-        "catch_equation": equation,
-        "bootstrap_runs": 0,
-        "indices": {"survey": {"time": 0.5}},
-    }
+    usual = {"m": M, "indices": {"survey": {"time": 0.5}}}
+    if assumptions.get("method") != "sam":  # which would warn of keys that it does not use
+        usual |= {"catch_equation": equation, "bootstrap_runs": 0}
     edit_settings(
         folder, name="Exact", model="age-structured", years=[2020], assumptions=usual | assumptions
     )

@@ -14,7 +14,9 @@ from pydantic import (
 )
 
 from stockbook.inputs import Assumptions
-from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Positive, Whole, Year
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.settings import Amount, Keys, Number, OrEmpty, OrNone, Positive, Whole, Year
+from stockbook.inputs.unused import Conditional, ruled_out_by
 from stockbook.runtime.sentences import _
 
 from .curves import Curve
@@ -92,7 +94,7 @@ class ManagementTarget(_Given):
         return self
 
 
-class AdviceAssumptions(Assumptions):
+class AdviceAssumptions(Conditional):
     """A model with catch advice adds its own keys to these."""
 
     beta: BetaByYear = 0.8
@@ -111,6 +113,9 @@ class AdviceAssumptions(Assumptions):
     """Whether only future recruitment is uncertain, as the agency has it, or the fit too."""
     forecast_runs: Annotated[Whole, Field(ge=100, le=100_000)] = 5000
     """How many futures of recruitment each forecast draws."""
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        return ruled_out_by("f_proxy", ["msy_statistic"] if self.f_proxy else [])
 
 
 class AdoptedCurve(_Given):
@@ -158,3 +163,11 @@ class CurveAssumptions(AdviceAssumptions):
     """What the fit of the curve minimises."""
     stock_recruit_ar1: bool = True
     """Whether the curve's residuals are autocorrelated."""
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        ignored = super().ignored(tables)
+        if self.f_proxy:
+            return ignored | ruled_out_by("f_proxy", ["adopted_curve", "stock_recruit"])
+        if self.stock_recruit:
+            return ignored | ruled_out_by(f"stock_recruit: {self.stock_recruit}", ["adopted_curve"])
+        return ignored

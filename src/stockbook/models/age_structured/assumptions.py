@@ -7,8 +7,16 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from stockbook import inputs
 from stockbook.advice.assumptions import CurveAssumptions
-from stockbook.inputs.settings import Number, OrEmpty, OrNone, Period, Positive, Share, Whole
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Period, Positive, Share, Whole
+from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
+
+VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
+VPA_KEYS += ["ridge", "bootstrap_runs"]
+SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
+SAM_KEYS += ["catch_scaling", "fixed"]
+SAM_INDEX_KEYS = ["q_groups", "sd_groups", "correlation"]
 
 
 def _youngest_first(ages: tuple[int, int]) -> tuple[int, int]:
@@ -108,3 +116,11 @@ class Assumptions(CurveAssumptions):
     """SAM: the years in which the catch is misreported by a factor, estimated for each."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """SAM: parameters to hold, by their names in parameters.csv."""
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        ignored, setting = super().ignored(tables), f"method: {self.method}"
+        if self.method == "sam":
+            return ignored | ruled_out_by(setting, VPA_KEYS)
+        for name in self.indices:
+            ignored |= ruled_out_by(setting, SAM_INDEX_KEYS, "indices", name)
+        return ignored | ruled_out_by(setting, SAM_KEYS)

@@ -8,10 +8,15 @@ from pydantic import BeforeValidator, Field
 
 from stockbook import inputs
 from stockbook.inputs import values
-from stockbook.inputs.settings import Number, OrNone, Positive, Whole
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.settings import Keys, Number, OrNone, Positive, Whole
+from stockbook.inputs.unused import Conditional, ruled_out_by
 
 EVERY_FLEET = "*"
 ISE_BAY_REFERENCE_POINT = 20.0  # oku
+METHOD_OF = {"least-squares": "delury", "likelihood": "phiri"}
+FITTING_KEYS = ["estimator", "catch_unit_kg", "length_weight", "accepted_risk", "ban_date"]
+FITTING_KEYS += ["first_fished_days", "draws"]
 
 
 class LengthWeight(inputs.Assumptions):
@@ -46,7 +51,7 @@ def _usual_reference_point(known: Mapping[str, object]) -> float | None:
     return None
 
 
-class Assumptions(inputs.Assumptions):
+class Assumptions(Conditional):
     """The keys under `assumptions` in stock.yml."""
 
     method: Annotated[Literal["integrated", "delury", "phiri", "published"] | None, OrNone] = None
@@ -71,3 +76,22 @@ class Assumptions(inputs.Assumptions):
     """How many fished days to use. By default, all."""
     draws: Annotated[Whole, Field(ge=100, le=10_000)] = 500
     """Draws for each chain, before any extension."""
+
+    def method_for(self, tables: Tables) -> str:
+        """The method that is named, or else the one that the estimator or the tables imply."""
+        by_tables = "integrated" if "lengths" in tables else "delury"
+        return self.method or METHOD_OF.get(self.estimator, by_tables)
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        method = self.method_for(tables)
+        if method == "published":
+            return ruled_out_by("method: published", FITTING_KEYS)
+        ignored: dict[Keys, str] = {}
+        if self.catch_unit_kg is None:
+            ignored |= ruled_out_by("catch_unit_kg: none", ["length_weight", "expected_initial"])
+        if method != "integrated":
+            keys = ["ban_date"] if "lengths" in tables else ["ban_date", "length_weight"]
+            ignored |= ruled_out_by(f"method: {method}", keys)
+        if self.estimator != "bayes":
+            ignored |= ruled_out_by(f"estimator: {self.estimator}", ["draws", "accepted_risk"])
+        return ignored

@@ -8,13 +8,11 @@ from stockbook.inputs import InputError, where
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
-from .assumptions import Assumptions, LengthWeight
+from .assumptions import METHOD_OF, Assumptions, LengthWeight
 from .data import arrange
 from .doubts import look_like_cm
 from .season import Season
 from .weights import FEWEST_WEIGHED, fit_length_weight, numbers_caught
-
-_METHOD_OF = {"least-squares": "delury", "likelihood": "phiri"}
 
 
 class Prepared(NamedTuple):
@@ -31,16 +29,12 @@ class Prepared(NamedTuple):
 
 def _method(inputs: Inputs[Assumptions]) -> str:
     chosen, estimator = inputs.assumptions.method, inputs.assumptions.estimator
-    if required := _METHOD_OF.get(estimator):
-        if chosen and chosen != required:
-            cause = _(
-                "{estimator} goes only with method: {method}", estimator=estimator, method=required
-            )
-            raise inputs.refusal("estimator", cause)
-        return required
-    if chosen:
-        return chosen
-    return "integrated" if "lengths" in inputs.tables else "delury"
+    if (required := METHOD_OF.get(estimator)) and chosen and chosen != required:
+        cause = _(
+            "{estimator} goes only with method: {method}", estimator=estimator, method=required
+        )
+        raise inputs.refusal("estimator", cause)
+    return inputs.assumptions.method_for(inputs.tables)
 
 
 def _check_integrated(

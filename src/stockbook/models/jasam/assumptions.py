@@ -6,7 +6,19 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from stockbook.advice.assumptions import CurveAssumptions, Statistic
-from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.settings import (
+    Amount,
+    Keys,
+    Number,
+    OrEmpty,
+    OrNone,
+    Period,
+    Positive,
+    Whole,
+    Year,
+)
+from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 
 Tying = Literal["rho1=rho2", "rho1=rho3", "rho2=rho3", "equal", "free"]
@@ -59,3 +71,9 @@ class Assumptions(CurveAssumptions):
     """The years whose M and molting the future has. By default the last three."""
     selectivity_years: Annotated[Period | None, OrNone] = None
     """The years whose pattern of F the reference points have. By default the last three."""
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        ignored = super().ignored(tables)
+        if self.m_process == "constant":
+            ignored |= ruled_out_by("m_process: constant", ["m_start"])
+        return ignored

@@ -5,7 +5,9 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from stockbook import inputs
-from stockbook.inputs.settings import Amount, Number, OrNone, Positive, Share
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.settings import Amount, Keys, Number, OrNone, Positive, Share
+from stockbook.inputs.unused import Conditional, ruled_out_by
 from stockbook.runtime.sentences import _
 
 Survival = Annotated[Number, Field(gt=0, le=1)]
@@ -77,7 +79,7 @@ class Targets(inputs.Assumptions):
     """λ with the seasonal discard survival of section B3, per year."""
 
 
-class Assumptions(inputs.Assumptions):
+class Assumptions(Conditional):
     """The rates that the matrix is built from. Survivals are for a whole year of exposure."""
 
     natural_survival: Annotated[tuple[Survival, ...], BeforeValidator(_by_age)] = (0.472,) * 3
@@ -114,3 +116,10 @@ class Assumptions(inputs.Assumptions):
     """The number of large shrimp, in individuals."""
     landings: Annotated[Positive | None, OrNone] = None
     """Individuals landed in a year. If given, the number of large shrimp is worked out from it."""
+
+    def ignored(self, tables: Tables) -> dict[Keys, str]:
+        ignored = ruled_out_by("maturation: none", [] if self.maturation else ["female_share"])
+        for key in ("fecundity", "eggs", "maturation"):
+            if getattr(self, key):
+                ignored |= ruled_out_by(key, ["calibration_targets"])
+        return ignored | ruled_out_by("landings", ["fishable_population"] if self.landings else [])
