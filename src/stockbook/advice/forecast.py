@@ -13,14 +13,14 @@ from .population import Population, Start, Trajectories, by_run
 from .rule import Beta, ReferencePoints, beta_in, harvest_rule
 from .simulation import Policy, Quota, constant, recruitment_errors, simulate
 
-BETAS = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.0)
+BETAS = tuple(tenth / 10 for tenth in range(11))
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
 OUT_OF_REACH = 0.5
 """If a larger share of the runs cannot take a given or limited catch, no ABC can rest on it."""
 
 
 def usual_betas(beta: Beta) -> list[float]:
-    """Those of the agency's tables, and the stock's own if it is one number. Largest first."""
+    """Every tenth from 0 to 1, and the stock's own if it is one number. Largest first."""
     own = [] if isinstance(beta, Mapping) else [beta]
     return sorted({*BETAS, *own}, reverse=True)
 
