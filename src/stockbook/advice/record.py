@@ -96,6 +96,7 @@ def _entry(adviser: Adviser) -> dict[str, Any]:
     if adopted:
         values |= {"sb_target": adopted.target, "sb_limit": adopted.limit, "sb_ban": adopted.ban}
         values["estimated_points"] = _levels(adviser.estimated_points, adviser.selected.group_f)
+        values["not_adopted"] = ["msy"] if adopted.f else ["msy", "f_msy"]
     if target := management_target(adviser):
         values["management_target"] = target._asdict()
     if not adviser.why_no_forecast:
@@ -130,6 +131,11 @@ def whole_advice(
     )
 
 
+def marked_as_ours(label: str) -> str:
+    """The label of a figure that stands among adopted ones, but is this assessment's own."""
+    return _("{label}, our estimate", label=label)
+
+
 def chief_figures(adviser: Adviser) -> list[KeyNumber]:
     """MSY and the ABC."""
     name, unit = adviser.name, _(adviser.units.catch)
@@ -138,6 +144,8 @@ def chief_figures(adviser: Adviser) -> list[KeyNumber]:
     else:
         msy = _("MSY, {stock} ({unit})", stock=name, unit=unit)
         abc = _("ABC, {stock} ({unit})", stock=name, unit=unit)
+    if adviser.adopted_points:
+        msy = marked_as_ours(msy)
     return [
         KeyNumber(f"msy[{name}]", msy, (adviser.estimated_points or NO_POINTS).msy),
         KeyNumber(f"abc[{name}]", abc, adviser.abc),

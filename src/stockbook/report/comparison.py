@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.record import marked_as_ours
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.stocks.fit import Fit, Headline
@@ -173,7 +174,12 @@ def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None 
     if has_aic:
         where = _("AIC is given only where the observations are the same as the base's.")
         caption = paragraph(caption, where)
-    return Table(caption, pd.DataFrame(rows), {_("AIC"): 1})
+    frame = pd.DataFrame(rows)
+    for label in [label for label in frame if marked_as_ours(label) in frame]:
+        # Only some of the fits have adopted points, but each MSY is ours.
+        frame[label] = frame[label].fillna(frame.pop(marked_as_ours(label)))
+        frame = frame.rename(columns={label: marked_as_ours(label)})
+    return Table(caption, frame, {_("AIC"): 1})
 
 
 def _some_coincide(series: pd.DataFrame) -> bool:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from stockbook.advice.forecast import JUDGED_AFTER
 from stockbook.advice.per_recruit import spawners_per_recruit, yield_per_recruit
+from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS, ReferencePoints, beta_in, harvest_rule
 from stockbook.runtime.sentences import _, paragraph
 
@@ -45,7 +46,8 @@ def levels(advice: Forecasts) -> list[tuple[str, str, str]]:
             rows.append((name, amount(getattr(adopted, key), unit), beside))
         else:
             rows.append((name, estimate, _("Proposed. {meaning}", meaning=meaning)))
-    return [*rows, (_("MSY"), amount(ours.msy, advice.catch_unit), meanings[-1])]
+    msy = marked_as_ours(_("MSY")) if adopted else _("MSY")
+    return [*rows, (msy, amount(ours.msy, advice.catch_unit), meanings[-1])]
 
 
 def origin(advice: Forecasts) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.cautions import why_no_abc
+from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS
 from stockbook.report import Table, number, plain
 from stockbook.report.advice import Advised
@@ -61,6 +62,9 @@ def cautions(page: Page, fit: SquidFit) -> None:
 
 def _summary_row(fit: SquidFit, advice: Advised) -> dict[str, str | float]:
     stock, latest = advice.stock, status(fit, advice.adviser).iloc[-1]
+    msy = _("MSY (thousand t)")
+    if fit.assumptions.adopted_points:  # for any stock, since they share the column
+        msy = marked_as_ours(msy)
     return {
         _("Stock"): stock,
         _("Biomass (thousand t)"): fit.last("biomass", stock),
@@ -68,7 +72,7 @@ def _summary_row(fit: SquidFit, advice: Advised) -> dict[str, str | float]:
         _("F (per season)"): fit.last("f", stock),
         _("Spawners / target"): latest["spawners"],
         _("F / Fmsy"): latest["f"],
-        _("MSY (thousand t)"): (advice.adviser.points or NO_POINTS).msy,
+        msy: (advice.adviser.points or NO_POINTS).msy,
         _("ABC for {year} (thousand t)", year=advice.abc_year): advice.adviser.abc,
     }
 
