@@ -6,5 +6,6 @@ curves, recruitment, curve_choice    stock-recruit curves, their fit, and which 
 per_recruit, reference_points, rule  %SPR, MSY and the harvest rule
 forecast                             runs at current F or under the rule, and the ABC
 adviser                              all of that for one stock: a model fills in its blanks
-management_target, cautions, record  a manager's level, warnings, and the files for programs
+cautions, amounts, history           warnings: all of them, those of scale, and those from the past
+management_target, record            a manager's level, and the files for programs
 """

@@ -110,6 +110,21 @@ class Adviser(ABC, Generic[ItsAssumptions]):
     def catch_given(self) -> Mapping[int, float]:
         """This stock's, from stock.yml."""
 
+    @property
+    @abstractmethod
+    def catches(self) -> pd.Series:
+        """By year, for the years that have a record of the catch."""
+
+    @property
+    @abstractmethod
+    def indices(self) -> Mapping[str, pd.Series]:
+        """By name, each abundance index by year. One with ages or classes has its largest value."""
+
+    @property
+    @abstractmethod
+    def past_f(self) -> pd.DataFrame:
+        """The estimated F, as years by the ages or fishing groups of `fmsy`."""
+
     @abstractmethod
     def drawn(self, runs: int, rng: np.random.Generator) -> Drawn | None:
         """None if the fit has no measure of its own uncertainty."""
@@ -131,7 +146,7 @@ class Adviser(ABC, Generic[ItsAssumptions]):
 
     @property
     def own_cautions(self) -> list[str]:
-        """Reasons to distrust the advice that only this model has."""
+        """Reasons to distrust the advice that only this model has. Empty ones are skipped."""
         return []
 
     def potential_of(self, population: Population, multiplier: float) -> float:

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
 
 from .adviser import Adviser
+from .amounts import doubtful_amounts
 from .forecast import OUT_OF_REACH
+from .history import against_history, series_that_end_early
 from .management_target import management_target
-from .per_recruit import HIGHEST_F
 from .rule import early_beta_caution
-
-FAR = 30
-"""An adopted target this many times from every estimate is probably in another unit."""
 
 
 def _catches_missed(adviser: Adviser, until: int) -> Iterator[str]:
@@ -28,10 +27,10 @@ def _catches_missed(adviser: Adviser, until: int) -> Iterator[str]:
             """The catch given for {year}, {given} {unit}, cannot be taken in {share} of the runs.
             Those take 99% of the most that they can, and the mean catch is {taken} {unit}.""",
             year=year,
-            given=f"{outlook.catch_given[year]:,.6g}",
+            given=plain_digits(outlook.catch_given[year]),
             unit=_(adviser.units.catch),
             share=f"{shares[year]:.1%}",
-            taken=f"{runs.catch[year - outlook.years[0]].mean():,.6g}",
+            taken=plain_digits(runs.catch[year - outlook.years[0]].mean()),
         )
     if limited := sorted(shares.keys() - outlook.catch_given.keys()):
         yield _(
@@ -80,18 +79,7 @@ def _about_the_plan(adviser: Adviser) -> Iterator[str]:
 
 
 def _about_the_levels(adviser: Adviser) -> Iterator[str]:
-    spawners, adopted, points = adviser.spawners, adviser.adopted_points, adviser.points
-    if adopted and not spawners.min() / FAR < adopted.target < spawners.max() * FAR:
-        yield _(
-            "The adopted target, {target}, is far from every estimate. Is its unit {unit}?",
-            target=f"{adopted.target:,.6g}",
-            unit=_(adviser.units.spawners),
-        )
-    if adopted and adopted.f and max(adopted.f) > HIGHEST_F:
-        yield _(
-            "The adopted f, up to {f}, would take every fish. Is it a percentage?",
-            f=f"{max(adopted.f):g}",
-        )
+    points = adviser.points
     if points and points.limit > points.target:
         yield _("The limit, which is the smallest spawning stock seen, is above the target.")
     if (target := management_target(adviser)) and np.isnan(target.level):
@@ -103,10 +91,11 @@ def _about_the_levels(adviser: Adviser) -> Iterator[str]:
 
 
 def cautions(adviser: Adviser) -> list[str]:
-    """Each is one or more whole sentences."""
-    found = list(_about_the_levels(adviser))
+    """Every reason to distrust one stock's advice, causes first. Each is whole sentences."""
+    found = [*doubtful_amounts(adviser), *_about_the_levels(adviser)]
+    found += [*series_that_end_early(adviser), *adviser.own_cautions]
     if not adviser.why_no_forecast:
-        found += [*adviser.own_cautions, *_about_the_plan(adviser)]
+        found += [*against_history(adviser), *_about_the_plan(adviser)]
     if adviser.name != "total":
         stock = stock_name(adviser.name)
         found = [_("The {stock}: {caution}", stock=stock, caution=one) for one in found if one]

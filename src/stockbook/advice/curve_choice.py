@@ -1,23 +1,32 @@
 """Which stock-recruit curve the advice uses: an adopted one, a named form, or the best by AICc."""
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from stockbook.inputs.plausibility import differ
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.errors import FitError
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.stocks.year import Inputs
 
 from .adviser import Adviser
 from .assumptions import AdoptedPoints, CurveAssumptions
-from .curves import Curve
+from .curves import FORM_NAMES, Curve
+from .history import FAR
 from .recruitment import FEWEST_PAIRS, FORMS, FittedCurve, fit_curve, refit_curves
 
 ItsAssumptions = TypeVar("ItsAssumptions", bound=CurveAssumptions)
 FAR_FROM_CURVE, NO_RECRUITS = 3, 1e20
 """Recruits this many times an adopted curve's get a warning, and a refusal."""
+RULED_OUT = 20
+"""A curve this far behind in AICc is no rival. It is wide, since AICc takes estimates for data."""
+ACROSS_THE_TARGET = 1.2
+"""Two curves whose targets differ by this factor disagree, if the stock lies between them."""
 
 
 def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
@@ -33,6 +42,10 @@ def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequen
 
 class CurveChoice(Adviser[ItsAssumptions]):
     """The advice of a model of one stock, whose stock-recruit curve is not part of its fit."""
+
+    @abstractmethod
+    def of(self, fit: Any) -> "CurveChoice":
+        """The advice from another fit of the same model."""
 
     @property
     def adopted_points(self) -> AdoptedPoints | None:
@@ -115,32 +128,82 @@ class CurveChoice(Adviser[ItsAssumptions]):
             return _(
                 """The adopted curve's b, {b}, is far below any SSB. If it is frasyr's b, give its
                 inverse, {inverse}.""",
-                b=f"{curve.b:g}",
-                inverse=f"{1 / curve.b:g}",
+                b=plain_digits(curve.b),
+                inverse=plain_digits(1 / curve.b).replace(",", ""),  # as stock.yml takes it
             )
         if not 1 / FAR_FROM_CURVE < self._over(curve) < FAR_FROM_CURVE:
             return _(
                 """The estimated recruits are {ratio} times the adopted curve's, on average. Check
                 that it takes tonnes of SSB and gives recruits in this unit: {unit}.""",
-                ratio=f"{self._over(curve):.2g}",
+                ratio=plain_digits(self._over(curve), 2),
                 unit=_(self.units.recruits),
             )
         return ""
 
+    def _about_the_bend(self) -> str:
+        """Whole sentences, if the data leave the b of our fitted curve open."""
+        if self._b_at_limit and self.curve.b < self.pairs["ssb"].min() / 2:
+            return _(
+                """The data do not show where recruitment falls, so the curve's b is only the lowest
+                that was tried. Any Fmsy, limit and ban from it are arbitrary: consider a hockey
+                stick, or f_proxy."""
+            )
+        alike = any(one.alike for one in self.fitted_curves if one.curve is self.curve)
+        if alike and self.points and not self.adopted_points:
+            return _(
+                """The data do not fix the stock size below which recruitment falls, and the
+                reference points depend on it."""
+            )
+        return ""
+
+    @property
+    def over_target(self) -> float:
+        """The last SSB over the target. NaN without one."""
+        return self.spawners.iloc[-1] / self.points.target if self.points else np.nan
+
+    def _disagrees_with(self, other: "CurveChoice") -> bool:
+        ours, theirs = self.over_target, other.over_target
+        factor = ACROSS_THE_TARGET if (ours < 1) != (theirs < 1) else FAR
+        return differ(ours, theirs, factor) or differ(self.abc, other.abc, FAR)
+
+    def outcome_in_words(self) -> str:
+        """What this curve leads to, in a sentence."""
+        form = _(FORM_NAMES[self.curve.form])
+        if np.isnan(self.abc):
+            return _("{form}: no ABC.", form=form)
+        return _(
+            "{form}: SSB is {ratio} times the target, and the ABC is {abc} t.",
+            form=form,
+            ratio=f"{self.over_target:,.2f}",
+            abc=plain_digits(self.abc, 3),
+        )
+
+    def _about_the_other_curves(self) -> str:
+        """Whole sentences, if the curve is our choice and another would change the advice."""
+        if self.assumptions.stock_recruit or np.isnan(self.abc):
+            return ""
+        best, *rest = self.fitted_curves
+        fit = self.assessment
+        others = [
+            self.of(replace(fit, inputs=fit.inputs.assuming({"stock_recruit": one.curve.form}, "")))
+            for one in rest
+            if one.aicc - best.aicc < RULED_OUT
+        ]
+        if not any(map(self._disagrees_with, others)):
+            return ""
+        return paragraph(
+            _("The advice depends on the stock-recruit curve, which was chosen by AICc alone."),
+            *(one.outcome_in_words() for one in (self, *others)),
+            _("The first is used. Choose one with stock_recruit, or give an adopted_curve."),
+        )
+
     @property
     def own_cautions(self) -> list[str]:
-        if self.assumptions.f_proxy:
+        if self.assumptions.f_proxy or self.why_no_forecast:
             return []
         if self.adopted:
             return [self._about_the_adopted(self.curve)]
-        if not (self._b_at_limit and self.curve.b < self.pairs["ssb"].min() / 2):
-            return []
-        caution = _(
-            """The data do not show where recruitment falls, so the curve's b is only the lowest
-            that was tried. Any Fmsy, limit and ban from it are arbitrary: consider a hockey stick,
-            or f_proxy."""
-        )
-        return [caution]
+        return [self._about_the_other_curves(), self._about_the_bend()]
 
     def drawn_curve(
         self, spawners: np.ndarray, recruits: np.ndarray, rng: np.random.Generator

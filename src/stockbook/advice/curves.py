@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
+from stockbook.runtime.sentences import N_
+
 if TYPE_CHECKING:  # JAX is slow to import
     from jax import Array
 
@@ -16,6 +18,13 @@ Amounts = TypeVar("Amounts", float, np.ndarray, "Array")
 # the Laplace approximation break down.
 CORNER = 0.2
 CONSTANT = "constant"
+FORM_NAMES = {
+    "hockey-stick": N_("Hockey stick"),
+    "bent-hockey-stick": N_("Bent hockey stick"),
+    "beverton-holt": N_("Beverton-Holt"),
+    "ricker": N_("Ricker"),
+    "constant": N_("Constant"),
+}
 
 
 class Shape(Protocol):

@@ -29,7 +29,7 @@ class Sheet:
     """Up to four, each of one panel: catch, stock size, fishing pressure and forecast."""
     glance: Glance
     doubts: Sequence[str] = ()
-    """What weakens this model's advice, whatever the checks find."""
+    """The model's standing limits. Doubts about a result are warnings of `Fit.advice`."""
 
 
 def failed_sheet(catch_charts: Sequence[Chart]) -> Sheet:

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from stockbook.advice.curve_choice import CurveChoice
-from stockbook.advice.curves import Curve
+from stockbook.advice.curves import FORM_NAMES, Curve
 from stockbook.advice.recruitment import FittedCurve
 from stockbook.runtime.sentences import N_, _, with_semicolons
 
@@ -22,13 +22,6 @@ CAPTIONS = {
         """Stock-recruit curves. Ours are fitted by least absolute deviation. SD is that of the
         innovations, and the marginal SD that of the residuals."""
     ),
-}
-FORM_NAMES = {
-    "hockey-stick": N_("Hockey stick"),
-    "bent-hockey-stick": N_("Bent hockey stick"),
-    "beverton-holt": N_("Beverton-Holt"),
-    "ricker": N_("Ricker"),
-    "constant": N_("Constant"),
 }
 
 

@@ -67,14 +67,14 @@ def test_the_verdict_follows_the_adopted_levels(stock, levels, verdict):
 
 
 def test_an_untuned_vpa_is_the_first_doubt(stock):
-    assert "No abundance index steers" in exhibits.sheet(stock.fit(terminal_f="mean")).doubts[0]
-    assert "No abundance index" not in " ".join(exhibits.sheet(stock.fit()).doubts)
+    assert "No abundance index steers" in stock.fit(terminal_f="mean").advice().warnings[0]
+    assert "No abundance index" not in " ".join(stock.fit().advice().warnings)
 
 
 def test_recruits_that_stay_under_the_curve_are_a_doubt(stock):
     def doubts(recruits):
         flat = {"form": "hockey-stick", "a": float(recruits) / 10, "b": 10, "sd": 0.3}
-        return " ".join(exhibits.sheet(stock.fit(adopted_curve=flat)).doubts)
+        return " ".join(stock.fit(adopted_curve=flat).advice().warnings)
 
     recent = np.exp(np.log(stock.number[-5:, 0]).mean())
     assert "recruits of 2016 to 2020 were only 50% of" in doubts(2 * recent)
@@ -83,7 +83,7 @@ def test_recruits_that_stay_under_the_curve_are_a_doubt(stock):
 
 @pytest.mark.parametrize(("percent_spr", "is_doubted"), [(5, True), (30, False)])
 def test_an_fmsy_that_leaves_few_spawners_is_a_doubt(stock, percent_spr, is_doubted):
-    doubts = " ".join(exhibits.sheet(stock.fit(f_proxy=percent_spr)).doubts)
+    doubts = " ".join(stock.fit(f_proxy=percent_spr).advice().warnings)
     assert (f"would leave only {percent_spr}.0% of the spawners" in doubts) == is_doubted
 
 

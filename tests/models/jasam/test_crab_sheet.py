@@ -26,6 +26,7 @@ def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(c
     assert f"kill {1 - np.exp(-crab_fit.last('m')):.0%} of mature females" in sheet.status
     assert "no allowable biological catch (ABC) for 2022" in sheet.advice
     assert "even if it is not fished" in sheet.advice and not sheet.doubts
+    assert not crab_fit.advice().warnings
     forecast = crab_fit.advice().forecast.query("quantity == 'ssb' and year == 2032")
     said = [float(tonnes) for tonnes in re.findall(r"([\d.]+) t if", sheet.advice)]
     assert said == pytest.approx(sorted(forecast["estimate"]), rel=0.005)
@@ -46,7 +47,8 @@ def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
     assert sheet.glance.advice == f"ABC for 2022: {advice['abc']:.3g} t"
     assert f"SSB is {fit.last('ssb') / advice['sb_target']:.2f} times its target" in sheet.status
     m = fit.series("m")["estimate"]
-    [doubt] = sheet.doubts
+    doubt, poor_recruits = fit.advice().warnings
+    assert "recruits of 2016 to 2020 were only 63%" in poor_recruits and not sheet.doubts
     assert re.search(f"{m.head(3).mean():.3f} a year.*{m.tail(3).mean():.3f}.*smaller", doubt)
     assert "Fmsy" in drawn(sheet)[2]
 

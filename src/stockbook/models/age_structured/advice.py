@@ -41,6 +41,9 @@ class Advice(CurveChoice[Assumptions]):
     def assessment(self) -> AgeFit:
         return self.fit
 
+    def of(self, fit: AgeFit) -> "Advice":
+        return Advice(fit)
+
     @property
     def lag(self) -> int:
         return int(self.fit.data.ages[0])
@@ -48,6 +51,33 @@ class Advice(CurveChoice[Assumptions]):
     @property
     def units(self) -> Units:
         return Units(TONNES, TONNES, number_unit(self.assumptions))
+
+    @property
+    def catches(self) -> pd.Series:
+        """SAM's are its estimates, since a year may lack the record of some age."""
+        return self.estimates("catch").iloc[: self.fit.data.catch_years]
+
+    @property
+    def indices(self) -> dict[str, pd.Series]:
+        fitted = dict.fromkeys(one.index for one in self.fit.indices)
+        if not fitted:
+            return {}
+        largest = self.fit.inputs.tables["index"].groupby(["index", "year"])["value"].max()
+        return {name: largest[name][largest[name] >= 0] for name in fitted}
+
+    @property
+    def past_f(self) -> pd.DataFrame:
+        return pd.DataFrame(at_age(self.fit, "f"))
+
+    @property
+    def own_cautions(self) -> list[str]:
+        if not (isinstance(self.fit, VpaFit) and self.fit.vpa.rule == "mean"):
+            return super().own_cautions
+        untuned = _(
+            """No abundance index steers the latest estimates. They assume that fishing
+            pressure has stayed as it was, and would miss a change in it."""
+        )
+        return [untuned, *super().own_cautions]
 
     @property
     def _assumed_years(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.inputs.plausibility import out_of_scale
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.fit import Fit
@@ -11,6 +12,10 @@ from stockbook.stocks.model import KeyNumber
 from .assumptions import Assumptions
 from .days_left import LEAST_TAKEN, MOST_DAYS, Projection, project, share_taken
 from .fitted import SeasonFit
+from .quantities import OKU
+
+LOWEST, HIGHEST = 1 / 300, 10
+"""Times the initial abundance. A poor season can begin under its reference point."""
 
 
 def why_no_projection(fit: Fit[Assumptions]) -> str:
@@ -48,12 +53,28 @@ def projection(fit: Fit[Assumptions]) -> Projection | None:
     )
 
 
+def _doubtful_amounts(fit: Fit[Assumptions]) -> list[str]:
+    """A warning for each abundance in stock.yml that is out of scale with the stock's own."""
+    rows, keys = fit.series("initial_abundance").dropna(subset="estimate"), fit.assumptions
+    if fit.why_failed or rows.empty:
+        return []
+    own, unit = rows["estimate"], rows["unit"].iloc[0]
+    amounts = {"reference_point": keys.reference_point or 0}
+    if unit == OKU and keys.expected_initial != Assumptions().expected_initial:
+        amounts["expected_initial"] = keys.expected_initial
+    ends = LOWEST * own.median(), HIGHEST * own.max()
+    found = (out_of_scale(key, value, own, unit, *ends) for key, value in amounts.items())
+    return [warning for warning in found if warning]
+
+
 def advise(fit: Fit[Assumptions]) -> Advice:
     """For `Fit.advice`. The forecast has one more column, `day`: the further days fished."""
     no_abc = _("A season is managed by its days, and has no ABC or MSY.")
+    warnings = _doubtful_amounts(fit)
     if (future := projection(fit)) is None or not isinstance(fit, SeasonFit):
         reason = paragraph(no_abc, why_no_projection(fit))
-        return Advice({"total": stock_entry({}, reason, days_left=None, last_fished_day=None)})
+        entry = stock_entry({}, reason, days_left=None, last_fished_day=None)
+        return Advice({"total": entry}, warnings=warnings)
     entry = stock_entry(
         {"abundance": fit.unit},
         no_abc,
@@ -67,7 +88,6 @@ def advise(fit: Fit[Assumptions]) -> Advice:
     chances = by_day[["day"]].assign(estimate=by_day["below"], quantity="below_reference_point")
     rows = pd.concat([by_day.assign(quantity="abundance"), chances], ignore_index=True)
     rows = rows.assign(group="total", scenario="recent_effort", year=fit.year)
-    warnings = []
     if future.days_left and fit.prepared.method != "integrated":
         warnings.append(
             _("""DeLury's and Phiri's models overestimate the stock left while fish are growing into

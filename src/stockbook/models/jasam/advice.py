@@ -13,8 +13,9 @@ from stockbook.advice.population import Population
 from stockbook.advice.record import chief_figures, whole_advice
 from stockbook.advice.reference_points import Averaging, highest_m
 from stockbook.advice.rule import ReferencePoints
+from stockbook.inputs.plausibility import differ
 from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import N_
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
 
@@ -26,6 +27,8 @@ from .setup import check_advice
 
 _CODE = ("advice/*.py", "models/jasam/*.py")
 Period = tuple[int, int]
+ALIKE = 1.1
+"""A future M within this factor of the current one needs no warning."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,48 @@ class Advice(CurveChoice[Assumptions]):
     def assessment(self) -> CrabFit:
         return self.fit
 
+    def of(self, fit: CrabFit) -> "Advice":
+        return Advice(fit)
+
     @property
     def lag(self) -> int:
         return RECRUITMENT_LAG
+
+    @property
+    def catches(self) -> pd.Series:
+        by_class = pd.DataFrame(self.fit.data.catch, self.fit.data.years).dropna(how="all")
+        return self.fit.landings["total"][by_class.index].fillna(by_class.sum(axis=1))
+
+    @property
+    def indices(self) -> dict[str, pd.Series]:
+        return {"survey": pd.DataFrame(self.fit.data.survey, self.fit.data.years).max(axis=1)}
+
+    @property
+    def past_f(self) -> pd.DataFrame:
+        return pd.DataFrame(self.fit.derived("f"))
+
+    def _about_future_m(self) -> str:
+        """A future M that is not today's can decide the advice by itself."""
+        assumed, now = self.current.m[SPAWNER], Crabs.current(self.fit).m[SPAWNER]
+        if self.why_no_forecast or not differ(assumed, now, ALIKE):
+            return ""
+        years = _("{first}–{last}", first=self.current_years[0], last=self.current_years[1])
+        blanks = {"assumed": f"{assumed:.3f}", "now": f"{now:.3f}", "years": years}
+        if assumed < now:
+            return _(
+                """The advice assumes a natural mortality of {assumed} a year, but that of {years}
+                was {now}. If it stays so high, the stock will be smaller than forecast.""",
+                **blanks,
+            )
+        return _(
+            """The advice assumes a natural mortality of {assumed} a year, but that of {years} was
+            {now}. If it stays so low, the stock will be larger than forecast.""",
+            **blanks,
+        )
+
+    @property
+    def own_cautions(self) -> list[str]:
+        return [self._about_future_m(), *super().own_cautions]
 
     def crabs(self, conditions: Period, fishing: Period) -> Crabs:
         """With today's weights, one period's M and molting, and another's F."""

@@ -7,11 +7,13 @@ import pandas as pd
 
 from stockbook.inputs.plausibility import (
     ZERO_CATCH,
+    AssumptionDoubt,
     Doubt,
     differ,
     each_series,
     far_from_series,
     figure,
+    high_catch_limit,
     level_nearby,
     outside_range,
 )
@@ -117,7 +119,7 @@ def _zero_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
         yield Doubt("catch", catch[telling].sort_values("row"), "tonnes", _(ZERO_CATCH))
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     """Every value of the crab tables that is probably wrong."""
     survey, catch = inputs.tables["survey"], inputs.tables["catch"]
     yield from _sizes(inputs)
@@ -128,5 +130,6 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     # The fishery collapsed at the shock, so the years on either side are two series.
     eras = catch.assign(after_shock=catch["year"] >= (inputs.assumptions.shock_year or np.inf))
     yield from far_from_series("catch", eras, "tonnes", ["class", "after_shock"], factor=30)
+    yield from high_catch_limit(inputs.assumptions.catch_limit, catch["tonnes"], "t")
     if not inputs.assumptions.catch_limit:
         yield from _zero_catches(catch)

@@ -22,6 +22,7 @@ from stockbook.advice.reference_points import (
 )
 from stockbook.advice.rule import ReferencePoints
 from stockbook.inputs import did_you_mean
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.advice import Advice as WholeAdvice
 from stockbook.stocks.model import KeyNumber
@@ -143,6 +144,20 @@ class Advice(Adviser[Assumptions]):
         return self.assumptions.catch_given.get(self.name, {})
 
     @property
+    def catches(self) -> pd.Series:
+        return pd.Series(self.fit.data.catch[:, self.position], self.fit.data.years).dropna()
+
+    @property
+    def indices(self) -> dict[str, pd.Series]:
+        data = self.fit.data
+        every = pd.DataFrame(data.abundance, data.years, data.indices)
+        return {name: every[name] for name in every.columns[data.stock_of_index == self.position]}
+
+    @property
+    def past_f(self) -> pd.DataFrame:
+        return self.estimates("f").to_frame()
+
+    @property
     def usual_recruits(self) -> pd.Series:
         """Those of the current regime."""
         return super().usual_recruits[self.fit.regime == self.fit.regime[-1]]
@@ -211,9 +226,9 @@ class Advice(Adviser[Assumptions]):
             {year}, {biomass} thousand t. It assumes that recruitment follows the regime's curve
             from next year, and the recruits of {year} were {share} of that curve. Check it against
             the next index before using it.""",
-            abc=f"{self.abc:,.0f}",
+            abc=plain_digits(self.abc, 3),
             year=self.fit.year,
-            biomass=f"{biomass:,.0f}",
+            biomass=plain_digits(biomass, 3),
             share=f"{self.recruits_over_curve:.0%}",
         )
         return [caution]

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from stockbook.inputs.plausibility import ZERO_CATCH, Doubt, far_from_series, outside_range
+from stockbook.inputs.plausibility import (
+    ZERO_CATCH,
+    AssumptionDoubt,
+    Doubt,
+    far_from_series,
+    high_catch_limit,
+    outside_range,
+)
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     """Every value of the squid tables that is probably wrong."""
     catch, index, weight = (inputs.tables[name] for name in ("catch", "index", "weight"))
     reason = _("A landed squid weighs 2 to 20,000 g. Is it in grams?")
@@ -20,6 +27,8 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
     yield from outside_range("catch", catch, "thousand_tonnes", 0, 3000, reason)
     yield from far_from_series("catch", catch, "thousand_tonnes", ["stock"], factor=7)
     yield from far_from_series("index", index, "value", ["stock", "index"], factor=7)
+    limit = inputs.assumptions.catch_limit
+    yield from high_catch_limit(limit, catch["thousand_tonnes"], "thousand t")
     zeros = catch[catch["thousand_tonnes"] == 0]
-    if len(zeros) and not inputs.assumptions.catch_limit:
+    if len(zeros) and not limit:
         yield Doubt("catch", zeros, "thousand_tonnes", _(ZERO_CATCH))

@@ -4,6 +4,7 @@ import numpy as np
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER
+from stockbook.advice.history import RECENT_YEARS
 from stockbook.report import number, plain, trend
 from stockbook.report.words import chance
 from stockbook.runtime.sentences import N_, _, paragraph
@@ -16,7 +17,6 @@ FORMS = {
     "beverton-holt": N_("Beverton-Holt"),
     "ricker": N_("Ricker"),
 }
-RECENT_YEARS = 5
 
 
 def curve_verdict(advice: Management) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.history import FAR
 from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
 from stockbook.report.advice import Advised, kobe
 from stockbook.report.exhibits import facts
@@ -18,8 +19,6 @@ from ..data import fbar_weights
 from ..vpa.fit import VpaFit
 from . import per_recruit
 from .labels import estimate, fish, heading, last_fished, whole_numbers_suit
-
-EXTRAPOLATED = 1.5  # a target this many times the largest SSB on record gets a caution
 
 
 class Management(Advice):
@@ -87,7 +86,7 @@ class Management(Advice):
             ),
             stock_recruit.break_point_caution(self),
         ]
-        if self.target_over_largest > EXTRAPOLATED:
+        if self.target_over_largest > FAR:
             sentences.append(
                 _(
                     """The target is {ratio} times the largest SSB on record, so it is an

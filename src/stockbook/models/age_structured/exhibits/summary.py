@@ -4,21 +4,16 @@ import numpy as np
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import JUDGED_AFTER
-from stockbook.report import number, percent, standing, stock_recruit, trend
+from stockbook.report import number, percent, standing, trend
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet, failed_sheet
 from stockbook.report.words import chance
 from stockbook.runtime.sentences import _, paragraph
 
 from ..fitted import AgeFit
-from ..vpa.fit import VpaFit
-from .findings import RECENT_YEARS
 from .fishery import landed
 from .labels import estimate, has_intervals, heading, last_fished
-from .management import EXTRAPOLATED, Management
-
-FEW_SPAWNERS = 0.1  # half of 20%SPR, which is a common threshold of overfishing
-POOR_RECRUITS = 2 / 3  # of the curve's, as a geometric mean
+from .management import Management
 
 
 def _against_the_levels(advice: Management) -> str:
@@ -88,64 +83,6 @@ def _advice(advice: Management) -> str:
     return paragraph(*sentences)
 
 
-def _poor_recruits(advice: Management) -> str:
-    """Empty unless the latest recruits are well under the curve that the forecast follows."""
-    if advice.why_no_forecast or advice.assumptions.f_proxy:
-        return ""
-    recent = advice.residuals_about(advice.future_curve).tail(RECENT_YEARS)
-    if len(recent) < RECENT_YEARS or not np.exp(recent.mean()) < POOR_RECRUITS:
-        return ""
-    return _(
-        """The recruits of {first} to {last} were only {share} of what the stock-recruit curve
-        gives. The forecast assumes that they return to that curve.""",
-        first=recent.index[0],
-        last=recent.index[-1],
-        share=percent(np.exp(recent.mean())),
-    )
-
-
-def _doubts(advice: Management) -> list[str]:
-    """The weightiest first."""
-    fit, doubts = advice.fit, []
-    if isinstance(fit, VpaFit) and fit.vpa.rule == "mean":
-        doubts.append(
-            _(
-                """No abundance index steers the latest estimates. They assume that fishing
-                pressure has stayed as it was, and would miss a change in it."""
-            )
-        )
-    if advice.target_over_largest > EXTRAPOLATED:
-        doubts.append(
-            _(
-                """The target is {ratio} times the largest spawning stock on record, so no data
-                show how the stock behaves there.""",
-                ratio=number(advice.target_over_largest, 1),
-            )
-        )
-    if advice.points and advice.spawning_potential_at_msy < FEW_SPAWNERS:
-        doubts.append(
-            _(
-                """Fishing at Fmsy would leave only {share} of the spawners per recruit that there
-                are without fishing, so the advice relies on strong recruitment from a small
-                stock.""",
-                share=percent(advice.spawning_potential_at_msy, 1),
-            )
-        )
-    if poor_recruits := _poor_recruits(advice):
-        doubts.append(poor_recruits)
-    if advice.points and not advice.adopted_points and stock_recruit.break_point_caution(advice):
-        doubts.append(
-            _(
-                """The data do not fix the stock size below which recruitment falls, and the
-                reference points depend on it."""
-            )
-        )
-    doubts.append(
-        _("Natural mortality is assumed and not estimated, and the stock's size depends on it.")
-    )
-    return doubts
-
-
 def _catch_charts(fit: AgeFit) -> list[Chart]:
     """One, unless no year has a record at every age."""
     tonnes = landed(fit)
@@ -197,5 +134,7 @@ def sheet(fit: AgeFit) -> Sheet:
         advice=_advice(advice),
         charts=charts,
         glance=_glance(advice),
-        doubts=_doubts(advice),
+        doubts=[
+            _("Natural mortality is assumed and not estimated, and the stock's size depends on it.")
+        ],
     )

@@ -15,13 +15,9 @@ from stockbook.runtime.sentences import _, paragraph
 
 from ..fitted import CrabFit
 from .management import Management
-from .rates import current
-from .reference_points import declines_unfished, future_m
-from .series import estimate, spawner_m
+from .reference_points import declines_unfished
+from .series import estimate
 from .swept_area import m_of_all_shells
-
-ALIKE = 1.1
-"""A future M within this factor of the current one needs no warning."""
 
 
 def findings(review: Review) -> list[Finding]:
@@ -106,28 +102,6 @@ def _advice(advice: Management) -> str:
     )
 
 
-def _doubts(advice: Management) -> list[str]:
-    """A future M that is not today's can decide the advice by itself."""
-    fit = advice.fit
-    assumed, now = future_m(advice), current(pd.Series(spawner_m(fit)))
-    if advice.why_no_forecast or 1 / ALIKE <= assumed / now <= ALIKE:
-        return []
-    blanks = {"assumed": number(assumed), "now": number(now), "years": span(advice.current_years)}
-    if assumed < now:
-        doubt = _(
-            """The advice assumes a natural mortality of {assumed} a year, but that of {years} was
-            {now}. If it stays so high, the stock will be smaller than forecast.""",
-            **blanks,
-        )
-    else:
-        doubt = _(
-            """The advice assumes a natural mortality of {assumed} a year, but that of {years} was
-            {now}. If it stays so low, the stock will be larger than forecast.""",
-            **blanks,
-        )
-    return [doubt]
-
-
 def _catch_chart(fit: CrabFit) -> Chart:
     catch = fit.landings["total"].rename_axis("year")
     return plot(layer("bar", catch, _("Catch")), y=_("Catch (t)"))
@@ -190,5 +164,4 @@ def sheet(fit: CrabFit) -> Sheet:
         advice=_advice(advice),
         charts=charts,
         glance=_glance(advice),
-        doubts=_doubts(advice),
     )

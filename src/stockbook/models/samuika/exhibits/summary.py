@@ -5,6 +5,7 @@ import pandas as pd
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import JUDGED_AFTER
+from stockbook.advice.history import USUAL_LAG
 from stockbook.report import number, trend
 from stockbook.report.advice import Advised
 from stockbook.report.charts import Chart, layer, level, plot
@@ -128,7 +129,9 @@ def _doubts(fit: SquidFit, stocks: list[Advised]) -> list[str]:
                 year=stocks[0].abc_year,
             )
         )
-    if lacking := [stock for stock in fit.data.stocks if lacks_last_catch(fit, stock)]:
+    # A catch that is later than usual has a warning in the advice.
+    usual = [one for one in stocks if one.adviser.catches.index[-1] >= fit.year - USUAL_LAG]
+    if lacking := [one.stock for one in usual if lacks_last_catch(fit, one.stock)]:
         doubts.append(
             _(
                 """No catch of {year} is fitted for the {stocks}, so that year's spawners and

@@ -1,0 +1,60 @@
+"""The amounts in stock.yml against the stock's own, since a slip of unit is easily made."""
+
+from collections.abc import Iterator
+
+from stockbook.inputs.plausibility import out_of_scale
+from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.sentences import _
+
+from .adviser import Adviser
+from .history import RECENT_YEARS
+from .management_target import management_target
+from .per_recruit import HIGHEST_F
+
+LOWEST = {"target": 1 / 30, "limit": 1 / 100, "ban": 1 / 1000}
+"""As shares of the median estimate: below any usual level, and above one that is 1,000 too low."""
+HIGHEST = 10
+"""Times the largest estimate."""
+LOWEST_CATCH, HIGHEST_CATCH = 1 / 10, 3
+"""Times the smallest recent catch, and times the largest on record."""
+LOWEST_F = 1 / 50
+"""Times the highest F on record."""
+
+
+def _level(adviser: Adviser, key: str, value: float, quantity: str, lowest: float) -> str:
+    own, units = adviser.estimates(quantity), adviser.units
+    unit = units.catch if quantity == "biomass" else units.spawners
+    return out_of_scale(key, value, own, unit, lowest * own.median(), HIGHEST * own.max())
+
+
+def _adopted_f(adviser: Adviser, f: float) -> str:
+    if f > HIGHEST_F:
+        return _(
+            "The adopted f, up to {f}, would take every fish. Is it a percentage?",
+            f=plain_digits(f),
+        )
+    if f < LOWEST_F * (seen := adviser.past_f.max(axis=None)):
+        return _(
+            "The adopted f, at most {f}, is far below this stock's own, which reaches {seen}.",
+            f=plain_digits(f),
+            seen=plain_digits(seen, 3),
+        )
+    return ""
+
+
+def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
+    """A warning for each amount that is out of scale, and an empty string for each other."""
+    if adopted := adviser.adopted_points:
+        for name, lowest in LOWEST.items():
+            key, value = f"adopted_points.{name}", getattr(adopted, name)
+            yield _level(adviser, key, value, adviser.spawners_quantity, lowest)
+        if adopted.f:
+            yield _adopted_f(adviser, max(adopted.f))
+    if (target := management_target(adviser)) and target.year is None:
+        key = "management_target.value"
+        yield _level(adviser, key, target.level, target.quantity, LOWEST["target"])
+    caught = adviser.catches[adviser.catches > 0]
+    lowest, highest = LOWEST_CATCH * caught.tail(RECENT_YEARS).min(), HIGHEST_CATCH * caught.max()
+    for year, given in adviser.catch_given.items():
+        key = f"catch_given.{year}"
+        yield out_of_scale(key, given, caught, adviser.units.catch, lowest, highest)
