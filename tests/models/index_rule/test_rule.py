@@ -6,6 +6,8 @@ import pytest
 from helpers import edit_settings, outside
 
 import stockbook
+from stockbook.publish.assumptions_cell import assumptions_lines
+from stockbook.stocks.vintages import read_scenarios
 
 CATCH = [999, 100, 110, 120, 130, 140]
 
@@ -36,6 +38,49 @@ def test_the_level_and_the_abc_are_frasyr23s(stock_of, year, level, abc):
     advice = total(stock_of(list(sole["cpue"]), list(sole["catch"]), last=2017).fit(year))
     assert (advice["level"], advice["abc"]) == pytest.approx((level, abc), rel=1e-6)
     assert advice["abc_year"] == year + 2
+
+
+@pytest.mark.parametrize(
+    ("year", "without", "changes", "abc"),
+    [
+        (2003, {}, {"target": 0.7, "delta": [0.4, 0.7, 1]}, 3326.002),
+        (2003, {"cpue": 1999}, {}, 2746.916),
+        (2017, {"catch": 2015}, {}, 5267.299),
+    ],
+)
+def test_another_target_and_gaps_give_frasyr23s_abc(stock_of, year, without, changes, abc):
+    sole = pd.read_csv(outside("frasyr23") / "akagarei.csv", index_col="year")
+    for column, missing in without.items():
+        sole[column] = sole[column].mask(sole.index == missing)
+    stock = stock_of(list(sole["cpue"]), list(sole["catch"]), last=2017)
+    assert total(stock.fit(year, **changes))["abc"] == pytest.approx(abc, rel=1e-6)
+
+
+def test_all_three_conventions_together_give_the_abc_worked_by_hand(stock_of):
+    """The last index is the mean. The changes that count are 0 to 3, 3 to 1, and 6 to 2."""
+    fit = stock_of([0, 0, 3, 1, None, 6, 2], [100, None, 120, 130, 150]).fit(target=0.9)
+    slope = 0.5 + 0.4 * (1 + (4 / 3) ** 2) ** 0.4 * (0.63 - 0.5) / 0.5
+    assert total(fit)["abc"] == pytest.approx(125 * np.exp(slope * -0.4))
+    assert "The catch of 2017 is not known" in " ".join(fit.advice().summary["warnings"])
+
+
+def test_an_index_of_every_second_year_has_its_variation_across_the_gaps(stock_of):
+    fit = stock_of([1, None, 3, None, 2]).fit()
+    assert total(fit)["variation"] == pytest.approx(0.7)
+    assert "taken across the gaps" in " ".join(fit.warnings) and not fit.notices
+
+
+def test_the_limit_follows_the_target_wherever_that_is_changed(stock_of):
+    stock = stock_of([1, 3, 2])
+    edit_settings(stock.path, scenarios={"Lower": {"target": 0.5}})
+    base = stock.fit()
+    assert base.summary["assumptions"]["limit"] == 0.56
+    assert read_scenarios(base.inputs)["Lower"].assumptions.limit == 0.35
+    cell = {}
+    exec(assumptions_lines(base.inputs), cell)
+    assert stock.fit(**cell["assumptions"] | {"target": 0.5}).assumptions.limit == 0.35
+    edit_settings(stock.path, assumptions={"limit": 0.3})
+    assert stock.fit(target=0.5).assumptions.limit == 0.3
 
 
 def test_each_limb_of_the_rule_is_the_one_worked_by_hand(stock_of):
@@ -78,7 +123,6 @@ def test_an_index_that_never_changes_gives_a_reason_and_no_abc(stock_of, cli, tm
     [
         ([1, 2], CATCH, {}, "index.csv: needs 3 years"),
         ([1, 3, 2], CATCH[:4], {}, "catch.csv: needs 5 years"),
-        ([1, 3, 2], [5, 5, 5, None, 5, 5], {}, "no catch for 2018"),
         ([1, -3, 2], CATCH, {}, "index.csv, row 3"),
         ([1, 3, 2], CATCH, {"limit": 0.9}, "out of order"),
         ([1, 3, 2], CATCH, {"target": 80}, "target"),
@@ -90,11 +134,26 @@ def test_what_the_rule_cannot_use_is_refused(stock_of, index, catch, changes, ca
         stock_of(index, catch).fit(**changes)
 
 
+@pytest.mark.parametrize(
+    ("index", "catch", "changes", "warning"),
+    [
+        ([1, 3, 2, 0], CATCH, {}, "value is 0. The rule takes that as a true zero"),
+        ([1, 3, 2], [5, 5, 5, 5, 0], {}, "tonnes is 0. The rule takes that as a true zero"),
+        ([1, 2, 9], CATCH[1:], {"beta": 2}, "far above the largest catch on record, 140 t"),
+    ],
+)
+def test_a_last_zero_and_a_high_abc_get_a_warning(stock_of, index, catch, changes, warning):
+    advice = stock_of(index, catch).fit(**changes).advice()
+    assert warning in " ".join(advice.summary["warnings"])
+
+
 def test_gaps_and_a_late_series_are_said(stock_of):
     fit = stock_of([1, None, 3, 2, None]).fit()
     assert "no value for 2017" in " ".join(fit.notices)
     assert "The level is that of 2019" in " ".join(fit.warnings)
-    assert total(fit)["abc"] == pytest.approx(total(stock_of([1, 3, 2]).fit())["abc"])
+    assert total(fit)["level"] == pytest.approx(0.5)
+    slope = 0.5 + 0.4 * (1 + 0.4**2) ** 0.4 * 0.06 / 0.5  # only 3 and 2 are neighbours
+    assert total(fit)["abc"] == pytest.approx(120 * np.exp(slope * -0.3))
 
 
 def test_the_advice_says_that_the_index_has_a_gap(stock_of, cli, tmp_path):

@@ -1,5 +1,6 @@
 """What stock.yml may say about a stock under the index rule."""
 
+from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -13,13 +14,18 @@ Level = Annotated[Number, Field(ge=0, lt=1)]
 Delta = Annotated[Number, Field(ge=0, le=10)]
 
 
+def _usual_limit(known: Mapping[str, float]) -> float:
+    """Rounded, since in binary 0.7 times 0.8 falls just short of 0.56."""
+    return round(0.7 * known.get("target", 0.0), 12)
+
+
 class Assumptions(inputs.Assumptions):
     """A level runs from 0 to 1: it is the index's place in a normal distribution of its values."""
 
     target: Level = 0.8
     """The level at which the ABC is β times the recent catch."""
-    limit: Level = 0.56
-    """Below this level the catch is cut more steeply."""
+    limit: Level = Field(default_factory=_usual_limit)
+    """Below this level the catch is cut more steeply. By default, 0.7 times the target."""
     ban: Level = 0.0
     """At or under this level the ABC is zero."""
     delta: tuple[Delta, Delta, Delta] = (0.5, 0.4, 0.4)

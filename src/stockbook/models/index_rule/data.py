@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from stockbook.inputs import YEAR, Column, InputError, InputTable, keep_lag, where
@@ -51,10 +52,14 @@ class Series(NamedTuple):
         return self.catch.reindex(range(last - CATCH_YEARS + 1, last + 1))
 
     @property
+    def catch_years(self) -> int:
+        """How many years the catch spans, with any gaps."""
+        return int(np.ptp(self.catch.index)) + 1 if len(self.catch) else 0
+
+    @property
     def are_enough(self) -> bool:
         """Whether the rule can be applied."""
-        enough = len(self.catch) >= CATCH_YEARS and len(self.abundance) >= FEWEST_VALUES
-        return enough and bool(self.recent_catch.notna().all())
+        return self.catch_years >= CATCH_YEARS and len(self.abundance) >= FEWEST_VALUES
 
 
 def cut(tables: Tables, year: int) -> Tables:
@@ -66,23 +71,25 @@ def arrange(inputs: Inputs[Assumptions]) -> Series:
     """Raises InputError if the rule cannot be applied to them."""
     catch, index = inputs.tables["catch"], inputs.tables["index"]
     series = Series.of(inputs.tables)
-    for table, values, fewest in (
-        (catch, series.catch, CATCH_YEARS),
-        (index, series.abundance, FEWEST_VALUES),
+    for table, count, fewest in (
+        (catch, series.catch_years, CATCH_YEARS),
+        (index, len(series.abundance), FEWEST_VALUES),
     ):
-        if len(values) < fewest:
+        if count < fewest:
             cause = _("needs {count} years of data up to {year}", count=fewest, year=inputs.year)
             raise InputError(f"{where(table)}: {cause}")
-    if len(missing := series.recent_catch.index[series.recent_catch.isna()]):
-        cause = _(
-            "has no catch for {years}, and the rule needs each of the last five years",
-            years=", ".join(map(str, missing)),
-        )
-        raise InputError(f"{where(catch)}: {cause}")
     return series
 
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
-    """Values that are far from the rest of their series."""
+    """Values that are far from the rest of their series, and a last value of zero."""
+    for name, column in (("catch", "tonnes"), ("index", "value")):
+        known = inputs.tables[name].dropna(subset=column).sort_values("year")
+        if known[column].any() and known[column].iloc[-1] == 0:
+            reason = _(
+                """The rule takes that as a true zero, and cuts the ABC. If it is not known, leave
+                it empty."""
+            )
+            yield Doubt(name, known.tail(1), column, reason)
     yield from far_from_series("catch", inputs.tables["catch"], "tonnes", [], factor=7)
     yield from far_from_series("index", inputs.tables["index"], "value", [], factor=7)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.history import high_abc
 from stockbook.advice.rule import beta_in, early_beta_caution
 from stockbook.runtime.sentences import N_, _, with_commas
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
@@ -16,7 +17,7 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import Series, arrange
-from .rule import Applied, apply, index_at, levels
+from .rule import Applied, apply, index_at, levels, yearly_changes
 
 SHORT_SERIES = 10
 
@@ -71,6 +72,21 @@ def _warnings(data: Series, year: int) -> list[str]:
                 year=data.catch.index[-1],
             )
         )
+    if len(missing := data.recent_catch.index[data.recent_catch.isna()]):
+        warnings.append(
+            _(
+                """The catch of {years} is not known, so the recent catch is the mean of the rest of
+                the last five years.""",
+                years=with_commas(missing),
+            )
+        )
+    if index.any() and yearly_changes(index).empty:
+        warnings.append(
+            _(
+                """No two years in a row give a change in the index, so the agency's rule has no
+                annual variation. Here it is taken across the gaps."""
+            )
+        )
     if len(index) < SHORT_SERIES:
         warnings.append(
             _(
@@ -87,11 +103,10 @@ def _warnings(data: Series, year: int) -> list[str]:
 
 def _notices(index: pd.Series) -> list[str]:
     gaps = sorted(set(range(index.index[0], index.index[-1])) - set(index.index))
-    if not gaps:
+    if not gaps or yearly_changes(index).empty:  # which has a warning of its own
         return []
     notice = _(
-        """The index has no value for {years}. Its variation is taken between the values that it
-        has.""",
+        "The index has no value for {years}. Its variation leaves out the changes across a gap.",
         years=with_commas(gaps),
     )
     return [notice]
@@ -135,11 +150,11 @@ def advise(fit: IndexFit) -> Advice:
         index_limit=index_at(keys.limit, fit.data.abundance),
     )
     row = ("catch", "total", "rule", abc_year, applied.abc, np.nan, np.nan)
-    caution = early_beta_caution(keys.beta, abc_year)
+    cautions = high_abc(applied.abc, fit.data.catch, "t"), early_beta_caution(keys.beta, abc_year)
     return Advice(
         {"total": entry},
         pd.DataFrame([row], columns=FORECAST_COLUMNS),
-        [caution] if caution else [],
+        [caution for caution in cautions if caution],
     )
 
 

@@ -23,11 +23,18 @@ def index_at(level: float, index: pd.Series) -> float:
     return float(index.mean() + ndtri(level) * index.std(ddof=1))
 
 
+def yearly_changes(index: pd.Series) -> pd.Series:
+    """2 |I[t] - I[t-1]| / (I[t] + I[t-1]), without pairs of zeros or those with a missing year."""
+    before = index.rename(lambda year: year + 1)
+    return (2 * (index - before).abs() / (index + before)).dropna()
+
+
 def annual_variation(index: pd.Series) -> float:
-    """AAV: the mean of 2 |I[t] - I[t-1]| / (I[t] + I[t-1]). Two zeros are no change."""
-    before, after = index.to_numpy()[:-1], index.to_numpy()[1:]
-    total = before + after
-    return float(np.mean(2 * np.abs(after - before) / np.where(total > 0, total, 1)))
+    """AAV: the mean yearly change. If there is none, values count as neighbours across gaps."""
+    changes = yearly_changes(index)
+    if changes.empty:
+        changes = yearly_changes(index.reset_index(drop=True))
+    return float(changes.mean())
 
 
 def catch_multiplier(level: float, variation: float, keys: Assumptions, beta: float) -> float:
@@ -48,7 +55,7 @@ class Applied(NamedTuple):
     level: float
     variation: float
     recent_catch: float
-    """Tonnes: the mean of the last five years."""
+    """Tonnes: the mean of those of the last five years that are known."""
     multiplier: float
 
     @property

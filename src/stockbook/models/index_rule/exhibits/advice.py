@@ -8,7 +8,7 @@ from stockbook.report import Figure, Table, number, percent
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import facts
 from stockbook.report.words import amount
-from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
 
 from ..fitted import IndexFit
 from ..rule import Applied, catch_multiplier
@@ -57,6 +57,8 @@ def abc_table(fit: IndexFit) -> Table:
     """Each step from the data to the ABC."""
     applied, keys, recent = _applied(fit), fit.assumptions, fit.data.recent_catch
     of_years = _("Mean of {first} to {last}", first=recent.index[0], last=recent.index[-1])
+    if recent.isna().any():
+        of_years = _("Mean of {years}, which are known", years=with_commas(recent.dropna().index))
     levels = _(
         "Target {target}, limit {limit}, ban {ban}",
         target=percent(keys.target),
