@@ -10,7 +10,7 @@ from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
 
 from stockbook.inputs.japanese_text import join_lines
-from stockbook.report.prose import as_markdown
+from stockbook.inputs.markdown import as_markdown
 
 CONFIG = MdParserConfig(
     enable_extensions={"colon_fence", "dollarmath"},
@@ -103,7 +103,7 @@ PIECES += ["<b>", "<div ", "{raw}", "{note}", "{math}", "&#49;", "\n|-|\n", "---
 @settings(derandomize=True, max_examples=1500, deadline=None, database=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_no_mixture_of_markup_lets_a_tag_through(text):
-    allowed = {"<strong>", "</strong>", "<em>", "</em>", "{note}", "math"}
+    allowed = {"<strong>", "</strong>", "<em>", "</em>", "{note}", "{figure}", "math"}
     assert set(live_parts(as_markdown(text))) <= allowed
 
 

@@ -2,9 +2,11 @@
 
 import copy
 import math
+import os
 import re
 import tempfile
 from pathlib import Path
+from urllib.parse import unquote
 
 import pypandoc
 import typst
@@ -41,7 +43,11 @@ def _article(path: Path) -> Tag:
     for element in article.select("section, .sb-scroll"):
         element.unwrap()
     for image in article.select("img"):
-        image["src"] = str((path.parent / str(image["src"])).resolve())
+        source = path.parent / unquote(str(image["src"]))
+        if os.path.isfile(source):
+            image["src"] = str(source.resolve())
+        else:  # Jupyter Book has said so, unless it is on the web
+            image.replace_with(str(image.get("alt", "")))
     return article
 
 
@@ -161,11 +167,13 @@ def docx(page: Path, appendices: list[Path], card: Card) -> bytes:
     register_font()
     with tempfile.TemporaryDirectory() as scratch:
         soup = _content(page, appendices, card)
-        for i, image in enumerate(soup.select("img[src$='.svg']")):
-            picture = Path(scratch, f"{i}.png")  # older versions of Word do not draw SVG
-            picture.write_bytes(
-                vl_convert.svg_to_png(Path(str(image["src"])).read_text("utf-8"), ppi=200)
-            )
+        for i, image in enumerate(soup.select("img")):
+            source = Path(str(image["src"]))
+            content, suffix = source.read_bytes(), source.suffix
+            if suffix.lower() == ".svg":  # older versions of Word do not draw it
+                content, suffix = vl_convert.svg_to_png(content.decode(), ppi=200), ".png"
+            picture = Path(scratch, f"{i}{suffix}")  # pandoc would read a path as an address
+            picture.write_bytes(content)
             image["src"] = str(picture)
         for image in soup.select(".sb-panel img"):
             image["width"] = "3.8cm"  # four fit in a row

@@ -19,10 +19,10 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from stockbook.inputs.markdown import as_markdown
 from stockbook.report.card import Card
 from stockbook.report.page import Part
 from stockbook.report.passages import translated
-from stockbook.report.prose import as_markdown
 from stockbook.runtime import cache
 from stockbook.runtime.languages import ENGLISH, Language, speaking
 from stockbook.runtime.sentences import _

@@ -1,6 +1,7 @@
 """The book's Sphinx extension: each page's language and scripts, and the reports' downloads."""
 
 import json
+import re
 import shutil
 from functools import cache
 from html import escape
@@ -72,6 +73,8 @@ def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctr
     if "pagetitle" in context:  # the theme prints it raw
         context["pagetitle"] = escape(context["pagetitle"])
     _scripts(app, context)
+    if name in _pages(Path(app.srcdir)):  # Sphinx counts pictures on from other stocks' reports
+        context["body"] = re.sub('<span class="caption-number">.*?</span>', "", context["body"])
     language = _language(app, name)
     if language != ENGLISH:
         _translate_theme(context, language)

@@ -52,9 +52,10 @@ def as_svg(spec: dict[str, Any]) -> str:
     return kept(f"charts/{name}", draw)
 
 
-def as_url(svg: str) -> str:
+def as_url(picture: str | bytes, kind: str = "svg") -> str:
     """For a notebook, which has no files beside it."""
-    return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+    content = picture.encode() if isinstance(picture, str) else picture
+    return f"data:image/{kind.replace('svg', 'svg+xml')};base64,{b64encode(content).decode()}"
 
 
 def _caption(label: str, caption: str) -> str:

@@ -7,6 +7,7 @@ from typing import NotRequired, TypedDict
 
 from IPython.display import display
 
+from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.languages import ENGLISH, current
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
@@ -14,7 +15,6 @@ from stockbook.runtime.storage import to_csv
 from .card import Card
 from .exhibits import Exhibit, Table
 from .passages import translated
-from .prose import as_markdown
 from .words import plain
 
 MIME = "application/vnd.stockbook+json"

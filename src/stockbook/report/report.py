@@ -1,16 +1,21 @@
 """A report in the writing: a fit, a page, and the sections that every model's report shares."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from html import escape
+from pathlib import Path
 from urllib.parse import quote
 
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.inputs.files import read_text
+from stockbook.inputs.markdown import as_markdown
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.stocks.closing import moved
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import package_of
+from stockbook.stocks.prose import read_picture
 from stockbook.stocks.settings import Settings
 from stockbook.stocks.vintages import read_inputs, read_scenarios
 from stockbook.stocks.year import Inputs
@@ -24,7 +29,6 @@ from .first_checks import first_checks
 from .page import Page, raw_html
 from .parameters import parameter_table
 from .passages import translated
-from .prose import as_markdown
 from .provenance import assumption_table, hash_table
 from .published import truth
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
@@ -202,8 +206,21 @@ class Report(Page):
         find, year = self.fit.inputs.folder.find, self.fit.year
         names = (f"text/{name}.{current().code}", f"text/{name}")
         if path := find(names[0], year, [".md"]) or find(names[1], year, [".md"]):
-            text = f"{translated(heading, as_markdown)}\n\n" + as_markdown(read_text(path))
-            self._emit(text, {"text/markdown": text})
+            self._show_prose(path, translated(heading, as_markdown))
+
+    def _show_prose(self, path: Path, heading: str) -> None:
+        read = partial(read_picture, self.fit.inputs.folder, self.fit.year, path)
+        text, files = read_text(path), {}
+
+        def on_site(address: str) -> str:
+            content, kind = read(address)
+            name = f"picture-{digest(content)[:12]}.{kind}"  # which every program can take
+            files[name] = content
+            return f"{self.fit.year}/{name}"
+
+        myst = as_markdown(text, on_site)
+        inline = as_markdown(text, lambda address: as_url(*read(address)), myst=False)
+        self._emit(f"{heading}\n\n{myst}", {"text/markdown": f"{heading}\n\n{inline}"}, files)
 
     def notices(self) -> None:
         """What was left out of the data or filled in."""

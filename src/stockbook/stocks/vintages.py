@@ -14,6 +14,7 @@ from stockbook.runtime.sentences import _
 
 from .closing import recorded
 from .model import model_named
+from .prose import check_pictures
 from .settings import Settings
 from .wording import check_wording
 from .year import Inputs
@@ -111,6 +112,8 @@ def checked_inputs(stock: Path, year: int) -> Inputs:
         read_scenarios(inputs)
     with problems.gather():
         recorded(inputs.folder, year)
+    with problems.gather():
+        check_pictures(inputs.folder, year)
     if problems:
         raise InputError(*inputs.doubts, *dict.fromkeys(problems))
     return inputs

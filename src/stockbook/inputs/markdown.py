@@ -6,7 +6,7 @@ read in only one way. So equations and code stay as typed, and tags stay text.
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline, emphasis
@@ -17,7 +17,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 
-from stockbook.inputs.japanese_text import is_cjk, line_joint
+from .japanese_text import is_cjk, line_joint
 
 # The parts of MyST that can neither read a file of text nor pass HTML on. Others are shown as text.
 _ROLES = {"sub", "sup", "subscript", "superscript", "math", "eq", "doc"}
@@ -28,10 +28,18 @@ _OPTION = re.compile(r":(align|alt|class|header-rows|height|name|scale|widths?):
 _ALIGNMENTS = {"text-align:left": ":--", "text-align:center": ":-:", "text-align:right": "--:"}
 
 
-def as_markdown(text: str) -> str:
+def as_markdown(text: str, locate: Callable[[str], str] = str, *, myst: bool = True) -> str:
+    """`locate` gives the address of each picture, from the one that the text has.
+
+    Without `myst`, a figure is a picture and a paragraph, which JupyterLab can show.
+    """
     tokens = _parser().parse(text)
     for token in tokens:
         _join_lines(token.children or [])
+        token.meta |= {"locate": locate, "myst": myst}
+        for child in token.children or []:
+            if child.type == "image":
+                child.attrs["src"] = locate(str(child.attrs["src"]))
     return _blocks(Node(tokens))
 
 
@@ -98,8 +106,18 @@ def _block(node: Node) -> str:
 
 
 def _paragraph(node: Node) -> str:
+    """A picture that stands alone is a figure, whose description is its caption."""
+    [inline] = node.children
+    if [child.type for child in inline.children] == ["image"]:
+        [image] = inline.children
+        caption = _inlines(image) or _escape(str(image.attrs.get("title", "")))
+        return _figure("figure", str(image.attrs["src"]), "", _as_text(caption), inline)
+    return _as_text(_inlines(node))
+
+
+def _as_text(markdown: str) -> str:
     """No line may begin like a list, a heading's rule, or MyST's comments, labels and fences."""
-    text = re.sub(r"^[-+=:%(]", r"\\\g<0>", _inlines(node), flags=re.MULTILINE)
+    text = re.sub(r"^[-+=:%(]", r"\\\g<0>", markdown, flags=re.MULTILINE)
     return re.sub(r"^(\d+)([.)])(?!\S)", r"\1\\\2", text, flags=re.MULTILINE)
 
 
@@ -158,17 +176,25 @@ def _fence(node: Node) -> str:
         if name in ("code", "code-block") and re.fullmatch(r"[\w+#-]*", argument):
             return _fenced(argument or "text", node.content)
         if name in _DIRECTIVES:
-            return _directive(name, argument, node.content)
+            return _directive(name, argument, node)
     return _fenced("text", f"{node.markup}{info}\n{node.content}{node.markup}")
 
 
-def _directive(name: str, argument: str, body: str) -> str:
-    options = ""
+def _directive(name: str, argument: str, node: Node) -> str:
+    options, body = "", node.content
     while option := _OPTION.match(body):
         options, body = options + option[0], body[option.end() :]
-    if name not in _PICTURES:
-        argument = as_markdown(argument).replace("\n", " ").replace("`", "")
-    return _fenced(f"{{{name}}} {argument}".rstrip(), f"{options}\n{as_markdown(body)}")
+    body = as_markdown(body, node.meta["locate"], myst=node.meta["myst"])
+    if name in _PICTURES:
+        return _figure(name, node.meta["locate"](argument.strip()), options, body, node)
+    argument = as_markdown(argument).replace("\n", " ").replace("`", "")
+    return _fenced(f"{{{name}}} {argument}".rstrip(), f"{options}\n{body}")
+
+
+def _figure(directive: str, address: str, options: str, caption: str, node: Node) -> str:
+    if not node.meta["myst"]:
+        return f"![]({address})\n\n{caption}"
+    return _fenced(f"{{{directive}}} {address}", f"{options}\n{caption}")
 
 
 def _inlines(parent: Node) -> str:
