@@ -122,6 +122,21 @@ def test_the_models_code_can_all_be_kept():
 
 
 @pytest.mark.slow
+def test_kept_code_runs_where_the_user_has_asked_for_several_devices(tmp_path):
+    program = """
+import numpyro
+numpyro.set_host_device_count(4)
+import jax, jax.numpy as jnp
+from stockbook.runtime.compiled import Compiled
+print(len(jax.devices()), Compiled(lambda x: 2 * x, static=0)(jnp.ones(())))
+"""
+    env = os.environ | {"STOCKBOOK_CACHE": str(tmp_path)}
+    for _process in range(2):
+        said = subprocess.check_output([sys.executable, "-c", program], env=env, text=True)
+        assert said.split() == ["4", "2.0"] and len(list(tmp_path.glob("compiled/*"))) == 1
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", ["flying-squid-simulated", "mantis-shrimp"])
 def test_a_new_process_fits_without_compiling(stock):
     """The shrimp's eigenvalues need LAPACK, which loading alone does not start."""

@@ -88,7 +88,11 @@ class Compiled(Generic[Result]):
         if b"lapack" in saved:  # JAX loads LAPACK only when it traces a call to it
             jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2))
         try:
-            return serialize_executable.deserialize_and_load(*pickle.loads(saved))
+            # By default it would be loaded for every device, and it was compiled for one.
+            executable, in_tree, out_tree = pickle.loads(saved)
+            return serialize_executable.deserialize_and_load(
+                executable, in_tree, out_tree, execution_devices=jax.devices()[:1]
+            )
         except (RuntimeError, AttributeError, ImportError):
             return partial(self._jitted, *static)
 
