@@ -13,8 +13,7 @@ from pypdf import PdfReader
 from pypdf.generic import ContentStream
 from site_checks import article
 
-from stockbook.runtime.cache import PACKAGE
-from stockbook.runtime.languages import catalogue
+from stockbook.runtime.languages import PACKAGE, catalogue
 
 JAPANESE = "[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
 WORD = r"(?<![A-Za-z_.])[A-Za-z][a-z]{2,}(?![A-Za-z_])"

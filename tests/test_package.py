@@ -12,7 +12,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 import stockbook
 from stockbook.report.report import Report
-from stockbook.runtime.cache import PACKAGE
+from stockbook.runtime.languages import PACKAGE
 from stockbook.stocks.model import model_named, model_names
 
 

@@ -4,7 +4,7 @@ import pytest
 from sample_tables import ACROSS, CRAB, FAULTS, LANDINGS, SQUID
 
 from stockbook.inputs import InputError, read_table
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 
 
 @pytest.mark.parametrize("heading", ["R2*", "2020*", "R2(暫定)", "2020 1)", "令和2年※", "R2¹"])

@@ -5,7 +5,7 @@ from helpers import ROOT
 from sample_tables import CRAB, LANCE, LANDINGS, SQUID, workbook
 
 from stockbook.inputs import read_table
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from stockbook.inputs import YEAR, Column, InputError, InputTable, limits, read_table
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 
 TABLE = InputTable(
     "t",

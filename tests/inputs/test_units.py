@@ -6,7 +6,7 @@ import pytest
 from sample_tables import CRAB, IN_KG, LANCE, LANDINGS, SQUID
 
 from stockbook.inputs import InputError
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from sample_tables import ACROSS, FAULTS, LANCE, LANDINGS, workbook
 
 from stockbook.inputs import InputError, read_table
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 
 
 def test_japanese_date_formats(read):

@@ -7,7 +7,7 @@ from string import Formatter
 
 import pytest
 
-from stockbook.runtime.cache import PACKAGE
+from stockbook.runtime.languages import PACKAGE
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 SENTENCES_TAKEN = {"_": 1, "N_": 1, "ngettext": 2}

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from stockbook.runtime.cache import PACKAGE
+from stockbook.runtime.languages import PACKAGE
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 from stockbook.stocks.vintages import read_settings

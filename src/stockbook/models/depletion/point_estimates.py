@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.special import expit, ndtri
 
 from stockbook.inference import mcmc
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.sentences import N_, _, with_semicolons
 from stockbook.stocks.fit import information_criteria
 

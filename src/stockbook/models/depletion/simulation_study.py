@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
