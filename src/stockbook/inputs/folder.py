@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from stockbook.runtime.errors import InputError, Problems
+from stockbook.runtime.reads import is_clutter
+from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _, with_commas
 
 from .columns import InputTable
@@ -37,8 +39,7 @@ def all_files(folder: Path) -> list[Path]:
     """Without the hidden ones, and those that Excel, Python and a long run keep for themselves."""
 
     def wanted(path: Path) -> bool:
-        hidden = any(part.startswith((".", "~$", "__")) for part in path.relative_to(folder).parts)
-        return path.is_file() and not hidden and path.stem != "progress"
+        return not any(map(is_clutter, path.relative_to(folder).parts)) and path.is_file()
 
     return sorted(filter(wanted, folder.rglob("*")))
 
@@ -92,6 +93,10 @@ class Folder:
         self, name: str, year: int | None, suffixes: Sequence[str] = TABLE_SUFFIXES
     ) -> Path | None:
         """The file of this name that a year uses, if there is one."""
+        with reading_for(self.path, year):
+            return self._find(name, year, suffixes)
+
+    def _find(self, name: str, year: int | None, suffixes: Sequence[str]) -> Path | None:
         for vintage in self.vintages(year):
             stem = vintage / name
             wanted = [stem.name.lower() + suffix for suffix in suffixes]
@@ -109,14 +114,14 @@ class Folder:
                 break
         return None
 
-    def files(self, year: int) -> dict[str, Path]:
+    def files(self, year: int | None) -> dict[str, Path]:
         """Every file that a year's report may find, by its name within a vintage."""
         found = {}
         for vintage in self.vintages(year):
             for path in all_files(vintage):
                 name = path.relative_to(vintage)
                 top = _stem(name.parts[0])
-                if top.isdecimal() or top in _NOT_READ_BY_YEAR:
+                if top.isdecimal() and len(name.parts) > 1 or top in _NOT_READ_BY_YEAR:
                     continue
                 if self.find(name.with_suffix("").as_posix(), year, _rival_suffixes(path)) == path:
                     found[name.as_posix()] = path
