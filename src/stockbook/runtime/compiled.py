@@ -12,8 +12,10 @@ import jax
 import numpy as np
 from jax.experimental import serialize_executable
 
-from .cache import NUMERICAL, digest, kept, versions
+from . import live_code
+from .cache import kept
 from .fingerprint import Opaque, fingerprint
+from .hashes import NUMERICAL, digest, versions
 
 Result = TypeVar("Result")
 Question = Callable[..., bool]
@@ -45,21 +47,25 @@ class Compiled(Generic[Result]):
         self._jitted = jax.jit(function, static_argnums=range(static))
         self._ready: dict[Hashable, Callable[..., Result]] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
+        self._changes_seen = live_code.changes
 
     def __call__(self, *arguments: Any) -> Result:
         return self.ready_for(*arguments)(*arguments[self._static :])
 
     def ready_for(self, *arguments: Any) -> Callable[..., Result]:
         """The code for these static arguments, and for arrays like the rest, which it takes."""
-        static = arguments[: self._static]
+        if self._changes_seen != live_code.changes:
+            jax.clear_caches()  # JAX too remembers the functions as they were
+            self._ready, self._changes_seen = {}, live_code.changes
+        static, ready = arguments[: self._static], self._ready
         leaves, structure = jax.tree.flatten(arguments[self._static :])
         if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):  # within another compilation
             return partial(self._jitted, *static)
         key = static, structure, tuple(map(jax.typeof, leaves))
         with self._locks.setdefault(key, threading.Lock()):
-            if key not in self._ready:
-                self._ready[key] = self._load_or_compile(arguments, repr(key[1:]))
-        return self._ready[key]
+            if key not in ready:
+                ready[key] = self._load_or_compile(arguments, repr(key[1:]))
+        return ready[key]
 
     def _load_or_compile(self, arguments: tuple[Any, ...], shapes: str) -> Callable[..., Result]:
         static, made = arguments[: self._static], []
