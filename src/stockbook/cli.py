@@ -1,6 +1,7 @@
 """The `stockbook` command: its arguments and its exit codes."""
 
 import argparse
+import io
 import logging
 import sys
 from collections.abc import Sequence
@@ -112,6 +113,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit code."""
     if argv is None:  # from a shell, and so not within another program
         collect_seldom()
+        if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a name's letters
+            sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     log, handler = logging.getLogger("stockbook"), logging.StreamHandler()
     log.addHandler(handler)

@@ -4,6 +4,7 @@ import pytest
 from open_files import contents, refusal
 
 from stockbook.publish import documents
+from stockbook.publish.assembler import Assembled
 from stockbook.publish.notebooks import Executed
 from stockbook.publish.shelf import Slot
 from stockbook.publish.site import Site
@@ -33,6 +34,7 @@ def site(tmp_path, monkeypatch):
     def make(text):
         def pages(self, assembler, out):
             write_files({out / "_build/html/index.html": text})
+            return Assembled({}, [])
 
         monkeypatch.setattr(Site, "_jupyter_book", pages)
         for kind in ("pdf", "docx"):
@@ -64,10 +66,50 @@ def test_a_kill_after_the_new_pdfs_arrive_is_undone(site, tmp_path):
 
 
 def test_an_open_word_file_leaves_all_of_them_old(site, tmp_path, hold_open):
+    site("old").publish({}, None)
     site("old").write_word()
     first, second = site("old").paths("docx")
     first.write_text("edited")
     before = contents(tmp_path)
     hold_open(second)
-    assert refusal(site("new").write_word) == second
+    assert refusal(site("new").withdraw_old_word_files) == second
     assert contents(tmp_path) == before
+
+
+def test_no_old_word_file_stays_beside_a_new_site_and_no_edited_one_is_lost(site, tmp_path):
+    site("old").publish({}, None)
+    site("old").write_word()
+    site("old").withdraw_old_word_files()
+    first, second = site("old").paths("docx")
+    assert first.read_text() == second.read_text() == "old"
+    first.write_text("edited")
+    site("new").withdraw_old_word_files()
+    [kept] = first.parent.glob("*.docx")
+    assert kept.name.startswith("a-2020-edited-") and kept.read_text() == "edited"
+
+
+def test_a_published_file_that_was_saved_over_is_made_again(site, tmp_path):
+    site("old").publish({}, None)
+    assert site("old").has_these_reports()
+    pdf = tmp_path / "_build/pdf/a-2020.pdf"
+    pdf.write_text("another")
+    assert not site("old").has_these_reports()
+    site("old").publish({}, None)
+    assert pdf.read_text() == "old"
+
+
+def test_one_reports_pdf_that_fails_does_not_stop_the_others(site, tmp_path, monkeypatch):
+    def pdf(page, *_):
+        if page.parent.name == "a":
+            raise RuntimeError("unknown variable")
+        return b"new"
+
+    site("old").publish({}, None)
+    new = site("new")
+    monkeypatch.setattr(documents, "pdf", pdf)
+    new.publish({}, None)
+    assert list(new.document_failures.values()) == ["a:2020 has no PDF file: unknown variable"]
+    assert {path.name: path.read_text() for path in tmp_path.glob("_build/pdf/*")} == {
+        "b-2020.pdf": "new"
+    }
+    assert not new.has_these_reports()

@@ -116,6 +116,25 @@ def test_a_second_build_runs_nothing(built):
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 
+def test_a_report_depends_on_just_the_code_and_the_searches_that_it_read(book):
+    reads = {
+        name: json.loads((book / f"book/reports/{name}.json").read_bytes())["reads"]
+        for name in REPORTS
+    }
+
+    def depending_on(file):
+        return {name for name in REPORTS if f"open {file}" in reads[name]}
+
+    crab = {"snow-crab/2019", "snow-crab/2020"}
+    assert depending_on("stock:selection/2020/best.csv") == {"snow-crab/2020"}
+    assert depending_on("package:models/jasam/observations.py") == crab
+    assert depending_on("package:models/samuika/likelihood.py") == {"flying-squid-simulated/2018"}
+    assert depending_on("package:report/review/peels.py") >= crab
+    assert depending_on("package:report/charts.py") == set(REPORTS)
+    assert not depending_on("stock:stock.yml")  # which counts by its values
+    assert not [entry for one in reads.values() for entry in one if entry.startswith("unseen")]
+
+
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_opens_with_its_summary_sheet_and_every_warning(book, name):
     page = article(book, f"reports/{name}")
@@ -304,6 +323,11 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book):
 def test_site_is_small_and_works_from_a_subfolder_of_a_web_server(book):
     static = (book / "_build/html/_static").rglob("*")
     assert sum(path.stat().st_size for path in static if path.is_file()) < 15e6
+    for name, words_in_it in {
+        "vega.js.LICENSE.txt": "University of Washington Interactive Data Lab",
+        "mathjax/LICENSE.txt": "Apache License",
+    }.items():
+        assert words_in_it in (book / "_build/html/_static" / name).read_text("utf-8")
     with web_server(book / "_build") as address, browser(server=address) as (page, faults):
         page.goto(f"{address}html/")
         page.locator(".sb-filter").fill("ズワイ")

@@ -3,16 +3,16 @@
 import logging
 import shutil
 
-from stockbook.runtime import cache
+from stockbook.runtime import cache, hashes
 from stockbook.runtime.storage import write_files
 
 
 def test_a_windows_checkout_and_a_wheel_have_the_same_code(tmp_path, monkeypatch):
     def code():
-        return cache.code_hash.__wrapped__("**/*.py")
+        return hashes.source_hash.__wrapped__("**/*.py")
 
-    here, package = code(), shutil.copytree(cache.PACKAGE, tmp_path / "package")
-    monkeypatch.setattr(cache, "PACKAGE", package)
+    here, package = code(), shutil.copytree(hashes.PACKAGE, tmp_path / "package")
+    monkeypatch.setattr(hashes, "PACKAGE", package)
     for path in package.rglob("*.py"):
         path.write_text(path.read_text("utf-8"), "utf-8", newline="\r\n")
     write_files({package / "starter/book/a.py": "1", package / ".ipynb_checkpoints/a.py": "1"})

@@ -5,7 +5,8 @@ import sys
 
 import nbformat
 
-from stockbook.publish.notebooks import run
+from stockbook.publish.kernel import run
+from stockbook.runtime.reads import places_in
 
 ASK = "import gc; print(gc.get_threshold()[0])"
 
@@ -13,7 +14,8 @@ ASK = "import gc; print(gc.get_threshold()[0])"
 def test_a_reports_kernel_collects_seldom(tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(ASK)])
     notebook.metadata["language_info"] = {"name": "python"}
-    assert run(notebook, tmp_path, "a").cells[0].outputs[0].text == "50000\n"
+    executed, _reads = run(notebook, "a", places_in(tmp_path))
+    assert executed.cells[0].outputs[0].text == "50000\n"
 
 
 def test_a_program_that_calls_a_command_keeps_its_own_setting(tmp_path):

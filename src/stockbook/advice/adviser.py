@@ -12,7 +12,6 @@ import pandas as pd
 from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import _
 from stockbook.stocks.fit import Fit
-from stockbook.stocks.model import package_of
 
 from .assumptions import AdoptedPoints, AdviceAssumptions
 from .curves import CONSTANT, Curve
@@ -217,8 +216,7 @@ class Adviser(ABC, Generic[ItsAssumptions]):
 
     def _kept(self, name: str, population: Population) -> partial:
         """`cached`, for a result that follows from the population and the simulation of it."""
-        settings = self.assessment.inputs.settings
-        code = ("advice/*.py", f"models/{package_of(settings.model)}/*.py")
+        code = (self.assessment.inputs.model, type(population))
         return partial(cached, name, code, self._simulation_of(population))
 
     def _simulation_of(

@@ -1,11 +1,8 @@
 """From the previous assessment to this one, changing one thing at a time."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
-
-import pandas as pd
 
 from stockbook.inputs import InputError
 from stockbook.runtime.sentences import _, labelled, ngettext, with_semicolons
@@ -48,19 +45,20 @@ def changed_assumptions(before: Inputs, after: Inputs) -> str:
     return with_semicolons(f"{key}: {shown(new[key])}" for key in new if new[key] != old.get(key))
 
 
-def _rows(tables: Mapping[str, pd.DataFrame], name: str) -> set[str]:
-    """A table's rows, whatever their order and wherever they stand in the file."""
-    if name not in tables:
+def _rows(inputs: Inputs, name: str) -> set[tuple[str, frozenset[object]]]:
+    """A table's rows with their unit, whatever their order and wherever they stand in the file."""
+    if name not in inputs.tables:
         return set()
-    records = tables[name].drop(columns="row").to_dict("records")
-    return {repr(sorted(record.items())) for record in records}
+    records = inputs.tables[name].drop(columns="row").to_dict("records")
+    unit = frozenset(inputs.stated_units.get(name, ()))
+    return {(repr(sorted(record.items())), unit) for record in records}
 
 
 def revisions(before: Inputs, after: Inputs) -> str:
     """How many rows of each table differ. Empty if none does."""
     counts = []
     for name in sorted(before.tables.keys() | after.tables.keys()):
-        old, new = _rows(before.tables, name), _rows(after.tables, name)
+        old, new = _rows(before, name), _rows(after, name)
         if count := max(len(new - old), len(old - new)):
             counts.append(
                 ngettext("{count} row of {table}", "{count} rows of {table}", count, table=name)

@@ -96,8 +96,8 @@ def residuals_of(fit: StateSpaceFit) -> np.ndarray:
     arguments = (setup.problem, optimum.x, optimum.mode.effects)
     residuals = cached(
         "residuals",
-        ("diagnostics/residuals.py",),
-        (fit.inputs.code_hash, arguments),
+        (fit.inputs.model, one_step_ahead),
+        (arguments, setup.bias_correct),
         lambda: one_step_ahead(*arguments, second=setup.bias_correct),
     )
     return residuals[: len(setup.years)]

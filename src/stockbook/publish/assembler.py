@@ -1,18 +1,28 @@
 """Jupyter Book, in a process of its own, which can load while the build does other work."""
 
+import errno
 import json
+import os
 import re
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
 
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.garbage import collect_seldom
+from stockbook.runtime.reads import MISSING, Reads, places_in
+from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import _
 
 _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "stockbook.publish.sphinx")
+_READS_FOLLOW = "\nstockbook-reads "
+_NOT_SOURCES = ("open package:", "open book:book/reports/", "open book:_build/")
+_DISK_IS_FULL = rf"\[Errno (?:{errno.ENOSPC}|{errno.EDQUOT})\]|\[WinError 112\]"
+_IN_A_REPORT = r"book[/\\]reports[/\\]([^/\\]+)[/\\](\d{4})\.ipynb\S* (?:WARNING|ERROR): (.*)"
 
 
 def wait_and_build() -> None:
@@ -22,8 +32,20 @@ def wait_and_build() -> None:
 
     for name in _SLOW_TO_LOAD:
         import_module(name)
-    if arguments := sys.stdin.read():
-        main(["build", *json.loads(arguments)])
+    if given := sys.stdin.read():
+        arguments = json.loads(given)
+        RECORDER.start()
+        main(["build", *arguments], standalone_mode=False)
+        print(_READS_FOLLOW + json.dumps(RECORDER.reads(places_in(Path(arguments[0])))[""]))
+
+
+class Assembled(NamedTuple):
+    """What is known of a site that was made."""
+
+    reads: Reads
+    """The files that it was made from, other than the reports."""
+    faults: list[str]
+    """Such as a broken link in one report's prose, which is no reason to hold back the others."""
 
 
 class Assembler:
@@ -35,19 +57,39 @@ class Assembler:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            # It prints paths, which the code page of a Windows pipe may not have letters for.
+            env=os.environ | {"PYTHONIOENCODING": "utf-8:replace"},
+            encoding="utf-8",
             errors="replace",
         )
 
-    def build(self, arguments: Sequence[str]) -> None:
-        """As `jupyter-book build` with these arguments."""
-        said, _nothing = self.process.communicate(json.dumps(arguments))
-        if self.process.returncode:
-            lines = re.sub(r"\x1b\[[\d;]*m", "", said).splitlines()
-            causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
-            detail = "\n".join(dict.fromkeys(causes or lines[-10:]))
+    def build(self, arguments: Sequence[str]) -> Assembled:
+        """As `jupyter-book build` with these arguments, of which the first is the book."""
+        output, _nothing = self.process.communicate(json.dumps(arguments))
+        said, _mark, reads = output.partition(_READS_FOLLOW)
+        if re.search(_DISK_IS_FULL, said):
+            raise OSError(errno.ENOSPC, _("The disk is full, so the site could not be written"))
+        lines = list(dict.fromkeys(re.sub(r"\x1b\[[\d;]*m", "", said).splitlines()))
+        warnings = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL): ", line)]
+        in_reports = [found for line in warnings if (found := re.search(_IN_A_REPORT, line))]
+        if self.process.returncode or len(in_reports) < len(warnings):
+            causes = [line for line in lines if re.search("WARNING|ERROR|CRITICAL|Error", line)]
             failed = _("Jupyter Book failed, and the last book is unchanged:")
-            raise FitError(f"{failed}\n{detail}")
+            raise FitError("\n".join([failed, *(causes or lines[-10:])]))
+        sources = {
+            entry: found
+            for entry, found in json.loads(reads.splitlines()[0]).items()
+            if entry.startswith("open ") and not entry.startswith(_NOT_SOURCES) and found != MISSING
+        }
+        faults = [
+            _(
+                "{slot} is published with a fault in its text: {cause}",
+                slot=f"{found[1]}:{found[2]}",
+                cause=found[3],
+            )
+            for found in in_reports
+        ]
+        return Assembled(sources, faults)
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import vl_convert
 
-from stockbook.runtime.cache import cached, versions
+from stockbook.runtime.cache import kept
+from stockbook.runtime.hashes import digest, source_hash, versions
 
 STATIC = Path(__file__).parent / "static"
 # Source maps, translators' files, and MathJax's other builds and its speech in other languages.
@@ -15,14 +16,18 @@ USED = ("mathjax/tex-chtml.js", "mathjax/sre/mathmaps/en.json")
 
 def _vega_bundle() -> str:
     """In a function, or its globals collide with the theme's. It takes seconds to make."""
-    return f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    return f"/*! For the licences, see vega.js.LICENSE.txt */\n(function(){{{bundle}\n}})();"
 
 
 def finish(site: Path) -> None:
     static = site / "_static"
-    for name in ("stockbook.css", "stockbook.js", "navigation.js"):
+    for name in ("stockbook.css", "stockbook.js", "navigation.js", "vega.js.LICENSE.txt"):
         shutil.copyfile(STATIC / name, static / name)
-    bundle = cached("vega", ("publish/assets.py",), versions("vl-convert-python"), _vega_bundle)
+    if (static / "mathjax").is_dir():
+        shutil.copyfile(STATIC / "mathjax.LICENSE.txt", static / "mathjax/LICENSE.txt")
+    key = digest(source_hash("publish/assets.py"), versions("vl-convert-python"))
+    bundle = kept(f"scripts/vega-{key}", _vega_bundle)
     (static / "vega.js").write_text(bundle, "utf-8")
     for path in [path for pattern in UNUSED for path in static.glob(pattern)]:
         if path.is_dir():

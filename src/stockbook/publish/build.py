@@ -12,19 +12,22 @@ from filelock import FileLock, Timeout
 from stockbook.inputs import InputError, Problems
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster
+from stockbook.runtime.reads import Places, Reads, are_complete, places_in, still_hold
 from stockbook.runtime.sentences import _
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.stock import Stock, is_stock, load
-from stockbook.stocks.vintages import awaits_fetch
+from stockbook.stocks.unread_edits import unread_edits
+from stockbook.stocks.vintages import awaits_fetch, read_settings
+from stockbook.stocks.year import Inputs
 
-from . import notes, starter, tutorial, unchanged
+from . import notes, snapshots, starter, tutorial, unchanged
 from .assembler import Assembler, standing_by
-from .notebooks import Failure, execute
+from .kernel import cell_minutes
+from .notebooks import Executed, Failure, execute
 from .notes import Note
 from .plan import Planned, plan, target, this_book
 from .shelf import Saved, Slot, slots
 from .site import Site
-from .snapshots import close_last_year, remember
 
 EVERY_YEAR = range(10_000)
 log = logging.getLogger("stockbook")
@@ -72,9 +75,10 @@ class _Build:
     """What one build has found out so far. Its steps are called in the order that they stand in."""
 
     root: Path
-    keys: dict[Slot, str] = field(default_factory=dict)
-    """For every report that the book should have, the hash of what it should be made from."""
-    results_keys: dict[Slot, str] = field(default_factory=dict)
+    planned: dict[Slot, Planned] = field(default_factory=dict)
+    """Every report that the book should have."""
+    current: dict[Slot, Reads] = field(default_factory=dict)
+    """Those that are up to date on the shelf, each with the files that it read."""
     wanted: list[Planned] = field(default_factory=list)
     """The reports that this build was asked for."""
     unreadable: set[str] = field(default_factory=set)
@@ -83,10 +87,13 @@ class _Build:
     """For the front page, by stock."""
     bad_input: Problems = field(default_factory=Problems)
     failures: dict[Slot, str] = field(default_factory=dict)
+    shared_reads: list[Reads] = field(default_factory=list)
+    """Of the tutorial, and of Jupyter Book."""
 
     def survey(self, targets: dict[Path, set[int]]) -> None:
         """Read every stock, asked for or not, since the site shows them all."""
         self.folders = _stock_folders(self.root, list(targets))
+        snapshots.forget_all_but(self.root, self.folders)
         for name, path in self.folders.items():
             asked = not targets or path in targets
             try:
@@ -112,17 +119,19 @@ class _Build:
                     )
                 )
             return []
-        if asked:
-            close_last_year(self.root, stock)
         reports = plan(self.root, stock)
         for report in reports:
             starter.supply(self.root, report.inputs)
-        self.keys |= {report.slot: report.key for report in reports}
-        self.results_keys |= {report.slot: report.results_key for report in reports}
+        for report in reports:
+            saved, key = report.slot.read(), report.key
+            self.planned[report.slot] = report
+            reads = saved.get("reads") if saved and saved["key"] == key else None
+            if reads is not None and still_hold(reads, report.places):
+                self.current[report.slot] = reads
         return reports
 
-    def _is_current(self, slot: Slot, saved: Saved | None) -> bool:
-        return saved is not None and saved["key"] == self.keys.get(slot)
+    def _must_run(self, slot: Slot) -> bool:
+        return slot not in self.current or not are_complete(self.current[slot])
 
     def _in_order(self, reports: list[Planned]) -> list[Planned]:
         """One year of each stock first, so that its other years find the model compiled. Last is
@@ -137,10 +146,11 @@ class _Build:
 
     def run(self, scheduler: str | None) -> None:
         """Run the wanted reports that are out of date, and shelve each as it finishes."""
-        waiting = [one for one in self.wanted if not self._is_current(one.slot, one.slot.read())]
+        waiting = [one for one in self.wanted if self._must_run(one.slot)]
         log.info(_up_to_date(len(self.wanted) - len(waiting), len(self.wanted)))
         if not waiting:
             return
+        cell_minutes()  # which may be bad input
         waiting = self._in_order(waiting)
         jobs = [report.job(remote=scheduler is not None) for report in waiting]
         files = [report.input_files() for report in waiting]  # before anyone can edit them
@@ -151,20 +161,38 @@ class _Build:
                 position = jobs.index(job)
                 report, slot = waiting[position], waiting[position].slot
                 seconds = round(time.monotonic() - began)
+                self.current.pop(slot, None)
                 if isinstance(result, Failure):
                     self.failures[slot] = _("{slot} failed: {cause}", slot=slot, cause=result.cause)
                     outcome = _("{slot} failed at {seconds} s", slot=slot, seconds=seconds)
                 else:
-                    for message in result.messages:
-                        log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
-                    slot.save(result, self.keys[slot], report.methods)
-                    remember(report, files[position])
+                    self._shelve(report, result, files[position])
                     outcome = _("{slot} done at {seconds} s", slot=slot, seconds=seconds)
                 log.info("[%d/%d] %s", count, len(jobs), outcome)
 
+    def _shelve(self, report: Planned, result: Executed, input_files: dict[str, bytes]) -> None:
+        slot = report.slot
+        for message in result.messages:
+            log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
+        slot.save(result, report.key, report.methods)
+        if result.reads is None:
+            log.warning(
+                _(
+                    "{slot} is out of date, since a file changed while it ran. Build again.",
+                    slot=slot,
+                )
+            )
+            return
+        self.current[slot] = result.reads
+        if report is self._latest(slot.stock):
+            snapshots.remember(slot, input_files)
+
+    def _latest(self, stock: str) -> Planned:
+        return [report for slot, report in self.planned.items() if slot.stock == stock][-1]
+
     def _belongs(self, slot: Slot) -> bool:
         """A stock whose inputs cannot be read keeps its last reports."""
-        return slot in self.keys or slot.stock in self.unreadable
+        return slot in self.planned or slot.stock in self.unreadable
 
     def records(self) -> dict[Slot, Saved]:
         """Of the reports on the shelf that belong in the book."""
@@ -174,35 +202,41 @@ class _Build:
     def warn(self, records: dict[Slot, Saved]) -> None:
         """Said at every build, whether or not the report had to be run."""
         doubts = [(one.slot.stock, doubt) for one in self.wanted for doubt in one.inputs.doubts]
+        for stock, path in {one.slot.stock: one.stock.path for one in self.wanted}.items():
+            # Even if only earlier years were asked for.
+            doubts += [(stock, warning) for warning in unread_edits(path, read_settings(path))]
         for stock, doubt in dict.fromkeys(doubts):
             log.warning(_("Warning: {stock}: {doubt}", stock=stock, doubt=doubt))
         for slot in (report.slot for report in self.wanted):
-            is_current = self._is_current(slot, records.get(slot))
-            if is_current and (moves := records[slot]["card"].get("moved")):
-                log.warning(
-                    _("{slot} has moved since it was closed. {moves}", slot=slot, moves=moves)
-                )
-        still_open = {
-            (report.slot.stock, inputs.year)
-            for report in self.wanted
-            for inputs in report.history
-            if inputs.year < report.stock.years[-1] and recorded(inputs.folder, inputs.year) is None
-        }
-        for stock, year in sorted(still_open):
-            log.info(
-                _(
-                    """{stock}:{year} is not closed, so revised rows can move its report. To keep
-                    it, run: stockbook close {stock} {year}""",
-                    stock=stock,
-                    year=year,
-                )
+            if slot in self.current and (moves := records[slot]["card"].get("moved")):
+                log.warning(moves)
+        for stock in dict.fromkeys(report.slot.stock for report in self.wanted):
+            last = max(report.slot.year for report in self.wanted if report.slot.stock == stock)
+            for inputs in self._latest(stock).history[:-1]:
+                if inputs.year <= last and recorded(inputs.folder, inputs.year) is None:
+                    log.info(self._still_open(Slot(self.root, stock, inputs.year), inputs))
+
+    def _still_open(self, slot: Slot, inputs: Inputs) -> str:
+        blanks = {"stock": slot.stock, "year": slot.year}
+        if kept := snapshots.kept_for(slot, inputs):
+            return _(
+                """{stock}:{year} is not closed, so its report follows today's tables and stock.yml.
+                To keep it as it was last built, copy the folder {kept} into the stock's, and run:
+                stockbook close {stock} {year}""",
+                kept=kept,
+                **blanks,
             )
+        return _(
+            """{stock}:{year} is not closed, so revised rows can move its report. To keep it, run:
+            stockbook close {stock} {year}""",
+            **blanks,
+        )
 
     def _stale(self, records: dict[Slot, Saved]) -> dict[Slot, str]:
         """Why each report that is out of date is so. The front page gets a note of it too."""
         stale = {}
         for slot, saved in records.items():
-            if not self._is_current(slot, saved):
+            if slot not in self.current:
                 stale[slot] = notes.why_stale(saved["card"])
                 self.stock_notes.setdefault(slot.stock, notes.out_of_date(self.folders[slot.stock]))
         for slot in sorted(self.failures, key=lambda slot: slot.year):
@@ -224,15 +258,31 @@ class _Build:
             raise InputError(f"{self.root / 'data'}: {cause}")
         # A build that only failed has nothing to add, and leaves the last good book untouched.
         if not (troubled and site.has_these_reports()):
-            current = {slot: self.results_keys[slot] for slot in records if slot not in stale}
-            tutorial.update(self.root, current)
+            has_its_stock = any(slot.stock == tutorial.STOCK for slot in self.current)
+            self.shared_reads.append(tutorial.update(self.root, has_its_stock))
+            site.withdraw_old_word_files()
             if not (site.has_these_reports() and site.has_these_notes(self.stock_notes)):
                 site.publish(self.stock_notes, assembler)
+            self.shared_reads.append(site.pages)
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         if docx:
             site.write_word()
             paths += site.paths("docx")
+        self.bad_input.extend(site.page_faults)
+        self.failures |= site.document_failures
         return paths
+
+    @property
+    def troubles(self) -> list[str]:
+        """The bad input and the failures so far."""
+        return [*self.bad_input, *self.failures.values()]
+
+    def reads(self) -> list[tuple[Reads, Places]] | None:
+        """All that the book was made from. None if a part of it would have to be made again."""
+        reads = [(read, self.planned[slot].places) for slot, read in self.current.items()]
+        reads += [(read, places_in(self.root)) for read in self.shared_reads]
+        is_whole = not self.troubles and self.current.keys() == self.planned.keys()
+        return reads if is_whole and all(are_complete(read) for read, _places in reads) else None
 
 
 def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
@@ -250,14 +300,13 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
         records = run.records()
         with unchanged.listening(said):
             run.warn(records)
-        troubles = [*run.bad_input, *run.failures.values()]
         try:
             paths = run.publish(records, docx, assembler)
         except FitError as error:
-            raise FitError("\n".join([*troubles, str(error)])) from None
-        if inputs and not troubles and inputs == unchanged.inputs_hash(root):
-            unchanged.remember_build(root, inputs, said, paths[: 1 + len(records)])
+            raise FitError("\n".join([*run.troubles, str(error)])) from None
+        if inputs and (reads := run.reads()) and inputs == unchanged.inputs_hash(root):
+            unchanged.remember_build(root, inputs, reads, said, paths[: 1 + len(records)])
     if run.failures:
-        raise FitError("\n".join(troubles))
+        raise FitError("\n".join(run.troubles))
     run.bad_input.raise_any()
     return paths

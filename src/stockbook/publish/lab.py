@@ -20,7 +20,8 @@ from stockbook.runtime.storage import write_files
 
 from . import starter
 from .assumptions_cell import assumptions_lines
-from .notebooks import NotebookError, notebook_of
+from .kernel import NotebookError
+from .notebooks import notebook_of
 from .plan import Planned, plan, target, this_book
 
 KERNEL = {"name": "python3", "language": "python", "display_name": "Python (Stockbook)"}

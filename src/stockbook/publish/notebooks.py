@@ -2,46 +2,32 @@
 
 import base64
 import json
-import logging
 import re
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import jupytext
 import nbformat
-import papermill
 import yaml
-from ipykernel.kernelspec import get_kernel_dict
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from stockbook.inputs.markdown import as_markdown
 from stockbook.report.card import Card
 from stockbook.report.page import Part
 from stockbook.report.passages import translated
-from stockbook.runtime import cache
 from stockbook.runtime.languages import ENGLISH, Language, speaking
+from stockbook.runtime.reads import UNSEEN, Places, Reads, places_in, state_now, still_hold
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
+from .kernel import KERNEL, NotebookError, run
 from .outputs import LastRun
 from .page_layout import link_citations, page_cells
 
-KERNEL = {"name": "python3", "language": "python", "display_name": "Python 3"}
-_FIRST_LINE = "__import__('stockbook.runtime.garbage').runtime.garbage.collect_seldom()"
-_KERNEL_OPTIONS = [
-    "--HistoryManager.enabled=False",
-    "--log-level=CRITICAL",
-    f"--IPKernelApp.exec_lines={_FIRST_LINE}",
-]
-
-
-class NotebookError(Exception):
-    """A template could not be read or run, or did not make a report."""
+_OF_ANY_MACHINE = ("open package:", "open stock:", "open book:", UNSEEN)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +40,12 @@ class Job:
     template: str
     """Its text."""
     template_path: str
-    root: Path | None
-    """The book's folder; or None on a cluster, where `files` stands in for it."""
+    places: Places | None
+    """The book's folder and the stock's; or None on a cluster, where `files` stands in for them."""
+    keyed_years: Collection[int]
+    """Those whose inputs the report's key has by their values."""
+    as_planned: Reads
+    """The stock's folder, as it was when that key was made."""
     files: Mapping[str, bytes] = field(default_factory=dict)
     language: Language = ENGLISH
     last_run: LastRun | None = None
@@ -72,24 +62,14 @@ class Executed:
     card: Card
     messages: Sequence[str] = ()
     """What it wrote to standard error."""
+    reads: Reads | None = None
+    """All that it read, beyond what its key has. None if any file changed while it ran."""
 
 
 class Failure(NamedTuple):
     """A report that has not."""
 
     cause: str
-
-
-def _kernel_manager(cache_directory: Path) -> type[AsyncKernelManager]:
-    class ThisPython(AsyncKernelManager):
-        """Always our own interpreter, whatever kernels the user has installed."""
-
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            spec = get_kernel_dict(_KERNEL_OPTIONS)
-            return KernelSpec(**spec | {"env": {"STOCKBOOK_CACHE": str(cache_directory)}})
-
-    return ThisPython
 
 
 def _set_parameters(notebook: NotebookNode, values: Mapping[str, str | int]) -> None:
@@ -108,29 +88,6 @@ def _set_parameters(notebook: NotebookNode, values: Mapping[str, str | int]) -> 
         cells[0].source = pattern.sub(line, cells[0].source)
 
 
-def run(notebook: NotebookNode, folder: Path, name: str) -> NotebookNode:
-    """Execute a notebook with `folder` as its working directory."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    notebook.metadata["kernelspec"] = dict(KERNEL)
-    try:
-        return papermill.execute_notebook(
-            notebook,
-            None,
-            progress_bar=False,
-            start_timeout=300,
-            resources={"metadata": {"path": str(folder)}},
-            kernel_manager_class=_kernel_manager(cache.directory()),
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename in ("FitError", "InputError"):  # which say where and why themselves
-            raise NotebookError(error.evalue) from None
-        place = _("{template}, cell {number}", template=name, number=error.cell_index + 1)
-        raise NotebookError(f"{place}: {error.ename}: {error.evalue}") from None
-    except RuntimeError as error:
-        cause = _("its Python process ended early ({error}); memory may have run out", error=error)
-        raise NotebookError(cause) from None
-
-
 def notebook_of(job: Job) -> NotebookNode:
     """The template, for this stock and year and in its language, not yet run."""
     form = "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
@@ -146,17 +103,43 @@ def notebook_of(job: Job) -> NotebookNode:
     return notebook
 
 
+def _beyond_the_key(by_year: Mapping[str, Reads], job: Job, places: Places) -> Reads | None:
+    """What a run read that its key does not have. None if it read what is not there any more."""
+    reads: Reads = {}
+    for year, read in by_year.items():
+        if not (year and int(year) in job.keyed_years):
+            if not still_hold(read, places):
+                return None
+            reads |= read
+        elif any(
+            found != (job.as_planned.get(entry) or state_now(entry, places))
+            for entry, found in read.items()
+            if job.places  # a worker has only a copy, which nobody edits
+        ):
+            return None
+    if not job.places:  # and the copy has no folders but the stock's, and no empty ones
+        reads = {
+            entry: found for entry, found in reads.items() if entry.startswith(_OF_ANY_MACHINE)
+        }
+        reads |= job.as_planned
+    return reads
+
+
 def execute(job: Job) -> Executed | Failure:
     """Never raises for a fault of the template or the fit, so that other reports go on."""
     with tempfile.TemporaryDirectory() as scratch:
-        write_files({Path(scratch, name): content for name, content in job.files.items()})
+        book = Path(scratch).resolve()
+        write_files({book / name: content for name, content in job.files.items()})
+        places = job.places or places_in(book, book / "data" / job.stock)
         try:
             notebook = notebook_of(job)
-            if not (job.last_run and job.last_run.fill(notebook)):
-                notebook = run(notebook, job.root or Path(scratch), job.template_path)
-            if job.last_run:
-                job.last_run.keep(notebook)
-            return _as_report(notebook, job)
+            reads = job.last_run.fill(notebook, places) if job.last_run else None
+            if reads is None:
+                notebook, by_year = run(notebook, job.template_path, places)
+                reads = _beyond_the_key(by_year, job, places)
+            if job.last_run and reads is not None:
+                job.last_run.keep(notebook, reads)
+            return _as_report(notebook, job, reads)
         except NotebookError as error:
             return Failure(str(error))
 
@@ -177,7 +160,15 @@ def _anchors(parts: list[Part], template: str) -> dict[str, str]:
     return {part["label"]: part["anchor"] for part in parts if "label" in part}
 
 
-def _as_report(notebook: NotebookNode, job: Job) -> Executed:
+def as_text(notebook: NotebookNode) -> str:
+    """With cells numbered and not named at random, so that the same results give the same file."""
+    for number, cell in enumerate(notebook.cells):
+        if "id" in cell:  # which an old notebook's format forbids
+            cell.id = f"cell-{number}"
+    return nbformat.writes(notebook)
+
+
+def _as_report(notebook: NotebookNode, job: Job, reads: Reads | None) -> Executed:
     """Split an executed notebook into the book's page, and a notebook for readers to download."""
     notebook.metadata = {
         "kernelspec": dict(KERNEL),
@@ -199,6 +190,6 @@ def _as_report(notebook: NotebookNode, job: Job) -> Executed:
     anchors = _anchors(parts, template)
     link_citations(cells, anchors)
     files = {name: base64.b64decode(data) for part in parts for name, data in part["files"].items()}
-    files["notebook.ipynb"] = nbformat.writes(notebook).encode()
-    page = nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata))
-    return Executed(page, files, cards[0], messages)
+    files["notebook.ipynb"] = as_text(notebook).encode()
+    page = as_text(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata))
+    return Executed(page, files, cards[0], messages, reads)

@@ -8,7 +8,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
+from stockbook.runtime.reads import Places, Reads, are_complete, still_hold
 from stockbook.runtime.storage import write_files
 
 
@@ -31,22 +32,24 @@ class LastRun:
         prose = [cell.source for cell in _cells(notebook, code=False)]
         return {"code": digest(self.inputs_key, code), "prose": digest(prose)}
 
-    def keep(self, executed: NotebookNode) -> None:
+    def keep(self, executed: NotebookNode, reads: Reads) -> None:
         """A run that is not kept only costs time."""
         results = [[cell.execution_count, cell.outputs] for cell in _cells(executed, code=True)]
+        record = self._keys(executed) | {"results": results, "reads": reads}
         with suppress(OSError):
-            write_files({self.path: json.dumps(self._keys(executed) | {"results": results})})
+            write_files({self.path: json.dumps(record)})
 
-    def fill(self, notebook: NotebookNode) -> bool:
-        """Put the outputs into a notebook that differs in its Markdown alone. True if so.
+    def fill(self, notebook: NotebookNode, places: Places) -> Reads | None:
+        """If only a notebook's Markdown differs, put the outputs in, and give what they read.
 
         If nothing differs, the report was removed or damaged, and is meant to run again.
         """
         keys = self._keys(notebook)
         with suppress(OSError, ValueError, KeyError, TypeError):
             last = json.loads(self.path.read_bytes())
-            if last["code"] == keys["code"] and last["prose"] != keys["prose"]:
+            only_prose = last["code"] == keys["code"] and last["prose"] != keys["prose"]
+            if only_prose and are_complete(last["reads"]) and still_hold(last["reads"], places):
                 for cell, result in zip(_cells(notebook, code=True), last["results"], strict=True):
                     cell.execution_count, cell.outputs = nbformat.from_dict(result)
-                return True
-        return False
+                return last["reads"]
+        return None

@@ -1,17 +1,18 @@
 """What each report is made from, so that a build runs only what is out of date."""
 
+import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from stockbook.inputs import InputError
 from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
-from stockbook.runtime import cache
+from stockbook.inputs.folder import YAML_SUFFIXES, all_files
+from stockbook.runtime import reads
 from stockbook.runtime.book import book_root
+from stockbook.runtime.hashes import digest, source_hash
 from stockbook.runtime.sentences import _
-from stockbook.stocks.model import package_of
-from stockbook.stocks.stock import Stock, load, require_year
+from stockbook.stocks.stock import Stock, is_stock, load, require_year
 from stockbook.stocks.vintages import checked_history
 from stockbook.stocks.wording import language_of
 from stockbook.stocks.year import Inputs
@@ -21,15 +22,27 @@ from .notebooks import Job
 from .outputs import LastRun
 from .shelf import Slot
 
-_LIBRARIES = (*cache.NUMERICAL, "altair", "vl-convert-python")
-# Every folder but `models` and `publish`, of which a report runs only a part.
-_SHARED_CODE = (
-    "*.py",
-    "[!mp]*/**/*.py",
-    "models/__init__.py",
-    "publish/notebooks.py",
-    "publish/page_layout.py",
-)
+_LAYOUT_CODE = source_hash("publish/*.py")  # now, in case the files are edited once imported
+
+
+def _year_key(inputs: Inputs) -> str:
+    """Of one year's settings and tables by their values, and of its other files by their bytes.
+
+    Those others count even if Python never opens them, since a compiled library may.
+    """
+    folder = inputs.folder
+    tables = [
+        (folder.relative(table.attrs["path"]), table.attrs.get("units"), table.to_csv())
+        for table in inputs.tables.values()
+    ]
+    by_value = {"stock", *(table.name for table in inputs.model.tables)}
+    others = {
+        folder.relative(path): reads.state("open", str(path))
+        for name, path in folder.files(inputs.year).items()
+        if name.rpartition(".")[0].lower() not in by_value
+    }
+    settings = repr(inputs.settings.model_dump())  # in their order, which a report keeps
+    return digest(settings, tables, inputs.doubts, inputs.reading_notices, others)
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,10 @@ class Planned:
     stock: Stock
     history: list[Inputs]
     """The inputs of every assessment up to this one, since a report looks back on them."""
+    inputs_key: str
+    """Of those inputs, the libraries, and the code that lays out a page."""
+    as_planned: reads.Reads
+    """The stock's folder, just before they were read."""
 
     @property
     def inputs(self) -> Inputs:
@@ -57,38 +74,19 @@ class Planned:
         """The pages under book/methods that it links to, in its own language."""
         return starter.methods_pages(self.inputs)
 
+    @property
+    def places(self) -> reads.Places:
+        """The folders that it reads from."""
+        return reads.places_in(self.slot.root, self.stock.path)
+
     @cached_property
-    def results_key(self) -> str:
-        """Of the settings, the code, and the tables' values up to this year."""
-        package = package_of(self.inputs.settings.model)
-        return cache.digest(
-            [(inputs.settings, inputs.data_hashes) for inputs in self.history],
-            (self.inputs.doubts, self.inputs.reading_notices),
-            cache.code_hash(*_SHARED_CODE, f"models/{package}/**/*.py"),
-            cache.versions(*_LIBRARIES),
-        )
+    def _template_text(self) -> str:
+        return read_text(self.template)
 
     @property
     def key(self) -> str:
-        """Of all that the report is made from."""
-        return cache.digest(self._inputs_key, read_text(self.template))
-
-    @property
-    def _inputs_key(self) -> str:
-        """Adds the translations, and the stock's other files by their bytes."""
-        folder, year = self.stock.path, self.slot.year
-        by_value = {"stock", *(table.name for table in self.inputs.model.tables)}
-        others = {
-            name: path.read_bytes()
-            for name, path in self.inputs.folder.files(year).items()
-            if name.rpartition(".")[0].lower() not in by_value
-        }
-        searches = [path for path in folder.glob("selection/*") if path.name <= str(year)]
-        saved = [file for path in [*sorted(searches), folder / "study"] for file in all_files(path)]
-        saved += [folder / str(inputs.year) / CLOSED for inputs in self.history]
-        others |= {self.inputs.folder.relative(p): p.read_bytes() for p in saved if p.is_file()}
-        language = language_of(self.inputs.settings)
-        return cache.digest(self.results_key, others, language)
+        """Of what is known before the report runs. Its run records whatever else it reads."""
+        return digest(self.inputs_key, self._template_text)
 
     def job(self, remote: bool) -> Job:
         """What runs the report. A `remote` one carries the stock's files with it."""
@@ -97,9 +95,11 @@ class Planned:
         job = Job(
             stock=name,
             year=self.slot.year,
-            template=read_text(path),
+            template=self._template_text,
             template_path=str(path.relative_to(root) if path.is_relative_to(root) else path),
-            root=root,
+            places=self.places,
+            keyed_years=[inputs.year for inputs in self.history],
+            as_planned=self.as_planned,
             language=language_of(self.inputs.settings),
         )
         if remote:
@@ -107,11 +107,12 @@ class Planned:
                 f"data/{name}/{self.inputs.folder.relative(file)}": file.read_bytes()
                 for file in all_files(folder)
             }
-            return replace(job, root=None, files=files)
+            return replace(job, places=None, files=files)
         job = replace(
-            job, last_run=LastRun(root / "_build/outputs" / self.slot.stem, self._inputs_key)
+            job, last_run=LastRun(root / "_build/outputs" / self.slot.stem, self.inputs_key)
         )
-        if folder.resolve() != (root / "data" / name).resolve():  # outside the book
+        # Its name alone would not lead to a stock outside `data`, or to one that another hides.
+        if folder.resolve() != (root / "data" / name).resolve() or is_stock(root / name):
             return replace(job, stock=str(folder.resolve()))
         return job
 
@@ -119,18 +120,20 @@ class Planned:
         """The content of stock.yml and of each table, as this year reads them."""
         folder, year = self.inputs.folder, self.slot.year
         found = {"stock": folder.find("stock", year, YAML_SUFFIXES)}
-        for table in self.inputs.model.tables:
-            found[table.name] = folder.find(table.name, year, TABLE_SUFFIXES)
+        found |= {table.name: folder.find(table.name, year) for table in self.inputs.model.tables}
         return {name + path.suffix: path.read_bytes() for name, path in found.items() if path}
 
 
 def plan(root: Path, stock: Stock) -> list[Planned]:
     """A report for each of the stock's years. Raises InputError if any year cannot be fitted."""
+    as_planned = reads.of_folder("stock", reads.places_in(root, stock.path))
     name, history = stock.path.resolve().name, checked_history(stock.path)
-    return [
-        Planned(Slot(root, name, inputs.year), stock, history[: i + 1])
-        for i, inputs in enumerate(history)
-    ]
+    key, reports = digest(_LAYOUT_CODE, reads.installed(), sys.version), []
+    for count, inputs in enumerate(history, 1):
+        key = digest(key, _year_key(inputs))
+        slot = Slot(root, name, inputs.year)
+        reports.append(Planned(slot, stock, history[:count], key, as_planned))
+    return reports
 
 
 def target(name: str) -> tuple[Stock, int | None]:

@@ -5,26 +5,26 @@ import logging
 import os
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stockbook.report.card import Card
-from stockbook.runtime import cache
-from stockbook.runtime.errors import FitError
+from stockbook.runtime import reads
+from stockbook.runtime.hashes import digest, source_hash
 from stockbook.runtime.parallel import meanwhile, run_all
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
 
-from . import contents, front_page, tutorial
-from .assembler import Assembler
+from . import contents, front_page, tutorial, word_files
+from .assembler import Assembled, Assembler
 from .notes import Note
 from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
-_TOOLS = ("jupyter-book", "sphinx", "sphinx-book-theme", "typst", "pypandoc-binary")
+_CODE = source_hash("publish/*.py", "publish/static/*", "report/*.py", "locale/*.po")
 
 
 def _move_aside(folder: Path, aside: Path) -> None:
@@ -47,7 +47,7 @@ class _Sources(NamedTuple):
     card: Card
 
 
-@dataclass(frozen=True)
+@dataclass
 class Site:
     """The HTML and the documents under `_build`, as they should be for these reports."""
 
@@ -55,6 +55,10 @@ class Site:
     records: Mapping[Slot, Saved]
     stale: Mapping[Slot, str]
     """Why a report is out of date. Its page and its documents say so."""
+    page_faults: list[str] = field(default_factory=list)
+    """What Jupyter Book found wrong in the reports' own text."""
+    document_failures: dict[Slot, str] = field(default_factory=dict)
+    """Why a report has no PDF or Word file."""
 
     @property
     def _build(self) -> Path:
@@ -68,41 +72,48 @@ class Site:
         except (OSError, ValueError, TypeError):
             return {}
 
-    @cached_property
-    def _pages_key(self) -> str:
-        """Of the pages and tools that every document shares."""
+    def _own_pages(self) -> list[str]:
+        """The book's settings, and every file under `book` that is no report or template."""
         book = self.root / "book"
         sources = [self.root / "_config.yml", self.root / "_toc.yml"]
         for path in sorted(book.rglob("*")):
             parts = path.relative_to(book).parts
-            hidden = any(part.startswith(".") for part in parts)
-            if (
-                path.is_file()
-                and parts[0] not in ("reports", "templates", "notebooks")
-                and not hidden
-            ):
+            is_page = parts[0] not in ("reports", "templates", "notebooks")
+            if is_page and path.is_file() and not any(map(reads.is_clutter, parts)):
                 sources.append(path)
-        code = cache.code_hash("publish/*.py", "publish/static/*")
-        return cache.digest([path.read_bytes() for path in sources], code, cache.versions(*_TOOLS))
+        return [reads.entry("open", str(path), reads.places_in(self.root)) for path in sources]
+
+    @cached_property
+    def pages(self) -> reads.Reads:
+        """Those files, and any others that Jupyter Book read for the last site, such as a logo."""
+        entries, places = (
+            [*self._own_pages(), *self._last.get("pages", [])],
+            reads.places_in(self.root),
+        )
+        return {entry: reads.state_now(entry, places) for entry in entries}
+
+    @cached_property
+    def _tools(self) -> str:
+        return digest(_CODE, reads.installed())
 
     @property
     def _keys(self) -> dict[str, str]:
-        return {
-            slot.stem: cache.digest(saved["hash"], self._pages_key)
-            for slot, saved in self.records.items()
-        }
-
-    def _document_key(self, slot: Slot) -> str:
-        return cache.digest(self._keys[slot.stem], self.stale.get(slot))
+        shared = digest(self.pages, self._tools)
+        return {slot.stem: digest(saved["hash"], shared) for slot, saved in self.records.items()}
 
     @property
     def _documents(self) -> dict[str, str]:
-        return {slot.stem: self._document_key(slot) for slot in self.records}
+        keys = self._keys
+        return {slot.stem: digest(keys[slot.stem], self.stale.get(slot)) for slot in self.records}
+
+    def _is_as_published(self, name: str) -> bool:
+        """False for a file under `_build` that was since removed, damaged or saved over."""
+        return self._last.get("files", {}).get(name) == reads.state("open", str(self._build / name))
 
     @property
     def _tutorial_key(self) -> str:
         page = self.root / tutorial.PAGE
-        return cache.digest(page.is_file() and page.read_bytes())
+        return digest(page.is_file() and page.read_bytes())
 
     def paths(self, kind: str) -> list[Path]:
         """Of each report's `pdf` or `docx` file."""
@@ -121,12 +132,10 @@ class Site:
 
     def has_these_reports(self) -> bool:
         """Whether the last site is whole, and was made from these reports and pages."""
-        pages = [self._build / f"html/{slot.docname}.html" for slot in self.records]
-        files = [self._build / "html/index.html", *pages, *self.paths("pdf")]
         return (
-            all(path.is_file() for path in files)
-            and self._last.get("keys") == self._keys
+            self._last.get("keys") == self._keys
             and self._last.get("tutorial") == self._tutorial_key
+            and all(map(self._is_as_published, self._last.get("files", [""])))
         )
 
     def has_these_notes(self, notes: Mapping[str, Note]) -> bool:
@@ -155,23 +164,38 @@ class Site:
         try:
             log.info(_("Assembling the site"))
             meanwhile(partial(import_module, f"{__package__}.documents"))
-            self._jupyter_book(assembler, new)
-            html, pdfs = new / "_build/html", new / "_build/pdf"
+            before = {entry: self.pages.get(entry, reads.MISSING) for entry in self._own_pages()}
+            assembled = self._jupyter_book(assembler, new)
+            self.pages, self.page_faults = before | assembled.reads, assembled.faults
+            made = new / "_build"
             log.info(_("Typesetting the PDFs"))
-            made = run_all(lambda slot: self._pdf(slot, html), list(self.records))
+            pdfs = run_all(lambda slot: self._pdf(slot, made / "html"), list(self.records))
             names = [path.name for path in self.paths("pdf")]
-            for folder in (pdfs, html / "pdf"):
-                write_files({folder / name: pdf for name, pdf in zip(names, made, strict=True)})
-            state = {
-                "keys": self._keys,
-                "documents": self._documents,
-                "notes": notes,
-                "tutorial": self._tutorial_key,
-            }
-            write_files({html / ".stockbook.json": json.dumps(state)})
-            self._swap_in(new / "_build")
+            for folder in (made / "pdf", made / "html/pdf"):
+                folder.mkdir(exist_ok=True)
+                write_files({folder / name: pdf for name, pdf in zip(names, pdfs, strict=True)})
+            state = self._state(made, notes)
+            write_files({made / "html/.stockbook.json": json.dumps(state)})
+            self._swap_in(made)
+            self._last = state
         finally:
             self.recover()
+
+    def _state(self, made: Path, notes: Mapping[str, Note]) -> dict[str, Any]:
+        """What a site was made from. One with a fault is made again, so that each build says so."""
+        files = [path for name in ("html", "pdf") for path in (made / name).rglob("*")]
+        return {
+            "keys": None if self.page_faults or self.document_failures else self._keys,
+            "documents": self._documents,
+            "notes": notes,
+            "tutorial": self._tutorial_key,
+            "pages": list(self.pages),
+            "files": {
+                path.relative_to(made).as_posix(): reads.state("open", str(path))
+                for path in files
+                if path.is_file()
+            },
+        }
 
     def _swap_in(self, new: Path) -> None:
         """The site leaves first and arrives last, so `recover` knows an unfinished swap by it."""
@@ -187,14 +211,14 @@ class Site:
         pages = {f"book/{name}" for saved in self.records.values() for name in saved["methods"]}
         return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
 
-    def _jupyter_book(self, assembler: Assembler, out: Path) -> None:
-        arguments = [str(self.root), "--path-output", str(out), "-W", "--keep-going", "-q"]
+    def _jupyter_book(self, assembler: Assembler, out: Path) -> Assembled:
+        arguments = [str(self.root), "--path-output", str(out), "-q"]
         stocks = front_page.by_stock(self.records)
         reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
         if toc := contents.completed(self.root / "_toc.yml", self._methods_pages, reports):
             write_files({out / "_toc.yml": toc})
             arguments += ["--toc", str(out / "_toc.yml")]
-        assembler.build(arguments)
+        return assembler.build(arguments)
 
     def _sources(self, slot: Slot, html: Path) -> _Sources:
         record = self.records[slot]
@@ -202,49 +226,34 @@ class Site:
         present = [path for path in appendices if path.is_file()]
         return _Sources(html / f"{slot.docname}.html", present, record["card"])
 
-    def _pdf(self, slot: Slot, html: Path) -> bytes:
+    def _document(self, kind: str, slot: Slot, html: Path) -> bytes | None:
+        """A report's `pdf` or `docx` file. None if that fails, which must not stop the others."""
         from . import documents  # slow to import, and not needed when nothing changed
 
-        kept = self._build / f"pdf/{slot.stem}.pdf"
-        made_from = self._last.get("documents", {}).get(slot.stem)
-        if made_from == self._document_key(slot) and kept.is_file():
-            return kept.read_bytes()
         try:
-            return documents.pdf(*self._sources(slot, html))
-        except (RuntimeError, documents.typst.TypstError) as error:
-            cause = _("the PDF failed, and the last book is unchanged: {error}", error=error)
-            raise FitError(f"{slot}: {cause}") from None
+            return getattr(documents, kind)(*self._sources(slot, html))
+        except (RuntimeError, ValueError, documents.typst.TypstError) as error:
+            self.document_failures[slot] = _(
+                "{slot} has no {kind} file: {error}", slot=slot, kind=kind.upper(), error=error
+            )
+            return None
+
+    def _pdf(self, slot: Slot, html: Path) -> bytes | None:
+        name, made_from = f"pdf/{slot.stem}.pdf", self._last.get("documents", {}).get(slot.stem)
+        if made_from == self._documents[slot.stem] and self._is_as_published(name):
+            return (self._build / name).read_bytes()
+        return self._document("pdf", slot, html)
+
+    def withdraw_old_word_files(self) -> None:
+        """Those that no longer say what the site is about to."""
+        keys = {f"{stem}.docx": key for stem, key in self._documents.items()}
+        word_files.update(self._build / "docx", keys, lambda _name: None)
 
     def write_word(self) -> None:
-        """People revise in Word, so a file that someone has changed is set aside, not replaced."""
-        from . import documents
-
-        ledger = self._build / "docx/.written.json"
-        try:
-            written = json.loads(ledger.read_text("utf-8"))
-        except (OSError, ValueError):
-            written = {}
-        files: dict[Path, str | bytes] = {}
-        set_aside = {}
-        for slot, path in zip(self.records, self.paths("docx"), strict=True):
-            key, content = written.get(path.name, (None, None))
-            if path.exists() and key == self._document_key(slot):
-                continue
-            if path.exists():
-                with may_be_open(path):
-                    old = path.read_bytes()
-                if (found := cache.digest(old)) != content:
-                    set_aside[path] = path.with_stem(f"{path.stem}-edited-{found[:6]}")
-                    files[set_aside[path]] = old
-            files[path] = documents.docx(*self._sources(slot, self._build / "html"))
-            written[path.name] = self._document_key(slot), cache.digest(files[path])
-        if files:
-            write_files(files | {ledger: json.dumps(written)})
-        for path, aside in set_aside.items():
-            log.warning(
-                _(
-                    "{file} had been edited, and is kept as {aside}",
-                    file=path.name,
-                    aside=aside.name,
-                )
-            )
+        """From the site as it stands."""
+        slots = {f"{slot.stem}.docx": slot for slot in self.records}
+        keys = {name: self._last["documents"][slot.stem] for name, slot in slots.items()}
+        html = self._build / "html"
+        word_files.update(
+            self._build / "docx", keys, lambda name: self._document("docx", slots[name], html)
+        )

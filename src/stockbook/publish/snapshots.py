@@ -1,57 +1,45 @@
-"""The inputs that each report was last built from, which become a vintage when a new year comes."""
+"""A copy of the inputs of each stock's latest report, in case its year is never closed.
 
-import logging
+No build reads them: a year's report is made only from what is in the stock's folder.
+"""
+
+import shutil
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
-from stockbook.inputs import Folder
-from stockbook.inputs.folder import CLOSED, TABLE_SUFFIXES, YAML_SUFFIXES, all_files
-from stockbook.runtime.sentences import _
+from stockbook.inputs import InputError
+from stockbook.inputs.folder import all_files
 from stockbook.runtime.storage import write_files
-from stockbook.stocks.stock import Stock
+from stockbook.stocks.vintages import read_settings
+from stockbook.stocks.year import Inputs
 
-from .plan import Planned
-
-log = logging.getLogger("stockbook")
-
-
-def _snapshots(root: Path, stock: str) -> Path:
-    return root / "_build/inputs" / stock
+from .shelf import Slot
 
 
-def remember(planned: Planned, files: dict[str, bytes]) -> None:
+def _folder(slot: Slot) -> Path:
+    return slot.root / "_build/inputs" / slot.stock / str(slot.year)
+
+
+def remember(slot: Slot, files: dict[str, bytes]) -> None:
     """Keep the inputs that a report was just built from."""
-    folder = _snapshots(planned.slot.root, planned.slot.stock) / str(planned.slot.year)
-    years = {folder / ".years": " ".join(map(str, planned.stock.years))}
-    write_files({folder / name: content for name, content in files.items()} | years)
-    for path in all_files(folder):
-        if path.relative_to(folder).as_posix() not in files:
-            path.unlink()
+    folder = _folder(slot)
+    new = {folder / name: content for name, content in files.items()}
+    write_files(dict.fromkeys(all_files(folder)) | new)
 
 
-def close_last_year(root: Path, stock: Stock) -> None:
-    """When a new year appears, give the last assessment a vintage folder of the files it used.
+def kept_for(slot: Slot, inputs: Inputs) -> Path | None:
+    """The copy from when this year was the last, unless the stock has a vintage or is another."""
+    with suppress(InputError):
+        then, now = read_settings(_folder(slot)), inputs.settings
+        has_vintage = (inputs.folder.path / str(slot.year)).exists()
+        if (then.name, then.model) == (now.name, now.model) and not has_vintage:
+            return _folder(slot).relative_to(slot.root)
+    return None
 
-    Revised data and new assumptions then change the new report, and leave the old ones alone.
-    """
-    snapshots, years = _snapshots(root, stock.path.resolve().name), stock.years
-    built = [year for year in years if (snapshots / str(year)).exists()]
-    if not built or built[-1] == years[-1]:
-        return
-    snapshot, vintage = snapshots / str(built[-1]), stock.path / str(built[-1])
-    if (known := snapshot / ".years").is_file() and str(years[-1]) in known.read_text().split():
-        return  # the last year is not new: its report has only not been built yet
-    if (vintage / CLOSED).exists():
-        return
-    files, suffixes = {}, (*TABLE_SUFFIXES, *YAML_SUFFIXES)
-    for path in all_files(snapshot):
-        name = path.relative_to(snapshot)
-        if not Folder(vintage).find(name.with_suffix("").as_posix(), None, suffixes):
-            files[vintage / name] = path.read_bytes()
-    if files:
-        write_files(files)
-        log.info(
-            _(
-                "{folder} now holds the inputs of that year's report, which keeps its numbers",
-                folder=vintage,
-            )
-        )
+
+def forget_all_but(root: Path, stocks: Collection[str]) -> None:
+    """Those of a deleted stock must not be offered to a new one of its name."""
+    for folder in root.glob("_build/inputs/*"):
+        if folder.name not in stocks:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,43 +1,53 @@
 """The book's tutorial, which is run like a report but shows its code."""
 
+import json
 import logging
-from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import jupytext
-import nbformat
 
 from stockbook.inputs.files import read_text
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
+from stockbook.runtime.reads import UNSEEN, Reads, are_complete, installed, places_in, still_hold
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
-from .notebooks import NotebookError, run
-from .shelf import Slot
+from .kernel import NotebookError, run
+from .notebooks import as_text
 
 STOCK = "snow-crab"
 PAGE = "book/reports/tutorial.ipynb"
 log = logging.getLogger("stockbook")
 
 
-def update(root: Path, built: Mapping[Slot, str]) -> None:
-    """`built` has the key of each current report's results. Without its example stock, the
-    tutorial is shown unrun: it must never stand in the way of a book of one's own stocks."""
-    source, page = root / "book/tutorial.py", root / PAGE
+def update(root: Path, has_its_stock: bool) -> Reads:
+    """Run it if it is out of date, and give what it read. Without its example stock, the tutorial
+    is shown unrun: it must never stand in the way of a book of one's own stocks."""
+    source, page, places = root / "book/tutorial.py", root / PAGE, places_in(root)
+    record = page.with_suffix(".json")
     if not source.is_file():
-        return
-    text, keys = read_text(source), [key for slot, key in built.items() if slot.stock == STOCK]
-    key = digest(text, keys)
-    if page.is_file() and key in page.read_text("utf-8", "replace"):
-        return
-    notebook = jupytext.reads(text, "py:percent")
-    if keys:
+        write_files({page: None, record: None})
+        return {}
+    text = read_text(source)
+    key = digest(text, has_its_stock, installed())
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        last = json.loads(record.read_bytes())
+        is_whole = last["key"] == digest(key, page.read_bytes()) and are_complete(last["reads"])
+        if is_whole and still_hold(last["reads"], places):
+            return last["reads"]
+    notebook, reads = jupytext.reads(text, "py:percent"), {}
+    if has_its_stock:
         log.info(_("Running the tutorial"))
         try:
-            notebook = run(notebook, root, "book/tutorial.py")
+            notebook, by_year = run(notebook, "book/tutorial.py", places)
+            reads = by_year[""]
         except NotebookError as error:
             log.warning(_("The tutorial is shown without results: {error}", error=error))
+            reads = {f"{UNSEEN} failure": UNSEEN}
     for cell in notebook.cells:
         cell.metadata = {}
-    notebook.metadata = {"language_info": {"name": "python"}, "stockbook": key}
-    write_files({page: nbformat.writes(notebook)})
+    notebook.metadata = {"language_info": {"name": "python"}}
+    content = as_text(notebook).encode()
+    write_files({page: content, record: json.dumps({"key": digest(key, content), "reads": reads})})
+    return reads

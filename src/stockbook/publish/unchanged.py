@@ -14,6 +14,7 @@ from pathlib import Path
 
 from stockbook.runtime.book import book_root
 from stockbook.runtime.languages import PACKAGE
+from stockbook.runtime.reads import Places, Reads, installed, still_hold
 from stockbook.runtime.storage import write_files
 
 RECORD = "_build/.last-build.json"
@@ -50,14 +51,14 @@ def inputs_hash(root: Path) -> str | None:
     files += [
         path for top in (root / "data", root / "book", PACKAGE) for path in _files(top, not_read)
     ]
-    installed = sorted(path.name for place in sys.path for path in Path(place).glob("*.dist-info"))
-    return _hash(files, installed, sys.version, Path.cwd())
+    return _hash(files, installed(), sys.version, Path.cwd())
 
 
 def _outputs_hash(root: Path) -> str | None:
-    """Of the reports' content, and of which files the site and the PDFs have."""
+    """Of the reports' content, and of the name, size and date of each file that was published."""
     published = [path for name in ("html", "pdf") for path in _files(root / "_build" / name)]
-    return _hash(_files(root / "book/reports"), published)
+    stamps = [(path, (found := path.stat()).st_size, found.st_mtime_ns) for path in published]
+    return _hash(_files(root / "book/reports"), stamps)
 
 
 @contextmanager
@@ -75,10 +76,17 @@ def listening(said: Said) -> Iterator[None]:
         log.removeFilter(note)
 
 
-def remember_build(root: Path, inputs: str, said: Said, paths: list[Path]) -> None:
-    """After a whole build without trouble. `inputs` is their hash from before it began."""
+def remember_build(
+    root: Path, inputs: str, reads: Iterable[tuple[Reads, Places]], said: Said, paths: list[Path]
+) -> None:
+    """After a whole build without trouble. `inputs` is their hash from before it began, and
+    `reads` are those of each process that made a part of the book."""
     record = {
         "inputs": inputs,
+        "reads": [
+            ({entry: found for entry, found in read.items() if " package:" not in entry}, places)
+            for read, places in reads
+        ],
         "outputs": _outputs_hash(root),
         "level": log.getEffectiveLevel(),
         "said": said,
@@ -95,9 +103,10 @@ def repeat_last_build() -> list[Path] | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         record = json.loads((root / RECORD).read_bytes())
         heard_all = record["level"] <= log.getEffectiveLevel()
-        if heard_all and (record["inputs"], record["outputs"]) == (
-            inputs_hash(root),
-            _outputs_hash(root),
+        if (
+            heard_all
+            and (record["inputs"], record["outputs"]) == (inputs_hash(root), _outputs_hash(root))
+            and all(still_hold(read, places) for read, places in record["reads"])
         ):
             for level, message in record["said"]:
                 log.log(level, "%s", message)

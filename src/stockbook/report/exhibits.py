@@ -15,7 +15,8 @@ import pandas as pd
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
-from stockbook.runtime.cache import digest, kept, versions
+from stockbook.runtime.cache import kept
+from stockbook.runtime.hashes import digest, versions
 from stockbook.runtime.sentences import _, paragraph
 
 from .words import DASH, number

@@ -10,14 +10,14 @@ from .exhibits import Table, facts
 
 
 def hash_table(fit: Fit) -> Table:
-    inputs = fit.inputs
+    inputs, summary = fit.inputs, fit.summary
     rows = [
         (_("Data: {file}", file=inputs.folder.relative(inputs.tables[name].attrs["path"])), sha)
         for name, sha in inputs.data_hashes.items()
     ]
-    versions = [f"{name} {version}" for name, version in fit.summary["versions"].items()]
+    versions = [f"{name} {version}" for name, version in summary["versions"].items()]
     rows += [
-        (_("Model code"), inputs.code_hash),
+        (_("Model code"), summary["hashes"]["code"]),
         (_("Seed"), str(inputs.settings.seed)),
         (_("Versions"), ", ".join(versions)),
     ]

@@ -12,7 +12,7 @@ from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.stocks.closing import moved
+from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import package_of
 from stockbook.stocks.prose import read_picture
@@ -76,7 +76,7 @@ class Report(Page):
         super().__init__(self._stock, self.fit.year)
 
     def _fit_of(self, base: Inputs) -> Fit:
-        return base.assuming(self._assumptions, _("the parameters cell")).fit()
+        return assess(base, self._assumptions, _("the parameters cell"))
 
     def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
         """The files are for programs, so they are the same whatever the report's language."""
@@ -98,7 +98,7 @@ class Report(Page):
             headline=headline,
             language=settings.language,
             wording=_own_wording(settings),
-            moved="" if changed_assumptions(self._base, fit.inputs) else paragraph(*moved(fit)),
+            moved=fit.moved,
         )
 
     def _title(self, card: Card, files: Mapping[str, bytes]) -> None:

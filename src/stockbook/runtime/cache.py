@@ -1,28 +1,24 @@
 """Results kept on disk under a hash of everything that they depend on."""
 
-import dataclasses
 import hashlib
 import logging
 import os
 import pickle
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-import pandas as pd
 import platformdirs
 from filelock import FileLock
-from pydantic import BaseModel
 
 from .book import book_root
-from .languages import ENGLISH, PACKAGE, speaking
+from .hashes import NUMERICAL, digest, versions
+from .languages import ENGLISH, speaking
+from .live_code import UNKNOWN, live_code
 from .storage import write_files
 
-NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
 log = logging.getLogger("stockbook")
 Result = TypeVar("Result")
 
@@ -35,58 +31,23 @@ def directory() -> Path:
     return root / "_build" / "cache" if root else platformdirs.user_cache_path("stockbook")
 
 
-def digest(*parts: object) -> str:
-    """SHA-256 of values, which depends on their content and not on how they were stored."""
-    return hashlib.sha256(b"\0".join(_encode(parts))).hexdigest()
+def cached(
+    name: str, code: tuple[object, ...], key: object, compute: Callable[[], Result]
+) -> Result:
+    """`compute()`, or its saved result for this key, this code and these libraries.
 
-
-def _encode(value: object) -> Iterator[bytes]:
-    if isinstance(value, pd.DataFrame):
-        content = value.drop(columns="row", errors="ignore").sort_index(axis=1)
-        lines = content.to_csv(index=False, lineterminator="\n").encode().splitlines()
-        # Rows that say when they are from may come in any order.
-        yield from sorted(lines) if {"year", "date", "day"} & set(content) else lines
-    elif isinstance(value, np.ndarray):
-        yield from (f"{value.dtype}{value.shape}".encode(), value.tobytes())
-    elif isinstance(value, BaseModel):
-        yield from _encode(value.model_dump(mode="json"))
-    elif dataclasses.is_dataclass(value):
-        yield from _encode([getattr(value, field.name) for field in dataclasses.fields(value)])
-    elif isinstance(value, Mapping):
-        yield from _encode(sorted(value.items(), key=lambda item: str(item[0])))
-    elif isinstance(value, list | tuple):
-        yield b"[%d" % len(value)
-        for item in value:
-            yield from _encode(item)
-    else:
-        yield value if isinstance(value, bytes) else repr(value).encode()
-
-
-@cache
-def versions(*packages: str) -> dict[str, str]:
-    """Of installed packages, by name."""
-    return {package: version(package) for package in packages}
-
-
-@cache
-def code_hash(*patterns: str) -> str:
-    """Hash of the package's source files that match the patterns, the same on any machine."""
-    found = {path.relative_to(PACKAGE).parts for one in patterns for path in PACKAGE.glob(one)}
-    # Sorted as names, since Windows sorts paths without case. Reading as text evens line endings.
-    sources = sorted(filter(_is_source, found))
-    return digest([PACKAGE.joinpath(*parts).read_text("utf-8") for parts in sources])
-
-
-def _is_source(parts: tuple[str, ...]) -> bool:
-    """Only a wheel has the starter book, and only a checkout has editors' hidden copies."""
-    return parts[0] != "starter" and not any(part.startswith(".") for part in parts)
-
-
-def cached(name: str, code: tuple[str, ...], key: object, compute: Callable[[], Result]) -> Result:
-    """`compute()`, or its saved result for this key, this source code and these libraries."""
-    if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
+    `code` has the model, and any function that `compute` calls and the model does not lead to.
+    """
+    running = live_code(*code)
+    if os.environ.get("STOCKBOOK_NO_SAVED_FITS") or running.startswith(UNKNOWN):
         return compute()
-    return kept(f"results/{name}-{digest(key, code_hash(*code), versions(*NUMERICAL))}", compute)
+    key = digest(key, running, versions(*NUMERICAL), _lowered_precision())
+    return kept(f"results/{name}-{key}", compute)
+
+
+def _lowered_precision() -> bool:
+    """Whether the user has turned off the double precision that importing a model turns on."""
+    return "stockbook.inference" in sys.modules and not sys.modules["jax"].config.jax_enable_x64
 
 
 def kept(entry: str, compute: Callable[[], Result]) -> Result:

@@ -2,18 +2,23 @@
 
 import json
 import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.ledger import Record
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.storage import write_files
 
 from .fit import Fit
 from .model import KeyNumber
+from .year import Inputs
 
 SAME = 5e-4
 """The relative change that counts as none: optimisers on two machines differ by less."""
@@ -80,7 +85,7 @@ def recorded_estimates(folder: Folder, year: int) -> pd.DataFrame | None:
 
 def _move(label: str, then: float, now: float) -> str:
     """A sentence if the number has moved, and otherwise nothing."""
-    blanks = {"label": label, "then": f"{then:.5g}", "now": f"{now:.5g}"}
+    blanks = {"label": label, "then": plain_digits(then, 5), "now": plain_digits(now, 5)}
     if not math.isfinite(then):
         return _("{label} had no value, and is now {now}.", **blanks) if math.isfinite(now) else ""
     if not math.isfinite(now):
@@ -106,3 +111,25 @@ def moved(fit: Fit) -> list[str]:
             _move(now.label, then.value, now.value)
         )  # today's label is in today's language
     return [sentence for sentence in moves if sentence]
+
+
+def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
+    """Fit a year with any assumptions changed. If it is closed and has moved, the fit warns of it.
+
+    An error about one of the changes names `place`.
+    """
+    inputs = base.assuming(changes, place)
+    fit = inputs.fit()
+    if recorded(base.folder, base.year) is None:
+        return fit
+    is_base, moves = inputs.assumptions.model_dump() == base.assumptions.model_dump(), []
+    with suppress(InputError):  # the changes may be what makes it fit at all
+        moves = moved(fit if is_base else base.fit())
+    if not moves:
+        return fit
+    warning = _(
+        "{slot} has moved since it was closed. {moves}",
+        slot=f"{base.folder.path.resolve().name}:{base.year}",
+        moves=paragraph(*moves),
+    )
+    return replace(fit, moved=warning, warnings=[*fit.warnings, warning])

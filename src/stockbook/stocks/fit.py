@@ -10,8 +10,8 @@ from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
-from stockbook.runtime import cache
 from stockbook.runtime.errors import FitError, InputError, Status
+from stockbook.runtime.hashes import NUMERICAL, digest, versions
 from stockbook.runtime.sentences import _, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
@@ -67,6 +67,10 @@ class Fit(Generic[ItsAssumptions]):
     """Reasons to distrust the estimates, short of a failure."""
     doubts: list[str] = field(default_factory=list, kw_only=True)
     """Those of the warnings that are about the data."""
+    moved: str = field(default="", kw_only=True)
+    """That one of the warnings which says that a closed year's numbers have changed, if any."""
+    code_hash: str = field(default="", kw_only=True)
+    """Of the code as it was when `Stock.fit` ran it."""
 
     def __repr__(self) -> str:
         return f"<Fit of {self.inputs.settings.name}, {self.year}: {self.status}>"
@@ -102,9 +106,11 @@ class Fit(Generic[ItsAssumptions]):
             "notices": self.notices,
             "assumptions": self.assumptions.model_dump(mode="json"),
             "seed": settings.seed,
-            "hashes": {"data": self.inputs.data_hashes, "code": self.inputs.code_hash},
-            "versions": cache.versions("stockbook", *cache.NUMERICAL)
-            | {"python": platform.python_version()},
+            "hashes": {
+                "data": self.inputs.data_hashes,
+                "code": self.code_hash or self.inputs.code_hash,
+            },
+            "versions": versions("stockbook", *NUMERICAL) | {"python": platform.python_version()},
         }
 
     def series(self, quantity: str, group: str = "total") -> pd.DataFrame:
@@ -120,8 +126,8 @@ class Fit(Generic[ItsAssumptions]):
 
     @property
     def cautions(self) -> list[str]:
-        """Those of the warnings that are about the fit, and not about the data."""
-        return [warning for warning in self.warnings if warning not in self.doubts]
+        """Those of the warnings that are about the fit, and not about its inputs."""
+        return [warning for warning in self.warnings if warning not in (*self.doubts, self.moved)]
 
     @property
     def was_fitted(self) -> bool:
@@ -156,7 +162,9 @@ class Fit(Generic[ItsAssumptions]):
             cause = _("the {model} model gives no catch advice", model=self.inputs.settings.model)
             raise InputError(f"{self.inputs.folder.path}: {cause}")
         model.check(self.inputs)
-        summary = self.summary
+        summary, code = self.summary, self.inputs.code_hash
+        if code != summary["hashes"]["code"]:  # an equation was replaced after the fit
+            summary["hashes"]["code"] = digest(summary["hashes"]["code"], code)
         return replace(model.advise(self), about={key: summary[key] for key in ABOUT_ADVICE})
 
     def files(self) -> dict[str, bytes]:

@@ -20,7 +20,8 @@ from stockbook.inference.uncertainty import (
     expand,
     parameter_estimates,
 )
-from stockbook.runtime.cache import cached, digest
+from stockbook.runtime.cache import cached
+from stockbook.runtime.hashes import digest
 
 from .model import ItsAssumptions
 from .series_fit import SeriesFit
@@ -75,8 +76,8 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
         cls, setup: Setup, like: Optimum | None = None, start: Mapping[str, float] | None = None
     ) -> Self:
         """Fit a set-up, or find its fit in the cache. `like` and `start` are as for `optimise`."""
-        key = (setup.inputs.code_hash, setup.problem, like.values if like else None, start)
-        solution = cached("fit", (), key, lambda: _solve(setup, like, start))
+        key = (setup.problem, setup.bias_correct, like.values if like else None, start)
+        solution = cached("fit", (setup.inputs.model,), key, lambda: _solve(setup, like, start))
         optimum, yearly = solution.optimum, setup.problem.data.yearly
         parameters = [(name, value, se) for name, (value, se) in solution.parameters.items()]
         observations = yearly["observed"][setup.used], yearly["censored"][setup.used]

@@ -13,7 +13,7 @@ import pandas as pd
 from stockbook.inputs import Assumptions, InputTable
 from stockbook.inputs.folder import Tables, up_to
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
-from stockbook.runtime.cache import PACKAGE
+from stockbook.runtime.languages import PACKAGE
 
 from .advice import Advice
 

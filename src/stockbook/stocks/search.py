@@ -11,7 +11,7 @@ import pandas as pd
 
 from stockbook.inference.problem import Optimum, Problem
 from stockbook.inputs import InputError
-from stockbook.runtime.cache import digest
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
@@ -89,7 +89,8 @@ class Search:
 
     def save(self, tables: Mapping[str, pd.DataFrame], **notes: object) -> None:
         """Write each table as a CSV file, and search.json with the hashes and any `notes`."""
-        record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes} | notes
+        record = {"format": 1, "command": self.command(self.out), "hashes": self.hashes}
+        record |= {"code": self.inputs.code_hash, **notes}
         files = {self.out / f"{name}.csv": to_csv(table) for name, table in tables.items()}
         write_files({**files, self.out / "search.json": json.dumps(record, indent=2) + "\n"})
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+from weakref import WeakSet
 
 import numpy as np
 
@@ -99,7 +100,7 @@ class Setup:
         return information_criteria(optimum.log_likelihood, estimated, points)
 
 
-_checked_models: set[StateSpace] = set()
+_checked_models: WeakSet[StateSpace] = WeakSet()
 
 
 def check_model(setup: Setup) -> None:

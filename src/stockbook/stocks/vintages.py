@@ -10,12 +10,14 @@ from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES, Tables, cut_notices, up_to
 from stockbook.inputs.settings import Keys, Locate, read_yaml, validate
 from stockbook.inputs.yaml_file import cut_by_comments
+from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _
 
 from .closing import recorded
 from .model import model_named
 from .prose import check_pictures
 from .settings import Settings
+from .unread_edits import unread_edits
 from .wording import check_wording
 from .year import Inputs
 
@@ -50,7 +52,13 @@ def _reading_notices(as_read: Tables, tables: Tables, year: int, last: int) -> I
 
 def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     """The data and assumptions of one year; by default, of the last."""
-    years = read_settings(stock).years
+    with reading_for(stock, year):
+        return _read_inputs(stock, year)
+
+
+def _read_inputs(stock: Path, year: int | None) -> Inputs:
+    own = read_settings(stock)
+    years = own.years
     year = years[-1] if year is None else year
     settings_file = _settings_file(stock, year)
     settings, locate = read_yaml(settings_file, Settings)
@@ -76,6 +84,8 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
     warnings += cut_by_comments(read_text(settings_file), str(settings_file))
     warnings += unused_wordings
+    if year == years[-1]:
+        warnings += unread_edits(stock, own)
     return Inputs(
         folder,
         settings,
@@ -92,7 +102,8 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
 
 def read_scenarios(base: Inputs) -> dict[str, Inputs]:
     """The checked inputs of each scenario in stock.yml."""
-    locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
+    with reading_for(base.folder.path, base.year):
+        locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
     problems, scenarios = Problems(), {}
     for name, changes in base.settings.scenarios.items():
         place = partial(_locate_under, locate, ("scenarios", name))

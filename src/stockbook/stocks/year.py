@@ -1,19 +1,23 @@
 """What goes into a fit: the data and assumptions of one stock in one year."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, Self
 
-from stockbook.inputs import Folder, InputError
+from stockbook.inputs import Folder, InputError, units
 from stockbook.inputs.confirmation import unconfirmed
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
 from stockbook.inputs.settings import Locate, validate
-from stockbook.runtime import cache
+from stockbook.inputs.units import Unit
+from stockbook.inputs.unused import Conditional, unused_keys
+from stockbook.runtime.hashes import digest
+from stockbook.runtime.live_code import live_code
 from stockbook.runtime.sentences import _, paragraph
 
-from .model import ItsAssumptions, Model, model_named, package_of
+from .model import ItsAssumptions, Model, model_named
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -49,25 +53,35 @@ class Inputs(Generic[ItsAssumptions]):
         return declared if isinstance(declared, str) else declared(self)
 
     @property
+    def stated_units(self) -> dict[str, set[Unit | None]]:
+        """By table, the units that its file gives for values that are converted only later."""
+        stated: dict[str, set[Unit | None]] = {}
+        for table in self.model.tables:
+            frame = self.tables.get(table.name)
+            given = {} if frame is None else frame.attrs.get("units", {})
+            for column in table.columns:
+                if column.model_converts and given.get(column.name):
+                    stated[table.name] = set(map(units.parse, given[column.name]))
+        return stated
+
+    @property
     def data_hashes(self) -> dict[str, str]:
-        """Of each table's values, whatever its file's format."""
-        return {name: cache.digest(table) for name, table in self.tables.items()}
+        """Of each table's values with their units, whatever its file's format."""
+        stated = self.stated_units
+        return {
+            name: digest(table, *sorted(map(repr, stated.get(name, ()))))
+            for name, table in self.tables.items()
+        }
 
     @property
     def code_hash(self) -> str:
-        """Of the code that a fit depends on, so that changing it makes a saved fit stale."""
-        package = f"models/{package_of(self.settings.model)}"
-        parts = [path.parent.name for path in cache.PACKAGE.glob(f"{package}/*/__init__.py")]
-        own = [
-            f"{package}/*.py",
-            *(f"{package}/{part}/*.py" for part in parts if part != "exhibits"),
-        ]
-        return cache.code_hash("inference/*.py", "stocks/*.py", "advice/curves.py", *sorted(own))
+        """Of the code that would fit and advise on it now, with any equation that was replaced."""
+        return live_code(self.model)
 
     @cached_property
     def doubts(self) -> list[str]:
-        """A warning for each value that is probably wrong, unless stock.yml confirms it."""
-        confirmed, warnings = self.settings.confirmed, list(self.reading_warnings)
+        """A warning for each value that is probably wrong and unconfirmed, or is not used."""
+        confirmed, warnings = self.settings.confirmed, [*self.reading_warnings, *self._unused()]
         in_tables = [one for item in self.as_read.items() for one in isolated_times(*item)]
         for doubt in self.model.doubts(self):
             if isinstance(doubt, Doubt):
@@ -76,8 +90,43 @@ class Inputs(Generic[ItsAssumptions]):
                 warnings.append(self._about_assumption(doubt))
         return warnings + unconfirmed(in_tables, confirmed, self.model.tables, self.folder)
 
+    def _place(self, key: str) -> str:
+        return self.folder.shorten(self.places.get(key, "stock.yml"))
+
+    def _unused(self) -> Iterator[str]:
+        """A warning for each key that neither this fit, nor the base, nor a scenario reads."""
+        ours, written = self.assumptions, self.settings.assumptions
+        if not isinstance(ours, Conditional):
+            return
+        base = type(ours).model_validate(written)
+        scenarios: dict[str, Conditional] = {}
+        for name, changes in self.settings.scenarios.items():
+            with suppress(InputError):  # `check` names a scenario's own problems
+                scenarios[name] = validate(type(ours), written | changes, str)
+        others: list[Conditional] = [base, *scenarios.values()]
+        unused = unused_keys(ours, written, others, self.tables)
+        for keys, setting in unused.items():
+            yield _(
+                "{place}: '{key}' is not used with {setting}.",
+                place=self._place(str(keys[0])),
+                key=".".join(map(str, keys)),
+                setting=setting,
+            )
+        if ours.model_dump() != base.model_dump():  # only the base is compared with the scenarios
+            return
+        for name, scenario in scenarios.items():
+            changes = self.settings.scenarios[name]
+            for keys, setting in unused_keys(scenario, changes, others, self.tables).items():
+                if keys[0] in changes:
+                    yield _(
+                        "stock.yml: '{key}' of the scenario '{name}' is not used with {setting}.",
+                        key=".".join(map(str, keys)),
+                        name=name,
+                        setting=setting,
+                    )
+
     def _about_assumption(self, doubt: AssumptionDoubt) -> str:
-        place = self.folder.shorten(self.places.get(doubt.key, "stock.yml"))
+        place = self._place(doubt.key)
         entry = f"{{assumption: {doubt.key}}}"
         return paragraph(
             _("{place}: {key} is in doubt.", place=place, key=doubt.key),
@@ -87,6 +136,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     def fit(self) -> "Fit[ItsAssumptions]":
         """The model's fit, with the doubts about its data put first."""
+        code = self.code_hash
         try:
             fit = self.model.fit(self)
         except InputError as error:
@@ -101,6 +151,7 @@ class Inputs(Generic[ItsAssumptions]):
         return replace(
             fit,
             reason=reason,
+            code_hash=code,
             doubts=self.doubts,
             warnings=[*self.doubts, *fit.warnings],
             notices=[*fit.notices, *self.reading_notices],

@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.inputs import InputError
 from stockbook.inputs.settings import read_yaml
-from stockbook.runtime.cache import code_hash, digest
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
@@ -84,7 +84,7 @@ def coverage_study(inputs: Inputs[Assumptions], out: Path, count: int | None) ->
         for method in ("vpa", "sam")
         for number in range(count or ASSESSMENTS)
     ]
-    signature = digest(plan, inputs.assumptions, inputs.code_hash, code_hash("advice/*.py"))[:16]
+    signature = digest(plan, inputs.assumptions, inputs.settings.seed, inputs.code_hash)[:16]
     run = partial(assess, inputs, plan)
     results = resume(out / "progress.jsonl", signature, run, tasks, _("Assessments"))
     table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])

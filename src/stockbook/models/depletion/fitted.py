@@ -143,7 +143,7 @@ def fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
     season = prepared.season
     effort = Effort(assumptions.draws, inputs.settings.seed)
     arguments = (season, prepared.curve, prepared.method, assumptions.estimator, effort)
-    outcome = cached("season", (), (inputs.code_hash, arguments), lambda: estimate(*arguments))
+    outcome = cached("season", (inputs.model,), arguments, lambda: estimate(*arguments))
     outcome = outcome.reportable()
 
     statistics = {"method": prepared.method, "fished_days": season.fished_days, "interval": LEVEL}

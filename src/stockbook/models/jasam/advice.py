@@ -25,7 +25,6 @@ from .fitted import CrabFit
 from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, DrawnCrabs, numbers_after
 from .setup import check_advice
 
-_CODE = ("advice/*.py", "models/jasam/*.py")
 Period = tuple[int, int]
 ALIKE = 1.1
 """A future M within this factor of the current one needs no warning."""
@@ -125,8 +124,8 @@ class Advice(CurveChoice[Assumptions]):
         def at(m: float) -> Crabs:
             return replace(crabs, m=crabs.m * m / crabs.m[SPAWNER])
 
-        rest = (self.curve, RECRUITMENT_LAG, seed)
-        return cached("highest-m", _CODE, (crabs, rest), lambda: highest_m(at, *rest))
+        rest, code = (self.curve, RECRUITMENT_LAG, seed), (self.fit.inputs.model,)
+        return cached("highest-m", code, (crabs, rest), lambda: highest_m(at, *rest))
 
     @cached_property
     def current(self) -> Crabs:

@@ -136,9 +136,11 @@ def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
     data = arrange(inputs.tables, inputs.year)
     tasks = candidates(inputs, data)
-    key = (Search(inputs, Path(), shared(inputs)).hashes, inputs.code_hash, tasks)
+    key = (Search(inputs, Path(), shared(inputs)).hashes, inputs.year, tasks)
     # The scores are kept and not their table, in which a reason would stay in one language.
-    scores = cached("ranking", (), key, lambda: run_all(scorer(inputs, data, tasks), tasks))
+    scores = cached(
+        "ranking", (inputs.model,), key, lambda: run_all(scorer(inputs, data, tasks), tasks)
+    )
     return tabulate(tasks, scores)
 
 

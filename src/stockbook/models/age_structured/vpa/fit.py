@@ -286,5 +286,5 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
             return _solve(vpa, 0.0, runs=0, seed=seed)._replace(flaw=flaw)
         return _solve(vpa, ridge, assumptions.bootstrap_runs, seed)
 
-    key = (inputs.code_hash, inputs.data_hashes, vpa, assumptions, seed)
-    return VpaFit.of(inputs, vpa, cached("vpa", ("diagnostics/retrospective.py",), key, solve))
+    key = (inputs.data_hashes, vpa, assumptions, seed)
+    return VpaFit.of(inputs, vpa, cached("vpa", (inputs.model,), key, solve))

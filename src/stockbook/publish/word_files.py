@@ -1,0 +1,50 @@
+"""The folder of Word files. People revise in Word, so one that was edited is never lost."""
+
+import json
+import logging
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from stockbook.runtime.hashes import digest
+from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import may_be_open, write_files
+
+log = logging.getLogger("stockbook")
+
+
+def update(folder: Path, keys: Mapping[str, str], make: Callable[[str], bytes | None]) -> None:
+    """Leave no file that is out of date. `keys` says, by name, what each should be made from.
+
+    `make` gives a new one, or None if there is to be none. An edited one is set aside first.
+    """
+    ledger = folder / ".written.json"
+    try:
+        written = dict(json.loads(ledger.read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        written = {}
+    files: dict[Path, str | bytes | None] = {}
+    set_aside = {}
+    for name in dict.fromkeys([*keys, *written]):
+        path = folder / name
+        key, content = written.get(name, (None, None))
+        if path.exists() and key and key == keys.get(name):
+            continue
+        written.pop(name, None)
+        if path.exists():
+            with may_be_open(path):
+                old = path.read_bytes()
+            files[path] = None
+            if (found := digest(old)) != content:
+                set_aside[path] = path.with_stem(f"{path.stem}-edited-{found[:6]}")
+                files[set_aside[path]] = old
+        if name in keys and (new := make(name)):
+            files[path], written[name] = new, (keys[name], digest(new))
+    if files:
+        write_files(files | {ledger: json.dumps(written)})
+    for path in (path for path, content in files.items() if content is None):
+        if path not in set_aside:
+            log.info(_("{file} was out of date, and is removed", file=path.name))
+    for path, aside in set_aside.items():
+        log.warning(
+            _("{file} had been edited, and is kept as {aside}", file=path.name, aside=aside.name)
+        )
