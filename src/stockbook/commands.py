@@ -1,22 +1,28 @@
 """What each command but `build` does, and prints. `cli` has their arguments."""
 
 import argparse
+import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stockbook import api
 from stockbook.inputs import InputError, yaml_file
 from stockbook.runtime.book import show_paths
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.importing import import_stock, new_folder
 from stockbook.stocks.reading import account
-from stockbook.stocks.stock import load
+from stockbook.stocks.stock import Stock, load
+from stockbook.stocks.unread_edits import unread_edits
 from stockbook.stocks.vintages import checked_history, read_inputs
 from stockbook.stocks.year import Inputs
 
@@ -28,9 +34,24 @@ def _warn(warning: str) -> None:
     print(_("Warning: {warning}", warning=warning))
 
 
-def run_open(args: argparse.Namespace) -> None:
-    from stockbook.publish import lab  # slow to import
+def _warn_about(stock: Stock, warnings: Sequence[str] = ()) -> None:
+    """These warnings, and whatever the command, that of any edit which no year reads."""
+    for warning in dict.fromkeys([*unread_edits(stock.path, stock.settings), *warnings]):
+        _warn(warning)
 
+
+def _warn_if_another_run(path: Path, summary: Mapping[str, object]) -> None:
+    """`fit` and `advise` may share a folder, where the other's files would pass for this run's."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        other = json.loads(path.read_bytes())
+        if any(other[key] != summary[key] for key in ("name", "year", "assumptions", "hashes")):
+            _warn(_("{path} is from other data, assumptions or code than this run.", path=path))
+
+
+def run_open(args: argparse.Namespace) -> None:
+    from stockbook.publish import lab, plan  # slow to import
+
+    _warn_about(plan.target(args.target)[0])
     notebook = lab.working_copy(args.target, args.new)
     show_paths([notebook])
     sys.stdout.flush()
@@ -48,8 +69,9 @@ def _changes(settings: Sequence[str]) -> dict[str, object]:
 
 
 def run_fit(args: argparse.Namespace) -> None:
-    base = read_inputs(load(args.stock).path, args.year)
-    fit = base.assuming(_changes(args.set), "--set").fit()
+    stock = load(args.stock)
+    base = read_inputs(stock.path, args.year)
+    fit = assess(base, _changes(args.set), "--set")
     comparison = _comparison(base, fit) if args.set and fit.status != "failed" else None
     # An earlier run's comparison would pass for this one's, so it is removed.
     files: dict[str, bytes | None] = {**fit.files(), "comparison.csv": None, "comparison.svg": None}
@@ -61,40 +83,40 @@ def run_fit(args: argparse.Namespace) -> None:
 
     status = f"{fit.status} ({fit.reason})" if fit.reason else fit.status
     print(f"{base.settings.name}, {fit.year}: {status}")
-    for warning in fit.warnings:
-        _warn(warning)
+    _warn_about(stock, fit.warnings)
+    _warn_if_another_run(args.out / "advice.json", fit.summary)
     for notice in fit.notices:
         print(notice)
     if comparison:
-        print(
-            table.frame.set_index(table.frame.columns[0]).T.to_string(float_format="{:.5g}".format)
-        )
+        by_fit = table.frame.set_index(table.frame.columns[0]).T
+        print(by_fit.to_string(float_format=lambda value: plain_digits(value, 5)))
     elif fit.status != "failed":
         for line in fit.headlines:
             last = fit.series(line.quantity, line.group).iloc[-1]
-            print(f"{line.label}: {last['estimate']:.4g} ({last['unit']})")
+            print(f"{line.label}: {plain_digits(last['estimate'], 4)} ({last['unit']})")
     show_paths([args.out / name for name, content in files.items() if content])
     fit.require()
 
 
 def run_advise(args: argparse.Namespace) -> None:
-    inputs = read_inputs(load(args.stock).path, args.year).assuming(_changes(args.set), "--set")
-    inputs.model.check(inputs)
-    fit = inputs.fit()
+    stock, changes = load(args.stock), _changes(args.set)
+    inputs = read_inputs(stock.path, args.year)
+    inputs.model.check(inputs.assuming(changes, "--set"))
+    fit = assess(inputs, changes, "--set")
     advice = fit.advice()
     advice.save(args.out)
     print(f"{inputs.settings.name}, {fit.year}: {fit.status}")
     if fit.status == "boundary":
         _warn(fit.reason)
-    for warning in advice.summary["warnings"]:
-        _warn(warning)
+    _warn_about(stock, advice.summary["warnings"])
+    _warn_if_another_run(args.out / "summary.json", advice.summary)
     for notice in fit.notices:
         print(notice)
     if fit.status != "failed":
         for figure in inputs.model.advice(fit):
-            value = _("none") if math.isnan(figure.value) else f"{figure.value:,.6g}"
+            value = _("none") if math.isnan(figure.value) else plain_digits(figure.value)
             print(f"{figure.label}: {value}")
-        for reason in dict.fromkeys(stock["reason"] for stock in advice.stocks.values()):
+        for reason in dict.fromkeys(one["reason"] for one in advice.stocks.values()):
             if reason:
                 print(reason)
     show_paths([args.out / name for name in advice.files()])
@@ -110,9 +132,8 @@ def _comparison(base: Inputs, fit: Fit) -> "tuple[Table, Figure | None] | None":
 
 
 def run_select(args: argparse.Namespace) -> None:
-    table = load(args.stock).select(
-        args.out, args.year, exhaustive=args.all, scheduler=args.scheduler
-    )
+    _warn_about(stock := load(args.stock))
+    table = stock.select(args.out, args.year, exhaustive=args.all, scheduler=args.scheduler)
     print(table.drop(columns="reason").head(5).to_string(index=False))
     print(
         ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items())
@@ -142,9 +163,12 @@ def run_check(args: argparse.Namespace) -> None:
 
 def run_close(args: argparse.Namespace) -> None:
     stock = load(args.stock)
-    show_paths(stock.close(args.year))
-    for doubt in read_inputs(stock.path, args.year).doubts:
-        _warn(doubt)
+    try:
+        show_paths(stock.close(args.year))
+    except InputError:  # as when it is closed again, in the hope of taking an edit in
+        _warn_about(stock)
+        raise
+    _warn_about(stock, read_inputs(stock.path, args.year).doubts)
     print(_("{year} is closed. Keep these files under version control.", year=args.year))
 
 
@@ -171,14 +195,18 @@ def run_import(args: argparse.Namespace) -> None:
 
 def run_fetch(args: argparse.Namespace) -> None:
     show_paths(api.fetch(args.stock, args.source))
+    _warn_about(load(args.stock))
 
 
 def run_simulate(args: argparse.Namespace) -> None:
-    show_paths(load(args.stock).simulate())
+    stock = load(args.stock)
+    show_paths(stock.simulate())
+    _warn_about(stock)
 
 
 def run_study(args: argparse.Namespace) -> None:
-    inputs = read_inputs(load(args.stock).path)
+    _warn_about(stock := load(args.stock))
+    inputs = read_inputs(stock.path)
     model = inputs.model
     if args.advice is not None and args.advice < 1:
         raise InputError(_("--advice must be a count above zero"))

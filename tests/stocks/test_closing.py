@@ -9,6 +9,7 @@ from helpers import copy_stock, edit_settings, replace_in
 from site_checks import SHORT_TEMPLATE, article, words
 
 import stockbook
+from stockbook.runtime.digits import plain_digits
 
 pytestmark = pytest.mark.slow
 
@@ -66,6 +67,6 @@ def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_pa
     replace_in(squid / "2017/weight.csv", "2017,autumn,280", "2017,autumn,300")
     edit_settings(squid, years=[2016, 2017, 2018])
     for said in (cli("build", "squid:2017").err, cli("build", "squid:2017").err):
-        assert f"ABC, autumn (thousand t) was {abc:.5g}, and is now" in said
+        assert f"ABC, autumn (thousand t) was {plain_digits(abc, 5)}, and is now" in said
         assert "squid:2016 is not closed" in said and "squid:2017 is not closed" not in said
-    assert f"was {abc:.5g}, and is now" in words(article(book, "reports/squid/2017"))
+    assert f"was {plain_digits(abc, 5)}, and is now" in words(article(book, "reports/squid/2017"))

@@ -35,7 +35,7 @@ class Card(TypedDict):
     """The stock's own words, by the English message that they replace."""
     brief: NotRequired[Brief]
     moved: NotRequired[str]
-    """How its numbers differ from those that its year was closed with, if they do."""
+    """The warning that its numbers are not those that its year was closed with, if so."""
 
 
 def language_of_card(card: Card) -> Language:

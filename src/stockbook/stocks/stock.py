@@ -14,7 +14,7 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
-from .closing import close_year
+from .closing import assess, close_year
 from .fit import Fit
 from .model import model_named
 from .settings import Settings
@@ -48,8 +48,7 @@ class Stock:
 
         A fit that fails is returned with the status `failed`; see `Fit.require`.
         """
-        inputs = read_inputs(self.path, year).assuming(assumptions, _("the changed assumptions"))
-        return inputs.fit()
+        return assess(read_inputs(self.path, year), assumptions, _("the changed assumptions"))
 
     def check(self) -> list[str]:
         """Every problem in the inputs of every year and scenario, without fitting."""
