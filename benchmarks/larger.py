@@ -13,7 +13,8 @@ from scipy.special import expit
 
 import stockbook
 from stockbook.models.depletion.data import arrange
-from stockbook.models.depletion.estimate import Effort, estimate
+from stockbook.models.depletion.estimate import estimate
+from stockbook.models.depletion.sampling import Effort
 from stockbook.models.jasam import classes, observations, processes
 from stockbook.stocks.vintages import read_inputs
 

@@ -6,9 +6,10 @@ from urllib.parse import quote
 
 from stockbook.report.card import Card, language_of_card
 from stockbook.report.page import raw_html
-from stockbook.report.words import plain, status_word
+from stockbook.report.words import status_word
 from stockbook.runtime.languages import speaking
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import plain
 
 from .notes import Note
 from .shelf import Saved, Slot

@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.diagnostics.bridging import Step, bridge
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.closing import key_numbers, recorded, recorded_estimates
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.model import KeyNumber
@@ -17,7 +18,7 @@ from stockbook.stocks.year import Inputs
 from .comparison import change_from, chief_lines, chief_numbers, headline_values, overlay, value_in
 from .exhibits import Table
 from .page import Page
-from .words import in_prose, listed, percent, plain, quoted, status_word
+from .words import in_prose, status_word
 
 
 def _advice(fit: Fit) -> dict[str, float]:

@@ -11,9 +11,9 @@ import pandas as pd
 from altair.utils.schemapi import debug_mode
 
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed, number
 
 from .marks import Channels, draw
-from .words import listed, number
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]

@@ -8,12 +8,13 @@ import pandas as pd
 from stockbook.advice.record import marked_as_ours
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph, stock_name
+from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.model import ItsFit, KeyNumber
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
-from .words import in_prose, in_words, listed, percent, plain, quoted, status_word
+from .words import in_prose, in_words, status_word
 
 MoreFigures = Callable[[ItsFit], Mapping[str, float]]
 """Further columns for one fit, by their headings."""

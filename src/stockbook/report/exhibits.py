@@ -18,8 +18,7 @@ from noto_cjk_sans_jp_regular import FONT_PATH
 from stockbook.runtime.cache import kept
 from stockbook.runtime.hashes import digest, versions
 from stockbook.runtime.sentences import _, paragraph
-
-from .words import DASH, number
+from stockbook.runtime.words import DASH, number
 
 if TYPE_CHECKING:  # Altair is slow to import
     from .charts import Chart

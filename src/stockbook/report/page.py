@@ -11,11 +11,11 @@ from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.languages import ENGLISH, current
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
+from stockbook.runtime.words import plain
 
 from .card import Card
 from .exhibits import Exhibit, Table
 from .passages import translated
-from .words import plain
 
 MIME = "application/vnd.stockbook+json"
 LABEL = r"(?:(?:Supplementary )?(?:Table|Figure) |(?:補足)?[表図])(?:[A-Z]?\d*-)?\d+"

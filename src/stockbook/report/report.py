@@ -12,6 +12,7 @@ from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import plain
 from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import package_of
@@ -33,7 +34,7 @@ from .provenance import assumption_table, hash_table
 from .published import truth
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, shrink
-from .words import in_words, plain
+from .words import in_words
 
 DATA_KINDS = {
     "observed": N_("Observed data"),

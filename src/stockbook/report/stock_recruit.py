@@ -8,10 +8,10 @@ from stockbook.advice.curve_choice import CurveChoice
 from stockbook.advice.curves import FORM_NAMES, Curve
 from stockbook.advice.recruitment import FittedCurve
 from stockbook.runtime.sentences import N_, _, with_semicolons
+from stockbook.runtime.words import number
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
-from .words import number
 
 CAPTIONS = {
     "least-squares": N_(

@@ -1,17 +1,12 @@
-"""Numbers and verdicts for prose."""
+"""A fit's status, quantities and parameters, as a sentence names them."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-import numpy as np
-import pandas as pd
-
-from stockbook.runtime.sentences import N_, _, with_commas
+from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.words import quoted
 from stockbook.stocks.fit import Fit, Headline
 
-DASH = "–"
-TREND_YEARS, STEADY = 5, 0.03
 STATUSES = {"converged": N_("converged"), "boundary": N_("boundary"), "failed": N_("failed")}
 # As a sentence names them, with those that say most about the stock's size first.
 QUANTITIES = {
@@ -26,71 +21,6 @@ QUANTITIES = {
     "f": N_("the fishing pressure"),
     "m": N_("natural mortality"),
 }
-
-
-def plain(text: object) -> str:
-    """Users' text, escaped so that Markdown shows it as it is."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
-
-
-def number(value: float | None, decimals: int | None = None) -> str:
-    """To so many decimals, or else to three significant digits. A dash if there is none."""
-    if value is None or pd.isna(value) or not math.isfinite(value):
-        return DASH
-    if decimals is None:
-        if value and not 1e-5 <= abs(value) < 1e12:
-            return f"{value:.2e}".replace("-", "−")
-        decimals = max(2 - math.floor(math.log10(abs(float(f"{value:.3g}")))), 0) if value else 0
-    return f"{value:z,.{decimals}f}".replace("-", "−")
-
-
-def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
-    """A share such as 0.25, as "25%". If `signed`, a rise has its plus sign."""
-    text = number(100 * share, decimals)
-    if text == DASH:
-        return text
-    return f"+{text}%" if signed and share > 0 else f"{text}%"
-
-
-def amount(value: float, unit: str) -> str:
-    """A number with its unit, or a dash alone."""
-    return DASH if np.isnan(value) else _("{value} {unit}", value=number(value), unit=unit)
-
-
-def chance(share: float) -> str:
-    """A probability from a finite number of draws, which never shows certainty."""
-    if share > 0.99:
-        return _("over 99%")
-    if share < 0.01:
-        return _("under 1%")
-    return percent(share)
-
-
-def interval(row: pd.Series) -> str:
-    """The ends of the interval in one row of estimates."""
-    return _("{lower} to {upper}", lower=number(row["lower"]), upper=number(row["upper"]))
-
-
-def span(years: tuple[int, int]) -> str:
-    """The first and last years, or the one year if they are the same."""
-    return (
-        str(years[0])
-        if years[0] == years[1]
-        else _("{first}–{last}", first=years[0], last=years[1])
-    )
-
-
-def listed(items: Iterable[object]) -> str:
-    """As in "a, b and c"."""
-    words = [item if isinstance(item, str) else str(item) for item in items]
-    if len(words) < 2:
-        return words[0] if words else ""
-    return _("{others} and {last}", others=with_commas(words[:-1]), last=words[-1])
-
-
-def quoted(words: str) -> str:
-    """A name or a heading, for use inside a sentence."""
-    return _("“{words}”", words=words)
 
 
 def in_prose(line: Headline) -> str:
@@ -123,23 +53,3 @@ def in_words(reason: str, fit: Fit) -> str:
     any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     pattern = rf"(?<![A-Za-z_])({any_name})(?![A-Za-z_])"
     return re.sub(pattern, lambda name: quoted(known[name[0]]), reason)
-
-
-def standing(series: pd.Series) -> str:
-    """Where the last value stands in a series indexed by year."""
-    last, first_year = series.iloc[-1], series.index[0]
-    if last <= series.min():
-        return _("the lowest since the series began in {year}", year=first_year)
-    if last >= series.max():
-        return _("the highest since the series began in {year}", year=first_year)
-    share = percent(last / series.max())
-    return _("{share} of its peak in {year}", share=share, year=series.idxmax())
-
-
-def trend(series: pd.Series) -> str:
-    """Over the last five years: stable unless the log-linear slope exceeds 3% a year."""
-    recent = series.tail(TREND_YEARS)
-    slope = np.polyfit(recent.index, np.log(recent.to_numpy()), 1)[0]
-    if abs(slope) <= STEADY:
-        return _("stable")
-    return _("increasing") if slope > 0 else _("decreasing")

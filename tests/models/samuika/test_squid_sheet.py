@@ -12,8 +12,8 @@ from stockbook.models.samuika import exhibits
 from stockbook.models.samuika.exhibits.no_regimes import far_refits, without_regimes
 from stockbook.models.samuika.names import in_words
 from stockbook.report.small_charts import ON_SHEET, shrink
-from stockbook.report.words import number
 from stockbook.runtime.sentences import stock_name
+from stockbook.runtime.words import number
 
 
 def drawn(sheet):

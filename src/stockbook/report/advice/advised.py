@@ -1,9 +1,9 @@
 """All that a template shows of one stock's advice."""
 
 from stockbook.runtime.sentences import paragraph
+from stockbook.runtime.words import plain
 
 from ..page import Page
-from ..words import plain
 from . import points, target, uncertainty
 from .forecasts import Forecasts
 

@@ -14,10 +14,10 @@ from stockbook.advice.population import Trajectories
 from stockbook.advice.rule import Beta, beta_in_words
 from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, paragraph, with_unit
+from stockbook.runtime.words import amount, chance, number, percent, plain
 
 from ..charts import Chart, layer, level, plot
 from ..exhibits import Figure, Table, YearRow, across_years, facts
-from ..words import amount, chance, number, percent, plain
 
 ABC_YEAR, JUDGED_YEAR = ABC_AFTER - 1, JUDGED_AFTER - 1  # as rows of a forecast
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number
 
 from ..charts import Layer, layer, plot
 from ..exhibits import Figure
-from ..words import number
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
 SHORTEST_AXIS, LONGEST_AXIS, MARGIN = 2.0, 4.0, 1.08

@@ -8,10 +8,10 @@ from stockbook.advice.per_recruit import spawners_per_recruit, yield_per_recruit
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS, ReferencePoints, beta_in, harvest_rule
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import amount, number, plain
 
 from ..charts import Layer, layer, level, plot
 from ..exhibits import Figure
-from ..words import amount, number, plain
 from .forecasts import ABC_YEAR, Forecasts, rule_name
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 from stockbook.advice.forecast import JUDGED_AFTER
 from stockbook.advice.management_target import Target, management_target
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import amount, chance, percent
 
 from ..exhibits import Table, YearRow, across_years
-from ..words import amount, chance, percent
 from .forecasts import JUDGED_YEAR, Forecasts
 
 

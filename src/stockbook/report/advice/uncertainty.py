@@ -5,9 +5,9 @@ import pandas as pd
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.population import Trajectories
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import amount, chance, interval, number, percent
 
 from ..exhibits import Table
-from ..words import amount, chance, interval, number, percent
 from .forecasts import ABC_YEAR, JUDGED_YEAR, Forecasts
 
 

@@ -8,17 +8,9 @@ from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
-from stockbook.report.words import (
-    in_prose,
-    in_words,
-    listed,
-    most_telling,
-    number,
-    percent,
-    plain,
-    status_word,
-)
+from stockbook.report.words import in_prose, in_words, most_telling, status_word
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
+from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.series_fit import SeriesFit
 

@@ -9,16 +9,9 @@ from stockbook.diagnostics import refits
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
-from stockbook.report.words import (
-    in_prose,
-    listed,
-    most_telling,
-    percent,
-    plain,
-    quoted,
-    status_word,
-)
+from stockbook.report.words import in_prose, most_telling, status_word
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.laplace_fit import StateSpaceFit
 

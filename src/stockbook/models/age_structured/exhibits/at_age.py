@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, number, percent
+from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..advice import Advice
 from ..data import tonnes_per_unit

@@ -5,9 +5,8 @@ import numpy as np
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER
 from stockbook.advice.history import RECENT_YEARS
-from stockbook.report import number, plain, trend
-from stockbook.report.words import chance
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import chance, number, plain, trend
 
 from .labels import estimate, last_fished
 from .management import Management

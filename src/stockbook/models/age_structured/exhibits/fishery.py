@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, standing
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.words import span
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
+from stockbook.runtime.words import number, percent, span, standing
 
 from ..fitted import AgeFit
 from .labels import age_labels, estimate, fish, last_fished

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from stockbook.report import Table, number
+from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number
 from stockbook.stocks.closing import recorded_estimates
 from stockbook.stocks.vintages import read_inputs
 

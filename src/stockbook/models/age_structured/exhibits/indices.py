@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, plain
+from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.report.words import listed
 from stockbook.runtime.sentences import _, labelled
+from stockbook.runtime.words import listed, number, percent, plain
 
 from ..fitted import AgeFit
 from ..vpa.fit import VpaFit

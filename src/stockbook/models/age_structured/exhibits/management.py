@@ -8,11 +8,11 @@ import pandas as pd
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.history import FAR
-from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
+from stockbook.report import Figure, Table, stock_recruit
 from stockbook.report.advice import Advised, kobe
 from stockbook.report.exhibits import facts
-from stockbook.report.words import DASH, amount
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import DASH, amount, number, percent, standing, trend
 
 from ..advice import Advice
 from ..data import fbar_weights

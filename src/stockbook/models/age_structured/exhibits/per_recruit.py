@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import per_recruit
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..advice import Advice
 from .labels import estimate, heading

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.report import percent
 from stockbook.report.checklist import Finding
 from stockbook.report.review import asked_for
 from stockbook.report.review.peels import retrospective_figure, retrospective_finding
 from stockbook.report.review.refits import leave_out_finding
 from stockbook.report.review.residuals import regression_finding, residual_finding
-from stockbook.report.words import listed
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed, percent
 
 from ..fitted import AgeFit
 from ..vpa.fit import VpaFit

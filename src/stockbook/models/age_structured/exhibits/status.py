@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report import Figure, Table
 from stockbook.report.charts import COLOURS, layer, plot
 from stockbook.report.published import truth
-from stockbook.report.words import amount, in_prose, interval, listed
+from stockbook.report.words import in_prose
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
+from stockbook.runtime.words import amount, interval, listed, number, percent, standing, trend
 
 from ..advice import CURRENT_YEARS
 from ..fitted import AgeFit

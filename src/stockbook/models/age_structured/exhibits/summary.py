@@ -4,11 +4,10 @@ import numpy as np
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import JUDGED_AFTER
-from stockbook.report import number, percent, standing, trend
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet, failed_sheet
-from stockbook.report.words import chance
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import chance, number, percent, standing, trend
 
 from ..fitted import AgeFit
 from .fishery import landed

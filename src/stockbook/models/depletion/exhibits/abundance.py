@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
-from stockbook.report.words import listed
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed, number, percent
 
 from ..history import FEWEST_YEARS, reproductive_efficiency
 from ..outcome import ABUNDANCES

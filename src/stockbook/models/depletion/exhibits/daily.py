@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number
+from stockbook.report import Figure, Table
 from stockbook.report.charts import Layer, layer, level, plot
 from stockbook.report.page import Page
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number
 
 from ..assumptions import LengthWeight
 from ..fitted import SeasonFit

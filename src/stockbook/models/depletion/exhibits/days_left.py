@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, plain
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
-from stockbook.report.words import chance
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.words import chance, number, plain
 
 from ..advice import projection, why_no_projection
 from ..days_left import MOST_DAYS, Projection

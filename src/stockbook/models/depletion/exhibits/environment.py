@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, plain
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.page import Page
 from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
+from stockbook.runtime.words import plain
 
 from ..environment import correlation, environment_series
 from ..history import runs_test

@@ -3,8 +3,8 @@
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.page import Page
 from stockbook.report.sheet import Sheet
-from stockbook.report.words import listed
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import listed
 
 from . import abundance, environment, history_summary, recruitment, trends
 from .years import Years

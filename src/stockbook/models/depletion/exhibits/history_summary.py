@@ -1,10 +1,10 @@
 """The summary sheet of published estimates."""
 
-from stockbook.report import number, percent
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.words import number, percent
 
 from .summary import about_oku
 from .years import Years

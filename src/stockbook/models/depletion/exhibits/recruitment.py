@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.curves import Curve
-from stockbook.report import Figure, number, percent
+from stockbook.report import Figure
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.page import Page
-from stockbook.report.words import listed
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed, number, percent
 
 from ..history import FEWEST_YEARS, fit_curves, mean_square_error, proportional
 from .years import Years

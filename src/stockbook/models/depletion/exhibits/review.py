@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.runtime.sentences import _, ngettext
+from stockbook.runtime.words import number, percent
 
 from ..estimate import SHORT_SEASON
 from ..fitted import SeasonFit

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError
-from stockbook.report import Figure, Table, number
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import facts
 from stockbook.report.page import Page
 from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
-from stockbook.report.words import DASH, chance, interval, listed
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
+from stockbook.runtime.words import DASH, chance, interval, listed, number
 from stockbook.stocks.fit import Fit
 
 from ..conventional import cpue_line, removals

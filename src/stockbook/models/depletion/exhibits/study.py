@@ -7,10 +7,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from stockbook.inputs import Column, InputError
-from stockbook.report import Table, number, percent, plain
+from stockbook.report import Table
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
+from stockbook.runtime.words import number, percent, plain
 from stockbook.stocks.fit import Fit
 
 from ..simulation_study import design_hash

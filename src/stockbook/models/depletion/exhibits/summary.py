@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import number, percent
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..advice import projection
 from ..days_left import MOST_DAYS, Projection

@@ -5,8 +5,8 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.page import Page
-from stockbook.report.words import listed
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import listed
 
 from ..history import FEWEST_YEARS, runs_test
 from ..outcome import ABUNDANCES

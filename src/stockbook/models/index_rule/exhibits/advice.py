@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.rule import beta_in
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import facts
-from stockbook.report.words import amount
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
+from stockbook.runtime.words import amount, number, percent
 
 from ..fitted import IndexFit
 from ..rule import Applied, catch_multiplier

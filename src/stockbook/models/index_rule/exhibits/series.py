@@ -1,14 +1,12 @@
 """The catch and the index."""
 
-import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.words import STEADY, TREND_YEARS
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import TREND_YEARS, number, percent, standing
 
-from ..data import FEWEST_VALUES
 from ..fitted import IndexFit
 from ..rule import index_at, levels
 
@@ -53,20 +51,6 @@ def recent_index(fit: IndexFit) -> pd.Series:
     """The values of the index's last five years, which are fewer if it has gaps."""
     index = fit.data.abundance
     return index[index.index > index.index[-1] - TREND_YEARS]
-
-
-def index_trend(fit: IndexFit) -> str:
-    """Of `recent_index`, in a word. Empty if there are too few values to tell."""
-    recent = recent_index(fit)
-    if len(recent) < FEWEST_VALUES:
-        return ""
-    if recent.all():
-        return trend(recent)
-    # A zero has no logarithm, so the slope of a straight line is set against the mean.
-    slope = np.polyfit(recent.index, recent.to_numpy(), 1)[0]
-    if abs(slope) <= STEADY * recent.mean():
-        return _("stable")
-    return _("increasing") if slope > 0 else _("decreasing")
 
 
 def index_figure(fit: IndexFit) -> Figure:

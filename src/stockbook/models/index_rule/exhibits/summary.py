@@ -1,25 +1,25 @@
 """The summary sheet."""
 
-from stockbook.report import number, percent
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent, trend
 
 from ..fitted import IndexFit
 from .advice import abc_verdict, headline, level_verdict, rule_figure
-from .series import catch_figure, index_figure, index_trend, recent_index
+from .series import catch_figure, index_figure, recent_index
 
 
 def _trend_verdict(fit: IndexFit) -> str:
-    if not (trend := index_trend(fit)):
+    if not (course := trend(fit.data.abundance)):
         return _("It has too few recent values to show a trend.")
     years = recent_index(fit).index
-    return _("From {first} to {last} it was {trend}.", first=years[0], last=years[-1], trend=trend)
+    return _("From {first} to {last} it was {trend}.", first=years[0], last=years[-1], trend=course)
 
 
 def _level_in_brief(fit: IndexFit, level: float) -> str:
     blanks = {"level": percent(level), "target": percent(fit.assumptions.target)}
-    if trend := index_trend(fit):
-        return _("Index at a level of {level} (target {target}), {trend}", trend=trend, **blanks)
+    if course := trend(fit.data.abundance):
+        return _("Index at a level of {level} (target {target}), {trend}", trend=course, **blanks)
     return _("Index at a level of {level} (target {target})", **blanks)
 
 

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from stockbook.inputs import YEAR
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..fitted import CrabFit
 from .management import Management

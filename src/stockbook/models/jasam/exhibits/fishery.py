@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, plain, standing
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.page import Page
-from stockbook.report.words import span
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number, plain, span, standing
 
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
 from ..fitted import CrabFit

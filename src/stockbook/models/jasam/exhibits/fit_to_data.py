@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.review import retrospective_figure
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number, percent
 
 from ..classes import NAMES
 from ..fitted import CrabFit

@@ -7,12 +7,12 @@ import pandas as pd
 
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import ABC_AFTER
-from stockbook.report import Figure, Table, number, percent, standing, stock_recruit, trend
+from stockbook.report import Figure, Table, stock_recruit
 from stockbook.report.advice import Advised
 from stockbook.report.comparison import advice_values
 from stockbook.report.exhibits import facts
-from stockbook.report.words import span
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent, span, standing, trend
 
 from ..advice import Advice
 from ..classes import FEMALE, FISHED, LABELS, MATURE, SPAWNER

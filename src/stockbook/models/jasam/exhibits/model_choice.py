@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from stockbook.report import Table, number, plain
+from stockbook.report import Table
 from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.report.words import span, status_word
+from stockbook.report.words import status_word
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
+from stockbook.runtime.words import number, plain, span
 from stockbook.stocks.search import Saved, Search
 from stockbook.stocks.year import Inputs
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, number
+from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.report.words import span
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number, span
 
 from ..advice import Advice
 from ..classes import SPAWNER

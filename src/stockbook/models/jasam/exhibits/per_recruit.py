@@ -10,9 +10,10 @@ from stockbook.advice.per_recruit import (
     spawning_potential,
     yield_per_recruit,
 )
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number, percent
 
 from ..advice import Advice
 from ..fitted import CrabFit

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.report.words import listed, span
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed, number, percent, span
 
 from ..classes import MOLTING_INSTARS
 from ..descriptions import m_group_in_words

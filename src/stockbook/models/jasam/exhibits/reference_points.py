@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from stockbook.report import Figure, Table, number, percent, trend
+from stockbook.report import Figure, Table
 from stockbook.report.advice import Advised, kobe
 from stockbook.report.exhibits import facts
 from stockbook.report.stock_recruit import break_point_caution
-from stockbook.report.words import DASH, amount, span
 from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.runtime.words import DASH, amount, number, percent, span, trend
 
 from ..advice import Advice
 from ..classes import SPAWNER

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, standing, trend
+from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.report.words import interval
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import interval, number, percent, standing, trend
 
 from ..descriptions import FISHING_GROUP_LABELS
 from ..fitted import CrabFit

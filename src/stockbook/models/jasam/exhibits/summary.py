@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.cautions import why_no_abc
-from stockbook.report import number, percent, standing, trend
 from stockbook.report.advice.forecasts import JUDGED_YEAR
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.review import Review
 from stockbook.report.sheet import Glance, Sheet
-from stockbook.report.words import chance, span
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import chance, number, percent, span, standing, trend
 
 from ..fitted import CrabFit
 from .management import Management

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, number, plain
-from stockbook.report.words import listed, span
+from stockbook.report import Table
 from stockbook.runtime.sentences import _, stock_name
+from stockbook.runtime.words import listed, number, plain, span
 
 from ..assumptions import Assumptions
 from ..fitted import SquidFit

@@ -6,11 +6,12 @@ import pandas as pd
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS
-from stockbook.report import Table, number, plain
+from stockbook.report import Table
 from stockbook.report.advice import Advised
 from stockbook.report.exhibits import facts
 from stockbook.report.page import Page
 from stockbook.runtime.sentences import _, paragraph, stock_name
+from stockbook.runtime.words import number, plain
 
 from ..advice import advisers, status
 from ..fitted import SquidFit

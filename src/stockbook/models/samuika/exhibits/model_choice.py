@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
-from stockbook.report import Table, number
+from stockbook.report import Table
 from stockbook.report.page import Page
 from stockbook.report.words import status_word
 from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.runtime.words import number
 
 from ..fitted import SquidFit
 from ..names import in_words

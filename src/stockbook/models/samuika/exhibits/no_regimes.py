@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.refits import relative_errors, self_test
-from stockbook.report import Figure, Table, number, percent, plain
+from stockbook.report import Figure, Table
 from stockbook.report.comparison import overlay
 from stockbook.report.page import Page
 from stockbook.report.review import self_test_figure
 from stockbook.report.words import in_words, status_word
 from stockbook.runtime.sentences import N_, _, paragraph, stock_name
+from stockbook.runtime.words import number, percent, plain
 
 from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, plain
+from stockbook.report import Figure, Table
 from stockbook.report.advice import kobe
 from stockbook.report.charts import Layer, layer, plot
-from stockbook.report.words import listed, span
 from stockbook.runtime.sentences import _, paragraph, stock_name
+from stockbook.runtime.words import listed, number, plain, span
 
 from ..advice import advisers, scale_is_known, status, steepness
 from ..fitted import SquidFit

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, number, percent, plain, standing
+from stockbook.report import Figure, Table
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.published import truth
-from stockbook.report.words import interval
 from stockbook.runtime.sentences import N_, _, paragraph, stock_name, with_commas
+from stockbook.runtime.words import interval, number, percent, plain, standing
 
 from ..advice import scale_is_known
 from ..fitted import SquidFit

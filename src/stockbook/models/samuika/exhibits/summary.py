@@ -6,13 +6,11 @@ import pandas as pd
 from stockbook.advice.cautions import why_no_abc
 from stockbook.advice.forecast import JUDGED_AFTER
 from stockbook.advice.history import USUAL_LAG
-from stockbook.report import number, trend
 from stockbook.report.advice import Advised
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.review import Review
 from stockbook.report.sheet import Glance, Sheet, failed_sheet
-from stockbook.report.words import chance, listed
 from stockbook.runtime.sentences import (
     _,
     labelled,
@@ -21,6 +19,7 @@ from stockbook.runtime.sentences import (
     with_commas,
     with_semicolons,
 )
+from stockbook.runtime.words import chance, listed, number, trend
 
 from ..advice import scale_is_known, status
 from ..fitted import SquidFit

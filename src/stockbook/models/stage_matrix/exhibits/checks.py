@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stockbook.report import number
 from stockbook.report.checklist import Check, Finding
 from stockbook.runtime.sentences import _, with_semicolons
+from stockbook.runtime.words import number
 
 from ..fitted import MatrixFit
 from ..long_run import elasticities

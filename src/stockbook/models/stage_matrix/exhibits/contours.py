@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, number
+from stockbook.report import Figure
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number
 
 from ..cuts import crossing
 from ..fitted import MatrixFit

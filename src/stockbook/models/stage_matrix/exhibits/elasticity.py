@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import percent
 
 from ..fitted import MatrixFit
 from ..long_run import elasticities

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockbook.report import Table, number
+from stockbook.report import Table
 from stockbook.report.exhibits import facts
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number
 
 from ..fitted import MatrixFit
 from ..landings import popes_population, share_landed

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, number
+from stockbook.report import Figure
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.words import number
 
 from ..fitted import MatrixFit
 from ..stages import STAGES, Stage

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, number, percent
+from stockbook.report import Table
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..cuts import (
     BOTH,

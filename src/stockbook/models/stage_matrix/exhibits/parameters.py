@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stockbook.report import Figure, Table, number, percent
+from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_semicolons
+from stockbook.runtime.words import number, percent
 
 from ..assumptions import Assumptions
 from ..fitted import MatrixFit

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, percent
+from stockbook.report import Table
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import percent
 
 from ..fitted import MatrixFit
 from ..stages import AGE, BY_SMALL, IN_SUMMER, LARGE, SPAWNERS, STAGES

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.report import number, percent
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import number, percent
 
 from ..cuts import BOTH, DISCARDS, LANDINGS, cut_to_stop_decline, unfished_growth_rate, with_cut
 from ..fitted import MatrixFit

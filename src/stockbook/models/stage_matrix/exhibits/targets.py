@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Table, number
+from stockbook.report import Table
 from stockbook.report.page import Page
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number
 
 from ..assumptions import Assumptions, Targets
 from ..calibration import across_rounding, results

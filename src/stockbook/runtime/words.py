@@ -1,0 +1,108 @@
+"""Numbers and verdicts as a sentence gives them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .sentences import _, with_commas
+
+DASH = "–"
+
+
+TREND_YEARS, STEADY = 5, 0.03
+
+
+def plain(text: object) -> str:
+    """Users' text, escaped so that Markdown shows it as it is."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """To so many decimals, or else to three significant digits. A dash if there is none."""
+    if value is None or pd.isna(value) or not math.isfinite(value):
+        return DASH
+    if decimals is None:
+        if value and not 1e-5 <= abs(value) < 1e12:
+            return f"{value:.2e}".replace("-", "−")
+        decimals = max(2 - math.floor(math.log10(abs(float(f"{value:.3g}")))), 0) if value else 0
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
+    """A share such as 0.25, as "25%". If `signed`, a rise has its plus sign."""
+    text = number(100 * share, decimals)
+    if text == DASH:
+        return text
+    return f"+{text}%" if signed and share > 0 else f"{text}%"
+
+
+def amount(value: float, unit: str) -> str:
+    """A number with its unit, or a dash alone."""
+    return DASH if np.isnan(value) else _("{value} {unit}", value=number(value), unit=unit)
+
+
+def chance(share: float) -> str:
+    """A probability from a finite number of draws, which never shows certainty."""
+    if share > 0.99:
+        return _("over 99%")
+    if share < 0.01:
+        return _("under 1%")
+    return percent(share)
+
+
+def interval(row: pd.Series) -> str:
+    """The ends of the interval in one row of estimates."""
+    return _("{lower} to {upper}", lower=number(row["lower"]), upper=number(row["upper"]))
+
+
+def span(years: tuple[int, int]) -> str:
+    """The first and last years, or the one year if they are the same."""
+    return (
+        str(years[0])
+        if years[0] == years[1]
+        else _("{first}–{last}", first=years[0], last=years[1])
+    )
+
+
+def listed(items: Iterable[object]) -> str:
+    """As in "a, b and c"."""
+    words = [item if isinstance(item, str) else str(item) for item in items]
+    if len(words) < 2:
+        return words[0] if words else ""
+    return _("{others} and {last}", others=with_commas(words[:-1]), last=words[-1])
+
+
+def quoted(words: str) -> str:
+    """A name or a heading, for use inside a sentence."""
+    return _("“{words}”", words=words)
+
+
+def standing(series: pd.Series) -> str:
+    """Where the last value stands in a series indexed by year."""
+    last, first_year = series.iloc[-1], series.index[0]
+    if last <= series.min():
+        return _("the lowest since the series began in {year}", year=first_year)
+    if last >= series.max():
+        return _("the highest since the series began in {year}", year=first_year)
+    share = percent(last / series.max())
+    return _("{share} of its peak in {year}", share=share, year=series.idxmax())
+
+
+def trend(series: pd.Series) -> str:
+    """Over the last five years: stable unless the slope exceeds 3% a year.
+
+    It is empty if those years have fewer than three values.
+    """
+    recent = series[series.index > series.index[-1] - TREND_YEARS]
+    if len(recent) < 3:
+        return ""
+    if recent.all():
+        slope = np.polyfit(recent.index, np.log(recent.to_numpy()), 1)[0]
+    else:  # a zero has no logarithm, so the slope of a straight line is set against the mean
+        slope = np.polyfit(recent.index, recent.to_numpy(), 1)[0] / (recent.mean() or 1)
+    if abs(slope) <= STEADY:
+        return _("stable")
+    return _("increasing") if slope > 0 else _("decreasing")
