@@ -23,7 +23,7 @@ UNMOVED = 0.01
 
 def value_in(fit: Fit, line: Headline, year: int) -> float:
     """One headline estimate. NaN if the fit failed, or has none for that year."""
-    if fit.status == "failed":
+    if fit.status == "failed" or not fit.has(line.quantity, line.group):
         return np.nan
     return fit.series(line.quantity, line.group)["estimate"].get(year, np.nan)
 
@@ -201,6 +201,7 @@ def overlay(
         for name, fit in fits.items()
         if fit.status != "failed"
         for line in base.headlines
+        if fit.has(line.quantity, line.group)
     ]
     if not frames or (series := pd.concat(frames).reset_index()).empty:
         return None

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
-from stockbook.runtime.errors import FitError, InputError, Status
+from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
 from stockbook.runtime.hashes import NUMERICAL, digest, versions
 from stockbook.runtime.sentences import _, with_unit
 from stockbook.runtime.storage import to_csv, write_files
@@ -113,14 +113,63 @@ class Fit(Generic[ItsAssumptions]):
             "versions": versions("stockbook", *NUMERICAL) | {"python": platform.python_version()},
         }
 
-    def series(self, quantity: str, group: str = "total") -> pd.DataFrame:
-        """The rows of `estimates` for one quantity and group, indexed by year."""
+    def has(self, quantity: str, group: str = "total") -> bool:
+        """Whether `estimates` has rows for this quantity and group."""
         table = self.estimates
-        rows = table[(table["quantity"] == quantity) & (table["group"] == group)]
-        return rows.set_index("year")
+        return bool(((table["quantity"] == quantity) & (table["group"] == group)).any())
+
+    def _rows(self, quantity: str, group: str | None = None) -> pd.DataFrame:
+        """Those of `estimates`. A headline that this fit could not estimate has none."""
+        table = self.estimates
+        rows = table[table["quantity"] == quantity]
+        groups = [line.group for line in self.headlines if line.quantity == quantity]
+        if not (groups := list(dict.fromkeys([*groups, *rows["group"].unique()]))):
+            known = [*(line.quantity for line in self.headlines), *table["quantity"].unique()]
+            hint = did_you_mean(str(quantity), dict.fromkeys(known))
+            raise InputError(
+                _("This fit has no quantity '{name}'; {hint}", name=quantity, hint=hint)
+            )
+        if group is not None and group not in groups:
+            raise InputError(
+                _(
+                    "The quantity '{name}' has no group '{group}'; {hint}",
+                    name=quantity,
+                    group=group,
+                    hint=did_you_mean(str(group), groups),
+                )
+            )
+        return rows if group is None else rows[rows["group"] == group]
+
+    def series(self, quantity: str, group: str = "total") -> pd.DataFrame:
+        """One quantity by year: its `estimate`, `se`, `lower`, `upper` and `unit`.
+
+        `group` is an age, a sex or a stock, as the columns of `table` name them. A name that the
+        model does not have raises InputError, with the nearest.
+
+        >>> fit.series("ssb")["estimate"].tail(2).round().to_dict()
+        {2023: 1.0, 2024: 1.0}
+        >>> fit.series("sbb")
+        Traceback (most recent call last):
+        InputError: This fit has no quantity 'sbb'; did you mean 'ssb'?
+        """
+        return self._rows(quantity, group).set_index("year")
+
+    def table(self, quantity: str) -> pd.DataFrame:
+        """The estimates of one quantity, with a row for each year and a column for each group.
+
+        >>> list(fit.table("number").columns[:3])
+        ['age_0', 'age_1', 'age_2']
+        """
+        rows = self._rows(quantity)
+        by_group = rows.pivot(index="year", columns="group", values="estimate")
+        return by_group[list(rows["group"].unique())].rename_axis(columns=None)
 
     def last(self, quantity: str, group: str = "total") -> float:
-        """The latest estimate of a quantity, or NaN if there is none."""
+        """The latest estimate of a quantity, named as for `series`. A failed fit may give NaN.
+
+        >>> round(fit.last("f", "age_2"), 2)
+        0.5
+        """
         values = self.series(quantity, group)["estimate"]
         return float(values.iloc[-1]) if len(values) else math.nan
 

@@ -138,8 +138,8 @@ def _method_row(name: str, fit: Fit) -> dict[str, str]:
     if fit.status == "failed":
         return row
     for quantity in LABELS:
-        if len(series := fit.series(quantity)):
-            found = series.iloc[0]
+        if fit.has(quantity):
+            found = fit.series(quantity).iloc[0]
             row[quantity] = _(
                 "{value} ({interval})", value=number(found["estimate"]), interval=interval(found)
             )

@@ -83,9 +83,8 @@ def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Fi
     titles = {quantity: _(title) for quantity, title in TITLES.items()}
     panels = []
     for quantity, title in titles.items():
-        series = fit.series(quantity)
-        if series.empty:  # M differs between crabs, and that of mature females has no interval
-            series = ours[quantity].to_frame("estimate")
+        # Where M differs between crabs, that of mature females has no interval.
+        series = fit.series(quantity) if fit.has(quantity) else ours[quantity].to_frame("estimate")
         panels.append(series.assign(what=title))
     agency = theirs.rename(columns=titles).rename_axis(columns="what").stack().dropna()
     chart = plot(
