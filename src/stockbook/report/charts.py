@@ -1,26 +1,24 @@
-"""Altair charts in one house style, built from a few kinds of layer.
+"""Charts in one house style, built from a few kinds of layer.
 
-Users' text is only ever a value in the data, never a field name or an expression.
+Users' text is only ever a value in the data, never a field name or an expression. They are
+written as Vega-Lite itself, since Altair would take longer to build them than a VPA takes to fit.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-import altair as alt
 import numpy as np
 import pandas as pd
-from altair.utils.schemapi import debug_mode
 
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number
 
-from .marks import Channels, draw
+from .marks import Spec, amounts, draw, names
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]
 FONT = "Noto Sans CJK JP, sans-serif"
 
-Chart = alt.LayerChart | alt.FacetChart
-Channel = TypeVar("Channel", alt.X, alt.Y)
+Chart = Spec
 
 
 class Layer(NamedTuple):
@@ -62,7 +60,7 @@ def level(value: float, name: str | None = None, axis: str = "y") -> Layer:
 
 def _names(data: pd.DataFrame, field: str) -> list[str]:
     """The groups or the panels, in the order that they come."""
-    return list(data[field].dropna().unique()) if field in data else []
+    return data[field].dropna().unique().tolist() if field in data else []
 
 
 def _what_is_drawn(data: pd.DataFrame, x: str, y: str) -> str:
@@ -121,14 +119,13 @@ def _stacked(layers: tuple[Layer, ...], log: str) -> pd.DataFrame:
 
 def _records(data: pd.DataFrame) -> list[dict[str, object]]:
     """Without gaps, and to six digits, since every page carries them."""
-
-    def short(value: object) -> object:
-        return float(f"{value:.6g}") if isinstance(value, float) else value
-
-    return [
-        {field: short(value) for field, value in row.items() if pd.notna(value)}
-        for row in data.to_dict("records")
-    ]
+    records: list[dict[str, object]] = [{} for _row in range(len(data))]
+    for field, column in data.items():
+        for record, value, known in zip(records, column.tolist(), column.notna(), strict=True):
+            if known:
+                value = value.item() if isinstance(value, np.generic) else value
+                record[field] = float(f"{value:.6g}") if isinstance(value, float) else value
+    return records
 
 
 class _Axis(NamedTuple):
@@ -143,50 +140,46 @@ class _Axis(NamedTuple):
     end: float | None
 
 
-def _numeric_scale(axis: _Axis) -> alt.Scale:
+def _numeric_scale(axis: _Axis) -> Spec:
     if axis.log:
-        return alt.Scale(type="log", nice=False, padding=6)
+        return {"type": "log", "nice": False, "padding": 6}
     if axis.end is not None:  # clamped and not cut, so that tooltips keep the true values
-        return alt.Scale(domain=[0, axis.end], nice=False, clamp=True)
-    return alt.Scale(zero=axis.zero)
+        return {"domain": [0, axis.end], "nice": False, "clamp": True}
+    return {"zero": axis.zero}
 
 
-def _channel(kind: type[Channel], axis: _Axis, data: pd.DataFrame) -> Channel:
-    """The axis, as Altair takes it."""
-    values = data[axis.field]
-    shorthand = f"{axis.field}:Q" if _is_numeric(values) else f"{axis.field}:N"
+def _channel(axis: _Axis, data: pd.DataFrame) -> Spec:
+    values, title = data[axis.field], axis.title or None
     if axis.bare:
-        unseen = alt.Axis(domain=False, grid=False, labels=False, ticks=False)
-        scale = alt.Scale(zero=False, nice=False, padding=40)
-        return kind(shorthand, title=None, scale=scale, axis=unseen)
+        unseen = dict.fromkeys(["domain", "grid", "labels", "ticks"], False)
+        padded = {"zero": False, "nice": False, "padding": 40}
+        return amounts(axis.field, title=None, scale=padded, axis=unseen)
     if not _is_numeric(values):
         # A series that is also an axis is named by the legend, where long names fit.
         in_legend = axis.field == "x" and "group" in data and values.equals(data["group"])
-        scale = alt.Scale(domain=list(values.dropna().unique()))
-        ticks = alt.Axis(labelLimit=260, labels=not in_legend)
-    elif axis.is_years:
-        scale = alt.Scale(zero=False, nice=False, padding=8)
-        ticks = alt.Axis(
-            format="d", tickMinStep=1, labelOverlap=True, labelSeparation=6, grid=False
+        words = {"labelLimit": 260, "labels": not in_legend}
+        return names(
+            axis.field, title=title, scale={"domain": _names(data, axis.field)}, axis=words
         )
+    if axis.is_years:
+        scale = {"zero": False, "nice": False, "padding": 8}
+        ticks = {"format": "d", "tickMinStep": 1, "labelSeparation": 6, "grid": False}
     else:
         scale = _numeric_scale(axis)
         # Left to choose the digits, Vega would label a tick at 0.12 as 0.1.
-        ticks = alt.Axis(
-            format=",.8~r", tickCount=6, labelOverlap=True, labelSeparation=3, grid=not axis.log
-        )
-    return kind(shorthand, title=axis.title or None, scale=scale, axis=ticks)
+        ticks = {"format": ",.8~r", "tickCount": 6, "labelSeparation": 3, "grid": not axis.log}
+    return amounts(axis.field, title=title, scale=scale, axis=ticks | {"labelOverlap": True})
 
 
-def _colour(groups: list[str]) -> alt.Color:
+def _colour(groups: list[str]) -> Spec:
     legend = None
     if len(groups) > 1:
         columns = 2 if max(map(len, groups)) > 22 else 4
-        legend = alt.Legend(title=None, orient="bottom", columns=columns, symbolOpacity=1)
-    return alt.Color("group:N", scale=alt.Scale(domain=groups, range=COLOURS), legend=legend)
+        legend = {"title": None, "orient": "bottom", "columns": columns, "symbolOpacity": 1}
+    return names("group", scale={"domain": groups, "range": COLOURS}, legend=legend)
 
 
-def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[alt.Tooltip]:
+def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[Spec]:
     titles = {
         "group": _("Series"),
         "label": _("Label"),
@@ -201,14 +194,14 @@ def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[alt.To
             continue
         if _is_numeric(data[field]):
             digits = "d" if field == "x" and x.is_years else ",.4~r"
-            tips.append(alt.Tooltip(f"{field}:Q", title=title, format=digits))
+            tips.append(amounts(field, title=title, format=digits))
         else:
-            tips.append(alt.Tooltip(f"{field}:N", title=title))
+            tips.append(names(field, title=title))
     return tips
 
 
 def _arranged(
-    marks: list[alt.Chart],
+    marks: list[Spec],
     data: pd.DataFrame,
     height: int | None,
     shared: bool,
@@ -224,26 +217,20 @@ def _arranged(
     else:
         across, width, usual_height = 3, 160, 85
     height = max(height or usual_height, 140 if own_titles else 0)
-    layered = alt.LayerChart(layer=marks, width=width, height=height)
-    chart: Chart = layered
+    chart: Chart = {"layer": marks, "width": width, "height": height}
     if panels:
-        header = alt.Header(title=None, labelFontSize=11, labelPadding=2, labelLimit=width + 40)
-        if own_titles:
-            header = alt.Header(
-                title=None,
-                labelOrient="left",
-                labelFontSize=11,
-                labelPadding=4,
-                labelLimit=height + 50,
-            )
-        facet = alt.Facet("panel:N", sort=panels, header=header)
-        chart = alt.FacetChart(facet=facet, spec=layered, columns=across, spacing=12)
-        chart["resolve"] = {
-            "scale": {
-                "y": "shared" if shared else "independent",
-                "x": "independent" if own_x else "shared",
-            }
+        header: Spec = {
+            "title": None,
+            "labelFontSize": 11,
+            "labelPadding": 2,
+            "labelLimit": width + 40,
         }
+        if own_titles:
+            header |= {"labelOrient": "left", "labelPadding": 4, "labelLimit": height + 50}
+        scales = {"y": "shared" if shared else "independent"}
+        scales["x"] = "independent" if own_x else "shared"
+        chart = {"facet": names("panel", sort=panels, header=header), "spec": chart}
+        chart |= {"columns": across, "spacing": 12, "resolve": {"scale": scales}}
     bar_width = width / max(data["x"].nunique(), 1) * 0.7
     chart["config"] = {
         "font": FONT,
@@ -279,20 +266,16 @@ def plot(
         "x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare, ends[0]
     )
     y_axis = _Axis("y", y or "", False, "y" in log, "y" in zero, bare, ends[1])
-    with debug_mode(False):  # Altair would validate every piece against its schema, slowly
-        channels = Channels(
-            x=_channel(alt.X, x_axis, data),
-            y=_channel(alt.Y, y_axis, data),
-            colour=_colour(_names(data, "group")),
-        )
-        marks = []
-        for i, one in enumerate(layers):
-            rows = alt.Chart().transform_filter(alt.FieldEqualPredicate(field="layer", equal=i))
-            tooltips = _tooltips(one, data, x_axis, y_axis)
-            marks += draw(one.mark, set(one.frame), rows, channels, tooltips)
-        chart = _arranged(marks, data, height, shared, own_x, own_titles=y is None)
-        chart["data"] = {"values": _records(data)}
-        chart["description"] = paragraph(
-            _what_is_drawn(data, x_axis.title, y_axis.title), _course_of_first_series(layers)
-        )
-    return chart
+    encodings = {"x": _channel(x_axis, data), "y": _channel(y_axis, data)}
+    encodings["color"] = _colour(_names(data, "group"))
+    marks = [
+        mark | {"transform": [{"filter": {"field": "layer", "equal": i}}]}
+        for i, one in enumerate(layers)
+        for mark in draw(one.mark, set(one.frame), encodings, _tooltips(one, data, x_axis, y_axis))
+    ]
+    drawn = _what_is_drawn(data, x_axis.title, y_axis.title)
+    return _arranged(marks, data, height, shared, own_x, own_titles=y is None) | {
+        "data": {"name": "rows"},
+        "datasets": {"rows": _records(data)},
+        "description": paragraph(drawn, _course_of_first_series(layers)),
+    }

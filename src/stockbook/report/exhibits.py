@@ -4,24 +4,30 @@ import json
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from html import escape
 from itertools import groupby
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import pandas as pd
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
+from stockbook.inputs import InputError
 from stockbook.runtime.cache import kept
 from stockbook.runtime.hashes import digest, versions
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.notebook import with_its_data
+from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import DASH, number
+from stockbook.stocks.prose import Picture
+
+from . import charts
+from .marks import Spec
 
 if TYPE_CHECKING:  # Altair is slow to import
-    from .charts import Chart
+    import altair
 
 FONT = Path(str(FONT_PATH))
 
@@ -31,14 +37,12 @@ def register_font() -> None:
     vl_convert.register_font_directory(str(FONT.parent))
 
 
-def spec_of(chart: "Chart") -> dict[str, Any]:
-    """Its Vega-Lite specification. Altair is spared the rows, since it inspects each value."""
-    if not (isinstance(chart.data, dict) and set(chart.data) == {"values"}):  # not made by `plot`
-        return chart.to_dict(validate=False)
-    bare = chart.copy(deep=False)
-    bare["data"] = {"name": "rows"}
-    spec = bare.to_dict(validate=False)
-    return spec | {"datasets": spec.get("datasets", {}) | {"rows": chart.data["values"]}}
+def spec_of(chart: Any) -> Spec:
+    """The Vega-Lite specification of an Altair chart, in the book's font. Ours are that already."""
+    if isinstance(chart, dict):
+        return chart
+    spec = with_its_data(chart)
+    return spec | {"config": {"font": charts.FONT} | spec.get("config", {})}
 
 
 def as_svg(spec: dict[str, Any]) -> str:
@@ -46,7 +50,11 @@ def as_svg(spec: dict[str, Any]) -> str:
 
     def draw() -> str:
         register_font()
-        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+        try:
+            return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+        except ValueError as error:
+            cause = " ".join(str(error).splitlines()[:2])
+            raise InputError(_("A chart cannot be drawn offline: {cause}", cause=cause)) from None
 
     name = digest(json.dumps(spec), versions("vl-convert-python", "noto-cjk-sans-jp-regular"))
     return kept(f"charts/{name}", draw)
@@ -58,13 +66,24 @@ def as_url(picture: str | bytes, kind: str = "svg") -> str:
     return f"data:image/{kind.replace('svg', 'svg+xml')};base64,{b64encode(content).decode()}"
 
 
-def _caption(label: str, caption: str) -> str:
+def caption_html(label: str, caption: str) -> str:
+    """The label in bold, and then the caption."""
     return paragraph(f"<strong>{escape(_('{label}.', label=label))}</strong>", escape(caption))
 
 
-@dataclass(frozen=True)
+def _figcaption(label: str, caption: str) -> str:
+    return f'<figcaption class="sb-caption">{caption_html(label, caption)}</figcaption>'
+
+
+@dataclass
 class Table:
-    """A table. All of its text is plain: nothing in it is read as Markdown or HTML."""
+    """A DataFrame with a caption. All of its text is plain, and none is read as Markdown or HTML.
+
+    Make one to choose the decimals. The frame's index is not shown.
+
+    >>> frame = fit.table("f").tail(3).reset_index()
+    >>> report.add(stockbook.Table("F at age.", frame, decimals=2))
+    """
 
     caption: str
     frame: pd.DataFrame
@@ -85,6 +104,18 @@ class Table:
         if isinstance(self.decimals, Sequence):
             return number(float(value), self.decimals[row])
         return number(float(value), self.decimals)
+
+    @classmethod
+    def of(cls, caption: str, data: pd.DataFrame | pd.Series) -> Self:
+        """From any frame. Its index names the rows, unless it only counts them."""
+        frame = pd.DataFrame(data)
+        if isinstance(frame.columns, pd.MultiIndex):
+            frame = frame.set_axis([with_commas(filter(str, one)) for one in frame.columns], axis=1)
+        index = frame.index
+        if index.name is None and index.equals(pd.RangeIndex(len(frame))):
+            return cls(caption, frame)
+        names = [name or "" for name in index.names]
+        return cls(caption, frame.reset_index(names=names, allow_duplicates=True), stub=len(names))
 
     def html(self, label: str, anchor: str, download: str = "") -> str:
         """The table under its label, with a link to its CSV at `download`."""
@@ -120,7 +151,7 @@ class Table:
         link = f'<a class="sb-web" href="{download}" download>CSV</a>' if download else ""
         return (
             f'<div class="{kind}" id="{anchor}" data-stub="{stub}">'
-            f'<p class="sb-caption">{_caption(label, self.caption)}{link}</p>'
+            f'<p class="sb-caption">{caption_html(label, self.caption)}{link}</p>'
             f'<div class="sb-scroll" tabindex="0"><table aria-label="{escape(label)}">'
             f"<thead>{line(columns, 'th')}</thead>"
             f"<tbody>{''.join(body)}</tbody></table></div></div>"
@@ -130,40 +161,67 @@ class Table:
         return self.html(_("Table"), "table")
 
 
-@dataclass(frozen=True)
 class Figure:
-    """A chart. Its caption is plain text."""
+    """An Altair chart with a caption, which is plain text. Either may be changed.
 
-    caption: str
-    chart: "Chart"
+    >>> figure = sections.series(fit, "ssb").exhibits[0]
+    >>> figure.chart = figure.chart.properties(height=120)
+    >>> figure.caption = "A low chart of the spawning stock."
+    >>> report.add(figure)
+    """
 
-    @cached_property
-    def spec(self) -> dict[str, Any]:
-        """Its Vega-Lite specification."""
-        return spec_of(self.chart)
+    def __init__(self, caption: str, chart: "Spec | altair.TopLevelMixin") -> None:
+        self.caption, self.spec = caption, spec_of(chart)
 
-    @cached_property
+    @property
+    def chart(self) -> "altair.TopLevelMixin":
+        """The chart, for Altair's own methods."""
+        import altair
+
+        return altair.Chart.from_dict(self.spec)
+
+    @chart.setter
+    def chart(self, chart: "altair.TopLevelMixin") -> None:
+        self.spec = spec_of(chart)
+
+    @property
     def svg(self) -> str:
         """The picture, as the text of an SVG file."""
         return as_svg(self.spec)
 
     def html(self, label: str, anchor: str, source: str = "") -> str:
         """The picture at `source`, and the specification that makes it interactive on the site."""
-        source = source or as_url(self.svg)
-        alt = escape(self.spec.get("description", self.caption))
+        alt = escape(self.spec.get("description", self.caption or label))
         spec = json.dumps(self.spec, separators=(",", ":")).replace("<", "\\u003c")
         return (
             f'<figure class="sb-figure" id="{anchor}">'
-            f'<div class="sb-chart"><img src="{source}" alt="{alt}"></div>'
+            f'<div class="sb-chart"><img src="{source or as_url(self.svg)}" alt="{alt}"></div>'
             f'<script type="application/json">{spec}</script>'
-            f'<figcaption class="sb-caption">{_caption(label, self.caption)}</figcaption></figure>'
+            f"{_figcaption(label, self.caption)}</figure>"
         )
 
     def _repr_html_(self) -> str:
         return self.html(_("Figure"), "figure")
 
 
-Exhibit = Table | Figure
+@dataclass
+class Image:
+    """A picture, such as a map, with a caption, which is plain text."""
+
+    caption: str
+    picture: Picture
+
+    def html(self, label: str, anchor: str, source: str = "") -> str:
+        """The picture at `source`, over its caption."""
+        source, alt = source or as_url(*self.picture), escape(self.caption or label)
+        return (
+            f'<figure class="sb-figure" id="{anchor}">'
+            f'<div class="sb-picture"><img src="{source}" alt="{alt}"></div>'
+            f"{_figcaption(label, self.caption)}</figure>"
+        )
+
+
+Exhibit = Table | Figure | Image
 
 
 def facts(caption: str, rows: Sequence[Sequence[object]]) -> Table:

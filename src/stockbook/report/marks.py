@@ -1,81 +1,71 @@
-"""How each kind of layer is drawn, in Altair's marks."""
+"""How each kind of layer is drawn, in the marks of Vega-Lite."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import altair as alt
-
+Spec = dict[str, Any]
+"""A Vega-Lite specification, or a part of one."""
 GREY, DASHES = "#444444", [5, 4]
+_LINES: dict[str, Spec] = {"dashed": {"strokeDash": DASHES, "strokeWidth": 1.4}}
 
 
-class Channels(NamedTuple):
-    """What all of a chart's layers share."""
-
-    x: alt.X
-    y: alt.Y
-    colour: alt.Color
+def amounts(field: str, **more: object) -> Spec:
+    """The encoding of a column of numbers."""
+    return {"field": field, "type": "quantitative", **more}
 
 
-def _labels(rows: alt.Chart) -> list[alt.Chart]:
+def names(field: str, **more: object) -> Spec:
+    """The encoding of a column of text."""
+    return {"field": field, "type": "nominal", **more}
+
+
+def _mark(kind: str, encoding: Spec, **style: object) -> Spec:
+    return {"mark": {"type": kind, **style}, "encoding": encoding}
+
+
+def _labels(placed: Spec) -> list[Spec]:
     """Each over a white halo, so that it can be read across lines."""
-    halo = rows.mark_text(
-        dy=-9,
-        fontSize=10,
-        color=GREY,
-        stroke="white",
-        strokeWidth=3,
-        strokeJoin="round",
-        aria=False,
-    )
-    text = rows.mark_text(dy=-9, fontSize=10, color=GREY)
-    return [halo.encode(text="label:N"), text.encode(text="label:N")]
+    encoding, style = placed | {"text": names("label")}, {"dy": -9, "fontSize": 10, "color": GREY}
+    halo = {"stroke": "white", "strokeWidth": 3, "strokeJoin": "round", "aria": False}
+    return [_mark("text", encoding, **style, **halo), _mark("text", encoding, **style)]
 
 
-def _interval(mark: str, rows: alt.Chart, y: alt.Y) -> alt.Chart:
+def _interval(mark: str, coloured: Spec) -> Spec:
     """A band around a line, and a whisker through anything else."""
-    drawn = rows.mark_area(opacity=0.18) if mark == "line" else rows.mark_rule(opacity=0.7)
-    lower = y.copy()
-    lower["shorthand"] = "lower:Q"
-    return drawn.encode(y=lower, y2="upper:Q")
+    ends = coloured | {"y": coloured["y"] | {"field": "lower"}, "y2": {"field": "upper"}}
+    return _mark("area", ends, opacity=0.18) if mark == "line" else _mark("rule", ends, opacity=0.7)
 
 
-def _line(mark: str, rows: alt.Chart) -> alt.Chart:
-    if mark == "dashed":
-        return rows.mark_line(strokeDash=DASHES, strokeWidth=1.4)
-    if mark == "path":  # joined in the order of the rows, and not of x
-        return rows.mark_line().encode(order="order:Q")
-    return rows.mark_line()
-
-
-def draw(
-    mark: str, fields: set[str], rows: alt.Chart, channels: Channels, tooltips: list[alt.Tooltip]
-) -> list[alt.Chart]:
-    """One layer, from back to front. `rows` are its own, and `fields` are their columns."""
-    places: dict[str, Any] = {"x": channels.x, "y": channels.y, "x2": "x2:Q", "y2": "y2:Q"}
-    placed = rows.encode(**{field: place for field, place in places.items() if field in fields})
-    colour = channels.colour if "group" in fields else alt.value(GREY)
-    coloured = placed.encode(color=colour)
-    with_tips = coloured.encode(tooltip=tooltips)
+def draw(mark: str, fields: set[str], shared: Spec, tooltips: list[Spec]) -> list[Spec]:
+    """One layer, from back to front. `fields` are its columns, and `shared` has the encodings of
+    x, y and color that all of a chart's layers use."""
+    places = {"x": shared["x"], "y": shared["y"], "x2": {"field": "x2"}, "y2": {"field": "y2"}}
+    placed = {field: place for field, place in places.items() if field in fields}
+    coloured = placed | {"color": shared["color"] if "group" in fields else {"value": GREY}}
+    with_tips = coloured | {"tooltip": tooltips}
+    triangle = {"shape": "triangle", "filled": True, "opacity": 1}
     if mark == "area":
-        fill = alt.Fill("fill:N", scale=None, legend=None)
-        return [placed.mark_rect(opacity=0.22).encode(fill=fill)]
+        return [
+            _mark("rect", placed | {"fill": names("fill", scale=None, legend=None)}, opacity=0.22)
+        ]
     if mark == "text":
         return _labels(placed)
     if mark == "rule":
-        return [with_tips.mark_rule(strokeDash=DASHES)]
+        return [_mark("rule", with_tips, strokeDash=DASHES)]
     if mark == "arrow":
-        head = rows.mark_point(shape="triangle", filled=True, size=45, opacity=1)
-        angle = alt.Angle("run:Q", scale=None)
-        head = head.encode(x="x2:Q", y="y2:Q", angle=angle, color=colour, tooltip=tooltips)
-        return [with_tips.mark_rule(), head]
+        head: Spec = {"x": amounts("x2"), "y": amounts("y2"), "angle": amounts("run", scale=None)}
+        head |= {"color": coloured["color"], "tooltip": tooltips}
+        return [_mark("rule", with_tips), _mark("point", head, size=45, **triangle)]
     if mark == "pointer":
-        triangle = with_tips.mark_point(shape="triangle", filled=True, size=110, opacity=1)
-        return [triangle.encode(angle=alt.Angle("angle:Q", scale=None))]
+        turned = with_tips | {"angle": amounts("angle", scale=None)}
+        return [_mark("point", turned, size=110, **triangle)]
     if mark == "thin":
-        return [coloured.mark_line(strokeWidth=0.6, opacity=0.7).encode(detail="run:N")]
-    intervals = [_interval(mark, coloured, channels.y)] if "lower" in fields else []
+        return [_mark("line", coloured | {"detail": names("run")}, strokeWidth=0.6, opacity=0.7)]
+    intervals = [_interval(mark, coloured)] if "lower" in fields else []
     if mark == "bar":
-        return [with_tips.mark_bar(opacity=0.85), *intervals]
+        return [_mark("bar", with_tips, opacity=0.85), *intervals]
     if mark == "point":
-        return [*intervals, with_tips.mark_circle(size=26, opacity=0.85)]
+        return [*intervals, _mark("circle", with_tips, size=26, opacity=0.85)]
+    order = {"order": amounts("order")} if mark == "path" else {}  # that of the rows, and not of x
+    line = _mark("line", coloured | order, **_LINES.get(mark, {}))
     # Unseen points give a line its tooltips.
-    return [*intervals, _line(mark, coloured), with_tips.mark_circle(size=70, opacity=0)]
+    return [*intervals, line, _mark("circle", with_tips, size=70, opacity=0)]

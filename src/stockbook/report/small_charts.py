@@ -1,12 +1,14 @@
 """Charts shrunk for the summary sheet and the front page."""
 
+import json
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from stockbook.inputs.japanese_text import is_cjk
 
-from .charts import Chart
 from .exhibits import as_svg, spec_of
+from .marks import Spec
 
 
 class Size(NamedTuple):
@@ -45,9 +47,9 @@ def _legend_columns(groups: list[str]) -> int:
     return 2 if max(map(_letters, groups)) <= 14 else 1
 
 
-def shrink(chart: Chart, size: Size) -> SmallChart:
+def _small(chart: object, size: Size) -> Spec:
     """From a chart of one panel, as `plot` makes it."""
-    spec = spec_of(chart)
+    spec = json.loads(json.dumps(spec_of(chart)))  # a copy, in which no layers share an axis
     if "facet" in spec:
         raise ValueError("a small chart has one panel")
     groups: list[str] = []
@@ -73,4 +75,22 @@ def shrink(chart: Chart, size: Size) -> SmallChart:
     # A last year that ends just short of its tick has a label that overhangs the axis.
     spec["padding"] = {"left": 2, "top": 2, "right": 7, "bottom": 2}
     spec["autosize"] = {"type": "fit", "contains": "padding"}
+    return spec
+
+
+def shrink(chart: object, size: Size) -> SmallChart:
+    """The picture of a chart of one panel, as `plot` makes it."""
+    spec = _small(chart, size)
     return SmallChart(as_svg(spec), spec["description"])
+
+
+def in_a_row(charts: Sequence[object]) -> Spec:
+    """The sheet's charts as one specification, for a notebook's browser to draw."""
+    specs = [_small(chart, Size(150, 120)) for chart in charts]
+    panels = [
+        {key: spec[key] for key in ("title", "layer", "width", "height")}
+        | {"data": {"values": spec["datasets"]["rows"]}}
+        for spec in specs
+    ]
+    apart = {"scale": {"color": "independent"}}
+    return {"hconcat": panels, "resolve": apart, "config": specs[0]["config"]}

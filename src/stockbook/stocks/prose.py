@@ -42,17 +42,34 @@ def _find(folder: Folder, year: int, address: str) -> Path | None:
     return next((path for path in paths if path.is_relative_to(root) and path.is_file()), None)
 
 
+def _read(path: Path | None, name: str) -> Picture | str:
+    """The picture, or why it cannot be shown."""
+    if path is None:
+        return _("the picture '{name}' is missing; save it beside this file", name=name)
+    content = read_bytes(path, limits.PICTURE_BYTES)
+    for kind, start in _FIRST_BYTES.items():
+        if re.match(start, content):
+            return Picture(content, kind)
+    return _("the picture '{name}' is not PNG, JPEG, GIF or SVG; save it as one", name=name)
+
+
+def picture_at(folder: Folder, year: int, path: Path) -> Picture:
+    """One that a template names: in the stock's folder, or else as Python would find it."""
+    found = _find(folder, year, path.as_posix()) or (path if path.is_file() else None)
+    if found is None:
+        raise InputError(
+            f"{path}: " + _("no such picture; save it in {folder}", folder=folder.path)
+        )
+    if isinstance(picture := _read(found, path.name), str):
+        raise InputError(f"{found}: {picture}")
+    return picture
+
+
 def read_picture(folder: Folder, year: int, prose: Path, address: str) -> Picture:
     """The one that the file `prose` shows under this address. Raises InputError if it cannot."""
     name = unquote(address)
-    if path := _find(folder, year, name.replace("\\", "/")):
-        content = read_bytes(path, limits.PICTURE_BYTES)
-        for kind, start in _FIRST_BYTES.items():
-            if re.match(start, content):
-                return Picture(content, kind)
-        cause = _("the picture '{name}' is not PNG, JPEG, GIF or SVG; save it as one", name=name)
-    else:
-        cause = _("the picture '{name}' is missing; save it beside this file", name=name)
+    if isinstance(cause := _read(_find(folder, year, name.replace("\\", "/")), name), Picture):
+        return cause
     lines = enumerate(read_text(prose).split("\n"), 1)
     line = next((number for number, text in lines if name in unquote(text)), 1)
     raise InputError(f"{at_line(prose, line)}: {cause}")

@@ -1,5 +1,6 @@
 // Swap each chart's picture for a live one, with tooltips, sized to the screen.
 function fitToWidth(spec, width) {
+  if (!spec.datasets?.rows) return spec; // a user's chart keeps the layout that it was given
   const view = spec.spec || spec;
   const margin = 75;
   if (spec.facet) spec.columns = Math.max(1, Math.min(spec.columns, Math.floor(width / (view.width + 45))));
