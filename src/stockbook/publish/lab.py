@@ -26,6 +26,7 @@ from .plan import Planned, plan, target, this_book
 
 KERNEL = {"name": "python3", "language": "python", "display_name": "Python (Stockbook)"}
 LAST_CELL = "import stockbook\n\nprint(stockbook.lines_to_keep(stock, year, assumptions))"
+_FIRST_LINE = "__import__('stockbook.runtime.notebook').runtime.notebook.set_up()"
 log = logging.getLogger("stockbook")
 
 
@@ -83,7 +84,9 @@ def working_copy(name: str, new: bool = False) -> Path:
 def _environment(root: Path) -> dict[str, str]:
     """Puts our kernel before any of the user's that has its name, and turns off Jupyter's news."""
     folder = root / "_build/jupyter"
-    kernel = get_kernel_dict() | {"display_name": KERNEL["display_name"]}
+    kernel = get_kernel_dict([f"--IPKernelApp.exec_lines={_FIRST_LINE}"]) | {
+        "display_name": KERNEL["display_name"]
+    }
     kernel["env"] = {"STOCKBOOK_CACHE": str(cache.directory())}
     quiet = {"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": True}}
     write_files(

@@ -48,6 +48,8 @@ class Recorder:
         self.written: set[str] = set()
         self.unseen: set[str] = set()
         self.inside = threading.local()
+        self.is_on = False
+        """Only in the kernels of a build."""
         libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
         libraries += [*site.getsitepackages(), site.getusersitepackages()]
         cache = os.environ.get("STOCKBOOK_CACHE")
@@ -60,6 +62,7 @@ class Recorder:
             if name.partition(".")[0] == "stockbook":
                 self._note("open", module.__file__)
         sys.addaudithook(self._hear)
+        self.is_on = True
         invalidate_caches()  # so that imports list their folders again
         # Python does not announce these, by which a program asks whether a file is there.
         os.stat = self._noting(os.stat)
