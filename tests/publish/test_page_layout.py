@@ -17,7 +17,7 @@ def code(source, *said, **more):
 def laid_out(*cells):
     cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
     opening = [code("year = 1"), code("open", "# Title", card={})]
-    return [cell.source for cell in page_cells(new_notebook(cells=[*opening, *cells]))[0]]
+    return [cell.source for cell in page_cells(new_notebook(cells=[*opening, *cells]), 1)[0]]
 
 
 def test_the_code_before_the_title_is_folded_after_it():

@@ -40,7 +40,7 @@ def _article(path: Path) -> Tag:
     article = BeautifulSoup(path.read_text("utf-8"), "html.parser").select("article.bd-article")[0]
     for element in article.select(_SCREEN_ONLY):
         element.extract()
-    for element in article.select("section, .sb-scroll"):
+    for element in article.select("section, .sb-table .sb-scroll"):
         element.unwrap()
     for image in article.select("img"):
         source = path.parent / unquote(str(image["src"]))
@@ -97,11 +97,12 @@ def _drop_dead_links(soup: BeautifulSoup) -> None:
 
 
 def _fit_tables(soup: BeautifulSoup) -> None:
-    for holder in soup.select(".sb-table"):
-        table = holder.find_all("table", limit=1)[0]
+    for table in soup.select(".sb-table table, .sb-output table"):
         for cell in table.find_all(["td", "th"]):
             cell["align"] = "left" if cell.get("class") else "right"
-        if blocks := _split(table, int(str(holder["data-stub"]))):
+        holder = table.find_parent(class_="sb-table")
+        stub = int(str(holder["data-stub"])) if holder else 1
+        if not table.select("[colspan], [rowspan]") and (blocks := _split(table, stub)):
             table.replace_with(*blocks)
 
 

@@ -14,6 +14,7 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
+from stockbook.inputs import InputError
 from stockbook.inputs.markdown import as_markdown
 from stockbook.report.card import Card
 from stockbook.report.page import Part
@@ -140,7 +141,7 @@ def execute(job: Job) -> Executed | Failure:
             if job.last_run and reads is not None:
                 job.last_run.keep(notebook, reads)
             return _as_report(notebook, job, reads)
-        except NotebookError as error:
+        except (NotebookError, InputError) as error:
             return Failure(str(error))
 
 
@@ -180,12 +181,12 @@ def _as_report(notebook: NotebookNode, job: Job, reads: Reads | None) -> Execute
         if cell.cell_type == "code":
             messages += _take_messages(cell)
     with speaking(job.language):
-        cells, parts = page_cells(notebook)
+        cells, parts = page_cells(notebook, job.year)
 
     template = job.template_path
     cards = [part["card"] for part in parts if "card" in part]
     if not cards:
-        cause = _("it never calls report.summary_sheet() or report.opening(), so has no title")
+        cause = _("it never adds sections.summary_sheet(fit) to the report, so has no title")
         raise NotebookError(f"{template}: {cause}")
     anchors = _anchors(parts, template)
     link_citations(cells, anchors)

@@ -10,6 +10,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from stockbook.report.page import LABEL, MIME, Part
 from stockbook.runtime.sentences import _
 
+from .cell_outputs import as_part
+
 _HEADING = r"(#{2,6}) .*"
 
 
@@ -22,20 +24,11 @@ def _is_folded(cell: NotebookNode) -> bool:
     return "hide-input" in cell.metadata.get("tags", [])
 
 
-def _outputs(cell: NotebookNode, parts: list[Part]) -> list[NotebookNode]:
-    """A cell for each output. Ours move into `parts`.
-
-    They become Markdown cells, since a heading in an output would be no title of the page.
-    """
-    cells = []
-    for output in cell.outputs:
-        if part := output.get("data", {}).pop(MIME, None):
-            parts.append(part)
-            cells.append(new_markdown_cell(part["myst"]))
-        else:
-            cells.append(new_code_cell(outputs=[output], metadata={"tags": ["remove-input"]}))
+def _outputs(cell: NotebookNode, year: int) -> list[Part]:
+    """Ours are taken out of the cell, which keeps what a notebook shows of them."""
+    parts = [one.get("data", {}).pop(MIME, None) or as_part(one, year) for one in cell.outputs]
     cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
-    return cells
+    return parts
 
 
 def _without_empty_sections(cells: list[NotebookNode]) -> list[NotebookNode]:
@@ -62,10 +55,11 @@ def _without_empty_sections(cells: list[NotebookNode]) -> list[NotebookNode]:
     return kept[::-1]
 
 
-def page_cells(notebook: NotebookNode) -> tuple[list[NotebookNode], list[Part]]:
+def page_cells(notebook: NotebookNode, year: int) -> tuple[list[NotebookNode], list[Part]]:
     """The page, and what the report's outputs carried for the book.
 
-    The code that leads up to the title comes after the opening, so that readers meet that first.
+    Outputs become Markdown cells, since a heading in an output would be no title of the page. The
+    code that leads up to the title, with anything that it shows, comes after the opening.
     """
     cells: list[NotebookNode] = []
     parts: list[Part] = []
@@ -73,13 +67,16 @@ def page_cells(notebook: NotebookNode) -> tuple[list[NotebookNode], list[Part]]:
     for cell in notebook.cells:
         if cell.cell_type != "code":
             cells.append(copy.deepcopy(cell))
-        elif any("card" in part for part in parts):
-            cells += [_folded(cell.source), *_outputs(cell, parts)]
-        else:
-            opening_code.append(cell.source)
-            cells += _outputs(cell, parts)
-            if any("card" in part for part in parts):
-                cells.append(_folded("\n\n".join(opening_code)))
+            continue
+        is_open, new = any("card" in part for part in parts), _outputs(cell, year)
+        parts += new
+        if is_open:
+            cells += [_folded(cell.source), *(new_markdown_cell(part["myst"]) for part in new)]
+            continue
+        opening_code.append(cell.source)
+        for title in [i for i, part in enumerate(parts) if "card" in part][:1]:
+            cells += [new_markdown_cell(part["myst"]) for part in (*parts[title:], *parts[:title])]
+            cells.append(_folded("\n\n".join(opening_code)))
     return _without_empty_sections(cells), parts
 
 

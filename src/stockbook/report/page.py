@@ -1,6 +1,7 @@
 """What a template writes to. Each output shows in JupyterLab, and carries its MyST for the book."""
 
 import base64
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from typing import NotRequired, TypedDict
@@ -9,13 +10,16 @@ from IPython.display import display
 
 from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.languages import ENGLISH, current
+from stockbook.runtime.notebook import VEGA_LITE
+from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
 from stockbook.runtime.words import plain
 
 from .card import Card
-from .exhibits import Exhibit, Table
+from .exhibits import Exhibit, Image, Table, caption_html
 from .passages import translated
+from .section import Listing, Note, Section
 
 MIME = "application/vnd.stockbook+json"
 LABEL = r"(?:(?:Supplementary )?(?:Table|Figure) |(?:補足)?[表図])(?:[A-Z]?\d*-)?\d+"
@@ -51,7 +55,7 @@ def _shown(label: str) -> str:
 
 def _citing(markdown: str, labels: Iterable[str]) -> str:
     """With the labels in brackets before its last full stop."""
-    if not (cited := with_commas(map(_shown, labels))) or not markdown.strip():
+    if not (cited := with_commas(labels)) or not markdown.strip():
         return markdown
     finding = re.sub(r"\\?[.。]\s*$", "", markdown)
     return _("{finding} ({exhibits}).", finding=finding, exhibits=cited)
@@ -75,73 +79,75 @@ class Page:
         encoded = {name: base64.b64encode(data).decode() for name, data in (files or {}).items()}
         display({**inline, MIME: {"myst": myst, "files": encoded, **more}}, raw=True)
 
-    def say(self, markdown: str, *more: str) -> None:
-        """Add prose, with any `more` sentences after it. Pass a user's text through `plain`.
-
-        A template's own sentences are translated here, if the catalogue has them.
-        """
-        lines = paragraph(*map(translated, (markdown, *more))).strip().splitlines()
-        text = "\n".join(line.strip() for line in lines)
+    def _say(self, markdown: str) -> None:
+        """A template's own sentences are translated here, if the catalogue has them."""
+        text = inspect.cleandoc(translated(markdown))
         if current() is not ENGLISH:  # so that HTML in a stock's own wording stays text
             text = as_markdown(text)
-        if text:
+        if text.strip():
             self._emit(text, {"text/markdown": text})
 
-    def heading(self, title: str) -> None:
-        """Start a subsection."""
-        self.say(paragraph(f"### {translated(title)}"))
+    def _note(self, note: Note) -> None:
+        title, text, kind = (
+            plain(note.title),
+            plain(note.text),
+            "warning" if note.warning else "note",
+        )
+        myst = f":::{{admonition}} {title}\n:class: {kind}\n\n{text}\n:::"
+        self._emit(myst, {"text/markdown": f"> **{title}.** {text}"})
 
-    def note(self, title: str, text: str, *, warning: bool = False) -> None:
-        """Add a box of plain text that readers must not miss."""
-        kind = "warning" if warning else "note"
-        myst = f":::{{admonition}} {plain(title)}\n:class: {kind}\n\n{plain(text)}\n:::"
-        self._emit(myst, {"text/markdown": f"> **{plain(title)}.** {plain(text)}"})
-
-    def show(self, label: str, exhibit: Exhibit | None) -> None:
-        """Add a table or figure under a label such as "Table 4-1", which prose can then cite."""
-        if exhibit is None:
-            return
-        self._labels.add(label)
+    def _show(self, label: str, exhibit: Exhibit) -> None:
         name = re.sub(r"[^a-z0-9]+", "-", label.lower())
         anchor, label = f"{self._prefix}-{name}", _shown(label)
         if isinstance(exhibit, Table):
             file, content = f"{name}.csv", to_csv(exhibit.frame)
-        else:
+        elif isinstance(exhibit, Image):
+            file, content = f"{name}.{exhibit.picture.kind}", exhibit.picture.content
+        elif RECORDER.is_on:
             file, content = f"{name}.svg", exhibit.svg.encode()
+        else:  # outside a build the browser draws the chart, which is far quicker
+            display({VEGA_LITE: exhibit.spec, "text/plain": exhibit.caption}, raw=True)
+            display({"text/html": f"<p>{caption_html(label, exhibit.caption)}</p>"}, raw=True)
+            return
         myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
         inline = {"text/html": exhibit.html(label, anchor)}
         self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
 
-    def tell(self, markdown: str, exhibits: Mapping[str, Exhibit | None]) -> None:
-        """Add a finding, and then its tables and figures under their labels.
+    def _label(self, exhibit: Exhibit, chapter: str, wanted: list[str]) -> str:
+        """The first of the `wanted` labels that is of its kind, or else the chapter's next."""
+        kind = "Table" if isinstance(exhibit, Table) else "Figure"
+        if label := next((one for one in wanted if kind in one.split()), ""):
+            wanted.remove(label)
+        else:
+            *part, number = chapter.split() or [""]
+            start = " ".join([*part, kind, number and f"{number}-"])
+            taken = [one.removeprefix(start) for one in self._labels if one.startswith(start)]
+            label = f"{start}{max((int(one) for one in taken if one.isdigit()), default=0) + 1}"
+        self._labels.add(label)
+        return label
 
-        Those that it does not cite itself are cited at its end. One that is None is skipped.
-        """
-        text = translated(markdown)
+    def _tell(self, markdown: str, exhibits: Mapping[str, Exhibit]) -> None:
+        """A finding, and then its tables and figures under their labels."""
+        labels = [_shown(label) for label in exhibits]
+        marks = {f"@{number}": label for number, label in enumerate(labels, 1)}
+        text = re.sub(r"(?<!\\)@\d", lambda mark: marks.get(mark[0], mark[0]), translated(markdown))
         cited = re.findall(LABEL, " ".join(text.split()))
-        shown = [label for label, exhibit in exhibits.items() if exhibit is not None]
-        self.say(_citing(paragraph(text), [label for label in shown if _shown(label) not in cited]))
-        for label in shown:
-            self.show(label, exhibits[label])
+        self._say(_citing(paragraph(text), [label for label in labels if label not in cited]))
+        self._labels |= exhibits.keys()
+        for label, exhibit in exhibits.items():
+            self._show(label, exhibit)
 
-    def _next_label(self, kind: str, waiting: Iterable[str]) -> str:
-        """After the highest so far, since a template may have numbered some itself."""
-        taken = [
-            label.removeprefix(kind)
-            for label in (*self._labels, *waiting)
-            if label.startswith(kind)
-        ]
-        return f"{kind}{max((int(one) for one in taken if one.isdigit()), default=0) + 1}"
-
-    def present(self, series: str, markdown: str, *exhibits: Exhibit | None) -> None:
-        """As `tell`, with the exhibits numbered next in a series. `@1` cites the first of them.
-
-        An exhibit that is None is skipped, and takes no number.
-        """
-        labelled: dict[str, Exhibit] = {}
-        for exhibit in filter(None, exhibits):
-            kind = f"{type(exhibit).__name__} {series}-"
-            labelled[self._next_label(kind, labelled)] = exhibit
-        labels = [_shown(label) for label in labelled]
-        text = re.sub(r"(?<!\\)@(\d)", lambda mark: labels[int(mark[1]) - 1], translated(markdown))
-        self.tell(paragraph(text), labelled)
+    def _add(self, section: Section | Note | Listing, chapter: str, wanted: list[str]) -> None:
+        if isinstance(section, Note):
+            self._note(section)
+            return
+        if isinstance(section, Listing):
+            self._emit(raw_html(section.html()), {"text/html": section.html()})
+            return
+        if section.heading:
+            self._say(paragraph(f"### {plain(translated(section.heading))}"))
+        self._tell(
+            section.text, {self._label(one, chapter, wanted): one for one in section.exhibits}
+        )
+        for part in section.parts:
+            self._add(part, chapter, wanted)

@@ -1,0 +1,59 @@
+"""A part of a report, as a value that can be looked at and changed before it is added."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import NamedTuple
+
+from stockbook.runtime.words import plain
+
+from .exhibits import Exhibit
+
+
+class Note(NamedTuple):
+    """A box of plain text that readers must not miss."""
+
+    title: str
+    text: str
+    warning: bool = False
+
+
+class Listing(NamedTuple):
+    """Code or printed text, which is shown as it is."""
+
+    text: str
+
+    def html(self) -> str:
+        """On one line, as a page's raw HTML must be."""
+        lines = escape(self.text.rstrip()).replace("\n", "&#10;")
+        return f'<pre class="sb-output">{lines}</pre>'
+
+
+class Section:
+    """A finding in Markdown, with its tables and figures. Making one adds nothing to the report.
+
+    `text` cites the first of the `exhibits` as @1, and so on; any that it does not cite are cited
+    at its end. An exhibit that is None is left out. `parts` are further sections, which follow.
+
+    >>> status = sections.status(assessment)
+    >>> status.exhibits[0].frame.shape[1]
+    3
+    >>> status.text += " The survey of this year was late."
+    >>> report.add(status)
+    """
+
+    def __init__(
+        self,
+        text: str = "",
+        *exhibits: Exhibit | None,
+        heading: str = "",
+        parts: Iterable["Section | Note | Listing"] = (),
+    ) -> None:
+        self.heading, self.text, self.parts = heading, text, list(parts)
+        self.exhibits = [exhibit for exhibit in exhibits if exhibit is not None]
+
+    def _repr_markdown_(self) -> str:
+        """For a notebook: the words, and the captions of what it would show."""
+        lines = [self.heading and f"### {self.heading}", self.text]
+        lines += [f"- {type(one).__name__}: {plain(one.caption)}" for one in self.exhibits]
+        lines += [one._repr_markdown_() for one in self.parts if isinstance(one, Section)]
+        return "\n\n".join(filter(None, lines))
