@@ -208,6 +208,8 @@ def run_study(args: argparse.Namespace) -> None:
     _warn_about(stock := load(args.stock))
     inputs = read_inputs(stock.path)
     model = inputs.model
+    if inputs.named_equations:
+        raise inputs.refusal("equations", _("cannot be studied: the simulator has the usual ones"))
     if args.advice is not None and args.advice < 1:
         raise InputError(_("--advice must be a count above zero"))
     if min(args.seasons, args.integrated) < 0 or not args.seasons + args.integrated:

@@ -42,7 +42,10 @@ def changed_assumptions(before: Inputs, after: Inputs) -> str:
     """Each key that differs, with its new value. Empty if none does."""
     old = before.assumptions.model_dump(mode="json")
     new = after.assumptions.model_dump(mode="json")
-    return with_semicolons(f"{key}: {shown(new[key])}" for key in new if new[key] != old.get(key))
+    keys = [key for key in new if new[key] != old.get(key) and key != "equations"]
+    if before.named_equations != after.named_equations:  # if only in what a file holds
+        keys.append("equations")
+    return with_semicolons(f"{key}: {shown(new.get(key))}" for key in keys)
 
 
 def _rows(inputs: Inputs, name: str) -> set[tuple[str, frozenset[object]]]:
@@ -67,7 +70,13 @@ def revisions(before: Inputs, after: Inputs) -> str:
 
 
 def _assuming_as(data: Inputs, other: Inputs) -> Inputs:
-    return replace(data, assumptions=other.assumptions, places=other.places)
+    return replace(
+        data,
+        assumptions=other.assumptions,
+        places=other.places,
+        named_equations=other.named_equations,
+        equations=other.equations,
+    )
 
 
 def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:

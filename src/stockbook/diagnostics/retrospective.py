@@ -9,6 +9,7 @@ import numpy as np
 
 from stockbook.inputs import InputError
 from stockbook.runtime.parallel import run_all
+from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.series_fit import SeriesFit
 
 PEELS = 5
@@ -32,7 +33,8 @@ class Retrospective(Generic[ItsFit]):
     @classmethod
     def of(cls, fit: ItsFit, count: int = PEELS) -> "Retrospective[ItsFit]":
         """Fit so many peels, or as many as the data are long enough for."""
-        peels = run_all(partial(_peel, fit), range(1, count + 1))
+        each = run_all if isinstance(fit, StateSpaceFit) else map  # only compiled code gains
+        peels = each(partial(_peel, fit), range(1, count + 1))
         return cls(fit, [peel for peel in peels if peel is not None])
 
     @property

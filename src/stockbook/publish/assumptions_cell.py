@@ -79,8 +79,14 @@ def assumptions_lines(inputs: Inputs) -> str:
         _("Change any value, then choose Run > Run All Cells. This does not change stock.yml.")
     )
     lines.append("assumptions = {")
-    for key, value in assumptions.model_dump(mode="json").items():
+    values = assumptions.model_dump(mode="json")
+    for key in sorted(fields, key="equations".__eq__):
+        value = values.get(key, {})
         choices = _choices(schema["properties"][key], schema.get("$defs", {}))
+        if key == "equations":
+            choices = with_semicolons(
+                f"{one.name}({one.arguments})" for one in inputs.model.equations
+            )
         about = _(fields[key].description or "")
         line = f'"{key}": {_python(value)},'
         # A default that follows other keys would stay behind if it were written out.
@@ -102,20 +108,55 @@ def _needed(base: Inputs, assumptions: Mapping[str, object]) -> dict[str, object
     needed: dict[str, object] = {}
     for _attempt in range(2):  # the first keys may move the defaults of others
         reached = base.assuming(needed, place).assumptions.model_dump(mode="json")
-        needed |= {key: wanted[key] for key in assumptions if wanted[key] != reached[key]}
+        needed |= {
+            key: wanted[key]
+            for key in assumptions
+            if key != "equations" and wanted[key] != reached[key]
+        }
     return needed
 
 
+def _own_equations(base: Inputs, changed: Inputs) -> tuple[dict[str, object], list[str]]:
+    """What stock.yml would say of the equations that differ, and the functions to save for that."""
+    before, after = base.named_equations, changed.named_equations
+    named: dict[str, object] = {one.key: None for one in before.own if not after.get(one.key)}
+    functions = []
+    for one in (one for one in after.own if one not in before.own):
+        named[one.key] = one.given if one.path else f"rules.py:{one.given}"
+        functions += [] if one.path else [one.given]
+    return named, functions
+
+
 def lines_to_keep(base: Inputs, assumptions: Mapping[str, object]) -> str:
-    """YAML for stock.yml, under a comment that says which stock.yml this year uses."""
+    """YAML for stock.yml, under comments that say where it goes and how to make it a scenario."""
     path = base.folder.find("stock", base.year, YAML_SUFFIXES) or base.folder.path / "stock.yml"
-    file = "/".join(path.resolve().parts[-3:])
-    if not (needed := _needed(base, assumptions)):
+    file, needed = "/".join(path.resolve().parts[-3:]), _needed(base, assumptions)
+    named, functions = _own_equations(base, base.assuming(assumptions, _("the parameters cell")))
+    if not (needed or named):
         return "# " + _("Nothing differs from {file}.", file=file)
     where = _(
         """To keep these changes, put these keys under the assumptions of {file}, in place of any of
         the same name. They then hold for every year that uses that file.""",
         file=file,
     )
-    lines = [f"  {key}: {_yaml(value)}" for key, value in needed.items()]
-    return "\n".join([*_comment(where), "assumptions:", *lines])
+    if functions:
+        save = _(
+            "Beside that file, save {functions} in rules.py, with any imports and constants.",
+            functions=with_commas(functions),
+        )
+        where = paragraph(where, save)
+    kept = {one.key: one.given for one in base.named_equations.own} | named
+    in_base = needed | (
+        {"equations": {key: one for key, one in kept.items() if one}} if named else {}
+    )
+    scenario = _yaml(needed | ({"equations": named} if named else {}))
+    return "\n".join(
+        [
+            *_comment(where),
+            "assumptions:",
+            *(f"  {key}: {_yaml(value)}" for key, value in in_base.items()),
+            *_comment(_("To keep them as a scenario instead, which every report then compares:")),
+            "# scenarios:",
+            f"#   {_('My change')}: {scenario}",
+        ]
+    )

@@ -35,7 +35,8 @@ def _encode(value: object) -> Iterator[bytes]:
     elif isinstance(value, BaseModel):
         yield from _encode(value.model_dump(mode="json"))
     elif dataclasses.is_dataclass(value):
-        yield from _encode([getattr(value, field.name) for field in dataclasses.fields(value)])
+        compared = [field.name for field in dataclasses.fields(value) if field.compare]
+        yield from _encode([getattr(value, name) for name in compared])
     elif isinstance(value, Mapping):
         yield from _encode(sorted(value.items(), key=lambda item: str(item[0])))
     elif isinstance(value, list | tuple):

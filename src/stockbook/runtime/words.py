@@ -106,3 +106,8 @@ def trend(series: pd.Series) -> str:
     if abs(slope) <= STEADY:
         return _("stable")
     return _("increasing") if slope > 0 else _("decreasing")
+
+
+def as_code(command: str) -> str:
+    """In Markdown. A backtick would end the code, so a command that has one is escaped instead."""
+    return plain(command) if "`" in command else f"`{' '.join(command.split())}`"

@@ -3,15 +3,19 @@
 import json
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from stockbook.runtime import live_code
 from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
 from stockbook.runtime.hashes import NUMERICAL, digest, versions
+from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
@@ -19,6 +23,10 @@ from .advice import Advice
 from .model import ItsAssumptions
 from .year import Inputs
 
+if TYPE_CHECKING:
+    from stockbook.advice.assessment import Assessment
+
+Result = TypeVar("Result")
 ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upper", "unit"]
 ABOUT_ADVICE = (
     "format",
@@ -113,32 +121,23 @@ class Fit(Generic[ItsAssumptions]):
             "versions": versions("stockbook", *NUMERICAL) | {"python": platform.python_version()},
         }
 
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], np.ndarray]:
+        """Of the rows of `estimates`, by quantity and group, in the order that those come."""
+        found = self.estimates.groupby(["quantity", "group"]).indices
+        return dict(sorted(found.items(), key=lambda item: item[1][0]))
+
     def has(self, quantity: str, group: str = "total") -> bool:
         """Whether `estimates` has rows for this quantity and group."""
-        table = self.estimates
-        return bool(((table["quantity"] == quantity) & (table["group"] == group)).any())
+        return (quantity, group) in self._positions
 
-    def _rows(self, quantity: str, group: str | None = None) -> pd.DataFrame:
-        """Those of `estimates`. A headline that this fit could not estimate has none."""
-        table = self.estimates
-        rows = table[table["quantity"] == quantity]
-        groups = [line.group for line in self.headlines if line.quantity == quantity]
-        if not (groups := list(dict.fromkeys([*groups, *rows["group"].unique()]))):
-            known = [*(line.quantity for line in self.headlines), *table["quantity"].unique()]
-            hint = did_you_mean(str(quantity), dict.fromkeys(known))
-            raise InputError(
-                _("This fit has no quantity '{name}'; {hint}", name=quantity, hint=hint)
-            )
-        if group is not None and group not in groups:
-            raise InputError(
-                _(
-                    "The quantity '{name}' has no group '{group}'; {hint}",
-                    name=quantity,
-                    group=group,
-                    hint=did_you_mean(str(group), groups),
-                )
-            )
-        return rows if group is None else rows[rows["group"] == group]
+    def _groups(self, quantity: str) -> list[str]:
+        """Those of `estimates`, and of any headline that this fit could not estimate."""
+        known = dict.fromkeys([*self._positions, *(line[:2] for line in self.headlines)])
+        if groups := [group for name, group in known if name == quantity]:
+            return groups
+        hint = did_you_mean(str(quantity), dict(known.keys()))
+        raise InputError(_("This fit has no quantity '{name}'; {hint}", name=quantity, hint=hint))
 
     def series(self, quantity: str, group: str = "total") -> pd.DataFrame:
         """One quantity by year: its `estimate`, `se`, `lower`, `upper` and `unit`.
@@ -152,7 +151,10 @@ class Fit(Generic[ItsAssumptions]):
         Traceback (most recent call last):
         InputError: This fit has no quantity 'sbb'; did you mean 'ssb'?
         """
-        return self._rows(quantity, group).set_index("year")
+        if group not in (groups := self._groups(quantity)):
+            blanks = {"name": quantity, "group": group, "hint": did_you_mean(str(group), groups)}
+            raise InputError(_("The quantity '{name}' has no group '{group}'; {hint}", **blanks))
+        return self.estimates.iloc[self._positions.get((quantity, group), [])].set_index("year")
 
     def table(self, quantity: str) -> pd.DataFrame:
         """The estimates of one quantity, with a row for each year and a column for each group.
@@ -160,9 +162,8 @@ class Fit(Generic[ItsAssumptions]):
         >>> list(fit.table("number").columns[:3])
         ['age_0', 'age_1', 'age_2']
         """
-        rows = self._rows(quantity)
-        by_group = rows.pivot(index="year", columns="group", values="estimate")
-        return by_group[list(rows["group"].unique())].rename_axis(columns=None)
+        groups = self._groups(quantity)
+        return pd.DataFrame({group: self.series(quantity, group)["estimate"] for group in groups})
 
     def last(self, quantity: str, group: str = "total") -> float:
         """The latest estimate of a quantity, named as for `series`. A failed fit may give NaN.
@@ -170,8 +171,9 @@ class Fit(Generic[ItsAssumptions]):
         >>> round(fit.last("f", "age_2"), 2)
         0.5
         """
-        values = self.series(quantity, group)["estimate"]
-        return float(values.iloc[-1]) if len(values) else math.nan
+        if self.has(quantity, group):
+            return float(self.estimates["estimate"].iloc[self._positions[quantity, group][-1]])
+        return float(self.series(quantity, group)["estimate"].max())  # NaN, or the error
 
     @property
     def cautions(self) -> list[str]:
@@ -204,14 +206,56 @@ class Fit(Generic[ItsAssumptions]):
             return ""
         return _("The fit of {year} failed: {reason}.", year=self.year, reason=self.reason)
 
+    def assumed_years(self, quantity: str) -> list[int]:
+        """Those for which `estimates` has a quantity that the data could not tell."""
+        return []
+
+    def once(self, compute: Callable[[Self], Result]) -> Result:
+        """`compute(fit)`, which is repeated only in another language or with other code."""
+        inputs, kept = self.inputs.with_equations_loaded(), vars(self).setdefault("_results", {})
+        key = current(), live_code.changes, inputs.equations
+        if compute not in kept or kept[compute][0] != key:
+            is_same = inputs.equations == self.inputs.equations
+            with live_code.read_once():
+                kept[compute] = key, compute(self if is_same else replace(self, inputs=inputs))
+        return kept[compute][1]
+
+    def assessments(self) -> "Sequence[Assessment]":
+        """One `Assessment` for each stock of the fit.
+
+        >>> [one.stock for one in fit.assessments()]
+        ['total']
+        """
+        if (assess := self.inputs.model.assess) is None:
+            cause = _("the {model} model gives no assessment", model=self.inputs.settings.model)
+            raise InputError(f"{self.inputs.folder.path}: {cause}")
+        return self.once(assess)
+
+    def assessment(self, stock: str = "total") -> "Assessment":
+        """The stock's size, reference points, forecast and ABC. Name it if the fit has several.
+
+        >>> lower = stock.fit(beta=0.5).assessment()
+        >>> lower.abc.value < fit.assessment().abc.value
+        True
+        """
+        by_name = {one.stock: one for one in self.assessments()}
+        if stock not in by_name:
+            hint = did_you_mean(stock, by_name)
+            raise InputError(_("This fit has no stock '{name}'; {hint}", name=stock, hint=hint))
+        return by_name[stock]
+
     def advice(self) -> Advice:
-        """The ABC, reference points and forecasts. A number that cannot be given has a reason."""
+        """The advice as programs read it. Its `save(folder)` writes advice.json and forecast.csv.
+
+        >>> fit.advice().stocks["total"]["abc"] == fit.assessment().abc.value
+        True
+        """
         model = self.inputs.model
         if model.advise is None:
             cause = _("the {model} model gives no catch advice", model=self.inputs.settings.model)
             raise InputError(f"{self.inputs.folder.path}: {cause}")
         model.check(self.inputs)
-        summary, code = self.summary, self.inputs.code_hash
+        summary, code = self.summary, self.inputs.with_equations_loaded().code_hash
         if code != summary["hashes"]["code"]:  # an equation was replaced after the fit
             summary["hashes"]["code"] = digest(summary["hashes"]["code"], code)
         return replace(model.advise(self), about={key: summary[key] for key in ABOUT_ADVICE})

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 import pandas as pd
 
 from stockbook.inputs import Assumptions, InputTable
+from stockbook.inputs.equations import Replaceable
 from stockbook.inputs.folder import Tables, up_to
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
 from stockbook.runtime.languages import PACKAGE
@@ -18,6 +19,8 @@ from stockbook.runtime.languages import PACKAGE
 from .advice import Advice
 
 if TYPE_CHECKING:
+    from stockbook.advice.assessment import Assessment
+
     from .fit import Fit
     from .year import Inputs
 
@@ -76,12 +79,16 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """Raises InputError for anything that would stop a fit, without fitting."""
     fit: "Callable[[Inputs[ItsAssumptions]], ItsFit]"
 
+    equations: Sequence[Replaceable] = ()
+    """Those that a stock may replace. Its `assumptions` must then be `WithEquations`."""
     cut: Callable[[Tables, int], Tables] = up_to
     """The tables as they stood in a year. By default, without the rows of later years."""
     doubts: "Callable[[Inputs[ItsAssumptions]], Iterable[Doubt | AssumptionDoubt]]" = _none
     """Values that could be fitted, but are probably wrong."""
+    assess: "Callable[[ItsFit], Sequence[Assessment]] | None" = None
+    """What a fit says of each of its stocks, which the report's shared sections show."""
     advise: Callable[[ItsFit], Advice] | None = None
-    """All of its advice, for `Fit.advice`. A failed fit gives reasons, and no numbers."""
+    """Its files for programs, for `Fit.advice`. A failed fit gives reasons, and no numbers."""
     advice: Callable[[ItsFit], Iterable[KeyNumber]] = _none
     """The chief figures of that, which comparisons show and a closed year records."""
     advice_study: "Callable[[Inputs[ItsAssumptions], Path, int | None], pd.DataFrame] | None" = None

@@ -63,7 +63,10 @@ class Search:
         assumptions = self.inputs.assumptions.model_dump(mode="json", include=set(self.shared))
         fitted = [table.name for table in self.inputs.model.tables if not table.optional]
         data = self.inputs.data_hashes
-        return {name: data[name] for name in fitted} | {"assumptions": digest(assumptions)}
+        of_advice = ("harvest_rule", "future_biology")
+        own = [one for one in self.inputs.named_equations.own if one.key not in of_advice]
+        shared = digest(assumptions, *((one.key, one.given, one.source) for one in own))
+        return {name: data[name] for name in fitted} | {"assumptions": shared}
 
     def run(
         self, function: Callable[[Record], Record], tasks: Sequence[Record], progress: str

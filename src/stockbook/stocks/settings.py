@@ -47,6 +47,8 @@ class Settings(Assumptions):
     """More about the data, for the same place."""
     assumptions: Annotated[dict[str, object], OrEmpty] = {}
     """As written. The model's own `Assumptions` checks them."""
+    equations: Annotated[dict[str, object], OrEmpty] = {}
+    """The stock's own, as in `harvest_rule: "rules.py:my_rule"`. They count as an assumption."""
     assumptions_note: Text = ""
     """Why the assumptions are what they are."""
     scenarios: Annotated[dict[str, Annotated[dict[str, object], OrEmpty]], OrEmpty] = {}

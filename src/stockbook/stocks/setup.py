@@ -3,14 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakSet
 
+import jax.numpy as jnp
 import numpy as np
 
 from stockbook.inference.parameters import Parameters
 from stockbook.inference.problem import Optimum, Problem
-from stockbook.inference.state_space import Data, StateSpace, size
+from stockbook.inference.state_space import Data, StateSpace, by_year, size, unpack
 from stockbook.inference.uncertainty import expand
 from stockbook.runtime.sentences import _
 
@@ -103,12 +104,25 @@ class Setup:
 _checked_models: WeakSet[StateSpace] = WeakSet()
 
 
+def _step_uncompiled(setup: Setup, theta: Any) -> None:
+    """Compiled code hides a NaN, so a stock's own equations first meet each year's real numbers."""
+    model, data = setup.problem.model, setup.problem.data
+    every_year = by_year(model.yearly_coefficients(theta, data), data)
+    state = model.initial(unpack(model.parameter_shapes, jnp.asarray(theta)))
+    for row in range(len(setup.years)):
+        year = data.with_constants({name: values[row] for name, values in every_year.items()})
+        effects = unpack(model.effect_shapes, jnp.asarray(setup.problem.effects[row]))
+        state = model.step(year, state, effects)[0]
+
+
 def check_model(setup: Setup) -> None:
     """Run a model once, so that whoever is writing it hears of a slip before it is fitted."""
     problem, model = setup.problem, setup.problem.model
     if model in _checked_models:
         return
     x = np.array([parameter.start for parameter in problem.parameters.free])
+    if getattr(model, "equations", None):
+        _step_uncompiled(setup, problem.parameters.theta(x))
     z = np.pad(problem.effects, ((0, 0), (size(model.state_shapes), 0)))
     parts = expand(problem, x, z, second=setup.bias_correct)
     derived, noise = parts.value, parts.noise

@@ -77,7 +77,7 @@ class Stock:
             raise InputError(f"{self.path}: {cause}")
         inputs.model.check(inputs)
         with cluster(scheduler):
-            return inputs.model.select(inputs, Path(out), exhaustive)
+            return inputs.model.select(inputs.with_equations_loaded(), Path(out), exhaustive)
 
     def simulate(self) -> list[Path]:
         """Write a simulated stock's tables, and truth.csv, from its simulation.yml."""

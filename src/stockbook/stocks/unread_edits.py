@@ -40,7 +40,11 @@ def unread_edits(stock: Path, settings: Settings) -> list[str]:
 
     def by_name(year: int | None) -> dict[str, Path]:
         files = {name.rpartition(".")[0].lower(): path for name, path in folder.files(year).items()}
-        return {n: path for n, path in files.items() if n in tables or n.split("/")[0] in _BY_YEAR}
+        return {
+            name: path
+            for name, path in files.items()
+            if name in tables or name.split("/")[0] in _BY_YEAR or path.suffix == ".py"
+        }
 
     own, read, is_closed = by_name(None), by_name(last), (vintage / CLOSED).exists()
     edited = [

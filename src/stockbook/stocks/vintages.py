@@ -43,6 +43,10 @@ def _locate_under(locate: Locate, parents: Keys, keys: Keys) -> str:
     return locate((*parents, *keys))
 
 
+def _locate_at_top(locate: Locate, keys: Keys) -> str:
+    return locate(keys if keys[:1] == ("equations",) else ("assumptions", *keys))
+
+
 def _reading_notices(as_read: Tables, tables: Tables, year: int, last: int) -> Iterator[str]:
     for frame in as_read.values():
         yield from frame.attrs["converted"]
@@ -53,7 +57,8 @@ def _reading_notices(as_read: Tables, tables: Tables, year: int, last: int) -> I
 def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     """The data and assumptions of one year; by default, of the last."""
     with reading_for(stock, year):
-        return _read_inputs(stock, year)
+        inputs = _read_inputs(stock, year)
+    return inputs.with_named_equations()  # whose files count as read, and not by their values
 
 
 def _read_inputs(stock: Path, year: int | None) -> Inputs:
@@ -71,6 +76,13 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
 
     model, folder, problems = model_named(settings.model), Folder(stock), Problems()
     locate_assumption = partial(_locate_under, locate, ("assumptions",))
+    if settings.equations:
+        if settings.assumptions.get("equations"):
+            cause = _("'equations' is also under 'assumptions'; keep one")
+            raise InputError(f"{locate(('equations',))}: {cause}")
+        written = settings.assumptions | {"equations": settings.equations}
+        settings = settings.model_copy(update={"assumptions": written})
+        locate_assumption = partial(_locate_at_top, locate)
     with problems.gather():
         as_read = folder.read(model.tables, year)
         tables = model.cut(up_to(as_read, last), year)

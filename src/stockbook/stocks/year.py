@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Generic, Self
 
 from stockbook.inputs import Folder, InputError, units
 from stockbook.inputs.confirmation import unconfirmed
+from stockbook.inputs.equations import USUAL, Equations, read_equations
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.live_code import live_code
+from stockbook.runtime.live_code import UNKNOWN, live_code, read_once
 from stockbook.runtime.sentences import _, paragraph
 
 from .model import ItsAssumptions, Model, model_named
@@ -40,6 +41,10 @@ class Inputs(Generic[ItsAssumptions]):
     reading_notices: list[str] = field(default_factory=list)
     """What was converted, ignored or cut."""
     reading_warnings: list[str] = field(default_factory=list)
+    named_equations: Equations = USUAL
+    """The stock's own, as they were read."""
+    equations: Equations = USUAL
+    """The same, for a model to call. Only a fit loads them, so that a check never runs any."""
 
     @property
     def model(self) -> "Model[ItsAssumptions, Fit[ItsAssumptions]]":
@@ -76,7 +81,24 @@ class Inputs(Generic[ItsAssumptions]):
     @property
     def code_hash(self) -> str:
         """Of the code that would fit and advise on it now, with any equation that was replaced."""
-        return live_code(self.model)
+        code, own = live_code(self.model), [one.code for one in self.equations.own]
+        unknown = UNKNOWN if any(one.startswith(UNKNOWN) for one in (code, *own)) else ""
+        return unknown + digest(code, self.equations) if own else code
+
+    def with_named_equations(self) -> Self:
+        """With the source of each equation that the assumptions name."""
+        place = self.places.get("equations", str(self.folder.path / "stock.yml"))
+        named = read_equations(
+            self.assumptions, self.model.equations, self.folder, self.year, place
+        )
+        return replace(self, named_equations=named, equations=USUAL)
+
+    def with_equations_loaded(self) -> Self:
+        """Ready to be fitted or advised on. This runs the files of the stock's own equations."""
+        if not self.named_equations:
+            return self
+        own = (self.equations or self.named_equations).own
+        return replace(self, equations=Equations(tuple(one.loaded() for one in own)))
 
     @cached_property
     def doubts(self) -> list[str]:
@@ -136,9 +158,10 @@ class Inputs(Generic[ItsAssumptions]):
 
     def fit(self) -> "Fit[ItsAssumptions]":
         """The model's fit, with the doubts about its data put first."""
-        code = self.code_hash
+        loaded = self.with_equations_loaded()
         try:
-            fit = self.model.fit(self)
+            with read_once():
+                code, fit = loaded.code_hash, self.model.fit(loaded)
         except InputError as error:
             raise InputError(*self.doubts, *error.problems) from None
         reason = fit.reason
@@ -160,10 +183,14 @@ class Inputs(Generic[ItsAssumptions]):
     def assuming(self, changes: Mapping[str, object], place: str | Locate) -> Self:
         """With some assumptions changed. An error about one of them names `place`."""
         locate = (lambda keys: place) if isinstance(place, str) else place
-        wanted = self.assumptions.model_dump(exclude_unset=True) | dict(changes)
+        before = self.assumptions.model_dump(exclude_unset=True)
+        wanted = before | dict(changes)
+        if isinstance(new := changes.get("equations") or {}, Mapping) and "equations" in before:
+            wanted["equations"] = {**before["equations"], **new}  # each is an assumption by itself
         assumptions = validate(type(self.assumptions), wanted, locate)
         places = {**self.places, **{key: locate((key,)) for key in changes}}
-        return replace(self, assumptions=assumptions, places=places)
+        changed = replace(self, assumptions=assumptions, places=places)
+        return changed.with_named_equations() if changes.get("equations") else changed
 
     def until(self, year: int) -> Self:
         """These data with the later years removed."""
