@@ -1,5 +1,6 @@
 """The assumptions that every stock with catch advice shares."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -14,13 +15,15 @@ from pydantic import (
 )
 
 from stockbook.inputs import Assumptions
+from stockbook.inputs.equations import WithEquations
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Amount, Keys, Number, OrEmpty, OrNone, Positive, Whole, Year
-from stockbook.inputs.unused import Conditional, ruled_out_by
-from stockbook.runtime.sentences import _
+from stockbook.inputs.unused import ruled_out_by
+from stockbook.runtime.sentences import _, with_commas
+from stockbook.stocks.year import Inputs
 
 from .curves import Curve
-from .rule import Beta
+from .rule import Beta, ReferencePoints
 
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 Statistic = Literal["mean", "median", "deterministic"]
@@ -76,6 +79,10 @@ class AdoptedPoints(_Given):
             raise ValueError(_("needs an f above zero"))
         return self
 
+    def points(self) -> ReferencePoints:
+        """As far as they go: without an MSY."""
+        return ReferencePoints(1.0, np.nan, self.target, self.limit, self.ban, self.f or ())
+
 
 class ManagementTarget(_Given):
     """A level that managers have set: that of a past year, or a value."""
@@ -94,7 +101,7 @@ class ManagementTarget(_Given):
         return self
 
 
-class AdviceAssumptions(Conditional):
+class AdviceAssumptions(WithEquations):
     """A model with catch advice adds its own keys to these."""
 
     beta: BetaByYear = 0.8
@@ -167,7 +174,21 @@ class CurveAssumptions(AdviceAssumptions):
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         ignored = super().ignored(tables)
         if self.f_proxy:
+            ignored |= ruled_out_by("f_proxy", ["recruitment"], "equations")
             return ignored | ruled_out_by("f_proxy", ["adopted_curve", "stock_recruit"])
+        if self.equations.get("recruitment"):
+            return ignored | ruled_out_by("equations: recruitment", ["stock_recruit"])
         if self.stock_recruit:
             return ignored | ruled_out_by(f"stock_recruit: {self.stock_recruit}", ["adopted_curve"])
         return ignored
+
+
+def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
+    """Refuse an adopted Fmsy that does not have one value for each of the groups."""
+    if points and points.f and len(points.f) != len(groups):
+        cause = _(
+            "has {count} values of f, and needs one for each of: {groups}",
+            count=len(points.f),
+            groups=with_commas(groups),
+        )
+        raise inputs.refusal("adopted_points", cause)

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from types import ModuleType
-from typing import TYPE_CHECKING, Protocol, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
-from stockbook.runtime.sentences import N_
+from stockbook.inputs.equations import USUAL, Equations
+from stockbook.runtime.sentences import N_, _
 
 if TYPE_CHECKING:  # JAX is slow to import
     from jax import Array
@@ -17,13 +18,14 @@ Amounts = TypeVar("Amounts", float, np.ndarray, "Array")
 # Half the width of the bent stick's corner, as a share of the break point. A sharper corner makes
 # the Laplace approximation break down.
 CORNER = 0.2
-CONSTANT = "constant"
+CONSTANT, OWN = "constant", "own"
 FORM_NAMES = {
     "hockey-stick": N_("Hockey stick"),
     "bent-hockey-stick": N_("Bent hockey stick"),
     "beverton-holt": N_("Beverton-Holt"),
     "ricker": N_("Ricker"),
     "constant": N_("Constant"),
+    "own": N_("The stock's own"),
 }
 
 
@@ -59,6 +61,30 @@ SHAPES: dict[str, Shape] = {
 }
 
 
+def shape_of(form: str, equations: Equations) -> Shape:
+    """That of a form, unless the stock has an equation of its own for recruitment."""
+    if not equations.get("recruitment"):
+        return SHAPES[form]
+
+    def own(x: Any, xp: ModuleType) -> Any:
+        x = xp.clip(x, 1e-30, 1e30)  # so that no spawners, and an endless b, still have a shape
+        return equations.use("recruitment", x, x, 1.0, 1.0) / x
+
+    return own
+
+
+def check_recruitment(equations: Equations) -> None:
+    """Refuse an own equation whose a and b do not mean what the fit and MSY take them to."""
+    if own := equations.get("recruitment"):
+        x = np.geomspace(1e-20, 1e3, 200)
+        shape = shape_of(OWN, equations)(x, np)
+        scaled = equations.use("recruitment", x, 5 * x, 3.0, 5.0) / (15 * x)
+        if not (np.allclose(scaled, shape) and np.isclose(shape[0], 1, rtol=0.01)):
+            raise own.refusal(_("must have the form a * spawners * g(spawners / b), with g(0) = 1"))
+        if (np.diff(shape) > 1e-9).any():
+            raise own.refusal(_("gives more recruits per spawner as the spawners rise"))
+
+
 @dataclass(frozen=True)
 class Curve:
     """Recruits are `a S shape(S / b)`, with log residuals that follow an AR(1) process.
@@ -76,12 +102,19 @@ class Curve:
     rho: float = 0.0
     resampled: tuple[float, ...] = ()
     """Log residuals that the future draws from, in place of that process."""
+    equations: Equations = USUAL
+    """With the equation of the form `own`."""
+
+    @property
+    def shape(self) -> Shape:
+        """Recruits per spawner, as a share of `a`."""
+        return shape_of(self.form, self.equations)
 
     def __call__(self, spawners: Amounts) -> Amounts:
         """The recruits of these spawners, without error."""
         if self.form == CONSTANT:
             return self.a + 0 * spawners
-        return self.a * spawners * SHAPES[self.form](spawners / self.b, np)
+        return self.a * spawners * self.shape(spawners / self.b, np)
 
     def by_run(self, a: np.ndarray, b: np.ndarray) -> Self:
         """With an `a` and a `b` for each run. Only a forecast can use it."""

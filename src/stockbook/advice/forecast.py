@@ -1,17 +1,17 @@
-"""Forecasts at a constant F or under Japan's harvest rule."""
+"""Forecasts at a constant F or under Japan's harvest rule, for any dynamics."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .curves import Curve
-from .population import Population, Start, Trajectories, by_run
-from .rule import Beta, ReferencePoints, beta_in, harvest_rule
-from .simulation import Policy, Quota, constant, recruitment_errors, simulate
+from stockbook.inputs.equations import USUAL, Equations
+
+from .assessment import Absent, Target
+from .projection import Decision, Dynamics, Fishing, Rule, Year, by_year_and_run, constant, project
+from .rule import Beta, ReferencePoints, beta_in, rule_in_use
 
 BETAS = tuple(tenth / 10 for tenth in range(11))
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
@@ -25,134 +25,111 @@ def usual_betas(beta: Beta) -> list[float]:
     return sorted({*BETAS, *own}, reverse=True)
 
 
-class Chances(NamedTuple):
-    """Of the spawners being above each reference point."""
-
-    target: float
-    limit: float
-    ban: float
+def abc_of(scenario: pd.DataFrame) -> float:
+    """The mean catch in the ABC's year. NaN if it would rest on a catch that cannot be taken."""
+    first = scenario.head(ABC_AFTER)
+    return np.nan if first["fell_short"].max() > OUT_OF_REACH else float(first["catch"].iloc[-1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Outlook:
-    """What a stock's forecasts share. Each meets the same recruitment errors."""
+    """What a stock's forecasts share. Each meets the same errors."""
 
     last_year: int
-    start: Start
-    curve: Curve
-    current: Population
+    current: Dynamics
     """Fished at current F."""
-    managed: Population
+    managed: Dynamics
     """Fished with the selectivity that the reference points assume."""
-    points: ReferencePoints | None
-    horizon: int
-    runs: int
-    seed: int
+    points: ReferencePoints | Absent
+    current_f: float
+    """On the spawners."""
+    horizon: int = JUDGED_AFTER
     catch_given: Mapping[int, float] = field(default_factory=dict)
     """By year. Every forecast takes these."""
     change_limit: float | None = None
     """Of the catch from one year to the next, under the rule."""
+    equations: Equations = USUAL
+    levels: Mapping[str, float] = field(default_factory=dict)
+    """Of the spawners, by name. Each forecast has the chance of being above them."""
+    target: Target | None = None
 
-    @property
-    def years(self) -> np.ndarray:
-        """The years of the forecast."""
-        return self.last_year + 1 + np.arange(self.horizon)
+    def _rule(
+        self, fishing_in: Callable[[int], Fishing], change_limit: float | None = None
+    ) -> Rule:
+        """Each year's F, unless that year's catch is given or is held by the limit on change."""
 
-    @property
-    def abc_year(self) -> int:
-        """The first year that the advice can change."""
-        return self.last_year + ABC_AFTER
-
-    @property
-    def msy(self) -> float:
-        """NaN where there are no reference points."""
-        return self.points.msy if self.points else np.nan
-
-    @cached_property
-    def _errors(self) -> np.ndarray:
-        residual = self.start.residual
-        return recruitment_errors(self.curve, self.horizon, self.runs, self.seed, residual)
-
-    def _quota(self, first_year: int, change_limit: float | None) -> Quota:
-        def quota(count: int, catch: np.ndarray, last_catch: np.ndarray) -> np.ndarray:
-            if (given := self.catch_given.get(first_year + count)) is not None:
-                return np.full_like(catch, given)
+        def rule(past: Sequence[Year]) -> Decision:
+            year = self.last_year + 1 + len(past)
+            if (given := self.catch_given.get(year)) is not None:
+                return Decision(fishing_in(year), lambda catch: np.full_like(catch, given))
             if change_limit is None:
-                return catch
-            limited = catch.clip((1 - change_limit) * last_catch, (1 + change_limit) * last_catch)
-            return np.where(last_catch > 0, limited, catch)  # or a closure could never end
+                return Decision(fishing_in(year))
+            last = past[-1].catch
+            ends = (1 - change_limit) * last, (1 + change_limit) * last
+            # After a year without a catch there is no limit, or a closure could never end.
+            return Decision(
+                fishing_in(year), lambda catch: np.where(last > 0, catch.clip(*ends), catch)
+            )
 
-        return quota
+        return rule
 
     @cached_property
-    def _first_year(self) -> Trajectories:
+    def _first_year(self) -> list[Year]:
         """Advice comes too late for it, so it is fished at current F unless its catch is given."""
-        quota = self._quota(self.last_year + 1, None)
-        return simulate(
-            self.current, self.start, self.curve, self._errors[:1], constant(1.0), quota
-        )
+        return project(self.current, self._rule(lambda year: constant(1.0)), 1)
 
-    def _run(
-        self, population: Population, policy: Policy, change_limit: float | None, years: int
-    ) -> Trajectories:
-        first = self._first_year
-        entering = self.current.recruit_classes[:, None] * first.recruits[0]
-        season = self.current.fish(by_run(self.start.numbers) + entering, first.multiplier[0])
-        spawners = [*self.start.spawners, first.spawners[0]][1:]
-        start = Start(season.following, spawners, catch=first.catch[0])
-        quota = self._quota(self.last_year + 2, change_limit)
-        later = simulate(population, start, self.curve, self._errors[1:years], policy, quota)
-        return Trajectories(*map(np.concatenate, zip(first, later, strict=True)))
-
-    def at_current_f(self, multiplier: float = 1.0) -> Trajectories:
+    def at_current_f(self, multiplier: float = 1.0) -> list[Year]:
         """At a multiple of current F, from the second year on."""
-        return self._run(self.current, constant(multiplier), None, self.horizon)
+        rule = self._rule(lambda year: constant(multiplier))
+        return project(self.current, rule, self.horizon, self._first_year)
 
-    def under_rule(self, beta: Beta, years: int | None = None) -> Trajectories:
+    def under_rule(self, beta: Beta, years: int | None = None) -> list[Year]:
         """Each year's F follows from its own spawners, or from those that the year before left."""
-        points = self.points
-        if points is None:
+        if not (points := self.points):
             raise ValueError("the harvest rule needs reference points")
 
-        def policy(count: int, spawners: np.ndarray) -> np.ndarray:
-            return harvest_rule(points, beta_in(beta, self.abc_year + count), spawners)
+        def fishing_in(year: int) -> Fishing:
+            arguments = points, beta_in(beta, year), self.equations
+            return lambda spawners: points.multiplier * rule_in_use(spawners, *arguments)
 
-        return self._run(self.managed, policy, self.change_limit, years or self.horizon)
+        rule = self._rule(fishing_in, self.change_limit)
+        return project(self.managed, rule, years or self.horizon, self._first_year)
 
-    def out_of_reach(self, runs: Trajectories) -> dict[int, float]:
-        """By year, the share of runs that cannot take a catch that is given, or held by a limit."""
-        shares = zip(self.years.tolist(), runs.fell_short.mean(axis=1), strict=False)
-        return {year: share for year, share in shares if share}
+    def summary(self, years: Sequence[Year]) -> pd.DataFrame:
+        """One forecast by year, with the columns that `Forecast.scenarios` has."""
+        names = ("spawners", "catch", "biomass", "f", "multiplier", "fell_short")
+        runs = {name: by_year_and_run(years, name) for name in names}
+        runs["size"] = size = runs.pop("spawners")
+        runs["relative_f"] = runs.pop("f") / self.current_f
+        with np.errstate(invalid="ignore"):
+            runs["exploitation_rate"] = runs["catch"] / runs["biomass"]
+        runs |= {f"above_{name}": size > level for name, level in self.levels.items()}
+        if target := self.target:
+            judged = runs["biomass"] if target.quantity == "biomass" else size
+            runs["meets_management_target"] = judged >= target.level
+        columns = {name: values.mean(axis=1) for name, values in runs.items()}
+        for name in ("size", "catch"):
+            ends = np.quantile(runs[name], [0.1, 0.9], axis=1)
+            columns[f"{name}_lower"], columns[f"{name}_upper"] = ends
+        columns |= {f"size_in_run_{run + 1}": size[:, run] for run in range(3)}
+        index = pd.Index(self.last_year + 1 + np.arange(len(years)), name="year")
+        return pd.DataFrame(columns, index)
+
+    def as_advised(self, beta: Beta) -> pd.DataFrame:
+        """The summary under the rule, or at current F where there is none."""
+        return self.summary(self.under_rule(beta) if self.points else self.at_current_f())
+
+    def scenarios(self, beta: Beta) -> dict[str, pd.DataFrame]:
+        """The summary of each forecast that a report has."""
+        found = {"current_f": self.summary(self.at_current_f())}
+        found["no_fishing"] = self.summary(self.at_current_f(0.0))
+        if self.points:
+            found["rule"] = self.as_advised(beta)
+            for one in usual_betas(beta):
+                name = f"beta_{one:.1f}" if one == round(one, 1) else f"beta_{one:g}"
+                found[name] = found["rule"] if one == beta else self.as_advised(one)
+        return found
 
     def abc(self, beta: Beta) -> float:
-        """The allowable biological catch.
-
-        NaN without reference points, or if it would rest on a catch that cannot be taken.
-        """
-        if self.points is None:
-            return np.nan
-        runs = self.under_rule(beta, ABC_AFTER)
-        if max(self.out_of_reach(runs).values(), default=0) > OUT_OF_REACH:
-            return np.nan
-        return float(runs.catch[-1].mean())
-
-    def relative_f(self, beta: Beta) -> float:
-        """The rule's mean F on the spawners in the ABC's year, over current F."""
-        if np.isnan(self.abc(beta)):
-            return np.nan
-        f = self.under_rule(beta, ABC_AFTER).multiplier[-1] * self.managed.spawner_f
-        return float(np.mean(f) / np.mean(self.current.spawner_f))
-
-    def chances(self, runs: Trajectories) -> Chances:
-        """Of spawners above the target, the limit and the ban, ten years after the rule starts."""
-        if self.points is None:
-            return Chances(np.nan, np.nan, np.nan)
-        spawners = runs.spawners[JUDGED_AFTER - 1]
-        levels = (self.points.target, self.points.limit, self.points.ban)
-        return Chances(*(float((spawners > level).mean()) for level in levels))
-
-    def summarise(self, values: np.ndarray) -> pd.DataFrame:
-        """Mean and 80% prediction interval by year."""
-        lower, upper = np.quantile(values, [0.1, 0.9], axis=1)
-        columns = {"estimate": values.mean(axis=1), "lower": lower, "upper": upper}
-        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+        """The allowable biological catch, as `abc_of` gives it. NaN without reference points."""
+        return abc_of(self.summary(self.under_rule(beta, ABC_AFTER))) if self.points else np.nan

@@ -5,26 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from .population import Population
+from .population import Population, equilibrium, yield_per_recruit
 
 HIGHEST_F = 10.0
-
-
-def equilibrium(population: Population, multiplier: float) -> np.ndarray:
-    """Numbers by class that one recruit a year sustains."""
-    identity = np.eye(len(population.recruit_classes))
-    transition = population.fish(identity, multiplier).following
-    return np.linalg.solve(identity - transition, population.recruit_classes)
-
-
-def yield_per_recruit(population: Population, multiplier: float) -> float:
-    """The catch that one recruit gives in its life."""
-    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
-
-
-def spawners_per_recruit(population: Population, multiplier: float) -> float:
-    """The spawners that one recruit gives in its life, after any catch that comes first."""
-    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).spawners.item()
 
 
 def spawning_potential(population: Population, multiplier: float) -> float:

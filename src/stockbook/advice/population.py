@@ -1,12 +1,17 @@
-"""The one protocol through which advice reaches a model."""
+"""A stock whose fish recruit, die and are caught: what a model tells the advice about it."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol, Self
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 
-Multiplier = float | np.ndarray
-"""Of a population's own F: one for all runs, or one for each."""
+from stockbook.inputs.equations import Equations
+from stockbook.runtime.sentences import _, with_commas
+
+from .projection import Multiplier
 
 
 class Season(NamedTuple):
@@ -19,61 +24,91 @@ class Season(NamedTuple):
     biomass: np.ndarray
 
 
-class Population(Protocol):
-    """A stock under constant conditions. Numbers are classes by runs, and rates may be too."""
+class Population(ABC):
+    """A frozen dataclass of one year's conditions. Its numbers are classes by runs."""
+
+    f: np.ndarray
+    """Its own fishing mortality, by class."""
+    biology: ClassVar[tuple[str, ...]]
+    """The names of the fields that a stock's equation `future_biology` may change."""
+    rule_reads_this_year: ClassVar[bool] = False
+    """Whether the harvest rule reads the same year's spawners, and not last year's."""
 
     @property
+    @abstractmethod
     def recruit_classes(self) -> np.ndarray:
         """One for each class that a recruit adds to."""
 
     @property
+    @abstractmethod
     def spawner_f(self) -> Multiplier:
         """The population's own F on its spawners."""
 
-    @property
-    def group_f(self) -> np.ndarray:
-        """Its own F by age or by fishing group, as stock.yml gives an adopted Fmsy."""
-
-    def fished_at(self, group_f: np.ndarray) -> Self:
-        """The same population, with another F of its own."""
-
+    @abstractmethod
     def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
         """One year at a multiple of the population's own F, which may differ by run."""
 
-
-class SpawnsWithinYear(Population, Protocol):
-    """A stock whose harvest rule reads the same year's spawners, and not last year's."""
-
     def spawners(self, numbers: np.ndarray, multiplier: Multiplier) -> np.ndarray:
-        """Those of `fish`, without the rest of the year's work."""
+        """Those that `fish` gives. A model may find them with less work."""
+        return self.fish(numbers, multiplier).spawners
 
+    @property
+    def spawners_depend_on_the_year(self) -> bool:
+        """False if neither the year's recruits nor its F bear on them, which saves a search."""
+        return True
 
-class Start(NamedTuple):
-    """Where an assessment leaves the stock."""
+    @property
+    def group_f(self) -> np.ndarray:
+        """Its F by age or by fishing group, as stock.yml gives an adopted Fmsy."""
+        return self.f
 
-    numbers: np.ndarray
-    """In the first future year, before recruits join."""
-    spawners: np.ndarray | Sequence[float | np.ndarray]
-    """Of the latest years, as many as recruitment takes: none, if recruits are of age 0."""
-    residual: float | np.ndarray = 0.0
-    """The last log recruitment residual."""
-    catch: float | np.ndarray = np.nan
-    """The last year's, where a limit on its change needs it."""
+    def fished_at(self, group_f: np.ndarray) -> Self:
+        """The same population, with another F by age or by fishing group."""
+        return replace(cast(Any, self), f=group_f)
 
+    @cached_property
+    def _unfished_spawners(self) -> float:
+        return spawners_per_recruit(self, 0.0)
 
-class Trajectories(NamedTuple):
-    """Years by runs."""
+    def spawning_potential(self, multiplier: float = 1.0) -> float:
+        """%SPR as a proportion: the spawners per recruit, over those without fishing."""
+        return spawners_per_recruit(self, multiplier) / self._unfished_spawners
 
-    recruits: np.ndarray
-    spawners: np.ndarray
-    catch: np.ndarray
-    biomass: np.ndarray
-    multiplier: np.ndarray
-    """Of the population's own F."""
-    fell_short: np.ndarray
-    """One where a catch that was asked for could not be taken, and otherwise zero."""
+    def f_over(self, other: Self) -> float:
+        """Its fishing pressure as a multiple of another's, such as of Fmsy."""
+        return float(self.spawner_f / other.spawner_f)
+
+    def in_future(self, year: int, own: Equations) -> Self:
+        """With that year's biology, if the stock has an equation for it."""
+        if (equation := own.get("future_biology")) is None:
+            return self
+        # Turned, so that the classes are the last axis even where each run has its own rates.
+        usual = {name: np.transpose(getattr(self, name)) for name in self.biology}
+        given = equation.call({name: values.copy() for name, values in usual.items()}, year)
+        if not isinstance(given, Mapping) or not given.keys() <= usual.keys():
+            cause = _("must return a dictionary with any of: {keys}", keys=with_commas(usual))
+            raise equation.refusal(cause)
+        changed = {name: equation.checked(given[name], usual[name]).T for name in given}
+        return replace(cast(Any, self), **changed)
 
 
 def by_run(values: np.ndarray) -> np.ndarray:
     """Rates by class as one column. Those that already differ by run stay as they are."""
     return values.reshape(len(values), -1)
+
+
+def equilibrium(population: Population, multiplier: float) -> np.ndarray:
+    """Numbers by class that one recruit a year sustains."""
+    identity = np.eye(len(population.recruit_classes))
+    transition = population.fish(identity, multiplier).following
+    return np.linalg.solve(identity - transition, population.recruit_classes)
+
+
+def yield_per_recruit(population: Population, multiplier: float) -> float:
+    """The catch that one recruit gives in its life."""
+    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
+
+
+def spawners_per_recruit(population: Population, multiplier: float) -> float:
+    """The spawners that one recruit gives in its life, after any catch that comes first."""
+    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).spawners.item()

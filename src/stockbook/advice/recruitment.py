@@ -1,16 +1,19 @@
 """Fit a stock-recruit curve to an assessment's estimates (Shibata et al. 2021, equations 43-52)."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import bisect, minimize_scalar
 
-from .curves import SHAPES, Curve
+from stockbook.inputs.equations import USUAL, Equations
+
+from .curves import OWN, Curve, shape_of
 
 FORMS = ("hockey-stick", "beverton-holt", "ricker")
 RANGE_OF_B = {"hockey-stick": (1, 1), "beverton-holt": (1e-3, 1e3), "ricker": (0.1, 1e3)}
 """As multiples of the fewest and of the most spawners seen."""
+RANGE_OF_B[OWN] = RANGE_OF_B["beverton-holt"]
 FEWEST_PAIRS = 5
 REFITS = 1000
 """Later runs repeat these, as they repeat the draws of the fit."""
@@ -70,7 +73,13 @@ def _aicc(mean_loss: float, count: int, robust: bool) -> float:
 
 
 def fit_curve(
-    form: str, spawners: np.ndarray, recruits: np.ndarray, *, robust: bool = False, ar1: bool = True
+    form: str,
+    spawners: np.ndarray,
+    recruits: np.ndarray,
+    *,
+    robust: bool = False,
+    ar1: bool = True,
+    equations: Equations = USUAL,
 ) -> FittedCurve:
     """By least squares on the log scale, or by least absolute deviation if `robust`.
 
@@ -78,22 +87,23 @@ def fit_curve(
     The autocorrelation is estimated afterwards, from the residuals.
     """
     centre = np.median if robust else np.mean
-    power = 1 if robust else 2
+    power, shape = 1 if robust else 2, shape_of(form, equations)
 
-    def implied_log_a(log_b: float) -> np.ndarray:
+    def implied_log_a(log_b: Any) -> np.ndarray:
         with np.errstate(divide="ignore"):
-            return np.log(recruits / spawners) - np.log(SHAPES[form](spawners / np.exp(log_b), np))
+            x = spawners / np.exp(log_b)[..., None]
+            return np.log(recruits / spawners) - np.log(shape(x, np))
 
-    def loss(log_b: float) -> float:
+    def loss(log_b: Any) -> Any:
         implied = implied_log_a(log_b)
-        if not np.isfinite(implied).all():  # far past its peak, a Ricker curve gives no recruits
-            return np.inf
-        return float(np.mean(np.abs(implied - centre(implied)) ** power))
+        with np.errstate(invalid="ignore"):  # far past its peak, a Ricker curve gives no recruits
+            errors = np.abs(implied - centre(implied, axis=-1, keepdims=True)) ** power
+        return np.where(np.isfinite(implied).all(axis=-1), errors.mean(axis=-1), np.inf)[()]
 
     # The hockey stick's surface has flat stretches, so b is searched on a grid first.
     below, above = RANGE_OF_B[form]
     grid = np.log(np.geomspace(spawners.min() * below, spawners.max() * above, 400))
-    best = int(np.argmin([loss(log_b) for log_b in grid]))
+    best = int(np.argmin(loss(grid)))
     bounds = grid[[max(best - 1, 0), min(best + 1, len(grid) - 1)]]
     log_b = minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9}).x
     at_limit, alike = best in (0, len(grid) - 1), None
@@ -109,7 +119,9 @@ def fit_curve(
     log_a = centre(implied_log_a(log_b))
     residuals = implied_log_a(log_b) - log_a
     rho = _autocorrelation(residuals) if ar1 else 0.0
-    curve = Curve(form, np.exp(log_a), np.exp(log_b), _innovation_sd(residuals, rho), rho)
+    curve = Curve(
+        form, np.exp(log_a), np.exp(log_b), _innovation_sd(residuals, rho), rho, equations=equations
+    )
     return FittedCurve(curve, _aicc(loss(log_b), len(recruits), robust), at_limit, alike)
 
 
@@ -140,7 +152,7 @@ def refit_curves(
     grid = np.geomspace(spawners.min(axis=0) * below, spawners.max(axis=0) * above, 200)
     log_a, losses = np.zeros_like(grid), np.zeros_like(grid)
     for i, b in enumerate(grid):
-        implied = log_per_spawner - np.log(SHAPES[curve.form](spawners / b, np).clip(min=1e-300))
+        implied = log_per_spawner - np.log(curve.shape(spawners / b, np).clip(min=1e-300))
         log_a[i] = centre(implied, axis=0)
         losses[i] = (np.abs(implied - log_a[i]) ** (1 if robust else 2)).sum(axis=0)
     refit = np.arange(runs) % spawners.shape[1]

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from .curves import CONSTANT, SHAPES, Curve
-from .per_recruit import equilibrium, maximise, spawners_per_recruit, yield_per_recruit
-from .population import Population, Start, Trajectories
+from .curves import CONSTANT, Curve
+from .dynamics import AtOneF, Start, recruitment_errors
+from .per_recruit import maximise
+from .population import Population, equilibrium, spawners_per_recruit, yield_per_recruit
+from .projection import Decision, Year, by_year_and_run, constant, project
 from .rule import ReferencePoints
-from .simulation import constant, recruitment_errors, simulate
 
 YEARS, KEPT, RUNS = 400, 100, 1000
 
@@ -54,13 +55,13 @@ def reference_points(long_run: Callable[[float], LongRun], multiplier: float) ->
 
 def _steady(
     population: Population, curve: Curve, lag: int, errors: np.ndarray, multiplier: float
-) -> Trajectories:
+) -> list[Year]:
     """Fish at one F, from the unfished structure with as many spawners as the curve's b."""
-    numbers = equilibrium(population, 0.0)
-    season = population.fish(numbers[:, None], 0.0)
+    season = population.fish(equilibrium(population, 0.0)[:, None], 0.0)
     size = curve.b if np.isfinite(curve.b) else 1.0
-    start = Start(season.following[:, 0] * size / season.spawners, np.full(lag, size))
-    return simulate(population, start, curve, errors, constant(multiplier))
+    start = Start(season.following[:, 0] * size / season.spawners, [size] * lag)
+    dynamics = AtOneF([population] * len(errors), start, curve, errors)
+    return project(dynamics, lambda past: Decision(constant(multiplier)), len(errors))
 
 
 def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: int) -> float:
@@ -68,7 +69,7 @@ def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: 
     sparse = replace(curve, b=np.inf)
     errors = recruitment_errors(curve, YEARS // 2, RUNS, seed)
     with np.errstate(over="ignore", invalid="ignore"):
-        spawners = _steady(population, sparse, lag, errors, f).spawners
+        spawners = by_year_and_run(_steady(population, sparse, lag, errors, f), "spawners")
     if not np.isfinite(spawners).all():  # it grew past what a number can hold
         return np.inf
     logs = np.log(spawners.clip(min=1e-300)).mean(1)
@@ -90,14 +91,14 @@ def stochastic_long_run(
     """Where the stock settles at a multiple of its F. Every F meets the same recruitment errors."""
     errors = recruitment_errors(curve, averaging.years, averaging.runs, seed)
 
-    def average(values: np.ndarray) -> float:
-        by_run = values[-averaging.kept :].mean(axis=0)
+    def average(years: list[Year], name: str) -> float:
+        by_run = by_year_and_run(years[-averaging.kept :], name).mean(axis=0)
         return float(np.mean(by_run) if averaging.by_mean else np.median(by_run))
 
     @cache
     def long_run(multiplier: float) -> LongRun:
         runs = _steady(population, curve, lag, errors, multiplier)
-        return LongRun(average(runs.catch), average(runs.spawners))
+        return LongRun(average(runs, "catch"), average(runs, "spawners"))
 
     return long_run
 
@@ -108,7 +109,7 @@ def steady_spawners(curve: Curve, per_recruit: float) -> float:
         return curve.a * per_recruit
 
     def surplus(log_x: float) -> float:
-        return curve.a * SHAPES[curve.form](np.exp(log_x), np) * per_recruit - 1
+        return curve.a * curve.shape(np.exp(log_x), np) * per_recruit - 1
 
     return curve.b * np.exp(brentq(surplus, -30, 25, xtol=1e-12)) if surplus(-30) > 0 else 0.0
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, with_commas
 
 Beta = float | dict[int, float]
@@ -21,14 +22,31 @@ class ReferencePoints:
     target: float
     limit: float
     ban: float
+    f: tuple[float, ...] = ()
+    """Fmsy itself, by age or by fishing group."""
 
 
 NO_POINTS = ReferencePoints(np.nan, np.nan, np.nan, np.nan, np.nan)
 
 
-def harvest_rule(points: ReferencePoints, beta: float, spawners: np.ndarray) -> np.ndarray:
-    """β Fmsy at or above the limit, falling in a straight line to nothing at the ban."""
-    return beta * points.multiplier * np.interp(spawners, [points.ban, points.limit], [0, 1])
+def harvest_rule(spawners: np.ndarray, points: ReferencePoints, beta: float) -> np.ndarray:
+    """Japan's harvest rule, as a multiple of Fmsy for each of the `spawners`.
+
+    It is β at or above `points.limit`, and falls in a straight line to zero at `points.ban`. A rule
+    of your own has the same arguments, and may call this one.
+
+    >>> points = assessment.points
+    >>> stockbook.harvest_rule([points.ban, points.target], points, 0.8).tolist()
+    [0.0, 0.8]
+    """
+    return beta * np.interp(spawners, [points.ban, points.limit], [0, 1])
+
+
+def rule_in_use(
+    spawners: np.ndarray, points: ReferencePoints, beta: float, own: Equations
+) -> np.ndarray:
+    """The same by the stock's own equation, if it has one."""
+    return own.use("harvest_rule", harvest_rule(spawners, points, beta), spawners, points, beta)
 
 
 def beta_in(beta: Beta, year: int) -> float:
@@ -47,7 +65,7 @@ def beta_in_words(beta: Beta) -> str:
     )
 
 
-def early_beta_caution(beta: Beta, abc_year: int) -> str:
+def early_beta_warning(beta: Beta, abc_year: int) -> str:
     """Empty unless β is given by year, and starts after the ABC's."""
     if not isinstance(beta, Mapping) or min(beta) <= abc_year:
         return ""

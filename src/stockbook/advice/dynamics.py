@@ -1,0 +1,113 @@
+"""The dynamics of a population that a stock-recruit curve renews."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .curves import Curve
+from .population import Population, Season
+from .projection import Fishing, Multiplier, Year
+
+
+class Start(NamedTuple):
+    """Where a year finds the stock."""
+
+    numbers: np.ndarray
+    """Before recruits join."""
+    spawners: Sequence[Any]
+    """Of the latest years, as many as recruitment takes: none, if recruits are of age 0."""
+
+
+def recruitment_errors(
+    curve: Curve, years: int, runs: int, seed: int, residual: float | np.ndarray = 0.0
+) -> np.ndarray:
+    """Factors whose long-run mean is one: lognormal AR(1), or the curve's own residuals."""
+    rng = np.random.default_rng(seed)
+    if curve.resampled:
+        factors = np.exp(curve.resampled)
+        return rng.choice(factors / factors.mean(), (years, runs))
+    errors = curve.sd * rng.standard_normal((years, runs))
+    before = residual
+    for year in range(years):
+        errors[year] += curve.rho * before
+        before = errors[year]
+    return np.exp(errors - curve.stationary_sd**2 / 2)
+
+
+def _consistent(spawners_if: Callable[[np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:
+    """The spawners that, if they set this year's F and recruits, are what this year then has."""
+    for _attempt in range(2):  # enough, unless spawners really do depend on themselves
+        result = spawners_if(guess)
+        if np.array_equal(result, guess):
+            return guess
+        guess = result
+    low, high = np.zeros_like(guess), guess
+    for _doubling in range(60):
+        too_low = spawners_if(high) > high
+        if not too_low.any():
+            break
+        low, high = np.where(too_low, high, low), np.where(too_low, 2 * high, high)
+    for _halving in range(35):
+        middle = (low + high) / 2
+        too_low = spawners_if(middle) > middle
+        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+    return (low + high) / 2
+
+
+@dataclass
+class Recruiting:
+    """Each year's recruits are the curve's for their parents, times that year's error."""
+
+    populations: Sequence[Population]
+    """One for each year, since biology may change."""
+    start: Start
+    curve: Curve
+    errors: np.ndarray
+    """Years by runs."""
+
+    def advance(self, past: Sequence[Year], fishing: Fishing) -> Year:
+        """Recruits join, and then the year is fished."""
+        population, error = self.populations[len(past)], self.errors[len(past)]
+        numbers, earlier = past[-1].state if past else self._first_state()
+
+        def with_recruits(spawners: np.ndarray) -> np.ndarray:
+            joined = numbers.copy()
+            recruits = self.curve(earlier[0] if earlier else spawners) * error
+            for row in population.recruit_classes.nonzero()[0]:
+                joined[row] += recruits
+            return joined
+
+        def spawners_if(read: np.ndarray) -> np.ndarray:
+            return population.spawners(with_recruits(read), fishing(read))
+
+        if not population.rule_reads_this_year:
+            read = earlier[-1]
+        else:
+            read = population.spawners(numbers, 0.0)
+            if population.spawners_depend_on_the_year:
+                read = _consistent(spawners_if, read)
+        multiplier = fishing(read)
+        following, spawners, catch, biomass = self._fish(past, with_recruits(read), multiplier)
+        state = Start(following, [*earlier, spawners][1:])
+        return Year(spawners, catch, biomass, multiplier, multiplier * population.spawner_f, state)
+
+    def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
+        return self.populations[len(past)].fish(numbers, multiplier)
+
+    def _first_state(self) -> Start:
+        numbers = self.start.numbers.reshape(len(self.populations[0].recruit_classes), -1)
+        each_run = np.zeros(self.errors.shape[1])
+        return Start(numbers + each_run, [one + each_run for one in self.start.spawners])
+
+
+class AtOneF(Recruiting):
+    """The same where F and biology never change. A year is then one matrix, which is quick."""
+
+    def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
+        if not past:
+            season = self.populations[0].fish(np.eye(len(numbers)), multiplier)
+            self._matrix = np.vstack(season)
+        results = self._matrix @ numbers
+        return Season(results[:-3], *results[-3:])
