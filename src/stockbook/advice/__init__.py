@@ -1,11 +1,12 @@
-"""Stock-recruit curves, reference points, forecasts and the harvest rule, for any stock.
+"""Reference points, forecasts and the ABC for any stock, and the `Assessment` that holds them.
 
-assumptions                          its keys in stock.yml
-population, simulation               what a model's stock must do, and its runs into the future
-curves, recruitment, curve_choice    stock-recruit curves, their fit, and which one is used
-per_recruit, reference_points, rule  %SPR, MSY and the harvest rule
-forecast                             runs at current F or under the rule, and the ABC
-adviser                              all of that for one stock: a model fills in its blanks
-cautions, amounts, history           warnings: all of them, those of scale, and those from the past
-management_target, record            a manager's level, and the files for programs
+assessment                         the one result that every model hands on
+projection, rule, forecast         dynamics run forwards under a rule; Japan's rule; the forecasts
+population, dynamics               the dynamics of a stock that recruits
+curves, recruitment                stock-recruit curves, and their fit
+stock_recruit, curve_choice        which of them the future follows
+per_recruit, reference_points      %SPR and MSY
+adviser, assess                    from what a model says of a population to its `Assessment`
+warnings, amounts, history         reasons to distrust it: all, those of scale, those from the past
+assumptions, equations, record     its keys in stock.yml, what may be replaced, files for programs
 """

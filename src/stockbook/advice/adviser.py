@@ -1,275 +1,175 @@
-"""One stock's reference points and forecasts, from what its model says of it."""
+"""The reference points and forecasts of a population, from what its model says of it."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import replace
-from functools import cached_property, partial
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit
 
+from .assessment import Absent, Target, TimeSeries
 from .assumptions import AdoptedPoints, AdviceAssumptions
-from .curves import CONSTANT, Curve
+from .curves import Curve
+from .dynamics import Recruiting, Start, recruitment_errors
 from .forecast import JUDGED_AFTER, Outlook
-from .per_recruit import HIGHEST_F, multiplier_for, spawners_per_recruit
-from .population import Population, Start
-from .recruitment import FEWEST_PAIRS
+from .per_recruit import HIGHEST_F, multiplier_for
+from .population import Population
+from .recruitment import refit_curves
 from .reference_points import (
     Averaging,
     deterministic_msy,
+    reference_points,
     steady_long_run,
     stochastic_long_run,
     stochastic_msy,
 )
 from .rule import ReferencePoints
+from .stock_recruit import Recruitment
 
-ItsAssumptions = TypeVar("ItsAssumptions", bound=AdviceAssumptions)
+ItsPopulation = TypeVar("ItsPopulation", bound=Population)
 FIT_DRAWS = 1000
 """How many draws of the fit the runs of a forecast share."""
-
-
-class Units(NamedTuple):
-    """In English, as `estimates` has them."""
-
-    spawners: str
-    catch: str
-    recruits: str
 
 
 class Drawn(NamedTuple):
     """The fit, drawn at random. Arrays have the runs last."""
 
     numbers: np.ndarray
-    """As in `Start`."""
+    """In the first year after the fit, before recruits join."""
     spawners: np.ndarray
     """Years by runs, for every year of the fit."""
     recruits: np.ndarray
-    """Likewise."""
+    """Years by runs, for every year of the fit."""
     current: Population
-    curve: Curve
+    curve: Curve | None = None
+    """With an a and a b for each run, if the model estimates it."""
 
 
-class Adviser(ABC, Generic[ItsAssumptions]):
-    """A model says what its stock is, in the abstract members. The rest follows from those."""
+@dataclass(frozen=True, kw_only=True)
+class Adviser(Generic[ItsPopulation]):
+    """What a model says of one stock. Its reference points and forecasts follow from that."""
 
+    fit: Fit[Any]
+    """It estimates `recruits` and `biomass`, and its assumptions are `AdviceAssumptions`."""
     name: str = "total"
-    """The stock's group in `estimates`."""
-    spawners_quantity = "ssb"
-    horizon = JUDGED_AFTER
-
-    # What a model supplies
-
-    @property
-    @abstractmethod
-    def assessment(self) -> Fit[ItsAssumptions]:
-        """The fit. It estimates `recruits`, `biomass` and the spawners."""
-
-    @property
-    @abstractmethod
-    def units(self) -> Units:
-        """Of the spawners, the catch and the recruits."""
-
-    @property
-    @abstractmethod
-    def lag(self) -> int:
-        """The years from spawning to recruitment."""
-
-    @property
-    @abstractmethod
-    def curve(self) -> Curve:
-        """The stock-recruit curve, unless there is a `why_no_curve`."""
-
-    @property
-    @abstractmethod
-    def current(self) -> Population:
-        """The stock in the future, fished at current F."""
+    """The stock's group in `Fit.estimates`."""
+    size: TimeSeries
+    """The spawners."""
+    catches: TimeSeries
+    """For the years that have a record of the catch."""
+    indices: Mapping[str, pd.Series]
+    """By name, each abundance index by year. One with ages or classes has its largest value."""
+    recruitment: Recruitment
+    history: Mapping[int, Population]
+    """By year, the stock with that year's F and biology."""
+    current: ItsPopulation
+    """The stock in the future, fished at current F."""
+    selectivity: Population | None = None
+    """The same with the pattern of F that MSY assumes, if that is another."""
+    survivors: np.ndarray
+    """The numbers in the first year after the fit, before recruits join."""
+    draw: Callable[[int, np.random.Generator], Drawn | None]
+    """So many runs of the fit, or None if it has no measure of its own uncertainty."""
+    adopted_points: AdoptedPoints | None
+    catch_given: Mapping[int, float]
+    averaging: Averaging = Averaging()
+    """How long, and how many, the runs that find MSY are."""
+    horizon: int = JUDGED_AFTER
+    model_fmsy: float | None = None
+    """Of the spawners, where the model itself derives the Fmsy that has no noise."""
+    obstacle: str = ""
+    """A whole sentence, if the model has a reason of its own to give no forecast."""
 
     @property
-    @abstractmethod
-    def survivors(self) -> np.ndarray:
-        """The numbers in the first year after the fit, before recruits join."""
-
-    @property
-    @abstractmethod
-    def averaging(self) -> Averaging:
-        """How long, and how many, the runs that find MSY are."""
-
-    @property
-    @abstractmethod
-    def adopted_points(self) -> AdoptedPoints | None:
-        """This stock's, from stock.yml."""
-
-    @property
-    @abstractmethod
-    def catch_given(self) -> Mapping[int, float]:
-        """This stock's, from stock.yml."""
-
-    @property
-    @abstractmethod
-    def catches(self) -> pd.Series:
-        """By year, for the years that have a record of the catch."""
-
-    @property
-    @abstractmethod
-    def indices(self) -> Mapping[str, pd.Series]:
-        """By name, each abundance index by year. One with ages or classes has its largest value."""
-
-    @property
-    @abstractmethod
-    def past_f(self) -> pd.DataFrame:
-        """The estimated F, as years by the ages or fishing groups of `fmsy`."""
-
-    @abstractmethod
-    def drawn(self, runs: int, rng: np.random.Generator) -> Drawn | None:
-        """None if the fit has no measure of its own uncertainty."""
-
-    @property
-    def selected(self) -> Population:
-        """The stock, with the pattern of F that its MSY assumes."""
-        return self.current
-
-    @property
-    def why_no_curve(self) -> str:
-        """A whole sentence, or nothing if there is a curve."""
-        return ""
-
-    @property
-    def why_unbounded(self) -> str:
-        """A whole sentence, if the curve puts no bound on the stock."""
-        return ""
-
-    @property
-    def own_cautions(self) -> list[str]:
-        """Reasons to distrust the advice that only this model has. Empty ones are skipped."""
-        return []
-
-    def potential_of(self, population: Population, multiplier: float) -> float:
-        """%SPR as a proportion, at a multiple of the population's F."""
-        return spawners_per_recruit(population, multiplier) / spawners_per_recruit(population, 0.0)
-
-    # Recruitment
-
-    @property
-    def assumptions(self) -> ItsAssumptions:
+    def assumptions(self) -> AdviceAssumptions:
         """Those of the fit."""
-        return self.assessment.assumptions
+        return self.fit.assumptions
 
     def estimates(self, quantity: str) -> pd.Series:
         """This stock's, by year."""
-        return self.assessment.series(quantity, self.name)["estimate"]
+        return self.fit.series(quantity, self.name)["estimate"]
 
     @property
-    def spawners(self) -> pd.Series:
-        """By year."""
-        return self.estimates(self.spawners_quantity)
-
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """Recruits by their year, with the spawners that they came from."""
-        parents = self.spawners.shift(self.lag)
-        return pd.DataFrame({"ssb": parents, "recruits": self.estimates("recruits")}).dropna()
-
-    def residuals_about(self, curve: Curve) -> pd.Series:
-        """By year, the log of the estimated recruits over the curve's."""
-        return np.log(self.pairs["recruits"] / curve(self.pairs["ssb"]))
+    def past_f(self) -> pd.DataFrame:
+        """The estimated F, as years by ages or fishing groups."""
+        return pd.DataFrame([population.group_f for population in self.history.values()])
 
     @property
-    def usual_recruits(self) -> pd.Series:
-        """By year: those whose mean the future has, if they do not depend on the spawners."""
-        return self.estimates("recruits")
-
-    @property
-    def why_no_forecast(self) -> str:
-        """A whole sentence, or nothing if there is a forecast."""
-        if not self.assumptions.f_proxy and self.why_no_curve:
-            return self.why_no_curve
-        known = len(self.usual_recruits if self.assumptions.f_proxy else self.pairs)
-        needed = self.assumptions.f_proxy or self.assumptions.recruitment_errors == "resampled"
-        if needed and known < FEWEST_PAIRS:
-            return _(
-                "Future recruitment would rest on only {count} years, and needs {fewest}.",
-                count=known,
-                fewest=FEWEST_PAIRS,
-            )
-        return ""
-
-    @cached_property
-    def future_curve(self) -> Curve:
-        """Recruitment in the reference points and the forecasts."""
-        if self.assumptions.f_proxy:
-            recruits = self.usual_recruits
-            curve = Curve(CONSTANT, recruits.mean(), np.inf, np.log(recruits).std(ddof=0))
-            residuals = np.log(recruits / curve.a)
-        else:
-            curve = self.curve
-            residuals = self.residuals_about(curve)
-        if self.assumptions.recruitment_errors == "resampled":
-            return replace(curve, resampled=tuple(residuals))
-        return curve
+    def management_target(self) -> Target | None:
+        """None unless stock.yml sets one."""
+        if (given := self.assumptions.management_target) is None:
+            return None
+        quantity = "biomass" if given.quantity == "biomass" else self.size.quantity
+        series = self.estimates(quantity)
+        level = given.value or series.get(given.year, np.nan)
+        return Target(quantity, given.year, level, series.iloc[-1])
 
     # Reference points
 
-    def _kept(self, name: str, population: Population) -> partial:
-        """`cached`, for a result that follows from the population and the simulation of it."""
-        code = (self.assessment.inputs.model, type(population))
-        return partial(cached, name, code, self._simulation_of(population))
-
-    def _simulation_of(
-        self, population: Population
-    ) -> tuple[Population, Curve, int, int, Averaging]:
-        averaging = self.averaging._replace(by_mean=self.assumptions.msy_statistic == "mean")
-        seed = self.assessment.inputs.settings.seed
-        return population, self.future_curve, self.lag, seed, averaging
-
-    def _proxy_points(self, population: Population, spr_percent: float) -> ReferencePoints | None:
-        multiplier = multiplier_for(partial(self.potential_of, population), spr_percent / 100)
-        if np.isnan(multiplier):
-            return None
-        catch, spawners = steady_long_run(population, self.future_curve)(multiplier)
-        return ReferencePoints(multiplier, catch, spawners, limit=self.spawners.min(), ban=0.0)
-
-    def points_of(self, population: Population) -> ReferencePoints | None:
-        """Our estimate for a population, in the way that stock.yml asks for."""
-        if self.why_no_forecast:
-            return None
-        if self.assumptions.f_proxy:
-            return self._proxy_points(population, self.assumptions.f_proxy)
-        if self.why_unbounded:
-            return None
-        if self.assumptions.msy_statistic == "deterministic":
-            return deterministic_msy(population, self.future_curve)
-        compute = partial(stochastic_msy, *self._simulation_of(population))
-        return self._kept("msy", population)(compute)
+    def _each_year(self, population: Population) -> list[Population]:
+        years = range(self.fit.year + 1, self.fit.year + 1 + self.horizon)
+        return [population.in_future(year, self.fit.inputs.equations) for year in years]
 
     @cached_property
-    def _at_most_yield(self) -> ReferencePoints | None:
-        return self.points_of(self.selected)
+    def selected(self) -> Population:
+        """The stock that MSY is found for. It has the biology of the forecast's last year."""
+        return self._each_year(self.selectivity or self.current)[-1]
 
-    @property
-    def why_no_msy(self) -> str:
-        """A whole sentence, or nothing if this assessment has an estimate of MSY."""
-        points, proxy = self._at_most_yield, self.assumptions.f_proxy
-        if points and (proxy or points.multiplier * self.selected.spawner_f <= HIGHEST_F):
-            return ""
-        if points:
-            return _("The long-run catch goes on rising with F, however high that is.")
-        if self.why_no_forecast:
-            return self.why_no_forecast
-        if proxy:
-            return _("No F brings the %SPR down to {percent}.", percent=f"{proxy:g}")
-        return self.why_unbounded or _(
-            "Under the stock-recruit curve, the stock declines even with no fishing."
+    def _cached(self, name: str, population: Population, compute: Callable[..., Any]) -> Any:
+        """`compute` of the arguments of `stochastic_long_run`, or what it gave for them before."""
+        averaging = self.averaging._replace(by_mean=self.assumptions.msy_statistic == "mean")
+        seed, recruitment = self.fit.inputs.settings.seed, self.recruitment
+        arguments = population, recruitment.future, recruitment.lag, seed, averaging
+        return cached(name, (self.fit.inputs.model,), arguments, lambda: compute(*arguments))
+
+    def _without_noise(self, population: Population) -> ReferencePoints | None:
+        curve = self.recruitment.future
+        if self.model_fmsy is None or self.fit.inputs.equations.get("future_biology"):
+            return deterministic_msy(population, curve)
+        multiplier = float(self.model_fmsy / population.spawner_f)
+        return (
+            reference_points(steady_long_run(population, curve), multiplier)
+            if multiplier > 0
+            else None
         )
 
-    @property
-    def estimated_points(self) -> ReferencePoints | None:
+    def _by_proxy(self, population: Population, spr_percent: float) -> ReferencePoints | Absent:
+        multiplier = multiplier_for(population.spawning_potential, spr_percent / 100)
+        if np.isnan(multiplier):
+            return Absent(_("No F brings the %SPR down to {percent}.", percent=f"{spr_percent:g}"))
+        catch, spawners = steady_long_run(population, self.recruitment.future)(multiplier)
+        return ReferencePoints(multiplier, catch, spawners, self.size.values.min(), ban=0.0)
+
+    def points_of(self, population: Population) -> ReferencePoints | Absent:
+        """Our estimate for a population, in the way that stock.yml asks for."""
+        if reason := self.obstacle or self.recruitment.shortage:
+            return Absent(reason)
+        if self.assumptions.f_proxy:
+            return self._by_proxy(population, self.assumptions.f_proxy)
+        if self.recruitment.is_unbounded:
+            return Absent(_("The stock-recruit curve does not level off."))
+        if self.assumptions.msy_statistic == "deterministic":
+            points = self._without_noise(population)
+        else:
+            points = self._cached("msy", population, stochastic_msy)
+        return points or Absent(
+            _("Under the stock-recruit curve, the stock declines even with no fishing."),
+            _("No ABC: the stock shrinks even if it is not fished"),
+        )
+
+    @cached_property
+    def estimated_points(self) -> ReferencePoints | Absent:
         """This assessment's own. Their Fmsy is a multiple of the F of `selected`."""
-        return None if self.why_no_msy else self._at_most_yield
+        if not (points := self.points_of(self.selected)):
+            return points
+        if points.multiplier * self.selected.spawner_f > HIGHEST_F and not self.assumptions.f_proxy:
+            return Absent(_("The long-run catch goes on rising with F, however high that is."))
+        return replace(points, f=tuple(self.selected.group_f * points.multiplier))
 
     @property
     def managed(self) -> Population:
@@ -279,109 +179,105 @@ class Adviser(ABC, Generic[ItsAssumptions]):
         return self.selected
 
     @property
-    def points(self) -> ReferencePoints | None:
+    def points(self) -> ReferencePoints | Absent:
         """Those that the advice uses. Their Fmsy is a multiple of the F of `managed`."""
         ours, adopted = self.estimated_points, self.adopted_points
         if adopted is None:
             return ours
         if adopted.f:
-            multiplier, msy = 1.0, ours.msy if ours else np.nan
-        elif ours:
-            multiplier, msy = ours.multiplier, ours.msy
-        else:
-            return None
-        return ReferencePoints(multiplier, msy, adopted.target, adopted.limit, adopted.ban)
+            return replace(adopted.points(), msy=ours.msy if ours else np.nan)
+        if isinstance(ours, Absent):
+            return Absent(paragraph(ours.reason, _("The adopted points need an f of their own.")))
+        return replace(ours, target=adopted.target, limit=adopted.limit, ban=adopted.ban)
 
-    @property
-    def fmsy(self) -> np.ndarray:
-        """By age or by fishing group."""
-        return self.managed.group_f * (self.points.multiplier if self.points else np.nan)
-
-    def yield_curve(self) -> pd.DataFrame:
-        """The long-run `catch` and `spawners`, from no fishing to collapse. It needs an MSY."""
-        population, points = self.selected, self.estimated_points
-        assert points is not None
+    def yield_curve(self, points: ReferencePoints) -> pd.DataFrame:
+        """The long-run `catch` and `spawners` about our own MSY, from no fishing to collapse."""
         multipliers = points.multiplier * np.r_[0, 0.1, 0.25, 0.5, 0.75, np.geomspace(1, 8, 16)]
         if self.assumptions.f_proxy or self.assumptions.msy_statistic == "deterministic":
-            long_run = steady_long_run(population, self.future_curve)
+            long_run = steady_long_run(self.selected, self.recruitment.future)
             return pd.DataFrame(map(long_run, multipliers))
 
-        def compute() -> pd.DataFrame:
-            long_run = stochastic_long_run(*self._simulation_of(population))
-            return pd.DataFrame(map(long_run, multipliers))
+        def compute(*arguments: Any) -> pd.DataFrame:
+            return pd.DataFrame(map(stochastic_long_run(*arguments), multipliers))
 
-        return self._kept("yield", population)(compute)
+        return self._cached("yield", self.selected, compute)
 
     # Forecasts
 
-    def _start(
-        self, numbers: np.ndarray, spawners: np.ndarray, recruits: np.ndarray, curve: Curve
-    ) -> Start:
-        """The two series have the years of the fit first, and may have runs after them."""
-        parents = spawners[np.arange(len(spawners) - self.lag, len(spawners)).clip(min=0)]
-        if self.pairs.empty or not curve.rho:
-            return Start(numbers, parents)
-        last = self.spawners.index.get_loc(self.pairs.index[-1])
-        residual = np.log(recruits[last] / curve(spawners[last - self.lag]))
-        # It has faded through any later years, whose recruits were only assumed.
-        return Start(numbers, parents, residual * curve.rho ** (len(spawners) - 1 - last))
+    def _outlook_from(self, stock: Drawn, curve: Curve) -> Outlook:
+        """The series of `stock` have the years first, and may have runs after them."""
+        keys, lag, pairs = self.assumptions, self.recruitment.lag, self.recruitment.pairs
+        years, residual = len(stock.spawners), 0.0
+        start = Start(
+            stock.numbers, list(stock.spawners[np.arange(years - lag, years).clip(min=0)])
+        )
+        if len(pairs) and curve.rho:
+            last = self.size.rows.index.get_loc(pairs.index[-1])
+            residual = np.log(stock.recruits[last] / curve(stock.spawners[last - lag]))
+            residual *= curve.rho ** (years - 1 - last)  # it fades through any assumed years
+        seed, agreed = self.fit.inputs.settings.seed, self.points or self.adopted_points
+        errors = recruitment_errors(curve, self.horizon, keys.forecast_runs, seed, residual)
+        managed = stock.current.fished_at(self.managed.group_f)
+        return Outlook(
+            last_year=self.fit.year,
+            current=Recruiting(self._each_year(stock.current), start, curve, errors),
+            managed=Recruiting(self._each_year(managed), start, curve, errors),
+            points=self.points,
+            current_f=float(np.mean(stock.current.spawner_f)),
+            horizon=self.horizon,
+            catch_given=self.catch_given,
+            change_limit=keys.catch_change_limit,
+            equations=self.fit.inputs.equations,
+            levels={name: getattr(agreed, name) for name in ("target", "limit", "ban") if agreed},
+            target=self.management_target,
+        )
 
     @cached_property
     def from_estimates(self) -> Outlook:
         """The agency's convention: the fit is taken as known, and only recruitment is uncertain."""
-        curve, recruits = self.future_curve, self.estimates("recruits").to_numpy()
-        return Outlook(
-            last_year=self.assessment.year,
-            start=self._start(self.survivors, self.spawners.to_numpy(), recruits, curve),
-            curve=curve,
-            current=self.current,
-            managed=self.managed,
-            points=self.points,
-            horizon=self.horizon,
-            runs=self.assumptions.forecast_runs,
-            seed=self.assessment.inputs.settings.seed,
-            catch_given=self.catch_given,
-            change_limit=self.assumptions.catch_change_limit,
+        series = self.size.values.to_numpy(), self.estimates("recruits").to_numpy()
+        return self._outlook_from(
+            Drawn(self.survivors, *series, self.current), self.recruitment.future
         )
+
+    def _drawn_curve(self, drawn: Drawn, rng: np.random.Generator) -> Curve:
+        """For each run, from its own estimates. An adopted curve is held."""
+        found, row_of = self.recruitment, self.size.rows.index.get_indexer
+        if found.is_mean:  # the mean of the run's years of recruits, resampled
+            usual = drawn.recruits[row_of(found.recruits.index)]
+            resampled = np.take_along_axis(
+                usual, rng.integers(len(usual), size=usual.shape), axis=0
+            )
+            return replace(found.future, a=resampled.mean(axis=0))
+        curve, rows = drawn.curve or found.future, row_of(found.pairs.index)
+        if found.in_use:
+            pairs = drawn.spawners[rows - found.lag], drawn.recruits[rows]
+            curve = refit_curves(curve, *pairs, found.is_robust, rng)
+        return replace(found.future, a=curve.a, b=curve.b)
 
     @cached_property
     def from_draws(self) -> Outlook | None:
         """Each run has its own draw of the fit. The reference points and Fmsy stay as they are."""
-        known = self.from_estimates
-        rng = np.random.default_rng([known.seed, 1])  # apart from the recruitment errors
-        if (drawn := self.drawn(known.runs, rng)) is None:
-            return None
-        curve = replace(known.curve, a=drawn.curve.a, b=drawn.curve.b)
-        return replace(
-            known,
-            start=self._start(drawn.numbers, drawn.spawners, drawn.recruits, curve),
-            curve=curve,
-            current=drawn.current,
-            managed=drawn.current.fished_at(known.managed.group_f),
-        )
-
-    def drawn_mean_recruits(self, recruits: np.ndarray, rng: np.random.Generator) -> Curve:
-        """For the %SPR proxy: in each run, the mean of its years of recruits, resampled."""
-        usual = recruits[self.spawners.index.get_indexer(self.usual_recruits.index)]
-        resampled = np.take_along_axis(usual, rng.integers(len(usual), size=usual.shape), axis=0)
-        return replace(self.future_curve, a=resampled.mean(axis=0))
+        rng = np.random.default_rng([self.fit.inputs.settings.seed, 1])  # apart from the errors
+        drawn = self.draw(self.assumptions.forecast_runs, rng)
+        return self._outlook_from(drawn, self._drawn_curve(drawn, rng)) if drawn else None
 
     @property
-    def outlook(self) -> Outlook:
+    def outlook(self) -> Outlook | Absent:
         """The one that stock.yml chooses, which gives the ABC."""
+        if reason := self.obstacle or self.recruitment.shortage:
+            return Absent(reason)
         if self.assumptions.forecast_uncertainty == "recruitment":
             return self.from_estimates
         if self.from_draws is None:
             cause = _("is 'all', but this fit has no errors or bootstrap to draw from")
-            raise self.assessment.inputs.refusal("forecast_uncertainty", cause)
+            raise self.fit.inputs.refusal("forecast_uncertainty", cause)
         return self.from_draws
 
     @cached_property
     def abc(self) -> float:
-        """NaN where there is none."""
-        if self.why_no_forecast or self.points is None:
-            return np.nan
-        return self.outlook.abc(self.assumptions.beta)
+        """NaN where there is none. An `Assessment` has it with the reason."""
+        return outlook.abc(self.assumptions.beta) if (outlook := self.outlook) else np.nan
 
 
 def for_each_run(draws: np.ndarray, runs: int) -> np.ndarray:

@@ -8,7 +8,6 @@ from stockbook.runtime.sentences import _
 
 from .adviser import Adviser
 from .history import RECENT_YEARS
-from .management_target import management_target
 from .per_recruit import HIGHEST_F
 
 LOWEST = {"target": 1 / 30, "limit": 1 / 100, "ban": 1 / 1000}
@@ -22,8 +21,8 @@ LOWEST_F = 1 / 50
 
 
 def _level(adviser: Adviser, key: str, value: float, quantity: str, lowest: float) -> str:
-    own, units = adviser.estimates(quantity), adviser.units
-    unit = units.catch if quantity == "biomass" else units.spawners
+    own = adviser.estimates(quantity)
+    unit = adviser.catches.unit if quantity == "biomass" else adviser.size.unit
     return out_of_scale(key, value, own, unit, lowest * own.median(), HIGHEST * own.max())
 
 
@@ -47,14 +46,14 @@ def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
     if adopted := adviser.adopted_points:
         for name, lowest in LOWEST.items():
             key, value = f"adopted_points.{name}", getattr(adopted, name)
-            yield _level(adviser, key, value, adviser.spawners_quantity, lowest)
+            yield _level(adviser, key, value, adviser.size.quantity, lowest)
         if adopted.f:
             yield _adopted_f(adviser, max(adopted.f))
-    if (target := management_target(adviser)) and target.year is None:
+    if (target := adviser.management_target) and target.year is None:
         key = "management_target.value"
         yield _level(adviser, key, target.level, target.quantity, LOWEST["target"])
-    caught = adviser.catches[adviser.catches > 0]
+    caught = adviser.catches.values[adviser.catches.values > 0]
     lowest, highest = LOWEST_CATCH * caught.tail(RECENT_YEARS).min(), HIGHEST_CATCH * caught.max()
     for year, given in adviser.catch_given.items():
         key = f"catch_given.{year}"
-        yield out_of_scale(key, given, caught, adviser.units.catch, lowest, highest)
+        yield out_of_scale(key, given, caught, adviser.catches.unit, lowest, highest)

@@ -23,8 +23,8 @@ SKEWED = 1.2  # mean recruits over their median, which an SD of 0.6 gives
 
 def series_that_end_early(adviser: Adviser) -> Iterator[str]:
     """A warning for the catch, and for each index, that says nothing of the latest years."""
-    year = adviser.assessment.year
-    if (last := adviser.catches.index.max()) < year - USUAL_LAG:
+    year = adviser.fit.year
+    if (last := adviser.catches.values.index.max()) < year - USUAL_LAG:
         yield _(
             "The catch ends in {last}, so the fishing from then to {year} is only the model's.",
             last=last,
@@ -72,22 +72,22 @@ def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool 
 
 def _beyond_the_data(adviser: Adviser, points: ReferencePoints) -> Iterator[str]:
     # Means over the ages, since the F of one age in one year can be wild.
-    fmsy, seen = adviser.fmsy.mean(), adviser.past_f.mean(axis=1).max()
+    fmsy, seen = np.mean(points.f), adviser.past_f.mean(axis=1).max()
     if fmsy > FAR * seen:
         yield _(
             """Fmsy, which reaches {f}, is on average {ratio} times the heaviest fishing on record,
             so no data show that the stock can bear it.""",
-            f=plain_digits(adviser.fmsy.max(), 3),
+            f=plain_digits(max(points.f), 3),
             ratio=f"{fmsy / seen:,.1f}",
         )
-    if (share := adviser.potential_of(adviser.managed, points.multiplier)) < FEW_SPAWNERS - 1e-9:
+    if (share := adviser.managed.spawning_potential(points.multiplier)) < FEW_SPAWNERS - 1e-9:
         yield _(
             """Fishing at Fmsy would leave only {share} of the spawners per recruit that there
             are without fishing, so the advice relies on strong recruitment from a small
             stock.""",
             share=f"{share:.1%}",
         )
-    if (ratio := points.target / adviser.spawners.max()) > FAR:
+    if (ratio := points.target / adviser.size.values.max()) > FAR:
         yield _(
             """The target is {ratio} times the largest spawning stock on record, so no data
             show how the stock behaves there.""",
@@ -97,7 +97,7 @@ def _beyond_the_data(adviser: Adviser, points: ReferencePoints) -> Iterator[str]
 
 def _low_msy(adviser: Adviser, msy: float) -> str:
     """Empty unless the stock has long given far more than its MSY, without being run down."""
-    catches = adviser.catches.reindex(adviser.usual_recruits.index).dropna()
+    catches = adviser.catches.values.reindex(adviser.recruitment.recruits.index).dropna()
     growth = adviser.estimates("biomass").diff().shift(-1).reindex(catches.index)
     sustained = catches.mean() + min(growth.mean(), 0)
     if len(catches) < SUSTAINED_YEARS or not sustained > FAR * msy:
@@ -108,9 +108,9 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
         msy=plain_digits(msy, 3),
         count=len(catches),
         catch=plain_digits(catches.mean(), 3),
-        unit=_(adviser.units.catch),
+        unit=_(adviser.catches.unit),
     )
-    sd = adviser.future_curve.stationary_sd
+    sd = adviser.recruitment.future.stationary_sd
     if adviser.assumptions.f_proxy or np.exp(sd**2 / 2) < SKEWED:
         return low
     cause = _(
@@ -124,7 +124,7 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
 
 def _poor_recruits(adviser: Adviser) -> str:
     """Empty unless the latest recruits are well under the curve that the forecast follows."""
-    recent = adviser.residuals_about(adviser.future_curve).tail(RECENT_YEARS)
+    recent = adviser.recruitment.residuals_about(adviser.recruitment.future).tail(RECENT_YEARS)
     # The years of a new regime may be too few, and follow those of one long past.
     in_a_row = len(recent) == RECENT_YEARS and np.ptp(recent.index) < RECENT_YEARS
     if adviser.assumptions.f_proxy or not in_a_row or not np.exp(recent.mean()) < POOR_RECRUITS:
@@ -140,11 +140,13 @@ def _poor_recruits(adviser: Adviser) -> str:
 
 def against_history(adviser: Adviser) -> Iterator[str]:
     """Warnings about the ABC and the reference points, among empty strings. It needs a forecast."""
-    if (points := adviser.points) is None:
+    if not (points := adviser.points):
         return
     # One year's catch of an annual species says little of the next generation's.
     lives_on = len(adviser.current.recruit_classes) > 1
-    yield high_abc(adviser.abc, adviser.catches, adviser.units.catch, against_recent=lives_on)
+    yield high_abc(
+        adviser.abc, adviser.catches.values, adviser.catches.unit, against_recent=lives_on
+    )
     yield from _beyond_the_data(adviser, points)
     yield _low_msy(adviser, points.msy)
     yield _poor_recruits(adviser)

@@ -1,0 +1,135 @@
+"""From a population's adviser to its `Assessment`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.runtime.sentences import _, paragraph
+
+from .adviser import Adviser
+from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries
+from .forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, abc_of
+from .population import Population, spawners_per_recruit, yield_per_recruit
+from .rule import ReferencePoints, beta_in, rule_in_use
+from .warnings import catches_missed, warnings_about
+
+
+def _rule_curve(adviser: Adviser, points: ReferencePoints) -> pd.DataFrame:
+    """Each catch is that of a stock with the make-up that its F would leave in the long run."""
+    size = np.union1d(np.linspace(0, 1.5 * points.target, 40), [points.ban, points.limit])
+    beta = beta_in(adviser.assumptions.beta, adviser.fit.year + ABC_AFTER)
+    f, stock = rule_in_use(size, points, beta, adviser.fit.inputs.equations), adviser.managed
+
+    @cache
+    def per_spawner(of_fmsy: float) -> float:
+        multiplier = of_fmsy * points.multiplier
+        return yield_per_recruit(stock, multiplier) / spawners_per_recruit(stock, multiplier)
+
+    catches = {"catch": size * list(map(per_spawner, f)), "catch_at_fmsy": size * per_spawner(1.0)}
+    return pd.DataFrame({"size": size, "f": f, **catches})
+
+
+def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> Forecast | Absent:
+    if isinstance(outlook := adviser.outlook, Absent):
+        return outlook
+    keys, points, current = adviser.assumptions, adviser.points, adviser.current
+    scenarios = outlook.scenarios(keys.beta)
+    multipliers = scenarios["current_f"]["multiplier"].head(ABC_AFTER)
+    scenarios["current_f"]["f_over_fmsy"] = multipliers.map(
+        lambda multiplier: over_fmsy(current.fished_at(current.group_f * multiplier))
+    )
+    outlooks = {"recruitment": adviser.from_estimates, "all": adviser.from_draws}
+    chosen = scenarios["rule" if points else "current_f"]
+    return Forecast(
+        scenarios=scenarios,
+        by_uncertainty={
+            name: chosen if one is outlook else one.as_advised(keys.beta)
+            for name, one in outlooks.items()
+            if one
+        },
+        uncertainty=keys.forecast_uncertainty,
+        runs=keys.forecast_runs,
+        abc_year=adviser.fit.year + ABC_AFTER,
+        judged_year=adviser.fit.year + JUDGED_AFTER,
+        beta=keys.beta,
+        catch_given=adviser.catch_given,
+        change_limit=keys.catch_change_limit,
+        rule=_rule_curve(adviser, points) if points else None,
+    )
+
+
+def abc_from(
+    forecast: Forecast | Absent, points: ReferencePoints | Absent, unit: str
+) -> Abc | Absent:
+    """The ABC of any stock that has the harvest rule, or the reason why it has none."""
+    if isinstance(forecast, Absent):
+        return forecast
+    if isinstance(points, Absent):
+        return points
+    if not np.isnan(value := abc_of(forecast.scenarios["rule"])):
+        return Abc(forecast.abc_year, value)
+    refusal = _(
+        "No ABC rests on a catch that over {share} of the runs cannot take.",
+        share=f"{OUT_OF_REACH:.0%}",
+    )
+    return Absent(paragraph(*catches_missed(forecast, unit, until=forecast.abc_year), refusal))
+
+
+def assessment_of(
+    adviser: Adviser,
+    *,
+    pressure: TimeSeries,
+    quoted_f: Mapping[str, np.ndarray],
+    now: Population | None = None,
+    warnings: Sequence[str] = (),
+    **more: Any,
+) -> Assessment:
+    """All that follows from an adviser, with any `more` fields of `Assessment` from its model.
+
+    `quoted_f` has each F that the report gives, by its label, as weights of the ages or fishing
+    groups. `now` is the stock in the current years, if the future's biology is another.
+    """
+    points, ours, adopted = adviser.points, adviser.estimated_points, adviser.adopted_points
+    at_msy = adviser.managed.fished_at(np.array(points.f)) if points else None
+
+    def over_fmsy(stock: Population) -> float:
+        return stock.f_over(at_msy) if at_msy else np.nan
+
+    def rates(stock: Population) -> Rates:
+        f = {label: float(weights @ stock.group_f) for label, weights in quoted_f.items()}
+        return Rates(f, stock.spawning_potential(), over_fmsy(stock))
+
+    by_year = pd.DataFrame(map(rates, adviser.history.values()), adviser.size.rows.index)
+    relative = adviser.size.values / (points.target if points else np.nan)
+    levels = {"last": adviser.history[pressure.rows.index[-1]], "current": now or adviser.current}
+    if at_msy:
+        levels["msy"] = at_msy
+    if ours:
+        levels["estimated_msy"] = adviser.selected.fished_at(np.array(ours.f))
+    forecast = _forecast(adviser, over_fmsy)
+    return Assessment(
+        year=adviser.fit.year,
+        stock=adviser.name,
+        pressure=pressure,
+        points=points,
+        forecast=forecast,
+        abc=abc_from(forecast, points, adviser.catches.unit),
+        warnings=warnings_about(adviser, forecast, warnings),
+        recruitment=adviser.recruitment,
+        adopted_points=adopted.points() if adopted else None,
+        estimated_points=ours,
+        f_proxy=adviser.assumptions.f_proxy,
+        yield_curve=adviser.yield_curve(ours) if ours else None,
+        by_year=pd.DataFrame(
+            {"spawners": relative, "f": by_year["over_fmsy"], "spr": by_year["spr"]}
+        ),
+        rates={name: rates(one) for name, one in levels.items()},
+        management_target=adviser.management_target,
+        has_own_rule=bool(adviser.fit.inputs.equations.get("harvest_rule")),
+        size=more.pop("size", adviser.size),
+        catch=more.pop("catch", adviser.catches),
+        **more,
+    )

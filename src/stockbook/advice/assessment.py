@@ -1,0 +1,252 @@
+"""The one result that every model hands on for each of its stocks: values, and no model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+
+import pandas as pd
+
+from stockbook.runtime.sentences import N_, _, stock_name, with_unit
+from stockbook.runtime.words import amount, number
+from stockbook.stocks.fit import Fit
+
+from .rule import Beta, ReferencePoints
+from .stock_recruit import Recruitment
+
+RELATIVE = N_("relative")
+"""The unit of a series that is known only over its own mean."""
+
+
+@dataclass(frozen=True)
+class Absent:
+    """In place of a result that cannot be given. It counts as false, as in `if assessment.abc:`.
+
+    >>> stock.fit(catch_given={2025: 1e9}).assessment().abc.reason[:28]
+    'The catch given for 2025, 1,'
+    """
+
+    reason: str
+    """In whole sentences."""
+    brief: str = ""
+    """The same in a few words, for the front page."""
+
+    def __bool__(self) -> Literal[False]:
+        return False
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> None:
+            raise AttributeError(f"no '{name}', since this is absent: {vars(self).get('reason')}")
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    """One quantity by year."""
+
+    label: str
+    """As a table heads it, such as "SSB"."""
+    unit: str
+    """In English, as `Fit.estimates` has it."""
+    rows: pd.DataFrame
+    """Indexed by year: the `estimate`, with `lower` and `upper` if it has an interval."""
+    quantity: str = ""
+    """Its name in `Fit.estimates`, if it is there."""
+    coverage: float | None = None
+    """Of its interval, such as 0.95."""
+    name: str = ""
+    """As a sentence for managers begins with it, if not by its label."""
+
+    @classmethod
+    def of(cls, label: str, unit: str, values: pd.Series) -> Self:
+        """From values by year. A year without one is left out."""
+        return cls(label, unit, values.dropna().rename_axis("year").to_frame("estimate"))
+
+    @classmethod
+    def estimated(cls, fit: Fit, label: str, quantity: str, group: str = "total") -> Self:
+        """From a fit, without any years in which it only assumes the quantity."""
+        rows = fit.series(quantity, group)
+        known = rows.drop(fit.assumed_years(quantity), errors="ignore")
+        return cls(label, rows["unit"].iloc[0], known, quantity, fit.statistics.get("interval"))
+
+    @property
+    def values(self) -> pd.Series:
+        """The estimates by year."""
+        return self.rows["estimate"]
+
+    @property
+    def last(self) -> float:
+        """The latest estimate."""
+        return float(self.values.iloc[-1])
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether any year has one."""
+        return "lower" in self.rows and bool(self.rows["lower"].notna().any())
+
+    @property
+    def heading(self) -> str:
+        """Its label, with its unit."""
+        if self.unit == RELATIVE:
+            return _("{quantity} / its mean", quantity=self.label)
+        return with_unit(self.label, _(self.unit))
+
+    def amount(self, value: float) -> str:
+        """A value in its unit, as a sentence gives it. An index has no unit to name."""
+        return number(value) if self.unit == "index" else amount(value, _(self.unit))
+
+    def over_its_mean(self) -> Self:
+        """For a fit that cannot tell the stock's size."""
+        return replace(self, unit=RELATIVE, rows=self.rows[["estimate"]] / self.values.mean())
+
+
+class Abc(NamedTuple):
+    """The allowable biological catch, in the unit of the stock's catch."""
+
+    year: int
+    value: float
+
+
+class Target(NamedTuple):
+    """A level that managers have set, in the unit of the estimates."""
+
+    quantity: str
+    """As `Fit.estimates` names it."""
+    year: int | None
+    """The year whose level it is, unless it is a value."""
+    level: float
+    """NaN if the fit does not have that year."""
+    latest: float
+
+
+class Rates(NamedTuple):
+    """One level of fishing."""
+
+    f: Mapping[str, float]
+    """Each F that the report quotes, by its label."""
+    spr: float
+    """%SPR, as a proportion."""
+    over_fmsy: float
+
+
+class Statement(NamedTuple):
+    """What only its own model can say of a stock, as plain text."""
+
+    text: str = ""
+    brief: str = ""
+    """For the front page, in place of the usual few words."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    """A stock's future under each way of fishing it."""
+
+    scenarios: Mapping[str, pd.DataFrame]
+    """`current_f`, `no_fishing` and, with reference points, `rule`, `beta_0.8` and so on.
+
+    Each is by year. It has the mean `size`, `catch` and `biomass`; the 80% interval of the first
+    two, as in `size_lower`; and chances, such as `above_target`.
+    """
+    by_uncertainty: Mapping[str, pd.DataFrame]
+    """The stock's own scenario when only `recruitment` is uncertain, and if it can be, `all`."""
+    uncertainty: str
+    """Which of those the `scenarios` have."""
+    runs: int
+    abc_year: int
+    judged_year: int
+    """The one for which chances are quoted."""
+    beta: Beta
+    catch_given: Mapping[int, float] = field(default_factory=dict)
+    change_limit: float | None = None
+    rule: pd.DataFrame | None = None
+    """Against the `size`: F over Fmsy as `f`, the `catch`, and the `catch_at_fmsy`."""
+
+    @property
+    def by_beta(self) -> dict[float, pd.DataFrame]:
+        """The rule at each β, largest first."""
+        named = {name.removeprefix("beta_"): one for name, one in self.scenarios.items()}
+        return {float(name): one for name, one in named.items() if name[0].isdigit()}
+
+
+def _not_given() -> Absent:
+    return Absent(_("This model does not give that."))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Assessment:
+    """What a fit says of one stock, in the same form for every model. Made by `Fit.assessment`.
+
+    `size`, `pressure` and `catch` are series, each with a `label`, a `unit` and `values` by year.
+    `points` has the `target`, `limit`, `ban` and `msy`. `forecast.scenarios` has a table for each
+    way of fishing, and `abc` has a `year` and a `value`. Any of those may be `Absent`, with a
+    `reason`. `warnings` are the reasons to distrust the advice.
+
+    >>> assessment.size.label, assessment.size.unit, assessment.abc.year
+    ('SSB', 't', 2026)
+    >>> bool(assessment.forecast.scenarios["rule"]["size"][2026] > assessment.points.limit)
+    True
+    """
+
+    year: int
+    """The last year of data."""
+    stock: str = "total"
+    """Its name, where a fit has several."""
+    size: TimeSeries | Absent = field(default_factory=_not_given)
+    """What the reference points are levels of."""
+    pressure: TimeSeries | Absent = field(default_factory=_not_given)
+    catch: TimeSeries | Absent = field(default_factory=_not_given)
+    """As it was recorded."""
+    points: ReferencePoints | Absent = field(default_factory=_not_given)
+    """Those that the advice uses."""
+    forecast: Forecast | Absent = field(default_factory=_not_given)
+    abc: Abc | Absent = field(default_factory=_not_given)
+    warnings: Sequence[str] = ()
+
+    # What only some models have
+    biomass: TimeSeries | None = None
+    fitted_catch: TimeSeries | None = None
+    """The model's own, where the advice rests on that."""
+    natural_mortality: TimeSeries | None = None
+    """Where it is estimated, and may matter more than the fishing."""
+    recruitment: Recruitment | None = None
+    adopted_points: ReferencePoints | None = None
+    estimated_points: ReferencePoints | Absent = field(default_factory=_not_given)
+    f_proxy: float | None = None
+    """The %SPR whose F stands for Fmsy."""
+    yield_curve: pd.DataFrame | None = None
+    """The long-run `catch` and `spawners`, from no fishing to collapse."""
+    by_year: pd.DataFrame | None = None
+    """The size over the target as `spawners`, F over Fmsy as `f`, and %SPR as a share, `spr`."""
+    rates: Mapping[str, Rates] = field(default_factory=dict)
+    """Of the `last` year that was fished, the `current` years, `msy`, and our `estimated_msy`."""
+    management_target: Target | None = None
+    reference_level: float | None = None
+    """The size to stay above, for a stock that has that in place of reference points."""
+    has_own_rule: bool = False
+    """Whether the stock replaces the harvest rule, so that its shape cannot be put into words."""
+
+    # What the model itself has to say, as plain text
+    state: Statement = Statement()
+    measure: Statement = Statement()
+    """Advice beside an ABC, or in its place."""
+    conditions: str = ""
+    """What the reference points and the forecast assume."""
+    limitations: Sequence[str] = ()
+    """Those that hold whatever the result."""
+
+    def __repr__(self) -> str:
+        return f"<Assessment of {self.stock}, {self.year}: {self.abc}>"
+
+    @property
+    def title(self) -> str:
+        """Such as "The autumn stock", for a report that has several."""
+        return _("The {stock}", stock=stock_name(self.stock))
+
+    @classmethod
+    def failed(cls, year: int, catch: TimeSeries, stock: str = "total") -> Self:
+        """For a fit that failed. Only the catch is still known."""
+        none = Absent(
+            _("The fit failed, so the state of the stock is not known."),
+            _("Not known: the fit failed"),
+        )
+        lacking = cls(year=year, stock=stock, catch=catch, size=none, pressure=none, points=none)
+        return replace(lacking, forecast=none, abc=Absent(none.reason), estimated_points=none)
