@@ -11,31 +11,55 @@ from stockbook.api import build, compare, fetch, init, lines_to_keep, open_repor
 from stockbook.runtime.errors import FitError, InputError
 
 if TYPE_CHECKING:
+    from stockbook import sections
+    from stockbook.advice.assessment import Absent, Assessment
+    from stockbook.advice.rule import harvest_rule
+    from stockbook.report.exhibits import Figure, Table
+    from stockbook.report.report import Report
+    from stockbook.report.section import Section
     from stockbook.stocks.fit import Fit
     from stockbook.stocks.stock import Stock, load
 
 __all__ = [
+    "Absent",
+    "Assessment",
+    "Figure",
     "Fit",
     "FitError",
     "InputError",
+    "Report",
+    "Section",
     "Stock",
+    "Table",
     "build",
     "compare",
     "fetch",
+    "harvest_rule",
     "init",
     "lines_to_keep",
     "load",
     "open_report",
+    "sections",
 ]
 # These need pandas, which a build with nothing to do should not wait for.
-_IMPORTED_ON_USE = {"Fit": "fit", "Stock": "stock", "load": "stock"}
+_IMPORTED_ON_USE = {
+    **dict.fromkeys(["Absent", "Assessment"], "advice.assessment"),
+    **dict.fromkeys(["Figure", "Table"], "report.exhibits"),
+    **dict.fromkeys(["Stock", "load"], "stocks.stock"),
+    "Fit": "stocks.fit",
+    "Report": "report.report",
+    "Section": "report.section",
+    "harvest_rule": "advice.rule",
+}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "sections":
+            return import_module("stockbook.sections")
         if name not in _IMPORTED_ON_USE:
             raise AttributeError(f"module 'stockbook' has no attribute '{name}'")
-        return getattr(import_module(f"stockbook.stocks.{_IMPORTED_ON_USE[name]}"), name)
+        return getattr(import_module(f"stockbook.{_IMPORTED_ON_USE[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

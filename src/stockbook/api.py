@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stockbook.runtime.languages import ENGLISH, speak, speaking
+from stockbook.runtime.languages import ENGLISH, current, speak, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
@@ -40,15 +40,19 @@ def open_report(
 
     From then on, this Python writes its sentences in that stock's language.
     """
-    from stockbook.report.report import Report
+    from stockbook.released.report import ReleasedReport
+    from stockbook.runtime import notebook
     from stockbook.stocks.stock import load
     from stockbook.stocks.vintages import read_inputs
     from stockbook.stocks.wording import language_of
 
+    notebook.set_up()
     path = load(stock).path
-    speak(language_of(read_inputs(path, year).settings))
-    # Read again, since the notices about the data are written as they are read.
-    return Report(read_inputs(path, year), assumptions or {})
+    inputs = read_inputs(path, year)
+    if (language := language_of(inputs.settings)) != current():
+        speak(language)
+        inputs = read_inputs(path, year)  # again, since notices are written as the data are read
+    return ReleasedReport(inputs, assumptions or {})
 
 
 def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str, object]) -> str:

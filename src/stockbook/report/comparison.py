@@ -1,6 +1,6 @@
 """Fits side by side, in a table and overlaid in a chart."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,19 @@ import pandas as pd
 from stockbook.advice.record import marked_as_ours
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph, stock_name
-from stockbook.runtime.words import listed, percent, plain, quoted
+from stockbook.runtime.words import percent
+from stockbook.stocks.closing import key_numbers
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.model import ItsFit, KeyNumber
+from stockbook.stocks.vintages import read_inputs
 
 from .charts import layer, plot
 from .exhibits import Figure, Table
-from .words import in_prose, in_words, status_word
+from .section import Section
+from .words import in_prose, status_word
 
 MoreFigures = Callable[[ItsFit], Mapping[str, float]]
 """Further columns for one fit, by their headings."""
-UNMOVED = 0.01
 
 
 def value_in(fit: Fit, line: Headline, year: int) -> float:
@@ -71,80 +73,6 @@ def change_from(before: float, after: float) -> float:
     if before == after:
         return 0.0
     return after / before - 1 if before and np.isfinite(before + after) else np.nan
-
-
-def _spread(figure: str, changes: Mapping[str, float]) -> str:
-    most = max(changes, key=lambda name: abs(changes[name]))
-    if abs(changes[most]) < UNMOVED:
-        return _("The scenarios change {figure} by less than 1%.", figure=figure)
-    lowest, highest = (percent(end(changes.values()), signed=True) for end in (min, max))
-    if lowest == highest:
-        return _(
-            "Under {scenario}, {figure} changes by {change}.",
-            scenario=listed(changes),
-            figure=figure,
-            change=highest,
-        )
-    return _(
-        "The scenarios change {figure} by {lowest} to {highest}, and most under {scenario}.",
-        figure=figure,
-        lowest=lowest,
-        highest=highest,
-        scenario=most,
-    )
-
-
-def _scenario_sentences(base: KeyNumber, values: Mapping[str, float]) -> Iterator[str]:
-    """About one of the base's numbers. `values` are the scenarios', by their names in Markdown."""
-    figure = plain(base.label)
-    known = {name: value for name, value in values.items() if np.isfinite(value)}
-    if not np.isfinite(base.value):
-        if known:
-            yield _(
-                "The base has no value for {figure}, but there is one under {scenarios}.",
-                figure=figure,
-                scenarios=listed(known),
-            )
-        return
-    if base.value == 0 and any(known.values()):
-        yield _(
-            "In the base {figure} is zero, but not under {scenarios}.",
-            figure=figure,
-            scenarios=listed(name for name, value in known.items() if value),
-        )
-    elif known:
-        yield _spread(figure, {name: change_from(base.value, one) for name, one in known.items()})
-    if lacking := [name for name in values if name not in known]:
-        yield _(
-            "Under {scenarios} there is no value for {figure}.",
-            scenarios=listed(lacking),
-            figure=figure,
-        )
-
-
-def scenario_verdict(fits: Mapping[str, Fit]) -> str:
-    """How far the scenarios move the stock's size and any ABC, in Markdown. The base is first."""
-    (_name, base), *others = fits.items()
-    scenarios = {
-        quoted(plain(name)): {one.name: one.value for one in chief_numbers(fit)}
-        for name, fit in others
-        if fit.status != "failed"
-    }
-    sentences: list[str] = []
-    for number in chief_numbers(base):
-        values = {name: found.get(number.name, np.nan) for name, found in scenarios.items()}
-        sentences += _scenario_sentences(number, values)
-    return paragraph(*sentences) or _("No scenario can be compared with the base.")
-
-
-def scenario_trouble(name: str, fit: Fit) -> str:
-    """Why a scenario did not simply converge, in Markdown. Empty if it did."""
-    if not fit.reason:
-        return ""
-    scenario, reason = quoted(plain(name)), plain(in_words(fit.reason, fit))
-    if fit.status == "failed":
-        return _("{scenario} has no usable fit: {reason}.", scenario=scenario, reason=reason)
-    return _("{scenario} ends at a boundary: {reason}.", scenario=scenario, reason=reason)
 
 
 def _comparable_aic(fit: Fit, base: Fit) -> float:
@@ -219,3 +147,24 @@ def overlay(
         hidden = _("Fits with the same estimates are drawn on top of each other.")
         caption = paragraph(caption, hidden)
     return Figure(caption, plot(*lines, y=None, height=130))
+
+
+def beside_the_base(base: Fit, fit: Fit) -> Section:
+    """A changed fit's chief numbers beside the stock's own, for the top of its report."""
+    sides = [key_numbers(one) if one.status != "failed" else [] for one in (base, fit)]
+    labels = {one.name: one.label for side in sides for one in side}
+    own, changed = ({one.name: one.value for one in side} for side in sides)
+    rows = []
+    for name, label in labels.items():
+        before, after = own.get(name, np.nan), changed.get(name, np.nan)
+        rows.append((label, before, after, percent(change_from(before, after), 1, signed=True)))
+    frame = pd.DataFrame(
+        rows, columns=[_("Quantity"), _("As in stock.yml"), _("This notebook"), _("Change")]
+    )
+    return Section("", Table(_("The changed result beside the stock's own."), frame))
+
+
+def stocks_own(fit: Fit) -> Fit:
+    """The fit of the same year with the assumptions of stock.yml, which may be this one."""
+    inputs = read_inputs(fit.inputs.folder.path, fit.year)
+    return inputs.fit() if changed_assumptions(inputs, fit.inputs) else fit

@@ -1,9 +1,11 @@
 """The checks that every model's report makes: of the fit's convergence, and of the data."""
 
+from collections.abc import Iterable
+
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit
 
-from .checklist import Check
+from .checklist import Check, Finding
 from .words import in_words, status_word
 
 
@@ -40,3 +42,8 @@ def _plausibility(fit: Fit) -> Check:
 
 def first_checks(fit: Fit) -> list[Check]:
     return [_convergence(fit), _plausibility(fit)] if fit.was_fitted else [_plausibility(fit)]
+
+
+def all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Check]:
+    """Those, and then the checks of each finding."""
+    return first_checks(fit) + [check for finding in findings for check in finding.checks]

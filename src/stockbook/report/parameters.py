@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit
 
 from .exhibits import Table
+from .published import comparison_table, labels, numbers
 
 
 def parameter_table(fit: Fit) -> Table:
@@ -19,4 +20,11 @@ def parameter_table(fit: Fit) -> Table:
         """Parameters, in the order of parameters.csv. One that is held, or at a limit, has no
         standard error."""
     )
-    return Table(caption, pd.DataFrame(columns))
+    paper = comparison_table(
+        fit, "published/paper_parameters", *labels("parameter"), *numbers("estimate", "se")
+    )
+    if paper is not None:
+        theirs = paper.set_index("parameter").reindex(fit.parameters["parameter"]).reset_index()
+        columns |= {_("Paper"): theirs["estimate"], _("Paper's error"): theirs["se"]}
+        caption = paragraph(caption, _("The paper's may be from other years of data."))
+    return Table(caption, pd.DataFrame(columns), None if paper is None else 3)

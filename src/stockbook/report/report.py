@@ -1,39 +1,47 @@
-"""A report in the writing: a fit, a page, and the sections that every model's report shares."""
+"""A report in the writing: a fit, and the page that its sections are added to."""
 
-from collections.abc import Iterable, Mapping
+import copy
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from html import escape
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
+from IPython.display import display
+
 from stockbook.diagnostics.bridging import changed_assumptions
+from stockbook.inputs import InputError
+from stockbook.inputs.equations import equations_in_words
 from stockbook.inputs.files import read_text
 from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
+from stockbook.runtime.live_code import read_once
+from stockbook.runtime.notebook import VEGA_LITE, as_png
+from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import plain
 from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import package_of
-from stockbook.stocks.prose import read_picture
+from stockbook.stocks.prose import Picture, picture_at, read_picture
 from stockbook.stocks.settings import Settings
-from stockbook.stocks.vintages import read_inputs, read_scenarios
+from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card
-from .changes import past_assessments, past_verdict, show_changes
-from .checklist import Check, Finding, checklist
-from .comparison import MoreFigures, overlay, scenario_table, scenario_trouble, scenario_verdict
-from .exhibits import as_url
-from .first_checks import first_checks
+from .comparison import beside_the_base, stocks_own
+from .exhibits import Exhibit, Figure, Image, Table, as_url
+from .first_checks import all_checks
 from .page import Page, raw_html
-from .parameters import parameter_table
 from .passages import translated
-from .provenance import assumption_table, hash_table
-from .published import truth
+from .section import Note, Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
-from .small_charts import ON_FRONT_PAGE, ON_SHEET, shrink
+from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .words import in_words
 
 DATA_KINDS = {
@@ -45,10 +53,6 @@ DATA_KINDS = {
     None: N_("Origin of the data not stated"),
 }
 TROUBLES = {"boundary": N_("The fit is at a boundary"), "failed": N_("No usable fit")}
-
-
-def _all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Check]:
-    return first_checks(fit) + [check for finding in findings for check in finding.checks]
 
 
 def _own_wording(settings: Settings) -> dict[str, str]:
@@ -65,7 +69,11 @@ def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
 
 
 class Report(Page):
-    """Made by `stockbook.open_report`. Each method adds to the page, in the order of the calls."""
+    """A report in the writing, made by `stockbook.open_report`. Its `fit` is the one it is about.
+
+    >>> report.fit.year
+    2024
+    """
 
     fit: Fit
     """The fit that it is about."""
@@ -76,13 +84,66 @@ class Report(Page):
         self.fit = self._fit_of(base)
         super().__init__(self._stock, self.fit.year)
 
+    def add(
+        self, content: Any, caption: str = "", *, chapter: str = "", labels: Sequence[str] = ()
+    ) -> None:
+        """Add something to the report: its page, PDF and Word file.
+
+        `content` is a section, Markdown, a DataFrame, an Altair chart, a matplotlib plot, or the
+        `Path` of a picture in the stock's folder. Tables and figures take the `caption`, and are
+        numbered next in their `chapter`: "4" gives Table 4-2, "Supplementary 2" gives Supplementary
+        Table 2-1, and none gives Table 2. To fix their numbers instead, give `labels`.
+
+        >>> report.add(fit.table("number").tail(), caption="Numbers at age.")
+        >>> ssb = fit.series("ssb").reset_index()
+        >>> report.add(alt.Chart(ssb).mark_line().encode(x="year:O", y="estimate"), caption="SSB.")
+        >>> report.add("The survey of **2024** was a month late.")
+        >>> report.add(sections.abc(assessment), labels=["Table 9"])
+        """
+        if isinstance(content, Sheet):
+            with read_once():
+                self._open_with(content)
+        elif isinstance(content, Section):
+            self._add(content, str(chapter), [labels] if isinstance(labels, str) else list(labels))
+        elif isinstance(content, str):
+            self._say(content)
+        elif isinstance(content, list | tuple):
+            for item in content:
+                self.add(item, caption, chapter=chapter)
+        elif content is not None:
+            self.add(Section("", self._exhibit(content, caption)), chapter=chapter, labels=labels)
+
+    def _exhibit(self, content: Any, caption: str) -> Exhibit:
+        caption = translated(str(caption))
+        if isinstance(content, Table | Figure | Image):
+            content = copy.copy(content)
+            content.caption = caption or content.caption
+            return content
+        if isinstance(content, pd.DataFrame | pd.Series):
+            return Table.of(caption, content)
+        if isinstance(content, os.PathLike):
+            return Image(caption, picture_at(self.fit.inputs.folder, self.fit.year, Path(content)))
+        if hasattr(getattr(content, "figure", None), "savefig"):
+            return Image(caption, Picture(as_png(content.figure), "png"))
+        if type(content).__module__.startswith("altair") or (
+            isinstance(content, dict) and "data" in content
+        ):
+            return Figure(caption, content)
+        raise InputError(
+            _(
+                """A report cannot take a {kind}. Give it a section, Markdown, a DataFrame, a chart,
+                or the Path of a picture.""",
+                kind=type(content).__name__,
+            )
+        )
+
     def _fit_of(self, base: Inputs) -> Fit:
         return assess(base, self._assumptions, _("the parameters cell"))
 
     def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
         """The files are for programs, so they are the same whatever the report's language."""
         files, cautions = _files(self.fit)
-        if current() is not ENGLISH:
+        if current() is not ENGLISH and RECORDER.is_on:  # only a build keeps them
             with speaking(ENGLISH):
                 files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
         return files, cautions
@@ -108,38 +169,44 @@ class Report(Page):
         if card["species"]:
             text += f"*{plain(card['species'])}*"
         self._emit(text, {"text/markdown": text}, files, card=card)
-        self.note(card["data"], self._about_the_data(), warning=card["kind"] in ("simulated", ""))
+        self._note(
+            Note(card["data"], self._about_the_data(), warning=card["kind"] in ("simulated", ""))
+        )
         if card["moved"]:
-            self.note(
-                _("Not the numbers that this year was closed with"), card["moved"], warning=True
+            self._note(
+                Note(
+                    _("Not the numbers that this year was closed with"), card["moved"], warning=True
+                )
             )
         for doubt in self.fit.doubts:
-            self.note(_("Check the data"), doubt, warning=True)
+            self._note(Note(_("Check the data"), doubt, warning=True))
+        if own := self.fit.inputs.named_equations.own:
+            text = _(
+                "These replace the usual ones: {equations}.", equations=equations_in_words(own)
+            )
+            self._note(Note(_("Equations of its own"), text, warning=True))
         if changes := changed_assumptions(self._base, self.fit.inputs):
-            self.note(_("Not the assumptions of stock.yml"), changes, warning=True)
+            self._note(Note(_("Not the assumptions of stock.yml"), changes, warning=True))
+            with suppress(InputError):  # the changes may be what makes it fit at all
+                self._add(beside_the_base(self.fit.once(stocks_own), self.fit), "N", [])
 
     def _say_any_trouble(self) -> None:
         if self.fit.status != "converged":
             why = _("Reason: {reason}.", reason=in_words(self.fit.reason, self.fit))
-            self.note(_(TROUBLES[self.fit.status]), why, warning=True)
+            self._note(Note(_(TROUBLES[self.fit.status]), why, warning=True))
 
-    def summary_sheet(
-        self, sheet: Sheet, findings: Iterable[Finding] = (), label: str | None = None
-    ) -> None:
-        """Open the report: its title, what the data are, the summary sheet and the downloads.
-
-        `findings` are those that `review` is given later. `label` replaces the usual words for the
-        kind of data.
-        """
-        fit, checks = self.fit, _all_checks(self.fit, findings)
+    def _open_with(self, sheet: Sheet) -> None:
+        """The title, what the data are, the summary sheet and the downloads."""
+        fit, checks = self.fit, all_checks(self.fit, sheet.findings)
         files, cautions = self._files_and_cautions()
         if not fit.was_fitted:  # otherwise the check of convergence has them
             cautions = [*fit.cautions, *cautions]
         others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
         doubts = doubts_in_order(checks, others)
 
-        card = self._card(paragraph(sheet.status, sheet.advice), label)
-        thumbnail = shrink(sheet.glance.chart, ON_FRONT_PAGE) if sheet.glance.chart else None
+        card = self._card(paragraph(sheet.status, sheet.advice), sheet.data_label)
+        glance = sheet.glance.chart if RECORDER.is_on else None  # only a build has a front page
+        thumbnail = shrink(glance, ON_FRONT_PAGE) if glance else None
         card["brief"] = Brief(
             status=sheet.glance.status,
             advice=sheet.glance.advice,
@@ -151,6 +218,11 @@ class Report(Page):
         if fit.status == "failed" or not fit.was_fitted:
             self._say_any_trouble()
 
+        if not RECORDER.is_on:  # the browser draws them, which is far quicker
+            self._emit("", {"text/html": sheet_html(sheet, [], checks, doubts)})
+            if sheet.charts:
+                display({VEGA_LITE: in_a_row(sheet.charts), "text/plain": _("Figure")}, raw=True)
+            return
         charts = {
             f"sheet-{n}.svg": shrink(chart, ON_SHEET) for n, chart in enumerate(sheet.charts, 1)
         }
@@ -162,24 +234,6 @@ class Report(Page):
             {name: one.svg.encode() for name, one in charts.items()},
         )
         self._downloads(files)
-
-    def opening(self, headline: str, label: str | None = None) -> None:
-        """Open a report that has no summary sheet: its title, any warning, and the downloads.
-
-        `headline` is plain text, which the front page also shows. `label` replaces the usual
-        words for the kind of data.
-        """
-        files, cautions = self._files_and_cautions()
-        self._title(self._card(headline, label), files)
-        self._say_any_trouble()
-        for caution in self.fit.cautions:
-            self.note(_("Caution"), caution, warning=True)
-        for caution in cautions:
-            self.note(_("About the advice"), caution, warning=True)
-        if note := self.fit.inputs.settings.assumptions_note:
-            self.note(_("About the assumptions"), note)
-        self._downloads(files)
-        self.say(f"**{plain(headline)}**")
 
     def _about_the_data(self) -> str:
         settings = self.fit.inputs.settings
@@ -202,7 +256,10 @@ class Report(Page):
     def prose(self, name: str, heading: str = "") -> None:
         """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text.
 
-        A Japanese report takes `text/<name>.ja.md` instead, if there is one.
+        A Japanese report takes `text/<name>.ja.md` instead, if there is one. The `heading` shows
+        only with the words.
+
+        >>> report.prose("comments", "## Additional comments")
         """
         find, year = self.fit.inputs.folder.find, self.fit.year
         names = (f"text/{name}.{current().code}", f"text/{name}")
@@ -222,59 +279,3 @@ class Report(Page):
         myst = as_markdown(text, on_site)
         inline = as_markdown(text, lambda address: as_url(*read(address)), myst=False)
         self._emit(f"{heading}\n\n{myst}", {"text/markdown": f"{heading}\n\n{inline}"}, files)
-
-    def notices(self) -> None:
-        """What was left out of the data or filled in."""
-        if self.fit.notices:
-            self.note(_("Notices about the data"), paragraph(*self.fit.notices))
-
-    def changes(self) -> None:
-        """From the previous assessment to this one, a step at a time, if there was one."""
-        fit = self.fit
-        earlier = [year for year in fit.inputs.settings.years if year < fit.year]
-        if not earlier:
-            return
-        show_changes(self, read_inputs(self._base.folder.path, earlier[-1]), fit)
-        if table := past_assessments(fit):
-            self.present("C", past_verdict(fit), table)
-
-    def _scenario_fits(self) -> dict[str, Fit]:
-        """By name, with the base first."""
-        fits = {_("Base"): self._base.fit()}
-        if changed_assumptions(self._base, self.fit.inputs):
-            fits[_("This notebook")] = self.fit
-        for name, inputs in read_scenarios(self._base).items():
-            unique = _("{name} (scenario)", name=name) if name in fits else name
-            fits[unique] = inputs.fit()
-        return fits
-
-    def scenarios(self, more: MoreFigures | None = None) -> None:
-        """The scenarios of stock.yml beside the base. `more` gives a fit's further figures, in
-        place of the chief figures of its advice."""
-        fits = self._scenario_fits()
-        if len(fits) == 1:
-            return
-        base = next(iter(fits.values()))
-        chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))
-        self.present("S", scenario_verdict(fits), scenario_table(fits, more), chart)
-        self.say(paragraph(*(scenario_trouble(name, fit) for name, fit in fits.items())))
-
-    def parameters(self, label: str) -> None:
-        """The table of the parameters, under a label such as "Table 5"."""
-        self.show(label, parameter_table(self.fit))
-
-    def review(self, findings: Iterable[Finding] = ()) -> None:
-        """The checklist, then the evidence for it."""
-        findings = list(findings)
-        checks = _all_checks(self.fit, findings)
-        self.present("R", tally(checks), checklist(checks))
-        for finding in findings:
-            if finding.heading:
-                self.heading(finding.heading)
-            if finding.text:
-                self.present("R", finding.text, *finding.exhibits)
-
-    def provenance(self) -> None:
-        """The hashes of the data and the code, the versions, and every assumption in force."""
-        text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
-        self.present("P", text, hash_table(self.fit), assumption_table(self.fit))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from .charts import Chart
-from .checklist import Check
+from .checklist import Check, Finding
 
 
 class Glance(NamedTuple):
@@ -19,9 +19,9 @@ class Glance(NamedTuple):
     chart: Chart | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Sheet:
-    """What a model has to say to a manager. All of its text is plain, and in whole sentences."""
+    """What a report has to say to a manager. All of its text is plain, and in whole sentences."""
 
     status: str
     advice: str
@@ -30,16 +30,10 @@ class Sheet:
     glance: Glance
     doubts: Sequence[str] = ()
     """The model's standing limits. Doubts about a result are warnings of `Fit.advice`."""
-
-
-def failed_sheet(catch_charts: Sequence[Chart]) -> Sheet:
-    """For a fit that would have given an ABC. Only the catch is still known."""
-    return Sheet(
-        status=_("The fit failed, so the state of the stock is not known."),
-        advice=_("There is no allowable biological catch (ABC)."),
-        charts=catch_charts,
-        glance=Glance(_("Not known: the fit failed"), _("No ABC"), None),
-    )
+    findings: Sequence[Finding] = ()
+    """Those of the review, whose checks it sums up."""
+    data_label: str | None = None
+    """In place of the usual words for the kind of data."""
 
 
 def tally(checks: Sequence[Check]) -> str:

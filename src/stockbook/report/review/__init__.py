@@ -1,19 +1,28 @@
-"""The review of a state-space fit, as a part of its report: each diagnostic, and its check."""
+"""The review of a fit, as a part of its report: each diagnostic, and its check."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
 
 from stockbook.diagnostics.refits import leave_out
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.report.checklist import Finding
+from stockbook.stocks.fit import Fit
 from stockbook.stocks.laplace_fit import StateSpaceFit
+from stockbook.stocks.model import package_of
+from stockbook.stocks.series_fit import SeriesFit
 
+from ..checklist import Finding
 from . import peels, refits, residuals
-from .peels import retrospective_figure
-from .refits import self_test_figure
 
-__all__ = ["Review", "asked_for", "retrospective_figure", "self_test_figure"]
+
+def model_sections(fit: Fit) -> ModuleType | None:
+    """The package `sections` of the fit's model, if it has one."""
+    name = f"stockbook.models.{package_of(fit.inputs.settings.model)}.sections"
+    return import_module(name) if find_spec(name) else None
 
 
 def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Finding]:
@@ -33,15 +42,29 @@ def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Find
 class Review:
     """Runs each diagnostic when it is first needed."""
 
-    fit: StateSpaceFit
+    fit: Any
 
     @cached_property
     def retrospective(self) -> Retrospective:
         """The fit and its peels."""
         return Retrospective.of(self.fit)
 
-    def findings(self) -> Iterator[Finding]:
-        """For `Report.review`: residuals, peels, and then the `diagnostics` of stock.yml."""
-        yield residuals.residual_finding(self.fit)
-        yield peels.retrospective_finding(self.retrospective)
-        yield from asked_for(self.fit, self.retrospective)
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        if isinstance(self.fit, SeriesFit) and self.fit.status == "failed":
+            return []
+        if not isinstance(self.fit, StateSpaceFit):
+            own = getattr(model_sections(self.fit), "findings", None)
+            return list(own(self.fit)) if own else []
+        found = [
+            residuals.residual_finding(self.fit),
+            peels.retrospective_finding(self.retrospective),
+        ]
+        return [*found, *asked_for(self.fit, self.retrospective)]
+
+    def findings(self) -> list[Finding]:
+        """For a state-space fit: residuals, peels, and then the `diagnostics` of stock.yml.
+
+        Any other has those of the function `findings` in its model's `sections`.
+        """
+        return list(self._findings)

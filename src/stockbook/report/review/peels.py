@@ -9,7 +9,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.words import in_prose, in_words, most_telling, status_word
-from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
+from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.series_fit import SeriesFit
@@ -21,8 +21,16 @@ def _name(peel: SeriesFit) -> str:
     return _("To {year}", year=peel.year)
 
 
-def retrospective_figure(retro: Retrospective, quantity: str, groups: list[str], y: str) -> Figure:
+def retrospective_figure(retro: Retrospective, quantity: str) -> Figure:
     """One quantity in the full fit and in each usable peel, with a panel for each group."""
+
+    lines = [line for line in retro.fit.headlines if line.quantity == quantity]
+    groups = [line.group for line in lines] or list(retro.fit.table(quantity))
+    rows = retro.fit.series(quantity, groups[0])
+    label = (
+        lines[0].label if len(lines) == 1 else quantity.upper() if len(quantity) == 1 else quantity
+    )
+    y = with_unit(label, _(rows["unit"].iloc[0]))
 
     def estimates(fit: SeriesFit) -> pd.DataFrame:
         return pd.concat([fit.series(quantity, group) for group in groups])

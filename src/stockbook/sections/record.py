@@ -1,12 +1,16 @@
 """What is needed to repeat an assessment: the hashes, the versions and the assumptions."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from stockbook.diagnostics.bridging import shown
+from stockbook.inputs.equations import OwnEquation, equations_in_words
+from stockbook.report.exhibits import Table, facts
+from stockbook.report.section import Listing, Section
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import plain, quoted
 from stockbook.stocks.fit import Fit
-
-from .exhibits import Table, facts
 
 
 def hash_table(fit: Fit) -> Table:
@@ -33,3 +37,28 @@ def assumption_table(fit: Fit) -> Table:
     columns = [_("Key"), _("Value"), _("Meaning")]
     caption = _("Assumptions in force, as stock.yml would give them.")
     return Table(caption, pd.DataFrame(rows, columns=columns))
+
+
+def sources(equations: Sequence[OwnEquation], whose: str) -> list[Section]:
+    """The code of a stock's own equations, with each file once."""
+    by_source: dict[str, list[OwnEquation]] = {}
+    for one in equations:
+        by_source.setdefault(one.source or _("Its source is not known."), []).append(one)
+    return [
+        Section(
+            _(
+                "Own equations of {whose}: {equations}.",
+                whose=quoted(plain(whose)),
+                equations=plain(equations_in_words(own)),
+            ),
+            parts=[Listing(source)],
+        )
+        for source, own in by_source.items()
+    ]
+
+
+def provenance(fit: Fit) -> Section:
+    """The hashes of the data and the code, every assumption, and the source of own equations."""
+    text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
+    own = sources(fit.inputs.named_equations.own, _("This report"))
+    return Section(text, hash_table(fit), assumption_table(fit), parts=own)

@@ -1,11 +1,23 @@
 """The section on what has changed since the previous assessment."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.bridging import Step, bridge
+from stockbook.report.comparison import (
+    change_from,
+    chief_lines,
+    chief_numbers,
+    headline_values,
+    overlay,
+    value_in,
+)
+from stockbook.report.exhibits import Table
+from stockbook.report.section import Note, Section
+from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
@@ -13,12 +25,8 @@ from stockbook.stocks.closing import key_numbers, recorded, recorded_estimates
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
-
-from .comparison import change_from, chief_lines, chief_numbers, headline_values, overlay, value_in
-from .exhibits import Table
-from .page import Page
-from .words import in_prose, status_word
 
 
 def _advice(fit: Fit) -> dict[str, float]:
@@ -87,30 +95,6 @@ def _step_verdict(steps: list[Step], fit: Fit, year: int | None = None) -> str:
     return paragraph(*sentences) or _("No step can be compared with the one before it.")
 
 
-def _show_series(page: Page, steps: list[Step], fit: Fit, year: int) -> None:
-    """For a model that estimates every year at once, so that each step moves the old years."""
-    caption = _("Estimates for {year}, one change at a time.", year=year)
-    if _advice(fit):
-        caption = paragraph(caption, _("Each ABC is for two years after that step's last data."))
-    table = _step_table(caption, steps, fit, year)
-    chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
-    page.present("C", _step_verdict(steps, fit, year), table, chart)
-
-
-def show_changes(page: Page, before: Inputs, fit: Fit) -> None:
-    """Add the steps from the assessment of `before` to `fit`."""
-    steps, refusals, assumptions_first = bridge(before, fit)
-    if assumptions_first:
-        page.say(_("The assumptions are changed first, because more steps can then be fitted."))
-    if refusals:
-        page.note(_("Some steps cannot be fitted"), paragraph(*refusals))
-    if isinstance(fit, SeriesFit):
-        _show_series(page, steps, fit, before.year)
-    else:
-        table = _step_table(_("The last assessment's year, then this one's."), steps, fit)
-        page.present("C", _step_verdict(steps, fit), table)
-
-
 def _closed(fit: Fit) -> dict[int, list[KeyNumber]]:
     """The numbers of each closed year before this one."""
     years = [year for year in sorted(fit.inputs.settings.years) if year < fit.year]
@@ -166,3 +150,32 @@ def past_verdict(fit: Fit) -> str:
         year=year,
         changes=listed(changes),
     )
+
+
+def _steps(before: Inputs, fit: Fit) -> Iterator[Section | Note]:
+    steps, refusals, assumptions_first = bridge(before, fit)
+    if assumptions_first:
+        yield Section(
+            _("The assumptions are changed first, because more steps can then be fitted.")
+        )
+    if refusals:
+        yield Note(_("Some steps cannot be fitted"), paragraph(*refusals))
+    if not isinstance(fit, SeriesFit):
+        table = _step_table(_("The last assessment's year, then this one's."), steps, fit)
+        yield Section(_step_verdict(steps, fit), table)
+        return
+    # Every year is estimated at once, so each step moves the old years too.
+    caption = _("Estimates for {year}, one change at a time.", year=before.year)
+    if _advice(fit):
+        caption = paragraph(caption, _("Each ABC is for two years after that step's last data."))
+    table = _step_table(caption, steps, fit, before.year)
+    chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
+    yield Section(_step_verdict(steps, fit, before.year), table, chart)
+
+
+def changes(fit: Fit) -> Section:
+    """From the previous assessment to this one, a step at a time. Empty if there was none."""
+    if not (earlier := [year for year in fit.inputs.settings.years if year < fit.year]):
+        return Section()
+    parts = list(_steps(read_inputs(fit.inputs.folder.path, earlier[-1]), fit))
+    return Section(parts=[*parts, Section(past_verdict(fit), past_assessments(fit))])

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.report.charts import Layer, layer, plot
+from stockbook.report.exhibits import Figure
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number
-
-from ..charts import Layer, layer, plot
-from ..exhibits import Figure
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
 SHORTEST_AXIS, LONGEST_AXIS, MARGIN = 2.0, 4.0, 1.08
@@ -28,7 +27,7 @@ def _beyond(status: pd.DataFrame, right: float, top: float) -> pd.DataFrame:
     ]
 
 
-def kobe(
+def kobe_plot(
     status: pd.DataFrame, spawners: str, *, panel: str | None = None, group: str | None = None
 ) -> Figure | None:
     """`status` has `spawners` and `f` by year, each over its level at MSY.

@@ -1,0 +1,168 @@
+"""Sections about a fit itself: its series, parameters and review, and those of its own model."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.assessment import TimeSeries
+from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.inputs import InputError, did_you_mean
+from stockbook.report.charts import Chart, layer, plot
+from stockbook.report.checklist import Finding, checklist
+from stockbook.report.exhibits import Figure
+from stockbook.report.first_checks import all_checks
+from stockbook.report.parameters import parameter_table
+from stockbook.report.published import truth
+from stockbook.report.review import Review, model_sections
+from stockbook.report.review.peels import retrospective_figure
+from stockbook.report.section import Note, Section
+from stockbook.report.sheet import tally
+from stockbook.report.words import in_prose
+from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
+from stockbook.runtime.words import listed, number, percent, plain
+from stockbook.stocks.fit import Fit
+from stockbook.stocks.series_fit import SeriesFit
+
+from .state import latest_in_words
+
+
+def own(fit: Fit, name: str) -> Section:
+    """A section that only this fit's model has, such as the snow crab's `molt`.
+
+    A name that the model does not have raises InputError, with the nearest.
+
+    >>> sections.own(fit, "f_at_age").exhibits[0].caption
+    'Fishing mortality by age.'
+    """
+    known = getattr(model_sections(fit), "SECTIONS", {})
+    if name not in known:
+        hint = did_you_mean(name, known)
+        raise InputError(_("This model has no section '{name}'; {hint}", name=name, hint=hint))
+    first, *exhibits = (part(fit) for part in known[name])
+    return first if isinstance(first, Section) else Section(first, *exhibits)
+
+
+def true_values(fit: Fit, quantity: str, group: str = "total") -> pd.Series:
+    """By year. Empty unless the stock is simulated."""
+    if (table := fit.once(truth)) is None:
+        return pd.Series()
+    rows = table[(table["quantity"] == quantity) & (table["group"] == group)]
+    return rows.set_index("year")["value"]
+
+
+def with_bands(caption: str, fit: Fit, chart: Chart) -> Figure:
+    """A figure whose caption goes on to say what its bands are."""
+    level = percent(fit.statistics["interval"])
+    return Figure(paragraph(caption, _("The band is the {level} interval.", level=level)), chart)
+
+
+def series(fit: Fit, quantity: str, group: str = "total") -> Section:
+    """One estimate by year, with any interval, and the truth if the stock is simulated.
+
+    >>> sections.series(fit, "ssb").exhibits[0].caption
+    'SSB. The band is the 95% interval.'
+    """
+    labels = {(line.quantity, line.group): line.label for line in fit.headlines}
+    label = labels.get((quantity, group)) or with_commas(
+        one for one in (quantity, group) if one != "total"
+    )
+    known = TimeSeries.estimated(fit, label, quantity, group)
+    layers = [layer("line", fit.series(quantity, group), _("Estimate"), band=known.has_interval)]
+    if len(true := true_values(fit, quantity, group)):
+        layers.append(layer("dashed", true, _("Truth")))
+    sentences = [latest_in_words(known)] if len(known.rows) else []
+    if assumed := fit.assumed_years(quantity):
+        sentences.append(
+            _("The values of {years} are assumed, and not estimated.", years=listed(assumed))
+        )
+    caption, chart = _("{label}.", label=label), plot(*layers, y=known.heading)
+    figure = with_bands(caption, fit, chart) if known.has_interval else Figure(caption, chart)
+    return Section(paragraph(*sentences), figure)
+
+
+def against_the_truth(fit: Fit) -> str:
+    """How near a simulated stock's estimates are to its truth, as Markdown. Empty for real data."""
+    errors, held = [], []
+    for line in fit.headlines:
+        both = fit.series(line.quantity, line.group).assign(
+            true=true_values(fit, line.quantity, line.group)
+        )
+        if len(both := both.dropna(subset="true")):
+            error = percent((both["estimate"] / both["true"] - 1).abs().median())
+            errors.append(_("{error} for {quantity}", error=error, quantity=plain(in_prose(line))))
+            if (bounded := both.dropna(subset="lower")).size:
+                held += list(bounded["true"].between(bounded["lower"], bounded["upper"]))
+    if not errors:
+        return ""
+    text = _("The median error from the simulated truth is {errors}.", errors=listed(errors))
+    if not held:
+        return text
+    blanks = {"share": percent(float(np.mean(held))), "level": percent(fit.statistics["interval"])}
+    return paragraph(text, _("Of their {level} intervals, {share} hold the truth.", **blanks))
+
+
+def notices(fit: Fit) -> Section:
+    """What was left out of the data, or filled in."""
+    note = Note(_("Notices about the data"), paragraph(*fit.notices))
+    return Section(parts=[note] if fit.notices else [])
+
+
+def parameters(fit: Fit) -> Section:
+    """Each parameter in words, with its standard error, and a paper's value if the stock has it."""
+    if fit.parameters.empty:
+        return Section()
+    count, errors = len(fit.parameters), fit.parameters.set_index("parameter")["se"].dropna()
+    size = ngettext("The fit has {count} parameter.", "The fit has {count} parameters.", count)
+    if errors.empty:
+        return Section(
+            paragraph(size, _("No standard errors are estimated.")), parameter_table(fit)
+        )
+    least_known = _(
+        """On the scales on which they are estimated, the parameter with the largest standard error
+        is “{parameter}”, at {error}.""",
+        parameter=plain(fit.describe(str(errors.idxmax()))),
+        error=number(errors.max()),
+    )
+    return Section(paragraph(size, least_known), parameter_table(fit))
+
+
+def mohns_rho(retro: Retrospective) -> str:
+    """That of each of the fit's chief estimates, and the peels that it rests on, as Markdown."""
+    if not retro.usable:
+        return _("No fit without the latest years is usable, so there is no Mohn's rho.")
+    rhos = [
+        _(
+            "{error} for {quantity}",
+            error=percent(retro.rho(*line[:2]), 1, signed=True),
+            quantity=plain(in_prose(line)),
+        )
+        for line in retro.fit.headlines
+    ]
+    return _(
+        """The retrospective bias (Mohn's rho) is {biases}. It is the mean of {usable} of the
+        {peels} peels, {boundary} of them at a boundary.""",
+        biases=listed(rhos),
+        usable=len(retro.usable),
+        peels=len(retro.peels),
+        boundary=[peel.status for peel in retro.usable].count("boundary"),
+    )
+
+
+def retrospective(fit: SeriesFit, *quantities: str) -> Section:
+    """Mohn's rho of the fit's chief estimates, and a figure of the peels for each quantity."""
+    retro = fit.once(Review).retrospective
+    return Section(mohns_rho(retro), *(retrospective_figure(retro, one) for one in quantities))
+
+
+def review_of(fit: Fit, findings: Iterable[Finding]) -> Section:
+    """The checklist of these findings, and then the evidence of each."""
+    findings = list(findings)
+    checks = all_checks(fit, findings)
+    parts = [Section(one.text, *one.exhibits, heading=one.heading) for one in findings if one.text]
+    return Section(tally(checks), checklist(checks), parts=parts)
+
+
+def review(fit: Fit) -> Section:
+    """The checks that a reviewer would make, and the evidence for them."""
+    return review_of(fit, fit.once(Review).findings())

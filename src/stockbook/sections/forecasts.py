@@ -1,0 +1,217 @@
+"""A stock's forecasts, and its ABC."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.assessment import Absent, Assessment, Forecast, TimeSeries
+from stockbook.advice.rule import Beta, beta_in_words
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import Figure, Table, YearRow, across_years, facts
+from stockbook.report.section import Section
+from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import chance, number, percent, plain
+
+from .wording import abc_in_words, of_stock, ten_years_on, which
+
+
+def with_forecast(
+    write: Callable[[Assessment, Forecast, TimeSeries, TimeSeries], Section],
+) -> Callable[[Assessment], Section]:
+    """Make a section that is empty without a forecast. Otherwise `write` gets that, with the
+    series of the size and the catch."""
+
+    def section(assessment: Assessment) -> Section:
+        forecast, size, catch = assessment.forecast, assessment.size, assessment.catch
+        return (
+            write(assessment, forecast, size, catch) if forecast and size and catch else Section()
+        )
+
+    section.__name__, section.__doc__ = write.__name__, write.__doc__
+    return section
+
+
+def rule_name(stock: Assessment, beta: Beta) -> str:
+    """As tables and legends name the forecast under it."""
+    if stock.has_own_rule:
+        return _("Own rule, β = {beta}", beta=beta_in_words(beta))
+    return _("Rule, β = {beta}", beta=beta_in_words(beta))
+
+
+def named(
+    stock: Assessment, forecast: Forecast, *, each_beta: bool = False
+) -> dict[str, pd.DataFrame]:
+    """The scenarios, by the names that a report gives them."""
+    tables = forecast.scenarios
+    found = {_("Current F"): tables["current_f"], _("No fishing"): tables["no_fishing"]}
+    if each_beta:
+        found |= {rule_name(stock, beta): one for beta, one in forecast.by_beta.items()}
+    return found | ({rule_name(stock, forecast.beta): tables["rule"]} if "rule" in tables else {})
+
+
+def size_by_year(scenario: pd.DataFrame, name: str = "size") -> pd.DataFrame:
+    """The size, or the catch, with the columns that a series has."""
+    columns = scenario[[name, f"{name}_lower", f"{name}_upper"]]
+    return columns.set_axis(["estimate", "lower", "upper"], axis=1)
+
+
+def plan(stock: Assessment, forecast: Forecast) -> str:
+    """What the forecasts assume of the fishing, beyond their own F."""
+    given, years, sentences = forecast.catch_given, forecast.scenarios["current_f"].index, []
+    if years[0] not in given:
+        sentences.append(_("The first year is fished at current F."))
+    for year in sorted(set(given) & set(years)):
+        catch = stock.catch and stock.catch.amount(given[year])
+        sentences.append(_("The catch of {year} is given as {catch}.", year=year, catch=catch))
+    if forecast.change_limit is not None and stock.points:
+        share = percent(forecast.change_limit)
+        sentences.append(
+            _("Under the rule the catch changes by at most {share} a year.", share=share)
+        )
+    return paragraph(*sentences)
+
+
+def means_caption(stock: Assessment, forecast: Forecast) -> str:
+    """For a table of the forecasts' means."""
+    means = _("Mean of {runs} forecasts{which}.", runs=number(forecast.runs, 0), which=which(stock))
+    return paragraph(means, plan(stock, forecast))
+
+
+def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries) -> Figure:
+    future, examples, past = [], [], []
+    for column, series in {"size": size, "catch": stock.fitted_catch or catch}.items():
+        past.append(series.rows[["estimate"]].loc[stock.year - 9 :].assign(what=series.heading))
+        for name, table in named(stock, forecast).items():
+            future.append(size_by_year(table, column).assign(name=name, what=series.heading))
+    for name, table in named(stock, forecast).items():
+        runs = table.filter(like="size_in_run").melt(ignore_index=False, value_name="estimate")
+        examples.append(runs.assign(name=name, what=size.heading))
+    chart = plot(
+        layer("line", pd.concat(future), group="name", panel="what"),
+        layer("thin", pd.concat(examples), group="name", panel="what", run="variable"),
+        layer("line", pd.concat(past), _("Past"), panel="what"),
+        y=None,
+        height=220,
+    )
+    caption = _(
+        "Forecasts{which}: the mean, the 80% prediction interval and three single runs.",
+        which=which(stock),
+    )
+    if forecast.uncertainty == "all":
+        uncertain = _("Both future recruitment and the fit are uncertain in them.")
+    else:
+        uncertain = _("Only future recruitment is uncertain in them.")
+    return Figure(paragraph(caption, uncertain), chart)
+
+
+def forecast(assessment: Assessment) -> Section:
+    """The size and the catch at current F, with no fishing and under the rule; or why there is no
+    forecast."""
+    stock, size = assessment, assessment.size
+    if isinstance(future := stock.forecast, Absent):
+        return Section(paragraph(_("There is no forecast."), plain(future.reason)))
+    assert size and stock.catch
+    at_current_f = future.scenarios["current_f"].loc[future.judged_year]
+    text = _(
+        """At current F the mean forecast of the spawning stock for {year} is {mean} (80%
+        interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}.""",
+        year=future.judged_year,
+        mean=size.amount(at_current_f["size"]),
+        lower=number(at_current_f["size_lower"]),
+        upper=number(at_current_f["size_upper"]),
+        abc_year=future.abc_year,
+        unfished=size.amount(future.scenarios["no_fishing"]["size"][future.judged_year]),
+    )
+    advice = plain(abc_in_words(stock))
+    if stock.abc:
+        advice = _(
+            """The harvest rule with β = {beta} gives **an ABC for {abc_year} of {abc}**, and
+            the chance of being above the target in {year} is {chance}.""",
+            beta=beta_in_words(future.beta),
+            abc_year=stock.abc.year,
+            abc=stock.catch.amount(stock.abc.value),
+            year=future.judged_year,
+            chance=chance(future.scenarios["rule"]["above_target"][future.judged_year]),
+        )
+    return Section(paragraph(text, advice), _figure(stock, future, size, stock.catch))
+
+
+@with_forecast
+def forecast_by_year(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Section:
+    """The mean size and catch in each year until the rule is judged, and then in every tenth."""
+    years, judged, rows = forecast.scenarios["current_f"].index, forecast.judged_year, []
+    shown = years[(years <= judged) | (years % 10 == judged % 10)]
+    for column, series in {"size": size, "catch": catch}.items():
+        for name, table in named(stock, forecast).items():
+            decimals = 1 if table[column].max() >= 2 else 3
+            rows.append(YearRow((series.heading, name), table[column][shown], decimals))
+    at_current_f = forecast.scenarios["current_f"]["catch"]
+    text = _(
+        "At current F the mean catch is {soon} in {abc_year}, and {later} in {year}.",
+        soon=catch.amount(at_current_f[forecast.abc_year]),
+        abc_year=forecast.abc_year,
+        later=catch.amount(at_current_f[judged]),
+        year=judged,
+    )
+    stub = [_("Quantity"), _("Scenario")]
+    return Section(text, across_years(means_caption(stock, forecast), rows, stub, banded=True))
+
+
+@with_forecast
+def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries) -> Section:
+    """The size ten years on, and the chance of being above each reference point, for each β."""
+    above = {
+        _("Above SBtarget (%)"): "above_target",
+        _("Above SBlimit (%)"): "above_limit",
+        _("Above SBban (%)"): "above_ban",
+    }
+    soon, rows = _("Catch in {year} ({unit})", year=forecast.abc_year, unit=_(catch.unit)), []
+    for name, table in named(stock, forecast, each_beta=True).items():
+        then = table.loc[forecast.judged_year]
+        row = {
+            _("Fishing"): name,
+            soon: table["catch"][forecast.abc_year],
+            size.heading: then["size"],
+        }
+        row |= {_("10th percentile"): then["size_lower"], _("90th percentile"): then["size_upper"]}
+        rows.append(
+            row | {title: 100 * then.get(column, np.nan) for title, column in above.items()}
+        )
+    caption = _(
+        "{spawners} in {year}, and the chance of being above each reference point{which}.",
+        which=which(stock),
+        spawners=size.label,
+        year=forecast.judged_year,
+    )
+    return Section(ten_years_on(stock), Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0)))
+
+
+@with_forecast
+def abc(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries) -> Section:
+    """The ABC, with the size and the fishing that go with it; or why there is none."""
+    at_current_f = forecast.scenarios["current_f"].loc[forecast.abc_year]
+    ruled = (
+        forecast.scenarios["rule"].loc[forecast.abc_year] if stock.abc else np.nan * at_current_f
+    )
+    of_size = _("Mean under the rule") if stock.abc else _("Mean at current F")
+    under_rule = _("Mean catch under the rule, β = {beta}", beta=beta_in_words(forecast.beta))
+    unchanged = catch.amount(at_current_f["catch"])
+    rows = [
+        (_("ABC"), catch.amount(ruled["catch"]), under_rule),
+        (size.label, size.amount((ruled if stock.abc else at_current_f)["size"]), of_size),
+        (_("F / current F"), number(ruled["relative_f"]), _("Of the spawners, under the rule")),
+        (_("Exploitation rate"), percent(ruled["exploitation_rate"], 1), _("Under the rule")),
+        (_("Catch at current F"), unchanged, _("For reference")),
+    ]
+    caption = _(
+        "Allowable biological catch (ABC) for {year}{which}.",
+        year=forecast.abc_year,
+        which=which(stock),
+    )
+    beside = _("At current F the catch would be {catch}.", catch=unchanged)
+    return Section(
+        paragraph(plain(of_stock(stock, abc_in_words(stock))), beside), facts(caption, rows)
+    )

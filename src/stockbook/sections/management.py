@@ -1,0 +1,226 @@
+"""What the choice of β does, the managers' own target, and how sure the forecast is."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from stockbook.advice.assessment import Assessment, Forecast, TimeSeries
+from stockbook.advice.forecast import abc_of
+from stockbook.advice.rule import beta_in
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import Figure, Table, YearRow, across_years
+from stockbook.report.section import Section
+from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import chance, interval, number, percent, plain
+
+from .forecasts import means_caption, named, rule_name, size_by_year, with_forecast
+from .points import level_lines
+from .wording import against_the_managers_target, managers_level, which
+
+
+def _by_beta(
+    stock: Assessment, forecast: Forecast, blocks: Mapping[str, str], scale: int = 1
+) -> list[YearRow]:
+    """For each title of `blocks`, that column of the scenarios. Chances take a `scale` of 100."""
+    cases = named(stock, forecast, each_beta=True)
+    at_current_f, _unfished, *ruled = cases.items()
+    return [
+        YearRow(
+            (title, name),
+            scale * table[column].loc[: forecast.judged_year],
+            0 if scale > 1 else None,
+        )
+        for title, column in blocks.items()
+        for name, table in (*ruled, at_current_f)
+    ]
+
+
+def means_table(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Table:
+    """The agency's Table 5-2."""
+    blocks = {_("(a) {quantity}", quantity=size.heading): "size"}
+    blocks[_("(b) Catch ({unit})", unit=_(catch.unit))] = "catch"
+    rows, stub = _by_beta(stock, forecast, blocks), [_("Quantity"), _("Fishing")]
+    return across_years(means_caption(stock, forecast), rows, stub, banded=True)
+
+
+def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
+    """The agency's Table 5-1."""
+    blocks = {_("(a) Target"): "above_target", _("(b) Limit"): "above_limit"}
+    caption = _(
+        "The chance (%) of being above the target and above the limit{which}.", which=which(stock)
+    )
+    rows = _by_beta(stock, forecast, blocks, scale=100)
+    return across_years(caption, rows, [_("Level"), _("Fishing")], banded=True)
+
+
+def _rule_figure(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Figure:
+    assert forecast.rule is not None and stock.points
+    name = rule_name(stock, beta_in(forecast.beta, forecast.abc_year))
+    lines = {"f": (name, _("F / Fmsy")), "catch": (name, catch.heading)}
+    lines |= {"fmsy": ("Fmsy", _("F / Fmsy")), "catch_at_fmsy": ("Fmsy", catch.heading)}
+    curve = forecast.rule.assign(fmsy=1.0)
+    layers = [
+        layer("line", curve.assign(what=title), label, x="size", y=column, panel="what")
+        for column, (label, title) in lines.items()
+    ]
+    caption = _(
+        """The harvest rule in {year}{which}. The catch is that of a stock with the make-up that
+        this F would leave in the long run, so it differs from the ABC.""",
+        year=forecast.abc_year,
+        which=which(stock),
+    )
+    return Figure(
+        caption, plot(*layers, *level_lines(stock.points), x=size.heading, y=None, zero="xy")
+    )
+
+
+def _beta_for_the_target(forecast: Forecast) -> str:
+    year = forecast.judged_year
+    if not (
+        enough := [b for b, one in forecast.by_beta.items() if one["above_target"][year] > 0.5]
+    ):
+        return _(
+            """No β, not even zero, gives a better than even chance of being above the target in
+            {year} (@2).""",
+            year=year,
+        )
+    return _(
+        """Of those tried, the highest β with a better than even chance of being above the target
+        in {year} is {beta} (@2).""",
+        year=year,
+        beta=f"{max(enough):g}",
+    )
+
+
+@with_forecast
+def rule_by_beta(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Section:
+    """The picture of the rule and the agency's two tables by β. Empty without reference points."""
+    if not (points := stock.points):
+        return Section()
+    shape = _(
+        """The rule cuts F once the spawning stock is below the limit of {limit}, and reaches zero
+        at {ban} (@1).""",
+        limit=size.amount(points.limit),
+        ban=size.amount(points.ban),
+    )
+    if stock.has_own_rule:
+        shape = _("This stock has a harvest rule of its own (@1).")
+    catches = _(
+        "The mean catch in {year} is {half} with β = 0.5, and {whole} with β = 1 (@3).",
+        year=forecast.abc_year,
+        half=catch.amount(forecast.by_beta[0.5]["catch"][forecast.abc_year]),
+        whole=catch.amount(forecast.by_beta[1.0]["catch"][forecast.abc_year]),
+    )
+    return Section(
+        paragraph(shape, _beta_for_the_target(forecast), catches),
+        _rule_figure(stock, forecast, size, catch),
+        _chances_table(stock, forecast),
+        means_table(stock, forecast, size, catch),
+    )
+
+
+def management_target(stock: Assessment) -> Section:
+    """The chance of meeting the managers' target, by year. Empty if the stock has none."""
+    if not ((forecast := stock.forecast) and (found := managers_level(stock))):
+        return Section()
+    cases = {name: one["meets_management_target"] for name, one in named(stock, forecast).items()}
+    at_current_f, unfished, *ruled = (chance(one[forecast.judged_year]) for one in cases.values())
+    blanks = {"year": forecast.judged_year, "at_current_f": at_current_f}
+    if ruled:
+        text = _(
+            """The chance of meeting it in {year} is {under_rule} under the rule, and {at_current_f}
+            at current F.""",
+            under_rule=ruled[0],
+            **blanks,
+        )
+    else:
+        text = _(
+            """The chance of meeting it in {year} is {at_current_f} at current F, and {unfished}
+            with no fishing.""",
+            unfished=unfished,
+            **blanks,
+        )
+    rows = [
+        YearRow((name,), 100 * one.loc[: forecast.judged_year], 0) for name, one in cases.items()
+    ]
+    caption = _(
+        "The chance (%) of meeting the management target{which}: {level}.",
+        which=which(stock),
+        level=found[2],
+    )
+    text = paragraph(plain(against_the_managers_target(stock)), text)
+    return Section(text, across_years(caption, rows, [_("Fishing")]))
+
+
+def harvest_rule(assessment: Assessment) -> Section:
+    """The rule, the agency's tables of chances and means by β, and any target of the managers'."""
+    section = rule_by_beta(assessment)
+    section.parts.append(management_target(assessment))
+    return section
+
+
+@with_forecast
+def uncertainty(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Section:
+    """The agency's forecast, which takes the fit as known, beside one that carries its errors."""
+    if "all" not in forecast.by_uncertainty:
+        return Section(
+            _("""The fit has no errors or bootstrap, so the forecast cannot carry its uncertainty,
+            and its intervals are too narrow.""")
+        )
+    known, drawn = forecast.by_uncertainty["recruitment"], forecast.by_uncertainty["all"]
+    soon, later = forecast.abc_year, forecast.judged_year
+
+    def column(table: pd.DataFrame) -> dict[str, str]:
+        items = {}
+        for year in (soon, later):
+            item = _("{spawners} in {year}: 80% interval", spawners=size.heading, year=year)
+            items[item] = interval(size_by_year(table).loc[year])
+        if stock.points:
+            items[_("Above the target in {year}", year=later)] = percent(
+                table["above_target"][later]
+            )
+            items[_("Above the limit in {year}", year=later)] = percent(table["above_limit"][later])
+            items[_("Mean catch in {year}", year=soon)] = catch.amount(abc_of(table))
+        return items
+
+    narrow = size_by_year(known).loc[soon]
+    blanks = {"year": soon, "wide": interval(size_by_year(drawn).loc[soon]), "unit": _(size.unit)}
+    if number(narrow["lower"]) == number(narrow["upper"]):  # no future recruit spawns so soon
+        text = _(
+            """With the uncertainty of the fit, the 80% interval of the spawning stock in {year} is
+            {wide} {unit}. Without it, that stock seems certain to be {value} {unit}.""",
+            value=number(narrow["estimate"]),
+            **blanks,
+        )
+    else:
+        text = _(
+            """With the uncertainty of the fit, the 80% interval of the spawning stock in {year} is
+            {wide} {unit}, against {narrow} {unit} without it.""",
+            narrow=interval(narrow),
+            **blanks,
+        )
+    caption = _("The forecast at current F{which}, by what is uncertain in it.", which=which(stock))
+    if stock.points:
+        caption = _(
+            "The forecast under the rule{which}, by what is uncertain in it.", which=which(stock)
+        )
+        reaching = _(
+            """The chance of being above the target in {year} is {with_fit} with it, and {without}
+            without.""",
+            year=later,
+            with_fit=chance(drawn["above_target"][later]),
+            without=chance(known["above_target"][later]),
+        )
+        text = paragraph(text, reaching)
+    columns = {_("Recruitment alone"): column(known), _("Recruitment and the fit"): column(drawn)}
+    used = list(columns)[forecast.uncertainty == "all"]
+    caption = paragraph(caption, _("The other tables use the column “{column}”.", column=used))
+    return Section(text, Table(caption, pd.DataFrame(columns).rename_axis(_("Item")).reset_index()))

@@ -1,0 +1,159 @@
+"""The stock-recruit curves, where they are adopted or are fitted after the model."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from stockbook.advice.assessment import Assessment, TimeSeries
+from stockbook.advice.curves import FORM_NAMES, Curve
+from stockbook.advice.history import RECENT_YEARS
+from stockbook.advice.recruitment import FittedCurve
+from stockbook.advice.stock_recruit import Recruitment
+from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import Figure, Table
+from stockbook.report.section import Section
+from stockbook.runtime.sentences import _, paragraph, with_semicolons, with_unit
+from stockbook.runtime.words import number
+
+
+def _remarks(fitted: FittedCurve, in_use: FittedCurve | None) -> str:
+    remarks = []
+    if fitted is in_use:
+        remarks.append(_("used"))
+    if fitted.at_limit:
+        remarks.append(_("b at the end of its range"))
+    if fitted.alike:
+        lowest, highest = fitted.alike
+        remarks.append(
+            _(
+                "every b from {lowest} to {highest} t fits alike; b is the middle",
+                lowest=number(lowest),
+                highest=number(highest),
+            )
+        )
+    return with_semicolons(remarks)
+
+
+def _row(source: str, curve: Curve, aicc: float, remark: str) -> dict[str, str | float]:
+    return {
+        _("Curve"): source,
+        _("Form"): _(FORM_NAMES[curve.form]),
+        "a": curve.a,
+        _("b (t)"): curve.b,
+        _("SD"): curve.sd,
+        _("Marginal SD"): curve.stationary_sd,
+        "ρ": curve.rho,
+        _("AICc"): aicc,
+        _("Remark"): remark,
+    }
+
+
+def curve_with_band(curve: Curve, ssb: np.ndarray) -> pd.DataFrame:
+    """Recruits at each SSB (t), with the band that should hold 90% of years."""
+    recruits = curve(ssb)
+    spread = np.exp(ndtri(0.95) * curve.stationary_sd)
+    return pd.DataFrame(
+        {"x": ssb, "y": recruits, "lower": recruits / spread, "upper": recruits * spread}
+    )
+
+
+def _which_curve(found: Recruitment) -> str:
+    if found.is_mean:
+        return _("The advice takes recruitment to vary about its past mean, whatever the SSB.")
+    blanks = {"form": _(FORM_NAMES[found.future.form]), "years": len(found.pairs)}
+    if found.source == "adopted":
+        return _("The advice uses the adopted curve ({form}).", **blanks)
+    if found.source == "best":
+        return _(
+            """The advice uses the curve that ranks first by AICc ({form}), when each form is fitted
+            to {years} years of estimates.""",
+            **blanks,
+        )
+    return _(
+        """The advice uses the curve that stock.yml asks for ({form}), fitted to {years} years of
+        estimates.""",
+        **blanks,
+    )
+
+
+def curves(assessment: Assessment) -> Section:
+    """A table of the curve in use, and of our fit of each form, best first."""
+    if (found := assessment.recruitment) is None or found.shortage:
+        return Section()
+    rows = (
+        [_row(_("Mean recruits, as a"), found.future, np.nan, _("used"))] if found.is_mean else []
+    )
+    if found.source == "adopted" and found.curve:
+        rows.append(_row(_("Adopted"), found.curve, np.nan, "" if found.is_mean else _("used")))
+    rows += [
+        _row(_("Our fit"), one.curve, one.aicc, _remarks(one, found.in_use)) for one in found.fitted
+    ]
+    if not rows:
+        return Section()
+    if found.is_robust:
+        caption = _("""Stock-recruit curves. Ours are fitted by least absolute deviation. SD is that
+        of the innovations, and the marginal SD that of the residuals.""")
+    else:
+        caption = _("""Stock-recruit curves. Ours are fitted by least squares. SD is that of the
+        innovations, and the marginal SD that of the residuals.""")
+    frame = pd.DataFrame(rows).rename(columns={"a": _("a ({unit} per t)", unit=_(found.unit))})
+    decimals = {_("b (t)"): None if frame[_("b (t)")].min() < 1 else 1, _("AICc"): 1}
+    return Section(_which_curve(found), Table(caption, frame, decimals))
+
+
+def _figure(found: Recruitment, size: TimeSeries) -> Figure:
+    ssb, pairs = np.linspace(0, 1.3 * size.values.max(), 80), found.pairs
+    name = _("Adopted curve") if found.source == "adopted" else _("Fitted curve")
+    layers = [
+        layer(
+            "line",
+            curve_with_band(found.future, ssb),
+            _("Mean recruits") if found.is_mean else name,
+        )
+    ]
+    if found.fitted and not found.in_use:
+        refit = pd.DataFrame({"x": ssb, "y": found.fitted[0].curve(ssb)})
+        layers.append(layer("dashed", refit, _("Our best refit")))
+    if len(pairs):
+        first_best_last = pairs.iloc[[0, pairs["recruits"].argmax(), -1]]
+        layers.append(layer("point", pairs, _("Estimates"), x="ssb", y="recruits", label="year"))
+        layers.append(layer("text", first_best_last, x="ssb", y="recruits", label="year"))
+    x = _("{spawners} that they came from ({unit})", spawners=size.label, unit=_(size.unit))
+    chart = plot(*layers, x=x, y=with_unit(_("Recruits"), _(found.unit)), zero="xy", height=260)
+    caption = _(
+        """Stock and recruitment, with the first, best and last years named. The band should hold
+        90% of years."""
+    )
+    return Figure(caption, chart)
+
+
+def stock_recruit(assessment: Assessment) -> Section:
+    """The recruits against their parents, with the curve that the advice uses."""
+    if (found := assessment.recruitment) is None or not assessment.size:
+        return Section()
+    if found.shortage:
+        return Section(found.shortage)
+    text = _which_curve(found)
+    if len(recent := found.residuals_about(found.future).tail(RECENT_YEARS)) > 1:
+        against_it = _(
+            """The recruits of {first} to {last} were {ratio} times what that would give, as a
+            geometric mean.""",
+            first=recent.index[0],
+            last=recent.index[-1],
+            ratio=number(np.exp(recent.mean()), 2),
+        )
+        text = paragraph(text, against_it)
+    return Section(text, _figure(found, assessment.size))
+
+
+def break_point(stock: Assessment) -> str:
+    """A sentence if the data leave the break point of the curve in use open, and else nothing."""
+    if not (stock.recruitment and (fitted := stock.recruitment.in_use) and fitted.alike):
+        return ""
+    return _(
+        """Every break point of the hockey stick from {lowest} to {highest} t fits alike,
+        and this report takes the middle, {middle} t.""",
+        lowest=number(fitted.alike[0]),
+        highest=number(fitted.alike[1]),
+        middle=number(fitted.curve.b),
+    )

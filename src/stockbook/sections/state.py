@@ -1,0 +1,175 @@
+"""A stock's latest size and fishing pressure, against its reference points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.assessment import RELATIVE, Assessment, Rates, TimeSeries
+from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.record import marked_as_ours
+from stockbook.advice.rule import NO_POINTS
+from stockbook.report.exhibits import Table, facts
+from stockbook.report.section import Section
+from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
+from stockbook.runtime.words import DASH, interval, number, percent, plain, standing, trend
+
+from .forecasts import plan
+from .kobe_plot import kobe_plot
+from .wording import (
+    abc_in_words,
+    against_fmsy,
+    against_the_points,
+    of_stock,
+    size_now,
+    state_in_words,
+    which,
+)
+
+
+def whole_numbers_suit(values: pd.Series | pd.DataFrame) -> int | None:
+    """The decimals for a table: none where the values are large, and else three digits."""
+    return 0 if values.abs().median(axis=None) >= 100 else None
+
+
+def latest_in_words(series: TimeSeries, coverage: float | None = None) -> str:
+    """A series' last value, its interval of this coverage, and where it stands, as Markdown."""
+    row, amount = series.rows.iloc[-1], series.amount(series.last)
+    if coverage and pd.notna(row.get("lower")):
+        blanks = {"amount": amount, "level": percent(coverage), "ends": interval(row)}
+        amount = _("{amount} ({level} interval {ends})", **blanks)
+    return _(
+        "{quantity} in {year} is {amount}, {standing}.",
+        quantity=plain(series.label),
+        year=row.name,
+        amount=amount,
+        standing=standing(series.values),
+    )
+
+
+def _recent_years(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Table:
+    series = {"biomass": stock.biomass, "size": size, "catch": stock.fitted_catch or catch}
+    shown = {name: one for name, one in series.items() if one}
+    frame = (
+        pd.DataFrame({name: one.values for name, one in shown.items()}).loc[: stock.year].tail(4)
+    )
+    frame["f_over_fmsy"] = np.nan if stock.by_year is None else stock.by_year["f"]
+    sentences = [_("The last four years.")]
+    if forecast := stock.forecast:
+        coming = forecast.scenarios["current_f"].loc[: forecast.abc_year]
+        frame = pd.concat([frame, coming.reindex(columns=frame.columns)])
+        sentences[0] = _(
+            "The last four years, and forecasts at current F for {next_year} and {year_after}.",
+            next_year=coming.index[0],
+            year_after=coming.index[-1],
+        )
+        sentences.append(plan(stock, forecast) if forecast.catch_given else "")
+    if stock.pressure and stock.pressure.values.index[-1] < stock.year:
+        sentences.append(_("{year} has no catch yet, so its F is assumed too.", year=stock.year))
+    if stock.fitted_catch:
+        sentences.append(_("The catch is the model's."))
+    columns = {one.heading: frame[name] for name, one in shown.items()}
+    decimals = {title: whole_numbers_suit(values) for title, values in columns.items()}
+    columns[_("F / Fmsy")] = frame["f_over_fmsy"]
+    columns[_("Exploitation rate (%)")] = 100 * frame["catch"] / frame.get("biomass", frame["size"])
+    decimals |= {_("F / Fmsy"): 2, _("Exploitation rate (%)"): 1}
+    table = pd.DataFrame(columns).rename_axis(_("Year")).reset_index()
+    return Table(of_stock(stock, paragraph(*sentences)), table, decimals)
+
+
+def side_by_side(stocks: Sequence[Assessment]) -> Table:
+    """A row for each stock, with its latest estimates, MSY and ABC."""
+    rows, is_adopted = [], any(stock.adopted_points for stock in stocks)
+    for stock in stocks:
+        series, points = (stock.biomass, stock.size, stock.pressure), stock.points or NO_POINTS
+        row = {_("Stock"): stock.stock, **{one.heading: one.last for one in series if one}}
+        if stock.size and stock.catch and stock.rates:
+            row[_("{spawners} / target", spawners=stock.size.label)] = (
+                stock.size.last / points.target
+            )
+            row[_("F / Fmsy")] = stock.rates["last"].over_fmsy
+            msy, unit = _("MSY ({unit})", unit=_(stock.catch.unit)), _(stock.catch.unit)
+            row[marked_as_ours(msy) if is_adopted else msy] = points.msy
+            abc = _("ABC for {year} ({unit})", year=stock.year + ABC_AFTER, unit=unit)
+            row[abc] = stock.abc.value if stock.abc else np.nan
+        rows.append(row)
+    return Table(_("Status in {year}, and advice.", year=stocks[0].year), pd.DataFrame(rows))
+
+
+def summary(assessment: Assessment, *others: Assessment) -> Section:
+    """The latest size, biomass and F with their intervals, and a table of the recent years.
+
+    Several stocks have one table instead, which sets them side by side.
+    """
+    stock = assessment
+    if others:
+        stocks = [stock, *others]
+        return Section(paragraph(*(summary(one).text for one in stocks)), side_by_side(stocks))
+    if not ((size := stock.size) and stock.catch) or size.unit == RELATIVE:
+        return Section(plain(paragraph(state_in_words(stock), abc_in_words(stock))))
+    latest = [
+        latest_in_words(one, one.coverage) for one in (size, stock.biomass, stock.pressure) if one
+    ]
+    named = _("The {stock}.", stock=plain(stock_name(stock.stock))) if which(stock) else ""
+    return Section(paragraph(named, *latest), _recent_years(stock, size, stock.catch))
+
+
+def rates_in_words(rates: Rates | None) -> tuple[str, str]:
+    """For one row of a table: each F, and their labels."""
+    if rates is None:
+        return DASH, ""
+    return with_commas(number(f, 3) for f in rates.f.values()), with_commas(rates.f)
+
+
+def status(assessment: Assessment) -> Section:
+    """The latest size and fishing pressure, with their levels and the trend.
+
+    >>> sections.status(assessment).exhibits[0].frame["Item"].tolist()[:3]
+    ['SB2024', 'F2024', 'U2024']
+    """
+    stock, last = assessment, assessment.rates.get("last")
+    if not ((size := stock.size) and stock.pressure and last) or size.unit == RELATIVE:
+        return Section(plain(state_in_words(stock)))
+    year, catch = stock.pressure.values.index[-1], stock.fitted_catch or stock.catch
+    rate = (catch.values / (stock.biomass or size).values).get(year, np.nan) if catch else np.nan
+    ratio = size.last / stock.points.target if stock.points else np.nan
+    of_size = _("above SBmsy") if ratio >= 1 else _("below SBmsy")
+    of_f = _("above Fmsy") if last.over_fmsy > 1 else _("below Fmsy")
+    spr = _("Spawners per recruit, over those without fishing")
+    rows = [
+        (f"SB{stock.year}", size.amount(size.last), size.label),
+        (f"F{year}", *rates_in_words(last)),
+        (f"U{year}", percent(rate, 1), _("Exploitation rate")),
+        (f"%SPR (F{year})", percent(last.spr, 1), spr),
+        (_("%SPR (current F)"), percent(stock.rates["current"].spr, 1), spr),
+        (f"SB{stock.year} / SBtarget", number(ratio), _("SSB over its target")),
+        (f"F{year} / Fmsy", number(last.over_fmsy), _("The ratio at equal %SPR")),
+        (_("Level of SSB"), DASH if np.isnan(ratio) else of_size, ""),
+        (_("Level of F"), DASH if np.isnan(last.over_fmsy) else of_f, ""),
+        (_("Trend in SSB"), trend(size.values), _("Over the last five years")),
+    ]
+    text = paragraph(size_now(stock), against_the_points(stock), against_fmsy(stock))
+    return Section(
+        plain(text), facts(of_stock(stock, _("The latest SSB and fishing pressure.")), rows)
+    )
+
+
+def kobe_section(years: pd.DataFrame, size: str, group: str | None = None) -> Section:
+    """`years` has `spawners` and `f` over their levels at MSY. `group` colours the points."""
+    if (years := years.dropna(subset=["spawners", "f"])).empty:
+        return Section(_("Without reference points, neither SSB nor F can be given a level."))
+    text = _(
+        "The stock was below the target in {low} of {years} years, and F was above Fmsy in {high}.",
+        years=len(years),
+        low=int((years["spawners"] < 1).sum()),
+        high=int((years["f"] > 1).sum()),
+    )
+    return Section(text, kobe_plot(years, size, group=group))
+
+
+def kobe(assessment: Assessment) -> Section:
+    """The Kobe plot of the years that were fished, if there are reference points."""
+    if assessment.by_year is None or not (assessment.size and assessment.pressure):
+        return Section()
+    fished = assessment.by_year.loc[assessment.pressure.values.index]
+    return kobe_section(fished, assessment.size.label)
