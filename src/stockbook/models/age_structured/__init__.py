@@ -9,12 +9,15 @@ parameter_words                 their parameters, as the report names them
 population, advice              reference points and forecasts
 formats/                        frasyr's CSV files and Lowestoft files, for `stockbook import`
 simulator, coverage_study       stocks with a known truth, and how often forecasts hold it
-exhibits/                       the report's tables, charts and sentences
+sections/                       the report's tables, charts and sentences
 """
 
+from stockbook.advice.equations import OF_A_POPULATION
+from stockbook.advice.record import advice_of
+from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.model import Model, Simulator
 
-from .advice import advice_numbers, advise
+from .advice import advice_numbers, assess
 from .assumptions import Assumptions
 from .coverage_study import coverage_study
 from .doubts import doubts
@@ -23,6 +26,9 @@ from .formats import import_folder
 from .simulator import Simulation, simulate
 from .tables import TABLES, cut
 
+PENALTY = Replaceable(
+    "penalty", "f", "VPA: the ridge's term for each tuned F of the last year. Usually its square."
+)
 MODEL = Model(
     tables=TABLES,
     assumptions=Assumptions,
@@ -30,9 +36,11 @@ MODEL = Model(
     methods=["age-structured", "advice", "inference"],
     check=check,
     fit=fit,
+    equations=[*OF_A_POPULATION, PENALTY],
     cut=cut,
     doubts=doubts,
-    advise=advise,
+    assess=assess,
+    advise=advice_of,
     advice=advice_numbers,
     advice_study=coverage_study,
     simulator=Simulator(Simulation, simulate),

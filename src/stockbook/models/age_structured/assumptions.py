@@ -119,6 +119,12 @@ class Assumptions(CurveAssumptions):
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         ignored, setting = super().ignored(tables), f"method: {self.method}"
+        if self.method == "sam" or not self.ridge:
+            ignored["equations", "penalty"] = setting if self.method == "sam" else "ridge: 0"
+        if self.method == "sam" and self.recruitment != "random-walk":
+            ignored.pop(("equations", "recruitment"), None)
+        if "index" not in tables:
+            ignored["equations", "index"] = _("no index")
         if self.method == "sam":
             return ignored | ruled_out_by(setting, VPA_KEYS)
         for name in self.indices:

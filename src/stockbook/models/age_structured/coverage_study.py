@@ -16,7 +16,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.year import Inputs
 
-from .advice import Advice
+from .advice import adviser_of
 from .assumptions import Assumptions
 from .fitted import fit
 from .simulator import Simulation, simulate
@@ -24,7 +24,7 @@ from .simulator import Simulation, simulate
 ASSESSMENTS = 200
 
 
-def assess(inputs: Inputs[Assumptions], plan: Simulation, task: Record) -> Record:
+def one_assessment(inputs: Inputs[Assumptions], plan: Simulation, task: Record) -> Record:
     """Draw a stock, assess it, and forecast its SSB two years on at current F."""
     seed = int(np.random.default_rng([plan.seed, task["assessment"]]).integers(2**31))
     drawn = dict(simulate(plan.model_copy(update={"seed": seed}), years_ahead=ABC_AFTER))
@@ -40,11 +40,11 @@ def assess(inputs: Inputs[Assumptions], plan: Simulation, task: Record) -> Recor
         return record
     # Only forecasts at current F are judged, and they need no simulation of MSY.
     quick = result.inputs.assuming({"msy_statistic": "deterministic"}, _("the study"))
-    advice = Advice(replace(result, inputs=quick))
+    advice = adviser_of(replace(result, inputs=quick))
     for name, outlook in (("recruitment", advice.from_estimates), ("all", advice.from_draws)):
         if outlook is not None:
-            ssb = outlook.summarise(outlook.at_current_f().spawners).iloc[ABC_AFTER - 1]
-            record |= {f"{name}_lower": ssb["lower"], f"{name}_upper": ssb["upper"]}
+            ssb = outlook.summary(outlook.at_current_f()).iloc[ABC_AFTER - 1]
+            record |= {f"{name}_lower": ssb["size_lower"], f"{name}_upper": ssb["size_upper"]}
     return record
 
 
@@ -85,7 +85,7 @@ def coverage_study(inputs: Inputs[Assumptions], out: Path, count: int | None) ->
         for number in range(count or ASSESSMENTS)
     ]
     signature = digest(plan, inputs.assumptions, inputs.settings.seed, inputs.code_hash)[:16]
-    run = partial(assess, inputs, plan)
+    run = partial(one_assessment, inputs, plan)
     results = resume(out / "progress.jsonl", signature, run, tasks, _("Assessments"))
     table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
     summary = summarise(table).round(4)

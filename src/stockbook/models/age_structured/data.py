@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError, Problems, units, where
+from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.sentences import N_, _, with_commas, with_semicolons
 from stockbook.stocks.year import Inputs
 
@@ -39,6 +40,8 @@ class AgeData:
     """The share of the year's F that comes before spawning, as `m_before` is of M."""
     m_before: np.ndarray
     notices: list[str]
+    equations: Equations = USUAL
+    """The stock's own, for what an index sees."""
 
     @property
     def catch_years(self) -> int:
@@ -273,9 +276,9 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
         cause = _("no age is both mature and of any weight in {years}", years=spans(barren))
         layout.problems.append(f"{where(inputs.tables['maturity'])}: {cause}")
     layout.problems.raise_any()
-    return AgeData(
-        years, ages, catch, weight, catch_weight, maturity, m, f_before, m_before, layout.notices
-    )
+    m = inputs.equations.use("mortality", m, m, years[:, None])
+    biology = weight, catch_weight, maturity, m, f_before, m_before
+    return AgeData(years, ages, catch, *biology, layout.notices, inputs.equations.only("index"))
 
 
 def age_range(

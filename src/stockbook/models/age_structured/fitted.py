@@ -1,6 +1,7 @@
 """One fit of an age-structured stock, by the method that its assumptions name."""
 
-from stockbook.advice.curve_choice import check_adopted_f
+from stockbook.advice.assumptions import check_adopted_f
+from stockbook.advice.curves import check_recruitment
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
@@ -33,4 +34,5 @@ def check(inputs: Inputs[Assumptions]) -> None:
 
 def fit(inputs: Inputs[Assumptions]) -> AgeFit:
     """By VPA or by SAM."""
+    check_recruitment(inputs.equations)
     return vpa.fit(inputs) if inputs.assumptions.method == "vpa" else sam.fit(inputs)

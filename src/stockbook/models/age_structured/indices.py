@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError, did_you_mean, where
+from stockbook.inputs.equations import Equations
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.setup import Series
@@ -33,9 +34,12 @@ class IndexSeries:
     """Years by its ages: what one fish at the start of the year counts for, if none is caught."""
     f_before: np.ndarray
     """Years by its ages: the share of the year's F that comes before it."""
+    years: np.ndarray
+    equations: Equations
 
     def sees(self, number: np.ndarray, f: np.ndarray) -> np.ndarray:
         """The abundance X that it measures, by year. Any axes before the years are kept."""
+        number = self.equations.use("index", number, number, self.years[:, None], self.index)
         unfished = np.exp(-self.f_before * f[..., self.columns])
         return (number[..., self.columns] * unfished * self.per_fish).sum(axis=-1)
 
@@ -118,6 +122,8 @@ def _one_series(
         index=rows["index"].iloc[0],
         age=age,
         assumptions=keys,
+        years=data.years,
+        equations=data.equations,
         columns=columns,
         values=np.where(values > 0, values, np.nan),
         per_fish=(per_fish * np.exp(-m_before * data.m))[:, columns],

@@ -1,20 +1,27 @@
 """An age-structured stock under constant conditions, as `advice` needs it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from stockbook.advice.per_recruit import multiplier_for, spawners_per_recruit
-from stockbook.advice.population import Multiplier, Season, by_run
+from stockbook.advice.equations import CatchEquation, share_caught
+from stockbook.advice.per_recruit import multiplier_for
+from stockbook.advice.population import Population, Season, by_run
+from stockbook.advice.projection import Multiplier
+from stockbook.inputs.equations import USUAL, Equations
 
-from .catch_equations import Equation, share_caught
 from .fitted import AgeFit
 from .quantities import at_age
 
 
+def _f_at_age(fit: AgeFit) -> np.ndarray:
+    return at_age(fit, "f")
+
+
 @dataclass(frozen=True)
-class Ages:
+class Ages(Population):
     """Arrays run over the ages, and weights are tonnes for each unit of number."""
 
     f: np.ndarray
@@ -26,14 +33,17 @@ class Ages:
     f_before: np.ndarray
     """The share of F that comes before spawning, as `m_before` is of M."""
     m_before: np.ndarray
-    catch_equation: Equation
+    catch_equation: CatchEquation
+    equations: Equations = USUAL
+    biology = ("m", "weight", "catch_weight", "maturity")
+    rule_reads_this_year = True
 
     @classmethod
     def during(cls, fit: AgeFit, rows: slice) -> Self:
         """With the fit's mean F and biology over these of its years."""
         data, assumptions = fit.data, fit.assumptions
         return cls(
-            f=at_age(fit, "f")[rows].mean(axis=0),
+            f=fit.once(_f_at_age)[rows].mean(axis=0),
             m=data.m[rows].mean(axis=0),
             weight=data.weight[rows].mean(axis=0),
             catch_weight=data.catch_weight[rows].mean(axis=0),
@@ -41,26 +51,23 @@ class Ages:
             f_before=data.f_before[rows].mean(axis=0),
             m_before=data.m_before[rows].mean(axis=0),
             catch_equation=assumptions.catch_equation if assumptions.method == "vpa" else "baranov",
+            equations=fit.inputs.equations.only("catch"),
         )
 
-    @property
+    @cached_property
     def recruit_classes(self) -> np.ndarray:
         """Recruits are the first age."""
         return np.eye(len(self.f))[0]
 
-    @property
+    @cached_property
+    def spawners_depend_on_the_year(self) -> bool:
+        """Whether recruits spawn, or any fishing comes before spawning."""
+        return bool(self.maturity[0] or self.f_before.any())
+
+    @cached_property
     def spawner_f(self) -> Multiplier:
         """The mean F of the ages, weighted by their maturity."""
         return np.average(self.f, axis=0, weights=self.maturity)
-
-    @property
-    def group_f(self) -> np.ndarray:
-        """By age."""
-        return self.f
-
-    def fished_at(self, group_f: np.ndarray) -> Self:
-        """With another F at age."""
-        return replace(self, f=group_f)
 
     @property
     def selectivity(self) -> Self:
@@ -84,13 +91,14 @@ class Ages:
         return Season(
             following=following,
             spawners=self.spawners(numbers, multiplier),
-            catch=self.catch_weight @ (numbers * share_caught(f, m, self.catch_equation)),
+            catch=self.catch_weight
+            @ (numbers * share_caught(f, m, self.catch_equation, own=self.equations)),
             biomass=self.weight @ numbers,
         )
 
-    def spawning_potential(self, multiplier: float = 1.0) -> float:
-        """%SPR as a proportion: SSB per recruit, over that without fishing."""
-        return spawners_per_recruit(self, multiplier) / spawners_per_recruit(self, 0.0)
+    def f_over(self, other: Self) -> float:
+        """1 / x, where x times its F at age gives the %SPR of the other."""
+        return 1 / self.multiplier_for(other.spawning_potential())
 
     def multiplier_for(self, spawning_potential: float) -> float:
         """The multiple of F that gives this %SPR. NaN if none does."""

@@ -7,7 +7,7 @@ from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.setup import Quantity
 
 from .assumptions import Assumptions
-from .data import number_unit
+from .data import AgeData, number_unit
 
 LEVEL = 0.95
 TONNES, PER_YEAR = N_("t"), N_("per year")
@@ -45,5 +45,12 @@ def headlines() -> list[Headline]:
 
 def at_age(fit: Fit, quantity: str) -> np.ndarray:
     """`number` or `f`, as years by ages."""
-    rows = fit.estimates[fit.estimates["quantity"] == quantity]
-    return rows["estimate"].to_numpy().reshape(rows["group"].nunique(), -1).T
+    table = fit.estimates
+    values = table["estimate"].to_numpy()[(table["quantity"] == quantity).to_numpy()]
+    return values.reshape(-1, fit.year - table["year"].to_numpy().min() + 1).T
+
+
+def years_without_f(data: AgeData, quantity: str) -> list[int]:
+    """For a measure of fishing, the years after the last catch. An index may run on into them."""
+    of_fishing = quantity in ("fbar", "f", "catch", "exploitation_rate")
+    return data.years[data.catch_years :].tolist() if of_fishing else []

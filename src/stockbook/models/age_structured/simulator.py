@@ -9,13 +9,13 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from stockbook.advice.assumptions import AdoptedCurve
-from stockbook.advice.per_recruit import equilibrium
+from stockbook.advice.equations import share_caught
+from stockbook.advice.population import equilibrium
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Number, Period, Positive, Share, Whole, Year
 from stockbook.runtime.sentences import _
 
 from .assumptions import Ages as AgeRange
-from .catch_equations import share_caught
 from .population import Ages
 
 COLUMNS = {

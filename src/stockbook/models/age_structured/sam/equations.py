@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from stockbook.advice.curves import SHAPES
+from stockbook.advice.curves import Shape
 from stockbook.inference.riccati import product
 from stockbook.inference.state_space import elementwise
 
@@ -23,9 +23,9 @@ def next_log_numbers(log_number: Array, z: Array) -> Array:
     return jnp.concatenate([log_number[:1], log_survivors[:-2], plus_group])
 
 
-def expected_log_recruits(form: str, log_a: Array, log_b: Array, log_ssb: Array) -> Array:
+def expected_log_recruits(shape: Shape, log_a: Array, log_b: Array, log_ssb: Array) -> Array:
     """The log of a S / (1 + S / b), or of a S exp(-S / b), where S is tonnes of SSB."""
-    return log_a + log_ssb + jnp.log(SHAPES[form](jnp.exp(log_ssb - log_b), jnp))
+    return log_a + log_ssb + jnp.log(shape(jnp.exp(log_ssb - log_b), jnp))
 
 
 class Whitening(NamedTuple):

@@ -11,8 +11,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from stockbook.advice.curves import shape_of
 from stockbook.inference.riccati import product
 from stockbook.inference.state_space import Named, Shapes, StateSpace
+from stockbook.inputs.equations import USUAL, Equations
 
 from . import equations
 
@@ -35,6 +37,9 @@ class Sam(StateSpace):
     correlated_indices: bool
     recruitment: str
     recruitment_lag: int
+    equations: Equations = USUAL
+    index_of_series: tuple[str, ...] = ()
+    """Their names, which only a stock's own equation for the indices needs."""
 
     @property
     def fished_ages(self) -> int:
@@ -141,16 +146,37 @@ class Sam(StateSpace):
         """Of the fished ages, as it was really taken."""
         fished = slice(self.ages - self.fished_ages, None)
         log_share = equations.log_share_caught(self._log_f_of_fished(effects), year["m"][fished])
+        if self.equations.get("catch"):
+            f, m = self._f(effects)[fished], year["m"][fished]
+            log_share = jnp.log(self.equations.use("catch", jnp.exp(log_share), f, m))
         return effects["log_number"][fished] + log_share
 
-    def _expected(self, year: Named, effects: Named) -> Array:
+    def _log_seen(self, year: Named, effects: Named) -> Array:
+        """The log of the abundance that each series sees."""
         log_number, f = effects["log_number"], self._f(effects)
         ages = np.eye(self.ages)[list(self.age_of_series)]
+        if self.index_of_series:
+            number = jnp.exp(log_number)
+            seen = {
+                name: self.equations.use("index", number, number, year["year"], name)
+                for name in dict.fromkeys(self.index_of_series)
+            }
+            by_series = jnp.stack([seen[name] for name in self.index_of_series])
+            per_fish = [
+                jnp.exp(year["at_age_log_per_fish"][:, None]) * ages,
+                year["summed_per_fish"],
+            ]
+            f_before = [year["at_age_f_before"][:, None] * ages, year["summed_f_before"]]
+            unfished = jnp.exp(-jnp.concatenate(f_before) * f)
+            return jnp.log((by_series * jnp.concatenate(per_fish) * unfished).sum(axis=1))
         at_age = equations.log_seen_at_age(log_number, f, ages, year["at_age_f_before"])
         summed = equations.log_seen_over_ages(
             log_number, f, year["summed_per_fish"], year["summed_f_before"]
         )
-        log_seen = jnp.concatenate([at_age + year["at_age_log_per_fish"], summed])
+        return jnp.concatenate([at_age + year["at_age_log_per_fish"], summed])
+
+    def _expected(self, year: Named, effects: Named) -> Array:
+        log_seen = self._log_seen(year, effects)
         log_reported = self._log_catch(year, effects) - year["log_catch_scale"]
         return jnp.concatenate([log_reported, year["log_q"] + year["power"] * log_seen])
 
@@ -159,7 +185,7 @@ class Sam(StateSpace):
             return state["log_number"]
         parents = state["log_ssb"][-1] if self._remembers_ssb else jnp.log(self._ssb(year, effects))
         log_recruits = equations.expected_log_recruits(
-            self.recruitment, year["log_a"], year["log_b"], parents
+            shape_of(self.recruitment, self.equations), year["log_a"], year["log_b"], parents
         )
         return state["log_number"].at[0].set(log_recruits)
 

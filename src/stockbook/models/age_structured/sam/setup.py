@@ -19,7 +19,7 @@ from ..data import AgeData, about_plus_group, arrange, fbar_weights, name_cells,
 from ..indices import Catchabilities, IndexSeries, arrange_indices
 from ..parameter_words import in_words
 from ..plus_group import short_periods
-from ..quantities import LEVEL, headlines, quantities
+from ..quantities import LEVEL, headlines, quantities, years_without_f
 from ..vpa.recursion import Cohorts, Recursion
 from . import parameters
 from .likelihood import Sam
@@ -168,6 +168,8 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
         correlated_indices=any(one.assumptions.correlation == "ar1" for one in series),
         recruitment=assumptions.recruitment,
         recruitment_lag=int(data.ages[0]),
+        equations=inputs.equations.only("recruitment", "catch", "index"),
+        index_of_series=tuple(one.index for one in series if one.equations),
     )
 
     values = np.column_stack([data.catch[:, fished], *(one.values for one in series)])
@@ -190,6 +192,7 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
         yearly={
             "observed": np.log(np.where(used, values, 1)),
             "used": used,
+            "year": data.years,
             "first": data.years == data.years[0],
             "scaled": data.years[:, None] == scaled,
             "m": data.m,
@@ -244,6 +247,9 @@ class SamFit(StateSpaceFit[Assumptions]):
         theta = problem.parameters.theta(self.solution.optimum.x)
         logs = unpack(problem.model.parameter_shapes, theta)
         return Catchabilities(np.exp(logs["log_q"]), np.exp(logs["log_power"]))
+
+    def assumed_years(self, quantity: str) -> list[int]:
+        return years_without_f(self.data, quantity)
 
     def describe(self, parameter: str) -> str:
         return in_words(parameter, {one.index for one in self.indices})

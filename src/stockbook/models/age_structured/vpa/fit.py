@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.diagnostics.refits import summary_row
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.runtime.cache import cached
@@ -19,9 +20,9 @@ from ..assumptions import Assumptions
 from ..data import AgeData
 from ..indices import Catchabilities, IndexSeries
 from ..parameter_words import in_words
-from ..quantities import LEVEL, headlines, quantities
+from ..quantities import LEVEL, headlines, quantities, years_without_f
 from .recursion import Cohorts
-from .setup import Vpa, prepare
+from .setup import Vpa, assumed_cells, prepare
 from .tuning import HIGHEST_F, SMALLEST_SD, Regression, Tuning, log_abundance
 
 FEWEST_RUNS = 20
@@ -225,18 +226,27 @@ class VpaFit(SeriesFit[Assumptions]):
     def describe(self, parameter: str) -> str:
         return in_words(parameter, {one.index for one in self.indices})
 
+    def assumed_years(self, quantity: str) -> list[int]:
+        """The latest recruits may be in no catch yet, and a year without a catch has no F."""
+        if quantity == "recruits":
+            return self.data.years[assumed_cells(self.data)[:, 0]].tolist()
+        return years_without_f(self.data, quantity)
+
+    def _refit(self, inputs: Inputs[Assumptions], vpa: Vpa) -> Self:
+        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
         inputs = self.inputs.until(self.year - years)
         vpa = prepare(inputs)
-        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+        return self._refit(inputs, vpa)
 
     def leave_out(self) -> pd.DataFrame:
         """The headline estimates without each index in turn."""
         rows = {}
         for one in {one.index: one for one in self.indices if self.vpa.rule != "mean"}.values():
             vpa = self.vpa.without(one.index)
-            refit = self.of(self.inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+            refit = self._refit(self.inputs, vpa)
             rows[one.described().survey] = summary_row(refit)
         return pd.DataFrame(rows.values(), list(rows)).drop(
             columns="log_likelihood", errors="ignore"
@@ -286,5 +296,11 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
             return _solve(vpa, 0.0, runs=0, seed=seed)._replace(flaw=flaw)
         return _solve(vpa, ridge, assumptions.bootstrap_runs, seed)
 
-    key = (inputs.data_hashes, vpa, assumptions, seed)
+    # Without the keys of the advice, so that another β finds the same fit. `auto` also fits peels.
+    key = (
+        inputs.data_hashes,
+        vpa,
+        assumptions.model_dump(exclude=set(CurveAssumptions.model_fields)),
+        seed,
+    )
     return VpaFit.of(inputs, vpa, cached("vpa", (inputs.model,), key, solve))

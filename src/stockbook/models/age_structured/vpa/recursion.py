@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..catch_equations import Equation, f_that_leaves, share_caught
+from stockbook.advice.equations import CatchEquation, share_caught
+from stockbook.inputs.equations import USUAL, Equations
 
 
 class Cohorts(NamedTuple):
@@ -31,8 +32,9 @@ class Recursion:
 
     catch: np.ndarray
     m: np.ndarray
-    equation: Equation
+    equation: CatchEquation
     terminal_years: int
+    own: Equations = USUAL
 
     @property
     def recent(self) -> "Recursion":
@@ -47,6 +49,25 @@ class Recursion:
             [next_year[:, 1:-1], next_year[:, -1:] * oldest / oldest.sum()], axis=1
         )
 
+    def f_that_leaves(self, survivors: np.ndarray, catch: np.ndarray, m: np.ndarray) -> np.ndarray:
+        """The F that takes this catch and leaves these survivors at the end of the year."""
+        ratio = catch / survivors
+        f = np.log1p(ratio * np.exp(-m / 2))
+        if self.equation == "pope" and not self.own:
+            return f
+
+        def excess(f: np.ndarray) -> np.ndarray:
+            return share_caught(f, m, self.equation, own=self.own) * np.exp(f + m) - ratio
+
+        # Only Pope's equation has a closed form. Newton's method goes on from there.
+        for _step in range(50):
+            at_f = excess(f)
+            change = np.minimum(at_f * 1e-7 / (excess(f + 1e-7) - at_f), f)
+            f = f - change
+            if not (unsettled := np.abs(change) > 1e-8 * f).any():
+                break
+        return np.where(unsettled, np.nan, f)
+
     def back_from(self, last_number: np.ndarray, last_f: np.ndarray) -> Cohorts:
         """Each year's numbers are the next year's, with the catch and natural deaths put back."""
         shape = (len(last_f), *self.catch.shape)
@@ -54,7 +75,7 @@ class Recursion:
         number[:, -1], f[:, -1] = last_number, last_f
         for year in reversed(range(len(self.catch) - 1)):
             survivors = self._survivors(year, number[:, year + 1])
-            f[:, year] = f_that_leaves(survivors, self.catch[year], self.m[year], self.equation)
+            f[:, year] = self.f_that_leaves(survivors, self.catch[year], self.m[year])
             number[:, year] = survivors * np.exp(f[:, year] + self.m[year])
         f[:, :, -1] = f[:, :, -2]
         return Cohorts(number, f)
@@ -68,7 +89,7 @@ class Recursion:
         uncaught = self.catch[-1] == 0
         last_f = np.where(uncaught, 0, last_f)
         last_f[:, -1] = last_f[:, -2]
-        caught = share_caught(last_f, self.m[-1], self.equation)
+        caught = share_caught(last_f, self.m[-1], self.equation, own=self.own)
         last_number = np.divide(self.catch[-1], caught, np.ones_like(caught), where=~uncaught)
         # Oldest first, since the terminal years of an age hold the cohorts that are older now.
         for age in np.flatnonzero(uncaught)[::-1]:

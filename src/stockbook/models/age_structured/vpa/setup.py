@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from stockbook.inputs import Problems, where
+from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.stocks.year import Inputs
 
@@ -33,6 +34,7 @@ class Vpa:
     """For the column of each of the `untuned_ages`, the years that it averages."""
     by_likelihood: bool
     fbar_weights: np.ndarray
+    equations: Equations
     notices: list[str]
     warnings: list[str]
 
@@ -64,6 +66,11 @@ class Vpa:
         if self.rule == "selectivity":
             return terminal.selectivity_rule(self.recursion, np.exp(log_tuned[:, 0]))
         return terminal.free_rule(self.recursion, self.tuned, np.exp(log_tuned))
+
+    def penalty(self, log_tuned: np.ndarray) -> np.ndarray:
+        """The ridge's term for each tuned F, which is its square."""
+        f = np.exp(log_tuned)
+        return self.equations.use("penalty", f**2, f)
 
     def cohorts(self, last_f: np.ndarray) -> Cohorts:
         """For all of the assessment's years."""
@@ -266,13 +273,18 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
     return Vpa(
         data=data,
         recursion=Recursion(
-            data.catch[rows], data.m[rows], assumptions.catch_equation, assumptions.terminal_years
+            data.catch[rows],
+            data.m[rows],
+            assumptions.catch_equation,
+            assumptions.terminal_years,
+            inputs.equations.only("catch"),
         ),
         rule=rule,
         series=series,
         untuned=_untuned(inputs, data),
         by_likelihood=assumptions.tuning_loss == "likelihood",
         fbar_weights=fbar_weights(inputs, data, data.fished),
+        equations=inputs.equations.only("penalty"),
         notices=notices,
         warnings=_about_the_last_years(data, assumptions.terminal_years),
     )

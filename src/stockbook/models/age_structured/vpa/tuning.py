@@ -103,7 +103,7 @@ class Tuning:
             sd = self.sd(residuals)[:, None]
             terms = (residuals / sd) ** 2 / 2 + np.log(sd * np.sqrt(2 * np.pi))
             loss = np.where(self.used, terms, 0).sum(axis=(1, 2))
-        penalty = np.exp(2 * log_tuned).sum(axis=1)
+        penalty = self.vpa.penalty(log_tuned).sum(axis=1)
         return np.nan_to_num((1 - self.ridge) * loss + self.ridge * penalty, nan=np.inf)
 
     def _least_squares(
@@ -115,7 +115,7 @@ class Tuning:
             residuals = self.regression(self.abundance(trials)).residuals * weights
             parts = [
                 np.sqrt(1 - self.ridge) * residuals[:, self.used],
-                np.sqrt(self.ridge) * np.exp(trials),
+                np.sqrt(self.ridge) * np.sqrt(self.vpa.penalty(trials)),
             ]
             return np.nan_to_num(np.hstack(parts), nan=1e3)
 

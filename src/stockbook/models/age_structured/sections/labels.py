@@ -43,8 +43,3 @@ def heading(fit: AgeFit, quantity: str) -> str:
         "fbar": _("Mean F (per year)"),
     }
     return headings[quantity]
-
-
-def whole_numbers_suit(values: pd.Series | pd.DataFrame) -> int | None:
-    """The decimals for a table: none where the values are large, and else three digits."""
-    return 0 if values.abs().median(axis=None) >= 100 else None

@@ -7,20 +7,21 @@ from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number, percent
+from stockbook.sections.state import whole_numbers_suit
 
-from ..advice import Advice
+from ..advice import adviser_of, current_rows
 from ..data import tonnes_per_unit
+from ..fitted import AgeFit
 from ..quantities import at_age
-from .labels import age_labels, fish, whole_numbers_suit
+from .labels import age_labels, fish
 
 
-def _weight_heading(advice: Advice) -> str:
-    return _("Weight ({unit})", unit=advice.fit.assumptions.weight_unit)
+def _weight_heading(fit: AgeFit) -> str:
+    return _("Weight ({unit})", unit=fit.assumptions.weight_unit)
 
 
-def at_age_verdict(advice: Advice) -> str:
+def at_age_verdict(fit: AgeFit) -> str:
     """The age that holds most of the latest biomass, as Markdown."""
-    fit = advice.fit
     biomass = at_age(fit, "number")[-1] * fit.data.weight[-1]
     return _(
         "{age} holds the largest share of the biomass in {year}, {share}.",
@@ -30,9 +31,10 @@ def at_age_verdict(advice: Advice) -> str:
     )
 
 
-def at_age_table(advice: Advice) -> Table:
+def at_age_table(fit: AgeFit) -> Table:
     """The agency's Supplementary Table 2-1."""
-    fit, data = advice.fit, advice.fit.data
+    data, by_year = fit.data, fit.assessment().by_year
+    assert by_year is not None
 
     def block(
         title: str, values: np.ndarray, total: bool, decimals: int | None = None
@@ -49,21 +51,19 @@ def at_age_table(advice: Advice) -> Table:
         *block(_("Caught ({unit})", unit=fish(fit)), caught, total=True),
         *block(_("Catch (t)"), caught * data.catch_weight, total=True),
         *block(_("F"), at_age(fit, "f"), total=False, decimals=3),
-        YearRow((_("F"), _("%SPR")), 100 * advice.status["spr"], 1),
-        YearRow((_("F"), _("F / Fmsy")), advice.status["f"], 2),
+        YearRow((_("F"), _("%SPR")), 100 * by_year["spr"], 1),
+        YearRow((_("F"), _("F / Fmsy")), by_year["f"], 2),
         *block(_("Number ({unit})", unit=fish(fit)), numbers, total=True),
         *block(_("Biomass (t)"), numbers * data.weight, total=True),
-        *block(
-            _weight_heading(advice), data.weight / tonnes_per_unit(fit.assumptions), total=False
-        ),
+        *block(_weight_heading(fit), data.weight / tonnes_per_unit(fit.assumptions), total=False),
     ]
     caption = _("The reported catch, and the estimates at the start of each year, by age.")
     return across_years(caption, rows, [_("Quantity"), _("Age")])
 
 
-def biology_verdict(advice: Advice) -> str:
+def biology_verdict(fit: AgeFit) -> str:
     """When the fish mature, and how fast they die unfished, as Markdown."""
-    stock, ages = advice.current, advice.fit.data.ages
+    stock, ages = fit.once(adviser_of).current, fit.data.ages
     if len(mature := ages[stock.maturity >= 0.5]):
         maturity = _(
             "The youngest age at which at least half of the fish are mature is {age}.",
@@ -88,9 +88,9 @@ def biology_verdict(advice: Advice) -> str:
     return paragraph(maturity, mortality)
 
 
-def current_verdict(advice: Advice) -> str:
+def current_verdict(fit: AgeFit) -> str:
     """The years whose F and biology count as current, as Markdown."""
-    years = advice.fit.data.years[advice.current_rows]
+    years = fit.data.years[current_rows(fit)]
     return _(
         "Current F, body weight, maturity and M are the means of {first} to {last}.",
         first=years[0],
@@ -98,20 +98,20 @@ def current_verdict(advice: Advice) -> str:
     )
 
 
-def biology_table(advice: Advice) -> Table:
+def biology_table(fit: AgeFit) -> Table:
     """The agency's Supplementary Table 2-3: what the reference points and the forecast assume."""
-    stock, unit = advice.current, tonnes_per_unit(advice.fit.assumptions)
+    stock, unit = fit.once(adviser_of).current, tonnes_per_unit(fit.assumptions)
     columns = {
-        _("Age"): age_labels(advice.fit),
+        _("Age"): age_labels(fit),
         _("Selectivity"): stock.selectivity.f,
-        _("Fmsy"): advice.fmsy,
+        _("Fmsy"): points.f if (points := fit.assessment().points) else np.nan,
         _("Current F"): stock.f,
-        _weight_heading(advice): stock.weight / unit,
+        _weight_heading(fit): stock.weight / unit,
     }
     if not np.array_equal(stock.catch_weight, stock.weight):
         columns[_("Weight in the catch")] = stock.catch_weight / unit
     columns |= {_("M"): stock.m, _("Maturity"): stock.maturity}
-    years = advice.fit.data.years[advice.current_rows]
+    years = fit.data.years[current_rows(fit)]
     caption = _(
         "Parameters of the forecast: the means of {first} to {last}.",
         first=years[0],

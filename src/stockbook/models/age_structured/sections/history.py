@@ -6,11 +6,12 @@ from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
+from stockbook.sections.state import whole_numbers_suit
 from stockbook.stocks.closing import recorded_estimates
 from stockbook.stocks.vintages import read_inputs
 
 from ..fitted import AgeFit
-from .labels import estimate, heading, whole_numbers_suit
+from .labels import estimate, heading
 
 YEARS_BEFORE = 4
 
