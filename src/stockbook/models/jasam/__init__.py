@@ -1,8 +1,10 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
+from stockbook.advice.equations import OF_A_POPULATION
+from stockbook.advice.record import advice_of
 from stockbook.stocks.model import Model
 
-from .advice import advice_numbers, advise
+from .advice import advice_numbers, assess
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -17,9 +19,11 @@ MODEL = Model(
     methods=["jasam", "advice", "inference"],
     check=check,
     fit=fit,
+    equations=OF_A_POPULATION,
     cut=cut,
     doubts=doubts,
-    advise=advise,
+    assess=assess,
+    advise=advice_of,
     advice=advice_numbers,
     select=select,
 )

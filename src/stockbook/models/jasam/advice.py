@@ -1,28 +1,34 @@
-"""From a crab fit to its stock-recruit curve, reference points and forecasts."""
+"""From a crab fit to its assessment. Recruits are thousands of one sex at instar 8."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from stockbook.advice import per_recruit
-from stockbook.advice.adviser import Drawn, Units
-from stockbook.advice.curve_choice import CurveChoice
-from stockbook.advice.population import Population
-from stockbook.advice.record import chief_figures, whole_advice
-from stockbook.advice.reference_points import Averaging, highest_m
-from stockbook.advice.rule import ReferencePoints
+from stockbook.advice.adviser import Adviser, Drawn
+from stockbook.advice.assess import assessment_of
+from stockbook.advice.assessment import Assessment, Statement, TimeSeries
+from stockbook.advice.curve_choice import with_chosen_curve
+from stockbook.advice.record import chief_figures
+from stockbook.advice.reference_points import highest_m
 from stockbook.inputs.plausibility import differ
 from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import N_, _
-from stockbook.stocks.advice import Advice as WholeAdvice
+from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number, percent, span, standing
 from stockbook.stocks.model import KeyNumber
 
-from .assumptions import Assumptions
 from .classes import SPAWNER
+from .descriptions import FISHING_GROUP_LABELS
 from .fitted import CrabFit
-from .population import CURRENT_YEARS, RECRUITMENT_LAG, Crabs, DrawnCrabs, numbers_after
+from .population import (
+    CURRENT_YEARS,
+    RECRUITMENT_LAG,
+    Crabs,
+    DrawnCrabs,
+    m_of_all_shells,
+    numbers_after,
+)
 from .setup import check_advice
 
 Period = tuple[int, int]
@@ -30,156 +36,131 @@ ALIKE = 1.1
 """A future M within this factor of the current one needs no warning."""
 
 
-@dataclass(frozen=True)
-class Advice(CurveChoice[Assumptions]):
-    """Recruits are thousands of one sex at instar 8; SSB and catch are tonnes."""
+def current_years(fit: CrabFit) -> Period:
+    """The years whose mean F is the current F."""
+    return fit.year - CURRENT_YEARS + 1, fit.year
 
-    fit: CrabFit
-    horizon = 32
-    units = Units(N_("t"), N_("t"), N_("thousands"))
-    averaging = Averaging()
 
-    def __post_init__(self) -> None:
-        self.fit.require()
-        check_advice(self.fit.inputs, self.fit.data.years)
+def future_years(fit: CrabFit) -> Period:
+    """The years whose M and molting the future has."""
+    return fit.assumptions.future_m_years or current_years(fit)
 
-    @property
-    def current_years(self) -> Period:
-        """The years whose mean F is the current F."""
-        return self.fit.year - CURRENT_YEARS + 1, self.fit.year
 
-    @property
-    def future_years(self) -> Period:
-        """The years whose M and molting the future has."""
-        return self.fit.assumptions.future_m_years or self.current_years
+def future_crabs(fit: CrabFit, conditions: Period, fishing: Period | None = None) -> Crabs:
+    """With today's weights, one period's M and molting, and another's F.
 
-    @property
-    def selectivity_years(self) -> Period:
-        """The years whose pattern of F the reference points have."""
-        return self.fit.assumptions.selectivity_years or self.current_years
+    By default that is the period whose pattern of F the reference points have.
+    """
+    fishing = fishing or fit.assumptions.selectivity_years or current_years(fit)
+    then, fished = Crabs.during(fit, *conditions), Crabs.during(fit, *fishing)
+    return replace(Crabs.current(fit), m=then.m, terminal=then.terminal, f=fished.f)
 
-    @property
-    def assessment(self) -> CrabFit:
-        return self.fit
 
-    def of(self, fit: CrabFit) -> "Advice":
-        return Advice(fit)
+def _drawn(fit: CrabFit, runs: int, rng: np.random.Generator) -> Drawn:
+    draws = DrawnCrabs(fit, runs, rng)
+    then, now = draws.during(*future_years(fit)), draws.during(*current_years(fit))
+    current = replace(now, m=then.m, terminal=then.terminal)
+    return Drawn(draws.numbers_after(), draws.series("ssb"), draws.series("recruits"), current)
 
-    @property
-    def lag(self) -> int:
-        return RECRUITMENT_LAG
 
-    @property
-    def catches(self) -> pd.Series:
-        by_class = pd.DataFrame(self.fit.data.catch, self.fit.data.years).dropna(how="all")
-        return self.fit.landings["total"][by_class.index].fillna(by_class.sum(axis=1))
+def adviser_of(fit: CrabFit) -> Adviser[Crabs]:
+    """What the advice needs to know of the stock."""
+    fit.require()
+    check_advice(fit.inputs, fit.data.years)
+    by_class = pd.DataFrame(fit.data.catch, fit.data.years).dropna(how="all")
+    catches = fit.landings["total"][by_class.index].fillna(by_class.sum(axis=1))
+    ssb = TimeSeries.estimated(fit, _("SSB"), "ssb")
+    return Adviser(
+        fit=fit,
+        size=replace(ssb, name=_("The biomass of spawning females (SSB)")),
+        catches=TimeSeries.of(_("Catch"), N_("t"), catches),
+        indices={"survey": pd.DataFrame(fit.data.survey, fit.data.years).max(axis=1)},
+        recruitment=replace(with_chosen_curve(fit, RECRUITMENT_LAG), unit=N_("thousands")),
+        history={year: Crabs.during(fit, year, year) for year in fit.data.years},
+        current=future_crabs(fit, future_years(fit), current_years(fit)),
+        selectivity=future_crabs(fit, future_years(fit)),
+        survivors=numbers_after(fit),
+        draw=partial(_drawn, fit),
+        adopted_points=fit.assumptions.adopted_points,
+        catch_given=fit.assumptions.catch_given,
+        horizon=32,
+    )
 
-    @property
-    def indices(self) -> dict[str, pd.Series]:
-        return {"survey": pd.DataFrame(self.fit.data.survey, self.fit.data.years).max(axis=1)}
 
-    @property
-    def past_f(self) -> pd.DataFrame:
-        return pd.DataFrame(self.fit.derived("f"))
+def highest_spawner_m(fit: CrabFit) -> float:
+    """At which the stock persists, with any other group's M in today's proportion to theirs."""
+    if (curve := fit.once(adviser_of).recruitment.curve) is None:
+        return np.nan
+    crabs, rest = Crabs.current(fit), (curve, RECRUITMENT_LAG, fit.inputs.settings.seed)
 
-    def _about_future_m(self) -> str:
-        """A future M that is not today's can decide the advice by itself."""
-        assumed, now = self.current.m[SPAWNER], Crabs.current(self.fit).m[SPAWNER]
-        if self.why_no_forecast or not differ(assumed, now, ALIKE):
-            return ""
-        years = _("{first}–{last}", first=self.current_years[0], last=self.current_years[1])
-        blanks = {"assumed": f"{assumed:.3f}", "now": f"{now:.3f}", "years": years}
-        if assumed < now:
-            return _(
-                """The advice assumes a natural mortality of {assumed} a year, but that of {years}
-                was {now}. If it stays so high, the stock will be smaller than forecast.""",
-                **blanks,
-            )
+    def at(m: float) -> Crabs:
+        return replace(crabs, m=crabs.m * m / crabs.m[SPAWNER])
+
+    return cached("highest-m", (fit.inputs.model,), (crabs, rest), lambda: highest_m(at, *rest))
+
+
+def _about_future_m(fit: CrabFit, assumed: float) -> str:
+    """A future M that is not today's can decide the advice by itself."""
+    if not differ(assumed, now := Crabs.current(fit).m[SPAWNER], ALIKE):
+        return ""
+    blanks = {"assumed": f"{assumed:.3f}", "now": f"{now:.3f}", "years": span(current_years(fit))}
+    if assumed < now:
         return _(
-            """The advice assumes a natural mortality of {assumed} a year, but that of {years} was
-            {now}. If it stays so low, the stock will be larger than forecast.""",
+            """The advice assumes a natural mortality of {assumed} a year, but that of {years}
+            was {now}. If it stays so high, the stock will be smaller than forecast.""",
             **blanks,
         )
-
-    @property
-    def own_cautions(self) -> list[str]:
-        return [self._about_future_m(), *super().own_cautions]
-
-    def crabs(self, conditions: Period, fishing: Period) -> Crabs:
-        """With today's weights, one period's M and molting, and another's F."""
-        then, fished = Crabs.during(self.fit, *conditions), Crabs.during(self.fit, *fishing)
-        return replace(Crabs.current(self.fit), m=then.m, terminal=then.terminal, f=fished.f)
-
-    def msy(self, conditions: Period) -> ReferencePoints | None:
-        """The reference points at one period's M and molting, if there are any."""
-        return self.points_of(self.crabs(conditions, self.selectivity_years))
-
-    @cached_property
-    def highest_m(self) -> float:
-        """Of mature females, with any other group's M in today's proportion to theirs."""
-        if not self.has_curve:
-            return np.nan
-        crabs, seed = Crabs.current(self.fit), self.fit.inputs.settings.seed
-
-        def at(m: float) -> Crabs:
-            return replace(crabs, m=crabs.m * m / crabs.m[SPAWNER])
-
-        rest, code = (self.curve, RECRUITMENT_LAG, seed), (self.fit.inputs.model,)
-        return cached("highest-m", code, (crabs, rest), lambda: highest_m(at, *rest))
-
-    @cached_property
-    def current(self) -> Crabs:
-        return self.crabs(self.future_years, self.current_years)
-
-    @cached_property
-    def selected(self) -> Crabs:
-        return self.crabs(self.future_years, self.selectivity_years)
-
-    @property
-    def survivors(self) -> np.ndarray:
-        return numbers_after(self.fit)
-
-    def drawn(self, runs: int, rng: np.random.Generator) -> Drawn:
-        draws = DrawnCrabs(self.fit, runs, rng)
-        ssb, recruits = draws.series("ssb"), draws.series("recruits")
-        then, now = draws.during(*self.future_years), draws.during(*self.current_years)
-        current = replace(now, m=then.m, terminal=then.terminal)
-        return Drawn(
-            draws.numbers_after(), ssb, recruits, current, self.drawn_curve(ssb, recruits, rng)
-        )
-
-    def potential_of(self, population: Population, multiplier: float) -> float:
-        """As the agency has it for crab: of females before the season, with their discards."""
-        assert isinstance(population, Crabs)
-        f = multiplier * population.f[SPAWNER]
-        return per_recruit.spawning_potential(population.per_recruit("female"), f)
-
-    @cached_property
-    def status(self) -> pd.DataFrame:
-        """SSB over its target, and F over Fmsy. Spawning potential depends on the F of females
-        alone, so theirs is the ratio that the agency's conversion through %SPR gives."""
-        target = self.points.target if self.points else np.nan
-        return pd.DataFrame(
-            {
-                "spawners": self.fit.series("ssb")["estimate"] / target,
-                "f": self.fit.series("f", "female")["estimate"] / self.fmsy[-1],
-            }
-        )
-
-    def spawning_potential(self, conditions: Period, f: float | None = None) -> float:
-        """At a period's M, and at its own F of females unless another is given."""
-        crabs = Crabs.during(self.fit, *conditions)
-        f = crabs.f[SPAWNER] if f is None else f
-        if np.isnan(f):
-            return np.nan
-        return per_recruit.spawning_potential(crabs.per_recruit("female"), f)
+    return _(
+        """The advice assumes a natural mortality of {assumed} a year, but that of {years} was
+        {now}. If it stays so low, the stock will be larger than forecast.""",
+        **blanks,
+    )
 
 
-def advise(fit: CrabFit) -> WholeAdvice:
-    """For `Fit.advice`."""
-    return whole_advice(fit, lambda: [Advice(fit)])
+def _state(fit: CrabFit, has_points: bool) -> Statement:
+    biomass = fit.series("biomass")["estimate"]
+    fishable = _(
+        "The biomass of crabs that may be landed was {biomass} t in {year}, {standing}.",
+        biomass=number(biomass.iloc[-1]),
+        year=fit.year,
+        standing=standing(biomass),
+    )
+    deaths = _(
+        """Natural causes alone would kill {natural} of mature females in a year, and fishing alone
+        {fished}.""",
+        natural=percent(1 - np.exp(-m_of_all_shells(fit)[-1])),
+        fished=percent(1 - np.exp(-fit.last("f", "female")), 1),
+    )
+    return Statement(paragraph(fishable, "" if has_points else deaths))
+
+
+def assess(fit: CrabFit) -> list[Assessment]:
+    """For `Fit.assessments`. Spawning potential rests on the F of females, so that is its F."""
+    landed = TimeSeries.of(_("Catch"), N_("t"), fit.landings["total"])
+    if fit.why_failed:
+        return [Assessment.failed(fit.year, landed)]
+    adviser, m = fit.once(adviser_of), Crabs.during(fit, *future_years(fit)).m[SPAWNER]
+    natural = pd.Series(m_of_all_shells(fit), fit.data.years)
+    conditions = _(
+        "The reference points and the forecast assume the natural mortality of {years} ({m}).",
+        years=span(future_years(fit)),
+        m=number(m),
+    )
+    assessment = assessment_of(
+        adviser,
+        pressure=TimeSeries.estimated(fit, _("F of females"), "f", "female"),
+        quoted_f=dict(zip(map(_, FISHING_GROUP_LABELS.values()), np.eye(3), strict=True)),
+        now=Crabs.current(fit),
+        warnings=[_about_future_m(fit, m)] if adviser.outlook else [],
+        catch=landed,
+        biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass"),
+        natural_mortality=TimeSeries.of(_("Natural"), N_("per year"), natural),
+        state=_state(fit, bool(adviser.points)),
+        conditions="" if fit.inputs.equations.get("future_biology") else conditions,
+    )
+    return [assessment]
 
 
 def advice_numbers(fit: CrabFit) -> list[KeyNumber]:
     """What comparisons show of the advice, and a closed year records."""
-    return chief_figures(Advice(fit))
+    return chief_figures(fit.once(adviser_of))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.curves import check_recruitment
 from stockbook.runtime.sentences import N_
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.year import Inputs
@@ -61,6 +62,7 @@ def _exploitation_rate(fit: CrabFit, sex: str) -> pd.DataFrame:
 
 def fit(inputs: Inputs[Assumptions]) -> CrabFit:
     """Fit the model, and add the exploitation rates to its estimates."""
+    check_recruitment(inputs.equations)
     result = CrabFit.of(prepare(inputs))
     rates = [_exploitation_rate(result, sex) for sex in SEXES]
     return replace(result, estimates=pd.concat([result.estimates, *rates], ignore_index=True))

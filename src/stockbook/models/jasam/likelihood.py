@@ -21,9 +21,20 @@ from jax import Array
 from jax.scipy.linalg import block_diag
 
 from stockbook.inference.state_space import Named, Shapes, StateSpace, pack
+from stockbook.inputs.equations import USUAL, Equations
 
 from . import observations, processes
-from .classes import CLASSES, FEMALE, FISHED, INSTAR, MATURE, MOLTING_INSTARS, RECRUIT, SPAWNER
+from .classes import (
+    CLASSES,
+    FEMALE,
+    FISHED,
+    GROUP_OF,
+    INSTAR,
+    MATURE,
+    MOLTING_INSTARS,
+    RECRUIT,
+    SPAWNER,
+)
 from .observations import EFFICIENCY_MEAN, MONTHS_TO_THE_SEASON
 
 # Multiplying by rows of this picks classes out, and by its columns puts them back among the 17.
@@ -58,6 +69,7 @@ class Jasam(StateSpace):
     """Whether M falls from a year after the terminal molt."""
     censored: bool = False
     """Whether a zero catch counts as one below a limit."""
+    equations: Equations = USUAL
 
     @property
     def parameter_shapes(self) -> Shapes:
@@ -170,6 +182,7 @@ class Jasam(StateSpace):
         # An effect that does not walk is held at zero, and so is the constant of one that does.
         m_by_group = jnp.exp(effects["log_m"] + year["constant_log_m"])
         m = processes.natural_mortality(m_by_group, year["m_group_of"], year["m_for_sex"])
+        m = self.equations.use("mortality", m, m, year["year"])
         unfished = processes.unfished_share(effects["log_f"])
 
         old_shell = jnp.zeros_like(number)
@@ -195,11 +208,21 @@ class Jasam(StateSpace):
             at_year_end=alive_after(12),
         )
 
+    def _own_catch(self, year: Named, effects: Named, crabs: _Crabs) -> Array:
+        """Tonnes by fished class, by the stock's own equation, which meets each M in turn."""
+        f, old_m = GROUP_OF @ jnp.exp(effects["log_f"]), processes.old_shell_m(crabs.m, year["phi"])
+        new, old = (self.equations.use("catch", f, f, m) for m in (crabs.m, old_m))
+        caught = (crabs.number - crabs.old_shell) * new + crabs.old_shell * old
+        return _EACH_CLASS[FISHED] @ (caught * year["weight"] / 1000)
+
     def _expected(self, year: Named, effects: Named, crabs: _Crabs) -> Array:
         """The log survey of each class, then the log catch of each fished class."""
         catch = observations.expected_catch(crabs.at_season, crabs.unfished, year["weight"])
+        if self.equations.get("catch"):
+            catch = self._own_catch(year, effects, crabs)
+        seen = self.equations.use("index", crabs.number, crabs.number, year["year"], "survey")
         log_efficiency = observations.log_catch_efficiency(effects["gamma"], year["width"])
-        survey = observations.expected_log_survey(crabs.number, log_efficiency, year["power"])
+        survey = observations.expected_log_survey(seen, log_efficiency, year["power"])
         return jnp.concatenate([survey, jnp.log(catch)])
 
     def _observations_log_density(self, year: Named, expected: Array) -> Array:

@@ -8,7 +8,10 @@ import numpy as np
 from scipy.special import expit
 
 from stockbook.advice.adviser import FIT_DRAWS, for_each_run
-from stockbook.advice.population import Multiplier, Season, by_run
+from stockbook.advice.per_recruit import spawning_potential
+from stockbook.advice.population import Population, Season, by_run
+from stockbook.advice.projection import Multiplier
+from stockbook.inputs.equations import USUAL, Equations
 
 from .classes import (
     CLASSES,
@@ -34,7 +37,7 @@ _IS_OLD_SHELL = np.arange(len(_CLASS_OF_ROW)) >= len(CLASSES)
 
 
 @dataclass(frozen=True)
-class Crabs:
+class Crabs(Population):
     """Numbers are the 17 classes, then the 7 mature ones again for crabs with old shells.
 
     In a forecast that carries the uncertainty of the fit, the rates have a last axis of runs.
@@ -54,6 +57,8 @@ class Crabs:
     """By class, in grams."""
     recruiting: np.ndarray
     """A mask of the classes that a recruit adds to."""
+    equations: Equations = USUAL
+    biology = ("m", "weight", "terminal")
 
     @classmethod
     def during(cls, fit: CrabFit, first: int, last: int) -> Self:
@@ -68,6 +73,7 @@ class Crabs:
             large=expit(fit.parameter("logit_large")),
             weight=fit.data.weight[rows].mean(axis=0),
             recruiting=RECRUIT,
+            equations=fit.inputs.equations.only("catch"),
         )
 
     @classmethod
@@ -99,6 +105,10 @@ class Crabs:
         """With another F for those three groups."""
         return replace(self, f=GROUP_OF @ group_f)
 
+    def spawning_potential(self, multiplier: float = 1.0) -> float:
+        """As the agency has it for crab: of females before the season, with their discards."""
+        return spawning_potential(self.per_recruit("female"), multiplier * self.f[SPAWNER])
+
     def _molted(self, survivors: np.ndarray) -> np.ndarray:
         """From survivors to next year's numbers. The mature survivors' shells are then old."""
         by_class = np.eye(len(CLASSES))[:, _CLASS_OF_ROW] @ survivors
@@ -114,9 +124,11 @@ class Crabs:
         """One year, as in the likelihood. Spawners, catch and biomass are tonnes."""
         m = by_run(self.m)[_CLASS_OF_ROW] * np.where(_IS_OLD_SHELL[:, None], self.phi, 1)
         tonnes = (FISHED * self.weight / 1000)[_CLASS_OF_ROW]
-        unfished = np.exp(-by_run(self.f)[_CLASS_OF_ROW] * multiplier)
+        f = by_run(self.f)[_CLASS_OF_ROW] * multiplier
+        unfished = np.exp(-f)
         survive = np.exp(-m) * unfished
         caught = np.exp(-m / (12 / MONTHS_TO_THE_SEASON)) * (1 - unfished)
+        caught = self.equations.use("catch", caught, f, m)
         if self.terminal.ndim == 1:
             following = _weighed(self._transition, survive, numbers)
         else:
@@ -189,3 +201,11 @@ def biomass_two_years_on(fit: CrabFit) -> float:
     crabs = Crabs.current(fit)
     next_year = crabs.fish(numbers_after(fit)[:, None], 1.0)
     return crabs.fish(next_year.following, 1.0).biomass.item()
+
+
+def m_of_all_shells(fit: CrabFit) -> np.ndarray:
+    """The one M (per year) that gives the survival of mature females, new shells and old."""
+    m, phi = fit.derived("m_by_class")[:, SPAWNER], Crabs.current(fit).phi
+    old_share = (fit.derived("old_shell") / fit.derived("by_class"))[:, SPAWNER]
+    survival = (1 - old_share) * np.exp(-m) + old_share * np.exp(-phi * m)
+    return -np.log(survival)

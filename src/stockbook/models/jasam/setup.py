@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.curve_choice import check_adopted_f
+from stockbook.advice.assumptions import check_adopted_f
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out, size, unpack
 from stockbook.runtime.sentences import N_, _
@@ -117,6 +117,7 @@ def _yearly(model: Jasam, assumptions: Assumptions, data: CrabData) -> dict[str,
         "cv": assumptions.cv_multiplier * data.cv,
         "width": data.width,
         "weight": data.weight,
+        "year": data.years,
         "first": position == 0,
         "shock": data.years == shock_year,
         "after_shock": data.years > shock_year,
@@ -189,7 +190,12 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
         raise inputs.refusal("fixed", _("can hold M only with m_process: constant"))
 
     m_groups = _reported_m_groups(assumptions)
-    model = Jasam(len(m_groups), assumptions.m_post_molt, censored=assumptions.catch_limit > 0)
+    model = Jasam(
+        len(m_groups),
+        assumptions.m_post_molt,
+        assumptions.catch_limit > 0,
+        inputs.equations.only("mortality", "catch", "index"),
+    )
     yearly = _yearly(model, assumptions, data)
     landed = np.array([column.any() for column in yearly["used"].T[len(NAMES) :]])
     parameters = parameters_for(model, assumptions, data.years, _rough_numbers(data)[0], landed)

@@ -7,12 +7,13 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent, span
+from stockbook.sections.estimates import with_bands
 
 from ..classes import MOLTING_INSTARS
 from ..descriptions import m_group_in_words
 from ..fitted import CrabFit
 from ..population import CURRENT_YEARS, Crabs
-from .series import estimate, figure_with_bands, m_groups, named_series, spawner_m
+from .series import estimate, m_groups, named_series, spawner_m
 
 
 def varying(fit: CrabFit) -> str:
@@ -78,11 +79,6 @@ def exploitation_verdict(fit: CrabFit) -> str:
     return paragraph(latest, highest)
 
 
-def mortality_verdict(fit: CrabFit) -> str:
-    """The course of the M of mature females, and the latest exploitation rate."""
-    return paragraph(natural_mortality_verdict(fit), exploitation_verdict(fit))
-
-
 def _m_group_labels(fit: CrabFit, everyone: str) -> dict[str, str]:
     """A label for each group of M. That of a group which holds all the crabs is `everyone`."""
     return {
@@ -115,7 +111,7 @@ def m_figure(fit: CrabFit) -> Figure:
     if len(labels) == 1:
         (group,) = labels
         layers.append(level(current(estimate(fit, "m", group)), _("Current M")))
-    return figure_with_bands(_("Natural mortality."), plot(*layers, y=_("M (per year)")))
+    return with_bands(_("Natural mortality."), fit, plot(*layers, y=_("M (per year)")))
 
 
 def exploitation_figure(fit: CrabFit) -> Figure:
@@ -124,7 +120,7 @@ def exploitation_figure(fit: CrabFit) -> Figure:
     rates = named_series(fit, "exploitation_rate", labels)
     rates[["estimate", "lower", "upper"]] *= 100
     chart = plot(layer("line", rates, group="name"), y=_("Exploitation rate (%)"))
-    return figure_with_bands(_("Exploitation rate: catch over fishable biomass."), chart)
+    return with_bands(_("Exploitation rate: catch over fishable biomass."), fit, chart)
 
 
 def f_figure(fit: CrabFit) -> Figure:
@@ -136,7 +132,7 @@ def f_figure(fit: CrabFit) -> Figure:
     }
     lines = layer("line", named_series(fit, "f", labels), group="name")
     chart = plot(lines, y=_("F (per year)"), log="y")
-    return figure_with_bands(_("Fishing mortality, on a logarithmic axis."), chart)
+    return with_bands(_("Fishing mortality, on a logarithmic axis."), fit, chart)
 
 
 def _instar_labels() -> dict[str, str]:
@@ -171,4 +167,4 @@ def molt_figure(fit: CrabFit) -> Figure:
     """The males' terminal molt rate, by instar."""
     rates = named_series(fit, "terminal_molt", _instar_labels())
     chart = plot(layer("line", rates, group="name"), y=_("Terminal molt rate (proportion)"))
-    return figure_with_bands(_("Terminal molt rate of males."), chart)
+    return with_bands(_("Terminal molt rate of males."), fit, chart)

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from stockbook.report import Figure, Table
-from stockbook.report.charts import Chart
+from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 from ..classes import FISHING_GROUPS, LABELS, SPAWNER
@@ -47,8 +46,3 @@ def table_by_class(
         for name, column in zip(classes, values.T, strict=True)
     ]
     return across_years(caption, rows, [_("Sex and instar")])
-
-
-def figure_with_bands(caption: str, chart: Chart) -> Figure:
-    """A figure whose caption goes on to say what its bands are."""
-    return Figure(paragraph(caption, _("Bands are 95% intervals.")), chart)

@@ -1,17 +1,18 @@
 """The saved model search (the paper's Table 3), and the sensitivity to the survey's CVs."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.report.section import Note, Section
 from stockbook.report.words import status_word
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
-from stockbook.runtime.words import number, plain, span
+from stockbook.runtime.words import as_code, number, plain, span
 from stockbook.stocks.search import Saved, Search
 from stockbook.stocks.year import Inputs
 
@@ -50,13 +51,12 @@ PRIOR_LABELS = {
 }
 
 
-def model_selection(page: Page, fit: CrabFit) -> None:
-    """Add the search that is saved for this year, with a warning if it is out of date."""
+def _saved_search(fit: CrabFit) -> Iterator[Section | Note]:
     search = Search(fit.inputs, fit.inputs.folder.path / "selection" / str(fit.year), SHARED)
     saved = search.saved()
     if saved is None or saved.best is None:
-        command = _as_code(search.book_command)
-        page.say(
+        command = as_code(search.book_command)
+        yield Section(
             _("No search is saved for this year. To make one, run: {command}", command=command)
         )
         return
@@ -66,27 +66,27 @@ def model_selection(page: Page, fit: CrabFit) -> None:
             changes=with_commas(changes),
             command=search.book_command,
         )
-        page.note(_("The model search is out of date"), cause, warning=True)
+        yield Note(_("The model search is out of date"), cause, warning=True)
     comparable = None if changes else _as_searched(saved, fit)
     text = paragraph(_count_verdict(saved), _best_verdict(saved.best, comparable))
-    page.present("M", text, _best_table(saved.best))
+    yield Section(text, _best_table(saved.best))
     rough = _(
         """The criteria do not count the first states of the random walks as parameters, so they
         compare kinds and groups of M only roughly; weigh them against the two biases."""
     )
-    page.present("M", paragraph(rough, _peels_verdict(saved.best)), _bias_table(saved.best))
+    yield Section(paragraph(rough, _peels_verdict(saved.best)), _bias_table(saved.best))
     if (priors := saved.tables.get("priors")) is not None:
-        page.present("M", _priors_verdict(priors), _priors_table(priors))
-    _beside_the_paper(page, fit)
-    page.say(
-        _("The search does not change the model that stock.yml names."),
-        _("It was made by: {command}", command=_as_code(saved.command)),
+        yield Section(_priors_verdict(priors), _priors_table(priors))
+    yield _beside_the_paper(fit)
+    made_by = _("It was made by: {command}", command=as_code(saved.command))
+    yield Section(
+        paragraph(_("The search does not change the model that stock.yml names."), made_by)
     )
 
 
-def _as_code(command: str) -> str:
-    """In Markdown. A backtick would end the code, so a command that has one is escaped instead."""
-    return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
+def model_selection(fit: CrabFit) -> Section:
+    """The search that is saved for this year, with a warning if it is out of date."""
+    return Section(parts=_saved_search(fit))
 
 
 def _inputs_searched(saved: Saved, fit: CrabFit) -> Inputs[Assumptions]:
@@ -307,9 +307,9 @@ def _our_winners(fit: CrabFit) -> pd.DataFrame | None:
     )
 
 
-def _beside_the_paper(page: Page, fit: CrabFit) -> None:
+def _beside_the_paper(fit: CrabFit) -> Section:
     if (paper := _papers_winners(fit)) is None:
-        return
+        return Section()
     ours = _our_winners(fit)
     both = pd.concat([paper, ours]).sort_values(["m_process", "criterion"], kind="stable")
     both["m_process"] = both["m_process"].map(_process)
@@ -337,7 +337,7 @@ def _beside_the_paper(page: Page, fit: CrabFit) -> None:
         )
     caption = _("The best models from data to 2018. The paper's are from its Table 3.")
     frame = both[list(headings)].rename(columns=headings).reset_index(drop=True)
-    page.present("M", text, Table(caption, frame, decimals=1, stub=4, banded=True))
+    return Section(text, Table(caption, frame, decimals=1, stub=4, banded=True))
 
 
 def _sensitivity_row(name: str, fit: CrabFit) -> dict[str, str | float]:
@@ -362,8 +362,8 @@ def _sensitivity_verdict(fit: CrabFit, refit: CrabFit, factor: float) -> str:
     )
 
 
-def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
-    """Add the paper's test of a refit with the survey's CVs `factor` times as wide."""
+def cv_sensitivity(fit: CrabFit, factor: float = 1.5) -> Section:
+    """The paper's test of a refit with the survey's CVs `factor` times as wide."""
     wider = {"cv_multiplier": factor * fit.assumptions.cv_multiplier}
     refit = fit_inputs(fit.inputs.assuming(wider, _("a test")))
     rows = [
@@ -375,4 +375,4 @@ def cv_sensitivity(page: Page, fit: CrabFit, factor: float = 1.5) -> None:
         year=fit.year,
     )
     table = Table(caption, pd.DataFrame(rows))
-    page.present("M", _sensitivity_verdict(fit, refit, factor), table)
+    return Section(_sensitivity_verdict(fit, refit, factor), table)

@@ -3,19 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.per_recruit import (
-    f_01,
-    f_for_spawning_potential,
-    f_max,
-    spawning_potential,
-    yield_per_recruit,
-)
+from stockbook.advice.per_recruit import f_01, f_for_spawning_potential, f_max, spawning_potential
+from stockbook.advice.population import yield_per_recruit
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent
 
-from ..advice import Advice
 from ..fitted import CrabFit
 from ..population import CURRENT_YEARS, Crabs
 from .series import FEMALE_GROUP, SEX_LABELS
@@ -31,9 +25,9 @@ def current_f_by_sex(fit: CrabFit) -> dict[str, float]:
     return {"male": np.delete(by_group, FEMALE_GROUP).mean(), "female": by_group[FEMALE_GROUP]}
 
 
-def per_recruit_verdict(advice: Advice) -> str:
+def per_recruit_verdict(fit: CrabFit) -> str:
     """Each sex's current F against its F0.1."""
-    current_f, crabs = current_f_by_sex(advice.fit), _crabs_by_sex(advice.fit)
+    current_f, crabs = current_f_by_sex(fit), _crabs_by_sex(fit)
     return _(
         """Current F is {male} for males and {female} for females, against an F0.1 of {male_point}
         and {female_point}.""",
@@ -44,9 +38,9 @@ def per_recruit_verdict(advice: Advice) -> str:
     )
 
 
-def per_recruit_table(advice: Advice) -> Table:
+def per_recruit_table(fit: CrabFit) -> Table:
     """Each sex's current F beside its per-recruit reference points (per year)."""
-    current_f = current_f_by_sex(advice.fit)
+    current_f = current_f_by_sex(fit)
     rows = [
         {
             _("Sex"): _(SEX_LABELS[sex]),
@@ -55,7 +49,7 @@ def per_recruit_table(advice: Advice) -> Table:
             _("Fmax"): f_max(crabs),
             _("F30%SPR"): f_for_spawning_potential(crabs, 0.3) if sex == "female" else np.nan,
         }
-        for sex, crabs in _crabs_by_sex(advice.fit).items()
+        for sex, crabs in _crabs_by_sex(fit).items()
     ]
     caption = _(
         """Per-recruit reference points at current M. The males' current F is the mean of their two
@@ -64,9 +58,9 @@ def per_recruit_table(advice: Advice) -> Table:
     return Table(caption, pd.DataFrame(rows), decimals=3)
 
 
-def per_recruit_figure(advice: Advice) -> Figure:
+def per_recruit_figure(fit: CrabFit) -> Figure:
     """Yield per recruit (g) of each sex, and %SPR, against F."""
-    crabs_by_sex = _crabs_by_sex(advice.fit)
+    crabs_by_sex = _crabs_by_sex(fit)
     f_values = np.linspace(0, 1.5, 61)
 
     def curve(values: list[float], sex: str, title: str) -> pd.DataFrame:
@@ -80,7 +74,7 @@ def per_recruit_figure(advice: Advice) -> Figure:
     curves.append(curve(spr, "female", _("Spawners per recruit (%SPR)")))
     chart = plot(
         layer("line", pd.concat(curves), group="sex", panel="what"),
-        level(current_f_by_sex(advice.fit)["female"], axis="x"),
+        level(current_f_by_sex(fit)["female"], axis="x"),
         x=_("F (per year)"),
         y=None,
     )
@@ -90,15 +84,15 @@ def per_recruit_figure(advice: Advice) -> Figure:
     return Figure(caption, chart)
 
 
-def _spr_by_year(advice: Advice) -> pd.Series:
+def _spr_by_year(fit: CrabFit) -> pd.Series:
     """As a proportion, at each year's own F and M."""
-    years = pd.Index(advice.fit.data.years, name="year")
-    return pd.Series([advice.spawning_potential((year, year)) for year in years], years)
+    years = pd.Index(fit.data.years, name="year")
+    return pd.Series([Crabs.during(fit, year, year).spawning_potential() for year in years], years)
 
 
-def spr_verdict(advice: Advice) -> str:
+def spr_verdict(fit: CrabFit) -> str:
     """The latest %SPR, and the lowest."""
-    spr = _spr_by_year(advice)
+    spr = _spr_by_year(fit)
     return _(
         """The fishing of {year} leaves {share} of the spawners that a recruit would give unfished.
         The lowest %SPR in the series is {lowest}, in {lowest_year}.""",
@@ -109,9 +103,9 @@ def spr_verdict(advice: Advice) -> str:
     )
 
 
-def spr_figure(advice: Advice) -> Figure:
+def spr_figure(fit: CrabFit) -> Figure:
     """%SPR by year."""
-    spr = 100 * _spr_by_year(advice)
+    spr = 100 * _spr_by_year(fit)
     chart = plot(
         layer("line", spr, _("%SPR")),
         layer("point", spr, _("%SPR")),

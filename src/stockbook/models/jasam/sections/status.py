@@ -3,47 +3,32 @@
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import TimeSeries
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import interval, number, percent, standing, trend
+from stockbook.runtime.sentences import _
+from stockbook.runtime.words import number, percent, standing
+from stockbook.sections.estimates import with_bands
+from stockbook.sections.state import latest_in_words
 
 from ..descriptions import FISHING_GROUP_LABELS
 from ..fitted import CrabFit
 from ..population import RECRUITMENT_LAG
-from .series import SEX_LABELS, estimate, figure_with_bands, named_series
+from .series import SEX_LABELS, estimate, named_series
 from .swept_area import swept_area
 
 
 def biomass_verdict(fit: CrabFit) -> str:
     """The latest fishable biomass, and where it stands."""
-    biomass = fit.series("biomass")
-    return _(
-        "Fishable biomass in {year} is {tonnes} t (95% interval {interval}), {standing}.",
-        year=fit.year,
-        tonnes=number(fit.last("biomass")),
-        interval=interval(biomass.iloc[-1]),
-        standing=standing(biomass["estimate"]),
-    )
+    biomass = TimeSeries.estimated(fit, _("Fishable biomass"), "biomass")
+    return latest_in_words(biomass, biomass.coverage)
 
 
 def ssb_verdict(fit: CrabFit) -> str:
-    """The latest SSB, where it stands and where it is going, as Markdown."""
-    ssb = fit.series("ssb")
-    return _(
-        """SSB after the season is {tonnes} t ({interval}), {standing}, and its trend over five
-        years is **{trend}**.""",
-        tonnes=number(fit.last("ssb")),
-        interval=interval(ssb.iloc[-1]),
-        standing=standing(ssb["estimate"]),
-        trend=trend(ssb["estimate"]),
-    )
-
-
-def status_verdict(fit: CrabFit) -> str:
-    """The latest biomass and SSB, and where they stand, as Markdown."""
-    return paragraph(biomass_verdict(fit), ssb_verdict(fit))
+    """The latest SSB, and where it stands."""
+    ssb = TimeSeries.estimated(fit, _("SSB after the season"), "ssb")
+    return latest_in_words(ssb, ssb.coverage)
 
 
 def sex_verdict(fit: CrabFit) -> str:
@@ -135,20 +120,20 @@ def biomass_figure(fit: CrabFit) -> Figure:
     """Fishable biomass (t), by the model and by the survey."""
     survey = swept_area(fit)["biomass_total"]
     chart = _model_and_survey(fit.series("biomass"), survey, _("Biomass (t)"))
-    return figure_with_bands(_("Fishable biomass."), chart)
+    return with_bands(_("Fishable biomass."), fit, chart)
 
 
 def ssb_figure(fit: CrabFit) -> Figure:
     """SSB (t), by the model and by the survey."""
     chart = _model_and_survey(fit.series("ssb"), swept_area(fit)["ssb"], _("SSB (t)"))
-    return figure_with_bands(_("Spawning stock biomass after the season."), chart)
+    return with_bands(_("Spawning stock biomass after the season."), fit, chart)
 
 
 def sex_figure(fit: CrabFit) -> Figure:
     """Fishable biomass (t) of males and of females."""
     by_sex = named_series(fit, "biomass", {"male": _("Males"), "female": _("Females")})
     chart = plot(layer("line", by_sex, group="name"), y=_("Biomass (t)"))
-    return figure_with_bands(_("Fishable biomass by sex."), chart)
+    return with_bands(_("Fishable biomass by sex."), fit, chart)
 
 
 def recruits_per_spawner(fit: CrabFit) -> pd.Series:
@@ -179,4 +164,4 @@ def recruitment_figure(fit: CrabFit) -> Figure:
         "Recruits of one sex at instar 8, and per kg of the SSB {lag} years before.",
         lag=RECRUITMENT_LAG,
     )
-    return figure_with_bands(caption, chart)
+    return with_bands(caption, fit, chart)

@@ -6,33 +6,33 @@ from stockbook.inputs import YEAR
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import YearRow, across_years
-from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent
 
 from ..fitted import CrabFit
-from .management import Management
 from .series import estimate, spawner_m
 
 TITLES = {"biomass": N_("Biomass (t)"), "ssb": N_("SSB (t)"), "m": N_("M (per year)")}
 DECIMALS = {"biomass": 0, "ssb": 0, "m": 3}
 
 
-def compare_with_agency(page: Page, advice: Management) -> None:
-    """Add the comparison with the stock's published series, and forecasts if it has them."""
-    fit = advice.fit
+def beside_the_agency(fit: CrabFit) -> Section:
+    """Our estimates beside the stock's published series, and its forecasts if it has them."""
     published = comparison_table(fit, "published/series", YEAR, *numbers(*TITLES))
     if published is None:
-        return
-    _compare_series(page, fit, published)
+        return Section()
+    section, ours = _compare_series(fit, published), fit.assessment().forecast
     columns = [*labels("scenario", "quantity"), YEAR, *numbers("mean_tonnes")]
-    forecast = comparison_table(fit, "published/forecast", *columns)
-    if forecast is not None and forecast["year"].min() == fit.year + 1:
-        page.present("A", _forecast_verdict(advice, forecast), _forecast_table(advice, forecast))
+    theirs = comparison_table(fit, "published/forecast", *columns)
+    if ours and theirs is not None and theirs["year"].min() == fit.year + 1:
+        both = ours.scenarios["current_f"].rename(columns={"size": "ssb"}), theirs
+        section.parts.append(Section(_forecast_verdict(*both), _forecast_table(*both)))
+    return section
 
 
-def _compare_series(page: Page, fit: CrabFit, published: pd.DataFrame) -> None:
+def _compare_series(fit: CrabFit, published: pd.DataFrame) -> Section:
     ours = pd.DataFrame(
         {"biomass": estimate(fit, "biomass"), "ssb": estimate(fit, "ssb"), "m": spawner_m(fit)}
     )
@@ -46,7 +46,7 @@ def _compare_series(page: Page, fit: CrabFit, published: pd.DataFrame) -> None:
             year=fit.year,
         )
         text = paragraph(text, other_data)
-    page.present("A", text, _series_table(ours, theirs), _series_figure(fit, ours, theirs))
+    return Section(text, _series_table(ours, theirs), _series_figure(fit, ours, theirs))
 
 
 def relative_gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
@@ -96,10 +96,10 @@ def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Fi
     return Figure(_("Our estimates, with 95% intervals, and the agency's."), chart)
 
 
-def _forecast_verdict(advice: Management, published: pd.DataFrame) -> str:
+def _forecast_verdict(means: pd.DataFrame, published: pd.DataFrame) -> str:
     """The two forecasts of SSB, in the year when they differ most."""
     rows = published[(published["scenario"] == "current_f") & (published["quantity"] == "ssb")]
-    ours = advice.outlook.summarise(advice.forecast.at_current_f.spawners)["estimate"]
+    ours = means["ssb"]
     both = pd.DataFrame({"ours": ours, "theirs": rows.set_index("year")["mean_tonnes"]}).dropna()
     if both.empty:
         return _("The agency has no forecast of SSB at current F to set beside ours.")
@@ -113,15 +113,13 @@ def _forecast_verdict(advice: Management, published: pd.DataFrame) -> str:
     )
 
 
-def _forecast_table(advice: Management, published: pd.DataFrame) -> Table:
+def _forecast_table(means: pd.DataFrame, published: pd.DataFrame) -> Table:
     at_current_f = published[published["scenario"] == "current_f"].set_index("year")
     titles = {"ssb": _("SSB (t)"), "catch": _("Catch (t)")}
-    forecast = advice.forecast.at_current_f
-    runs = {"ssb": forecast.spawners, "catch": forecast.catch}
     rows = []
     for quantity, title in titles.items():
         theirs = at_current_f.loc[at_current_f["quantity"] == quantity, "mean_tonnes"]
-        ours = advice.outlook.summarise(runs[quantity])["estimate"].reindex(theirs.index)
+        ours = means[quantity].reindex(theirs.index)
         rows.append(YearRow((title, _("ours")), ours, decimals=1))
         rows.append(YearRow((title, _("agency")), theirs, decimals=1))
     caption = _("Mean forecasts at current F: ours and the agency's.")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Note, Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, plain, span, standing
 
@@ -37,16 +37,16 @@ def data_verdict(fit: CrabFit) -> str:
     )
 
 
-def show_notices(page: Page, fit: CrabFit) -> None:
-    """Add what was left out of the data or filled in, with the classes in words."""
+def notices_in_words(fit: CrabFit) -> Section:
+    """What was left out of the data or filled in, with the classes in words."""
 
     def label(name: str) -> str:
         return _("“{words}”", words=_(LABELS[name]))
 
     of_reading = [notice for notice in fit.notices if notice not in fit.setup.notices]
     of_classes = notices(fit.data, fit.assumptions.catch_limit, label)
-    if text := paragraph(*of_reading, *of_classes):
-        page.note(_("Notices about the data"), text)
+    text = paragraph(*of_reading, *of_classes)
+    return Section(parts=[Note(_("Notices about the data"), text)] if text else [])
 
 
 def data_sets(fit: CrabFit) -> Table:
@@ -59,6 +59,11 @@ def data_sets(fit: CrabFit) -> Table:
             rows.append((_(title), _(contents), years))
     columns = [_("Data"), _("Description"), _("Years")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
+
+
+def class_verdict(fit: CrabFit) -> str:
+    """How many classes there are."""
+    return _("The model follows 17 classes of sex, instar and maturity, of which 8 may be landed.")
 
 
 def class_table(fit: CrabFit) -> Table:

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..classes import FEMALE, FISHED, SPAWNER
+from ..classes import FEMALE, FISHED
 from ..fitted import CrabFit
 from ..observations import EFFICIENCY_MEAN, log_catch_efficiency
-from ..population import Crabs
-from .series import spawner_m
+from ..population import m_of_all_shells
 
 FISHABLE = {"male": FISHED & ~FEMALE, "female": FISHED & FEMALE, "total": FISHED}
 
@@ -32,14 +31,6 @@ def swept_area(fit: CrabFit) -> pd.DataFrame:
         columns[f"biomass_{sex}"] = kilograms[:, classes].sum(axis=1) / 1000
     ssb = ssb_after_season(columns["biomass_female"], fit.landings["female"], m_of_all_shells(fit))
     return pd.DataFrame(columns, data.years).assign(ssb=ssb).rename_axis("year")
-
-
-def m_of_all_shells(fit: CrabFit) -> np.ndarray:
-    """The one M (per year) that gives the survival of mature females, new shells and old."""
-    m, phi = spawner_m(fit), Crabs.current(fit).phi
-    old_share = (fit.derived("old_shell") / fit.derived("by_class"))[:, SPAWNER]
-    survival = (1 - old_share) * np.exp(-m) + old_share * np.exp(-phi * m)
-    return -np.log(survival)
 
 
 def ssb_after_season(biomass: np.ndarray, catch: pd.Series, m: np.ndarray) -> pd.Series:

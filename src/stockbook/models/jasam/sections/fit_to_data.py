@@ -1,20 +1,21 @@
-"""How the model fits the survey and the catch, and how it moves when years are taken away."""
+"""How the model fits the survey and the catch."""
 
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.review import retrospective_figure
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent
+from stockbook.sections.estimates import with_bands
 
 from ..classes import NAMES
 from ..fitted import CrabFit
-from .series import figure_with_bands, m_groups, table_by_class
+from .fishery import male_catch_table, survey_table
+from .series import table_by_class
 from .swept_area import mean_efficiency
 
 Kind = Literal["Survey", "Catch"]
@@ -33,7 +34,7 @@ def fitted_survey_table(fit: CrabFit) -> Table:
     return table_by_class(caption, fit, expected_survey(fit), NAMES, decimals=0)
 
 
-def efficiency_verdict() -> str:
+def efficiency_verdict(fit: CrabFit | None = None) -> str:
     """The share that the trawl catches of recruits, and of the smallest males that are landed."""
     recruits, legal = mean_efficiency(np.array([35.0, 80.0]))
     return _(
@@ -91,9 +92,9 @@ def fit_figure(fit: CrabFit, kind: Kind) -> Figure:
     observed = layer("point", rows, _("Observed"), y="observed", panel="label", band=False)
     if kind == "Survey":
         chart = plot(fitted, observed, y=_("Crabs (thousands)"))
-        return figure_with_bands(_("Survey by class: observed and fitted."), chart)
+        return with_bands(_("Survey by class: observed and fitted."), fit, chart)
     chart = plot(fitted, observed, y=_("Catch (t)"), log="y")
-    return figure_with_bands(_("Catch by class: observed and fitted."), chart)
+    return with_bands(_("Catch by class: observed and fitted."), fit, chart)
 
 
 def residual_figure(fit: CrabFit, kind: Kind) -> Figure:
@@ -106,33 +107,15 @@ def residual_figure(fit: CrabFit, kind: Kind) -> Figure:
     return Figure(_("Catch by class: the log of observed over fitted."), chart)
 
 
-def retrospective_biomass(retro: Retrospective) -> Figure:
-    """Fishable biomass (t) in each peel."""
-    return retrospective_figure(retro, "biomass", ["total"], _("Biomass (t)"))
-
-
-def retrospective_m(retro: Retrospective) -> Figure:
-    """Natural mortality (per year) in each peel."""
-    return retrospective_figure(retro, "m", m_groups(retro.fit), _("M (per year)"))
-
-
-def rho_of_m(retro: Retrospective) -> float:
-    """Mohn's rho of natural mortality, as the mean over its groups."""
-    return float(np.mean([retro.rho("m", group) for group in m_groups(retro.fit)]))
-
-
-def retrospective_verdict(retro: Retrospective) -> str:
-    """Mohn's rho of biomass, SSB and M, and the peels that it rests on."""
-    if not retro.usable:
-        return _("No fit without the latest years is usable, so there is no Mohn's rho.")
-    statuses = [peel.status for peel in retro.usable]
-    return _(
-        """The retrospective bias (Mohn's rho) is {biomass} for biomass, {ssb} for SSB and {m} for
-        M. It is the mean of {usable} of the {peels} peels, {boundary} of them at a boundary.""",
-        ssb=percent(retro.rho("ssb"), 1, signed=True),
-        biomass=percent(retro.rho("biomass"), 1, signed=True),
-        m=percent(rho_of_m(retro), 1, signed=True),
-        usable=len(retro.usable),
-        peels=len(retro.peels),
-        boundary=statuses.count("boundary"),
+def survey_fit(fit: CrabFit) -> Section:
+    """The survey of each class, observed and fitted, with its residuals."""
+    figures = fit_figure(fit, "Survey"), residual_figure(fit, "Survey")
+    return Section(
+        fit_verdict(fit, "Survey"), survey_table(fit), fitted_survey_table(fit), *figures
     )
+
+
+def catch_fit(fit: CrabFit) -> Section:
+    """The catch of each class, observed and fitted, with its residuals."""
+    figures = fit_figure(fit, "Catch"), residual_figure(fit, "Catch")
+    return Section(fit_verdict(fit, "Catch"), male_catch_table(fit), *figures)
