@@ -1,9 +1,11 @@
 """SAMUIKA: a state-space model of several stocks of an annual species (Nishijima et al. 2021)."""
 
+from stockbook.advice.equations import OF_A_POPULATION
+from stockbook.advice.record import advice_of
 from stockbook.stocks.model import Model, Simulator
 
 from . import messir
-from .advice import advice_numbers, advise, check
+from .advice import advice_numbers, assess, check
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -18,9 +20,11 @@ MODEL = Model(
     methods=["samuika", "advice", "inference"],
     check=check,
     fit=fit,
+    equations=OF_A_POPULATION,
     cut=cut,
     doubts=doubts,
-    advise=advise,
+    assess=assess,
+    advise=advice_of,
     advice=advice_numbers,
     select=select,
     simulator=Simulator(Simulation, simulate),

@@ -1,36 +1,39 @@
-"""From a squid fit to each stock's reference points and forecast, in the current regime."""
+"""From a squid fit to each stock's assessment, in the current regime.
 
-from collections.abc import Mapping
+Spawners and recruits are billions, and catch and biomass are thousand tonnes.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, Units, for_each_run
-from stockbook.advice.assumptions import AdoptedPoints
-from stockbook.advice.curve_choice import check_adopted_f
+from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.advice.assess import assessment_of
+from stockbook.advice.assessment import Assessment, TimeSeries
+from stockbook.advice.assumptions import check_adopted_f
+from stockbook.advice.curve_choice import with_model_curve
 from stockbook.advice.curves import Curve
-from stockbook.advice.population import Multiplier, Population, Season
-from stockbook.advice.record import chief_figures, whole_advice
-from stockbook.advice.reference_points import (
-    Averaging,
-    reference_points,
-    steady_long_run,
-    steady_spawners,
-)
-from stockbook.advice.rule import ReferencePoints
+from stockbook.advice.equations import share_caught
+from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.history import USUAL_LAG
+from stockbook.advice.population import Population, Season
+from stockbook.advice.projection import Multiplier
+from stockbook.advice.record import chief_figures
+from stockbook.advice.reference_points import Averaging, steady_spawners
 from stockbook.inputs import did_you_mean
+from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.digits import plain_digits
-from stockbook.runtime.sentences import N_, _
-from stockbook.stocks.advice import Advice as WholeAdvice
+from stockbook.runtime.sentences import N_, _, stock_name
+from stockbook.runtime.words import listed
 from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import arrange
-from .equations import share_caught
 from .fitted import SquidFit
 from .setup import prepare
 
@@ -38,13 +41,16 @@ CURRENT_YEARS = 3
 
 
 @dataclass(frozen=True)
-class Squid:
+class Squid(Population):
     """One class, which lives for one year."""
 
+    f: np.ndarray
     m: float
-    spawner_f: Multiplier
-    grams: float
+    weight: float
+    """Grams."""
     catch_equation: str
+    equations: Equations = USUAL
+    biology = ("m", "weight")
 
     @property
     def recruit_classes(self) -> np.ndarray:
@@ -52,18 +58,14 @@ class Squid:
         return np.ones(1)
 
     @property
-    def group_f(self) -> np.ndarray:
+    def spawner_f(self) -> Multiplier:
         """Its one F."""
-        return np.array([self.spawner_f])
-
-    def fished_at(self, group_f: np.ndarray) -> Self:
-        """With another F."""
-        return replace(self, spawner_f=group_f[0])
+        return self.f[0]
 
     def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
-        """One season. Spawners are billions, and catch and biomass are thousand tonnes."""
-        f, biomass = self.spawner_f * np.asarray(multiplier), numbers[0] * self.grams
-        catch = biomass * share_caught(f, self.m, self.catch_equation, np)
+        """One season."""
+        f, biomass = self.spawner_f * np.asarray(multiplier), numbers[0] * self.weight
+        catch = biomass * share_caught(f, self.m, self.catch_equation, own=self.equations)
         return Season(0 * numbers, numbers[0] * np.exp(-f - self.m), catch, biomass)
 
 
@@ -106,151 +108,133 @@ def check(inputs: Inputs[Assumptions]) -> None:
     _check_advice(inputs, data.stocks)
 
 
-class Advice(Adviser[Assumptions]):
-    """For one stock. Spawners and recruits are billions, and catch is thousand tonnes."""
+def recorded_catch(fit: SquidFit, stock: str) -> pd.Series:
+    """Thousand tonnes by year, with NaN where there is no record."""
+    return pd.Series(fit.data.catch[:, fit.data.stocks.index(stock)], fit.data.years)
 
-    spawners_quantity = "spawners"
-    units = Units(N_("billion"), N_("thousand t"), N_("billion"))
-    lag = 1
-    survivors = np.zeros(1)
-    averaging = Averaging(years=100, kept=20, runs=2000)
 
-    def __init__(self, fit: SquidFit, position: int) -> None:
-        fit.require()
-        _check_advice(fit.inputs, fit.data.stocks)
-        self.fit, self.position, self.name = fit, position, fit.data.stocks[position]
+def _squid(fit: SquidFit, stock: int, row: int, f: Any) -> Squid:
+    biology = fit.m[row, stock], fit.data.weight[row, stock]
+    return Squid(
+        np.array([f]), *biology, fit.assumptions.catch_equation, fit.inputs.equations.only("catch")
+    )
 
-    @property
-    def assessment(self) -> SquidFit:
-        return self.fit
 
-    @cached_property
-    def curve(self) -> Curve:
-        return self.fit.curve(self.position, self.fit.regime[-1])
+def _drawn(fit: SquidFit, stock: int, runs: int, rng: np.random.Generator) -> Drawn:
+    draws, regime = fit.draws(["spawners", "recruits", "f"], FIT_DRAWS, rng), fit.regime[-1]
+    spawners, recruits, f = (for_each_run(one[:, :, stock], runs) for one in draws.derived.values())
+    a, b = (np.exp(draws.parameters[name][:, stock, regime]) for name in ("log_a", "log_b"))
+    curve = fit.curve(stock, regime).by_run(for_each_run(a, runs), 1 / for_each_run(b, runs))
+    current = _squid(fit, stock, -1, f[-CURRENT_YEARS:].mean(axis=0))
+    return Drawn(np.zeros(1), spawners, recruits, current, curve)
 
-    @cached_property
-    def current(self) -> Squid:
-        fit, assumptions = self.fit, self.assumptions
-        current_f = fit.derived("f")[-CURRENT_YEARS:, self.position].mean()
-        grams = fit.data.weight[-1, self.position]
-        return Squid(assumptions.m, current_f, grams, assumptions.catch_equation)
 
-    @property
-    def adopted_points(self) -> AdoptedPoints | None:
-        return self.assumptions.adopted_points.get(self.name)
+def _adviser(fit: SquidFit, stock: int) -> Adviser:
+    data, keys, name, f = (
+        fit.data,
+        fit.assumptions,
+        fit.data.stocks[stock],
+        fit.derived("f")[:, stock],
+    )
+    spawners = TimeSeries.estimated(fit, _("Spawners"), "spawners", name)
+    recruits = TimeSeries.estimated(fit, _("Recruits"), "recruits", name)
+    of_regime = replace(recruits, rows=recruits.rows[fit.regime == fit.regime[-1]])
+    indices = pd.DataFrame(data.abundance, data.years, data.indices)
+    unbounded = _("The data set no bound on the stocks' size, so there is no forecast or ABC.")
+    return Adviser(
+        fit=fit,
+        name=name,
+        size=replace(spawners, name=_("The spawning stock")),
+        catches=TimeSeries.of(_("Catch"), N_("thousand t"), recorded_catch(fit, name)),
+        indices=dict(indices.loc[:, data.stock_of_index == stock].items()),
+        recruitment=with_model_curve(fit, spawners, of_regime, 1, fit.curve(stock, fit.regime[-1])),
+        history={year: _squid(fit, stock, row, f[row]) for row, year in enumerate(data.years)},
+        current=_squid(fit, stock, -1, f[-CURRENT_YEARS:].mean()),
+        survivors=np.zeros(1),
+        draw=partial(_drawn, fit, stock),
+        adopted_points=keys.adopted_points.get(name),
+        catch_given=keys.catch_given.get(name, {}),
+        averaging=Averaging(years=100, kept=20, runs=2000),
+        model_fmsy=fit.derived("fmsy")[-1, stock],
+        obstacle="" if scale_is_known(fit) else unbounded,
+    )
 
-    @property
-    def catch_given(self) -> Mapping[int, float]:
-        return self.assumptions.catch_given.get(self.name, {})
 
-    @property
-    def catches(self) -> pd.Series:
-        return pd.Series(self.fit.data.catch[:, self.position], self.fit.data.years).dropna()
+def advisers_of(fit: SquidFit) -> list[Adviser]:
+    """What the advice needs to know of each stock."""
+    fit.require()
+    _check_advice(fit.inputs, fit.data.stocks)
+    return [_adviser(fit, stock) for stock in range(len(fit.data.stocks))]
 
-    @property
-    def indices(self) -> dict[str, pd.Series]:
-        data = self.fit.data
-        every = pd.DataFrame(data.abundance, data.years, data.indices)
-        return {name: every[name] for name in every.columns[data.stock_of_index == self.position]}
 
-    @property
-    def past_f(self) -> pd.DataFrame:
-        return self.estimates("f").to_frame()
+def _above_the_biomass(adviser: Adviser) -> str:
+    """Every squid in the ABC's year is a recruit that the curve predicts, and none is seen."""
+    if not adviser.abc > (biomass := adviser.estimates("biomass").iloc[-1]):
+        return ""
+    expected = adviser.recruitment.future(adviser.size.values.iloc[-2])
+    return _(
+        """The ABC exceeds the present biomass: {abc} thousand t is more than the whole stock in
+        {year}, {biomass} thousand t. It assumes that recruitment follows the regime's curve
+        from next year, and the recruits of {year} were {share} of that curve. Check it against
+        the next index before using it.""",
+        abc=plain_digits(adviser.abc, 3),
+        year=adviser.fit.year,
+        biomass=plain_digits(biomass, 3),
+        share=f"{adviser.estimates('recruits').iloc[-1] / expected:.0%}",
+    )
 
-    @property
-    def usual_recruits(self) -> pd.Series:
-        """Those of the current regime."""
-        return super().usual_recruits[self.fit.regime == self.fit.regime[-1]]
 
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """Those of the current regime."""
-        pairs = super().pairs
-        return pairs[pairs.index.isin(self.usual_recruits.index)]
+def lacks_last_catch(fit: SquidFit, stock: str) -> bool:
+    """Whether the last year's is unknown, or a zero that is left out and not taken as a closure."""
+    catch = recorded_catch(fit, stock).iloc[-1]
+    return bool(np.isnan(catch) or (catch == 0 and not fit.assumptions.catch_limit))
 
-    @property
-    def why_no_forecast(self) -> str:
-        if not scale_is_known(self.fit):
-            return _("The data set no bound on the stocks' size, so there is no forecast or ABC.")
-        return super().why_no_forecast
 
-    @property
-    def uses_the_models_points(self) -> bool:
-        """Whether the advice has the reference points that the model itself derives."""
-        return self._is_deterministic and self.adopted_points is None
-
-    @property
-    def _is_deterministic(self) -> bool:
-        return self.assumptions.msy_statistic == "deterministic" and not self.assumptions.f_proxy
-
-    def points_of(self, population: Population) -> ReferencePoints | None:
-        """The deterministic Fmsy is the model's own, which has a closed form."""
-        if self.why_no_forecast or not self._is_deterministic:
-            return super().points_of(population)
-        fmsy = self.fit.derived("fmsy")[-1, self.position]
-        if not fmsy > 0:
-            return None
-        long_run = steady_long_run(population, self.curve)
-        return reference_points(long_run, fmsy / population.spawner_f)
-
-    def drawn(self, runs: int, rng: np.random.Generator) -> Drawn:
-        draws = self.fit.draws(["spawners", "recruits", "f"], FIT_DRAWS, rng)
-        spawners, recruits, f = (
-            for_each_run(values[:, :, self.position], runs) for values in draws.derived.values()
+def _limitations(fit: SquidFit, advisers: Sequence[Adviser]) -> Iterator[str]:
+    if not all(np.isnan(adviser.abc) for adviser in advisers):
+        yield _(
+            """Squid live for one year, so none of those to be caught in {year} has been seen.
+            The ABC assumes that the sea stays as productive as in the current regime.""",
+            year=fit.year + ABC_AFTER,
         )
-        a, b = (
-            for_each_run(
-                np.exp(draws.parameters[name][:, self.position, self.fit.regime[-1]]), runs
-            )
-            for name in ("log_a", "log_b")
+    # A catch that is later than usual has a warning in the advice.
+    usual = [one.name for one in advisers if one.catches.rows.index[-1] >= fit.year - USUAL_LAG]
+    if lacking := [name for name in usual if lacks_last_catch(fit, name)]:
+        yield _(
+            """No catch of {year} is fitted for the {stocks}, so that year's spawners and
+            fishing pressure assume that fishing went on as before.""",
+            year=fit.year,
+            stocks=listed(map(stock_name, lacking)),
         )
-        curve = self.curve.by_run(a, 1 / b)
-        if self.assumptions.f_proxy:
-            curve = self.drawn_mean_recruits(recruits, rng)
-        current = replace(self.current, spawner_f=f[-CURRENT_YEARS:].mean(axis=0))
-        return Drawn(self.survivors, spawners, recruits, current, curve)
-
-    @property
-    def recruits_over_curve(self) -> float:
-        """The last year's recruits, over those that the future would give their parents."""
-        return self.estimates("recruits").iloc[-1] / self.future_curve(self.spawners.iloc[-2])
-
-    @property
-    def own_cautions(self) -> list[str]:
-        """Every squid in the ABC's year is a recruit that the curve predicts, and none is seen."""
-        biomass = self.estimates("biomass").iloc[-1]
-        if not self.abc > biomass:
-            return []
-        caution = _(
-            """The ABC exceeds the present biomass: {abc} thousand t is more than the whole stock in
-            {year}, {biomass} thousand t. It assumes that recruitment follows the regime's curve
-            from next year, and the recruits of {year} were {share} of that curve. Check it against
-            the next index before using it.""",
-            abc=plain_digits(self.abc, 3),
-            year=self.fit.year,
-            biomass=plain_digits(biomass, 3),
-            share=f"{self.recruits_over_curve:.0%}",
-        )
-        return [caution]
 
 
-def status(fit: SquidFit, adviser: Adviser) -> pd.DataFrame:
-    """By year, one stock's `spawners` and `f` over the reference points that its advice uses."""
-    target = adviser.points.target if adviser.points else np.nan
-    f = fit.series("f", adviser.name)["estimate"]
-    return pd.DataFrame({"spawners": adviser.spawners / target, "f": f / adviser.fmsy[0]})
+def _assessment(fit: SquidFit, adviser: Adviser, limitations: list[str]) -> Assessment:
+    size, f = adviser.size, TimeSeries.estimated(fit, _("F"), "f", adviser.name)
+    if not scale_is_known(fit):
+        size, f = size.over_its_mean(), f.over_its_mean()
+    return assessment_of(
+        adviser,
+        pressure=f,
+        quoted_f={_("F"): np.ones(1)},
+        warnings=[_above_the_biomass(adviser)],
+        size=size,
+        biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass", adviser.name),
+        limitations=limitations,
+    )
 
 
-def advisers(fit: SquidFit) -> list[Advice]:
-    """One for each stock."""
-    return [Advice(fit, position) for position in range(len(fit.data.stocks))]
-
-
-def advise(fit: SquidFit) -> WholeAdvice:
-    """For `Fit.advice`."""
-    return whole_advice(fit, lambda: advisers(fit), fit.data.stocks)
+def assess(fit: SquidFit) -> list[Assessment]:
+    """For `Fit.assessments`."""
+    if fit.why_failed:
+        catches = {name: recorded_catch(fit, name) for name in fit.data.stocks}
+        return [
+            Assessment.failed(fit.year, TimeSeries.of(_("Catch"), N_("thousand t"), catch), name)
+            for name, catch in catches.items()
+        ]
+    advisers = fit.once(advisers_of)
+    return [_assessment(fit, one, list(_limitations(fit, advisers))) for one in advisers]
 
 
 def advice_numbers(fit: SquidFit) -> list[KeyNumber]:
     """What comparisons show of the advice, and a closed year records."""
-    return [figure for advice in advisers(fit) for figure in chief_figures(advice)]
+    return [figure for adviser in fit.once(advisers_of) for figure in chief_figures(adviser)]

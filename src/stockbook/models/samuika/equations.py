@@ -4,7 +4,6 @@ Numbers are billions and weights are grams, so that biomass and catch are thousa
 are per season. Arrays run over the stocks, unless a function says otherwise.
 """
 
-from types import ModuleType
 from typing import NamedTuple
 
 import jax
@@ -12,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from stockbook.advice.curves import SHAPES, Amounts
+from stockbook.advice.curves import Shape
 from stockbook.inference.riccati import product
 
 # The population
@@ -39,12 +38,12 @@ def squared_f_steps(log_f: Array, last_log_f: Array, precision: Array) -> Array:
     return precision * ((log_f - last_log_f) ** 2).sum()
 
 
-def expected_log_recruits(form: str, log_a: Array, b: Array, last_log_spawners: Array) -> Array:
-    """Equation 3: the log of a S / (1 + b S) billions, or of another `form` of curve.
+def expected_log_recruits(shape: Shape, log_a: Array, b: Array, last_log_spawners: Array) -> Array:
+    """Equation 3: the log of a S / (1 + b S) billions, or of another `shape` of curve.
 
     The paper prints the same year on both sides, where S is the year before's.
     """
-    share_of_most = SHAPES[form](b * jnp.exp(last_log_spawners), jnp)
+    share_of_most = shape(b * jnp.exp(last_log_spawners), jnp)
     return log_a + last_log_spawners + jnp.log(share_of_most)
 
 
@@ -78,29 +77,22 @@ def expected_log_indices(log_q: Array, log_recruits: Array, stock_of_index: np.n
 
 
 def expected_log_catch(log_recruits: Array, caught: Array, grams: Array) -> Array:
-    """Equation 7: the mean of the log catch in thousand tonnes. `caught` is `share_caught`."""
-    return log_recruits + jnp.log(caught * grams)
+    """Equation 7: the mean of the log catch in thousand tonnes.
 
-
-def share_caught(f: Amounts, m: Amounts | float, equation: str, xp: ModuleType = jnp) -> Amounts:
-    """Equation 8: the share of the recruits that is caught, by Baranov's equation or Pope's.
-
-    `xp` is jax.numpy, or NumPy outside the likelihood.
+    `caught` is the share of equation 8, which is `share_caught` in advice/equations.py.
     """
-    if equation == "pope":  # one pulse, in mid-season
-        return xp.exp(-m / 2) * -xp.expm1(-f)
-    return f / (f + m) * -xp.expm1(-f - m)
+    return log_recruits + jnp.log(caught * grams)
 
 
 # Reference points. Steepness (equations 9 and 10) is in advice.py.
 
 
-def msy_spawners(form: str, productivity: Array) -> Array:
+def msy_spawners(shape: Shape, productivity: Array) -> Array:
     """Equation 11, for any curve: the `b S` with the largest surplus of spawners.
 
     `productivity` is `a exp(-M)`. At 1 or less the stock cannot replace itself, which gives NaN.
     """
-    slope = jnp.vectorize(jax.grad(lambda x: x * SHAPES[form](x, jnp)))
+    slope = jnp.vectorize(jax.grad(lambda x: x * shape(x, jnp)))
 
     def bisect(i: Array, log_x: Array) -> Array:
         return log_x + 10 * 0.5**i * jnp.sign(productivity * slope(jnp.exp(log_x)) - 1)
@@ -119,10 +111,10 @@ class Msy(NamedTuple):
     f: Array
 
 
-def steady_state_at_msy(form: str, log_a: Array, b: Array, m: Array) -> Msy:
+def steady_state_at_msy(shape: Shape, log_a: Array, b: Array, m: Array) -> Msy:
     """Equation 12: the billions of recruits at MSY, with the spawners and the F that go with it."""
     productivity = jnp.exp(log_a - m)
-    scaled_spawners = msy_spawners(form, productivity)
+    scaled_spawners = msy_spawners(shape, productivity)
     spawners = scaled_spawners / b
-    f = jnp.log(productivity * SHAPES[form](scaled_spawners, jnp))
+    f = jnp.log(productivity * shape(scaled_spawners, jnp))
     return Msy(spawners, spawners * jnp.exp(f + m), f)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stockbook.advice.curves import Curve
+from stockbook.advice.curves import OWN, Curve, check_recruitment
 from stockbook.inference.state_space import unpack
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.sentences import _
@@ -16,7 +16,7 @@ from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .likelihood import Samuika
 from .names import in_words
-from .setup import prepare, regime_by_year
+from .setup import natural_mortality, prepare, regime_by_year
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +34,11 @@ class SquidFit(StateSpaceFit[Assumptions]):
     def regime(self) -> np.ndarray:
         """Each year's regime, numbered from 0."""
         return regime_by_year(self.assumptions, self.data.years)
+
+    @cached_property
+    def m(self) -> np.ndarray:
+        """Natural mortality per season, as years by stocks."""
+        return natural_mortality(self.inputs, self.data)
 
     def describe(self, parameter: str) -> str:
         return in_words(parameter, self.data.stocks, self.assumptions.per_stock)
@@ -59,9 +64,11 @@ class SquidFit(StateSpaceFit[Assumptions]):
         a = np.exp(logs["log_a"][stock, regime])
         b = np.exp(logs["log_b"][stock, regime])
         sd = np.exp(logs["log_sd_recruit"][stock, regime])
-        return Curve(model.form, a, 1 / b, sd)
+        own = model.equations.only("recruitment")
+        return Curve(OWN if own else model.form, a, 1 / b, sd, equations=own)
 
 
 def fit(inputs: Inputs[Assumptions]) -> SquidFit:
     """Fit the model."""
+    check_recruitment(inputs.equations)
     return SquidFit.of(prepare(inputs))

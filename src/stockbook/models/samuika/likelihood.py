@@ -9,7 +9,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from stockbook.advice.curves import Shape, shape_of
+from stockbook.advice.equations import share_caught
 from stockbook.inference.state_space import Named, Shapes, StateSpace
+from stockbook.inputs.equations import USUAL, Equations
 
 from . import equations
 
@@ -27,6 +30,17 @@ class Samuika(StateSpace):
     form: str
     """Of the stock-recruit curve."""
     catch_equation: str
+    equations: Equations = USUAL
+    indices: tuple[str, ...] = ()
+    """Their names, which only a stock's own equation for the indices needs."""
+
+    @property
+    def shape(self) -> Shape:
+        """Of the stock-recruit curve."""
+        return shape_of(self.form, self.equations)
+
+    def _share_caught(self, f: Array, m: Array) -> Array:
+        return share_caught(f, m, self.catch_equation, jnp, self.equations)
 
     @property
     def parameter_shapes(self) -> Shapes:
@@ -85,16 +99,20 @@ class Samuika(StateSpace):
     def _recruitment_errors(self, year: Named, last: Named, effects: Named) -> Array:
         """Log recruits, less those expected of last year's spawners."""
         last_f = self._f(last, year["last_restraint"])
-        log_spawners = equations.log_spawners(last["log_recruits"], last_f, year["m"])
-        mean = equations.expected_log_recruits(self.form, year["log_a"], year["b"], log_spawners)
+        log_spawners = equations.log_spawners(last["log_recruits"], last_f, year["last_m"])
+        mean = equations.expected_log_recruits(self.shape, year["log_a"], year["b"], log_spawners)
         return effects["log_recruits"] - mean
 
     def _expected(self, year: Named, effects: Named) -> Array:
         """Each log index, then each stock's log catch."""
         log_recruits, stock_of_index = effects["log_recruits"], np.array(self.stock_of_index)
         indices = equations.expected_log_indices(year["log_q"], log_recruits, stock_of_index)
+        for i, name in enumerate(self.indices):
+            recruits = jnp.exp(log_recruits)
+            seen = self.equations.use("index", recruits, recruits, year["year"], name)
+            indices = indices.at[i].set(year["log_q"][i] + jnp.log(seen[self.stock_of_index[i]]))
         f = self._f(effects, year["restraint"])
-        caught = equations.share_caught(f, year["m"], self.catch_equation)
+        caught = self._share_caught(f, year["m"])
         catches = equations.expected_log_catch(log_recruits, caught, year["weight"])
         return jnp.concatenate([indices, catches])
 
@@ -110,10 +128,10 @@ class Samuika(StateSpace):
         m, grams = year["m"], year["weight"]
         recruits, f = jnp.exp(effects["log_recruits"]), self._f(effects, year["restraint"])
         spawners = recruits * jnp.exp(-f - m)
-        at_msy = equations.steady_state_at_msy(self.form, year["log_a"], year["b"], m)
+        at_msy = equations.steady_state_at_msy(self.shape, year["log_a"], year["b"], m)
 
         def grams_caught_per_recruit(f: Array) -> Array:
-            return equations.share_caught(f, m, self.catch_equation) * grams
+            return self._share_caught(f, m) * grams
 
         return {
             "expected": self._expected(year, effects),

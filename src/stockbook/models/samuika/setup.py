@@ -1,7 +1,10 @@
 """Turn data and assumptions into the arrays that the likelihood takes, and name its results."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from stockbook.advice.equations import share_caught
 from stockbook.inference.state_space import lay_out
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, with_commas
@@ -11,7 +14,6 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
-from .equations import share_caught
 from .likelihood import Samuika
 from .parameters import START_F, parameters_for
 
@@ -62,6 +64,12 @@ def _restraint(data: SquidData, assumptions: Assumptions) -> np.ndarray:
     return np.where(data.catch == 0, most_per_f / assumptions.catch_limit, 0)
 
 
+def natural_mortality(inputs: Inputs[Assumptions], data: SquidData) -> np.ndarray:
+    """M per season, as years by stocks."""
+    m = np.full(data.catch.shape, inputs.assumptions.m)
+    return inputs.equations.use("mortality", m, m, data.years[:, None])
+
+
 def _yearly(model: Samuika, assumptions: Assumptions, data: SquidData) -> dict[str, np.ndarray]:
     """The observations are each index, then each stock's catch."""
     values, restraint = np.hstack([data.abundance, data.catch]), _restraint(data, assumptions)
@@ -72,6 +80,7 @@ def _yearly(model: Samuika, assumptions: Assumptions, data: SquidData) -> dict[s
         "last_restraint": np.vstack([np.zeros(len(data.stocks)), restraint[:-1]]),
         "weight": data.weight,
         "regime": np.eye(model.regimes)[regime_by_year(assumptions, data.years)],
+        "year": data.years,
         "first": data.years == data.years[0],
     }
 
@@ -135,15 +144,18 @@ def prepare(
         cause = _("needs {count} values, one more than 'shifts'", count=periods)
         raise inputs.refusal("regimes", cause)
     data = data or arrange(inputs.tables, inputs.year)
-    model = _model(assumptions, data)
+    model, m = _model(assumptions, data), natural_mortality(inputs, data)
+    if own := inputs.equations.only("recruitment", "catch", "index"):
+        model = replace(
+            model, equations=own, indices=tuple(data.indices if own.get("index") else ())
+        )
     log_recruits = _starting_log_recruits(data, assumptions)
     regime = regime_by_year(assumptions, data.years)
     parameters = parameters_for(model, assumptions, data, regime, log_recruits)
     problem = make_problem(
         model,
         hold_fixed(inputs, parameters, assumptions.fixed),
-        yearly=_yearly(model, assumptions, data),
-        constants={"m": assumptions.m},
+        yearly=_yearly(model, assumptions, data) | {"m": m, "last_m": np.vstack([m[:1], m[:-1]])},
         effects=lay_out(model.effect_shapes, log_recruits=log_recruits, log_f=np.log(START_F)),
         room=room,
     )

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from stockbook.advice.equations import share_caught
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Number, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
-
-from .equations import share_caught
 
 
 class SimulatedIndex(Assumptions):

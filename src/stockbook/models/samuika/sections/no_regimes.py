@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import RELATIVE
 from stockbook.diagnostics.refits import relative_errors, self_test
 from stockbook.report import Figure, Table
 from stockbook.report.comparison import overlay
-from stockbook.report.page import Page
-from stockbook.report.review import self_test_figure
+from stockbook.report.review.refits import self_test_figure
+from stockbook.report.section import Section
 from stockbook.report.words import in_words, status_word
-from stockbook.runtime.sentences import N_, _, paragraph, stock_name
+from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import number, percent, plain
 
 from ..advice import scale_is_known, steepness
@@ -34,17 +35,16 @@ def without_regimes(fit: SquidFit) -> SquidFit:
     return fit_inputs(fit.inputs.assuming(NO_REGIMES, _("the model without regimes")))
 
 
-def no_regime_comparison(page: Page, fit: SquidFit) -> None:
-    """Fit the model without regimes, and add it beside this report's."""
+def no_regime_comparison(fit: SquidFit) -> Section:
+    """The model without regimes, beside this report's."""
     other = without_regimes(fit)
     if other.status == "failed":
-        page.say(
+        return Section(
             _(
                 "The model without regimes failed: {reason}.",
                 reason=plain(in_words(other.reason, other)),
             )
         )
-        return
     rows = [_model_row(name, one) for name, one in _named(fit, other).items()]
     table = Table(_("With and without regimes."), pd.DataFrame(rows), decimals=2)
     if scale_is_known(other):
@@ -66,8 +66,8 @@ def no_regime_comparison(page: Page, fit: SquidFit) -> None:
             """Its numbers and reference points then mean nothing, and only the courses of the
             estimates can be compared (@2)."""
         )
-    page.present(
-        "6", paragraph(_aicc_verdict(fit, other), _size_verdict(fit, other), guide), table, *figures
+    return Section(
+        paragraph(_aicc_verdict(fit, other), _size_verdict(fit, other), guide), table, *figures
     )
 
 
@@ -85,7 +85,7 @@ def _model_row(name: str, fit: SquidFit) -> dict[str, str | float]:
     }
     for position, stock in enumerate(fit.data.stocks):
         current_curve = fit.curve(position, fit.regime[-1])
-        row[_("Steepness, {stock}", stock=stock)] = steepness(current_curve, fit.assumptions.m)
+        row[_("Steepness, {stock}", stock=stock)] = steepness(current_curve, fit.m[-1, position])
     return row
 
 
@@ -122,14 +122,14 @@ def _size_verdict(fit: SquidFit, other: SquidFit) -> str:
 
 
 def _marked(figure: Figure) -> Figure:
-    return replace(figure, caption=paragraph(_("The model without regimes."), figure.caption))
+    return Figure(paragraph(_("The model without regimes."), figure.caption), figure.spec)
 
 
 def relative_to_mean(fit: SquidFit) -> SquidFit:
     """A fit for drawing only, in which each series of estimates is divided by its own mean."""
     estimates = fit.estimates
     means = estimates.groupby(["quantity", "group"])["estimate"].transform("mean")
-    relative = estimates.assign(estimate=estimates["estimate"] / means, unit=N_("relative"))
+    relative = estimates.assign(estimate=estimates["estimate"] / means, unit=RELATIVE)
     return replace(fit, estimates=relative)
 
 
@@ -154,8 +154,9 @@ def far_refits(recruits: pd.DataFrame) -> list[str]:
     ]
 
 
-def bootstrap(page: Page, fit: SquidFit) -> None:
-    """Refit both models to data simulated from their own estimates, and add how near they come."""
+def bootstrap(fit: SquidFit) -> Section:
+    """Both models refitted to data simulated from their own estimates, and how near they come."""
+    parts = []
     labels = {(line.quantity, line.group): line.label for line in fit.headlines}
     models = {_("This report's model"): fit, _("The model without regimes"): without_regimes(fit)}
     for name, model in models.items():
@@ -164,7 +165,7 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
         runs = self_test(model, fit.assumptions.bootstrap_runs)
         recruits = relative_errors(runs[runs["quantity"] == "recruits"])
         if recruits.empty:
-            page.say(_("{model} failed in every refit.", model=name))
+            parts.append(Section(_("{model} failed in every refit.", model=name)))
             continue
         text = _(
             """{model} gives refits whose recruits are a median {ratio} times those that the data
@@ -176,4 +177,5 @@ def bootstrap(page: Page, fit: SquidFit) -> None:
             text = paragraph(text, _("It cannot tell the stocks' size, so its refits stray."))
         else:
             text = paragraph(text, *far_refits(recruits))
-        page.present("6", text, self_test_figure(runs, labels, name))
+        parts.append(Section(text, self_test_figure(runs, labels, name)))
+    return Section(parts=parts)

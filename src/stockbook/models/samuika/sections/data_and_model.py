@@ -5,7 +5,7 @@ import pandas as pd
 
 from stockbook.report import Table
 from stockbook.runtime.sentences import _, stock_name
-from stockbook.runtime.words import listed, number, plain, span
+from stockbook.runtime.words import listed, plain, span
 
 from ..assumptions import Assumptions
 from ..fitted import SquidFit
@@ -23,25 +23,17 @@ def data_verdict(fit: SquidFit) -> str:
     )
 
 
+def _range_of_m(fit: SquidFit) -> str:
+    """One number, unless the stock has an equation of its own for it."""
+    return "–".join(dict.fromkeys(f"{m:.3g}" for m in (fit.m.min(), fit.m.max())))
+
+
 def model_verdict(fit: SquidFit) -> str:
     """What is estimated and what is assumed, as Markdown."""
     return _(
-        "The model estimates {count} parameters, and takes M to be {m:g} per season.",
+        "The model estimates {count} parameters, and takes M to be {m} per season.",
         count=fit.statistics["n_parameters"],
-        m=fit.assumptions.m,
-    )
-
-
-def parameter_verdict(fit: SquidFit) -> str:
-    """The parameter that is least well known, as Markdown."""
-    errors = fit.parameters.set_index("parameter")["se"].dropna()
-    if errors.empty:
-        return _("No parameter has a standard error.")
-    return _(
-        """On the scales on which they are estimated, the parameter with the largest standard error
-        is “{parameter}”, at {error}.""",
-        parameter=plain(fit.describe(str(errors.idxmax()))),
-        error=number(errors.max()),
+        m=_range_of_m(fit),
     )
 
 
@@ -85,7 +77,7 @@ def symbols_table(fit: SquidFit) -> Table:
         ("I", _("Abundance index"), data, ""),
         ("C", _("Catch in weight"), data, ""),
         ("w", _("Body weight"), data, ""),
-        ("M", _("Natural mortality"), _("Assumed"), _held_at(assumptions.m)),
+        ("M", _("Natural mortality"), _("Assumed"), _range_of_m(fit)),
         ("a", _("Recruits per spawner at low density"), fixed, _sharing(assumptions, "a")),
         ("b", _("Strength of density dependence"), fixed, _sharing(assumptions, "b")),
         ("σ", _("SD of recruitment"), fixed, _("By stock and regime")),

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report import Figure, Table
-from stockbook.report.advice import kobe
 from stockbook.report.charts import Layer, layer, plot
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import listed, number, plain, span
+from stockbook.sections.kobe_plot import kobe_plot
+from stockbook.sections.state import kobe_section
 
-from ..advice import advisers, scale_is_known, status, steepness
+from ..advice import scale_is_known, steepness
 from ..fitted import SquidFit
 from ..parameters import regime_name
 from .status import by_year_and_stock
@@ -71,7 +73,7 @@ def _regime_row(fit: SquidFit, stock: int, regime: int) -> dict[str, str | float
         _("Regime"): regime_name(regime),
         "a": curve.a,
         "b": 1 / curve.b,  # the paper's b is the inverse of a Curve's
-        _("Steepness"): steepness(curve, fit.assumptions.m),
+        _("Steepness"): steepness(curve, fit.m[in_regime, stock][-1]),
         _("Fmsy"): in_last_year("fmsy"),
         _("Smsy (billions)"): in_last_year("smsy"),
         _("Nmsy (billions)"): in_last_year("nmsy"),
@@ -143,46 +145,33 @@ def against_msy(fit: SquidFit) -> pd.DataFrame:
             "f": by_year_and_stock(fit, fit.derived("f_over_fmsy")),
         }
     )
-    for advice in advisers(fit):
-        if not advice.uses_the_models_points:
-            years = advice.usual_recruits.index
-            rows = [(year, advice.name) for year in years]
-            ratios.loc[rows] = status(fit, advice).loc[years].to_numpy()
-    return ratios
+    years = fit.data.years[fit.regime == fit.regime[-1]]
+    for stock in fit.assessments():
+        assert stock.by_year is not None
+        ours = stock.by_year.loc[years, ["spawners", "f"]]
+        ratios.loc[[(year, stock.stock) for year in years]] = ours.to_numpy()
+    return ratios.assign(regime=[_label(one) for one in fit.regime.repeat(len(fit.data.stocks))])
 
 
-def kobe_verdict(fit: SquidFit, stock: str) -> str:
-    """How many of one stock's years are on the wrong side of each line. Empty without a plot."""
+def kobe_of(fit: SquidFit, stock: str) -> Section:
+    """One stock's years, against the reference points of their own regimes."""
     if not scale_is_known(fit):
-        return ""
-    years = against_msy(fit).xs(stock, level="group").dropna()
-    if years.empty:
-        return ""
-    return _(
-        """The {stock} was below the target of its regime in {low} of {years} years, and fished
-        above Fmsy in {high}.""",
-        stock=plain(stock_name(stock)),
-        years=len(years),
-        low=int((years["spawners"] < 1).sum()),
-        high=int((years["f"] > 1).sum()),
-    )
+        return Section()
+    section = kobe_section(against_msy(fit).xs(stock, level="group"), _("Spawners"), "regime")
+    name = _("The {stock}.", stock=stock_name(stock))
+    section.text = paragraph(plain(name), section.text)
+    for figure in section.exhibits:
+        figure.caption = paragraph(name, figure.caption)
+    return section
 
 
-def kobe_figure(fit: SquidFit, stock: str | None = None) -> Figure | None:
-    """Each year against the reference points of its own regime. None if there are none.
+def kobe_plots(fit: SquidFit) -> Section:
+    """A Kobe plot for each stock, in which each year has the reference points of its own regime."""
+    return Section(parts=[kobe_of(fit, stock) for stock in fit.data.stocks])
 
-    Name a `stock` to draw it alone, since shared axes can squeeze one into a corner.
-    """
+
+def kobe_figure(fit: SquidFit) -> Figure | None:
+    """Those in one figure, with a panel for each stock. None if there are no reference points."""
     if not scale_is_known(fit):
         return None
-    ratios = against_msy(fit)
-    regime_of = dict(zip(fit.data.years, fit.regime, strict=True))
-    ratios["regime"] = [_label(regime_of[year]) for year in ratios.index.get_level_values("year")]
-    if stock is None:
-        return kobe(ratios, _("Spawners"), panel="group", group="regime")
-    figure = kobe(ratios.xs(stock, level="group"), _("Spawners"), group="regime")
-    if figure is None:
-        return None
-    return Figure(
-        paragraph(_("The {stock}.", stock=stock_name(stock)), figure.caption), figure.chart
-    )
+    return kobe_plot(against_msy(fit), _("Spawners"), panel="group", group="regime")

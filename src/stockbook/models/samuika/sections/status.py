@@ -5,13 +5,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import TimeSeries
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.published import truth
-from stockbook.runtime.sentences import N_, _, paragraph, stock_name, with_commas
-from stockbook.runtime.words import interval, number, percent, plain, standing
+from stockbook.report.section import Section
+from stockbook.runtime.sentences import N_, _, paragraph, with_commas
+from stockbook.runtime.words import number, percent
+from stockbook.sections.estimates import against_the_truth
+from stockbook.sections.state import latest_in_words
 
-from ..advice import scale_is_known
+from ..advice import recorded_catch, scale_is_known
 from ..fitted import SquidFit
 from ..parameters import regime_name
 
@@ -33,37 +37,12 @@ PLOTTED = {
     "f": Plotted(N_("F"), N_("F (per season)"), at_msy="fmsy"),
 }
 CORRECTED = ("recruits", "spawners", "f")
-IN_A_SENTENCE = {
-    "catch": N_("catch"),
-    "recruits": N_("recruits"),
-    "spawners": N_("spawners"),
-    "f": N_("F"),
-    "biomass": N_("biomass"),
-}
-FINDINGS = {
-    "catch": N_("The catch of the {stock} in {year} was {value} thousand t, {standing}."),
-    "recruits": N_("Recruitment to the {stock} in {year} is {value} billion, {standing}."),
-    "spawners": N_("Spawners of the {stock} in {year} number {value} billion, {standing}."),
-    "f": N_("F on the {stock} in {year} is {value} per season, {standing}."),
-    "biomass": N_("The biomass of the {stock} in {year} is {value} thousand t, {standing}."),
-}
 
 
 def by_year_and_stock(fit: SquidFit, values: np.ndarray) -> pd.Series:
     """An array of years by stocks, indexed by `year` and `group` as the estimates are."""
     years, stocks = pd.Index(fit.data.years, name="year"), pd.Index(fit.data.stocks, name="group")
     return pd.DataFrame(values, years, stocks).stack().rename("estimate")
-
-
-def recorded_catch(fit: SquidFit, stock: str) -> pd.Series:
-    """Thousand tonnes by year, with NaN where there is no record."""
-    return pd.Series(fit.data.catch[:, fit.data.stocks.index(stock)], fit.data.years)
-
-
-def lacks_last_catch(fit: SquidFit, stock: str) -> bool:
-    """Whether the last year's is unknown, or a zero that is left out and not taken as a closure."""
-    catch = recorded_catch(fit, stock).iloc[-1]
-    return bool(np.isnan(catch) or (catch == 0 and not fit.assumptions.catch_limit))
 
 
 def recruits_by_index(fit: SquidFit, index: int) -> pd.Series:
@@ -84,17 +63,13 @@ def _index_points(fit: SquidFit) -> list[Layer]:
 
 
 def _series_verdict(fit: SquidFit, quantity: str, stock: str) -> str:
-    if quantity == "catch":
-        values = recorded_catch(fit, stock).dropna()
-    else:
-        values = fit.series(quantity, stock)["estimate"]
-    return _(
-        FINDINGS[quantity],
-        stock=plain(stock_name(stock)),
-        year=values.index[-1],
-        value=number(values.iloc[-1]),
-        standing=standing(values),
+    name = _("Biomass") if quantity == "biomass" else _(PLOTTED[quantity].name)
+    series = TimeSeries.estimated(
+        fit, _("{name} ({value})", name=name, value=stock), quantity, stock
     )
+    if quantity == "catch":
+        series = TimeSeries.of(series.label, series.unit, recorded_catch(fit, stock))
+    return latest_in_words(series)
 
 
 def series_verdict(fit: SquidFit, quantity: str) -> str:
@@ -128,35 +103,6 @@ def series_figure(fit: SquidFit, quantity: str) -> Figure:
         true_values = known[known["quantity"] == quantity]
         layers.append(layer("line", true_values, _("Simulated truth"), y="value", panel="group"))
     return Figure(caption, plot(*layers, y=title))
-
-
-def median_ratio(estimates: pd.Series, true_values: pd.Series) -> float:
-    """How many times the truth the estimates typically are."""
-    return (estimates / true_values).median()
-
-
-def coverage(estimates: pd.DataFrame, true_values: pd.Series) -> float:
-    """The share of the estimates' intervals that hold the truth."""
-    return true_values.between(estimates["lower"], estimates["upper"]).mean()
-
-
-def truth_verdict(fit: SquidFit) -> str:
-    """How near the estimates are to a simulation's truth. Empty for real data."""
-    known = truth(fit)
-    if known is None:
-        return ""
-    both = known.merge(fit.estimates, on=["quantity", "group", "year"])
-    findings = [
-        _(
-            """The estimates of {quantity} are a median {ratio} times the truth, and {share} of
-            their 80% intervals hold it.""",
-            quantity=_(IN_A_SENTENCE[quantity]),
-            ratio=number(median_ratio(rows["estimate"], rows["value"])),
-            share=percent(coverage(rows, rows["value"])),
-        )
-        for quantity, rows in both.groupby("quantity", sort=False)
-    ]
-    return paragraph(_("These data are simulated, so the truth is known."), *findings)
 
 
 def estimates_table(fit: SquidFit, stock: str, *, corrected: bool = True) -> Table:
@@ -212,39 +158,6 @@ def corrected_table(fit: SquidFit) -> Table:
     return Table(caption, pd.DataFrame(columns).rename_axis(_("Year")).reset_index())
 
 
-def status_verdict(fit: SquidFit, stock: str) -> str:
-    """One stock's latest recruits, and its place against MSY, as Markdown."""
-    recruits = fit.series("recruits", stock).iloc[-1]
-    spawner_ratio = fit.series("s_over_smsy", stock).iloc[-1]
-    f_ratio = fit.series("f_over_fmsy", stock).iloc[-1]
-    size = _(
-        "The {stock} has {recruits} billion recruits in {year} (80% interval {interval}).",
-        stock=plain(stock_name(stock)),
-        year=fit.year,
-        recruits=number(recruits["estimate"]),
-        interval=interval(recruits),
-    )
-    against_msy = ""
-    if not scale_is_known(fit):
-        against_msy = _("That number is arbitrary, since the data set no bound on it.")
-    elif np.isfinite(f_ratio["estimate"]):
-        against_msy = _(
-            """Spawners are {spawner_ratio} times their level at MSY ({spawner_interval}), and F is
-            {f_ratio} times Fmsy ({f_interval}).""",
-            spawner_ratio=number(spawner_ratio["estimate"], 2),
-            spawner_interval=interval(spawner_ratio),
-            f_ratio=number(f_ratio["estimate"], 2),
-            f_interval=interval(f_ratio),
-        )
-    no_catch = ""
-    if lacks_last_catch(fit, stock):
-        no_catch = _(
-            "No catch is fitted for {year}, so that year's F only continues the earlier years'.",
-            year=fit.year,
-        )
-    return paragraph(size, against_msy, no_catch)
-
-
 def mean_cv(fit: SquidFit) -> pd.Series:
     """By quantity, the mean of the standard errors over the bias-corrected estimates."""
     estimates = fit.estimates
@@ -273,3 +186,17 @@ def precision_verdict(fit: SquidFit) -> str:
         rho=number(recruitment_correlation(fit)),
     )
     return paragraph(precision, correlation)
+
+
+def abundance(fit: SquidFit) -> Section:
+    """Each stock's catch, recruits, F and spawners, in figures and then in a table."""
+    parts = [
+        Section(series_verdict(fit, quantity), series_figure(fit, quantity))
+        for quantity in ("catch", "recruits", "f", "spawners")
+    ]
+    parts.append(Section(paragraph(precision_verdict(fit), against_the_truth(fit))))
+    for stock in fit.data.stocks:
+        parts.append(
+            Section(stock_verdict(fit, stock), estimates_table(fit, stock, corrected=False))
+        )
+    return Section(parts=parts)

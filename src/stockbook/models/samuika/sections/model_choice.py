@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.report.words import status_word
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import number
@@ -18,13 +18,12 @@ BEST_SHOWN, BOUNDARY_SHOWN = 10, 5
 SAME_AICC = 0.01
 
 
-def model_selection(page: Page, fit: SquidFit) -> None:
-    """Fit every candidate, and add the best of them and this report's place among them."""
+def model_selection(fit: SquidFit) -> Section:
+    """Fit every candidate, and give the best of them and this report's place among them."""
     ranked = ranking(fit.inputs)
     usable = ranked[ranked["status"] != "failed"]
     if usable.empty:
-        page.say(_("All {count} candidates failed.", count=len(ranked)))
-        return
+        return Section(_("All {count} candidates failed.", count=len(ranked)))
     tables = [_best_table(usable)]
     sentences = [_count_verdict(ranked), _standing_verdict(fit, ranked)]
     boundary = ranked[ranked["status"] == "boundary"]
@@ -42,7 +41,7 @@ def model_selection(page: Page, fit: SquidFit) -> None:
         )
         for parameter in sorted(held(fit.inputs))
     ]
-    page.present("2", paragraph(*sentences), *tables)
+    return Section(paragraph(*sentences), *tables)
 
 
 def _count_verdict(ranked: pd.DataFrame) -> str:
