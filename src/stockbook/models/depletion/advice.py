@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs.plausibility import out_of_scale
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import KeyNumber
@@ -14,6 +14,7 @@ from .days_left import LEAST_TAKEN, MOST_DAYS, Projection, project, share_taken
 from .fitted import SeasonFit
 from .quantities import OKU
 
+NO_ABC = N_("A season is managed by its days, and has no ABC or MSY.")
 LOWEST, HIGHEST = 1 / 300, 10
 """Times the initial abundance. A poor season can begin under its reference point."""
 
@@ -50,6 +51,7 @@ def projection(fit: Fit[Assumptions]) -> Projection | None:
         reference_point=keys.reference_point,
         risk=keys.accepted_risk,
         seed=fit.inputs.settings.seed,
+        own=fit.inputs.equations,
     )
 
 
@@ -69,7 +71,7 @@ def _doubtful_amounts(fit: Fit[Assumptions]) -> list[str]:
 
 def advise(fit: Fit[Assumptions]) -> Advice:
     """For `Fit.advice`. The forecast has one more column, `day`: the further days fished."""
-    no_abc = _("A season is managed by its days, and has no ABC or MSY.")
+    no_abc = _(NO_ABC)
     warnings = _doubtful_amounts(fit)
     if (future := projection(fit)) is None or not isinstance(fit, SeasonFit):
         reason = paragraph(no_abc, why_no_projection(fit))

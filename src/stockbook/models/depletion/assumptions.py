@@ -8,9 +8,10 @@ from pydantic import BeforeValidator, Field
 
 from stockbook import inputs
 from stockbook.inputs import values
+from stockbook.inputs.equations import Replaceable, WithEquations
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Keys, Number, OrNone, Positive, Whole
-from stockbook.inputs.unused import Conditional, ruled_out_by
+from stockbook.inputs.unused import ruled_out_by
 
 EVERY_FLEET = "*"
 ISE_BAY_REFERENCE_POINT = 20.0  # oku
@@ -51,7 +52,7 @@ def _usual_reference_point(known: Mapping[str, object]) -> float | None:
     return None
 
 
-class Assumptions(Conditional):
+class Assumptions(WithEquations):
     """The keys under `assumptions` in stock.yml."""
 
     method: Annotated[Literal["integrated", "delury", "phiri", "published"] | None, OrNone] = None
@@ -95,3 +96,28 @@ class Assumptions(Conditional):
         if self.estimator != "bayes":
             ignored |= ruled_out_by(f"estimator: {self.estimator}", ["draws", "accepted_risk"])
         return ignored
+
+
+EQUATIONS = {
+    "integrated": [
+        Replaceable(
+            "recruitment",
+            "moving, length",
+            """Integrated: the daily chance of growing into the next length class, and so into the
+            nets, from the usual one. The last axis has the classes, of `length` mm.""",
+        ),
+        Replaceable(
+            "mortality",
+            "q, effort",
+            "Integrated: a fleet's fishing mortality in a day. The model has no natural deaths.",
+        ),
+        Replaceable(
+            "selectivity",
+            "length, length_50, length_range",
+            "Integrated: the share of each length class that the nets keep.",
+        ),
+    ],
+    "phiri": [Replaceable("catch", "q, stock, effort", "Phiri: the catch of each day.")],
+    "delury": [Replaceable("index", "q, stock", "DeLury: the CPUE of each day.")],
+}
+"""Those that a stock may replace, by the method that has them. They need `estimator: bayes`."""

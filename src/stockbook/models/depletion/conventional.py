@@ -15,6 +15,7 @@ from scipy import stats
 from scipy.special import logit
 
 from stockbook.inference.state_space import normal_log_density
+from stockbook.inputs.equations import USUAL, Equations
 
 from .observations import round_up
 from .priors import LARGEST_STOCK, uniform_prior
@@ -117,9 +118,13 @@ def cpue_line(data: Removals) -> CpueLine | None:
     return CpueLine(found.intercept, found.slope, found.stderr, found.pvalue)
 
 
-def delury_log_likelihood(q: Array, stock: Array, log_sd: Array, data: Removals) -> Array:
+def delury_log_likelihood(
+    q: Array, stock: Array, log_sd: Array, data: Removals, own: Equations = USUAL
+) -> Array:
     """Equation 6: each day's CPUE is normal, with one SD."""
-    return normal_log_density(data.cpue - expected_cpue(q, stock), log_sd)
+    return normal_log_density(
+        data.cpue - own.use("index", expected_cpue(q, stock), q, stock), log_sd
+    )
 
 
 def expected_catch(q: Array, stock: Array, effort: Values) -> Array:
@@ -144,10 +149,17 @@ def transformed_mean(expected: Array, log_alpha: Array, beta: Array, power: Arra
 
 
 def phiri_log_likelihood(
-    q: Array, stock: Array, log_alpha: Array, beta: Array, power: Array, data: Removals
+    q: Array,
+    stock: Array,
+    log_alpha: Array,
+    beta: Array,
+    power: Array,
+    data: Removals,
+    own: Equations = USUAL,
 ) -> Array:
     """Equation 20: each day's catch to the power is normal, with the variance of equation 19."""
-    mean = transformed_mean(expected_catch(q, stock, data.effort), log_alpha, beta, power)
+    expected = own.use("catch", expected_catch(q, stock, data.effort), q, stock, data.effort)
+    mean = transformed_mean(expected, log_alpha, beta, power)
     transformed = normal_log_density((data.catch**power - mean) / power, log_alpha / 2)
     return transformed - beta / 2 * jnp.log(data.catch)
 
@@ -177,6 +189,7 @@ class Conventional:
     """`delury` or `phiri`."""
     with_prior: bool = True
     """False leaves the likelihood alone."""
+    equations: Equations = USUAL
 
     @property
     def dense(self) -> int:
@@ -197,13 +210,13 @@ class Conventional:
         q, stock = found.q, stock_before(found.initial, data)
         log_prior = uniform_prior(x[FINAL]) + jnp.log(q)
         if self.method == "delury":
-            by_day = delury_log_likelihood(q, stock, x[NOISE], data)
+            by_day = delury_log_likelihood(q, stock, x[NOISE], data, self.equations)
             log_prior += jnp.log(q) + x[NOISE]  # flat in the line's intercept and slope
         else:
             beta = 2 * sigmoid(x[BETA])
             power = steadying_power(beta)
             log_alpha = log_taylor_alpha(x[NOISE], beta, jnp.log(data.catch), data.real)
-            by_day = phiri_log_likelihood(q, stock, log_alpha, beta, power, data)
+            by_day = phiri_log_likelihood(q, stock, log_alpha, beta, power, data, self.equations)
             log_prior += log_alpha + log_sigmoid(x[BETA]) + log_sigmoid(-x[BETA])
             # The paper's q < 1 presumes effort in vessels; a smaller unit of effort needs more.
             largest_q = jnp.maximum(1, 10 / data.effort.min())

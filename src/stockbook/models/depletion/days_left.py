@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from stockbook.inputs.equations import USUAL, Equations
+
 from .outcome import MEDIAN_AND_ENDS
+from .processes import own_growth
 from .season import Season
 
 RECENT_DAYS, MOST_DAYS = 5, 60  # fished days
@@ -51,7 +54,7 @@ def recent_pace(season: Season, effort: np.ndarray) -> Pace:
 
 
 def _integrated(
-    draws: Mapping[str, np.ndarray], pace: Pace, rng: np.random.Generator
+    draws: Mapping[str, np.ndarray], pace: Pace, rng: np.random.Generator, own: Equations
 ) -> Iterator[np.ndarray]:
     """Equations 26 to 32 and 45 to 47, with new daily efficiencies η and drifts τ."""
     rows = np.arange(PATHS) % len(draws["left"])
@@ -60,6 +63,7 @@ def _integrated(
         draws[f"thinned_{name}"][rows, None] for name in ("eta0", "sd_eta", "omega0", "sd_tau")
     )
     staying = np.pad(omega0 + draws["omega"][rows], ((0, 0), (0, 1)), constant_values=np.inf)
+    usual_f = own.use("mortality", np.exp(eta0) * pace.effort, np.exp(eta0), pace.effort)
     # `left` has had the growth of the last fished day.
     grown = 1
     for day in range(MOST_DAYS + 1):
@@ -67,19 +71,25 @@ def _integrated(
         while grown < round((day + 1) * pace.days_apart):
             logits = staying.copy()
             logits[:, :1] += sd_tau * rng.standard_normal((PATHS, 1))
-            leaving = numbers * expit(-logits)
+            leaving = numbers * own_growth(expit(-logits), own)
             numbers = numbers - leaving + np.roll(leaving, 1, axis=1)
             grown += 1
-        efficiency = np.exp(eta0 + sd_eta * rng.standard_normal((PATHS, len(pace.effort))))
-        numbers = numbers * (1 + np.expm1(-efficiency @ pace.effort)[:, None] * selected)
+        daily = np.exp(sd_eta * rng.standard_normal((PATHS, len(pace.effort))))
+        numbers = numbers * (1 + np.expm1(-(usual_f * daily).sum(axis=1))[:, None] * selected)
 
 
-def _conventional(draws: Mapping[str, np.ndarray], pace: Pace, method: str) -> Iterator[np.ndarray]:
+def _conventional(
+    draws: Mapping[str, np.ndarray], pace: Pace, method: str, own: Equations
+) -> Iterator[np.ndarray]:
     """A day takes the share q x (DeLury, equation 4), or 1 - exp(-q x) (Phiri, equation 15)."""
-    f = draws["q"] * pace.effort.sum()
-    surviving = np.exp(-f) if method == "phiri" else (1 - f).clip(min=0)
-    for day in range(MOST_DAYS + 1):
-        yield draws["final"] * surviving**day
+    q, stock, effort = draws["q"], draws["final"], pace.effort.sum()
+    for _day in range(MOST_DAYS + 1):
+        yield stock
+        if method == "phiri":
+            caught = own.use("catch", stock * -np.expm1(-q * effort), q, stock, effort)
+        else:
+            caught = effort * own.use("index", q * stock, q, stock)
+        stock = (stock - caught).clip(min=0)
 
 
 def project(
@@ -90,14 +100,15 @@ def project(
     reference_point: float,
     risk: float,
     seed: int,
+    own: Equations = USUAL,
 ) -> Projection:
     """`draws` are the posterior's, by that method."""
     if method == "integrated":
         pace = recent_pace(season.with_catches(), np.median(draws["effort"], axis=0))
-        stocks = list(_integrated(draws, pace, np.random.default_rng(seed)))
+        stocks = list(_integrated(draws, pace, np.random.default_rng(seed), own))
     else:
         pace = recent_pace(season, season.landings["effort"].to_numpy(float))
-        stocks = list(_conventional(draws, pace, method))
+        stocks = list(_conventional(draws, pace, method, own))
     stocks[0] = draws["final"]  # all of the draws, so that it is the figure that the fit gives
     by_day = pd.DataFrame(
         [np.quantile(stock, MEDIAN_AND_ENDS) for stock in stocks],

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 
 from stockbook.inference import mcmc
 from stockbook.inference.state_space import size
+from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.compiled import compiled
 from stockbook.runtime.parallel import meanwhile
 from stockbook.runtime.sentences import _, ngettext
@@ -54,13 +57,17 @@ def _draws_to_keep(draws: dict[str, np.ndarray], season: Season) -> dict[str, np
     return kept
 
 
-def _sample_integrated(whole_season: Season, curve: LengthWeight, effort: Effort) -> Outcome:
+def _sample_integrated(
+    whole_season: Season, curve: LengthWeight, effort: Effort, own: Equations
+) -> Outcome:
     season = whole_season.with_catches()
     if season.fished_days < FEWEST_DAYS["integrated"] or not len(season.counts):
         return no_estimate(
             _("the integrated model needs three days with a catch, and length samples")
         )
-    model, data = lay_out(season, curve)
+    model, data = lay_out(season, curve, own)
+    if own:  # uncompiled, since compiled code would hide a NaN
+        model.trajectory(jnp.zeros(size(model.shapes)), jax.tree.map(jnp.asarray, data))
     # Most seasons keep these coordinates.
     meanwhile(partial(mcmc.compile_sampler, model, data, size(model.shapes), effort.deepest))
     found = find_start(model, data, season, curve)
@@ -86,8 +93,12 @@ def _sample_integrated(whole_season: Season, curve: LengthWeight, effort: Effort
     return replace(outcome, table=summarise(draws, _REPORTED), draws=_draws_to_keep(draws, season))
 
 
-def _sample_conventional(method: str, data: Removals, line: CpueLine, effort: Effort) -> Outcome:
-    density, padded = Conventional(method), data.padded()
+def _sample_conventional(
+    method: str, data: Removals, line: CpueLine, effort: Effort, own: Equations
+) -> Outcome:
+    density, padded = Conventional(method, equations=own), data.padded()
+    if own:
+        density(jnp.asarray(density.start(data, line)), padded)
     free = np.ones(density.dense, bool)
     start = mcmc.climb(density, padded, density.start(data, line), free, 200)
     outcome = sample(
@@ -119,7 +130,12 @@ def _weak_data(season: Season, line: CpueLine | None) -> list[str]:
 
 
 def estimate(
-    season: Season, curve: LengthWeight | None, method: str, estimator: str, effort: Effort
+    season: Season,
+    curve: LengthWeight | None,
+    method: str,
+    estimator: str,
+    effort: Effort,
+    own: Equations = USUAL,
 ) -> Outcome:
     """`method` and `estimator` are as in stock.yml. Data that give no estimate give a reason."""
     if not season.has_catch:
@@ -139,11 +155,11 @@ def estimate(
 
     if method == "integrated":
         assert curve is not None
-        outcome = _sample_integrated(season, curve, effort)
+        outcome = _sample_integrated(season, curve, effort, own)
     elif line is None or line.slope >= -1e-12 * abs(line.intercept) / data.total:
         return no_estimate(_("CPUE does not fall as the catch accumulates, so no depletion shows"))
     elif estimator == "bayes":
-        outcome = _sample_conventional(method, data, line, effort)
+        outcome = _sample_conventional(method, data, line, effort, own)
     elif method == "delury":
         outcome = point_estimates.least_squares(data, line)
     else:

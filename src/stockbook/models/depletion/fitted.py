@@ -10,7 +10,7 @@ from stockbook.runtime.sentences import _, ngettext
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit
 from stockbook.stocks.year import Inputs
 
-from .assumptions import Assumptions
+from .assumptions import EQUATIONS, Assumptions
 from .estimate import estimate
 from .indices import Indices
 from .outcome import LEVEL, Outcome
@@ -128,21 +128,36 @@ def _parameters(outcome: Outcome, prepared: Prepared) -> pd.DataFrame:
 
 def check(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for anything that would stop a fit."""
-    if inputs.assumptions.method == "published":
+    keys = inputs.assumptions
+    if keys.method == "published":
         published_fit(inputs)
-    else:
-        prepare(inputs)
+    method = keys.method if keys.method == "published" else prepare(inputs).method
+    usable = EQUATIONS.get(method, []) if keys.estimator == "bayes" else []
+    for own in inputs.named_equations.own:
+        if own.key not in [one.name for one in usable]:
+            setting = f"method: {method}, estimator: {keys.estimator}"
+            cause = _("has '{key}', which is not used with {setting}", key=own.key, setting=setting)
+            raise inputs.refusal("equations", cause)
 
 
 def fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
     """Fit the season, or take the published estimates that stand in for a fit."""
     assumptions = inputs.assumptions
+    if inputs.named_equations:
+        check(inputs)
     if assumptions.method == "published":
         return published_fit(inputs)
     prepared = prepare(inputs)
     season = prepared.season
     effort = Effort(assumptions.draws, inputs.settings.seed)
-    arguments = (season, prepared.curve, prepared.method, assumptions.estimator, effort)
+    arguments = (
+        season,
+        prepared.curve,
+        prepared.method,
+        assumptions.estimator,
+        effort,
+        inputs.equations,
+    )
     outcome = cached("season", (inputs.model,), arguments, lambda: estimate(*arguments))
     outcome = outcome.reportable()
 

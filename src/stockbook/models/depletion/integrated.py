@@ -20,6 +20,7 @@ from stockbook.inference.state_space import (
     unpack,
     worked_out_once,
 )
+from stockbook.inputs.equations import USUAL, Equations
 
 from . import priors, processes, schools
 from .observations import Observations
@@ -89,6 +90,7 @@ class Integrated:
     by_catch: bool
     """Sample the final abundance and the true catches, which the buckets pin down. Otherwise
     sample the initial abundance and standardised η, which is better when σ_η is near zero."""
+    equations: Equations = USUAL
 
     @property
     def shapes(self) -> Shapes:
@@ -129,8 +131,12 @@ class Integrated:
         """Run the season from one position of the sampler."""
         position = Coordinates(**unpack(self.shapes, vector))
         parameters, log_prior = priors.parameters_at(position, data)
-        selected = processes.selectivity(parameters.length_50, parameters.length_range)
-        log_usual_f = processes.log_usual_fishing_mortality(parameters.eta0, parameters.effort)
+        selected = processes.selectivity(
+            parameters.length_50, parameters.length_range, self.equations
+        )
+        log_usual_f = processes.log_usual_fishing_mortality(
+            parameters.eta0, parameters.effort, self.equations
+        )
         pressure = data.real_landing * self._pressure(position, parameters, log_usual_f)
         daily_pressure = jnp.zeros(self.days).at[data.day].add(pressure)
 
@@ -138,7 +144,10 @@ class Integrated:
         unbounded = self._unbounded_initial(position, daily_pressure, data)
         initial = priors.initial_abundance(unbounded.value)
         log_prior = log_prior + unbounded.log_density + initial.log_density
-        moving = processes.growth(position.omega, parameters.tau) * data.real_day[:, None]
+        moving = processes.own_growth(
+            processes.growth(position.omega, parameters.tau), self.equations
+        )
+        moving *= data.real_day[:, None]
         first = processes.initial_numbers(initial.value, parameters.phi)
         last, numbers = self._deplete(first, daily_pressure, selected, moving)
 

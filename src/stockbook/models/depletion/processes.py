@@ -12,6 +12,7 @@ from jax import Array
 from jax.nn import sigmoid
 
 from stockbook.inference.state_space import normal_log_density
+from stockbook.inputs.equations import USUAL, Equations
 
 from .season import CLASSES, LENGTHS
 from .weights import OKU_PER_KG_AT_1G
@@ -27,13 +28,14 @@ def initial_numbers(initial: Array, composition: Array) -> Array:
     return initial * composition
 
 
-def selectivity(length_50: Array, length_range: Array) -> Array:
+def selectivity(length_50: Array, length_range: Array, own: Equations = USUAL) -> Array:
     """Equation 37: D, the share of each length class that the nets keep.
 
     Half are kept at `length_50` (mm), and `length_range` (mm) runs from a quarter to three
     quarters. It rises with length, where the paper prints the other sign.
     """
-    return sigmoid(LN9 * (LENGTHS - length_50) / length_range)
+    usual = sigmoid(LN9 * (LENGTHS - length_50) / length_range)
+    return own.use("selectivity", usual, LENGTHS, length_50, length_range)
 
 
 def gear_efficiency(eta0: np.ndarray, eta: np.ndarray) -> np.ndarray:
@@ -41,8 +43,10 @@ def gear_efficiency(eta0: np.ndarray, eta: np.ndarray) -> np.ndarray:
     return np.exp(eta0 + eta)
 
 
-def log_usual_fishing_mortality(eta0: Array, vessels: Array) -> Array:
+def log_usual_fishing_mortality(eta0: Array, vessels: Array, own: Equations = USUAL) -> Array:
     """Equation 29 and equation 30, F = q x a day, as a log and at η = 0. Add η for a landing's."""
+    if own.get("mortality"):
+        return jnp.log(own.use("mortality", jnp.exp(eta0) * vessels, jnp.exp(eta0), vessels))
     return eta0 + jnp.log(vessels)
 
 
@@ -65,6 +69,11 @@ def growth(omega: Array, tau: Array) -> Array:
     others = jnp.append(sigmoid(-omega), 0)
     first = sigmoid(-omega[0] - tau)
     return jnp.where(np.arange(CLASSES) == 0, first[:, None], others)
+
+
+def own_growth(moving: SameValues, own: Equations) -> SameValues:
+    """`growth`, as a stock's own equation for recruitment into the nets changes it."""
+    return own.use("recruitment", moving, moving, LENGTHS) * (np.arange(CLASSES) < CLASSES - 1)
 
 
 def grow(numbers: Array, moving: Array) -> Array:

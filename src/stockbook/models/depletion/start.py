@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from stockbook.inference.mcmc import ROUND, climb, value_and_slope
 from stockbook.inference.state_space import size, unpack
+from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.compiled import compiled
 
 from .assumptions import LengthWeight
@@ -51,12 +52,14 @@ def trajectory(model: Integrated, vector: np.ndarray, data: Observations) -> Tra
     return jax.tree.map(lambda values: np.asarray(values)[0], copies)
 
 
-def lay_out(season: Season, curve: LengthWeight) -> tuple[Integrated, Observations]:
+def lay_out(
+    season: Season, curve: LengthWeight, own: Equations = USUAL
+) -> tuple[Integrated, Observations]:
     """A season's data, and the model of their size."""
     data = observe(season, curve)
     landings, unknown_efforts = data.unknown_effort.shape
     days, samples = len(data.real_day), len(data.sample_day)
-    return Integrated(days, landings, unknown_efforts, samples, by_catch=True), data
+    return Integrated(days, landings, unknown_efforts, samples, by_catch=True, equations=own), data
 
 
 def changed(model: Integrated, vector: np.ndarray, **coordinates: ArrayLike) -> np.ndarray:

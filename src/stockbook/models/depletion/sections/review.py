@@ -8,7 +8,8 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
 from stockbook.runtime.sentences import _, ngettext
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.words import listed, number, percent
+from stockbook.stocks.fit import Fit
 
 from ..estimate import SHORT_SEASON
 from ..fitted import SeasonFit
@@ -16,6 +17,7 @@ from ..indices import quantiles
 from ..predictive import Predictive
 from ..quantities import LABELS
 from ..sampling import DIVERGENT, EFFECTIVE, R_HAT
+from ..years import Years
 from .daily import DAY, by_day
 
 
@@ -156,8 +158,45 @@ def _fit_to_data(predictive: Predictive) -> Finding:
     return Finding([check], text, exhibits, _("Fit to the data"))
 
 
-def findings(fit: SeasonFit) -> Iterator[Finding]:
+def _published(years: Years) -> list[Finding]:
+    """What can be checked of estimates that were made elsewhere."""
+    remedy = _("Compare the table with its source.")
+    bounded = years.rows.dropna(subset=["lower", "upper"])
+    outside = bounded[~bounded["estimate"].between(bounded["lower"], bounded["upper"])]
+    how_many = _("{some} of {all} do not", some=len(outside), all=len(bounded))
+    grown = years.medians.index[years.medians["exploitation_rate"] < 0]
+    if grown.empty:
+        when = _("It rises in no year")
+    else:
+        when = _("It rises in {years}", years=listed(grown))
+    checks = [
+        Check(
+            _("Medians lie in their intervals"),
+            outside.empty,
+            how_many,
+            remedy,
+            doubt=_("Some estimates lie outside their own intervals, and may be copied wrongly."),
+            major=True,
+        ),
+        Check(
+            _("The stock falls in each season"),
+            grown.empty,
+            when,
+            remedy,
+            doubt=_(
+                "A season ends with more fish than it began with, which the model cannot give."
+            ),
+            major=True,
+        ),
+    ]
+    return [Finding(checks)]
+
+
+def findings(fit: Fit) -> Iterator[Finding]:
     """The checks that suit the fit's method, for the report's review."""
+    if not isinstance(fit, SeasonFit):
+        yield from _published(fit.once(Years))
+        return
     if fit.prepared.season.has_catch:
         yield _season_length(fit.prepared.season.fished_days)
     if "r_hat" in fit.statistics:

@@ -8,12 +8,13 @@ import pandas as pd
 from stockbook.advice.curves import Curve
 from stockbook.report import Figure
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent
+from stockbook.stocks.fit import Fit
 
 from ..history import FEWEST_YEARS, fit_curves, mean_square_error, proportional
-from .years import Years
+from ..years import Years
 
 
 class _Curves(NamedTuple):
@@ -122,14 +123,15 @@ def _efficiency_figure(relative: pd.Series) -> Figure:
     return Figure(_("Relative reproductive efficiency."), chart)
 
 
-def present(page: Page, years: Years) -> None:
-    """Add the stock-recruit curves and the relative reproductive efficiency."""
+def stock_recruit(fit: Fit) -> Section:
+    """The stock-recruit curves and the relative reproductive efficiency."""
+    years = fit.once(Years)
     if years.medians.empty:
-        return
+        return Section()
     pairs = pd.DataFrame({"adults": years.medians["final_abundance"], "young": years.next_initial})
     pairs = pairs[pairs["adults"] > 0].dropna()
     if len(pairs) < FEWEST_YEARS:
-        return
+        return Section()
     adults, young = pairs.to_numpy().T
     curves, unit = _fit(adults, young), _(years.unit)
     sentences = [
@@ -141,5 +143,4 @@ def present(page: Page, years: Years) -> None:
     if len(relative := years.relative_efficiency.dropna()):
         sentences.append(_about_efficiency(relative))
         figures.append(_efficiency_figure(relative))
-    page.heading(_("Stock and recruitment"))
-    page.present("Y", paragraph(*sentences), *figures)
+    return Section(paragraph(*sentences), *figures, heading=_("Stock and recruitment"))

@@ -7,11 +7,11 @@ from stockbook.runtime.sentences import N_
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.stock import Stock
 
-from ..assumptions import Assumptions
-from ..fitted import SeasonFit
-from ..history import relative_efficiency
-from ..quantities import LABELS, OKU, PARAMETERS
-from ..weights import condition_factor
+from .assumptions import Assumptions
+from .fitted import SeasonFit
+from .history import relative_efficiency
+from .quantities import LABELS, OKU, PARAMETERS
+from .weights import condition_factor
 
 TITLES = {
     **LABELS,

@@ -5,15 +5,15 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Layer, layer, level, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number
 
+from ..assessment import unusable
 from ..assumptions import LengthWeight
 from ..fitted import SeasonFit
 from ..indices import Indices, quantiles
 from ..weights import condition_factor
-from .season import unusable
 
 DAY = N_("Day of the season")
 _TOTALS = {
@@ -133,10 +133,10 @@ def _length_verdict(indices: Indices) -> str:
     )
 
 
-def daily_series(page: Page, fit: SeasonFit) -> None:
-    """Add the stock, its flows, the gear efficiency and the lengths, if the fit has them."""
+def daily_series(fit: SeasonFit) -> Section:
+    """The stock, its flows, the gear efficiency and the lengths, if the fit has them."""
     if not fit.has_daily_series:
-        return
+        return Section()
     indices, curve = fit.indices(), fit.prepared.curve
     assert curve is not None
     stock = [
@@ -146,8 +146,9 @@ def daily_series(page: Page, fit: SeasonFit) -> None:
     totals = _totals_table(indices, curve)
     efficiency, length = _efficiency_figure(indices), _length_figure(indices)
     if warning := unusable(fit):
-        page.present("3", warning, *stock, totals, efficiency, length)
-        return
-    page.present("3", _stock_verdict(fit, indices), *stock, totals)
-    page.present("3", _efficiency_verdict(indices), efficiency)
-    page.present("3", _length_verdict(indices), length)
+        return Section(warning, *stock, totals, efficiency, length)
+    parts = [
+        Section(_efficiency_verdict(indices), efficiency),
+        Section(_length_verdict(indices), length),
+    ]
+    return Section(_stock_verdict(fit, indices), *stock, totals, parts=parts)

@@ -1,7 +1,6 @@
 """One season: the stock left, its data, and the methods side by side."""
 
 from contextlib import suppress
-from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,87 +9,21 @@ from stockbook.inputs import InputError
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import facts
-from stockbook.report.page import Page
 from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
-from stockbook.runtime.digits import plain_digits
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.runtime.words import DASH, chance, interval, listed, number
 from stockbook.stocks.fit import Fit
 
+from ..assessment import unusable
 from ..conventional import cpue_line, removals
 from ..fitted import SeasonFit
 from ..fitted import fit as fit_inputs
 from ..quantities import BELOW_REFERENCE_POINT, LABELS
-from ..season import Season
 from ..weights import numbers_caught
-from .days_left import days_verdict
 
 METHODS = {"integrated": N_("Integrated"), "delury": N_("DeLury"), "phiri": N_("Phiri")}
-
-
-def _last_day(season: Season) -> str:
-    if season.opening:
-        return str(season.opening + timedelta(season.days - 1))
-    return _("day {number}", number=season.first_day + season.days - 1)
-
-
-def unusable(fit: SeasonFit) -> str:
-    """What to say in place of a finding if the fit failed, and otherwise nothing."""
-    if not fit.outcome.bounded:
-        return _("""The data do not bound the stock left, so no number is given. They fit a stock of
-        over ten times the season's catch, and the true stock may still be very small.""")
-    if fit.estimates.empty:
-        return _("No abundance can be estimated for this season.")
-    if fit.status == "failed":
-        return _("The sampler has not converged: do not manage by the numbers in this report.")
-    return ""
-
-
-def _bounds(estimate: pd.Series) -> str:
-    """Fieller's interval may have no upper end, and an estimate at a limit no interval."""
-    if pd.isna(estimate["lower"]):
-        return _("no interval")
-    if pd.isna(estimate["upper"]):
-        return _("90% interval from {lower}, with no upper end", lower=number(estimate["lower"]))
-    return _("90% interval {interval}", interval=interval(estimate))
-
-
-def stock_left(fit: SeasonFit) -> str:
-    """Of a fit that did not fail."""
-    season, final = fit.prepared.season, fit.series("final_abundance").iloc[-1]
-    return _(
-        "After {days} fished days, to {last}, {stock} {unit} are left ({bounds}).",
-        days=season.fished_days,
-        last=_last_day(season),
-        stock=number(final["estimate"]),
-        unit=_(fit.unit),
-        bounds=_bounds(final),
-    )
-
-
-def against_reference_point(fit: SeasonFit) -> str:
-    """Of a fit that did not fail. Empty if the stock has no reference point."""
-    if not (point := fit.assumptions.reference_point):
-        return ""
-    blanks = {"point": plain_digits(point), "unit": _(fit.unit)}
-    if BELOW_REFERENCE_POINT in fit.statistics:
-        return _(
-            """The probability that the stock is below the reference point of {point} {unit} is
-            {chance}.""",
-            chance=chance(fit.statistics[BELOW_REFERENCE_POINT]),
-            **blanks,
-        )
-    if fit.last("final_abundance") < point:
-        return _("That estimate is below the reference point of {point} {unit}.", **blanks)
-    return _("That estimate is not below the reference point of {point} {unit}.", **blanks)
-
-
-def headline(fit: SeasonFit) -> str:
-    """The stock left, and the chance that it is below the reference point."""
-    return unusable(fit) or paragraph(
-        stock_left(fit), against_reference_point(fit), days_verdict(fit)
-    )
 
 
 def data_verdict(fit: SeasonFit) -> str:
@@ -280,10 +213,10 @@ def depletion_figure(fit: SeasonFit) -> Figure | None:
     return Figure(_("CPUE against cumulative catch: the plot behind DeLury's model."), chart)
 
 
-def parameters(page: Page, fit: SeasonFit, series: str) -> None:
-    """Add the parameters, if there are any, numbered next in a series such as "3"."""
+def season_parameters(fit: SeasonFit) -> Section:
+    """The parameters, if there are any."""
     if fit.parameters.empty:
-        return
+        return Section()
     values = fit.parameters.set_index("parameter")["estimate"]
     if fit.estimates.empty:
         text = _("Only the length-weight curve could be fitted.")
@@ -296,4 +229,4 @@ def parameters(page: Page, fit: SeasonFit, series: str) -> None:
         )
     else:
         text = _("The gear efficiency is {q} for each unit of effort.", q=number(values["q"]))
-    page.present(series, text, parameter_table(fit))
+    return Section(text, parameter_table(fit))

@@ -4,13 +4,14 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
 from stockbook.runtime.words import plain
+from stockbook.stocks.fit import Fit
 
 from ..environment import correlation, environment_series
 from ..history import runs_test
-from .years import Years
+from ..years import Years
 
 MOST_PLOTTED = 12
 _HEADINGS = {
@@ -71,14 +72,14 @@ def _verdict(tests: pd.DataFrame) -> str:
     return paragraph(_("Among many tests, some are significant by chance."), found)
 
 
-def present(page: Page, years: Years) -> None:
-    """Add each series' trend and its correlations with the initial stock, if there are any."""
+def environment(fit: Fit) -> Section:
+    """Each series' trend and its correlations with the initial stock, if there are any."""
+    years = fit.once(Years)
     table = years.fit.inputs.tables.get("environment")
     if table is None or years.medians.empty or (series := environment_series(table)).empty:
-        return
+        return Section()
     tests = _tests(series, years)
-    page.present(
-        "Y",
+    return Section(
         _verdict(tests),
         Table(
             _("""Runs tests of the environment, and Spearman's correlations with the initial stock.

@@ -1,12 +1,14 @@
-"""The summary sheet of published estimates."""
+"""What published estimates say to a manager."""
 
-from stockbook.report.charts import Chart, layer, level, plot
-from stockbook.report.sheet import Glance, Sheet
+from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import number, percent
+from stockbook.stocks.fit import Fit
 
-from .summary import about_oku
+from .advice import advise
+from .assessment import about_oku
+from .assumptions import Assumptions
 from .years import Years
 
 
@@ -58,39 +60,21 @@ def _hindsight(years: Years) -> str:
     )
 
 
-def _left_chart(years: Years) -> Chart:
-    layers = [layer("point", years.series("final_abundance"), _("Stock left"), band=False)]
-    if point := years.fit.assumptions.reference_point:
-        layers.append(level(point, _("Reference point")))
-    return plot(*layers, y=_("Stock left ({unit})", unit=_(years.unit)))
-
-
-def _charts(years: Years) -> list[Chart]:
-    medians, unit = years.medians, _(years.unit)
-    catch = medians["initial_abundance"] - medians["final_abundance"]
-    initial = layer("point", years.series("initial_abundance"), _("Initial abundance"))
-    rate = layer("point", 100 * medians["exploitation_rate"], _("Exploitation rate"))
-    return [
-        plot(layer("bar", catch, _("Catch")), y=_("Season's catch ({unit})", unit=unit)),
-        plot(initial, y=_("Stock at the start ({unit})", unit=unit)),
-        _left_chart(years),
-        plot(rate, y=_("Share of the stock caught (%)")),
-    ]
-
-
-def sheet(years: Years) -> Sheet:
+def assess_history(fit: Fit[Assumptions]) -> Assessment:
     """The last season against the reference point. Past estimates give no advice on the next."""
-    year, point = years.medians.index[-1], years.fit.assumptions.reference_point
-    left = {
-        "stock": number(years.medians["final_abundance"].iloc[-1]),
-        "unit": _(years.unit),
-        "year": year,
-    }
-    doubts = [
+    years, point = Years(fit), fit.assumptions.reference_point
+    medians, none = (
+        years.medians,
+        Absent(_("Past estimates give no catch limit or closing day for a coming season.")),
+    )
+    size = TimeSeries.of(_("Stock left"), years.unit, medians["final_abundance"])
+    left = {"stock": number(size.last), "unit": _(years.unit), "year": medians.index[-1]}
+    brief = _("{stock} {unit} left in {year}", **left)
+    limitations = [
         _(
             """The estimates are taken as published, and are not checked against the catches. They
             say nothing of the stock after {year}.""",
-            year=year,
+            **left,
         )
     ]
     if point:
@@ -99,16 +83,21 @@ def sheet(years: Years) -> Sheet:
             point=plain_digits(point),
             **left,
         )
-        doubts.append(
+        limitations.append(
             _("Every season is judged by this reference point, even if another applied then.")
         )
-    else:
-        brief = _("{stock} {unit} left in {year}", **left)
-    no_advice = _("Past estimates give no catch limit or closing day for a coming season.")
-    return Sheet(
-        status=_status(years),
-        advice=paragraph(no_advice, _hindsight(years)),
-        charts=_charts(years),
-        glance=Glance(brief, _("No advice: past estimates only"), _left_chart(years)),
-        doubts=doubts,
+    return Assessment(
+        year=fit.year,
+        size=size,
+        pressure=TimeSeries.of(
+            _("Share of the stock caught"), "%", 100 * medians["exploitation_rate"]
+        ),
+        catch=TimeSeries.of(_("Catch"), years.unit, medians["initial_abundance"] - size.values),
+        forecast=none,
+        abc=none,
+        warnings=advise(fit).warnings,
+        reference_level=point,
+        state=Statement(_status(years), brief),
+        measure=Statement(_hindsight(years), _("No advice: past estimates only")),
+        limitations=limitations,
     )

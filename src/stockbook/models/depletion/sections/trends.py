@@ -4,13 +4,14 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed
+from stockbook.stocks.fit import Fit
 
 from ..history import FEWEST_YEARS, runs_test
 from ..outcome import ABUNDANCES
-from .years import TITLES, Years
+from ..years import TITLES, Years
 
 
 def _table(series: dict[str, pd.Series], p_values: dict[str, float]) -> Table:
@@ -32,12 +33,13 @@ def _figure(series: dict[str, pd.Series]) -> Figure:
     return Figure(_("The other estimates by year."), chart)
 
 
-def present(page: Page, years: Years) -> None:
-    """Add a runs test of each quantity that has enough years."""
+def trends(fit: Fit) -> Section:
+    """A runs test of each quantity that has enough years."""
+    years = fit.once(Years)
     series = {name: years.medians[name].dropna() for name in TITLES if name in years.medians}
     series = {name: values for name, values in series.items() if len(values) >= FEWEST_YEARS}
     if not series:
-        return
+        return Section()
     p_values = {name: runs_test(values.to_numpy()) for name, values in series.items()}
     if trending := [_(TITLES[name]) for name, p_value in p_values.items() if p_value < 0.05]:
         verdict = _("The runs test finds a trend in: {names} (@1, @2).", names=listed(trending))
@@ -46,5 +48,6 @@ def present(page: Page, years: Years) -> None:
     caveats = _("""It counts only the runs above and below the median, so it misses a fall in the
     last few years. The condition factor is sensitive to the rounding of the length-weight
     intercept.""")
-    page.heading(_("Trends"))
-    page.present("Y", paragraph(verdict, caveats), _table(series, p_values), _figure(series))
+    return Section(
+        paragraph(verdict, caveats), _table(series, p_values), _figure(series), heading=_("Trends")
+    )

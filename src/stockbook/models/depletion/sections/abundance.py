@@ -6,15 +6,16 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent
+from stockbook.stocks.fit import Fit
 
 from ..history import FEWEST_YEARS, reproductive_efficiency
 from ..outcome import ABUNDANCES
+from ..years import TITLES, Years
 from .season import METHODS
-from .years import TITLES, Years
 
 
 def headline(years: Years) -> str:
@@ -91,18 +92,17 @@ def _cautions(years: Years) -> Iterator[str]:
         yield _("There is no usable fit for {years}.", years=listed(years.failed))
 
 
-def present(page: Page, years: Years) -> None:
-    """Add the table of years and, if there are enough of them, its figure."""
+def by_year(fit: Fit) -> Section:
+    """The table of years and, if there are enough of them, its figure."""
+    years = fit.once(Years)
     if years.medians.empty:
-        page.say(_("No season has a usable fit."))
-        return
+        return Section(_("No season has a usable fit."))
     rate = percent(years.medians["exploitation_rate"].median(), 1)
     fished = _("The median exploitation rate is {rate} (@1).", rate=rate)
     if len(years.medians) < FEWEST_YEARS:
         too_few = _("Trends and stock-recruit curves need {count} seasons.", count=FEWEST_YEARS)
         text = paragraph(headline(years), fished, *_cautions(years), too_few)
-        page.present("Y", text, _table(years))
-        return
+        return Section(text, _table(years))
     initial = years.medians["initial_abundance"]
     began = _(
         "The seasons began with between {least} and {most} {unit} (@2).",
@@ -111,4 +111,4 @@ def present(page: Page, years: Years) -> None:
         unit=_(years.unit),
     )
     text = paragraph(headline(years), fished, began, *_cautions(years))
-    page.present("Y", text, _table(years), _figure(years))
+    return Section(text, _table(years), _figure(years))

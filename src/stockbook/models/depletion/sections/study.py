@@ -8,10 +8,10 @@ import pandas as pd
 
 from stockbook.inputs import Column, InputError
 from stockbook.report import Table
-from stockbook.report.page import Page
 from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.report.section import Note, Section
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
-from stockbook.runtime.words import number, percent, plain
+from stockbook.runtime.words import as_code, number, percent, plain
 from stockbook.stocks.fit import Fit
 
 from ..simulation_study import design_hash
@@ -136,11 +136,6 @@ def _weakest(final: pd.DataFrame) -> str:
     )
 
 
-def _as_code(command: str) -> str:
-    """A command is read from the stock's folder, so it must not be able to end its own span."""
-    return "`" + " ".join(command.replace("`", "'").split()) + "`"
-
-
 def _how_it_was_made(command: str) -> str:
     return _(
         """Every method is sampled exactly as in an assessment. A report gives no number where the
@@ -150,33 +145,29 @@ def _how_it_was_made(command: str) -> str:
         stock be less than the catch. That raises their smallest estimates, and lowers their
         coverage: an interval that may reach below zero easily holds a small truth. The study was
         made by {command}.""",
-        command=_as_code(command),
+        command=as_code(command),
     )
 
 
-def simulation_study(page: Page, fit: Fit) -> None:
-    """Add the study saved in the stock's folder, if it has one."""
+def simulation_study(fit: Fit) -> Section:
+    """The study saved in the stock's folder, if it has one."""
     folder = fit.inputs.folder.path
     unbounded = Column("unbounded", "number", optional=True)  # which older studies did not count
     ours = comparison_table(fit, "study/summary", *labels(*_KEYS), *numbers(*_MEASURES), unbounded)
     if ours is None:
-        return
+        return Section()
     record = _read_record(folder / "study/study.json")
     is_current = record.design_hash == design_hash(fit.inputs.settings.seed)
+    notes = []
     if not is_current:
         why = _(
             "The simulator, the sampler's settings or the seed have changed. Run: {command}",
             command=record.command,
         )
-        page.note(_("The study is out of date"), why, warning=True)
+        notes.append(Note(_("The study is out of date"), why, warning=True))
     both, final = _beside_paper(ours, fit), ours[ours["quantity"] == "final_abundance"]
     paragraphs = [paragraph(_typical(final), _weakest(final))]
     if is_current:
         paragraphs.append(_how_it_was_made(record.command))
-    page.present(
-        "S",
-        "\n\n".join(paragraphs),
-        _design_table(final),
-        _ratio_table(both),
-        _coverage_table(both),
-    )
+    tables = _design_table(final), _ratio_table(both), _coverage_table(both)
+    return Section(parts=[*notes, Section("\n\n".join(paragraphs), *tables)])
