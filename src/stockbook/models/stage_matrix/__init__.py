@@ -8,8 +8,10 @@ Sections and equations are those of the paper's supplement:
     B1-B5             scenarios.py     with the wider mesh of S7-S16 in escape.py
 """
 
+from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.model import Model
 
+from .assessment import assess
 from .assumptions import Assumptions
 from .doubts import doubts
 from .fitted import check, fit
@@ -21,5 +23,25 @@ MODEL = Model(
     methods=["stage-matrix"],
     check=check,
     fit=fit,
+    equations=[
+        Replaceable(
+            "recruitment",
+            "larvae, alive",
+            """The young at their first count, as kinds of spawner by stages. Usually the settled
+            `larvae` times the share that stays `alive`.""",
+        ),
+        Replaceable(
+            "mortality",
+            "natural, fishing",
+            """By stage, the share that lives through some months. `natural` is by stage, and
+            `fishing` is stages by those months; both are survivals for a whole year.""",
+        ),
+        Replaceable(
+            "catch",
+            "natural, landing",
+            "The share of the large shrimp that is landed, from the year's two survivals.",
+        ),
+    ],
     doubts=doubts,
+    assess=assess,
 )

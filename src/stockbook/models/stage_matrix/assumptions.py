@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from stockbook import inputs
+from stockbook.inputs.equations import WithEquations
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Amount, Keys, Number, OrNone, Positive, Share
-from stockbook.inputs.unused import Conditional, ruled_out_by
+from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 
 Survival = Annotated[Number, Field(gt=0, le=1)]
@@ -79,7 +80,7 @@ class Targets(inputs.Assumptions):
     """λ with the seasonal discard survival of section B3, per year."""
 
 
-class Assumptions(Conditional):
+class Assumptions(WithEquations):
     """The rates that the matrix is built from. Survivals are for a whole year of exposure."""
 
     natural_survival: Annotated[tuple[Survival, ...], BeforeValidator(_by_age)] = (0.472,) * 3

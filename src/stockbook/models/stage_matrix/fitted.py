@@ -1,5 +1,6 @@
 """The matrix model for one set of assumptions."""
 
+import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -16,7 +17,7 @@ from .calibration import calibrate
 from .cuts import unfished_growth_rate
 from .life_history import clutch_sizes
 from .long_run import StableState, recruit_shares, stable_state
-from .matrix import projection
+from .matrix import ending_large, ending_small, projection, recruits
 from .rates import Rates, rates_of
 from .stages import BY_SMALL, FECUNDITY_LABELS, SPAWNERS, STAGES, by_season
 
@@ -116,7 +117,9 @@ def fit(inputs: Inputs[Assumptions]) -> MatrixFit:
     if fecundity is None:
         raise inputs.refusal("calibration_targets", _("cannot all be met by any fecundities"))
 
-    rates = rates_of(inputs.assumptions, fecundity)
+    rates = rates_of(inputs.assumptions, fecundity, inputs.equations)
+    if inputs.equations:  # uncompiled, since compiled code would hide a NaN
+        inspect.unwrap(recruits)(rates), ending_small(rates), ending_large(rates)
     stable = stable_state(projection(rates))
     unfished = unfished_growth_rate(rates)
     if stable.growth_rate > unfished + 1e-9:

@@ -33,7 +33,9 @@ def survival(rates: Rates, *, small_for: int | np.ndarray, months: int) -> Array
     discard = jnp.where(JULY_AND_AUGUST, rates.summer_discard, rates.discard)
     is_small = np.reshape(small_for, (-1, 1)) > MONTH  # stages by months
     fishing = jnp.where(is_small, discard, rates.landing)
-    return (fishing[:, :months].prod(axis=1) * rates.natural[AGE] ** months) ** (1 / 12)
+    natural, fishing = rates.natural[AGE], fishing[:, :months]
+    usual = (fishing.prod(axis=1) * natural**months) ** (1 / 12)
+    return rates.equations.use("mortality", usual, natural, fishing)
 
 
 def ending_small(rates: Rates) -> Array:
@@ -85,7 +87,8 @@ def recruits(rates: Rates) -> Array:
     """Equations S25 and S26: the larvae that live to the next count, by spawner and stage."""
     months_fished = MONTHS_SETTLED - MONTHS_TOO_SMALL_TO_CATCH
     alive = (rates.natural[0] ** MONTHS_SETTLED * rates.discard**months_fished) ** (1 / 12)
-    return larvae(rates) * (alive * rates.escape.young)[:, None]
+    settled, alive = larvae(rates), (alive * rates.escape.young)[:, None]
+    return rates.equations.use("recruitment", settled * alive, settled, alive)
 
 
 def _survivors(rates: Rates) -> Array:

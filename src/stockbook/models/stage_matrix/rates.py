@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import jax
 import numpy as np
 from numpy.typing import ArrayLike
+
+from stockbook.inputs.equations import USUAL, Equations
 
 from .assumptions import Assumptions
 from .escape import NO_ESCAPE, WIDER_MESH, Escape
@@ -35,9 +38,13 @@ class Rates(NamedTuple):
     large_by_summer: np.ndarray
     """By stage, the share that is large when it spawns in summer."""
     escape: Escape
+    equations: Equations = USUAL
 
 
-def rates_of(assumptions: Assumptions, fecundity: ArrayLike) -> Rates:
+jax.tree_util.register_static(Equations)  # so that rates can be passed to compiled functions
+
+
+def rates_of(assumptions: Assumptions, fecundity: ArrayLike, equations: Equations = USUAL) -> Rates:
     """The rates that these assumptions give, with a fecundity for each kind of spawner."""
     shares = growth_shares(assumptions.growth_curve)
     grows = {name: shares.get(name, 1.0) for name in STAGES}  # the large stay large
@@ -52,6 +59,7 @@ def rates_of(assumptions: Assumptions, fecundity: ArrayLike) -> Rates:
         grows=np.array(list(grows.values())),
         large_by_summer=np.array(list(large_by_summer.values())),
         escape=WIDER_MESH if assumptions.size_dependent_escape else NO_ESCAPE,
+        equations=equations,
     )
 
 

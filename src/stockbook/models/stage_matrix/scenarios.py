@@ -42,7 +42,9 @@ def lineage(assumptions: Assumptions, rates: Rates, direction: int) -> Rates:
         depth=max(curve.depth - direction * error.depth, 0),
         base=float(np.clip(curve.base - direction * error.base, 0, 1)),
     )
-    return rates_of(assumptions.model_copy(update={"growth_curve": moved}), rates.fecundity)
+    return rates_of(
+        assumptions.model_copy(update={"growth_curve": moved}), rates.fecundity, rates.equations
+    )
 
 
 def wider_mesh(rates: Rates) -> Rates:

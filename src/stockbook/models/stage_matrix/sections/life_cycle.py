@@ -101,7 +101,7 @@ def life_cycle_figure(fit: MatrixFit) -> Figure:
         height=310,
         bare=True,
     )
-    chart.description = _(
+    chart["description"] = _(
         """Life cycle: spring-born stages above and summer-born below, ageing from left to right,
         with arrows for survival and spawning."""
     )

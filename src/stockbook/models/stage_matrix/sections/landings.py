@@ -36,10 +36,13 @@ def _numbers(fit: MatrixFit) -> _Numbers:
         large = assumptions.landings * large_per_landing
     else:
         large = assumptions.fishable_population
+    share = rates.equations.use(
+        "catch", share_landed(natural, rates.landing), natural, rates.landing
+    )
     return _Numbers(
         large=large / MILLION,
         landed_by_pope=large / large_per_landing / MILLION,
-        landed=large * share_landed(natural, rates.landing) / MILLION,
+        landed=large * float(share) / MILLION,
         whole=large / large_shares.sum() / MILLION,
     )
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, with_semicolons
 
 from ..cuts import unfished_growth_rate
@@ -74,3 +75,8 @@ def scenario_exhibits(fit: MatrixFit) -> tuple[Table, Figure]:
     chart = plot(bars, level(1.0, axis="x"), x=_("Growth rate λ (per year)"), y=scenario, zero="x")
     caption = _("Growth rate by scenario. The stock grows to the right of the dashed line.")
     return table, Figure(caption, chart)
+
+
+def published_scenarios(fit: MatrixFit) -> Section:
+    """The growth rate under each of the supplement's scenarios."""
+    return Section(scenario_verdict(fit), *scenario_exhibits(fit))

@@ -5,7 +5,8 @@ import pandas as pd
 
 from stockbook.report import Table
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.words import number
+from stockbook.sections.wording import state_in_words
 
 from ..cuts import (
     BOTH,
@@ -18,59 +19,11 @@ from ..cuts import (
 )
 from ..fitted import MatrixFit
 from ..long_run import growth_rate
-from ..rates import Rates
 
 
 def headline(fit: MatrixFit) -> str:
     """The growth rate and, if the stock declines, the cuts that would stop that."""
-    rate = fit.last("growth_rate")
-    shown = number(rate, 3)
-    if fit.cautions:
-        return _(
-            "The population growth rate is {rate}, which is not credible: do not advise on it.",
-            rate=shown,
-        )
-    if rate >= 1:
-        return _("The population growth rate is {rate}, so the stock does not decline.", rate=shown)
-    decline = _(
-        "The population growth rate is {rate}, a decline of {decline} a year.",
-        rate=shown,
-        decline=percent(1 - rate, 1),
-    )
-    return paragraph(decline, remedy(fit.rates))
-
-
-def remedy(rates: Rates) -> str:
-    """The cuts that would stop a decline."""
-    if unfished_growth_rate(rates) < 1:  # though a wider mesh's multipliers may say otherwise
-        return _("The stock would decline even with no fishing.")
-    both = cut_to_stop_decline(rates, BOTH)
-    discard = cut_to_stop_decline(rates, DISCARDS)
-    landing = cut_to_stop_decline(rates, LANDINGS)
-    cuts = {
-        "both": percent(both, 1),
-        "discard": percent(discard, 1),
-        "landing": percent(landing, 1),
-    }
-    if np.isfinite(discard) and np.isfinite(landing):
-        return _(
-            """To stop the decline, all fishing mortality must fall by {both}, or discard mortality
-            alone by {discard}, or landing mortality alone by {landing}.""",
-            **cuts,
-        )
-    if np.isfinite(discard):
-        return _(
-            """To stop the decline, all fishing mortality must fall by {both}, or discard mortality
-            alone by {discard}.""",
-            **cuts,
-        )
-    if np.isfinite(landing):
-        return _(
-            """To stop the decline, all fishing mortality must fall by {both}, or landing mortality
-            alone by {landing}.""",
-            **cuts,
-        )
-    return _("To stop the decline, all fishing mortality must fall by {both}.", **cuts)
+    return paragraph(state_in_words(fit.assessment()), fit.assessment().measure.text)
 
 
 def cut_table(fit: MatrixFit) -> Table:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.page import Page
+from stockbook.report.section import Section
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 
@@ -73,10 +73,10 @@ def _calibration_table(fit: MatrixFit, fecundities: list[np.ndarray]) -> Table:
     return Table(caption, frame, decimals=dict.fromkeys(frame.columns, 3) | {_("Published"): 2})
 
 
-def calibration(page: Page, fit: MatrixFit) -> None:
-    """Add the account of the calibration to section 1, with its table."""
+def calibration(fit: MatrixFit) -> Section:
+    """The calibration against its targets. Empty if the fecundities are given."""
     if not fit.calibrated:
-        return
+        return Section()
     fecundities = [fit.rates.fecundity, *across_rounding(fit.assumptions.calibration_targets)]
     growth_rates = [_own_result(fecundity, fit).modelled for fecundity in fecundities]
     text = _(
@@ -89,4 +89,4 @@ def calibration(page: Page, fit: MatrixFit) -> None:
         least=number(min(growth_rates), 3),
         most=number(max(growth_rates), 3),
     )
-    page.present("1", text, _calibration_table(fit, fecundities))
+    return Section(text, _calibration_table(fit, fecundities))
