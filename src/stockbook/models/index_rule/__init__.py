@@ -3,14 +3,15 @@
 data       the two tables, as series by year
 rule       the equations
 fitted     the rule applied to one year, and to the years before it
-exhibits/  the report's tables, charts and sentences
+sections/  the report's tables, charts and sentences
 """
 
+from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.model import Model
 
 from .assumptions import Assumptions
 from .data import TABLES, arrange, cut, doubts
-from .fitted import advice_numbers, advise, fit
+from .fitted import advice_numbers, advise, assess, fit
 
 MODEL = Model(
     tables=TABLES,
@@ -19,8 +20,17 @@ MODEL = Model(
     methods=["index-rule"],
     check=arrange,
     fit=fit,
+    equations=[
+        Replaceable(
+            "harvest_rule",
+            "level, points, beta",
+            """The multiple of the recent catch, for an array of the index's levels. `points` has
+            the levels `target`, `limit` and `ban`.""",
+        )
+    ],
     cut=cut,
     doubts=doubts,
+    assess=assess,
     advise=advise,
     advice=advice_numbers,
 )

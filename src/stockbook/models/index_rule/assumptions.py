@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from stockbook import inputs
 from stockbook.advice.assumptions import BetaByYear
+from stockbook.inputs.equations import WithEquations
 from stockbook.inputs.settings import Number
 from stockbook.runtime.sentences import _
 
@@ -19,7 +19,7 @@ def _usual_limit(known: Mapping[str, float]) -> float:
     return round(0.7 * known.get("target", 0.0), 12)
 
 
-class Assumptions(inputs.Assumptions):
+class Assumptions(WithEquations):
     """A level runs from 0 to 1: it is the index's place in a normal distribution of its values."""
 
     target: Level = 0.8

@@ -1,15 +1,17 @@
 """The rule applied to one assessment. Nothing is estimated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import Abc, Absent, Assessment, Statement, TimeSeries
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.history import high_abc
-from stockbook.advice.rule import beta_in, early_beta_caution
+from stockbook.advice.rule import ReferencePoints, beta_in, early_beta_warning
 from stockbook.runtime.sentences import N_, _, with_commas
+from stockbook.runtime.words import number, percent, trend
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
 from stockbook.stocks.model import KeyNumber
@@ -20,6 +22,7 @@ from .data import Series, arrange
 from .rule import Applied, apply, index_at, levels, yearly_changes
 
 SHORT_SERIES = 10
+_NO_MODEL = N_("The index rule has no population model, and so no MSY, spawners or curve.")
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +37,12 @@ class IndexFit(Fit[Assumptions]):
     def in_past_years(self) -> list[Applied]:
         """What today's rule would have given in each year, with any table as late as today."""
         earlier = [
-            apply(Series.of(self.inputs.until(year).tables), self.assumptions, year)
+            apply(
+                Series.of(self.inputs.until(year).tables),
+                self.assumptions,
+                year,
+                self.inputs.equations,
+            )
             for year in range(self.data.abundance.index[0], self.year)
         ]
         return [one for one in (*earlier, self.applied) if one]
@@ -115,7 +123,7 @@ def _notices(index: pd.Series) -> list[str]:
 def fit(inputs: Inputs[Assumptions]) -> IndexFit:
     """Apply the rule."""
     data = arrange(inputs)
-    applied = apply(data, inputs.assumptions, inputs.year)
+    applied = apply(data, inputs.assumptions, inputs.year, inputs.equations)
     parameters = applied._asdict() if applied else {}
     parameters.pop("abc_year", None)
     return IndexFit(
@@ -142,7 +150,7 @@ def advise(fit: IndexFit) -> Advice:
         return Advice({"total": stock_entry({}, fit.why_failed, abc_year=abc_year)})
     entry = stock_entry(
         {"catch": "t"},
-        _("The index rule has no population model, and so no MSY, spawners or curve."),
+        _(_NO_MODEL),
         abc=applied.abc,
         **applied._asdict(),
         beta=beta_in(keys.beta, abc_year),
@@ -150,15 +158,57 @@ def advise(fit: IndexFit) -> Advice:
         index_limit=index_at(keys.limit, fit.data.abundance),
     )
     row = ("catch", "total", "rule", abc_year, applied.abc, np.nan, np.nan)
-    cautions = high_abc(applied.abc, fit.data.catch, "t"), early_beta_caution(keys.beta, abc_year)
-    return Advice(
-        {"total": entry},
-        pd.DataFrame([row], columns=FORECAST_COLUMNS),
-        [caution for caution in cautions if caution],
-    )
+    forecast = pd.DataFrame([row], columns=FORECAST_COLUMNS)
+    return Advice({"total": entry}, forecast, list(fit.assessment().warnings))
 
 
 def advice_numbers(fit: IndexFit) -> list[KeyNumber]:
     """What comparisons show of the advice, and a closed year records."""
     abc = fit.applied.abc if fit.applied else np.nan
     return [KeyNumber("abc[total]", _("ABC ({unit})", unit=_("t")), abc)]
+
+
+def assess(fit: IndexFit) -> list[Assessment]:
+    """For `Fit.assessments`. Its points are the values that the rule's levels stand for."""
+    catch, index = TimeSeries.of(_("Catch"), N_("t"), fit.data.catch), fit.data.abundance
+    if (applied := fit.applied) is None:
+        none = Absent(
+            _("The index never changes, so it has no level."), _("The index has no level")
+        )
+        return [Assessment(year=fit.year, catch=catch, size=none, abc=Absent(none.reason))]
+    keys, none = fit.assumptions, Absent(_(_NO_MODEL))
+    blanks = {"level": percent(applied.level), "target": percent(keys.target)}
+    state = _(
+        """The index is at a level of {level}, against a target of {target} and a limit of {limit}.
+        A level of 50% is the mean of the series.""",
+        limit=percent(keys.limit),
+        **blanks,
+    )
+    brief = [_("Index at a level of {level} (target {target})", **blanks), trend(index)]
+    limitation = _(
+        """The rule knows nothing of the stock's size. It compares the index only with its own past,
+        and the ABC follows the recent catch, even where the fishery has shrunk for other
+        reasons."""
+    )
+    target, limit, ban = (index_at(one, index) for one in (keys.target, keys.limit, keys.ban))
+    warnings = (
+        high_abc(applied.abc, fit.data.catch, "t"),
+        early_beta_warning(keys.beta, applied.abc_year),
+    )
+    assessment = Assessment(
+        year=fit.year,
+        size=replace(TimeSeries.of(_("Abundance index"), N_("index"), index), name=_("The index")),
+        pressure=none,
+        catch=catch,
+        points=ReferencePoints(np.nan, np.nan, target, limit, ban),
+        forecast=none,
+        abc=Abc(applied.abc_year, applied.abc),
+        warnings=list(filter(None, warnings)),
+        has_own_rule=bool(fit.inputs.equations),
+        state=Statement(state, with_commas(filter(None, brief))),
+        measure=Statement(
+            _("It is {ratio} times the recent catch.", ratio=number(applied.multiplier))
+        ),
+        limitations=[limitation],
+    )
+    return [assessment]

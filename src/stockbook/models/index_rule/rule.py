@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.rule import beta_in
+from stockbook.inputs.equations import USUAL, Equations
 
 from .assumptions import Assumptions
 from .data import Series
@@ -48,6 +49,14 @@ def catch_multiplier(level: float, variation: float, keys: Assumptions, beta: fl
     return beta * float(np.exp(slope * (level - keys.target)))
 
 
+def multipliers(
+    at: np.ndarray, variation: float, keys: Assumptions, beta: float, own: Equations
+) -> np.ndarray:
+    """Of the recent catch, at each of some levels: by the stock's own rule, if it has one."""
+    usual = np.array([catch_multiplier(level, variation, keys, beta) for level in at])
+    return own.use("harvest_rule", usual, at, keys, beta)
+
+
 class Applied(NamedTuple):
     """The rule, applied to the data up to one year."""
 
@@ -64,10 +73,11 @@ class Applied(NamedTuple):
         return self.multiplier * self.recent_catch
 
 
-def apply(series: Series, keys: Assumptions, year: int) -> Applied | None:
+def apply(series: Series, keys: Assumptions, year: int, own: Equations = USUAL) -> Applied | None:
     """None if the data are too few, or if the index has never changed and so has no level."""
     if not series.are_enough or series.abundance.nunique() == 1:
         return None
     level, variation = levels(series.abundance).iloc[-1], annual_variation(series.abundance)
-    multiplier = catch_multiplier(level, variation, keys, beta_in(keys.beta, year + ABC_AFTER))
+    beta = beta_in(keys.beta, year + ABC_AFTER)
+    multiplier = multipliers(np.array([level]), variation, keys, beta, own).item()
     return Applied(year + ABC_AFTER, level, variation, series.recent_catch.mean(), multiplier)

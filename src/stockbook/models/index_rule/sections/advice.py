@@ -5,34 +5,19 @@ import pandas as pd
 
 from stockbook.advice.rule import beta_in
 from stockbook.report import Figure, Table
-from stockbook.report.charts import layer, level, plot
+from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.exhibits import facts
-from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
+from stockbook.runtime.sentences import _, ngettext, with_commas
 from stockbook.runtime.words import amount, number, percent
 
 from ..fitted import IndexFit
-from ..rule import Applied, catch_multiplier
+from ..rule import Applied, multipliers
 
 
 def _applied(fit: IndexFit) -> Applied:
     fit.require()
     assert fit.applied is not None
     return fit.applied
-
-
-def level_verdict(fit: IndexFit) -> str:
-    """Where the index stands against the rule's levels."""
-    keys, found = fit.assumptions, _applied(fit).level
-    blanks = {"level": percent(found), "target": percent(keys.target), "limit": percent(keys.limit)}
-    if found >= keys.target:
-        return _("The index is at a level of {level}, above the target of {target}.", **blanks)
-    if found >= keys.limit:
-        return _(
-            """The index is at a level of {level}, between the limit of {limit} and the target of
-            {target}.""",
-            **blanks,
-        )
-    return _("The index is at a level of {level}, below the limit of {limit}.", **blanks)
 
 
 def abc_verdict(fit: IndexFit) -> str:
@@ -44,13 +29,6 @@ def abc_verdict(fit: IndexFit) -> str:
         tonnes=number(applied.abc),
         multiplier=number(applied.multiplier),
     )
-
-
-def headline(fit: IndexFit) -> str:
-    """The level and the ABC, as plain text."""
-    if fit.applied is None:
-        return _("The index never changes, so it has no level, and there is no ABC.")
-    return paragraph(level_verdict(fit), abc_verdict(fit))
 
 
 def abc_table(fit: IndexFit) -> Table:
@@ -84,12 +62,12 @@ def rule_figure(fit: IndexFit) -> Figure:
     """The multiplier of the recent catch, against the level."""
     applied, keys = _applied(fit), fit.assumptions
     beta, grid = beta_in(keys.beta, applied.abc_year), np.linspace(0, 1, 101)
-    multipliers = [catch_multiplier(one, applied.variation, keys, beta) for one in grid]
+    rule = multipliers(grid, applied.variation, keys, beta, fit.inputs.equations)
     now = pd.DataFrame(
         {"x": [100 * applied.level], "y": applied.multiplier, "label": str(fit.year)}
     )
     chart = plot(
-        layer("line", pd.DataFrame({"x": 100 * grid, "y": multipliers}), _("Rule")),
+        layer("line", pd.DataFrame({"x": 100 * grid, "y": rule}), _("Rule")),
         level(100 * keys.target, _("Target"), axis="x"),
         level(100 * keys.limit, _("Limit"), axis="x"),
         layer("point", now),
@@ -127,3 +105,8 @@ def past_figure(fit: IndexFit) -> Figure:
         followed, the later catches and indices would have differed."""
     )
     return Figure(caption, chart)
+
+
+def sheet_charts(fit: IndexFit) -> list[Chart]:
+    """The rule has no forecast, so its own chart stands in for one."""
+    return [rule_figure(fit).spec] if fit.applied else []

@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import TREND_YEARS, number, percent, standing
+from stockbook.runtime.words import number, percent, standing
 
 from ..fitted import IndexFit
 from ..rule import index_at, levels
@@ -45,12 +45,6 @@ def index_verdict(fit: IndexFit) -> str:
         target=number(index_at(keys.target, index)),
         limit=number(index_at(keys.limit, index)),
     )
-
-
-def recent_index(fit: IndexFit) -> pd.Series:
-    """The values of the index's last five years, which are fewer if it has gaps."""
-    index = fit.data.abundance
-    return index[index.index > index.index[-1] - TREND_YEARS]
 
 
 def index_figure(fit: IndexFit) -> Figure:
