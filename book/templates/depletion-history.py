@@ -5,12 +5,11 @@ assumptions = {}  # changes to stock.yml, such as {"reference_point": 10}
 
 # %%
 import stockbook
-from stockbook.models.depletion import exhibits as lance
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
-history = lance.History(report.fit)
-findings = history.findings()
-report.summary_sheet(history.sheet(), findings)
+fit = report.fit
+report.add(sections.summary_sheet(fit))
 report.prose("summary", "## Summary")
 
 # %% [markdown]
@@ -21,30 +20,40 @@ report.prose("summary", "## Summary")
 # from the published medians have no intervals.
 
 # %%
-history.abundance(report)
-history.trends(report)
-history.recruitment(report)
+report.add(sections.own(fit, "abundance"), chapter="Y")
+report.add(sections.own(fit, "trends"), chapter="Y")
+report.add(sections.own(fit, "recruitment"), chapter="Y")
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("final_abundance").tail(), caption="The stock left.")
+# rows = fit.estimates.query("quantity == 'initial_abundance'")
+# chart = alt.Chart(rows).mark_point().encode(x="year:O", y="estimate", color="group")
+# report.add(chart, caption="Initial abundance.")
 
 # %% [markdown]
 # ### The environment
 
 # %%
-history.environment(report)
+report.add(sections.own(fit, "environment"), chapter="Y")
 
 # %% [markdown]
 # ## 2. How well do the methods work?
 
 # %%
-lance.simulation_study(report, report.fit)
+report.add(sections.own(fit, "simulation_study"), chapter="S")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(findings)
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")

@@ -5,12 +5,11 @@ assumptions = {}  # changes to stock.yml, such as {"first_fished_days": 10}
 
 # %%
 import stockbook
-from stockbook.models.depletion import exhibits as lance
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-findings = list(lance.findings(fit))
-report.summary_sheet(lance.sheet(fit), findings)
+report.add(sections.summary_sheet(fit))
 report.prose("summary", "## Summary")
 
 # %% [markdown]
@@ -21,65 +20,74 @@ report.prose("summary", "## Summary")
 # recruit during the season. Where fish do, both overestimate the stock left.
 
 # %%
-report.present("1", lance.methods_verdict(fit), lance.methods_table(fit))
-report.present("1", lance.final_verdict(fit), lance.final_figure(fit))
+report.add(sections.own(fit, "methods"), chapter="1")
+report.add(sections.own(fit, "stock_left"), chapter="1")
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("final_abundance").tail(), caption="The stock left.")
+# rows = fit.estimates.query("quantity == 'initial_abundance'")
+# chart = alt.Chart(rows).mark_point().encode(x="year:O", y="estimate", color="group")
+# report.add(chart, caption="Initial abundance.")
 
 # %% [markdown]
 # ### How many more days?
 
 # %%
-lance.days_left(report, fit, "1")
+report.add(sections.own(fit, "days_left"), chapter="1")
 
 # %% [markdown]
 # ## 2. Data
 
 # %%
-report.present("2", lance.data_verdict(fit), lance.data_table(fit))
-report.notices()
-report.present("2", lance.depletion_verdict(fit), lance.depletion_figure(fit))
+report.add(sections.own(fit, "data"), chapter="2")
+report.add(sections.notices(fit))
+report.add(sections.own(fit, "depletion"), chapter="2")
 
 # %% [markdown]
 # ## 3. The fitted season
 
 # %%
-lance.daily_series(report, fit)
-lance.parameters(report, fit, "3")
+report.add(sections.own(fit, "daily"), chapter="3")
+report.add(sections.own(fit, "parameters"), chapter="3")
 
 # %% [markdown]
 # ## 4. Across years
 
 # %%
-history = lance.History(fit)
-history.abundance(report)
-history.trends(report)
-history.recruitment(report)
+report.add(sections.own(fit, "abundance"), chapter="Y")
+report.add(sections.own(fit, "trends"), chapter="Y")
+report.add(sections.own(fit, "recruitment"), chapter="Y")
 
 # %% [markdown]
 # ### The environment
 
 # %%
-history.environment(report)
+report.add(sections.own(fit, "environment"), chapter="Y")
 
 # %% [markdown]
 # ## Changes from the last assessment
 
 # %%
-report.changes()
+report.add(sections.changes(fit), chapter="C")
 
 # %% [markdown]
 # ## Other assumptions
 
 # %%
-report.scenarios()
+report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(findings)
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")

@@ -5,11 +5,11 @@ assumptions = {}  # changes to stock.yml, such as {"beta": 0.9}
 
 # %%
 import stockbook
-from stockbook.models.index_rule import exhibits as rule
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-report.summary_sheet(rule.sheet(fit))
+report.add(sections.summary_sheet(fit))
 report.prose("summary", "## Summary")
 fit.require()
 
@@ -18,9 +18,19 @@ fit.require()
 
 # %%
 report.prose("fishery")
-report.present("1", rule.catch_verdict(fit), rule.catch_figure(fit))
-report.present("1", rule.index_verdict(fit), rule.index_figure(fit))
-report.notices()
+report.add(sections.own(fit, "catch"), chapter="1")
+report.add(sections.own(fit, "index"), chapter="1")
+report.add(sections.notices(fit))
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("level").tail(), caption="The level of the index.")
+# rows = fit.estimates.query("quantity == 'catch'")
+# chart = alt.Chart(rows).mark_point().encode(x="year:O", y="estimate", color="group")
+# report.add(chart, caption="The catch.")
 
 # %% [markdown]
 # ## 2. The rule and the ABC
@@ -28,35 +38,35 @@ report.notices()
 # [The rule](../../methods/index-rule.md) raises or cuts the recent catch by the level of the index.
 
 # %%
-report.present("2", rule.abc_verdict(fit), rule.rule_figure(fit), rule.abc_table(fit))
+report.add(sections.own(fit, "rule"), chapter="2")
 
 # %% [markdown]
 # ## 3. The rule in past years
 
 # %%
-report.present("3", rule.past_verdict(fit), rule.past_figure(fit), rule.series_table(fit))
+report.add(sections.own(fit, "past_years"), chapter="3")
 report.prose("comments")
 
 # %% [markdown]
 # ## Changes from the last assessment
 
 # %%
-report.changes()
+report.add(sections.changes(fit), chapter="C")
 
 # %% [markdown]
 # ## Other assumptions
 
 # %%
-report.scenarios()
+report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review()
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")

@@ -5,54 +5,55 @@ assumptions = {}  # changes to stock.yml, such as {"cv_multiplier": 1.5}
 
 # %%
 import stockbook
-from stockbook.models.jasam import exhibits as crab
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-review = crab.Review(fit)
-findings = crab.findings(review)
-report.summary_sheet(crab.sheet(fit), findings)
+report.add(sections.summary_sheet(fit))
 fit.require()
-advice = crab.Management(fit)
+assessment = fit.assessment()
 
 # %% [markdown]
 # ## Summary
 
 # %%
-report.tell(crab.status_verdict(fit), {"Table 1": advice.headline_table()})
-report.tell(
-    advice.msy_verdict(), {"Table 2": advice.reference_table(), "Table 3": advice.status_table()}
-)
-report.tell(advice.catch_verdict(), {"Table 4": advice.forecast.abc_table()})
+report.add(sections.summary(assessment))
+report.add(sections.reference_points(assessment))
+report.add(sections.status(assessment))
+report.add(sections.abc(assessment))
 report.prose("summary")
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("biomass").tail(), caption="Biomass by sex.")
+# rows = fit.estimates.query("quantity == 'f'")
+# chart = alt.Chart(rows).mark_point().encode(x="year:O", y="estimate", color="group")
+# report.add(chart, caption="F by fishing group.")
 
 # %% [markdown]
 # ## 1. Data sets
 
 # %%
-report.tell(crab.data_verdict(fit), {"Table 1-1": crab.data_sets(fit)})
-crab.show_notices(report, fit)
+report.add(sections.own(fit, "data"), chapter="1")
+report.add(sections.own(fit, "notices"))
 
 # %% [markdown]
 # ## 2. Ecology
 
 # %%
 report.prose("ecology")
-report.tell(
-    "The model follows 17 classes of sex, instar and maturity, of which 8 may be landed.",
-    {"Table 2-1": crab.class_table(fit)},
-)
+report.add(sections.own(fit, "classes"), chapter="2")
 
 # %% [markdown]
 # ## 3. Fishery
 
 # %%
 report.prose("fishery")
-report.tell(
-    crab.fishery_verdict(fit),
-    {"Table 3-1": crab.landings_table(fit), "Figure 3-1": crab.landings_figure(fit)},
-)
-report.tell(crab.catch_number_verdict(fit), {"Figure 3-2": crab.catch_number_figure(fit)})
+report.add(sections.own(fit, "landings"), chapter="3")
+report.add(sections.own(fit, "catch_in_number"), chapter="3")
 
 # %% [markdown]
 # ## 4. Stock status
@@ -60,35 +61,28 @@ report.tell(crab.catch_number_verdict(fit), {"Figure 3-2": crab.catch_number_fig
 # ### (1) Method
 
 # %%
-report.say(
-    "The [JASAM model](../../methods/jasam.md) is fitted to the survey and the catch by class.",
-    crab.method_verdict(fit),
+report.add(
+    "The [JASAM model](../../methods/jasam.md) is fitted to the survey and the catch by class."
 )
+report.add(sections.own(fit, "method"))
 
 # %% [markdown]
 # ### (2) Abundance index
 
 # %%
-report.tell(crab.survey_verdict(fit), {"Figure 4-1": crab.survey_figure(fit)})
+report.add(sections.own(fit, "survey"), chapter="4")
 
 # %% [markdown]
 # ### (3) Abundance and fishing pressure
 
 # %%
-report.tell(crab.biomass_verdict(fit), {"Figure 4-3": crab.biomass_figure(fit)})
-report.tell(crab.sex_verdict(fit), {"Figure 4-4": crab.sex_figure(fit)})
-report.tell(
-    crab.ssb_verdict(fit), {"Figure 4-5": crab.ssb_figure(fit), "Table 4-1": crab.stock_table(fit)}
-)
-report.tell(
-    crab.natural_mortality_verdict(fit),
-    {"Figure 4-6": crab.m_figure(fit), "Table 4-2": crab.m_table(fit)},
-)
-report.tell(
-    crab.exploitation_verdict(fit),
-    {"Figure 4-7": crab.exploitation_figure(fit), "Figure 4-8": crab.f_figure(fit)},
-)
-report.tell(crab.recruitment_verdict(fit), {"Figure 4-9": crab.recruitment_figure(fit)})
+# The agency's Figure 4-2 is not made from these data.
+report.add(sections.own(fit, "biomass"), labels=["Figure 4-3"])
+report.add(sections.own(fit, "sexes"), chapter="4")
+report.add(sections.own(fit, "ssb"), chapter="4")
+report.add(sections.own(fit, "natural_mortality"), chapter="4")
+report.add(sections.own(fit, "fishing"), chapter="4")
+report.add(sections.own(fit, "recruitment"), chapter="4")
 
 # %% [markdown]
 # ### (4) Yield and spawners per recruit
@@ -97,11 +91,8 @@ report.tell(crab.recruitment_verdict(fit), {"Figure 4-9": crab.recruitment_figur
 # higher M raises %SPR at the same F.
 
 # %%
-report.tell(
-    advice.per_recruit_verdict(),
-    {"Table 4-3": advice.per_recruit_table(), "Figure 4-10": advice.per_recruit_figure()},
-)
-report.tell(advice.spr_verdict(), {"Figure 4-11": advice.spr_figure()})
+report.add(sections.own(fit, "per_recruit"), chapter="4")
+report.add(sections.own(fit, "spr"), chapter="4")
 
 # %% [markdown]
 # ### (5) Stock and recruitment
@@ -110,23 +101,21 @@ report.tell(advice.spr_verdict(), {"Figure 4-11": advice.spr_figure()})
 # is not part of the model: it is fitted afterwards, or named in stock.yml.
 
 # %%
-report.tell(
-    advice.curve_verdict(),
-    {"Table 4-4": advice.curve_table(), "Figure 4-12": advice.curve_figure()},
-)
+report.add(sections.curves(assessment), chapter="4")
+report.add(sections.stock_recruit(assessment), chapter="4")
 
 # %% [markdown]
 # ### (6) Reference points
 
 # %%
-report.tell(crab.msy_period_verdict(advice), {"Table 4-5": crab.msy_table(advice)})
+report.add(sections.own(fit, "msy_by_period"), labels=["Table 4-5"])
 
 # %% [markdown]
 # ### (7) Level and trend
 
 # %%
-report.tell(advice.level_verdict(), {"Figure 4-13": advice.kobe_figure()})
-advice.forecast.present_yield(report, "4")
+report.add(sections.kobe(assessment), chapter="4")
+report.add(sections.yield_curve(assessment), chapter="4")
 
 # %% [markdown]
 # ## 5. Forecast
@@ -135,115 +124,78 @@ advice.forecast.present_yield(report, "4")
 # Supplementary Table 2-3. Current F is the mean of the last three years.
 
 # %%
-report.tell(
-    advice.forecast.verdict(),
-    {
-        "Figure 5-1": advice.forecast_figure(),
-        "Table 5-1": advice.forecast.forecast_table(),
-        "Table 5-2": advice.forecast.outcome_table(),
-    },
-)
-advice.forecast.present_rule(report, "5")
-advice.forecast.present_target(report, "5")
-advice.forecast.present_uncertainty(report, "5")
+report.add(sections.forecast(assessment), chapter="5")
+report.add(sections.forecast_by_year(assessment), chapter="5")
+report.add(sections.outcome(assessment), chapter="5")
+report.add(sections.harvest_rule(assessment), chapter="5")
+report.add(sections.uncertainty(assessment), chapter="5")
 
 # %% [markdown]
 # ## 6. Summary of the assessment
 
 # %%
-report.say(advice.headline(), crab.retrospective_verdict(review.retrospective))
+report.add(sections.conclusion(assessment))
 
 # %% [markdown]
 # ## 7. Additional comments
 
 # %%
-report.say(advice.persistence_verdict())
+report.add(sections.own(fit, "persistence"))
 report.prose("comments")
 
 # %% [markdown]
 # ## Changes from the last assessment
 
 # %%
-report.changes()
+report.add(sections.changes(fit), chapter="C")
 
 # %% [markdown]
 # ## Other assumptions
 
 # %%
-report.scenarios()
+report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
 # ## Comparison with the agency
 
 # %%
-crab.compare_with_agency(report, advice)
+report.add(sections.own(fit, "agency"), chapter="A")
 report.prose("gaps")
 
 # %% [markdown]
 # ## Fit to the data
 
 # %%
-report.tell(crab.efficiency_verdict(), {"Supplementary Figure 2-2": crab.efficiency_figure(fit)})
-report.tell(
-    crab.fit_verdict(fit, "Survey"),
-    {
-        "Supplementary Table 2-1": crab.survey_table(fit),
-        "Supplementary Table 2-2": crab.fitted_survey_table(fit),
-        "Supplementary Figure 2-3": crab.fit_figure(fit, "Survey"),
-        "Supplementary Figure 2-4": crab.residual_figure(fit, "Survey"),
-    },
-)
-
-# %%
-report.tell(
-    crab.retrospective_verdict(review.retrospective),
-    {
-        "Supplementary Figure 2-5": crab.retrospective_biomass(review.retrospective),
-        "Supplementary Figure 2-6": crab.retrospective_m(review.retrospective),
-    },
-)
-
-# %%
-report.tell(
-    crab.fit_verdict(fit, "Catch"),
-    {
-        "Supplementary Table 5-1": crab.male_catch_table(fit),
-        "Supplementary Figure 5-1": crab.fit_figure(fit, "Catch"),
-        "Supplementary Figure 5-2": crab.residual_figure(fit, "Catch"),
-    },
-)
+report.add(sections.own(fit, "catch_efficiency"), labels=["Supplementary Figure 2-2"])
+report.add(sections.own(fit, "survey_fit"), chapter="Supplementary 2")
+report.add(sections.retrospective(fit, "biomass", "m"), chapter="Supplementary 2")
+report.add(sections.own(fit, "catch_fit"), chapter="Supplementary 5")
 
 # %% [markdown]
 # ## Parameters
 
 # %%
-report.tell(
-    advice.forecast_rates_verdict(), {"Supplementary Table 2-3": advice.forecast_parameters()}
-)
-report.tell(crab.parameter_verdict(fit), {"Supplementary Table 2-4": crab.parameter_table(fit)})
-report.tell(
-    crab.molt_verdict(fit),
-    {
-        "Supplementary Table 6-1": crab.molt_table(fit),
-        "Supplementary Figure 6-2": crab.molt_figure(fit),
-    },
+report.add(sections.own(fit, "forecast_biology"), chapter="Supplementary 2")
+report.add(sections.parameters(fit), chapter="Supplementary 2")
+report.add(
+    sections.own(fit, "molt"), labels=["Supplementary Table 6-1", "Supplementary Figure 6-2"]
 )
 
 # %% [markdown]
 # ## Model selection
 
 # %%
-crab.model_selection(report, fit)
-crab.cv_sensitivity(report, fit)
+report.add(sections.own(fit, "model_selection"), chapter="M")
+report.add(sections.own(fit, "cv_sensitivity"), chapter="M")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(findings)
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")

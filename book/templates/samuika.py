@@ -5,57 +5,57 @@ assumptions = {}  # changes to stock.yml, such as {"m": 0.8}
 
 # %%
 import stockbook
-from stockbook.models.samuika import exhibits as squid
-from stockbook.report.parameters import parameter_table
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-findings = squid.findings(fit)
-report.summary_sheet(squid.sheet(fit), findings)
+report.add(sections.summary_sheet(fit))
 fit.require()
 
 # %% [markdown]
 # ## Summary
 
 # %%
-for name in fit.data.stocks:
-    report.say(squid.status_verdict(fit, name))
-report.tell(squid.abc_verdict(fit), {"Table 1": squid.summary_table(fit)})
+report.add(sections.summary(*fit.assessments()))
 report.prose("summary")
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("recruits").tail(), caption="Recruits by stock.")
+# rows = fit.estimates.query("quantity == 'f'")
+# chart = alt.Chart(rows).mark_point().encode(x="year:O", y="estimate", color="group")
+# report.add(chart, caption="F by stock.")
 
 # %% [markdown]
 # ## 1. Data and model
 
 # %%
 report.prose("ecology")
-report.tell(squid.data_verdict(fit), {"Table 1-1": squid.data_table(fit)})
-report.notices()
-report.tell(squid.model_verdict(fit), {"Table 1-2": squid.symbols_table(fit)})
+report.add(sections.own(fit, "data"), chapter="1")
+report.add(sections.notices(fit))
+report.add(sections.own(fit, "model"), chapter="1")
 
 # %% [markdown]
 # ## 2. Model selection
 
 # %%
-squid.model_selection(report, fit)
+report.add(sections.own(fit, "model_selection"), chapter="2")
 
 # %% [markdown]
 # ## 3. Abundance and fishing pressure
 
 # %%
-for quantity in ("catch", "recruits", "f", "spawners"):
-    report.present("3", squid.series_verdict(fit, quantity), squid.series_figure(fit, quantity))
-report.say(squid.precision_verdict(fit), squid.truth_verdict(fit))
-for name in fit.data.stocks:
-    estimates = squid.estimates_table(fit, name, corrected=False)
-    report.present("3", squid.stock_verdict(fit, name), estimates)
+report.add(sections.own(fit, "abundance"), chapter="3")
 
 # %% [markdown]
 # ## 4. Recruitment and reference points
 
 # %%
-report.present("4", squid.regime_verdict(fit), squid.curve_figure(fit), squid.regime_table(fit))
-for name in fit.data.stocks:
-    report.present("4", squid.kobe_verdict(fit, name), squid.kobe_figure(fit, name))
+report.add(sections.own(fit, "regimes"), chapter="4")
+report.add(sections.own(fit, "kobe_by_regime"), chapter="4")
 
 # %% [markdown]
 # ## 5. Forecast and ABC
@@ -64,13 +64,22 @@ for name in fit.data.stocks:
 # last year's spawners.
 
 # %%
-squid.forecasts(report, fit)
+for assessment in fit.assessments():
+    report.add(stockbook.Section(heading=assessment.title))
+    report.add(sections.reference_points(assessment), chapter="5")
+    report.add(sections.forecast(assessment), chapter="5")
+    report.add(sections.abc(assessment), chapter="5")
+    report.add(sections.forecast_by_year(assessment), chapter="5")
+    report.add(sections.outcome(assessment), chapter="5")
+    report.add(sections.yield_curve(assessment), chapter="5")
+    report.add(sections.harvest_rule(assessment), chapter="5")
+    report.add(sections.uncertainty(assessment), chapter="5")
 
 # %% [markdown]
 # ## 6. Do the regimes matter?
 
 # %%
-squid.no_regime_comparison(report, fit)
+report.add(sections.own(fit, "without_regimes"), chapter="6")
 
 # %% [markdown]
 # ### Parametric bootstrap
@@ -78,40 +87,40 @@ squid.no_regime_comparison(report, fit)
 # New catches and indices are simulated about each model's own estimates, and it is fitted again.
 
 # %%
-squid.bootstrap(report, fit)
+report.add(sections.own(fit, "bootstrap"), chapter="6")
 
 # %% [markdown]
 # ## Changes from the last assessment
 
 # %%
-report.changes()
+report.add(sections.changes(fit), chapter="C")
 
 # %% [markdown]
 # ## Other assumptions
 
 # %%
-report.scenarios(squid.advice_figures)
+report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
 # ## Parameters
 
 # %%
-report.tell(squid.parameter_verdict(fit), {"Table 7-1": parameter_table(fit)})
+report.add(sections.parameters(fit), chapter="7")
 
 # %% [markdown]
 # ## Bias-corrected estimates
 
 # %%
-report.tell(squid.correction_verdict(fit), {"Table 7-2": squid.corrected_table(fit)})
+report.add(sections.own(fit, "bias_correction"), chapter="7")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(findings)
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")

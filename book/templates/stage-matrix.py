@@ -5,12 +5,11 @@ assumptions = {}  # changes to stock.yml, such as {"natural_survival": [0.708, 0
 
 # %%
 import stockbook
-from stockbook.models.stage_matrix import exhibits as shrimp
+from stockbook import sections
 
 report = stockbook.open_report(stock, year, assumptions)
 fit = report.fit
-findings = shrimp.findings(fit)
-report.summary_sheet(shrimp.sheet(fit), findings, shrimp.data_label(fit))
+report.add(sections.summary_sheet(fit))
 
 # %% [markdown]
 # ## Summary of the options
@@ -19,11 +18,18 @@ report.summary_sheet(shrimp.sheet(fit), findings, shrimp.data_label(fit))
 # die of that. The stock declines while its growth rate λ is under 1.
 
 # %%
-report.tell(
-    shrimp.headline(fit),
-    {"Table 1": shrimp.cut_table(fit), "Figure 1": shrimp.contour_figure(fit)},
-)
+report.add(sections.own(fit, "options"))
 report.prose("summary")
+
+# %%
+# To add a table and a figure of your own, remove the # from the lines below. Any DataFrame or
+# Altair chart will do, in any cell. A picture is report.add(Path("map.png"), caption="...").
+
+# import altair as alt
+# report.add(fit.table("recruit_share").tail(), caption="Recruits by spawner.")
+# rows = fit.estimates.query("quantity == 'stable_share'")
+# chart = alt.Chart(rows).mark_point().encode(x="group", y="estimate", color="group")
+# report.add(chart, caption="The stable structure.")
 
 # %% [markdown]
 # ## 1. Parameters
@@ -31,33 +37,29 @@ report.prose("summary")
 # The [model](../../methods/stage-matrix.md) is not fitted to a time series: it is built from rates.
 
 # %%
-report.present("1", shrimp.survival_verdict(fit), shrimp.parameter_table(fit))
-report.present("1", shrimp.growth_verdict(fit), shrimp.growth_figure(fit))
-shrimp.calibration(report, fit)
+report.add(sections.own(fit, "rates"), chapter="1")
+report.add(sections.own(fit, "growth"), chapter="1")
+report.add(sections.own(fit, "calibration"), chapter="1")
 
 # %% [markdown]
 # ## 2. The matrix
 
 # %%
-report.present(
-    "2", shrimp.matrix_verdict(fit), shrimp.life_cycle_figure(fit), shrimp.matrix_table(fit)
-)
-report.present("2", shrimp.structure_verdict(fit), shrimp.structure_table(fit))
-report.present("2", shrimp.recruits_verdict(fit), shrimp.recruits_table(fit))
+report.add(sections.own(fit, "matrix"), chapter="2")
+report.add(sections.own(fit, "structure"), chapter="2")
+report.add(sections.own(fit, "recruits"), chapter="2")
 
 # %% [markdown]
 # ## 3. Elasticities
 
 # %%
-report.present(
-    "3", shrimp.elasticity_verdict(fit), shrimp.elasticity_figure(fit), shrimp.elasticity_table(fit)
-)
+report.add(sections.own(fit, "elasticities"), chapter="3")
 
 # %% [markdown]
 # ## 4. Population size and landings
 
 # %%
-report.present("4", shrimp.landings_verdict(fit), shrimp.landings_table(fit))
+report.add(sections.own(fit, "landings"), chapter="4")
 
 # %% [markdown]
 # The two figures for a year's landings can differ, because Pope's approximation takes the whole
@@ -67,29 +69,29 @@ report.present("4", shrimp.landings_verdict(fit), shrimp.landings_table(fit))
 # ## 5. The supplement's scenarios
 
 # %%
-report.present("5", shrimp.scenario_verdict(fit), *shrimp.scenario_exhibits(fit))
-report.present("5", shrimp.seasonal_verdict(fit), shrimp.seasonal_contour_figure(fit))
+report.add(sections.own(fit, "published_scenarios"), chapter="5")
+report.add(sections.own(fit, "seasonal_discards"), chapter="5")
 
 # %% [markdown]
 # ## Changes from the last assessment
 
 # %%
-report.changes()
+report.add(sections.changes(fit), chapter="C")
 
 # %% [markdown]
 # ## Other assumptions
 
 # %%
-report.scenarios()
+report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
 # ## Review
 
 # %%
-report.review(findings)
+report.add(sections.review(fit), chapter="R")
 
 # %% [markdown]
 # ## Provenance
 
 # %%
-report.provenance()
+report.add(sections.provenance(fit), chapter="P")
