@@ -39,6 +39,9 @@ def open_report(
     """Fit a stock, and give a template the report to write in.
 
     From then on, this Python writes its sentences in that stock's language.
+
+    >>> stockbook.open_report("age-structured-simulated", 2024, {"beta": 0.5}).fit.assumptions.beta
+    0.5
     """
     from stockbook.released.report import ReleasedReport
     from stockbook.runtime import notebook
@@ -56,7 +59,11 @@ def open_report(
 
 
 def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str, object]) -> str:
-    """The lines of stock.yml that would make these assumptions the stock's own."""
+    """The lines of stock.yml that would make these assumptions the stock's own.
+
+    >>> "beta: 0.5" in stockbook.lines_to_keep("age-structured-simulated", 2024, {"beta": 0.5})
+    True
+    """
     from stockbook.publish.assumptions_cell import lines_to_keep
     from stockbook.stocks.stock import load
     from stockbook.stocks.vintages import read_inputs
@@ -69,7 +76,12 @@ def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str,
 
 def compare(fits: Mapping[str, "Fit"]) -> tuple["Table", "Figure | None"]:
     """A table of headline numbers and a chart of the series, for fits by name. The first is the
-    base. There is no chart if every fit failed."""
+    base. There is no chart if every fit failed.
+
+    >>> table, figure = stockbook.compare({"Base": fit, "Lower M": stock.fit(m=0.3)})
+    >>> table.frame["Changed"].tolist()
+    ['', 'm: 0.3']
+    """
     from stockbook.report.comparison import overlay, scenario_table
 
     caption = _("The fits side by side, without any that failed.")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from stockbook import sections
 from stockbook.models.depletion.sections import daily, findings, study
+from stockbook.models.depletion.sections.abundance import headline as abundance_headline
 from stockbook.models.depletion.sections.days_left import days_left as _days_left
 from stockbook.models.depletion.sections.season import *
 from stockbook.models.depletion.years import Years
@@ -24,7 +25,7 @@ def _across_years(name: str) -> Callable[..., None]:
 class History(Years):
     abundance, trends = _across_years("abundance"), _across_years("trends")
     recruitment, environment = _across_years("recruitment"), _across_years("environment")
-    headline = headline
+    headline = abundance_headline
 
     def sheet(self) -> Sheet:
         return sheet(self.fit)

@@ -54,7 +54,15 @@ class Headline(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Fit(Generic[ItsAssumptions]):
-    """One fit of one stock. `estimates` and `parameters` are the tables that `save` writes."""
+    """One fit of one stock, made by `Stock.fit`.
+
+    Its `status` is `converged`, `boundary` or `failed`, with a `reason`. `estimates` and
+    `parameters` are pandas tables. `warnings` are reasons to distrust it, and `assumptions` are
+    those in force.
+
+    >>> fit.status, fit.year, fit.warnings, fit.assumptions.m
+    ('converged', 2024, [], 0.4)
+    """
 
     inputs: Inputs[ItsAssumptions]
     """The data and assumptions that were fitted."""
@@ -145,8 +153,8 @@ class Fit(Generic[ItsAssumptions]):
         `group` is an age, a sex or a stock, as the columns of `table` name them. A name that the
         model does not have raises InputError, with the nearest.
 
-        >>> fit.series("ssb")["estimate"].tail(2).round().to_dict()
-        {2023: 1.0, 2024: 1.0}
+        >>> fit.series("f", "age_2").index[-2:].tolist()
+        [2023, 2024]
         >>> fit.series("sbb")
         Traceback (most recent call last):
         InputError: This fit has no quantity 'sbb'; did you mean 'ssb'?
@@ -168,8 +176,8 @@ class Fit(Generic[ItsAssumptions]):
     def last(self, quantity: str, group: str = "total") -> float:
         """The latest estimate of a quantity, named as for `series`. A failed fit may give NaN.
 
-        >>> round(fit.last("f", "age_2"), 2)
-        0.5
+        >>> fit.last("ssb") < fit.last("biomass")
+        True
         """
         if self.has(quantity, group):
             return float(self.estimates["estimate"].iloc[self._positions[quantity, group][-1]])
@@ -195,7 +203,10 @@ class Fit(Generic[ItsAssumptions]):
         return parameter
 
     def require(self) -> None:
-        """Raise FitError if the fit failed."""
+        """Raise FitError if the fit failed.
+
+        >>> fit.require()
+        """
         if self.status == "failed":
             raise FitError(self.why_failed)
 

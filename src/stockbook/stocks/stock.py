@@ -23,7 +23,10 @@ from .vintages import checked_history, checked_inputs, read_inputs, read_setting
 
 @dataclass(frozen=True)
 class Stock:
-    """Made by `load`. Each step reads the files afresh, so it sees edits."""
+    """A stock's folder, made by `load`. It has a `name`, its assessments' `years`, and a `path`.
+
+    Each step reads the files afresh, so it sees edits.
+    """
 
     path: Path
     """Its folder."""
@@ -47,11 +50,22 @@ class Stock:
         """Fit one year (by default the last), with any assumptions changed.
 
         A fit that fails is returned with the status `failed`; see `Fit.require`.
+
+        >>> stock.fit(2024, m=0.3).last("ssb") < stock.fit(2024).last("ssb")
+        True
+        >>> def steady(spawners, points, beta):
+        ...     return beta
+        >>> stock.fit(equations={"harvest_rule": steady}).status
+        'converged'
         """
         return assess(read_inputs(self.path, year), assumptions, _("the changed assumptions"))
 
     def check(self) -> list[str]:
-        """Every problem in the inputs of every year and scenario, without fitting."""
+        """Every problem in the inputs of every year and scenario, without fitting.
+
+        >>> stock.check()
+        []
+        """
         problems = Problems()
         with problems.gather():
             checked_history(self.path)
@@ -105,7 +119,11 @@ def is_stock(path: Path) -> bool:
 
 
 def load(stock: str | Path) -> Stock:
-    """Open a stock by its folder's name under `data/`, or by its path."""
+    """Open a stock by its folder's name under `data/`, or by its path.
+
+    >>> stockbook.load("snow-crab").years
+    [2019, 2020]
+    """
     data = (book_root() or Path.cwd()) / "data"
     for path in (Path(stock), data / stock):
         if is_stock(path):

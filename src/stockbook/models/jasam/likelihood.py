@@ -260,6 +260,16 @@ class Jasam(StateSpace):
         log_density = observed + year["scale"] - 0.5 * (standardised**2).sum()
         return self._next_state(year, state, effects, crabs), log_density
 
+    def _m_by_group(self, year: Named, crabs: _Crabs) -> Array:
+        """With a stock's own equation, the mean of what that gives each group's classes."""
+        if not self.equations.get("mortality"):
+            return crabs.m_by_group
+        return (
+            (crabs.m / year["m_for_sex"])
+            @ year["m_group_of"]
+            / year["m_group_of"].sum(axis=0).clip(min=1)
+        )
+
     def derive(self, year: Named, state: Named, effects: Named) -> Named:
         crabs = self._crabs(year, state, effects)
         terminal = self._terminal(year, effects)
@@ -268,7 +278,7 @@ class Jasam(StateSpace):
             "expected": self._expected(year, effects, crabs),
             "by_class": crabs.number,
             "old_shell": crabs.old_shell,
-            "m": crabs.m_by_group,
+            "m": self._m_by_group(year, crabs),
             "m_by_class": crabs.m,
             "biomass": fishable @ (crabs.number * year["weight"]) / 1000,
             "number": fishable @ crabs.number,
