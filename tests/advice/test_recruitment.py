@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from stockbook.advice.curves import Curve
+from stockbook.advice.dynamics import recruitment_errors
 from stockbook.advice.recruitment import FORMS, fit_curve
-from stockbook.advice.simulation import recruitment_errors
 
 
 @pytest.mark.parametrize("robust", [False, True])

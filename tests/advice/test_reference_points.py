@@ -18,14 +18,16 @@ from stockbook.models.samuika.advice import Squid
 
 def test_msy_does_not_depend_on_the_size_of_the_reference_f():
     curve = Curve("beverton-holt", 12.0, 3.0)
-    usual, closed = (stochastic_msy(Squid(0.6, f, 100.0, "pope"), curve, 1, 1) for f in (0.5, 1e-5))
+    usual, closed = (
+        stochastic_msy(Squid(np.array([f]), 0.6, 100.0, "pope"), curve, 1, 1) for f in (0.5, 1e-5)
+    )
     assert (closed.msy, closed.target) == pytest.approx((usual.msy, usual.target), rel=1e-3)
 
 
 def test_msy_and_persistence_match_closed_forms_without_noise():
     """With Pope's equation an annual stock's catch is e^(M/2) times its surplus of spawners."""
     a, b, m = 12.0, 3.0, 0.6
-    squid, curve = Squid(m, 0.5, 100.0, "pope"), Curve("beverton-holt", a, b)
+    squid, curve = Squid(np.array([0.5]), m, 100.0, "pope"), Curve("beverton-holt", a, b)
     points, root = stochastic_msy(squid, curve, 1, seed=1), np.sqrt(a * np.exp(-m))
     assert (0.5 * points.multiplier, points.target) == pytest.approx(
         (np.log(root), b * (root - 1)), rel=1e-3
@@ -40,7 +42,10 @@ def test_msy_and_persistence_match_closed_forms_without_noise():
 
 
 def test_noise_lowers_a_hockey_sticks_msy_and_raises_its_target():
-    squid, curve = Squid(0.6, 0.5, 100.0, "pope"), Curve("hockey-stick", 12.0, 3.0, sd=0.4)
+    squid, curve = (
+        Squid(np.array([0.5]), 0.6, 100.0, "pope"),
+        Curve("hockey-stick", 12.0, 3.0, sd=0.4),
+    )
     steady = deterministic_msy(squid, curve)
     assert steady.msy == pytest.approx(100 * np.exp(0.3) * (36 * np.exp(-0.6) - 3), rel=1e-3)
     mean, median = (
@@ -54,6 +59,6 @@ def test_noise_lowers_a_hockey_sticks_msy_and_raises_its_target():
 
 def test_harvest_rule():
     points = ReferencePoints(multiplier=2, msy=1, target=100, limit=50, ban=10)
-    assert list(harvest_rule(points, 0.8, [5, 10, 30, 50, 500])) == pytest.approx(
-        [0, 0, 0.8, 1.6, 1.6]
-    )
+    assert list(
+        points.multiplier * harvest_rule([5, 10, 30, 50, 500], points, 0.8)
+    ) == pytest.approx([0, 0, 0.8, 1.6, 1.6])

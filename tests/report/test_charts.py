@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from stockbook.report import Figure
-from stockbook.report.advice import kobe
 from stockbook.report.charts import layer, plot
+from stockbook.sections.kobe_plot import kobe_plot
 
 
 @pytest.mark.parametrize(
@@ -18,7 +18,7 @@ def test_axis_labels_keep_all_their_digits(top, label):
 
 def kobe_of(spawners, f):
     status = pd.DataFrame({"spawners": spawners, "f": f}, pd.Index([1, 2, 3], name="year"))
-    figure = kobe(status, "SSB")
+    figure = kobe_plot(status, "SSB")
     encoding = figure.spec["layer"][0]["encoding"]
     (rows,) = figure.spec["datasets"].values()
     far = [row for row in rows if "angle" in row]

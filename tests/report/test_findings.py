@@ -13,13 +13,11 @@ from helpers import edit_settings
 
 import stockbook
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.models.age_structured.exhibits import Management
-from stockbook.report.advice.points import rule_verdict
-from stockbook.report.changes import past_assessments, past_verdict
-from stockbook.report.comparison import scenario_trouble, scenario_verdict
 from stockbook.report.review.peels import retrospective_finding
 from stockbook.report.review.refits import leave_out_finding
 from stockbook.report.review.residuals import regression_finding
+from stockbook.sections.other_fits import scenario_trouble, scenario_verdict
+from stockbook.sections.past_years import past_assessments, past_verdict
 from stockbook.stocks.closing import close_year
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Series
@@ -117,6 +115,7 @@ def advising(fit, abc, **factors):
         year=fit.year,
         headlines=fit.headlines,
         series=other.series,
+        has=other.has,
         inputs=SimpleNamespace(model=SimpleNamespace(advice=lambda fit: figures)),
     )
 
@@ -156,11 +155,11 @@ def test_failed_fits_are_compared_with_nothing(fit):
 
 
 def test_the_rule_names_the_highest_beta_that_its_table_supports(fit):
-    advice = Management(fit).forecast
-    table = advice.chances_table().frame
+    section = stockbook.sections.harvest_rule(fit.assessment())
+    table = section.exhibits[1].frame
     rows = table[(table["Level"] == "(a) Target") & table["Fishing"].str.startswith("Rule")]
     highest = rows.loc[rows[2032] > 50, "Fishing"].iloc[0].removeprefix("Rule, β = ")
-    assert f"in 2032 is {highest} (@2)" in rule_verdict(advice, advice.adviser.points)
+    assert f"in 2032 is {highest} (@2)" in section.text
 
 
 def test_past_assessments_have_todays_labels_unless_the_unit_has_changed(tmp_path):

@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 
 import stockbook
 from stockbook.advice import curves, forecast, reference_points
+from stockbook.advice import rule as rules
 from stockbook.models.age_structured import MODEL
 from stockbook.models.age_structured.sam import equations
 from stockbook.models.age_structured.vpa import tuning
@@ -49,7 +50,7 @@ print(*reversed([live_code(model_named(name)) for name in reversed(model_names()
         lambda patch: patch.setattr(Recursion, "run", times(1, Recursion.run)),
         lambda patch: patch.setitem(curves.SHAPES, "ricker", curves.SHAPES["beverton-holt"]),
         lambda patch: patch.setattr(forecast.Outlook.at_current_f, "__defaults__", (2.0,)),
-        lambda patch: patch.setattr(forecast.harvest_rule, "__code__", (lambda: 0).__code__),
+        lambda patch: patch.setattr(rules.harvest_rule, "__code__", (lambda: 0).__code__),
     ],
     ids=["function", "constant", "method", "entry", "default", "reloaded"],
 )
@@ -62,9 +63,9 @@ def test_any_replacement_changes_the_hash_until_it_is_undone(monkeypatch, replac
 
 
 def test_a_value_that_a_replacement_uses_is_part_of_it(monkeypatch):
-    rule, factors = forecast.harvest_rule, np.ones(2000)
+    rule, factors = rules.harvest_rule, np.ones(2000)
     table = pd.Series(factors.copy())
-    monkeypatch.setattr(forecast, "harvest_rule", lambda *a: factors[1000] * table[1000] * rule(*a))
+    monkeypatch.setattr(rules, "harvest_rule", lambda *a: factors[1000] * table[1000] * rule(*a))
     codes = [live_code(MODEL)]
     for values in (factors, table):
         values[1000] = 0.5
@@ -76,7 +77,7 @@ def test_a_value_that_a_replacement_uses_is_part_of_it(monkeypatch):
     "rule", [CubicSpline([0, 1], [0, 1]), np.poly1d([1, 2]), lambda *a: np.loadtxt("rule.txt")]
 )
 def test_a_replacement_that_cannot_be_read_is_never_taken_for_known_code(monkeypatch, rule):
-    monkeypatch.setattr(forecast, "harvest_rule", rule)
+    monkeypatch.setattr(rules, "harvest_rule", rule)
     assert live_code(MODEL).startswith(UNKNOWN)
 
 
@@ -85,8 +86,7 @@ def test_a_replaced_equation_of_the_advice_is_not_answered_from_the_cache(tmp_pa
     before, steady = fit.advice(), reference_points._steady
 
     def doubled(*arguments):
-        runs = steady(*arguments)
-        return runs._replace(catch=2 * runs.catch)
+        return [year._replace(catch=2 * year.catch) for year in steady(*arguments)]
 
     with monkeypatch.context() as patch:
         patch.setattr(reference_points, "_steady", doubled)

@@ -6,35 +6,53 @@ import numpy as np
 import pytest
 from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, edit_table, exact_stock, imported
 from helpers import copy_stock
+from made_up import runs_of
 
 import stockbook
 from stockbook.advice.curves import Curve
-from stockbook.advice.population import Start
+from stockbook.advice.dynamics import Recruiting, Start
+from stockbook.advice.projection import Decision, constant, project
 from stockbook.advice.rule import ReferencePoints, harvest_rule
-from stockbook.advice.simulation import constant, simulate
-from stockbook.models.age_structured.advice import Advice
-from stockbook.models.age_structured.exhibits.fishery import fishery_verdict
+from stockbook.models.age_structured.advice import adviser_of
 from stockbook.models.age_structured.population import Ages
+from stockbook.models.age_structured.sections.fishery import fishery_verdict
 
 NONE = np.zeros(5)
 STOCK = Ages(0.5 * SELECTIVITY, NONE + 0.3, WEIGHT, WEIGHT, MATURITY, NONE, NONE, "baranov")
 
 
+def recruits_of(dynamics, years):
+    """From each year's biomass, less that of the survivors."""
+    weight, starts = dynamics.populations[0].weight, [dynamics.start, *(one.state for one in years)]
+    survivors = [weight @ start.numbers for start in starts]
+    return np.array(
+        [(year.biomass - old) / weight[0] for year, old in zip(years, survivors, strict=False)]
+    )
+
+
+def simulate(stock, start, curve, errors, fishing):
+    dynamics = Recruiting([stock] * len(errors), start, curve, errors)
+    years = project(dynamics, lambda past: Decision(fishing), len(errors))
+    runs = runs_of(years)
+    runs.recruits = recruits_of(dynamics, years)
+    return runs
+
+
 @pytest.mark.slow
 def test_the_curves_reference_points_and_abc_are_frasyrs(tmp_path):
     units = {"m": 0.5, "terminal_years": 2, "number_unit": 1e6, "weight_unit": "g"}
-    advice = Advice(
+    advice = adviser_of(
         imported("frasyr/ex2", tmp_path / "stock").fit(**units, stock_recruit_ar1=False)
     )
-    curve, points = advice.curve, advice.points
+    curve, points = advice.recruitment.curve, advice.points
     assert curve.form == "hockey-stick"
     assert (curve.a, curve.b, curve.sd) == pytest.approx((0.0288673, 51483.5, 0.258096), rel=1e-3)
     found = (points.msy, points.multiplier, points.target, points.limit)
     assert found == pytest.approx((70630, 0.526, 126400, 35340), rel=0.02)
     assert points.ban == pytest.approx(5560, rel=0.05)
-    assert advice.outlook.at_current_f().spawners[0].mean() == pytest.approx(25050, rel=0.02)
+    assert advice.outlook.at_current_f()[0].spawners.mean() == pytest.approx(25050, rel=0.02)
 
-    fitted = {one.curve.form: one for one in advice.fitted_curves}
+    fitted = {one.curve.form: one for one in advice.recruitment.fitted}
     assert fitted["hockey-stick"].aicc == pytest.approx(10.794, abs=0.001)
     others = {
         "beverton-holt": (0.0354186, 6.7643e-6, 0.259809, 11.191),
@@ -68,10 +86,10 @@ def test_recruits_and_the_rules_f_agree_with_the_same_years_ssb(lag):
     stock = replace(STOCK, f_before=NONE + 0.7, maturity=np.array([0.2, 0.5, 1, 1, 1]))
     points, curve = ReferencePoints(2.0, 1, 900, 800, 20), Curve("beverton-holt", 3, 200)
     errors = np.random.default_rng(1).lognormal(0, 0.5, (6, 50))
-    start = Start(np.array([0, 200, 100, 50, 50.0]), np.full(lag, 150.0))
-    runs = simulate(stock, start, curve, errors, lambda year, ssb: harvest_rule(points, 1, ssb))
+    start = Start(np.array([0, 200, 100, 50, 50.0]), [150.0] * lag)
+    runs = simulate(stock, start, curve, errors, lambda ssb: 2 * harvest_rule(ssb, points, 1))
     assert 0 < runs.multiplier.min() < runs.multiplier.max() < 2
-    assert runs.multiplier == pytest.approx(harvest_rule(points, 1, runs.spawners))
+    assert runs.multiplier == pytest.approx(2 * harvest_rule(runs.spawners, points, 1))
     parents = np.vstack([np.full((lag, 50), 150.0), runs.spawners])[:6]
     assert runs.recruits == pytest.approx(curve(parents) * errors)
 
@@ -91,20 +109,24 @@ def test_without_noise_the_stock_settles_where_recruits_replace_their_parents():
 def test_the_forecast_starts_from_the_survivors_and_fmsy_is_one_at_its_own_spr(tmp_path):
     curve = {"form": "beverton-holt", "a": 6000, "b": 20, "sd": 0}
     stock = exact_stock(tmp_path, adopted_curve=curve, level=np.full(20, 0.5), forecast_runs=100)
-    advice = Advice(stock.fit())
+    advice = adviser_of(stock.fit())
     alive = stock.number[-1] * np.exp(-stock.f[-1] - 0.3)
     ssb = (np.r_[0, alive[:-2], alive[-2:].sum()] * MATURITY) @ WEIGHT / 1000
-    assert advice.outlook.at_current_f().spawners[0] == pytest.approx(ssb)
-    assert list(advice.status["f"]) == pytest.approx([1 / advice.points.multiplier] * 20)
+    assert advice.outlook.at_current_f()[0].spawners == pytest.approx(ssb)
+    assert list(advice.fit.assessment().by_year["f"]) == pytest.approx(
+        [1 / advice.points.multiplier] * 20
+    )
 
 
 def test_the_last_residual_fades_through_a_year_whose_recruits_are_assumed(tmp_path):
     curve = {"form": "hockey-stick", "a": 60_000, "b": 2, "sd": 0, "rho": 0.5}
     stock = exact_stock(tmp_path, adopted_curve=curve, msy_statistic="deterministic")
     edit_table(tmp_path, "catch", lambda table: table[table["year"] < 2020])
-    advice = Advice(stock.fit())
+    advice = adviser_of(stock.fit())
     in_2019 = advice.estimates("recruits")[2019] / 120_000
-    assert advice.outlook.at_current_f().recruits[0] == pytest.approx(120_000 * in_2019**0.25)
+    assert recruits_of(advice.outlook.current, advice.outlook.at_current_f())[0] == pytest.approx(
+        120_000 * in_2019**0.25
+    )
 
 
 @pytest.mark.slow

@@ -92,7 +92,7 @@ def test_without_an_msy_there_is_a_forecast_but_no_target_and_no_abc(stock):
     sheet = exhibits.sheet(fit)
     assert "no target" in sheet.status and "Fmsy" not in sheet.status
     assert fit.advice().stocks["total"]["reason"] in sheet.advice
-    assert sheet.glance.advice == "No ABC" and len(drawn(sheet)) == 4
+    assert sheet.glance.advice.startswith("No ABC") and len(drawn(sheet)) == 4
 
 
 def test_a_series_too_short_for_a_curve_has_no_forecast(tmp_path):
@@ -110,7 +110,9 @@ def test_a_year_without_a_catch_is_not_given_an_f_or_recruits(tmp_path):
     assert "t in 2020" in sheet.status and "Fishing pressure in 2019" in sheet.status
     assert "catch of 2019" in sheet.advice
     assert "Mean F in 2019" in exhibits.series_verdict(fit, "fbar")
-    assert re.search("in 2019 .* Later recruits are", exhibits.series_verdict(fit, "recruits"))
+    assert re.search(
+        "in 2019 .* values of 2020 are assumed", exhibits.series_verdict(fit, "recruits")
+    )
 
 
 def test_a_failed_fit_shows_only_the_catch(stock):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
+from stockbook.inputs.equations import USUAL
 from stockbook.models.depletion.closing_study import follow, summarise
 from stockbook.models.depletion.data import arrange
 from stockbook.models.depletion.days_left import Pace, _integrated, project, recent_pace
@@ -50,7 +51,9 @@ def test_only_fish_that_have_grown_into_the_net_are_taken():
         "thinned_sd_eta": 0 * one,
         "thinned_sd_tau": 0 * one,
     }
-    stocks = list(_integrated(draws, Pace(np.array([4.0, 6.0]), 1.0), np.random.default_rng(1)))
+    stocks = list(
+        _integrated(draws, Pace(np.array([4.0, 6.0]), 1.0), np.random.default_rng(1), USUAL)
+    )
     assert [day.mean() for day in stocks[:5]] == pytest.approx([100, 75, 62.5, 31.25, 15.625])
 
 

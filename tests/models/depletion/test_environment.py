@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import copy_stock
+from stockbook.models.depletion.exhibits import History
 
 import stockbook
 from stockbook.models.depletion.environment import environment_series
-from stockbook.models.depletion.exhibits import History
-from stockbook.report.page import Page
 from stockbook.stocks.vintages import read_inputs
 
 
@@ -37,7 +36,7 @@ def test_the_report_names_only_the_series_that_go_with_the_stock(tmp_path, monke
     series = pd.DataFrame({"oxygen": initial / 100, "salinity": 33.0})
     table = series.melt(var_name="variable", ignore_index=False).reset_index()
     table.to_csv(folder / "environment.csv", index=False)
-    page, said = Page("lance", 2015), []
-    monkeypatch.setattr(page, "say", said.append)
-    History(stockbook.load(folder).fit()).environment(page)
+    report, said = stockbook.open_report(folder), []
+    monkeypatch.setattr(report, "_say", said.append)
+    report.add(stockbook.sections.own(report.fit, "environment"), chapter="Y")
     assert "(p < 0.05) with: oxygen (Table Y-1, Figure Y-1)." in said[0]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, copy_stock
+from stockbook.models.depletion.exhibits import History
 
 import stockbook
 from stockbook.models.depletion import history
-from stockbook.models.depletion.exhibits import History
 
 
 def test_published_years():

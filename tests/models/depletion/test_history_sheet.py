@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 from helpers import ROOT, copy_stock
+from stockbook.models.depletion.exhibits import History
 
 import stockbook
-from stockbook.models.depletion.exhibits import History
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.runtime.languages import language_named, speaking

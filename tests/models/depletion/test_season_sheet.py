@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from stockbook.models.depletion import exhibits
-from stockbook.models.depletion.exhibits.summary import stock_by_day
 from stockbook.models.depletion.quantities import BELOW_REFERENCE_POINT, PARAMETERS
+from stockbook.models.depletion.sections.small_charts import stock_by_day
 from stockbook.report import number
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink

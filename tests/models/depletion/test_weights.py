@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from helpers import ROOT
+from stockbook.models.depletion.exhibits import headline
 
 import stockbook
 from stockbook.models.depletion.data import arrange
-from stockbook.models.depletion.exhibits import headline
 from stockbook.models.depletion.weights import fit_length_weight, mean_weights
 from stockbook.stocks.vintages import read_inputs
 

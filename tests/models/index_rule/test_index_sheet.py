@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 from helpers import edit_settings
+from stockbook.models.index_rule.exhibits import sheet
 
 import stockbook
-from stockbook.models.index_rule.exhibits import sheet
 from stockbook.report.small_charts import ON_SHEET, shrink
 
 
@@ -25,22 +25,23 @@ def test_its_numbers_are_the_advices(fit_of):
     """The last index is the mean, so its level is 50%."""
     fit = fit_of([1, 3, 2])
     summary, abc = sheet(fit), fit.advice().stocks["total"]["abc"]
-    assert "a level of 50%, below the limit of 56%" in summary.status
-    assert f"for 2022 is {abc:.3g} t, which is {abc / 120:.3f} times" in summary.advice
+    assert "a level of 50%, against a target of 80% and a limit of 56%" in summary.status
+    assert "and below the limit" in summary.status
+    assert f"for 2022 is {abc:.3g} t. It is {abc / 120:.3f} times" in summary.advice
     assert summary.glance.advice == f"ABC for 2022: {abc:.3g} t"
 
 
 @pytest.mark.parametrize(
     ("index", "said"),
     [
-        ([9, 1, 2, 3, 4, 5], "From 2016 to 2020 it was increasing."),
-        ([1, 2, 3], "From 2018 to 2020 it was increasing."),
-        ([5, 0, 1, 2, 3, 4], "From 2016 to 2020 it was increasing."),
-        ([5, 4, 3, 2, 1, 0], "From 2016 to 2020 it was decreasing."),
-        ([5, 2, 2, 0, 2, 2], "From 2016 to 2020 it was stable."),
-        ([5, 0, 0, 0, 0, 0], "From 2016 to 2020 it was stable."),
-        ([90, 80, 1, None, 2, None, 3], "From 2016 to 2020 it was increasing."),
-        ([3, 2, 1, None, None], "From 2016 to 2018 it was decreasing."),
+        ([9, 1, 2, 3, 4, 5], "and is increasing."),
+        ([1, 2, 3], "and is increasing."),
+        ([5, 0, 1, 2, 3, 4], "and is increasing."),
+        ([5, 4, 3, 2, 1, 0], "and is decreasing."),
+        ([5, 2, 2, 0, 2, 2], "and is stable."),
+        ([5, 0, 0, 0, 0, 0], "and is stable."),
+        ([90, 80, 1, None, 2, None, 3], "and is increasing."),
+        ([3, 2, 1, None, None], "and is decreasing."),
         ([5, 4, 3, None, None, None, 2], "It has too few recent values to show a trend."),
     ],
 )
@@ -50,7 +51,11 @@ def test_the_trend_is_of_the_last_five_years_whatever_their_zeros_or_gaps(fit_of
 
 def test_an_index_that_never_changes_has_no_abc(fit_of):
     summary = sheet(fit_of([2, 2, 2]))
-    assert "no ABC" in summary.status and summary.glance.advice == "No ABC"
+    assert (
+        "no level" in summary.status
+        and "no allowable" in summary.advice
+        and summary.glance.advice == "No ABC"
+    )
 
 
 def test_no_catch_gives_an_abc_of_zero_and_charts_that_draw(fit_of):

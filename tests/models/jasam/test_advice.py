@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import runs_of
+from stockbook.models.jasam.exhibits import Management
 
 from stockbook.advice import per_recruit
-from stockbook.models.jasam.advice import Advice
-from stockbook.models.jasam.exhibits import Management
+from stockbook.models.jasam.advice import adviser_of, highest_spawner_m
 from stockbook.models.jasam.population import Crabs, numbers_after
+from stockbook.sections.forecasts import size_by_year
 
 pytestmark = pytest.mark.slow
 
@@ -41,8 +43,7 @@ def test_per_recruit_values_hold_to_their_printed_digits(crab_fit):
 
 @pytest.mark.slow
 def test_forecast_is_near_the_independent_one(crab_fit):
-    outlook = Advice(crab_fit).outlook
-    ssb = outlook.summarise(outlook.at_current_f().spawners)
+    ssb = size_by_year(crab_fit.assessment().forecast.scenarios["current_f"])
     assert list(ssb["estimate"][[2021, 2022, 2023, 2028, 2032]]) == pytest.approx(
         [44, 38, 34, 20, 10], rel=0.15
     )
@@ -51,9 +52,9 @@ def test_forecast_is_near_the_independent_one(crab_fit):
 
 @pytest.mark.slow
 def test_no_fishing_is_finite_and_starts_in_the_second_year(crab_fit):
-    outlook = Advice(crab_fit).outlook
-    closed, fished = outlook.at_current_f(0.0), outlook.at_current_f()
-    assert np.isfinite(closed).all()
+    outlook = adviser_of(crab_fit).outlook
+    closed, fished = runs_of(outlook.at_current_f(0.0)), runs_of(outlook.at_current_f())
+    assert np.isfinite(list(vars(closed).values())).all()
     assert (closed.catch[0] == fished.catch[0]).all() and (closed.catch[0] > 0).all()
     assert not closed.catch[1:].any()
     assert (closed.spawners[1:] > fished.spawners[1:]).all()
@@ -61,10 +62,10 @@ def test_no_fishing_is_finite_and_starts_in_the_second_year(crab_fit):
 
 @pytest.mark.slow
 def test_msy_exists_only_with_the_early_m(crab, crab_fit):
-    today, early = Advice(crab_fit), Advice(crab.fit(future_m_years=[1997, 1999]))
-    assert today.outlook.points is None and np.isnan(today.outlook.abc(0.8))
-    assert today.status.isna().all(axis=None)
-    assert today.highest_m == pytest.approx(0.432, abs=0.03)
+    today, early = adviser_of(crab_fit), adviser_of(crab.fit(future_m_years=[1997, 1999]))
+    assert not today.outlook.points and np.isnan(today.outlook.abc(0.8))
+    assert crab_fit.assessment().by_year[["spawners", "f"]].isna().all(axis=None)
+    assert highest_spawner_m(crab_fit) == pytest.approx(0.432, abs=0.03)
     points = early.outlook.points
     assert 0 < points.ban < points.limit < points.target
     assert 300 < points.msy < 900  # the paper has 598
@@ -74,12 +75,12 @@ def test_msy_exists_only_with_the_early_m(crab, crab_fit):
 @pytest.mark.slow
 def test_a_curve_that_does_not_level_off_gives_no_advice(crab):
     line = Management(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
-    assert line.outlook.points is None and "MSY cannot be estimated" in line.headline()
+    assert line.points is None and "does not level off" in line.headline()
 
 
 @pytest.mark.slow
 def test_refit_of_the_2018_data_prefers_the_hockey_stick(crab):
-    curve = Advice(crab.fit(2018)).fitted_curves[0].curve
+    curve = adviser_of(crab.fit(2018)).recruitment.fitted[0].curve
     assert curve.form == "hockey-stick"
     assert (curve.a, curve.b, curve.rho) == pytest.approx((20.4, 281, 0.89), rel=0.005)
 
@@ -88,19 +89,19 @@ def test_refit_of_the_2018_data_prefers_the_hockey_stick(crab):
 def test_the_crab_report_gives_the_break_points_that_fit_alike(crab):
     options = {"stock_recruit": "hockey-stick", "stock_recruit_loss": "least-absolute-deviation"}
     advice = Management(crab.fit(2020, **options))
-    assert advice.curve.b == pytest.approx(238, abs=0.5)
+    assert advice.fit.assessment().recruitment.curve.b == pytest.approx(238, abs=0.5)
     assert "from 227 to 249 t" in " ".join(advice.curve_table().frame["Remark"])
     assert "from 227 to 249 t" in advice.msy_verdict()
 
 
 def test_draws_of_the_fit_have_its_standard_errors_and_centre_on_its_forecast(crab_fit):
-    advice, ssb = Advice(crab_fit), crab_fit.series("ssb")
-    drawn = advice.drawn(1000, np.random.default_rng(1))
+    advice, ssb = adviser_of(crab_fit), crab_fit.series("ssb")
+    drawn = advice.draw(1000, np.random.default_rng(1))
     assert np.log(drawn.spawners).std(axis=1) == pytest.approx(
         (ssb["se"] / ssb["estimate"]).to_numpy(), rel=0.1
     )
     known, wide = (
-        one.at_current_f().spawners[0] for one in (advice.from_estimates, advice.from_draws)
+        one.at_current_f()[0].spawners for one in (advice.from_estimates, advice.from_draws)
     )
     assert np.median(wide) == pytest.approx(np.median(known), rel=0.1)
     assert known.std() < 0.1 * wide.std()

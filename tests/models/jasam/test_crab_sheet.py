@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stockbook import sections
 from stockbook.models.jasam import exhibits
 from stockbook.models.jasam.setup import prepare
 from stockbook.report.first_checks import first_checks
@@ -22,15 +23,22 @@ def drawn(sheet):
 def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(crab_fit):
     sheet = exhibits.sheet(crab_fit)
     assert f"{crab_fit.last('biomass'):.0f} t in 2020, the lowest" in sheet.status
-    assert f"{crab_fit.last('ssb'):.1f} t, and decreasing" in sheet.status
+    assert (
+        f"{crab_fit.last('ssb'):.1f} t in 2020, the lowest" in sheet.status
+        and "is decreasing" in sheet.status
+    )
     assert f"kill {1 - np.exp(-crab_fit.last('m')):.0%} of mature females" in sheet.status
     assert "no allowable biological catch (ABC) for 2022" in sheet.advice
-    assert "even if it is not fished" in sheet.advice and not sheet.doubts
+    assert (
+        "even with no fishing" in sheet.advice
+        and "not fished" in sheet.glance.advice
+        and not sheet.doubts
+    )
     assert not crab_fit.advice().warnings
     forecast = crab_fit.advice().forecast.query("quantity == 'ssb' and year == 2032")
     said = [float(tonnes) for tonnes in re.findall(r"([\d.]+) t if", sheet.advice)]
     assert said == pytest.approx(sorted(forecast["estimate"]), rel=0.005)
-    assert len(drawn(sheet)) == 4 and "mortality" in drawn(sheet)[2]
+    assert len(drawn(sheet)) == 4 and "Mortality" in drawn(sheet)[2]
 
 
 def test_the_main_doubt_is_the_retrospective_bias_of_ssb(crab_fit):
@@ -45,7 +53,7 @@ def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
     sheet, advice = exhibits.sheet(fit), fit.advice().stocks["total"]
     assert f"for 2022 is {advice['abc']:.3g} t" in sheet.advice and "1997–1999" in sheet.advice
     assert sheet.glance.advice == f"ABC for 2022: {advice['abc']:.3g} t"
-    assert f"SSB is {fit.last('ssb') / advice['sb_target']:.2f} times its target" in sheet.status
+    assert f"is {fit.last('ssb') / advice['sb_target']:.2f} times the target" in sheet.status
     m = fit.series("m")["estimate"]
     doubt, poor_recruits = fit.advice().warnings
     assert "recruits of 2016 to 2020 were only 63%" in poor_recruits and not sheet.doubts
@@ -55,7 +63,7 @@ def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
 
 def test_a_curve_that_does_not_level_off_is_not_called_a_decline(crab):
     sheet = exhibits.sheet(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
-    assert "does not level off" in sheet.advice and "not fished" not in sheet.advice
+    assert "does not level off" in sheet.advice and "even with no fishing" not in sheet.advice
     assert sheet.glance.advice == "No ABC"
 
 
@@ -63,7 +71,7 @@ def test_a_series_too_short_for_a_curve_has_no_forecast(crab):
     unset = dict.fromkeys(["adopted_curve", "selectivity_years", "management_target"])
     fit = crab.fit(2004, m_process="constant", **unset)
     sheet = exhibits.sheet(fit)
-    assert "needs" in sheet.advice and "forecast at" not in sheet.advice
+    assert "needs" in sheet.advice and "forecast of" not in sheet.advice
     assert len(drawn(sheet)) == 3
 
 
@@ -92,16 +100,9 @@ def test_every_parameter_has_words_of_its_own(crab_fit, options):
 
 
 def test_the_best_models_name_the_instars_that_share_an_m(crab_fit):
-    shown = []
-
-    class Notebook:
-        def present(self, series, text, *tables):
-            shown.extend(tables)
-
-        def say(self, *sentences):
-            pass
-
-    exhibits.model_selection(Notebook(), crab_fit)
+    shown = [
+        one for part in sections.own(crab_fit, "model_selection").parts for one in part.exhibits
+    ]
     beside = shown[-1].frame.query("`Kind of M` == 'constant' and `Best by` == 'AIC'")
     assert list(beside["Source"]) == ["paper", "ours"]
     assert beside["Instars that share an M"].iloc[1] == "8–9, 10, 11, 12, 13"

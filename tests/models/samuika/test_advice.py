@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from made_up import runs_of
 
 from stockbook import InputError
-from stockbook.models.samuika.advice import Advice
+from stockbook.models.samuika.advice import advisers_of
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +18,7 @@ def test_reference_points_maximise_the_surplus(simulated_squid, form, a):
     spawners = np.geomspace(1e-3, 10, 200_001) * curve.b
     best = spawners[np.argmax(curve(spawners) * np.exp(-0.6) - spawners)]
     assert fit.derived("smsy")[-1, 1] == pytest.approx(best, rel=1e-3)
-    points = Advice(fit, 1).points
+    points = advisers_of(fit)[1].points
     assert (points.target, points.msy) == pytest.approx((best, fit.derived("msy")[-1, 1]), rel=1e-3)
 
 
@@ -30,7 +31,7 @@ def test_each_stock_takes_its_own_adopted_points_and_catches(simulated_squid, si
     stock = advice.stocks[first]
     assert (stock["points"], stock["sb_target"], stock["f_msy"]) == ("adopted", 0.5, 0.4)
     assert stock["estimated_points"]["sb_target"] == base.stocks[first]["sb_target"]
-    runs = Advice(fit, 0).outlook.under_rule(0.8)
+    runs = runs_of(advisers_of(fit)[0].outlook.under_rule(0.8))
     assert runs.catch[0] == pytest.approx(5)
     share = 0.32 / 0.92 * -np.expm1(-0.92)  # Baranov's, at 0.8 times the adopted F
     assert stock["abc"] == pytest.approx(share * runs.biomass[1].mean())
@@ -51,10 +52,10 @@ def test_advice_that_names_no_stock_is_refused(simulated_squid, changes, cause):
 
 
 def test_draws_of_the_fit_have_its_standard_errors(simulated_squid_fit):
-    advice = Advice(simulated_squid_fit, 1)
-    drawn = advice.drawn(1000, np.random.default_rng(1))
+    advice = advisers_of(simulated_squid_fit)[1]
+    drawn = advice.draw(1000, np.random.default_rng(1))
     series = simulated_squid_fit.series("spawners", advice.name)
     assert np.log(drawn.spawners).std(axis=1) == pytest.approx(
         (series["se"] / series["estimate"]).to_numpy(), rel=0.1
     )
-    assert np.median(drawn.curve.b) == pytest.approx(advice.curve.b, rel=0.05)
+    assert np.median(drawn.curve.b) == pytest.approx(advice.recruitment.curve.b, rel=0.05)

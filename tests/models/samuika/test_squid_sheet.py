@@ -9,8 +9,8 @@ from helpers import copy_stock
 
 import stockbook
 from stockbook.models.samuika import exhibits
-from stockbook.models.samuika.exhibits.no_regimes import far_refits, without_regimes
 from stockbook.models.samuika.names import in_words
+from stockbook.models.samuika.sections.no_regimes import far_refits, without_regimes
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.runtime.sentences import stock_name
 from stockbook.runtime.words import number
@@ -27,12 +27,13 @@ def test_each_stock_has_its_own_numbers(simulated_squid_fit):
     for stock, advice in fit.advice().stocks.items():
         spawners = fit.last("spawners", stock) / advice["sb_target"]
         f = fit.last("f", stock) / advice["f_msy"]
-        ratios = f"are {spawners:.2f} times the target, and fishing is {f:.2f} times Fmsy"
-        assert re.search(rf"The {stock} stock [^.]*\. Its spawners in 2018 {ratios}", sheet.status)
-        assert f"{number(advice['abc'])} thousand t for the {stock} stock" in sheet.advice
+        status = sheet.status.split(f"The {stock} stock: ")[1].split(" stock: ")[0]
+        assert f"{spawners:.2f} times th" in status and f"in 2018 was {f:.2f} times" in status
+        said = sheet.advice.split(f"The {stock} stock: ")[1].split(" stock: ")[0]
+        assert f"for 2020 is {number(advice['abc'])} thousand t" in said
         assert f"{stock} {number(advice['abc'])} thousand t" in sheet.glance.advice
         chance = advice["by_uncertainty"]["recruitment"]["above_target"]
-        assert f"{chance:.0%} for the {stock} stock" in sheet.advice
+        assert f"in 2030 is {chance:.0%}" in said
     assert len(drawn(sheet)) == 4 and "caught in 2020" in sheet.doubts[0]
 
 
@@ -40,10 +41,10 @@ def test_each_stock_has_its_own_numbers(simulated_squid_fit):
 @pytest.mark.parametrize(
     ("levels", "verdict"),
     [
-        ((0.5, 0.2, 0.1), "meets its target"),
-        ((2, 0.5, 0.1), "is below its target"),
-        ((4, 2, 0.1), "is below its limit"),
-        ((5, 4, 2), "is so low that the rule bans fishing"),
+        ((0.5, 0.2, 0.1), "meets the target"),
+        ((2, 0.5, 0.1), "not below the limit"),
+        ((4, 2, 0.1), "and below the limit"),
+        ((5, 4, 2), "so low that the rule bans fishing"),
     ],
 )
 def test_the_verdict_follows_the_adopted_levels(
@@ -54,15 +55,15 @@ def test_the_verdict_follows_the_adopted_levels(
         name: spawners * x for name, x in zip(("target", "limit", "ban"), levels, strict=True)
     }
     sheet = exhibits.sheet(simulated_squid.fit(adopted_points={"winter": points}))
-    assert f"The winter stock {verdict}" in sheet.status
+    assert verdict in sheet.status.partition("The winter stock")[2]
 
 
 @pytest.mark.slow
 def test_one_stock_may_lack_an_abc(simulated_squid):
     fit = simulated_squid.fit(catch_given={"autumn": {2019: 1e5}})
     sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
-    assert f"for 2020 is {number(abc)} thousand t for the winter stock." in sheet.advice
-    assert "The autumn stock has no ABC. The catch given for 2019" in sheet.advice
+    assert f"2020 is {number(abc)} thousand t." in sheet.advice.partition("The winter stock")[2]
+    assert re.match("The autumn stock: There is no .* The catch given for 2019", sheet.advice)
     assert "autumn none" in sheet.glance.advice
 
 
@@ -73,7 +74,7 @@ def test_a_single_stock(tmp_path):
         pd.read_csv(path).query("stock == 'winter'").to_csv(path, index=False)
     fit = stockbook.load(folder).fit(fixed={"a": 12})
     sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
-    assert f"is {number(abc)} thousand t for the winter stock." in sheet.advice
+    assert re.match(f"The winter stock: .* is {number(abc)} thousand t.", sheet.advice)
     assert "autumn" not in sheet.status + sheet.advice and len(drawn(sheet)) == 4
 
 
@@ -85,10 +86,8 @@ def test_a_missing_last_catch_is_a_doubt_for_that_stock_alone(tmp_path):
     fit = stockbook.load(folder).fit()
     sheet = exhibits.sheet(fit)
     assert "No catch of 2018 is fitted for the winter stock," in sheet.doubts[1]
-    assert "2017 was 48.1 thousand t for the autumn stock and 13.0 thousand t" in sheet.advice
-    assert re.search(
-        "autumn stock in 2018.*winter stock in 2017", exhibits.series_verdict(fit, "catch")
-    )
+    assert re.search("2018 was 50.0 thousand t.*winter.*2017 was 13.0 thousand t", sheet.advice)
+    assert re.search(r"autumn\S* in 2018.*winter\S* in 2017", exhibits.series_verdict(fit, "catch"))
 
 
 @pytest.mark.slow
@@ -113,7 +112,7 @@ def test_the_findings_count_the_fits_own_years(simulated_squid_fit):
     low = (fit.derived("spawners") < fit.derived("smsy")).sum(axis=0)
     high = (fit.derived("f") > fit.derived("fmsy")).sum(axis=0)
     for position, stock in enumerate(fit.data.stocks):
-        counts = f"in {low[position]} of 40 years, and fished above Fmsy in {high[position]}."
+        counts = f"in {low[position]} of 40 years, and F was above Fmsy in {high[position]}."
         assert exhibits.kobe_verdict(fit, stock).endswith(counts)
     assert "in regime A since 2015" in exhibits.regime_verdict(fit)
     words = {fit.describe(name) for name in fit.parameters["parameter"]}

@@ -11,9 +11,8 @@ from aged_stocks import edit_table, exact_stock, setting
 from helpers import ROOT, copy_stock, edit_settings, outside
 
 import stockbook
-from stockbook.models.age_structured import exhibits
+from stockbook import sections
 from stockbook.report import page
-from stockbook.report.advice.points import rule_verdict
 from stockbook.runtime.digits import plain_digits
 from stockbook.stocks.vintages import read_inputs
 
@@ -171,12 +170,14 @@ def test_the_command_python_and_the_report_give_the_same_warnings(cli, tmp_path,
     assert json.loads((tmp_path / "advice.json").read_bytes())["warnings"] == said
 
     shown = []
-    monkeypatch.setattr(page.Page, "_emit", lambda self, myst, *_more, **_keys: shown.append(myst))
     monkeypatch.setattr(
-        page.Page, "note", lambda self, title, text, **_keys: shown.append(escape(text))
+        page.Page,
+        "_emit",
+        lambda self, myst, inline, *_more, **_keys: shown.extend(inline.values()),
     )
+    monkeypatch.setattr(page.Page, "_note", lambda self, note: shown.append(escape(note.text)))
     report = stockbook.open_report(stock, 2029)
-    report.summary_sheet(exhibits.sheet(report.fit))
+    report.add(sections.summary_sheet(report.fit))
     assert ["".join(shown).count(escape(warning)) for warning in said] == [1] * len(said)
 
 
@@ -185,14 +186,17 @@ def test_the_highest_safe_beta_may_be_any_tenth(age):
     means = means.set_index("scenario")["estimate"]
     assert {f"beta_{tenth / 10}" for tenth in range(11)} < set(means.index)
     target = means[["beta_0.3", "beta_0.4"]].mean()
-    advice = exhibits.Management(assuming(age, adopted_points=POINTS | {"target": target}))
-    assert "in 2036 is 0.3 " in rule_verdict(advice.forecast, advice.points)
+    stock = assuming(age, adopted_points=POINTS | {"target": target}).assessment()
+    assert "in 2036 is 0.3 " in sections.harvest_rule(stock).text
 
 
 def test_our_msy_is_marked_as_ours_among_adopted_points(age, cli, tmp_path):
     fit = assuming(age, adopted_points=POINTS)
     assert fit.advice().stocks["total"]["not_adopted"] == ["msy", "f_msy"]
-    assert exhibits.Management(fit).forecast.levels()[-1][0] == "MSY, our estimate"
+    assert (
+        sections.reference_points(fit.assessment()).exhibits[0].frame["Item"][3]
+        == "MSY, our estimate"
+    )
     assert fit.inputs.model.advice(fit)[0].label == "MSY (t), our estimate"
     compared = stockbook.compare({"Base": age, "Adopted": fit})[0].frame.filter(like="MSY")
     assert list(compared) == ["MSY (t), our estimate"] and compared.notna().all(axis=None)
