@@ -40,7 +40,7 @@ def evaluated(source):
 def test_the_first_cell_has_every_assumption_and_changes_none(stock):
     inputs = read_inputs(stock)
     source = assumptions_lines(inputs)
-    keys = list(type(inputs.assumptions).model_fields)
+    keys = sorted(type(inputs.assumptions).model_fields, key="equations".__eq__)
     assert re.findall(r'^    (?:# )?"(\w+)": .*,$', source, re.MULTILINE) == keys
     assert source.count("Choices:") == len(keys) and "Choices: any" not in source
     assert inputs.assuming(evaluated(source), "").assumptions == inputs.assumptions
@@ -145,30 +145,66 @@ def lab(book, tmp_path):
         process.wait(60)
 
 
+def retype(page, line, old, new):
+    """At the end of that line of the first cell, which is drawn only while it is in sight."""
+    page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+    page.locator(".cm-line", has_text=line).first.click()
+    page.keyboard.press("End")
+    for _character in old:
+        page.keyboard.press("Backspace")
+    page.keyboard.type(new)
+
+
+def run_all(page):
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
+
+
+def saved(page, book):
+    page.get_by_text("Python (Stockbook) | Idle").wait_for()
+    page.keyboard.press("Control+s")
+    page.get_by_text("Saving completed").wait_for()
+    page.get_by_text("Saving completed").wait_for(state="hidden")
+    return nbformat.read(book / "book/notebooks/snow-crab-index/2020.ipynb", 4)
+
+
+def in_sight(page, selector):
+    found = page.locator(selector).first
+    page.wait_for_function(
+        "one => { one.scrollIntoView(); return one.innerText }", arg=found.element_handle()
+    )
+    return found
+
+
 @pytest.mark.slow
-def test_a_changed_assumption_gives_a_new_number_in_jupyterlab(book, lab):
+def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_ones(book, lab):
     abc = stockbook.load("snow-crab-index").fit().applied.abc
     with browser(server=lab.partition("lab")[0]) as (page, faults):
         page.set_default_timeout(120_000)
         page.goto(lab)
         page.get_by_text("Python (Stockbook) | Idle").wait_for()
-        page.locator(".cm-line", has_text='"beta": 1.0').click()
-        page.keyboard.press("End")
-        for _character in "1.0,":
-            page.keyboard.press("Backspace")
-        page.keyboard.type("0.5,")
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_text("Run All Cells", exact=True).click()
+        retype(page, '"beta": 1.0', "1.0,", "0.5,")
+        run_all(page)
         page.locator(".jp-OutputArea", has_text="To keep these changes").wait_for(state="attached")
-        page.keyboard.press("Control+s")
-        page.get_by_text("Saving completed").wait_for()
-        # JupyterLab draws only the cells in sight, so wait for the sheet after scrolling to it.
-        sheet = page.locator(".sb-verdicts")
-        page.wait_for_function(
-            "sheet => { sheet.scrollIntoView(); return sheet.innerText }",
-            arg=sheet.element_handle(),
+        cells = saved(page, book).cells
+        assert yaml.safe_load(cells[-1].outputs[0].text) == {"assumptions": {"beta": 0.5}}
+        beside = in_sight(page, ".sb-table").inner_text().split()
+        assert beside[-3:] == [f"{abc:.3g}", f"{abc / 2:.3g}", "−50.0%"]  # in proportion to β
+        assert f"is {abc / 2:.3g} t" in in_sight(page, ".sb-verdicts").inner_text()
+        page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first.wait_for(
+            state="attached"
         )
-        assert f"is {abc / 2:.3g} t" in sheet.inner_text()  # the rule's ABC is in proportion to β
+
+        retype(page, '"beta": 0.5', "0.5,", "0.7")
+        run_all(page)
+        page.locator(".jp-OutputArea", has_text="SyntaxError").first.wait_for(state="attached")
+        page.wait_for_timeout(1000)  # the kernel drops what is sent just after an error
+        outputs = [one for cell in saved(page, book).cells for one in cell.get("outputs", [])]
+        assert {one.output_type for one in outputs} == {"error"}
+        page.locator(".jp-Cell", has_text="open_report").locator(".jp-InputPrompt").click()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run Selected Cell and All Below").click()
+        page.locator(".jp-OutputArea", has_text="Not run, since").first.wait_for(state="attached")
+        outputs = [one for cell in saved(page, book).cells for one in cell.get("outputs", [])]
+        assert {one.output_type for one in outputs} == {"error"}
     assert not [fault for fault in faults if fault.startswith("http") and "127.0.0.1" not in fault]
-    saved = nbformat.read(book / "book/notebooks/snow-crab-index/2020.ipynb", 4)
-    assert yaml.safe_load(saved.cells[-1].outputs[0].text) == {"assumptions": {"beta": 0.5}}
