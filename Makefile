@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book quick test lint install catalogues
+.PHONY: book quick test lint install catalogues reference
 
 book: .venv/.installed
 	@$(BIN)/stockbook build
@@ -22,6 +22,9 @@ lint: .venv/.installed-test
 
 catalogues: .venv/.installed
 	$(BIN)/python -m stockbook.publish.catalogues
+
+reference: .venv/.installed
+	$(BIN)/python docs/make_reference.py
 
 install: .venv/.installed
 

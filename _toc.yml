@@ -17,4 +17,6 @@ parts:
       - file: book/references
   - caption: Using the book
     chapters:
+      - file: book/own-stock
       - file: book/reports/tutorial
+      - file: book/api
