@@ -79,24 +79,24 @@ def sand_lance() -> Result:
 
 
 def advice() -> Result:
-    from stockbook.models.jasam.advice import Advice
-    from stockbook.models.jasam.exhibits import msy_table
+    from stockbook.models.jasam.advice import adviser_of
+    from stockbook.models.jasam.sections.future import msy_table
 
-    advised = Advice(load("snow-crab").fit(2020))
-    seconds, table = timed(lambda: msy_table(advised))
-    forecast = timed(lambda: advised.outlook.at_current_f())[0]
+    fit = load("snow-crab").fit(2020)
+    seconds, table = timed(lambda: msy_table(fit))
+    forecast = timed(fit.once(adviser_of).from_estimates.at_current_f)[0]
     return {"msy": seconds, "forecast": forecast, "found": int(table.frame["MSY (t)"].count())}
 
 
 def reference_points(files: str) -> Result:
     """Of frasyr's second example, whose files are in this folder. No saved result is read."""
-    from stockbook.models.age_structured.advice import Advice
+    from stockbook.models.age_structured.advice import adviser_of
     from stockbook.stocks.importing import import_stock
 
     with tempfile.TemporaryDirectory() as folder:
         import_stock(Path(files), Path(folder, "stock"))
         units = {"m": 0.5, "terminal_years": 2, "number_unit": 1e6, "weight_unit": "g"}
-        advised = Advice(
+        advised = adviser_of(
             stockbook.load(Path(folder, "stock")).fit(**units, stock_recruit_ar1=False)
         )
         seconds, points = timed(lambda: advised.points)

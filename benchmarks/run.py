@@ -239,6 +239,16 @@ class Bench:
         note = f"{gap:.1%} from frasyr's at most"
         yield Row(name, ours["seconds"], ours["megabytes"], agrees=gap < 0.02, note=note)
 
+    def notebook(self) -> Iterator[Row]:
+        """With saved fits, since a working notebook has them."""
+        cache = str(self.scratch / "notebook")
+        ours = self.measure(
+            sys.executable, HERE / "notebook.py", cores=2, cwd=self.tree, STOCKBOOK_CACHE=cache
+        )
+        for key, name in (("beta", "β"), ("m", "M")):
+            note = f"the last ABC is {ours['abc']:.4f} t"
+            yield Row(f"Run All after changing {name}", ours[key], ours["megabytes"], note=note)
+
     def book(self) -> Iterator[Row]:
         """Seven reports, of the stocks that every release has. Then any others are added."""
         book, command = self.scratch / "book", (sys.executable, "-m", "stockbook")
@@ -306,6 +316,7 @@ JOBS = (
     "stan",
     "advice",
     "msy",
+    "notebook",
     "book",
     "candidates",
     "years",
