@@ -8,6 +8,7 @@ from pathlib import Path
 import jupytext
 
 from stockbook.inputs.files import read_text
+from stockbook.report.page import MIME
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.reads import UNSEEN, Reads, are_complete, installed, places_in, still_hold
 from stockbook.runtime.sentences import _
@@ -47,6 +48,8 @@ def update(root: Path, has_its_stock: bool) -> Reads:
             reads = {f"{UNSEEN} failure": UNSEEN}
     for cell in notebook.cells:
         cell.metadata = {}
+        for output in cell.get("outputs", []):  # this page shows them as a notebook would
+            output.get("data", {}).pop(MIME, None)
     notebook.metadata = {"language_info": {"name": "python"}}
     content = as_text(notebook).encode()
     write_files({page: content, record: json.dumps({"key": digest(key, content), "reads": reads})})
