@@ -22,7 +22,7 @@ from .notebooks import Job
 from .outputs import LastRun
 from .shelf import Slot
 
-_LAYOUT_CODE = source_hash("publish/*.py")  # now, in case the files are edited once imported
+LAYOUT_CODE = source_hash("publish/*.py")  # now, in case the files are edited once imported
 
 
 def _year_key(inputs: Inputs) -> str:
@@ -128,7 +128,7 @@ def plan(root: Path, stock: Stock) -> list[Planned]:
     """A report for each of the stock's years. Raises InputError if any year cannot be fitted."""
     as_planned = reads.of_folder("stock", reads.places_in(root, stock.path))
     name, history = stock.path.resolve().name, checked_history(stock.path)
-    key, reports = digest(_LAYOUT_CODE, reads.installed(), sys.version), []
+    key, reports = digest(LAYOUT_CODE, reads.installed(), sys.version), []
     for count, inputs in enumerate(history, 1):
         key = digest(key, _year_key(inputs))
         slot = Slot(root, name, inputs.year)

@@ -16,6 +16,7 @@ from stockbook.runtime.storage import write_files
 
 from .kernel import NotebookError, run
 from .notebooks import as_text
+from .plan import LAYOUT_CODE
 
 STOCK = "snow-crab"
 PAGE = "book/reports/tutorial.ipynb"
@@ -31,7 +32,7 @@ def update(root: Path, has_its_stock: bool) -> Reads:
         write_files({page: None, record: None})
         return {}
     text = read_text(source)
-    key = digest(text, has_its_stock, installed())
+    key = digest(text, has_its_stock, installed(), LAYOUT_CODE)
     with suppress(OSError, ValueError, KeyError, TypeError):
         last = json.loads(record.read_bytes())
         is_whole = last["key"] == digest(key, page.read_bytes()) and are_complete(last["reads"])
