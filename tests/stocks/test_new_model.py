@@ -1,7 +1,10 @@
 """The manual's steps for a new model work as they are written, and its slips are named."""
 
 import re
+import sys
 from dataclasses import replace
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 
 import numpy as np
 import pandas as pd
@@ -15,12 +18,18 @@ from stockbook.stocks import settings, vintages, year
 pytestmark = pytest.mark.slow
 
 
+def manual():
+    text = (ROOT / "docs/new-model.md").read_text("utf-8")
+    return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+
+
 def following_the_manual(tmp_path, monkeypatch, old="", new=""):
     """A stock of the manual's model, whose drift is 0.1 and whose SDs are 0.2 and 0.3."""
-    text = (ROOT / "docs/new-model.md").read_text("utf-8")
-    *package, _template = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    *package, _template = manual()
     assert old in "".join(package)
     names = {"__name__": __name__}
+    empty = module_from_spec(ModuleSpec("stockbook.models.mine", None, is_package=True))
+    monkeypatch.setitem(sys.modules, empty.__name__, empty)
     exec("\n".join(package).replace(old, new), names)
     monkeypatch.setenv("STOCKBOOK_NO_SAVED_FITS", "1")
     monkeypatch.setattr(settings, "model_names", lambda: ["mine"])
@@ -39,6 +48,15 @@ def test_the_manuals_model_recovers_its_truth(tmp_path, monkeypatch):
     fit = following_the_manual(tmp_path, monkeypatch).fit()
     errors = (fit.parameters["estimate"] - [0.1, *np.log([0.2, 0.3])]) / fit.parameters["se"]
     assert fit.status == "converged" and errors.abs().max() < 3
+
+
+def test_the_manuals_template_writes_its_report(tmp_path, monkeypatch):
+    stock = following_the_manual(tmp_path, monkeypatch)
+    template = manual()[-1].replace('"my-stock"', repr(str(stock.path)))
+    names = {}
+    exec(template, names)
+    sheet = stockbook.sections.summary_sheet(names["fit"])
+    assert "This model has no catches." in sheet.advice and len(sheet.charts) == 1
 
 
 @pytest.mark.parametrize(

@@ -242,11 +242,13 @@ class Assessment:
         return _("The {stock}", stock=stock_name(self.stock))
 
     @classmethod
-    def failed(cls, year: int, catch: TimeSeries, stock: str = "total") -> Self:
+    def failed(cls, year: int, catch: TimeSeries | None = None, stock: str = "total") -> Self:
         """For a fit that failed. Only the catch is still known."""
         none = Absent(
             _("The fit failed, so the state of the stock is not known."),
             _("Not known: the fit failed"),
         )
-        lacking = cls(year=year, stock=stock, catch=catch, size=none, pressure=none, points=none)
+        lacking = cls(
+            year=year, stock=stock, catch=catch or none, size=none, pressure=none, points=none
+        )
         return replace(lacking, forecast=none, abc=Absent(none.reason), estimated_points=none)
