@@ -115,7 +115,7 @@ stockbook.compare({"Usual rule": usual, "My rule": mine})[0]
 # 1. Save the `import` and the `def` as `data/snow-crab/rules.py`.
 # 2. Name the change as a scenario in `data/snow-crab/stock.yml`, beside any that it has. Every
 #    report then compares it with the base, and prints the rule. Under `assumptions`, it would be
-# the base.
+#    the base.
 #
 #    ```yaml
 #    scenarios:
