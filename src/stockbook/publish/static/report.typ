@@ -38,12 +38,22 @@
   })
   small(body)
 })
-#let panel(..paths) = block(breakable: false, above: 1em, below: 1em, width: 100%, align(center, grid(
-  columns: if paths.pos().len() == 3 { 3 } else { calc.min(2, paths.pos().len()) },
-  column-gutter: 1cm,
-  row-gutter: 0.2cm,
-  ..paths.pos().map(path => image(path, width: 5cm)),
-)))
+#let panel(..paths) = block(breakable: false, above: 1em, below: 1em, width: 100%, {
+  set grid(columns: 3) if paths.pos().len() == 3
+  set grid(columns: 1) if paths.pos().len() == 1
+  align(center, grid(row-gutter: 0.2cm, ..paths.pos().map(path => image(path))))
+})
+// The summary sheet is one page. If it has too many words for that, its charts share one row.
+#let sheet(body) = context {
+  let charts(columns, width, gap) = {
+    set grid(columns: columns, column-gutter: gap)
+    set image(width: width)
+    body
+  }
+  let usual = charts(2, 5cm, 1cm)
+  let fits = here().position().y + measure(usual, width: 17cm).height < 27.2cm
+  if fits { usual } else { charts(4, 4.1cm, 0.2cm) }
+}
 #let part(body) = block(sticky: true, above: 1em, below: 0.6em, text(size: 1.1em, body))
 
 #set page(paper: "a4", margin: (x: 2cm, y: 2.3cm))

@@ -29,7 +29,9 @@ function Div(div)
     blocks:extend(div.content)
     return blocks
   elseif div.classes:includes("sb-sheet") then
-    div.content:insert(pandoc.RawBlock("typst", "#pagebreak(weak: true)"))
+    local blocks = wrap("#sheet", div.content)
+    blocks:insert(pandoc.RawBlock("typst", "#pagebreak(weak: true)"))
+    return blocks
   elseif div.classes:includes("admonition") then
     return wrap(div.classes:includes("warning") and "#warning" or "#note", div.content)
   end
