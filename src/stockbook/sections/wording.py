@@ -41,7 +41,7 @@ def against_the_points(stock: Assessment) -> str:
     """The size against the target, the limit and the ban."""
     if not (stock.size and (points := stock.points)):
         return (
-            _("There is no target to judge it by.")
+            _("There is no MSY target to judge it by.")
             if stock.size and not stock.measure.brief
             else ""
         )
