@@ -18,16 +18,25 @@ from stockbook.runtime.languages import ENGLISH, speak
 
 collect_seldom()
 
-LONGEST = ["test_whole_book.py", "test_release.py"]
+NEED_NO_MODEL = ("publish", "inputs", "runtime", "inference", "report")
+
+
+def _turn(item):
+    """One core builds the whole book, which compiles every model. The other waits for none of
+    that, and the tests that need those models come later, with the longest first."""
+    if item.path.name == "test_whole_book.py":
+        return 0
+    if item.path.parent.name in NEED_NO_MODEL:
+        return 1
+    return 2 if item.path.name == "test_release.py" else 3
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The files that build whole books start first, so that neither core waits at the end."""
     for item in items:
         if item.path.name == "test_release.py":  # frozen, so it cannot carry the mark itself
             item.add_marker(pytest.mark.slow)
-    items.sort(key=lambda item: item.path.name not in LONGEST)
+    items.sort(key=_turn)
 
 
 @pytest.fixture(autouse=True)
