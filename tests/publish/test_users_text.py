@@ -76,7 +76,7 @@ def test_it_stays_text_on_a_japanese_summary_sheet_and_in_a_stocks_own_wording(c
     shutil.copy(ROOT / "book/templates/index-rule.py", book / "book/templates")
     markup = "<img src=x onerror=alert(3)>"
     reworded = {
-        "ABC for {year}: {tonnes} t": "front page",
+        "ABC for {year}: {catches}": "front page",
         "The ABC for {year} is {tonnes} t, which is {multiplier} times the recent catch.": "prose",
         "3. The rule in past years": "heading",
         "State of the stock": "sheet",

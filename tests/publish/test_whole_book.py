@@ -216,7 +216,7 @@ def test_crab_report_has_the_agencys_tables_and_says_that_no_msy_exists(book):
     assert {f"Supplementary Table {n}" for n in ("2-1", "2-2", "2-3", "5-1", "6-1")} <= captions
     text = words(page)
     assert (
-        "Data rebuilt" in text[:300] and "No MSY exists" in text and "Figure 4-13" not in captions
+        "Data rebuilt" in text[:300] and "No MSY can be given" in text and "Figure 4-13" not in captions
     )
     assert "out of date" not in text
     assert set(pd.read_csv(files / "table-2.csv")["Value"]) == {"–"}
@@ -374,12 +374,8 @@ def test_the_crab_template_gives_advice_with_the_early_m(built):
     assert (
         "MSY is" in prose and "an ABC for 2021" in prose and "Not the assumptions of stock" in prose
     )
-    assert (
-        "Kobe plot" in html
-        and "β = 0.5" in html
-        and "This notebook" in html
-        and "data:image/svg" in html
-    )
+    assert "Kobe plot" in html and "β = 0.5" in html and "This notebook" in html
+    assert sum(any("vegalite" in kind for kind in data) for data in outputs) > 20
 
 
 def test_install_from_a_git_url(tmp_path):

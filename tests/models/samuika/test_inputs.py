@@ -20,9 +20,8 @@ def test_gaps_zeros_and_an_unknown_last_catch(tmp_path, simulated_squid_fit):
     assert fit.summary["n_observations"] == simulated_squid_fit.summary["n_observations"] - 5
     assert "winter, survey is zero in 2000" in fit.notices[0]
     assert fit.last("f", "winter") == pytest.approx(fit.series("f", "winter")["estimate"][2017])
-    drawn = pd.DataFrame(exhibits.series_figure(fit, "catch").chart.data["values"]).query(
-        "group == 'Observed'"
-    )
+    [rows] = exhibits.series_figure(fit, "catch").spec["datasets"].values()
+    drawn = pd.DataFrame(rows).query("group == 'Observed'")
     assert drawn["x"].max() == 2017 and drawn["y"].min() > 0
 
 
