@@ -216,7 +216,9 @@ def test_crab_report_has_the_agencys_tables_and_says_that_no_msy_exists(book):
     assert {f"Supplementary Table {n}" for n in ("2-1", "2-2", "2-3", "5-1", "6-1")} <= captions
     text = words(page)
     assert (
-        "Data rebuilt" in text[:300] and "No MSY can be given" in text and "Figure 4-13" not in captions
+        "Data rebuilt" in text[:300]
+        and "No MSY can be given" in text
+        and "Figure 4-13" not in captions
     )
     assert "out of date" not in text
     assert set(pd.read_csv(files / "table-2.csv")["Value"]) == {"–"}

@@ -210,6 +210,13 @@ class _Build:
         for slot in (report.slot for report in self.wanted):
             if slot in self.current and (moves := records[slot]["card"].get("moved")):
                 log.warning(moves)
+            if slot in self.current and (changes := records[slot]["card"].get("changes")):
+                said = _(
+                    "{report}: its template changes stock.yml's assumptions ({changes})",
+                    report=str(slot),
+                    changes=changes,
+                )
+                log.warning(said)
         for stock in dict.fromkeys(report.slot.stock for report in self.wanted):
             last = max(report.slot.year for report in self.wanted if report.slot.stock == stock)
             for inputs in self._latest(stock).history[:-1]:

@@ -36,6 +36,8 @@ class Card(TypedDict):
     brief: NotRequired[Brief]
     moved: NotRequired[str]
     """The warning that its numbers are not those that its year was closed with, if so."""
+    changes: NotRequired[str]
+    """The assumptions that its template changes from those of stock.yml, if any."""
 
 
 def language_of_card(card: Card) -> Language:

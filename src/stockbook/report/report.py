@@ -168,10 +168,13 @@ class Report(Page):
         text = f"# {plain(card['title'])}\n\n"
         if card["species"]:
             text += f"*{plain(card['species'])}*"
+        data = Note(card["data"], self._about_the_data(), card["kind"] in ("simulated", ""))
+        if changes := changed_assumptions(self._base, self.fit.inputs):
+            # The label is on the front page, the PDF's cover and each of its pages.
+            card["data"] = _("{data}; not the assumptions of stock.yml", data=card["data"])
+            card["changes"] = changes
         self._emit(text, {"text/markdown": text}, files, card=card)
-        self._note(
-            Note(card["data"], self._about_the_data(), warning=card["kind"] in ("simulated", ""))
-        )
+        self._note(data)
         if card["moved"]:
             self._note(
                 Note(
@@ -185,7 +188,7 @@ class Report(Page):
                 "These replace the usual ones: {equations}.", equations=equations_in_words(own)
             )
             self._note(Note(_("Equations of its own"), text, warning=True))
-        if changes := changed_assumptions(self._base, self.fit.inputs):
+        if changes:
             self._note(Note(_("Not the assumptions of stock.yml"), changes, warning=True))
             with suppress(InputError):  # the changes may be what makes it fit at all
                 self._add(beside_the_base(self.fit.once(stocks_own), self.fit), "N", [])

@@ -1,0 +1,17 @@
+import pytest
+from site_checks import SHORT_TEMPLATE, article, pdf_pages, words
+from small_book import small_book
+
+
+@pytest.mark.slow
+def test_a_template_that_keeps_a_trials_assumptions_is_labelled_everywhere(
+    tmp_path, monkeypatch, cli
+):
+    monkeypatch.chdir(book := small_book(tmp_path))
+    trial = SHORT_TEMPLATE.replace("(stock, year)", "(stock, year, {'landing_survival': 0.2})")
+    (book / "data/one/template.py").write_text(trial)
+    for _build in range(2):
+        assert "one:2003: its template changes stock.yml's" in cli("build").err
+    label = "not the assumptions of stock.yml"
+    assert words(article(book, "index")).count(label) == 1
+    assert all(label in page for page in pdf_pages(book / "_build/pdf/one-2003.pdf"))
