@@ -94,6 +94,10 @@ class Table:
     banded: bool = False
     """Whether the first column is shown as a heading over each run of rows, to save its width."""
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.frame, pd.DataFrame):
+            raise InputError(_("A Table takes a caption, and then a DataFrame."))
+
     def _text(self, row: int, column: str, value: object) -> str:
         if value is None or pd.isna(value):
             return DASH
@@ -112,7 +116,8 @@ class Table:
         if isinstance(frame.columns, pd.MultiIndex):
             frame = frame.set_axis([with_commas(filter(str, one)) for one in frame.columns], axis=1)
         index = frame.index
-        if index.name is None and index.equals(pd.RangeIndex(len(frame))):
+        was_reset = "year" in frame and pd.api.types.is_integer_dtype(index)  # and perhaps cut
+        if index.name is None and (was_reset or index.equals(pd.RangeIndex(len(frame)))):
             return cls(caption, frame)
         names = [name or "" for name in index.names]
         return cls(caption, frame.reset_index(names=names, allow_duplicates=True), stub=len(names))

@@ -100,6 +100,13 @@ class Report(Page):
         >>> report.add("The survey of **2024** was a month late.")
         >>> report.add(sections.abc(assessment), labels=["Table 9"])
         """
+        if not isinstance(caption, str) or (caption and isinstance(content, str)):
+            raise InputError(
+                _(
+                    """Give report.add the table or figure first, and then its caption. A picture
+                    is given as Path("map.png")."""
+                )
+            )
         if isinstance(content, Sheet):
             with read_once():
                 self._open_with(content)
@@ -109,12 +116,12 @@ class Report(Page):
             self._say(content)
         elif isinstance(content, list | tuple):
             for item in content:
-                self.add(item, caption, chapter=chapter)
+                self.add(item, "" if isinstance(item, str) else caption, chapter=chapter)
         elif content is not None:
             self.add(Section("", self._exhibit(content, caption)), chapter=chapter, labels=labels)
 
     def _exhibit(self, content: Any, caption: str) -> Exhibit:
-        caption = translated(str(caption))
+        caption = translated(caption)
         if isinstance(content, Table | Figure | Image):
             content = copy.copy(content)
             content.caption = caption or content.caption
@@ -123,6 +130,8 @@ class Report(Page):
             return Table.of(caption, content)
         if isinstance(content, os.PathLike):
             return Image(caption, picture_at(self.fit.inputs.folder, self.fit.year, Path(content)))
+        if hasattr(content, "gcf"):  # pyplot itself
+            content = content.gcf()
         if hasattr(getattr(content, "figure", None), "savefig"):
             return Image(caption, Picture(as_png(content.figure), "png"))
         if type(content).__module__.startswith("altair") or (

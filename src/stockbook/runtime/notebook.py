@@ -5,6 +5,8 @@ import re
 from functools import cache
 from typing import Any
 
+from .errors import InputError, did_you_mean
+from .sentences import _
 from .stale_names import StaleNames
 
 VEGA_LITE = "application/vnd.vegalite.v5+json"
@@ -12,12 +14,39 @@ VEGA_LITE = "application/vnd.vegalite.v5+json"
 _PLOTS = re.compile(r"\.(box)?plot\b|\.hist\b|matplotlib|pylab|seaborn")
 
 
+def _check_fields(view: dict[str, Any], datasets: dict[str, Any], rows: Any) -> None:
+    """Vega draws a column that the data lack as "undefined", and says nothing."""
+    if "transform" in view:  # which may make any column
+        return
+    if "data" in view:
+        rows = datasets.get(view["data"].get("name"), [])
+    columns = {name: None for row in rows if isinstance(row, dict) for name in row}
+    for channel in view.get("encoding", {}).values() if columns and "mark" in view else ():
+        field = channel.get("field") if isinstance(channel, dict) else None
+        if isinstance(field, str) and field not in columns and not re.search(r"[.\[\\]", field):
+            raise InputError(
+                _(
+                    """The chart's data have no column '{name}' (for an index, use .reset_index());
+                    {hint}""",
+                    name=field,
+                    hint=did_you_mean(field, columns),
+                )
+            )
+    for kind in ("layer", "concat", "hconcat", "vconcat"):
+        for part in view.get(kind, []):
+            _check_fields(part, datasets, rows)
+    if "spec" in view:
+        _check_fields(view["spec"], datasets, rows)
+
+
 def with_its_data(chart: Any) -> dict[str, Any]:
     """An Altair chart's Vega-Lite specification, however many rows it has."""
     import altair
 
     with altair.data_transformers.enable("default", max_rows=None):
-        return chart.to_dict()
+        spec = chart.to_dict()
+    _check_fields(spec, spec.get("datasets", {}), [])
+    return spec
 
 
 def _offline(chart: Any) -> dict[str, object]:
