@@ -89,7 +89,7 @@ report.add(section)
 # ## An equation
 #
 # [The reference](../api.md) lists those that each model lets you replace. A harvest rule gives the
-# multiple of Fmsy, for an array of spawners. This one cuts F below the target, and not only below
+# multiple of Fmsy, for an array of spawners: so write `np.where` for `if`. This one cuts F below the target, and not only below
 # the limit. The crab has reference points only with the natural mortality of its early years.
 
 # %%

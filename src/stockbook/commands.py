@@ -158,6 +158,8 @@ def run_check(args: argparse.Namespace) -> None:
         )
     else:
         verdict = _("no problems in {years}", years=years)
+    if any(path.suffix.lower() == ".py" for path in stock.path.iterdir()):
+        print(_("The stock's own Python files were not run: a fit or a build does that."))
     print(f"{stock.path}: {verdict}")
 
 

@@ -54,3 +54,8 @@ def test_all_that_was_made_from_a_failed_cell_is_refused_until_it_is_mended(run,
 def test_an_error_in_a_later_cell_leaves_the_fit_in_use(run):
     run("mine = fit / 0")
     assert not run("mine").success and run("fit").result == 1.4
+
+
+def test_a_module_that_a_failed_cell_imported_stays_in_use(run):
+    run("import math\nroot = math.sqrt(-1)")
+    assert run("math.sqrt(4)").result == 2

@@ -152,6 +152,7 @@ def test_check_finds_a_slip_in_naming_one(stock, own, text, said):
         ("= 0.5", "= -1", "line 6: .* returned -1, where a number from zero up"),
         ("return ", "", "line 6: .* returned None"),
         (", beta", "", "line 6: .* TypeError"),
+        ("SHARE)", "min(spawners, 1))", "line 7: .* use np.where for `if`"),
         ("= 0.5", "= 1 / 0", "line 3: .* ZeroDivisionError"),
     ],
 )

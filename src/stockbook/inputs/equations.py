@@ -69,11 +69,13 @@ class OwnEquation:
         lines = [frame.lineno or 1 for frame in frames if frame.filename == file]
         line = lines[-1] if lines else getattr(code, "co_firstlineno", 1)
         in_a_file = self.path or (os.path.isfile(file) and "ipykernel" not in file)
-        place = at_line(file if in_a_file else _("its cell"), line)
+        place = at_line(file if in_a_file else _("The notebook's cell"), line)
         if error:
             cause = f"{cause} {type(error).__name__}: {str(error).partition(chr(10))[0]}"
         if "Tracer" in type(error).__name__:
             cause = paragraph(cause, _("JAX runs it: use jax.numpy, and jnp.where for `if`."))
+        elif "truth value of an array" in str(error):  # NumPy's own advice would be wrong here
+            cause = _("is given arrays: use np.where for `if`, and np.minimum for `min`")
         message = _(
             "{place}: the equation '{key}', {name}, {cause}",
             place=place,

@@ -103,7 +103,7 @@ class Folder:
             found = sorted(path for path in stem.parent.glob("*") if path.name.lower() in wanted)
             if len(found) > 1:
                 message = _(
-                    "{path}: {other} is the same table; keep only one",
+                    "{path}: {other} stands for the same file; keep only one",
                     path=found[0],
                     other=found[1].name,
                 )

@@ -8,6 +8,7 @@ marked name is refused, until the cell that sets the name has run again.
 import ast
 import re
 import symtable
+from inspect import ismodule
 from typing import Any
 
 from .sentences import _
@@ -70,7 +71,8 @@ class StaleNames(ast.NodeTransformer):
             for name in self._note(source):
                 self.errors.pop(name, None)
             return
-        marked = self._parsed(source)[1]
+        names = self.shell.user_ns  # a module holds no run's numbers
+        marked = {name for name in self._parsed(source)[1] if not ismodule(names.get(name))}
         while more := {name for name, read in self.made_from.items() if read & marked} - marked:
             marked |= more
         self.errors |= dict.fromkeys(marked, cause)

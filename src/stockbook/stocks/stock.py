@@ -61,7 +61,7 @@ class Stock:
         return assess(read_inputs(self.path, year), assumptions, _("the changed assumptions"))
 
     def check(self) -> list[str]:
-        """Every problem in the inputs of every year and scenario, without fitting.
+        """Every problem in the inputs of every year and scenario. No fit or own equation is run.
 
         >>> stock.check()
         []
