@@ -103,11 +103,15 @@ class Recruiting:
 
 
 class AtOneF(Recruiting):
-    """The same where F and biology never change. A year is then one matrix, which is quick."""
+    """The same where F and biology never change. A year is then one matrix, which is quick.
+
+    Only the latest year keeps its numbers, since a long run would spend its time on memory.
+    """
 
     def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
         if not past:
             season = self.populations[0].fish(np.eye(len(numbers)), multiplier)
             self._matrix = np.vstack(season)
-        results = self._matrix @ numbers
-        return Season(results[:-3], *results[-3:])
+            self._results = np.empty((len(self._matrix), numbers.shape[1]))
+        np.matmul(self._matrix, numbers, out=self._results)
+        return Season(self._results[:-3], *self._results[-3:].copy())
