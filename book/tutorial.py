@@ -89,8 +89,9 @@ report.add(section)
 # ## An equation
 #
 # [The reference](../api.md) lists those that each model lets you replace. A harvest rule gives the
-# multiple of Fmsy, for an array of spawners: so write `np.where` for `if`. This one cuts F below the target, and not only below
-# the limit. The crab has reference points only with the natural mortality of its early years.
+# multiple of Fmsy, for an array of spawners: so write `np.where` for `if`. This one cuts F below
+# the target, and not only below the limit. The crab has reference points only with the natural
+# mortality of its early years.
 
 # %%
 import numpy as np
