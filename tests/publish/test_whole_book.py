@@ -404,7 +404,7 @@ def test_real_squid_reports(built):
     text, sheet = words(page), words(page.select_one(".sb-sheet"))
     assert (
         "cannot estimate a" in sheet
-        and "the ABC for 2021" in text
+        and "(ABC) for 2021" in text
         and "“Estimated a” has no usable fit" in text
     )
     assert "The autumn stock: The ABC exceeds" in sheet and "winter stock: The ABC ex" not in text

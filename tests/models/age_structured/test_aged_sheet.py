@@ -90,7 +90,7 @@ def test_an_fmsy_that_leaves_few_spawners_is_a_doubt(stock, percent_spr, is_doub
 def test_without_an_msy_there_is_a_forecast_but_no_target_and_no_abc(stock):
     fit = stock.fit(adopted_curve=CURVE | {"a": 1, "b": 1e6})
     sheet = exhibits.sheet(fit)
-    assert "no target" in sheet.status and "Fmsy" not in sheet.status
+    assert "no MSY target" in sheet.status and "Fmsy" not in sheet.status
     assert fit.advice().stocks["total"]["reason"] in sheet.advice
     assert sheet.glance.advice.startswith("No ABC") and len(drawn(sheet)) == 4
 
