@@ -8,6 +8,9 @@ from open_files import hold_open  # noqa: F401  (a fixture)
 # The tests keep a cache of their own, which has to be set before JAX is imported.
 os.environ["STOCKBOOK_CACHE"] = str(ROOT / "_build/test-cache")
 
+# Most compiled code runs only once here. This takes a third off compiling, for a slower run.
+os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")
+
 # They start hundreds of Python processes, each of which would compile the package afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
