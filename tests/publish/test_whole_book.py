@@ -12,9 +12,18 @@ import pandas as pd
 import pytest
 import report_faults
 import typst
-from helpers import OUTSIDE, ROOT
+from helpers import OUTSIDE, ROOT, replace_in
 from pypdf import PdfReader
-from site_checks import article, browser, pdf_pages, run, wake_charts, web_server, words
+from site_checks import (
+    SHORT_TEMPLATE,
+    article,
+    browser,
+    pdf_pages,
+    run,
+    wake_charts,
+    web_server,
+    words,
+)
 
 from stockbook.publish import documents
 from stockbook.report.page import LABEL
@@ -22,19 +31,20 @@ from stockbook.report.page import LABEL
 pytestmark = pytest.mark.slow
 
 REPORTS = [
-    "snow-crab/2019",
     "snow-crab/2020",
     "snow-crab-index/2020",
     "flying-squid-simulated/2018",
     "age-structured-simulated/2024",
     "sand-lance/2015",
-    "sand-lance-simulated/2020",
     "sand-lance-simulated/2021",
     "mantis-shrimp/2003",
 ]
 # The book has the snow crab in Japanese. The other stocks are copied into it.
 JAPANESE = {name: name.replace("/", "-ja/") for name in REPORTS}
-TOTAL = 2 * len(REPORTS)
+# Each template is built once in each language, so the crab's earlier year has a short one.
+EARLIER = "snow-crab/2019"
+ITS_TEMPLATE = SHORT_TEMPLATE + 'report.add(stockbook.sections.own(report.fit, "model_selection"))'
+TOTAL = 2 * (len(REPORTS) + 1)
 
 
 def install(source, target):
@@ -67,6 +77,10 @@ def built(tmp_path_factory):
     environment = install(next(top.glob("*.whl")), top / "site")
     assert run("init", "book", cwd=top, **environment).returncode == 0
     data = top / "book/data"
+    replace_in(data / "sand-lance-simulated/stock.yml", "[2020, 2021]", "[2021]")
+    for stock in ("snow-crab", "snow-crab-ja"):
+        (data / stock / "2019").mkdir(exist_ok=True)
+        (data / stock / "2019/template.py").write_text(ITS_TEMPLATE)
     for stock in {name.partition("/")[0] for name in REPORTS} - {"snow-crab"}:
         report_faults.japanese_copy(data / stock, data / f"{stock}-ja")
     result = run("build", cwd=top / "book", **environment)
@@ -119,18 +133,18 @@ def test_a_second_build_runs_nothing(built):
 def test_a_report_depends_on_just_the_code_and_the_searches_that_it_read(book):
     reads = {
         name: json.loads((book / f"book/reports/{name}.json").read_bytes())["reads"]
-        for name in REPORTS
+        for name in [*REPORTS, EARLIER]
     }
 
     def depending_on(file):
-        return {name for name in REPORTS if f"open {file}" in reads[name]}
+        return {name for name in reads if f"open {file}" in reads[name]}
 
     crab = {"snow-crab/2019", "snow-crab/2020"}
     assert depending_on("stock:selection/2020/best.csv") == {"snow-crab/2020"}
     assert depending_on("package:models/jasam/observations.py") == crab
     assert depending_on("package:models/samuika/likelihood.py") == {"flying-squid-simulated/2018"}
-    assert depending_on("package:report/review/peels.py") >= crab
-    assert depending_on("package:report/charts.py") == set(REPORTS)
+    assert depending_on("package:report/review/peels.py") >= {"snow-crab/2020"}
+    assert depending_on("package:report/charts.py") == set(reads)
     assert not depending_on("stock:stock.yml")  # which counts by its values
     assert not [entry for one in reads.values() for entry in one if entry.startswith("unseen")]
 
@@ -300,7 +314,7 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book):
             "index",
             "methods/jasam",
             "reports/tutorial",
-            *(f"reports/{name}" for name in REPORTS[1:]),
+            *(f"reports/{name}" for name in REPORTS),
         ]:
             page.goto((book / f"_build/html/book/{name}.html").as_uri())
             wake_charts(page)
@@ -360,9 +374,9 @@ def test_the_crab_template_gives_advice_with_the_early_m(built):
     import nbformat
     from nbclient import NotebookClient
 
-    notebook = nbformat.read(built[0] / "_build/html/book/reports/snow-crab/2019/notebook.ipynb", 4)
+    notebook = nbformat.read(built[0] / "_build/html/book/reports/snow-crab/2020/notebook.ipynb", 4)
     [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata["tags"]]
-    assert "year = 2019" in cell.source
+    assert "year = 2020" in cell.source
     cell.source = cell.source.replace(
         "assumptions = {}", "assumptions = {'future_m_years': [1997, 1999]}"
     )
@@ -374,7 +388,7 @@ def test_the_crab_template_gives_advice_with_the_early_m(built):
         " ".join(data.get(kind, "") for data in outputs) for kind in ("text/markdown", "text/html")
     )
     assert (
-        "MSY is" in prose and "an ABC for 2021" in prose and "Not the assumptions of stock" in prose
+        "MSY is" in prose and "an ABC for 2022" in prose and "Not the assumptions of stock" in prose
     )
     assert "Kobe plot" in html and "β = 0.5" in html and "This notebook" in html
     assert sum(any("vegalite" in kind for kind in data) for data in outputs) > 20
