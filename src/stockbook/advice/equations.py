@@ -45,7 +45,6 @@ OF_A_POPULATION = (
         The reference points take the last year's.""",
     ),
 )
-IN_A_LIKELIHOOD = ("recruitment", "mortality", "catch", "index")
 
 
 def share_caught(f: Any, m: Any, equation: str, xp: ModuleType = np, own: Equations = USUAL) -> Any:

@@ -207,10 +207,11 @@ class _Build:
             doubts += [(stock, warning) for warning in unread_edits(path, read_settings(path))]
         for stock, doubt in dict.fromkeys(doubts):
             log.warning(_("Warning: {stock}: {doubt}", stock=stock, doubt=doubt))
-        for slot in (report.slot for report in self.wanted):
-            if slot in self.current and (moves := records[slot]["card"].get("moved")):
+        for slot in (report.slot for report in self.wanted if report.slot in self.current):
+            card = records[slot]["card"]
+            if moves := card.get("moved"):
                 log.warning(moves)
-            if slot in self.current and (changes := records[slot]["card"].get("changes")):
+            if changes := card.get("changes"):
                 said = _(
                     "{report}: its template changes stock.yml's assumptions ({changes})",
                     report=str(slot),

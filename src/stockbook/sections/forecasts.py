@@ -79,12 +79,12 @@ def means_caption(stock: Assessment, forecast: Forecast) -> str:
 
 
 def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries) -> Figure:
-    future, examples, past = [], [], []
+    scenarios, future, examples, past = named(stock, forecast), [], [], []
     for column, series in {"size": size, "catch": stock.fitted_catch or catch}.items():
         past.append(series.rows[["estimate"]].loc[stock.year - 9 :].assign(what=series.heading))
-        for name, table in named(stock, forecast).items():
+        for name, table in scenarios.items():
             future.append(size_by_year(table, column).assign(name=name, what=series.heading))
-    for name, table in named(stock, forecast).items():
+    for name, table in scenarios.items():
         runs = table.filter(like="size_in_run").melt(ignore_index=False, value_name="estimate")
         examples.append(runs.assign(name=name, what=size.heading))
     chart = plot(
