@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
 
-from . import conversion, limits, values
+from . import conversion, limits, units, values
 from .account import Account
 from .cells import ColumnReader, read_cells
 from .columns import Column, InputTable
@@ -26,6 +26,31 @@ def where(frame: pd.DataFrame, row: Hashable | None = None) -> str:
     """The file that a table came from and, given one of its index labels, the row."""
     path = frame.attrs["path"]
     return path if row is None else at_row(path, frame.loc[row, "row"])
+
+
+def stated_unit(table: pd.DataFrame, column: str, dimension: str) -> units.Unit | None:
+    """The unit that the file itself gives, if it does. A length or a share in a title is not it."""
+    stated = {text: units.parse(text) for text in table.attrs.get("units", {}).get(column, [])}
+    found = {
+        text: unit
+        for text, unit in stated.items()
+        if unit is None or unit.dimension in ("mass", "number", "other")
+    }
+    for text, unit in found.items():
+        if unit is None or unit.dimension != dimension:
+            cause = _(
+                "the unit '{given}' of '{name}' is unknown or is not a unit of {dimension}",
+                given=text,
+                name=column,
+                dimension=_(units.DIMENSIONS[dimension]),
+            )
+            raise InputError(f"{where(table)}: {cause}")
+    if len(set(found.values())) > 1:
+        cause = _(
+            "'{name}' has several units ({units}); give one", name=column, units=with_commas(found)
+        )
+        raise InputError(f"{where(table)}: {cause}")
+    return next(iter(found.values()), None)
 
 
 def read_table(path: Path, table: InputTable) -> pd.DataFrame:

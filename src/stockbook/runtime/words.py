@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -111,3 +111,9 @@ def trend(series: pd.Series) -> str:
 def as_code(command: str) -> str:
     """In Markdown. A backtick would end the code, so a command that has one is escaped instead."""
     return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
+
+
+def spans(years: Sequence[int] | np.ndarray) -> str:
+    """As in "1990-1993, 1997"."""
+    runs = np.split(np.asarray(years), np.flatnonzero(np.diff(years) > 1) + 1)
+    return with_commas(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)

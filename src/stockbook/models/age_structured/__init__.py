@@ -1,6 +1,7 @@
 """Stocks with catch at age: the agency's VPA and the state-space SAM, on one set of tables.
 
-tables, data, indices, doubts   from the files to arrays of years by ages
+tables, layout, data, indices   from the files to arrays of years by ages
+units, doubts                   their units, and values that are probably wrong
 plus_group                      a catch whose plus group changes its age
 vpa/                            cohort analysis: the recursion, the last year's F, the tuning
 sam/                            Nielsen and Berg (2014): the equations and their set-up

@@ -3,20 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from stockbook.inputs import InputError, Problems, units, where
+from stockbook.inputs import InputError, units, where
 from stockbook.inputs.equations import USUAL, Equations
-from stockbook.runtime.sentences import N_, _, with_commas, with_semicolons
+from stockbook.runtime.sentences import _
+from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .plus_group import ShortPeriod, short_periods
+from .layout import Layout
+from .plus_group import about_plus_group, short_periods
 from .tables import agreed_ages
+from .units import number_unit
 
 FEWEST_YEARS = 5
-GRAMS = {"kg": 1e3, "g": 1.0}
-NUMBER_UNITS = {1: N_("fish"), 1e3: N_("thousand fish"), 1e6: N_("million fish")}
 
 
 def _years_to_last_catch(catch: np.ndarray) -> int:
@@ -75,145 +75,14 @@ class AgeData:
         return (at_spawning * self.weight * self.maturity).sum(axis=-1)
 
 
-def spans(years: np.ndarray) -> str:
-    """As in "1990-1993, 1997"."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return with_commas(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
-
-
-def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
-    """As in "every age in 1978; age 0 in 1990-1993". Empty if no cell is true."""
-    whole = np.array([row.all() for row in found], bool)
-    parts = [_("every age in {years}", years=spans(years[whole]))] if whole.any() else []
-    for age, column in zip(ages, (found & ~whole[:, None]).T, strict=False):
-        if column.any():
-            parts.append(_("age {age} in {years}", age=age, years=spans(years[column])))
-    return with_semicolons(parts)
-
-
-def about_plus_group(periods: list[ShortPeriod]) -> str:
-    """A sentence that names a plus group whose age seems to change, and the remedy."""
-    return _(
-        """The plus group seems to change: the catch stops at {stops}. If that age holds the older
-        fish too, neither VPA nor SAM can fit it rightly. Add up the catch from age {age} in every
-        year, and end every table at {age}+.""",
-        stops=with_semicolons(
-            _("age {age} in {years}", age=one.age, years=spans(one.years)) for one in periods
-        ),
-        age=min(one.age for one in periods),
-    )
-
-
-def number_unit(assumptions: Assumptions) -> str:
-    """What a number of 1 is, in words."""
-    size = assumptions.number_unit
-    return NUMBER_UNITS.get(size) or _("{count} fish", count=f"{size:,.12g}")
-
-
-def tonnes_per_unit(assumptions: Assumptions) -> float:
-    """What a number of 1 weighs, at a body weight of 1."""
-    return assumptions.number_unit * GRAMS[assumptions.weight_unit] / 1e6
-
-
-def stated_unit(table: pd.DataFrame, column: str, dimension: str) -> units.Unit | None:
-    """The unit that the file itself gives, if it does. A length or a share in a title is not it."""
-    stated = {text: units.parse(text) for text in table.attrs.get("units", {}).get(column, [])}
-    found = {
-        text: unit
-        for text, unit in stated.items()
-        if unit is None or unit.dimension in ("mass", "number", "other")
-    }
-    for text, unit in found.items():
-        if unit is None or unit.dimension != dimension:
-            cause = _(
-                "the unit '{given}' of '{name}' is unknown or is not a unit of {dimension}",
-                given=text,
-                name=column,
-                dimension=_(units.DIMENSIONS[dimension]),
-            )
-            raise InputError(f"{where(table)}: {cause}")
-    if len(set(found.values())) > 1:
-        cause = _(
-            "'{name}' has several units ({units}); give one", name=column, units=with_commas(found)
-        )
-        raise InputError(f"{where(table)}: {cause}")
-    return next(iter(found.values()), None)
-
-
-class _Layout:
-    """Lays each table out on the same years and ages, and notes what it had to do."""
-
-    def __init__(self, inputs: Inputs[Assumptions], years: np.ndarray, ages: np.ndarray) -> None:
-        self.inputs, self.years, self.ages = inputs, years, ages
-        self.notices: list[str] = []
-        self.problems = Problems()
-
-    def _file(self, name: str) -> str:
-        return where(self.inputs.tables[name]).replace("\\", "/").rpartition("/")[2]
-
-    def as_given(self, name: str, column: str) -> np.ndarray:
-        """With NaN for the gaps. A table without years holds for them all."""
-        table = self.inputs.tables[name]
-        if "year" not in table:
-            by_age = table.set_index("age")[column].reindex(self.ages).to_numpy(float)
-            return np.tile(by_age, (len(self.years), 1))
-        rows = pd.Index(self.years).get_indexer(table["year"])
-        columns = pd.Index(self.ages).get_indexer(table["age"])
-        wanted = (rows >= 0) & (columns >= 0)
-        wide = np.full((len(self.years), len(self.ages)), np.nan)
-        wide[rows[wanted], columns[wanted]] = table[column].to_numpy(float)[wanted]
-        return wide
-
-    def to_assumed_unit(self, name: str, column: str, assumed: units.Unit, word: str) -> float:
-        """What converts a table that gives its own unit to the one in stock.yml."""
-        stated = stated_unit(self.inputs.tables[name], column, assumed.dimension)
-        if stated is None or stated == assumed:
-            return 1.0
-        self.notices.append(
-            _(
-                "{file} gives its own unit, and is converted from that to {unit}.",
-                file=self._file(name),
-                unit=_(word),
-            )
-        )
-        return stated.size / assumed.size
-
-    def whole(self, name: str, values: np.ndarray, catch_years: int) -> np.ndarray:
-        """Refuse any gap, except that a year after the last catch takes the values before it."""
-        gaps = np.isnan(values)
-        if cells := name_cells(gaps[:catch_years], self.years[:catch_years], self.ages):
-            cause = _("has no value for {cells}", cells=cells)
-            self.problems.append(f"{where(self.inputs.tables[name])}: {cause}")
-        elif gaps.any():
-            self.notices.append(
-                _(
-                    "{file} has no value for {cells}, so the year before's is used.",
-                    file=self._file(name),
-                    cells=name_cells(gaps, self.years, self.ages),
-                )
-            )
-        return pd.DataFrame(values).ffill().to_numpy()
-
-    def column(self, name: str, column: str, catch_years: int) -> np.ndarray:
-        """One column of a table of biology, which may have no gaps."""
-        return self.whole(name, self.as_given(name, column), catch_years)
-
-    def tonnes(self, name: str) -> np.ndarray:
-        """A table of body weights, as tonnes for each unit of number."""
-        assumptions = self.inputs.assumptions
-        assumed = units.Unit("mass", GRAMS[assumptions.weight_unit])
-        factor = self.to_assumed_unit(name, "weight", assumed, assumptions.weight_unit)
-        return self.as_given(name, "weight") * factor * tonnes_per_unit(assumptions)
-
-
-def _catch(layout: _Layout) -> np.ndarray:
+def _catch(layout: Layout) -> np.ndarray:
     assumptions = layout.inputs.assumptions
     assumed = units.Unit("number", assumptions.number_unit)
     factor = layout.to_assumed_unit("catch", "number", assumed, number_unit(assumptions))
     return layout.as_given("catch", "number") * factor
 
 
-def _catch_weight(layout: _Layout, catch: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _catch_weight(layout: Layout, catch: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Where nothing was landed nothing was weighed, and the stock's weight serves."""
     if "catch_weight" not in layout.inputs.tables:
         return weight
@@ -222,7 +91,7 @@ def _catch_weight(layout: _Layout, catch: np.ndarray, weight: np.ndarray) -> np.
     return layout.whole("catch_weight", filled, len(filled))
 
 
-def _natural_mortality(layout: _Layout, catch_years: int) -> np.ndarray:
+def _natural_mortality(layout: Layout, catch_years: int) -> np.ndarray:
     inputs, shape = layout.inputs, (len(layout.years), len(layout.ages))
     if (m := inputs.assumptions.m) is not None:
         if "mortality" in inputs.tables:
@@ -235,7 +104,7 @@ def _natural_mortality(layout: _Layout, catch_years: int) -> np.ndarray:
     return layout.column("mortality", "m", catch_years)
 
 
-def _before_spawning(layout: _Layout, column: str, catch_years: int) -> np.ndarray:
+def _before_spawning(layout: Layout, column: str, catch_years: int) -> np.ndarray:
     if "spawning" not in layout.inputs.tables:
         return np.zeros((len(layout.years), len(layout.ages)))
     return layout.column("spawning", column, catch_years)
@@ -262,7 +131,7 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     """From the first catch to the assessment's year. Raises InputError if the tables disagree."""
     years, ages = _years(inputs), agreed_ages(inputs.tables)
     _check_plus_group(inputs)
-    layout = _Layout(inputs, years, ages)
+    layout = Layout(inputs, years, ages)
     catch = _catch(layout)
     catch_years = _years_to_last_catch(catch)
     weight = layout.whole("weight", layout.tonnes("weight"), catch_years)

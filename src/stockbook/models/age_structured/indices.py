@@ -10,11 +10,12 @@ from stockbook.inputs import InputError, did_you_mean, where
 from stockbook.inputs.equations import Equations
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.words import spans
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions, IndexAssumptions
-from .data import AgeData, age_range, spans
+from .data import AgeData, age_range
 
 TRACKED = {"number": N_("number"), "biomass": N_("biomass"), "ssb": N_("SSB")}
 

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs.folder import Tables
+from stockbook.runtime.sentences import _, with_semicolons
+from stockbook.runtime.words import spans
 
 LONG_RUN = 3
 """Years. Old fish are often truly absent from a year or two of catches."""
@@ -79,3 +81,16 @@ def short_periods(tables: Tables) -> list[ShortPeriod]:
         if is_suspect or is_shown:
             periods.append(ShortPeriod(age, np.array(years), bool(is_shown)))
     return periods
+
+
+def about_plus_group(periods: list[ShortPeriod]) -> str:
+    """A sentence that names a plus group whose age seems to change, and the remedy."""
+    return _(
+        """The plus group seems to change: the catch stops at {stops}. If that age holds the older
+        fish too, neither VPA nor SAM can fit it rightly. Add up the catch from age {age} in every
+        year, and end every table at {age}+.""",
+        stops=with_semicolons(
+            _("age {age} in {years}", age=one.age, years=spans(one.years)) for one in periods
+        ),
+        age=min(one.age for one in periods),
+    )

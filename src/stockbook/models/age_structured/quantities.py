@@ -7,7 +7,8 @@ from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.setup import Quantity
 
 from .assumptions import Assumptions
-from .data import AgeData, number_unit
+from .data import AgeData
+from .units import number_unit
 
 LEVEL = 0.95
 TONNES, PER_YEAR = N_("t"), N_("per year")

@@ -6,8 +6,7 @@ from stockbook.inputs import InputError, where
 from stockbook.runtime.sentences import _
 from stockbook.stocks.model import Imported
 
-from ..data import about_plus_group
-from ..plus_group import short_periods
+from ..plus_group import about_plus_group, short_periods
 from ..tables import agreed_ages
 from . import frasyr, lowestoft
 from .settings_file import settings_text, to_confirm

@@ -8,11 +8,12 @@ import pandas as pd
 
 from stockbook.inputs import InputError, read_table, units
 from stockbook.inputs.folder import TABLE_SUFFIXES
+from stockbook.inputs.tables import stated_unit
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
 
-from ..data import GRAMS, stated_unit
 from ..tables import TABLES
+from ..units import GRAMS
 from .file_names import FileNames, files_in, required
 from .found import Found
 from .trimming import drop_placeholder_years

@@ -13,8 +13,8 @@ from stockbook.inputs.files import decode, read_bytes
 from stockbook.inputs.places import at_line
 from stockbook.inputs.values import BadCell
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import spans
 
-from ..data import spans
 from .lowestoft_numbers import Line, decimal_marks, readings, value
 
 

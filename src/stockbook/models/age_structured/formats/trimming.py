@@ -7,8 +7,8 @@ import pandas as pd
 
 from stockbook.inputs import where
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import spans
 
-from ..data import spans
 from .found import Found
 
 BIOLOGY = {"weight": "weight", "catch_weight": "weight", "maturity": "proportion", "mortality": "m"}

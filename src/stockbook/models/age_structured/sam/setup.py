@@ -15,11 +15,13 @@ from stockbook.stocks.setup import Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..data import AgeData, about_plus_group, arrange, fbar_weights, name_cells, number_unit
+from ..data import AgeData, arrange, fbar_weights
 from ..indices import Catchabilities, IndexSeries, arrange_indices
+from ..layout import name_cells
 from ..parameter_words import in_words
-from ..plus_group import short_periods
+from ..plus_group import about_plus_group, short_periods
 from ..quantities import LEVEL, headlines, quantities, years_without_f
+from ..units import number_unit
 from ..vpa.recursion import Cohorts, Recursion
 from . import parameters
 from .likelihood import Sam

@@ -10,9 +10,9 @@ from stockbook.runtime.words import number, percent
 from stockbook.sections.state import whole_numbers_suit
 
 from ..advice import adviser_of, current_rows
-from ..data import tonnes_per_unit
 from ..fitted import AgeFit
 from ..quantities import at_age
+from ..units import tonnes_per_unit
 from .labels import age_labels, fish
 
 

@@ -9,12 +9,14 @@ import numpy as np
 from stockbook.inputs import Problems, where
 from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..data import AgeData, about_plus_group, arrange, fbar_weights, name_cells, spans
+from ..data import AgeData, arrange, fbar_weights
 from ..indices import IndexSeries, arrange_indices
-from ..plus_group import short_periods
+from ..layout import name_cells
+from ..plus_group import about_plus_group, short_periods
 from . import terminal
 from .recursion import Cohorts, Recursion
 

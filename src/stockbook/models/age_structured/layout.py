@@ -1,0 +1,89 @@
+"""A table of years and ages as an array, with its gaps named."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.inputs import Problems, units, where
+from stockbook.inputs.tables import stated_unit
+from stockbook.runtime.sentences import _, with_semicolons
+from stockbook.runtime.words import spans
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+from .units import GRAMS, tonnes_per_unit
+
+
+def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
+    """As in "every age in 1978; age 0 in 1990-1993". Empty if no cell is true."""
+    whole = np.array([row.all() for row in found], bool)
+    parts = [_("every age in {years}", years=spans(years[whole]))] if whole.any() else []
+    for age, column in zip(ages, (found & ~whole[:, None]).T, strict=False):
+        if column.any():
+            parts.append(_("age {age} in {years}", age=age, years=spans(years[column])))
+    return with_semicolons(parts)
+
+
+class Layout:
+    """Lays each table out on the same years and ages, and notes what it had to do."""
+
+    def __init__(self, inputs: Inputs[Assumptions], years: np.ndarray, ages: np.ndarray) -> None:
+        self.inputs, self.years, self.ages = inputs, years, ages
+        self.notices: list[str] = []
+        self.problems = Problems()
+
+    def _file(self, name: str) -> str:
+        return where(self.inputs.tables[name]).replace("\\", "/").rpartition("/")[2]
+
+    def as_given(self, name: str, column: str) -> np.ndarray:
+        """With NaN for the gaps. A table without years holds for them all."""
+        table = self.inputs.tables[name]
+        if "year" not in table:
+            by_age = table.set_index("age")[column].reindex(self.ages).to_numpy(float)
+            return np.tile(by_age, (len(self.years), 1))
+        rows = pd.Index(self.years).get_indexer(table["year"])
+        columns = pd.Index(self.ages).get_indexer(table["age"])
+        wanted = (rows >= 0) & (columns >= 0)
+        wide = np.full((len(self.years), len(self.ages)), np.nan)
+        wide[rows[wanted], columns[wanted]] = table[column].to_numpy(float)[wanted]
+        return wide
+
+    def to_assumed_unit(self, name: str, column: str, assumed: units.Unit, word: str) -> float:
+        """What converts a table that gives its own unit to the one in stock.yml."""
+        stated = stated_unit(self.inputs.tables[name], column, assumed.dimension)
+        if stated is None or stated == assumed:
+            return 1.0
+        self.notices.append(
+            _(
+                "{file} gives its own unit, and is converted from that to {unit}.",
+                file=self._file(name),
+                unit=_(word),
+            )
+        )
+        return stated.size / assumed.size
+
+    def whole(self, name: str, values: np.ndarray, catch_years: int) -> np.ndarray:
+        """Refuse any gap, except that a year after the last catch takes the values before it."""
+        gaps = np.isnan(values)
+        if cells := name_cells(gaps[:catch_years], self.years[:catch_years], self.ages):
+            cause = _("has no value for {cells}", cells=cells)
+            self.problems.append(f"{where(self.inputs.tables[name])}: {cause}")
+        elif gaps.any():
+            self.notices.append(
+                _(
+                    "{file} has no value for {cells}, so the year before's is used.",
+                    file=self._file(name),
+                    cells=name_cells(gaps, self.years, self.ages),
+                )
+            )
+        return pd.DataFrame(values).ffill().to_numpy()
+
+    def column(self, name: str, column: str, catch_years: int) -> np.ndarray:
+        """One column of a table of biology, which may have no gaps."""
+        return self.whole(name, self.as_given(name, column), catch_years)
+
+    def tonnes(self, name: str) -> np.ndarray:
+        """A table of body weights, as tonnes for each unit of number."""
+        assumptions = self.inputs.assumptions
+        assumed = units.Unit("mass", GRAMS[assumptions.weight_unit])
+        factor = self.to_assumed_unit(name, "weight", assumed, assumptions.weight_unit)
+        return self.as_given(name, "weight") * factor * tonnes_per_unit(assumptions)
