@@ -19,7 +19,7 @@ from stockbook.inputs.equations import WithEquations
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Amount, Keys, Number, OrEmpty, OrNone, Positive, Whole, Year
 from stockbook.inputs.unused import ruled_out_by
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .curves import Curve
@@ -185,10 +185,5 @@ class CurveAssumptions(AdviceAssumptions):
 
 def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
     """Refuse an adopted Fmsy that does not have one value for each of the groups."""
-    if points and points.f and len(points.f) != len(groups):
-        cause = _(
-            "has {count} values of f, and needs one for each of: {groups}",
-            count=len(points.f),
-            groups=with_commas(groups),
-        )
-        raise inputs.refusal("adopted_points", cause)
+    if points and points.f:
+        inputs.require_one_each("adopted_points", "f", points.f, groups)

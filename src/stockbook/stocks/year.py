@@ -1,6 +1,6 @@
 """What goes into a fit: the data and assumptions of one stock in one year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,7 +16,7 @@ from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.live_code import UNKNOWN, live_code, read_once
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .model import ItsAssumptions, Model, model_named
 from .settings import Settings
@@ -200,3 +200,14 @@ class Inputs(Generic[ItsAssumptions]):
         """An error about an assumption that does not suit the data or the other assumptions."""
         place = self.places.get(key, self.folder.path / "stock.yml")
         return InputError(f"{place}: '{key}' {cause}")
+
+    def require_one_each(self, key: str, what: str, values: Sized, groups: Sequence[str]) -> None:
+        """Refuse a list, which is `what` of an assumption, unless it has a value for each group."""
+        if len(values) != len(groups):
+            cause = _(
+                "has {count} values of {what}, and needs one for each of: {groups}",
+                count=len(values),
+                what=what,
+                groups=with_commas(groups),
+            )
+            raise self.refusal(key, cause)

@@ -8,12 +8,24 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stockbook import inputs
 from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.inputs.folder import Tables
-from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Period, Positive, Share, Whole
+from stockbook.inputs.settings import (
+    Amount,
+    Keys,
+    Number,
+    OrEmpty,
+    OrNone,
+    Period,
+    Positive,
+    Share,
+    Whole,
+)
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 
 VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
-VPA_KEYS += ["ridge", "bootstrap_runs"]
+RIDGE_KEYS = ["ridge_penalty", "ridge_weights", "ridge_criterion"]
+VPA_KEYS += ["ridge", *RIDGE_KEYS, "bootstrap_runs"]
+VPA_INDEX_KEYS = ["weight", "sd_group"]
 SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
 SAM_KEYS += ["catch_scaling", "fixed"]
 SAM_INDEX_KEYS = ["q_groups", "sd_groups", "correlation"]
@@ -48,6 +60,7 @@ def _named_by_text(indices: object) -> object:
 Ages = Annotated[tuple[Whole, Whole], AfterValidator(_youngest_first)]
 Groups = Annotated[Annotated[tuple[Whole, ...], AfterValidator(_rising)] | None, OrNone]
 """The first age of each group: [1, 2, 3] is ages 1, 2, and 3 upward."""
+ByAge = Annotated[tuple[Amount, ...] | None, OrNone]
 Years = Annotated[Whole, Field(ge=1)]
 NullIsNone = BeforeValidator(lambda value: "none" if value is None else value)
 
@@ -63,6 +76,10 @@ class IndexAssumptions(inputs.Assumptions):
     """In the year. By default its start, or spawning time for an index of SSB."""
     power: bool = False
     """Whether it sees abundance to a power b that is estimated."""
+    weight: Positive = 1.0
+    """VPA: what multiplies its squares, or its log-likelihood."""
+    sd_group: Annotated[Annotated[str, BeforeValidator(str)] | None, OrNone] = None
+    """VPA: indices with the same name here share one SD, under `tuning_loss: likelihood`."""
     q_groups: Groups = None
     """SAM: the ages that share a catchability. By default each age, the two oldest together."""
     sd_groups: Groups = None
@@ -99,6 +116,12 @@ class Assumptions(CurveAssumptions):
     """VPA: whether the indices weigh alike, or each has an SD of its own."""
     ridge: Annotated[float | Literal["auto"], BeforeValidator(_a_weight_or_auto)] = 0.0
     """VPA: λ, the weight of the penalty on the tuned F. `auto` chooses it by Mohn's rho."""
+    ridge_penalty: Literal["f", "f-change"] = "f"
+    """VPA: whether the ridge is on the last F, or on its distance from the terminal years' mean."""
+    ridge_weights: ByAge = None
+    """VPA: for each age but the oldest, the weight of its term of the penalty."""
+    ridge_criterion: Literal["ssb", "biomass", "recruits", "fbar"] = "ssb"
+    """VPA: the quantity whose Mohn's rho `ridge: auto` makes least."""
     bootstrap_runs: Annotated[Whole, Field(le=2000)] = 200
     """VPA: how many times the index residuals are resampled for the intervals."""
 
@@ -117,16 +140,29 @@ class Assumptions(CurveAssumptions):
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """SAM: parameters to hold, by their names in parameters.csv."""
 
+    def _ignored_by_vpa(self) -> dict[Keys, str]:
+        ignored = ruled_out_by("method: vpa", SAM_KEYS)
+        for name in self.indices:
+            ignored |= ruled_out_by("method: vpa", SAM_INDEX_KEYS, "indices", name)
+            if self.tuning_loss == "least-squares":
+                ignored["indices", name, "sd_group"] = "tuning_loss: least-squares"
+        if self.equations.get("penalty"):
+            ignored |= ruled_out_by("equations: penalty", ["ridge_penalty"])
+        if self.ridge != "auto":
+            ignored |= ruled_out_by(f"ridge: {self.ridge:g}", ["ridge_criterion"])
+        if not self.ridge:
+            ignored |= ruled_out_by("ridge: 0", RIDGE_KEYS) | {("equations", "penalty"): "ridge: 0"}
+        return ignored
+
     def ignored(self, tables: Tables) -> dict[Keys, str]:
-        ignored, setting = super().ignored(tables), f"method: {self.method}"
-        if self.method == "sam" or not self.ridge:
-            ignored["equations", "penalty"] = setting if self.method == "sam" else "ridge: 0"
-        if self.method == "sam" and self.recruitment != "random-walk":
-            ignored.pop(("equations", "recruitment"), None)
+        ignored = super().ignored(tables)
         if "index" not in tables:
             ignored["equations", "index"] = _("no index")
-        if self.method == "sam":
-            return ignored | ruled_out_by(setting, VPA_KEYS)
+        if self.method == "vpa":
+            return ignored | self._ignored_by_vpa()
+        if self.recruitment != "random-walk":
+            ignored.pop(("equations", "recruitment"), None)
         for name in self.indices:
-            ignored |= ruled_out_by(setting, SAM_INDEX_KEYS, "indices", name)
-        return ignored | ruled_out_by(setting, SAM_KEYS)
+            ignored |= ruled_out_by("method: sam", VPA_INDEX_KEYS, "indices", name)
+        ignored["equations", "penalty"] = "method: sam"
+        return ignored | ruled_out_by("method: sam", VPA_KEYS)

@@ -150,6 +150,11 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     return AgeData(years, ages, catch, *biology, layout.notices, inputs.equations.only("index"))
 
 
+def age_names(ages: np.ndarray) -> list[str]:
+    """As a message lists them."""
+    return [_("age {age}", age=age) for age in ages]
+
+
 def age_range(
     inputs: Inputs[Assumptions], key: str, ages: np.ndarray, given: tuple[int, int]
 ) -> slice:

@@ -2,10 +2,10 @@
 
 from stockbook.advice.assumptions import check_adopted_f
 from stockbook.advice.curves import check_recruitment
-from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
+from .data import age_names
 from .sam import setup as sam
 from .sam.setup import SamFit
 from .tables import agreed_ages
@@ -19,7 +19,7 @@ AgeFit = VpaFit | SamFit
 
 def check_advice(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for keys of the advice that do not suit the stock."""
-    ages = [_("age {age}", age=age) for age in agreed_ages(inputs.tables)]
+    ages = age_names(agreed_ages(inputs.tables))
     check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
 
 

@@ -1,5 +1,6 @@
 """One VPA: its estimates with their bootstrap intervals, its peels, and the choice of its ridge."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -38,6 +39,8 @@ class Solution(NamedTuple):
     """Why it is no solution, if it is not."""
     draws: np.ndarray
     """The bootstrap's `log_tuned`, with runs first."""
+    rho_by_ridge: Mapping[float, float] = {}
+    """For each λ that `ridge: auto` tried, its Mohn's rho. NaN if the fit or a peel failed."""
 
 
 def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
@@ -263,26 +266,25 @@ class VpaFit(SeriesFit[Assumptions]):
         )
 
 
-def _size_of_rho(inputs: Inputs[Assumptions], vpa: Vpa, ridge: float) -> float:
-    """The absolute Mohn's rho of SSB. It is infinite if the fit or any peel fails."""
+def _rho(inputs: Inputs[Assumptions], vpa: Vpa, ridge: float) -> float:
+    """Mohn's rho of the `ridge_criterion`. NaN if the fit or any peel fails."""
     fit = VpaFit.of(inputs, vpa, _solve(vpa, ridge, runs=0, seed=0))
     if fit.status == "failed":
-        return np.inf
+        return np.nan
     retro = Retrospective.of(fit, PEELS)
-    if not retro.peels or len(retro.usable) < len(retro.peels):
-        return np.inf
-    return abs(retro.rho("ssb"))
+    if len(retro.usable) < len(retro.peels):
+        return np.nan
+    return retro.rho(inputs.assumptions.ridge_criterion)
 
 
-def _best_ridge(inputs: Inputs[Assumptions], vpa: Vpa) -> float | None:
-    """The λ with the least retrospective pattern: to 0.05 first, and then to 0.01."""
-    sizes = {step: _size_of_rho(inputs, vpa, step / 100) for step in [*range(0, 100, 5), 1, 99]}
-    coarse = min(sizes, key=lambda step: sizes[step])
-    if np.isinf(sizes[coarse]):
-        return None
-    for step in set(range(max(coarse - 4, 0), min(coarse + 5, 100))) - set(sizes):
-        sizes[step] = _size_of_rho(inputs, vpa, step / 100)
-    return min(sorted(sizes), key=lambda step: sizes[step]) / 100
+def _rho_by_ridge(inputs: Inputs[Assumptions], vpa: Vpa) -> pd.Series:
+    """For λ in steps of 0.05, and then in steps of 0.01 around the best of those."""
+    found = pd.Series({step: _rho(inputs, vpa, step / 100) for step in [*range(0, 100, 5), 1, 99]})
+    if found.notna().any():
+        coarse = int(found.abs().idxmin())
+        for step in set(range(max(coarse - 4, 0), min(coarse + 5, 100))) - set(found.index):
+            found[step] = _rho(inputs, vpa, step / 100)
+    return found.sort_index().rename(lambda step: step / 100)
 
 
 def fit(inputs: Inputs[Assumptions]) -> VpaFit:
@@ -290,11 +292,13 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
     vpa, assumptions, seed = prepare(inputs), inputs.assumptions, inputs.settings.seed
 
     def solve() -> Solution:
-        ridge = _best_ridge(inputs, vpa) if assumptions.ridge == "auto" else assumptions.ridge
-        if ridge is None:
+        if assumptions.ridge != "auto":
+            return _solve(vpa, assumptions.ridge, assumptions.bootstrap_runs, seed)
+        if (rho := _rho_by_ridge(inputs, vpa)).isna().all():
             flaw = _("with every ridge the fit or one of its peels fails, so none can be chosen")
             return _solve(vpa, 0.0, runs=0, seed=seed)._replace(flaw=flaw)
-        return _solve(vpa, ridge, assumptions.bootstrap_runs, seed)
+        best = _solve(vpa, float(rho.abs().idxmin()), assumptions.bootstrap_runs, seed)
+        return best._replace(rho_by_ridge=rho.to_dict())
 
     # Without the keys of the advice, so that another β finds the same fit. `auto` also fits peels.
     key = (

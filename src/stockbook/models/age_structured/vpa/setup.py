@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from stockbook.inputs import Problems, where
-from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
@@ -19,6 +18,7 @@ from ..layout import name_cells
 from ..plus_group import about_plus_group, short_periods
 from . import terminal
 from .recursion import Cohorts, Recursion
+from .ridge import Penalty
 
 Rule = Literal["mean", "selectivity", "free"]
 FEWEST_FOR_A_POWER = 3
@@ -36,16 +36,16 @@ class Vpa:
     """For the column of each of the `untuned_ages`, the years that it averages."""
     by_likelihood: bool
     fbar_weights: np.ndarray
-    equations: Equations
+    penalty: Penalty
     notices: list[str]
     warnings: list[str]
 
     @cached_property
     def tuned(self) -> np.ndarray:
-        """Under the free rule, a mask of the ages that have an F of their own to tune."""
+        """A mask of the ages whose last F the tuning moves, but for the oldest, which follows."""
         tuned = self.recursion.catch[-1] > 0
         tuned[-1] = False
-        for column in self.untuned:
+        for column in self.untuned if self.rule == "free" else ():
             tuned[column] &= self.is_seen(column)
         return tuned
 
@@ -68,11 +68,6 @@ class Vpa:
         if self.rule == "selectivity":
             return terminal.selectivity_rule(self.recursion, np.exp(log_tuned[:, 0]))
         return terminal.free_rule(self.recursion, self.tuned, np.exp(log_tuned))
-
-    def penalty(self, log_tuned: np.ndarray) -> np.ndarray:
-        """The ridge's term for each tuned F, which is its square."""
-        f = np.exp(log_tuned)
-        return self.equations.use("penalty", f**2, f)
 
     def cohorts(self, last_f: np.ndarray) -> Cohorts:
         """For all of the assessment's years."""
@@ -286,7 +281,7 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
         untuned=_untuned(inputs, data),
         by_likelihood=assumptions.tuning_loss == "likelihood",
         fbar_weights=fbar_weights(inputs, data, data.fished),
-        equations=inputs.equations.only("penalty"),
+        penalty=Penalty.of(inputs, data, rule),
         notices=notices,
         warnings=_about_the_last_years(data, assumptions.terminal_years),
     )

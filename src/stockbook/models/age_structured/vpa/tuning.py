@@ -3,9 +3,9 @@
 I is an index and X the abundance that it sees. For any F, q and b are a regression's, so only F is
 searched for. With a ridge of weight λ (Okamura et al. 2017), what is made least is
 
-    (1 - λ) loss + λ Σ F²
+    (1 - λ) loss + λ penalty
 
-over the tuned F. The loss is the sum of the squared residuals, or minus their log-likelihood.
+The loss is the sum of the squared residuals, or minus their log-likelihood, with each index's weight.
 """
 
 from collections.abc import Callable
@@ -26,8 +26,14 @@ LOWEST_F, HIGHEST_F = 1e-6, 10.0
 SMALLEST_SD = 1e-3
 DIFFERENCE = 1e-5
 SAME_OBJECTIVE = 1e-7
-Abundance = Callable[[np.ndarray], np.ndarray]
-"""From the log tuned F of some trials to their log X, as trials by years by series."""
+
+
+class Outcome(NamedTuple):
+    """What follows from the tuned F of some trials. Arrays have trials first."""
+
+    log_x: np.ndarray
+    """Trials by years by series."""
+    penalty_roots: np.ndarray
 
 
 class Regression(NamedTuple):
@@ -55,17 +61,21 @@ class Tuning:
     ridge: float
     observed: np.ndarray
     """Log I, as years by series, with NaN for the gaps."""
-    abundance: Abundance
+    outcome: Callable[[np.ndarray], Outcome]
+    """From the log tuned F, as trials by tuned values."""
 
     @classmethod
     def of(cls, vpa: Vpa, ridge: float) -> "Tuning":
         """For the observed indices."""
 
-        def abundance(log_tuned: np.ndarray) -> np.ndarray:
-            return log_abundance(vpa, vpa.cohorts(vpa.last_f(log_tuned)))
+        def outcome(log_tuned: np.ndarray) -> Outcome:
+            cohorts = vpa.cohorts(vpa.last_f(log_tuned))
+            f = cohorts.f[:, : vpa.data.catch_years]
+            roots = vpa.penalty.roots(f, np.exp(log_tuned), vpa.tuned)
+            return Outcome(log_abundance(vpa, cohorts), roots)
 
         values = np.array([one.values for one in vpa.series]).reshape(-1, len(vpa.data.years))
-        return cls(vpa, ridge, np.log(values.T), abundance)
+        return cls(vpa, ridge, np.log(values.T), outcome)
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -73,10 +83,17 @@ class Tuning:
         return np.isfinite(self.observed)
 
     @cached_property
-    def _same_index(self) -> np.ndarray:
-        """Series by series: true for the ages of one index, which share an SD."""
+    def weights(self) -> np.ndarray:
+        """By series."""
+        return np.array([one.assumptions.weight for one in self.vpa.series])
+
+    @cached_property
+    def _same_sd(self) -> np.ndarray:
+        """Series by series: true for the ages of one index, and for the indices of one group."""
         names = np.array([one.index for one in self.vpa.series])
-        return names[:, None] == names
+        groups = np.array([one.assumptions.sd_group or "" for one in self.vpa.series])
+        grouped = (groups[:, None] == groups) & (groups != "") & self.vpa.by_likelihood
+        return (names[:, None] == names) | grouped
 
     def regression(self, log_x: np.ndarray) -> Regression:
         """By least squares, with b = 1 unless the index has a `power`."""
@@ -90,20 +107,25 @@ class Tuning:
         )
         return Regression(mean_y - b * mean_x, b, y - b[:, None] * x)
 
+    def residuals(self, log_tuned: np.ndarray) -> np.ndarray:
+        """Years by series, for one set of tuned F."""
+        return self.regression(self.outcome(log_tuned[None]).log_x).residuals[0]
+
     def sd(self, residuals: np.ndarray) -> np.ndarray:
-        """Trials by series: that of the residuals of each series' whole index."""
-        squares = (residuals**2).sum(axis=1) @ self._same_index
-        return np.sqrt(squares / (self.used.sum(axis=0) @ self._same_index)).clip(min=SMALLEST_SD)
+        """By series, after any trials: that of the residuals of all series that share it."""
+        squares = (self.weights * (residuals**2).sum(axis=-2)) @ self._same_sd
+        count = (self.weights * self.used.sum(axis=0)) @ self._same_sd
+        return np.sqrt(squares / count).clip(min=SMALLEST_SD)
 
     def objective(self, log_tuned: np.ndarray) -> np.ndarray:
         """For each trial. It is infinite where the rule has no solution."""
-        residuals = self.regression(self.abundance(log_tuned)).residuals
-        loss = (residuals**2).sum(axis=(1, 2))
+        log_x, roots = self.outcome(log_tuned)
+        residuals = self.regression(log_x).residuals
+        terms = residuals**2
         if self.vpa.by_likelihood:
             sd = self.sd(residuals)[:, None]
-            terms = (residuals / sd) ** 2 / 2 + np.log(sd * np.sqrt(2 * np.pi))
-            loss = np.where(self.used, terms, 0).sum(axis=(1, 2))
-        penalty = self.vpa.penalty(log_tuned).sum(axis=1)
+            terms = np.where(self.used, terms / sd**2 / 2 + np.log(sd * np.sqrt(2 * np.pi)), 0)
+        loss, penalty = (self.weights * terms).sum(axis=(1, 2)), (roots**2).sum(axis=1)
         return np.nan_to_num((1 - self.ridge) * loss + self.ridge * penalty, nan=np.inf)
 
     def _least_squares(
@@ -112,11 +134,9 @@ class Tuning:
         """With each series' residuals multiplied by its weight."""
 
         def terms(trials: np.ndarray) -> np.ndarray:
-            residuals = self.regression(self.abundance(trials)).residuals * weights
-            parts = [
-                np.sqrt(1 - self.ridge) * residuals[:, self.used],
-                np.sqrt(self.ridge) * np.sqrt(self.vpa.penalty(trials)),
-            ]
+            log_x, roots = self.outcome(trials)
+            residuals = self.regression(log_x).residuals * weights
+            parts = [np.sqrt(1 - self.ridge) * residuals[:, self.used], np.sqrt(self.ridge) * roots]
             return np.nan_to_num(np.hstack(parts), nan=1e3)
 
         def slopes(x: np.ndarray) -> np.ndarray:
@@ -140,11 +160,11 @@ class Tuning:
     def descend(self, start: np.ndarray, tolerance: float = 1e-7) -> np.ndarray:
         """The nearest minimum. The likelihood's is found by reweighting until the SDs settle."""
         if not self.vpa.by_likelihood:
-            return self._least_squares(start, np.ones(len(self.vpa.series)), tolerance)
+            return self._least_squares(start, np.sqrt(self.weights), tolerance)
         x = start
         for _round in range(100):
-            sd = self.sd(self.regression(self.abundance(x[None])).residuals)[0]
-            before, x = x, self._least_squares(x, 1 / (np.sqrt(2) * sd), tolerance)
+            weights = np.sqrt(self.weights / 2) / self.sd(self.residuals(x))
+            before, x = x, self._least_squares(x, weights, tolerance)
             if np.abs(x - before).max() < 10 * tolerance:
                 break
         return x
@@ -197,14 +217,14 @@ class Tuning:
     def _interpolated(self) -> "Tuning":
         """With one tuned F, X can be worked out once along its range, and then looked up."""
         grid = np.log(np.concatenate([[LOWEST_F, 1e-5, 1e-4], np.geomspace(1e-3, HIGHEST_F, 200)]))
-        log_x = self.abundance(grid[:, None])
-        solved = np.isfinite(log_x).all(axis=(1, 2))
-        spline = CubicSpline(grid[solved], log_x[solved])
-        return replace(self, abundance=lambda trials: spline(trials[:, 0]))
+        outcome = self.outcome(grid[:, None])
+        solved = np.isfinite(outcome.log_x).all(axis=(1, 2))
+        splines = [CubicSpline(grid[solved], part[solved]) for part in outcome]
+        return replace(self, outcome=lambda x: Outcome(*(one(x[:, 0]) for one in splines)))
 
     def bootstrap(self, log_tuned: np.ndarray, runs: int, rng: np.random.Generator) -> np.ndarray:
         """Runs by tuned values: each series' residuals are drawn anew from its own, and retuned."""
-        residuals = self.regression(self.abundance(log_tuned[None])).residuals[0]
+        residuals = self.residuals(log_tuned)
         fitted = self.observed - residuals
         # Fitted residuals are smaller than the errors behind them, by the values that were fitted.
         count, powers = self.used.sum(), [one for one in self.vpa.series if one.assumptions.power]
