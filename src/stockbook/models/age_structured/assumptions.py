@@ -24,7 +24,7 @@ from stockbook.runtime.sentences import _
 
 VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
 RIDGE_KEYS = ["ridge_penalty", "ridge_weights", "ridge_criterion"]
-VPA_KEYS += ["ridge", *RIDGE_KEYS, "bootstrap_runs"]
+VPA_KEYS += ["oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs"]
 VPA_INDEX_KEYS = ["weight", "sd_group"]
 SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
 SAM_KEYS += ["catch_scaling", "fixed"]
@@ -106,6 +106,8 @@ class Assumptions(CurveAssumptions):
 
     catch_equation: Literal["pope", "baranov"] = "pope"
     """VPA: whether the catch is one pulse in mid-year, or lasts all year."""
+    oldest_f_ratio: Annotated[Number, Field(ge=0.05, le=20)] = 1.0
+    """VPA: α, the oldest age's F over that of the age before it."""
     terminal_f: Annotated[Literal["mean", "selectivity", "free"] | None, OrNone] = None
     """VPA: the rule for the last year's F. By default `selectivity` with an index, else `mean`."""
     terminal_years: Years = 3

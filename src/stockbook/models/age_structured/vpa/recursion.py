@@ -4,6 +4,7 @@ Many trials are worked at once, so F in the last year is trials by ages, and the
 by years by ages.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,6 +27,17 @@ def _geometric_mean(numbers: np.ndarray) -> np.ndarray:
     return np.exp(np.log(numbers).mean(axis=1))
 
 
+def _newton(excess: Callable[[np.ndarray], np.ndarray], f: np.ndarray) -> np.ndarray:
+    """The F near this one that leaves no excess, or NaN if it does not settle."""
+    for _step in range(50):
+        at_f = excess(f)
+        change = np.minimum(at_f * 1e-7 / (excess(f + 1e-7) - at_f), f)
+        f = f - change
+        if not (unsettled := np.abs(change) > 1e-8 * f).any():
+            break
+    return np.where(unsettled, np.nan, f)
+
+
 @dataclass(frozen=True)
 class Recursion:
     """The catches that a VPA works from. Arrays are years by ages, to the last year of catch."""
@@ -35,6 +47,7 @@ class Recursion:
     equation: CatchEquation
     terminal_years: int
     own: Equations = USUAL
+    oldest_f_ratio: float = 1.0
 
     @property
     def recent(self) -> "Recursion":
@@ -42,31 +55,40 @@ class Recursion:
         rows = slice(-self.terminal_years - 1, None)
         return replace(self, catch=self.catch[rows], m=self.m[rows])
 
-    def _survivors(self, year: int, next_year: np.ndarray) -> np.ndarray:
-        """The two oldest ages share next year's plus group in proportion to their catches."""
-        oldest = self.catch[year, -2:]
-        return np.concatenate(
-            [next_year[:, 1:-1], next_year[:, -1:] * oldest / oldest.sum()], axis=1
-        )
+    @property
+    def _has_closed_form(self) -> bool:
+        """Only Pope's equation has. For any other, Newton's method goes on from Pope's answer."""
+        return self.equation == "pope" and not self.own
+
+    def _two_oldest(self, year: int, plus_group: np.ndarray) -> np.ndarray:
+        """Trials by the two oldest ages: what each leaves for next year's plus group.
+
+        They share it as their catches, with the oldest's divided by `oldest_f_ratio`.
+        """
+        catch, m = self.catch[year, -2:], self.m[year, -2:]
+        ratios = np.array([1, self.oldest_f_ratio])
+        left = plus_group * (catch / ratios) / (catch / ratios).sum()
+        if self.oldest_f_ratio == 1 or self._has_closed_form:
+            return left
+
+        def left_at(f: np.ndarray) -> np.ndarray:
+            caught = share_caught(f * ratios, m, self.equation, own=self.own)
+            return catch / caught * np.exp(-f * ratios - m)
+
+        start = self.f_that_leaves(left[:, :1], catch[:1], m[:1])
+        return left_at(_newton(lambda f: plus_group / left_at(f).sum(1, keepdims=True) - 1, start))
 
     def f_that_leaves(self, survivors: np.ndarray, catch: np.ndarray, m: np.ndarray) -> np.ndarray:
         """The F that takes this catch and leaves these survivors at the end of the year."""
         ratio = catch / survivors
         f = np.log1p(ratio * np.exp(-m / 2))
-        if self.equation == "pope" and not self.own:
+        if self._has_closed_form:
             return f
 
         def excess(f: np.ndarray) -> np.ndarray:
             return share_caught(f, m, self.equation, own=self.own) * np.exp(f + m) - ratio
 
-        # Only Pope's equation has a closed form. Newton's method goes on from there.
-        for _step in range(50):
-            at_f = excess(f)
-            change = np.minimum(at_f * 1e-7 / (excess(f + 1e-7) - at_f), f)
-            f = f - change
-            if not (unsettled := np.abs(change) > 1e-8 * f).any():
-                break
-        return np.where(unsettled, np.nan, f)
+        return _newton(excess, f)
 
     def back_from(self, last_number: np.ndarray, last_f: np.ndarray) -> Cohorts:
         """Each year's numbers are the next year's, with the catch and natural deaths put back."""
@@ -74,21 +96,25 @@ class Recursion:
         number, f = np.empty(shape), np.empty(shape)
         number[:, -1], f[:, -1] = last_number, last_f
         for year in reversed(range(len(self.catch) - 1)):
-            survivors = self._survivors(year, number[:, year + 1])
+            following = number[:, year + 1]
+            oldest = self._two_oldest(year, following[:, -1:])
+            survivors = np.concatenate([following[:, 1:-1], oldest], axis=1)
             f[:, year] = self.f_that_leaves(survivors, self.catch[year], self.m[year])
             number[:, year] = survivors * np.exp(f[:, year] + self.m[year])
-        f[:, :, -1] = f[:, :, -2]
+        f[:, :-1, -1] = self.oldest_f_ratio * f[:, :-1, -2]
         return Cohorts(number, f)
 
-    def run(self, last_f: np.ndarray) -> Cohorts:
-        """Every year's numbers and F. The oldest age takes the F of the age before it.
+    def run(self, last_f: np.ndarray, *, keep_oldest: bool = False) -> Cohorts:
+        """Every year's numbers and F. The oldest age's F follows that of the age before it, in the
+        last year too unless `keep_oldest`.
 
         An age with no catch in the last year has no F, so nothing gives its number. It is taken to
         be the geometric mean of that age in the terminal years.
         """
         uncaught = self.catch[-1] == 0
         last_f = np.where(uncaught, 0, last_f)
-        last_f[:, -1] = last_f[:, -2]
+        if not keep_oldest:
+            last_f[:, -1] = self.oldest_f_ratio * last_f[:, -2]
         caught = share_caught(last_f, self.m[-1], self.equation, own=self.own)
         last_number = np.divide(self.catch[-1], caught, np.ones_like(caught), where=~uncaught)
         # Oldest first, since the terminal years of an age hold the cohorts that are older now.

@@ -275,6 +275,7 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
             assumptions.catch_equation,
             assumptions.terminal_years,
             inputs.equations.only("catch"),
+            assumptions.oldest_f_ratio,
         ),
         rule=rule,
         series=series,
