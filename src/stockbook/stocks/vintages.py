@@ -26,9 +26,9 @@ def _settings_file(stock: Path, year: int | None) -> Path:
     return Folder(stock).find("stock", year, YAML_SUFFIXES) or stock / "stock.yml"
 
 
-def read_settings(stock: Path) -> Settings:
-    """The stock's own stock.yml, and not a vintage's."""
-    return read_yaml(_settings_file(stock, None), Settings)[0]
+def read_settings(stock: Path, year: int | None = None) -> Settings:
+    """The stock's own stock.yml, or the one that a year reads, which may be a vintage's."""
+    return read_yaml(_settings_file(stock, year), Settings)[0]
 
 
 def awaits_fetch(stock: Path) -> bool:

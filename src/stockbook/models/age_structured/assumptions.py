@@ -24,7 +24,7 @@ from stockbook.runtime.sentences import _
 
 VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
 RIDGE_KEYS = ["ridge_penalty", "ridge_weights", "ridge_criterion"]
-VPA_KEYS += ["oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs"]
+VPA_KEYS += ["last_f", "oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs"]
 VPA_INDEX_KEYS = ["weight", "sd_group"]
 SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
 SAM_KEYS += ["catch_scaling", "fixed"]
@@ -108,8 +108,10 @@ class Assumptions(CurveAssumptions):
     """VPA: whether the catch is one pulse in mid-year, or lasts all year."""
     oldest_f_ratio: Annotated[Number, Field(ge=0.05, le=20)] = 1.0
     """VPA: α, the oldest age's F over that of the age before it."""
-    terminal_f: Annotated[Literal["mean", "selectivity", "free"] | None, OrNone] = None
+    terminal_f: Annotated[Literal["mean", "selectivity", "free", "given"] | None, OrNone] = None
     """VPA: the rule for the last year's F. By default `selectivity` with an index, else `mean`."""
+    last_f: ByAge = None
+    """VPA: under `terminal_f: given`, an accepted assessment's F at each age in its last year."""
     terminal_years: Years = 3
     """VPA: how many years before the last one that rule averages."""
     untuned_ages: Annotated[dict[Whole, Years], OrEmpty] = {}
@@ -154,7 +156,11 @@ class Assumptions(CurveAssumptions):
             ignored |= ruled_out_by(f"ridge: {self.ridge:g}", ["ridge_criterion"])
         if not self.ridge:
             ignored |= ruled_out_by("ridge: 0", RIDGE_KEYS) | {("equations", "penalty"): "ridge: 0"}
-        return ignored
+        if self.terminal_f != "given":
+            return ignored | ruled_out_by(f"terminal_f: {self.terminal_f or 'none'}", ["last_f"])
+        of_tuning = ["untuned_ages", "ridge", *RIDGE_KEYS]
+        ignored["equations", "penalty"] = "terminal_f: given"
+        return ignored | ruled_out_by("terminal_f: given", of_tuning)
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         ignored = super().ignored(tables)

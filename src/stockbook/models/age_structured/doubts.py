@@ -1,6 +1,7 @@
 """Data by age that can be fitted, but that their own series or plain biology contradict."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from stockbook.inputs.plausibility import (
     figure,
     outside_range,
 )
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, with_commas
+from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -46,6 +48,35 @@ def _catch_weights(inputs: Inputs[Assumptions], data: AgeData) -> Iterator[Doubt
         yield Doubt("catch_weight", table[table["age"] == data.ages[-1]], "weight", reason)
 
 
+def _years_with_the_same_last_f(inputs: Inputs[Assumptions]) -> Iterator[int]:
+    folder = inputs.folder.path
+    for year in read_settings(folder).years:
+        with suppress(InputError):  # which that year's own check names
+            theirs = read_settings(folder, year).assumptions.get("last_f")
+            if year != inputs.year and theirs == list(inputs.assumptions.last_f or ()):
+                yield year
+
+
+def _last_f(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
+    keys = inputs.assumptions
+    if keys.method != "vpa" or keys.terminal_f != "given" or len(keys.last_f or ()) < 2:
+        return
+    if others := list(_years_with_the_same_last_f(inputs)):
+        reason = _(
+            """It is the F of one year, but the assessment of {years} has the same. Give each its
+            own, by closing the earlier year first.""",
+            years=with_commas(others),
+        )
+        yield AssumptionDoubt("last_f", reason)
+    *_younger, before, oldest = keys.last_f or ()
+    if not np.isclose(oldest, keys.oldest_f_ratio * before, rtol=0.02, atol=0.01):
+        reason = _(
+            "Its two oldest ages are not in the oldest_f_ratio, {ratio}, that earlier years have.",
+            ratio=f"{keys.oldest_f_ratio:g}",
+        )
+        yield AssumptionDoubt("last_f", reason)
+
+
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     """Every value of the tables, and every unit, that is probably wrong."""
     tables, assumptions = inputs.tables, inputs.assumptions
@@ -60,6 +91,7 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
         yield AssumptionDoubt("m", reason)
     if "mortality" in tables:
         yield from outside_range("mortality", tables["mortality"], "m", LOWEST_M, HIGHEST_M, reason)
+    yield from _last_f(inputs)
     try:
         data = arrange(inputs)
     except InputError:

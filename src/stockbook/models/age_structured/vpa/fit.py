@@ -44,14 +44,14 @@ class Solution(NamedTuple):
 
 
 def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
-    if vpa.rule == "mean":
+    if not vpa.is_tuned:
         nothing, flaw = np.zeros(0), ""
         if np.isnan(vpa.last_f(nothing[None])).any():
             flaw = _(
                 """no F in the last year equals its mean of the terminal years, which fall towards
                 zero with it. Tune the VPA to an index, or change terminal_years"""
             )
-        return Solution(ridge, nothing, np.nan, flaw, np.zeros((0, 0)))
+        return Solution(0.0, nothing, np.nan, flaw, np.zeros((0, 0)))
     tuning = Tuning.of(vpa, ridge)
     best = tuning.best()
     flaw = tuning.flaw(best)
@@ -137,7 +137,7 @@ def _verdict(vpa: Vpa, solution: Solution, sd: np.ndarray) -> tuple[Status, str]
     if solution.flaw:
         return "failed", _("the VPA has no solution: {cause}", cause=solution.flaw)
     exact = {one.index for i, one in enumerate(vpa.series) if sd[i] <= SMALLEST_SD}
-    if exact and vpa.by_likelihood and vpa.rule != "mean":
+    if exact and vpa.by_likelihood and vpa.is_tuned:
         names = with_commas(sorted(exact))
         return "boundary", _(
             "index {names} is fitted exactly, and so outweighs any other", names=names
@@ -240,6 +240,8 @@ class VpaFit(SeriesFit[Assumptions]):
 
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
+        if self.vpa.rule == "given":
+            raise self.inputs.refusal("terminal_f", _("is given, so there are no peels"))
         inputs = self.inputs.until(self.year - years)
         vpa = prepare(inputs)
         return self._refit(inputs, vpa)
@@ -247,7 +249,7 @@ class VpaFit(SeriesFit[Assumptions]):
     def leave_out(self) -> pd.DataFrame:
         """The headline estimates without each index in turn."""
         rows = {}
-        for one in {one.index: one for one in self.indices if self.vpa.rule != "mean"}.values():
+        for one in {one.index: one for one in self.indices if self.vpa.is_tuned}.values():
             vpa = self.vpa.without(one.index)
             refit = self._refit(self.inputs, vpa)
             rows[one.described().survey] = summary_row(refit)
@@ -292,6 +294,8 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
     vpa, assumptions, seed = prepare(inputs), inputs.assumptions, inputs.settings.seed
 
     def solve() -> Solution:
+        if not vpa.is_tuned:
+            return _solve(vpa, 0.0, runs=0, seed=seed)
         if assumptions.ridge != "auto":
             return _solve(vpa, assumptions.ridge, assumptions.bootstrap_runs, seed)
         if (rho := _rho_by_ridge(inputs, vpa)).isna().all():

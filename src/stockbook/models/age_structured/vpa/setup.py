@@ -6,13 +6,14 @@ from typing import Literal
 
 import numpy as np
 
+from stockbook.advice.per_recruit import HIGHEST_F
 from stockbook.inputs import Problems, where
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..data import AgeData, arrange, fbar_weights
+from ..data import AgeData, age_names, arrange, fbar_weights
 from ..indices import IndexSeries, arrange_indices
 from ..layout import name_cells
 from ..plus_group import about_plus_group, short_periods
@@ -20,7 +21,8 @@ from . import terminal
 from .recursion import Cohorts, Recursion
 from .ridge import Penalty
 
-Rule = Literal["mean", "selectivity", "free"]
+Rule = Literal["mean", "selectivity", "free", "given"]
+TUNED = ("selectivity", "free")
 FEWEST_FOR_A_POWER = 3
 
 
@@ -34,11 +36,18 @@ class Vpa:
     series: list[IndexSeries]
     untuned: dict[int, int]
     """For the column of each of the `untuned_ages`, the years that it averages."""
+    given_f: np.ndarray
+    """By age, under the rule `given`."""
     by_likelihood: bool
     fbar_weights: np.ndarray
     penalty: Penalty
     notices: list[str]
     warnings: list[str]
+
+    @property
+    def is_tuned(self) -> bool:
+        """False if the indices are only compared with it."""
+        return self.rule in TUNED
 
     @cached_property
     def tuned(self) -> np.ndarray:
@@ -63,6 +72,8 @@ class Vpa:
 
     def last_f(self, log_tuned: np.ndarray) -> np.ndarray:
         """By the rule alone, as the tuning sees it."""
+        if self.rule == "given":
+            return self.given_f[None]
         if self.rule == "mean":
             return terminal.mean_rule(self.recursion)
         if self.rule == "selectivity":
@@ -71,7 +82,7 @@ class Vpa:
 
     def cohorts(self, last_f: np.ndarray) -> Cohorts:
         """For all of the assessment's years."""
-        cohorts = self.recursion.run(last_f)
+        cohorts = self.recursion.run(last_f, keep_oldest=self.rule == "given")
         runs_on = len(self.data.years) > self.data.catch_years
         return self.recursion.a_year_on(cohorts) if runs_on else cohorts
 
@@ -184,6 +195,21 @@ def _untuned(inputs: Inputs[Assumptions], data: AgeData) -> dict[int, int]:
     return untuned
 
 
+def _given_f(inputs: Inputs[Assumptions], data: AgeData) -> np.ndarray:
+    if (given := inputs.assumptions.last_f) is None:
+        raise inputs.refusal("terminal_f", _("is given, which needs last_f: an F for each age"))
+    inputs.require_one_each("last_f", "F", given, age_names(data.ages))
+    f, caught = np.array(given), data.catch[data.catch_years - 1] > 0
+    if len(ages := data.ages[caught & ((f == 0) | (f > HIGHEST_F))]):
+        cause = _(
+            "must be above 0 and at most {limit} at age {ages}, which had a catch in that year",
+            limit=f"{HIGHEST_F:g}",
+            ages=with_commas(ages),
+        )
+        raise inputs.refusal("last_f", cause)
+    return f
+
+
 def assumed_cells(data: AgeData) -> np.ndarray:
     """Years by ages: the cohorts whose size is a mean of others', and no estimate."""
     assumed = np.zeros(data.catch.shape, bool)
@@ -237,7 +263,7 @@ def _about_the_last_years(data: AgeData, terminal_years: int) -> list[str]:
 def _rule(inputs: Inputs[Assumptions], series: list[IndexSeries]) -> Rule:
     assumptions = inputs.assumptions
     rule = assumptions.terminal_f or ("selectivity" if "index" in inputs.tables else "mean")
-    if rule != "mean" and not series:
+    if rule in TUNED and not series:
         cause = _(
             "is {rule}, which needs an index up to {year}; set it to mean",
             rule=rule,
@@ -262,9 +288,9 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
     series = [_without_assumed(one, data, notices) for one in indices.series]
     series = [one for one in series if np.isfinite(one.values).any()]
     rule = _rule(inputs, series)
-    if series and rule == "mean":
+    if series and rule not in TUNED:
         notices.append(_("The VPA is not tuned, so the indices are only compared with it."))
-    averaged = [] if rule == "free" else list(range(len(data.ages)))
+    averaged = [] if rule in ("free", "given") else list(range(len(data.ages)))
     _check_averaged(inputs, data, "terminal_years", assumptions.terminal_years, averaged)
     rows = slice(data.catch_years)
     return Vpa(
@@ -279,7 +305,8 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
         ),
         rule=rule,
         series=series,
-        untuned=_untuned(inputs, data),
+        untuned={} if rule == "given" else _untuned(inputs, data),
+        given_f=_given_f(inputs, data) if rule == "given" else np.zeros(0),
         by_likelihood=assumptions.tuning_loss == "likelihood",
         fbar_weights=fbar_weights(inputs, data, data.fished),
         penalty=Penalty.of(inputs, data, rule),
