@@ -2,7 +2,7 @@
 
 tables, layout, data, indices   from the files to arrays of years by ages
 units, doubts                   their units, and values that are probably wrong
-plus_group                      a catch whose plus group changes its age
+plus_group                      pooling the oldest ages, and a plus group whose age changes
 vpa/                            cohort analysis: the recursion, the last year's F, the tuning
 sam/                            Nielsen and Berg (2014): the equations and their set-up
 fitted                          one fit, by either method

@@ -76,6 +76,8 @@ class IndexAssumptions(inputs.Assumptions):
     """In the year. By default its start, or spawning time for an index of SSB."""
     power: bool = False
     """Whether it sees abundance to a power b that is estimated."""
+    plus_group: bool = False
+    """Whether its oldest age includes all older ones."""
     weight: Positive = 1.0
     """VPA: what multiplies its squares, or its log-likelihood."""
     sd_group: Annotated[Annotated[str, BeforeValidator(str)] | None, OrNone] = None
@@ -99,6 +101,8 @@ class Assumptions(CurveAssumptions):
     """How many fish a number of 1 stands for, in the catch and in the results."""
     weight_unit: Literal["kg", "g"] = "kg"
     """Of the body weights."""
+    plus_group: Annotated[Whole | None, OrNone] = None
+    """The age from which the tables' older ages are pooled. By default their oldest."""
     fbar_ages: Annotated[Ages | None, OrNone] = None
     """The first and last ages of the mean F. By default, all that are fished."""
     indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(_named_by_text)] = {}

@@ -13,7 +13,6 @@ from stockbook.stocks.year import Inputs
 from .assumptions import Assumptions
 from .layout import Layout
 from .plus_group import about_plus_group, short_periods
-from .tables import agreed_ages
 from .units import number_unit
 
 FEWEST_YEARS = 5
@@ -79,20 +78,32 @@ def _catch(layout: Layout) -> np.ndarray:
     assumptions = layout.inputs.assumptions
     assumed = units.Unit("number", assumptions.number_unit)
     factor = layout.to_assumed_unit("catch", "number", assumed, number_unit(assumptions))
-    return layout.as_given("catch", "number") * factor
+    catch = layout.as_given("catch", "number") * factor
+    pooled = layout.pooled(catch, add=True)
+    if pooled is not catch:
+        stops_early = ~(catch >= 0) & (pooled[:, -1:] >= 0) & (layout.ages > layout.stock_ages[-1])
+        if cells := name_cells(stops_early, layout.years, layout.ages):
+            layout.notices.append(
+                _(
+                    "The catch has no record of {cells}, so the plus group adds the rest.",
+                    cells=cells,
+                )
+            )
+    return pooled
 
 
-def _catch_weight(layout: Layout, catch: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _catch_weight(layout: Layout, weight: np.ndarray) -> np.ndarray:
     """Where nothing was landed nothing was weighed, and the stock's weight serves."""
     if "catch_weight" not in layout.inputs.tables:
         return weight
-    given = layout.tonnes("catch_weight")
-    filled = np.where((given > 0) | (catch > 0), given, weight)
+    given, catch = layout.tonnes("catch_weight"), layout.as_given("catch", "number")
+    columns = np.arange(len(layout.ages)).clip(max=layout.plus)
+    filled = np.where((given > 0) | (catch > 0), given, weight[:, columns])
     return layout.whole("catch_weight", filled, len(filled))
 
 
 def _natural_mortality(layout: Layout, catch_years: int) -> np.ndarray:
-    inputs, shape = layout.inputs, (len(layout.years), len(layout.ages))
+    inputs, shape = layout.inputs, (len(layout.years), len(layout.stock_ages))
     if (m := inputs.assumptions.m) is not None:
         if "mortality" in inputs.tables:
             layout.notices.append(
@@ -106,7 +117,7 @@ def _natural_mortality(layout: Layout, catch_years: int) -> np.ndarray:
 
 def _before_spawning(layout: Layout, column: str, catch_years: int) -> np.ndarray:
     if "spawning" not in layout.inputs.tables:
-        return np.zeros((len(layout.years), len(layout.ages)))
+        return np.zeros((len(layout.years), len(layout.stock_ages)))
     return layout.column("spawning", column, catch_years)
 
 
@@ -121,7 +132,7 @@ def _years(inputs: Inputs[Assumptions]) -> np.ndarray:
 
 def _check_plus_group(inputs: Inputs[Assumptions]) -> None:
     """Judged on the whole tables, so that a peel is not refused where the assessment was fitted."""
-    periods = short_periods(inputs.as_read or inputs.tables)
+    periods = short_periods(inputs.as_read or inputs.tables, inputs.assumptions.plus_group)
     periods = [one for one in periods if one.years[0] <= inputs.year]
     if any(one.is_plus_group for one in periods):
         raise InputError(f"{where(inputs.tables['catch'])}: {about_plus_group(periods)}")
@@ -129,9 +140,9 @@ def _check_plus_group(inputs: Inputs[Assumptions]) -> None:
 
 def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     """From the first catch to the assessment's year. Raises InputError if the tables disagree."""
-    years, ages = _years(inputs), agreed_ages(inputs.tables)
+    layout = Layout(inputs, _years(inputs))
+    years, ages = layout.years, layout.stock_ages
     _check_plus_group(inputs)
-    layout = Layout(inputs, years, ages)
     catch = _catch(layout)
     catch_years = _years_to_last_catch(catch)
     weight = layout.whole("weight", layout.tonnes("weight"), catch_years)
@@ -140,7 +151,7 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     f_before = _before_spawning(layout, "f_before", catch_years)
     m_before = _before_spawning(layout, "m_before", catch_years)
     layout.problems.raise_any()
-    catch_weight = _catch_weight(layout, catch, weight)
+    catch_weight = _catch_weight(layout, weight)
     if len(barren := years[(weight * maturity).sum(axis=1) == 0]):
         cause = _("no age is both mature and of any weight in {years}", years=spans(barren))
         layout.problems.append(f"{where(inputs.tables['maturity'])}: {cause}")
@@ -160,6 +171,8 @@ def age_range(
 ) -> slice:
     """The columns of a first and last age, or a refusal of the assumption that gave them."""
     first, last = given
+    if first <= ages[-1] < last == inputs.tables["catch"]["age"].max():  # all that are pooled
+        last = ages[-1]
     if first < ages[0] or last > ages[-1]:
         cause = _(
             "has the ages {first} to {last}, but the stock's are {youngest} to {oldest}",

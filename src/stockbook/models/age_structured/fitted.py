@@ -6,6 +6,7 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import age_names
+from .layout import stock_ages
 from .sam import setup as sam
 from .sam.setup import SamFit
 from .tables import agreed_ages
@@ -19,7 +20,7 @@ AgeFit = VpaFit | SamFit
 
 def check_advice(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for keys of the advice that do not suit the stock."""
-    ages = age_names(agreed_ages(inputs.tables))
+    ages = age_names(stock_ages(inputs, agreed_ages(inputs.tables, inputs.assumptions)))
     check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
 
 

@@ -1,5 +1,6 @@
 """The abundance indices, as series that each see some ages at some time of the year."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions, IndexAssumptions
 from .data import AgeData, age_range
+from .plus_group import added_up
 
 TRACKED = {"number": N_("number"), "biomass": N_("biomass"), "ssb": N_("SSB")}
 
@@ -45,6 +47,11 @@ class IndexSeries:
         return (number[..., self.columns] * unfished * self.per_fish).sum(axis=-1)
 
     @property
+    def sees_single_ages(self) -> bool:
+        """Whether each series of its index is of one age alone."""
+        return self.age is not None and not self.assumptions.plus_group
+
+    @property
     def name(self) -> str:
         """As it stands in the names of its parameters."""
         return self.index if self.age is None else f"{self.index},{self.age}"
@@ -53,6 +60,8 @@ class IndexSeries:
         """As the diagnostics name it."""
         tracked = _(TRACKED[self.assumptions.tracks or "number"])
         label = tracked if self.age is None else _("age {age}", age=self.age)
+        if self.age is not None and self.columns.stop is None:
+            label = _("age {age}+", age=self.age)
         survey = _("Index {name}", name=self.index)
         return Series(survey, label, N_("index"), True, parameters, survey)
 
@@ -66,7 +75,7 @@ class Catchabilities(NamedTuple):
 
 @dataclass(frozen=True)
 class Indices:
-    """Every series, those of one age first, and what was left out of them."""
+    """Every series, those of single ages first, and what was left out of them."""
 
     series: list[IndexSeries] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -105,11 +114,19 @@ def _check_overlap(inputs: Inputs[Assumptions]) -> None:
             raise InputError(f"{where(index, rows.index[0])}: {cause}")
 
 
-def _one_series(
-    data: AgeData, rows: pd.DataFrame, keys: IndexAssumptions, age: int | None, columns: slice
-) -> IndexSeries:
+def _by_year(rows: pd.DataFrame, years: np.ndarray) -> np.ndarray:
     by_year = dict(zip(rows["year"].tolist(), rows["value"].tolist(), strict=True))
-    values = np.array([by_year.get(year, np.nan) for year in data.years.tolist()], float)
+    return np.array([by_year.get(year, np.nan) for year in years.tolist()], float)
+
+
+def _one_series(
+    data: AgeData,
+    name: str,
+    values: np.ndarray,
+    keys: IndexAssumptions,
+    age: int | None,
+    columns: slice,
+) -> IndexSeries:
     per_fish = np.ones_like(data.m)
     if keys.tracks == "biomass":
         per_fish = data.weight
@@ -120,7 +137,7 @@ def _one_series(
     else:
         f_before = m_before = np.full_like(data.m, keys.time or 0.0)
     return IndexSeries(
-        index=rows["index"].iloc[0],
+        index=name,
         age=age,
         assumptions=keys,
         years=data.years,
@@ -146,20 +163,55 @@ def _series_of(
                 example=f"indices: {{{name}: {{tracks: biomass, ages: [1, 3]}}}}",
             )
             raise inputs.refusal("indices", cause)
-        return [_one_series(data, rows, keys, None, columns)]
+        columns = slice(columns.start, None) if keys.plus_group else columns
+        return [_one_series(data, name, _by_year(rows, data.years), keys, None, columns)]
     if ages.isna().any():
         cause = _("index '{name}' has an age in other rows, but none here", name=name)
         raise InputError(f"{where(rows, ages.index[ages.isna()][0])}: {cause}")
-    return [
-        _one_series(
-            data, at_age, keys, int(age), age_range(inputs, "indices", data.ages, (age, age))
+    by_age = {int(str(age)): _by_year(at_age, data.years) for age, at_age in rows.groupby("age")}
+    oldest, series = min(max(by_age), int(data.ages[columns][-1])), []
+    if _holds_older_ages(data, keys, oldest) and max(by_age) > oldest:
+        none = np.full(len(data.years), np.nan)
+        older = [by_age.get(age, none) for age in range(max(oldest, min(by_age)), max(by_age) + 1)]
+        by_age[oldest] = added_up(np.column_stack(older))
+    for age in sorted(set(by_age) & set(data.ages[columns].tolist())):
+        first = age - int(data.ages[0])
+        seen = slice(first, None if keys.plus_group and age == oldest else first + 1)
+        series.append(_one_series(data, name, by_age[age], keys, age, seen))
+    return series
+
+
+def _holds_older_ages(data: AgeData, keys: IndexAssumptions, oldest: int) -> bool:
+    """Whether the oldest age that is used of an index is a plus group, its own or the stock's."""
+    return keys.plus_group or oldest == data.ages[-1]
+
+
+def _about_the_ages(
+    rows: pd.DataFrame, data: AgeData, keys: IndexAssumptions, oldest_caught: int
+) -> Iterator[str]:
+    name, ages = rows["index"].iloc[0], rows["age"].dropna() if "age" in rows else pd.Series()
+    if ages.empty:
+        return
+    first, last = keys.ages or (data.ages[0], data.ages[-1])
+    oldest = min(ages.max(), last, data.ages[-1])
+    is_pooled = _holds_older_ages(data, keys, oldest)
+    if ages.min() < first or (ages.max() > oldest and not is_pooled):
+        yield _(
+            "Only ages {first} to {last} of index {name} are used.",
+            first=first,
+            last=last,
+            name=name,
         )
-        for age, at_age in rows.groupby("age")
-        if age in data.ages[columns]
-    ]
+    if data.ages[-1] <= ages.max() < oldest_caught and is_pooled and not keys.plus_group:
+        yield _(
+            "Index {name} stops at age {last}, but is taken to see all of the plus group, {plus}+.",
+            name=name,
+            last=ages.max(),
+            plus=data.ages[-1],
+        )
 
 
-def _left_out(rows: pd.DataFrame, data: AgeData, keys: IndexAssumptions) -> list[str]:
+def _left_out(rows: pd.DataFrame, data: AgeData) -> list[str]:
     name, notices = rows["index"].iloc[0], []
     early = rows["year"] < data.years[0]
     if early.any():
@@ -177,16 +229,6 @@ def _left_out(rows: pd.DataFrame, data: AgeData, keys: IndexAssumptions) -> list
                 "Index {name} has zero or negative values in {years}, which are left out.",
                 name=name,
                 years=spans(np.unique(empty["year"])),
-            )
-        )
-    if keys.ages and "age" in rows and not rows["age"].dropna().between(*keys.ages).all():
-        first, last = keys.ages
-        notices.append(
-            _(
-                "Only ages {first} to {last} of index {name} are used.",
-                first=first,
-                last=last,
-                name=name,
             )
         )
     return notices
@@ -208,8 +250,9 @@ def arrange_indices(inputs: Inputs[Assumptions], data: AgeData) -> Indices:
     for name, rows in inputs.tables["index"].groupby("index"):
         keys = described.get(fold(name), IndexAssumptions())
         series += _series_of(inputs, data, rows, keys)
-        notices += _left_out(rows, data, keys)
+        notices += _left_out(rows, data)
+        notices += _about_the_ages(rows, data, keys, inputs.tables["catch"]["age"].max())
     series = [one for one in series if np.isfinite(one.values).any()]
     for one in series:
         _check_something_is_seen(inputs, one)
-    return Indices(sorted(series, key=lambda one: one.age is None), notices)
+    return Indices(sorted(series, key=lambda one: not one.sees_single_ages), notices)

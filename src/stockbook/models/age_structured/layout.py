@@ -1,5 +1,7 @@
 """A table of years and ages as an array, with its gaps named."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,8 @@ from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
+from .plus_group import added_up, catch_shares
+from .tables import agreed_ages
 from .units import GRAMS, tonnes_per_unit
 
 
@@ -23,13 +27,41 @@ def name_cells(found: np.ndarray, years: np.ndarray, ages: np.ndarray) -> str:
     return with_semicolons(parts)
 
 
-class Layout:
-    """Lays each table out on the same years and ages, and notes what it had to do."""
+def stock_ages(inputs: Inputs[Assumptions], ages: np.ndarray) -> np.ndarray:
+    """The `ages` of the tables, up to the plus group."""
+    plus = inputs.assumptions.plus_group
+    if plus is not None and plus not in ages[1:]:
+        cause = _("must be an age from {first} to {last}", first=ages[1], last=ages[-1])
+        raise inputs.refusal("plus_group", cause)
+    return ages if plus is None else ages[ages <= plus]
 
-    def __init__(self, inputs: Inputs[Assumptions], years: np.ndarray, ages: np.ndarray) -> None:
-        self.inputs, self.years, self.ages = inputs, years, ages
+
+class Layout:
+    """Lays each table out on the same years and ages, and notes what it had to do.
+
+    `ages` are the tables' own. `pooled` gives an array the stock's, which may end sooner.
+    """
+
+    def __init__(self, inputs: Inputs[Assumptions], years: np.ndarray) -> None:
+        self.inputs, self.years = inputs, years
+        self.ages = agreed_ages(inputs.tables, inputs.assumptions)
+        self.stock_ages = stock_ages(inputs, self.ages)
         self.notices: list[str] = []
         self.problems = Problems()
+        self.plus = len(self.stock_ages) - 1
+        """The column of the stock's plus group."""
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        return catch_shares(self.as_given("catch", "number")[:, self.plus :])
+
+    def pooled(self, values: np.ndarray, *, add: bool = False) -> np.ndarray:
+        """With the older ages added up, or else as their mean weighted by the catch."""
+        if self.plus == len(self.ages) - 1:
+            return values
+        older = values[:, self.plus :]
+        plus = added_up(older) if add else np.where(self._shares, older * self._shares, 0).sum(1)
+        return np.column_stack([values[:, : self.plus], plus])
 
     def _file(self, name: str) -> str:
         return where(self.inputs.tables[name]).replace("\\", "/").rpartition("/")[2]
@@ -62,8 +94,10 @@ class Layout:
         return stated.size / assumed.size
 
     def whole(self, name: str, values: np.ndarray, catch_years: int) -> np.ndarray:
-        """Refuse any gap, except that a year after the last catch takes the values before it."""
+        """Pooled. Any gap is refused, but a year after the last catch takes the values before it."""
         gaps = np.isnan(values)
+        if self.plus < len(self.ages) - 1:  # an age that was not caught needs no value
+            gaps[:, self.plus :] &= self._shares > 0
         if cells := name_cells(gaps[:catch_years], self.years[:catch_years], self.ages):
             cause = _("has no value for {cells}", cells=cells)
             self.problems.append(f"{where(self.inputs.tables[name])}: {cause}")
@@ -75,7 +109,7 @@ class Layout:
                     cells=name_cells(gaps, self.years, self.ages),
                 )
             )
-        return pd.DataFrame(values).ffill().to_numpy()
+        return self.pooled(pd.DataFrame(values).ffill().to_numpy())
 
     def column(self, name: str, column: str, catch_years: int) -> np.ndarray:
         """One column of a table of biology, which may have no gaps."""

@@ -1,4 +1,4 @@
-"""Notice a catch whose plus group starts at another age in some years, which no method can fit."""
+"""Pool the oldest ages, and notice a catch whose plus group starts at another age in some years."""
 
 from itertools import groupby
 from typing import NamedTuple
@@ -13,6 +13,23 @@ from stockbook.runtime.words import spans
 LONG_RUN = 3
 """Years. Old fish are often truly absent from a year or two of catches."""
 NEAREST_YEARS, STANDARD_ERRORS, LEAST_SD = 6, 3, 0.1
+
+
+def added_up(values: np.ndarray) -> np.ndarray:
+    """By year, the sum of years by ages, in which NaN or a negative value is a missing one.
+
+    A year that stops early has its older fish in its last age. Any other gap leaves no sum.
+    """
+    known = values >= 0
+    has_gap = ~known[:, 0] | (~known[:, :-1] & known[:, 1:]).any(axis=1)
+    return np.where(has_gap, np.nan, np.where(known, values, 0).sum(axis=1))
+
+
+def catch_shares(catch: np.ndarray) -> np.ndarray:
+    """Each age's share of its year's catch. A year that has none takes those of the year before."""
+    caught = pd.DataFrame(np.where(catch > 0, catch, 0))
+    shares = caught.div(caught.sum(axis=1), axis=0).ffill().bfill()
+    return shares.fillna(1 / catch.shape[1]).to_numpy()
 
 
 class ShortPeriod(NamedTuple):
@@ -57,14 +74,17 @@ def _has_no_weights(weight: pd.DataFrame, age: int, years: list[int]) -> bool:
     return weight.loc[weight["year"].isin(years) & (weight["weight"] > 0), "age"].max() == age
 
 
-def short_periods(tables: Tables) -> list[ShortPeriod]:
-    """Those that look like a younger plus group, and not like a stray gap or a scarce old age."""
+def short_periods(tables: Tables, plus_group: int | None = None) -> list[ShortPeriod]:
+    """Those that look like a younger plus group, and not like a stray gap or a scarce old age.
+
+    Pooling from the age `plus_group` mends any that stops at that age or later.
+    """
     catch = tables["catch"].pivot(index="year", columns="age", values="number")
     catch = catch.reindex(range(catch.index.min(), catch.index.max() + 1))
     caught = catch[(catch > 0).any(axis=1)] > 0
     last_ages, periods = caught.iloc[:, ::-1].idxmax(axis=1).to_dict(), []
     for age, run in groupby(last_ages, key=last_ages.__getitem__):
-        if age == catch.columns[-1]:
+        if age >= (catch.columns[-1] if plus_group is None else plus_group):
             continue
         years = list(run)
         at_an_end = caught.index[0] in years or caught.index[-1] in years
@@ -87,8 +107,8 @@ def about_plus_group(periods: list[ShortPeriod]) -> str:
     """A sentence that names a plus group whose age seems to change, and the remedy."""
     return _(
         """The plus group seems to change: the catch stops at {stops}. If that age holds the older
-        fish too, neither VPA nor SAM can fit it rightly. Add up the catch from age {age} in every
-        year, and end every table at {age}+.""",
+        fish too, neither VPA nor SAM can fit it rightly. Set plus_group: {age}, which pools
+        every table at {age}+.""",
         stops=with_semicolons(
             _("age {age} in {years}", age=one.age, years=spans(one.years)) for one in periods
         ),

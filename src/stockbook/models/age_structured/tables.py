@@ -8,7 +8,10 @@ import pandas as pd
 from stockbook.inputs import AGE, YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.places import at_row
+from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _, with_commas
+
+from .assumptions import Assumptions
 
 _ANY_YEAR = replace(YEAR, optional=True)
 _WEIGHT = Column("weight", model_converts=True, also=("体重", "平均体重", "waa"))
@@ -82,12 +85,21 @@ def _check_against_catch(
             **blanks,
         )
         problems.append(f"{where(table)}: {cause}")
+
+
+def _check_marks(table: pd.DataFrame, oldest: int, keys: Assumptions, problems: Problems) -> None:
+    """An age such as `3+` is the stock's plus group, or that of an index that says it has one."""
+    with_their_own = {fold(name) for name, index in keys.indices.items() if index.plus_group}
     for age, row in table.attrs.get("plus_groups", {}).items():
-        if age < max(ages):
+        names = table.loc[table["row"] == row, "index"] if "index" in table else []
+        is_own = any(fold(name) in with_their_own for name in names if isinstance(name, str))
+        is_own |= bool(with_their_own) and "index" in table and not len(names)  # in the header
+        if age < oldest and not is_own:
             cause = _(
-                "age {age} is marked as a plus group, but the oldest age of the catch is {last}",
+                """age {age} is marked as a plus group, but the oldest age of the catch is {last}.
+                Set plus_group in stock.yml, for the stock or for that index""",
                 age=age,
-                last=max(ages),
+                last=oldest,
             )
             problems.append(f"{at_row(where(table), row)}: {cause}")
 
@@ -102,8 +114,8 @@ def _check_shares(table: pd.DataFrame, column: str, problems: Problems) -> None:
         problems.append(f"{where(table, over[0])}: {cause}")
 
 
-def agreed_ages(tables: Tables) -> np.ndarray:
-    """The stock's ages, of which the last is a plus group. Raises InputError if tables differ."""
+def agreed_ages(tables: Tables, keys: Assumptions) -> np.ndarray:
+    """The tables' ages, of which the last is a plus group. Raises InputError if they differ."""
     catch, problems = tables["catch"], Problems()
     ages = set(catch["age"])
     if len(ages) < 2:
@@ -115,6 +127,8 @@ def agreed_ages(tables: Tables) -> np.ndarray:
     problems.raise_any()
     for name, table in tables.items():
         _check_against_catch(name, table, ages, problems)
+        oldest = max(ages) if keys.plus_group is None else keys.plus_group
+        _check_marks(table, oldest, keys, problems)
         for column in SHARES.get(name, []):
             _check_shares(table, column, problems)
     problems.raise_any()

@@ -6,6 +6,7 @@ from stockbook.inputs import InputError, where
 from stockbook.runtime.sentences import _
 from stockbook.stocks.model import Imported
 
+from ..assumptions import Assumptions
 from ..plus_group import about_plus_group, short_periods
 from ..tables import agreed_ages
 from . import frasyr, lowestoft
@@ -22,7 +23,7 @@ def import_folder(folder: Path) -> Imported | None:
         cause = _("has no catch above zero")
         raise InputError(f"{where(found.tables['catch'])}: {cause}")
     keep_to_catch_ages(found)
-    ages = agreed_ages(found.tables)
+    ages = agreed_ages(found.tables, Assumptions())
     if periods := short_periods(found.tables):
         found.account.append(about_plus_group(periods))
     tables = {name: table.drop(columns="row") for name, table in found.tables.items()}

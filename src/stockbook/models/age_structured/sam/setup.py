@@ -90,7 +90,7 @@ def _views(data: AgeData, series: list[IndexSeries]) -> dict[str, np.ndarray]:
         per_fish[:, i, one.columns], f_before[:, i, one.columns] = one.per_fish, one.f_before
     # A year in which a series could see nothing has no value of it, but still needs a logarithm.
     per_fish[per_fish.sum(axis=2) == 0] = 1 / len(data.ages)
-    at_age = np.array([one.age is not None for one in series], bool)
+    at_age = np.array([one.sees_single_ages for one in series], bool)
     return {
         "at_age_log_per_fish": np.log(per_fish[:, at_age].sum(axis=2)),
         "at_age_f_before": f_before[:, at_age].sum(axis=2),
@@ -163,8 +163,8 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
     model = Sam(
         ages=len(data.ages),
         f_group_of_age=tuple((np.searchsorted(f_groups, fished_ages, side="right") - 1).tolist()),
-        age_of_series=tuple(int(one.age - data.ages[0]) for one in series if one.age is not None),
-        summed_series=len([one for one in series if one.age is None]),
+        age_of_series=tuple(int(one.columns.start) for one in series if one.sees_single_ages),
+        summed_series=len([one for one in series if not one.sees_single_ages]),
         scaled_years=len(scaled),
         f_correlation=assumptions.f_correlation,
         correlated_indices=any(one.assumptions.correlation == "ar1" for one in series),
@@ -259,7 +259,7 @@ class SamFit(StateSpaceFit[Assumptions]):
 
 def _warnings(inputs: Inputs[Assumptions], data: AgeData, setup: Setup) -> list[str]:
     warnings = []
-    if periods := short_periods(inputs.tables):
+    if periods := short_periods(inputs.tables, inputs.assumptions.plus_group):
         warnings.append(about_plus_group(periods))
     unfished = data.ages < _f_groups(inputs, data)[0]
     if len(ages := data.ages[unfished & (data.catch > 0).any(axis=0)]):

@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed, number
 from stockbook.sections.state import whole_numbers_suit
 
-from ..advice import CURRENT_YEARS
+from ..advice import CURRENT_YEARS, mean_f_weights
 from ..fitted import AgeFit
 from ..quantities import at_age
 from ..vpa.fit import VpaFit
@@ -57,7 +57,7 @@ def _vpa_method(fit: VpaFit) -> str:
 
 
 def _fbar_ages(fit: AgeFit) -> str:
-    averaged = fit.assumptions.fbar_ages or fit.data.ages[at_age(fit, "f").any(axis=0)][[0, -1]]
+    averaged = fit.data.ages[mean_f_weights(fit) > 0][[0, -1]]
     return _("Mean F is that of ages {first} to {last}.", first=averaged[0], last=averaged[1])
 
 

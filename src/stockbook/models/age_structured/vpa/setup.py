@@ -106,7 +106,7 @@ def _cohort(data: AgeData, column: int) -> np.ndarray:
 def _check_catches(inputs: Inputs[Assumptions], data: AgeData) -> None:
     catch, years = data.catch[: data.catch_years], data.years[: data.catch_years]
     causes, unexplained = [], np.ones(catch.shape, bool)
-    if periods := short_periods(inputs.tables):
+    if periods := short_periods(inputs.tables, inputs.assumptions.plus_group):
         if_not = _("If the older ages are only missing, enter them, since a VPA needs every catch.")
         causes.append(paragraph(about_plus_group(periods), if_not))
         for period in periods:

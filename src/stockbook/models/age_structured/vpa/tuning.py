@@ -5,7 +5,7 @@ searched for. With a ridge of weight λ (Okamura et al. 2017), what is made leas
 
     (1 - λ) loss + λ penalty
 
-The loss is the sum of the squared residuals, or minus their log-likelihood, with each index's weight.
+The loss is the weighted sum of the squared residuals, or of minus their log-likelihoods.
 """
 
 from collections.abc import Callable
