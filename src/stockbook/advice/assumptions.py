@@ -17,7 +17,17 @@ from pydantic import (
 from stockbook.inputs import Assumptions
 from stockbook.inputs.equations import WithEquations
 from stockbook.inputs.folder import Tables
-from stockbook.inputs.settings import Amount, Keys, Number, OrEmpty, OrNone, Positive, Whole, Year
+from stockbook.inputs.settings import (
+    Amount,
+    AsList,
+    Keys,
+    Number,
+    OrEmpty,
+    OrNone,
+    Positive,
+    Whole,
+    Year,
+)
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
@@ -44,10 +54,6 @@ def _beta(value: object) -> Beta:
         raise ValueError(cause) from None
 
 
-def _as_a_list(value: object) -> object:
-    return [value] if isinstance(value, int | float) else value
-
-
 BetaByYear = Annotated[Beta, BeforeValidator(_beta)]
 
 
@@ -68,7 +74,7 @@ class AdoptedPoints(_Given):
     """Below this, the harvest rule cuts F."""
     ban: Amount
     """Below this, it stops the fishing."""
-    f: Annotated[tuple[Amount, ...] | None, BeforeValidator(_as_a_list)] = None
+    f: Annotated[tuple[Amount, ...] | None, AsList] = None
     """Fmsy, by age or by fishing group. Without it, ours is used."""
 
     @model_validator(mode="after")

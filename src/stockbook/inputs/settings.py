@@ -38,6 +38,8 @@ Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Text = Annotated[str, AfterValidator(join_lines)]
 OrNone = BeforeValidator(lambda value: None if str(value).lower() in ("none", "") else value)
 """Lets a key be switched off with `none`."""
+AsList = BeforeValidator(lambda value: [value] if isinstance(value, int | float) else value)
+"""Takes one number as a list of one."""
 OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 """Takes a key with nothing under it as an empty mapping."""
 

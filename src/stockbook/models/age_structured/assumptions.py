@@ -10,6 +10,7 @@ from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import (
     Amount,
+    AsList,
     Keys,
     Number,
     OrEmpty,
@@ -18,6 +19,7 @@ from stockbook.inputs.settings import (
     Positive,
     Share,
     Whole,
+    Year,
 )
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
@@ -68,7 +70,7 @@ NullIsNone = BeforeValidator(lambda value: "none" if value is None else value)
 class IndexAssumptions(inputs.Assumptions):
     """What one index measures, and how it is fitted."""
 
-    tracks: Literal["number", "biomass", "ssb"] | None = None
+    tracks: Literal["number", "biomass", "ssb", "selected-biomass"] | None = None
     """Needed for an index without ages in its table. One with ages tracks numbers by default."""
     ages: Annotated[Ages | None, OrNone] = None
     """The first and last that it sees. By default, all."""
@@ -76,6 +78,8 @@ class IndexAssumptions(inputs.Assumptions):
     """In the year. By default its start, or spawning time for an index of SSB."""
     power: bool = False
     """Whether it sees abundance to a power b that is estimated."""
+    years_left_out: Annotated[tuple[Year, ...], AsList] = ()
+    """The years whose values are shown, and not fitted."""
     plus_group: bool = False
     """Whether its oldest age includes all older ones."""
     weight: Positive = 1.0

@@ -20,6 +20,7 @@ from .data import AgeData, age_range
 from .plus_group import added_up
 
 TRACKED = {"number": N_("number"), "biomass": N_("biomass"), "ssb": N_("SSB")}
+TRACKED["selected-biomass"] = N_("selected biomass")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class IndexSeries:
     """The ages that it sees."""
     values: np.ndarray
     """By year, with NaN where there is none to fit."""
+    left_out: np.ndarray
+    """The same for the `years_left_out`."""
     per_fish: np.ndarray
     """Years by its ages: what one fish at the start of the year counts for, if none is caught."""
     f_before: np.ndarray
@@ -43,13 +46,20 @@ class IndexSeries:
     def sees(self, number: np.ndarray, f: np.ndarray) -> np.ndarray:
         """The abundance X that it measures, by year. Any axes before the years are kept."""
         number = self.equations.use("index", number, number, self.years[:, None], self.index)
+        if self.is_selected:
+            number = number * f / f.max(axis=-1, keepdims=True)
         unfished = np.exp(-self.f_before * f[..., self.columns])
         return (number[..., self.columns] * unfished * self.per_fish).sum(axis=-1)
 
     @property
+    def is_selected(self) -> bool:
+        """Whether each age counts by its F over that year's largest."""
+        return self.assumptions.tracks == "selected-biomass"
+
+    @property
     def sees_single_ages(self) -> bool:
-        """Whether each series of its index is of one age alone."""
-        return self.age is not None and not self.assumptions.plus_group
+        """Whether each series of its index depends on one age alone."""
+        return self.age is not None and not (self.assumptions.plus_group or self.is_selected)
 
     @property
     def name(self) -> str:
@@ -97,6 +107,16 @@ def _assumptions_by_index(inputs: Inputs[Assumptions]) -> dict[str, IndexAssumpt
     return {fold(name): keys for name, keys in inputs.assumptions.indices.items()}
 
 
+def _check_years_left_out(inputs: Inputs[Assumptions], name: str, keys: IndexAssumptions) -> None:
+    table = (inputs.as_read or inputs.tables)["index"]
+    known = table.loc[(table["index"] == name) & table["value"].notna(), "year"]
+    if stray := sorted(set(keys.years_left_out) - set(known)):
+        cause = _(
+            "leaves {years} out of '{name}', which has no value then", years=spans(stray), name=name
+        )
+        raise inputs.refusal("indices", cause)
+
+
 def _check_overlap(inputs: Inputs[Assumptions]) -> None:
     """Judged on the whole tables, since an earlier assessment may rightly lack an index."""
     tables = inputs.as_read or inputs.tables
@@ -127,8 +147,12 @@ def _one_series(
     age: int | None,
     columns: slice,
 ) -> IndexSeries:
+    values, left_out = (
+        np.where(values > 0, values, np.nan),
+        np.isin(data.years, keys.years_left_out),
+    )
     per_fish = np.ones_like(data.m)
-    if keys.tracks == "biomass":
+    if keys.tracks in ("biomass", "selected-biomass"):
         per_fish = data.weight
     elif keys.tracks == "ssb":
         per_fish = data.weight * data.maturity
@@ -143,7 +167,8 @@ def _one_series(
         years=data.years,
         equations=data.equations,
         columns=columns,
-        values=np.where(values > 0, values, np.nan),
+        values=np.where(left_out, np.nan, values),
+        left_out=np.where(left_out, values, np.nan),
         per_fish=(per_fish * np.exp(-m_before * data.m))[:, columns],
         f_before=f_before[:, columns],
     )
@@ -211,7 +236,7 @@ def _about_the_ages(
         )
 
 
-def _left_out(rows: pd.DataFrame, data: AgeData) -> list[str]:
+def _left_out(rows: pd.DataFrame, data: AgeData, keys: IndexAssumptions) -> list[str]:
     name, notices = rows["index"].iloc[0], []
     early = rows["year"] < data.years[0]
     if early.any():
@@ -229,6 +254,14 @@ def _left_out(rows: pd.DataFrame, data: AgeData) -> list[str]:
                 "Index {name} has zero or negative values in {years}, which are left out.",
                 name=name,
                 years=spans(np.unique(empty["year"])),
+            )
+        )
+    if years_out := sorted(set(keys.years_left_out) & set(rows["year"])):
+        notices.append(
+            _(
+                "Index {name} is not fitted in {years}, as stock.yml asks.",
+                name=name,
+                years=spans(years_out),
             )
         )
     return notices
@@ -249,8 +282,10 @@ def arrange_indices(inputs: Inputs[Assumptions], data: AgeData) -> Indices:
     series, notices = [], []
     for name, rows in inputs.tables["index"].groupby("index"):
         keys = described.get(fold(name), IndexAssumptions())
+        if keys.years_left_out:
+            _check_years_left_out(inputs, name, keys)
         series += _series_of(inputs, data, rows, keys)
-        notices += _left_out(rows, data)
+        notices += _left_out(rows, data, keys)
         notices += _about_the_ages(rows, data, keys, inputs.tables["catch"]["age"].max())
     series = [one for one in series if np.isfinite(one.values).any()]
     for one in series:

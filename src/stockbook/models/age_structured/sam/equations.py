@@ -5,10 +5,13 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.scipy.special import logsumexp
 
 from stockbook.advice.curves import Shape
 from stockbook.inference.riccati import product
 from stockbook.inference.state_space import elementwise
+
+SHARPNESS = 50
 
 # The population
 
@@ -65,6 +68,14 @@ def log_share_caught(log_f: Array, m: Array) -> Array:
     """Baranov's equation: ln(C / N) = ln(F / Z (1 - exp(-Z)))."""
     z = jnp.exp(log_f) + m
     return log_f + jnp.log(-jnp.expm1(-z) / z)
+
+
+def largest_f(log_f: Array) -> Array:
+    """The largest of the groups' F, with the corner rounded where two are within a few percent.
+
+    The Laplace approximation needs a smooth function. Two equal F give 1.4% more than either.
+    """
+    return jnp.exp(logsumexp(SHARPNESS * log_f) / SHARPNESS)
 
 
 def log_seen_at_age(log_number: Array, f: Array, ages: np.ndarray, f_before: Array) -> Array:

@@ -40,6 +40,8 @@ class Sam(StateSpace):
     equations: Equations = USUAL
     index_of_series: tuple[str, ...] = ()
     """Their names, which only a stock's own equation for the indices needs."""
+    selected_series: tuple[int, ...] = ()
+    """The positions of those that track the selected biomass."""
 
     @property
     def fished_ages(self) -> int:
@@ -154,7 +156,11 @@ class Sam(StateSpace):
     def _log_seen(self, year: Named, effects: Named) -> Array:
         """The log of the abundance that each series sees."""
         log_number, f = effects["log_number"], self._f(effects)
-        ages = np.eye(self.ages)[list(self.age_of_series)]
+        ages, summed_per_fish = np.eye(self.ages)[list(self.age_of_series)], year["summed_per_fish"]
+        if self.selected_series:
+            is_selected = np.isin(len(ages) + np.arange(self.summed_series), self.selected_series)
+            selectivity = f / equations.largest_f(effects["log_f"])
+            summed_per_fish = summed_per_fish * jnp.where(is_selected[:, None], selectivity, 1)
         if self.index_of_series:
             number = jnp.exp(log_number)
             seen = {
@@ -164,14 +170,14 @@ class Sam(StateSpace):
             by_series = jnp.stack([seen[name] for name in self.index_of_series])
             per_fish = [
                 jnp.exp(year["at_age_log_per_fish"][:, None]) * ages,
-                year["summed_per_fish"],
+                summed_per_fish,
             ]
             f_before = [year["at_age_f_before"][:, None] * ages, year["summed_f_before"]]
             unfished = jnp.exp(-jnp.concatenate(f_before) * f)
             return jnp.log((by_series * jnp.concatenate(per_fish) * unfished).sum(axis=1))
         at_age = equations.log_seen_at_age(log_number, f, ages, year["at_age_f_before"])
         summed = equations.log_seen_over_ages(
-            log_number, f, year["summed_per_fish"], year["summed_f_before"]
+            log_number, f, summed_per_fish, year["summed_f_before"]
         )
         return jnp.concatenate([at_age + year["at_age_log_per_fish"], summed])
 

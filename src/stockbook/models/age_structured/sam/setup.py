@@ -165,6 +165,7 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
         f_group_of_age=tuple((np.searchsorted(f_groups, fished_ages, side="right") - 1).tolist()),
         age_of_series=tuple(int(one.columns.start) for one in series if one.sees_single_ages),
         summed_series=len([one for one in series if not one.sees_single_ages]),
+        selected_series=tuple(i for i, one in enumerate(series) if one.is_selected),
         scaled_years=len(scaled),
         f_correlation=assumptions.f_correlation,
         correlated_indices=any(one.assumptions.correlation == "ar1" for one in series),

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stockbook.report import Figure, Table
-from stockbook.report.charts import Chart, layer, plot
+from stockbook.report.charts import Chart, Layer, layer, plot
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _, labelled
 from stockbook.runtime.words import listed, number, percent, plain
@@ -30,9 +30,11 @@ def index_table(fit: AgeFit) -> Table | None:
     """The agency's Supplementary Table 2-2. None if there is no index."""
     rows = []
     for series, q, b in zip(fit.indices, *fit.catchabilities, strict=True):
-        values = pd.Series(series.values, fit.data.years).dropna()
+        values = pd.Series(series.values, series.years).dropna()
         labels = (series.index, series.described().label, number(q), number(b, 2))
         rows.append(YearRow(labels, values, None))
+        if len(left_out := pd.Series(series.left_out, series.years).dropna()):
+            rows.append(YearRow((series.index, _("Left out"), "", ""), left_out, None))
     if not rows:
         return None
     caption = _(
@@ -42,13 +44,13 @@ def index_table(fit: AgeFit) -> Table | None:
     return across_years(caption, rows, [_("Index"), _("Sees"), "q", "b"])
 
 
-def _observed_and_fitted(rows: pd.DataFrame, y: str) -> Chart:
+def _observed_and_fitted(rows: pd.DataFrame, y: str, *more: Layer) -> Chart:
     """With a panel for each series, over the years that it spans."""
     seen = rows["year"].where(rows["observed"].notna()).groupby(rows["panel"])
     rows = rows[rows["year"].between(seen.transform("min"), seen.transform("max"))]
     fitted = layer("line", rows, _("Fitted"), panel="panel")
     observed = layer("point", rows, _("Observed"), y="observed", panel="panel", band=False)
-    return plot(fitted, observed, y=y, log="y")
+    return plot(fitted, observed, *more, y=y, log="y")
 
 
 def _index_rows(fit: AgeFit) -> pd.DataFrame:
@@ -89,7 +91,13 @@ def index_figure(fit: AgeFit) -> Figure | None:
         return None
     rows = _index_rows(fit)
     rows = rows.assign(panel=list(map(labelled, rows["name"], rows["label"])))
-    chart = _observed_and_fitted(rows, _("Index (in its own unit)"))
+    by_panel = {
+        labelled(one.index, one.described().label): pd.Series(one.left_out, one.years)
+        for one in fit.indices
+    }
+    left_out = pd.concat(by_panel, names=["panel", "year"]).dropna()
+    more = [layer("point", left_out, _("Left out"), panel="panel")] if len(left_out) else []
+    chart = _observed_and_fitted(rows, _("Index (in its own unit)"), *more)
     return Figure(_("The indices, observed and fitted."), chart)
 
 
