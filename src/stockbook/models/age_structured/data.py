@@ -11,7 +11,7 @@ from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .layout import Layout
+from .layout import Layout, name_cells
 from .plus_group import about_plus_group, short_periods
 from .units import number_unit
 

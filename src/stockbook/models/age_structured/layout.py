@@ -94,7 +94,7 @@ class Layout:
         return stated.size / assumed.size
 
     def whole(self, name: str, values: np.ndarray, catch_years: int) -> np.ndarray:
-        """Pooled. Any gap is refused, but a year after the last catch takes the values before it."""
+        """Pooled. A gap is refused, but a year after the last catch takes the values before it."""
         gaps = np.isnan(values)
         if self.plus < len(self.ages) - 1:  # an age that was not caught needs no value
             gaps[:, self.plus :] &= self._shares > 0
