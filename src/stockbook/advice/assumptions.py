@@ -1,6 +1,5 @@
 """The assumptions that every stock with catch advice shares."""
 
-from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -24,19 +23,20 @@ from stockbook.inputs.settings import (
     Number,
     OrEmpty,
     OrNone,
+    Period,
     Positive,
     Whole,
     Year,
 )
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
-from stockbook.stocks.year import Inputs
 
 from .curves import Curve
 from .rule import Beta, ReferencePoints
 
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 Statistic = Literal["mean", "median", "deterministic"]
+Count = Annotated[Whole, Field(ge=1)]
 Catches = dict[Year, Amount]
 _OneBeta = Annotated[Number, Field(ge=0, le=2, allow_inf_nan=False)]
 _BETA: TypeAdapter[Beta] = TypeAdapter(
@@ -52,6 +52,13 @@ def _beta(value: object) -> Beta:
         example = "{2025: 1.3, 2026: 0.85}"
         cause = _("must be a number from 0 to 2, or one by year, as in {example}", example=example)
         raise ValueError(cause) from None
+
+
+def _periods(value: object) -> object:
+    """One `[first, last]` is a list of one."""
+    if not isinstance(value, list | tuple):
+        return None if str(value).lower() in ("none", "") else value
+    return value if any(isinstance(one, list | tuple) for one in value) else [value]
 
 
 BetaByYear = Annotated[Beta, BeforeValidator(_beta)]
@@ -120,15 +127,25 @@ class AdviceAssumptions(WithEquations):
     """A level that managers have set, by which the stock is also judged."""
     msy_statistic: Statistic = "mean"
     """Which long-run catch Fmsy makes largest: of many runs, or without noise."""
-    recruitment_errors: Literal["lognormal", "resampled"] = "lognormal"
-    """Whether future recruitment has the curve's SD, or its residuals drawn at random."""
+    recruitment_errors: Literal["lognormal", "resampled", "backward"] = "lognormal"
+    """Whether future recruitment has the curve's SD, any of its residuals, or the latest first."""
+    resample_years: Annotated[Period | None, OrNone] = None
+    """The first and last years whose residuals are drawn. By default, those of the curve."""
+    resample_block: Count = 5
+    """How many years make a block, in backward resampling."""
     forecast_uncertainty: Literal["recruitment", "all"] = "recruitment"
     """Whether only future recruitment is uncertain, as the agency has it, or the fit too."""
     forecast_runs: Annotated[Whole, Field(ge=100, le=100_000)] = 5000
     """How many futures of recruitment each forecast draws."""
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
-        return ruled_out_by("f_proxy", ["msy_statistic"] if self.f_proxy else [])
+        unused = {
+            "lognormal": ["resample_years", "resample_block"],
+            "resampled": ["resample_block"],
+        }
+        errors = self.recruitment_errors
+        ignored = ruled_out_by(f"recruitment_errors: {errors}", unused.get(errors, []))
+        return ignored | ruled_out_by("f_proxy", ["msy_statistic"] if self.f_proxy else [])
 
 
 class AdoptedCurve(_Given):
@@ -172,6 +189,8 @@ class CurveAssumptions(AdviceAssumptions):
     """A stock-recruit curve to use in place of a fitted one."""
     stock_recruit: Annotated[Form | None, OrNone] = None
     """The form of curve to fit and use. By default the adopted curve, or else the best by AICc."""
+    stock_recruit_years: Annotated[tuple[Period, ...] | None, BeforeValidator(_periods)] = None
+    """The first and last years of the recruits that the curve is fitted to, or several such."""
     stock_recruit_loss: Literal["least-squares", "least-absolute-deviation"] = "least-squares"
     """What the fit of the curve minimises."""
     stock_recruit_ar1: bool = True
@@ -187,9 +206,3 @@ class CurveAssumptions(AdviceAssumptions):
         if self.stock_recruit:
             return ignored | ruled_out_by(f"stock_recruit: {self.stock_recruit}", ["adopted_curve"])
         return ignored
-
-
-def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
-    """Refuse an adopted Fmsy that does not have one value for each of the groups."""
-    if points and points.f:
-        inputs.require_one_each("adopted_points", "f", points.f, groups)

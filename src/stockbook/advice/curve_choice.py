@@ -22,16 +22,17 @@ def with_model_curve(
     fit: Fit[Any], spawners: TimeSeries, recruits: TimeSeries, lag: int, curve: Curve | None
 ) -> Recruitment:
     """For a model that estimates its curve itself."""
-    both = {"ssb": spawners.values.shift(lag), "recruits": recruits.values}
+    keys, both = fit.assumptions, {"ssb": spawners.values.shift(lag), "recruits": recruits.values}
     return Recruitment(
-        recruits=recruits.values,
-        pairs=pd.DataFrame(both).dropna(),
+        by_year=pd.DataFrame(both).dropna(subset="recruits"),
         unit=recruits.unit,
         lag=lag,
         curve=curve,
         source="model",
-        is_mean=bool(fit.assumptions.f_proxy),
-        is_resampled=fit.assumptions.recruitment_errors == "resampled",
+        is_mean=bool(keys.f_proxy),
+        is_resampled=keys.recruitment_errors != "lognormal",
+        resample_years=keys.resample_years,
+        block=keys.resample_block if keys.recruitment_errors == "backward" else 0,
     )
 
 
@@ -43,9 +44,11 @@ def with_chosen_curve(fit: Fit[Any], lag: int) -> Recruitment:
     keys, own = fit.assumptions, fit.inputs.equations.only("recruitment")
     parents, young = (TimeSeries.estimated(fit, "", name) for name in ("ssb", "recruits"))
     found = with_model_curve(fit, parents, young, lag, None)
+    found = replace(found, periods=keys.stock_recruit_years or ())
     robust, (ssb, recruits) = keys.stock_recruit_loss != "least-squares", found.pairs.to_numpy().T
+    autocorrelation = {"ar1": keys.stock_recruit_ar1, "years": found.pairs.index.to_numpy()}
     fitted = [
-        fit_curve(form, ssb, recruits, robust=robust, ar1=keys.stock_recruit_ar1, equations=own)
+        fit_curve(form, ssb, recruits, robust=robust, equations=own, **autocorrelation)
         for form in ([OWN] if own else FORMS)
         if len(ssb) >= FEWEST_PAIRS
     ]

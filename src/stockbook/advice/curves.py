@@ -102,6 +102,8 @@ class Curve:
     rho: float = 0.0
     resampled: tuple[float, ...] = ()
     """Log residuals that the future draws from, in place of that process."""
+    block: int = 0
+    """If above zero, those are drawn backward, in blocks of so many years."""
     equations: Equations = USUAL
     """With the equation of the form `own`."""
 

@@ -20,14 +20,46 @@ class Start(NamedTuple):
     """Of the latest years, as many as recruitment takes: none, if recruits are of age 0."""
 
 
-def recruitment_errors(
-    curve: Curve, years: int, runs: int, seed: int, residual: float | np.ndarray = 0.0
+def _by_blocks(
+    factors: np.ndarray,
+    block: int,
+    shape: tuple[int, int],
+    rng: np.random.Generator,
+    backward: bool,
 ) -> np.ndarray:
-    """Factors whose long-run mean is one: lognormal AR(1), or the curve's own residuals."""
+    """Years by runs. In each block of future years, a run draws from one block of the past.
+
+    Blocks are cut from the latest year back, and the oldest takes the remainder. If `backward`,
+    the k-th future block picks among the latest k. Otherwise it picks among them all.
+    """
+    starts = block * np.arange(len(factors) // block)
+    lengths, (years, runs), drawn = np.diff([*starts, len(factors)]), shape, []
+    for k in range(1, -(-years // block) + 1):
+        open_lengths = lengths[:k] if backward else lengths
+        picked = rng.choice(len(open_lengths), runs, p=open_lengths / open_lengths.sum())
+        drawn.append(starts[picked] + rng.integers(lengths[picked], size=(block, runs)))
+    return factors[::-1][np.concatenate(drawn)[:years]]
+
+
+def recruitment_errors(
+    curve: Curve,
+    years: int,
+    runs: int,
+    seed: int,
+    residual: float | np.ndarray = 0.0,
+    *,
+    long_run: bool = False,
+) -> np.ndarray:
+    """Factors whose long-run mean is one: lognormal AR(1), or the curve's own residuals.
+
+    They follow on from the last `residual`, or the latest block, unless they are of the `long_run`.
+    """
     rng = np.random.default_rng(seed)
     if curve.resampled:
-        factors = np.exp(curve.resampled)
-        return rng.choice(factors / factors.mean(), (years, runs))
+        factors = np.exp(curve.resampled) / np.exp(curve.resampled).mean()
+        if curve.block:
+            return _by_blocks(factors, curve.block, (years, runs), rng, backward=not long_run)
+        return rng.choice(factors, (years, runs))
     errors = curve.sd * rng.standard_normal((years, runs))
     before = residual
     for year in range(years):

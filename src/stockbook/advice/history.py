@@ -129,6 +129,8 @@ def _poor_recruits(adviser: Adviser) -> str:
     in_a_row = len(recent) == RECENT_YEARS and np.ptp(recent.index) < RECENT_YEARS
     if adviser.assumptions.f_proxy or not in_a_row or not np.exp(recent.mean()) < POOR_RECRUITS:
         return ""
+    if adviser.recruitment.block and recent.index[-1] in adviser.recruitment.resampled.index:
+        return ""  # the forecast starts from those very years
     return _(
         """The recruits of {first} to {last} were only {share} of what the stock-recruit curve
         gives. The forecast assumes that they return to that curve.""",

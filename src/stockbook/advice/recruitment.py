@@ -49,16 +49,17 @@ def _flat_stretch(
     return edge(grid[grid < best][::-1]), edge(grid[grid > best])
 
 
-def _autocorrelation(residuals: np.ndarray) -> float:
-    """The regression of each residual on the one before."""
-    before, after = residuals[:-1], residuals[1:]
+def _autocorrelation(residuals: np.ndarray, follows: np.ndarray) -> float:
+    """The regression of each residual on the one before, where it `follows` that by a year."""
+    before, after = residuals[:-1][follows], residuals[1:][follows]
     return float(np.clip(before @ after / max(before @ before, 1e-300), -0.99, 0.99))
 
 
-def _innovation_sd(residuals: np.ndarray, rho: float) -> float:
-    """Of an AR(1) process whose first residual has the stationary variance."""
-    before, after = residuals[:-1], residuals[1:]
-    squares = (1 - rho**2) * before[0] ** 2 + ((after - rho * before) ** 2).sum()
+def _innovation_sd(residuals: np.ndarray, rho: float, follows: np.ndarray) -> float:
+    """Of an AR(1) process whose first residual, or one after a gap, has the stationary SD."""
+    before, after = residuals[:-1][follows], residuals[1:][follows]
+    firsts = residuals[np.r_[True, ~follows]]
+    squares = (1 - rho**2) * (firsts**2).sum() + ((after - rho * before) ** 2).sum()
     return np.sqrt(squares / len(residuals))
 
 
@@ -79,12 +80,13 @@ def fit_curve(
     *,
     robust: bool = False,
     ar1: bool = True,
+    years: np.ndarray | None = None,
     equations: Equations = USUAL,
 ) -> FittedCurve:
     """By least squares on the log scale, or by least absolute deviation if `robust`.
 
     For any b, the best log a is the centre of what each year implies, so only b is searched for.
-    The autocorrelation is estimated afterwards, from the residuals.
+    The autocorrelation is estimated afterwards, from the residuals of `years` that are in a row.
     """
     centre = np.median if robust else np.mean
     power, shape = 1 if robust else 2, shape_of(form, equations)
@@ -118,10 +120,10 @@ def fit_curve(
 
     log_a = centre(implied_log_a(log_b))
     residuals = implied_log_a(log_b) - log_a
-    rho = _autocorrelation(residuals) if ar1 else 0.0
-    curve = Curve(
-        form, np.exp(log_a), np.exp(log_b), _innovation_sd(residuals, rho), rho, equations=equations
-    )
+    follows = np.diff(np.arange(len(recruits)) if years is None else years) == 1
+    rho = _autocorrelation(residuals, follows) if ar1 else 0.0
+    sd = _innovation_sd(residuals, rho, follows)
+    curve = Curve(form, np.exp(log_a), np.exp(log_b), sd, rho, equations=equations)
     return FittedCurve(curve, _aicc(loss(log_b), len(recruits), robust), at_limit, alike)
 
 

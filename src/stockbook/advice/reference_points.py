@@ -67,7 +67,7 @@ def _steady(
 def growth_rate(population: Population, curve: Curve, lag: int, f: float, seed: int) -> float:
     """The long-run yearly change in log spawners of a small stock. Below zero, it dies out."""
     sparse = replace(curve, b=np.inf)
-    errors = recruitment_errors(curve, YEARS // 2, RUNS, seed)
+    errors = recruitment_errors(curve, YEARS // 2, RUNS, seed, long_run=True)
     with np.errstate(over="ignore", invalid="ignore"):
         spawners = by_year_and_run(_steady(population, sparse, lag, errors, f), "spawners")
     if not np.isfinite(spawners).all():  # it grew past what a number can hold
@@ -89,7 +89,7 @@ def stochastic_long_run(
     population: Population, curve: Curve, lag: int, seed: int, averaging: Averaging
 ) -> Callable[[float], LongRun]:
     """Where the stock settles at a multiple of its F. Every F meets the same recruitment errors."""
-    errors = recruitment_errors(curve, averaging.years, averaging.runs, seed)
+    errors = recruitment_errors(curve, averaging.years, averaging.runs, seed, long_run=True)
 
     def average(years: list[Year], name: str) -> float:
         by_run = by_year_and_run(years[-averaging.kept :], name).mean(axis=0)

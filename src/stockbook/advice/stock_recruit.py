@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from stockbook.inputs.settings import Period
 from stockbook.runtime.sentences import _
 
 from .curves import CONSTANT, Curve
@@ -18,10 +19,10 @@ from .recruitment import FEWEST_PAIRS, FittedCurve
 class Recruitment:
     """A stock's recruits against their parents, and the curve that the advice takes from them."""
 
-    recruits: pd.Series
-    """By year: those that the future is taken to be like."""
-    pairs: pd.DataFrame
-    """Those of them whose parents are known, as `recruits` and `ssb` by the recruits' year."""
+    by_year: pd.DataFrame
+    """The `recruits` of each year, and the `ssb` of their parents, or NaN if that is too early."""
+    periods: Sequence[Period] = ()
+    """The years that the future is taken to be like. By default, all."""
     unit: str
     lag: int
     """The years from spawning to recruitment."""
@@ -36,20 +37,48 @@ class Recruitment:
     is_mean: bool = False
     """Whether the future has the mean recruits, whatever the spawners."""
     is_resampled: bool = False
+    resample_years: Period | None = None
+    """Those whose residuals are drawn, if they are not the `periods`."""
+    block: int = 0
+    """If above zero, they are drawn backward, in blocks of so many years."""
+
+    def _within(self, periods: Sequence[Period]) -> pd.DataFrame:
+        years = self.by_year.index
+        inside = [(first <= years) & (years <= last) for first, last in periods]
+        return self.by_year[np.any(inside, axis=0)] if periods else self.by_year
+
+    @cached_property
+    def recruits(self) -> pd.Series:
+        """By year: those that the future is taken to be like."""
+        return self._within(self.periods)["recruits"]
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Those of them whose parents are known, as `ssb` and `recruits` by the recruits' year."""
+        return self._within(self.periods).dropna()
+
+    @cached_property
+    def resampled(self) -> pd.DataFrame:
+        """The same for the years whose residuals the future draws, if it does."""
+        rows = self._within([self.resample_years] if self.resample_years else self.periods)
+        return rows if self.is_mean else rows.dropna()
 
     def residuals_about(self, curve: Curve) -> pd.Series:
-        """By year, the log of the estimated recruits over the curve's."""
-        return np.log(self.pairs["recruits"] / curve(self.pairs["ssb"]))
+        """The log of the estimated recruits over the curve's, in the `periods` or outside them."""
+        pairs = self.by_year.dropna()
+        return np.log(pairs["recruits"] / curve(pairs["ssb"]))
 
     @cached_property
     def future(self) -> Curve:
         """The curve of the reference points and the forecasts, with its errors."""
         if self.is_mean or self.curve is None:
             curve = Curve(CONSTANT, self.recruits.mean(), np.inf, np.log(self.recruits).std(ddof=0))
-            residuals = np.log(self.recruits / curve.a)
         else:
-            curve, residuals = self.curve, self.residuals_about(self.curve)
-        return replace(curve, resampled=tuple(residuals)) if self.is_resampled else curve
+            curve = self.curve
+        if not self.is_resampled:
+            return curve
+        residuals = np.log(self.resampled["recruits"] / curve(self.resampled["ssb"].fillna(0)))
+        return replace(curve, resampled=tuple(residuals), block=self.block)
 
     @property
     def in_use(self) -> FittedCurve | None:
@@ -67,19 +96,33 @@ class Recruitment:
     def over(self, curve: Curve) -> float:
         """The estimated recruits over the curve's, as a geometric mean; one if there are none."""
         with np.errstate(divide="ignore", over="ignore"):
-            mean = self.residuals_about(curve).mean(skipna=False) if len(self.pairs) else 0
+            residuals = self.residuals_about(curve)[self.pairs.index]
+            mean = residuals.mean(skipna=False) if len(residuals) else 0
             return float(np.exp(mean))
 
     @property
     def shortage(self) -> str:
         """Why the years are too few for a forecast, in a sentence. Empty if they are enough."""
+        if self.curve is None and not self.is_mean and self.periods:
+            return _(
+                "A stock-recruit curve needs {fewest} years; stock_recruit_years leaves {count}.",
+                fewest=FEWEST_PAIRS,
+                count=len(self.pairs),
+            )
         if self.curve is None and not self.is_mean:
             return _(
                 "A stock-recruit curve needs {count} years of data, or an adopted_curve.",
                 count=FEWEST_PAIRS + self.lag,
             )
-        known = len(self.recruits if self.is_mean else self.pairs)
-        if (self.is_mean or self.is_resampled) and known < FEWEST_PAIRS:
+        if len(self.resampled) < self.block:
+            return _(
+                """Backward resampling has the residuals of {count} years, too few for a block of
+                {block}.""",
+                count=len(self.resampled),
+                block=self.block,
+            )
+        counts = [len(self.recruits)] * self.is_mean + [len(self.resampled)] * self.is_resampled
+        if (known := min(counts, default=FEWEST_PAIRS)) < FEWEST_PAIRS:
             return _(
                 "Future recruitment would rest on only {count} years, and needs {fewest}.",
                 count=known,

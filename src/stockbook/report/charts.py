@@ -22,7 +22,7 @@ Chart = Spec
 
 
 class Layer(NamedTuple):
-    """`mark` is line, dashed, thin, path, point, pointer, bar, rule, arrow, text or area.
+    """`mark` is line, dashed, thin, path, point, faint, pointer, bar, rule, arrow, text or area.
 
     The frame has x and y, and may have lower and upper, group (which colours it), and panel.
     """

@@ -65,6 +65,8 @@ def draw(mark: str, fields: set[str], shared: Spec, tooltips: list[Spec]) -> lis
         return [_mark("bar", with_tips, opacity=0.85), *intervals]
     if mark == "point":
         return [*intervals, _mark("circle", with_tips, size=26, opacity=0.85)]
+    if mark == "faint":
+        return [_mark("circle", with_tips, size=26, opacity=0.3)]
     order = {"order": amounts("order")} if mark == "path" else {}  # that of the rows, and not of x
     line = _mark("line", coloured | order, **_LINES.get(mark, {}))
     # Unseen points give a line its tooltips.

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -113,7 +113,8 @@ def as_code(command: str) -> str:
     return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
 
 
-def spans(years: Sequence[int] | np.ndarray) -> str:
-    """As in "1990-1993, 1997"."""
-    runs = np.split(np.asarray(years), np.flatnonzero(np.diff(years) > 1) + 1)
+def spans(years: Iterable[int]) -> str:
+    """Years in rising order, as in "1990–1993, 1997"."""
+    each = np.fromiter(years, int)
+    runs = np.split(each, np.flatnonzero(np.diff(each) > 1) + 1)
     return with_commas(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)

@@ -1,5 +1,7 @@
 """The stock-recruit curves, where they are adopted or are fitted after the model."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -13,7 +15,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, with_semicolons, with_unit
-from stockbook.runtime.words import number
+from stockbook.runtime.words import number, spans
 
 
 def _remarks(fitted: FittedCurve, in_use: FittedCurve | None) -> str:
@@ -118,13 +120,34 @@ def _figure(found: Recruitment, size: TimeSeries) -> Figure:
         first_best_last = pairs.iloc[[0, pairs["recruits"].argmax(), -1]]
         layers.append(layer("point", pairs, _("Estimates"), x="ssb", y="recruits", label="year"))
         layers.append(layer("text", first_best_last, x="ssb", y="recruits", label="year"))
+    if len(others := found.by_year.dropna().drop(pairs.index)):
+        layers.append(layer("faint", others, x="ssb", y="recruits", label="year"))
     x = _("{spawners} that they came from ({unit})", spawners=size.label, unit=_(size.unit))
     chart = plot(*layers, x=x, y=with_unit(_("Recruits"), _(found.unit)), zero="xy", height=260)
     caption = _(
         """Stock and recruitment, with the first, best and last years named. The band should hold
         90% of years."""
     )
+    if len(others):
+        caption = paragraph(caption, _("Years that the curve is not fitted to are grey."))
     return Figure(caption, chart)
+
+
+def _which_years(found: Recruitment) -> Iterator[str]:
+    if found.periods and len(found.recruits):
+        yield _("Our fit is to the recruits of {years}.", years=spans(found.recruits.index))
+    if found.block:
+        yield _(
+            """Future recruitment draws the residuals of {years} backward, in blocks of {block}
+            years: at first from the latest block alone, and later from older ones too.""",
+            years=spans(found.resampled.index),
+            block=found.block,
+        )
+    elif found.is_resampled:
+        yield _(
+            "Future recruitment draws the residuals of {years} at random.",
+            years=spans(found.resampled.index),
+        )
 
 
 def stock_recruit(assessment: Assessment) -> Section:
@@ -143,7 +166,7 @@ def stock_recruit(assessment: Assessment) -> Section:
             ratio=number(np.exp(recent.mean()), 2),
         )
         text = paragraph(text, against_it)
-    return Section(text, _figure(found, assessment.size))
+    return Section(paragraph(text, *_which_years(found)), _figure(found, assessment.size))
 
 
 def break_point(stock: Assessment) -> str:

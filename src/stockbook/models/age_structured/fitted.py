@@ -1,6 +1,6 @@
 """One fit of an age-structured stock, by the method that its assumptions name."""
 
-from stockbook.advice.assumptions import check_adopted_f
+from stockbook.advice.checks import check_adopted_f, check_years
 from stockbook.advice.curves import check_recruitment
 from stockbook.stocks.year import Inputs
 
@@ -22,6 +22,7 @@ def check_advice(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for keys of the advice that do not suit the stock."""
     ages = age_names(stock_ages(inputs, agreed_ages(inputs.tables, inputs.assumptions)))
     check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
+    check_years(inputs, inputs.tables["catch"]["year"].min())
 
 
 def check(inputs: Inputs[Assumptions]) -> None:

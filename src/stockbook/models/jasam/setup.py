@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.assumptions import check_adopted_f
+from stockbook.advice.checks import check_adopted_f, check_period, check_years
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out, size, unpack
 from stockbook.runtime.sentences import N_, _
@@ -241,8 +241,6 @@ def check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
         "selectivity_years": inputs.assumptions.selectivity_years,
     }
     for key, period in periods.items():
-        if period and not years[0] <= period[0] <= period[1] <= years[-1]:
-            cause = _(
-                "must lie within the years of data, {first}-{last}", first=years[0], last=years[-1]
-            )
-            raise inputs.refusal(key, cause)
+        if period:
+            check_period(inputs, key, period, years[0], years[-1])
+    check_years(inputs, years[0])

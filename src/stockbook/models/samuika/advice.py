@@ -14,7 +14,7 @@ import pandas as pd
 from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
 from stockbook.advice.assess import assessment_of
 from stockbook.advice.assessment import Assessment, TimeSeries
-from stockbook.advice.assumptions import check_adopted_f
+from stockbook.advice.checks import check_adopted_f, check_years
 from stockbook.advice.curve_choice import with_model_curve
 from stockbook.advice.curves import Curve
 from stockbook.advice.equations import share_caught
@@ -33,7 +33,7 @@ from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .data import arrange
+from .data import SquidData, arrange
 from .fitted import SquidFit
 from .setup import prepare
 
@@ -80,8 +80,9 @@ def scale_is_known(fit: SquidFit) -> bool:
     return not any(name.startswith(("log_q", "log_b")) for name in fit.solution.optimum.at_limit)
 
 
-def _check_advice(inputs: Inputs[Assumptions], stocks: list[str]) -> None:
-    assumptions = inputs.assumptions
+def _check_advice(inputs: Inputs[Assumptions], data: SquidData) -> None:
+    assumptions, stocks = inputs.assumptions, data.stocks
+    check_years(inputs, data.years[0])
     by_stock: dict[str, Mapping[str, object]] = {
         "adopted_points": assumptions.adopted_points,
         "catch_given": assumptions.catch_given,
@@ -105,7 +106,7 @@ def check(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for anything that would stop the fit or the advice."""
     data = arrange(inputs.tables, inputs.year)
     prepare(inputs, data=data)
-    _check_advice(inputs, data.stocks)
+    _check_advice(inputs, data)
 
 
 def recorded_catch(fit: SquidFit, stock: str) -> pd.Series:
@@ -163,7 +164,7 @@ def _adviser(fit: SquidFit, stock: int) -> Adviser:
 def advisers_of(fit: SquidFit) -> list[Adviser]:
     """What the advice needs to know of each stock."""
     fit.require()
-    _check_advice(fit.inputs, fit.data.stocks)
+    _check_advice(fit.inputs, fit.data)
     return [_adviser(fit, stock) for stock in range(len(fit.data.stocks))]
 
 

@@ -1,0 +1,47 @@
+"""Refuse keys of the advice that do not suit the stock's years or classes. No fit is needed."""
+
+from collections.abc import Sequence
+
+from stockbook.inputs.settings import Period
+from stockbook.runtime.sentences import _
+from stockbook.runtime.words import span
+from stockbook.stocks.year import Inputs
+
+from .assumptions import AdoptedPoints
+
+
+def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
+    """Refuse an adopted Fmsy that does not have one value for each of the groups."""
+    if points and points.f:
+        inputs.require_one_each("adopted_points", "f", points.f, groups)
+
+
+def check_period(inputs: Inputs, key: str, period: Period, first: int, last: int) -> None:
+    """Refuse a first and last year unless they are within those of the data."""
+    if not first <= period[0] <= period[1] <= last:
+        cause = _("must lie within the years of data, {first}-{last}", first=first, last=last)
+        raise inputs.refusal(key, cause)
+
+
+def check_years(inputs: Inputs, first: int) -> None:
+    """Every key of the advice that names years or counts them. `first` is that of the data.
+
+    A period may run to the end of the whole tables, since earlier assessments share stock.yml.
+    """
+    keys, catch = inputs.assumptions, (inputs.as_read or inputs.tables)["catch"]
+    last = max(inputs.year, catch["year"].max())
+    for period in getattr(keys, "stock_recruit_years", None) or ():
+        check_period(inputs, "stock_recruit_years", period, first, last)
+    if period := keys.resample_years:
+        check_period(inputs, "resample_years", period, first, last)
+        if (
+            keys.recruitment_errors == "backward"
+            and period[1] - period[0] + 1 < keys.resample_block
+        ):
+            cause = _(
+                """is {years}, too few years for a block of {block}. Widen it, or lower
+                resample_block""",
+                years=span(period),
+                block=keys.resample_block,
+            )
+            raise inputs.refusal("resample_years", cause)
