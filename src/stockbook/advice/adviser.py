@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -77,6 +77,7 @@ class Adviser(Generic[ItsPopulation]):
     """So many runs of the fit, or None if it has no measure of its own uncertainty."""
     adopted_points: AdoptedPoints | None
     catch_given: Mapping[int, float]
+    recruits_given: Mapping[int, float]
     averaging: Averaging = Averaging()
     """How long, and how many, the runs that find MSY are."""
     horizon: int = JUDGED_AFTER
@@ -204,7 +205,14 @@ class Adviser(Generic[ItsPopulation]):
 
     # Forecasts
 
-    def _outlook_from(self, stock: Drawn, curve: Curve) -> Outlook:
+    def _wild(self, stock: Drawn) -> Drawn:
+        """Without the recruits that came from a hatchery."""
+        if (releases := self.recruitment.releases) is None:
+            return stock
+        wild = 1 - releases.share.reindex(self.size.rows.index, fill_value=0).to_numpy()
+        return stock._replace(recruits=(stock.recruits.T * wild).T)
+
+    def _outlook_from(self, stock: Drawn, curve: Curve, *, released: bool = True) -> Outlook:
         """The series of `stock` have the years first, and may have runs after them."""
         keys, lag, pairs = self.assumptions, self.recruitment.lag, self.recruitment.pairs
         years, residual = len(stock.spawners), 0.0
@@ -217,11 +225,19 @@ class Adviser(Generic[ItsPopulation]):
             residual *= curve.rho ** (years - 1 - last)  # it fades through any assumed years
         seed, agreed = self.fit.inputs.settings.seed, self.points or self.adopted_points
         errors = recruitment_errors(curve, self.horizon, keys.forecast_runs, seed, residual)
-        managed = stock.current.fished_at(self.managed.group_f)
+        managed, releases = stock.current.fished_at(self.managed.group_f), self.recruitment.releases
+        recruiting = partial(
+            Recruiting,
+            start=start,
+            curve=curve,
+            errors=errors,
+            released=releases.future if releases and released else 0.0,
+            given={year - self.fit.year - 1: given for year, given in self.recruits_given.items()},
+        )
         return Outlook(
             last_year=self.fit.year,
-            current=Recruiting(self._each_year(stock.current), start, curve, errors),
-            managed=Recruiting(self._each_year(managed), start, curve, errors),
+            current=recruiting(self._each_year(stock.current)),
+            managed=recruiting(self._each_year(managed)),
             points=self.points,
             current_f=float(np.mean(stock.current.spawner_f)),
             horizon=self.horizon,
@@ -232,13 +248,15 @@ class Adviser(Generic[ItsPopulation]):
             target=self.management_target,
         )
 
+    @property
+    def _estimated(self) -> tuple[Drawn, Curve]:
+        series = self.size.values.to_numpy(), self.estimates("recruits").to_numpy()
+        return self._wild(Drawn(self.survivors, *series, self.current)), self.recruitment.future
+
     @cached_property
     def from_estimates(self) -> Outlook:
         """The agency's convention: the fit is taken as known, and only recruitment is uncertain."""
-        series = self.size.values.to_numpy(), self.estimates("recruits").to_numpy()
-        return self._outlook_from(
-            Drawn(self.survivors, *series, self.current), self.recruitment.future
-        )
+        return self._outlook_from(*self._estimated)
 
     def _drawn_curve(self, drawn: Drawn, rng: np.random.Generator) -> Curve:
         """For each run, from its own estimates. An adopted curve is held."""
@@ -256,11 +274,23 @@ class Adviser(Generic[ItsPopulation]):
         return replace(found.future, a=curve.a, b=curve.b)
 
     @cached_property
+    def _drawn(self) -> tuple[Drawn, Curve] | None:
+        rng = np.random.default_rng([self.fit.inputs.settings.seed, 1])  # apart from the errors
+        if (drawn := self.draw(self.assumptions.forecast_runs, rng)) is None:
+            return None
+        drawn = self._wild(drawn)
+        return drawn, self._drawn_curve(drawn, rng)
+
+    @cached_property
     def from_draws(self) -> Outlook | None:
         """Each run has its own draw of the fit. The reference points and Fmsy stay as they are."""
-        rng = np.random.default_rng([self.fit.inputs.settings.seed, 1])  # apart from the errors
-        drawn = self.draw(self.assumptions.forecast_runs, rng)
-        return self._outlook_from(drawn, self._drawn_curve(drawn, rng)) if drawn else None
+        return self._outlook_from(*self._drawn) if self._drawn else None
+
+    @property
+    def without_releases(self) -> Outlook:
+        """The one that stock.yml chooses, if no more hatchery fish joined the recruits."""
+        drawn = self._drawn if self.assumptions.forecast_uncertainty == "all" else None
+        return self._outlook_from(*drawn or self._estimated, released=False)
 
     @property
     def outlook(self) -> Outlook | Absent:

@@ -16,6 +16,8 @@ HIGHEST = 10
 """Times the largest estimate."""
 LOWEST_CATCH, HIGHEST_CATCH = 1 / 10, 3
 """Times the smallest recent catch, and times the largest on record."""
+LOWEST_RECRUITS = 1 / 30
+"""Times the fewest on record."""
 LOWEST_F = 1 / 50
 """Times the highest F on record."""
 
@@ -57,3 +59,11 @@ def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
     for year, given in adviser.catch_given.items():
         key = f"catch_given.{year}"
         yield out_of_scale(key, given, caught, adviser.catches.unit, lowest, highest)
+    recruits, unit = adviser.estimates("recruits"), adviser.recruitment.unit
+    lowest, highest = LOWEST_RECRUITS * recruits.min(), HIGHEST * recruits.max()
+    for year, given in adviser.recruits_given.items():
+        yield out_of_scale(f"recruits_given.{year}", given, recruits, unit, lowest, highest)
+    if releases := adviser.recruitment.releases:
+        past = (releases.share * recruits).where(releases.share > 0).dropna()
+        own, lowest = (past, LOWEST_RECRUITS * past.min()) if len(past) else (recruits, 0)
+        yield out_of_scale("future_releases", releases.future, own, unit, lowest, recruits.max())

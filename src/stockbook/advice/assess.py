@@ -41,6 +41,8 @@ def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> For
     scenarios["current_f"]["f_over_fmsy"] = multipliers.map(
         lambda multiplier: over_fmsy(current.fished_at(current.group_f * multiplier))
     )
+    if (releases := adviser.recruitment.releases) and releases.future:
+        scenarios["no_releases"] = adviser.without_releases.as_advised(keys.beta)
     outlooks = {"recruitment": adviser.from_estimates, "all": adviser.from_draws}
     chosen = scenarios["rule" if points else "current_f"]
     return Forecast(
@@ -56,6 +58,7 @@ def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> For
         judged_year=adviser.fit.year + JUDGED_AFTER,
         beta=keys.beta,
         catch_given=adviser.catch_given,
+        recruits_given=adviser.recruits_given,
         change_limit=keys.catch_change_limit,
         rule=_rule_curve(adviser, points) if points else None,
     )

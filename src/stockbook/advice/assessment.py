@@ -143,6 +143,7 @@ class Forecast:
     scenarios: Mapping[str, pd.DataFrame]
     """`current_f`, `no_fishing` and, with reference points, `rule`, `beta_0.8` and so on.
 
+    A stock with hatchery fish also has `no_releases`: the rule, or else current F, without them.
     Each is by year. It has the mean `size`, `catch` and `biomass`; the 80% interval of the first
     two, as in `size_lower`; and chances, such as `above_target`.
     """
@@ -156,9 +157,15 @@ class Forecast:
     """The one for which chances are quoted."""
     beta: Beta
     catch_given: Mapping[int, float] = field(default_factory=dict)
+    recruits_given: Mapping[int, float] = field(default_factory=dict)
     change_limit: float | None = None
     rule: pd.DataFrame | None = None
     """Against the `size`: F over Fmsy as `f`, the `catch`, and the `catch_at_fmsy`."""
+
+    @property
+    def shown_until(self) -> int:
+        """The last year of the tables: ten after the ABC's, or the judged year if that is later."""
+        return max(self.abc_year + 10, self.judged_year)
 
     @property
     def by_beta(self) -> dict[float, pd.DataFrame]:

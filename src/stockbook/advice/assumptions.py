@@ -37,7 +37,7 @@ from .rule import Beta, ReferencePoints
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 Statistic = Literal["mean", "median", "deterministic"]
 Count = Annotated[Whole, Field(ge=1)]
-Catches = dict[Year, Amount]
+ByYear = dict[Year, Amount]
 _OneBeta = Annotated[Number, Field(ge=0, le=2, allow_inf_nan=False)]
 _BETA: TypeAdapter[Beta] = TypeAdapter(
     _OneBeta | Annotated[dict[Year, _OneBeta], Field(min_length=1)]
@@ -183,8 +183,12 @@ class CurveAssumptions(AdviceAssumptions):
 
     adopted_points: Annotated[AdoptedPoints | None, OrNone] = None
     """Agreed reference points, to use in place of this assessment's."""
-    catch_given: Annotated[Catches, OrEmpty] = {}
+    catch_given: Annotated[ByYear, OrEmpty] = {}
     """Tonnes that the forecasts take in some years, whatever F that needs."""
+    recruits_given: Annotated[ByYear, OrEmpty] = {}
+    """The recruits of some years of the forecast, in the unit of the estimates."""
+    future_releases: Annotated[Amount | None, OrNone] = None
+    """Hatchery fish that join each year's recruits. By default, the mean of the last five years."""
     adopted_curve: Annotated[AdoptedCurve | None, OrNone] = None
     """A stock-recruit curve to use in place of a fitted one."""
     stock_recruit: Annotated[Form | None, OrNone] = None

@@ -12,6 +12,7 @@ from stockbook.stocks.fit import Fit
 from .assessment import TimeSeries
 from .curves import OWN, Curve
 from .recruitment import FEWEST_PAIRS, FORMS, fit_curve
+from .releases import releases_of
 from .stock_recruit import Recruitment
 
 FAR_FROM_CURVE, NO_RECRUITS = 3, 1e20
@@ -36,15 +37,18 @@ def with_model_curve(
     )
 
 
-def with_chosen_curve(fit: Fit[Any], lag: int) -> Recruitment:
+def with_chosen_curve(fit: Fit[Any], lag: int, fish_per_unit: float) -> Recruitment:
     """For a model of one stock, whose curve is adopted or is fitted to its estimates afterwards.
 
     Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve.
+    `fish_per_unit` is how many fish a number of 1 stands for in the recruits.
     """
     keys, own = fit.assumptions, fit.inputs.equations.only("recruitment")
     parents, young = (TimeSeries.estimated(fit, "", name) for name in ("ssb", "recruits"))
+    if releases := releases_of(fit.inputs, young.values, fish_per_unit):
+        young = TimeSeries.of("", young.unit, young.values * (1 - releases.share))
     found = with_model_curve(fit, parents, young, lag, None)
-    found = replace(found, periods=keys.stock_recruit_years or ())
+    found = replace(found, periods=keys.stock_recruit_years or (), releases=releases)
     robust, (ssb, recruits) = keys.stock_recruit_loss != "least-squares", found.pairs.to_numpy().T
     autocorrelation = {"ar1": keys.stock_recruit_ar1, "years": found.pairs.index.to_numpy()}
     fitted = [

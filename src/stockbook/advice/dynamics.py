@@ -1,7 +1,7 @@
 """The dynamics of a population that a stock-recruit curve renews."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,6 +98,10 @@ class Recruiting:
     curve: Curve
     errors: np.ndarray
     """Years by runs."""
+    released: float = 0.0
+    """Hatchery fish, which join each year's wild recruits."""
+    given: Mapping[int, float] = field(default_factory=dict)
+    """All the recruits of some years, which are counted from zero."""
 
     def advance(self, past: Sequence[Year], fishing: Fishing) -> Year:
         """Recruits join, and then the year is fished."""
@@ -106,7 +110,8 @@ class Recruiting:
 
         def with_recruits(spawners: np.ndarray) -> np.ndarray:
             joined = numbers.copy()
-            recruits = self.curve(earlier[0] if earlier else spawners) * error
+            recruits = self.curve(earlier[0] if earlier else spawners) * error + self.released
+            recruits = self.given.get(len(past), recruits)
             for row in population.recruit_classes.nonzero()[0]:
                 joined[row] += recruits
             return joined

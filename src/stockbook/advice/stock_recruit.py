@@ -13,6 +13,7 @@ from stockbook.runtime.sentences import _
 
 from .curves import CONSTANT, Curve
 from .recruitment import FEWEST_PAIRS, FittedCurve
+from .releases import Releases
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +21,7 @@ class Recruitment:
     """A stock's recruits against their parents, and the curve that the advice takes from them."""
 
     by_year: pd.DataFrame
-    """The `recruits` of each year, and the `ssb` of their parents, or NaN if that is too early."""
+    """The wild `recruits` of each year, and the `ssb` of their parents, if that is known."""
     periods: Sequence[Period] = ()
     """The years that the future is taken to be like. By default, all."""
     unit: str
@@ -41,6 +42,7 @@ class Recruitment:
     """Those whose residuals are drawn, if they are not the `periods`."""
     block: int = 0
     """If above zero, they are drawn backward, in blocks of so many years."""
+    releases: Releases | None = None
 
     def _within(self, periods: Sequence[Period]) -> pd.DataFrame:
         years = self.by_year.index

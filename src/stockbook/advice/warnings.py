@@ -58,6 +58,14 @@ def _about_the_plan(adviser: Adviser, forecast: Forecast) -> Iterator[str]:
             first=years[0],
             last=years[-1],
         )
+    if unused := sorted(set(forecast.recruits_given) - set(years)):
+        yield _(
+            """The recruits given for {years} are not used, since the forecast is of {first} to
+            {last}.""",
+            years=with_commas(unused),
+            first=years[0],
+            last=years[-1],
+        )
     if forecast.abc_year in forecast.catch_given and not np.isnan(adviser.abc):
         yield _(
             "The catch of {year} is given, so the ABC is that catch and not the rule's.",
@@ -146,6 +154,7 @@ def warnings_about(adviser: Adviser, forecast: Forecast | Absent, own: Sequence[
     """Every reason to distrust one stock's advice, causes first. `own` are those of its model."""
     found = [*doubtful_amounts(adviser), *_about_the_levels(adviser)]
     found += [*series_that_end_early(adviser), *own]
+    found += releases.warnings if (releases := adviser.recruitment.releases) else []
     if forecast:
         found += [*_about_the_curve(adviser), *against_history(adviser)]
         found += _about_the_plan(adviser, forecast)

@@ -11,7 +11,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure, Table, YearRow, across_years, facts
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import chance, number, percent, plain
+from stockbook.runtime.words import amount, chance, number, percent, plain
 
 from .wording import abc_in_words, of_stock, ten_years_on, which
 
@@ -56,6 +56,10 @@ def size_by_year(scenario: pd.DataFrame, name: str = "size") -> pd.DataFrame:
     return columns.set_axis(["estimate", "lower", "upper"], axis=1)
 
 
+def _fish(stock: Assessment, recruits: float) -> str:
+    return amount(recruits, _(stock.recruitment.unit) if stock.recruitment else "")
+
+
 def plan(stock: Assessment, forecast: Forecast) -> str:
     """What the forecasts assume of the fishing, beyond their own F."""
     given, years, sentences = forecast.catch_given, forecast.scenarios["current_f"].index, []
@@ -64,6 +68,11 @@ def plan(stock: Assessment, forecast: Forecast) -> str:
     for year in sorted(set(given) & set(years)):
         catch = stock.catch and stock.catch.amount(given[year])
         sentences.append(_("The catch of {year} is given as {catch}.", year=year, catch=catch))
+    for year in sorted(set(forecast.recruits_given) & set(years)):
+        recruits = _fish(stock, forecast.recruits_given[year])
+        sentences.append(
+            _("The recruits of {year} are given as {recruits}.", year=year, recruits=recruits)
+        )
     if forecast.change_limit is not None and stock.points:
         share = percent(forecast.change_limit)
         sentences.append(
@@ -105,6 +114,40 @@ def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
     return Figure(paragraph(caption, uncertain), chart)
 
 
+@with_forecast
+def _without_releases(
+    stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
+) -> Section:
+    """The forecast with and without its hatchery fish. Empty if it has none."""
+    without = forecast.scenarios.get("no_releases")
+    if without is None or not (stock.recruitment and (releases := stock.recruitment.releases)):
+        return Section()
+    ours = forecast.by_uncertainty[forecast.uncertainty]
+    text = _(
+        """The forecasts add {released} from hatcheries to each year's recruits. Without them, the
+        mean catch in {abc_year} is {catch} in place of {our_catch}, and the spawning stock in
+        {year} is {size} in place of {our_size}.""",
+        released=_fish(stock, releases.future),
+        abc_year=forecast.abc_year,
+        catch=catch.amount(without["catch"][forecast.abc_year]),
+        our_catch=catch.amount(ours["catch"][forecast.abc_year]),
+        year=forecast.judged_year,
+        size=size.amount(without["size"][forecast.judged_year]),
+        our_size=size.amount(ours["size"][forecast.judged_year]),
+    )
+    columns = {size.heading: ("size", 1, None), catch.heading: ("catch", 1, None)}
+    caption = _("Mean forecasts at current F, with and without releases.")
+    if stock.points:
+        columns[_("Above SBtarget (%)")] = ("above_target", 100, 0)
+        caption = _("Mean forecasts under the rule, with and without releases.")
+    rows = [
+        YearRow((title, name), scale * table[column].loc[: forecast.shown_until], decimals)
+        for title, (column, scale, decimals) in columns.items()
+        for name, table in {_("With"): ours, _("Without"): without}.items()
+    ]
+    return Section(text, across_years(caption, rows, [_("Quantity"), _("Releases")], banded=True))
+
+
 def forecast(assessment: Assessment) -> Section:
     """The size and the catch at current F, with no fishing and under the rule; or why there is no
     forecast."""
@@ -134,7 +177,8 @@ def forecast(assessment: Assessment) -> Section:
             year=future.judged_year,
             chance=chance(future.scenarios["rule"]["above_target"][future.judged_year]),
         )
-    return Section(paragraph(text, advice), _figure(stock, future, size, stock.catch))
+    figure = _figure(stock, future, size, stock.catch)
+    return Section(paragraph(text, advice), figure, parts=[_without_releases(stock)])
 
 
 @with_forecast

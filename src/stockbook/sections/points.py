@@ -69,6 +69,11 @@ def _origin(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Iterator[
             "This assessment would put it at {target}. No Fmsy is adopted, so ours is used.",
             target=size.amount(ours.target),
         )
+    if stock.recruitment and stock.recruitment.releases:
+        yield _(
+            """Our reference points are those of the wild stock, without releases. That is a choice
+            of Stockbook's, and the agency's may differ."""
+        )
     if stock.f_proxy:
         yield _(
             "F{percent}%SPR stands for Fmsy, and recruits are taken not to depend on the spawners.",

@@ -15,7 +15,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure, Table
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, with_semicolons, with_unit
-from stockbook.runtime.words import number, spans
+from stockbook.runtime.words import number, percent, spans
 
 
 def _remarks(fitted: FittedCurve, in_use: FittedCurve | None) -> str:
@@ -134,6 +134,13 @@ def _figure(found: Recruitment, size: TimeSeries) -> Figure:
 
 
 def _which_years(found: Recruitment) -> Iterator[str]:
+    if found.releases and found.releases.share.any():
+        yield _(
+            """These are the wild recruits: hatchery fish, {share} of all in {year}, are left
+            out.""",
+            share=percent(found.releases.share.iloc[-1]),
+            year=found.releases.share.index[-1],
+        )
     if found.periods and len(found.recruits):
         yield _("Our fit is to the recruits of {years}.", years=spans(found.recruits.index))
     if found.block:

@@ -79,13 +79,14 @@ def adviser_of(fit: AgeFit) -> Adviser[Ages]:
         # SAM's are its estimates, since a year may lack the record of some age.
         catches=TimeSeries.estimated(fit, _("Catch"), "catch"),
         indices=_indices(fit),
-        recruitment=with_chosen_curve(fit, lag=int(fit.data.ages[0])),
+        recruitment=with_chosen_curve(fit, int(fit.data.ages[0]), fit.assumptions.number_unit),
         history=history,
         current=Ages.during(fit, current_rows(fit)),
         survivors=history[fit.year].fish(at_age(fit, "number")[-1, :, None], 1.0).following[:, 0],
         draw=partial(_drawn, fit),
         adopted_points=fit.assumptions.adopted_points,
         catch_given=fit.assumptions.catch_given,
+        recruits_given=fit.assumptions.recruits_given,
         averaging=Averaging(years, kept=years // 5, runs=MSY_RUNS),
         obstacle=_closed_years(fit),
     )

@@ -2,6 +2,7 @@
 
 from stockbook.advice.checks import check_adopted_f, check_years
 from stockbook.advice.curves import check_recruitment
+from stockbook.advice.releases import check_releases
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -23,6 +24,7 @@ def check_advice(inputs: Inputs[Assumptions]) -> None:
     ages = age_names(stock_ages(inputs, agreed_ages(inputs.tables, inputs.assumptions)))
     check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
     check_years(inputs, inputs.tables["catch"]["year"].min())
+    check_releases(inputs)
 
 
 def check(inputs: Inputs[Assumptions]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.releases import RELEASES
 from stockbook.inputs import AGE, YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.places import at_row
@@ -48,6 +49,7 @@ TABLES = [
         [_ANY_YEAR, AGE, Column("f_before", unit="ratio"), Column("m_before", unit="ratio")],
         optional=True,
     ),
+    RELEASES,
 ]
 SHARES = {"maturity": ["proportion"], "spawning": ["f_before", "m_before"]}
 
@@ -126,6 +128,8 @@ def agreed_ages(tables: Tables, keys: Assumptions) -> np.ndarray:
         problems.append(f"{where(catch)}: {cause}")
     problems.raise_any()
     for name, table in tables.items():
+        if name == RELEASES.name:
+            continue
         _check_against_catch(name, table, ages, problems)
         oldest = max(ages) if keys.plus_group is None else keys.plus_group
         _check_marks(table, oldest, keys, problems)

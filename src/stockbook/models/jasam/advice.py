@@ -75,7 +75,7 @@ def adviser_of(fit: CrabFit) -> Adviser[Crabs]:
         size=replace(ssb, name=_("The biomass of spawning females (SSB)")),
         catches=TimeSeries.of(_("Catch"), N_("t"), catches),
         indices={"survey": pd.DataFrame(fit.data.survey, fit.data.years).max(axis=1)},
-        recruitment=replace(with_chosen_curve(fit, RECRUITMENT_LAG), unit=N_("thousands")),
+        recruitment=replace(with_chosen_curve(fit, RECRUITMENT_LAG, 1000), unit=N_("thousands")),
         history={year: Crabs.during(fit, year, year) for year in fit.data.years},
         current=future_crabs(fit, future_years(fit), current_years(fit)),
         selectivity=future_crabs(fit, future_years(fit)),
@@ -83,6 +83,7 @@ def adviser_of(fit: CrabFit) -> Adviser[Crabs]:
         draw=partial(_drawn, fit),
         adopted_points=fit.assumptions.adopted_points,
         catch_given=fit.assumptions.catch_given,
+        recruits_given=fit.assumptions.recruits_given,
         horizon=32,
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.checks import check_adopted_f, check_period, check_years
+from stockbook.advice.releases import check_releases
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out, size, unpack
 from stockbook.runtime.sentences import N_, _
@@ -244,3 +245,4 @@ def check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
         if period:
             check_period(inputs, key, period, years[0], years[-1])
     check_years(inputs, years[0])
+    check_releases(inputs)

@@ -86,6 +86,7 @@ def _check_advice(inputs: Inputs[Assumptions], data: SquidData) -> None:
     by_stock: dict[str, Mapping[str, object]] = {
         "adopted_points": assumptions.adopted_points,
         "catch_given": assumptions.catch_given,
+        "recruits_given": assumptions.recruits_given,
     }
     for key, named in by_stock.items():
         for name in set(named) - set(stocks):
@@ -155,6 +156,7 @@ def _adviser(fit: SquidFit, stock: int) -> Adviser:
         draw=partial(_drawn, fit, stock),
         adopted_points=keys.adopted_points.get(name),
         catch_given=keys.catch_given.get(name, {}),
+        recruits_given=keys.recruits_given.get(name, {}),
         averaging=Averaging(years=100, kept=20, runs=2000),
         model_fmsy=fit.derived("fmsy")[-1, stock],
         obstacle="" if scale_is_known(fit) else unbounded,

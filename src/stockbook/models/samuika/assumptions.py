@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions, Catches, Statistic
+from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions, ByYear, Statistic
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
 
@@ -66,8 +66,10 @@ class Assumptions(AdviceAssumptions):
     """Which long-run catch Fmsy makes largest. The paper's is the one without noise."""
     adopted_points: Annotated[dict[str, AdoptedPoints], BeforeValidator(_by_stock)] = {}
     """By stock: agreed reference points, in billions, to use in place of this assessment's."""
-    catch_given: Annotated[dict[str, Catches], BeforeValidator(_by_stock)] = {}
+    catch_given: Annotated[dict[str, ByYear], BeforeValidator(_by_stock)] = {}
     """By stock: thousand tonnes that the forecasts take in some years."""
+    recruits_given: Annotated[dict[str, ByYear], BeforeValidator(_by_stock)] = {}
+    """By stock: the recruits of some years of the forecast, in billions."""
 
     shift_windows: tuple[Period, Period] = ((1987, 1991), (2013, 2017))
     """The years in which model selection looks for a first and a second shift."""

@@ -17,6 +17,7 @@ CONTENTS = {
     "maturity": N_("Share that is mature"),
     "mortality": N_("Natural mortality"),
     "spawning": N_("Shares of F and M before spawning"),
+    "releases": N_("Hatchery fish among the recruits"),
 }
 
 
