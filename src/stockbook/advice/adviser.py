@@ -80,7 +80,8 @@ class Adviser(Generic[ItsPopulation]):
     recruits_given: Mapping[int, float]
     averaging: Averaging = Averaging()
     """How long, and how many, the runs that find MSY are."""
-    horizon: int = JUDGED_AFTER
+    least_horizon: int = JUDGED_AFTER
+    """How many years the forecasts run, unless the judged year needs more."""
     model_fmsy: float | None = None
     """Of the spawners, where the model itself derives the Fmsy that has no noise."""
     obstacle: str = ""
@@ -90,6 +91,16 @@ class Adviser(Generic[ItsPopulation]):
     def assumptions(self) -> AdviceAssumptions:
         """Those of the fit."""
         return self.fit.assumptions
+
+    @property
+    def judged_year(self) -> int:
+        """The one in which chances are quoted."""
+        return self.assumptions.judged_year or self.fit.year + JUDGED_AFTER
+
+    @property
+    def horizon(self) -> int:
+        """How many years the forecasts run."""
+        return max(self.least_horizon, self.judged_year - self.fit.year)
 
     def estimates(self, quantity: str) -> pd.Series:
         """This stock's, by year."""
@@ -186,10 +197,11 @@ class Adviser(Generic[ItsPopulation]):
         if adopted is None:
             return ours
         if adopted.f:
-            return replace(adopted.points(), msy=ours.msy if ours else np.nan)
+            return replace(adopted.points(), msy=adopted.msy or (ours.msy if ours else np.nan))
         if isinstance(ours, Absent):
             return Absent(paragraph(ours.reason, _("The adopted points need an f of their own.")))
-        return replace(ours, target=adopted.target, limit=adopted.limit, ban=adopted.ban)
+        levels = {name: getattr(adopted, name) for name in ("target", "limit", "ban")}
+        return replace(ours, msy=adopted.msy or ours.msy, **levels)
 
     def yield_curve(self, points: ReferencePoints) -> pd.DataFrame:
         """The long-run `catch` and `spawners` about our own MSY, from no fishing to collapse."""

@@ -56,6 +56,11 @@ def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
         yield _level(adviser, key, target.level, target.quantity, LOWEST["target"])
     caught = adviser.catches.values[adviser.catches.values > 0]
     lowest, highest = LOWEST_CATCH * caught.tail(RECENT_YEARS).min(), HIGHEST_CATCH * caught.max()
+    if adopted and adopted.msy:
+        unit, least = adviser.catches.unit, LOWEST["target"] * caught.median()
+        yield out_of_scale(
+            "adopted_points.msy", adopted.msy, caught, unit, least, HIGHEST * caught.max()
+        )
     for year, given in adviser.catch_given.items():
         key = f"catch_given.{year}"
         yield out_of_scale(key, given, caught, adviser.catches.unit, lowest, highest)

@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import _, paragraph
 
 from .adviser import Adviser
 from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries
-from .forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, abc_of
+from .forecast import ABC_AFTER, OUT_OF_REACH, abc_of
 from .population import Population, spawners_per_recruit, yield_per_recruit
 from .rule import ReferencePoints, beta_in, rule_in_use
 from .warnings import catches_missed, warnings_about
@@ -55,7 +55,7 @@ def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> For
         uncertainty=keys.forecast_uncertainty,
         runs=keys.forecast_runs,
         abc_year=adviser.fit.year + ABC_AFTER,
-        judged_year=adviser.fit.year + JUDGED_AFTER,
+        judged_year=adviser.judged_year,
         beta=keys.beta,
         catch_given=adviser.catch_given,
         recruits_given=adviser.recruits_given,

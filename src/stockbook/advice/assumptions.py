@@ -83,6 +83,8 @@ class AdoptedPoints(_Given):
     """Below this, it stops the fishing."""
     f: Annotated[tuple[Amount, ...] | None, AsList] = None
     """Fmsy, by age or by fishing group. Without it, ours is used."""
+    msy: Positive | None = None
+    """The agreed MSY, in the unit of the catch. Without it, ours is shown."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -93,8 +95,9 @@ class AdoptedPoints(_Given):
         return self
 
     def points(self) -> ReferencePoints:
-        """As far as they go: without an MSY."""
-        return ReferencePoints(1.0, np.nan, self.target, self.limit, self.ban, self.f or ())
+        """As far as they go. The MSY is NaN unless it is adopted too."""
+        levels = self.target, self.limit, self.ban
+        return ReferencePoints(1.0, self.msy or np.nan, *levels, self.f or ())
 
 
 class ManagementTarget(_Given):
@@ -135,6 +138,8 @@ class AdviceAssumptions(WithEquations):
     """How many years make a block, in backward resampling."""
     forecast_uncertainty: Literal["recruitment", "all"] = "recruitment"
     """Whether only future recruitment is uncertain, as the agency has it, or the fit too."""
+    judged_year: Annotated[Year | None, OrNone] = None
+    """The year in which chances are quoted. By default, ten years after the ABC's."""
     forecast_runs: Annotated[Whole, Field(ge=100, le=100_000)] = 5000
     """How many futures of recruitment each forecast draws."""
 

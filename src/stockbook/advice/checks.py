@@ -8,6 +8,9 @@ from stockbook.runtime.words import span
 from stockbook.stocks.year import Inputs
 
 from .assumptions import AdoptedPoints
+from .forecast import ABC_AFTER
+
+LONGEST_FORECAST = 100
 
 
 def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequence[str]) -> None:
@@ -45,3 +48,7 @@ def check_years(inputs: Inputs, first: int) -> None:
                 block=keys.resample_block,
             )
             raise inputs.refusal("resample_years", cause)
+    soonest, latest = inputs.year + ABC_AFTER, inputs.year + LONGEST_FORECAST
+    if keys.judged_year and not soonest <= keys.judged_year <= latest:
+        cause = _("must be from the ABC's year, {first}, to {last}", first=soonest, last=latest)
+        raise inputs.refusal("judged_year", cause)

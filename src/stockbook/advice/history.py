@@ -150,5 +150,5 @@ def against_history(adviser: Adviser) -> Iterator[str]:
         adviser.abc, adviser.catches.values, adviser.catches.unit, against_recent=lives_on
     )
     yield from _beyond_the_data(adviser, points)
-    yield _low_msy(adviser, points.msy)
+    yield _low_msy(adviser, ours.msy if (ours := adviser.estimated_points) else np.nan)
     yield _poor_recruits(adviser)

@@ -68,7 +68,9 @@ def _entry(stock: Assessment, units: dict[str, str], beta: Beta) -> dict[str, An
     if adopted:
         values |= {"sb_target": adopted.target, "sb_limit": adopted.limit, "sb_ban": adopted.ban}
         values["estimated_points"] = _levels(ours)
-        values["not_adopted"] = ["msy"] if adopted.f else ["msy", "f_msy"]
+        lacks = {"msy": np.isnan(adopted.msy), "f_msy": not adopted.f}
+        values["not_adopted"] = [name for name in lacks if lacks[name]]
+        values |= {} if lacks["msy"] else {"msy": adopted.msy}
     if stock.management_target:
         values["management_target"] = stock.management_target._asdict()
     if forecast := stock.forecast:

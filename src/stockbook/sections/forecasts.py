@@ -185,9 +185,9 @@ def forecast(assessment: Assessment) -> Section:
 def forecast_by_year(
     stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
 ) -> Section:
-    """The mean size and catch in each year until the rule is judged, and then in every tenth."""
+    """The mean size and catch in each year of the rule's first ten, and then in every tenth."""
     years, judged, rows = forecast.scenarios["current_f"].index, forecast.judged_year, []
-    shown = years[(years <= judged) | (years % 10 == judged % 10)]
+    shown = years[(years <= forecast.shown_until) | (years % 10 == judged % 10)]
     for column, series in {"size": size, "catch": catch}.items():
         for name, table in named(stock, forecast).items():
             decimals = 1 if table[column].max() >= 2 else 3

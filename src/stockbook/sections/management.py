@@ -27,7 +27,7 @@ def _by_beta(
     return [
         YearRow(
             (title, name),
-            scale * table[column].loc[: forecast.judged_year],
+            scale * table[column].loc[: forecast.shown_until],
             0 if scale > 1 else None,
         )
         for title, column in blocks.items()
@@ -147,7 +147,7 @@ def management_target(stock: Assessment) -> Section:
             **blanks,
         )
     rows = [
-        YearRow((name,), 100 * one.loc[: forecast.judged_year], 0) for name, one in cases.items()
+        YearRow((name,), 100 * one.loc[: forecast.shown_until], 0) for name, one in cases.items()
     ]
     caption = _(
         "The chance (%) of meeting the management target{which}: {level}.",

@@ -43,6 +43,9 @@ def _levels(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> list[tupl
             rows.append((name, size.amount(getattr(adopted, key)), beside))
         else:
             rows.append((name, estimate, _("Proposed. {meaning}", meaning=meaning)))
+    if adopted and not np.isnan(adopted.msy):
+        beside = _("Adopted. This assessment gives: {value}", value=catch.amount(ours.msy))
+        return [*rows, (_("MSY"), catch.amount(adopted.msy), beside)]
     msy = marked_as_ours(_("MSY")) if adopted else _("MSY")
     return [*rows, (msy, catch.amount(ours.msy), meanings[-1])]
 

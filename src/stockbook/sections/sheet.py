@@ -91,7 +91,7 @@ def _forecast_chart(stocks: Sequence[Assessment]) -> Chart | None:
             return None
         past = size.values.tail(PAST_YEARS)
         future = {
-            name: size_by_year(forecast.scenarios[name]).loc[: forecast.judged_year]
+            name: size_by_year(forecast.scenarios[name]).loc[: forecast.shown_until]
             for name in ("current_f", "rule" if is_ruled else "no_fishing")
         }
         if len(stocks) > 1:

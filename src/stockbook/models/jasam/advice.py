@@ -84,7 +84,7 @@ def adviser_of(fit: CrabFit) -> Adviser[Crabs]:
         adopted_points=fit.assumptions.adopted_points,
         catch_given=fit.assumptions.catch_given,
         recruits_given=fit.assumptions.recruits_given,
-        horizon=32,
+        least_horizon=32,
     )
 
 
