@@ -11,7 +11,7 @@ from stockbook.inputs.equations import USUAL, Equations
 
 from .assessment import Absent, Target
 from .projection import Decision, Dynamics, Fishing, Rule, Year, by_year_and_run, constant, project
-from .rule import Beta, ReferencePoints, beta_in, rule_in_use
+from .rule import Beta, ReferencePoints, beta_in, ending_in, last_beta, rule_in_use
 
 BETAS = tuple(tenth / 10 for tenth in range(11))
 ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
@@ -20,9 +20,8 @@ OUT_OF_REACH = 0.5
 
 
 def usual_betas(beta: Beta) -> list[float]:
-    """Every tenth from 0 to 1, and the stock's own if it is one number. Largest first."""
-    own = [] if isinstance(beta, Mapping) else [beta]
-    return sorted({*BETAS, *own}, reverse=True)
+    """Every tenth from 0 to 1, and the last that the stock itself has. Largest first."""
+    return sorted({*BETAS, last_beta(beta)}, reverse=True)
 
 
 def abc_of(scenario: pd.DataFrame) -> float:
@@ -127,7 +126,8 @@ class Outlook:
             found["rule"] = self.as_advised(beta)
             for one in usual_betas(beta):
                 name = f"beta_{one:.1f}" if one == round(one, 1) else f"beta_{one:g}"
-                found[name] = found["rule"] if one == beta else self.as_advised(one)
+                is_own = one == last_beta(beta)
+                found[name] = found["rule"] if is_own else self.as_advised(ending_in(beta, one))
         return found
 
     def abc(self, beta: Beta) -> float:

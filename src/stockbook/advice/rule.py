@@ -56,6 +56,16 @@ def beta_in(beta: Beta, year: int) -> float:
     return beta[max((start for start in beta if start <= year), default=min(beta))]
 
 
+def last_beta(beta: Beta) -> float:
+    """The one that holds in the end."""
+    return beta[max(beta)] if isinstance(beta, Mapping) else beta
+
+
+def ending_in(beta: Beta, last: float) -> Beta:
+    """With another β from the last entry on. Earlier years keep theirs."""
+    return {**beta, max(beta): last} if isinstance(beta, Mapping) else last
+
+
 def beta_in_words(beta: Beta) -> str:
     """As in "0.8", or "1.3 from 2025, 0.85 from 2026"."""
     if not isinstance(beta, Mapping):

@@ -1,6 +1,6 @@
 """A stock's forecasts, and its ABC."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,7 @@ def named(
     tables = forecast.scenarios
     found = {_("Current F"): tables["current_f"], _("No fishing"): tables["no_fishing"]}
     if each_beta:
-        found |= {rule_name(stock, beta): one for beta, one in forecast.by_beta.items()}
+        return found | {rule_name(stock, beta): one for beta, one in forecast.by_beta.items()}
     return found | ({rule_name(stock, forecast.beta): tables["rule"]} if "rule" in tables else {})
 
 
@@ -79,6 +79,18 @@ def plan(stock: Assessment, forecast: Forecast) -> str:
             _("Under the rule the catch changes by at most {share} a year.", share=share)
         )
     return paragraph(*sentences)
+
+
+def where_beta_varies(forecast: Forecast) -> str:
+    """For a table by β. Empty unless some years keep a β of their own."""
+    if not isinstance(beta := forecast.beta, Mapping) or len(beta) == 1 or not forecast.by_beta:
+        return ""
+    earlier = {year: beta[year] for year in sorted(beta)[:-1]}
+    return _(
+        "Each row has its β from {year}. Before that, β is {beta}.",
+        year=max(beta),
+        beta=beta_in_words(earlier),
+    )
 
 
 def means_caption(stock: Assessment, forecast: Forecast) -> str:
@@ -230,6 +242,7 @@ def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
         spawners=size.label,
         year=forecast.judged_year,
     )
+    caption = paragraph(caption, where_beta_varies(forecast))
     return Section(ten_years_on(stock), Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0)))
 
 

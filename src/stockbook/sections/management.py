@@ -13,7 +13,14 @@ from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import chance, interval, number, percent, plain
 
-from .forecasts import means_caption, named, rule_name, size_by_year, with_forecast
+from .forecasts import (
+    means_caption,
+    named,
+    rule_name,
+    size_by_year,
+    where_beta_varies,
+    with_forecast,
+)
 from .points import level_lines
 from .wording import against_the_managers_target, managers_level, which
 
@@ -42,7 +49,8 @@ def means_table(
     blocks = {_("(a) {quantity}", quantity=size.heading): "size"}
     blocks[_("(b) Catch ({unit})", unit=_(catch.unit))] = "catch"
     rows, stub = _by_beta(stock, forecast, blocks), [_("Quantity"), _("Fishing")]
-    return across_years(means_caption(stock, forecast), rows, stub, banded=True)
+    caption = paragraph(means_caption(stock, forecast), where_beta_varies(forecast))
+    return across_years(caption, rows, stub, banded=True)
 
 
 def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
@@ -51,6 +59,7 @@ def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
     caption = _(
         "The chance (%) of being above the target and above the limit{which}.", which=which(stock)
     )
+    caption = paragraph(caption, where_beta_varies(forecast))
     rows = _by_beta(stock, forecast, blocks, scale=100)
     return across_years(caption, rows, [_("Level"), _("Fishing")], banded=True)
 
@@ -111,11 +120,13 @@ def rule_by_beta(
     )
     if stock.has_own_rule:
         shape = _("This stock has a harvest rule of its own (@1).")
+    varied = max(forecast.beta) if isinstance(forecast.beta, Mapping) else 0
+    year = min(max(varied, forecast.abc_year), forecast.shown_until)
     catches = _(
         "The mean catch in {year} is {half} with β = 0.5, and {whole} with β = 1 (@3).",
-        year=forecast.abc_year,
-        half=catch.amount(forecast.by_beta[0.5]["catch"][forecast.abc_year]),
-        whole=catch.amount(forecast.by_beta[1.0]["catch"][forecast.abc_year]),
+        year=year,
+        half=catch.amount(forecast.by_beta[0.5]["catch"][year]),
+        whole=catch.amount(forecast.by_beta[1.0]["catch"][year]),
     )
     return Section(
         paragraph(shape, _beta_for_the_target(forecast), catches),
