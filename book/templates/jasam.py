@@ -121,7 +121,7 @@ report.add(sections.yield_curve(assessment), chapter="4")
 # ## 5. Forecast
 #
 # The [forecast](../../methods/advice.md) starts from the last year's numbers, with the rates of
-# Supplementary Table 2-3. Current F is the mean of the last three years.
+# Supplementary Table 2-3.
 
 # %%
 report.add(sections.forecast(assessment), chapter="5")

@@ -17,6 +17,7 @@ from .assumptions import AdoptedPoints, AdviceAssumptions
 from .curves import Curve
 from .dynamics import Recruiting, Start, recruitment_errors
 from .forecast import JUDGED_AFTER, Outlook
+from .future_biology import Changes, until
 from .per_recruit import HIGHEST_F, multiplier_for
 from .population import Population
 from .recruitment import refit_curves
@@ -78,6 +79,7 @@ class Adviser(Generic[ItsPopulation]):
     adopted_points: AdoptedPoints | None
     catch_given: Mapping[int, float]
     recruits_given: Mapping[int, float]
+    future_biology: Changes
     averaging: Averaging = Averaging()
     """How long, and how many, the runs that find MSY are."""
     least_horizon: int = JUDGED_AFTER
@@ -123,14 +125,21 @@ class Adviser(Generic[ItsPopulation]):
 
     # Reference points
 
+    @property
+    def has_other_biology(self) -> bool:
+        """Whether the future is given a biology that is not that of the latest years."""
+        return bool(self.future_biology or self.fit.inputs.equations.get("future_biology"))
+
     def _each_year(self, population: Population) -> list[Population]:
         years = range(self.fit.year + 1, self.fit.year + 1 + self.horizon)
-        return [population.in_future(year, self.fit.inputs.equations) for year in years]
+        changes, own = self.future_biology, self.fit.inputs.equations
+        return [population.in_future(year, until(changes, year), own) for year in years]
 
     @cached_property
     def selected(self) -> Population:
-        """The stock that MSY is found for. It has the biology of the forecast's last year."""
-        return self._each_year(self.selectivity or self.current)[-1]
+        """The stock that MSY is found for. It has the last biology that the future is given."""
+        stock, year = self.selectivity or self.current, self.fit.year + self.horizon
+        return stock.in_future(year, self.future_biology, self.fit.inputs.equations)
 
     def _cached(self, name: str, population: Population, compute: Callable[..., Any]) -> Any:
         """`compute` of the arguments of `stochastic_long_run`, or what it gave for them before."""
@@ -141,7 +150,7 @@ class Adviser(Generic[ItsPopulation]):
 
     def _without_noise(self, population: Population) -> ReferencePoints | None:
         curve = self.recruitment.future
-        if self.model_fmsy is None or self.fit.inputs.equations.get("future_biology"):
+        if self.model_fmsy is None or self.has_other_biology:
             return deterministic_msy(population, curve)
         multiplier = float(self.model_fmsy / population.spawner_f)
         return (

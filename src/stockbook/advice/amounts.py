@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from stockbook.inputs.plausibility import out_of_scale
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
@@ -18,6 +20,7 @@ LOWEST_CATCH, HIGHEST_CATCH = 1 / 10, 3
 """Times the smallest recent catch, and times the largest on record."""
 LOWEST_RECRUITS = 1 / 30
 """Times the fewest on record."""
+FAR_BIOLOGY = 5
 LOWEST_F = 1 / 50
 """Times the highest F on record."""
 
@@ -41,6 +44,20 @@ def _adopted_f(adviser: Adviser, f: float) -> str:
             seen=plain_digits(seen, 3),
         )
     return ""
+
+
+def _future_biology(adviser: Adviser) -> Iterator[str]:
+    for year, changes in adviser.future_biology.items():
+        for name in [name for name in ("weight", "catch_weight", "m") if name in changes]:
+            ratio = np.mean(changes[name]) / np.mean(getattr(adviser.current, name))
+            if not 1 / FAR_BIOLOGY < ratio < FAR_BIOLOGY:
+                yield _(
+                    """'{key}' is on average {ratio} times that of the latest years. Is it in the
+                    unit of the tables?""",
+                    key=f"future_biology.{year}.{name}",
+                    ratio=plain_digits(ratio, 2),
+                )
+                break
 
 
 def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
@@ -72,3 +89,4 @@ def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
         past = (releases.share * recruits).where(releases.share > 0).dropna()
         own, lowest = (past, LOWEST_RECRUITS * past.min()) if len(past) else (recruits, 0)
         yield out_of_scale("future_releases", releases.future, own, unit, lowest, recruits.max())
+    yield from _future_biology(adviser)

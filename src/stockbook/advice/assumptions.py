@@ -25,6 +25,7 @@ from stockbook.inputs.settings import (
     OrNone,
     Period,
     Positive,
+    Share,
     Whole,
     Year,
 )
@@ -117,6 +118,28 @@ class ManagementTarget(_Given):
         return self
 
 
+class Biology(_Given):
+    """What changes from some year of the forecast on. Each list runs over the ages or classes."""
+
+    weight: Annotated[tuple[Amount, ...] | None, AsList] = None
+    """In the unit of the table of weights."""
+    catch_weight: Annotated[tuple[Amount, ...] | None, AsList] = None
+    """For a stock that has a table of them. Otherwise the catch has the stock's weights."""
+    maturity: Annotated[tuple[Share, ...] | None, AsList] = None
+    m: Annotated[tuple[Annotated[Positive, Field(le=10)], ...] | None, AsList] = None
+    """Natural mortality. One value stands for all."""
+
+    @model_validator(mode="after")
+    def _not_all_zero(self) -> Self:
+        for name, values in self.model_dump().items():
+            if values and not any(values):
+                raise ValueError(_("needs a value of {name} above zero", name=name))
+        return self
+
+
+FutureBiology = dict[Year, Biology]
+
+
 class AdviceAssumptions(WithEquations):
     """A model with catch advice adds its own keys to these."""
 
@@ -130,6 +153,10 @@ class AdviceAssumptions(WithEquations):
     """A level that managers have set, by which the stock is also judged."""
     msy_statistic: Statistic = "mean"
     """Which long-run catch Fmsy makes largest: of many runs, or without noise."""
+    current_f_years: Count = 3
+    """How many of the latest years are averaged for current F."""
+    biology_years: Count = 3
+    """How many of the latest years are averaged for the future's weights, maturity and M."""
     recruitment_errors: Literal["lognormal", "resampled", "backward"] = "lognormal"
     """Whether future recruitment has the curve's SD, any of its residuals, or the latest first."""
     resample_years: Annotated[Period | None, OrNone] = None
@@ -190,6 +217,8 @@ class CurveAssumptions(AdviceAssumptions):
     """Agreed reference points, to use in place of this assessment's."""
     catch_given: Annotated[ByYear, OrEmpty] = {}
     """Tonnes that the forecasts take in some years, whatever F that needs."""
+    future_biology: Annotated[FutureBiology, OrEmpty] = {}
+    """Other weights, maturity or M, each from its year on. The reference points have the last."""
     recruits_given: Annotated[ByYear, OrEmpty] = {}
     """The recruits of some years of the forecast, in the unit of the estimates."""
     future_releases: Annotated[Amount | None, OrNone] = None

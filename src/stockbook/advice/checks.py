@@ -7,7 +7,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import span
 from stockbook.stocks.year import Inputs
 
-from .assumptions import AdoptedPoints
+from .assumptions import AdoptedPoints, FutureBiology
 from .forecast import ABC_AFTER
 
 LONGEST_FORECAST = 100
@@ -19,6 +19,19 @@ def check_adopted_f(inputs: Inputs, points: AdoptedPoints | None, groups: Sequen
         inputs.require_one_each("adopted_points", "f", points.f, groups)
 
 
+def check_future_biology(
+    inputs: Inputs, given: FutureBiology, names: Sequence[str], classes: Sequence[str]
+) -> None:
+    """Refuse what is not among the model's `names`, or lacks a value for each of its classes."""
+    for year, biology in given.items():
+        for name, values in biology.model_dump().items():
+            if name not in names:
+                cause = _("gives {name} in {year}, which this model lacks", name=name, year=year)
+                raise inputs.refusal("future_biology", cause)
+            if not (name == "m" and len(values) == 1):
+                inputs.require_one_each("future_biology", f"{name} ({year})", values, classes)
+
+
 def check_period(inputs: Inputs, key: str, period: Period, first: int, last: int) -> None:
     """Refuse a first and last year unless they are within those of the data."""
     if not first <= period[0] <= period[1] <= last:
@@ -26,13 +39,18 @@ def check_period(inputs: Inputs, key: str, period: Period, first: int, last: int
         raise inputs.refusal(key, cause)
 
 
-def check_years(inputs: Inputs, first: int) -> None:
-    """Every key of the advice that names years or counts them. `first` is that of the data.
+def check_years(inputs: Inputs, first: int, last_fished: int) -> None:
+    """Every key of the advice that names years or counts them, against the years that have an F.
 
     A period may run to the end of the whole tables, since earlier assessments share stock.yml.
     """
     keys, catch = inputs.assumptions, (inputs.as_read or inputs.tables)["catch"]
-    last = max(inputs.year, catch["year"].max())
+    last, count = max(inputs.year, catch["year"].max()), last_fished - first + 1
+    for key in ("current_f_years", "biology_years", "selectivity_years"):
+        asked = getattr(keys, key, None)
+        if isinstance(asked, int) and asked > count:
+            cause = _("is {asked}, but the data have only {count} years", asked=asked, count=count)
+            raise inputs.refusal(key, cause)
     for period in getattr(keys, "stock_recruit_years", None) or ():
         check_period(inputs, "stock_recruit_years", period, first, last)
     if period := keys.resample_years:

@@ -1,7 +1,6 @@
 """A stock whose fish recruit, die and are caught: what a model tells the advice about it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, cast
@@ -9,8 +8,8 @@ from typing import Any, ClassVar, NamedTuple, Self, cast
 import numpy as np
 
 from stockbook.inputs.equations import Equations
-from stockbook.runtime.sentences import _, with_commas
 
+from .future_biology import Changes, biology_in
 from .projection import Multiplier
 
 
@@ -30,7 +29,7 @@ class Population(ABC):
     f: np.ndarray
     """Its own fishing mortality, by class."""
     biology: ClassVar[tuple[str, ...]]
-    """The names of the fields that a stock's equation `future_biology` may change."""
+    """The names of the fields that `future_biology`, the key or the equation, may change."""
     rule_reads_this_year: ClassVar[bool] = False
     """Whether the harvest rule reads the same year's spawners, and not last year's."""
 
@@ -78,18 +77,11 @@ class Population(ABC):
         """Its fishing pressure as a multiple of another's, such as of Fmsy."""
         return float(self.spawner_f / other.spawner_f)
 
-    def in_future(self, year: int, own: Equations) -> Self:
-        """With that year's biology, if the stock has an equation for it."""
-        if (equation := own.get("future_biology")) is None:
-            return self
-        # Turned, so that the classes are the last axis even where each run has its own rates.
-        usual = {name: np.transpose(getattr(self, name)) for name in self.biology}
-        given = equation.call({name: values.copy() for name, values in usual.items()}, year)
-        if not isinstance(given, Mapping) or not given.keys() <= usual.keys():
-            cause = _("must return a dictionary with any of: {keys}", keys=with_commas(usual))
-            raise equation.refusal(cause)
-        changed = {name: equation.checked(given[name], usual[name]).T for name in given}
-        return replace(cast(Any, self), **changed)
+    def in_future(self, year: int, changes: Changes, own: Equations) -> Self:
+        """With that year's biology: after these changes, and the stock's own equation for it."""
+        usual = {name: getattr(self, name) for name in self.biology}
+        changed = biology_in(year, usual, changes, own)
+        return replace(cast(Any, self), **changed) if changed else self
 
 
 def by_run(values: np.ndarray) -> np.ndarray:

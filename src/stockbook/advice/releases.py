@@ -87,7 +87,7 @@ def releases_of(inputs: Inputs, recruits: pd.Series, fish_per_unit: float) -> Re
     if len(lacking := share.index[share.isna() & (share.index >= given.index.min())]):
         warnings.append(
             _(
-                "The table of releases has no value for {years}, so those recruits count as all wild.",
+                "No releases are given for {years}, so those recruits count as all wild.",
                 years=spans(lacking),
             )
         )

@@ -25,7 +25,7 @@ from stockbook.report.exhibits import Figure
 from stockbook.report.parameters import parameter_table
 from stockbook.report.review import Review
 from stockbook.report.review.peels import retrospective_figure
-from stockbook.runtime.sentences import paragraph
+from stockbook.runtime.sentences import N_, paragraph
 from stockbook.sections.estimates import mohns_rho
 from stockbook.sections.sheet import sheet
 
@@ -64,3 +64,10 @@ class Management(SharedManagement):
     persistence_verdict = on_fit(future.persistence_verdict)
     forecast_rates_verdict = on_fit(future.forecast_rates_verdict)
     forecast_parameters = on_fit(future.forecast_parameters)
+
+
+# A paragraph of that release's template, which the catalogue must go on translating.
+_FORECAST = N_(
+    """The [forecast](../../methods/advice.md) starts from the last year's numbers, with the rates
+    of Supplementary Table 2-3. Current F is the mean of the last three years."""
+)

@@ -147,6 +147,7 @@ def _without_releases(
         size=size.amount(without["size"][forecast.judged_year]),
         our_size=size.amount(ours["size"][forecast.judged_year]),
     )
+    columns: dict[str, tuple[str, int, int | None]]
     columns = {size.heading: ("size", 1, None), catch.heading: ("catch", 1, None)}
     caption = _("Mean forecasts at current F, with and without releases.")
     if stock.points:

@@ -15,19 +15,19 @@ from stockbook.advice.reference_points import Averaging
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.model import KeyNumber
 
+from .data import future_changes
 from .fitted import AgeFit, check_advice
 from .population import Ages
 from .quantities import TONNES, at_age
 from .vpa.fit import VpaFit
 from .vpa.recursion import Cohorts
 
-CURRENT_YEARS = 3
 MSY_RUNS = 2000
 
 
 def current_rows(fit: AgeFit) -> slice:
-    """The last three years that have a catch."""
-    return slice(fit.data.catch_years - CURRENT_YEARS, fit.data.catch_years)
+    """Those of the years whose mean F is current F."""
+    return fit.data.latest(fit.assumptions.current_f_years)
 
 
 def _indices(fit: AgeFit) -> dict[str, pd.Series]:
@@ -39,7 +39,9 @@ def _indices(fit: AgeFit) -> dict[str, pd.Series]:
 
 def _closed_years(fit: AgeFit) -> str:
     """Only SAM comes this far with a closed year, since a VPA refuses one."""
-    if not len(closed := np.intersect1d(fit.data.closed_years, fit.data.years[current_rows(fit)])):
+    keys = fit.assumptions
+    years = fit.data.years[fit.data.latest(max(keys.current_f_years, keys.selectivity_years or 0))]
+    if not len(closed := np.intersect1d(fit.data.closed_years, years)):
         return ""
     return _(
         """Current F would include {years}, when nothing was caught but SAM estimates an F.
@@ -56,12 +58,15 @@ def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
         cohorts = Cohorts(**fit.draws(["number", "f"], FIT_DRAWS, rng).derived)
     number, f = cohorts
     last_year = Ages.during(fit, slice(-1, None)).fished_at(for_each_run(f[:, -1], runs))
-    current_f = for_each_run(f[:, current_rows(fit)].mean(axis=1), runs)
+    current, current_f = Ages.current(fit), f[:, current_rows(fit)].mean(axis=1)
+    if fit.assumptions.selectivity_years:  # each age is scaled as the estimate of it was
+        mean = at_age(fit, "f")[current_rows(fit)].mean(axis=0)
+        current_f = current.f * np.divide(current_f, mean, np.ones_like(current_f), where=mean > 0)
     return Drawn(
         numbers=last_year.fish(for_each_run(number[:, -1], runs), 1.0).following,
         spawners=for_each_run(fit.data.ssb(number, f), runs),
         recruits=for_each_run(number[:, :, 0], runs),
-        current=Ages.during(fit, current_rows(fit)).fished_at(current_f),
+        current=current.fished_at(for_each_run(current_f, runs)),
     )
 
 
@@ -81,12 +86,13 @@ def adviser_of(fit: AgeFit) -> Adviser[Ages]:
         indices=_indices(fit),
         recruitment=with_chosen_curve(fit, int(fit.data.ages[0]), fit.assumptions.number_unit),
         history=history,
-        current=Ages.during(fit, current_rows(fit)),
+        current=Ages.current(fit),
         survivors=history[fit.year].fish(at_age(fit, "number")[-1, :, None], 1.0).following[:, 0],
         draw=partial(_drawn, fit),
         adopted_points=fit.assumptions.adopted_points,
         catch_given=fit.assumptions.catch_given,
         recruits_given=fit.assumptions.recruits_given,
+        future_biology=future_changes(fit.inputs, fit.data.ages),
         averaging=Averaging(years, kept=years // 5, runs=MSY_RUNS),
         obstacle=_closed_years(fit),
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from stockbook import inputs
-from stockbook.advice.assumptions import CurveAssumptions
+from stockbook.advice.assumptions import Count, CurveAssumptions
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import (
     Amount,
@@ -63,7 +63,6 @@ Ages = Annotated[tuple[Whole, Whole], AfterValidator(_youngest_first)]
 Groups = Annotated[Annotated[tuple[Whole, ...], AfterValidator(_rising)] | None, OrNone]
 """The first age of each group: [1, 2, 3] is ages 1, 2, and 3 upward."""
 ByAge = Annotated[tuple[Amount, ...] | None, OrNone]
-Years = Annotated[Whole, Field(ge=1)]
 NullIsNone = BeforeValidator(lambda value: "none" if value is None else value)
 
 
@@ -111,6 +110,8 @@ class Assumptions(CurveAssumptions):
     """The first and last ages of the mean F. By default, all that are fished."""
     indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(_named_by_text)] = {}
     """By their names in the table `index`."""
+    selectivity_years: Annotated[Count | None, OrNone] = None
+    """Current F takes the pattern of so many of the latest years, and keeps its %SPR."""
 
     catch_equation: Literal["pope", "baranov"] = "pope"
     """VPA: whether the catch is one pulse in mid-year, or lasts all year."""
@@ -120,9 +121,9 @@ class Assumptions(CurveAssumptions):
     """VPA: the rule for the last year's F. By default `selectivity` with an index, else `mean`."""
     last_f: ByAge = None
     """VPA: under `terminal_f: given`, an accepted assessment's F at each age in its last year."""
-    terminal_years: Years = 3
+    terminal_years: Count = 3
     """VPA: how many years before the last one that rule averages."""
-    untuned_ages: Annotated[dict[Whole, Years], OrEmpty] = {}
+    untuned_ages: Annotated[dict[Whole, Count], OrEmpty] = {}
     """VPA: ages whose last F is afterwards set to its mean over so many years before."""
     tuning_loss: Literal["least-squares", "likelihood"] = "least-squares"
     """VPA: whether the indices weigh alike, or each has an SD of its own."""

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockbook.advice.future_biology import Changes, as_changes
 from stockbook.inputs import InputError, units, where
 from stockbook.inputs.equations import USUAL, Equations
+from stockbook.inputs.tables import stated_unit
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
@@ -13,9 +15,11 @@ from stockbook.stocks.year import Inputs
 from .assumptions import Assumptions
 from .layout import Layout, name_cells
 from .plus_group import about_plus_group, short_periods
-from .units import number_unit
+from .units import GRAMS, number_unit, tonnes_per_unit
 
 FEWEST_YEARS = 5
+BIOLOGY = ("m", "weight", "catch_weight", "maturity")
+"""What the future may be given anew."""
 
 
 def _years_to_last_catch(catch: np.ndarray) -> int:
@@ -46,6 +50,10 @@ class AgeData:
     def catch_years(self) -> int:
         """How many years there are up to the last with a catch. An index may run on."""
         return _years_to_last_catch(self.catch)
+
+    def latest(self, count: int) -> slice:
+        """The rows of so many of the latest years that have a catch."""
+        return slice(self.catch_years - count, self.catch_years)
 
     @property
     def recorded_catch(self) -> np.ndarray:
@@ -159,6 +167,21 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     m = inputs.equations.use("mortality", m, m, years[:, None])
     biology = weight, catch_weight, maturity, m, f_before, m_before
     return AgeData(years, ages, catch, *biology, layout.notices, inputs.equations.only("index"))
+
+
+def future_changes(inputs: Inputs[Assumptions], ages: np.ndarray) -> Changes:
+    """`future_biology`, with weights as tonnes for each unit of number."""
+    keys, stated = inputs.assumptions, stated_unit(inputs.tables["weight"], "weight", "mass")
+    tonnes = tonnes_per_unit(keys) * (stated.size / GRAMS[keys.weight_unit] if stated else 1)
+    changes = as_changes(keys.future_biology, len(ages), tonnes)
+    if "catch_weight" in inputs.tables:
+        return changes
+    return {
+        year: {**one, "catch_weight": one.get("catch_weight", one["weight"])}
+        if "weight" in one
+        else one
+        for year, one in changes.items()
+    }
 
 
 def age_names(ages: np.ndarray) -> list[str]:

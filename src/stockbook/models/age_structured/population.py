@@ -12,6 +12,7 @@ from stockbook.advice.population import Population, Season, by_run
 from stockbook.advice.projection import Multiplier
 from stockbook.inputs.equations import USUAL, Equations
 
+from .data import BIOLOGY
 from .fitted import AgeFit
 from .quantities import at_age
 
@@ -35,7 +36,7 @@ class Ages(Population):
     m_before: np.ndarray
     catch_equation: CatchEquation
     equations: Equations = USUAL
-    biology = ("m", "weight", "catch_weight", "maturity")
+    biology = BIOLOGY
     rule_reads_this_year = True
 
     @classmethod
@@ -53,6 +54,21 @@ class Ages(Population):
             catch_equation=assumptions.catch_equation if assumptions.method == "vpa" else "baranov",
             equations=fit.inputs.equations.only("catch"),
         )
+
+    @classmethod
+    def current(cls, fit: AgeFit) -> Self:
+        """With the biology of the `biology_years`, at current F.
+
+        That is the mean of the `current_f_years`, or else the pattern of the `selectivity_years`
+        scaled to the same %SPR.
+        """
+        keys, f, latest = fit.assumptions, fit.once(_f_at_age), fit.data.latest
+        stock = cls.during(fit, latest(keys.biology_years))
+        stock = stock.fished_at(f[latest(keys.current_f_years)].mean(axis=0))
+        if keys.selectivity_years is None:
+            return stock
+        pattern = stock.fished_at(f[latest(keys.selectivity_years)].mean(axis=0))
+        return pattern.fished_at(pattern.f * pattern.multiplier_for(stock.spawning_potential()))
 
     @cached_property
     def recruit_classes(self) -> np.ndarray:

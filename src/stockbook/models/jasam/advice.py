@@ -10,40 +10,37 @@ from stockbook.advice.adviser import Adviser, Drawn
 from stockbook.advice.assess import assessment_of
 from stockbook.advice.assessment import Assessment, Statement, TimeSeries
 from stockbook.advice.curve_choice import with_chosen_curve
+from stockbook.advice.future_biology import as_changes
 from stockbook.advice.record import chief_figures
 from stockbook.advice.reference_points import highest_m
 from stockbook.inputs.plausibility import differ
+from stockbook.inputs.settings import Period
 from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent, span, standing
 from stockbook.stocks.model import KeyNumber
 
-from .classes import SPAWNER
+from .classes import CLASSES, SPAWNER
 from .descriptions import FISHING_GROUP_LABELS
 from .fitted import CrabFit
 from .population import (
-    CURRENT_YEARS,
     RECRUITMENT_LAG,
     Crabs,
     DrawnCrabs,
+    biology_years,
+    current_years,
     m_of_all_shells,
     numbers_after,
 )
 from .setup import check_advice
 
-Period = tuple[int, int]
 ALIKE = 1.1
 """A future M within this factor of the current one needs no warning."""
 
 
-def current_years(fit: CrabFit) -> Period:
-    """The years whose mean F is the current F."""
-    return fit.year - CURRENT_YEARS + 1, fit.year
-
-
 def future_years(fit: CrabFit) -> Period:
     """The years whose M and molting the future has."""
-    return fit.assumptions.future_m_years or current_years(fit)
+    return fit.assumptions.future_m_years or biology_years(fit)
 
 
 def future_crabs(fit: CrabFit, conditions: Period, fishing: Period | None = None) -> Crabs:
@@ -59,7 +56,7 @@ def future_crabs(fit: CrabFit, conditions: Period, fishing: Period | None = None
 def _drawn(fit: CrabFit, runs: int, rng: np.random.Generator) -> Drawn:
     draws = DrawnCrabs(fit, runs, rng)
     then, now = draws.during(*future_years(fit)), draws.during(*current_years(fit))
-    current = replace(now, m=then.m, terminal=then.terminal)
+    current = replace(now, m=then.m, terminal=then.terminal, weight=Crabs.current(fit).weight)
     return Drawn(draws.numbers_after(), draws.series("ssb"), draws.series("recruits"), current)
 
 
@@ -84,6 +81,7 @@ def adviser_of(fit: CrabFit) -> Adviser[Crabs]:
         adopted_points=fit.assumptions.adopted_points,
         catch_given=fit.assumptions.catch_given,
         recruits_given=fit.assumptions.recruits_given,
+        future_biology=as_changes(fit.assumptions.future_biology, len(CLASSES)),
         least_horizon=32,
     )
 
@@ -104,7 +102,7 @@ def _about_future_m(fit: CrabFit, assumed: float) -> str:
     """A future M that is not today's can decide the advice by itself."""
     if not differ(assumed, now := Crabs.current(fit).m[SPAWNER], ALIKE):
         return ""
-    blanks = {"assumed": f"{assumed:.3f}", "now": f"{now:.3f}", "years": span(current_years(fit))}
+    blanks = {"assumed": f"{assumed:.3f}", "now": f"{now:.3f}", "years": span(biology_years(fit))}
     if assumed < now:
         return _(
             """The advice assumes a natural mortality of {assumed} a year, but that of {years}
@@ -140,7 +138,9 @@ def assess(fit: CrabFit) -> list[Assessment]:
     landed = TimeSeries.of(_("Catch"), N_("t"), fit.landings["total"])
     if fit.why_failed:
         return [Assessment.failed(fit.year, landed)]
-    adviser, m = fit.once(adviser_of), Crabs.during(fit, *future_years(fit)).m[SPAWNER]
+    adviser = fit.once(adviser_of)
+    given = [one["m"] for one in adviser.future_biology.values() if "m" in one]
+    m = (given[-1] if given else adviser.current.m)[SPAWNER]
     natural = pd.Series(m_of_all_shells(fit), fit.data.years)
     conditions = _(
         "The reference points and the forecast assume the natural mortality of {years} ({m}).",
@@ -157,7 +157,7 @@ def assess(fit: CrabFit) -> list[Assessment]:
         biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass"),
         natural_mortality=TimeSeries.of(_("Natural"), N_("per year"), natural),
         state=_state(fit, bool(adviser.points)),
-        conditions="" if fit.inputs.equations.get("future_biology") else conditions,
+        conditions="" if adviser.has_other_biology else conditions,
     )
     return [assessment]
 

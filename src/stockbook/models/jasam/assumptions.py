@@ -68,9 +68,9 @@ class Assumptions(CurveAssumptions):
     msy_statistic: Statistic = "median"
     """Which long-run catch Fmsy makes largest. The paper's is the median; the agency's the mean."""
     future_m_years: Annotated[Period | None, OrNone] = None
-    """The years whose M and molting the future has. By default the last three."""
+    """The years whose M and molting the future has. By default the `biology_years`."""
     selectivity_years: Annotated[Period | None, OrNone] = None
-    """The years whose pattern of F the reference points have. By default the last three."""
+    """The years whose pattern of F the reference points have. By default, those of current F."""
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         ignored = super().ignored(tables)

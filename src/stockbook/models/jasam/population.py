@@ -12,6 +12,7 @@ from stockbook.advice.per_recruit import spawning_potential
 from stockbook.advice.population import Population, Season, by_run
 from stockbook.advice.projection import Multiplier
 from stockbook.inputs.equations import USUAL, Equations
+from stockbook.inputs.settings import Period
 
 from .classes import (
     CLASSES,
@@ -29,11 +30,20 @@ from .observations import MONTHS_TO_THE_SEASON
 from .processes import molt
 
 RECRUITMENT_LAG = 5
-CURRENT_YEARS = 3
 DISCARD_MORTALITY = 0.5
 # For each row of the numbers: its class, and whether it holds the crabs with old shells.
 _CLASS_OF_ROW = np.concatenate([np.arange(len(CLASSES)), np.flatnonzero(MATURE)])
 _IS_OLD_SHELL = np.arange(len(_CLASS_OF_ROW)) >= len(CLASSES)
+
+
+def current_years(fit: CrabFit) -> Period:
+    """The years whose mean F is the current F."""
+    return fit.year - fit.assumptions.current_f_years + 1, fit.year
+
+
+def biology_years(fit: CrabFit) -> Period:
+    """The years whose mean M, molting and weights count as current."""
+    return fit.year - fit.assumptions.biology_years + 1, fit.year
 
 
 @dataclass(frozen=True)
@@ -78,8 +88,9 @@ class Crabs(Population):
 
     @classmethod
     def current(cls, fit: CrabFit) -> Self:
-        """With the mean rates and weights of the last three years."""
-        return cls.during(fit, fit.year - CURRENT_YEARS + 1, fit.year)
+        """With the mean F of the `current_f_years`, and the biology of the `biology_years`."""
+        fished = cls.during(fit, *current_years(fit))
+        return replace(cls.during(fit, *biology_years(fit)), f=fished.f)
 
     def per_recruit(self, sex: str) -> Self:
         """One sex at F = 1, where crabs too small to land are caught too and half of them die."""

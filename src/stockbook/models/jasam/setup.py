@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.checks import check_adopted_f, check_period, check_years
+from stockbook.advice.checks import check_adopted_f, check_future_biology, check_period, check_years
 from stockbook.advice.releases import check_releases
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out, size, unpack
@@ -244,5 +244,6 @@ def check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
     for key, period in periods.items():
         if period:
             check_period(inputs, key, period, years[0], years[-1])
-    check_years(inputs, years[0])
+    check_years(inputs, years[0], years[-1])
+    check_future_biology(inputs, inputs.assumptions.future_biology, ["m", "weight"], list(LABELS))
     check_releases(inputs)

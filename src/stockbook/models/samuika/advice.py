@@ -14,11 +14,12 @@ import pandas as pd
 from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
 from stockbook.advice.assess import assessment_of
 from stockbook.advice.assessment import Assessment, TimeSeries
-from stockbook.advice.checks import check_adopted_f, check_years
+from stockbook.advice.checks import check_adopted_f, check_future_biology, check_years
 from stockbook.advice.curve_choice import with_model_curve
 from stockbook.advice.curves import Curve
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.future_biology import as_changes
 from stockbook.advice.history import USUAL_LAG
 from stockbook.advice.population import Population, Season
 from stockbook.advice.projection import Multiplier
@@ -36,8 +37,6 @@ from .assumptions import Assumptions
 from .data import SquidData, arrange
 from .fitted import SquidFit
 from .setup import prepare
-
-CURRENT_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -82,11 +81,12 @@ def scale_is_known(fit: SquidFit) -> bool:
 
 def _check_advice(inputs: Inputs[Assumptions], data: SquidData) -> None:
     assumptions, stocks = inputs.assumptions, data.stocks
-    check_years(inputs, data.years[0])
+    check_years(inputs, data.years[0], data.years[-1])
     by_stock: dict[str, Mapping[str, object]] = {
         "adopted_points": assumptions.adopted_points,
         "catch_given": assumptions.catch_given,
         "recruits_given": assumptions.recruits_given,
+        "future_biology": assumptions.future_biology,
     }
     for key, named in by_stock.items():
         for name in set(named) - set(stocks):
@@ -96,6 +96,8 @@ def _check_advice(inputs: Inputs[Assumptions], data: SquidData) -> None:
             )
     for name, points in assumptions.adopted_points.items():
         check_adopted_f(inputs, points, [name])
+    for name, given in assumptions.future_biology.items():
+        check_future_biology(inputs, given, Squid.biology, [name])
     target = assumptions.management_target
     if target and target.value and len(stocks) > 1:
         raise inputs.refusal(
@@ -115,11 +117,17 @@ def recorded_catch(fit: SquidFit, stock: str) -> pd.Series:
     return pd.Series(fit.data.catch[:, fit.data.stocks.index(stock)], fit.data.years)
 
 
-def _squid(fit: SquidFit, stock: int, row: int, f: Any) -> Squid:
-    biology = fit.m[row, stock], fit.data.weight[row, stock]
+def _squid(fit: SquidFit, stock: int, rows: int | slice, f: Any) -> Squid:
+    biology = fit.m[rows, stock].mean(), fit.data.weight[rows, stock].mean()
     return Squid(
         np.array([f]), *biology, fit.assumptions.catch_equation, fit.inputs.equations.only("catch")
     )
+
+
+def _current(fit: SquidFit, stock: int, f: np.ndarray) -> Squid:
+    """With the latest years' biology, and their mean of `f`, which has the years first."""
+    keys = fit.assumptions
+    return _squid(fit, stock, slice(-keys.biology_years, None), f[-keys.current_f_years :].mean(0))
 
 
 def _drawn(fit: SquidFit, stock: int, runs: int, rng: np.random.Generator) -> Drawn:
@@ -127,8 +135,7 @@ def _drawn(fit: SquidFit, stock: int, runs: int, rng: np.random.Generator) -> Dr
     spawners, recruits, f = (for_each_run(one[:, :, stock], runs) for one in draws.derived.values())
     a, b = (np.exp(draws.parameters[name][:, stock, regime]) for name in ("log_a", "log_b"))
     curve = fit.curve(stock, regime).by_run(for_each_run(a, runs), 1 / for_each_run(b, runs))
-    current = _squid(fit, stock, -1, f[-CURRENT_YEARS:].mean(axis=0))
-    return Drawn(np.zeros(1), spawners, recruits, current, curve)
+    return Drawn(np.zeros(1), spawners, recruits, _current(fit, stock, f), curve)
 
 
 def _adviser(fit: SquidFit, stock: int) -> Adviser:
@@ -143,6 +150,8 @@ def _adviser(fit: SquidFit, stock: int) -> Adviser:
     of_regime = replace(recruits, rows=recruits.rows[fit.regime == fit.regime[-1]])
     indices = pd.DataFrame(data.abundance, data.years, data.indices)
     unbounded = _("The data set no bound on the stocks' size, so there is no forecast or ABC.")
+    current = _current(fit, stock, f)
+    has_last_m = np.isclose(current.m, fit.m[-1, stock])
     return Adviser(
         fit=fit,
         name=name,
@@ -151,14 +160,15 @@ def _adviser(fit: SquidFit, stock: int) -> Adviser:
         indices=dict(indices.loc[:, data.stock_of_index == stock].items()),
         recruitment=with_model_curve(fit, spawners, of_regime, 1, fit.curve(stock, fit.regime[-1])),
         history={year: _squid(fit, stock, row, f[row]) for row, year in enumerate(data.years)},
-        current=_squid(fit, stock, -1, f[-CURRENT_YEARS:].mean()),
+        current=current,
         survivors=np.zeros(1),
         draw=partial(_drawn, fit, stock),
         adopted_points=keys.adopted_points.get(name),
         catch_given=keys.catch_given.get(name, {}),
         recruits_given=keys.recruits_given.get(name, {}),
+        future_biology=as_changes(keys.future_biology.get(name, {}), classes=1),
         averaging=Averaging(years=100, kept=20, runs=2000),
-        model_fmsy=fit.derived("fmsy")[-1, stock],
+        model_fmsy=fit.derived("fmsy")[-1, stock] if has_last_m else None,
         obstacle="" if scale_is_known(fit) else unbounded,
     )
 

@@ -5,7 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions, ByYear, Statistic
+from stockbook.advice.assumptions import (
+    AdoptedPoints,
+    AdviceAssumptions,
+    ByYear,
+    Count,
+    FutureBiology,
+    Statistic,
+)
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
 
@@ -70,6 +77,10 @@ class Assumptions(AdviceAssumptions):
     """By stock: thousand tonnes that the forecasts take in some years."""
     recruits_given: Annotated[dict[str, ByYear], BeforeValidator(_by_stock)] = {}
     """By stock: the recruits of some years of the forecast, in billions."""
+    future_biology: Annotated[dict[str, FutureBiology], BeforeValidator(_by_stock)] = {}
+    """By stock: another weight (g) or M, each from its year on."""
+    biology_years: Count = 1
+    """How many of the latest years are averaged for the future's weight and M."""
 
     shift_windows: tuple[Period, Period] = ((1987, 1991), (2013, 2017))
     """The years in which model selection looks for a first and a second shift."""

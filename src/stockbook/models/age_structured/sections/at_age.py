@@ -6,10 +6,10 @@ import pandas as pd
 from stockbook.report import Table
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.words import listed, number, percent, spans
 from stockbook.sections.state import whole_numbers_suit
 
-from ..advice import adviser_of, current_rows
+from ..advice import adviser_of
 from ..fitted import AgeFit
 from ..quantities import at_age
 from ..units import tonnes_per_unit
@@ -88,35 +88,64 @@ def biology_verdict(fit: AgeFit) -> str:
     return paragraph(maturity, mortality)
 
 
+def _latest_years(fit: AgeFit, count: int) -> str:
+    return spans(fit.data.years[fit.data.latest(count)])
+
+
 def current_verdict(fit: AgeFit) -> str:
     """The years whose F and biology count as current, as Markdown."""
-    years = fit.data.years[current_rows(fit)]
-    return _(
-        "Current F, body weight, maturity and M are the means of {first} to {last}.",
-        first=years[0],
-        last=years[-1],
+    keys, adviser = fit.assumptions, fit.once(adviser_of)
+    sentences = [
+        _("Current F is the mean of {years}.", years=_latest_years(fit, keys.current_f_years))
+    ]
+    if keys.selectivity_years:
+        sentences.append(
+            _(
+                "It is given the pattern of {years}, at the same %SPR.",
+                years=_latest_years(fit, keys.selectivity_years),
+            )
+        )
+    sentences.append(
+        _(
+            "Body weight, maturity and M are the means of {years}.",
+            years=_latest_years(fit, keys.biology_years),
+        )
     )
+    if changes := adviser.future_biology:
+        sentences.append(
+            _(
+                "Other values hold from {years}, and the reference points have the last.",
+                years=listed(changes),
+            )
+        )
+    return paragraph(*sentences)
 
 
 def biology_table(fit: AgeFit) -> Table:
     """The agency's Supplementary Table 2-3: what the reference points and the forecast assume."""
-    stock, unit = fit.once(adviser_of).current, tonnes_per_unit(fit.assumptions)
+    adviser, unit = fit.once(adviser_of), tonnes_per_unit(fit.assumptions)
+    stock = adviser.current
     columns = {
         _("Age"): age_labels(fit),
         _("Selectivity"): stock.selectivity.f,
         _("Fmsy"): points.f if (points := fit.assessment().points) else np.nan,
         _("Current F"): stock.f,
-        _weight_heading(fit): stock.weight / unit,
     }
-    if not np.array_equal(stock.catch_weight, stock.weight):
-        columns[_("Weight in the catch")] = stock.catch_weight / unit
-    columns |= {_("M"): stock.m, _("Maturity"): stock.maturity}
-    years = fit.data.years[current_rows(fit)]
-    caption = _(
-        "Parameters of the forecast: the means of {first} to {last}.",
-        first=years[0],
-        last=years[-1],
-    )
-    decimals = dict.fromkeys([_("Selectivity"), _("Maturity")], 2)
-    decimals |= dict.fromkeys([_("Fmsy"), _("Current F"), _("M")], 3)
-    return Table(caption, pd.DataFrame(columns), decimals)
+    decimals = {_("Selectivity"): 2, _("Fmsy"): 3, _("Current F"): 3}
+    biology = {
+        "weight": (_weight_heading(fit), unit, None),
+        "catch_weight": (_("Weight in the catch"), unit, None),
+        "m": (_("M"), 1, 3),
+        "maturity": (_("Maturity"), 1, 2),
+    }
+    now = {name: getattr(stock, name) for name in biology}
+    for name, (title, size, digits) in biology.items():
+        for year, values in {0: now, **adviser.future_biology}.items():
+            same = name == "catch_weight" and np.array_equal(
+                values.get(name, 0), values.get("weight", 0)
+            )
+            if name in values and not same:
+                heading = _("{quantity}, from {year}", quantity=title, year=year) if year else title
+                columns[heading] = values[name] / size
+                decimals |= {heading: digits} if digits else {}
+    return Table(_("Parameters of the forecast."), pd.DataFrame(columns), decimals)

@@ -10,19 +10,15 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number, percent
 
-from ..advice import current_rows
+from ..advice import mean_f_weights
 from ..fitted import AgeFit
 from ..population import Ages
-from .labels import estimate, heading
-
-
-def _current(fit: AgeFit) -> Ages:
-    return Ages.during(fit, current_rows(fit))
+from .labels import heading
 
 
 def current_fbar(fit: AgeFit) -> float:
-    """The mean F of the current years."""
-    return float(estimate(fit, "fbar").iloc[current_rows(fit)].mean())
+    """The mean over the ages of current F."""
+    return float(mean_f_weights(fit) @ Ages.current(fit).f)
 
 
 def _grams_per_recruit(fit: AgeFit, stock: Ages, multiplier: float) -> float:
@@ -32,7 +28,7 @@ def _grams_per_recruit(fit: AgeFit, stock: Ages, multiplier: float) -> float:
 
 def _multipliers(fit: AgeFit) -> dict[str, float]:
     """Of current F. NaN for a rate that does not exist."""
-    stock = _current(fit)
+    stock = Ages.current(fit)
     highest = stock.f.max()
     at_msy = fit.assessment().rates.get("msy")
     return {
@@ -46,10 +42,9 @@ def _multipliers(fit: AgeFit) -> dict[str, float]:
 
 def per_recruit_verdict(fit: AgeFit) -> str:
     """What current F leaves of the spawners, and where it is on the yield curve, as Markdown."""
-    stock = _current(fit)
+    stock = Ages.current(fit)
     left = _(
-        """Current F, the mean of the last three years with a catch, leaves {share} of the spawners
-        per recruit that there would be without fishing.""",
+        "Current F leaves {share} of the spawners per recruit that there would be without fishing.",
         share=percent(stock.spawning_potential()),
     )
     f_max = per_recruit.f_max(stock.selectivity)
@@ -64,7 +59,7 @@ def per_recruit_verdict(fit: AgeFit) -> str:
 
 def per_recruit_table(fit: AgeFit) -> Table:
     """Current F beside the usual reference rates."""
-    rows, stock = [], _current(fit)
+    rows, stock = [], Ages.current(fit)
     for name, multiplier in _multipliers(fit).items():
         row: dict[str, str | float] = {_("Rate"): name}
         if np.isfinite(multiplier):
@@ -79,7 +74,7 @@ def per_recruit_table(fit: AgeFit) -> Table:
 
 def per_recruit_figure(fit: AgeFit) -> Figure:
     """Yield (g) and %SPR against mean F."""
-    stock = _current(fit)
+    stock = Ages.current(fit)
     farthest = min(np.nanmax(list(_multipliers(fit).values())), 5)
     multipliers, fbar = np.linspace(0, 1.5 * farthest, 61), current_fbar(fit)
     curves = {

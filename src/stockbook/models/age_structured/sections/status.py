@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed, number
 from stockbook.sections.state import whole_numbers_suit
 
-from ..advice import CURRENT_YEARS, mean_f_weights
+from ..advice import mean_f_weights
 from ..fitted import AgeFit
 from ..quantities import at_age
 from ..vpa.fit import VpaFit
@@ -85,7 +85,7 @@ def method_verdict(fit: AgeFit) -> str:
 
 def f_at_age_verdict(fit: AgeFit) -> str:
     """The ages that are fished hardest, as Markdown."""
-    f = at_age(fit, "f")[: fit.data.catch_years][-CURRENT_YEARS:].mean(axis=0)
+    f = at_age(fit, "f")[fit.data.latest(3)].mean(axis=0)
     hardest = np.array(age_labels(fit))[np.isclose(f, f.max())]
     return _(
         "{ages} had the highest F over the last three years with a catch, a mean of {f} per year.",

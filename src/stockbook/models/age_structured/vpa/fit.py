@@ -308,7 +308,7 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
     key = (
         inputs.data_hashes,
         vpa,
-        assumptions.model_dump(exclude=set(CurveAssumptions.model_fields)),
+        assumptions.model_dump(exclude={*CurveAssumptions.model_fields, "selectivity_years"}),
         seed,
     )
     return VpaFit.of(inputs, vpa, cached("vpa", (inputs.model,), key, solve))

@@ -8,10 +8,10 @@ from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, span
 
-from ..advice import adviser_of, current_years, future_crabs, highest_spawner_m
+from ..advice import adviser_of, future_crabs, highest_spawner_m
 from ..classes import FEMALE, FISHED, LABELS, MATURE, SPAWNER
 from ..fitted import CrabFit
-from ..population import Crabs
+from ..population import Crabs, current_years
 
 
 def _msy_by_period(fit: CrabFit) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def _msy_by_period(fit: CrabFit) -> pd.DataFrame:
     periods = {
         N_("first three years"): (first_year, first_year + 2),
         N_("all years"): (first_year, fit.year),
-        N_("last three years"): current_years(fit),
+        N_("last three years"): (fit.year - 2, fit.year),
     }
     rows = []
     for name, period in periods.items():
@@ -87,11 +87,12 @@ def persistence_verdict(fit: CrabFit) -> str:
 def forecast_rates_verdict(fit: CrabFit) -> str:
     """The M and the F that the forecast gives the spawners."""
     crabs = fit.once(adviser_of).current
-    return _(
+    rates = _(
         "The forecast gives mature females an M of {m} and a current F of {f}.",
         m=number(crabs.m[SPAWNER], 3),
         f=number(crabs.f[SPAWNER], 3),
     )
+    return paragraph(rates, _("Current F is the mean of {years}.", years=span(current_years(fit))))
 
 
 def forecast_parameters(fit: CrabFit) -> Table:

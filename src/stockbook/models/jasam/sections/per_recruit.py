@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent
 
 from ..fitted import CrabFit
-from ..population import CURRENT_YEARS, Crabs
+from ..population import Crabs
 from .series import FEMALE_GROUP, SEX_LABELS
 
 
@@ -21,7 +21,7 @@ def _crabs_by_sex(fit: CrabFit) -> dict[str, Crabs]:
 
 def current_f_by_sex(fit: CrabFit) -> dict[str, float]:
     """Current F (per year). That of males is the mean of their two fishing groups."""
-    by_group = fit.derived("f")[-CURRENT_YEARS:].mean(axis=0)
+    by_group = Crabs.current(fit).group_f
     return {"male": np.delete(by_group, FEMALE_GROUP).mean(), "female": by_group[FEMALE_GROUP]}
 
 

@@ -12,7 +12,7 @@ from stockbook.sections.estimates import with_bands
 from ..classes import MOLTING_INSTARS
 from ..descriptions import m_group_in_words
 from ..fitted import CrabFit
-from ..population import CURRENT_YEARS, Crabs
+from ..population import Crabs, biology_years
 from .series import estimate, m_groups, named_series, spawner_m
 
 
@@ -31,9 +31,9 @@ def method_verdict(fit: CrabFit) -> str:
     return _("It lets {rates} change over time.", rates=varying(fit))
 
 
-def current(by_year: pd.Series) -> float:
+def current(fit: CrabFit, by_year: pd.Series) -> float:
     """The mean of the last years, which the report calls current."""
-    return by_year.tail(CURRENT_YEARS).mean()
+    return by_year.tail(fit.assumptions.biology_years).mean()
 
 
 def natural_mortality_verdict(fit: CrabFit) -> str:
@@ -46,8 +46,8 @@ def natural_mortality_verdict(fit: CrabFit) -> str:
         first_year=m.index[0],
         last=number(m.iloc[-1]),
         year=fit.year,
-        mean=number(current(m)),
-        years=span((m.index[-CURRENT_YEARS], fit.year)),
+        mean=number(current(fit, m)),
+        years=span(biology_years(fit)),
     )
     if fit.assumptions.m_process == "constant":
         course = _("Natural mortality of mature females is {m} in every year.", m=number(m.iloc[0]))
@@ -97,10 +97,10 @@ def m_table(fit: CrabFit) -> Table:
         rows.append(YearRow((_("mature female"),), females, decimals=3))
     caption = _(
         "Natural mortality M (per year). Current is the mean of the last {count} years.",
-        count=CURRENT_YEARS,
+        count=fit.assumptions.biology_years,
     )
     table = across_years(caption, rows, [_("Crabs")])
-    table.frame[_("Current")] = [current(row.by_year) for row in rows]
+    table.frame[_("Current")] = [current(fit, row.by_year) for row in rows]
     return table
 
 
@@ -110,7 +110,7 @@ def m_figure(fit: CrabFit) -> Figure:
     layers = [layer("line", named_series(fit, "m", labels), group="name")]
     if len(labels) == 1:
         (group,) = labels
-        layers.append(level(current(estimate(fit, "m", group)), _("Current M")))
+        layers.append(level(current(fit, estimate(fit, "m", group)), _("Current M")))
     return with_bands(_("Natural mortality."), fit, plot(*layers, y=_("M (per year)")))
 
 
