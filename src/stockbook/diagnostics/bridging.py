@@ -52,7 +52,7 @@ def _rows(inputs: Inputs, name: str) -> set[tuple[str, frozenset[object]]]:
     """A table's rows with their unit, whatever their order and wherever they stand in the file."""
     if name not in inputs.tables:
         return set()
-    records = inputs.tables[name].drop(columns="row").to_dict("records")
+    records = inputs.tables_in_use[name].drop(columns="row").to_dict("records")
     unit = frozenset(inputs.stated_units.get(name, ()))
     return {(repr(sorted(record.items())), unit) for record in records}
 

@@ -166,8 +166,8 @@ def _end_of_interval(quantity: Quantity, value: np.ndarray, se: np.ndarray, z: f
 
 
 def _estimates(setup: Setup, name: str, estimate: Estimate) -> pd.DataFrame:
-    """One quantity's rows of `Fit.estimates`."""
-    quantity, years = setup.quantities[name], setup.years
+    """One quantity's rows of `Fit.estimates`. An index may run on beyond their last year."""
+    quantity, years = setup.quantities[name], setup.years[setup.years <= setup.inputs.year]
 
     def by_group_then_year(padded: np.ndarray) -> np.ndarray:
         return padded[: len(years)].reshape(len(years), -1)[:, : len(quantity.groups)].T.ravel()

@@ -83,6 +83,8 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """Those that a stock may replace. Its `assumptions` must then be `WithEquations`."""
     cut: Callable[[Tables, int], Tables] = up_to
     """The tables as they stood in a year. By default, without the rows of later years."""
+    ahead: "Callable[[Inputs[ItsAssumptions]], Tables] | None" = None
+    """The rows of the year after the assessment's that its assumptions ask for, by table."""
     doubts: "Callable[[Inputs[ItsAssumptions]], Iterable[Doubt | AssumptionDoubt]]" = _none
     """Values that could be fitted, but are probably wrong."""
     assess: "Callable[[ItsFit], Sequence[Assessment]] | None" = None

@@ -1,13 +1,11 @@
 """Read a stock's folder as it stood in one year, or in each of its years."""
 
-import re
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from stockbook.inputs import Folder, InputError, Problems
 from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import YAML_SUFFIXES, Tables, cut_notices, up_to
+from stockbook.inputs.folder import YAML_SUFFIXES, up_to
 from stockbook.inputs.settings import Keys, Locate, read_yaml, validate
 from stockbook.inputs.yaml_file import cut_by_comments
 from stockbook.runtime.recorder import reading_for
@@ -45,13 +43,6 @@ def _locate_under(locate: Locate, parents: Keys, keys: Keys) -> str:
 
 def _locate_at_top(locate: Locate, keys: Keys) -> str:
     return locate(keys if keys[:1] == ("equations",) else ("assumptions", *keys))
-
-
-def _reading_notices(as_read: Tables, tables: Tables, year: int, last: int) -> Iterator[str]:
-    for frame in as_read.values():
-        yield from frame.attrs["converted"]
-        yield from frame.attrs["left_out"]
-    yield from cut_notices(as_read, tables, year, last)
 
 
 def read_inputs(stock: Path, year: int | None = None) -> Inputs:
@@ -92,7 +83,6 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
         unused_wordings = check_wording(settings, locate)
     problems.raise_any()
 
-    notices = _reading_notices(as_read, tables, year, last)
     warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
     warnings += cut_by_comments(read_text(settings_file), str(settings_file))
     warnings += unused_wordings
@@ -106,8 +96,7 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
         assumptions,
         places={key: locate_assumption((key,)) for key in settings.assumptions},
         as_read=as_read,
-        # Without the vintage's folder, so that closing a year does not reword its report.
-        reading_notices=[re.sub(r"^\d{4}[/\\]", "", folder.shorten(one)) for one in notices],
+        last_listed=last,
         reading_warnings=[folder.shorten(warning) for warning in warnings],
     )
 

@@ -1,21 +1,25 @@
 """What goes into a fit: the data and assumptions of one stock in one year."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, Self
 
+import pandas as pd
+
 from stockbook.inputs import Folder, InputError, units
 from stockbook.inputs.confirmation import unconfirmed
 from stockbook.inputs.equations import USUAL, Equations, read_equations
-from stockbook.inputs.folder import Tables
+from stockbook.inputs.folder import Tables, cut_notices
 from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.live_code import UNKNOWN, live_code, read_once
+from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .model import ItsAssumptions, Model, model_named
@@ -38,8 +42,8 @@ class Inputs(Generic[ItsAssumptions]):
     """Where each assumption was set, for error messages."""
     as_read: Tables = field(default_factory=dict)
     """The tables whole, before they were cut to this year."""
-    reading_notices: list[str] = field(default_factory=list)
-    """What was converted, ignored or cut."""
+    last_listed: int = 0
+    """The last year that the stock was assessed in when these tables were current."""
     reading_warnings: list[str] = field(default_factory=list)
     named_equations: Equations = USUAL
     """The stock's own, as they were read."""
@@ -56,6 +60,28 @@ class Inputs(Generic[ItsAssumptions]):
         """The name of the report's file in book/templates."""
         declared = self.model.template
         return declared if isinstance(declared, str) else declared(self)
+
+    @cached_property
+    def tables_in_use(self) -> Tables:
+        """`tables`, with any rows of the next year that the assumptions ask for."""
+        tables = dict(self.tables)
+        for name, rows in (self.model.ahead(self) if self.model.ahead else {}).items():
+            RECORDER.depends_on(rows.attrs["path"])  # a report's key has only the year's own rows
+            tables[name] = pd.concat([self.tables[name], rows]) if len(rows) else self.tables[name]
+            tables[name].attrs = self.tables[name].attrs
+        return tables
+
+    @property
+    def reading_notices(self) -> list[str]:
+        """What was converted, ignored or cut."""
+        notices = [
+            notice
+            for frame in self.as_read.values()
+            for notice in (*frame.attrs["converted"], *frame.attrs["left_out"])
+        ]
+        notices += cut_notices(self.as_read, self.tables_in_use, self.year, self.last_listed)
+        # Without the vintage's folder, so that closing a year does not reword its report.
+        return [re.sub(r"^\d{4}[/\\]", "", self.folder.shorten(one)) for one in notices]
 
     @property
     def stated_units(self) -> dict[str, set[Unit | None]]:
@@ -75,7 +101,7 @@ class Inputs(Generic[ItsAssumptions]):
         stated = self.stated_units
         return {
             name: digest(table, *sorted(map(repr, stated.get(name, ()))))
-            for name, table in self.tables.items()
+            for name, table in self.tables_in_use.items()
         }
 
     @property

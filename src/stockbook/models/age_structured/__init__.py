@@ -25,7 +25,7 @@ from .doubts import doubts
 from .fitted import check, fit
 from .formats import import_folder
 from .simulator import Simulation, simulate
-from .tables import TABLES, cut
+from .tables import TABLES, ahead, cut
 
 PENALTY = Replaceable(
     "penalty", "f", "VPA: the ridge's term for each tuned F of the last year. Usually its square."
@@ -39,6 +39,7 @@ MODEL = Model(
     fit=fit,
     equations=[*OF_A_POPULATION, PENALTY],
     cut=cut,
+    ahead=ahead,
     doubts=doubts,
     assess=assess,
     advise=advice_of,

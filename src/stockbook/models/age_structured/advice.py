@@ -33,7 +33,7 @@ def current_rows(fit: AgeFit) -> slice:
 def _indices(fit: AgeFit) -> dict[str, pd.Series]:
     if not fit.indices:
         return {}
-    largest = fit.inputs.tables["index"].groupby(["index", "year"])["value"].max()
+    largest = fit.inputs.tables_in_use["index"].groupby(["index", "year"])["value"].max()
     return {one.index: largest[one.index][largest[one.index] >= 0] for one in fit.indices}
 
 
@@ -56,7 +56,7 @@ def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
             return None
     else:
         cohorts = Cohorts(**fit.draws(["number", "f"], FIT_DRAWS, rng).derived)
-    number, f = cohorts
+    number, f = (one[:, : len(fit.data.years)] for one in cohorts)  # without any year ahead
     last_year = Ages.during(fit, slice(-1, None)).fished_at(for_each_run(f[:, -1], runs))
     current, current_f = Ages.current(fit), f[:, current_rows(fit)].mean(axis=1)
     if fit.assumptions.selectivity_years:  # each age is scaled as the estimate of it was

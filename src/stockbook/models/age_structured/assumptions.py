@@ -77,6 +77,8 @@ class IndexAssumptions(inputs.Assumptions):
     """In the year. By default its start, or spawning time for an index of SSB."""
     power: bool = False
     """Whether it sees abundance to a power b that is estimated."""
+    ahead: bool = False
+    """Whether it is known a year beyond the report's, and is fitted to the survivors there."""
     years_left_out: Annotated[tuple[Year, ...], AsList] = ()
     """The years whose values are shown, and not fitted."""
     plus_group: bool = False

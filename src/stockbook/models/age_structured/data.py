@@ -1,10 +1,11 @@
 """The catch and the biology as arrays of years by ages, in the units that stock.yml gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stockbook.advice.future_biology import Changes, as_changes
+from stockbook.advice.checks import check_future_biology
+from stockbook.advice.future_biology import Changes, as_changes, biology_in, until
 from stockbook.inputs import InputError, units, where
 from stockbook.inputs.equations import USUAL, Equations
 from stockbook.inputs.tables import stated_unit
@@ -50,6 +51,11 @@ class AgeData:
     def catch_years(self) -> int:
         """How many years there are up to the last with a catch. An index may run on."""
         return _years_to_last_catch(self.catch)
+
+    def until(self, year: int) -> "AgeData":
+        """Without any later year."""
+        by_year = ("years", "catch", *BIOLOGY, "f_before", "m_before")
+        return replace(self, **{name: getattr(self, name)[self.years <= year] for name in by_year})
 
     def latest(self, count: int) -> slice:
         """The rows of so many of the latest years that have a catch."""
@@ -135,7 +141,40 @@ def _years(inputs: Inputs[Assumptions]) -> np.ndarray:
     if caught.nunique() < FEWEST_YEARS:
         cause = _("needs {count} years of data up to {year}", count=FEWEST_YEARS, year=inputs.year)
         raise InputError(f"{where(catch)}: {cause}")
-    return np.arange(catch.loc[catch["number"] >= 0, "year"].min(), inputs.year + 1)
+    known, index = catch.loc[catch["number"] >= 0, "year"], inputs.tables_in_use.get("index")
+    names = [name for name, keys in inputs.assumptions.indices.items() if keys.ahead]
+    if names and known.max() < inputs.year:
+        cause = _(
+            """has '{name}' ahead, so an assessment's year must be the last of its catch. That of
+            {year} has the catch to {last}: correct 'years'""",
+            name=names[0],
+            year=inputs.year,
+            last=known.max(),
+        )
+        raise inputs.refusal("indices", cause)
+    runs_on = index is not None and (index.loc[index["year"] > inputs.year, "value"] > 0).any()
+    return np.arange(known.min(), inputs.year + (2 if runs_on else 1))
+
+
+def _with_forecast_biology(data: AgeData, layout: Layout) -> AgeData:
+    """In the year ahead, the weights and maturity that the tables lack are the forecast's."""
+    inputs, year = layout.inputs, int(data.years[-1])
+    recent = data.latest(min(inputs.assumptions.biology_years, data.catch_years))
+    usual = {name: getattr(data, name)[recent].mean(axis=0) for name in BIOLOGY}
+    changes = until(future_changes(inputs, data.ages), year)
+    forecast, filled = usual | biology_in(year, usual, changes, inputs.equations), {}
+    for name in ("weight", "maturity"):
+        filled[name], lacking = getattr(data, name).copy(), layout.lacking_ahead[name]
+        filled[name][-1, lacking] = forecast[name][lacking]
+        if lacking.any() and "year" in inputs.tables[name]:
+            data.notices.append(
+                _(
+                    "{file} has no value for {cells}, so the index there takes the forecast's.",
+                    file=layout.file(name),
+                    cells=name_cells(lacking[None], data.years[-1:], data.ages),
+                )
+            )
+    return replace(data, **filled)
 
 
 def _check_plus_group(inputs: Inputs[Assumptions]) -> None:
@@ -147,7 +186,10 @@ def _check_plus_group(inputs: Inputs[Assumptions]) -> None:
 
 
 def arrange(inputs: Inputs[Assumptions]) -> AgeData:
-    """From the first catch to the assessment's year. Raises InputError if the tables disagree."""
+    """From the first catch to the assessment's year, or the next if an index runs `ahead` into it.
+
+    Raises InputError if the tables disagree.
+    """
     layout = Layout(inputs, _years(inputs))
     years, ages = layout.years, layout.stock_ages
     _check_plus_group(inputs)
@@ -166,13 +208,15 @@ def arrange(inputs: Inputs[Assumptions]) -> AgeData:
     layout.problems.raise_any()
     m = inputs.equations.use("mortality", m, m, years[:, None])
     biology = weight, catch_weight, maturity, m, f_before, m_before
-    return AgeData(years, ages, catch, *biology, layout.notices, inputs.equations.only("index"))
+    data = AgeData(years, ages, catch, *biology, layout.notices, inputs.equations.only("index"))
+    return _with_forecast_biology(data, layout) if years[-1] > inputs.year else data
 
 
 def future_changes(inputs: Inputs[Assumptions], ages: np.ndarray) -> Changes:
     """`future_biology`, with weights as tonnes for each unit of number."""
     keys, stated = inputs.assumptions, stated_unit(inputs.tables["weight"], "weight", "mass")
     tonnes = tonnes_per_unit(keys) * (stated.size / GRAMS[keys.weight_unit] if stated else 1)
+    check_future_biology(inputs, keys.future_biology, BIOLOGY, age_names(ages))
     changes = as_changes(keys.future_biology, len(ages), tonnes)
     if "catch_weight" in inputs.tables:
         return changes

@@ -1,12 +1,12 @@
 """One fit of an age-structured stock, by the method that its assumptions name."""
 
-from stockbook.advice.checks import check_adopted_f, check_future_biology, check_years
+from stockbook.advice.checks import check_adopted_f, check_years
 from stockbook.advice.curves import check_recruitment
 from stockbook.advice.releases import check_releases
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .data import BIOLOGY, FEWEST_YEARS, age_names
+from .data import FEWEST_YEARS, age_names, future_changes
 from .layout import stock_ages
 from .sam import setup as sam
 from .sam.setup import SamFit
@@ -21,9 +21,9 @@ AgeFit = VpaFit | SamFit
 
 def check_advice(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for keys of the advice that do not suit the stock."""
-    ages = age_names(stock_ages(inputs, agreed_ages(inputs.tables, inputs.assumptions)))
-    check_adopted_f(inputs, inputs.assumptions.adopted_points, ages)
-    check_future_biology(inputs, inputs.assumptions.future_biology, BIOLOGY, ages)
+    ages = stock_ages(inputs, agreed_ages(inputs.tables, inputs.assumptions))
+    check_adopted_f(inputs, inputs.assumptions.adopted_points, age_names(ages))
+    future_changes(inputs, ages)
     catch = inputs.tables["catch"]
     years = catch.loc[catch["number"] >= 0, "year"]
     if years.nunique() >= FEWEST_YEARS:  # or else the fit is refused

@@ -280,12 +280,20 @@ def arrange_indices(inputs: Inputs[Assumptions], data: AgeData) -> Indices:
         return Indices()
     _check_overlap(inputs)
     series, notices = [], []
-    for name, rows in inputs.tables["index"].groupby("index"):
+    for name, rows in inputs.tables_in_use["index"].groupby("index"):
         keys = described.get(fold(name), IndexAssumptions())
         if keys.years_left_out:
             _check_years_left_out(inputs, name, keys)
         series += _series_of(inputs, data, rows, keys)
         notices += _left_out(rows, data, keys)
+        if keys.ahead and not (rows.loc[rows["year"] > inputs.year, "value"] > 0).any():
+            notices.append(
+                _(
+                    "Index {name} runs ahead, but has no value for {year}.",
+                    name=name,
+                    year=inputs.year + 1,
+                )
+            )
         notices += _about_the_ages(rows, data, keys, inputs.tables["catch"]["age"].max())
     series = [one for one in series if np.isfinite(one.values).any()]
     for one in series:

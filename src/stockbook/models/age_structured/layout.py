@@ -50,6 +50,8 @@ class Layout:
         self.problems = Problems()
         self.plus = len(self.stock_ages) - 1
         """The column of the stock's plus group."""
+        self.lacking_ahead: dict[str, np.ndarray] = {}
+        """By table, a mask of the stock's ages that it has no value for in a year `ahead`."""
 
     @cached_property
     def _shares(self) -> np.ndarray:
@@ -63,12 +65,13 @@ class Layout:
         plus = added_up(older) if add else np.where(self._shares, older * self._shares, 0).sum(1)
         return np.column_stack([values[:, : self.plus], plus])
 
-    def _file(self, name: str) -> str:
+    def file(self, name: str) -> str:
+        """The name of a table's file."""
         return where(self.inputs.tables[name]).replace("\\", "/").rpartition("/")[2]
 
     def as_given(self, name: str, column: str) -> np.ndarray:
         """With NaN for the gaps. A table without years holds for them all."""
-        table = self.inputs.tables[name]
+        table = self.inputs.tables_in_use[name]
         if "year" not in table:
             by_age = table.set_index("age")[column].reindex(self.ages).to_numpy(float)
             return np.tile(by_age, (len(self.years), 1))
@@ -87,7 +90,7 @@ class Layout:
         self.notices.append(
             _(
                 "{file} gives its own unit, and is converted from that to {unit}.",
-                file=self._file(name),
+                file=self.file(name),
                 unit=_(word),
             )
         )
@@ -98,6 +101,11 @@ class Layout:
         gaps = np.isnan(values)
         if self.plus < len(self.ages) - 1:  # an age that was not caught needs no value
             gaps[:, self.plus :] &= self._shares > 0
+        if self.years[-1] > self.inputs.year:
+            by_year = "year" in self.inputs.tables[name]
+            lacking = np.where(gaps[-1:] | (not by_year), np.nan, np.ones_like(values))
+            self.lacking_ahead[name] = np.isnan(self.pooled(lacking)[-1])
+            gaps[-1] = False
         if cells := name_cells(gaps[:catch_years], self.years[:catch_years], self.ages):
             cause = _("has no value for {cells}", cells=cells)
             self.problems.append(f"{where(self.inputs.tables[name])}: {cause}")
@@ -105,7 +113,7 @@ class Layout:
             self.notices.append(
                 _(
                     "{file} has no value for {cells}, so the year before's is used.",
-                    file=self._file(name),
+                    file=self.file(name),
                     cells=name_cells(gaps, self.years, self.ages),
                 )
             )

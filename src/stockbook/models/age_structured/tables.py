@@ -11,6 +11,7 @@ from stockbook.inputs.folder import Tables
 from stockbook.inputs.places import at_row
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _, with_commas
+from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 
@@ -60,6 +61,23 @@ def cut(tables: Tables, year: int) -> dict[str, pd.DataFrame]:
     if "index" in tables:
         series["index"] = ("value", ["index"])
     return keep_lag(tables, year, series)
+
+
+def ahead(inputs: Inputs[Assumptions]) -> Tables:
+    """Next year's values of the indices that run `ahead`, and its biology if they have any."""
+    names = {fold(name) for name, keys in inputs.assumptions.indices.items() if keys.ahead}
+    if not names or "index" not in inputs.as_read:
+        return {}
+    rows = {
+        name: table[table["year"] == inputs.year + 1]
+        for name, table in inputs.as_read.items()
+        if "year" in table and name not in ("catch", RELEASES.name)
+    }
+    index = rows["index"]
+    is_ahead = index["index"].map(fold).isin(names)
+    if not (index.loc[is_ahead, "value"] > 0).any():
+        return {"index": index[is_ahead]}
+    return rows | {"index": index[is_ahead | index["value"].isna()]}
 
 
 def _listed(ages: set[int]) -> str:

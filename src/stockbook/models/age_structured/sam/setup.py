@@ -236,12 +236,12 @@ class SamFit(StateSpaceFit[Assumptions]):
     @cached_property
     def data(self) -> AgeData:
         """The catch and the biology, as years by ages."""
-        return arrange(self.inputs)
+        return arrange(self.inputs).until(self.year)
 
     @cached_property
     def indices(self) -> list[IndexSeries]:
         """The series of the indices that are fitted."""
-        return arrange_indices(self.inputs, self.data).series
+        return arrange_indices(self.inputs, arrange(self.inputs)).series
 
     @property
     def catchabilities(self) -> Catchabilities:

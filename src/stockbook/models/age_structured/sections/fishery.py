@@ -47,7 +47,7 @@ def data_verdict(fit: AgeFit) -> str:
 
 def data_sets(fit: AgeFit) -> Table:
     """Each table and each index, with its years and ages."""
-    tables = fit.inputs.tables
+    tables = fit.inputs.tables_in_use
     parts = [(_(CONTENTS[name]), tables[name]) for name in CONTENTS if name in tables]
     if "index" in tables:
         recorded = tables["index"].dropna(subset="value").groupby("index")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -179,11 +180,12 @@ class VpaFit(SeriesFit[Assumptions]):
         regression = tuning.regression(log_abundance(vpa, best))
         sd = tuning.sd(regression.residuals)[0]
         status, reason = _verdict(vpa, solution, sd)
+        estimates = _estimates(inputs.assumptions, vpa, best, _bootstrapped(vpa, solution))
         return cls(
             inputs=inputs,
             status=status,
             reason=reason,
-            estimates=_estimates(inputs.assumptions, vpa, best, _bootstrapped(vpa, solution)),
+            estimates=estimates[estimates["year"] <= inputs.year],
             parameters=_parameters(vpa, solution, regression, sd),
             statistics={
                 "terminal_f": vpa.rule,
@@ -201,10 +203,10 @@ class VpaFit(SeriesFit[Assumptions]):
             regression=regression,
         )
 
-    @property
+    @cached_property
     def data(self) -> AgeData:
         """The catch and the biology, as years by ages."""
-        return self.vpa.data
+        return self.vpa.data.until(self.year)
 
     @property
     def indices(self) -> list[IndexSeries]:
@@ -262,7 +264,7 @@ class VpaFit(SeriesFit[Assumptions]):
         values = np.column_stack([one.values for one in self.indices]).ravel()
         residuals = np.where(np.isfinite(values), self.regression.residuals[0].ravel(), np.nan)
         return (
-            pd.DataFrame({"year": self.data.years})
+            pd.DataFrame({"year": self.vpa.data.years})
             .merge(pd.DataFrame(self.observed_series)[["kind", "label", "unit"]], how="cross")
             .assign(observed=values, estimate=values / np.exp(residuals), residual=residuals)
         )

@@ -31,6 +31,7 @@ class Vpa:
     """Its methods take the logs of the tuned F, as trials by tuned values."""
 
     data: AgeData
+    """With the year after the assessment's, if an index runs ahead."""
     recursion: Recursion
     rule: Rule
     series: list[IndexSeries]
@@ -81,7 +82,7 @@ class Vpa:
         return terminal.free_rule(self.recursion, self.tuned, np.exp(log_tuned))
 
     def cohorts(self, last_f: np.ndarray) -> Cohorts:
-        """For all of the assessment's years."""
+        """For all the years of `data`."""
         cohorts = self.recursion.run(last_f, keep_oldest=self.rule == "given")
         runs_on = len(self.data.years) > self.data.catch_years
         return self.recursion.a_year_on(cohorts) if runs_on else cohorts
@@ -311,5 +312,5 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
         fbar_weights=fbar_weights(inputs, data, data.fished),
         penalty=Penalty.of(inputs, data, rule),
         notices=notices,
-        warnings=_about_the_last_years(data, assumptions.terminal_years),
+        warnings=_about_the_last_years(data.until(inputs.year), assumptions.terminal_years),
     )
