@@ -117,13 +117,14 @@ class Recruiting:
             return joined
 
         def spawners_if(read: np.ndarray) -> np.ndarray:
-            return population.spawners(with_recruits(read), fishing(read))
+            joined = with_recruits(read)
+            return self._weighed(population, joined).spawners(joined, fishing(read))
 
         if not population.rule_reads_this_year:
             read = earlier[-1]
         else:
             read = population.spawners(numbers, 0.0)
-            if population.spawners_depend_on_the_year:
+            if population.spawners_depend_on_the_year or population.depends_on_numbers:
                 read = _consistent(spawners_if, read)
         multiplier = fishing(read)
         following, spawners, catch, biomass = self._fish(past, with_recruits(read), multiplier)
@@ -131,7 +132,10 @@ class Recruiting:
         return Year(spawners, catch, biomass, multiplier, multiplier * population.spawner_f, state)
 
     def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
-        return self.populations[len(past)].fish(numbers, multiplier)
+        return self._weighed(self.populations[len(past)], numbers).fish(numbers, multiplier)
+
+    def _weighed(self, population: Population, numbers: np.ndarray) -> Population:
+        return population.with_weights_for(numbers)
 
     def _first_state(self) -> Start:
         numbers = self.start.numbers.reshape(len(self.populations[0].recruit_classes), -1)
@@ -144,6 +148,9 @@ class AtOneF(Recruiting):
 
     Only the latest year keeps its numbers, since a long run would spend its time on memory.
     """
+
+    def _weighed(self, population: Population, numbers: np.ndarray) -> Population:
+        return population
 
     def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
         if not past:

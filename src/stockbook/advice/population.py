@@ -57,6 +57,15 @@ class Population(ABC):
         return True
 
     @property
+    def depends_on_numbers(self) -> bool:
+        """Whether `with_weights_for` changes anything."""
+        return False
+
+    def with_weights_for(self, numbers: np.ndarray) -> Self:
+        """With the body weights of a year that starts with these numbers, as classes by runs."""
+        return self
+
+    @property
     def group_f(self) -> np.ndarray:
         """Its F by age or by fishing group, as stock.yml gives an adopted Fmsy."""
         return self.f

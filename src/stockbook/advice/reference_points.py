@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .curves import CONSTANT, Curve
-from .dynamics import AtOneF, Start, recruitment_errors
+from .dynamics import AtOneF, Recruiting, Start, recruitment_errors
 from .per_recruit import maximise
 from .population import Population, equilibrium, spawners_per_recruit, yield_per_recruit
 from .projection import Decision, Year, by_year_and_run, constant, project
@@ -54,13 +54,18 @@ def reference_points(long_run: Callable[[float], LongRun], multiplier: float) ->
 
 
 def _steady(
-    population: Population, curve: Curve, lag: int, errors: np.ndarray, multiplier: float
+    population: Population,
+    curve: Curve,
+    lag: int,
+    errors: np.ndarray,
+    multiplier: float,
+    kind: type[Recruiting] = AtOneF,
 ) -> list[Year]:
     """Fish at one F, from the unfished structure with as many spawners as the curve's b."""
     season = population.fish(equilibrium(population, 0.0)[:, None], 0.0)
     size = curve.b if np.isfinite(curve.b) else 1.0
     start = Start(season.following[:, 0] * size / season.spawners, [size] * lag)
-    dynamics = AtOneF([population] * len(errors), start, curve, errors)
+    dynamics = kind([population] * len(errors), start, curve, errors)
     return project(dynamics, lambda past: Decision(constant(multiplier)), len(errors))
 
 
@@ -90,6 +95,7 @@ def stochastic_long_run(
 ) -> Callable[[float], LongRun]:
     """Where the stock settles at a multiple of its F. Every F meets the same recruitment errors."""
     errors = recruitment_errors(curve, averaging.years, averaging.runs, seed, long_run=True)
+    kind = Recruiting if population.depends_on_numbers else AtOneF
 
     def average(years: list[Year], name: str) -> float:
         by_run = by_year_and_run(years[-averaging.kept :], name).mean(axis=0)
@@ -97,7 +103,7 @@ def stochastic_long_run(
 
     @cache
     def long_run(multiplier: float) -> LongRun:
-        runs = _steady(population, curve, lag, errors, multiplier)
+        runs = _steady(population, curve, lag, errors, multiplier, kind)
         return LongRun(average(runs, "catch"), average(runs, "spawners"))
 
     return long_run

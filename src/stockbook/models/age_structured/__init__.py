@@ -30,6 +30,12 @@ from .tables import TABLES, ahead, cut
 PENALTY = Replaceable(
     "penalty", "f", "VPA: the ridge's term for each tuned F of the last year. Usually its square."
 )
+FUTURE_WEIGHT = Replaceable(
+    "future_weight",
+    "weight, number",
+    """Body weight in the forecasts and in the runs that find MSY, from the usual one and the
+    numbers at the start of the year. Both are runs by ages.""",
+)
 MODEL = Model(
     tables=TABLES,
     assumptions=Assumptions,
@@ -37,7 +43,7 @@ MODEL = Model(
     methods=["age-structured", "advice", "inference"],
     check=check,
     fit=fit,
-    equations=[*OF_A_POPULATION, PENALTY],
+    equations=[*OF_A_POPULATION, PENALTY, FUTURE_WEIGHT],
     cut=cut,
     ahead=ahead,
     doubts=doubts,

@@ -1,5 +1,6 @@
 """From an age-structured fit to its assessment. SSB and catch are tonnes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -98,21 +99,32 @@ def adviser_of(fit: AgeFit) -> Adviser[Ages]:
     )
 
 
+def _warnings(fit: AgeFit) -> Iterator[str]:
+    keys = fit.assumptions
+    if fit.statistics.get("terminal_f") == "mean":
+        yield _(
+            """No abundance index steers the latest estimates. They assume that fishing
+            pressure has stayed as it was, and would miss a change in it."""
+        )
+    is_per_recruit = keys.f_proxy or keys.msy_statistic == "deterministic"
+    if is_per_recruit and fit.inputs.equations.get("future_weight"):
+        yield _(
+            """The forecasts have the equation future_weight, but reference points that are found
+            per recruit have the usual weights."""
+        )
+
+
 def assess(fit: AgeFit) -> list[Assessment]:
     """For `Fit.assessments`."""
     landed = TimeSeries.of(_("Catch"), TONNES, pd.Series(fit.data.landed, fit.data.years))
     if fit.why_failed:
         return [Assessment.failed(fit.year, landed)]
     adviser, is_vpa = fit.once(adviser_of), isinstance(fit, VpaFit)
-    untuned = _(
-        """No abundance index steers the latest estimates. They assume that fishing
-        pressure has stayed as it was, and would miss a change in it."""
-    )
     assessment = assessment_of(
         adviser,
         pressure=TimeSeries.estimated(fit, _("Mean F"), "fbar"),
         quoted_f={_("Mean F"): mean_f_weights(fit)},
-        warnings=[untuned] if fit.statistics.get("terminal_f") == "mean" else [],
+        warnings=list(_warnings(fit)),
         catch=landed,
         fitted_catch=None if is_vpa else adviser.catches,
         biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass"),

@@ -21,6 +21,11 @@ def _f_at_age(fit: AgeFit) -> np.ndarray:
     return at_age(fit, "f")
 
 
+def _tonnes(weight: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """In each run. The weights are by age, or ages by runs as the numbers are."""
+    return weight @ numbers if weight.ndim == 1 else (weight * numbers).sum(axis=0)
+
+
 @dataclass(frozen=True)
 class Ages(Population):
     """Arrays run over the ages, and weights are tonnes for each unit of number."""
@@ -52,7 +57,7 @@ class Ages(Population):
             f_before=data.f_before[rows].mean(axis=0),
             m_before=data.m_before[rows].mean(axis=0),
             catch_equation=assumptions.catch_equation if assumptions.method == "vpa" else "baranov",
-            equations=fit.inputs.equations.only("catch"),
+            equations=fit.inputs.equations.only("catch", "future_weight"),
         )
 
     @classmethod
@@ -90,26 +95,41 @@ class Ages(Population):
         """With F scaled so that its largest is one."""
         return replace(self, f=self.f / self.f.max())
 
+    @property
+    def depends_on_numbers(self) -> bool:
+        """Whether the stock has an equation `future_weight`."""
+        return bool(self.equations.get("future_weight"))
+
+    def with_weights_for(self, numbers: np.ndarray) -> Self:
+        """By that equation, as ages by runs. The catch's weights change in the same proportion."""
+        if not self.depends_on_numbers:
+            return self
+        number = numbers.T.clip(min=1e-9)  # the search for MSY tries an F that leaves no fish
+        usual = self.weight + np.zeros_like(number)
+        weight = self.equations.use("future_weight", usual, usual, number)
+        change = np.divide(weight, usual, np.ones_like(usual), where=usual > 0)
+        return replace(self, weight=weight.T, catch_weight=(self.catch_weight * change).T)
+
     def spawners(self, numbers: np.ndarray, multiplier: Multiplier) -> np.ndarray:
         """Tonnes of SSB in each run."""
-        per_fish = self.weight * self.maturity * np.exp(-self.m_before * self.m)
-        if not self.f_before.any():
-            return per_fish @ numbers
-        return per_fish @ (numbers * np.exp(-self.f_before[:, None] * by_run(self.f) * multiplier))
+        per_fish = (self.weight.T * self.maturity * np.exp(-self.m_before * self.m)).T
+        if self.f_before.any():
+            numbers = numbers * np.exp(-self.f_before[:, None] * by_run(self.f) * multiplier)
+        return _tonnes(per_fish, numbers)
 
     def fish(self, numbers: np.ndarray, multiplier: Multiplier) -> Season:
         """One year. Spawners, catch and biomass are tonnes."""
         f, m = by_run(self.f) * multiplier, self.m[:, None]
         survivors = numbers * np.exp(-f - m)
+        caught = numbers * share_caught(f, m, self.catch_equation, own=self.equations)
         following = np.zeros_like(survivors)
         following[1:] = survivors[:-1]
         following[-1] += survivors[-1]
         return Season(
             following=following,
             spawners=self.spawners(numbers, multiplier),
-            catch=self.catch_weight
-            @ (numbers * share_caught(f, m, self.catch_equation, own=self.equations)),
-            biomass=self.weight @ numbers,
+            catch=_tonnes(self.catch_weight, caught),
+            biomass=_tonnes(self.weight, numbers),
         )
 
     def f_over(self, other: Self) -> float:
