@@ -58,7 +58,7 @@ report.add(sections.own(fit, "stock"), chapter="3")
 # ### (1) Method
 
 # %%
-report.add(sections.own(fit, "method"))
+report.add(sections.own(fit, "method"), chapter="4")
 report.add("[The methods](../../methods/age-structured.md) give the equations.")
 
 # %% [markdown]

@@ -7,6 +7,7 @@ from stockbook.models.age_structured.sections import per_recruit
 from stockbook.models.age_structured.sections.fishery import *
 from stockbook.models.age_structured.sections.history import *
 from stockbook.models.age_structured.sections.indices import *
+from stockbook.models.age_structured.sections.method import method_verdict
 from stockbook.models.age_structured.sections.status import *
 from stockbook.released.forwards import (
     SharedManagement,

@@ -151,7 +151,8 @@ def mohns_rho(retro: Retrospective) -> str:
 
 def retrospective(fit: SeriesFit, *quantities: str) -> Section:
     """Mohn's rho of the fit's chief estimates, and a figure of the peels for each quantity."""
-    retro = fit.once(Review).retrospective
+    if not (retro := fit.once(Review).retrospective).peels:
+        return Section(mohns_rho(retro))
     return Section(mohns_rho(retro), *(retrospective_figure(retro, one) for one in quantities))
 
 

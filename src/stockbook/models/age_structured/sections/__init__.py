@@ -2,7 +2,7 @@
 
 from stockbook.sections.estimates import against_the_truth
 
-from . import at_age, fishery, history, indices, per_recruit, status
+from . import at_age, fishery, history, indices, method, per_recruit, status
 from .review import findings as findings
 
 SECTIONS = {
@@ -10,7 +10,7 @@ SECTIONS = {
     "biology": [at_age.biology_verdict],
     "catch": [fishery.fishery_verdict, fishery.catch_figure, fishery.catch_at_age_figure],
     "stock": [fishery.exploitation_verdict, status.stock_table],
-    "method": [status.method_verdict],
+    "method": [method.method_verdict, method.ridge_figure],
     "index_fit": [indices.index_fit_verdict, indices.index_figure],
     "f_at_age": [status.f_at_age_verdict, status.f_at_age_figure],
     "truth": [against_the_truth],

@@ -1,86 +1,18 @@
-"""The method and its estimates: section 4 of the agency's report."""
+"""The estimates: section 4 of the agency's report."""
 
 import numpy as np
 import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import COLOURS, layer, plot
-from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number
 from stockbook.sections.state import whole_numbers_suit
 
-from ..advice import mean_f_weights
 from ..fitted import AgeFit
 from ..quantities import at_age
 from ..vpa.fit import VpaFit
-from .labels import age_labels, estimate, has_intervals, heading
-
-EQUATIONS = {"pope": N_("Pope's"), "baranov": N_("Baranov's")}
-RULES = {
-    "mean": N_("In the last year, each age has its mean F of the {count} years before."),
-    "selectivity": N_(
-        """The last year has the mean selectivity of the {count} years before, and its level of F is
-        tuned to the indices."""
-    ),
-    "free": N_("In the last year, the F of each age but the oldest is tuned to the indices."),
-}
-
-
-def _vpa_method(fit: VpaFit) -> str:
-    assumptions = fit.assumptions
-    own = fit.inputs.equations.get("catch")
-    sentences = [
-        _(
-            "This assessment is a cohort analysis (VPA), by {equation} catch equation.",
-            equation=_("the stock's own") if own else _(EQUATIONS[assumptions.catch_equation]),
-        ),
-        _(RULES[fit.vpa.rule], count=assumptions.terminal_years),
-    ]
-    for age, count in assumptions.untuned_ages.items():
-        sentences.append(
-            _("Age {age} then takes its mean F of the {count} years before.", age=age, count=count)
-        )
-    ridge = f"{fit.solution.ridge:g}"
-    if assumptions.ridge == "auto":
-        sentences.append(_("The ridge, λ = {ridge}, gives SSB its least Mohn's rho.", ridge=ridge))
-    elif assumptions.ridge:
-        sentences.append(_("A ridge of λ = {ridge} holds the tuned F down.", ridge=ridge))
-    if not has_intervals(fit):
-        return paragraph(*sentences, _("There is no bootstrap, and so there are no intervals."))
-    intervals = _(
-        """Intervals come from {runs} bootstraps of the index residuals. They take the catches, M
-        and the rule for the last year as exact, so they are too narrow, and vanish in earlier
-        years.""",
-        runs=len(fit.solution.draws),
-    )
-    return paragraph(*sentences, intervals)
-
-
-def _fbar_ages(fit: AgeFit) -> str:
-    averaged = fit.data.ages[mean_f_weights(fit) > 0][[0, -1]]
-    return _("Mean F is that of ages {first} to {last}.", first=averaged[0], last=averaged[1])
-
-
-def method_verdict(fit: AgeFit) -> str:
-    """The method, with the choices that matter most, as Markdown."""
-    if isinstance(fit, VpaFit):
-        return paragraph(_vpa_method(fit), _fbar_ages(fit))
-    sentences = [
-        _(
-            """This assessment is by the state-space model SAM. Numbers and F at age are random
-            effects, and both the catches and the indices have errors."""
-        )
-    ]
-    if period := fit.assumptions.catch_scaling:
-        sentences.append(
-            _(
-                """From {first} to {last} the model estimates how far the true catch differs from
-                the reported one.""",
-                first=period[0],
-                last=period[1],
-            )
-        )
-    return paragraph(*sentences, _fbar_ages(fit))
+from .labels import age_labels, estimate, heading
 
 
 def f_at_age_verdict(fit: AgeFit) -> str:
