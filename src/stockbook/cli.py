@@ -84,8 +84,13 @@ def _parser() -> argparse.ArgumentParser:
     command("init", "start a book of your own").add_argument(
         "directory", metavar="DIR", nargs="?", default="."
     )
-    importing = command("import", "start a stock from frasyr's CSV files or Lowestoft files")
-    importing.add_argument("folder", type=Path, metavar="FOLDER", help="where those files are")
+    importing = command("import", "start a stock from the agency's workbook, or others' files")
+    importing.add_argument(
+        "folder",
+        type=Path,
+        metavar="PATH",
+        help="a workbook, or a folder of frasyr or Lowestoft files",
+    )
     importing.add_argument(
         "--out", required=True, metavar="STOCK", help="a new folder's name under data/, or a path"
     )

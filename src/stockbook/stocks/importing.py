@@ -25,8 +25,11 @@ def new_folder(stock: str | Path) -> Path:
 
 
 def _read(folder: Path) -> Imported:
-    if not folder.is_dir():
-        cause = _("no such folder")
+    if folder.is_file() and folder.suffix.lower() not in (".xlsx", ".xlsm"):
+        cause = _("is neither a folder nor an .xlsx workbook")
+        raise InputError(f"{folder}: {cause}")
+    if not folder.exists():
+        cause = _("no such folder or workbook")
         raise InputError(f"{folder}: {cause}")
     for name in model_names():
         importer = model_named(name).importer

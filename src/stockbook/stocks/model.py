@@ -101,7 +101,7 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
     simulator: Simulator | None = None
     importer: Callable[[Path], Imported | None] | None = None
-    """Reads another program's files from a folder. It gives None if they are not of its kind."""
+    """Reads another program's folder or workbook. It gives None if that is not of its kind."""
     sources: Mapping[str, Callable[[Path, Path | None], list[Path]]] = field(default_factory=dict)
     """For each value of `fetch` in stock.yml, what writes the tables into the stock's folder."""
 

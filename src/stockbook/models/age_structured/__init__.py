@@ -8,7 +8,7 @@ sam/                            Nielsen and Berg (2014): the equations and their
 fitted                          one fit, by either method
 parameter_words                 their parameters, as the report names them
 population, advice              reference points and forecasts
-formats/                        frasyr's CSV files and Lowestoft files, for `stockbook import`
+formats/                        the agency's workbook, frasyr's and Lowestoft files, for `import`
 simulator, coverage_study       stocks with a known truth, and how often forecasts hold it
 sections/                       the report's tables, charts and sentences
 """

@@ -7,7 +7,7 @@ import textwrap
 import numpy as np
 import yaml
 
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 
 from .found import Found
 
@@ -20,11 +20,20 @@ def _quoted(text: str) -> str:
     return text if is_plain else json.dumps(text, ensure_ascii=False)
 
 
+def _flow(value: object) -> str:
+    """On one line. It is dumped inside a list, since YAML ends a bare value with dots."""
+    return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=999).strip()[
+        1:-1
+    ]
+
+
 def _last_year(found: Found) -> int:
     """The last of the catch, or the one after it if an index has that."""
     catch = found.tables["catch"]
     last = int(catch.loc[catch["number"] >= 0, "year"].max())
     index = found.tables.get("index")
+    if any(keys.get("ahead") for keys in found.indices.values()):
+        return last
     runs_on = index is not None and ((index["year"] == last + 1) & (index["value"] > 0)).any()
     return last + 1 if runs_on else last
 
@@ -51,9 +60,10 @@ def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
     if found.indices:
         lines.append("indices:")
     for name, keys in found.indices.items():
-        flow = yaml.safe_dump(keys, default_flow_style=True, sort_keys=False, width=999).strip()
         about = _("time is the middle of its season")
-        if name in found.last_ages:
+        if name in found.about_indices:
+            about = found.about_indices[name]
+        elif name in found.last_ages:
             about = _(
                 "time is the middle of its season; age {age} is assumed not to be a plus group",
                 age=found.last_ages[name],
@@ -62,7 +72,9 @@ def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
             about = _("tracks is ssb or biomass; without time, ssb is seen at spawning")
         elif "tracks" in keys:
             about = _("tracks is number, biomass or ssb; add time: 0.5 for mid-year")
-        lines.append("  " + line(_quoted(name), flow, about, guess=f"indices.{name}"))
+        lines.append("  " + line(_quoted(name), _flow(keys), about, guess=f"indices.{name}"))
+    lines += [f"  # {note}" for note in found.footnotes]
+    lines += [line(key, _flow(value), about) for key, (value, about) in found.keys.items()]
     return [f"  {one}" for one in lines]
 
 
@@ -70,11 +82,12 @@ def to_confirm(found: Found) -> str:
     """A sentence that names the keys which are guesses, or nothing if none is."""
     if not (keys := _guesses(found)):
         return ""
-    return _(
+    guesses = _(
         """The imported files do not settle these keys, which are guesses: {keys}. Confirm them in
         stock.yml, and then delete its assumptions_note.""",
         keys=", ".join(keys),
     )
+    return paragraph(*found.doubts, guesses)
 
 
 def settings_text(found: Found, ages: np.ndarray) -> str:

@@ -1,0 +1,229 @@
+"""The workbook's tables of the advice: what its forecasts assumed, and what they gave."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from stockbook.inputs import InputError, units
+from stockbook.inputs.grid import Percentage
+from stockbook.inputs.values import read_with
+from stockbook.runtime.sentences import _, with_commas
+
+from ..units import GRAMS
+from .found import Found
+from .titled_blocks import Block, Workbook, age_in, squeezed
+
+PARAMETERS = "将来予測\\w*の(パラメータ|設定)|将来予測\\w*に用いた"
+FORMS = {"ホッケー": "hockey-stick", "ベバートン": "beverton-holt", "リッカー": "ricker"}
+FORECASTS = {
+    "above_target": "目標管理基準値を上回る確率",
+    "above_limit": "限界管理基準値を上回る確率",
+    "ssb": "親魚量の平均値",
+    "catch": "漁獲量の平均値",
+}
+
+
+def _columns_by_age(block: Block, ages: pd.Index) -> dict[str, pd.Series]:
+    """Each under all of its headings, squeezed together."""
+    body = [row for row in block.rows[1:] if len(row.filled()) > 1]
+    rows = [(age.years, row) for row in body if (age := age_in(row.at(row.filled()[0])))]
+    if [age for age, _row in rows] != list(ages):
+        cause = _(
+            "'{title}' needs a row for each age, {first} to {last}",
+            title=block.title,
+            first=ages[0],
+            last=ages[-1],
+        )
+        raise block.refusal(cause)
+    header, columns = [row for row in block.rows[1:] if row.number < rows[0][1].number], {}
+    for column in sorted({column for _age, row in rows for column in row.filled()[1:]}):
+        heading = "".join(dict.fromkeys(squeezed(row.at(column)) for row in header))
+        values = [block.number(row, column) for _age, row in rows]
+        columns[heading] = pd.Series(values, ages.rename("age"))
+        if columns[heading].isna().any():
+            cause = _("'{cell}' has no value at this age", cell=heading)
+            raise block.refusal(cause, rows[int(np.isnan(values).argmax())][1])
+    return columns
+
+
+def _future_weights(
+    columns: dict[str, pd.Series], weights: pd.DataFrame, unit: str
+) -> Iterator[tuple[int, pd.Series]]:
+    """By the first year of each, unless it is the mean of the last three that we use anyway."""
+    for heading, values in columns.items():
+        if "体重" in heading:
+            stated = re.search(r"\((k?g)\)", heading)
+            values = values * GRAMS[stated[1] if stated else unit] / GRAMS[unit]
+            first, year = weights.index[-1] + 1, re.search(r"(?<!\d)20\d\d", heading)
+            year_from = max(int(year[0]), first) if year else first
+            rounding = 1 if (values % 1 == 0).all() and unit == "g" else 0
+            is_usual = np.allclose(values, weights.tail(3).mean(), rtol=0.005, atol=rounding)
+            if year_from > first or not is_usual:
+                yield int(year_from), values
+
+
+def _current_f(columns: dict[str, pd.Series], f: pd.DataFrame, found: Found) -> None:
+    """Its heading names its years. Its values only serve as a check."""
+    for heading, values in columns.items():
+        if not (years := re.match(r"f(\d{4})(?:[-~〜]f?(\d{4}))?", heading)):
+            continue
+        count = int(years[2] or years[1]) - int(years[1]) + 1
+        if 0 < count <= len(f):
+            found.set("current_f_years", count, _("the years of current F"))
+        if len(ages := values.index[(values - f.tail(count).mean()).abs() > 0.011]):
+            sentence = _(
+                """The workbook's current F at age {ages} is not the mean of its F in the last
+                {count} years. That mean is used.""",
+                ages=with_commas(ages),
+                count=count,
+            )
+            found.doubt(sentence)
+
+
+def parameters(
+    book: Workbook, weights: pd.DataFrame, f: pd.DataFrame, found: Found
+) -> dict[str, pd.Series]:
+    """`m`, `maturity` and `fmsy` by age; the last may be empty. The frames are years by ages."""
+    if (block := book.table(PARAMETERS)) is None:
+        cause = _(
+            "has no block titled '{title}', so nothing was imported", title="将来予測のパラメータ"
+        )
+        raise InputError(f"{book.path}: {cause}")
+    columns, biology = _columns_by_age(block, weights.columns), {}
+    for name, word in {"m": "自然死亡", "maturity": "成熟", "fmsy": "fmsy"}.items():
+        named = [values for heading, values in columns.items() if heading.startswith(word)]
+        if not named and name != "fmsy":
+            cause = _("'{title}' has no column for {name}", title=block.title, name=word)
+            raise block.refusal(cause)
+        biology[name] = named[0].rename(name) if named else pd.Series()
+    _current_f(columns, f, found)
+    future = _future_weights(columns, weights, found.weight_unit)
+    if changes := {year: {"weight": values.tolist()} for year, values in future}:
+        found.set("future_biology", changes, _("as the forecast had it"))
+    return biology
+
+
+def _tonnes(text: str) -> float | None:
+    """From such as 118.7万トン."""
+    if not (match := re.fullmatch(r"([\d,.]+)(\D+)", text)):
+        return None
+    value, unit = read_with(match[1], "."), units.parse(match[2])
+    if value is None or not unit or unit.dimension != "mass":
+        return None
+    return round(value * unit.size / 1e6, 6)
+
+
+def _points(block: Block, fmsy: pd.Series, found: Found) -> None:
+    points: dict[str, object] = {}
+    for key, name in {
+        "target": "sbtarget",
+        "limit": "sblimit",
+        "ban": "sbban",
+        "msy": "msy",
+    }.items():
+        for row in (row for row in block.rows[1:] if len(row.filled()) > 1):
+            item, value = (squeezed(row.at(column)) for column in row.filled()[:2])
+            if item.removesuffix("案") == name and key not in points:
+                if (tonnes := _tonnes(value)) is None:
+                    cause = _("'{cell}' is no amount such as 48.7万トン", cell=value)
+                    raise block.refusal(cause, row)
+                points[key] = tonnes
+        if key not in points and key != "msy":
+            raise block.refusal(_("'{title}' has no row for {name}", title=block.title, name=name))
+    if len(fmsy):
+        found.set("adopted_points", points | {"f": fmsy.tolist()}, _("in tonnes"))
+    else:
+        found.set("adopted_points", points, _("the workbook gives no Fmsy at age"), guess=True)
+
+
+def _curve(block: Block, found: Found) -> None:
+    body = [row for row in block.rows[1:] if len(row.filled()) > 1]
+    names = {squeezed(body[0].at(c)).replace(".", ""): c for c in body[0].filled()} if body else {}
+    text = squeezed(body[1].at(body[1].filled()[0])) if len(body) > 1 else ""
+    form = next((form for word, form in FORMS.items() if word in text), None)
+    if form is None or not {"a", "b", "sd"} <= set(names):
+        cause = _("'{title}' needs a form that is known, with a, b and S.D.", title=block.title)
+        raise block.refusal(cause)
+    a, b, sd = (block.number(body[1], names[name]) for name in ("a", "b", "sd"))
+    if not min(a, b, sd) > 0 or np.isnan(a + b + sd):
+        raise block.refusal(_("needs a, b and S.D. above zero"), body[1])
+    notes, is_sure = "".join(block.texts), False
+    if per := re.search(r"\(([百千万億]*尾)/(\w+)\)", notes):
+        fish, mass = units.parse(per[1]), units.parse(per[2])
+        if fish and mass and mass.dimension == "mass":
+            a, is_sure = a * fish.size / found.number_unit * 1e6 / mass.size, len(body) == 2
+    if form != "hockey-stick":
+        b, is_sure = 1 / b, False
+    elif (of_b := re.search(r"親魚量\((\w+)\)", notes)) and (mass := units.parse(of_b[1])):
+        b *= mass.size / 1e6
+    curve = {"form": form, "a": float(f"{a:.10g}"), "b": float(f"{b:.10g}"), "marginal_sd": sd}
+    if "ρ" in names and (rho := np.nan_to_num(block.number(body[1], names["ρ"]))):
+        curve["rho"] = float(rho)
+    found.set("adopted_curve", curve, _("a is per tonne, and b is tonnes"), guess=not is_sure)
+
+
+def _abc(block: Block, year: int, found: Found) -> None:
+    """Its heading runs over several rows, and β is in its comments."""
+    for i, row in enumerate(block.rows):
+        for column in row.filled():
+            heading = "".join(squeezed(above.at(column)) for above in block.rows[1:i])
+            stated, value = re.search(r"abc\((\w+)\)$", heading), squeezed(row.at(column))
+            if stated and (tonnes := _tonnes(value + stated[1])) is not None:
+                abc = {"quantity": ["abc"], "year": year, "value": tonnes}
+                found.published["advice"] = pd.DataFrame(abc)
+    comment = "".join(text for text in block.texts if "β" in text)
+    value = r"(?:β(?:[はを=]|として))?([01](?:\.\d+)?)(?![\d年])"
+    if by_year := re.findall(rf"(\d{{4}})年(?:漁期)?(?:以降|から)?は{value}", comment):
+        found.set("beta", {int(year): float(beta) for year, beta in by_year}, _("as published"))
+    elif one := re.search(r"β(?:[はを=]|として)([01](?:\.\d+)?)", comment):
+        found.set("beta", float(one[1]), _("as published"))
+
+
+def _forecast_rows(block: Block, quantity: str) -> pd.DataFrame:
+    cells = block.across_years().dropna(subset="value")
+    betas = [read_with(squeezed(name), ".") for name in cells["label"]]
+    scenarios = pd.Series([None if b is None else f"beta_{b:g}" for b in betas], cells.index)
+    scenarios[cells["label"].map(squeezed).str.contains(r"現状|^f\d{4}")] = "current_f"
+    if quantity in ("ssb", "catch"):
+        scale = block.unit("mass") / 1e6
+    else:
+        is_share = any(isinstance(cell, Percentage) for row in block.rows for cell in row.cells)
+        scale = 1 if is_share else 0.01
+    rows = cells.assign(scenario=scenarios, quantity=quantity, value=scale * cells["value"])
+    return rows.dropna(subset="scenario")[["scenario", "quantity", "year", "value"]]
+
+
+def read(book: Workbook, last_year: int, fmsy: pd.Series, found: Found) -> None:
+    """Add the keys of the advice, and the published ABC and forecasts."""
+    if block := book.table("再生産関係式?のパラメータ"):
+        _curve(block, found)
+    else:
+        found.lacks("再生産関係式のパラメータ")
+    about = _("lognormal, resampled or backward; the workbook does not say")
+    found.set("recruitment_errors", "lognormal", about, guess=True)
+    if block := book.table("管理基準値案?とmsy"):
+        _points(block, fmsy, found)
+    else:
+        found.lacks("管理基準値とMSY")
+    if block := book.table("(abc|算定漁獲量)と予測親魚量"):
+        _abc(block, last_year + 2, found)
+    if "advice" not in found.published:
+        found.lacks("ABCと予測親魚量")
+    if "beta" not in found.keys:
+        found.set("beta", 0.8, _("the workbook does not say"), guess=True)
+    block = book.table("異なるβを用いた")
+    if block and (judged := re.search(r"(\d{4})年(?:漁期)?に親魚量", "".join(block.texts))):
+        found.set("judged_year", int(judged[1]), _("as published"))
+    else:
+        found.lacks("異なるβを用いた将来予測結果")
+    forecasts = []
+    for quantity, title in FORECASTS.items():
+        blocks = book.blocks(title.replace("基準値", "基準値案?"))
+        forecasts += [_forecast_rows(block, quantity) for block in blocks]
+        if not blocks:
+            found.lacks(title)
+    if forecasts:
+        rows = pd.concat(forecasts).drop_duplicates(["scenario", "quantity", "year"])
+        found.published["forecast"] = rows
