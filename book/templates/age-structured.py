@@ -116,6 +116,12 @@ report.add(sections.conclusion(assessment))
 report.prose("comments", "## 7. Additional comments")
 
 # %% [markdown]
+# ## Comparison with the agency
+
+# %%
+report.add(sections.own(fit, "agency"), chapter="A")
+
+# %% [markdown]
 # ## Changes from the last assessment
 
 # %%

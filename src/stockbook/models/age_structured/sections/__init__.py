@@ -2,7 +2,7 @@
 
 from stockbook.sections.estimates import against_the_truth
 
-from . import at_age, fishery, history, indices, method, per_recruit, status
+from . import agency, at_age, fishery, history, indices, method, per_recruit, status
 from .review import findings as findings
 
 SECTIONS = {
@@ -23,6 +23,7 @@ SECTIONS = {
     "indices": [indices.index_verdict, indices.index_table],
     "forecast_biology": [at_age.current_verdict, at_age.biology_table],
     "catch_fit": [indices.catch_fit_verdict, indices.catch_fit_figure],
+    "agency": [agency.beside_the_agency],
     "earlier_assessments": [history.history_verdict, history.earlier_assessments],
 }
 """For `sections.own`: what writes the finding of each, and then its tables and figures."""

@@ -4,12 +4,12 @@ import pandas as pd
 
 from stockbook.inputs import YEAR
 from stockbook.report import Figure, Table
-from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import YearRow, across_years
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent
+from stockbook.sections.agency import other_years, relative_gaps, series_chart, series_table
 
 from ..fitted import CrabFit
 from .series import estimate, spawner_m
@@ -37,21 +37,13 @@ def _compare_series(fit: CrabFit, published: pd.DataFrame) -> Section:
         {"biomass": estimate(fit, "biomass"), "ssb": estimate(fit, "ssb"), "m": spawner_m(fit)}
     )
     theirs = published.set_index("year").reindex(ours.index)
-    text = _gap_verdict(ours, theirs)
-    their_year = int(published["year"].max())
-    if their_year != fit.year:
-        other_data = _(
-            "The agency's figures use data to {their_year}, and ours to {year}.",
-            their_year=their_year,
-            year=fit.year,
-        )
-        text = paragraph(text, other_data)
-    return Section(text, _series_table(ours, theirs), _series_figure(fit, ours, theirs))
-
-
-def relative_gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
-    """How far ours are above the agency's, as a share of the agency's."""
-    return ours / theirs - 1
+    titles = {quantity: _(title) for quantity, title in TITLES.items()}
+    chart = series_chart(fit, ours, theirs, titles)
+    return Section(
+        paragraph(_gap_verdict(ours, theirs), other_years(fit, published)),
+        series_table(ours, theirs, titles, DECIMALS),
+        Figure(_("Our estimates, with 95% intervals, and the agency's."), chart),
+    )
 
 
 def _gap_verdict(ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
@@ -65,35 +57,6 @@ def _gap_verdict(ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
         ssb_mean=percent(gaps["ssb"].mean(), 1),
         m_most=number(m_gaps.max(), 3),
     )
-
-
-def _series_table(ours: pd.DataFrame, theirs: pd.DataFrame) -> Table:
-    gaps = relative_gaps(ours, theirs)
-    rows = []
-    for quantity, title in TITLES.items():
-        rows += [
-            YearRow((_(title), _("ours")), ours[quantity], DECIMALS[quantity]),
-            YearRow((_(title), _("agency")), theirs[quantity], DECIMALS[quantity]),
-            YearRow((_(title), _("gap (%)")), 100 * gaps[quantity], decimals=0),
-        ]
-    return across_years(_("Our estimates beside the agency's."), rows, [_("Quantity"), _("Source")])
-
-
-def _series_figure(fit: CrabFit, ours: pd.DataFrame, theirs: pd.DataFrame) -> Figure:
-    titles = {quantity: _(title) for quantity, title in TITLES.items()}
-    panels = []
-    for quantity, title in titles.items():
-        # Where M differs between crabs, that of mature females has no interval.
-        series = fit.series(quantity) if fit.has(quantity) else ours[quantity].to_frame("estimate")
-        panels.append(series.assign(what=title))
-    agency = theirs.rename(columns=titles).rename_axis(columns="what").stack().dropna()
-    chart = plot(
-        layer("line", pd.concat(panels), _("Ours"), panel="what"),
-        layer("point", agency, _("Agency"), panel="what"),
-        y=None,
-        height=170,
-    )
-    return Figure(_("Our estimates, with 95% intervals, and the agency's."), chart)
 
 
 def _forecast_verdict(means: pd.DataFrame, published: pd.DataFrame) -> str:
