@@ -10,3 +10,6 @@ files:
     sha256: 00cc62572c29d4892c1beebb1853d2c8b8e6605ea10f9065785f95cd57263906
   - url: https://raw.githubusercontent.com/ShotaNishijima/PufferPulse/6c1db5b3b671f7d6c6638333650a5c44de6f2b55/data/cpue_age1.csv
     sha256: a9ed82accbe315ff5ee8237cdb336c6fe6de3d26eb0e43211f66c1f0b56bfb65
+  - url: https://raw.githubusercontent.com/ShotaNishijima/PufferPulse/6c1db5b3b671f7d6c6638333650a5c44de6f2b55/data/Recruit_estimate2020.csv
+    sha256: ac675bb2e7c16ceaf34ce5222c3ea92c7b4e9a95c5c31c5e1e5e4d77acabdbc2
+    optional: true

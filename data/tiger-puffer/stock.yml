@@ -13,8 +13,8 @@ assumptions:
   indices:
     age1: {tracks: number, ages: [1, 1]}
 assumptions_note: >-
-  The model takes no account of hatchery releases, which are 56% of the recruits of 2020. It counts
-  them as wild offspring, so the stock-recruit curve, the reference points and the forecast all
-  overstate what the spawners produce.
+  Hatchery fish are 56% of the recruits of 2020. The curve and the reference points leave them out if
+  section 1 lists their table. Without that table they count as wild, and the advice overstates what
+  the spawners produce.
 scenarios:
   Untuned VPA: {terminal_f: mean}

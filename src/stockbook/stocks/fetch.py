@@ -1,6 +1,7 @@
 """Download data that Stockbook may not carry, from pinned addresses with known checksums."""
 
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -25,6 +26,11 @@ from .model import Model, model_named
 from .vintages import read_settings
 
 DATA_SUFFIXES = (*TABLE_SUFFIXES, ".dat", "")
+log = logging.getLogger("stockbook")
+
+
+class _NotThere(InputError):
+    """The folder or the server has no such file."""
 
 
 def _on_the_web(url: str) -> str:
@@ -47,6 +53,8 @@ class Source(Assumptions):
     sha256: Annotated[str, AfterValidator(_a_checksum)]
     name: str | None = None
     """What to call it, if not what the address ends with."""
+    optional: bool = False
+    """Whether the others are still written, with a warning, if this one is not there."""
 
     @property
     def own_name(self) -> str:
@@ -93,10 +101,15 @@ def _download_all(listing: Path, folder: Path | None) -> dict[str, bytes]:
                 name=name,
             )
             raise InputError(f"{locate(('files', position))}: {cause}")
-    return {
-        name: download(one.url, one.sha256, folder, name)
-        for name, one in zip(names, sources.files, strict=True)
-    }
+    downloaded = {}
+    for name, one in zip(names, sources.files, strict=True):
+        try:
+            downloaded[name] = download(one.url, one.sha256, folder, name)
+        except _NotThere:
+            if not one.optional:
+                raise
+            log.warning(_("Warning: {name} is not there, so it was not fetched.", name=name))
+    return downloaded
 
 
 def _as_tables(downloaded: Mapping[str, bytes], model: Model, stock: Path) -> dict[Path, bytes]:
@@ -117,7 +130,11 @@ def _unix_lines(content: bytes) -> bytes:
 def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
     """Where a file was found, and what it holds."""
     if folder:
-        return str(folder / name), read_bytes(folder / name, limits.TABLE_BYTES)
+        path = folder if folder.name == name and folder.is_file() else folder / name
+        try:
+            return str(path), read_bytes(path, limits.TABLE_BYTES)
+        except InputError as error:
+            raise error if path.exists() else _NotThere(*error.problems) from None
     if mirror := os.environ.get("STOCKBOOK_FETCH_URL"):
         url = f"{mirror.rstrip('/')}/{url.rpartition('/')[2]}"
     try:
@@ -125,7 +142,8 @@ def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
             content = response.read(limits.TABLE_BYTES + 1)
     except (OSError, HTTPException, ValueError) as error:
         cause = _("the download failed ({error}); no file changed", error=error)
-        raise InputError(f"{url}: {cause}") from None
+        kind = _NotThere if getattr(error, "code", None) == 404 else InputError
+        raise kind(f"{url}: {cause}") from None
     if len(content) > limits.TABLE_BYTES:
         cause = _("has more than the limit of {limit:,} bytes", limit=limits.TABLE_BYTES)
         raise InputError(f"{url}: {cause}")

@@ -1,12 +1,13 @@
 """The CSV files that frasyr reads: ages or indices down, and years across."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from stockbook.inputs import InputError, read_table, units
+from stockbook.inputs import YEAR, Column, InputError, InputTable, read_table, units
 from stockbook.inputs.folder import TABLE_SUFFIXES
 from stockbook.inputs.tables import stated_unit
 from stockbook.inputs.values import fold
@@ -30,6 +31,7 @@ WORDS = {word: table for table, word in NEEDED.items()} | {
 *_KEYS, _M = DECLARED["mortality"].columns
 # A year that has no catch yet may have an M of zero.
 ANY_M = replace(DECLARED["mortality"], columns=[*_KEYS, replace(_M, kind="number")])
+RECRUITS_BY_ORIGIN = InputTable("releases", [YEAR, Column("additive"), Column("total", "positive")])
 
 
 def _table_of(words: list[str], within_words: bool = False) -> str | None:
@@ -122,6 +124,17 @@ def _settle_units(found: Found) -> None:
             table["weight"] *= unit.size / GRAMS[found.weight_unit]
 
 
+def _read_hatchery_recruits(paths: list[Path], found: Found) -> list[Path]:
+    """A table of recruits that gives the hatchery's as `Additive`, out of a `Total`."""
+    for path in (path for path in paths if "recruit" in fold(path.stem)):
+        with suppress(InputError):  # it is some other table, and is named as ignored
+            table = read_table(path, RECRUITS_BY_ORIGIN)
+            table["share"] = table.pop("additive") / table.pop("total")
+            found.take("releases", table, path)
+            return [path]
+    return []
+
+
 def read(folder: Path) -> Found | None:
     """None unless the folder has a file of catch at age, named for `caa`."""
     paths = files_in(folder)
@@ -142,5 +155,6 @@ def read(folder: Path) -> Found | None:
         read_table(files["mortality"], DECLARED["mortality"])  # which refuses it, by its row
     if indices := _without_copies(indices, names.exact(indices, files["catch"])):
         _read_indices(indices, found)
-    found.ignore(path for path in paths if path not in [*files.values(), *indices])
+    taken = [*files.values(), *indices, *_read_hatchery_recruits(paths, found)]
+    found.ignore(path for path in paths if path not in taken)
     return found
