@@ -34,7 +34,7 @@ def index_table(fit: AgeFit) -> Table | None:
         labels = (series.index, series.described().label, number(q), number(b, 2))
         rows.append(YearRow(labels, values, None))
         if len(left_out := pd.Series(series.left_out, series.years).dropna()):
-            rows.append(YearRow((series.index, _("Left out"), "", ""), left_out, None))
+            rows.append(YearRow((series.index, _("Not fitted"), "", ""), left_out, None))
     if not rows:
         return None
     caption = _(
@@ -96,7 +96,7 @@ def index_figure(fit: AgeFit) -> Figure | None:
         for one in fit.indices
     }
     left_out = pd.concat(by_panel, names=["panel", "year"]).dropna()
-    more = [layer("point", left_out, _("Left out"), panel="panel")] if len(left_out) else []
+    more = [layer("point", left_out, _("Not fitted"), panel="panel")] if len(left_out) else []
     chart = _observed_and_fitted(rows, _("Index (in its own unit)"), *more)
     return Figure(_("The indices, observed and fitted."), chart)
 
