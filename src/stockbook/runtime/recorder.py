@@ -69,12 +69,6 @@ class Recorder:
         for name in ("exists", "isfile", "isdir"):
             setattr(os.path, name, self._noting(getattr(os.path, name)))
 
-    def depends_on(self, path: str) -> None:
-        """Count a file by its bytes, though it was read for a year whose values would not show
-        every change that matters."""
-        if self.is_on:
-            self._note("open", path)
-
     def _noting(self, function: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(function)
         def noted(path: object, *arguments: object, **options: object) -> Any:
@@ -152,3 +146,9 @@ def _absolute(path: object) -> str | None:
 
 
 RECORDER = Recorder()
+
+
+def depends_on(path: str) -> None:
+    """Count a file by its bytes, where one year's values would not show every change to it."""
+    if RECORDER.is_on:
+        open(path, "rb").close()  # which the recorder hears

@@ -19,7 +19,7 @@ from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.live_code import UNKNOWN, live_code, read_once
-from stockbook.runtime.recorder import RECORDER
+from stockbook.runtime.recorder import depends_on
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .model import ItsAssumptions, Model, model_named
@@ -66,7 +66,7 @@ class Inputs(Generic[ItsAssumptions]):
         """`tables`, with any rows of the next year that the assumptions ask for."""
         tables = dict(self.tables)
         for name, rows in (self.model.ahead(self) if self.model.ahead else {}).items():
-            RECORDER.depends_on(rows.attrs["path"])  # a report's key has only the year's own rows
+            depends_on(rows.attrs["path"])  # a report's key has only the year's own rows
             tables[name] = pd.concat([self.tables[name], rows]) if len(rows) else self.tables[name]
             tables[name].attrs = self.tables[name].attrs
         return tables
