@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize
 
 from stockbook.runtime.sentences import _, with_commas
 
+from . import terminal
 from .recursion import Cohorts
 from .setup import Vpa
 
@@ -176,12 +177,31 @@ class Tuning:
         best = levels[[np.argmin(self.objective(levels))]]
         if self.vpa.rule == "selectivity":
             return best
-        return np.vstack([best, np.full((2, count), np.log([[0.1], [1.0]]))])
+        starts = [best, np.full((2, count), np.log([[0.1], [1.0]]))]
+        if self._has_corners:  # one F for all ages is on every corner at once
+            shaped = terminal.selectivity_rule(self.vpa.recursion, np.array([0.1, 0.3, 1.0]))
+            starts.append(np.log(shaped[:, self.vpa.tuned].clip(min=LOWEST_F)))
+        return np.nan_to_num(np.vstack(starts))
+
+    @property
+    def _has_corners(self) -> bool:
+        """The selected biomass has one wherever another age's F becomes the largest."""
+        return self.vpa.rule == "free" and any(one.is_selected for one in self.vpa.series)
 
     def best(self) -> np.ndarray:
         """The log tuned F with the least objective."""
         found = np.array([self.descend(start) for start in self.starts()])
-        return found[np.argmin(self.objective(found))]
+        best = found[np.argmin(self.objective(found))]
+        if not self._has_corners:
+            return best
+        # Slopes cannot follow a minimum that lies along a corner, and the simplex can.
+        return minimize(
+            lambda x: self.objective(x[None])[0],
+            best,
+            method="Nelder-Mead",
+            bounds=[np.log([LOWEST_F, HIGHEST_F])] * len(best),
+            options={"xatol": 1e-6, "fatol": 1e-10, "maxfev": 1000 * len(best)},
+        ).x
 
     def flaw(self, log_tuned: np.ndarray) -> str:
         """Why this minimum is no solution, if it is not: some F fits as well at a limit."""
