@@ -14,7 +14,7 @@ assumptions:
     cpue: {tracks: biomass, ages: [1, 5], time: 0.5}
 scenarios:
   SAM: {method: sam}
-  Ridge on the change in F: {terminal_f: free, ridge: 0.5, ridge_penalty: f-change, bootstrap_runs: 0}
-  Plus group at 4: {plus_group: 4, bootstrap_runs: 0}
+  Ridge on the change in F: {ridge: 0.9, ridge_penalty: f-change}
+  Plus group at 4: {plus_group: 4}
   Recent recruitment and F: {recruitment_errors: backward, current_f_years: 1, selectivity_years: 5}
   Higher M with releases: {future_biology: {2026: {m: 0.5}}, future_releases: 10000}

@@ -66,9 +66,10 @@ def _choices(schema: Schema, named: Mapping[str, Schema]) -> str:
     return _("{kind} ({limits})", kind=words, limits=with_commas(limits)) if limits else words
 
 
-def _comment(text: str, indent: str = "") -> list[str]:
+def _comment(text: str, indent: str = "", hanging: str = "") -> list[str]:
     width = WIDTH if text.isascii() or " " in text[WIDTH // 4 : WIDTH // 2] else WIDTH // 2
-    return [f"{indent}# {line}" for line in textwrap.wrap(text, width, break_on_hyphens=False)]
+    lines = textwrap.wrap(text, width, subsequent_indent=hanging, break_on_hyphens=False)
+    return [f"{indent}# {line}" for line in lines]
 
 
 def assumptions_lines(inputs: Inputs) -> str:
@@ -94,9 +95,9 @@ def assumptions_lines(inputs: Inputs) -> str:
         if follows and key not in assumptions.model_fields_set:
             about = paragraph(about, _("It follows the other keys, until you remove the #."))
             line = f"# {line}"
-        lines += _comment(about, "    ") + _comment(
-            _("Choices: {choices}.", choices=choices), "    "
-        )
+        lines += _comment(about, "    ")
+        # Indented, since a line of them could pass for a key that is commented out.
+        lines += _comment(_("Choices: {choices}.", choices=choices), "    ", hanging="  ")
         lines.append(f"    {line}")
     return "\n".join([*lines, "}"])
 

@@ -117,4 +117,4 @@ def spans(years: Iterable[int]) -> str:
     """Years in rising order, as in "1990–1993, 1997"."""
     each = np.fromiter(years, int)
     runs = np.split(each, np.flatnonzero(np.diff(each) > 1) + 1)
-    return with_commas(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+    return with_commas(span((run[0], run[-1])) for run in runs)

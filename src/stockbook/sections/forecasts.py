@@ -1,6 +1,7 @@
 """A stock's forecasts, and its ABC."""
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure, Table, YearRow, across_years, facts
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import amount, chance, number, percent, plain
+from stockbook.runtime.words import amount, chance, listed, number, percent, plain, span
 
 from .wording import abc_in_words, of_stock, ten_years_on, which
 
@@ -85,11 +86,12 @@ def where_beta_varies(forecast: Forecast) -> str:
     """For a table by β. Empty unless some years keep a β of their own."""
     if not isinstance(beta := forecast.beta, Mapping) or len(beta) == 1 or not forecast.by_beta:
         return ""
-    earlier = {year: beta[year] for year in sorted(beta)[:-1]}
+    earlier = (
+        _("{beta} in {years}", beta=f"{beta[first]:g}", years=span((first, following - 1)))
+        for first, following in pairwise(sorted(beta))
+    )
     return _(
-        "Each row has its β from {year}. Before that, β is {beta}.",
-        year=max(beta),
-        beta=beta_in_words(earlier),
+        "β is {earlier}, and each row's own from {year}.", earlier=listed(earlier), year=max(beta)
     )
 
 

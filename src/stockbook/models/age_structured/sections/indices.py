@@ -9,8 +9,9 @@ from stockbook.runtime.sentences import _, labelled
 from stockbook.runtime.words import listed, number, percent, plain
 
 from ..fitted import AgeFit
+from ..indices import IndexSeries
 from ..vpa.fit import VpaFit
-from .labels import fish
+from .labels import age_labels, fish
 
 
 def index_verdict(fit: AgeFit) -> str:
@@ -26,12 +27,20 @@ def index_verdict(fit: AgeFit) -> str:
     )
 
 
+def _what_it_sees(fit: AgeFit, series: IndexSeries) -> str:
+    label, ages = series.described().label, age_labels(fit)[series.columns]
+    if series.age is not None or len(ages) == len(fit.data.ages):
+        return label
+    seen = ages[0] if len(ages) == 1 else _("{first}–{last}", first=ages[0], last=ages[-1])
+    return labelled(label, seen)
+
+
 def index_table(fit: AgeFit) -> Table | None:
     """The agency's Supplementary Table 2-2. None if there is no index."""
     rows = []
     for series, q, b in zip(fit.indices, *fit.catchabilities, strict=True):
         values = pd.Series(series.values, series.years).dropna()
-        labels = (series.index, series.described().label, number(q), number(b, 2))
+        labels = (series.index, _what_it_sees(fit, series), number(q), number(b, 2))
         rows.append(YearRow(labels, values, None))
         if len(left_out := pd.Series(series.left_out, series.years).dropna()):
             rows.append(YearRow((series.index, _("Not fitted"), "", ""), left_out, None))
