@@ -19,11 +19,11 @@ def long(values, column, years=YEARS, ages=AGES):
     return frame.stack().rename(column).reset_index()
 
 
-def exact_stock(folder, equation="pope", level=None, **assumptions):
+def exact_stock(folder, equation="pope", level=None, selectivity=SELECTIVITY, **assumptions):
     """Worked forwards, apart from the package. Its survey is 0.01 times the numbers in mid-year."""
     rng = np.random.default_rng(1)
     level = np.linspace(0.3, 0.8, len(YEARS)) if level is None else level
-    f = np.outer(level, SELECTIVITY)
+    f = np.outer(level, selectivity)
     number = np.zeros(f.shape)
     number[0], number[:, 0] = (
         1e5 * np.exp(-0.5 * np.arange(5)),

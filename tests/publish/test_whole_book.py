@@ -115,7 +115,7 @@ def test_build_prints_its_paths_and_progress(built):
 
 def test_the_wheel_carries_no_fetched_data(book):
     names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
-    for stock in ("flying-squid", "tiger-puffer", "north-sea-cod"):
+    for stock in ("flying-squid", "pacific-sardine", "tiger-puffer", "north-sea-cod"):
         kinds = {name.rpartition(".")[2] for name in names if f"data/{stock}/" in name}
         assert kinds == {"yml", "md"}
     assert not [name for name in names if "book/reports" in name]
