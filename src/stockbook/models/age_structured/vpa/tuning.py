@@ -10,7 +10,7 @@ The loss is the weighted sum of the squared residuals, or of minus their log-lik
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ LOWEST_F, HIGHEST_F = 1e-6, 10.0
 SMALLEST_SD = 1e-3
 DIFFERENCE = 1e-5
 SAME_OBJECTIVE = 1e-7
+Around = Callable[[tuple[float, ...]], tuple[np.ndarray, np.ndarray]]
 
 
 class Outcome(NamedTuple):
@@ -129,25 +130,30 @@ class Tuning:
         loss, penalty = (self.weights * terms).sum(axis=(1, 2)), (roots**2).sum(axis=1)
         return np.nan_to_num((1 - self.ridge) * loss + self.ridge * penalty, nan=np.inf)
 
+    def _around(self, x: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals and the penalty's roots at these log tuned F, then a step above each, and
+        then a step below. That costs little more than one trial does."""
+        steps = DIFFERENCE * np.eye(len(x))
+        log_x, roots = self.outcome(x + np.vstack([0 * steps[0], steps, -steps]))
+        return self.regression(log_x).residuals, roots
+
     def _least_squares(
-        self, start: np.ndarray, weights: np.ndarray, tolerance: float
+        self, around: Around, start: np.ndarray, weights: np.ndarray, tolerance: float
     ) -> np.ndarray:
         """With each series' residuals multiplied by its weight."""
 
-        def terms(trials: np.ndarray) -> np.ndarray:
-            log_x, roots = self.outcome(trials)
-            residuals = self.regression(log_x).residuals * weights
-            parts = [np.sqrt(1 - self.ridge) * residuals[:, self.used], np.sqrt(self.ridge) * roots]
-            return np.nan_to_num(np.hstack(parts), nan=1e3)
+        def terms(x: np.ndarray) -> np.ndarray:
+            residuals, roots = around(tuple(x))
+            weighted = np.sqrt(1 - self.ridge) * (residuals * weights)[:, self.used]
+            return np.nan_to_num(np.hstack([weighted, np.sqrt(self.ridge) * roots]), nan=1e3)
 
         def slopes(x: np.ndarray) -> np.ndarray:
-            steps = DIFFERENCE * np.eye(len(x))
-            above, below = np.split(terms(np.vstack([x + steps, x - steps])), 2)
+            above, below = np.split(terms(x)[1:], 2)
             return (above - below).T / (2 * DIFFERENCE)
 
         limits = np.log([LOWEST_F, HIGHEST_F])
         found = least_squares(
-            lambda x: terms(x[None])[0],
+            lambda x: terms(x)[0],
             start.clip(*limits),
             slopes,
             bounds=limits,
@@ -160,12 +166,13 @@ class Tuning:
 
     def descend(self, start: np.ndarray, tolerance: float = 1e-7) -> np.ndarray:
         """The nearest minimum. The likelihood's is found by reweighting until the SDs settle."""
+        around = lru_cache(maxsize=2)(self._around)  # each point is asked about several times
         if not self.vpa.by_likelihood:
-            return self._least_squares(start, np.sqrt(self.weights), tolerance)
+            return self._least_squares(around, start, np.sqrt(self.weights), tolerance)
         x = start
         for _round in range(100):
-            weights = np.sqrt(self.weights / 2) / self.sd(self.residuals(x))
-            before, x = x, self._least_squares(x, weights, tolerance)
+            weights = np.sqrt(self.weights / 2) / self.sd(around(tuple(x))[0][0])
+            before, x = x, self._least_squares(around, x, weights, tolerance)
             if np.abs(x - before).max() < 10 * tolerance:
                 break
         return x
