@@ -239,6 +239,22 @@ class Bench:
         note = f"{gap:.1%} from frasyr's at most"
         yield Row(name, ours["seconds"], ours["megabytes"], agrees=gap < 0.02, note=note)
 
+    def vpa(self) -> Iterator[Row]:
+        """The free VPA by each loss and, in this checkout, frasyr's five cases, with a check."""
+        files = Path(os.environ.get("STOCKBOOK_OUTSIDE_DATA", ""), "training")
+        if not files.is_dir():
+            print("vpa is skipped: STOCKBOOK_OUTSIDE_DATA must hold training", file=sys.stderr)
+            return
+        frasyr = {"shared SDs": 34.726402, "ridge_weights": 33.717808, "f-change": 34.116873}
+        frasyr |= {"oldest_f_ratio": 33.766137, "weights": 32.140379}
+        for case in ("likelihood", "least-squares", *(frasyr if self.tree == ROOT else ())):
+            ours = self.python(HERE / "vpa.py", files, case)
+            agrees = abs(ours["objective"] - frasyr.get(case, ours["objective"])) < 1e-4
+            note = f"the objective is {ours['objective']:.6f}"
+            yield Row(
+                f"Free VPA, {case}", ours["seconds"], ours["megabytes"], agrees=agrees, note=note
+            )
+
     def notebook(self) -> Iterator[Row]:
         """With saved fits, since a working notebook has them."""
         cache = str(self.scratch / "notebook")
@@ -316,6 +332,7 @@ JOBS = (
     "stan",
     "advice",
     "msy",
+    "vpa",
     "notebook",
     "book",
     "candidates",
