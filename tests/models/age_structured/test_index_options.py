@@ -89,7 +89,7 @@ def test_a_report_is_built_again_when_only_its_value_ahead_changes(cli, eggs, mo
     for path in eggs.folder.glob("*.*"):
         path.rename(folder / path.name)
     (folder / "template.py").write_text(
-        '# %% tags=["parameters"]\nstock, year, assumptions = "eggs", 2019, {}\n\n'
+        '# %% tags=["parameters"]\nstock = "eggs"\nyear = 2019\nassumptions = {}\n\n'
         "# %%\nimport stockbook\nreport = stockbook.open_report(stock, year, assumptions)\n"
         "report.add(stockbook.sections.summary_sheet(report.fit))\n"
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
 from stockbook.inputs import InputError
 from stockbook.inputs.plausibility import (
@@ -14,6 +15,7 @@ from stockbook.inputs.plausibility import (
     figure,
     outside_range,
 )
+from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
@@ -46,6 +48,16 @@ def _catch_weights(inputs: Inputs[Assumptions], data: AgeData) -> Iterator[Doubt
         table = inputs.tables["catch_weight"]
         reason = _("That is far from the stock's weight at this age. Are both in the same unit?")
         yield Doubt("catch_weight", table[table["age"] == data.ages[-1]], "weight", reason)
+
+
+def _fitted(inputs: Inputs[Assumptions]) -> pd.DataFrame:
+    """The rows of the indices, with any that run ahead and without the `years_left_out`."""
+    rows = inputs.tables_in_use["index"]
+    for name, keys in inputs.assumptions.indices.items():
+        if keys.years_left_out:
+            is_named = rows["index"].map(fold) == fold(name)
+            rows = rows[~(is_named & rows["year"].isin(keys.years_left_out))]
+    return rows
 
 
 def _years_with_the_same_last_f(inputs: Inputs[Assumptions]) -> Iterator[int]:
@@ -82,7 +94,7 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
     tables, assumptions = inputs.tables, inputs.assumptions
     yield from far_from_series("catch", tables["catch"], "number", ["age"], factor=30)
     if "index" in tables:
-        yield from far_from_series("index", tables["index"], "value", ["index", "age"], factor=30)
+        yield from far_from_series("index", _fitted(inputs), "value", ["index", "age"], factor=30)
     for name in ("weight", "catch_weight"):
         if name in tables:
             yield from far_from_series(name, tables[name], "weight", ["age"], factor=4)

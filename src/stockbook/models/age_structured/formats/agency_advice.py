@@ -38,8 +38,13 @@ def _columns_by_age(block: Block, ages: pd.Index) -> dict[str, pd.Series]:
         )
         raise block.refusal(cause)
     header, columns = [row for row in block.rows[1:] if row.number < rows[0][1].number], {}
+    above = ""
     for column in sorted({column for _age, row in rows for column in row.filled()[1:]}):
-        heading = "".join(dict.fromkeys(squeezed(row.at(column)) for row in header))
+        words = [squeezed(row.at(column)) for row in header]
+        if words:  # a heading over several columns may stand in the first, without a merge
+            above = words[0] = words[0] or above
+        if (heading := "".join(dict.fromkeys(words))) in columns:
+            raise block.refusal(_("'{title}' is there twice; keep one", title=heading))
         values = [block.number(row, column) for _age, row in rows]
         columns[heading] = pd.Series(values, ages.rename("age"))
         if columns[heading].isna().any():
@@ -93,11 +98,19 @@ def parameters(
         raise InputError(f"{book.path}: {cause}")
     columns, biology = _columns_by_age(block, weights.columns), {}
     for name, word in {"m": "自然死亡", "maturity": "成熟", "fmsy": "fmsy"}.items():
-        named = [values for heading, values in columns.items() if heading.startswith(word)]
+        named = [heading for heading in columns if heading.startswith(word)]
         if not named and name != "fmsy":
             cause = _("'{title}' has no column for {name}", title=block.title, name=word)
             raise block.refusal(cause)
-        biology[name] = named[0].rename(name) if named else pd.Series()
+        biology[name] = columns.pop(named[0]).rename(name) if named else pd.Series()
+    for heading in columns:
+        if heading.startswith(("自然死亡", "成熟")):
+            sentence = _(
+                "The column '{name}' is not read. Enter it as future_biology.", name=heading
+            )
+            found.doubt(sentence)
+        elif not re.match(r"f\d{4}|.*体重", heading):
+            found.account.append(_("'{title}' is ignored.", title=heading))
     _current_f(columns, f, found)
     future = _future_weights(columns, weights, found.weight_unit)
     if changes := {year: {"weight": values.tolist()} for year, values in future}:

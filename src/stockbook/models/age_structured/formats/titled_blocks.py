@@ -117,12 +117,15 @@ class Block:
     def across_years(self) -> pd.DataFrame:
         """The `label`, `year`, `value` and `row` of each cell. The years may wrap and go on."""
         years: dict[int, int] = {}
-        records, corner = [], ""
+        records: list[tuple[str, int, float, int]] = []
+        corner = ""
         for row in self.rows:
             dated = [column for column in row.filled() if year_in(row.at(column))]
             name = label(row.at(min(years) - 1)) if years else corner
             if len(dated) >= (1 if years else 2) and name == corner:
                 years, corner = self._years(row, dated[0]), label(row.at(dated[0] - 1))
+                if set(years.values()) <= {year for _name, year, *_rest in records}:
+                    break  # another block, under a title that is not known
             elif years and (len(row.filled()) > 1 or age_in(name)):
                 if any(column > min(years) and column not in years for column in row.filled()):
                     raise self.refusal(_("has a value under no year"), row)
