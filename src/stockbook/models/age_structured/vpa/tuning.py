@@ -192,8 +192,10 @@ class Tuning:
 
     @property
     def _has_corners(self) -> bool:
-        """The selected biomass has one wherever another age's F becomes the largest."""
-        return self.vpa.rule == "free" and any(one.is_selected for one in self.vpa.series)
+        """The selected biomass has one wherever another age's F becomes the largest, and a stock's
+        own penalty may have any."""
+        is_selected = any(one.is_selected for one in self.vpa.series)
+        return self.vpa.rule == "free" and (is_selected or bool(self.vpa.penalty.own))
 
     def best(self) -> np.ndarray:
         """The log tuned F with the least objective."""
