@@ -1,10 +1,13 @@
 """The VPA's penalties, weights, oldest age and accepted F, on a stock whose truth is known."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from aged_stocks import SELECTIVITY, YEARS, M, edit_table, exact_stock, with_noise
-from helpers import edit_settings
+from helpers import ROOT, edit_settings
 from scipy.optimize import minimize
 
 import stockbook
@@ -168,3 +171,36 @@ def test_keys_that_do_not_suit_are_refused(tmp_path, keys, cause):
 )
 def test_keys_without_effect_are_named(tmp_path, keys, unused):
     assert unused in exact_stock(tmp_path).fit(**keys).warnings[0]
+
+
+def test_the_manuals_own_equations_do_what_they_say(tmp_path):
+    manual = (ROOT / "docs/age-structured.md").read_text("utf-8").partition("### What only")[2]
+    keys, code = re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)[:2]
+    keys = yaml.safe_load(keys)
+    curve = {"form": "hockey-stick", "a": 1e5, "b": 1, "sd": 0}
+    advice = {"adopted_curve": curve, "msy_statistic": "deterministic", "forecast_runs": 100}
+    stock = exact_stock(tmp_path, **keys["assumptions"], **advice)
+    (tmp_path / "rules.py").write_text(code)
+    edit_settings(tmp_path, equations=keys["equations"])
+    fit, index = stock.fit(indices={}), pd.read_csv(tmp_path / "index.csv")
+    loss = {"oldest_f_ratio": 1, "indices": {"survey": {}}, "tuning_loss": "", "ridge_penalty": ""}
+
+    def objective(log_f):
+        steps = np.diff(np.exp(log_f - log_f.max()))
+        squares = plain_objective(
+            log_f, stock.catch, index, loss | {"ridge": 0, "ridge_weights": [0] * 4}
+        )
+        return (squares + steps @ steps) / 2
+
+    found = minimize(
+        objective,
+        np.log(stock.f[-1, :-1]),
+        method="Nelder-Mead",
+        tol=1e-10,
+        options={"maxiter": 5000},
+    )
+    assert fit.summary["objective"] == pytest.approx(found.fun, abs=1e-6)
+    alive = (at_age(fit, "number") * np.exp(-at_age(fit, "f") - M))[-1]
+    usual = stock.fit(indices={}, equations={"future_weight": None})
+    sizes = [one.assessment().forecast.scenarios["current_f"]["size"][2021] for one in (fit, usual)]
+    assert sizes[0] / sizes[1] == pytest.approx((alive.sum() / 100_000) ** -0.1)
