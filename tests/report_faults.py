@@ -33,7 +33,7 @@ def japanese_copy(stock, copy):
             settings["assumptions_note"] = "仮定についての注記である。"
         if scenarios := settings.get("scenarios"):
             settings["scenarios"] = {
-                f"案{'甲乙丙丁'[i]}": s for i, s in enumerate(scenarios.values())
+                f"案{'甲乙丙丁戊己'[i]}": s for i, s in enumerate(scenarios.values())
             }
         path.write_text(yaml.safe_dump(settings, allow_unicode=True, sort_keys=False), "utf-8")
     return copy

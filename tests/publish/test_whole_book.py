@@ -257,7 +257,8 @@ def test_the_age_structured_report_has_the_agencys_tables_an_abc_and_the_truth(b
     assert {f"Supplementary Table {n}" for n in supplementary} <= captions
     assert "(ABC) for 2026 is" in words(page.select_one(".sb-sheet"))
     assert "Kobe plot, with" in words(page)
-    assert "showing Base, SAM and Truth" in page.select_one("[id$='figure-s-1'] img")["alt"]
+    drawn = page.select_one("[id$='figure-s-1'] img")["alt"]
+    assert "showing Base, SAM, " in drawn and "Higher M with releases and Truth" in drawn
 
 
 def test_first_screens_say_what_the_data_are(book):
