@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 import pandas as pd
 
 from stockbook.runtime.sentences import N_, _, stock_name, with_unit
-from stockbook.runtime.words import amount, number
+from stockbook.runtime.words import amount, number, shown_unit
 from stockbook.stocks.fit import Fit
 
 from .rule import Beta, ReferencePoints
@@ -93,6 +93,11 @@ class TimeSeries:
     def amount(self, value: float) -> str:
         """A value in its unit, as a sentence gives it. An index has no unit to name."""
         return number(value) if self.unit == "index" else amount(value, _(self.unit))
+
+    @property
+    def per(self) -> float:
+        """What to divide a value by, for a bare number that stands beside an `amount`."""
+        return shown_unit(self.unit).size
 
     def over_its_mean(self) -> Self:
         """For a fit that cannot tell the stock's size."""

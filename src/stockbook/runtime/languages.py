@@ -6,10 +6,19 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 PACKAGE = Path(__file__).parents[1]
 Code = Literal["en", "ja"]
+
+
+class ShownUnit(NamedTuple):
+    """What a report writes in place of one of the fit's units."""
+
+    name: str
+    """In English."""
+    size: float
+    """How many of the fit's unit make one."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,8 @@ class Language:
     code: Code = "en"
     wordings: Mapping[str, str] = field(default_factory=dict)
     """What is written in place of each English message."""
+    units: Mapping[str, ShownUnit] = field(default_factory=dict)
+    """By the fit's unit that each replaces."""
 
     @property
     def space(self) -> str:

@@ -10,6 +10,7 @@ result, write each wording whole and choose between them with an `if`.
 """
 
 import pickle
+import re
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from string import Formatter
@@ -39,11 +40,35 @@ class Sentence(str):
         return self
 
 
+class Measure(Sentence):
+    """A number for a blank that the sentence follows with its unit, as in "{tonnes} t"."""
+
+    unit: str
+    as_shown: str
+    """The number and its unit, in the unit that the report shows."""
+
+
+def _in_shown_units(wording: str, blanks: Mapping[str, object]) -> tuple[str, Mapping[str, object]]:
+    """A measure and the unit after it are replaced together, so that they cannot disagree.
+
+    If a stock's own wording puts the unit anywhere else, the sentence keeps the fit's units.
+    """
+    changed, shown = wording, dict(blanks)
+    for name, one in blanks.items():
+        if isinstance(one, Measure):
+            blank = f"{{{name}}}"
+            unit = rf" ?(?:{re.escape(one.unit)}(?![a-z])|\{{unit\}})"
+            changed, count = re.subn(re.escape(blank) + unit, blank, changed)
+            if count < wording.count(blank):
+                return wording, blanks
+            shown[name] = one.as_shown
+    return changed, shown
+
+
 def _filled(message: str, blanks: Mapping[str, object]) -> str:
-    wording = current().wordings.get(message, message)
-    return Sentence.made_by(
-        wording.format(**blanks) if blanks else wording, _filled, message, blanks
-    )
+    wording, shown = _in_shown_units(current().wordings.get(message, message), blanks)
+    text = wording.format(**shown) if blanks else wording
+    return Sentence.made_by(text, _filled, message, blanks)
 
 
 def _(sentence: str, /, **blanks: object) -> str:

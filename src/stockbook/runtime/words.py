@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .sentences import _, with_commas
+from .languages import ShownUnit, current
+from .sentences import Measure, Sentence, _, with_commas
 
 DASH = "–"
 
@@ -39,9 +40,31 @@ def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
     return f"+{text}%" if signed and share > 0 else f"{text}%"
 
 
+def shown_unit(unit: str) -> ShownUnit:
+    """What the report writes for one of the fit's units, which may be translated already."""
+    replaced = (shown for own, shown in current().units.items() if unit in (own, _(own)))
+    return next(replaced, ShownUnit(unit, 1.0))
+
+
 def amount(value: float, unit: str) -> str:
-    """A number with its unit, or a dash alone."""
-    return DASH if np.isnan(value) else _("{value} {unit}", value=number(value), unit=unit)
+    """A number with its unit, in the one that the report shows; or a dash alone."""
+    if np.isnan(value):
+        return DASH
+    name, size = shown_unit(unit)
+    text = _("{value} {unit}", value=number(value / size), unit=_(name))
+    return Sentence.made_by(text, amount, value, unit)
+
+
+def measure(value: float, unit: str = "t", digits: str = "") -> str:
+    """For a blank such as that of "{tonnes} t", which the report may show in another unit.
+
+    `digits` is the number as it is written in its own unit, if not to three digits.
+    """
+    made = Measure.made_by(digits or number(value), measure, value, unit, digits)
+    made.unit, made.as_shown = _(unit), amount(value, unit)
+    if shown_unit(unit).size == 1:
+        return Sentence.made_by(str(made), measure, value, unit, digits)
+    return made
 
 
 def chance(share: float) -> str:
@@ -53,9 +76,10 @@ def chance(share: float) -> str:
     return percent(share)
 
 
-def interval(row: pd.Series) -> str:
-    """The ends of the interval in one row of estimates."""
-    return _("{lower} to {upper}", lower=number(row["lower"]), upper=number(row["upper"]))
+def interval(row: pd.Series, per: float = 1.0) -> str:
+    """The ends of the interval in one row of estimates, divided by `per`."""
+    lower, upper = number(row["lower"] / per), number(row["upper"] / per)
+    return _("{lower} to {upper}", lower=lower, upper=upper)
 
 
 def span(years: tuple[int, int]) -> str:
