@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from stockbook import sections
     from stockbook.advice.assessment import Absent, Assessment
     from stockbook.advice.rule import harvest_rule
-    from stockbook.report.exhibits import Figure, Table
+    from stockbook.report.exhibits import Figure
     from stockbook.report.report import Report
     from stockbook.report.section import Section
+    from stockbook.report.tables import Table
     from stockbook.stocks.fit import Fit
     from stockbook.stocks.stock import Stock, load
 

@@ -3,7 +3,7 @@
 import pandas as pd
 from bs4 import BeautifulSoup
 
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 
 
 def test_a_banded_table_heads_each_run_of_rows_and_keeps_its_data_whole():
@@ -11,12 +11,12 @@ def test_a_banded_table_heads_each_run_of_rows_and_keeps_its_data_whole():
     rows = [YearRow(one, pd.Series({2020: i}), 0) for i, one in enumerate(labels)]
     table = across_years("", rows, ["Quantity", "Fishing"], banded=True)
     page = BeautifulSoup(table.html("Table 1", "one"), "html.parser")
+    assert [title.text for title in page.select(".sb-block")] == ["<SSB>", "Catch"]
     assert [[cell.text for cell in row] for row in page.select("tr")] == [
         ["Fishing", "2020"],
-        ["<SSB>", ""],
         ["Rule", "0"],
         ["None", "1"],
-        ["Catch", ""],
+        ["Fishing", "2020"],
         ["Rule", "2"],
     ]
     assert page.div["data-stub"] == "1" and table.frame.shape == (3, 3)

@@ -17,9 +17,10 @@ from stockbook.released.forwards import (
     text_of,
 )
 from stockbook.report.comparison import advice_values
-from stockbook.report.exhibits import Figure, Table
+from stockbook.report.exhibits import Figure
 from stockbook.report.report import Report
 from stockbook.report.review import Review
+from stockbook.report.tables import Table
 from stockbook.runtime.sentences import paragraph
 from stockbook.runtime.words import plain
 from stockbook.sections.estimates import against_the_truth

@@ -7,7 +7,8 @@ import pandas as pd
 
 from stockbook.runtime.sentences import _, paragraph
 
-from .exhibits import Exhibit, Table
+from .exhibits import Exhibit
+from .tables import Table
 
 
 class Check(NamedTuple):

@@ -15,8 +15,9 @@ from stockbook.stocks.model import ItsFit, KeyNumber
 from stockbook.stocks.vintages import read_inputs
 
 from .charts import layer, plot
-from .exhibits import Figure, Table
+from .exhibits import Figure
 from .section import Section
+from .tables import Table
 from .words import in_prose, status_word
 
 MoreFigures = Callable[[ItsFit], Mapping[str, float]]

@@ -17,9 +17,10 @@ from stockbook.runtime.storage import to_csv
 from stockbook.runtime.words import plain
 
 from .card import Card
-from .exhibits import Exhibit, Image, Table, caption_html
+from .exhibits import Exhibit, Image
 from .passages import translated
 from .section import Listing, Note, Section
+from .tables import Table, caption_html
 
 MIME = "application/vnd.stockbook+json"
 LABEL = r"(?:(?:Supplementary )?(?:Table|Figure) |(?:補足)?[表図])(?:[A-Z]?\d*-)?\d+"

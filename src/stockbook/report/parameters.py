@@ -5,8 +5,8 @@ import pandas as pd
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit
 
-from .exhibits import Table
 from .published import comparison_table, labels, numbers
+from .tables import Table
 
 
 def parameter_table(fit: Fit) -> Table:

@@ -35,13 +35,14 @@ from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card
 from .comparison import beside_the_base, stocks_own
-from .exhibits import Exhibit, Figure, Image, Table, as_url
+from .exhibits import Exhibit, Figure, Image, as_url
 from .first_checks import all_checks
 from .page import Page, raw_html
 from .passages import translated
 from .section import Note, Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
+from .tables import Table
 from .words import in_words
 
 DATA_KINDS = {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from stockbook.report.charts import Chart, layer, plot
-from stockbook.report.exhibits import Table, YearRow, across_years
+from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.stocks.fit import Fit
 

@@ -9,8 +9,9 @@ import pandas as pd
 from stockbook.advice.assessment import Absent, Assessment, Forecast, TimeSeries
 from stockbook.advice.rule import Beta, beta_in_words
 from stockbook.report.charts import layer, plot
-from stockbook.report.exhibits import Figure, Table, YearRow, across_years, facts
+from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
+from stockbook.report.tables import Table, YearRow, across_years, facts
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import amount, chance, listed, number, percent, plain, span
 
@@ -160,7 +161,8 @@ def _without_releases(
         for title, (column, scale, decimals) in columns.items()
         for name, table in {_("With"): ours, _("Without"): without}.items()
     ]
-    return Section(text, across_years(caption, rows, [_("Quantity"), _("Releases")], banded=True))
+    stub = [_("Quantity"), _("Releases")]
+    return Section(text, across_years(caption, rows, stub, banded=True, focus=forecast.judged_year))
 
 
 def forecast(assessment: Assessment) -> Section:
@@ -216,7 +218,8 @@ def forecast_by_year(
         year=judged,
     )
     stub = [_("Quantity"), _("Scenario")]
-    return Section(text, across_years(means_caption(stock, forecast), rows, stub, banded=True))
+    caption = means_caption(stock, forecast)
+    return Section(text, across_years(caption, rows, stub, banded=True, focus=judged))
 
 
 @with_forecast

@@ -8,8 +8,9 @@ from stockbook.advice.assessment import Assessment, Forecast, TimeSeries
 from stockbook.advice.forecast import abc_of
 from stockbook.advice.rule import beta_in
 from stockbook.report.charts import layer, plot
-from stockbook.report.exhibits import Figure, Table, YearRow, across_years
+from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
+from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import chance, interval, number, percent, plain
 
@@ -50,7 +51,7 @@ def means_table(
     blocks[_("(b) Catch ({unit})", unit=_(catch.unit))] = "catch"
     rows, stub = _by_beta(stock, forecast, blocks), [_("Quantity"), _("Fishing")]
     caption = paragraph(means_caption(stock, forecast), where_beta_varies(forecast))
-    return across_years(caption, rows, stub, banded=True)
+    return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
 
 
 def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
@@ -61,7 +62,8 @@ def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
     )
     caption = paragraph(caption, where_beta_varies(forecast))
     rows = _by_beta(stock, forecast, blocks, scale=100)
-    return across_years(caption, rows, [_("Level"), _("Fishing")], banded=True)
+    stub = [_("Level"), _("Fishing")]
+    return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
 
 
 def _rule_figure(
@@ -166,7 +168,7 @@ def management_target(stock: Assessment) -> Section:
         level=found[2],
     )
     text = paragraph(plain(against_the_managers_target(stock)), text)
-    return Section(text, across_years(caption, rows, [_("Fishing")]))
+    return Section(text, across_years(caption, rows, [_("Fishing")], focus=forecast.judged_year))
 
 
 def harvest_rule(assessment: Assessment) -> Section:

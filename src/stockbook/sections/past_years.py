@@ -15,8 +15,8 @@ from stockbook.report.comparison import (
     overlay,
     value_in,
 )
-from stockbook.report.exhibits import Table
 from stockbook.report.section import Note, Section
+from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, ngettext, paragraph

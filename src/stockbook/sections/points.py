@@ -8,8 +8,9 @@ from stockbook.advice.assessment import Absent, Assessment, TimeSeries
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS, ReferencePoints
 from stockbook.report.charts import Layer, layer, level, plot
-from stockbook.report.exhibits import Figure, facts
+from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
+from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number, percent, plain
 

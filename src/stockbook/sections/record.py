@@ -6,8 +6,8 @@ import pandas as pd
 
 from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
-from stockbook.report.exhibits import Table, facts
 from stockbook.report.section import Listing, Section
+from stockbook.report.tables import Table, facts
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import plain, quoted
 from stockbook.stocks.fit import Fit

@@ -12,8 +12,9 @@ from stockbook.advice.history import RECENT_YEARS
 from stockbook.advice.recruitment import FittedCurve
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.report.charts import layer, plot
-from stockbook.report.exhibits import Figure, Table
+from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
+from stockbook.report.tables import Table
 from stockbook.runtime.sentences import _, paragraph, with_semicolons, with_unit
 from stockbook.runtime.words import number, percent, spans
 

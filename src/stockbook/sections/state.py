@@ -9,8 +9,8 @@ from stockbook.advice.assessment import RELATIVE, Assessment, Rates, TimeSeries
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS
-from stockbook.report.exhibits import Table, facts
 from stockbook.report.section import Section
+from stockbook.report.tables import Table, facts
 from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
 from stockbook.runtime.words import DASH, interval, number, percent, plain, standing, trend
 

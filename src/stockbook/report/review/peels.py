@@ -7,7 +7,8 @@ from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
-from stockbook.report.exhibits import Figure, Table
+from stockbook.report.exhibits import Figure
+from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, in_words, most_telling, status_word
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
 from stockbook.runtime.words import listed, number, percent, plain

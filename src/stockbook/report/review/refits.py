@@ -8,7 +8,8 @@ import pandas as pd
 from stockbook.diagnostics import refits
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
-from stockbook.report.exhibits import Figure, Table
+from stockbook.report.exhibits import Figure
+from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, most_telling, status_word
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted

@@ -14,7 +14,8 @@ from stockbook.diagnostics.residuals import (
 )
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Check, Finding
-from stockbook.report.exhibits import Figure, Table
+from stockbook.report.exhibits import Figure
+from stockbook.report.tables import Table
 from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_semicolons
 from stockbook.runtime.words import listed, number, plain, quoted
 from stockbook.stocks.laplace_fit import StateSpaceFit

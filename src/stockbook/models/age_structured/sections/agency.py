@@ -10,9 +10,9 @@ from stockbook.advice.assessment import Assessment, Forecast
 from stockbook.advice.rule import last_beta
 from stockbook.inputs import AGE, YEAR, Column
 from stockbook.report import Figure, Table
-from stockbook.report.exhibits import YearRow, across_years
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent
 from stockbook.sections.agency import other_years, relative_gaps, series_chart, series_table

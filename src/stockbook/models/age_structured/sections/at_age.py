@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent, spans
 from stockbook.sections.state import whole_numbers_suit
@@ -58,7 +58,7 @@ def at_age_table(fit: AgeFit) -> Table:
         *block(_weight_heading(fit), data.weight / tonnes_per_unit(fit.assumptions), total=False),
     ]
     caption = _("The reported catch, and the estimates at the start of each year, by age.")
-    return across_years(caption, rows, [_("Quantity"), _("Age")])
+    return across_years(caption, rows, [_("Quantity"), _("Age")], banded=True)
 
 
 def biology_verdict(fit: AgeFit) -> str:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 from stockbook.sections.state import whole_numbers_suit
@@ -61,4 +61,4 @@ def earlier_assessments(fit: AgeFit) -> Table:
             values = theirs.set_index("year")["estimate"]
             rows.append(YearRow((label, str(year)), values, whole_numbers_suit(ours["estimate"])))
     caption = _("Recruits, SSB and biomass as each assessment in this book gave them.")
-    return across_years(caption, rows, [_("Quantity"), _("Assessment")])
+    return across_years(caption, rows, [_("Quantity"), _("Assessment")], banded=True)

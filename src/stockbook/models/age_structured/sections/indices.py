@@ -4,7 +4,7 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, Layer, layer, plot
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _, labelled
 from stockbook.runtime.words import listed, number, percent, plain
 

@@ -6,7 +6,7 @@ import pandas as pd
 from stockbook.advice.rule import beta_in
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, level, plot
-from stockbook.report.exhibits import facts
+from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _, ngettext, with_commas
 from stockbook.runtime.words import amount, number, percent
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report import Table
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.laplace_fit import StateSpaceFit
 

@@ -6,7 +6,7 @@ import pandas as pd
 from stockbook.advice.assessment import TimeSeries
 from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, plot
-from stockbook.report.exhibits import YearRow, across_years
+from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent, standing
 from stockbook.sections.estimates import with_bands

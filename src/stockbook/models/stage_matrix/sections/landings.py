@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbook.report import Table
-from stockbook.report.exhibits import facts
+from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 
