@@ -4,27 +4,39 @@ Users' text is only ever a value in the data, never a field name or an expressio
 written as Vega-Lite itself, since Altair would take longer to build them than a VPA takes to fit.
 """
 
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed, number
 
 from .marks import Spec, amounts, draw, names
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]
+OWN_COLOURS = {
+    N_("Target"): "#009E73",
+    N_("Limit"): "#E69F00",
+    N_("Ban"): "#882255",
+    N_("Current F"): "#D55E00",
+    N_("No fishing"): "#CC79A7",
+    N_("Past"): "#555555",
+    N_("Truth"): "#000000",
+}
 FONT = "Noto Sans CJK JP, sans-serif"
 
 Chart = Spec
 
 
 class Layer(NamedTuple):
-    """`mark` is line, dashed, thin, path, point, faint, pointer, bar, rule, arrow, text or area.
+    """`mark` is line, dashed, thin, path, point, faint, bubble, pointer, bar, rule, arrow, text or
+    area.
 
     The frame has x and y, and may have lower and upper, group (which colours it), and panel.
+    Bubbles have a size.
     """
 
     mark: str
@@ -85,7 +97,7 @@ def _what_is_drawn(data: pd.DataFrame, x: str, y: str) -> str:
 def _course_of_first_series(layers: tuple[Layer, ...]) -> str:
     first = next(one for one in layers if one.mark not in ("area", "rule", "arrow")).frame
     for field in ("group", "panel"):
-        if field in first and len(first):
+        if field in first and first[field].notna().any():
             first = first[first[field] == first[field].iloc[0]]
     values = first["y"].dropna()
     if values.empty or not _is_numeric(values):
@@ -110,7 +122,7 @@ def _stacked(layers: tuple[Layer, ...], log: str) -> pd.DataFrame:
     if panels := _names(data, "panel"):  # a layer without panels is drawn in every one
         everywhere = data[data["panel"].isna()]
         copies = [everywhere.assign(panel=panel) for panel in panels]
-        data = pd.concat([data.dropna(subset="panel"), *copies])
+        data = pd.concat([data.dropna(subset="panel"), *copies], ignore_index=True)
     if "y" in log:
         for field in {"y", "lower"} & set(data):
             data[field] = data[field].where(data[field] > 0)
@@ -171,12 +183,20 @@ def _channel(axis: _Axis, data: pd.DataFrame) -> Spec:
     return amounts(axis.field, title=title, scale=scale, axis=ticks | {"labelOverlap": True})
 
 
+def _colours(groups: list[str]) -> list[str]:
+    """What has a colour of its own keeps it in every chart, and the rest take those left."""
+    own = {_(name): colour for name, colour in OWN_COLOURS.items()}
+    taken = {own[group] for group in groups if group in own}
+    others = cycle([colour for colour in COLOURS if colour not in taken])
+    return [own.get(group) or next(others) for group in groups]
+
+
 def _colour(groups: list[str]) -> Spec:
     legend = None
     if len(groups) > 1:
         columns = 2 if max(map(len, groups)) > 22 else 4
         legend = {"title": None, "orient": "bottom", "columns": columns, "symbolOpacity": 1}
-    return names("group", scale={"domain": groups, "range": COLOURS}, legend=legend)
+    return names("group", scale={"domain": groups, "range": _colours(groups)}, legend=legend)
 
 
 def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[Spec]:
@@ -185,6 +205,7 @@ def _tooltips(one: Layer, data: pd.DataFrame, x: _Axis, y: _Axis) -> list[Spec]:
         "label": _("Label"),
         "x": x.title,
         "y": y.title or _("Value"),
+        "size": _("Value"),
         "lower": _("Lower"),
         "upper": _("Upper"),
     }

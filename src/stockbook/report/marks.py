@@ -58,6 +58,10 @@ def draw(mark: str, fields: set[str], shared: Spec, tooltips: list[Spec]) -> lis
     if mark == "pointer":
         turned = with_tips | {"angle": amounts("angle", scale=None)}
         return [_mark("point", turned, size=110, **triangle)]
+    if mark == "bubble":  # its area is its size, on one scale in every chart
+        areas = {"domain": [0, 3], "range": [0, 200], "clamp": True}
+        sized = with_tips | {"size": amounts("size", scale=areas, legend=None)}
+        return [_mark("circle", sized, opacity=0.7)]
     if mark == "thin":
         return [_mark("line", coloured | {"detail": names("run")}, strokeWidth=0.6, opacity=0.7)]
     intervals = [_interval(mark, coloured)] if "lower" in fields else []
