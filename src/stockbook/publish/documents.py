@@ -32,7 +32,10 @@ def _cover(card: Card) -> dict[str, str]:
     with speaking(language_of_card(card)):
         words = {"series": _("Stock assessment"), "contents": _("Contents")}
     words |= {key: str(value) for key, value in card.items()}
-    return words | {"language": card.get("language", "en")}
+    return words | {
+        "language": card.get("language", "en"),
+        "byline": "\n".join(card.get("byline", [])),
+    }
 
 
 def _article(path: Path) -> Tag:
@@ -117,7 +120,8 @@ def _title_sheet(soup: BeautifulSoup) -> None:
 def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
     """The report, then its methods and references, as plain HTML that pandoc reads well."""
     report = _article(page)
-    report.select("h1")[0].extract()  # the title has a page of its own
+    for title in [report.select("h1")[0], *report.select(".sb-byline")]:
+        title.extract()  # they have a page of their own
     for heading in report.select("h2, h3, h4, h5, h6"):
         heading.name = f"h{int(heading.name[1]) - 1}"
     soup = BeautifulSoup("", "html.parser")

@@ -23,6 +23,7 @@ class Card(TypedDict):
     name: str
     species: str
     title: str
+    byline: NotRequired[list[str]]
     data: str
     """What kind of data the report rests on, in words."""
     kind: NotRequired[str]

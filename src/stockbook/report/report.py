@@ -43,6 +43,7 @@ from .section import Note, Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .tables import Table
+from .title import byline, title_of
 from .words import in_words
 
 DATA_KINDS = {
@@ -163,7 +164,8 @@ class Report(Page):
         return Card(
             name=settings.name,
             species=settings.species,
-            title=_("{stock}, {year}", stock=settings.name, year=fit.year),
+            title=title_of(settings, fit.year),
+            byline=byline(settings, fit.year),
             data=label or _(DATA_KINDS[settings.data]),
             kind=settings.data or "",
             status=fit.status if fit.was_fitted else "none",
@@ -184,6 +186,9 @@ class Report(Page):
             card["data"] = _("{data}; not the assumptions of stock.yml", data=card["data"])
             card["changes"] = changes
         self._emit(text, {"text/markdown": text}, files, card=card)
+        if lines := card.get("byline"):
+            html = f'<p class="sb-byline">{"<br>".join(map(escape, lines))}</p>'
+            self._emit(raw_html(html), {"text/html": html})
         self._note(data)
         if card["moved"]:
             self._note(

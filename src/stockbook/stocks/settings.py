@@ -11,6 +11,7 @@ from stockbook.runtime.languages import Code
 from stockbook.runtime.sentences import _
 
 from .model import model_names
+from .report_units import ReportUnits
 
 Costly = Literal["jitter", "profile", "leave_out", "self_test", "hindcast"]
 
@@ -21,6 +22,11 @@ def _is_a_model(name: str) -> str:
     return name
 
 
+Names = Annotated[
+    list[Text], BeforeValidator(lambda value: [value] if isinstance(value, str) else value or [])
+]
+
+
 class Settings(Assumptions):
     """What a stock's stock.yml says."""
 
@@ -28,6 +34,14 @@ class Settings(Assumptions):
     """As reports show it."""
     species: Text = ""
     """The scientific name."""
+    title: Text = ""
+    """Of its reports, if not the usual one. It may have {year}, {fiscal_year} and {era_year}."""
+    authors: Names = []
+    organisations: Names = []
+    document_number: Text = ""
+    """It may have the same blanks as the title."""
+    units: Annotated[ReportUnits, OrEmpty] = ReportUnits()
+    """The `weight` and the `number` that its reports show, if not those that suit its size."""
     model: Annotated[str, AfterValidator(_is_a_model)]
     """The name of a package under `stockbook.models`."""
     years: Annotated[

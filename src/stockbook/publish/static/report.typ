@@ -60,9 +60,13 @@
 #page(align(horizon, {
   text(size: 13pt, about.series)
   v(0.3em)
-  text(size: 25pt, strong(about.title))
+  text(size: if japanese { 20pt } else { 25pt }, strong(about.title))
   v(0.1em)
   text(size: 14pt, emph(about.species))
+  if about.byline != "" {
+    v(0.8em)
+    text(size: 12pt, about.byline)
+  }
   v(1.5em)
   line(length: 100%, stroke: 0.6pt)
   text(size: 12pt, about.headline)
@@ -71,7 +75,7 @@
 }))
 #set page(
   numbering: "1",
-  header: text(size: 8.5pt, fill: luma(90), about.title + h(1fr) + about.data),
+  header: text(size: 8.5pt, fill: luma(90), grid(columns: (auto, 1fr), gutter: 1em, about.title, align(right, about.data))),
 )
 #outline(title: about.contents, depth: 2)
 #pagebreak()
