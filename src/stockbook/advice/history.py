@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import measure
 
 from .adviser import Adviser
 from .rule import ReferencePoints
@@ -48,14 +49,18 @@ def series_that_end_early(adviser: Adviser) -> Iterator[str]:
             )
 
 
+def _measure(value: float, unit: str) -> str:
+    return measure(value, unit, plain_digits(value, 3))
+
+
 def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool = True) -> str:
     """Empty unless the ABC is far above every catch, or every recent one. `catches` are by year."""
     recent = catches.tail(RECENT_YEARS)
-    blanks = {"abc": plain_digits(abc, 3), "unit": _(unit)}
+    blanks = {"abc": _measure(abc, unit), "unit": _(unit)}
     if abc > FAR * catches.max():
         return _(
             "The ABC, {abc} {unit}, is far above the largest catch on record, {largest} {unit}.",
-            largest=plain_digits(catches.max(), 3),
+            largest=_measure(catches.max(), unit),
             **blanks,
         )
     if against_recent and abc > FAR_FROM_RECENT * recent.max():
@@ -64,7 +69,7 @@ def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool 
             most {largest} {unit}.""",
             first=recent.index[0],
             last=recent.index[-1],
-            largest=plain_digits(recent.max(), 3),
+            largest=_measure(recent.max(), unit),
             **blanks,
         )
     return ""
@@ -105,9 +110,9 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
     low = _(
         """MSY, {msy} {unit}, is far below what the stock has sustained: its mean catch over {count}
         years was {catch} {unit}.""",
-        msy=plain_digits(msy, 3),
+        msy=_measure(msy, adviser.catches.unit),
         count=len(catches),
-        catch=plain_digits(catches.mean(), 3),
+        catch=_measure(catches.mean(), adviser.catches.unit),
         unit=_(adviser.catches.unit),
     )
     sd = adviser.recruitment.future.stationary_sd

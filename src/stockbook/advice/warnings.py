@@ -8,6 +8,7 @@ import numpy as np
 from stockbook.inputs.plausibility import differ
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
+from stockbook.runtime.words import measure
 
 from .adviser import Adviser
 from .amounts import doubtful_amounts
@@ -118,7 +119,7 @@ def _outcome_of_curve(adviser: Adviser) -> str:
         "{form}: SSB is {ratio} times the target, and the ABC is {abc} t.",
         form=form,
         ratio=f"{_over_target(adviser):,.2f}",
-        abc=plain_digits(adviser.abc, 3),
+        abc=measure(adviser.abc, digits=plain_digits(adviser.abc, 3)),
     )
 
 

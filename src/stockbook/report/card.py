@@ -35,6 +35,11 @@ class Card(TypedDict):
     wording: NotRequired[dict[str, str]]
     """The stock's own words, by the English message that they replace."""
     brief: NotRequired[Brief]
+    sizes: NotRequired[dict[str, dict[str, str]]]
+    """By its label and then by year, each chief estimate with its unit, so that a report that is
+    superseded can say how it was revised."""
+    other_methods: NotRequired[list[str]]
+    """The headings and pages of its model's methods that this assessment does not use."""
     moved: NotRequired[str]
     """The warning that its numbers are not those that its year was closed with, if so."""
     changes: NotRequired[str]

@@ -14,6 +14,7 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed, number
 
 from .marks import Spec, amounts, draw, names
+from .rescaling import rescaled
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#882255"]
@@ -94,8 +95,9 @@ def _what_is_drawn(data: pd.DataFrame, x: str, y: str) -> str:
     return _("Chart of {y} against {x}.", y=y, x=x)
 
 
-def _course_of_first_series(layers: tuple[Layer, ...]) -> str:
-    first = next(one for one in layers if one.mark not in ("area", "rule", "arrow")).frame
+def _course_of_first_series(layers: tuple[Layer, ...], data: pd.DataFrame) -> str:
+    place = next(i for i, one in enumerate(layers) if one.mark not in ("area", "rule", "arrow"))
+    first = data[data["layer"] == place]
     for field in ("group", "panel"):
         if field in first and first[field].notna().any():
             first = first[first[field] == first[field].iloc[0]]
@@ -127,6 +129,24 @@ def _stacked(layers: tuple[Layer, ...], log: str) -> pd.DataFrame:
         for field in {"y", "lower"} & set(data):
             data[field] = data[field].where(data[field] > 0)
     return data
+
+
+def _in_shown_units(data: pd.DataFrame, x: str, y: str | None) -> tuple[pd.DataFrame, str, str]:
+    """With the axes' titles. Without `y`, each panel's name has its own unit."""
+    (x, per_x), (y_title, per_y) = rescaled(x), rescaled(y or "")
+    divisors: dict[str, float | pd.Series] = dict.fromkeys(["x", "x2"], per_x)
+    divisors |= dict.fromkeys(["y", "y2", "lower", "upper"], per_y)
+    if y is None and "panel" in data:
+        panels = {name: rescaled(name) for name in _names(data, "panel")}
+        by_panel = data["panel"].map(lambda name: panels[name][1]).astype(float)
+        divisors |= dict.fromkeys(["y", "y2", "lower", "upper"], by_panel)
+        data = data.assign(panel=data["panel"].map(lambda name: panels[name][0]))
+    divided = {
+        field: data[field] / per
+        for field, per in divisors.items()
+        if field in data and np.any(per != 1)
+    }
+    return data.assign(**divided), x, y_title
 
 
 def _records(data: pd.DataFrame) -> list[dict[str, object]]:
@@ -282,11 +302,11 @@ def plot(
     their own y axes unless `shared`, and their own x axes if `own_x`. A `bare` chart is a diagram,
     without axes. With `ends`, x and y run from zero to those, and what is beyond is at the edge.
     """
-    data = _stacked(layers, log)
-    x_axis = _Axis(
-        "x", _("Year") if x is None else x, x is None, "x" in log, "x" in zero, bare, ends[0]
+    data, x_title, y_title = _in_shown_units(
+        _stacked(layers, log), _("Year") if x is None else x, y
     )
-    y_axis = _Axis("y", y or "", False, "y" in log, "y" in zero, bare, ends[1])
+    x_axis = _Axis("x", x_title, x is None, "x" in log, "x" in zero, bare, ends[0])
+    y_axis = _Axis("y", y_title, False, "y" in log, "y" in zero, bare, ends[1])
     encodings = {"x": _channel(x_axis, data), "y": _channel(y_axis, data)}
     encodings["color"] = _colour(_names(data, "group"))
     marks = [
@@ -298,5 +318,5 @@ def plot(
     return _arranged(marks, data, height, shared, own_x, own_titles=y is None) | {
         "data": {"name": "rows"},
         "datasets": {"rows": _records(data)},
-        "description": paragraph(drawn, _course_of_first_series(layers)),
+        "description": paragraph(drawn, _course_of_first_series(layers, data)),
     }

@@ -9,7 +9,7 @@ from typing import NotRequired, TypedDict
 from IPython.display import display
 
 from stockbook.inputs.markdown import as_markdown
-from stockbook.runtime.languages import ENGLISH, current
+from stockbook.runtime.languages import current
 from stockbook.runtime.notebook import VEGA_LITE
 from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
@@ -83,7 +83,7 @@ class Page:
     def _say(self, markdown: str) -> None:
         """A template's own sentences are translated here, if the catalogue has them."""
         text = inspect.cleandoc(translated(markdown))
-        if current() is not ENGLISH:  # so that HTML in a stock's own wording stays text
+        if current().wordings:  # so that HTML in a stock's own wording stays text
             text = as_markdown(text)
         if text.strip():
             self._emit(text, {"text/markdown": text})

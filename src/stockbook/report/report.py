@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -19,22 +20,24 @@ from stockbook.inputs.equations import equations_in_words
 from stockbook.inputs.files import read_text
 from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.languages import ENGLISH, current, language_named, speaking
+from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
 from stockbook.runtime.live_code import read_once
 from stockbook.runtime.notebook import VEGA_LITE, as_png
 from stockbook.runtime.recorder import RECORDER
-from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import plain
+from stockbook.runtime.sentences import N_, _, paragraph, retold
+from stockbook.runtime.words import amount, plain
 from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import package_of
 from stockbook.stocks.prose import Picture, picture_at, read_picture
+from stockbook.stocks.report_units import report_units
+from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.settings import Settings
 from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card
-from .comparison import beside_the_base, stocks_own
+from .comparison import beside_the_base, chief_lines, stocks_own
 from .exhibits import Exhibit, Figure, Image, as_url
 from .first_checks import all_checks
 from .page import Page, raw_html
@@ -67,7 +70,24 @@ def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
     if not fit.inputs.model.advise:
         return fit.files(), []
     advice = fit.advice()
-    return fit.files() | advice.files(), advice.warnings
+    with speaking(replace(current(), units={})):
+        for_programs = replace(advice, warnings=list(map(retold, advice.warnings)))
+    return fit.files() | for_programs.files(), advice.warnings
+
+
+def _sizes(fit: Fit) -> dict[str, dict[str, str]]:
+    """For the card: the chief estimates in each year that has an assessment."""
+    if not isinstance(fit, SeriesFit) or fit.status == "failed" or not fit.has_scale:
+        return {}
+    found = {}
+    for line in chief_lines(fit):
+        rows = fit.series(line.quantity, line.group)
+        assessed = rows[rows.index.isin(fit.inputs.settings.years)]
+        found[str(line.label)] = {
+            str(year): str(amount(row["estimate"], row["unit"]))
+            for year, row in assessed.iterrows()
+        }
+    return found
 
 
 class Report(Page):
@@ -84,6 +104,9 @@ class Report(Page):
         self._base, self._assumptions = base, assumptions
         self._stock = base.folder.path.resolve().name
         self.fit = self._fit_of(base)
+        units = report_units(base.settings.units, self.fit.estimates, current().code)
+        if units or current().units:
+            speak(replace(current(), units=units))
         super().__init__(self._stock, self.fit.year)
 
     def add(
@@ -127,9 +150,11 @@ class Report(Page):
         if isinstance(content, Table | Figure | Image):
             content = copy.copy(content)
             content.caption = caption or content.caption
+            if isinstance(content, Table):
+                content.as_given = True
             return content
         if isinstance(content, pd.DataFrame | pd.Series):
-            return Table.of(caption, content)
+            return replace(Table.of(caption, content), as_given=True)
         if isinstance(content, os.PathLike):
             return Image(caption, picture_at(self.fit.inputs.folder, self.fit.year, Path(content)))
         if hasattr(content, "gcf"):  # pyplot itself
@@ -154,7 +179,7 @@ class Report(Page):
     def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
         """The files are for programs, so they are the same whatever the report's language."""
         files, cautions = _files(self.fit)
-        if current() is not ENGLISH and RECORDER.is_on:  # only a build keeps them
+        if current().wordings and RECORDER.is_on:  # only a build keeps them
             with speaking(ENGLISH):
                 files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
         return files, cautions
@@ -172,6 +197,8 @@ class Report(Page):
             headline=headline,
             language=settings.language,
             wording=_own_wording(settings),
+            sizes=_sizes(fit),
+            other_methods=list(fit.inputs.model.other_methods(fit.assumptions)),
             moved=fit.moved,
         )
 

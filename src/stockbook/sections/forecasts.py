@@ -12,7 +12,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, YearRow, across_years, facts
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_unit
 from stockbook.runtime.words import amount, chance, listed, number, percent, plain, span
 
 from .wording import abc_in_words, of_stock, ten_years_on, which
@@ -178,8 +178,8 @@ def forecast(assessment: Assessment) -> Section:
         interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}.""",
         year=future.judged_year,
         mean=size.amount(at_current_f["size"]),
-        lower=number(at_current_f["size_lower"]),
-        upper=number(at_current_f["size_upper"]),
+        lower=number(at_current_f["size_lower"] / size.per),
+        upper=number(at_current_f["size_upper"] / size.per),
         abc_year=future.abc_year,
         unfished=size.amount(future.scenarios["no_fishing"]["size"][future.judged_year]),
     )
@@ -238,7 +238,8 @@ def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
             soon: table["catch"][forecast.abc_year],
             size.heading: then["size"],
         }
-        row |= {_("10th percentile"): then["size_lower"], _("90th percentile"): then["size_upper"]}
+        for title, end in {_("10th percentile"): "lower", _("90th percentile"): "upper"}.items():
+            row[with_unit(title, _(size.unit))] = then[f"size_{end}"]
         rows.append(
             row | {title: 100 * then.get(column, np.nan) for title, column in above.items()}
         )

@@ -11,8 +11,8 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, YearRow, across_years
-from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import chance, interval, number, percent, plain
+from stockbook.runtime.sentences import _, paragraph, with_unit
+from stockbook.runtime.words import chance, interval, number, percent, plain, shown_unit
 
 from .forecasts import (
     means_caption,
@@ -190,12 +190,14 @@ def uncertainty(
         )
     known, drawn = forecast.by_uncertainty["recruitment"], forecast.by_uncertainty["all"]
     soon, later = forecast.abc_year, forecast.judged_year
+    unit = _(shown_unit(size.unit).name)
+    heading = with_unit(size.label, unit)
 
     def column(table: pd.DataFrame) -> dict[str, str]:
         items = {}
         for year in (soon, later):
-            item = _("{spawners} in {year}: 80% interval", spawners=size.heading, year=year)
-            items[item] = interval(size_by_year(table).loc[year])
+            item = _("{spawners} in {year}: 80% interval", spawners=heading, year=year)
+            items[item] = interval(size_by_year(table).loc[year], size.per)
         if stock.points:
             items[_("Above the target in {year}", year=later)] = percent(
                 table["above_target"][later]
@@ -204,8 +206,8 @@ def uncertainty(
             items[_("Mean catch in {year}", year=soon)] = catch.amount(abc_of(table))
         return items
 
-    narrow = size_by_year(known).loc[soon]
-    blanks = {"year": soon, "wide": interval(size_by_year(drawn).loc[soon]), "unit": _(size.unit)}
+    narrow, wide = (size_by_year(table).loc[soon] / size.per for table in (known, drawn))
+    blanks = {"year": soon, "wide": interval(wide), "unit": unit}
     if number(narrow["lower"]) == number(narrow["upper"]):  # no future recruit spawns so soon
         text = _(
             """With the uncertainty of the fit, the 80% interval of the spawning stock in {year} is

@@ -101,7 +101,7 @@ def curves(assessment: Assessment) -> Section:
         innovations, and the marginal SD that of the residuals.""")
     frame = pd.DataFrame(rows).rename(columns={"a": _("a ({unit} per t)", unit=_(found.unit))})
     decimals = {_("b (t)"): None if frame[_("b (t)")].min() < 1 else 1, _("AICc"): 1}
-    return Section(_which_curve(found), Table(caption, frame, decimals))
+    return Section(_which_curve(found), Table(caption, frame, decimals, as_given=True))
 
 
 def _figure(found: Recruitment, size: TimeSeries) -> Figure:

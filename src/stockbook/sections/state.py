@@ -36,7 +36,7 @@ def latest_in_words(series: TimeSeries, coverage: float | None = None) -> str:
     """A series' last value, its interval of this coverage, and where it stands, as Markdown."""
     row, amount = series.rows.iloc[-1], series.amount(series.last)
     if coverage and pd.notna(row.get("lower")):
-        blanks = {"amount": amount, "level": percent(coverage), "ends": interval(row)}
+        blanks = {"amount": amount, "level": percent(coverage), "ends": interval(row, series.per)}
         amount = _("{amount} ({level} interval {ends})", **blanks)
     return _(
         "{quantity} in {year} is {amount}, {standing}.",

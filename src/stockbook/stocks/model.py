@@ -81,6 +81,9 @@ class Model(Generic[ItsAssumptions, ItsFit]):
 
     equations: Sequence[Replaceable] = ()
     """Those that a stock may replace. Its `assumptions` must then be `WithEquations`."""
+    other_methods: "Callable[[ItsAssumptions], Sequence[str]]" = _none
+    """Those of the `methods`, and of their headings, that a report's documents leave out. So is a
+    key whose description starts with one of them, as in "SAM: ..."."""
     cut: Callable[[Tables, int], Tables] = up_to
     """The tables as they stood in a year. By default, without the rows of later years."""
     ahead: "Callable[[Inputs[ItsAssumptions]], Tables] | None" = None

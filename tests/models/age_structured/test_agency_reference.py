@@ -121,4 +121,4 @@ def test_fetch_and_build_give_its_pdf(cli, tmp_path, monkeypatch):
     result = cli("build", "pacific-sardine")
     assert result.code == 0, result.err
     text = "".join("".join(pdf_pages(book / "_build/pdf/pacific-sardine-2023.pdf")).split())
-    assert "機構の公表値は663,000トン" in text and "推測したものである" in text
+    assert "機構の公表値は66.3万トン" in text and "推測したものである" in text

@@ -17,7 +17,7 @@ from stockbook.inputs.plausibility import differ
 from stockbook.inputs.settings import Period
 from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, percent, span, standing
+from stockbook.runtime.words import measure, number, percent, span, standing
 from stockbook.stocks.model import KeyNumber
 
 from .classes import CLASSES, SPAWNER
@@ -120,7 +120,7 @@ def _state(fit: CrabFit, has_points: bool) -> Statement:
     biomass = fit.series("biomass")["estimate"]
     fishable = _(
         "The biomass of crabs that may be landed was {biomass} t in {year}, {standing}.",
-        biomass=number(biomass.iloc[-1]),
+        biomass=measure(biomass.iloc[-1]),
         year=fit.year,
         standing=standing(biomass),
     )

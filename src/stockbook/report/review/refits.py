@@ -21,9 +21,10 @@ MOVED = 0.2  # a headline estimate that changes by more than this share is a war
 INTERVAL_DROP = 1.92  # the log-likelihood lost at the ends of a 95% interval
 
 
-def _runs_table(caption: str, runs: pd.DataFrame, stub: str) -> Table:
+def _runs_table(caption: str, fit: Fit, runs: pd.DataFrame, stub: str) -> Table:
     frame = runs.assign(status=runs["status"].map(status_word))
     frame = frame.rename(columns={"status": _("Status"), "log_likelihood": _("Log-likelihood")})
+    frame = frame.rename(columns={line.label: fit.heading(line) for line in fit.headlines})
     return Table(caption, frame.rename_axis(stub).reset_index(), {_("Log-likelihood"): 3})
 
 
@@ -63,7 +64,7 @@ def jitter_finding(fit: StateSpaceFit) -> Finding:
     )
     text = _("From starting values moved at random, {found}.", found=check.found)
     caption = _("Fits from jittered starts, with the estimates for {year}.", year=fit.year)
-    table = _runs_table(caption, runs, _("Run"))
+    table = _runs_table(caption, fit, runs, _("Run"))
     return Finding([check], text, [table], heading=_("Jittered starts"))
 
 
@@ -183,7 +184,7 @@ def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
         plain(doubt),
     )
     caption = _("Fits without one series, with the estimates for {year}.", year=fit.year)
-    table = _runs_table(caption, runs, _("Left out"))
+    table = _runs_table(caption, fit, runs, _("Left out"))
     return Finding([check], text, [table], heading=_("Leaving out one series"))
 
 

@@ -11,10 +11,11 @@ from stockbook.advice.rule import last_beta
 from stockbook.inputs import AGE, YEAR, Column
 from stockbook.report import Figure, Table
 from stockbook.report.published import comparison_table, labels, numbers
+from stockbook.report.rescaling import rescaled
 from stockbook.report.section import Section
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.words import measure, number, percent
 from stockbook.sections.agency import other_years, relative_gaps, series_chart, series_table
 from stockbook.sections.forecasts import rule_name
 from stockbook.sections.state import whole_numbers_suit
@@ -29,8 +30,8 @@ FORECAST = {
     "catch": N_("Catch (t)"),
     "above_target": N_("Above SBtarget (%)"),
 }
-Pair = tuple[str, float, float]
-"""A figure's name, our value and the agency's."""
+Pair = tuple[tuple[str, float], float, float]
+"""A figure's name with what it is divided by to be shown, our value, and the agency's."""
 
 
 def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
@@ -41,8 +42,12 @@ def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
     ours["spr"] = _("%SPR"), 100 * by_year["spr"].iloc[-1]
     ours["f_over_fmsy"] = _("F / Fmsy"), by_year["f"].iloc[-1]
     for name in (name for name in ours if name in theirs):
-        label = _("{quantity} in {year}", quantity=ours[name][0], year=year)
-        yield label, ours[name][1], theirs[name][year]
+        title, per = rescaled(ours[name][0])
+        yield (
+            (_("{quantity} in {year}", quantity=title, year=year), per),
+            ours[name][1],
+            theirs[name][year],
+        )
     if (
         by_age := comparison_table(fit, "published/at_age", YEAR, AGE, *_optional("f", "number"))
     ) is None:
@@ -50,7 +55,7 @@ def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
     f = by_age[by_age["year"] == year].set_index("age").get("f", pd.Series())
     if list(f.index) == list(fit.data.ages):
         for age, our_f, their_f in zip(age_labels(fit), at_age(fit, "f")[-1], f, strict=True):
-            yield _("F in {year}: {age}", year=year, age=age), our_f, their_f
+            yield (_("F in {year}: {age}", year=year, age=age), 1), our_f, their_f
 
 
 def _optional(*names: str) -> list[Column]:
@@ -70,23 +75,24 @@ def _official_abc(fit: AgeFit, stock: Assessment) -> float:
 def _chief_figures(fit: AgeFit, theirs: pd.DataFrame) -> Section:
     stock, pairs, text = fit.assessment(), list(_last_year(fit, theirs)), ""
     if stock.abc and np.isfinite(abc := _official_abc(fit, stock)):
-        pairs.insert(0, (_("ABC for {year} (t)", year=stock.abc.year), stock.abc.value, abc))
+        name = rescaled(_("ABC for {year} (t)", year=stock.abc.year))
+        pairs.insert(0, (name, stock.abc.value, abc))
         text = _(
             "Our ABC is {ours} t, and the official one is {theirs} t.",
-            ours=number(stock.abc.value),
-            theirs=number(abc),
+            ours=measure(stock.abc.value),
+            theirs=measure(abc),
         )
     if "ssb" in theirs:
         ssb = _(
             "Our SSB in {year} is {ours} t, and the official one is {theirs} t.",
             year=fit.year,
-            ours=number(fit.last("ssb")),
-            theirs=number(theirs["ssb"][fit.year]),
+            ours=measure(fit.last("ssb")),
+            theirs=measure(theirs["ssb"][fit.year]),
         )
         text = paragraph(text, ssb)
     rows = [
-        (name, number(ours), number(official), percent(ours / official - 1, 1, signed=True))
-        for name, ours, official in pairs
+        (name, ours / per, official / per, percent(ours / official - 1, 1, signed=True))
+        for (name, per), ours, official in pairs
         if official
     ]
     frame = pd.DataFrame(rows, columns=[_("Item"), _("Ours"), _("Agency"), _("Gap")])
@@ -106,7 +112,7 @@ def _series(fit: AgeFit, theirs: pd.DataFrame) -> Section:
         median=percent(gaps.median(), 1),
         widest=percent(gaps.max(), 1),
         year=year,
-        quantity=titles[name],
+        quantity=next(line.label for line in fit.headlines if line.quantity == name),
     )
     decimals = {name: whole_numbers_suit(ours[name]) for name in titles}
     chart = series_chart(fit, ours, theirs, titles)

@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
-from stockbook.runtime.words import number, percent, span, standing
+from stockbook.runtime.words import measure, percent, span, standing
 
 from ..fitted import AgeFit
 from .labels import age_labels, estimate, fish, last_fished
@@ -87,7 +87,7 @@ def fishery_verdict(fit: AgeFit) -> str:
         return commonest
     latest = _(
         "The catch was {tonnes} t in {year}, {standing}.",
-        tonnes=number(tonnes.iloc[-1]),
+        tonnes=measure(tonnes.iloc[-1]),
         year=tonnes.index[-1],
         standing=standing(tonnes),
     )

@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.report import Table
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import number
+from stockbook.runtime.words import measure
 from stockbook.sections.state import whole_numbers_suit
 from stockbook.stocks.closing import recorded_estimates
 from stockbook.stocks.vintages import read_inputs
@@ -39,8 +39,8 @@ def history_verdict(fit: AgeFit) -> str:
                 """The assessment of {year} put that year's SSB at {then} t, and this one at {now}
                 t.""",
                 year=year,
-                then=number(then.iloc[0]),
-                now=number(now[year]),
+                then=measure(then.iloc[0]),
+                now=measure(now[year]),
             )
     return _("This book's record of the stock's estimates starts with this assessment.")
 

@@ -8,7 +8,7 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _, ngettext, with_commas
-from stockbook.runtime.words import amount, number, percent
+from stockbook.runtime.words import amount, measure, number, percent
 
 from ..fitted import IndexFit
 from ..rule import Applied, multipliers
@@ -26,7 +26,7 @@ def abc_verdict(fit: IndexFit) -> str:
     return _(
         "The ABC for {year} is {tonnes} t, which is {multiplier} times the recent catch.",
         year=applied.abc_year,
-        tonnes=number(applied.abc),
+        tonnes=measure(applied.abc),
         multiplier=number(applied.multiplier),
     )
 

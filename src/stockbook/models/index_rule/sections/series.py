@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import number, percent, standing
+from stockbook.runtime.words import measure, number, percent, standing
 
 from ..fitted import IndexFit
 from ..rule import index_at, levels
@@ -18,9 +18,9 @@ def catch_verdict(fit: IndexFit) -> str:
         """The catch of {year} was {tonnes} t, {standing}. The mean of the last five years is {mean}
         t.""",
         year=catch.index[-1],
-        tonnes=number(catch.iloc[-1]),
+        tonnes=measure(catch.iloc[-1]),
         standing=standing(catch),
-        mean=number(fit.data.recent_catch.mean()),
+        mean=measure(fit.data.recent_catch.mean()),
     )
 
 

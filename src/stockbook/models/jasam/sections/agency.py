@@ -8,7 +8,7 @@ from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.words import measure, number, percent
 from stockbook.sections.agency import other_years, relative_gaps, series_chart, series_table
 
 from ..fitted import CrabFit
@@ -71,8 +71,8 @@ def _forecast_verdict(means: pd.DataFrame, published: pd.DataFrame) -> str:
         """At current F our mean forecast of SSB is furthest from the agency's in {year}, at {ours}
         t against {theirs} t.""",
         year=year,
-        ours=number(both["ours"][year], 1),
-        theirs=number(both["theirs"][year], 1),
+        ours=measure(both["ours"][year], digits=number(both["ours"][year], 1)),
+        theirs=measure(both["theirs"][year], digits=number(both["theirs"][year], 1)),
     )
 
 

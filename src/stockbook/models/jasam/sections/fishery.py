@@ -7,11 +7,12 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.section import Note, Section
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, plain, span, standing
+from stockbook.runtime.words import measure, number, plain, span, standing
 
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
 from ..fitted import CrabFit
 from ..notices import notices
+from ..setup import THOUSAND_CRABS
 from .series import table_by_class
 
 CONTENTS = {
@@ -117,7 +118,7 @@ def fishery_verdict(fit: CrabFit) -> str:
     return paragraph(
         _(
             "The catch was {tonnes} t in {year}, {standing}.",
-            tonnes=number(total.iloc[-1], 1),
+            tonnes=measure(total.iloc[-1], digits=number(total.iloc[-1], 1)),
             year=total.index[-1],
             standing=standing(total),
         ),
@@ -144,7 +145,7 @@ def catch_number_verdict(fit: CrabFit) -> str:
         """The recorded catch of {year} was {thousands} thousand crabs, and its largest class was
         “{crabs}”.""",
         year=landed.index[-1],
-        thousands=number(latest.sum()),
+        thousands=measure(latest.sum(), THOUSAND_CRABS),
         crabs=_(LABELS[latest.idxmax()]),
     )
 

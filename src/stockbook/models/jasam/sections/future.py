@@ -5,8 +5,8 @@ import pandas as pd
 
 from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, span
+from stockbook.runtime.sentences import N_, _, paragraph, with_unit
+from stockbook.runtime.words import measure, number, span
 
 from ..advice import adviser_of, future_crabs, highest_spawner_m
 from ..classes import FEMALE, FISHED, LABELS, MATURE, SPAWNER
@@ -46,7 +46,7 @@ def msy_period_verdict(fit: CrabFit) -> str:
             sentences.append(_("With the rates of {years} there is none.", years=years))
         else:
             sentences.append(
-                _("With the rates of {years} it is {msy} t.", years=years, msy=number(msy))
+                _("With the rates of {years} it is {msy} t.", years=years, msy=measure(msy))
             )
     return paragraph(*sentences)
 
@@ -64,7 +64,8 @@ def msy_table(fit: CrabFit) -> Table:
     paper = comparison_table(fit, "published/paper_msy", *columns)
     if paper is not None:
         frame = frame.join(paper.set_index("period"), on="period", rsuffix="_paper")
-        headings += [_("Paper's M"), _("Paper's MSY"), _("Paper's SSBmsy")]
+        amounts = _("Paper's MSY"), _("Paper's SSBmsy")
+        headings += [_("Paper's M"), *(with_unit(name, _("t")) for name in amounts)]
         caption = paragraph(caption, _("The paper's (its Table 5) are from data to 2018."))
     frame["period"] = [_(name) for name in frame["period"]]
     return Table(caption, frame.set_axis(headings, axis=1))

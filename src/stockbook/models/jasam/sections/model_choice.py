@@ -12,7 +12,7 @@ from stockbook.report.section import Note, Section
 from stockbook.report.words import status_word
 from stockbook.runtime.ledger import Record
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
-from stockbook.runtime.words import as_code, number, plain, span
+from stockbook.runtime.words import as_code, measure, number, plain, span
 from stockbook.stocks.search import Saved, Search
 from stockbook.stocks.year import Inputs
 
@@ -357,8 +357,8 @@ def _sensitivity_verdict(fit: CrabFit, refit: CrabFit, factor: float) -> str:
         is {wider} t in place of {tonnes} t.""",
         factor=factor,
         year=fit.year,
-        wider=number(refit.last("biomass")),
-        tonnes=number(fit.last("biomass")),
+        wider=measure(refit.last("biomass")),
+        tonnes=measure(fit.last("biomass")),
     )
 
 

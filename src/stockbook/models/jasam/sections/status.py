@@ -8,13 +8,14 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import Chart, layer, plot
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import number, percent, standing
+from stockbook.runtime.words import measure, percent, standing
 from stockbook.sections.estimates import with_bands
 from stockbook.sections.state import latest_in_words
 
 from ..descriptions import FISHING_GROUP_LABELS
 from ..fitted import CrabFit
 from ..population import RECRUITMENT_LAG
+from ..setup import THOUSAND_CRABS
 from .series import SEX_LABELS, estimate, named_series
 from .swept_area import swept_area
 
@@ -51,7 +52,7 @@ def survey_verdict(fit: CrabFit) -> str:
         """The survey alone, raised by the trawl's mean catch efficiency, puts the fishable biomass
         of {year} at {tonnes} t, {standing}.""",
         year=biomass.index[-1],
-        tonnes=number(biomass.iloc[-1]),
+        tonnes=measure(biomass.iloc[-1]),
         standing=standing(biomass),
     )
 
@@ -146,7 +147,7 @@ def recruitment_verdict(fit: CrabFit) -> str:
     return _(
         "Recruitment in {year} is {thousands} thousand crabs of each sex, {standing}.",
         year=fit.year,
-        thousands=number(fit.last("recruits")),
+        thousands=measure(fit.last("recruits"), THOUSAND_CRABS),
         standing=standing(estimate(fit, "recruits")),
     )
 

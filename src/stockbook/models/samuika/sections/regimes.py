@@ -7,7 +7,7 @@ from stockbook.report import Figure, Table
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, stock_name
-from stockbook.runtime.words import listed, number, plain, span
+from stockbook.runtime.words import listed, measure, plain, span
 from stockbook.sections.kobe_plot import kobe_plot
 from stockbook.sections.state import kobe_section
 
@@ -92,6 +92,7 @@ def regime_table(fit: SquidFit) -> Table:
         """The model's own reference points by regime, without noise. MSY is at the body weight of
         the regime's last year."""
     )
+    caption = paragraph(caption, _("a and b are for numbers in billions."))
     periods = [
         _(
             "Regime {name} covers {years}.",
@@ -121,7 +122,8 @@ def regime_verdict(fit: SquidFit) -> str:
         for regime in regimes:
             msy, name = fit.derived("msy")[fit.regime == regime, position][-1], regime_name(regime)
             if msy > 0:
-                yields.append(_("{msy} thousand t in regime {name}", msy=number(msy), name=name))
+                amount = measure(msy, "thousand t")
+                yields.append(_("{msy} thousand t in regime {name}", msy=amount, name=name))
             else:
                 yields.append(_("lacking in regime {name}", name=name))
         sentences.append(
