@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.words import span
 
 Beta = float | dict[int, float]
 """One β, or one from each of some years."""
@@ -67,12 +69,19 @@ def ending_in(beta: Beta, last: float) -> Beta:
 
 
 def beta_in_words(beta: Beta) -> str:
-    """As in "0.8", or "1.3 from 2025, 0.85 from 2026"."""
+    """As in "0.8", or "1.3 in 2025, 0.85 from 2026"."""
     if not isinstance(beta, Mapping):
         return f"{beta:g}"
-    return with_commas(
-        _("{beta} from {year}", beta=f"{beta[year]:g}", year=year) for year in sorted(beta)
-    )
+    last = _("{beta} from {year}", beta=f"{last_beta(beta):g}", year=max(beta))
+    return with_commas([*earlier_betas(beta), last])
+
+
+def earlier_betas(beta: Mapping[int, float]) -> list[str]:
+    """Each but the last, as in "1.3 in 2025"."""
+    return [
+        _("{beta} in {years}", beta=f"{beta[first]:g}", years=span((first, following - 1)))
+        for first, following in pairwise(sorted(beta))
+    ]
 
 
 def early_beta_warning(beta: Beta, abc_year: int) -> str:

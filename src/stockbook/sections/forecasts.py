@@ -1,19 +1,18 @@
 """A stock's forecasts, and its ABC."""
 
 from collections.abc import Callable, Mapping
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Absent, Assessment, Forecast, TimeSeries
-from stockbook.advice.rule import Beta, beta_in_words
+from stockbook.advice.rule import Beta, beta_in, beta_in_words, earlier_betas
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, YearRow, across_years, facts
 from stockbook.runtime.sentences import _, paragraph, with_unit
-from stockbook.runtime.words import amount, chance, listed, number, percent, plain, span
+from stockbook.runtime.words import amount, chance, listed, number, percent, plain
 
 from .wording import abc_in_words, of_stock, ten_years_on, which
 
@@ -36,6 +35,8 @@ def with_forecast(
 
 def rule_name(stock: Assessment, beta: Beta) -> str:
     """As tables and legends name the forecast under it."""
+    if isinstance(beta, Mapping):
+        return _("Own rule, β by year") if stock.has_own_rule else _("Rule, β by year")
     if stock.has_own_rule:
         return _("Own rule, β = {beta}", beta=beta_in_words(beta))
     return _("Rule, β = {beta}", beta=beta_in_words(beta))
@@ -87,13 +88,8 @@ def where_beta_varies(forecast: Forecast) -> str:
     """For a table by β. Empty unless some years keep a β of their own."""
     if not isinstance(beta := forecast.beta, Mapping) or len(beta) == 1 or not forecast.by_beta:
         return ""
-    earlier = (
-        _("{beta} in {years}", beta=f"{beta[first]:g}", years=span((first, following - 1)))
-        for first, following in pairwise(sorted(beta))
-    )
-    return _(
-        "β is {earlier}, and each row's own from {year}.", earlier=listed(earlier), year=max(beta)
-    )
+    earlier = listed(earlier_betas(beta))
+    return _("β is {earlier}, and each row's own from {year}.", earlier=earlier, year=max(beta))
 
 
 def means_caption(stock: Assessment, forecast: Forecast) -> str:
@@ -261,7 +257,8 @@ def abc(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeri
         forecast.scenarios["rule"].loc[forecast.abc_year] if stock.abc else np.nan * at_current_f
     )
     of_size = _("Mean under the rule") if stock.abc else _("Mean at current F")
-    under_rule = _("Mean catch under the rule, β = {beta}", beta=beta_in_words(forecast.beta))
+    beta = beta_in_words(beta_in(forecast.beta, forecast.abc_year))
+    under_rule = _("Mean catch under the rule, β = {beta}", beta=beta)
     unchanged = catch.amount(at_current_f["catch"])
     rows = [
         (_("ABC"), catch.amount(ruled["catch"]), under_rule),

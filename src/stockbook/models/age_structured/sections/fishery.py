@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
-from stockbook.runtime.words import measure, percent, span, standing
+from stockbook.runtime.words import DASH, measure, percent, span, standing
 
 from ..fitted import AgeFit
 from .labels import age_labels, estimate, fish, last_fished
@@ -24,6 +24,16 @@ CONTENTS = {
 def _extent(rows: pd.DataFrame, column: str, otherwise: str) -> str:
     known = rows[column].dropna() if column in rows else []
     return span((min(known), max(known))) if len(known) else otherwise
+
+
+def _ages_seen(fit: AgeFit, index: str) -> str:
+    """By an index whose table has no ages."""
+    for series in (one for one in fit.indices if one.index == index):
+        if series.assumptions.tracks == "ssb":
+            return _("spawners")
+        youngest, oldest = fit.data.ages[series.columns][[0, -1]]
+        return span((youngest, oldest)) + ("+" if oldest == fit.data.ages[-1] else "")
+    return DASH
 
 
 def data_verdict(fit: AgeFit) -> str:
@@ -49,13 +59,14 @@ def data_sets(fit: AgeFit) -> Table:
     """Each table and each index, with its years and ages."""
     tables = fit.inputs.tables_in_use
     parts = [(_(CONTENTS[name]), tables[name]) for name in CONTENTS if name in tables]
-    if "index" in tables:
-        recorded = tables["index"].dropna(subset="value").groupby("index")
-        parts += [(_("Index {name}", name=name), rows) for name, rows in recorded]
     rows = [
-        (contents, _extent(table, "year", _("all")), _extent(table, "age", _("summed")))
+        (contents, _extent(table, "year", _("all")), _extent(table, "age", DASH))
         for contents, table in parts
     ]
+    if "index" in tables:
+        for name, table in tables["index"].dropna(subset="value").groupby("index"):
+            ages = _extent(table, "age", _ages_seen(fit, str(name)))
+            rows.append((_("Index {name}", name=name), _extent(table, "year", DASH), ages))
     columns = [_("Data set"), _("Years"), _("Ages")]
     return Table(_("Data sets."), pd.DataFrame(rows, columns=columns))
 
