@@ -1,7 +1,5 @@
 """A report's PDF and Word files, made from its built HTML so that all three say the same."""
 
-import copy
-import math
 import os
 import re
 import tempfile
@@ -18,8 +16,11 @@ from stockbook.report.exhibits import FONT, register_font
 from stockbook.runtime.languages import speaking
 from stockbook.runtime.sentences import _
 
+from .table_widths import Paper, fit_to_paper
+
 STATIC = Path(__file__).parent / "static"
-MOST_COLUMNS, MOST_COLUMNS_OF_MILLIONS = 12, 7
+PAPER = Paper(width=481, type_size=7.5)
+"""As report.typ has it. Its English type is larger, but narrower."""
 _SCREEN_ONLY = ".sb-web, script, .headerlink, .cell_input, details.hide, .toctree-wrapper, .eqno"
 
 # pypandoc tries each pandoc on the machine in turn, and keeps the newest. Documents are made on
@@ -54,30 +55,6 @@ def _article(path: Path) -> Tag:
     return article
 
 
-def _split(table: Tag, stub: int) -> list[Tag]:
-    """A wide table in even blocks of columns, each with the columns that name the rows.
-
-    A table that fits the page gives none.
-    """
-    columns = len(table.find_all("tr", limit=1)[0].contents) - stub
-    has_millions = any(
-        re.fullmatch(r"\d+,\d{3},[\d,]+", cell.text) for cell in table.find_all("td")
-    )
-    most = MOST_COLUMNS_OF_MILLIONS if has_millions else MOST_COLUMNS
-    if columns <= most + 2:  # a block of one or two columns would look lost
-        return []
-    count = math.ceil(columns / most)
-    width, blocks = math.ceil(columns / count), []
-    for number in range(count):
-        block = copy.copy(table)
-        for row in block.find_all("tr"):
-            for i, cell in enumerate(row.contents[stub:]):
-                if i // width != number:
-                    cell.extract()
-        blocks.append(block)
-    return blocks
-
-
 def _mark_equations(soup: BeautifulSoup) -> None:
     """Turn MathJax's elements into the scripts that pandoc reads as TeX."""
     for equation in soup.select(".math"):
@@ -99,14 +76,22 @@ def _drop_dead_links(soup: BeautifulSoup) -> None:
             link.unwrap()
 
 
-def _fit_tables(soup: BeautifulSoup) -> None:
-    for table in soup.select(".sb-table table, .sb-output table"):
-        for cell in table.find_all(["td", "th"]):
-            cell["align"] = "left" if cell.get("class") else "right"
-        holder = table.find_parent(class_="sb-table")
-        stub = int(str(holder["data-stub"])) if holder else 1
-        if not table.select("[colspan], [rowspan]") and (blocks := _split(table, stub)):
-            table.replace_with(*blocks)
+def _fit_tables(soup: BeautifulSoup, paper: Paper) -> None:
+    for holder in soup.select(".sb-table"):
+        fit_to_paper(holder.find_all("table"), int(str(holder["data-stub"])), paper)
+    for table in soup.select(".sb-output table"):
+        if table.tbody and not table.select("[colspan], [rowspan], table"):
+            fit_to_paper([table], 1, paper)
+
+
+def _drop_uncited(soup: BeautifulSoup, references: Tag) -> None:
+    """One page of references serves every model. A work stays if its first author is named."""
+    text = "".join(one.get_text() for one in soup.select("article") if one is not references)
+    for entry in references.select("li"):
+        if re.split(r"[,(]| and ", entry.get_text().strip())[0].strip() not in text:
+            entry.extract()
+    if not references.select("li, p"):
+        references.extract()
 
 
 def _title_sheet(soup: BeautifulSoup) -> None:
@@ -117,7 +102,7 @@ def _title_sheet(soup: BeautifulSoup) -> None:
         soup.insert(0, heading)
 
 
-def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
+def content(page: Path, appendices: list[Path], card: Card, paper: Paper) -> BeautifulSoup:
     """The report, then its methods and references, as plain HTML that pandoc reads well."""
     report = _article(page)
     for title in [report.select("h1")[0], *report.select(".sb-byline")]:
@@ -133,7 +118,7 @@ def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
                 title.string = _("References")
     _mark_equations(soup)
     _drop_dead_links(soup)
-    _fit_tables(soup)
+    _fit_tables(soup, paper)
     for title in soup.select(".admonition-title"):
         title.name = "strong"
         title.wrap(soup.new_tag("p"))
@@ -145,7 +130,7 @@ def _content(page: Path, appendices: list[Path], card: Card) -> BeautifulSoup:
 def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
     """By pandoc and Typst, with the charts as vector drawings."""
     with tempfile.TemporaryDirectory() as scratch:
-        soup = _content(page, appendices, card)
+        soup = content(page, appendices, card, PAPER)
         for i, image in enumerate(soup.select("img")):
             source = Path(str(image["src"]))
             Path(scratch, f"{i}{source.suffix}").write_bytes(source.read_bytes())
@@ -171,15 +156,15 @@ def docx(page: Path, appendices: list[Path], card: Card) -> bytes:
     """By pandoc, with the equations as Word's own."""
     register_font()
     with tempfile.TemporaryDirectory() as scratch:
-        soup = _content(page, appendices, card)
+        soup = content(page, appendices, card, PAPER)
         for i, image in enumerate(soup.select("img")):
             source = Path(str(image["src"]))
-            content, suffix = source.read_bytes(), source.suffix
+            picture, suffix = source.read_bytes(), source.suffix
             if suffix.lower() == ".svg":  # older versions of Word do not draw it
-                content, suffix = vl_convert.svg_to_png(content.decode(), ppi=200), ".png"
-            picture = Path(scratch, f"{i}{suffix}")  # pandoc would read a path as an address
-            picture.write_bytes(content)
-            image["src"] = str(picture)
+                picture, suffix = vl_convert.svg_to_png(picture.decode(), ppi=200), ".png"
+            copied = Path(scratch, f"{i}{suffix}")  # pandoc would read a path as an address
+            copied.write_bytes(picture)
+            image["src"] = str(copied)
         for image in soup.select(".sb-panel img"):
             image["width"] = "3.8cm"  # four fit in a row
         out = Path(scratch, "report.docx")

@@ -28,6 +28,7 @@
 #let caption(body) = block(sticky: true, above: 1.3em, below: 0.6em, small(body))
 #let note(body) = block(width: 100%, inset: 7pt, fill: luma(243), stroke: (left: 2pt + rgb("#0072B2")), body)
 #let warning(body) = block(width: 100%, inset: 7pt, fill: rgb("#fff3e6"), stroke: (left: 2pt + rgb("#D55E00")), body)
+#let unbroken(body) = block(breakable: false, width: 100%, body)
 #let whole(body) = layout(page => block(breakable: measure(body, width: page.width).height > 11cm, width: 100%, body))
 #let chart(path, body) = block(breakable: false, above: 1.3em, below: 1.3em, width: 100%, {
   // Charts keep one scale, so that their text does too, unless they would not fit.

@@ -7,18 +7,39 @@ local function wrap(opening, blocks, label)
 end
 
 function Table(table)
-  -- Typst then sizes each column to its content, and wraps text rather than clip it.
-  table.colspecs = table.colspecs:map(function(column) return { column[1] } end)
+  if not table.attributes.fitted then -- Typst then sizes each column to its content
+    table.colspecs = table.colspecs:map(function(column) return { column[1] } end)
+  end
   table.classes:insert("typst:no-figure")
   return table
 end
 
+-- Typst is slow to measure a table, so it is spared those that are plainly short.
+local function is_short(part)
+  local short = true
+  part:walk({ Table = function(table)
+    local rows = table.bodies[1] and table.bodies[1].body or {}
+    short = #rows <= 20
+    for _, row in ipairs(rows) do
+      for _, cell in ipairs(row.cells) do
+        short = short and #pandoc.utils.stringify(cell.contents) <= 30
+      end
+    end
+  end })
+  return short and #pandoc.utils.stringify(part) < 4000
+end
+
 function Div(div)
   if div.classes:includes("sb-table") then
-    local first = wrap("#caption", { div.content[1] })
-    first:insert(div.content[2])
-    local blocks = wrap("#whole", first, div.identifier)
-    for i = 3, #div.content do blocks:extend(wrap("#whole", { div.content[i] })) end
+    -- Each part stays on one page with the caption and the title above it.
+    local blocks, part, label = pandoc.Blocks({}), pandoc.Blocks({}), div.identifier
+    for _, block in ipairs(div.content) do
+      part:extend(block.t == "Table" and { block } or wrap("#caption", { block }))
+      if block.t == "Table" then
+        blocks:extend(wrap(is_short(part) and "#unbroken" or "#whole", part, label))
+        part, label = pandoc.Blocks({}), nil
+      end
+    end
     return blocks
   elseif div.classes:includes("sb-panel") then
     local paths = {}
