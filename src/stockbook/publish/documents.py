@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -39,11 +40,14 @@ def _cover(card: Card) -> dict[str, str]:
     }
 
 
-def _article(path: Path) -> Tag:
-    """A page's own content, without what only a screen can use."""
-    article = BeautifulSoup(path.read_text("utf-8"), "html.parser").select("article.bd-article")[0]
+def _article(path: Path, without: Collection[str] = ()) -> Tag:
+    """A page's own content, without what only a screen can use, or the sections so headed."""
+    article = BeautifulSoup(path.read_text("utf-8"), "lxml").select("article.bd-article")[0]
     for element in article.select(_SCREEN_ONLY):
         element.extract()
+    for heading in article.select("section > h2"):
+        if heading.get_text() in without and heading.parent:
+            heading.parent.extract()
     for element in article.select("section, .sb-table .sb-scroll"):
         element.unwrap()
     for image in article.select("img"):
@@ -110,7 +114,10 @@ def content(page: Path, appendices: list[Path], card: Card, paper: Paper) -> Bea
     for heading in report.select("h2, h3, h4, h5, h6"):
         heading.name = f"h{int(heading.name[1]) - 1}"
     soup = BeautifulSoup("", "html.parser")
-    soup.extend([report, *map(_article, appendices)])
+    articles = {path.stem: _article(path, card.get("other_methods", [])) for path in appendices}
+    soup.extend([report, *articles.values()])
+    if "references" in articles:
+        _drop_uncited(soup, articles["references"])
     with speaking(language_of_card(card)):
         _title_sheet(soup)
         for title in soup.select("h1"):

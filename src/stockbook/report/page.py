@@ -94,7 +94,7 @@ class Page:
             plain(note.text),
             "warning" if note.warning else "note",
         )
-        myst = f":::{{admonition}} {title}\n:class: {kind}\n\n{text}\n:::"
+        myst = f":::{{admonition}} {title}\n:class: {kind}\n\n{text or '<!-- -->'}\n:::"
         self._emit(myst, {"text/markdown": f"> **{title}.** {text}"})
 
     def _show(self, label: str, exhibit: Exhibit) -> None:

@@ -286,7 +286,8 @@ class Report(Page):
             return settings.data_note
         if settings.data is None:
             return _("Say what they are with the key 'data' in stock.yml.")
-        return _("See the README in the stock's folder.")
+        has_readme = self.fit.inputs.folder.find("README", self.fit.year, [".md"])
+        return _("See the README in the stock's folder.") if has_readme else ""
 
     def _downloads(self, files: Iterable[str]) -> None:
         year = self.fit.year

@@ -103,9 +103,10 @@ def against_the_truth(fit: Fit) -> str:
 
 
 def notices(fit: Fit) -> Section:
-    """What was left out of the data, or filled in."""
-    note = Note(_("Notices about the data"), paragraph(*fit.notices))
-    return Section(parts=[note] if fit.notices else [])
+    """What the model left out of the data, or filled in. `provenance` has how they were read."""
+    of_reading = fit.inputs.reading_notices
+    text = paragraph(*(notice for notice in fit.notices if notice not in of_reading))
+    return Section(parts=[Note(_("Notices about the data"), text)] if text else [])
 
 
 def parameters(fit: Fit) -> Section:

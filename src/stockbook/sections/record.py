@@ -6,9 +6,9 @@ import pandas as pd
 
 from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
-from stockbook.report.section import Listing, Section
+from stockbook.report.section import Listing, Note, Section
 from stockbook.report.tables import Table, facts
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import plain, quoted
 from stockbook.stocks.fit import Fit
 
@@ -30,9 +30,11 @@ def hash_table(fit: Fit) -> Table:
 
 def assumption_table(fit: Fit) -> Table:
     fields = type(fit.assumptions).model_fields
+    others = tuple(f"{name}:" for name in fit.inputs.model.other_methods(fit.assumptions))
     rows = [
-        (key, shown(value), _(fields[key].description or "").replace("`", ""))
+        (key, shown(value), _(meaning).replace("`", ""))
         for key, value in fit.summary["assumptions"].items()
+        if not (meaning := fields[key].description or "").startswith(others)
     ]
     columns = [_("Key"), _("Value"), _("Meaning")]
     caption = _("Assumptions in force, as stock.yml would give them.")
@@ -58,7 +60,10 @@ def sources(equations: Sequence[OwnEquation], whose: str) -> list[Section]:
 
 
 def provenance(fit: Fit) -> Section:
-    """The hashes of the data and the code, every assumption, and the source of own equations."""
+    """The hashes of the data and the code, every assumption, what was converted or left out as
+    the tables were read, and the source of own equations."""
     text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
     own = sources(fit.inputs.named_equations.own, _("This report"))
-    return Section(text, hash_table(fit), assumption_table(fit), parts=own)
+    read = paragraph(*fit.inputs.reading_notices)
+    notes = [Note(_("How the tables were read"), read)] if read else []
+    return Section(text, hash_table(fit), assumption_table(fit), parts=[*notes, *own])

@@ -41,6 +41,7 @@ MODEL = Model(
     assumptions=Assumptions,
     template="age-structured",
     methods=["age-structured", "advice", "inference"],
+    other_methods=lambda keys: ["SAM", "inference"] if keys.method == "vpa" else ["VPA"],
     check=check,
     fit=fit,
     equations=[*OF_A_POPULATION, PENALTY, FUTURE_WEIGHT],

@@ -44,9 +44,7 @@ def notices_in_words(fit: CrabFit) -> Section:
     def label(name: str) -> str:
         return _("“{words}”", words=_(LABELS[name]))
 
-    of_reading = [notice for notice in fit.notices if notice not in fit.setup.notices]
-    of_classes = notices(fit.data, fit.assumptions.catch_limit, label)
-    text = paragraph(*of_reading, *of_classes)
+    text = paragraph(*notices(fit.data, fit.assumptions.catch_limit, label))
     return Section(parts=[Note(_("Notices about the data"), text)] if text else [])
 
 
