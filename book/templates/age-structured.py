@@ -157,6 +157,10 @@ report.add(sections.reference_points(assessment), labels=["Supplementary Table 3
 report.add(sections.status(assessment), labels=["Supplementary Table 3-3"])
 report.add(sections.abc(assessment), labels=["Supplementary Table 3-4"])
 report.add(sections.outcome(assessment), labels=["Supplementary Table 3-5"])
+report.add(
+    sections.own(fit, "forecast_at_age"),
+    labels=["Supplementary Table 3-6", "Supplementary Table 3-7"],
+)
 
 # %% [markdown]
 # ## Estimates of each assessment

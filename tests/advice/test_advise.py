@@ -58,7 +58,8 @@ def test_the_command_writes_what_python_gives(advise, stock):
     assert not result.warnings
     forecast = result.forecast
     assert list(forecast) == ["quantity", "group", "scenario", "year", "estimate", "lower", "upper"]
-    assert set(forecast["quantity"]) == {"ssb", "catch", "above_target", "above_limit"}
+    totals = forecast.query("group == 'total'")
+    assert set(totals["quantity"]) == {"ssb", "catch", "above_target", "above_limit"}
     assert {"current_f", "no_fishing", "rule", "beta_1.0", "beta_0.5"} < set(forecast["scenario"])
     catch = forecast.query("quantity == 'catch' and scenario == 'rule'").set_index("year")
     assert catch["estimate"][2022] == pytest.approx(result.total["abc"])

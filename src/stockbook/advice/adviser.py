@@ -86,6 +86,8 @@ class Adviser(Generic[ItsPopulation]):
     """How many years the forecasts run, unless the judged year needs more."""
     model_fmsy: float | None = None
     """Of the spawners, where the model itself derives the Fmsy that has no noise."""
+    first_age: int | None = None
+    """That of its recruits, if its classes are ages."""
     obstacle: str = ""
     """A whole sentence, if the model has a reason of its own to give no forecast."""
 

@@ -1,6 +1,7 @@
 """From a population's adviser to its `Assessment`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,8 +11,8 @@ import pandas as pd
 from stockbook.runtime.sentences import _, paragraph
 
 from .adviser import Adviser
-from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries
-from .forecast import ABC_AFTER, OUT_OF_REACH, abc_of
+from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries, UnderCurve
+from .forecast import ABC_AFTER, OUT_OF_REACH, Outlook, abc_of
 from .population import Population, spawners_per_recruit, yield_per_recruit
 from .rule import ReferencePoints, beta_in, rule_in_use
 from .warnings import catches_missed, warnings_about
@@ -30,6 +31,27 @@ def _rule_curve(adviser: Adviser, points: ReferencePoints) -> pd.DataFrame:
 
     catches = {"catch": size * list(map(per_spawner, f)), "catch_at_fmsy": size * per_spawner(1.0)}
     return pd.DataFrame({"size": size, "f": f, **catches})
+
+
+def _by_age(adviser: Adviser, outlook: Outlook) -> dict[str, pd.DataFrame]:
+    if (first := adviser.first_age) is None:
+        return {}
+    runs = {"rule": outlook.under_rule(adviser.assumptions.beta)} if adviser.points else {}
+    runs["current_f"] = outlook.at_current_f()
+    return {
+        name: outlook.by_age(years).rename(lambda age: age + first, level="age")
+        for name, years in runs.items()
+    }
+
+
+def _under_each_form(adviser: Adviser) -> list[UnderCurve]:
+    """With our own reference points, since adopted ones would not follow the curve."""
+    found = []
+    for fitted in adviser.recruitment.fitted:
+        recruitment = replace(adviser.recruitment, curve=fitted.curve, source="named")
+        other = replace(adviser, recruitment=recruitment, adopted_points=None)
+        found.append(UnderCurve(fitted, other.points, other.abc))
+    return found
 
 
 def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> Forecast | Absent:
@@ -52,6 +74,7 @@ def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> For
             for name, one in outlooks.items()
             if one
         },
+        by_age=_by_age(adviser, outlook),
         uncertainty=keys.forecast_uncertainty,
         runs=keys.forecast_runs,
         abc_year=adviser.fit.year + ABC_AFTER,

@@ -10,6 +10,7 @@ from stockbook.runtime.sentences import N_, _, stock_name, with_unit
 from stockbook.runtime.words import amount, number, shown_unit
 from stockbook.stocks.fit import Fit
 
+from .recruitment import FittedCurve
 from .rule import Beta, ReferencePoints
 from .stock_recruit import Recruitment
 
@@ -133,6 +134,14 @@ class Rates(NamedTuple):
     over_fmsy: float
 
 
+class UnderCurve(NamedTuple):
+    """What the advice would be with one of our fitted curves."""
+
+    fitted: FittedCurve
+    points: ReferencePoints | Absent
+    abc: float
+
+
 class Statement(NamedTuple):
     """What only its own model can say of a stock, as plain text."""
 
@@ -161,6 +170,9 @@ class Forecast:
     judged_year: int
     """The one for which chances are quoted."""
     beta: Beta
+    by_age: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """For a stock with ages, `rule` and `current_f` by year and age: the mean `f`, `number`,
+    `biomass`, `catch_number` and `catch`."""
     catch_given: Mapping[int, float] = field(default_factory=dict)
     recruits_given: Mapping[int, float] = field(default_factory=dict)
     change_limit: float | None = None

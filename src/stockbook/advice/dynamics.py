@@ -129,7 +129,12 @@ class Recruiting:
         multiplier = fishing(read)
         following, spawners, catch, biomass = self._fish(past, with_recruits(read), multiplier)
         state = Start(following, [*earlier, spawners][1:])
-        return Year(spawners, catch, biomass, multiplier, multiplier * population.spawner_f, state)
+        f = multiplier * population.spawner_f
+
+        def by_age() -> dict[str, np.ndarray]:
+            return population.by_age(with_recruits(read), multiplier)
+
+        return Year(spawners, catch, biomass, multiplier, f, state, by_age=by_age)
 
     def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
         return self._weighed(self.populations[len(past)], numbers).fish(numbers, multiplier)

@@ -114,6 +114,14 @@ class Outlook:
         index = pd.Index(self.last_year + 1 + np.arange(len(years)), name="year")
         return pd.DataFrame(columns, index)
 
+    def by_age(self, years: Sequence[Year]) -> pd.DataFrame:
+        """The means of one forecast by `year` and `age`, which counts from the first as zero."""
+        means = {
+            year: pd.DataFrame({name: runs.mean(axis=1) for name, runs in one.by_age().items()})
+            for year, one in enumerate(years, self.last_year + 1)
+        }
+        return pd.concat(means, names=["year", "age"])
+
     def as_advised(self, beta: Beta) -> pd.DataFrame:
         """The summary under the rule, or at current F where there is none."""
         return self.summary(self.under_rule(beta) if self.points else self.at_current_f())

@@ -51,6 +51,10 @@ class Population(ABC):
         """Those that `fish` gives. A model may find them with less work."""
         return self.fish(numbers, multiplier).spawners
 
+    def by_age(self, numbers: np.ndarray, multiplier: Multiplier) -> dict[str, np.ndarray]:
+        """That year's quantities by name, as ages by runs, if its classes are ages."""
+        return {}
+
     @property
     def spawners_depend_on_the_year(self) -> bool:
         """False if neither the year's recruits nor its F bear on them, which saves a search."""

@@ -1,6 +1,6 @@
 """A stock run forwards: its dynamics, under a rule, for some years. Arrays run over the runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -31,6 +31,8 @@ class Year(NamedTuple):
     """Whatever the dynamics need to go on from here."""
     fell_short: Any = False
     """Where a catch that was asked for could not be taken."""
+    by_age: Callable[[], Mapping[str, np.ndarray]] = dict
+    """Works out the year's quantities as ages by runs. A stock without ages has none."""
 
 
 class Dynamics(Protocol):

@@ -28,6 +28,11 @@ def _forecast_rows(
             ends = {end: table.get(f"{column}_{end}", np.nan) for end in ("lower", "upper")}
             names = {"quantity": quantities[column], "group": stock.stock, "scenario": scenario}
             yield pd.DataFrame({**names, "year": table.index, "estimate": table[column], **ends})
+    for scenario, table in forecast.by_age.items():
+        rows = table.add_suffix("_at_age").reset_index()
+        rows = rows.melt(["year", "age"], var_name="quantity", value_name="estimate")
+        rows = rows.assign(group="age_" + rows["age"].astype(str), scenario=scenario)
+        yield rows.reindex(columns=FORECAST_COLUMNS)
 
 
 def _levels(points: ReferencePoints | Absent) -> dict[str, object]:

@@ -1,7 +1,9 @@
 """frasyr's numbers for the teaching data and the puffer, and the sardine's official ones."""
 
+import re
 import shutil
 
+import numpy as np
 import openpyxl
 import pytest
 from aged_stocks import imported
@@ -86,6 +88,13 @@ def official(sheet, first_row):
     }
 
 
+def official_by_age(sheet):
+    """The block of numbers, which follows that of F, as years by ages."""
+    book = openpyxl.load_workbook(outside("sardine/maiwashi-pacific-2024.xlsx"))
+    rows = [row[1:9] for row in book[sheet].values if re.match("[0-5]歳", str(row[0]))]
+    return np.array(rows[6:12], float).T
+
+
 def test_the_sardine_has_the_official_abc_and_tables(tmp_path):
     folder = copy_stock("pacific-sardine", tmp_path / "sardine")
     stockbook.fetch(folder, outside("sardine"))
@@ -100,6 +109,9 @@ def test_the_sardine_has_the_official_abc_and_tables(tmp_path):
     for column, row in {"above_target": 5, "above_limit": 22}.items():
         for name, values in official("表5-1", row).items():
             assert (100 * ours[name][column]).tolist() == pytest.approx(values, abs=3)
+    for name, sheet in {"rule": "補足表3-6", "current_f": "補足表3-7"}.items():
+        numbers = assessment.forecast.by_age[name]["number"].unstack().loc[2024:2031]
+        assert numbers.to_numpy() == pytest.approx(official_by_age(sheet), rel=0.02)
 
 
 def test_its_workbook_alone_gives_the_accepted_vpa(tmp_path):

@@ -95,6 +95,7 @@ def adviser_of(fit: AgeFit) -> Adviser[Ages]:
         recruits_given=fit.assumptions.recruits_given,
         future_biology=future_changes(fit.inputs, fit.data.ages),
         averaging=Averaging(years, kept=years // 5, runs=MSY_RUNS),
+        first_age=int(fit.data.ages[0]),
         obstacle=_closed_years(fit),
     )
 

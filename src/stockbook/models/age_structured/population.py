@@ -132,6 +132,18 @@ class Ages(Population):
             biomass=_tonnes(self.weight, numbers),
         )
 
+    def by_age(self, numbers: np.ndarray, multiplier: Multiplier) -> dict[str, np.ndarray]:
+        """F, the stock at the start of the year and the catch, in number and in tonnes."""
+        stock, f = self.with_weights_for(numbers), by_run(self.f) * multiplier
+        caught = numbers * share_caught(f, self.m[:, None], self.catch_equation, own=self.equations)
+        return {
+            "f": f,
+            "number": numbers,
+            "biomass": numbers * by_run(stock.weight),
+            "catch_number": caught,
+            "catch": caught * by_run(stock.catch_weight),
+        }
+
     def f_over(self, other: Self) -> float:
         """1 / x, where x times its F at age gives the %SPR of the other."""
         return 1 / self.multiplier_for(other.spawning_potential())

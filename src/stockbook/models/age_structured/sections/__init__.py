@@ -2,7 +2,7 @@
 
 from stockbook.sections.estimates import against_the_truth
 
-from . import agency, at_age, fishery, history, indices, method, per_recruit, status
+from . import agency, at_age, fishery, forecast, history, indices, method, per_recruit, status
 from .review import findings as findings
 
 SECTIONS = {
@@ -22,6 +22,7 @@ SECTIONS = {
     "at_age": [at_age.at_age_verdict, at_age.at_age_table],
     "indices": [indices.index_verdict, indices.index_table],
     "forecast_biology": [at_age.current_verdict, at_age.biology_table],
+    "forecast_at_age": [forecast.forecast_at_age],
     "catch_fit": [indices.catch_fit_verdict, indices.catch_fit_figure],
     "agency": [agency.beside_the_agency],
     "earlier_assessments": [history.history_verdict, history.earlier_assessments],

@@ -7,13 +7,12 @@ from stockbook.report import Table
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent, spans
-from stockbook.sections.state import whole_numbers_suit
 
 from ..advice import adviser_of
 from ..fitted import AgeFit
 from ..quantities import at_age
 from ..units import tonnes_per_unit
-from .labels import age_labels, fish
+from .labels import age_labels, block_by_age, fish
 
 
 def _weight_heading(fit: AgeFit) -> str:
@@ -39,12 +38,7 @@ def at_age_table(fit: AgeFit) -> Table:
     def block(
         title: str, values: np.ndarray, total: bool, decimals: int | None = None
     ) -> list[YearRow]:
-        frame = pd.DataFrame(values, data.years, age_labels(fit))
-        if total:
-            frame[_("Total")] = frame.fillna(0).sum(axis=1).where(frame.notna().any(axis=1))
-        if decimals is None:
-            decimals = whole_numbers_suit(frame)
-        return [YearRow((title, label), frame[label], decimals) for label in frame]
+        return block_by_age(fit, title, pd.DataFrame(values, data.years), total, decimals)
 
     caught, numbers = data.recorded_catch, at_age(fit, "number")
     rows = [

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from stockbook.report.tables import YearRow
 from stockbook.runtime.sentences import _
+from stockbook.sections.state import whole_numbers_suit
 
 from ..fitted import AgeFit
 
@@ -43,3 +45,15 @@ def heading(fit: AgeFit, quantity: str) -> str:
         "fbar": _("Mean F (per year)"),
     }
     return headings[quantity]
+
+
+def block_by_age(
+    fit: AgeFit, title: str, by_year: pd.DataFrame, total: bool, decimals: int | None = None
+) -> list[YearRow]:
+    """The rows of one block of a table, from years by ages."""
+    frame = by_year.set_axis(age_labels(fit), axis=1)
+    if total:
+        frame[_("Total")] = frame.sum(axis=1, min_count=1)
+    if decimals is None:
+        decimals = whole_numbers_suit(frame)
+    return [YearRow((title, label), frame[label], decimals) for label in frame]
