@@ -106,6 +106,7 @@ report.add(sections.forecast(assessment), chapter="5")
 report.add(sections.harvest_rule(assessment), chapter="5")
 if not assessment.points:
     report.add(sections.forecast_by_year(assessment), chapter="5")
+report.add(sections.risk(assessment), chapter="5")
 report.add(sections.uncertainty(assessment), chapter="5")
 
 # %% [markdown]

@@ -73,6 +73,7 @@ for assessment in fit.assessments():
     report.add(sections.outcome(assessment), chapter="5")
     report.add(sections.yield_curve(assessment), chapter="5")
     report.add(sections.harvest_rule(assessment), chapter="5")
+    report.add(sections.risk(assessment), chapter="5")
     report.add(sections.uncertainty(assessment), chapter="5")
 
 # %% [markdown]

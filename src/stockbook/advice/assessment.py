@@ -159,7 +159,8 @@ class Forecast:
 
     A stock with hatchery fish also has `no_releases`: the rule, or else current F, without them.
     Each is by year. It has the mean `size`, `catch` and `biomass`; the 80% interval of the first
-    two, as in `size_lower`; and chances, such as `above_target`.
+    two, as in `size_lower`; chances, such as `above_target`, and `ever_below_limit` since the ABC's
+    year; and the mean size of the `catch_change` from the year before.
     """
     by_uncertainty: Mapping[str, pd.DataFrame]
     """The stock's own scenario when only `recruitment` is uncertain, and if it can be, `all`."""

@@ -106,6 +106,11 @@ class Outlook:
         if target := self.target:
             judged = runs["biomass"] if target.quantity == "biomass" else size
             runs["meets_management_target"] = judged >= target.level
+        runs["catch_change"] = np.abs(np.diff(runs["catch"], axis=0, prepend=np.nan))
+        if "limit" in self.levels:
+            below = size < self.levels["limit"]
+            below[: ABC_AFTER - 1] = False  # no advice can change those years
+            runs["ever_below_limit"] = np.logical_or.accumulate(below)
         columns = {name: values.mean(axis=1) for name, values in runs.items()}
         for name in ("size", "catch"):
             ends = np.quantile(runs[name], [0.1, 0.9], axis=1)

@@ -13,6 +13,7 @@ from .past_years import changes
 from .points import reference_points, yield_curve
 from .record import provenance
 from .recruits import curves, stock_recruit
+from .risks import risk
 from .sheet import conclusion, summary_sheet
 from .state import kobe, status, summary
 
@@ -33,6 +34,7 @@ __all__ = [
     "reference_points",
     "retrospective",
     "review",
+    "risk",
     "scenarios",
     "series",
     "status",
