@@ -170,10 +170,10 @@ report.add(
 report.add(sections.own(fit, "earlier_assessments"), chapter="Supplementary 6")
 
 # %% [markdown]
-# ## Retrospective analysis
+# ## Checks of the stock-recruit curve
 
 # %%
-report.add(sections.retrospective(fit, "ssb", "fbar"), chapter="R")
+report.add(sections.curve_checks(assessment), chapter="B")
 
 # %% [markdown]
 # ## Review

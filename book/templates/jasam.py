@@ -190,6 +190,12 @@ report.add(sections.own(fit, "model_selection"), chapter="M")
 report.add(sections.own(fit, "cv_sensitivity"), chapter="M")
 
 # %% [markdown]
+# ## Checks of the stock-recruit curve
+
+# %%
+report.add(sections.curve_checks(assessment), chapter="B")
+
+# %% [markdown]
 # ## Review
 
 # %%

@@ -75,6 +75,7 @@ for assessment in fit.assessments():
     report.add(sections.harvest_rule(assessment), chapter="5")
     report.add(sections.risk(assessment), chapter="5")
     report.add(sections.uncertainty(assessment), chapter="5")
+    report.add(sections.curve_checks(assessment), chapter="5")
 
 # %% [markdown]
 # ## 6. Do the regimes matter?

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -145,6 +145,7 @@ def assessment_of(
         abc=abc_from(forecast, points, adviser.catches.unit),
         warnings=warnings_about(adviser, forecast, warnings),
         recruitment=adviser.recruitment,
+        under_each_form=partial(_under_each_form, adviser),
         adopted_points=adopted.points() if adopted else None,
         estimated_points=ours,
         f_proxy=adviser.assumptions.f_proxy,

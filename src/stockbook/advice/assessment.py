@@ -1,6 +1,6 @@
 """The one result that every model hands on for each of its stocks: values, and no model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
@@ -233,6 +233,8 @@ class Assessment:
     natural_mortality: TimeSeries | None = None
     """Where it is estimated, and may matter more than the fishing."""
     recruitment: Recruitment | None = None
+    under_each_form: Callable[[], Sequence[UnderCurve]] = list
+    """It is slow, so it is worked out only when it is called."""
     adopted_points: ReferencePoints | None = None
     estimated_points: ReferencePoints | Absent = field(default_factory=_not_given)
     f_proxy: float | None = None

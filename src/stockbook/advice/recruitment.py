@@ -1,9 +1,11 @@
 """Fit a stock-recruit curve to an assessment's estimates (Shibata et al. 2021, equations 43-52)."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import bisect, minimize_scalar
 
 from stockbook.inputs.equations import USUAL, Equations
@@ -73,6 +75,34 @@ def _aicc(mean_loss: float, count: int, robust: bool) -> float:
     return deviance + 6 + 24 / (count - 4)
 
 
+def _implied_log_a(
+    shape: Callable[..., Any], spawners: np.ndarray, recruits: np.ndarray, log_b: Any
+) -> np.ndarray:
+    """The log a that would put each year on the curve. The years are the last axis."""
+    with np.errstate(divide="ignore"):
+        x = spawners / np.exp(log_b)[..., None]
+        return np.log(recruits / spawners) - np.log(shape(x, np))
+
+
+def _mean_loss(implied: np.ndarray, robust: bool) -> Any:
+    """The mean absolute or squared residual about the best log a."""
+    centre, power = (np.median, 1) if robust else (np.mean, 2)
+    with np.errstate(invalid="ignore"):  # far past its peak, a Ricker curve gives no recruits
+        errors = np.abs(implied - centre(implied, axis=-1, keepdims=True)) ** power
+    return np.where(np.isfinite(implied).all(axis=-1), errors.mean(axis=-1), np.inf)[()]
+
+
+def profile_of_b(
+    curve: Curve, spawners: np.ndarray, recruits: np.ndarray, robust: bool
+) -> pd.Series:
+    """By b, the negative log-likelihood over its least. The years are taken as independent."""
+    below, above = RANGE_OF_B[curve.form]
+    b = np.union1d(np.geomspace(spawners.min() * below, spawners.max() * above, 120), curve.b)
+    loss = _mean_loss(_implied_log_a(curve.shape, spawners, recruits, np.log(b)), robust)
+    loss = loss.clip(min=1e-300)
+    return pd.Series(len(recruits) / (1 if robust else 2) * np.log(loss / loss.min()), b)
+
+
 def fit_curve(
     form: str,
     spawners: np.ndarray,
@@ -88,19 +118,11 @@ def fit_curve(
     For any b, the best log a is the centre of what each year implies, so only b is searched for.
     The autocorrelation is estimated afterwards, from the residuals of `years` that are in a row.
     """
-    centre = np.median if robust else np.mean
-    power, shape = 1 if robust else 2, shape_of(form, equations)
-
-    def implied_log_a(log_b: Any) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            x = spawners / np.exp(log_b)[..., None]
-            return np.log(recruits / spawners) - np.log(shape(x, np))
+    centre, shape = np.median if robust else np.mean, shape_of(form, equations)
+    implied_log_a = partial(_implied_log_a, shape, spawners, recruits)
 
     def loss(log_b: Any) -> Any:
-        implied = implied_log_a(log_b)
-        with np.errstate(invalid="ignore"):  # far past its peak, a Ricker curve gives no recruits
-            errors = np.abs(implied - centre(implied, axis=-1, keepdims=True)) ** power
-        return np.where(np.isfinite(implied).all(axis=-1), errors.mean(axis=-1), np.inf)[()]
+        return _mean_loss(implied_log_a(log_b), robust)
 
     # The hockey stick's surface has flat stretches, so b is searched on a grid first.
     below, above = RANGE_OF_B[form]

@@ -5,6 +5,7 @@ Those about a stock's state and advice take an `Assessment`, and the others a `F
 >>> report.add(sections.forecast(assessment), chapter="5")
 """
 
+from .curve_review import curve_checks
 from .estimates import notices, own, parameters, retrospective, review, series
 from .forecasts import abc, forecast, forecast_by_year, outcome
 from .management import harvest_rule, uncertainty
@@ -21,6 +22,7 @@ __all__ = [
     "abc",
     "changes",
     "conclusion",
+    "curve_checks",
     "curves",
     "forecast",
     "forecast_by_year",
