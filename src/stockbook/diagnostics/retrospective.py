@@ -47,7 +47,7 @@ class Retrospective(Generic[ItsFit]):
         if peel.status == "failed" or not peel.has_scale:
             return np.nan
         with_all_data = self.fit.series(quantity, group)["estimate"][peel.year]
-        return peel.last(quantity, group) / with_all_data - 1
+        return peel.last(quantity, group) / with_all_data - 1 if with_all_data else np.nan
 
     def rho(self, quantity: str, group: str = "total") -> float:
         """Mohn's rho over the first five peels, without any that failed or lost their scale."""

@@ -49,6 +49,11 @@ class Review:
         """The fit and its peels."""
         return Retrospective.of(self.fit)
 
+    def retrospective_finding(self) -> Finding:
+        """With the tables and figures of any `peel_exhibits` in the model's `sections`."""
+        retro, own = self.retrospective, getattr(model_sections(self.fit), "peel_exhibits", None)
+        return peels.retrospective_finding(retro, own(retro) if own and retro.usable else ())
+
     @cached_property
     def _findings(self) -> list[Finding]:
         if isinstance(self.fit, SeriesFit) and self.fit.status == "failed":
@@ -56,10 +61,7 @@ class Review:
         if not isinstance(self.fit, StateSpaceFit):
             own = getattr(model_sections(self.fit), "findings", None)
             return list(own(self.fit)) if own else []
-        found = [
-            residuals.residual_finding(self.fit),
-            peels.retrospective_finding(self.retrospective),
-        ]
+        found = [residuals.residual_finding(self.fit), self.retrospective_finding()]
         return [*found, *asked_for(self.fit, self.retrospective)]
 
     def findings(self) -> list[Finding]:

@@ -1,5 +1,7 @@
 """The review's sections on fits without the latest years: retrospective patterns and hindcasts."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Check, Finding
-from stockbook.report.exhibits import Figure
+from stockbook.report.exhibits import Exhibit, Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, in_words, most_telling, status_word
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
@@ -16,25 +18,33 @@ from stockbook.stocks.fit import Headline
 from stockbook.stocks.series_fit import SeriesFit
 
 LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
+YEARS_BY_AGE = 15
 
 
 def _name(peel: SeriesFit) -> str:
     return _("To {year}", year=peel.year)
 
 
-def retrospective_figure(retro: Retrospective, quantity: str) -> Figure:
-    """One quantity in the full fit and in each usable peel, with a panel for each group."""
+def retrospective_figure(
+    retro: Retrospective, quantity: str, label: str = "", panels: Mapping[str, str] | None = None
+) -> Figure:
+    """One quantity in the full fit and in each usable peel, with a panel for each group.
 
+    `label` and `panels` are the words for the quantity and its groups, if it is no headline.
+    """
     lines = [line for line in retro.fit.headlines if line.quantity == quantity]
     groups = [line.group for line in lines] or list(retro.fit.table(quantity))
     rows = retro.fit.series(quantity, groups[0])
-    label = (
+    label = label or (
         lines[0].label if len(lines) == 1 else quantity.upper() if len(quantity) == 1 else quantity
     )
     y = with_unit(label, _(rows["unit"].iloc[0]))
 
     def estimates(fit: SeriesFit) -> pd.DataFrame:
-        return pd.concat([fit.series(quantity, group) for group in groups])
+        rows = pd.concat([fit.series(quantity, group) for group in groups])
+        if panels:  # with so many, the earlier years would hide the peels
+            rows = rows[rows.index > retro.fit.year - YEARS_BY_AGE].replace({"group": panels})
+        return rows
 
     panel = "group" if len(groups) > 1 else None
     layers = [layer("line", estimates(retro.fit), _("All data"), panel=panel)]
@@ -43,7 +53,7 @@ def retrospective_figure(retro: Retrospective, quantity: str) -> Figure:
             _("To {year} (boundary)", year=peel.year) if peel.status == "boundary" else _name(peel)
         )
         layers.append(layer("line", estimates(peel), name, panel=panel, band=False))
-    caption = _("Retrospective analysis: {quantity}.", quantity=y)
+    caption = _("Retrospective analysis: {quantity}.", quantity=label)
     if estimates(retro.fit)["lower"].notna().any():
         level = percent(retro.fit.statistics["interval"])
         caption = paragraph(caption, _("The band is the full fit's {level} interval.", level=level))
@@ -148,8 +158,11 @@ def _trouble_table(troubled: list[SeriesFit]) -> Table:
     return Table(caption, pd.DataFrame(rows, columns=[_("Data"), _("Status"), _("Reason")]))
 
 
-def retrospective_finding(retro: Retrospective) -> Finding:
-    """Whether Mohn's rho is in its usual range, and whether every peel converged."""
+def retrospective_finding(retro: Retrospective, more: Sequence[Exhibit] = ()) -> Finding:
+    """Whether Mohn's rho is in its usual range, and whether every peel converged.
+
+    `more` are the model's own tables and figures of the peels.
+    """
     rho = {line: retro.rho(line.quantity, line.group) for line in retro.fit.headlines}
     troubled = [peel for peel in retro.peels if peel.status != "converged"]
     pattern = _pattern_check(retro, rho)
@@ -170,7 +183,9 @@ def retrospective_finding(retro: Retrospective) -> Finding:
         tables.append(_trouble_table(troubled))
     sentences.append(plain(pattern.doubt) or _("Past estimates show no marked bias."))
     checks = [pattern, _convergence_check(retro, troubled)]
-    return Finding(checks, paragraph(*sentences), tables, heading=_("Retrospective analysis"))
+    return Finding(
+        checks, paragraph(*sentences), [*tables, *more], heading=_("Retrospective analysis")
+    )
 
 
 def hindcast_finding(retro: Retrospective) -> Finding:

@@ -1,6 +1,7 @@
 """The review's section on one-step-ahead residuals."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -125,6 +126,26 @@ def _by_year(caption: str, rows: pd.DataFrame) -> Figure:
     return Figure(caption, plot(points, level(0.0), y=_("Residual (SD)")))
 
 
+def _bubbles(rows: pd.DataFrame, series: Sequence[Series]) -> Figure:
+    """A row for each series, so that a year or a cohort that is missed throughout stands out."""
+    order = {labelled(one.kind, one.label): place for place, one in enumerate(series)}
+    above, below = _("Observed above the model"), _("Observed below the model")
+    rows = rows.assign(
+        name=list(map(labelled, rows["kind"], rows["label"])), size=rows["residual"].abs()
+    ).sort_values("name", key=lambda names: names.map(order), kind="stable")
+    sides = {above: rows["residual"] >= 0, below: rows["residual"] < 0}
+    bubbles = [
+        layer("bubble", rows[is_on], side, y="name", size="size", band=False)
+        for side, is_on in sides.items()
+    ]
+    # Every series has its place in order, whichever side it starts on.
+    places = layer(
+        "bubble", rows.drop_duplicates("name").assign(size=0.0), y="name", size="size", band=False
+    )
+    caption = _("Residuals by series and year. A bubble's area is its size, up to 3 SD.")
+    return Figure(caption, plot(places, *bubbles, y=_("Series"), height=20 * len(series) + 20))
+
+
 def _against_normal(rows: pd.DataFrame) -> Figure:
     rows = rows.assign(normal=rows.groupby("kind")["residual"].transform(normal_quantiles))
     points = layer(
@@ -142,10 +163,21 @@ def _against_normal(rows: pd.DataFrame) -> Figure:
     return Figure(_("The same residuals against the normal distribution."), chart)
 
 
+def standardised(fit: Any) -> pd.DataFrame:
+    """A fit's `observations`, with each residual in SDs: one step ahead for a state-space model,
+    and otherwise over the SD of its kind."""
+    rows = fit.observations()
+    if isinstance(fit, StateSpaceFit):
+        return rows.assign(residual=residuals_of(fit).ravel())
+    return rows.assign(
+        residual=rows["residual"] / rows.groupby("kind")["residual"].transform("std")
+    )
+
+
 def residual_finding(fit: StateSpaceFit) -> Finding:
     """Whether the residuals of each kind of series are unbiased, normal and independent."""
     series, residuals = fit.setup.series, residuals_of(fit)
-    rows = fit.observations().assign(residual=residuals.ravel()).dropna(subset="residual")
+    rows = standardised(fit).dropna(subset="residual")
     by_kind = tests_by_kind(series, residuals)
     method = _(
         """After the first three years, each observation is compared with its prediction from those
@@ -158,19 +190,18 @@ def residual_finding(fit: StateSpaceFit) -> Finding:
         exhibits=[
             _table(_("Tests of the one-step-ahead residuals."), series, residuals, by_kind, TESTS),
             _by_year(_("One-step-ahead residuals by year."), rows),
+            _bubbles(rows, series),
             _against_normal(rows),
         ],
     )
 
 
-def regression_finding(series: Sequence[Series], observations: pd.DataFrame) -> Finding:
+def regression_finding(series: Sequence[Series], rows: pd.DataFrame) -> Finding:
     """The same for series that were fitted by regression, whose residuals have no bias to test.
 
-    `observations` has a row for each year and series, as a state-space fit gives them.
+    `rows` has one for each year and series, as `standardised` gives them.
     """
     tests = [test for test in TESTS if test != "bias"]
-    spread = observations.groupby("kind")["residual"].transform("std")
-    rows = observations.assign(residual=observations["residual"] / spread)
     residuals = rows["residual"].to_numpy().reshape(-1, len(series))
     rows = rows.dropna(subset="residual")
     by_kind = tests_by_kind(series, residuals)
@@ -185,6 +216,7 @@ def regression_finding(series: Sequence[Series], observations: pd.DataFrame) -> 
         exhibits=[
             _table(_("Tests of the residuals."), series, residuals, by_kind, tests),
             _by_year(_("Residuals by year."), rows),
+            _bubbles(rows, series),
             _against_normal(rows),
         ],
     )

@@ -4,6 +4,7 @@ from stockbook.sections.estimates import against_the_truth
 
 from . import agency, at_age, fishery, forecast, history, indices, method, per_recruit, status
 from .review import findings as findings
+from .review import peel_exhibits as peel_exhibits
 
 SECTIONS = {
     "data": [fishery.data_verdict, fishery.data_sets],

@@ -1,6 +1,7 @@
 """The sections that only the snow crab has."""
 
 from . import agency, fishery, fit_to_data, future, model_choice, per_recruit, rates, status
+from .fit_to_data import peel_exhibits as peel_exhibits
 
 SECTIONS = {
     "data": [fishery.data_verdict, fishery.data_sets],

@@ -5,8 +5,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
+from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent
@@ -119,3 +121,8 @@ def catch_fit(fit: CrabFit) -> Section:
     """The catch of each class, observed and fitted, with its residuals."""
     figures = fit_figure(fit, "Catch"), residual_figure(fit, "Catch")
     return Section(fit_verdict(fit, "Catch"), male_catch_table(fit), *figures)
+
+
+def peel_exhibits(retro: Retrospective) -> list[Figure]:
+    """For the review: the peels of the SSB, on which the advice rests."""
+    return [retrospective_figure(retro, "ssb")]
