@@ -15,18 +15,22 @@ from stockbook.report.comparison import (
     overlay,
     value_in,
 )
+from stockbook.report.review.residuals import standardised
 from stockbook.report.section import Note, Section
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _, ngettext, paragraph
-from stockbook.runtime.words import listed, percent, plain, quoted
-from stockbook.stocks.closing import key_numbers, recorded, recorded_estimates
+from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
+from stockbook.runtime.words import amount, listed, percent, plain, quoted
+from stockbook.stocks.closing import SAME, key_numbers, recorded, recorded_estimates
 from stockbook.stocks.fit import Fit, Headline
+from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
+
+LARGE_REVISION, MOST_SURPRISES = 0.2, 3
 
 
 def _advice(fit: Fit) -> dict[str, float]:
@@ -152,6 +156,74 @@ def past_verdict(fit: Fit) -> str:
     )
 
 
+def _has_moved(before: Fit, after: Fit) -> bool:
+    then, now = (one.estimates["estimate"].to_numpy(float) for one in (before, after))
+    return then.shape != now.shape or not np.allclose(then, now, rtol=SAME, atol=0, equal_nan=True)
+
+
+def _surprises(fit: Fit, since: int) -> str:
+    """The new observations that were least expected, in Markdown. Empty if the fit has none."""
+    is_state_space = isinstance(fit, StateSpaceFit)
+    if fit.status == "failed" or not (is_state_space or getattr(fit, "indices", None)):
+        return ""
+    rows = standardised(fit).query(f"year > {since}").dropna(subset="residual")
+    largest = rows.sort_values("residual", key=abs, ascending=False).head(MOST_SURPRISES)
+    found = [
+        _(
+            "{series} in {year} ({residual} SD)",
+            series=quoted(plain(labelled(row.kind, row.label))),
+            year=row.year,
+            residual=f"{row.residual:+.1f}".replace("-", "−"),
+        )
+        for row in largest.itertuples()
+    ]
+    if not found:
+        return ""
+    if is_state_space:
+        return _(
+            "Of the new data, the least expected from the earlier years were {observations}.",
+            observations=listed(found),
+        )
+    return _(
+        "Of the new data, the furthest from the fit are {observations}.", observations=listed(found)
+    )
+
+
+def estimates_of(fit: Fit, year: int) -> pd.DataFrame:
+    """Those of an assessment as they were closed, or else as that year's inputs give them.
+
+    A failed fit gave none.
+    """
+    if year == fit.year:
+        return fit.estimates
+    if (closed := recorded_estimates(fit.inputs.folder, year)) is not None:
+        return closed
+    earlier = read_inputs(fit.inputs.folder.path, year).fit()
+    return earlier.estimates.head(0) if earlier.status == "failed" else earlier.estimates
+
+
+def large_revisions(fit: Fit) -> Iterator[str]:
+    """A sentence for each chief estimate of the last assessment that this one revises much."""
+    earlier = [year for year in fit.inputs.settings.years if year < fit.year]
+    if not (earlier and isinstance(fit, SeriesFit) and fit.status != "failed" and fit.has_scale):
+        return
+    year, table = earlier[-1], estimates_of(fit, earlier[-1])
+    for line in chief_lines(fit):
+        unit, now = fit.series(line.quantity, line.group)["unit"].iloc[0], value_in(fit, line, year)
+        is_it = table[["quantity", "group", "year", "unit"]] == [*line[:2], year, unit]
+        then = table.loc[is_it.all(axis=1), "estimate"].max()
+        if abs(change := change_from(then, now)) > LARGE_REVISION:
+            yield _(
+                """The assessment of {year} put {quantity} in that year at {then}. This one revises
+                it to {now} ({change}).""",
+                year=year,
+                quantity=in_prose(line),
+                then=amount(then, unit),
+                now=amount(now, unit),
+                change=percent(change, signed=True),
+            )
+
+
 def _steps(before: Inputs, fit: Fit) -> Iterator[Section | Note]:
     steps, refusals, assumptions_first = bridge(before, fit)
     if assumptions_first:
@@ -169,8 +241,14 @@ def _steps(before: Inputs, fit: Fit) -> Iterator[Section | Note]:
     if _advice(fit):
         caption = paragraph(caption, _("Each ABC is for two years after that step's last data."))
     table = _step_table(caption, steps, fit, before.year)
-    chart = overlay(_("The series after each step."), {one.name: one.fit for one in steps}, fit)
+    moving = [
+        steps[0],
+        *(after for one, after in pairwise(steps) if _has_moved(one.fit, after.fit)),
+    ]
+    caption = _("The series after each step that moved it.")
+    chart = overlay(caption, {one.name: one.fit for one in moving}, fit)
     yield Section(_step_verdict(steps, fit, before.year), table, chart)
+    yield Section(_surprises(fit, before.year))
 
 
 def changes(fit: Fit) -> Section:

@@ -25,6 +25,7 @@ from stockbook.runtime.words import number, plain, trend
 from stockbook.stocks.fit import Fit
 
 from .forecasts import size_by_year
+from .past_years import large_revisions
 from .state import kobe
 from .wording import abc_in_words, advice_in_words, state_in_words
 
@@ -170,7 +171,9 @@ def summary_sheet(fit: Fit) -> Sheet:
     >>> sheet.advice[:48]
     'The allowable biological catch (ABC) for 2026 is'
     """
-    return replace(sheet(fit), findings=fit.once(Review).findings())
+    found = sheet(fit)
+    state = paragraph(found.status, *large_revisions(fit))
+    return replace(found, status=state, findings=fit.once(Review).findings())
 
 
 def conclusion(assessment: Assessment) -> Section:

@@ -1,29 +1,16 @@
 """The estimates as each earlier assessment gave them."""
 
-import pandas as pd
-
 from stockbook.report import Table
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import measure
+from stockbook.sections.past_years import estimates_of
 from stockbook.sections.state import whole_numbers_suit
-from stockbook.stocks.closing import recorded_estimates
-from stockbook.stocks.vintages import read_inputs
 
 from ..fitted import AgeFit
 from .labels import estimate, heading
 
 YEARS_BEFORE = 4
-
-
-def _estimates_of(fit: AgeFit, year: int) -> pd.DataFrame:
-    """As they were closed, or else as that year's inputs give them. A failed fit gave none."""
-    if year == fit.year:
-        return fit.estimates
-    if (closed := recorded_estimates(fit.inputs.folder, year)) is not None:
-        return closed
-    earlier = read_inputs(fit.inputs.folder.path, year).fit()
-    return earlier.estimates.head(0) if earlier.status == "failed" else earlier.estimates
 
 
 def history_verdict(fit: AgeFit) -> str:
@@ -32,7 +19,7 @@ def history_verdict(fit: AgeFit) -> str:
     for year in sorted(fit.inputs.settings.years, reverse=True):
         if year >= fit.year or year not in now.index:
             continue
-        table = _estimates_of(fit, year)
+        table = estimates_of(fit, year)
         then = table.loc[(table["quantity"] == "ssb") & (table["year"] == year), "estimate"]
         if len(then):
             return _(
@@ -48,7 +35,7 @@ def history_verdict(fit: AgeFit) -> str:
 def earlier_assessments(fit: AgeFit) -> Table:
     """The agency's Supplementary Table 6-1."""
     assessments = sorted({*fit.inputs.settings.years, fit.year})
-    estimates = {year: _estimates_of(fit, year) for year in assessments}
+    estimates = {year: estimates_of(fit, year) for year in assessments}
     rows = []
     for quantity in ("recruits", "ssb", "biomass"):
         ours = fit.series(quantity)
