@@ -1,5 +1,6 @@
 title: Stockbook
 author: The Stockbook developers
+language: en # or ja: of the site, and of each stock that does not name its own
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", data, docs, src, tests, benchmarks, book/templates, book/notebooks, "**.ipynb_checkpoints"]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stockbook.runtime.languages import ENGLISH, current, speak, speaking
+from stockbook.runtime.languages import ENGLISH, Code, current, speak, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
@@ -96,11 +96,14 @@ def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
     return fetching.fetch(load(stock).path, None if source is None else Path(source))
 
 
-def init(directory: str | Path) -> Path:
-    """Start a book from the templates and the example stocks. No file is overwritten."""
+def init(directory: str | Path, language: Code = "en") -> Path:
+    """Start a book from the templates and the example stocks. No file is overwritten.
+
+    With `language="ja"` its site and reports are in Japanese, and so are its examples.
+    """
     from stockbook.publish.starter import files
 
     target = Path(directory)
-    wanted = {target / name: content for name, content in files().items()}
+    wanted = {target / name: content for name, content in files(language).items()}
     write_files({path: content for path, content in wanted.items() if not path.exists()})
     return target

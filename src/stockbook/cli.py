@@ -81,9 +81,9 @@ def _parser() -> argparse.ArgumentParser:
     command("check", "say what was read, and every problem, without fitting", "stock")
     close = command("close", "keep a year's inputs and numbers, so that they cannot move", "stock")
     close.add_argument("year", type=int, metavar="YEAR")
-    command("init", "start a book of your own").add_argument(
-        "directory", metavar="DIR", nargs="?", default="."
-    )
+    init = command("init", "start a book of your own")
+    init.add_argument("directory", metavar="DIR", nargs="?", default=".")
+    init.add_argument("--language", choices=["en", "ja"], default="en", help="of its site")
     importing = command("import", "start a stock from the agency's workbook, or others' files")
     importing.add_argument(
         "folder",

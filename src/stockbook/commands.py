@@ -178,7 +178,7 @@ def run_init(args: argparse.Namespace) -> None:
     print(
         _(
             "Started a book in {folder}. Run `stockbook build` there.",
-            folder=api.init(args.directory),
+            folder=api.init(args.directory, args.language),
         )
     )
 

@@ -14,6 +14,7 @@ from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster
 from stockbook.runtime.reads import Places, Reads, are_complete, places_in, still_hold
 from stockbook.runtime.sentences import _
+from stockbook.stocks.book_language import book_language
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.stock import Stock, is_stock, load
 from stockbook.stocks.unread_edits import unread_edits
@@ -296,6 +297,7 @@ class _Build:
 def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
     """See `stockbook.build`."""
     root = this_book()
+    book_language(root)  # which may be bad input
     with _alone(root), standing_by() as assembler:
         (root / unchanged.RECORD).unlink(missing_ok=True)
         run = _Build(root)

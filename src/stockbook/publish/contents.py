@@ -8,8 +8,12 @@ from typing import Any
 import yaml
 
 from stockbook.inputs.files import read_text
+from stockbook.runtime.languages import Code, language_named
+from stockbook.runtime.sentences import N_
 
 Entries = list[dict[str, Any]]
+CAPTIONS = (N_("Assessments"), N_("Methods"), N_("Using the book"))
+ENGLISH_ONLY = {"book/own-stock", "book/reports/tutorial", "book/api"}
 
 
 def _lists(node: object) -> Iterator[Entries]:
@@ -65,8 +69,23 @@ def _grouped(entry: dict[str, Any], reports: dict[str, list[int]]) -> Entries:
     return chapters or [entry]
 
 
+def _translate(contents: dict[str, Any], root: Path, language: Code) -> None:
+    """Our own pages are swapped for their translations, and those that have none are left out."""
+    for entries in list(_lists(contents)):
+        entries[:] = [entry for entry in entries if not set(_names([entry])) & ENGLISH_ONLY]
+        for entry in entries:
+            for name in _names([entry]):
+                other = name.replace("book/methods/", f"book/methods/{language}/")
+                if other != name and (root / f"{other}.md").is_file():
+                    entry["file"] = other
+    if isinstance(parts := contents.get("parts"), list):
+        parts[:] = [part for part in parts if part.get("chapters") != []]
+        for part in (part for part in parts if part.get("caption") in CAPTIONS):
+            part["caption"] = language_named(language).wordings[part["caption"]]
+
+
 def completed(
-    toc: Path, methods: Iterable[str], reports: Mapping[str, Sequence[int]]
+    toc: Path, methods: Iterable[str], reports: Mapping[str, Sequence[int]], language: Code = "en"
 ) -> str | None:
     """The text of `toc` for this build. `reports` has each stock's years, in the order to show.
 
@@ -78,6 +97,9 @@ def completed(
         return None  # Jupyter Book says what is wrong with it
     if not (lists := list(_lists(contents))):
         return None
+    if language != "en":
+        _translate(contents, toc.parent, language)
+        lists = list(_lists(contents))
     _add_methods(lists, methods)
     ungrouped = {stock: list(years) for stock, years in reports.items()}
     for entries in lists:

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from stockbook.report.card import Card, language_of_card
 from stockbook.report.page import raw_html
 from stockbook.report.words import status_word
-from stockbook.runtime.languages import speaking
+from stockbook.runtime.languages import Code, language_named, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import plain
 
@@ -79,15 +79,19 @@ def _row_without_report(note: Note) -> str:
     return f'<div class="sb-card sb-waiting" lang="{note["language"]}">{name}{text}</div>'
 
 
-def _filter_box(cards: list[Card]) -> str:
-    """In Japanese if every report is."""
-    english = [card for card in cards if card.get("language", "en") == "en"]
-    with speaking(language_of_card((english or cards)[0])):
-        words = escape(_("Find a stock"))
-    return f'<input class="sb-filter" type="search" placeholder="{words}" aria-label="{words}">'
+def _filter_box(cards: list[Card], language: Code) -> str:
+    """In Japanese if the book is, or every report is."""
+    if all(card.get("language") == "ja" for card in cards):
+        language = "ja"
+    with speaking(language_named(language)):
+        words, none = escape(_("Find a stock")), escape(_("No stock matches."))
+    return (
+        f'<input class="sb-filter" type="search" placeholder="{words}" aria-label="{words}">'
+        f'<p class="sb-no-match" role="status" hidden>{none}</p>'
+    )
 
 
-def status(records: Mapping[Slot, Saved], notes: Mapping[str, Note]) -> str:
+def status(records: Mapping[Slot, Saved], notes: Mapping[str, Note], language: Code = "en") -> str:
     """A row for each stock's latest report, then for each stock that has none.
 
     `notes` says, by stock, why a report is missing or out of date.
@@ -96,7 +100,7 @@ def status(records: Mapping[Slot, Saved], notes: Mapping[str, Note]) -> str:
     rows = [_latest_row(years, notes.get(stock)) for stock, years in stocks.items()]
     rows += [_row_without_report(notes[stock]) for stock in sorted(notes.keys() - stocks.keys())]
     if len(rows) >= FILTER_FROM:
-        rows.insert(0, _filter_box([saved["card"] for saved in records.values()]))
+        rows.insert(0, _filter_box([saved["card"] for saved in records.values()], language))
     return raw_html("".join(rows)) + "\n"
 
 

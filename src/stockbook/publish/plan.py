@@ -107,6 +107,7 @@ class Planned:
                 f"data/{name}/{self.inputs.folder.relative(file)}": file.read_bytes()
                 for file in all_files(folder)
             }
+            files["_config.yml"] = f"language: {self.inputs.settings.language}\n".encode()
             return replace(job, places=None, files=files)
         job = replace(
             job, last_run=LastRun(root / "_build/outputs" / self.slot.stem, self.inputs_key)

@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 from stockbook.report.card import Card
 from stockbook.runtime import reads
 from stockbook.runtime.hashes import digest, source_hash
+from stockbook.runtime.languages import Code
 from stockbook.runtime.parallel import meanwhile, run_all
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
+from stockbook.stocks.book_language import book_language
 
 from . import contents, front_page, tutorial, word_files
 from .assembler import Assembled, Assembler
@@ -63,6 +65,11 @@ class Site:
     @property
     def _build(self) -> Path:
         return self.root / "_build"
+
+    @property
+    def language(self) -> Code:
+        """The book's own."""
+        return book_language(self.root)
 
     @cached_property
     def _last(self) -> dict[str, Any]:
@@ -215,7 +222,10 @@ class Site:
         arguments = [str(self.root), "--path-output", str(out), "-q"]
         stocks = front_page.by_stock(self.records)
         reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
-        if toc := contents.completed(self.root / "_toc.yml", self._methods_pages, reports):
+        toc = contents.completed(
+            self.root / "_toc.yml", self._methods_pages, reports, self.language
+        )
+        if toc:
             write_files({out / "_toc.yml": toc})
             arguments += ["--toc", str(out / "_toc.yml")]
         return assembler.build(arguments)

@@ -12,8 +12,10 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from stockbook.report.card import language_of_card
+from stockbook.report.passages import translated
 from stockbook.runtime.languages import ENGLISH, Language, language_named, speaking
 from stockbook.runtime.sentences import N_, _
+from stockbook.stocks.book_language import book_language
 
 from . import assets
 
@@ -28,6 +30,14 @@ THEME_WORDS = (
     N_("next"),
     N_("next page"),
 )
+OWN_PAGES = (
+    N_("Stock assessments"),
+    N_("Each stock's latest report, with what its data are, its state and its advice."),
+    N_("The Stockbook developers"),
+)
+"""The words of a new book's front page and footer."""
+_DOWNLOAD = r'(<a (?:class="sb-web" )?href="\d{4}/)([^"/]+\.(?:csv|json|ipynb)" download>)'
+_SEARCHED: dict[str, dict[str, object]] = {}
 
 
 @cache
@@ -37,23 +47,47 @@ def _pages(source: Path) -> dict[str, dict[str, Any]]:
     return json.loads(path.read_text("utf-8")) if path.is_file() else {}
 
 
+@cache
+def _book_language(source: Path) -> Language:
+    return language_named(book_language(source))
+
+
 def _configure(app: Sphinx, config: Config) -> None:
     """In a large book the sidebar lists only the years of the stock that is being read."""
     if len(_pages(Path(app.srcdir))) > MOST_PAGES_IN_SIDEBAR:
         config.html_theme_options.setdefault("collapse_navbar", True)
+    if (language := _book_language(Path(app.srcdir))) != ENGLISH:
+        config.language = language.code
+        config.author = language.wordings.get(config.author, config.author)
+
+
+def _translate_own_pages(app: Sphinx, name: str, source: list[str]) -> None:
+    if name in ("book/index", "book/references"):
+        with speaking(_book_language(Path(app.srcdir))):
+            source[0] = translated(source[0])
 
 
 def _language(app: Sphinx, name: str) -> Language:
     if about := _pages(Path(app.srcdir)).get(name):
         return language_of_card(about["card"])
-    return language_named("ja") if name.startswith("book/methods/ja/") else ENGLISH
+    if name.startswith("book/methods/ja/"):
+        return language_named("ja")
+    return _book_language(Path(app.srcdir))
+
+
+def _keep_to_its_language(app: Sphinx, name: str, context: dict[str, Any]) -> None:
+    """From a Japanese page of an English book, "next" does not lead to an English one."""
+    _parent, *neighbours = app.builder.relations.get(name, [None] * 3)  # type: ignore[attr-defined]
+    for key, other in zip(("prev", "next"), neighbours, strict=True):
+        if other and _language(app, other).code != _language(app, name).code:
+            context[key] = None
 
 
 def _translate_theme(context: dict[str, Any], language: Language) -> None:
-    """Sphinx has one language for a site, and a book may hold reports in two."""
+    """Sphinx has one language for a site, and the theme's own Japanese has gaps."""
     with speaking(language):
         words = {word: escape(_(word)) for word in THEME_WORDS}
-    context["language"] = language.code
+    context["language"], context["theme_search_bar_text"] = language.code, words["Search"]
     context["gettext"] = context["translate"] = lambda word: words.get(word, word)
 
 
@@ -107,6 +141,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("stockbook.css")
     app.add_js_file("navigation.js", loading_method="defer")
     app.connect("config-inited", _configure)
+    app.connect("source-read", _translate_own_pages)
     app.connect("html-page-context", _page, priority=900)
     app.connect("build-finished", _finish, priority=900)  # after MathJax is copied in
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from stockbook.runtime.languages import PACKAGE
+from stockbook.runtime.languages import PACKAGE, Code
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 from stockbook.stocks.vintages import read_settings
@@ -32,8 +32,11 @@ def _is_shipped(name: str, fetched_stocks: list[str]) -> bool:
     return not (fetched or made or hidden)
 
 
-def files() -> dict[str, bytes]:
-    """The content of a new book, by each file's name in it."""
+def files(language: Code = "en") -> dict[str, bytes]:
+    """The content of a new book, by each file's name in it.
+
+    A Japanese one has only the example stocks that are written in Japanese.
+    """
     fetched = _fetched_stocks()
     ignored = [*GITIGNORE, *(f"/{folder}**/*.csv" for folder in fetched)]
     found = {".gitignore": "".join(f"{line}\n" for line in ignored).encode()}
@@ -42,7 +45,14 @@ def files() -> dict[str, bytes]:
             name = path.relative_to(source_folder()).as_posix()
             if path.is_file() and _is_shipped(name, fetched):
                 found[name] = path.read_bytes()
-    return found
+    if language == "en":
+        return found
+    found["_config.yml"] = found["_config.yml"].replace(
+        b"language: en", f"language: {language}".encode()
+    )
+    stocks = [path.parent for path in source_folder().glob("data/*/stock.yml")]
+    others = tuple(f"data/{one.name}/" for one in stocks if read_settings(one).language != language)
+    return {name: content for name, content in found.items() if not name.startswith(others)}
 
 
 def methods_pages(inputs: Inputs) -> list[str]:

@@ -52,7 +52,7 @@ class Settings(Assumptions):
     ]
     """The last year of data of each assessment."""
     language: Code = "en"
-    """Of its reports."""
+    """Of its reports. By default, that of its book."""
     wording: Annotated[dict[Text, Text], OrEmpty] = {}
     """Its own words in place of Stockbook's, by the sentence or label that they replace."""
     data: Literal["observed", "rebuilt", "published", "calibrated", "simulated"] | None = None

@@ -11,6 +11,7 @@ from stockbook.inputs.yaml_file import cut_by_comments
 from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _
 
+from .book_language import book_language
 from .closing import recorded
 from .model import model_named
 from .prose import check_pictures
@@ -26,7 +27,14 @@ def _settings_file(stock: Path, year: int | None) -> Path:
 
 def read_settings(stock: Path, year: int | None = None) -> Settings:
     """The stock's own stock.yml, or the one that a year reads, which may be a vintage's."""
-    return read_yaml(_settings_file(stock, year), Settings)[0]
+    return _in_its_book(read_yaml(_settings_file(stock, year), Settings)[0], stock)
+
+
+def _in_its_book(settings: Settings, stock: Path) -> Settings:
+    data = stock.absolute().parent
+    if "language" in settings.model_fields_set or data.name != "data":
+        return settings
+    return settings.model_copy(update={"language": book_language(data.parent)})
 
 
 def awaits_fetch(stock: Path) -> bool:
@@ -58,6 +66,7 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
     year = years[-1] if year is None else year
     settings_file = _settings_file(stock, year)
     settings, locate = read_yaml(settings_file, Settings)
+    settings = _in_its_book(settings, stock)
     if awaits_fetch(stock):
         cause = _("no data yet; run `stockbook fetch {name}`", name=stock.name)
         raise InputError(f"{stock}: {cause}")
