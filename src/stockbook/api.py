@@ -17,20 +17,23 @@ if TYPE_CHECKING:
     from stockbook.stocks.fit import Fit
 
 
-def build(*targets: str, docx: bool = False, scheduler: str | None = None) -> list[Path]:
+def build(
+    *targets: str, docx: bool = False, xlsx: bool = False, scheduler: str | None = None
+) -> list[Path]:
     """Build the book that the working directory lies in, and return the paths to open.
 
     A target is `STOCK` or `STOCK:YEAR`; with none, everything that is out of date runs. Raises
-    InputError or FitError at the end if any stock had one, after publishing the others.
+    InputError or FitError at the end if any stock had one, after publishing the others. `docx` and
+    `xlsx` also write each report's Word file, and its workbook of tables.
     """
     from stockbook.publish import unchanged
 
     with speaking(ENGLISH):
-        if not (targets or docx) and (paths := unchanged.repeat_last_build()):
+        if not (targets or docx or xlsx) and (paths := unchanged.repeat_last_build()):
             return paths
         from stockbook.publish.build import build
 
-        return build(targets, docx, scheduler)
+        return build(targets, ["docx"] * docx + ["xlsx"] * xlsx, scheduler)
 
 
 def open_report(

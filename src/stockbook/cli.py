@@ -20,7 +20,9 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 
 def _run(args: argparse.Namespace) -> None:
     if args.command == "build":
-        show_paths(api.build(*args.targets, docx=args.docx, scheduler=args.scheduler))
+        show_paths(
+            api.build(*args.targets, docx=args.docx, xlsx=args.xlsx, scheduler=args.scheduler)
+        )
     else:
         from stockbook import commands  # slow to import
 
@@ -54,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     build = command("build", "run what is out of date, and write the site and PDFs", "--scheduler")
     build.add_argument("targets", nargs="*", metavar="STOCK[:YEAR]", help="by default, all")
     build.add_argument("--docx", action="store_true", help="also write Word files")
+    build.add_argument("--xlsx", action="store_true", help="also write workbooks of the tables")
     opening = command("open", "try other assumptions in a copy of a report, in JupyterLab")
     opening.add_argument("target", metavar="STOCK[:YEAR]", help="by default, its last year")
     opening.add_argument(

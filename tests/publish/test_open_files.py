@@ -37,8 +37,8 @@ def site(tmp_path, monkeypatch):
             return Assembled({}, [])
 
         monkeypatch.setattr(Site, "_jupyter_book", pages)
-        for kind in ("pdf", "docx"):
-            monkeypatch.setattr(documents, kind, lambda *_: text.encode())
+        for writer in ("documents.pdf", "word.docx"):
+            monkeypatch.setattr(f"stockbook.publish.{writer}", lambda *_: text.encode())
         record = {"hash": text, "methods": [], "card": {}}
         return Site(tmp_path, {Slot(tmp_path, name, 2020): record for name in "ab"}, {})
 
@@ -67,23 +67,23 @@ def test_a_kill_after_the_new_pdfs_arrive_is_undone(site, tmp_path):
 
 def test_an_open_word_file_leaves_all_of_them_old(site, tmp_path, hold_open):
     site("old").publish({}, None)
-    site("old").write_word()
+    site("old").write_office_files("docx")
     first, second = site("old").paths("docx")
     first.write_text("edited")
     before = contents(tmp_path)
     hold_open(second)
-    assert refusal(site("new").withdraw_old_word_files) == second
+    assert refusal(site("new").withdraw_old_office_files) == second
     assert contents(tmp_path) == before
 
 
 def test_no_old_word_file_stays_beside_a_new_site_and_no_edited_one_is_lost(site, tmp_path):
     site("old").publish({}, None)
-    site("old").write_word()
-    site("old").withdraw_old_word_files()
+    site("old").write_office_files("docx")
+    site("old").withdraw_old_office_files()
     first, second = site("old").paths("docx")
     assert first.read_text() == second.read_text() == "old"
     first.write_text("edited")
-    site("new").withdraw_old_word_files()
+    site("new").withdraw_old_office_files()
     [kept] = first.parent.glob("*.docx")
     assert kept.name.startswith("a-2020-edited-") and kept.read_text() == "edited"
 

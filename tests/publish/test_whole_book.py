@@ -25,7 +25,7 @@ from site_checks import (
     words,
 )
 
-from stockbook.publish import documents
+from stockbook.publish import word
 from stockbook.report.page import LABEL
 
 pytestmark = pytest.mark.slow
@@ -100,9 +100,7 @@ def word_file(book, name, *methods):
     ]
     site = book / "_build/html/book"
     appendices = [*(site / f"methods/{page}.html" for page in methods), site / "references.html"]
-    return zipfile.ZipFile(
-        io.BytesIO(documents.docx(site / f"reports/{name}.html", appendices, card))
-    )
+    return zipfile.ZipFile(io.BytesIO(word.docx(site / f"reports/{name}.html", appendices, card)))
 
 
 def test_build_prints_its_paths_and_progress(built):

@@ -252,8 +252,13 @@ class _Build:
             self.stock_notes[slot.stock] = notes.run_failed(self.folders[slot.stock], slot.year)
         return stale
 
-    def publish(self, records: dict[Slot, Saved], docx: bool, assembler: Assembler) -> list[Path]:
-        """Bring the site and the documents up to date, and give the paths to open."""
+    def publish(
+        self, records: dict[Slot, Saved], kinds: Sequence[str], assembler: Assembler
+    ) -> list[Path]:
+        """Bring the site and the documents up to date, and give the paths to open.
+
+        `kinds` are the documents that are wanted beside the PDFs: `docx` and `xlsx`.
+        """
         for slot in slots(self.root):
             if not self._belongs(slot):
                 slot.remove()
@@ -269,14 +274,14 @@ class _Build:
         if not (troubled and site.has_these_reports()):
             has_its_stock = any(slot.stock == tutorial.STOCK for slot in self.current)
             self.shared_reads.append(tutorial.update(self.root, has_its_stock))
-            site.withdraw_old_word_files()
+            site.withdraw_old_office_files()
             if not (site.has_these_reports() and site.has_these_notes(self.stock_notes)):
                 site.publish(self.stock_notes, assembler)
             self.shared_reads.append(site.pages)
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
-        if docx:
-            site.write_word()
-            paths += site.paths("docx")
+        for kind in kinds:
+            site.write_office_files(kind)
+            paths += site.paths(kind)
         self.bad_input.extend(site.page_faults)
         self.failures |= site.document_failures
         return paths
@@ -294,7 +299,7 @@ class _Build:
         return reads if is_whole and all(are_complete(read) for read, _places in reads) else None
 
 
-def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Path]:
+def build(targets: Sequence[str], kinds: Sequence[str], scheduler: str | None) -> list[Path]:
     """See `stockbook.build`."""
     root = this_book()
     book_language(root)  # which may be bad input
@@ -311,7 +316,7 @@ def build(targets: Sequence[str], docx: bool, scheduler: str | None) -> list[Pat
         with unchanged.listening(said):
             run.warn(records)
         try:
-            paths = run.publish(records, docx, assembler)
+            paths = run.publish(records, kinds, assembler)
         except FitError as error:
             raise FitError("\n".join([*run.troubles, str(error)])) from None
         if inputs and (reads := run.reads()) and inputs == unchanged.inputs_hash(root):

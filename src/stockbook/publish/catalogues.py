@@ -27,7 +27,7 @@ HEADER = "# Japanese, written by a language model. No Japanese scientist has rev
 _ENGLISH_ONLY = (
     r"(cli|commands)\.py"
     r"|publish/(assembler|build|kernel|notebooks|plan|shelf|site|starter|tutorial|lab)\.py"
-    r"|publish/word_files\.py"
+    r"|publish/office_files\.py"
 )
 
 

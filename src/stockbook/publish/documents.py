@@ -1,4 +1,4 @@
-"""A report's PDF and Word files, made from its built HTML so that all three say the same."""
+"""A report's PDF, made like its Word file from the built HTML, so that all three say the same."""
 
 import os
 import re
@@ -9,11 +9,10 @@ from urllib.parse import unquote
 
 import pypandoc
 import typst
-import vl_convert
 from bs4 import BeautifulSoup, Tag
 
 from stockbook.report.card import Card, language_of_card
-from stockbook.report.exhibits import FONT, register_font
+from stockbook.report.exhibits import FONT
 from stockbook.runtime.languages import speaking
 from stockbook.runtime.sentences import _
 
@@ -157,33 +156,3 @@ def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
             ignore_system_fonts=True,
             sys_inputs=_cover(card),
         )
-
-
-def docx(page: Path, appendices: list[Path], card: Card) -> bytes:
-    """By pandoc, with the equations as Word's own."""
-    register_font()
-    with tempfile.TemporaryDirectory() as scratch:
-        soup = content(page, appendices, card, PAPER)
-        for i, image in enumerate(soup.select("img")):
-            source = Path(str(image["src"]))
-            picture, suffix = source.read_bytes(), source.suffix
-            if suffix.lower() == ".svg":  # older versions of Word do not draw it
-                picture, suffix = vl_convert.svg_to_png(picture.decode(), ppi=200), ".png"
-            copied = Path(scratch, f"{i}{suffix}")  # pandoc would read a path as an address
-            copied.write_bytes(picture)
-            image["src"] = str(copied)
-        for image in soup.select(".sb-panel img"):
-            image["width"] = "3.8cm"  # four fit in a row
-        out = Path(scratch, "report.docx")
-        arguments = [f"--metadata=title:{card['title']}", f"--metadata=subtitle:{card['data']}"]
-        if card.get("language") == "ja":
-            arguments.append("--metadata=lang:ja-JP")
-        pypandoc.convert_text(
-            str(soup),
-            "docx",
-            "html",
-            outputfile=out,
-            filters=[str(STATIC / "docx.lua")],
-            extra_args=arguments,
-        )
-        return out.read_bytes()

@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from stockbook.inputs import InputError
 from stockbook.report.card import Card
 from stockbook.runtime import reads
 from stockbook.runtime.hashes import digest, source_hash
@@ -20,12 +21,13 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, may_be_open, write_files
 from stockbook.stocks.book_language import book_language
 
-from . import contents, front_page, tutorial, word_files
+from . import contents, front_page, office_files, tutorial
 from .assembler import Assembled, Assembler
 from .notes import Note
 from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
+REFERENCE = "reference.docx"
 _CODE = source_hash("publish/*.py", "publish/static/*", "report/*.py", "locale/*.po")
 
 
@@ -60,7 +62,7 @@ class Site:
     page_faults: list[str] = field(default_factory=list)
     """What Jupyter Book found wrong in the reports' own text."""
     document_failures: dict[Slot, str] = field(default_factory=dict)
-    """Why a report has no PDF or Word file."""
+    """Why a report lacks one of its documents."""
 
     @property
     def _build(self) -> Path:
@@ -123,7 +125,7 @@ class Site:
         return digest(page.is_file() and page.read_bytes())
 
     def paths(self, kind: str) -> list[Path]:
-        """Of each report's `pdf` or `docx` file."""
+        """Of each report's `pdf`, `docx` or `xlsx` file."""
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
     def recover(self) -> None:
@@ -238,11 +240,21 @@ class Site:
         return _Sources(html / f"{slot.docname}.html", present, record["card"])
 
     def _document(self, kind: str, slot: Slot, html: Path) -> bytes | None:
-        """A report's `pdf` or `docx` file. None if that fails, which must not stop the others."""
+        """A report's file of that kind. None if that fails, which must not stop the others."""
         from . import documents  # slow to import, and not needed when nothing changed
 
         try:
-            return getattr(documents, kind)(*self._sources(slot, html))
+            if kind == "pdf":
+                return documents.pdf(*self._sources(slot, html))
+            if kind == "docx":
+                from .word import docx
+
+                return docx(*self._sources(slot, html), self.root / REFERENCE)
+            from .workbook import xlsx
+
+            return xlsx(self.root / slot.docname, self.records[slot]["card"], self.stale.get(slot))
+        except InputError:
+            raise
         except (RuntimeError, ValueError, documents.typst.TypstError) as error:
             self.document_failures[slot] = _(
                 "{slot} has no {kind} file: {error}", slot=slot, kind=kind.upper(), error=error
@@ -255,16 +267,29 @@ class Site:
             return (self._build / name).read_bytes()
         return self._document("pdf", slot, html)
 
-    def withdraw_old_word_files(self) -> None:
-        """Those that no longer say what the site is about to."""
-        keys = {f"{stem}.docx": key for stem, key in self._documents.items()}
-        word_files.update(self._build / "docx", keys, lambda _name: None)
+    def _office_keys(self, kind: str, documents: Mapping[str, str]) -> dict[str, str]:
+        """By the file's name. A Word file also depends on the book's own styles."""
+        styles = self.root / REFERENCE
+        if kind == "docx" and styles.is_file():
+            documents = {
+                stem: digest(key, reads.state("open", str(styles)))
+                for stem, key in documents.items()
+            }
+        return {f"{stem}.{kind}": key for stem, key in documents.items()}
 
-    def write_word(self) -> None:
-        """From the site as it stands."""
-        slots = {f"{slot.stem}.docx": slot for slot in self.records}
-        keys = {name: self._last["documents"][slot.stem] for name, slot in slots.items()}
+    def withdraw_old_office_files(self) -> None:
+        """The Word files and workbooks that no longer say what the site is about to."""
+        for kind in ("docx", "xlsx"):
+            keys = self._office_keys(kind, self._documents)
+            office_files.update(self._build / kind, keys, lambda _name: None)
+
+    def write_office_files(self, kind: str) -> None:
+        """Each report's `docx` or `xlsx` file, from the site as it stands."""
+        slots = {f"{slot.stem}.{kind}": slot for slot in self.records}
+        keys = self._office_keys(
+            kind, {s.stem: self._last["documents"][s.stem] for s in self.records}
+        )
         html = self._build / "html"
-        word_files.update(
-            self._build / "docx", keys, lambda name: self._document("docx", slots[name], html)
+        office_files.update(
+            self._build / kind, keys, lambda name: self._document(kind, slots[name], html)
         )

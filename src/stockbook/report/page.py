@@ -2,6 +2,7 @@
 
 import base64
 import inspect
+import json
 import re
 from collections.abc import Iterable, Mapping
 from typing import NotRequired, TypedDict
@@ -23,6 +24,8 @@ from .section import Listing, Note, Section
 from .tables import Table, caption_html
 
 MIME = "application/vnd.stockbook+json"
+TABLE_FILES = ".table-"
+"""How the files start that hold each table for the workbook. The site does not have them."""
 LABEL = r"(?:(?:Supplementary )?(?:Table|Figure) |(?:補足)?[表図])(?:[A-Z]?\d*-)?\d+"
 KINDS = {
     "Table": N_("Table {number}"),
@@ -69,6 +72,7 @@ class Page:
         self._prefix = re.sub(r"[^a-z0-9]+", "-", f"r-{stock}-{year}".lower())
         self._folder = str(year)
         self._labels: set[str] = set()
+        self._tables = 0
 
     def _emit(
         self,
@@ -112,7 +116,12 @@ class Page:
             return
         myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
         inline = {"text/html": exhibit.html(label, anchor)}
-        self._emit(myst, inline, {file: content}, label=label, anchor=anchor)
+        files = {file: content}
+        if isinstance(exhibit, Table) and RECORDER.is_on:
+            self._tables += 1
+            sheet = [label, exhibit.caption, exhibit.blocks(), exhibit.as_given]
+            files[f"{TABLE_FILES}{self._tables:03}.json"] = json.dumps(sheet).encode()
+        self._emit(myst, inline, files, label=label, anchor=anchor)
 
     def _label(self, exhibit: Exhibit, chapter: str, wanted: list[str]) -> str:
         """The first of the `wanted` labels that is of its kind, or else the chapter's next."""

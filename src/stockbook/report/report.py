@@ -1,6 +1,7 @@
 """A report in the writing: a fit, and the page that its sections are added to."""
 
 import copy
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -28,6 +29,7 @@ from stockbook.runtime.sentences import N_, _, paragraph, retold
 from stockbook.runtime.words import amount, plain
 from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
+from stockbook.stocks.input_sheets import INPUTS_FILE, as_sheets
 from stockbook.stocks.model import package_of
 from stockbook.stocks.prose import Picture, picture_at, read_picture
 from stockbook.stocks.report_units import report_units
@@ -212,6 +214,8 @@ class Report(Page):
             # The label is on the front page, the PDF's cover and each of its pages.
             card["data"] = _("{data}; not the assumptions of stock.yml", data=card["data"])
             card["changes"] = changes
+        if RECORDER.is_on:
+            files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
         if lines := card.get("byline"):
             html = f'<p class="sb-byline">{"<br>".join(map(escape, lines))}</p>'

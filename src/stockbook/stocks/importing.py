@@ -1,6 +1,7 @@
 """Start a stock from the files of another program."""
 
 import json
+import re
 from pathlib import Path
 
 from stockbook.inputs import InputError
@@ -8,6 +9,7 @@ from stockbook.runtime.book import book_root
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
+from .input_sheets import read_sheets
 from .model import Imported, model_named, model_names
 
 
@@ -31,6 +33,8 @@ def _read(folder: Path) -> Imported:
     if not folder.exists():
         cause = _("no such folder or workbook")
         raise InputError(f"{folder}: {cause}")
+    if folder.is_file() and (imported := read_sheets(folder)):
+        return imported
     for name in model_names():
         importer = model_named(name).importer
         if importer and (imported := importer(folder)):
@@ -40,10 +44,11 @@ def _read(folder: Path) -> Imported:
 
 
 def import_stock(folder: Path, stock: Path) -> Imported:
-    """Write the stock's tables and stock.yml, naming it for its folder. Nothing is overwritten."""
+    """Write the stock's tables and stock.yml. Nothing is overwritten."""
     imported = _read(folder)
     name = json.dumps(stock.resolve().name, ensure_ascii=False)  # quoted, as it may be a number
-    settings = f"name: {name}\n{imported.settings}"
+    is_named = re.search("^name:", imported.settings, re.MULTILINE)
+    settings = imported.settings if is_named else f"name: {name}\n{imported.settings}"
     files = table_files(imported, stock) | {stock / "stock.yml": settings.encode()}
     if taken := [path for path in files if path.exists() and path.read_bytes() != files[path]]:
         cause = _("already exists, and no file changed; import into a new folder")

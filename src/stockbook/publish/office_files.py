@@ -1,4 +1,4 @@
-"""The folder of Word files. People revise in Word, so one that was edited is never lost."""
+"""A folder of Word files or workbooks. People revise those, so an edited one is never lost."""
 
 import json
 import logging
