@@ -16,7 +16,6 @@ sphinx:
     copyright: ""
     html_show_copyright: false
     html_copy_source: false
-    html_show_search_summary: false # summaries need a web server
     html_context: { default_mode: light }
     html_theme_options:
       use_download_button: false

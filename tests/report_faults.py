@@ -132,14 +132,20 @@ def _numbers(cell):
     return Counter(re.findall(NUMBER, str(cell)))
 
 
+def _files(folder):
+    """Without the copies that have the stock and year in their names."""
+    stem = f"{folder.parent.name}-{folder.name}-"
+    return [path for path in folder.iterdir() if not path.name.startswith(stem)]
+
+
 def different_numbers(book, name, translation):
     """Where two reports differ: in the files for programs, any table's cell, or the summary sheet.
 
     Japanese may have digits where English has a word, so it may have more numbers, but not fewer.
     """
     ours, theirs = _folder(book, name), _folder(book, translation)
-    found = sorted({p.name for p in ours.iterdir()} ^ {p.name for p in theirs.iterdir()})
-    for path in sorted(ours.glob("*.csv")):
+    found = sorted({p.name for p in _files(ours)} ^ {p.name for p in _files(theirs)})
+    for path in sorted(path for path in _files(ours) if path.suffix == ".csv"):
         if "table" not in path.name:
             if path.read_bytes() != (theirs / path.name).read_bytes():
                 found.append(path.name)

@@ -59,7 +59,7 @@ def test_users_text_stays_text_everywhere(cli, book):
         tab.goto((site / "search.html").as_uri() + "?q=alert")
         assert NAME in tab.locator("ul.search li").first.inner_text()
         tab.goto((site / "search.html").as_uri() + "?q=" + NAME.partition(" *")[0])
-        tab.locator(".search-summary").filter(has_text="finished").wait_for()
+        tab.locator(".search-summary").filter(has_text="検索結果").wait_for()
     assert not faults
 
     edited = book / "_build/docx/two-2003.docx"

@@ -22,8 +22,8 @@ def _vega_bundle() -> str:
 
 def finish(site: Path) -> None:
     static = site / "_static"
-    for name in ("stockbook.css", "stockbook.js", "navigation.js", "vega.js.LICENSE.txt"):
-        shutil.copyfile(STATIC / name, static / name)
+    for path in [*STATIC.glob("*.css"), *STATIC.glob("*.js"), STATIC / "vega.js.LICENSE.txt"]:
+        shutil.copyfile(path, static / path.name)
     if (static / "mathjax").is_dir():
         shutil.copyfile(STATIC / "mathjax.LICENSE.txt", static / "mathjax/LICENSE.txt")
     key = digest(source_hash("publish/assets.py"), versions("vl-convert-python"))

@@ -158,12 +158,12 @@ class Site:
         pages: dict[str, object] = {}
         for stock, years in front_page.by_stock(self.records).items():
             files[reports / stock / "index.md"] = front_page.stock_page(years)
-            pages[f"book/reports/{stock}/index"] = {"card": next(iter(years.values()))}
-        pages |= {
-            slot.docname: {"card": saved["card"], "stale": self.stale.get(slot)}
-            for slot, saved in self.records.items()
-        }
-        files[reports / "status.txt"] = front_page.status(self.records, notes)
+            latest, its_card = next(iter(years.items()))
+            pages[f"book/reports/{stock}/index"] = {"card": its_card}
+            for slot, card in years.items():
+                about = {"card": card, "stale": self.stale.get(slot), "latest": latest.year}
+                pages[slot.docname] = about
+        files[reports / "status.txt"] = front_page.status(self.records, notes, self.language)
         write_files(files | {reports / "pages.json": json.dumps(pages)})
 
     def publish(self, notes: Mapping[str, Note], assembler: Assembler) -> None:

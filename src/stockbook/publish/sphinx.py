@@ -7,6 +7,7 @@ from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -17,7 +18,7 @@ from stockbook.runtime.languages import ENGLISH, Language, language_named, speak
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.book_language import book_language
 
-from . import assets
+from . import assets, search_index, superseded
 
 MOST_PAGES_IN_SIDEBAR = 60
 THEME_WORDS = (
@@ -103,20 +104,57 @@ def _scripts(app: Sphinx, context: dict[str, Any]) -> None:
         app.add_js_file("stockbook.js", loading_method="defer")
 
 
+def _as_report(app: Sphinx, name: str, body: str) -> str:
+    """With what it must say of itself, and with its stock and year in each download's name."""
+    pages, (stock, year) = _pages(Path(app.srcdir)), name.split("/")[-2:]
+    about = pages[name]
+    # Sphinx counts pictures on from other stocks' reports.
+    body = re.sub('<span class="caption-number">.*?</span>', "", body)
+    body = re.sub(_DOWNLOAD, lambda link: f"{link[1]}{quote(stock)}-{year}-{link[2]}", body)
+    if about["latest"] != int(year):
+        latest = pages[f"book/reports/{stock}/{about['latest']}"]["card"]
+        body = superseded.notice(about["card"], int(year), latest, about["latest"]) + body
+    if why := about["stale"]:
+        with speaking(language_of_card(about["card"])):
+            title = f'<p class="admonition-title">{escape(_("Out of date"))}</p>'
+        body = f'<div class="admonition warning">{title}<p>{escape(why)}</p></div>{body}'
+    return body
+
+
+def _for_search(app: Sphinx, name: str, body: str) -> dict[str, object]:
+    """A page's sections, with what searchtools.js orders them by."""
+    about, title = _pages(Path(app.srcdir)).get(name, {}), app.env.titles[name].astext()
+    card, language = about.get("card", {}), _language(app, name).code
+    year = int(name.rpartition("/")[2]) if card else 0
+    is_old = year < about.get("latest", 0)
+    is_foreign = language != _book_language(Path(app.srcdir)).code
+    return {
+        "url": app.builder.get_target_uri(name),
+        "title": title,
+        "name": f"{card['name']} {card['species']} {year}" if card else title,
+        "language": language,
+        "year": year,
+        "superseded": is_old,
+        "rank": 2 if is_old else 0 if card else 1,
+        "order": 2 * (card.get("kind") == "simulated") + is_foreign,
+        "sections": list(search_index.sections_of(body)),
+    }
+
+
 def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object) -> None:
     if "pagetitle" in context:  # the theme prints it raw
         context["pagetitle"] = escape(context["pagetitle"])
     _scripts(app, context)
-    if name in _pages(Path(app.srcdir)):  # Sphinx counts pictures on from other stocks' reports
-        context["body"] = re.sub('<span class="caption-number">.*?</span>', "", context["body"])
-    language = _language(app, name)
-    if language != ENGLISH:
+    about, language = _pages(Path(app.srcdir)).get(name), _language(app, name)
+    if doctree and (about is None or "latest" in about):  # a stock's page only lists its reports
+        _SEARCHED[name] = _for_search(app, name, context["body"])
+    if about and "latest" in about:
+        context["body"] = _as_report(app, name, context["body"])
+    is_foreign = language.code != _book_language(Path(app.srcdir)).code
+    if is_foreign or language != ENGLISH:
         _translate_theme(context, language)
-    if why := _pages(Path(app.srcdir)).get(name, {}).get("stale"):
-        with speaking(language):
-            title = f'<p class="admonition-title">{escape(_("Out of date"))}</p>'
-        box = f'<div class="admonition warning">{title}<p>{escape(why)}</p></div>'
-        context["body"] = box + context["body"]
+    if is_foreign:
+        _keep_to_its_language(app, name, context)
 
 
 def _finish(app: Sphinx, error: Exception | None) -> None:
@@ -124,16 +162,14 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
         return
     out = Path(app.outdir)
     assets.finish(out)
+    search_index.write(out, list(_SEARCHED.values()))
     for page in Path(app.srcdir).glob("book/reports/*/*.ipynb"):
-        files = page.with_suffix("")
-        shutil.copytree(files, out / files.relative_to(app.srcdir), dirs_exist_ok=True)
-    # Search results insert these section titles as HTML.
-    index = out / "searchindex.js"
-    head, _bracket, rest = index.read_text("utf-8").partition("(")
-    content = json.loads(rest.removesuffix(")"))
-    if not content.get("escaped"):
-        content["alltitles"] = {escape(k, quote=False): v for k, v in content["alltitles"].items()}
-        index.write_text(f"{head}({json.dumps(content | {'escaped': True})})", "utf-8")
+        files, stem = page.with_suffix(""), f"{page.parent.name}-{page.stem}"
+        copy = out / files.relative_to(app.srcdir)
+        shutil.copytree(files, copy, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*", "~$*"))
+        # A page from a disk cannot rename a download. The plain names stay, for programs.
+        for path in [path for path in copy.iterdir() if path.suffix in (".csv", ".json", ".ipynb")]:
+            shutil.copyfile(path, path.with_name(f"{stem}-{path.name}"))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -144,4 +180,4 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _translate_own_pages)
     app.connect("html-page-context", _page, priority=900)
     app.connect("build-finished", _finish, priority=900)  # after MathJax is copied in
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    return {"parallel_read_safe": True, "parallel_write_safe": False}
