@@ -99,6 +99,8 @@ def _scripts(app: Sphinx, context: dict[str, Any]) -> None:
         for script in scripts
         if "thebe" not in f"{script.filename}{script.attributes}".lower()
     ]
+    if '<div class="sb-table"' in body:
+        app.add_js_file("tables.js", loading_method="defer")
     if '<div class="sb-chart"' in body:
         app.add_js_file("vega.js", loading_method="defer")
         app.add_js_file("stockbook.js", loading_method="defer")
