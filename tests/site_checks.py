@@ -59,7 +59,7 @@ def pdf_pages(path):
 
 
 @contextmanager
-def browser(width=1280, server=None):
+def browser(width=1280, server=None, touch=False):
     """A page, and the list of its errors and of the requests that were not for local files.
 
     It is offline, unless it is given the address of a `server` that the test has started.
@@ -72,7 +72,7 @@ def browser(width=1280, server=None):
     with sync_playwright() as playwright:
         chromium, faults = playwright.chromium.launch(executable_path=program, args=_QUIET), []
         page = chromium.new_context(
-            viewport={"width": width, "height": 900}, offline=not server
+            viewport={"width": width, "height": 900}, offline=not server, has_touch=touch
         ).new_page()
         page.on("request", lambda r: r.url.startswith(local) or faults.append(r.url))
         if server:

@@ -108,7 +108,9 @@ def test_build_prints_its_paths_and_progress(built):
     assert {"_build/html/index.html", "_build/pdf/snow-crab-2020.pdf"} <= set(result.stdout.split())
     assert all((book / path).is_file() for path in result.stdout.split())
     assert f"[{TOTAL}/{TOTAL}]" in result.stderr and "stockbook fetch flying-squid" in result.stderr
-    assert "stockbook fetch flying-squid" in words(article(book, "index"))
+    front_page = words(article(book, "index"))
+    assert "have not been downloaded" in front_page and "fetch" not in front_page
+    assert front_page.count("oku") == front_page.count("oku (hundred million fish)") > 0
 
 
 def test_the_wheel_carries_no_fetched_data(book):
@@ -345,6 +347,7 @@ def test_site_is_small_and_works_from_a_subfolder_of_a_web_server(book):
         assert words_in_it in (book / "_build/html/_static" / name).read_text("utf-8")
     with web_server(book / "_build") as address, browser(server=address) as (page, faults):
         page.goto(f"{address}html/")
+        page.wait_for_url("**/book/index.html")
         page.locator(".sb-filter").fill("ズワイ")
         [row] = page.locator(".sb-card:visible").all()
         row.locator("img").scroll_into_view_if_needed()

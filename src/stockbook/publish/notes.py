@@ -28,15 +28,11 @@ def _about(stock: Path, sentence: str) -> Note:
 
 
 def has_errors(stock: Path) -> Note:
-    name = stock.resolve().name
-    return _about(stock, _("Its inputs have errors: run stockbook check {name}", name=name))
+    return _about(stock, _("Its data have errors, so it could not be assessed again."))
 
 
 def not_fetched(stock: Path) -> Note:
-    name = stock.resolve().name
-    return _about(
-        stock, _("No report until its data are fetched: stockbook fetch {name}", name=name)
-    )
+    return _about(stock, _("No report yet: its data have not been downloaded."))
 
 
 def out_of_date(stock: Path) -> Note:

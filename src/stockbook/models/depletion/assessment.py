@@ -107,6 +107,11 @@ def no_last_day(fit: SeasonFit) -> str:
     return paragraph(why, _("That does not mean that it is safe to go on fishing."))
 
 
+def explained(unit: str) -> str:
+    """The unit for the front page, which has no room for a sentence on what it means."""
+    return _("oku (hundred million fish)") if unit == OKU else _(unit)
+
+
 def about_oku(unit: str) -> str:
     """What the unit means, if it is the oku."""
     return _("An oku is a hundred million fish.") if unit == OKU else ""
@@ -144,7 +149,7 @@ def _advice(fit: SeasonFit, future: Projection | None) -> str:
 
 
 def _brief_status(fit: SeasonFit) -> str:
-    left = {"stock": number(fit.last("final_abundance")), "unit": _(fit.unit)}
+    left = {"stock": number(fit.last("final_abundance")), "unit": explained(fit.unit)}
     if point := fit.assumptions.reference_point:
         return _("{stock} {unit} left (reference point {point})", point=plain_digits(point), **left)
     return _("{stock} {unit} left", **left)

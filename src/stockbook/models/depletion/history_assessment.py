@@ -7,7 +7,7 @@ from stockbook.runtime.words import number, percent
 from stockbook.stocks.fit import Fit
 
 from .advice import advise
-from .assessment import about_oku
+from .assessment import about_oku, explained
 from .assumptions import Assumptions
 from .years import Years
 
@@ -68,7 +68,7 @@ def assess_history(fit: Fit[Assumptions]) -> Assessment:
         Absent(_("Past estimates give no catch limit or closing day for a coming season.")),
     )
     size = TimeSeries.of(_("Stock left"), years.unit, medians["final_abundance"])
-    left = {"stock": number(size.last), "unit": _(years.unit), "year": medians.index[-1]}
+    left = {"stock": number(size.last), "unit": explained(years.unit), "year": medians.index[-1]}
     brief = _("{stock} {unit} left in {year}", **left)
     limitations = [
         _(

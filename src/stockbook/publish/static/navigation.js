@@ -1,12 +1,19 @@
 // Narrow the front page to the stocks whose row has every word typed.
 const filterBox = document.querySelector(".sb-filter");
 const evened = (text) => text.normalize("NFKC").toLowerCase(); // full-width letters match too
-filterBox?.addEventListener("input", () => {
-  const words = evened(filterBox.value).split(/\s+/);
-  for (const row of document.querySelectorAll(".sb-card")) {
-    row.hidden = !words.every((word) => evened(row.textContent).includes(word));
-  }
-});
+function filterStocks() {
+  const words = evened(filterBox.value).split(/\s+/), rows = [...document.querySelectorAll(".sb-card")];
+  for (const row of rows) row.hidden = !words.every((word) => evened(row.textContent).includes(word));
+  document.querySelector(".sb-no-match").hidden = rows.some((row) => !row.hidden);
+}
+if (filterBox) {
+  filterBox.addEventListener("input", filterStocks);
+  // After Back, the browser puts the words in the box again just after this event.
+  window.addEventListener("pageshow", () => setTimeout(filterStocks));
+}
+
+// On a phone the contents cover the page, so they close once a section is chosen.
+document.addEventListener("click", (event) => event.target.closest("dialog[open] a[href^='#']")?.closest("dialog").close());
 
 // In a long sidebar, bring the page that is being read into sight.
 window.addEventListener("load", () => {

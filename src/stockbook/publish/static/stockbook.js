@@ -14,6 +14,20 @@ function fitToWidth(spec, width) {
   return spec;
 }
 
+// A finger cannot hover, so a tap shows the values of the nearest mark.
+function showOnTap(chart) {
+  chart.addEventListener("click", (tap) => {
+    const gap = (mark) => {
+      const box = mark.getBoundingClientRect();
+      return Math.hypot(Math.max(box.left - tap.clientX, 0, tap.clientX - box.right), Math.max(box.top - tap.clientY, 0, tap.clientY - box.bottom));
+    };
+    const marks = [...chart.querySelectorAll(".role-mark > *")].filter((mark) => mark.__data__?.tooltip);
+    const nearest = marks.map((mark) => [gap(mark), mark]).sort((a, b) => a[0] - b[0])[0];
+    const place = { bubbles: true, clientX: tap.clientX, clientY: tap.clientY };
+    if (nearest?.[0] < 40) nearest[1].dispatchEvent(new PointerEvent("pointermove", place));
+  });
+}
+
 const charts = new IntersectionObserver((entries) => {
   for (const { target, isIntersecting } of entries) {
     if (!isIntersecting) continue;
@@ -24,6 +38,7 @@ const charts = new IntersectionObserver((entries) => {
     live.setAttribute("aria-label", picture.alt);
     const spec = fitToWidth(JSON.parse(target.nextElementSibling.textContent), target.clientWidth);
     vegaEmbed(live, spec, { actions: false, renderer: "svg" }).then(() => picture.replaceWith(live));
+    showOnTap(live);
   }
 }, { rootMargin: "400px" });
 document.querySelectorAll(".sb-chart").forEach((chart) => charts.observe(chart));
