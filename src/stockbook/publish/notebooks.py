@@ -30,6 +30,9 @@ from .page_layout import link_citations, page_cells
 
 _OF_ANY_MACHINE = ("open package:", "open stock:", "open book:", UNSEEN)
 
+# The parser fills a table at its first link, and a second thread could meet that half filled.
+as_markdown("[link](page.md) <https://example.org>")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
