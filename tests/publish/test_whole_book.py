@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from contextlib import contextmanager
 from urllib.parse import unquote
 
 import pandas as pd
@@ -364,6 +365,97 @@ def test_site_is_small_and_works_from_a_subfolder_of_a_web_server(book):
         page.locator("article a[href*='methods/ja/jasam']").first.click()
         page.locator("mjx-container").first.wait_for()
     assert not faults
+
+
+@contextmanager
+def site_at(book, served):
+    """A browser's page, and the address of the site: on a server, or on the disk."""
+    with web_server(book / "_build/html") as server, browser(server=served and server) as opened:
+        yield opened[0], server if served else f"{(book / '_build/html').as_uri()}/"
+    assert not opened[1]
+
+
+@pytest.mark.parametrize("served", [False, True])
+def test_a_search_leads_first_to_the_latest_reports_section(book, served):
+    wanted = {
+        "残差": ("snow-crab-ja/2020", "残差"),
+        "加入": ("snow-crab-ja/2020", "加入"),
+        "ズワイガニ": ("snow-crab-ja/2020", "ズワイガニ"),
+        "retrospective": ("snow-crab/2020", "Retrospective"),
+    }
+    with site_at(book, served) as (page, site):
+        for query, (report, heading) in wanted.items():
+            page.goto(f"{site}search.html?q={query}")
+            first = page.locator("ul.search li").first
+            assert first.locator(".context").inner_text()
+            address, _hash, anchor = first.locator("a").get_attribute("href").partition("#")
+            assert address == f"book/reports/{report}.html"
+            target = f"[id='{anchor}'] > :is(h2, h3)" if anchor else "h1"
+            assert heading in article(book, f"reports/{report}").select_one(target).text
+        first.locator("a").click()
+        assert "Retrospective" in page.locator(":target > h3").inner_text()
+        page.wait_for_load_state()
+        page.goto(f"{site}search.html?q=ズワイガニ")
+        assert "旧版" in page.locator("ul.search li").last.inner_text()
+        page.goto(f"{site}search.html?q=summary_sheet")  # which every report's hidden code has
+        page.locator(".search-summary").wait_for()
+        assert not page.locator("ul.search a[href*='/20']").count()
+
+
+@pytest.mark.parametrize("served", [False, True])
+def test_an_old_year_says_so_and_the_filter_survives_going_back(book, served):
+    with site_at(book, served) as (page, site):
+        page.goto(f"{site}book/reports/snow-crab/2019.html")
+        assert re.search(
+            r"SSB in 2019 from 139 t to 7\d", page.locator(".sb-superseded").inner_text()
+        )
+        page.locator(".sb-superseded a").click()
+        page.wait_for_url("**/2020.html")
+        assert (
+            "put the spawning stock in that year at 139 t" in page.locator(".sb-sheet").inner_text()
+        )
+        assert not page.locator(".sb-superseded").count()
+        page.goto(f"{site}book/index.html")
+        page.fill(".sb-filter", "no such stock")
+        assert page.locator(".sb-no-match").is_visible()
+        page.fill(".sb-filter", "mantis")
+        page.locator(".sb-card:visible .sb-name a").click()
+        page.wait_for_url("**/2003.html")
+        page.go_back()
+        page.wait_for_function("[...document.querySelectorAll('.sb-card')].some(row => row.hidden)")
+        assert page.locator(".sb-card:visible").count() == 1
+
+
+@pytest.mark.parametrize("served", [False, True])
+def test_a_wide_table_shows_its_judged_year_and_keeps_its_labels(book, served):
+    on_top = """cell => { const box = cell.getBoundingClientRect();
+        const at = x => document.elementFromPoint(x, box.top + 5);
+        return at(box.left + 2) === cell && at(box.right - 2) === cell }"""
+    with site_at(book, served) as (page, site):
+        for report, table, cells in [
+            ("age-structured-simulated/2024", "2024-table-5-1", ["Fishing", "2036"]),
+            ("age-structured-simulated/2024", "table-2-2", ["Index", "Sees", "2024"]),
+            ("snow-crab/2020", "2020-table-4-1", ["Quantity", "Part", "2020"]),
+        ]:
+            page.goto(f"{site}book/reports/{report}.html")
+            holder = page.locator(f".sb-table[id$='{table}']")
+            holder.locator("tr").first.evaluate(
+                "row => scrollBy({top: row.getBoundingClientRect().top - 300, behavior: 'instant'})"
+            )
+            holder.locator(".sb-hint").filter(has_text="more columns").first.wait_for()
+            for cell in cells:
+                assert holder.locator(f"th:text-is('{cell}')").first.evaluate(on_top), (table, cell)
+
+
+def test_a_download_has_its_stock_and_year_in_its_name(book):
+    links = article(book, "reports/snow-crab/2020").select("a[download]")
+    assert len(links) > 20 and all("/snow-crab-2020" in link["href"] for link in links)
+
+
+def test_a_vpas_documents_have_only_its_own_methods(book):
+    text = " ".join(pdf_pages(book / "_build/pdf/age-structured-simulated-2024.pdf"))
+    assert "Pope, J." in text and "Laplace approximation" not in text and "DeLury" not in text
+    assert "f_correlation" not in text.replace(" ", "")
 
 
 def test_tutorial_is_executed(book):
