@@ -22,6 +22,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import yaml
+
 HERE = Path(__file__).absolute().parent
 ROOT = HERE.parent
 FIRST_EXAMPLES = (
@@ -289,6 +291,22 @@ class Bench:
             self.measure(*command, "init", book)
             yield build("the other examples added")
 
+    def report(self) -> Iterator[Row]:
+        """The report by age, of the checkout's own example with the one scenario that all have."""
+        book, command = self.scratch / "report", (sys.executable, "-m", "stockbook")
+        self.measure(*command, "init", book)
+        for stock in (book / "data").iterdir():
+            if stock.name != "age-structured-simulated":
+                shutil.rmtree(stock)
+        path = book / "data/age-structured-simulated/stock.yml"
+        settings = yaml.safe_load(path.read_text("utf-8"))
+        settings["scenarios"] = {"SAM": {"method": "sam"}}
+        for case, m in (("empty caches", 0.4), ("after a change of M", 0.35)):
+            settings["assumptions"]["m"] = m
+            path.write_text(yaml.safe_dump(settings), "utf-8")
+            built = self.measure(*command, "build", cores=2, cwd=book, STOCKBOOK_CACHE="")
+            yield Row(f"Report by age, two cores, {case}", built["wall"], built["megabytes"])
+
     def candidates(self) -> Iterator[Row]:
         ours = self.ours("candidates", self.candidate_count, cores=2)
         hours = (ours["seconds"] * 15_360 / self.candidate_count + ours["compiling"]) / 3600
@@ -334,6 +352,7 @@ JOBS = (
     "msy",
     "vpa",
     "notebook",
+    "report",
     "book",
     "candidates",
     "years",

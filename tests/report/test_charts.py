@@ -2,9 +2,11 @@
 
 import pandas as pd
 import pytest
+import vl_convert
 
 from stockbook.report import Figure
 from stockbook.report.charts import layer, plot
+from stockbook.report.exhibits import register_font
 from stockbook.sections.kobe_plot import kobe_plot
 
 
@@ -14,6 +16,13 @@ from stockbook.sections.kobe_plot import kobe_plot
 def test_axis_labels_keep_all_their_digits(top, label):
     chart = plot(layer("point", pd.Series([0, top], [2000, 2001])), y="CPUE")
     assert f">{label}</text>" in Figure("", chart).svg
+
+
+@pytest.mark.parametrize("name", ["Affinity (β = 0.8), −1 to Fmsy", "親魚量（万トン）"])
+def test_the_small_font_gives_the_picture_that_the_whole_one_does(name):
+    chart = plot(layer("point", pd.Series([-5, 1150], [2000, 2001]), name), y=name)
+    register_font()
+    assert Figure("", chart).svg == vl_convert.vegalite_to_svg(chart)
 
 
 def kobe_of(spawners, f):

@@ -32,6 +32,7 @@ def wait_and_build() -> None:
 
     for name in _SLOW_TO_LOAD:
         import_module(name)
+    import_module("stockbook.publish.assets").vega_bundle()  # now, while the reports run
     if given := sys.stdin.read():
         arguments = json.loads(given)
         RECORDER.start()

@@ -14,10 +14,16 @@ UNUSED = ("**/*.map", "locales", "mathjax/*-*.js", "mathjax/output/svg*", "mathj
 USED = ("mathjax/tex-chtml.js", "mathjax/sre/mathmaps/en.json")
 
 
-def _vega_bundle() -> str:
-    """In a function, or its globals collide with the theme's. It takes seconds to make."""
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    return f"/*! For the licences, see vega.js.LICENSE.txt */\n(function(){{{bundle}\n}})();"
+def vega_bundle() -> str:
+    """Vega's scripts. They take seconds to put together, so the cache keeps them."""
+
+    def make() -> str:
+        bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+        # In a function, or its globals collide with the theme's.
+        return f"/*! For the licences, see vega.js.LICENSE.txt */\n(function(){{{bundle}\n}})();"
+
+    key = digest(source_hash("publish/assets.py"), versions("vl-convert-python"))
+    return kept(f"scripts/vega-{key}", make)
 
 
 def finish(site: Path) -> None:
@@ -26,9 +32,7 @@ def finish(site: Path) -> None:
         shutil.copyfile(path, static / path.name)
     if (static / "mathjax").is_dir():
         shutil.copyfile(STATIC / "mathjax.LICENSE.txt", static / "mathjax/LICENSE.txt")
-    key = digest(source_hash("publish/assets.py"), versions("vl-convert-python"))
-    bundle = kept(f"scripts/vega-{key}", _vega_bundle)
-    (static / "vega.js").write_text(bundle, "utf-8")
+    (static / "vega.js").write_text(vega_bundle(), "utf-8")
     for path in [path for pattern in UNUSED for path in static.glob(pattern)]:
         if path.is_dir():
             shutil.rmtree(path)

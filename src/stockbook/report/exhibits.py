@@ -1,6 +1,7 @@
 """Figures and pictures, and their HTML."""
 
 import json
+import re
 from base64 import b64encode
 from dataclasses import dataclass
 from functools import cache
@@ -26,11 +27,14 @@ if TYPE_CHECKING:  # Altair is slow to import
     import altair
 
 FONT = Path(str(FONT_PATH))
+LATIN = Path(__file__).parent / "font/StockbookLatin.otf"
+NOT_LATIN = r"[^ -~\u00a0-\u00ff\u0391-\u03c9\u2013\u2014\u2018-\u201d\u2212]"
 
 
 @cache
 def register_font() -> None:
-    vl_convert.register_font_directory(str(FONT.parent))
+    for font in (FONT, LATIN):
+        vl_convert.register_font_directory(str(font.parent))
 
 
 def spec_of(chart: Any) -> Spec:
@@ -41,13 +45,26 @@ def spec_of(chart: Any) -> Spec:
     return spec | {"config": {"font": charts.FONT} | spec.get("config", {})}
 
 
+def _drawn(spec: Spec) -> str:
+    """Measuring text in the large Japanese font takes most of the time. So a chart that has no
+    Japanese, and the numbers along any axis, are measured in a small part of that font."""
+    config = spec.get("config", {})
+    if config.get("font") == charts.FONT:
+        if re.search(NOT_LATIN, json.dumps(spec, ensure_ascii=False)):
+            config = {"axisQuantitative": {"labelFont": LATIN.stem}} | config
+        else:
+            config = config | {"font": LATIN.stem}
+    svg = vl_convert.vegalite_to_svg(spec | {"config": config}, allowed_base_urls=[])
+    return svg.replace(f'font-family="{LATIN.stem}"', f'font-family="{charts.FONT}"')
+
+
 def as_svg(spec: dict[str, Any]) -> str:
     """Draw a Vega-Lite specification, unless the cache has its picture."""
 
     def draw() -> str:
         register_font()
         try:
-            return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+            return _drawn(spec)
         except ValueError as error:
             cause = " ".join(str(error).splitlines()[:2])
             raise InputError(_("A chart cannot be drawn offline: {cause}", cause=cause)) from None
