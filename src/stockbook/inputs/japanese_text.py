@@ -11,6 +11,11 @@ def is_cjk(character: str) -> bool:
     return unicodedata.east_asian_width(character) in ("W", "F", "H")
 
 
+def display_width(text: str) -> int:
+    """In Latin letters. A Japanese character is as wide as two."""
+    return len(text) + sum(map(is_cjk, text))
+
+
 def _is_shared_sign(character: str) -> bool:
     """Signs such as ℃, … and ○, which are full-width in Japanese text and not elsewhere."""
     if not character or character.isalpha():

@@ -23,7 +23,9 @@ _PROVISIONAL = r"(?:暫定|速報|概数|確定|確報)値?|provisional|prelimin
 _FOOTNOTE_MARK = re.compile(
     rf"(?: ?[*※†‡]\d?| \d\)| ?注\d?\)?| ?\((?:{_PROVISIONAL}|[*※注]\d?)\)| ?(?:{_PROVISIONAL}))+$"
 )
-_ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
+ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925}
+"""The year before each era's first. The latest comes first."""
+_ERAS = ERAS | dict(zip("rhs", ERAS.values(), strict=True))  # R6 is 令和6
 _YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元))"
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _YEAR_WORD = r"(?: ?(?:年度?(?:漁期)?|漁期年?度?))?"

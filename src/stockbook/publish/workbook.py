@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from stockbook.inputs.japanese_text import is_cjk
+from stockbook.inputs.japanese_text import display_width
 from stockbook.report.card import Card, language_of_card
 from stockbook.report.page import TABLE_FILES
 from stockbook.report.tables import Block, Cell
@@ -76,7 +76,7 @@ def _set_widths(sheet: Worksheet, blocks: Sequence[Block]) -> None:
     """A number that does not fit its column would be shown as ###."""
     rows = [[cell.text for cell in row] for block in blocks for row in block.rows]
     for column, texts in enumerate(zip(blocks[0].columns, *rows, strict=True), 1):
-        heading, *cells = (len(text) + sum(map(is_cjk, text)) for text in texts)
+        heading, *cells = map(display_width, texts)
         width = min(max(min(heading, 20), *cells, 6), WIDEST) + 2
         sheet.column_dimensions[get_column_letter(column)].width = width
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from stockbook.inputs.japanese_text import is_cjk
+from stockbook.inputs.japanese_text import display_width
 
 from .exhibits import as_svg, spec_of
 from .marks import Spec
@@ -29,22 +29,18 @@ class SmallChart(NamedTuple):
     description: str
 
 
-def _letters(text: str) -> int:
-    return sum(2 if is_cjk(character) else 1 for character in text)
-
-
 def _title(text: str) -> dict[str, Any]:
     """The y axis' title, across the top, where it takes no width. A long one has its unit below."""
     lines = [text]
-    if _letters(text) > LETTERS_IN_A_LINE:
+    if display_width(text) > LETTERS_IN_A_LINE:
         lines = re.split(r" ?(?=[(（][^(（]*$)", text, maxsplit=1)
     return {"text": lines, "anchor": "start", "fontSize": 11, "fontWeight": "normal", "limit": 195}
 
 
 def _legend_columns(groups: list[str]) -> int:
-    if len(groups) == 3 and sum(map(_letters, groups)) <= 22:
+    if len(groups) == 3 and sum(map(display_width, groups)) <= 22:
         return 3
-    return 2 if max(map(_letters, groups)) <= 14 else 1
+    return 2 if max(map(display_width, groups)) <= 14 else 1
 
 
 def _small(chart: object, size: Size) -> Spec:

@@ -1,17 +1,16 @@
 """A report's title and byline, as the agency writes them."""
 
+from stockbook.inputs.values import ERAS
 from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.settings import Settings
 
-ERAS = {2019: "令和", 1989: "平成", 1926: "昭和"}
-
 
 def era_year(year: int) -> str:
     """Such as 令和6 for 2024."""
-    for first, name in ERAS.items():
-        if year >= first:
-            return f"{name}{year - first + 1 if year > first else '元'}"
+    for name, before in ERAS.items():
+        if (count := year - before) > 0:
+            return f"{name}{count if count > 1 else '元'}"
     return str(year)
 
 

@@ -11,6 +11,7 @@ from stockbook.advice.rule import NO_POINTS
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import Figure
+from stockbook.report.review.refits import INTERVAL_DROP
 from stockbook.report.section import Section
 from stockbook.report.tables import Table
 from stockbook.runtime.sentences import _, labelled, paragraph, with_unit
@@ -18,8 +19,6 @@ from stockbook.runtime.words import number, percent, plain
 
 from .wording import of_stock
 
-WITHIN_95 = 1.92
-"""The rise in a negative log-likelihood that bounds a 95% interval."""
 SEED = 0
 
 
@@ -85,14 +84,14 @@ def _left_out(checks: CurveChecks) -> Section:
 
 def _profile(checks: CurveChecks, size: TimeSeries) -> Section:
     profile = checks.profile()
-    within = profile.index[profile <= WITHIN_95]
+    within = profile.index[profile <= INTERVAL_DROP]
     ends = {"lowest": size.amount(within[0]), "highest": size.amount(within[-1])}
     text = _("By its profile, the 95% interval of b is {lowest} to {highest}.", **ends)
     if within[0] == profile.index[0] or within[-1] == profile.index[-1]:
         text = paragraph(text, _("That reaches the end of its range, so the data do not bound it."))
     chart = plot(
-        layer("line", profile[profile < 5 * WITHIN_95].rename_axis("x"), _("Profile")),
-        level(WITHIN_95),
+        layer("line", profile[profile < 5 * INTERVAL_DROP].rename_axis("x"), _("Profile")),
+        level(INTERVAL_DROP),
         x=with_unit("b", _(size.unit)),
         y=_("Rise in −log L"),
         log="x",
