@@ -271,10 +271,8 @@ class Site:
         """By the file's name. A Word file also depends on the book's own styles."""
         styles = self.root / REFERENCE
         if kind == "docx" and styles.is_file():
-            documents = {
-                stem: digest(key, reads.state("open", str(styles)))
-                for stem, key in documents.items()
-            }
+            state = reads.state("open", str(styles))
+            documents = {stem: digest(key, state) for stem, key in documents.items()}
         return {f"{stem}.{kind}": key for stem, key in documents.items()}
 
     def withdraw_old_office_files(self) -> None:

@@ -124,8 +124,10 @@ class Table:
         renamed = {}
         for heading, is_under in () if self.as_given else self._by_heading():
             shown, per = rescaled(heading)
+            if per == 1:
+                continue
             known = [one for one in values[is_under] if not pd.isna(one)]
-            if per != 1 and all(map(_is_number, known)):
+            if all(map(_is_number, known)):
                 renamed[heading], decimals = shown, suited_decimals(pd.Series(known) / per)
                 for i, j in np.argwhere(is_under):
                     cells[i][j] = _cell(values[i, j], decimals, per)

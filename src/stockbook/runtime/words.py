@@ -60,10 +60,11 @@ def measure(value: float, unit: str = "t", digits: str = "") -> str:
 
     `digits` is the number as it is written in its own unit, if not to three digits.
     """
-    made = Measure.made_by(digits or number(value), measure, value, unit, digits)
-    made.unit, made.as_shown = _(unit), amount(value, unit)
+    written = digits or number(value)
     if shown_unit(unit).size == 1:
-        return Sentence.made_by(str(made), measure, value, unit, digits)
+        return Sentence.made_by(written, measure, value, unit, digits)
+    made = Measure.made_by(written, measure, value, unit, digits)
+    made.unit, made.as_shown = _(unit), amount(value, unit)
     return made
 
 
