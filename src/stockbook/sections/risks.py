@@ -3,7 +3,6 @@
 import pandas as pd
 
 from stockbook.advice.assessment import Assessment, Forecast, TimeSeries
-from stockbook.advice.rule import last_beta
 from stockbook.report.section import Section
 from stockbook.report.tables import Table
 from stockbook.runtime.sentences import _, paragraph, with_unit
@@ -30,7 +29,7 @@ def risk(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSer
         row = {_("Fishing"): name, with_unit(_("Mean catch"), _(catch.unit)): mean}
         row[variation] = 100 * change / mean if mean else None
         rows.append(row | {below: 100 * years["ever_below_limit"].iloc[-1]})
-    ours = forecast.by_beta[last_beta(forecast.beta)].loc[first:last]
+    ours = forecast.scenarios["rule"].loc[first:last]
     text = _(
         """Under the rule the mean catch of {years} is {catch}, and the chance that the stock is
         below the limit in any of those years is {chance}.""",

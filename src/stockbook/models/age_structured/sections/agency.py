@@ -30,8 +30,8 @@ FORECAST = {
     "catch": N_("Catch (t)"),
     "above_target": N_("Above SBtarget (%)"),
 }
-Pair = tuple[tuple[str, float], float, float]
-"""A figure's name with what it is divided by to be shown, our value, and the agency's."""
+Pair = tuple[str, float, float]
+"""A figure's name, our value and the agency's, in the unit that the report shows."""
 
 
 def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
@@ -43,11 +43,8 @@ def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
     ours["f_over_fmsy"] = _("F / Fmsy"), by_year["f"].iloc[-1]
     for name in (name for name in ours if name in theirs):
         title, per = rescaled(ours[name][0])
-        yield (
-            (_("{quantity} in {year}", quantity=title, year=year), per),
-            ours[name][1],
-            theirs[name][year],
-        )
+        label = _("{quantity} in {year}", quantity=title, year=year)
+        yield label, ours[name][1] / per, theirs[name][year] / per
     if (
         by_age := comparison_table(fit, "published/at_age", YEAR, AGE, *_optional("f", "number"))
     ) is None:
@@ -55,7 +52,7 @@ def _last_year(fit: AgeFit, theirs: pd.DataFrame) -> Iterator[Pair]:
     f = by_age[by_age["year"] == year].set_index("age").get("f", pd.Series())
     if list(f.index) == list(fit.data.ages):
         for age, our_f, their_f in zip(age_labels(fit), at_age(fit, "f")[-1], f, strict=True):
-            yield (_("F in {year}: {age}", year=year, age=age), 1), our_f, their_f
+            yield _("F in {year}: {age}", year=year, age=age), our_f, their_f
 
 
 def _optional(*names: str) -> list[Column]:
@@ -75,8 +72,8 @@ def _official_abc(fit: AgeFit, stock: Assessment) -> float:
 def _chief_figures(fit: AgeFit, theirs: pd.DataFrame) -> Section:
     stock, pairs, text = fit.assessment(), list(_last_year(fit, theirs)), ""
     if stock.abc and np.isfinite(abc := _official_abc(fit, stock)):
-        name = rescaled(_("ABC for {year} (t)", year=stock.abc.year))
-        pairs.insert(0, (name, stock.abc.value, abc))
+        name, per = rescaled(_("ABC for {year} (t)", year=stock.abc.year))
+        pairs.insert(0, (name, stock.abc.value / per, abc / per))
         text = _(
             "Our ABC is {ours} t, and the official one is {theirs} t.",
             ours=measure(stock.abc.value),
@@ -91,8 +88,8 @@ def _chief_figures(fit: AgeFit, theirs: pd.DataFrame) -> Section:
         )
         text = paragraph(text, ssb)
     rows = [
-        (name, ours / per, official / per, percent(ours / official - 1, 1, signed=True))
-        for (name, per), ours, official in pairs
+        (name, ours, official, percent(ours / official - 1, 1, signed=True))
+        for name, ours, official in pairs
         if official
     ]
     frame = pd.DataFrame(rows, columns=[_("Item"), _("Ours"), _("Agency"), _("Gap")])
