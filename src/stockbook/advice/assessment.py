@@ -10,6 +10,7 @@ from stockbook.runtime.sentences import N_, _, stock_name, with_unit
 from stockbook.runtime.words import amount, number, shown_unit
 from stockbook.stocks.fit import Fit
 
+from .index_rule import IndexRule
 from .recruitment import FittedCurve
 from .rule import Beta, ReferencePoints
 from .stock_recruit import Recruitment
@@ -248,6 +249,8 @@ class Assessment:
     management_target: Target | None = None
     reference_level: float | None = None
     """The size to stay above, for a stock that has that in place of reference points."""
+    index_rule: IndexRule | None = None
+    """Where the ABC is by that rule."""
     has_own_rule: bool = False
     """Whether the stock replaces the harvest rule, so that its shape cannot be put into words."""
 

@@ -63,6 +63,8 @@ def _periods(value: object) -> object:
 
 
 BetaByYear = Annotated[Beta, BeforeValidator(_beta)]
+ChangeLimit = Annotated[Share | None, OrNone]
+Runs = Annotated[Whole, Field(ge=100, le=100_000)]
 
 
 class _Given(Assumptions):
@@ -145,7 +147,7 @@ class AdviceAssumptions(WithEquations):
 
     beta: BetaByYear = 0.8
     """The share of Fmsy that the harvest rule allows; or one by year, each until the next."""
-    catch_change_limit: Annotated[Annotated[Number, Field(ge=0, le=1)] | None, OrNone] = None
+    catch_change_limit: ChangeLimit = None
     """Under the rule, the largest share by which a year's catch may differ from the last."""
     f_proxy: Annotated[Annotated[Number, Field(ge=1, lt=100)] | None, OrNone] = None
     """The %SPR whose F stands for Fmsy, where no stock-recruit curve is credible."""
@@ -167,7 +169,7 @@ class AdviceAssumptions(WithEquations):
     """Whether only future recruitment is uncertain, as the agency has it, or the fit too."""
     judged_year: Annotated[Year | None, OrNone] = None
     """The year in which chances are quoted. By default, ten years after the ABC's."""
-    forecast_runs: Annotated[Whole, Field(ge=100, le=100_000)] = 5000
+    forecast_runs: Runs = 5000
     """How many futures of recruitment each forecast draws."""
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:

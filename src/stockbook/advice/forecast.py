@@ -11,10 +11,10 @@ from stockbook.inputs.equations import USUAL, Equations
 
 from .assessment import Absent, Target
 from .projection import Decision, Dynamics, Fishing, Rule, Year, by_year_and_run, constant, project
-from .rule import Beta, ReferencePoints, beta_in, ending_in, last_beta, rule_in_use
+from .rule import ABC_AFTER, Beta, ReferencePoints, beta_in, ending_in, last_beta, rule_in_use
 
 BETAS = tuple(tenth / 10 for tenth in range(11))
-ABC_AFTER, JUDGED_AFTER = 2, 12  # years after the last data: the rule starts, and is ten years on
+JUDGED_AFTER = ABC_AFTER + 10
 OUT_OF_REACH = 0.5
 """If a larger share of the runs cannot take a given or limited catch, no ABC can rest on it."""
 

@@ -10,6 +10,8 @@ from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.runtime.words import span
 
+ABC_AFTER = 2
+"""Years from the last data to the ABC's."""
 Beta = float | dict[int, float]
 """One β, or one from each of some years."""
 

@@ -5,6 +5,7 @@ Those about a stock's state and advice take an `Assessment`, and the others a `F
 >>> report.add(sections.forecast(assessment), chapter="5")
 """
 
+from .by_index import index_rule
 from .curve_review import curve_checks
 from .estimates import notices, own, parameters, retrospective, review, series
 from .forecasts import abc, forecast, forecast_by_year, outcome
@@ -27,6 +28,7 @@ __all__ = [
     "forecast",
     "forecast_by_year",
     "harvest_rule",
+    "index_rule",
     "kobe",
     "notices",
     "outcome",

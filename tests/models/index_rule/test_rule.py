@@ -160,3 +160,34 @@ def test_the_advice_says_that_the_index_has_a_gap(stock_of, cli, tmp_path):
     result = cli("advise", stock_of([1, None, 3, 2]).path, "--out", tmp_path / "out")
     saved = (tmp_path / "out/advice.json").read_text()
     assert "no value for 2018" in result.out and "no value for 2018" in saved
+
+
+@pytest.mark.parametrize(
+    ("year", "changes", "abc"),
+    [
+        (2017, {"catch_years": 3}, 4887.533),
+        (2017, {"level_until": 2010}, 5510.076),
+        (2017, {"index_years": 3}, 5219.033),
+        (2003, {"catch_change_limit": 0.1}, 3177),
+    ],
+)
+def test_the_further_keys_give_frasyr23s_abc(stock_of, year, changes, abc):
+    sole = pd.read_csv(outside("frasyr23") / "akagarei.csv")
+    stock = stock_of(list(sole["cpue"]), list(sole["catch"]), last=2017)
+    assert total(stock.fit(year, **changes))["abc"] == pytest.approx(abc, rel=1e-6)
+
+
+def test_the_further_keys_together_give_the_abc_worked_by_hand(stock_of):
+    """The first three values have a mean of 2, and so have the last two. So the level is 50%."""
+    stock = stock_of([1, 2, 3, 9, 0.5, 3.5])
+    keys = {"target": 0.6, "catch_years": 2, "level_until": 2017, "index_years": 2}
+    assert total(stock.fit(**keys))["abc"] == pytest.approx(135 * np.exp(-0.05))
+    limited = stock.fit(**keys, catch_change_limit=0.05)
+    assert total(limited)["abc"] == pytest.approx(0.95 * 140)
+    assert "Otherwise it would be 128 t" in stockbook.sections.own(limited, "rule").text
+
+
+@pytest.mark.parametrize("keys", [{"index_years": 7}, {"level_until": 2016}])
+def test_a_key_that_needs_more_years_than_there_are_is_refused(stock_of, keys):
+    with pytest.raises(stockbook.InputError, match=next(iter(keys))):
+        stock_of([1, 2, 3, 9, 0.5, 3.5]).fit(**keys)

@@ -1,21 +1,21 @@
 """The agency's type-2 rule, for stocks with only a catch and an index (FRA-SA-2023-ABCWG02-04).
 
-data       the two tables, as series by year
-rule       the equations
+data       the two tables. The equations are in advice/index_rule.py
 fitted     the rule applied to one year, and to the years before it
 sections/  the report's tables, charts and sentences
 """
 
+from stockbook.advice.index_keys import IndexRuleAssumptions
 from stockbook.inputs.equations import Replaceable
+from stockbook.stocks.catch_and_index import cut
 from stockbook.stocks.model import Model
 
-from .assumptions import Assumptions
-from .data import TABLES, arrange, cut, doubts
+from .data import TABLES, arrange, doubts
 from .fitted import advice_numbers, advise, assess, fit
 
 MODEL = Model(
     tables=TABLES,
-    assumptions=Assumptions,
+    assumptions=IndexRuleAssumptions,
     template="index-rule",
     methods=["index-rule"],
     check=arrange,

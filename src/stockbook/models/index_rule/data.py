@@ -1,84 +1,37 @@
-"""The catch and the index, as series by year."""
+"""The catch and the index, as the rule takes them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Self
 
-import numpy as np
-import pandas as pd
-
-from stockbook.inputs import YEAR, Column, InputError, InputTable, keep_lag, where
-from stockbook.inputs.folder import Tables
-from stockbook.inputs.plausibility import Doubt, far_from_series
+from stockbook.advice.index_advice import check_keys
+from stockbook.advice.index_keys import IndexRuleAssumptions as Assumptions
+from stockbook.advice.index_rule import FEWEST_VALUES, IndexRule
+from stockbook.inputs import YEAR, InputError, InputTable, where
+from stockbook.inputs.plausibility import Doubt
 from stockbook.runtime.sentences import _
+from stockbook.stocks.catch_and_index import CATCH, VALUE, by_year, far_values
 from stockbook.stocks.year import Inputs
 
-from .assumptions import Assumptions
-
-CATCH_YEARS, FEWEST_VALUES = 5, 3
-TABLES = [
-    InputTable(
-        "catch", [YEAR, Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))]
-    ),
-    InputTable(
-        "index",
-        [
-            YEAR,
-            Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数")),
-        ],
-    ),
-]
+TABLES = [CATCH, InputTable("index", [YEAR, VALUE])]
 
 
-class Series(NamedTuple):
-    """Indexed by year, without gaps' rows."""
-
-    catch: pd.Series
-    """Tonnes."""
-    abundance: pd.Series
-    """The index."""
-
-    @classmethod
-    def of(cls, tables: Tables) -> Self:
-        """From the two tables."""
-        return cls(
-            tables["catch"].set_index("year")["tonnes"].dropna().sort_index(),
-            tables["index"].set_index("year")["value"].dropna().sort_index(),
-        )
-
-    @property
-    def recent_catch(self) -> pd.Series:
-        """The five years up to the last catch, with NaN for any that has no record."""
-        last = self.catch.index.max()
-        return self.catch.reindex(range(last - CATCH_YEARS + 1, last + 1))
-
-    @property
-    def catch_years(self) -> int:
-        """How many years the catch spans, with any gaps."""
-        return int(np.ptp(self.catch.index)) + 1 if len(self.catch) else 0
-
-    @property
-    def are_enough(self) -> bool:
-        """Whether the rule can be applied."""
-        return self.catch_years >= CATCH_YEARS and len(self.abundance) >= FEWEST_VALUES
+def rule_of(inputs: Inputs[Assumptions]) -> IndexRule:
+    """With the stock's two tables."""
+    series = by_year(inputs.tables["catch"], "tonnes"), by_year(inputs.tables["index"], "value")
+    return IndexRule(*series, inputs.assumptions, inputs.year, inputs.equations)
 
 
-def cut(tables: Tables, year: int) -> Tables:
-    """The tables as they stood in a year, when one may have lagged as it does today."""
-    return keep_lag(tables, year, {"catch": ("tonnes", []), "index": ("value", [])})
-
-
-def arrange(inputs: Inputs[Assumptions]) -> Series:
-    """Raises InputError if the rule cannot be applied to them."""
-    catch, index = inputs.tables["catch"], inputs.tables["index"]
-    series = Series.of(inputs.tables)
+def arrange(inputs: Inputs[Assumptions]) -> IndexRule:
+    """The same. Raises InputError if the rule cannot be applied to them."""
+    rule = rule_of(inputs)
     for table, count, fewest in (
-        (catch, series.catch_years, CATCH_YEARS),
-        (index, len(series.abundance), FEWEST_VALUES),
+        (inputs.tables["catch"], rule.years_of_catch, rule.keys.catch_years),
+        (inputs.tables["index"], len(rule.abundance), FEWEST_VALUES),
     ):
         if count < fewest:
             cause = _("needs {count} years of data up to {year}", count=fewest, year=inputs.year)
             raise InputError(f"{where(table)}: {cause}")
-    return series
+    check_keys(inputs, rule)
+    return rule
 
 
 def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
@@ -91,5 +44,4 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
                 it empty."""
             )
             yield Doubt(name, known.tail(1), column, reason)
-    yield from far_from_series("catch", inputs.tables["catch"], "tonnes", [], factor=7)
-    yield from far_from_series("index", inputs.tables["index"], "value", [], factor=7)
+    yield from far_values(inputs.tables)

@@ -8,19 +8,22 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import measure, number, percent, standing
 
 from ..fitted import IndexFit
-from ..rule import index_at, levels
 
 
 def catch_verdict(fit: IndexFit) -> str:
     """The last catch, and the recent mean."""
-    catch = fit.data.catch
+    catch, recent = fit.data.catch, fit.data.recent_catch
+    blanks = {"year": catch.index[-1], "tonnes": measure(catch.iloc[-1])}
+    blanks |= {"standing": standing(catch), "mean": measure(recent.mean())}
+    if len(recent) != 5:
+        return _(
+            "The catch of {year} was {tonnes} t, {standing}. The recent catch is {mean} t.",
+            **blanks,
+        )
     return _(
         """The catch of {year} was {tonnes} t, {standing}. The mean of the last five years is {mean}
         t.""",
-        year=catch.index[-1],
-        tonnes=measure(catch.iloc[-1]),
-        standing=standing(catch),
-        mean=measure(fit.data.recent_catch.mean()),
+        **blanks,
     )
 
 
@@ -36,14 +39,21 @@ def catch_figure(fit: IndexFit) -> Figure:
 def index_verdict(fit: IndexFit) -> str:
     """The last index, its level, and the values that the target and the limit stand for."""
     index, keys = fit.data.abundance, fit.assumptions
+    blanks = {"level": percent(fit.last("level"))}
+    blanks["value"] = number(index.tail(keys.index_years).mean())
+    blanks |= {name: number(fit.data.index_at(getattr(keys, name))) for name in ("target", "limit")}
+    if keys.index_years > 1:
+        return _(
+            """The mean of the last {count} values is {value}, which is a level of {level}. The
+            target level is an index of {target}, and the limit one of {limit}.""",
+            count=keys.index_years,
+            **blanks,
+        )
     return _(
         """The index of {year} was {value}, which is a level of {level}. The target level is an
         index of {target}, and the limit one of {limit}.""",
         year=index.index[-1],
-        value=number(index.iloc[-1]),
-        level=percent(fit.last("level")),
-        target=number(index_at(keys.target, index)),
-        limit=number(index_at(keys.limit, index)),
+        **blanks,
     )
 
 
@@ -54,7 +64,7 @@ def index_figure(fit: IndexFit) -> Figure:
     chart = plot(
         layer("line", index, _("Index")),
         layer("point", index, _("Index")),
-        *(level(index_at(value, index), name) for name, value in lines.items() if value),
+        *(level(fit.data.index_at(value), name) for name, value in lines.items() if value),
         y=_("Abundance index (its own unit)"),
     )
     return Figure(_("The index, with the values that the rule's levels stand for."), chart)
@@ -65,12 +75,14 @@ def series_table(fit: IndexFit) -> Table:
     columns = {
         _("Catch (t)"): fit.data.catch,
         _("Index"): fit.data.abundance,
-        _("Level (%)"): 100 * levels(fit.data.abundance),
+        _("Level (%)"): 100 * fit.data.levels,
         _("The rule's ABC (t)"): fit.past_abcs,
     }
     caption = _(
         """The data. Each level is against the whole series, and each ABC is from the data up to two
         years before."""
     )
+    if fit.assumptions.level_until:
+        caption = _("The data. Each ABC is from the data up to two years before.")
     frame = pd.DataFrame(columns).sort_index().rename_axis(_("Year")).reset_index()
     return Table(caption, frame, {_("Level (%)"): 0})

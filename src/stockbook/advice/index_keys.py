@@ -1,14 +1,15 @@
-"""What stock.yml may say about a stock under the index rule."""
+"""What stock.yml may say of the index rule."""
 
 from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from stockbook.advice.assumptions import BetaByYear
 from stockbook.inputs.equations import WithEquations
-from stockbook.inputs.settings import Number
+from stockbook.inputs.settings import Number, OrNone, Year
 from stockbook.runtime.sentences import _
+
+from .assumptions import BetaByYear, ChangeLimit, Count
 
 Level = Annotated[Number, Field(ge=0, lt=1)]
 Delta = Annotated[Number, Field(ge=0, le=10)]
@@ -19,7 +20,7 @@ def _usual_limit(known: Mapping[str, float]) -> float:
     return round(0.7 * known.get("target", 0.0), 12)
 
 
-class Assumptions(WithEquations):
+class IndexRuleAssumptions(WithEquations):
     """A level runs from 0 to 1: it is the index's place in a normal distribution of its values."""
 
     target: Level = 0.8
@@ -32,6 +33,14 @@ class Assumptions(WithEquations):
     """δ1, the rule's slope; δ2, its extra slope below the limit; δ3, the weight of the noise."""
     beta: BetaByYear = 1.0
     """Multiplies the ABC; or one by year, each until the next."""
+    catch_years: Count = 5
+    """How many of the latest years are averaged for the recent catch."""
+    index_years: Count = 1
+    """The level is that of the mean of so many of the latest values."""
+    level_until: Annotated[Year | None, OrNone] = None
+    """The last year of the values whose mean and SD set the levels. By default, the latest."""
+    catch_change_limit: ChangeLimit = None
+    """The largest share by which the ABC may differ from the last catch."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -1,0 +1,86 @@
+"""The advice of the index rule, for any model that can give it a catch and an index."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.words import number, percent
+from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
+from stockbook.stocks.year import Inputs
+
+from .assessment import Abc, Absent, Assessment, Statement, TimeSeries
+from .history import high_abc
+from .index_rule import FEWEST_VALUES, IndexRule
+from .rule import ReferencePoints, early_beta_warning
+
+
+def check_keys(inputs: Inputs, rule: IndexRule) -> None:
+    """Refuse a key that asks for more years than the data have."""
+    known = {"catch_years": rule.years_of_catch, "index_years": len(rule.abundance)}
+    for key, count in known.items():
+        if (asked := getattr(rule.keys, key)) > count:
+            cause = _("is {asked}, but the data have only {count} years", asked=asked, count=count)
+            raise inputs.refusal(key, cause)
+    if len(rule.reference) < FEWEST_VALUES:
+        cause = _("leaves fewer than {count} values to set the levels", count=FEWEST_VALUES)
+        raise inputs.refusal("level_until", cause)
+
+
+def level_in_words(rule: IndexRule) -> str:
+    """Where the index stands, against the rule's target and limit."""
+    return _(
+        """The index is at a level of {level}, against a target of {target} and a limit of {limit}.
+        A level of 50% is the mean of the series.""",
+        level=percent(rule.levels.iloc[-1]),
+        target=percent(rule.keys.target),
+        limit=percent(rule.keys.limit),
+    )
+
+
+def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: Any) -> Assessment:
+    """Its points are the values of the `size` that the rule's levels stand for. `lacking` is why
+    there is no forecast, and `more` are further fields of `Assessment`."""
+    applied, keys = rule.applied, rule.keys
+    assert applied is not None
+    warnings = (
+        high_abc(applied.abc, rule.catch, "t"),
+        early_beta_warning(keys.beta, applied.abc_year),
+    )
+    ratio = number(applied.multiplier)
+    return Assessment(
+        year=rule.year,
+        size=size,
+        catch=TimeSeries.of(_("Catch"), N_("t"), rule.catch),
+        points=ReferencePoints(
+            np.nan, np.nan, *map(rule.index_at, (keys.target, keys.limit, keys.ban))
+        ),
+        forecast=lacking,
+        abc=Abc(applied.abc_year, applied.abc),
+        warnings=list(filter(None, warnings)),
+        index_rule=rule,
+        has_own_rule=bool(rule.equations),
+        measure=Statement(_("It is {ratio} times the recent catch.", ratio=ratio)),
+        **more,
+    )
+
+
+def index_advice(stock: Assessment, reason: str, units: dict[str, str], **more: object) -> Advice:
+    """For `Model.advise`. The forecast is the ABC alone, and `more` goes into advice.json."""
+    rule = stock.index_rule
+    applied = rule and rule.applied
+    assert rule and applied
+    entry = stock_entry(
+        units | {"catch": "t"},
+        reason,
+        abc=applied.abc,
+        **applied._asdict(),
+        beta=rule.beta,
+        index_target=rule.index_at(rule.keys.target),
+        index_limit=rule.index_at(rule.keys.limit),
+        **more,
+    )
+    row = ("catch", "total", "rule", applied.abc_year, applied.abc, np.nan, np.nan)
+    forecast = pd.DataFrame([row], columns=FORECAST_COLUMNS)
+    return Advice({"total": entry}, forecast, list(stock.warnings))

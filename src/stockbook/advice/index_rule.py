@@ -1,0 +1,161 @@
+"""The type-2 rule: the recent catch, raised or cut by the level of the index."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from stockbook.inputs.equations import USUAL, Equations
+from stockbook.runtime.sentences import _, with_commas
+
+from .index_keys import IndexRuleAssumptions
+from .rule import ABC_AFTER, beta_in
+
+FEWEST_VALUES, SHORT_SERIES = 3, 10
+
+
+def yearly_changes(index: pd.Series) -> pd.Series:
+    """2 |I[t] - I[t-1]| / (I[t] + I[t-1]), without pairs of zeros or those with a missing year."""
+    before = index.rename(lambda year: year + 1)
+    return (2 * (index - before).abs() / (index + before)).dropna()
+
+
+def annual_variation(index: pd.Series) -> float:
+    """AAV: the mean yearly change. If there is none, values count as neighbours across gaps."""
+    changes = yearly_changes(index)
+    if changes.empty:
+        changes = yearly_changes(index.reset_index(drop=True))
+    return float(changes.mean())
+
+
+def catch_multiplier(
+    level: float, variation: float, keys: IndexRuleAssumptions, beta: float
+) -> float:
+    """β exp(k (D - target)), where k is δ1 down to the limit, and grows without end at the ban."""
+    if level <= keys.ban:
+        return 0.0
+    slope, extra_slope, noise_weight = keys.delta
+    if level < keys.limit:
+        shortfall = (keys.limit - level) / (level - keys.ban)
+        slope += extra_slope * (1 + variation**2) ** noise_weight * shortfall
+    return beta * float(np.exp(slope * (level - keys.target)))
+
+
+class Applied(NamedTuple):
+    """The rule, applied to the data up to one year."""
+
+    abc_year: int
+    level: float
+    variation: float
+    recent_catch: float
+    """Tonnes: the mean of those of the `catch_years` that are known."""
+    multiplier: float
+    """After any limit on change."""
+
+    @property
+    def abc(self) -> float:
+        """Tonnes."""
+        return self.multiplier * self.recent_catch
+
+
+@dataclass(frozen=True)
+class IndexRule:
+    """The rule, with the data of one assessment. Each series is by year, without gaps' rows."""
+
+    catch: pd.Series
+    """Tonnes."""
+    abundance: pd.Series
+    """The index."""
+    keys: IndexRuleAssumptions
+    year: int
+    equations: Equations = USUAL
+
+    @property
+    def recent_catch(self) -> pd.Series:
+        """The `catch_years` up to the last catch, with NaN for any that has no record."""
+        last = self.catch.index.max()
+        return self.catch.reindex(range(last - self.keys.catch_years + 1, last + 1))
+
+    @property
+    def years_of_catch(self) -> int:
+        """How many years the catch spans, with any gaps."""
+        return int(np.ptp(self.catch.index)) + 1 if len(self.catch) else 0
+
+    @property
+    def reference(self) -> pd.Series:
+        """The values of the index whose mean and SD set the levels."""
+        return self.abundance.loc[: self.keys.level_until]
+
+    @property
+    def levels(self) -> pd.Series:
+        """D = Φ((index - mean) / sample SD), from 0 to 1, for each year."""
+        index = self.abundance.rolling(self.keys.index_years, min_periods=1).mean()
+        return ndtr((index - self.reference.mean()) / self.reference.std(ddof=1))
+
+    def index_at(self, level: float) -> float:
+        """The value of the index that has this level."""
+        return float(self.reference.mean() + ndtri(level) * self.reference.std(ddof=1))
+
+    @property
+    def beta(self) -> float:
+        """That of the ABC's year."""
+        return beta_in(self.keys.beta, self.year + ABC_AFTER)
+
+    def multipliers(self, levels: np.ndarray) -> np.ndarray:
+        """Of the recent catch, before any limit on change. A stock may have a rule of its own."""
+        variation = annual_variation(self.abundance)
+        usual = np.array([catch_multiplier(one, variation, self.keys, self.beta) for one in levels])
+        return self.equations.use("harvest_rule", usual, levels, self.keys, self.beta)
+
+    @cached_property
+    def applied(self) -> Applied | None:
+        """None if the data are too few, or if the index has never changed and so has no level."""
+        keys = self.keys
+        if self.years_of_catch < keys.catch_years or len(self.abundance) < keys.index_years:
+            return None
+        if len(self.reference) < FEWEST_VALUES or self.reference.nunique() == 1:
+            return None
+        level, recent, last = self.levels.iloc[-1], self.recent_catch.mean(), self.catch.iloc[-1]
+        multiplier = self.multipliers(np.array([level])).item()
+        # After a year without a catch there is no limit, or a closure could never end.
+        if (limit := keys.catch_change_limit) is not None and last > 0:
+            multiplier = np.clip(multiplier, *last / recent * np.array([1 - limit, 1 + limit]))
+        variation = annual_variation(self.abundance)
+        return Applied(self.year + ABC_AFTER, level, variation, recent, float(multiplier))
+
+    def about_the_catch(self) -> Iterator[str]:
+        """Warnings that the recent catch is not what the rule expects."""
+        recent = self.recent_catch
+        if (last := recent.index[-1]) < self.year:
+            yield _(
+                "The recent catch is that of {first} to {last}, when it ends.",
+                first=recent.index[0],
+                last=last,
+            )
+        if len(missing := recent.index[recent.isna()]):
+            yield _(
+                "The catch of {years} is not known, so the recent catch is the mean of the rest.",
+                years=with_commas(missing),
+            )
+        if not recent.any():
+            yield _("The recent catch is zero, so the rule can only give zero.")
+
+    def about_the_index(self) -> Iterator[str]:
+        """Warnings that the index is late, short or full of gaps."""
+        index = self.abundance
+        if index.index[-1] < self.year:
+            yield _("The level is that of {year}, when the index ends.", year=index.index[-1])
+        if index.any() and yearly_changes(index).empty:
+            yield _(
+                """No two years in a row give a change in the index, so the agency's rule has no
+                annual variation. Here it is taken across the gaps."""
+            )
+        if len(self.reference) < SHORT_SERIES:
+            yield _(
+                "The index has only {count} values, so its level says little of the stock.",
+                count=len(self.reference),
+            )

@@ -1,0 +1,32 @@
+"""The two tables of a stock without ages: its yearly catch, and an index of its abundance."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockbook.inputs import YEAR, Column, InputTable, keep_lag
+from stockbook.inputs.folder import Tables
+from stockbook.inputs.plausibility import Doubt, far_from_series
+
+CATCH = InputTable(
+    "catch", [YEAR, Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))]
+)
+VALUE = Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数"))
+NAME = Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名"))
+"""For a model that takes several indices."""
+
+
+def by_year(rows: pd.DataFrame, column: str) -> pd.Series:
+    """The values that are known, in order."""
+    return rows.set_index("year")[column].dropna().sort_index()
+
+
+def cut(tables: Tables, year: int) -> Tables:
+    """The tables as they stood in a year, when one may have lagged as it does today."""
+    return keep_lag(tables, year, {"catch": ("tonnes", []), "index": ("value", ["index"])})
+
+
+def far_values(tables: Tables) -> Iterator[Doubt]:
+    """Those that are far from the rest of their series."""
+    yield from far_from_series("catch", tables["catch"], "tonnes", [], factor=7)
+    yield from far_from_series("index", tables["index"], "value", ["index"], factor=7)
