@@ -130,7 +130,9 @@ def _unix_lines(content: bytes) -> bytes:
 def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
     """Where a file was found, and what it holds."""
     if folder:
-        path = folder if folder.name == name and folder.is_file() else folder / name
+        names = name, unquote(url.rpartition("/")[2])  # as it is to be saved, or was published
+        path = next((folder / one for one in names if (folder / one).is_file()), folder / name)
+        path = folder if folder.name in names and folder.is_file() else path
         try:
             return str(path), read_bytes(path, limits.TABLE_BYTES)
         except InputError as error:
