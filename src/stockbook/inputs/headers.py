@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -48,7 +49,18 @@ def read_header(row: Row, table: InputTable) -> Header:
     plain = Header(row.number, headings, lacking, _certainty(headings, table))
     if not lacking or not table.measured:
         return plain
-    return _years_across(plain, table) or _labels_across(plain, table) or plain
+    matrix = _years_across(plain, table) or _labels_across(plain, table)
+    return matrix or _without_namesakes(row, table) or plain
+
+
+def _without_namesakes(row: Row, table: InputTable) -> Header | None:
+    """Beside `value`, a column `index` names the series. Without that, it holds the values."""
+    other_names = {name for column in table.measured for name in column.also}
+    columns = [column for column in table.columns if column.name not in other_names]
+    if len(columns) == len(table.columns):
+        return None
+    header = read_header(row, replace(table, columns=columns))
+    return None if header.lacking else header
 
 
 def _prefer_own_names(headings: list[Heading]) -> list[Heading]:
@@ -139,8 +151,9 @@ def _labels_across(plain: Header, table: InputTable) -> Header | None:
     keys = _absent_keys(table, plain.headings)
     if table.matrix_year is None or absent([table.matrix_year], plain.headings):
         return None
-    if not keys:  # an index may have ages, and then they may run across
-        keys = [column for column in absent(table.columns, plain.headings) if column.kind == "age"]
+    if not keys:  # an index may have ages, or a name, and then those may run across
+        optional = absent(table.columns, plain.headings)
+        keys = [column for column in optional if column.kind == "age" or column.name == "index"]
     if len(keys) != 1 or absent(table.measured, plain.headings) != table.measured:
         return None
     if _needs_variable(table, plain.headings):
