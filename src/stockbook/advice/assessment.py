@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.runtime.sentences import N_, _, stock_name, with_unit
 from stockbook.runtime.words import amount, number, shown_unit
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import RATIO, Fit
 
 from .index_rule import IndexRule
 from .recruitment import FittedCurve
@@ -90,11 +90,11 @@ class TimeSeries:
         """Its label, with its unit."""
         if self.unit == RELATIVE:
             return _("{quantity} / its mean", quantity=self.label)
-        return with_unit(self.label, _(self.unit))
+        return self.label if self.unit == RATIO else with_unit(self.label, _(self.unit))
 
     def amount(self, value: float) -> str:
-        """A value in its unit, as a sentence gives it. An index has no unit to name."""
-        return number(value) if self.unit == "index" else amount(value, _(self.unit))
+        """A value in its unit, as a sentence gives it. An index or a ratio has no unit to name."""
+        return number(value) if self.unit in ("index", RATIO) else amount(value, _(self.unit))
 
     @property
     def per(self) -> float:
@@ -243,7 +243,7 @@ class Assessment:
     yield_curve: pd.DataFrame | None = None
     """The long-run `catch` and `spawners`, from no fishing to collapse."""
     by_year: pd.DataFrame | None = None
-    """The size over the target as `spawners`, F over Fmsy as `f`, and %SPR as a share, `spr`."""
+    """The size over that of MSY as `spawners`, F over Fmsy as `f`, and %SPR as a share, `spr`."""
     rates: Mapping[str, Rates] = field(default_factory=dict)
     """Of the `last` year that was fished, the `current` years, `msy`, and our `estimated_msy`."""
     management_target: Target | None = None
@@ -265,6 +265,11 @@ class Assessment:
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.stock}, {self.year}: {self.abc}>"
+
+    @property
+    def has_spawners(self) -> bool:
+        """False where the size is the whole biomass, and the model has no recruits."""
+        return not (self.size and self.size.quantity == "biomass")
 
     @property
     def title(self) -> str:

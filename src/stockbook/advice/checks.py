@@ -39,6 +39,13 @@ def check_period(inputs: Inputs, key: str, period: Period, first: int, last: int
         raise inputs.refusal(key, cause)
 
 
+def check_count(inputs: Inputs, key: str, count: int) -> None:
+    """Refuse a number of years that is above the `count` that the data have."""
+    if (asked := getattr(inputs.assumptions, key)) > count:
+        cause = _("is {asked}, but the data have only {count} years", asked=asked, count=count)
+        raise inputs.refusal(key, cause)
+
+
 def check_years(inputs: Inputs, first: int, last_fished: int) -> None:
     """Every key of the advice that names years or counts them, against the years that have an F.
 
@@ -47,10 +54,8 @@ def check_years(inputs: Inputs, first: int, last_fished: int) -> None:
     keys, catch = inputs.assumptions, (inputs.as_read or inputs.tables)["catch"]
     last, count = max(inputs.year, catch["year"].max()), last_fished - first + 1
     for key in ("current_f_years", "biology_years", "selectivity_years"):
-        asked = getattr(keys, key, None)
-        if isinstance(asked, int) and asked > count:
-            cause = _("is {asked}, but the data have only {count} years", asked=asked, count=count)
-            raise inputs.refusal(key, cause)
+        if isinstance(getattr(keys, key, None), int):
+            check_count(inputs, key, count)
     for period in getattr(keys, "stock_recruit_years", None) or ():
         check_period(inputs, "stock_recruit_years", period, first, last)
     if period := keys.resample_years:
@@ -66,7 +71,12 @@ def check_years(inputs: Inputs, first: int, last_fished: int) -> None:
                 block=keys.resample_block,
             )
             raise inputs.refusal("resample_years", cause)
+    check_judged_year(inputs)
+
+
+def check_judged_year(inputs: Inputs) -> None:
+    """Refuse one that the forecast does not reach."""
     soonest, latest = inputs.year + ABC_AFTER, inputs.year + LONGEST_FORECAST
-    if keys.judged_year and not soonest <= keys.judged_year <= latest:
+    if (year := inputs.assumptions.judged_year) and not soonest <= year <= latest:
         cause = _("must be from the ABC's year, {first}, to {last}", first=soonest, last=latest)
         raise inputs.refusal("judged_year", cause)

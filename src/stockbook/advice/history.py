@@ -1,6 +1,6 @@
 """The advice against the stock's own history: where it goes beyond the data, or against them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,16 +22,17 @@ POOR_RECRUITS = 2 / 3  # of the curve's, as a geometric mean
 SKEWED = 1.2  # mean recruits over their median, which an SD of 0.6 gives
 
 
-def series_that_end_early(adviser: Adviser) -> Iterator[str]:
-    """A warning for the catch, and for each index, that says nothing of the latest years."""
-    year = adviser.fit.year
-    if (last := adviser.catches.values.index.max()) < year - USUAL_LAG:
+def series_that_end_early(
+    catches: pd.Series, indices: Mapping[str, pd.Series], year: int
+) -> Iterator[str]:
+    """A warning for the catch, and for each index, that says nothing of the years up to `year`."""
+    if (last := catches.index.max()) < year - USUAL_LAG:
         yield _(
             "The catch ends in {last}, so the fishing from then to {year} is only the model's.",
             last=last,
             year=year,
         )
-    for name, values in adviser.indices.items():
+    for name, values in indices.items():
         if (last := values[values > 0].index.max()) < year - USUAL_LAG:
             yield _(
                 "The index {name} ends in {last}, so it says nothing of the stock in {year}.",

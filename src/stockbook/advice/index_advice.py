@@ -11,6 +11,7 @@ from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.year import Inputs
 
 from .assessment import Abc, Absent, Assessment, Statement, TimeSeries
+from .checks import check_count
 from .history import high_abc
 from .index_rule import FEWEST_VALUES, IndexRule
 from .rule import ReferencePoints, early_beta_warning
@@ -18,11 +19,8 @@ from .rule import ReferencePoints, early_beta_warning
 
 def check_keys(inputs: Inputs, rule: IndexRule) -> None:
     """Refuse a key that asks for more years than the data have."""
-    known = {"catch_years": rule.years_of_catch, "index_years": len(rule.abundance)}
-    for key, count in known.items():
-        if (asked := getattr(rule.keys, key)) > count:
-            cause = _("is {asked}, but the data have only {count} years", asked=asked, count=count)
-            raise inputs.refusal(key, cause)
+    check_count(inputs, "catch_years", rule.years_of_catch)
+    check_count(inputs, "index_years", len(rule.abundance))
     if len(rule.reference) < FEWEST_VALUES:
         cause = _("leaves fewer than {count} values to set the levels", count=FEWEST_VALUES)
         raise inputs.refusal("level_until", cause)
@@ -49,13 +47,12 @@ def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: An
         early_beta_warning(keys.beta, applied.abc_year),
     )
     ratio = number(applied.multiplier)
+    target, limit, ban = map(rule.index_at, (keys.target, keys.limit, keys.ban))
     return Assessment(
         year=rule.year,
         size=size,
         catch=TimeSeries.of(_("Catch"), N_("t"), rule.catch),
-        points=ReferencePoints(
-            np.nan, np.nan, *map(rule.index_at, (keys.target, keys.limit, keys.ban))
-        ),
+        points=ReferencePoints(np.nan, np.nan, target, limit, ban),
         forecast=lacking,
         abc=Abc(applied.abc_year, applied.abc),
         warnings=list(filter(None, warnings)),

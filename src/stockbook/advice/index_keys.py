@@ -15,7 +15,7 @@ Level = Annotated[Number, Field(ge=0, lt=1)]
 Delta = Annotated[Number, Field(ge=0, le=10)]
 
 
-def _usual_limit(known: Mapping[str, float]) -> float:
+def usual_limit(known: Mapping[str, float]) -> float:
     """Rounded, since in binary 0.7 times 0.8 falls just short of 0.56."""
     return round(0.7 * known.get("target", 0.0), 12)
 
@@ -25,7 +25,7 @@ class IndexRuleAssumptions(WithEquations):
 
     target: Level = 0.8
     """The level at which the ABC is β times the recent catch."""
-    limit: Level = Field(default_factory=_usual_limit)
+    limit: Level = Field(default_factory=usual_limit)
     """Below this level the catch is cut more steeply. By default, 0.7 times the target."""
     ban: Level = 0.0
     """At or under this level the ABC is zero."""

@@ -35,7 +35,8 @@ def _forecast_rows(
         yield rows.reindex(columns=FORECAST_COLUMNS)
 
 
-def _levels(points: ReferencePoints | Absent) -> dict[str, object]:
+def levels_of(points: ReferencePoints | Absent) -> dict[str, object]:
+    """By their names in advice.json."""
     levels = points or NO_POINTS
     return {
         "msy": levels.msy,
@@ -68,11 +69,11 @@ def _outcome(forecast: Forecast, uncertainty: str) -> dict[str, object] | None:
 
 def _entry(stock: Assessment, units: dict[str, str], beta: Beta) -> dict[str, Any]:
     adopted, ours = stock.adopted_points, stock.estimated_points
-    values = _levels(stock.points)
+    values = levels_of(stock.points)
     values |= {"points": "adopted" if adopted else "proposed", "beta": beta}
     if adopted:
         values |= {"sb_target": adopted.target, "sb_limit": adopted.limit, "sb_ban": adopted.ban}
-        values["estimated_points"] = _levels(ours)
+        values["estimated_points"] = levels_of(ours)
         lacks = {"msy": np.isnan(adopted.msy), "f_msy": not adopted.f}
         values["not_adopted"] = [name for name in lacks if lacks[name]]
         values |= {} if lacks["msy"] else {"msy": adopted.msy}

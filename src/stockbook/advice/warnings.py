@@ -48,8 +48,9 @@ def catches_missed(forecast: Forecast, unit: str, until: int | None = None) -> I
         )
 
 
-def _about_the_plan(adviser: Adviser, forecast: Forecast) -> Iterator[str]:
-    yield from catches_missed(forecast, adviser.catches.unit)
+def about_the_plan(forecast: Forecast, unit: str, has_abc: bool) -> Iterator[str]:
+    """Warnings about the catches, recruits and β that stock.yml gives, among empty strings."""
+    yield from catches_missed(forecast, unit)
     yield early_beta_warning(forecast.beta, forecast.abc_year)
     years = forecast.scenarios["current_f"].index
     if unused := sorted(set(forecast.catch_given) - set(years)):
@@ -67,7 +68,7 @@ def _about_the_plan(adviser: Adviser, forecast: Forecast) -> Iterator[str]:
             first=years[0],
             last=years[-1],
         )
-    if forecast.abc_year in forecast.catch_given and not np.isnan(adviser.abc):
+    if forecast.abc_year in forecast.catch_given and has_abc:
         yield _(
             "The catch of {year} is given, so the ABC is that catch and not the rule's.",
             year=forecast.abc_year,
@@ -154,11 +155,12 @@ def _about_the_curve(adviser: Adviser) -> list[str]:
 def warnings_about(adviser: Adviser, forecast: Forecast | Absent, own: Sequence[str]) -> list[str]:
     """Every reason to distrust one stock's advice, causes first. `own` are those of its model."""
     found = [*doubtful_amounts(adviser), *_about_the_levels(adviser)]
-    found += [*series_that_end_early(adviser), *own]
+    found += series_that_end_early(adviser.catches.values, adviser.indices, adviser.fit.year)
+    found += own
     found += releases.warnings if (releases := adviser.recruitment.releases) else []
     if forecast:
         found += [*_about_the_curve(adviser), *against_history(adviser)]
-        found += _about_the_plan(adviser, forecast)
+        found += about_the_plan(forecast, adviser.catches.unit, not np.isnan(adviser.abc))
     if adviser.name != "total":
         stock = stock_name(adviser.name)
         found = [_("The {stock}: {caution}", stock=stock, caution=one) for one in found if one]

@@ -4,6 +4,8 @@ import json
 from dataclasses import replace
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from stockbook.inputs import InputError
 from stockbook.runtime.sentences import _, labelled, ngettext, with_semicolons
 from stockbook.stocks.fit import Fit
@@ -43,6 +45,9 @@ def changed_assumptions(before: Inputs, after: Inputs) -> str:
     old = before.assumptions.model_dump(mode="json")
     new = after.assumptions.model_dump(mode="json")
     keys = [key for key in new if new[key] != old.get(key) and key != "equations"]
+    for key in keys:  # of a block such as `priors`, only the entries that differ
+        if isinstance(getattr(after.assumptions, key), BaseModel) and old.get(key):
+            new[key] = {name: one for name, one in new[key].items() if one != old[key].get(name)}
     if before.named_equations != after.named_equations:  # if only in what a file holds
         keys.append("equations")
     return with_semicolons(f"{key}: {shown(new.get(key))}" for key in keys)

@@ -77,8 +77,9 @@ def change_from(before: float, after: float) -> float:
 
 
 def _comparable_aic(fit: Fit, base: Fit) -> float:
-    """AIC compares only likelihoods of the same observations."""
-    same = fit.statistics.get("observations_hash") == base.statistics.get("observations_hash")
+    """AIC compares only likelihoods of the same observations, with the same priors in them."""
+    keys = "observations_hash", "priors"
+    same = all(fit.statistics.get(key) == base.statistics.get(key) for key in keys)
     return fit.statistics.get("aic", np.nan) if same and fit.status != "failed" else np.nan
 
 
@@ -103,7 +104,8 @@ def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None 
     caption = _("Estimates for {year} under other assumptions.", year=base.year)
     if has_aic:
         where = _("AIC is given only where the observations are the same as the base's.")
-        caption = paragraph(caption, where)
+        priors = _("The priors must be the same too.") if base.statistics.get("priors") else ""
+        caption = paragraph(caption, where, priors)
     frame = pd.DataFrame(rows)
     for label in [label for label in frame if marked_as_ours(label) in frame]:
         # Only some of the fits have adopted points, but each MSY is ours.

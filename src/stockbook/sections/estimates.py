@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.advice.assessment import TimeSeries
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inputs import InputError, did_you_mean
-from stockbook.report.charts import Chart, layer, plot
+from stockbook.report.charts import Chart, Layer, layer, plot
 from stockbook.report.checklist import Finding, checklist
 from stockbook.report.exhibits import Figure
 from stockbook.report.first_checks import all_checks
@@ -100,6 +100,20 @@ def against_the_truth(fit: Fit) -> str:
         return text
     blanks = {"share": percent(float(np.mean(held))), "level": percent(fit.statistics["interval"])}
     return paragraph(text, _("Of their {level} intervals, {share} hold the truth.", **blanks))
+
+
+def observed_and_fitted(rows: pd.DataFrame, y: str | None, *more: Layer) -> Chart:
+    """From rows of a fit's `observations`, with each `panel` over the years that it spans."""
+    seen = rows["year"].where(rows["observed"].notna()).groupby(rows["panel"])
+    rows = rows[rows["year"].between(seen.transform("min"), seen.transform("max"))]
+    fitted = layer("line", rows, _("Fitted"), panel="panel")
+    observed = layer("point", rows, _("Observed"), y="observed", panel="panel", band=False)
+    return plot(fitted, observed, *more, y=y, log="y")
+
+
+def median_miss(rows: pd.DataFrame) -> str:
+    """How far those rows are from their fitted values, as a percentage."""
+    return percent((rows["observed"] / rows["estimate"] - 1).abs().median())
 
 
 def notices(fit: Fit) -> Section:

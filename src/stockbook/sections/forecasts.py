@@ -11,7 +11,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, YearRow, across_years, facts
-from stockbook.runtime.sentences import _, paragraph, with_unit
+from stockbook.runtime.sentences import N_, _, paragraph, with_unit
 from stockbook.runtime.words import amount, chance, listed, number, percent, plain
 
 from .wording import abc_in_words, of_stock, ten_years_on, which
@@ -118,7 +118,9 @@ def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
         "Forecasts{which}: the mean, the 80% prediction interval and three single runs.",
         which=which(stock),
     )
-    if forecast.uncertainty == "all":
+    if not stock.has_spawners:
+        uncertain = _("Only future process error is uncertain in them.")
+    elif forecast.uncertainty == "all":
         uncertain = _("Both future recruitment and the fit are uncertain in them.")
     else:
         uncertain = _("Only future recruitment is uncertain in them.")
@@ -169,9 +171,17 @@ def forecast(assessment: Assessment) -> Section:
         return Section(paragraph(_("There is no forecast."), plain(future.reason)))
     assert size and stock.catch
     at_current_f = future.scenarios["current_f"].loc[future.judged_year]
-    text = _(
+    of_spawners = N_(
         """At current F the mean forecast of the spawning stock for {year} is {mean} (80%
-        interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}.""",
+        interval {lower} to {upper}). With no fishing from {abc_year} it is {unfished}."""
+    )
+    of_biomass = N_(
+        """At current F the mean forecast of the biomass for {year} is {mean} (80% interval {lower}
+        to {upper}). With no fishing from {abc_year} it is {unfished}."""
+    )
+    wording = of_spawners if stock.has_spawners else of_biomass
+    text = _(
+        wording,
         year=future.judged_year,
         mean=size.amount(at_current_f["size"]),
         lower=number(at_current_f["size_lower"] / size.per),
@@ -257,13 +267,14 @@ def abc(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeri
         forecast.scenarios["rule"].loc[forecast.abc_year] if stock.abc else np.nan * at_current_f
     )
     of_size = _("Mean under the rule") if stock.abc else _("Mean at current F")
+    of_f = _("Of the spawners, under the rule") if stock.has_spawners else _("Under the rule")
     beta = beta_in_words(beta_in(forecast.beta, forecast.abc_year))
     under_rule = _("Mean catch under the rule, β = {beta}", beta=beta)
     unchanged = catch.amount(at_current_f["catch"])
     rows = [
         (_("ABC"), catch.amount(ruled["catch"]), under_rule),
         (size.label, size.amount((ruled if stock.abc else at_current_f)["size"]), of_size),
-        (_("F / current F"), number(ruled["relative_f"]), _("Of the spawners, under the rule")),
+        (_("F / current F"), number(ruled["relative_f"]), of_f),
         (_("Exploitation rate"), percent(ruled["exploitation_rate"], 1), _("Under the rule")),
         (_("Catch at current F"), unchanged, _("For reference")),
     ]

@@ -28,10 +28,15 @@ def _beyond(status: pd.DataFrame, right: float, top: float) -> pd.DataFrame:
 
 
 def kobe_plot(
-    status: pd.DataFrame, spawners: str, *, panel: str | None = None, group: str | None = None
+    status: pd.DataFrame,
+    spawners: str | None,
+    *,
+    panel: str | None = None,
+    group: str | None = None,
 ) -> Figure | None:
     """`status` has `spawners` and `f` by year, each over its level at MSY.
 
+    `spawners` is their label, or None if they are a whole biomass over Bmsy.
     `panel` and `group` name its columns that split the plot, and that colour the points.
     """
     status = status.reset_index().dropna(subset=["spawners", "f"])
@@ -59,21 +64,28 @@ def kobe_plot(
         """Kobe plot, with the first and last years named. Green is above the target with F under
         Fmsy, and red is the opposite."""
     )
+    if spawners is None:
+        caption = _(
+            """Kobe plot, with the first and last years named. Green is above Bmsy with F under
+            Fmsy, and red is the opposite."""
+        )
     if len(beyond := _beyond(status, right, top)):
         layers.append(
             layer("pointer", beyond, None, band=False, group=group, angle="angle", **columns)
         )
+        highest = {name: number(status[name].max()) for name in ("spawners", "f")}
         far = _(
             """A triangle at the edge is a year beyond the axes. The highest ratios are {spawners}
             for the spawners and {f} for F.""",
-            spawners=number(status["spawners"].max()),
-            f=number(status["f"].max()),
+            **highest,
         )
+        if spawners is None:
+            far = _("A triangle at the edge is a year beyond the axes.")
         caption = paragraph(caption, far)
     chart = plot(
         *layers,
         layer("text", first_and_last, None, band=False, **columns),
-        x=_("{spawners} / target", spawners=spawners),
+        x=_("{spawners} / target", spawners=spawners) if spawners else _("B / Bmsy"),
         y=_("F / Fmsy"),
         ends=(right, top),
         shared=True,

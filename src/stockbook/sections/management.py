@@ -84,6 +84,10 @@ def _rule_figure(
         year=forecast.abc_year,
         which=which(stock),
     )
+    if not stock.has_spawners:
+        caption = _(
+            "The harvest rule in {year}. The catch is F times the biomass.", year=forecast.abc_year
+        )
     return Figure(
         caption, plot(*layers, *level_lines(stock.points), x=size.heading, y=None, zero="xy")
     )
@@ -114,12 +118,18 @@ def rule_by_beta(
     """The picture of the rule and the agency's two tables by β. Empty without reference points."""
     if not (points := stock.points):
         return Section()
+    levels = {"limit": size.amount(points.limit), "ban": size.amount(points.ban)}
     shape = _(
         """The rule cuts F once the spawning stock is below the limit of {limit}, and reaches zero
         at {ban} (@1).""",
-        limit=size.amount(points.limit),
-        ban=size.amount(points.ban),
+        **levels,
     )
+    if not stock.has_spawners:
+        shape = _(
+            """The rule cuts F once the biomass is below the limit of {limit}, and reaches zero at
+            {ban} (@1).""",
+            **levels,
+        )
     if stock.has_own_rule:
         shape = _("This stock has a harvest rule of its own (@1).")
     varied = max(forecast.beta) if isinstance(forecast.beta, Mapping) else 0
@@ -208,7 +218,14 @@ def uncertainty(
 
     narrow, wide = (size_by_year(table).loc[soon] / size.per for table in (known, drawn))
     blanks = {"year": soon, "wide": interval(wide), "unit": unit}
-    if number(narrow["lower"]) == number(narrow["upper"]):  # no future recruit spawns so soon
+    if not stock.has_spawners:
+        text = _(
+            """With the uncertainty of the fit, the 80% interval of the biomass in {year} is {wide}
+            {unit}, against {narrow} {unit} without it.""",
+            narrow=interval(narrow),
+            **blanks,
+        )
+    elif number(narrow["lower"]) == number(narrow["upper"]):  # no future recruit spawns so soon
         text = _(
             """With the uncertainty of the fit, the 80% interval of the spawning stock in {year} is
             {wide} {unit}. Without it, that stock seems certain to be {value} {unit}.""",
@@ -235,7 +252,10 @@ def uncertainty(
             without=chance(known["above_target"][later]),
         )
         text = paragraph(text, reaching)
-    columns = {_("Recruitment alone"): column(known), _("Recruitment and the fit"): column(drawn)}
+    names = _("Recruitment alone"), _("Recruitment and the fit")
+    if not stock.has_spawners:
+        names = _("Process error alone"), _("Process error and the fit")
+    columns = dict(zip(names, (column(known), column(drawn)), strict=True))
     used = list(columns)[forecast.uncertainty == "all"]
     caption = paragraph(caption, _("The other tables use the column “{column}”.", column=used))
     return Section(text, Table(caption, pd.DataFrame(columns).rename_axis(_("Item")).reset_index()))

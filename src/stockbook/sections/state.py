@@ -11,7 +11,7 @@ from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, facts
-from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
+from stockbook.runtime.sentences import N_, _, paragraph, stock_name, with_commas
 from stockbook.runtime.words import DASH, interval, number, percent, plain, standing, trend
 
 from .forecasts import plan
@@ -130,6 +130,8 @@ def status(assessment: Assessment) -> Section:
     stock, last = assessment, assessment.rates.get("last")
     if not ((size := stock.size) and stock.pressure and last) or size.unit == RELATIVE:
         return Section(plain(state_in_words(stock)))
+    if not stock.has_spawners:
+        return Section(plain(state_in_words(stock)))
     year, catch = stock.pressure.values.index[-1], stock.fitted_catch or stock.catch
     rate = (catch.values / (stock.biomass or size).values).get(year, np.nan) if catch else np.nan
     ratio = size.last / stock.points.target if stock.points else np.nan
@@ -154,12 +156,19 @@ def status(assessment: Assessment) -> Section:
     )
 
 
-def kobe_section(years: pd.DataFrame, size: str, group: str | None = None) -> Section:
+def kobe_section(years: pd.DataFrame, size: str | None, group: str | None = None) -> Section:
     """`years` has `spawners` and `f` over their levels at MSY. `group` colours the points."""
     if (years := years.dropna(subset=["spawners", "f"])).empty:
         return Section(_("Without reference points, neither SSB nor F can be given a level."))
+    wording = N_(
+        "The stock was below the target in {low} of {years} years, and F was above Fmsy in {high}."
+    )
+    if size is None:  # whose target may be the index rule's, and not Bmsy
+        wording = N_(
+            "The stock was below Bmsy in {low} of {years} years, and F was above Fmsy in {high}."
+        )
     text = _(
-        "The stock was below the target in {low} of {years} years, and F was above Fmsy in {high}.",
+        wording,
         years=len(years),
         low=int((years["spawners"] < 1).sum()),
         high=int((years["f"] > 1).sum()),
@@ -172,4 +181,4 @@ def kobe(assessment: Assessment) -> Section:
     if assessment.by_year is None or not (assessment.size and assessment.pressure):
         return Section()
     fished = assessment.by_year.loc[assessment.pressure.values.index]
-    return kobe_section(fished, assessment.size.label)
+    return kobe_section(fished, assessment.size.label if assessment.has_spawners else None)

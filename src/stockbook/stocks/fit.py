@@ -16,7 +16,7 @@ from stockbook.runtime import live_code
 from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
 from stockbook.runtime.hashes import NUMERICAL, digest, versions
 from stockbook.runtime.languages import current
-from stockbook.runtime.sentences import _, with_unit
+from stockbook.runtime.sentences import N_, _, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
 from .advice import Advice
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upper", "unit"]
+RATIO = N_("ratio")
+"""The unit of a quantity such as B / Bmsy, whose label says it all."""
 ABOUT_ADVICE = (
     "format",
     "name",
@@ -196,7 +198,9 @@ class Fit(Generic[ItsAssumptions]):
     def heading(self, line: Headline) -> str:
         """A headline's label, with its unit."""
         units = self.series(line.quantity, line.group)["unit"]
-        return with_unit(line.label, _(units.iloc[0])) if len(units) else line.label
+        if units.empty or units.iloc[0] == RATIO:
+            return line.label
+        return with_unit(line.label, _(units.iloc[0]))
 
     def describe(self, parameter: str) -> str:
         """A parameter's name in `parameters`, in words. Each model has its own."""

@@ -62,11 +62,11 @@ class Review:
             own = getattr(model_sections(self.fit), "findings", None)
             return list(own(self.fit)) if own else []
         found = [residuals.residual_finding(self.fit), self.retrospective_finding()]
-        return [*found, *asked_for(self.fit, self.retrospective)]
+        more = getattr(model_sections(self.fit), "further_findings", lambda fit: ())
+        return [*found, *more(self.fit), *asked_for(self.fit, self.retrospective)]
 
     def findings(self) -> list[Finding]:
-        """For a state-space fit: residuals, peels, and then the `diagnostics` of stock.yml.
-
-        Any other has those of the function `findings` in its model's `sections`.
+        """For a state-space fit: residuals, peels, the `further_findings` of its model's
+        `sections`, and the `diagnostics` of stock.yml. Any other has the `findings` there.
         """
         return list(self._findings)

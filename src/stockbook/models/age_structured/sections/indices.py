@@ -3,10 +3,11 @@
 import pandas as pd
 
 from stockbook.report import Figure, Table
-from stockbook.report.charts import Chart, Layer, layer, plot
+from stockbook.report.charts import layer
 from stockbook.report.tables import YearRow, across_years
 from stockbook.runtime.sentences import _, labelled
-from stockbook.runtime.words import listed, number, percent, plain
+from stockbook.runtime.words import listed, number, plain
+from stockbook.sections.estimates import median_miss, observed_and_fitted
 
 from ..fitted import AgeFit
 from ..indices import IndexSeries
@@ -53,15 +54,6 @@ def index_table(fit: AgeFit) -> Table | None:
     return across_years(caption, rows, [_("Index"), _("Sees"), "q", "b"])
 
 
-def _observed_and_fitted(rows: pd.DataFrame, y: str, *more: Layer) -> Chart:
-    """With a panel for each series, over the years that it spans."""
-    seen = rows["year"].where(rows["observed"].notna()).groupby(rows["panel"])
-    rows = rows[rows["year"].between(seen.transform("min"), seen.transform("max"))]
-    fitted = layer("line", rows, _("Fitted"), panel="panel")
-    observed = layer("point", rows, _("Observed"), y="observed", panel="panel", band=False)
-    return plot(fitted, observed, *more, y=y, log="y")
-
-
 def _index_rows(fit: AgeFit) -> pd.DataFrame:
     """Those of the observations, with the `name` of each one's index."""
     names = {one.described().kind: one.index for one in fit.indices}
@@ -75,16 +67,12 @@ def _catch_rows(fit: AgeFit) -> pd.DataFrame:
     return rows[~rows["kind"].isin([one.described().kind for one in fit.indices])]
 
 
-def _median_miss(rows: pd.DataFrame) -> str:
-    return percent((rows["observed"] / rows["estimate"] - 1).abs().median())
-
-
 def index_fit_verdict(fit: AgeFit) -> str:
     """How far each index typically is from its fitted values, as Markdown."""
     if not fit.indices:
         return _("With no abundance index, the latest estimates rest on the catches alone.")
     misses = [
-        _("{error} for {quantity}", error=_median_miss(rows), quantity=plain(name))
+        _("{error} for {quantity}", error=median_miss(rows), quantity=plain(name))
         for name, rows in _index_rows(fit).groupby("name", sort=False)
     ]
     return _(
@@ -106,7 +94,7 @@ def index_figure(fit: AgeFit) -> Figure | None:
     }
     left_out = pd.concat(by_panel, names=["panel", "year"]).dropna()
     more = [layer("point", left_out, _("Not fitted"), panel="panel")] if len(left_out) else []
-    chart = _observed_and_fitted(rows, _("Index (in its own unit)"), *more)
+    chart = observed_and_fitted(rows, _("Index (in its own unit)"), *more)
     return Figure(_("The indices, observed and fitted."), chart)
 
 
@@ -116,7 +104,7 @@ def catch_fit_verdict(fit: AgeFit) -> str:
         return ""
     return _(
         "The reported catches at age differ from the fitted ones by a median of {miss}.",
-        miss=_median_miss(_catch_rows(fit)),
+        miss=median_miss(_catch_rows(fit)),
     )
 
 
@@ -125,7 +113,7 @@ def catch_fit_figure(fit: AgeFit) -> Figure | None:
     if isinstance(fit, VpaFit):
         return None
     rows = _catch_rows(fit)
-    chart = _observed_and_fitted(
+    chart = observed_and_fitted(
         rows.assign(panel=rows["label"]), _("Caught ({unit})", unit=fish(fit))
     )
     return Figure(_("The catch by age, observed and fitted."), chart)
