@@ -1,0 +1,44 @@
+"""Surplus production: a state-space Pella-Tomlinson model of a catch and one or more indices.
+
+likelihood  the equations
+setup       from the tables to a model that is ready to fit
+fitted      the fit, and the warnings about it
+doubts      data and priors that are probably wrong, or say too little
+advice      the index rule on the biomass, or the harvest rule on a forecast
+sections/   the report's own tables, charts and sentences
+"""
+
+from stockbook.inputs.equations import Replaceable
+from stockbook.stocks.catch_and_index import cut
+from stockbook.stocks.model import Model, Simulator
+
+from .advice import advice_numbers, advise, assess, check
+from .assumptions import Assumptions
+from .doubts import doubts
+from .fitted import fit
+from .setup import TABLES
+from .simulator import Simulation, simulate
+
+MODEL = Model(
+    tables=TABLES,
+    assumptions=Assumptions,
+    template="production",
+    methods=["production", "index-rule", "inference"],
+    other_methods=lambda keys: ["index-rule"] if keys.advice_rule == "model" else [],
+    check=check,
+    fit=fit,
+    equations=[
+        Replaceable(
+            "harvest_rule",
+            "size, points, beta",
+            """Under the model's rule, the multiple of Fmsy for an array of biomasses. Under the
+            index rule, that of the recent catch for an array of levels.""",
+        )
+    ],
+    cut=cut,
+    doubts=doubts,
+    assess=assess,
+    advise=advise,
+    advice=advice_numbers,
+    simulator=Simulator(Simulation, simulate),
+)

@@ -1,0 +1,156 @@
+"""The two kinds of advice: the index rule on the estimated biomass, or the model's own forecast."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.assess import abc_from
+from stockbook.advice.assessment import Absent, Assessment, Rates, Statement, TimeSeries
+from stockbook.advice.checks import check_count, check_judged_year
+from stockbook.advice.history import high_abc, series_that_end_early
+from stockbook.advice.index_advice import by_index_rule, check_keys, index_advice
+from stockbook.advice.index_rule import SHORT_SERIES, IndexRule
+from stockbook.advice.record import advice_of, levels_of
+from stockbook.advice.warnings import about_the_plan
+from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.words import number, percent, spans
+from stockbook.stocks.advice import Advice
+from stockbook.stocks.model import KeyNumber
+from stockbook.stocks.year import Inputs
+
+from .assumptions import Assumptions
+from .fitted import ProductionFit
+from .forecast import forecast, outlook, reference_points
+from .setup import prepare, series_of
+
+
+def _rule(inputs: Inputs[Assumptions], biomass: pd.Series) -> IndexRule:
+    catch = series_of(inputs)[0].dropna()
+    return IndexRule(catch, biomass, inputs.assumptions, inputs.year, inputs.equations)
+
+
+def check(inputs: Inputs[Assumptions]) -> None:
+    """Raises InputError for anything that would stop a fit or its advice."""
+    years = prepare(inputs).years
+    if inputs.assumptions.advice_rule == "index":
+        check_keys(inputs, _rule(inputs, pd.Series(1.0, years)))
+    else:
+        check_count(inputs, "current_f_years", len(years))
+        check_judged_year(inputs)
+
+
+def _weak_basis(rule: IndexRule, indices: pd.DataFrame) -> Iterator[str]:
+    """The fit fills in the biomass of every year, which hides gaps that the rule would warn of."""
+    recent, until = rule.recent_catch, rule.keys.level_until
+    if len(zeros := recent.index[recent == 0]):
+        yield _(
+            "The recent catch counts the zero of {years}, although the fit leaves it out.",
+            years=spans(zeros),
+        )
+    if until and (count := (indices.loc[:until] > 0).any(axis=1).sum()) < SHORT_SERIES:
+        yield _(
+            "Only {count} years up to {year} have an index, so the levels say little of the stock.",
+            count=count,
+            year=until,
+        )
+
+
+def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
+    rule = _rule(fit.inputs, size.values)
+    if rule.applied is None:
+        flat = Absent(_("The estimated biomass never changes, so it has no level."))
+        catch = TimeSeries.of(_("Catch"), N_("t"), rule.catch)
+        return Assessment(year=fit.year, size=size, catch=catch, abc=flat, **shared)
+    state = _(
+        """The target here is the index rule's: a level of {target} in the biomass's own record,
+        where the latest is at {level}. The model puts the biomass at {ratio} times that of maximum
+        sustainable yield (Bmsy).""",
+        target=percent(rule.keys.target),
+        level=percent(rule.applied.level),
+        ratio=number(fit.last("b_over_bmsy"), 2),
+    )
+    limitation = _(
+        """The ABC trusts only the trend of the biomass. It follows the recent catch, even where the
+        fishery has shrunk for other reasons."""
+    )
+    none = Absent(_("The index rule makes no forecast."))
+    stock = by_index_rule(
+        rule, size, none, state=Statement(state), limitations=[limitation], **shared
+    )
+    weak = _weak_basis(rule, series_of(fit.inputs)[1])
+    return replace(stock, warnings=[*rule.about_the_catch(), *weak, *stock.warnings])
+
+
+def _by_model(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
+    points, future, keys = fit.once(reference_points), forecast(fit), fit.assumptions
+    abc, catch = abc_from(future, points, "t"), series_of(fit.inputs)[0].dropna()
+    warnings = [
+        *about_the_plan(future, "t", bool(abc)),
+        high_abc(abc.value, catch, "t") if abc else "",
+    ]
+    scale = fit.priors.filter(regex=r"^(k$|q\[)", axis=0)
+    if not ((scale["sd"] < 2) | (scale["se"] == 0)).any():
+        unscaled = _(
+            """No prior on q or k fixes the stock's size. The agency found the model's rule to do
+            worse than the index rule in that case."""
+        )
+        warnings.insert(0, unscaled)
+    return Assessment(
+        year=fit.year,
+        size=size,
+        catch=TimeSeries.of(_("Catch"), N_("t"), catch),
+        points=points,
+        forecast=future,
+        abc=abc,
+        warnings=warnings,
+        has_own_rule=bool(keys.equations),
+        limitations=[
+            _("The forecast is Stockbook's own, and may differ from the agency's for this model.")
+        ],
+        **shared,
+    )
+
+
+def assess(fit: ProductionFit) -> list[Assessment]:
+    """For `Fit.assessments`, by the `advice_rule` of stock.yml."""
+    check(fit.inputs)
+    catch, indices = series_of(fit.inputs)
+    if fit.status == "failed":
+        return [Assessment.failed(fit.year, TimeSeries.of(_("Catch"), N_("t"), catch))]
+    ratios = {"spawners": "b_over_bmsy", "f": "f_over_fmsy"}
+    stock = (_by_index if fit.assumptions.advice_rule == "index" else _by_model)(
+        fit,
+        TimeSeries.estimated(fit, _("Biomass"), "biomass"),
+        pressure=TimeSeries.estimated(fit, _("F"), "f"),
+        by_year=pd.DataFrame({key: fit.series(name)["estimate"] for key, name in ratios.items()}),
+        estimated_points=fit.once(reference_points),
+        rates={"last": Rates({_("F"): fit.last("f")}, np.nan, fit.last("f_over_fmsy"))},
+    )
+    late = series_that_end_early(catch.dropna(), dict(indices.items()), fit.year)
+    warnings = fit.vague_status, fit.size_by_priors, *late, *stock.warnings
+    return [replace(stock, warnings=list(filter(None, warnings)))]
+
+
+def advise(fit: ProductionFit) -> Advice:
+    """For `Fit.advice`. The reference points are the model's under either rule."""
+    if not (stock := fit.assessment()).index_rule:
+        return advice_of(fit)
+    return index_advice(stock, "", {"spawners": "t"}, **levels_of(stock.estimated_points))
+
+
+def advice_numbers(fit: ProductionFit) -> list[KeyNumber]:
+    """What comparisons show of the advice, and a closed year records."""
+    msy, abc = np.nan, np.nan
+    if fit.status != "failed":
+        msy = fit.last("msy")
+        if fit.assumptions.advice_rule == "model":
+            abc = outlook(fit).abc(fit.assumptions.beta)
+        elif applied := _rule(fit.inputs, fit.series("biomass")["estimate"]).applied:
+            abc = applied.abc
+    return [
+        KeyNumber("msy[total]", _("MSY ({unit})", unit=_("t")), msy),
+        KeyNumber("abc[total]", _("ABC ({unit})", unit=_("t")), abc),
+    ]
