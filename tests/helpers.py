@@ -19,9 +19,15 @@ def outside(name):
     return OUTSIDE / name
 
 
+def stock_folder(name):
+    """That of an example, or of a stock that only the tests have."""
+    only_ours = ROOT / "tests/reference" / name
+    return only_ours if (only_ours / "stock.yml").is_file() else ROOT / "data" / name
+
+
 def copy_stock(source, target, **settings):
     """A stock's folder, with some keys of its stock.yml replaced."""
-    source = ROOT / "data" / source
+    source = stock_folder(source)
     fetched = (
         ["*.csv"] if "fetch" in yaml.safe_load((source / "stock.yml").read_text("utf-8")) else []
     )

@@ -1,6 +1,6 @@
 # %% tags=["parameters"]
-stock = "snow-crab-index"
-year = 2020
+stock = "index-rule-simulated"
+year = 2024
 assumptions = {}  # changes to stock.yml, such as {"beta": 0.9}
 
 # %%

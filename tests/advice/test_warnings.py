@@ -38,7 +38,7 @@ def age():
 
 @pytest.mark.parametrize(
     "name",
-    [AGE, "snow-crab-index", pytest.param("flying-squid-simulated", marks=pytest.mark.slow)],
+    [AGE, "index-rule-simulated", pytest.param("flying-squid-simulated", marks=pytest.mark.slow)],
 )
 def test_the_examples_raise_no_alarm(name):
     assert stockbook.load(ROOT / "data" / name).fit().advice().summary["warnings"] == []

@@ -99,8 +99,8 @@ def test_earlier_work_is_reopened_and_never_replaced(book):
 
 
 def test_a_japanese_stock_has_a_japanese_notebook(book):
-    edit_settings(book / "data/snow-crab-index", language="ja")
-    cells = nbformat.read(working_copy("snow-crab-index"), 4).cells
+    edit_settings(book / "data/index-rule-simulated", language="ja")
+    cells = nbformat.read(working_copy("index-rule-simulated"), 4).cells
     assert "選択肢" in cells[0].source and evaluated(cells[0].source)["target"] == 0.8
     assert not any("Catch and index" in cell.source for cell in cells)
 
@@ -111,7 +111,7 @@ def test_a_japanese_stock_has_a_japanese_notebook(book):
         ("mantis-shrimp:1999", "does not include 1999"),
         ("mantis", "no such stock"),
         ("flying-squid", "stockbook fetch flying-squid"),
-        ("snow-crab-index", "needs the line `assumptions = {}`"),
+        ("index-rule-simulated", "needs the line `assumptions = {}`"),
     ],
 )
 def test_what_cannot_be_opened_is_a_clear_error(book, cli, name, said):
@@ -131,7 +131,7 @@ def lab(book, tmp_path):
         port = free.getsockname()[1]
     environment = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"], str(home))
     environment |= {"JUPYTER_PORT": str(port), "JUPYTER_PREFER_ENV_PATH": "0"}
-    command = [sys.executable, "-m", "stockbook", "open", "snow-crab-index", "--no-browser"]
+    command = [sys.executable, "-m", "stockbook", "open", "index-rule-simulated", "--no-browser"]
     said = tmp_path / "said.txt"
     with said.open("w") as log:
         process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
@@ -165,7 +165,7 @@ def saved(page, book):
     page.keyboard.press("Control+s")
     page.get_by_text("Saving completed").wait_for()
     page.get_by_text("Saving completed").wait_for(state="hidden")
-    return nbformat.read(book / "book/notebooks/snow-crab-index/2020.ipynb", 4)
+    return nbformat.read(book / "book/notebooks/index-rule-simulated/2024.ipynb", 4)
 
 
 def in_sight(page, selector):
@@ -178,7 +178,7 @@ def in_sight(page, selector):
 
 @pytest.mark.slow
 def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_ones(book, lab):
-    abc = stockbook.load("snow-crab-index").fit().applied.abc
+    abc = stockbook.load("index-rule-simulated").fit().applied.abc
     with browser(server=lab.partition("lab")[0]) as (page, faults):
         page.set_default_timeout(120_000)
         page.goto(lab)
@@ -189,8 +189,8 @@ def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_one
         cells = saved(page, book).cells
         assert yaml.safe_load(cells[-1].outputs[0].text) == {"assumptions": {"beta": 0.5}}
         beside = in_sight(page, ".sb-table").inner_text().split()
-        assert beside[-3:] == [f"{abc:.3g}", f"{abc / 2:.3g}", "−50.0%"]  # in proportion to β
-        assert f"is {abc / 2:.3g} t" in in_sight(page, ".sb-verdicts").inner_text()
+        assert beside[-3:] == [f"{abc:,.0f}", f"{abc / 2:,.0f}", "−50.0%"]  # in proportion to β
+        assert f"is {abc / 2:,.0f} t" in in_sight(page, ".sb-verdicts").inner_text()
         page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first.wait_for(
             state="attached"
         )

@@ -98,7 +98,14 @@ def test_the_page_draws_offline(book):
 
 @pytest.mark.parametrize(
     "stock",
-    ["snow-crab", "snow-crab-index", "flying-squid-simulated", "sand-lance", "mantis-shrimp"],
+    [
+        "snow-crab",
+        "index-rule-simulated",
+        "production-simulated",
+        "flying-squid-simulated",
+        "sand-lance",
+        "mantis-shrimp",
+    ],
 )
 def test_each_templates_example_runs(stock, capsys):
     report = stockbook.open_report(ROOT / "data" / stock)

@@ -33,7 +33,8 @@ pytestmark = pytest.mark.slow
 
 REPORTS = [
     "snow-crab/2020",
-    "snow-crab-index/2020",
+    "index-rule-simulated/2024",
+    "production-simulated/2024",
     "flying-squid-simulated/2018",
     "age-structured-simulated/2024",
     "sand-lance/2015",
@@ -116,7 +117,14 @@ def test_build_prints_its_paths_and_progress(built):
 
 def test_the_wheel_carries_no_fetched_data(book):
     names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
-    for stock in ("flying-squid", "pacific-sardine", "tiger-puffer", "north-sea-cod"):
+    fetched = (
+        "flying-squid",
+        "pacific-sardine",
+        "tiger-puffer",
+        "north-sea-cod",
+        "flathead-flounder",
+    )
+    for stock in fetched:
         kinds = {name.rpartition(".")[2] for name in names if f"data/{stock}/" in name}
         assert kinds == {"yml", "md"}
     assert not [name for name in names if "book/reports" in name]
@@ -267,7 +275,8 @@ def test_first_screens_say_what_the_data_are(book):
         "flying-squid-simulated/2018": "Simulated",
         "sand-lance-simulated/2021": "Simulated",
         "age-structured-simulated/2024": "Simulated",
-        "snow-crab-index/2020": "illustration",
+        "index-rule-simulated/2024": "Simulated",
+        "production-simulated/2024": "Simulated",
         "sand-lance/2015": "Published",
         "mantis-shrimp/2003": "Calibrated",
     }
@@ -325,7 +334,11 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book):
             for width in (390, 1280):
                 page.set_viewport_size({"width": width, "height": 900})
                 page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
-        page.locator(".sb-chart .mark-symbol path").first.hover(force=True)
+        for _attempt in range(20):  # the chart may still be moving to the last width
+            page.locator(".sb-chart .mark-symbol path").first.hover(force=True)
+            page.wait_for_timeout(250)
+            if page.locator("#vg-tooltip-element").count():
+                break
         assert "Survival from" in page.locator("#vg-tooltip-element").inner_text()
         for width in (390, 1280):
             page.set_viewport_size({"width": width, "height": 900})

@@ -242,7 +242,7 @@ def test_the_lines_to_keep_give_the_notebooks_rule_as_the_base_or_a_scenario(sto
 
 
 def test_the_index_rule_takes_its_own_rule():
-    stock = stockbook.load(ROOT / "data/snow-crab-index")
+    stock = stockbook.load(ROOT / "tests/reference/snow-crab-index")
     fit = stock.fit(equations={"harvest_rule": lambda level, points, beta: level / points.target})
     assert abc(fit) == pytest.approx(fit.last("level") / 0.8 * fit.data.recent_catch.mean())
 

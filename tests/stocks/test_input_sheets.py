@@ -29,7 +29,8 @@ def workbook_of(inputs, folder):
         "sand-lance",
         "sand-lance-simulated",
         "snow-crab-ja",
-        "snow-crab-index",
+        "index-rule-simulated",
+        "production-simulated",
     ],
 )
 def test_every_models_inputs_come_back(name, tmp_path, cli):
