@@ -64,6 +64,18 @@ def crab(folder: Path, times: int) -> Callable[[], Any]:
     return _stock(folder, "jasam", int(years[-1]), shock_year=None).fit
 
 
+def production(folder: Path, times: int) -> Callable[[], Any]:
+    """Fished down and let up again in every 23 years, with 16 steps to a year."""
+    plan = yaml.safe_load((ROOT / "data/production-simulated/simulation.yml").read_text())
+    last = 1901 + 23 * times
+    turns = {year + lag: f for year in range(1902, last, 23) for lag, f in ((0, 0.06), (11, 0.36))}
+    plan |= {"years": [1902, last], "f": turns, "sd_f": 0.02}
+    (folder / "simulation.yml").write_text(yaml.safe_dump(plan))
+    stock = _stock(folder, "production", last, steps_per_year=16)
+    stock.simulate()
+    return stock.fit
+
+
 def _long_lived(folder: Path, **assumptions: Any) -> Callable[[], Any]:
     """100 years of 30 ages, with a survey of the first 20."""
     ages = np.arange(1, 31)

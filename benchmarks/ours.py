@@ -65,6 +65,18 @@ def cod() -> Result:
     }
 
 
+def production() -> Result:
+    """With 16 steps a year and the default priors, from the arranged arrays, as TMB is timed."""
+    from stockbook.models.production.fitted import ProductionFit
+
+    first = load("production-simulated").fit(
+        steps_per_year=16, priors={"n": [2, 2], "index_to_process": [1, 2]}
+    )
+    fit = partial(ProductionFit.of, first.setup)
+    seconds = min(timed(fit)[0] for _ in range(REPEATS))
+    return {"log_likelihood": first.summary["log_likelihood"], "seconds": seconds}
+
+
 def sand_lance() -> Result:
     fit = stockbook.load(ROOT / "tests/reference/sand-lance-season").fit()
     summary = fit.summary

@@ -170,6 +170,11 @@ class Bench:
         for name, (ours, peer), clock in cases:
             yield same_fit(name, ours, peer, clock, peer["log_likelihood"])
 
+    def production(self) -> Iterator[Row]:
+        peer, name = self.tmb("production"), "Surplus production, 16 steps, with errors, compiled"
+        yield same_fit(name, self.ours("production"), peer, "seconds", peer["log_likelihood"])
+        yield from self._scale({"production": (23, "years")})
+
     def ages(self) -> Iterator[Row]:
         for method in ("vpa", "sam"):
             ours = self.ours("scale", method, 1)
@@ -346,6 +351,7 @@ JOBS = (
     "peels",
     "squid",
     "cod",
+    "production",
     "season",
     "stan",
     "advice",

@@ -1,6 +1,6 @@
-# TMB baselines for the snow crab, flying squid and North Sea cod.
+# TMB baselines for the snow crab, flying squid, North Sea cod and surplus production.
 #
-#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod|cod-once [BUILD_DIR]
+#   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod|cod-once|production [BUILD_DIR]
 #
 # Prints one JSON line: the log-likelihoods and the CPU seconds to compile (0 when BUILD_DIR
 # already holds the library) and to fit with standard errors. Can also be source()d.
@@ -150,9 +150,26 @@ fit_cod <- function(data = read_cod()) {
   optimise_model("cod", data, start, c("log_n", "log_f"))
 }
 
+read_production <- function(steps = 16) {
+  table <- function(name) read.csv(file.path(here, "../../data/production-simulated", name), fileEncoding = "UTF-8-BOM")
+  list(log_catch = log(table("catch.csv")$tonnes), log_index = log(table("index.csv")$value), steps = steps)
+}
+
+# From the same starting values as ours.
+fit_production <- function(data) {
+  log_k <- max(data$log_catch) + log(4)
+  log_b <- log_k + data$log_index - max(data$log_index)
+  start <- list(
+    log_m = log(mean(exp(data$log_catch))), log_k = log_k, log_n = log(2), log_q = max(data$log_index) - log_k,
+    log_sd_process = log(0.2), log_sd_f = log(0.2), log_sd_index = log(0.2), log_sd_catch = log(0.2),
+    log_b = rep(log_b, each = data$steps), log_f = rep(pmin(data$log_catch - log_b, 0), each = data$steps)
+  )
+  optimise_model("production", data, start, c("log_b", "log_f"))
+}
+
 if (sys.nframe() == 0) {
   args <- c(commandArgs(TRUE), file.path(tempdir(), "tmb"))
-  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod", "cod-once"))
+  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod", "cod-once", "production"))
   result <- list(job = job, compile_seconds = load_model(sub("-.*", "", job), args[2]))
   best <- function(fit) -fit$optimum$objective
   seconds <- cpu(values <- switch(job,
@@ -162,12 +179,17 @@ if (sys.nframe() == 0) {
     squid = best(fit_squid()),
     cod = ,
     "cod-once" = best(fit_cod()),
+    production = best(fit_production(read_production())),
     fit_squid_grid()
   ))
   if (job == "cod") {  # so short that it is repeated, with and without reading the files
     data <- read_cod()
     seconds <- min(replicate(25, cpu(fit_cod(data))))
     result$with_reading <- min(replicate(25, cpu(fit_cod())))
+  }
+  if (job == "production") {
+    data <- read_production()
+    seconds <- min(replicate(25, cpu(fit_production(data))))
   }
   result <- c(result, list(seconds = seconds, log_likelihood = values))
   cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = 6, na = "null"), "\n")
