@@ -7,6 +7,7 @@ parts:
   - caption: Methods
     chapters:
       - file: book/methods/age-structured
+      - file: book/methods/production
       - file: book/methods/jasam
       - file: book/methods/samuika
       - file: book/methods/depletion
