@@ -1,12 +1,17 @@
 """The two tables of a stock without ages: its yearly catch, and an index of its abundance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
-from stockbook.inputs import YEAR, Column, InputTable, keep_lag
+from stockbook.inputs import YEAR, Column, InputTable, did_you_mean, keep_lag
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.plausibility import Doubt, far_from_series
+from stockbook.inputs.values import fold
+from stockbook.runtime.sentences import _
+
+from .year import Inputs
 
 CATCH = InputTable(
     "catch", [YEAR, Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))]
@@ -30,3 +35,16 @@ def far_values(tables: Tables) -> Iterator[Doubt]:
     """Those that are far from the rest of their series."""
     yield from far_from_series("catch", tables["catch"], "tonnes", [], factor=7)
     yield from far_from_series("index", tables["index"], "value", ["index"], factor=7)
+
+
+def keys_by_index(inputs: Inputs, names: Sequence[str]) -> dict[str, Any]:
+    """What `indices` in stock.yml says of each index, by its folded name.
+
+    Raises InputError if it has one that is not among the table's `names`.
+    """
+    for name in inputs.assumptions.indices:
+        if fold(name) not in map(fold, names):
+            hint = did_you_mean(name, names)
+            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
+            raise inputs.refusal("indices", cause)
+    return {fold(name): keys for name, keys in inputs.assumptions.indices.items()}

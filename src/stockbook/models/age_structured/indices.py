@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs import InputError, did_you_mean, where
+from stockbook.inputs import InputError, where
 from stockbook.inputs.equations import Equations
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import spans
+from stockbook.stocks.catch_and_index import keys_by_index
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
 
@@ -95,16 +96,10 @@ def _assumptions_by_index(inputs: Inputs[Assumptions]) -> dict[str, IndexAssumpt
     """By folded name. An index may start after this year, so the whole table says which exist."""
     table = inputs.as_read.get("index", inputs.tables.get("index"))
     names = [] if table is None else list(table["index"].unique())
-    for name in inputs.assumptions.indices:
-        if not names:
-            raise inputs.refusal(
-                "indices", _("names '{name}', but there is no index.csv", name=name)
-            )
-        if fold(name) not in map(fold, names):
-            hint = did_you_mean(name, names)
-            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
-            raise inputs.refusal("indices", cause)
-    return {fold(name): keys for name, keys in inputs.assumptions.indices.items()}
+    if not names and (given := list(inputs.assumptions.indices)):
+        cause = _("names '{name}', but there is no index.csv", name=given[0])
+        raise inputs.refusal("indices", cause)
+    return keys_by_index(inputs, names)
 
 
 def _check_years_left_out(inputs: Inputs[Assumptions], name: str, keys: IndexAssumptions) -> None:

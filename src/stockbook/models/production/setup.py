@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inference.parameters import Parameter, Parameters
-from stockbook.inputs import YEAR, InputError, InputTable, did_you_mean, where
+from stockbook.inputs import YEAR, InputError, InputTable, where
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import quoted, spans
-from stockbook.stocks.catch_and_index import CATCH, NAME, VALUE, by_year
+from stockbook.stocks.catch_and_index import CATCH, NAME, VALUE, by_year, keys_by_index
 from stockbook.stocks.fit import RATIO, Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
@@ -44,13 +44,8 @@ def series_of(inputs: Inputs[Assumptions]) -> tuple[pd.Series, pd.DataFrame]:
 
 def keys_of(inputs: Inputs[Assumptions], names: pd.Index) -> list[Index]:
     """What stock.yml says of each of these indices. It may not name one that the table lacks."""
-    known = list((inputs.as_read or inputs.tables)["index"].get("index", ["index"]))
-    given = {fold(name): keys for name, keys in inputs.assumptions.indices.items()}
-    for name in inputs.assumptions.indices:
-        if fold(name) not in map(fold, known):
-            hint = did_you_mean(name, dict.fromkeys(known))
-            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
-            raise inputs.refusal("indices", cause)
+    known = (inputs.as_read or inputs.tables)["index"].get("index", ["index"])
+    given = keys_by_index(inputs, list(dict.fromkeys(known)))
     return [given.get(fold(name), Index()) for name in names]
 
 
