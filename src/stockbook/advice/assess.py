@@ -14,15 +14,14 @@ from .adviser import Adviser
 from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries, UnderCurve
 from .forecast import ABC_AFTER, OUT_OF_REACH, Outlook, abc_of
 from .population import Population, spawners_per_recruit, yield_per_recruit
-from .rule import ReferencePoints, beta_in, rule_in_use
+from .rule import ReferencePoints, beta_in, rule_by_size
 from .warnings import catches_missed, warnings_about
 
 
 def _rule_curve(adviser: Adviser, points: ReferencePoints) -> pd.DataFrame:
     """Each catch is that of a stock with the make-up that its F would leave in the long run."""
-    size = np.union1d(np.linspace(0, 1.5 * points.target, 40), [points.ban, points.limit])
     beta = beta_in(adviser.assumptions.beta, adviser.fit.year + ABC_AFTER)
-    f, stock = rule_in_use(size, points, beta, adviser.fit.inputs.equations), adviser.managed
+    (size, f), stock = rule_by_size(points, beta, adviser.fit.inputs.equations), adviser.managed
 
     @cache
     def per_spawner(of_fmsy: float) -> float:

@@ -53,6 +53,14 @@ def rule_in_use(
     return own.use("harvest_rule", harvest_rule(spawners, points, beta), spawners, points, beta)
 
 
+def rule_by_size(
+    points: ReferencePoints, beta: float, own: Equations
+) -> tuple[np.ndarray, np.ndarray]:
+    """For its picture: sizes from zero to well above the target, and the rule's F at each."""
+    size = np.union1d(np.linspace(0, 1.5 * points.target, 40), [points.ban, points.limit])
+    return size, rule_in_use(size, points, beta, own)
+
+
 def beta_in(beta: Beta, year: int) -> float:
     """Each β holds until the next, and the first also holds before its year."""
     if not isinstance(beta, Mapping):

@@ -11,7 +11,7 @@ from stockbook.advice.adviser import FIT_DRAWS, for_each_run
 from stockbook.advice.assessment import Forecast
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.projection import Fishing, Multiplier, Year
-from stockbook.advice.rule import ABC_AFTER, ReferencePoints, beta_in, rule_in_use
+from stockbook.advice.rule import ABC_AFTER, ReferencePoints, beta_in, rule_by_size
 
 from .fitted import ProductionFit
 from .likelihood import growth, shape_and_rate
@@ -112,8 +112,7 @@ def forecast(fit: ProductionFit) -> Forecast:
     at_current_f = scenarios["current_f"]
     current_f = fit.derived("f")[-keys.current_f_years :].mean()
     at_current_f["f_over_fmsy"] = at_current_f["multiplier"] * current_f / points.multiplier
-    size = np.union1d(np.linspace(0, 1.5 * points.target, 40), [points.ban, points.limit])
-    f = rule_in_use(size, points, beta_in(keys.beta, fit.year + ABC_AFTER), fit.inputs.equations)
+    size, f = rule_by_size(points, beta_in(keys.beta, fit.year + ABC_AFTER), fit.inputs.equations)
     at_fmsy = size * points.multiplier
     with np.errstate(over="ignore"):  # a poorly known n has wild draws
         with_the_fit = outlook(fit, drawn=True).as_advised(keys.beta)
