@@ -1,4 +1,4 @@
-"""Numbers as the commands and the warnings print them."""
+"""Numbers as the commands, the warnings and the simulators write them."""
 
 import math
 
@@ -10,3 +10,8 @@ def plain_digits(value: float, significant: int = 6) -> str:
     decimals = max(significant - 1 - math.floor(math.log10(abs(value))), 0)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def rounded(value: float, significant: int = 5) -> float:
+    """To so many digits, as a simulated table has them."""
+    return float(f"{value:.{significant}g}")

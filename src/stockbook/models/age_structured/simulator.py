@@ -13,6 +13,7 @@ from stockbook.advice.equations import share_caught
 from stockbook.advice.population import equilibrium
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Number, Period, Positive, Share, Whole, Year
+from stockbook.runtime.digits import rounded
 from stockbook.runtime.sentences import _
 
 from .assumptions import Ages as AgeRange
@@ -64,10 +65,6 @@ class Simulation(Assumptions):
         return self
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.5g}")
-
-
 def _true_f(plan: Simulation, years: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Years by ages. The two oldest ages stray together, as both methods assume."""
     count = len(plan.selectivity)
@@ -90,7 +87,7 @@ def _index_rows(
             by_age = {None: alive @ stock.weight[seen]}
         for age, abundance in by_age.items():
             rows.append(
-                (year, name, age, _rounded(index.q * abundance * rng.lognormal(0, index.sd)))
+                (year, name, age, rounded(index.q * abundance * rng.lognormal(0, index.sd)))
             )
     return rows
 
@@ -125,7 +122,7 @@ def simulate(plan: Simulation, years_ahead: int = 0) -> Mapping[str, pd.DataFram
         ssb.append(season.spawners.item())
         caught = number * share_caught(stock.f, stock.m, "baranov")
         reported = caught * rng.lognormal(0, plan.sd_catch, len(ages))
-        rows["catch"] += [(year, age, _rounded(n)) for age, n in zip(ages, reported, strict=True)]
+        rows["catch"] += [(year, age, rounded(n)) for age, n in zip(ages, reported, strict=True)]
         rows["index"] += _index_rows(plan, year, stock, number, rng)
         truth = {
             "ssb": ssb[-1],
@@ -133,7 +130,7 @@ def simulate(plan: Simulation, years_ahead: int = 0) -> Mapping[str, pd.DataFram
             "recruits": number[0],
             "fbar": stock.f.mean(),
         }
-        rows["truth"] += [(name, "total", year, _rounded(value)) for name, value in truth.items()]
+        rows["truth"] += [(name, "total", year, rounded(value)) for name, value in truth.items()]
         number = season.following[:, 0]
     tables = {
         name: pd.DataFrame(rows[name], columns=COLUMNS[name]) for name in COLUMNS if rows[name]

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Period, Positive, Whole, Year
+from stockbook.runtime.digits import rounded
 
 from .likelihood import growth, msy_points, shape_and_rate
 
@@ -37,10 +38,6 @@ class Simulation(Assumptions):
     index: SimulatedIndex
 
 
-def _rounded(value: object) -> object:
-    return float(f"{value:.5g}") if isinstance(value, float) else value
-
-
 def simulate(plan: Simulation) -> dict[str, pd.DataFrame]:
     """The tables `catch`, `index` and `truth`."""
     rng, years = np.random.default_rng(plan.seed), np.arange(plan.years[0], plan.years[1] + 1)
@@ -65,4 +62,7 @@ def simulate(plan: Simulation) -> dict[str, pd.DataFrame]:
         },
         "truth": truth.melt(["group", "year"], var_name="quantity"),
     }
-    return {name: pd.DataFrame(table).map(_rounded) for name, table in tables.items()}
+    frames = {name: pd.DataFrame(table) for name, table in tables.items()}
+    return {
+        name: one.assign(**one.select_dtypes(float).map(rounded)) for name, one in frames.items()
+    }

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from stockbook.advice.equations import share_caught
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Number, Period, Positive, Whole, Year
+from stockbook.runtime.digits import rounded
 from stockbook.runtime.sentences import _
 
 
@@ -64,10 +65,6 @@ COLUMNS = {
 }
 
 
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 def _next_recruits(
     plan: Simulation, year: int, spawners: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
@@ -92,13 +89,13 @@ def simulate(plan: Simulation) -> Mapping[str, pd.DataFrame]:
             if year < last:
                 catch = recruits[i] * stock.grams * share_caught(f[i], plan.m, "baranov", np)
                 reported = catch * rng.lognormal(0, plan.sd_catch)
-                rows["catch"].append((year, name, _rounded(reported, 4)))
+                rows["catch"].append((year, name, rounded(reported, 4)))
             for label, index in stock.indices.items():
                 value = index.q * recruits[i] * rng.lognormal(0, index.sd)
-                rows["index"].append((year, name, label, _rounded(value, 4)))
+                rows["index"].append((year, name, label, rounded(value, 4)))
             rows["weight"].append((year, name, stock.grams))
             for quantity, true in {"recruits": recruits, "spawners": spawners, "f": f}.items():
-                rows["truth"].append((quantity, name, year, _rounded(true[i], 5)))
+                rows["truth"].append((quantity, name, year, rounded(true[i], 5)))
         recruits = _next_recruits(plan, year + 1, spawners, rng)
         f = f * rng.lognormal(0, plan.sd_f, len(f))
     return {table: pd.DataFrame(rows[table], columns=COLUMNS[table]) for table in COLUMNS}
