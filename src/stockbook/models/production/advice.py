@@ -32,14 +32,17 @@ def _rule(inputs: Inputs[Assumptions], biomass: pd.Series) -> IndexRule:
     return IndexRule(catch, biomass, inputs.assumptions, inputs.year, inputs.equations)
 
 
-def check(inputs: Inputs[Assumptions]) -> None:
-    """Raises InputError for anything that would stop a fit or its advice."""
-    years = prepare(inputs).years
+def _check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
     if inputs.assumptions.advice_rule == "index":
         check_keys(inputs, _rule(inputs, pd.Series(1.0, years)))
     else:
         check_count(inputs, "current_f_years", len(years))
         check_judged_year(inputs)
+
+
+def check(inputs: Inputs[Assumptions]) -> None:
+    """Raises InputError for anything that would stop a fit or its advice."""
+    _check_advice(inputs, prepare(inputs).years)
 
 
 def _weak_basis(rule: IndexRule, indices: pd.DataFrame) -> Iterator[str]:
@@ -116,7 +119,7 @@ def _by_model(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
 
 def assess(fit: ProductionFit) -> list[Assessment]:
     """For `Fit.assessments`, by the `advice_rule` of stock.yml."""
-    check(fit.inputs)
+    _check_advice(fit.inputs, fit.setup.years)
     catch, indices = series_of(fit.inputs)
     if fit.status == "failed":
         return [Assessment.failed(fit.year, TimeSeries.of(_("Catch"), N_("t"), catch))]

@@ -60,7 +60,7 @@ class ProductionFit(StateSpaceFit[Assumptions]):
         p, r = shape_and_rate(log_m, log_k, log_n)
         return float(np.exp(log_k)), float(r), float(p)
 
-    @property
+    @cached_property
     def priors(self) -> pd.DataFrame:
         """For all that may have a prior: its `median` and `sd`, the `estimate`, and the `se` of
         the estimate's logarithm."""
