@@ -73,11 +73,11 @@ def kobe_plot(
         layers.append(
             layer("pointer", beyond, None, band=False, group=group, angle="angle", **columns)
         )
-        highest = {name: number(status[name].max()) for name in ("spawners", "f")}
         far = _(
             """A triangle at the edge is a year beyond the axes. The highest ratios are {spawners}
             for the spawners and {f} for F.""",
-            **highest,
+            spawners=number(status["spawners"].max()),
+            f=number(status["f"].max()),
         )
         if spawners is None:
             far = _("A triangle at the edge is a year beyond the axes.")

@@ -128,9 +128,8 @@ def status(assessment: Assessment) -> Section:
     ['SB2024', 'F2024', 'U2024']
     """
     stock, last = assessment, assessment.rates.get("last")
-    if not ((size := stock.size) and stock.pressure and last) or size.unit == RELATIVE:
-        return Section(plain(state_in_words(stock)))
-    if not stock.has_spawners:
+    size = stock.size
+    if not (size and stock.pressure and last and stock.has_spawners) or size.unit == RELATIVE:
         return Section(plain(state_in_words(stock)))
     year, catch = stock.pressure.values.index[-1], stock.fitted_catch or stock.catch
     rate = (catch.values / (stock.biomass or size).values).get(year, np.nan) if catch else np.nan
