@@ -67,7 +67,7 @@ def _rough_cohorts(data: AgeData) -> Cohorts:
     """Years by ages, from a VPA of the catches with their gaps filled, for starting values."""
     logs = pd.DataFrame(np.log(np.where(data.catch > 0, data.catch, np.nan)))
     filled = np.exp(logs.interpolate(limit_direction="both").bfill(axis=1).ffill(axis=1).to_numpy())
-    recursion = Recursion(filled, data.m, "pope", terminal_years=1)
+    recursion = Recursion(filled[None], data.m, "pope", terminal_years=1)
     number, f = recursion.run(np.full((1, len(data.ages)), START_F))
     return Cohorts(number[0], f[0])
 

@@ -1,6 +1,7 @@
 """One VPA: its estimates with their bootstrap intervals, its peels, and the choice of its ridge."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -10,9 +11,9 @@ import pandas as pd
 
 from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.diagnostics.refits import summary_row
-from stockbook.diagnostics.retrospective import PEELS, Retrospective
+from stockbook.diagnostics.retrospective import PEELS
 from stockbook.runtime.cache import cached
-from stockbook.runtime.errors import Status
+from stockbook.runtime.errors import InputError, Status
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.setup import Series
@@ -55,11 +56,10 @@ def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
         return Solution(0.0, nothing, np.nan, flaw, np.zeros((0, 0)))
     tuning = Tuning.of(vpa, ridge)
     best = tuning.best()
-    flaw = tuning.flaw(best)
-    draws = np.zeros((0, len(best)))
+    [flaw], draws = tuning.flaws(best), best[:0]
     if runs and not flaw:
-        draws = tuning.bootstrap(best, runs, np.random.default_rng(seed))
-    return Solution(ridge, best, float(tuning.objective(best[None])[0]), flaw, draws)
+        draws = tuning.bootstrap(best[0], runs, np.random.default_rng(seed))
+    return Solution(ridge, best[0], tuning.objectives(best[None]).item(), flaw, draws)
 
 
 def _derived(vpa: Vpa, cohorts: Cohorts) -> dict[str, np.ndarray]:
@@ -270,25 +270,41 @@ class VpaFit(SeriesFit[Assumptions]):
         )
 
 
-def _rho(inputs: Inputs[Assumptions], vpa: Vpa, ridge: float) -> float:
-    """Mohn's rho of the `ridge_criterion`. NaN if the fit or any peel fails."""
-    fit = VpaFit.of(inputs, vpa, _solve(vpa, ridge, runs=0, seed=0))
-    if fit.status == "failed":
-        return np.nan
-    retro = Retrospective.of(fit, PEELS)
-    if len(retro.usable) < len(retro.peels):
-        return np.nan
-    return retro.rho(inputs.assumptions.ridge_criterion)
+def _criterion(inputs: Inputs[Assumptions], vpa: Vpa, ridges: np.ndarray) -> np.ndarray:
+    """Ridges by years: the estimates of the `ridge_criterion`, or NaN where the fit fails."""
+    tuning = Tuning.of(vpa, ridges)
+    best = tuning.best()
+    estimates = _derived(vpa, vpa.final(best))[inputs.assumptions.ridge_criterion]
+    failed = np.array(tuning.flaws(best)) != ""
+    return np.where(failed[:, None], np.nan, estimates[:, vpa.data.years <= inputs.year])
 
 
 def _rho_by_ridge(inputs: Inputs[Assumptions], vpa: Vpa) -> pd.Series:
-    """For λ in steps of 0.05, and then in steps of 0.01 around the best of those."""
-    found = pd.Series({step: _rho(inputs, vpa, step / 100) for step in [*range(0, 100, 5), 1, 99]})
+    """Mohn's rho for λ in steps of 0.05, and then in steps of 0.01 around the best of those.
+
+    It is NaN if the fit or any peel fails.
+    """
+    peels = []
+    for years in range(1, PEELS + 1):
+        with suppress(InputError):  # too few years are left
+            shorter = inputs.until(inputs.year - years)
+            peels.append((shorter, prepare(shorter)))
+
+    def rho(percents: list[int]) -> pd.Series:
+        ridges = np.array(percents) / 100
+        full, errors = _criterion(inputs, vpa, ridges), pd.DataFrame(index=percents, dtype=float)
+        for peel in peels:
+            peeled = _criterion(*peel, ridges)
+            last = peeled.shape[1] - 1
+            errors[last] = peeled[:, last] / full[:, last] - 1
+        return errors.mean(axis=1, skipna=False)
+
+    found = rho([*range(0, 100, 5), 1, 99])
     if found.notna().any():
         coarse = int(found.abs().idxmin())
-        for step in set(range(max(coarse - 4, 0), min(coarse + 5, 100))) - set(found.index):
-            found[step] = _rho(inputs, vpa, step / 100)
-    return found.sort_index().rename(lambda step: step / 100)
+        near = set(range(max(coarse - 4, 0), min(coarse + 5, 100))) - set(found.index)
+        found = pd.concat([found, rho(sorted(near))])
+    return found.sort_index().rename(lambda percent: percent / 100)
 
 
 def fit(inputs: Inputs[Assumptions]) -> VpaFit:

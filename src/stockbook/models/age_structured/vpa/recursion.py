@@ -1,7 +1,8 @@
 """The cohort recursion, backwards from the last year.
 
 Many trials are worked at once, so F in the last year is trials by ages, and the results are trials
-by years by ages.
+by years by ages. The trials may share one catch, or each have its own. Arrays are stored with the
+trials side by side (`order="F"`), so that NumPy's loops are long, and quick.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,11 @@ class Cohorts(NamedTuple):
     f: np.ndarray
 
 
+def rows_of(array: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """Those of some trials, by position. An array with one row holds for them all."""
+    return array if len(array) == 1 else array.T.take(trials, axis=-1).T
+
+
 def _geometric_mean(numbers: np.ndarray) -> np.ndarray:
     """Over the years, of trials by years."""
     return np.exp(np.log(numbers).mean(axis=1))
@@ -40,10 +46,12 @@ def _newton(excess: Callable[[np.ndarray], np.ndarray], f: np.ndarray) -> np.nda
 
 @dataclass(frozen=True)
 class Recursion:
-    """The catches that a VPA works from. Arrays are years by ages, to the last year of catch."""
+    """The catches that a VPA works from, to the last year of catch."""
 
     catch: np.ndarray
+    """Trials by years by ages. One trial stands for all."""
     m: np.ndarray
+    """Years by ages."""
     equation: CatchEquation
     terminal_years: int
     own: Equations = USUAL
@@ -53,7 +61,16 @@ class Recursion:
     def recent(self) -> "Recursion":
         """The last year and the terminal years alone, which is all that the rules need."""
         rows = slice(-self.terminal_years - 1, None)
-        return replace(self, catch=self.catch[rows], m=self.m[rows])
+        return replace(self, catch=self.catch[:, rows], m=self.m[rows])
+
+    def of_trials(self, trials: np.ndarray) -> "Recursion":
+        """With the catches of some trials, by position."""
+        return replace(self, catch=rows_of(self.catch, trials))
+
+    @property
+    def uncaught(self) -> np.ndarray:
+        """A mask of the ages that have no catch in the last year, in any trial."""
+        return ~self.catch[:, -1].any(axis=0)
 
     @property
     def _has_closed_form(self) -> bool:
@@ -65,9 +82,10 @@ class Recursion:
 
         They share it as their catches, with the oldest's divided by `oldest_f_ratio`.
         """
-        catch, m = self.catch[year, -2:], self.m[year, -2:]
+        catch, m = self.catch[:, year, -2:], self.m[year, -2:]
         ratios = np.array([1, self.oldest_f_ratio])
-        left = plus_group * (catch / ratios) / (catch / ratios).sum()
+        shares = catch / ratios
+        left = plus_group * shares / shares.sum(axis=1, keepdims=True)
         if self.oldest_f_ratio == 1 or self._has_closed_form:
             return left
 
@@ -75,7 +93,7 @@ class Recursion:
             caught = share_caught(f * ratios, m, self.equation, own=self.own)
             return catch / caught * np.exp(-f * ratios - m)
 
-        start = self.f_that_leaves(left[:, :1], catch[:1], m[:1])
+        start = self.f_that_leaves(left[:, :1], catch[:, :1], m[:1])
         return left_at(_newton(lambda f: plus_group / left_at(f).sum(1, keepdims=True) - 1, start))
 
     def f_that_leaves(self, survivors: np.ndarray, catch: np.ndarray, m: np.ndarray) -> np.ndarray:
@@ -92,14 +110,14 @@ class Recursion:
 
     def back_from(self, last_number: np.ndarray, last_f: np.ndarray) -> Cohorts:
         """Each year's numbers are the next year's, with the catch and natural deaths put back."""
-        shape = (len(last_f), *self.catch.shape)
-        number, f = np.empty(shape), np.empty(shape)
+        shape = (len(last_f), *self.m.shape)
+        number, f = np.empty(shape, order="F"), np.empty(shape, order="F")
         number[:, -1], f[:, -1] = last_number, last_f
-        for year in reversed(range(len(self.catch) - 1)):
+        for year in reversed(range(len(self.m) - 1)):
             following = number[:, year + 1]
             oldest = self._two_oldest(year, following[:, -1:])
             survivors = np.concatenate([following[:, 1:-1], oldest], axis=1)
-            f[:, year] = self.f_that_leaves(survivors, self.catch[year], self.m[year])
+            f[:, year] = self.f_that_leaves(survivors, self.catch[:, year], self.m[year])
             number[:, year] = survivors * np.exp(f[:, year] + self.m[year])
         f[:, :-1, -1] = self.oldest_f_ratio * f[:, :-1, -2]
         return Cohorts(number, f)
@@ -111,12 +129,12 @@ class Recursion:
         An age with no catch in the last year has no F, so nothing gives its number. It is taken to
         be the geometric mean of that age in the terminal years.
         """
-        uncaught = self.catch[-1] == 0
+        uncaught = self.uncaught
         last_f = np.where(uncaught, 0, last_f)
         if not keep_oldest:
             last_f[:, -1] = self.oldest_f_ratio * last_f[:, -2]
         caught = share_caught(last_f, self.m[-1], self.equation, own=self.own)
-        last_number = np.divide(self.catch[-1], caught, np.ones_like(caught), where=~uncaught)
+        last_number = np.divide(self.catch[:, -1], caught, np.ones_like(caught), where=~uncaught)
         # Oldest first, since the terminal years of an age hold the cohorts that are older now.
         for age in np.flatnonzero(uncaught)[::-1]:
             recent = self.recent.back_from(last_number, last_f)

@@ -53,7 +53,7 @@ class Vpa:
     @cached_property
     def tuned(self) -> np.ndarray:
         """A mask of the ages whose last F the tuning moves, but for the oldest, which follows."""
-        tuned = self.recursion.catch[-1] > 0
+        tuned = ~self.recursion.uncaught
         tuned[-1] = False
         for column in self.untuned if self.rule == "free" else ():
             tuned[column] &= self.is_seen(column)
@@ -91,6 +91,10 @@ class Vpa:
         """The result, in which the `untuned_ages` have been given their F."""
         last_f = terminal.with_untuned_ages(self.recursion, self.last_f(log_tuned), self.untuned)
         return self.cohorts(last_f)
+
+    def with_catch(self, catch: np.ndarray) -> "Vpa":
+        """With other catches, as trials by years by ages. They must be zero where its own are."""
+        return replace(self, recursion=replace(self.recursion, catch=catch))
 
     def without(self, index: str) -> "Vpa":
         """Without one index. If that was the only one, the VPA is no longer tuned."""
@@ -297,7 +301,7 @@ def prepare(inputs: Inputs[Assumptions]) -> Vpa:
     return Vpa(
         data=data,
         recursion=Recursion(
-            data.catch[rows],
+            data.catch[None, rows],
             data.m[rows],
             assumptions.catch_equation,
             assumptions.terminal_years,

@@ -6,83 +6,83 @@ searched for. With a ridge of weight λ (Okamura et al. 2017), what is made leas
     (1 - λ) loss + λ penalty
 
 The loss is the weighted sum of the squared residuals, or of minus their log-likelihoods.
+
+Many runs are tuned at once. They may differ in their indices, as a bootstrap's do; in their
+catches too, as a closed loop's do; or in λ. `log_tuned` is the log tuned F, as runs by values.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import minimize
 
 from stockbook.runtime.sentences import _, with_commas
 
 from . import terminal
-from .recursion import Cohorts
+from .recursion import Cohorts, rows_of
+from .search import Local, nearest_minima
 from .setup import Vpa
 
 LOWEST_F, HIGHEST_F = 1e-6, 10.0
+LIMITS = np.log([LOWEST_F, HIGHEST_F])
 SMALLEST_SD = 1e-3
-DIFFERENCE = 1e-5
+DIFFERENCE = 1e-6
 SAME_OBJECTIVE = 1e-7
-Around = Callable[[tuple[float, ...]], tuple[np.ndarray, np.ndarray]]
-
-
-class Outcome(NamedTuple):
-    """What follows from the tuned F of some trials. Arrays have trials first."""
-
-    log_x: np.ndarray
-    """Trials by years by series."""
-    penalty_roots: np.ndarray
+PRECISE, ROUGH = 1e-7, 1e-4
+"""Tolerances in log F: for an assessment, and for one run among many."""
+MOST_CELLS = 2_000_000
+"""Trials times years times ages that are worked at once, which bounds the memory."""
 
 
 class Regression(NamedTuple):
-    """Of each series on the abundance that it sees. Arrays have trials first."""
+    """Of each series on the abundance that it sees. Arrays have runs first."""
 
     log_q: np.ndarray
     b: np.ndarray
     residuals: np.ndarray
-    """Trials by years by series, and zero where there is no observation."""
+    """Runs by years by series, and zero where there is no observation."""
 
 
 def log_abundance(vpa: Vpa, cohorts: Cohorts) -> np.ndarray:
-    """Log X, as trials by years by series. It is zero where there is no observation."""
-    logs = np.zeros((*cohorts.f.shape[:2], len(vpa.series)))
+    """Log X, as runs by years by series. It is zero where there is no observation."""
+    logs = np.zeros((*cohorts.f.shape[:2], len(vpa.series)), order="F")
     for i, one in enumerate(vpa.series):
-        logs[..., i] = np.log(np.where(np.isfinite(one.values), one.sees(*cohorts), 1))
+        np.log(one.sees(*cohorts), out=logs[..., i], where=np.isfinite(one.values))
     return logs
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """One set of index values to fit: the observed ones, or a bootstrap's."""
+    """What the runs are fitted to. An array that has one run holds for them all."""
 
     vpa: Vpa
-    ridge: float
+    runs: int
+    ridge: np.ndarray
+    """By run."""
     observed: np.ndarray
-    """Log I, as years by series, with NaN for the gaps."""
-    outcome: Callable[[np.ndarray], Outcome]
-    """From the log tuned F, as trials by tuned values."""
+    """Log I, as runs by years by series, and zero where it is not `used`."""
+    used: np.ndarray
+    """Years by series."""
 
     @classmethod
-    def of(cls, vpa: Vpa, ridge: float) -> "Tuning":
-        """For the observed indices."""
+    def of(cls, vpa: Vpa, ridge: float | np.ndarray) -> "Tuning":
+        """For the observed indices, with one λ or with a run for each of several."""
+        values = np.array([one.values for one in vpa.series]).reshape(-1, len(vpa.data.years)).T
+        used, ridges = np.isfinite(values), np.atleast_1d(ridge)
+        return cls(vpa, len(ridges), ridges, np.log(np.where(used, values, 1))[None], used)
 
-        def outcome(log_tuned: np.ndarray) -> Outcome:
-            cohorts = vpa.cohorts(vpa.last_f(log_tuned))
-            f = cohorts.f[:, : vpa.data.catch_years]
-            roots = vpa.penalty.roots(f, np.exp(log_tuned), vpa.tuned)
-            return Outcome(log_abundance(vpa, cohorts), roots)
+    def with_indices(self, logs: np.ndarray) -> "Tuning":
+        """With these in place of the observed log I, as runs by years by series."""
+        observed = np.asfortranarray(np.where(self.used, logs, 0))
+        return replace(self, runs=len(logs), observed=observed)
 
-        values = np.array([one.values for one in vpa.series]).reshape(-1, len(vpa.data.years))
-        return cls(vpa, ridge, np.log(values.T), outcome)
-
-    @cached_property
-    def used(self) -> np.ndarray:
-        """Years by series."""
-        return np.isfinite(self.observed)
+    def of_runs(self, runs: np.ndarray) -> "Tuning":
+        """Some of them, by position. A run may come several times, for several trials."""
+        vpa = self.vpa.with_catch(rows_of(self.vpa.recursion.catch, runs))
+        ridge, observed = rows_of(self.ridge, runs), rows_of(self.observed, runs)
+        return Tuning(vpa, len(runs), ridge, observed, self.used)
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -100,170 +100,171 @@ class Tuning:
     def regression(self, log_x: np.ndarray) -> Regression:
         """By least squares, with b = 1 unless the index has a `power`."""
         count = self.used.sum(axis=0)
-        mean_x, mean_y = log_x.sum(axis=1) / count, np.nansum(self.observed, axis=0) / count
-        x = np.where(self.used, log_x - mean_x[:, None], 0)
-        y = np.where(self.used, self.observed - mean_y, 0)
-        has_power = np.array([one.assumptions.power for one in self.vpa.series], bool)
-        b = np.divide(
-            (x * y).sum(axis=1), (x * x).sum(axis=1), np.ones_like(mean_x), where=has_power
-        )
-        return Regression(mean_y - b * mean_x, b, y - b[:, None] * x)
+        mean_x, mean_y = log_x.sum(axis=1) / count, self.observed.sum(axis=1) / count
+        x, y = log_x - mean_x[:, None], self.observed - mean_y[:, None]
+        x *= self.used
+        y *= self.used
+        b = np.ones_like(mean_x)
+        for i, one in enumerate(self.vpa.series):
+            if one.assumptions.power:
+                b[:, i] = (x[..., i] * y[..., i]).sum(axis=1) / (x[..., i] ** 2).sum(axis=1)
+        x *= b[:, None]
+        return Regression(mean_y - b * mean_x, b, np.subtract(y, x, out=x))
 
-    def residuals(self, log_tuned: np.ndarray) -> np.ndarray:
-        """Years by series, for one set of tuned F."""
-        return self.regression(self.outcome(log_tuned[None]).log_x).residuals[0]
+    def misfit(self, log_tuned: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals, and the values whose squares add up to the penalty."""
+        vpa = self.vpa
+        cohorts = vpa.cohorts(vpa.last_f(log_tuned))
+        f = cohorts.f[:, : vpa.data.catch_years]
+        roots = vpa.penalty.roots(f, np.exp(log_tuned), vpa.tuned)
+        return self.regression(log_abundance(vpa, cohorts)).residuals, roots
 
     def sd(self, residuals: np.ndarray) -> np.ndarray:
-        """By series, after any trials: that of the residuals of all series that share it."""
-        squares = (self.weights * (residuals**2).sum(axis=-2)) @ self._same_sd
+        """Runs by series: that of the residuals of all series that share it."""
+        squares = (self.weights * (residuals**2).sum(axis=1)) @ self._same_sd
         count = (self.weights * self.used.sum(axis=0)) @ self._same_sd
         return np.sqrt(squares / count).clip(min=SMALLEST_SD)
 
-    def objective(self, log_tuned: np.ndarray) -> np.ndarray:
-        """For each trial. It is infinite where the rule has no solution."""
-        log_x, roots = self.outcome(log_tuned)
-        residuals = self.regression(log_x).residuals
-        terms = residuals**2
+    def objective(self, residuals: np.ndarray, roots: np.ndarray) -> np.ndarray:
+        """By run, from its `misfit`. It is infinite where the rule has no solution."""
+        terms = (residuals**2).sum(axis=1)
         if self.vpa.by_likelihood:
-            sd = self.sd(residuals)[:, None]
-            terms = np.where(self.used, terms / sd**2 / 2 + np.log(sd * np.sqrt(2 * np.pi)), 0)
-        loss, penalty = (self.weights * terms).sum(axis=(1, 2)), (roots**2).sum(axis=1)
-        return np.nan_to_num((1 - self.ridge) * loss + self.ridge * penalty, nan=np.inf)
+            sd = self.sd(residuals)
+            terms = terms / sd**2 / 2 + self.used.sum(axis=0) * np.log(sd * np.sqrt(2 * np.pi))
+        loss, penalty = (self.weights * terms).sum(axis=1), (roots**2).sum(axis=1)
+        objective = (1 - self.ridge) * loss + self.ridge * penalty
+        return np.where(np.isnan(objective), np.inf, objective)
 
-    def _around(self, x: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
-        """The residuals and the penalty's roots at these log tuned F, then a step above each, and
-        then a step below. That costs little more than one trial does."""
-        steps = DIFFERENCE * np.eye(len(x))
-        log_x, roots = self.outcome(x + np.vstack([0 * steps[0], steps, -steps]))
-        return self.regression(log_x).residuals, roots
+    def _parts(self, trials: int) -> list[np.ndarray]:
+        """The positions of the runs, in parts that each fit in memory with so many trials a run."""
+        cells = self.runs * trials * self.vpa.data.catch.size
+        return np.array_split(np.arange(self.runs), min(cells // MOST_CELLS + 1, self.runs))
 
-    def _least_squares(
-        self, around: Around, start: np.ndarray, weights: np.ndarray, tolerance: float
-    ) -> np.ndarray:
-        """With each series' residuals multiplied by its weight."""
+    def objectives(self, trials: np.ndarray) -> np.ndarray:
+        """Trials by runs, for several trials of each run's `log_tuned`."""
+        found = []
+        for runs in self._parts(len(trials)):
+            each = self.of_runs(np.tile(runs, len(trials)))
+            misfit = each.misfit(np.concatenate(list(trials[:, runs])))
+            found.append(each.objective(*misfit).reshape(len(trials), -1))
+        return np.hstack(found)
 
-        def terms(x: np.ndarray) -> np.ndarray:
-            residuals, roots = around(tuple(x))
-            weighted = np.sqrt(1 - self.ridge) * (residuals * weights)[:, self.used]
-            return np.nan_to_num(np.hstack([weighted, np.sqrt(self.ridge) * roots]), nan=1e3)
+    def about(self, log_tuned: np.ndarray, runs: np.ndarray) -> Local:
+        """For some runs. The slopes are found by a small step in each tuned F.
 
-        def slopes(x: np.ndarray) -> np.ndarray:
-            above, below = np.split(terms(x)[1:], 2)
-            return (above - below).T / (2 * DIFFERENCE)
+        With the SDs held, the objective is a sum of squares. They are at their own optimum, so to
+        hold them does not change its slope.
+        """
+        count, ours = log_tuned.shape[1], self.of_runs(runs)
+        steps = DIFFERENCE * np.eye(count + 1, count, k=-1)
+        trials = np.concatenate([log_tuned + step for step in steps])
+        residuals, roots = self.of_runs(np.tile(runs, count + 1)).misfit(trials)
+        here = residuals[: len(runs)], roots[: len(runs)]
+        weights = (1 - ours.ridge[:, None]) * self.weights
+        if self.vpa.by_likelihood:
+            weights = weights / ours.sd(here[0]) ** 2 / 2
+        by_trial = (count + 1, len(runs), -1)
+        terms = [
+            residuals.reshape(*by_trial, len(self.weights)) * np.sqrt(weights)[:, None],
+            roots.reshape(by_trial) * np.sqrt(ours.ridge)[:, None],
+        ]
+        at, *beside = np.concatenate([part.reshape(by_trial) for part in terms], axis=2)
+        slopes = np.stack([(one - at) / DIFFERENCE for one in beside], axis=1)
+        slope, curvature = 2 * (slopes @ at[..., None])[..., 0], 2 * slopes @ slopes.mT
+        return Local(ours.objective(*here), np.nan_to_num(slope), np.nan_to_num(curvature))
 
-        limits = np.log([LOWEST_F, HIGHEST_F])
-        found = least_squares(
-            lambda x: terms(x)[0],
-            start.clip(*limits),
-            slopes,
-            bounds=limits,
-            xtol=tolerance,
-            ftol=tolerance**2,
-            gtol=None,
-            max_nfev=200,
-        )
-        return found.x
+    def descend(self, start: np.ndarray, tolerance: float = PRECISE) -> np.ndarray:
+        """Each run's nearest minimum. `start` has a row for each run."""
+        found = [
+            nearest_minima(self.of_runs(runs).about, start[runs], LIMITS, tolerance)
+            for runs in self._parts(start.shape[1] + 1)
+        ]
+        return np.concatenate(found)
 
-    def descend(self, start: np.ndarray, tolerance: float = 1e-7) -> np.ndarray:
-        """The nearest minimum. The likelihood's is found by reweighting until the SDs settle."""
-        around = lru_cache(maxsize=2)(self._around)  # each point is asked about several times
-        if not self.vpa.by_likelihood:
-            return self._least_squares(around, start, np.sqrt(self.weights), tolerance)
-        x = start
-        for _round in range(100):
-            weights = np.sqrt(self.weights / 2) / self.sd(around(tuple(x))[0][0])
-            before, x = x, self._least_squares(around, x, weights, tolerance)
-            if np.abs(x - before).max() < 10 * tolerance:
-                break
-        return x
+    def _for_each_run(self, values: np.ndarray, count: int) -> np.ndarray:
+        """Trials by runs by tuned values: each trial has one of these F throughout."""
+        return np.log(values)[:, None, None] + np.zeros((self.runs, count))
 
-    def starts(self) -> np.ndarray:
+    def _least_of(self, trials: np.ndarray) -> np.ndarray:
+        return trials[self.objectives(trials).argmin(axis=0), np.arange(self.runs)]
+
+    def _starts(self) -> np.ndarray:
         """The best of a coarse scan of one F for all ages, and for the free rule some others."""
         count = int(self.vpa.tuned.sum()) if self.vpa.rule == "free" else 1
-        levels = np.outer(np.log(np.geomspace(0.003, 5, 25)), np.ones(count))
-        best = levels[[np.argmin(self.objective(levels))]]
-        if self.vpa.rule == "selectivity":
-            return best
-        starts = [best, np.full((2, count), np.log([[0.1], [1.0]]))]
-        if self._has_corners:  # one F for all ages is on every corner at once
-            shaped = terminal.selectivity_rule(self.vpa.recursion, np.array([0.1, 0.3, 1.0]))
-            starts.append(np.log(shaped[:, self.vpa.tuned].clip(min=LOWEST_F)))
-        return np.nan_to_num(np.vstack(starts))
+        starts = [self._least_of(self._for_each_run(np.geomspace(0.003, 5, 25), count))]
+        if self.vpa.rule == "free":
+            starts += list(self._for_each_run(np.array([0.1, 1.0]), count))
+        if self.has_corners:  # one F for all ages is on every corner at once
+            for highest in (0.1, 0.3, 1.0):
+                shaped = terminal.selectivity_rule(self.vpa.recursion, np.full(self.runs, highest))
+                starts.append(np.log(shaped[:, self.vpa.tuned].clip(min=LOWEST_F)))
+        return np.nan_to_num(starts)
 
     @property
-    def _has_corners(self) -> bool:
+    def has_corners(self) -> bool:
         """The selected biomass has one wherever another age's F becomes the largest, and a stock's
         own penalty may have any."""
         is_selected = any(one.is_selected for one in self.vpa.series)
         return self.vpa.rule == "free" and (is_selected or bool(self.vpa.penalty.own))
 
-    def best(self) -> np.ndarray:
-        """The log tuned F with the least objective."""
-        found = np.array([self.descend(start) for start in self.starts()])
-        best = found[np.argmin(self.objective(found))]
-        if not self._has_corners:
-            return best
-        # Slopes cannot follow a minimum that lies along a corner, and the simplex can.
+    def by_simplex(self, start: np.ndarray) -> np.ndarray:
+        """For one run. Slopes cannot follow a minimum that lies along a corner, and this can."""
         return minimize(
-            lambda x: self.objective(x[None])[0],
-            best,
+            lambda x: self.objective(*self.misfit(x[None]))[0],
+            start,
             method="Nelder-Mead",
-            bounds=[np.log([LOWEST_F, HIGHEST_F])] * len(best),
-            options={"xatol": 1e-6, "fatol": 1e-10, "maxfev": 1000 * len(best)},
+            bounds=[LIMITS] * len(start),
+            options={"xatol": 1e-6, "fatol": 1e-10, "maxfev": 1000 * len(start)},
         ).x
 
-    def flaw(self, log_tuned: np.ndarray) -> str:
-        """Why this minimum is no solution, if it is not: some F fits as well at a limit."""
-        least = self.objective(log_tuned[None])[0]
+    def best(self) -> np.ndarray:
+        """For each run, the log tuned F with the least objective."""
+        starts, runs = self._starts(), np.arange(self.runs)
+        each = self.of_runs(np.tile(runs, len(starts)))
+        best = self._least_of(each.descend(np.concatenate(list(starts))).reshape(starts.shape))
+        if not self.has_corners:
+            return best
+        return np.array([self.of_runs(runs[[run]]).by_simplex(best[run]) for run in runs])
+
+    def flaws(self, log_tuned: np.ndarray) -> list[str]:
+        """For each run, why its minimum is no solution, if it is not: some F fits as well at a
+        limit."""
+        one_value = np.eye(log_tuned.shape[1], dtype=bool)[:, None]
+        limits = LIMITS if self.vpa.rule == "free" else LIMITS[1:]
+        at_limits = [np.where(one_value, limit, log_tuned) for limit in limits]
+        found = self.objectives(np.concatenate([[log_tuned, log_tuned - 3], *at_limits]))
+        fits_as_well = found <= found[0] + SAME_OBJECTIVE
+        unfished = fits_as_well[1] | (log_tuned.max(axis=1) < np.log(1e-4))
+        loose = fits_as_well[2:].reshape(len(limits), *log_tuned.T.shape).any(axis=0).T
+        return [self._flaw(*run) for run in zip(found[0], unfished, loose, strict=True)]
+
+    def _flaw(self, least: float, is_unfished: bool, loose: np.ndarray) -> str:
         if not np.isfinite(least):
             return _("the selectivity of the terminal years does not settle")
-
-        def fits_as_well(trials: np.ndarray) -> np.ndarray:
-            return self.objective(trials) <= least + SAME_OBJECTIVE
-
-        def each_at(f: float) -> np.ndarray:
-            return np.where(np.eye(len(log_tuned), dtype=bool), np.log(f), log_tuned)
-
-        if log_tuned.max() < np.log(1e-4) or fits_as_well(log_tuned[None] - 3)[0]:
+        if is_unfished:
             return _(
                 """the indices fit best with no fishing in the last year, so they put no upper bound
                 on the stock"""
             )
-        too_high = fits_as_well(each_at(HIGHEST_F))
-        if self.vpa.rule == "selectivity":
-            if too_high[0]:
-                return _("the indices fit best if the last year's catch took every fish")
+        if not loose.any():
             return ""
-        ages = self.vpa.data.ages[self.vpa.tuned][too_high | fits_as_well(each_at(LOWEST_F))]
-        if len(ages):
-            return _(
-                """the indices do not determine the last year's F at age {ages}. Try untuned_ages, a
-                ridge, or terminal_f: selectivity""",
-                ages=with_commas(ages),
-            )
-        return ""
-
-    def _interpolated(self) -> "Tuning":
-        """With one tuned F, X can be worked out once along its range, and then looked up."""
-        grid = np.log(np.concatenate([[LOWEST_F, 1e-5, 1e-4], np.geomspace(1e-3, HIGHEST_F, 200)]))
-        outcome = self.outcome(grid[:, None])
-        solved = np.isfinite(outcome.log_x).all(axis=(1, 2))
-        splines = [CubicSpline(grid[solved], part[solved]) for part in outcome]
-        return replace(self, outcome=lambda x: Outcome(*(one(x[:, 0]) for one in splines)))
+        if self.vpa.rule == "selectivity":
+            return _("the indices fit best if the last year's catch took every fish")
+        return _(
+            """the indices do not determine the last year's F at age {ages}. Try untuned_ages, a
+            ridge, or terminal_f: selectivity""",
+            ages=with_commas(self.vpa.data.ages[self.vpa.tuned][loose]),
+        )
 
     def bootstrap(self, log_tuned: np.ndarray, runs: int, rng: np.random.Generator) -> np.ndarray:
-        """Runs by tuned values: each series' residuals are drawn anew from its own, and retuned."""
-        residuals = self.residuals(log_tuned)
-        fitted = self.observed - residuals
+        """About one minimum: each series' residuals are drawn anew from its own, and retuned."""
+        residuals = self.misfit(log_tuned[None])[0][0]
+        drawn = np.tile(self.observed - residuals, (runs, 1, 1))
         # Fitted residuals are smaller than the errors behind them, by the values that were fitted.
         count, powers = self.used.sum(), [one for one in self.vpa.series if one.assumptions.power]
         spare = count - len(self.vpa.series) - len(powers) - len(log_tuned)
         residuals = residuals * np.sqrt(count / max(spare, 1))
-        quick = self._interpolated() if self.vpa.rule == "selectivity" else self
-        found = []
-        for _run in range(runs):
-            drawn = fitted.copy()
+        for run in drawn:
             for i, used in enumerate(self.used.T):
-                drawn[used, i] += rng.choice(residuals[used, i], used.sum())
-            found.append(replace(quick, observed=drawn).descend(log_tuned, tolerance=1e-4))
-        return np.array(found).reshape(runs, len(log_tuned))
+                run[used, i] += rng.choice(residuals[used, i], used.sum())
+        return self.with_indices(drawn).descend(np.tile(log_tuned, (runs, 1)), ROUGH)
