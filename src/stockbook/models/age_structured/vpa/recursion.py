@@ -70,7 +70,7 @@ class Recursion:
     @property
     def uncaught(self) -> np.ndarray:
         """A mask of the ages that have no catch in the last year, in any trial."""
-        return ~self.catch[:, -1].any(axis=0)
+        return self.catch[:, -1].sum(axis=0) == 0
 
     @property
     def _has_closed_form(self) -> bool:
