@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stockbook.advice.curves import Curve
-from stockbook.advice.dynamics import recruitment_errors
+from stockbook.advice.dynamics import expected_errors, recruitment_errors
 from stockbook.advice.recruitment import FORMS, fit_curve
 
 
@@ -53,3 +53,13 @@ def test_a_ricker_curve_is_recovered_from_spawners_that_vary_a_thousandfold(robu
     spawners = np.geomspace(0.2, 200, 30)
     found = fit_curve("ricker", spawners, Curve("ricker", 4, 50)(spawners), robust=robust).curve
     assert (found.a, found.b) == pytest.approx((4, 50), rel=1e-4)
+
+
+@pytest.mark.parametrize("block", [None, 0, 1, 5])
+def test_expected_errors_are_the_means_of_the_drawn_ones(block):
+    residuals = np.random.default_rng(1).normal(0, 0.5, 13)
+    curve = Curve("ricker", 1, 1, 0.4, 0.7)
+    if block is not None:
+        curve = Curve("ricker", 1, 1, resampled=tuple(residuals), block=block)
+    drawn = recruitment_errors(curve, 14, 100_000, 1, residuals[-1]).mean(axis=1)
+    assert expected_errors(curve, 14, residuals[:, None])[:, 0] == pytest.approx(drawn, rel=0.01)

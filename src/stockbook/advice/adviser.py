@@ -132,8 +132,9 @@ class Adviser(Generic[ItsPopulation]):
         """Whether the future is given a biology that is not that of the latest years."""
         return bool(self.future_biology or self.fit.inputs.equations.get("future_biology"))
 
-    def _each_year(self, population: Population) -> list[Population]:
-        years = range(self.fit.year + 1, self.fit.year + 1 + self.horizon)
+    def each_year(self, population: Population, count: int) -> list[Population]:
+        """The population with the biology of each of so many years after the fit."""
+        years = range(self.fit.year + 1, self.fit.year + 1 + count)
         changes, own = self.future_biology, self.fit.inputs.equations
         return [population.in_future(year, until(changes, year), own) for year in years]
 
@@ -235,23 +236,18 @@ class Adviser(Generic[ItsPopulation]):
         wild = 1 - releases.share.reindex(self.size.rows.index, fill_value=0).to_numpy()
         return stock._replace(recruits=(stock.recruits.T * wild).T)
 
-    def _outlook_from(self, stock: Drawn, curve: Curve, *, released: bool = True) -> Outlook:
+    def _outlook_from(
+        self, stock: Drawn, curve: Curve, *, released: bool = True, runs: int = 0, years: int = 0
+    ) -> Outlook:
         """The series of `stock` have the years first, and may have runs after them."""
-        keys, lag, pairs = self.assumptions, self.recruitment.lag, self.recruitment.pairs
-        years, residual = len(stock.spawners), 0.0
-        start = Start(
-            stock.numbers, list(stock.spawners[np.arange(years - lag, years).clip(min=0)])
-        )
-        if len(pairs) and curve.rho:
-            last = self.size.rows.index.get_loc(pairs.index[-1])
-            residual = np.log(stock.recruits[last] / curve(stock.spawners[last - lag]))
-            residual *= curve.rho ** (years - 1 - last)  # it fades through any assumed years
+        keys, found, years = self.assumptions, self.recruitment, years or self.horizon
+        residual = found.last_residual(curve, self.size.rows.index, stock.spawners, stock.recruits)
         seed, agreed = self.fit.inputs.settings.seed, self.points or self.adopted_points
-        errors = recruitment_errors(curve, self.horizon, keys.forecast_runs, seed, residual)
+        errors = recruitment_errors(curve, years, runs or keys.forecast_runs, seed, residual)
         managed, releases = stock.current.fished_at(self.managed.group_f), self.recruitment.releases
         recruiting = partial(
             Recruiting,
-            start=start,
+            start=Start.after(stock.numbers, stock.spawners, found.lag),
             curve=curve,
             errors=errors,
             released=releases.future if releases and released else 0.0,
@@ -259,11 +255,11 @@ class Adviser(Generic[ItsPopulation]):
         )
         return Outlook(
             last_year=self.fit.year,
-            current=recruiting(self._each_year(stock.current)),
-            managed=recruiting(self._each_year(managed)),
+            current=recruiting(self.each_year(stock.current, years)),
+            managed=recruiting(self.each_year(managed, years)),
             points=self.points,
             current_f=float(np.mean(stock.current.spawner_f)),
-            horizon=self.horizon,
+            horizon=years,
             catch_given=self.catch_given,
             change_limit=keys.catch_change_limit,
             equations=self.fit.inputs.equations,
@@ -296,13 +292,24 @@ class Adviser(Generic[ItsPopulation]):
             curve = refit_curves(curve, *pairs, found.is_robust, rng)
         return replace(found.future, a=curve.a, b=curve.b)
 
-    @cached_property
-    def _drawn(self) -> tuple[Drawn, Curve] | None:
-        rng = np.random.default_rng([self.fit.inputs.settings.seed, 1])  # apart from the errors
-        if (drawn := self.draw(self.assumptions.forecast_runs, rng)) is None:
+    def generator(self) -> np.random.Generator:
+        """The random numbers that the fit is drawn with, which are apart from recruitment's."""
+        return np.random.default_rng([self.fit.inputs.settings.seed, 1])
+
+    def _draw(self, runs: int) -> tuple[Drawn, Curve] | None:
+        rng = self.generator()
+        if (drawn := self.draw(runs, rng)) is None:
             return None
         drawn = self._wild(drawn)
         return drawn, self._drawn_curve(drawn, rng)
+
+    @cached_property
+    def _drawn(self) -> tuple[Drawn, Curve] | None:
+        return self._draw(self.assumptions.forecast_runs)
+
+    def futures(self, runs: int, years: int) -> Outlook:
+        """Of any size, from draws of the fit, or from its estimates if it has none."""
+        return self._outlook_from(*self._draw(runs) or self._estimated, runs=runs, years=years)
 
     @cached_property
     def from_draws(self) -> Outlook | None:

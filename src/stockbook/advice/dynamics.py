@@ -19,6 +19,11 @@ class Start(NamedTuple):
     spawners: Sequence[Any]
     """Of the latest years, as many as recruitment takes: none, if recruits are of age 0."""
 
+    @classmethod
+    def after(cls, numbers: np.ndarray, spawners: np.ndarray, lag: int) -> "Start":
+        """From the `spawners` of every past year, with the years first."""
+        return cls(numbers, list(spawners[np.arange(len(spawners) - lag, len(spawners)).clip(0)]))
+
 
 def _by_blocks(
     factors: np.ndarray,
@@ -66,6 +71,21 @@ def recruitment_errors(
         errors[year] += curve.rho * before
         before = errors[year]
     return np.exp(errors - curve.stationary_sd**2 / 2)
+
+
+def expected_errors(curve: Curve, years: int, residuals: np.ndarray) -> np.ndarray:
+    """Years by runs: the means of `recruitment_errors`, where each run has its own past.
+
+    `residuals` are years by runs: all that are resampled, or else the last alone.
+    """
+    ahead = np.arange(1, years + 1)[:, None]
+    if not curve.resampled:
+        carried = curve.rho**ahead
+        return np.exp(carried * residuals[-1] - (carried * curve.stationary_sd) ** 2 / 2)
+    factors, block = np.exp(residuals), curve.block or len(residuals)
+    counts = block * (np.arange(years) // block + 1)
+    counts[counts + block > len(factors)] = len(factors)  # the oldest block takes the remainder
+    return np.array([factors[-count:].mean(axis=0) for count in counts]) / factors.mean(axis=0)
 
 
 def _consistent(spawners_if: Callable[[np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:

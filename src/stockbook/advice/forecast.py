@@ -94,6 +94,19 @@ class Outlook:
         rule = self._rule(fishing_in, self.change_limit)
         return project(self.managed, rule, years or self.horizon, self._first_year)
 
+    def under_quotas(
+        self, quota_after: Callable[[Sequence[Year]], np.ndarray], years: int
+    ) -> list[Year]:
+        """From the second year on, each takes the catch that is set from the years before it,
+        unless its catch is given."""
+        usual = self._rule(lambda year: constant(1.0))
+
+        def rule(past: Sequence[Year]) -> Decision:
+            quota, (fishing, given) = quota_after(past), usual(past)
+            return Decision(fishing, given or (lambda catch: quota))
+
+        return project(self.managed, rule, years, self._first_year)
+
     def summary(self, years: Sequence[Year]) -> pd.DataFrame:
         """One forecast by year, with the columns that `Forecast.scenarios` has."""
         names = ("spawners", "catch", "biomass", "f", "multiplier", "fell_short")

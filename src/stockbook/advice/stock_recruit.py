@@ -70,6 +70,17 @@ class Recruitment:
         pairs = self.by_year.dropna()
         return np.log(pairs["recruits"] / curve(pairs["ssb"]))
 
+    def last_residual(
+        self, curve: Curve, years: pd.Index, spawners: np.ndarray, recruits: np.ndarray
+    ) -> float | np.ndarray:
+        """What autocorrelated errors follow on from. The arrays have the `years` first, and may
+        have runs after them."""
+        if not (len(self.pairs) and curve.rho):
+            return 0.0
+        last = years.get_indexer(self.pairs.index)[-1]
+        residual = np.log(recruits[last] / curve(spawners[last - self.lag]))
+        return residual * curve.rho ** (len(spawners) - 1 - last)  # it fades through assumed years
+
     @cached_property
     def future(self) -> Curve:
         """The curve of the reference points and the forecasts, with its errors."""
