@@ -5,14 +5,17 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.optimize.elementwise import find_root
 
 from stockbook.advice.equations import CatchEquation, share_caught
 from stockbook.advice.per_recruit import multiplier_for
 from stockbook.advice.population import Population, Season, by_run
 from stockbook.advice.projection import Multiplier
 from stockbook.inputs.equations import USUAL, Equations
+from stockbook.stocks.year import Inputs
 
-from .data import BIOLOGY
+from .assumptions import Assumptions
+from .data import BIOLOGY, AgeData
 from .fitted import AgeFit
 from .quantities import at_age
 
@@ -45,11 +48,11 @@ class Ages(Population):
     rule_reads_this_year = True
 
     @classmethod
-    def during(cls, fit: AgeFit, rows: slice) -> Self:
-        """With the fit's mean F and biology over these of its years."""
-        data, assumptions = fit.data, fit.assumptions
+    def of(cls, inputs: Inputs[Assumptions], data: AgeData, rows: slice, f: np.ndarray) -> Self:
+        """With this F, and the mean biology of these of the data's years."""
+        assumptions = inputs.assumptions
         return cls(
-            f=fit.once(_f_at_age)[rows].mean(axis=0),
+            f=f,
             m=data.m[rows].mean(axis=0),
             weight=data.weight[rows].mean(axis=0),
             catch_weight=data.catch_weight[rows].mean(axis=0),
@@ -57,23 +60,47 @@ class Ages(Population):
             f_before=data.f_before[rows].mean(axis=0),
             m_before=data.m_before[rows].mean(axis=0),
             catch_equation=assumptions.catch_equation if assumptions.method == "vpa" else "baranov",
-            equations=fit.inputs.equations.only("catch", "future_weight"),
+            equations=inputs.equations.only("catch", "future_weight"),
         )
 
     @classmethod
-    def current(cls, fit: AgeFit) -> Self:
-        """With the biology of the `biology_years`, at current F.
+    def during(cls, fit: AgeFit, rows: slice) -> Self:
+        """With the fit's mean F and biology over these of its years."""
+        return cls.of(fit.inputs, fit.data, rows, fit.once(_f_at_age)[rows].mean(axis=0))
 
-        That is the mean of the `current_f_years`, or else the pattern of the `selectivity_years`
-        scaled to the same %SPR.
+    @classmethod
+    def current(cls, fit: AgeFit) -> Self:
+        """With the biology of the `biology_years`, at the fit's current F."""
+        return cls.at_current_f(fit.inputs, fit.data, fit.once(_f_at_age))
+
+    @classmethod
+    def at_current_f(cls, inputs: Inputs[Assumptions], data: AgeData, f: np.ndarray) -> Self:
+        """The same from any F, as years by ages, which may have runs after them.
+
+        Current F is the mean of the `current_f_years`, or else the pattern of the
+        `selectivity_years` scaled to the same %SPR.
         """
-        keys, f, latest = fit.assumptions, fit.once(_f_at_age), fit.data.latest
-        stock = cls.during(fit, latest(keys.biology_years))
-        stock = stock.fished_at(f[latest(keys.current_f_years)].mean(axis=0))
+        keys, latest = inputs.assumptions, data.latest
+        current_f = f[latest(keys.current_f_years)].mean(axis=0)
+        stock = cls.of(inputs, data, latest(keys.biology_years), current_f)
         if keys.selectivity_years is None:
             return stock
-        pattern = stock.fished_at(f[latest(keys.selectivity_years)].mean(axis=0))
-        return pattern.fished_at(pattern.f * pattern.multiplier_for(stock.spawning_potential()))
+        pattern = f[latest(keys.selectivity_years)].mean(axis=0)
+
+        def excess(log_multiplier: np.ndarray, runs: np.ndarray) -> np.ndarray:
+            tried = stock.fished_at(by_run(pattern)[:, runs] * np.exp(log_multiplier))
+            return tried.lifetime_spawners / stock.lifetime_spawners[runs] - 1
+
+        found = find_root(excess, (-15.0, 15.0), args=(np.arange(by_run(pattern).shape[1]),))
+        return stock.fished_at(pattern * np.where(found.success, np.exp(found.x), np.nan))
+
+    @cached_property
+    def lifetime_spawners(self) -> np.ndarray:
+        """The SSB of one recruit in its life, for each run's own F."""
+        z = by_run(self.f) + self.m[:, None]
+        alive = np.exp(-np.pad(z[:-1].cumsum(axis=0), ((1, 0), (0, 0))))
+        alive[-1] /= -np.expm1(-z[-1])  # the plus group gathers every older age
+        return self.spawners(alive, 1.0)
 
     @cached_property
     def recruit_classes(self) -> np.ndarray:
