@@ -115,8 +115,11 @@ class Surface:
         rows, sensitivity = self.differences(point, inside)
         return Curvature((rows + rows.T) / 2 * np.outer(inside, inside), sensitivity)
 
-    def descend(self, start: Point, hessian: np.ndarray, inside: np.ndarray) -> Point:
-        """SciPy's SLSQP, in coordinates where the curvature known so far is the identity.
+    def descend(
+        self, start: Point, hessian: np.ndarray, inside: np.ndarray, least_gain: float = 1e-7
+    ) -> Point:
+        """SciPy's SLSQP, in coordinates where the curvature known so far is the identity. It ends
+        once a step would lower the cost by less than `least_gain`.
 
         Limits are not a box in those coordinates. So a point past one is evaluated on it, and
         pays a small penalty that leads back.
@@ -148,7 +151,7 @@ class Surface:
             slope = np.where(beyond == 0, point.gradient, 0.02 * beyond)
             return point.cost + 0.01 * beyond @ beyond, slope @ basis
 
-        options = {"ftol": 1e-7, "maxiter": 150}
+        options = {"ftol": least_gain, "maxiter": 150}
         try:
             minimize(objective, np.zeros(inside.sum()), jac=True, method="SLSQP", options=options)
         except _Breakdown:

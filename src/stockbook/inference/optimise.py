@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .descent import Surface
+from .mode import LOOSE
 from .problem import Optimum, Problem
 from .settle import settle
+
+NEAR_ENOUGH = 1e-4
+"""In the log-likelihood, for a refit. It is about a hundredth of a standard error."""
 
 
 class _Start(NamedTuple):
@@ -90,3 +94,22 @@ def optimise(
     if optimum.status == "failed" and problem.typical_curvature:
         return optimise(replace(problem, typical_curvature=None), start=start, again=False)
     return optimum
+
+
+def reoptimise(problem: Problem, like: Optimum) -> Optimum:
+    """Fit again after a small change in the data, from the problem's own starting effects.
+
+    Where a descent from `like` reaches an optimum well inside the limits, that optimum keeps the
+    Hessian of `like`, so it gives estimates and no standard errors. Any other case is `optimise`'s.
+    """
+    surface = Surface(problem)
+    x, _effects, hessian, unknown = _start(surface, like)
+    if not unknown.any() and len(x) == len(like.values):
+        point = surface.at(x, problem.starting_at(problem.effects), LOOSE)
+        point = surface.descend(point, hessian, ~unknown, NEAR_ENOUGH)
+        room = np.minimum(point.x - surface.lower, surface.upper - point.x).min(initial=np.inf)
+        gain = point.gradient @ np.linalg.solve(hessian, point.gradient) / 2
+        if np.isfinite(point.cost) and not point.broken and gain < 10 * NEAR_ENOUGH and room > 1:
+            values = dict(zip(like.values, point.x.tolist(), strict=True))
+            return replace(like, values=values, log_likelihood=-point.cost, mode=point.mode)
+    return optimise(problem, like=like)
