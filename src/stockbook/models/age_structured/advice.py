@@ -51,13 +51,20 @@ def _closed_years(fit: AgeFit) -> str:
     )
 
 
-def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
+def drawn_cohorts(fit: AgeFit, rng: np.random.Generator) -> Cohorts | None:
+    """Draws by years by ages: SAM's, or a VPA's bootstrap if it has one."""
     if isinstance(fit, VpaFit):
         if (cohorts := fit.bootstrap) is None:
             return None
     else:
         cohorts = Cohorts(**fit.draws(["number", "f"], FIT_DRAWS, rng).derived)
-    number, f = (one[:, : len(fit.data.years)] for one in cohorts)  # without any year ahead
+    return Cohorts(*(one[:, : len(fit.data.years)] for one in cohorts))  # without any year ahead
+
+
+def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
+    if (cohorts := drawn_cohorts(fit, rng)) is None:
+        return None
+    number, f = cohorts
     last_year = Ages.during(fit, slice(-1, None)).fished_at(for_each_run(f[:, -1], runs))
     current, current_f = Ages.current(fit), f[:, current_rows(fit)].mean(axis=1)
     if fit.assumptions.selectivity_years:  # each age is scaled as the estimate of it was

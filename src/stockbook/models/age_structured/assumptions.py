@@ -52,11 +52,11 @@ def _a_weight_or_auto(value: object) -> object:
     return value
 
 
-def _named_by_text(indices: object) -> object:
-    """An index may be called 1, which YAML reads as a number, and may have no keys."""
-    if not isinstance(indices, Mapping):
-        return {} if indices is None else indices
-    return {str(name): {} if keys is None else keys for name, keys in indices.items()}
+def named_by_text(named: object) -> object:
+    """An index or a world may be called 1, which YAML reads as a number, and may have no keys."""
+    if not isinstance(named, Mapping):
+        return {} if named is None else named
+    return {str(name): {} if keys is None else keys for name, keys in named.items()}
 
 
 Ages = Annotated[tuple[Whole, Whole], AfterValidator(_youngest_first)]
@@ -110,7 +110,7 @@ class Assumptions(CurveAssumptions):
     """The age from which the tables' older ages are pooled. By default their oldest."""
     fbar_ages: Annotated[Ages | None, OrNone] = None
     """The first and last ages of the mean F. By default, all that are fished."""
-    indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(_named_by_text)] = {}
+    indices: Annotated[dict[str, IndexAssumptions], BeforeValidator(named_by_text)] = {}
     """By their names in the table `index`."""
     selectivity_years: Annotated[Count | None, OrNone] = None
     """Current F takes the pattern of so many of the latest years, and keeps its %SPR."""

@@ -88,11 +88,16 @@ class AgeData:
         return (at_spawning * self.weight * self.maturity).sum(axis=-1)
 
 
-def _catch(layout: Layout) -> np.ndarray:
+def catch_as_given(layout: Layout) -> np.ndarray:
+    """At the tables' own ages, in the stock's `number_unit`."""
     assumptions = layout.inputs.assumptions
     assumed = units.Unit("number", assumptions.number_unit)
     factor = layout.to_assumed_unit("catch", "number", assumed, number_unit(assumptions))
-    catch = layout.as_given("catch", "number") * factor
+    return layout.as_given("catch", "number") * factor
+
+
+def _catch(layout: Layout) -> np.ndarray:
+    catch = catch_as_given(layout)
     pooled = layout.pooled(catch, add=True)
     if pooled is not catch:
         stops_early = ~(catch >= 0) & (pooled[:, -1:] >= 0) & (layout.ages > layout.stock_ages[-1])

@@ -1,7 +1,7 @@
 """The abundance indices, as series that each see some ages at some time of the year."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,11 @@ class IndexSeries:
             number = number * f / f.max(axis=-1, keepdims=True)
         unfished = np.exp(-self.f_before * f[..., self.columns])
         return (number[..., self.columns] * unfished * self.per_fish).sum(axis=-1)
+
+    def sees_in(self, row: int, number: np.ndarray, f: np.ndarray) -> np.ndarray:
+        """The same for one of its years alone, from runs by ages."""
+        by_year = {name: getattr(self, name)[[row]] for name in ("years", "per_fish", "f_before")}
+        return replace(self, **by_year).sees(number[:, None], f[:, None])[:, 0]
 
     @property
     def is_selected(self) -> bool:

@@ -243,13 +243,21 @@ class SamFit(StateSpaceFit[Assumptions]):
         """The series of the indices that are fitted."""
         return arrange_indices(self.inputs, arrange(self.inputs)).series
 
+    def _from_log(self, block: str) -> np.ndarray:
+        """One block of the parameters, whether they are estimated or held."""
+        problem = self.setup.problem
+        theta = problem.parameters.theta(self.solution.optimum.x)
+        return np.exp(unpack(problem.model.parameter_shapes, theta)[block])
+
     @property
     def catchabilities(self) -> Catchabilities:
         """Of each of `indices`."""
-        problem = self.setup.problem
-        theta = problem.parameters.theta(self.solution.optimum.x)
-        logs = unpack(problem.model.parameter_shapes, theta)
-        return Catchabilities(np.exp(logs["log_q"]), np.exp(logs["log_power"]))
+        return Catchabilities(self._from_log("log_q"), self._from_log("log_power"))
+
+    @property
+    def survival_sd(self) -> float:
+        """Of the process error in each age's log survivors."""
+        return float(self._from_log("log_sd_survival"))
 
     def assumed_years(self, quantity: str) -> list[int]:
         return years_without_f(self.data, quantity)

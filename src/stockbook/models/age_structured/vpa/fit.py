@@ -224,6 +224,11 @@ class VpaFit(SeriesFit[Assumptions]):
         return Catchabilities(np.exp(self.regression.log_q[0]), self.regression.b[0])
 
     @property
+    def index_sd(self) -> np.ndarray:
+        """Of the log residuals, for each of `indices`."""
+        return Tuning.of(self.vpa, 0.0).sd(self.regression.residuals)[0]
+
+    @property
     def bootstrap(self) -> Cohorts | None:
         """Runs by years by ages. None if there are too few runs for an interval."""
         return _bootstrapped(self.vpa, self.solution)
