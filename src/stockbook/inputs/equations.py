@@ -14,7 +14,7 @@ import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, SupportsIndex, TypeVar
 
 import numpy as np
 from pydantic import (
@@ -60,6 +60,12 @@ class OwnEquation:
     function: Any = field(default=None, compare=False, repr=False)
     code: str = ""
     """Once it is loaded, a hash of all that the function reaches."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A function from a file travels to a cluster as the file's text, which is run there."""
+        if self.path and self.function:
+            return OwnEquation.loaded, (replace(self, function=None),)
+        return super().__reduce_ex__(protocol)
 
     def refusal(self, cause: str, error: BaseException | None = None) -> InputError:
         """At the last line of the user's code that was reached, or else at the function's first."""
