@@ -202,3 +202,8 @@ def cut_by_comments(text: str, source: str) -> list[str]:
             )
             warnings.append(warning)
     return warnings
+
+
+def written(keys: object) -> str:
+    """As YAML that a person would write: in their order, with short lists on one line."""
+    return yaml.safe_dump(keys, allow_unicode=True, sort_keys=False, default_flow_style=None)

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from stockbook.inputs import Column, InputError, limits, yaml_file
 from stockbook.inputs.files import read_bytes
@@ -34,8 +33,7 @@ def _settings(inputs: Inputs) -> Rows:
         keys.pop(name, None)
     keys["years"] = [inputs.year]
     keys["assumptions"] = inputs.assumptions.model_dump(mode="json", exclude_unset=True)
-    text = yaml.safe_dump(keys, allow_unicode=True, sort_keys=False, default_flow_style=None)
-    return [[line] for line in text.splitlines()]
+    return [[line] for line in yaml_file.written(keys).splitlines()]
 
 
 def _rows(table: pd.DataFrame, columns: Sequence[Column]) -> Rows:
