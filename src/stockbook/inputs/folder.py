@@ -25,6 +25,7 @@ _NOT_READ_BY_YEAR = (
     "readme",
     "simulation",
     "selection",
+    "evaluation",
     "study",
     "progress",
     "closed",

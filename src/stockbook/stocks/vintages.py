@@ -1,5 +1,6 @@
 """Read a stock's folder as it stood in one year, or in each of its years."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -110,15 +111,15 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
     )
 
 
-def read_scenarios(base: Inputs) -> dict[str, Inputs]:
-    """The checked inputs of each scenario in stock.yml."""
+def read_scenarios(base: Inputs, names: Sequence[str] | None = None) -> dict[str, Inputs]:
+    """The checked inputs of each scenario in stock.yml, or of those that are named."""
     with reading_for(base.folder.path, base.year):
         locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
     problems, scenarios = Problems(), {}
-    for name, changes in base.settings.scenarios.items():
+    for name in names or base.settings.scenarios:
         place = partial(_locate_under, locate, ("scenarios", name))
         with problems.gather():
-            scenarios[name] = base.assuming(changes, place)
+            scenarios[name] = base.assuming(base.settings.scenarios[name], place)
             base.model.check(scenarios[name])
     problems.raise_any()
     return scenarios
