@@ -1,0 +1,57 @@
+"""One run's data in one year, as a stock's folder that any command can take."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from stockbook.advice.rule import ABC_AFTER
+from stockbook.inputs import yaml_file
+from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import to_csv
+
+from ..tables import TABLES
+from .loop import run_loop
+from .procedures import Assessed, starts_from_last_abc
+from .records import Records
+from .world import TrueStock, World
+
+
+def kept_files(
+    world: World, assessor: Assessed, records: Records, run: int, year: int
+) -> dict[Path, str | bytes | None]:
+    """By their names in the folder. The run, which counts from 1, is made again by itself."""
+    stock, years_on = TrueStock(world, range(run - 1, run)), year - world.schedule.today
+    runs = run_loop(stock, assessor, years_on + ABC_AFTER)
+    abc, estimated = runs.abc[:, 0], runs.estimated_ssb[-1, 0]
+    keys, earlier = records.assumptions_in(year), abc[:-1][np.isfinite(abc[:-1])]
+    if years_on and starts_from_last_abc(assessor.years[years_on], earlier):
+        keys["catch_given"] = {year + 1: earlier[-1].item()} | keys.get("catch_given", {})
+    today = records.inputs.settings
+    settings = {
+        "name": str(_("{stock}, run {run} of a closed loop", stock=today.name[:150], run=run)),
+        "model": today.model,
+        "years": [year],
+        "data": "simulated",
+        "data_note": str(_("Its data after {year} are simulated.", year=world.schedule.today)),
+        "language": today.language,
+        "seed": today.seed,
+        "assumptions": keys,
+    }
+    record = {
+        "run": run,
+        "year": year,
+        "abc_year": year + ABC_AFTER,
+        "abc": stock.last_abc.item(),
+        "refit_failed": bool(np.isnan(abc[-1])),
+        "estimated_ssb": None if np.isnan(estimated) else estimated,
+        "true_ssb": runs.ssb[years_on - 1, 0] if years_on else None,
+    }
+    files: dict[str, str | bytes | None] = {f"{table.name}.csv": None for table in TABLES}
+    for name, table in records.tables_in(year, stock.samples).items():
+        files[f"{name}.csv"] = to_csv(table)
+    for own in assessor.years[0].inputs.equations.own:
+        files[own.given.replace("\\", "/").rpartition(":")[0]] = own.source
+    files["stock.yml"] = yaml_file.written(settings)
+    files["loop.json"] = json.dumps(record, indent=2) + "\n"
+    return {Path(name): content for name, content in files.items()}
