@@ -14,6 +14,7 @@ parts:
       - file: book/methods/stage-matrix
       - file: book/methods/index-rule
       - file: book/methods/advice
+      - file: book/methods/closed-loop
       - file: book/methods/inference
       - file: book/references
   - caption: Using the book

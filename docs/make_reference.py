@@ -25,7 +25,8 @@ GROUPS = {
     "The result": "Fit.assessment Fit.assessments Assessment Absent Fit.advice harvest_rule",
     "Reports": "open_report Report Report.add Report.prose Section Table Figure",
     "Shared sections": " ".join(f"sections.{name}" for name in sections.__all__),
-    "The commands, as functions": "build init fetch Stock.close Stock.select Stock.simulate",
+    "The commands, as functions": """build init fetch Stock.close Stock.select Stock.evaluate
+        Stock.simulate""",
 }
 INTRODUCTION = f"""# Python reference
 

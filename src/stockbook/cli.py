@@ -81,6 +81,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     select = command("select", "rank candidate models", "stock", "--year", "--out", "--scheduler")
     select.add_argument("--all", action="store_true", help="fit every candidate, not stepwise")
+    evaluate = command(
+        "evaluate", "test the advice in a closed loop", "stock", "--year", "--scheduler"
+    )
+    evaluate.add_argument("--runs", type=int, default=1000, help="how many futures; 1000 if unset")
+    evaluate.add_argument("--years", type=int, default=20, help="after the fit's last; 20 if unset")
+    evaluate.add_argument("--keep", metavar="RUN:YEAR", help="also write those data as a stock")
+    evaluate.add_argument(
+        "--out", type=Path, metavar="DIR", help="by default, where the report looks for it"
+    )
     command("check", "say what was read, and every problem, without fitting", "stock")
     close = command("close", "keep a year's inputs and numbers, so that they cannot move", "stock")
     close.add_argument("year", type=int, metavar="YEAR")

@@ -22,6 +22,7 @@ from stockbook.stocks.fit import Fit
 from stockbook.stocks.importing import import_stock, new_folder
 from stockbook.stocks.reading import account
 from stockbook.stocks.stock import Stock, load
+from stockbook.stocks.trial import usual_folder
 from stockbook.stocks.unread_edits import unread_edits
 from stockbook.stocks.vintages import checked_history, read_inputs
 from stockbook.stocks.year import Inputs
@@ -141,6 +142,20 @@ def run_select(args: argparse.Namespace) -> None:
     show_paths([args.out / "models.csv"])
     if (table["status"] == "failed").all():
         raise FitError(_("Every candidate failed."))
+
+
+def run_evaluate(args: argparse.Namespace) -> None:
+    _warn_about(stock := load(args.stock))
+    usual = usual_folder(stock.path, args.year or stock.years[-1])
+    out, sizes = args.out or usual, {"runs": args.runs, "years": args.years}
+    table = stock.evaluate(out, args.year, **sizes, keep=args.keep, scheduler=args.scheduler)
+    wide = table.pivot_table("estimate", ["world", "procedure"], "measure", sort=False)
+    print(wide.round(3).rename_axis(columns=None).to_string(float_format=plain_digits, na_rep=""))
+    show_paths(
+        [out / "performance.csv", out / "trajectories.csv", *[out / "kept"] * bool(args.keep)]
+    )
+    if out.resolve() != usual.resolve():
+        print(_("The report shows only a result that is in {folder}.", folder=usual))
 
 
 def run_check(args: argparse.Namespace) -> None:

@@ -17,6 +17,7 @@ from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
 from stockbook.runtime.languages import PACKAGE
 
 from .advice import Advice
+from .trial import Trial
 
 if TYPE_CHECKING:
     from stockbook.advice.assessment import Assessment
@@ -102,6 +103,8 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """Ranks candidate models into a folder: all of them, or stepwise."""
     study: "Callable[[Inputs[ItsAssumptions], Path, int, int], pd.DataFrame] | None" = None
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
+    evaluate: "Callable[[Inputs[ItsAssumptions], Trial], pd.DataFrame] | None" = None
+    """Tests its advice in a closed loop, and gives the performance of each procedure."""
     simulator: Simulator | None = None
     importer: Callable[[Path], Imported | None] | None = None
     """Reads another program's folder or workbook. It gives None if that is not of its kind."""

@@ -18,6 +18,7 @@ from .closing import assess, close_year
 from .fit import Fit
 from .model import model_named
 from .settings import Settings
+from .trial import checked_trial
 from .vintages import checked_history, checked_inputs, read_inputs, read_settings
 
 
@@ -92,6 +93,33 @@ class Stock:
         inputs.model.check(inputs)
         with cluster(scheduler):
             return inputs.model.select(inputs.with_equations_loaded(), Path(out), exhaustive)
+
+    def evaluate(
+        self,
+        out: str | Path | None = None,
+        year: int | None = None,
+        *,
+        runs: int = 1000,
+        years: int = 20,
+        keep: tuple[int, int] | str | None = None,
+        scheduler: str | None = None,
+    ) -> pd.DataFrame:
+        """Test the advice of a stock by age in a closed loop. A second call resumes.
+
+        It gives the table of performance.csv, which it writes to `out`: by default, where the
+        report looks for it. `keep` is a run and a year, whose data become the stock `kept` there.
+        """
+        inputs = read_inputs(self.path, year)
+        if inputs.model.evaluate is None:
+            cause = _(
+                "a closed loop needs catch at age, which the {model} model does not have",
+                model=inputs.settings.model,
+            )
+            raise InputError(f"{self.path}: {cause}")
+        trial = checked_trial(inputs.folder.path, inputs.year, out, runs, years, keep)
+        inputs.model.check(inputs)
+        with cluster(scheduler):
+            return inputs.model.evaluate(inputs, trial)
 
     def simulate(self) -> list[Path]:
         """Write a simulated stock's tables, and truth.csv, from its simulation.yml."""

@@ -8,6 +8,7 @@ sam/                            Nielsen and Berg (2014): the equations and their
 fitted                          one fit, by either method
 parameter_words                 their parameters, as the report names them
 population, advice              reference points and forecasts
+closed_loop/                    the advice, tested with a refit in each simulated year
 formats/                        the agency's workbook, frasyr's and Lowestoft files, for `import`
 simulator, coverage_study       stocks with a known truth, and how often forecasts hold it
 sections/                       the report's tables, charts and sentences
@@ -20,6 +21,7 @@ from stockbook.stocks.model import Model, Simulator
 
 from .advice import advice_numbers, assess
 from .assumptions import Assumptions
+from .closed_loop.evaluation import evaluate
 from .coverage_study import coverage_study
 from .doubts import doubts
 from .fitted import check, fit
@@ -40,7 +42,7 @@ MODEL = Model(
     tables=TABLES,
     assumptions=Assumptions,
     template="age-structured",
-    methods=["age-structured", "advice", "inference"],
+    methods=["age-structured", "advice", "closed-loop", "inference"],
     other_methods=lambda keys: ["SAM", "inference"] if keys.method == "vpa" else ["VPA"],
     check=check,
     fit=fit,
@@ -52,6 +54,7 @@ MODEL = Model(
     advise=advice_of,
     advice=advice_numbers,
     advice_study=coverage_study,
+    evaluate=evaluate,
     simulator=Simulator(Simulation, simulate),
     importer=import_folder,
 )

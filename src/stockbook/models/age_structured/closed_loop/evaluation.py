@@ -1,0 +1,220 @@
+"""The whole job: fit each world and procedure, share out the runs, and write the result."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from itertools import product
+from typing import NamedTuple, cast
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice.adviser import Adviser
+from stockbook.advice.assessment import Absent
+from stockbook.advice.rule import ABC_AFTER, ReferencePoints
+from stockbook.inputs import InputError
+from stockbook.runtime.errors import FitError
+from stockbook.runtime.hashes import digest
+from stockbook.runtime.ledger import Record, resume
+from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import write_files
+from stockbook.stocks.trial import Trial
+from stockbook.stocks.year import Inputs
+
+from ..advice import adviser_of
+from ..assumptions import Assumptions
+from ..fitted import AgeFit
+from ..population import Ages
+from . import measures, saved
+from .kept import kept_files
+from .loop import OnTheTrueSsb, Runs, run_loop
+from .plan import (
+    ASSESSMENT,
+    BASE,
+    FORECAST,
+    KNOWN_STATE,
+    ConstantKeys,
+    IndexKeys,
+    Plan,
+    WorldKeys,
+    read_plan,
+)
+from .procedures import Assessed, ByIndex, ConstantCatch, Forecaster, KnownState, Procedure
+from .records import Records
+from .refits import FutureYear, SamRefits, refits_of
+from .schedule import Schedule
+from .world import TrueStock, World, with_recruitment
+
+TOGETHER, ONE_BY_ONE = 500, 10
+"""The runs in a task: where they are worked as arrays, and where each is worked by itself."""
+log = logging.getLogger("stockbook")
+AnyProcedure = Procedure | OnTheTrueSsb
+
+
+class Loop(NamedTuple):
+    """All that the runs need, by name."""
+
+    worlds: Mapping[str, World]
+    procedures: Mapping[str, AnyProcedure]
+    years: int
+    fits: Mapping[tuple[str, str], str]
+    """For each "world" or "procedure" that has a fit, by name, a hash of its code and advice."""
+
+
+@contextmanager
+def _about(place: str, name: str) -> Iterator[None]:
+    """An error within names the world or the procedure that it belongs to."""
+    try:
+        yield
+    except (InputError, FitError) as error:
+        cause = _("'{name}' cannot be run: {cause}", name=name, cause=error)
+        raise type(error)(f"{place}: {cause}") from None
+
+
+def _adviser(inputs: Inputs[Assumptions]) -> Adviser[Ages]:
+    """Raises FitError if the fit fails."""
+    return cast(AgeFit, inputs.fit()).once(adviser_of)
+
+
+def _points(adviser: Adviser[Ages]) -> ReferencePoints:
+    points = adviser.outlook if isinstance(adviser.outlook, Absent) else adviser.points
+    if isinstance(points, Absent):
+        raise InputError(_("it has no reference points. {reason}", reason=points.reason))
+    return points
+
+
+def _require_abc(adviser: Adviser[Ages]) -> None:
+    if np.isnan(adviser.abc):
+        reason = cast(Absent, adviser.fit.assessment().abc).reason
+        cause = _("there is no ABC, and so no advice to test. {reason}", reason=reason)
+        raise InputError(f"{adviser.fit.inputs.folder.path}: {cause}")
+
+
+def _check_refits(inputs: Inputs[Assumptions]) -> None:
+    if inputs.assumptions.method == "vpa" and inputs.assumptions.terminal_f == "given":
+        cause = _("is given, so a later year cannot be assessed; choose a rule for the closed loop")
+        raise inputs.refusal("terminal_f", cause)
+
+
+def _fit_hash(adviser: Adviser[Ages]) -> str:
+    return digest(adviser.fit.inputs.code_hash, f"{adviser.abc:.6g} {_points(adviser).target:.6g}")
+
+
+def _records(adviser: Adviser[Ages], schedule: Schedule) -> Records:
+    return Records.of(cast(AgeFit, adviser.fit), adviser, _points(adviser), schedule)
+
+
+def _assessor(adviser: Adviser[Ages], schedule: Schedule, last: int) -> Assessed:
+    """For each assessment up to that of the `last` year."""
+    fit, records = cast(AgeFit, adviser.fit), _records(adviser, schedule)
+    schedule.require_data_of(fit)
+    years = [FutureYear.of(records, year) for year in range(fit.year, last + 1)]
+    return Assessed(Forecaster(adviser.recruitment), years, refits_of(fit, years[1:]), adviser.abc)
+
+
+def _by_index(keys: IndexKeys, world: World, future: FutureYear) -> ByIndex:
+    world.schedule.require(keys.index_rule)
+    procedure = ByIndex(keys, future)
+    if next(procedure.rules(TrueStock(world, range(1)), world.schedule.today)).applied is None:
+        raise InputError(_("the data are too few for the index rule"))
+    return procedure
+
+
+def _world(
+    adviser: Adviser[Ages], keys: WorldKeys, schedule: Schedule, runs: int, catch_sd: float
+) -> World:
+    points = _points(with_recruitment(adviser, keys.recruitment))
+    records = _records(adviser, schedule)
+    return World.of(adviser, records, points, keys, runs=runs, catch_sd=catch_sd)
+
+
+def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
+    """Fit every world and procedure. `own` is the stock's own advice."""
+    fit, points = cast(AgeFit, own.fit), _points(own)
+    # Any year may be kept, and the stock is fished on to the year of its ABC.
+    schedule, last = Schedule.of(fit, own, trial.years + ABC_AFTER), fit.year + trial.years
+    worlds, fits, assessor = {}, {}, _assessor(own, schedule, last)
+    for name, (differences, inputs, place) in plan.worlds.items():
+        with _about(place, name):
+            adviser = own if inputs is plan.worlds[BASE].inputs else _adviser(inputs)
+            worlds[name] = _world(adviser, differences, schedule, trial.runs, plan.keys.catch_sd)
+            fits["world", name] = _fit_hash(adviser)
+    keys, spawner_f = fit.assumptions, float(own.managed.spawner_f) * points.multiplier
+    rule = keys.beta, keys.catch_change_limit, fit.inputs.equations
+    procedures: dict[str, AnyProcedure] = {
+        FORECAST: OnTheTrueSsb(points, spawner_f, *rule),
+        KNOWN_STATE: KnownState(assessor.forecaster, assessor.years),
+        ASSESSMENT: assessor,
+    }
+    for name, (given, place) in plan.procedures.items():
+        with _about(place, name):
+            if isinstance(given, ConstantKeys):
+                procedures[name] = ConstantCatch(given.constant_catch)
+            elif isinstance(given, IndexKeys):
+                procedures[name] = _by_index(given, worlds[BASE], assessor.years[-1])
+            else:
+                _check_refits(given)
+                _require_abc(adviser := _adviser(given))
+                procedures[name] = _assessor(adviser, schedule, last)
+                fits["procedure", name] = _fit_hash(adviser)
+    return Loop(worlds, procedures, trial.years, fits)
+
+
+def some_runs(loop: Loop, task: Record) -> Record:
+    """One task, as the ledger saves it."""
+    stock = TrueStock(loop.worlds[task["world"]], range(*task["runs"]))
+    runs = run_loop(stock, loop.procedures[task["procedure"]], loop.years)
+    return {name: values.tolist() for name, values in runs._asdict().items()}
+
+
+def _tasks(plan: Plan, loop: Loop, runs: int) -> list[Record]:
+    """Each names its own world and procedure, so a change to one leaves the others' saved."""
+    tasks, (of_worlds, of_procedures) = [], saved.part_hashes(plan)
+    for world, (name, procedure) in product(loop.worlds, loop.procedures.items()):
+        is_slow = isinstance(getattr(procedure, "estimator", procedure), SamRefits | ByIndex)
+        size = ONE_BY_ONE if is_slow else TOGETHER
+        task = {"world": world, "procedure": name}
+        fits = loop.fits["world", world], loop.fits.get(("procedure", name))
+        task["hash"] = digest(of_worlds[world], of_procedures.get(name), fits)[:16]
+        tasks += [task | {"runs": [run, min(run + size, runs)]} for run in range(0, runs, size)]
+    return tasks
+
+
+def _tables(loop: Loop, tasks: list[Record], results: list[Record]) -> dict[str, pd.DataFrame]:
+    batches: dict[tuple[str, str], list[Record]] = {}
+    for task, result in zip(tasks, results, strict=True):
+        batches.setdefault((task["world"], task["procedure"]), []).append(result)
+    performance, trajectories = {}, {}
+    for names, parts in batches.items():
+        runs = Runs(*(np.hstack([part[name] for part in parts]) for name in Runs._fields))
+        world = loop.worlds[names[0]]
+        performance[names] = measures.performance(runs, world.points)
+        trajectories[names] = measures.trajectories(runs, world.points, world.schedule.today)
+    return {
+        name: pd.concat(frames, names=["world", "procedure", ""]).droplevel("").reset_index()
+        for name, frames in zip(saved.TABLES, (performance, trajectories), strict=True)
+    }
+
+
+def evaluate(inputs: Inputs[Assumptions], trial: Trial) -> pd.DataFrame:
+    """For `Stock.evaluate`."""
+    _check_refits(inputs)
+    plan, own = read_plan(inputs), _adviser(inputs)
+    _require_abc(own)
+    for warning in own.fit.warnings:
+        log.warning(_("Warning: {warning}", warning=warning))
+    loop = set_up(plan, own, trial)
+    fitted, tasks = own.fit.inputs, _tasks(plan, loop, trial.runs)
+    rests_on = fitted.data_hashes, saved.assumptions_hash(fitted), fitted.year, _fit_hash(own)
+    signature, ledger = digest(rests_on, trial.runs, trial.years)[:16], trial.out / "progress.jsonl"
+    results = resume(ledger, signature, partial(some_runs, loop), tasks, _("Batches of runs"))
+    tables = _tables(loop, tasks, results)
+    targets = {name: world.points.target for name, world in loop.worlds.items()}
+    files = saved.files(own, plan, trial, tables, targets=targets, procedures=list(loop.procedures))
+    if trial.keep:
+        base, assessor = loop.worlds[BASE], cast(Assessed, loop.procedures[ASSESSMENT])
+        kept = kept_files(base, assessor, _records(own, base.schedule), *trial.keep)
+        files |= {trial.out / "kept" / name: content for name, content in kept.items()}
+    write_files(files)
+    return tables["performance"]
