@@ -33,8 +33,8 @@ Chart = Spec
 
 
 class Layer(NamedTuple):
-    """`mark` is line, dashed, thin, path, point, faint, bubble, pointer, bar, rule, arrow, text or
-    area.
+    """`mark` is line, dashed, thin, path, point, faint, symbol, bubble, pointer, bar, rule, arrow,
+    text or area.
 
     The frame has x and y, and may have lower and upper, group (which colours it), and panel.
     Bubbles have a size.

@@ -58,6 +58,9 @@ def draw(mark: str, fields: set[str], shared: Spec, tooltips: list[Spec]) -> lis
     if mark == "pointer":
         turned = with_tips | {"angle": amounts("angle", scale=None)}
         return [_mark("point", turned, size=110, **triangle)]
+    if mark == "symbol":  # for a few points, which a grey print must also tell apart
+        shape = shared["color"] | {"scale": {"domain": shared["color"]["scale"]["domain"]}}
+        return [_mark("point", with_tips | {"shape": shape}, size=90, filled=True, opacity=0.85)]
     if mark == "bubble":  # its area is its size, on one scale in every chart
         areas = {"domain": [0, 3], "range": [0, 200], "clamp": True}
         sized = with_tips | {"size": amounts("size", scale=areas, legend=None)}
