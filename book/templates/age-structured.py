@@ -135,6 +135,12 @@ report.add(sections.changes(fit), chapter="C")
 report.add(sections.scenarios(fit), chapter="S")
 
 # %% [markdown]
+# ## The advice in a closed loop
+
+# %%
+report.add(sections.own(fit, "closed_loop"), chapter="L")
+
+# %% [markdown]
 # ## Estimates by age
 
 # %%

@@ -44,6 +44,7 @@ from .exhibits import Exhibit, Figure, Image, as_url
 from .first_checks import all_checks
 from .page import Page, raw_html
 from .passages import translated
+from .review import model_sections
 from .section import Note, Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
@@ -188,6 +189,7 @@ class Report(Page):
 
     def _card(self, headline: str, label: str | None) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings
+        unused = getattr(model_sections(fit), "unused_methods", lambda fit: ())
         return Card(
             name=settings.name,
             species=settings.species,
@@ -200,7 +202,7 @@ class Report(Page):
             language=settings.language,
             wording=_own_wording(settings),
             sizes=_sizes(fit),
-            other_methods=list(fit.inputs.model.other_methods(fit.assumptions)),
+            other_methods=[*fit.inputs.model.other_methods(fit.assumptions), *unused(fit)],
             moved=fit.moved,
         )
 

@@ -160,7 +160,9 @@ def sheet(fit: Fit) -> Sheet:
     """With whatever its model adds, but without the review."""
     own = model_sections(fit)
     found = sheet_of(fit.assessments(), getattr(own, "sheet_charts", lambda fit: ())(fit))
-    return replace(found, data_label=getattr(own, "data_label", lambda fit: None)(fit))
+    advice = paragraph(found.advice, getattr(own, "sheet_advice", lambda fit: "")(fit))
+    label = getattr(own, "data_label", lambda fit: None)(fit)
+    return replace(found, advice=advice, data_label=label)
 
 
 @read_once()

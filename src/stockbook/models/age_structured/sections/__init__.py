@@ -2,7 +2,20 @@
 
 from stockbook.sections.estimates import against_the_truth
 
-from . import agency, at_age, fishery, forecast, history, indices, method, per_recruit, status
+from . import (
+    agency,
+    at_age,
+    closed_loop,
+    fishery,
+    forecast,
+    history,
+    indices,
+    method,
+    per_recruit,
+    status,
+)
+from .closed_loop import sheet_advice as sheet_advice
+from .closed_loop import unused_methods as unused_methods
 from .review import findings as findings
 from .review import peel_exhibits as peel_exhibits
 
@@ -25,6 +38,7 @@ SECTIONS = {
     "forecast_biology": [at_age.current_verdict, at_age.biology_table],
     "forecast_at_age": [forecast.forecast_at_age],
     "catch_fit": [indices.catch_fit_verdict, indices.catch_fit_figure],
+    "closed_loop": [closed_loop.closed_loop],
     "agency": [agency.beside_the_agency],
     "earlier_assessments": [history.history_verdict, history.earlier_assessments],
 }
