@@ -23,6 +23,10 @@ PROVENANCE = "[id$='-table-p-1'] tbody, [id$='-table-p-2'] td:not(:last-child)"
 VAGUE_AXES = {"Amount", "Estimate", "Value"}
 
 
+def _loop_keys(stock):
+    return " ".join(re.sub("#.*", "", path.read_text("utf-8")) for path in stock.glob("eval*.yml"))
+
+
 def japanese_copy(stock, copy):
     """The same stock with `language: ja`, and without its own English prose."""
     shutil.copytree(stock, copy, ignore=shutil.ignore_patterns("text"))
@@ -32,8 +36,9 @@ def japanese_copy(stock, copy):
         if "assumptions_note" in settings:
             settings["assumptions_note"] = "仮定についての注記である。"
         if scenarios := settings.get("scenarios"):
-            settings["scenarios"] = {
-                f"案{'甲乙丙丁戊己'[i]}": s for i, s in enumerate(scenarios.values())
+            settings["scenarios"] = {  # but for one that a saved closed loop names
+                name if name in _loop_keys(copy) else f"案{'甲乙丙丁戊己'[i]}": keys
+                for i, (name, keys) in enumerate(scenarios.items())
             }
         path.write_text(yaml.safe_dump(settings, allow_unicode=True, sort_keys=False), "utf-8")
     return copy
@@ -64,7 +69,7 @@ def _users_words(book, name):
     assert (PACKAGE / "models" / package).is_dir()
     translations = [new for old, new in catalogue("ja", package).items() if new != old]
     texts = [re.sub(r"\{.*?\}|\]\(.*?\)", "", text) for text in translations]
-    texts += [json.dumps(summary["assumptions"])]
+    texts += [json.dumps(summary["assumptions"]), _loop_keys(stock)]
     texts += [yaml.safe_dump(yaml.safe_load((stock / "stock.yml").read_text("utf-8")))]
     texts += [path.read_text("utf-8") for path in stock.glob("text/*.ja.md")]
     for table in stock.glob("*.csv"):

@@ -14,6 +14,7 @@ assumptions:
     cpue: {tracks: biomass, ages: [1, 5], time: 0.5}
 scenarios:
   SAM: {method: sam}
+  Higher M: {m: 0.5}
   Ridge on the change in F: {ridge: 0.9, ridge_penalty: f-change}
   Plus group at 4: {plus_group: 4}
   Recent recruitment and F: {recruitment_errors: backward, current_f_years: 1, selectivity_years: 5}
