@@ -63,9 +63,10 @@ def test_select_resumes_after_a_kill(cli, squid, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "models.csv"), squid[1])
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """Two workers on loopback, in folders of their own."""
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Two workers on loopback, in folders of their own. The test that kills one comes last."""
+    tmp_path = tmp_path_factory.mktemp("cluster")
     quiet, file = {"stderr": subprocess.DEVNULL}, tmp_path / "scheduler.json"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = ["dask", "worker", "--scheduler-file", file, "--nthreads", 1, "--no-nanny", *local]
@@ -84,19 +85,6 @@ def cluster(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(squid, cluster, tmp_path):
-    (address, victim, client), out = cluster, tmp_path / "out"
-    with started("stockbook", "select", squid[0], "--out", out, "--scheduler", address) as select:
-        wait_for(lambda: saved(out) >= 5)
-        assert all(client.processing().values())  # both workers hold tasks
-        victim.kill()
-        assert saved(out) < len(squid[1])
-        assert select.wait(300) == 0
-    assert saved(out) == len(squid[1]) == 63
-    pd.testing.assert_frame_equal(pd.read_csv(out / "models.csv"), squid[1])
-
-
-@pytest.mark.slow
 def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, monkeypatch):
     from stockbook.publish.notebooks import execute
     from stockbook.publish.plan import plan
@@ -109,6 +97,42 @@ def test_a_report_runs_on_a_worker_that_cannot_see_the_book(cluster, tmp_path, m
     with on_cluster(cluster[0]):
         [(_, executed)] = as_finished(execute, [job])
     assert "3 of 23 seasons" in executed.card["headline"]
+
+
+@pytest.mark.slow
+def test_a_closed_loop_is_the_same_on_one_core_on_two_on_dask_and_after_a_kill(
+    cli, cluster, tmp_path, monkeypatch
+):
+    folder = copy_stock("age-structured-simulated", tmp_path / "stock")
+    keys = stockbook.load(folder).settings.assumptions | {"msy_statistic": "deterministic"}
+    edit_settings(folder, assumptions=keys, scenarios={})
+    (folder / "rules.py").write_text("def flat(spawners, points, beta):\n    return beta")
+    own = "{equations: {harvest_rule: 'rules.py:flat'}}"
+    (folder / "evaluation.yml").write_text(f"procedures: {{Own: {own}}}")
+    command = "evaluate", folder, "--runs", 600, "--years", 4, "--out"
+    with started("stockbook", *command, tmp_path / "killed", stderr=subprocess.DEVNULL):
+        wait_for(lambda: saved(tmp_path / "killed") >= 2)
+    assert "already saved" in cli(*command, tmp_path / "killed").err
+    assert cli(*command, tmp_path / "dask", "--scheduler", cluster[0]).code == 0
+    for jobs in "12":
+        monkeypatch.setenv("STOCKBOOK_JOBS", jobs)
+        assert cli(*command, tmp_path / jobs).code == 0
+    for name in ("performance.csv", "trajectories.csv"):
+        ways = ("1", "2", "dask", "killed")
+        assert len({(tmp_path / way / name).read_bytes() for way in ways}) == 1
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(squid, cluster, tmp_path):
+    (address, victim, client), out = cluster, tmp_path / "out"
+    with started("stockbook", "select", squid[0], "--out", out, "--scheduler", address) as select:
+        wait_for(lambda: saved(out) >= 5)
+        assert all(client.processing().values())  # both workers hold tasks
+        victim.kill()
+        assert saved(out) < len(squid[1])
+        assert select.wait(300) == 0
+    assert saved(out) == len(squid[1]) == 63
+    pd.testing.assert_frame_equal(pd.read_csv(out / "models.csv"), squid[1])
 
 
 def test_a_path_travels_without_the_class_of_its_system():
