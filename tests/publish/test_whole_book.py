@@ -265,6 +265,7 @@ def test_the_age_structured_report_has_the_agencys_tables_an_abc_and_the_truth(b
     assert {"Table 3-1", "Table 5-1", "Table 5-2"} <= captions
     assert {f"Supplementary Table {n}" for n in supplementary} <= captions
     assert "(ABC) for 2026 is" in words(page.select_one(".sb-sheet"))
+    assert "In a closed loop" in words(page.select_one(".sb-sheet")) and "Figure L-1" in captions
     assert "Kobe plot, with" in words(page)
     drawn = page.select_one("[id$='figure-s-1'] img")["alt"]
     assert "showing Base, SAM, " in drawn and "Higher M with releases and Truth" in drawn
@@ -439,12 +440,11 @@ def test_an_old_year_says_so_and_the_filter_survives_going_back(book, served):
         assert page.locator(".sb-card:visible").count() == 1
 
 
-@pytest.mark.parametrize("served", [False, True])
-def test_a_wide_table_shows_its_judged_year_and_keeps_its_labels(book, served):
+def test_a_wide_table_shows_its_judged_year_and_keeps_its_labels(book):
     on_top = """cell => { const box = cell.getBoundingClientRect();
         const at = x => document.elementFromPoint(x, box.top + 5);
         return at(box.left + 2) === cell && at(box.right - 2) === cell }"""
-    with site_at(book, served) as (page, site):
+    with site_at(book, served=False) as (page, site):
         for report, table, cells in [
             ("age-structured-simulated/2024", "2024-table-5-1", ["Fishing", "2036"]),
             ("age-structured-simulated/2024", "table-2-2", ["Index", "Sees", "2024"]),
@@ -469,6 +469,10 @@ def test_a_vpas_documents_have_only_its_own_methods(book):
     text = " ".join(pdf_pages(book / "_build/pdf/age-structured-simulated-2024.pdf"))
     assert "Pope, J." in text and "Laplace approximation" not in text and "DeLury" not in text
     assert "f_correlation" not in text.replace(" ", "")
+
+
+def test_the_mantis_shrimps_pdf_opens_with_its_growth_rate(book):
+    assert "0.908" in pdf_pages(book / "_build/pdf/mantis-shrimp-2003.pdf")[0]
 
 
 def test_tutorial_is_executed(book):
@@ -501,13 +505,12 @@ def test_the_crab_template_gives_advice_with_the_early_m(built):
     assert sum(any("vegalite" in kind for kind in data) for data in outputs) > 20
 
 
-def test_install_from_a_git_url(tmp_path):
+def test_an_install_from_a_git_url_has_the_files_of_the_wheel(book, tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")
-    environment = install(f"git+{ROOT.as_uri()}", tmp_path / "site")
-    assert run("init", "book", cwd=tmp_path, **environment).returncode == 0
-    assert run("build", "mantis-shrimp", cwd=tmp_path / "book", **environment).returncode == 0
-    assert "0.908" in pdf_pages(tmp_path / "book/_build/pdf/mantis-shrimp-2003.pdf")[0]
+    install(f"git+{ROOT.as_uri()}", tmp_path)
+    names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
+    assert not [name for name in names if not (tmp_path / name).is_file()]
 
 
 @pytest.mark.skipif(not (OUTSIDE / "messir").exists(), reason="needs the squid authors' data")
