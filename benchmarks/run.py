@@ -17,15 +17,17 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import yaml
 
 HERE = Path(__file__).absolute().parent
-ROOT = HERE.parent
+ROOT, TMB = HERE.parent, HERE / "baselines/tmb.R"
+BY_AGE, ONE_VPA_AT_A_TIME = "age-structured-simulated", "b77fb2f"
 FIRST_EXAMPLES = (
     "snow-crab",
     "flying-squid-simulated",
@@ -102,7 +104,7 @@ class Bench:
         """TMB compiles in a model's first job alone."""
         if (job, again) not in self.peers:
             build = self.scratch.parent / "tmb"
-            self.peers[job, again] = self.measure("Rscript", HERE / "baselines/tmb.R", job, build)
+            self.peers[job, again] = self.measure("Rscript", TMB, job, build)
         return self.peers[job, again]
 
     def crab(self) -> Iterator[Row]:
@@ -262,6 +264,51 @@ class Bench:
                 f"Free VPA, {case}", ours["seconds"], ours["megabytes"], agrees=agrees, note=note
             )
 
+    def refits(self) -> Iterator[Row]:
+        """A thousand refits of a closed loop, beside a peer that fits the same runs' data."""
+        if self.tree != ROOT:
+            return
+        script, build = HERE / "loop.py", self.scratch.parent / "tmb"
+        release = replace(self, tree=checkout(ONE_VPA_AT_A_TIME, self.scratch / "release"))
+        peers = {
+            "VPA": lambda out: release.python(script, "one_by_one", out),
+            "SAM": lambda out: self.measure("Rscript", TMB, "cod-loop", build, out),
+        }
+        for method, stock, runs in (("VPA", BY_AGE, 500), ("SAM", "north-sea-cod", 10)):
+            out = self.scratch / method
+            ours = self.python(script, "refits", ROOT / "data" / stock, runs, 5, out)
+            peer = peers[method](out)
+            gap = np.abs(np.divide(ours["ssb"], peer["ssb"]) - 1).max()
+            yield Row(
+                f"1,000 {method} refits in a loop, CPU time",
+                1000 * ours["seconds"],
+                ours["megabytes"],
+                1000 * peer["seconds"],
+                peer["megabytes"],
+                gap < 0.01,
+                f"the SSBs of {len(peer['ssb'])} refits differ by {gap:.0e} at most",
+            )
+
+    def loop(self) -> Iterator[Row]:
+        """`evaluate` on the example, with the standard procedures in the base world alone."""
+        if self.tree != ROOT:
+            return
+        stock = shutil.copytree(ROOT / "data" / BY_AGE, self.scratch / "loop")
+        (stock / "evaluation.yml").unlink()
+        text = (stock / "stock.yml").read_text("utf-8")
+        for method, sizes in (("vpa", (1000, 10_000)), ("sam", (100, 1000))):
+            (stock / "stock.yml").write_text(text.replace("method: vpa", f"method: {method}"))
+            command = "-m", "stockbook", "evaluate", stock, "--runs"
+            self.python(*command, 1, cores=2)  # so that it has compiled
+            for runs in sizes:
+                ours = self.python(*command, runs, cores=2)
+                with (stock / "evaluation/2024/performance.csv").open(encoding="utf-8-sig") as file:
+                    failed = float(list(csv.DictReader(file))[-1]["estimate"])
+                name = f"`evaluate` by {method.upper()}, {runs:,} runs of 20 years, two cores"
+                yield Row(
+                    name, ours["wall"], ours["megabytes"], note=f"{failed:.2%} of refits fail"
+                )
+
     def notebook(self) -> Iterator[Row]:
         """With saved fits, since a working notebook has them."""
         cache = str(self.scratch / "notebook")
@@ -301,9 +348,9 @@ class Bench:
         book, command = self.scratch / "report", (sys.executable, "-m", "stockbook")
         self.measure(*command, "init", book)
         for stock in (book / "data").iterdir():
-            if stock.name != "age-structured-simulated":
+            if stock.name != BY_AGE:
                 shutil.rmtree(stock)
-        path = book / "data/age-structured-simulated/stock.yml"
+        path = book / "data" / BY_AGE / "stock.yml"
         settings = yaml.safe_load(path.read_text("utf-8"))
         settings["scenarios"] = {"SAM": {"method": "sam"}}
         for case, m in (("empty caches", 0.4), ("after a change of M", 0.35)):
@@ -357,6 +404,8 @@ JOBS = (
     "advice",
     "msy",
     "vpa",
+    "refits",
+    "loop",
     "notebook",
     "report",
     "book",

@@ -1,6 +1,7 @@
 # TMB baselines for the snow crab, flying squid, North Sea cod and surplus production.
 #
 #   Rscript tmb.R crab|crab-check|crab-peels|squid|squid-grid|cod|cod-once|production [BUILD_DIR]
+#   Rscript tmb.R cod-loop BUILD_DIR RUNS_DIR
 #
 # Prints one JSON line: the log-likelihoods and the CPU seconds to compile (0 when BUILD_DIR
 # already holds the library) and to fit with standard errors. Can also be source()d.
@@ -150,6 +151,36 @@ fit_cod <- function(data = read_cod()) {
   optimise_model("cod", data, start, c("log_n", "log_f"))
 }
 
+# Each run that benchmarks/loop.py wrote, year by year from the fit of the year before, with no
+# standard errors. It gives the CPU seconds for a refit, and each refit's last SSB.
+refit_cod <- function(runs, today = 2015 - 1962) {
+  seconds <- 0
+  ssb <- numeric()
+  for (folder in list.dirs(runs, recursive = FALSE)) {
+    whole <- read_cod(folder)
+    until <- function(years) {
+      # The catch is a year behind the spring survey, as is the summer survey.
+      seen <- whole$year < years - (whole$fleet != 1)
+      each <- c("log_observed", "year", "age", "fleet", "q_group", "time")
+      modifyList(whole, c(lapply(whole[each], `[`, seen),
+                          lapply(whole[c("m", "spawner_weight")], function(x) x[, 1:years])))
+    }
+    estimates <- function(model) model$env$parList(par = model$env$last.par.best)
+    last <- estimates(fit_cod(until(today))$model)
+    for (years in (today + 1):ncol(whole$m)) {
+      data <- until(years)
+      for (name in c("log_n", "log_f")) last[[name]] <- last[[name]][, c(2:years - 1, years - 1)]
+      seconds <- seconds + cpu({
+        model <- MakeADFun(data, last, random = c("log_n", "log_f"), DLL = "cod", silent = TRUE)
+        suppressWarnings(nlminb(model$par, model$fn, model$gr))
+      })
+      last <- estimates(model)
+      ssb <- c(ssb, sum(exp(last$log_n[, years]) * data$spawner_weight[, years]))
+    }
+  }
+  list(seconds = seconds / length(ssb), ssb = ssb)
+}
+
 read_production <- function(steps = 16) {
   table <- function(name) read.csv(file.path(here, "../../data/production-simulated", name), fileEncoding = "UTF-8-BOM")
   list(log_catch = log(table("catch.csv")$tonnes), log_index = log(table("index.csv")$value), steps = steps)
@@ -169,8 +200,12 @@ fit_production <- function(data) {
 
 if (sys.nframe() == 0) {
   args <- c(commandArgs(TRUE), file.path(tempdir(), "tmb"))
-  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod", "cod-once", "production"))
+  job <- match.arg(args[1], c("crab", "crab-check", "crab-peels", "squid", "squid-grid", "cod", "cod-once", "cod-loop", "production"))
   result <- list(job = job, compile_seconds = load_model(sub("-.*", "", job), args[2]))
+  if (job == "cod-loop") {
+    cat(jsonlite::toJSON(refit_cod(args[3]), auto_unbox = TRUE, digits = 6), "\n")
+    quit()
+  }
   best <- function(fit) -fit$optimum$objective
   seconds <- cpu(values <- switch(job,
     crab = best(fit_crab()),
