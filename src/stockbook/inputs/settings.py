@@ -58,6 +58,11 @@ Locate = Callable[[Keys], str]
 """Gives the file and line at which a path of keys was set."""
 
 
+def locate_under(locate: Locate, *parents: str) -> Locate:
+    """The same for the keys within these ones, such as those of one scenario."""
+    return lambda keys: locate((*parents, *keys))
+
+
 def read_yaml(path: Path, kind: type[Checked]) -> tuple[Checked, Locate]:
     """The checked content, and a function that gives the file and line of a path of keys in it."""
     content, lines = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))

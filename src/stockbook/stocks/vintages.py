@@ -7,7 +7,7 @@ from pathlib import Path
 from stockbook.inputs import Folder, InputError, Problems
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES, up_to
-from stockbook.inputs.settings import Keys, Locate, read_yaml, validate
+from stockbook.inputs.settings import Keys, Locate, locate_under, read_yaml, validate
 from stockbook.inputs.yaml_file import cut_by_comments
 from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _
@@ -46,10 +46,6 @@ def awaits_fetch(stock: Path) -> bool:
     return bool(settings.fetch) and not any(found)
 
 
-def _locate_under(locate: Locate, parents: Keys, keys: Keys) -> str:
-    return locate((*parents, *keys))
-
-
 def _locate_at_top(locate: Locate, keys: Keys) -> str:
     return locate(keys if keys[:1] == ("equations",) else ("assumptions", *keys))
 
@@ -76,7 +72,7 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
     settings = settings.model_copy(update={"years": [y for y in years if y <= year]})
 
     model, folder, problems = model_named(settings.model), Folder(stock), Problems()
-    locate_assumption = partial(_locate_under, locate, ("assumptions",))
+    locate_assumption = locate_under(locate, "assumptions")
     if settings.equations:
         if settings.assumptions.get("equations"):
             cause = _("'equations' is also under 'assumptions'; keep one")
@@ -117,7 +113,7 @@ def read_scenarios(base: Inputs, names: Sequence[str] | None = None) -> dict[str
         locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
     problems, scenarios = Problems(), {}
     for name in names or base.settings.scenarios:
-        place = partial(_locate_under, locate, ("scenarios", name))
+        place = locate_under(locate, "scenarios", name)
         with problems.gather():
             scenarios[name] = base.assuming(base.settings.scenarios[name], place)
             base.model.check(scenarios[name])

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, NamedTuple
 
 from pydantic import BeforeValidator, Field
@@ -12,7 +11,15 @@ from stockbook.advice.index_keys import IndexRuleAssumptions
 from stockbook.inputs import InputError, Problems, did_you_mean, yaml_file
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES
-from stockbook.inputs.settings import Amount, Keys, Locate, Number, Text, read_yaml, validate
+from stockbook.inputs.settings import (
+    Amount,
+    Locate,
+    Number,
+    Text,
+    locate_under,
+    read_yaml,
+    validate,
+)
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
 from stockbook.stocks.vintages import read_scenarios
@@ -88,10 +95,6 @@ class Plan:
     procedures: Mapping[str, PlannedProcedure]
 
 
-def _under(locate: Locate, parents: Keys, keys: Keys = ()) -> str:
-    return locate((*parents, *keys))
-
-
 def _check_index(inputs: Inputs[Assumptions], name: str, place: str) -> None:
     names = list(inputs.tables["index"]["index"].unique()) if "index" in inputs.tables else []
     if fold(name) not in map(fold, names):
@@ -154,7 +157,7 @@ def plan_of(inputs: Inputs[Assumptions], keys: PlanKeys, locate: Locate = str) -
             worlds[name] = _world(inputs, name, world, locate(("worlds", name)))
     for name, changes in keys.procedures.items():
         with problems.gather():
-            within = partial(_under, locate, ("procedures", name))
+            within = locate_under(locate, "procedures", name)
             procedures[name] = _procedure(inputs, changes, within)
     problems.raise_any()
     return Plan(keys, worlds, procedures)
