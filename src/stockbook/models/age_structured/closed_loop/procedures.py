@@ -110,10 +110,17 @@ class Forecaster:
             residuals = found.last_residual(curve, years, ssb, recruits) + np.zeros_like(ssb[:1])
         return expected_errors(curve, ABC_AFTER, residuals)
 
-    def _outlook(self, year: FutureYear, estimates: Cohorts, last_abc: np.ndarray) -> Outlook:
-        inputs, keys, data = year.inputs, year.inputs.assumptions, year.data.until(year.inputs.year)
+    def _outlook(
+        self,
+        year: FutureYear,
+        data: AgeData,
+        estimates: Cohorts,
+        ssb: np.ndarray,
+        last_abc: np.ndarray,
+    ) -> Outlook:
+        """`data` end with that year, and `ssb` is years by runs."""
+        inputs, keys = year.inputs, year.inputs.assumptions
         assert keys.adopted_points is not None
-        ssb = data.ssb(*estimates).T
         number, f = (np.moveaxis(part, 0, -1) for part in estimates)
         survivors = Ages.of(inputs, data, slice(-1, None), f[-1]).fish(number[-1], 1.0).following
         recruiting = partial(
@@ -147,9 +154,10 @@ class Forecaster:
         number, f = (part[:, : len(data.years)] for part in cohorts)
         if (fitted := np.isfinite(number + f).all(axis=(1, 2))).any():
             estimates = Cohorts(number[fitted], f[fitted])
-            outlook = self._outlook(year, estimates, last_abc[fitted])
+            ssb = data.ssb(*estimates).T
+            outlook = self._outlook(year, data, estimates, ssb, last_abc[fitted])
             abc = outlook.under_rule(year.inputs.assumptions.beta, ABC_AFTER)[-1].catch
-            advised[:, fitted] = abc, data.ssb(*estimates)[:, -1]
+            advised[:, fitted] = abc, ssb[-1]
         return Advised(*advised)
 
 
