@@ -206,7 +206,7 @@ def evaluate(inputs: Inputs[Assumptions], trial: Trial) -> pd.DataFrame:
         log.warning(_("Warning: {warning}", warning=warning))
     loop = set_up(plan, own, trial)
     fitted, tasks = own.fit.inputs, _tasks(plan, loop, trial.runs)
-    rests_on = fitted.data_hashes, saved.assumptions_hash(fitted), fitted.year, _fit_hash(own)
+    rests_on = saved.input_hashes(fitted), fitted.year, _fit_hash(own)
     signature, ledger = digest(rests_on, trial.runs, trial.years)[:16], trial.out / "progress.jsonl"
     results = resume(ledger, signature, partial(some_runs, loop), tasks, _("Batches of runs"))
     tables = _tables(loop, tasks, results)

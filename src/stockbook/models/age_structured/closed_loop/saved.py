@@ -24,7 +24,7 @@ SAME = 0.005
 """The relative change in the ABC or the target that leaves a result standing."""
 
 
-def assumptions_hash(inputs: Inputs) -> str:
+def _assumptions_hash(inputs: Inputs) -> str:
     """Of all but the data that a loop depends on. A key at its default counts as absent, so that a
     new key leaves old results standing."""
     unused = {"management_target"}
@@ -33,12 +33,17 @@ def assumptions_hash(inputs: Inputs) -> str:
     return digest(json.dumps([keys, own, inputs.settings.seed], sort_keys=True))
 
 
+def input_hashes(inputs: Inputs) -> dict[str, str]:
+    """By name, those of the stock's tables, and that of its `assumptions`."""
+    return inputs.data_hashes | {"assumptions": _assumptions_hash(inputs)}
+
+
 def part_hashes(plan: Plan) -> tuple[dict[str, str], dict[str, str]]:
     """By name, those of the worlds, and those of the user's procedures."""
 
     def of(keys: Any) -> str:
         if isinstance(keys, Inputs):
-            return assumptions_hash(keys)
+            return _assumptions_hash(keys)
         return digest(json.dumps(keys.model_dump(exclude_defaults=True), sort_keys=True))
 
     worlds = {
@@ -61,7 +66,7 @@ def files(
     The record also has all that the report shows, since a CSV file may be changed in Excel.
     """
     inputs = adviser.fit.inputs
-    hashes = inputs.data_hashes | {"assumptions": assumptions_hash(inputs)}
+    hashes = input_hashes(inputs)
     record = {"format": 1, "year": inputs.year, "runs": trial.runs, "years": trial.years, **notes}
     record |= {"hashes": hashes, "plan": part_hashes(plan), "check": _check_figures(adviser)}
     record["keys"] = plan.keys.model_dump(mode="json", exclude_unset=True)
@@ -97,7 +102,7 @@ def _plan_has_changed(inputs: Inputs, record: Mapping[str, Any]) -> bool:
 
 def _changes(adviser: Adviser, record: Mapping[str, Any]) -> list[str]:
     inputs, then = adviser.fit.inputs, record["hashes"]
-    now = inputs.data_hashes | {"assumptions": assumptions_hash(inputs)}
+    now = input_hashes(inputs)
     changed = [name for name in now | then if now.get(name) != then.get(name)]
     changed += ["year"] * (record["year"] != inputs.year)
     if changed or _plan_has_changed(inputs, record):
