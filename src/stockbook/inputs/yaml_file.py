@@ -189,6 +189,7 @@ def cut_by_comments(text: str, source: str) -> list[str]:
             continue
         if not (value.plain and isinstance(key, yaml.ScalarToken) and (key.value,) in TEXT_KEYS):
             continue
+        assert value.end_mark  # only a token that is made by hand has none
         rest = text[value.end_mark.index :].partition("\n")[0].rstrip()
         # An ordinary comment has a space after its '#', and then words.
         if re.match(r"\s+#([^\s#]|\s*\d{1,3}$)", rest):
