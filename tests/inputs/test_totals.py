@@ -14,7 +14,7 @@ def with_third_label(name, amounts):
 
 @pytest.mark.parametrize("name", ["合　計", "Grand Total", "全体", "計(t)", "【合計】"])
 def test_a_total_is_known_by_its_label(read, name):
-    with pytest.raises(InputError, match="row 10: .*counted twice"):
+    with pytest.raises(InputError, match="row 10: .* is 1, but its parts add up to 11.5"):
         read(with_third_label(name, [1]))
 
 

@@ -5,8 +5,10 @@
     files, workbook    bytes to rows of cells
     layout, headers    which sheet and row hold the header, and what it means
     records            rows to observations, whether the table is long or a matrix
+    meanings, series   which of several series are the catch, or indices
     cells, conversion  text to values, in the model's units
-    totals             no label is the sum of the others
+    totals, total_rows no total is counted twice
+    catch_parts        a catch by fleet or by quarter becomes one for each year
 """
 
 from stockbook.runtime.errors import InputError, Problems, did_you_mean

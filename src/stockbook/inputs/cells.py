@@ -47,6 +47,11 @@ class ColumnReader:
         """The units that headings and rows gave for the numbers read so far."""
         return [given for stated in self._factors for given in stated]
 
+    @property
+    def largest_factor(self) -> float:
+        """The most that any number read so far was multiplied by, to convert its unit."""
+        return max(self._factors.values(), default=1)
+
     def read(self, record: Record) -> Value:
         """This column's value in a record, or None if it is missing. Raises BadCell."""
         column = self.column

@@ -40,6 +40,8 @@ class Column:
     """Whether the model itself deals with any unit that the file gives, and says so."""
     additive: bool = False
     """Whether values add up over labels, as catches do, so that one could be a total."""
+    part: bool = False
+    """A key, such as the fleet, that divides a table's values. The frame that is read has none."""
 
     @property
     def numeric(self) -> bool:
@@ -75,6 +77,17 @@ class InputTable:
     """The file may be absent."""
     needs_one_of: Sequence[str] = ()
     """Without one of these columns, rows may repeat their keys."""
+    holds: Literal["catch", "index"] | None = None
+    """What to choose, by their headings, if the file has several series. See `series`."""
+    indices: frozenset[str] = frozenset()
+    """The folded names that stock.yml lists under `indices`."""
+    shares_file: bool = False
+    """Whether the same file is also read as another table."""
+
+    @property
+    def series_key(self) -> Column:
+        """For a table that `holds` a catch or an index, the key that names each series."""
+        return next(column for column in self.columns if column.name in ("index", "series"))
 
     @property
     def required(self) -> list[Column]:

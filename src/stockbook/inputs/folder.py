@@ -1,8 +1,8 @@
 """A stock's folder, and which of its files each year's assessment uses."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,9 +13,11 @@ from stockbook.runtime.reads import is_clutter
 from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _, with_commas
 
+from . import limits
 from .columns import InputTable
-from .files import read_text
+from .files import read_bytes, read_text
 from .tables import read_table
+from .values import fold
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 YAML_SUFFIXES = (".yml", ".yaml")
@@ -137,16 +139,45 @@ class Folder:
         prefix = str(self.path / "x").removesuffix("x")  # ends in a separator, unless it is empty
         return sentence.replace(prefix, "")
 
-    def read(self, tables: Sequence[InputTable], year: int) -> dict[str, pd.DataFrame]:
-        """The tables that a year uses, whole. Raises InputError with every file's problems."""
-        frames, problems = {}, Problems()
+    def table_files(self, tables: Sequence[InputTable], year: int) -> dict[str, Path]:
+        """The file of each table that has one. A catch and an index alone may share a file.
+
+        That file is named for either of the two, or else `data`.
+        """
+        problems, files = Problems(), {}
         for table in tables:
             with problems.gather():
                 if path := self.find(table.name, year):
+                    files[table.name] = path
+        problems.raise_any()
+        if not all(table.holds for table in tables):
+            return files
+        shared = next(iter(files.values()), None) or self.find("data", year)
+        return {table.name: files.get(table.name, shared) for table in tables if shared}
+
+    def read(
+        self, tables: Sequence[InputTable], year: int, indices: Iterable[object] = ()
+    ) -> dict[str, pd.DataFrame]:
+        """The tables that a year uses, whole. Raises InputError with every file's problems.
+
+        `indices` are the names that stock.yml lists under that key.
+        """
+        frames, problems, files = {}, Problems(), self.table_files(tables, year)
+        series = [files[table.name] for table in tables if table.holds and table.name in files]
+        is_shared = (
+            len(series) > 1 and len({read_bytes(path, limits.TABLE_BYTES) for path in series}) == 1
+        )
+        for table in tables:
+            missing = _("{path}: the file is missing", path=self.path / f"{table.name}.csv")
+            if path := files.get(table.name):
+                table = replace(table, indices=frozenset(map(fold, indices)), shares_file=is_shared)
+                try:
                     frames[table.name] = read_table(path, table)
-                elif not table.optional:
-                    expected = self.path / f"{table.name}.csv"
-                    problems.append(_("{path}: the file is missing", path=expected))
+                except InputError as error:
+                    is_anothers = table.holds and path.stem.lower() not in (table.name, "data")
+                    problems.extend([missing] * bool(is_anothers) + list(error.problems))
+            elif not table.optional:
+                problems.append(missing)
         problems.raise_any()
         return frames
 

@@ -12,6 +12,7 @@ from .blocks import Block
 from .columns import InputTable
 from .headers import Header
 from .headings import Heading, absent, is_aside, name_of
+from .series import wanted_series
 
 # What people call the optional columns whose loss would change the meaning of a table.
 _MEANT = dict.fromkeys(("n", "number", "freq", "frequency"), "count")
@@ -29,7 +30,10 @@ def check_header(header: Header, table: InputTable, place: str) -> None:
     for name in names:
         if names.count(name) > 1:
             raise InputError(_("{place}: column '{name}' appears twice", place=place, name=name))
-    optional = [column.name for column in absent(table.columns, header.headings) if column.optional]
+    lacking = absent(table.columns, header.headings)
+    optional = [column.name for column in lacking if column.optional and not column.part]
+    if table.holds and header.across is table.series_key:
+        return  # each column was judged by its meaning
     for heading in header.headings:
         if heading.role != "other":
             continue
@@ -49,7 +53,9 @@ def check_header(header: Header, table: InputTable, place: str) -> None:
 def account_for_headings(block: Block, table: InputTable, account: Account) -> None:
     """Name each column that is ignored, or is read as something other than it says."""
     header = block.header
-    place = account.place(header.row)
+    place, perhaps_indices = account.place(header.row), []
+    if table.holds == "index" and not table.shares_file:
+        perhaps_indices = wanted_series([one.text for one in header.headings], table)
     for position, heading in enumerate(header.headings):
         if heading.role == "across" and header.has_years_across:
             if not values.is_plain_year(heading.text):
@@ -69,8 +75,8 @@ def account_for_headings(block: Block, table: InputTable, account: Account) -> N
             )
             account.converted.append(sentence)
         elif _is_unused(heading, header, table):
-            _account_for_unused(block, position, account)
-    if header.across and not header.has_years_across:
+            _account_for_unused(block, position, heading.text in perhaps_indices, account)
+    if header.across and not header.has_years_across and not header.across.part:
         sentence = _(
             "{place}: the columns {labels} are each read as one '{name}'.",
             place=place,
@@ -92,7 +98,7 @@ def _is_unused(heading: Heading, header: Header, table: InputTable) -> bool:
     return heading.role == "other"
 
 
-def _account_for_unused(block: Block, position: int, account: Account) -> None:
+def _account_for_unused(block: Block, position: int, may_be_index: bool, account: Account) -> None:
     header = block.header
     heading = header.headings[position]
     cells = [row.at(position) for row in block.rows]
@@ -103,8 +109,9 @@ def _account_for_unused(block: Block, position: int, account: Account) -> None:
     place, shown = account.place(header.row), _shown(heading, position)
     numbers_the_rows = not heading.text and all(values.label(cell).isdigit() for cell in cells)
     is_harmless = numbers_the_rows or is_aside(heading.text)
-    could_be_data = any(map(values.looks_numeric, cells)) or re.search(r"\d", heading.text)
-    if header.has_years_across and could_be_data and not is_harmless:
+    has_numbers = any(map(values.looks_numeric, cells)) or re.search(r"\d", heading.text)
+    could_be_data = has_numbers and not is_harmless
+    if header.has_years_across and could_be_data:
         problem = _(
             """{place}: column {heading} is not a year such as 2020; head it with its year, or with
             'note' if it is not data""",
@@ -114,4 +121,4 @@ def _account_for_unused(block: Block, position: int, account: Account) -> None:
         account.problems.append(problem)
     else:
         sentence = _("{place}: column {heading} is ignored.", place=place, heading=shown)
-        account.left_out.append(sentence)
+        (account.warnings if may_be_index and could_be_data else account.left_out).append(sentence)

@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from . import limits, values
 from .columns import Column, InputTable
 from .grid import Row
-from .headings import WHICH_VALUE, Heading, absent, as_label, heading_of
+from .headings import WHICH_VALUE, Heading, absent, as_label, heading_of, is_aside
+from .meanings import meanings
+from .series import stated_series, wanted_series
 
 
 class Certainty(IntEnum):
@@ -47,9 +50,12 @@ def read_header(row: Row, table: InputTable) -> Header:
     headings = _prefer_own_names([heading_of(cell, table, row.number) for cell in cells])
     lacking = [column.name for column in absent(table.required, headings)]
     plain = Header(row.number, headings, lacking, _certainty(headings, table))
-    if not lacking or not table.measured:
+    if not table.measured:
         return plain
-    matrix = _years_across(plain, table) or _labels_across(plain, table)
+    if not lacking:
+        return _series_across(plain, table) or plain
+    matrix = _years_across(plain, table) or _series_across(plain, table)
+    matrix = matrix or _labels_across(plain, table)
     return matrix or _without_namesakes(row, table) or plain
 
 
@@ -59,7 +65,7 @@ def _without_namesakes(row: Row, table: InputTable) -> Header | None:
     columns = [column for column in table.columns if column.name not in other_names]
     if len(columns) == len(table.columns):
         return None
-    header = read_header(row, replace(table, columns=columns))
+    header = read_header(row, replace(table, columns=columns, holds=None))
     return None if header.lacking else header
 
 
@@ -114,6 +120,12 @@ def _is_corner(heading: Heading, in_cells: Sequence[Column]) -> bool:
     return not heading.text or heading.column in in_cells or is_divided
 
 
+def _is_a_run(years: list[int]) -> bool:
+    """Whether there are several years, in either order, with no long gap."""
+    steps = [later - earlier for earlier, later in pairwise(years)]
+    return bool(steps) and any(all(0 < sign * step <= 10 for step in steps) for sign in (1, -1))
+
+
 def _years_across(plain: Header, table: InputTable) -> Header | None:
     """Labels down, and years across."""
     year = table.matrix_year
@@ -126,10 +138,14 @@ def _years_across(plain: Header, table: InputTable) -> Header | None:
     keys = _absent_keys(table, headings)
     certainty = _certainty(headings, table)
 
-    in_cells = [year, *table.measured]
+    in_cells, is_run = [year, *table.measured], _is_a_run(list(years.values()))
+    is_spare = headings[0].role == "other" or headings[0].column in in_cells
     if len(keys) == 1 and min(years) == 1 and len(years) > 1 and _is_corner(headings[0], in_cells):
         headings[0] = Heading(headings[0].text, "column", keys.pop())
         certainty = Certainty.INFERRED
+    elif table.holds and not keys and min(years) == 1 and is_run and is_spare:
+        # The first column says what each row holds: the catch, the CPUE, its CV.
+        headings[0], certainty = Heading(headings[0].text, "variable"), Certainty.INFERRED
     for position, heading in enumerate(headings):
         if heading.role == "column" and heading.column in in_cells:
             if heading.is_exact:
@@ -138,12 +154,55 @@ def _years_across(plain: Header, table: InputTable) -> Header | None:
 
     has_labels = any(heading.role in ("column", "variable") for heading in headings)
     only_years = all(one.role == "across" or values.is_missing(one.text) for one in headings)
-    if not has_labels and not (only_years and len(years) > 1):
-        return None
+    if not has_labels:
+        if not (only_years and is_run):
+            return None
+        certainty = Certainty.INFERRED  # a row of catches near 2,000 looks the same
     lacking = [column.name for column in keys]
     if _needs_variable(table, headings):
         lacking = [WHICH_VALUE[0]]
     return Header(plain.row, headings, lacking, certainty, across=year)
+
+
+def _series_across(plain: Header, table: InputTable) -> Header | None:
+    """Years down, and several series across, of which some are catches or indices."""
+    if not table.holds or set(_absent_keys(table, plain.headings)) - {table.series_key}:
+        return None
+    key, (measured,) = table.series_key, table.measured
+    value = next((one for one in plain.headings if one.column is measured), None)
+    if name := next((one for one in plain.headings if one.column is key), None):
+        if value or key.name not in measured.also:
+            return None  # a long table, with a column of names
+        value = name  # `index` holds the values
+    named = [one for one in plain.headings if one.text]
+    series = [one for one in named if one.role == "other" or one.column in (key, measured)]
+    texts = [heading.text for heading in series]
+    wanted, stated = wanted_series(texts, table), stated_series(texts, table)
+    if value:
+        rivals = [text for text in stated if text != value.text]
+        if value.is_exact and value is not name:  # beside `tonnes`, `catch (kg)` is no rival
+            meant = meanings(rivals)
+            rivals = [text for text in rivals if meant[text] in ("total", "removals")]
+        if not rivals:
+            return None
+    elif not wanted or (table.holds == "catch" and len(wanted) == 1 and not stated):
+        return None  # one unknown heading is more likely a misnamed column than a fleet
+    headings = []
+    for heading in plain.headings:
+        if heading in series:
+            unnamed = Heading(heading.text, stated=heading.stated)
+            heading = as_label(unnamed, key, plain.row) if heading.text in wanted else unnamed
+        headings.append(heading)
+    if not any(heading.role == "across" for heading in headings):
+        return None
+    certainty = Certainty.OTHER_NAMES if stated else Certainty.INFERRED
+    return Header(plain.row, headings, [], certainty, across=key)
+
+
+def _is_label(heading: Heading, key: Column) -> bool:
+    """Whether it is one of the model's own labels, or an age, whatever its words suggest."""
+    is_age = key.kind == "age" and re.search(r"^\W*(age\W?)?\d", values.fold(heading.text))
+    return bool(is_age) or values.fold(heading.text) in key.spellings
 
 
 def _labels_across(plain: Header, table: InputTable) -> Header | None:
@@ -151,15 +210,23 @@ def _labels_across(plain: Header, table: InputTable) -> Header | None:
     keys = _absent_keys(table, plain.headings)
     if table.matrix_year is None or absent([table.matrix_year], plain.headings):
         return None
-    if not keys:  # an index may have ages, or a name, and then those may run across
-        optional = absent(table.columns, plain.headings)
-        keys = [column for column in optional if column.kind == "age" or column.name == "index"]
+    if not keys:  # an index may have ages, and then those may run across
+        keys = [column for column in absent(table.columns, plain.headings) if column.kind == "age"]
+    if table.holds and keys == [table.series_key]:
+        return None  # `_series_across` found no series
     if len(keys) != 1 or absent(table.measured, plain.headings) != table.measured:
         return None
     if _needs_variable(table, plain.headings):
         return None
     (key,) = keys
-    headings = [as_label(heading, key, plain.row) for heading in plain.headings]
+    meant = meanings(heading.text for heading in plain.headings)
+    apart = ("other", "index") if table.measured[0].additive else ("other",)
+    headings = [
+        heading
+        if is_aside(heading.text) or (meant[heading.text] in apart and not _is_label(heading, key))
+        else as_label(heading, key, plain.row)
+        for heading in plain.headings
+    ]
     labels = [values.fold(heading.key_value) for heading in headings if heading.role == "across"]
     if key.choices and not any(label in key.spellings for label in labels):
         return None

@@ -12,7 +12,6 @@ from .values import Cell
 
 WHICH_VALUE = ("variable", "quantity", "項目", "変数")
 _UNIT_COLUMN = ("unit", "units", "単位")
-_OTHER_QUANTITIES = ("effort", "cpue", "cv", "boats", "price", "努力量", "隻数", "金額", "単価")
 # Headings of columns that stand beside a matrix without being part of it.
 _ASIDE = re.compile(
     r"(?<![a-z])(totals?|sum|mean|average|avg|median|sd|min|max|share|notes?|remarks?|comments?"
@@ -132,10 +131,10 @@ def _by_unit_alone(name: str, table: InputTable) -> _Match | None:
 def as_label(heading: Heading, key: Column, row: int) -> Heading:
     """An unknown heading as one label of `key`, with any unit, as in 福島(kg), if it can be."""
     text = heading.text
-    if heading.role != "other" or not text or is_aside(text):
+    if heading.role != "other" or not text:
         return heading
     stem, bracketed = units.split(text)
-    if not stem or stem in _OTHER_QUANTITIES or values.fold(text).startswith("単位"):
+    if not stem or values.fold(text).startswith("単位"):
         return heading
     label = replace(heading, role="across", column=key, key_value=text)
     if bracketed and (units.parse(bracketed) or units.declared_in(bracketed)):

@@ -44,7 +44,7 @@ def find_table(table: InputTable, account: Account) -> Found:
         readings.append(_Reading(grid, top, header))
         if grid.sheet is None and _is_beyond_doubt(header):
             break  # no other separator could do better
-    chosen = _choose(readings, account)
+    chosen = _choose(readings, table, account)
     if chosen.grid.fault:
         raise InputError(chosen.grid.fault)
     for other in readings:
@@ -80,6 +80,8 @@ def _best_header(rows: list[Row], table: InputTable) -> Header:
     for row in rows:
         if not row.filled():
             continue
+        if _is_data_under(best, row):
+            break
         header = read_header(row, table)
         if len(header.lacking) < len(best.lacking):
             best = header
@@ -93,18 +95,28 @@ def _best_header(rows: list[Row], table: InputTable) -> Header:
     return best
 
 
+def _is_data_under(header: Header, row: Row) -> bool:
+    """Whether a row has a year under the heading `year`, and so is no header, whatever it holds."""
+    headed = [one for one in header.headings if one.text]
+    for position, heading in enumerate(header.headings):
+        if heading.role == "column" and heading.column and heading.column.kind == "year":
+            return len(headed) > 1 and position == 0 and values.is_plain_year(row.at(position))
+    return False
+
+
 def _is_beyond_doubt(header: Header) -> bool:
     return not header.lacking and header.certainty == Certainty.OWN_NAMES
 
 
-def _choose(readings: list[_Reading], account: Account) -> _Reading:
-    """Of the visible sheets with a header, one named for the file, and else the most certain."""
+def _choose(readings: list[_Reading], table: InputTable, account: Account) -> _Reading:
+    """Of the visible sheets with a header, one named for the table, and else the most certain."""
     path = account.path
     visible = [reading for reading in readings if not reading.grid.hidden]
     headed = [reading for reading in visible if not reading.header.lacking]
     if not headed:
         raise InputError(_why_none(readings, account))
-    if named := [one for one in headed if values.fold(one.grid.sheet) == path.stem.lower()]:
+    name = table.name if table.shares_file else path.stem
+    if named := [one for one in headed if values.fold(one.grid.sheet) == name.lower()]:
         headed = named
     most_certain = max(one.header.certainty for one in headed)
     headed = [one for one in headed if one.header.certainty == most_certain]
@@ -113,7 +125,7 @@ def _choose(readings: list[_Reading], account: Account) -> _Reading:
             "{path}: sheets {sheets} could each be the table; name one '{name}'",
             path=path,
             sheets=with_commas(repr(one.grid.sheet) for one in headed),
-            name=path.stem,
+            name=name,
         )
         raise InputError(message)
     return headed[0]

@@ -10,7 +10,7 @@ from .account import Account
 from .columns import InputTable
 from .grid import Row
 from .headers import Header
-from .headings import Heading, heading_of
+from .headings import Heading, as_label, heading_of
 from .units import Stated
 from .values import Cell
 
@@ -49,11 +49,23 @@ def _row_unit(row: Row, header: Header) -> tuple[Stated, ...]:
     return tuple(stated)
 
 
+def _row_series(row: Row, header: Header) -> str | None:
+    """What a row of a matrix says that it holds, or None if no column is there to say."""
+    for position, heading in enumerate(header.headings):
+        if heading.role == "variable":
+            return values.label(row.at(position))
+    return None
+
+
 def _row_variable(row: Row, header: Header, table: InputTable) -> Heading:
     """Which of the table's values a row of a matrix holds, and in what unit.
 
     If the table has only one value and the row calls it something unknown, its role is `variable`.
     """
+    if table.holds and (name := _row_series(row, header)) is not None:
+        named = heading_of(name, table, row.number)
+        stated_by = named if named.column else as_label(named, table.series_key, row.number)
+        return Heading("", "column", table.measured[0], stated=stated_by.stated)
     unknown = ""
     for position, heading in enumerate(header.headings):
         if heading.role == "variable":
@@ -97,6 +109,8 @@ class Matrix:
             self.account.warnings.append(warning)
 
         labels = _named_cells(row, header)
+        if self.table.holds and (series := _row_series(row, header)):
+            labels.cells.setdefault(self.table.series_key.name, series)
         for position, heading in enumerate(header.headings):
             if heading.role != "across" or heading.column is None:
                 continue

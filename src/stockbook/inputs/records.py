@@ -12,6 +12,7 @@ from .header_checks import account_for_headings, check_header
 from .layout import Found
 from .observations import Matrix, Record, long_record
 from .row_faults import row_fault
+from .series_records import of_wanted_series
 from .units import Stated
 
 
@@ -61,4 +62,7 @@ def read_records(found: Found, table: InputTable, account: Account) -> Contents:
                 if len(filled) == 1:  # perhaps the title of the next block
                     title_units += units.in_title(row.cells[filled[0]], row.number)
                 matrix.add(row, block.header)
-    return Contents([*records, *matrix.records()], title_units)
+    records += matrix.records()
+    if table.holds and any(table.series_key.name in record.cells for record in records):
+        records = of_wanted_series(records, found.header, table, account)
+    return Contents(records, title_units)

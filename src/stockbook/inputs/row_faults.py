@@ -26,7 +26,8 @@ def row_fault(row: Row, header: Header, widest: int | None, place: str) -> str |
             place=place,
         )
     leading = header.headings[start].column
-    if (leading is None or leading.kind != "label") and values.is_total(first):
+    has_labels = (leading and leading.key) or header.headings[start].role == "variable"
+    if not has_labels and values.is_total(first):
         return _(
             "{place}: '{cell}' would be counted twice; remove the totals", place=place, cell=first
         )

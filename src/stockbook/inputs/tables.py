@@ -11,6 +11,7 @@ from stockbook.runtime.sentences import _, with_commas
 
 from . import conversion, limits, units, values
 from .account import Account
+from .catch_parts import whole_catch
 from .cells import ColumnReader, read_cells
 from .columns import Column, InputTable
 from .headers import Header
@@ -18,6 +19,8 @@ from .layout import find_table
 from .observations import Record
 from .places import at_row
 from .records import read_records
+from .series import checked_indices
+from .total_rows import check_total_rows, total_label
 from .totals import check_totals
 from .units import Stated
 
@@ -63,6 +66,9 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     account = Account(path)
     found = find_table(table, account)
     records, title_units = read_records(found, table, account)
+    totals = [record for record in records if total_label(record, table.columns)]
+    if totals:
+        records = [record for record in records if not total_label(record, table.columns)]
     if not records:
         account.problems.raise_any()
         raise InputError(_("{path}: the table has a header but no rows", path=path))
@@ -90,7 +96,13 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
             frame[column.name] = frame[column.name].astype("Int64")  # whole, though with gaps
     _check_span(frame, path)
     frame["row"] = [record.row for record in records]
+    if totals:
+        check_total_rows(totals, frame, readers, account)
     check_totals(frame, columns, account)
+    if table.holds == "catch":
+        frame = whole_catch(frame, table, account)
+    elif table.holds and table.series_key.name in frame:
+        frame = checked_indices(frame, table, found.header.row, found.header.across, account)
     account.problems.raise_any()
 
     frame.attrs["path"] = str(path)

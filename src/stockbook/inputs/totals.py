@@ -1,7 +1,7 @@
 """Know a total by its values, whatever it is called."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ SEVERAL = 3
 MOST_LABELS = 200
 MOST_LABELS_FOR_SUBTOTALS = 30
 # Often a total, but その他計 or a single stock called "all" counts nothing twice.
-_SOUNDS_LIKE_A_TOTAL = re.compile(
+SOUNDS_LIKE_A_TOTAL = re.compile(
     r"\b(total|all|overall)\b|(?<![推統設])計$|^全(国|県|域|海域)$|^総数$"
 )
 _A_MEAN = re.compile(r"mean|average|平 ?均値?")
@@ -63,16 +63,12 @@ def _check_labels(
     first_rows = frame.groupby(key.name, sort=False)["row"].min()
     sums = frame.groupby([*others, key.name])[amount].sum(min_count=1)
     matrix = sums.unstack(key.name).reindex(columns=first_rows.index).to_numpy(float)
-    step = _last_digit(matrix)
+    step = last_digit(matrix)
     for position, (label, row) in enumerate(first_rows.items()):
         blanks = {"place": account.place(row), "name": key.name, "label": label}
-        of_all, *of_some = (
-            _agreement(matrix[:, position], matrix[:, parts], step)
-            for parts in _possible_parts(position, len(first_rows), key)
-        )
-        is_subtotal = any(some.is_total and some.precise >= SEVERAL for some in of_some)
+        of_all = agreement(matrix[:, position], np.delete(matrix, position, axis=1), step)
         # One of a model's own classes may be a fixed share that happens to equal the rest.
-        if (of_all.is_total or is_subtotal) and not key.choices:
+        if not key.choices and (of_all.is_total or is_subtotal(matrix, position, step)):
             problem = _(
                 """{place}: {name} '{label}' is the sum of others, so it would be counted twice;
                 remove the totals""",
@@ -93,7 +89,7 @@ def _check_labels(
                 **blanks,
             )
             account.warnings.append(warning)
-        elif _SOUNDS_LIKE_A_TOTAL.search(fold(label)):
+        elif SOUNDS_LIKE_A_TOTAL.search(fold(label)):
             warning = _(
                 """{place}: {name} '{label}' sounds like a total. If it is one, remove it, or it is
                 counted twice.""",
@@ -102,17 +98,18 @@ def _check_labels(
             account.warnings.append(warning)
 
 
-def _possible_parts(position: int, labels: int, key: Column) -> Iterator[list[int]]:
-    """First all the other labels; then, for a subtotal, each run just before or after it."""
-    yield [other for other in range(labels) if other != position]
-    if labels <= MOST_LABELS_FOR_SUBTOTALS and not key.choices:
-        for start in range(position - 1):
-            yield list(range(start, position))
-        for end in range(position + 3, labels + 1):
-            yield list(range(position + 1, end))
+def is_subtotal(matrix: np.ndarray, position: int, step: float) -> bool:
+    """Whether one column is the sum of several that stand just before it, or just after."""
+    labels = matrix.shape[1]
+    if labels > MOST_LABELS_FOR_SUBTOTALS:
+        return False
+    before = [slice(start, position) for start in range(position - 1)]
+    after = [slice(position + 1, end) for end in range(position + 3, labels + 1)]
+    found = (agreement(matrix[:, position], matrix[:, run], step) for run in before + after)
+    return any(some.is_total and some.precise >= SEVERAL for some in found)
 
 
-def _last_digit(matrix: np.ndarray) -> float:
+def last_digit(matrix: np.ndarray) -> float:
     """The size of the last digit that the values are written to."""
     known = matrix[np.isfinite(matrix)]
     for decimals in range(6):
@@ -121,12 +118,18 @@ def _last_digit(matrix: np.ndarray) -> float:
     return 1e-6
 
 
-def _agreement(total: np.ndarray, parts: np.ndarray, step: float) -> Agreement:
+def rounding_error(total: np.ndarray, parts: np.ndarray, step: float) -> np.ndarray:
+    """How far rounding to `step` can move a sum. The total may be rounded to whole numbers."""
+    known = np.count_nonzero(np.isfinite(parts), axis=1)
+    return known * step / 2 + np.where(total % max(step, 1) == 0, max(step, 1), step) / 2
+
+
+def agreement(total: np.ndarray, parts: np.ndarray, step: float) -> Agreement:
+    """How often `total` is the sum of the columns of `parts`, which are rounded to `step`."""
     summed = np.nansum(parts, axis=1)
     above_zero = np.count_nonzero(parts > 0, axis=1)
     compared = np.isfinite(total) & (summed > 0)
-    # Each part was rounded, and the total may have been rounded to whole numbers.
-    rounding = above_zero * step / 2 + np.where(total % 1 == 0, 0.5, step / 2)
+    rounding = rounding_error(total, np.where(parts > 0, parts, np.nan), step)
     tolerance = np.clip(rounding, 0.001 * total, 0.02 * total)
     equal = compared & (np.abs(total - summed) <= tolerance)
     telling = equal & (above_zero >= 2)

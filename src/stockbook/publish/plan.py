@@ -121,7 +121,7 @@ class Planned:
         """The content of stock.yml and of each table, as this year reads them."""
         folder, year = self.inputs.folder, self.slot.year
         found = {"stock": folder.find("stock", year, YAML_SUFFIXES)}
-        found |= {table.name: folder.find(table.name, year) for table in self.inputs.model.tables}
+        found |= folder.table_files(self.inputs.model.tables, year)
         return {name + path.suffix: path.read_bytes() for name, path in found.items() if path}
 
 

@@ -1,6 +1,7 @@
 """The two tables of a stock without ages: its yearly catch, and an index of its abundance."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,12 +14,31 @@ from stockbook.runtime.sentences import _
 
 from .year import Inputs
 
-CATCH = InputTable(
-    "catch", [YEAR, Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))]
-)
+_PARTS = {
+    "series": (),
+    "month": ("月",),
+    "quarter": ("qtr", "四半期"),
+    "season": ("half", "semester", "季節", "半期", "期"),
+    "gear": ("metier", "漁法", "漁具"),
+    "fleet": ("fishery", "sector", "漁業種類", "漁業", "船団"),
+    "port": ("港", "漁港", "水揚港", "市場"),
+    "prefecture": ("県", "県名", "府県", "都道府県"),
+    "area": ("region", "division", "subarea", "zone", "海域", "海区", "地区", "漁場"),
+    "country": ("nation", "国", "国名"),
+    "sex": ("性別",),
+}
+_PART_COLUMNS = [
+    Column(
+        name, "label", key=True, optional=True, totals=True, blank_key=True, part=True, also=also
+    )
+    for name, also in _PARTS.items()
+]
+_TONNES = Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))
+CATCH = InputTable("catch", [YEAR, *_PART_COLUMNS, _TONNES], holds="catch")
 VALUE = Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数"))
 NAME = Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名"))
-"""For a model that takes several indices."""
+INDICES = InputTable("index", [YEAR, NAME, VALUE], holds="index")
+ONE_INDEX = InputTable("index", [YEAR, replace(NAME, part=True), VALUE], holds="index")
 
 
 def by_year(rows: pd.DataFrame, column: str) -> pd.Series:

@@ -1,6 +1,7 @@
 """What `stockbook check` says: what was read from each table, and what was left out."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -63,6 +64,7 @@ def _contents(frame: pd.DataFrame, table: InputTable) -> Iterator[str]:
 def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
     folder = history[-1].folder
     known = {table.name for table in history[-1].model.tables} | set(OURS)
+    known |= {Path(table.attrs["path"]).stem.lower() for table in history[-1].as_read.values()}
     for vintage in folder.vintages(history[0].year):
         for path in sorted(vintage.glob("[!.~]*")):
             is_read = path.stem.lower() in known and path.suffix.lower() in TABLE_SUFFIXES
@@ -75,14 +77,15 @@ def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
 
 def account(history: Sequence[Inputs]) -> list[str]:
     """Lines on every file that any of these years reads."""
-    years_of: dict[str, list[int]] = {}
-    contents = {}
+    years_of: dict[str, dict[int, None]] = {}
+    contents: dict[str, list[str]] = {}
     for inputs in history:
         for table in inputs.model.tables:
             if (frame := inputs.as_read.get(table.name)) is not None:
                 file = inputs.folder.relative(frame.attrs["path"])
-                years_of.setdefault(file, []).append(inputs.year)
-                contents[file] = [f"  {line}" for line in _contents(frame, table)]
+                years_of.setdefault(file, {})[inputs.year] = None
+                lines = [f"  {line}" for line in _contents(frame, table)]
+                contents[file] = list(dict.fromkeys([*contents.get(file, []), *lines]))
     lines = []
     for file, years in years_of.items():
         lines.append(_("{file}, for {years}", file=file, years=", ".join(map(str, years))))

@@ -12,7 +12,7 @@ from stockbook.runtime.sentences import _, with_commas
 from .model import model_named
 from .settings import Settings
 
-_BY_YEAR = ("stock", "template", "text", "published")
+_BY_YEAR = ("stock", "template", "text", "published", "data")
 """Beside the model's tables, the files and folders that a year takes from its vintage."""
 
 

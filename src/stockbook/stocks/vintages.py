@@ -42,8 +42,7 @@ def awaits_fetch(stock: Path) -> bool:
     """Whether its data are to be downloaded, and none has been."""
     settings = read_settings(stock)
     tables = [table for table in model_named(settings.model).tables if not table.optional]
-    found = [Folder(stock).find(table.name, settings.years[0]) for table in tables]
-    return bool(settings.fetch) and not any(found)
+    return bool(settings.fetch) and not Folder(stock).table_files(tables, settings.years[0])
 
 
 def _locate_at_top(locate: Locate, keys: Keys) -> str:
@@ -81,7 +80,8 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
         settings = settings.model_copy(update={"assumptions": written})
         locate_assumption = partial(_locate_at_top, locate)
     with problems.gather():
-        as_read = folder.read(model.tables, year)
+        indices = settings.assumptions.get("indices")
+        as_read = folder.read(model.tables, year, indices if isinstance(indices, dict) else ())
         tables = model.cut(up_to(as_read, last), year)
     with problems.gather():
         assumptions = validate(model.assumptions, settings.assumptions, locate_assumption)

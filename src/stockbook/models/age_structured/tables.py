@@ -44,6 +44,7 @@ TABLES = [
             Column("value", "number", also=("値", "指標値", "資源量指標値", "資源量指数")),
         ],
         optional=True,
+        holds="index",
     ),
     InputTable(
         "spawning",

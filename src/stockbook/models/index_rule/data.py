@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from stockbook.advice.index_advice import check_keys
 from stockbook.advice.index_keys import IndexRuleAssumptions as Assumptions
 from stockbook.advice.index_rule import FEWEST_VALUES, IndexRule
-from stockbook.inputs import YEAR, InputError, InputTable, where
+from stockbook.inputs import InputError, where
 from stockbook.inputs.plausibility import Doubt
 from stockbook.runtime.sentences import _
-from stockbook.stocks.catch_and_index import CATCH, VALUE, by_year, far_values
+from stockbook.stocks.catch_and_index import CATCH, ONE_INDEX, by_year, far_values
 from stockbook.stocks.year import Inputs
 
-TABLES = [CATCH, InputTable("index", [YEAR, VALUE])]
+TABLES = [CATCH, ONE_INDEX]
 
 
 def rule_of(inputs: Inputs[Assumptions]) -> IndexRule:

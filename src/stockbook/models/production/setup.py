@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inference.parameters import Parameter, Parameters
-from stockbook.inputs import YEAR, InputError, InputTable, where
+from stockbook.inputs import InputError, where
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import quoted, spans
-from stockbook.stocks.catch_and_index import CATCH, NAME, VALUE, by_year, keys_by_index
+from stockbook.stocks.catch_and_index import CATCH, INDICES, by_year, keys_by_index
 from stockbook.stocks.fit import RATIO, Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
@@ -19,7 +19,7 @@ from stockbook.stocks.year import Inputs
 from .assumptions import Assumptions, Index, Prior
 from .likelihood import Production
 
-TABLES = [CATCH, InputTable("index", [YEAR, NAME, VALUE])]
+TABLES = [CATCH, INDICES]
 FEWEST_VALUES = 5
 UNITS = dict.fromkeys(("biomass", "catch", "bmsy", "msy"), N_("t"))
 UNITS |= dict.fromkeys(("f", "fmsy"), N_("per year"))
