@@ -200,13 +200,13 @@ def run_init(args: argparse.Namespace) -> None:
 
 def run_import(args: argparse.Namespace) -> None:
     stock = new_folder(args.out)
-    imported = import_stock(args.folder, stock)
+    imported, doubts = import_stock(args.folder, stock)
     for line in imported.account:
         print(line)
     show_paths([stock / "stock.yml"])
     if imported.to_confirm:
         print(imported.to_confirm)
-    for doubt in checked_history(load(stock).path)[-1].doubts:
+    for doubt in doubts:
         _warn(doubt)
 
 

@@ -36,3 +36,14 @@ def test_a_sheet_of_too_many_cells_is_refused_before_they_are_read(read, monkeyp
     monkeypatch.setattr("stockbook.inputs.workbook._value", None)
     with pytest.raises(InputError, match="the table has more than the limit of .* cells"):
         read(workbook(LANDINGS))
+
+
+@pytest.mark.parametrize("value", [None, "x"])
+def test_cells_in_the_last_column_of_another_sheet_do_not_hold_up_the_table(read, value):
+    book = workbook(LANDINGS)
+    other = book.create_sheet("formatted")
+    for row in range(1, 5001):  # 80 million cells, if each row were filled out with blanks
+        other.cell(row, 16384, value).number_format = "0.0"
+    frame = read(book)
+    assert list(frame["tonnes"]) == [13.5, 2, 0.7, 41]
+    assert bool(frame.attrs["left_out"]) == bool(value)

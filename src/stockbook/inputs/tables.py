@@ -28,7 +28,8 @@ from .units import Stated
 def where(frame: pd.DataFrame, row: Hashable | None = None) -> str:
     """The file that a table came from and, given one of its index labels, the row."""
     path = frame.attrs["path"]
-    return path if row is None else at_row(path, frame.loc[row, "row"])
+    number = 0 if row is None else frame.loc[row, "row"]  # a table that was put together has none
+    return at_row(path, number) if number else path
 
 
 def stated_unit(table: pd.DataFrame, column: str, dimension: str) -> units.Unit | None:

@@ -25,6 +25,8 @@ _JAPANESE_DATE_FORMATS = {*range(27, 37), *range(50, 59)}
 _ERA_FORMAT = re.compile(r"(?<![a-z])g+e{1,2}(?![a-z])", re.IGNORECASE)
 _LAST_SERIAL_DAY = 2_958_465  # 31 December 9999
 _MOST_MERGED_CELLS = 2_000_000
+# A cell that has only a format. openpyxl would fill its row with blanks all the way to it.
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c (?=[^<>]*\br=)[^<>]*?(?:/>|></(?:\w+:)?c>)")
 
 
 def worksheets(raw: bytes, path: Path) -> list[Grid]:
@@ -52,15 +54,15 @@ def worksheets(raw: bytes, path: Path) -> list[Grid]:
 
 
 def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path) -> Grid:
-    # Some programs record the wrong size, which would hide rows.
-    sheet.reset_dimensions()
-    formulas.reset_dimensions()
     with sheet._get_source() as source:  # noqa: SLF001
-        xml = source.read()
+        xml = _EMPTY_CELL.sub(b"", source.read())
+    for one in (sheet, formulas):
+        one._get_source = lambda: io.BytesIO(xml)  # noqa: SLF001
+        one.reset_dimensions()  # some programs record the wrong size, which would hide rows
     hidden = sheet.sheet_state != "visible"
     if xml.count(b"c>") > limits.CELLS:  # each filled cell ends in </c>, and is slow to read
         return Grid(None, sheet.title, iter([]), hidden, limits.too_many_cells(path))
-    rows, fault = [], None
+    rows, fault, extent = [], None, 0
     for number, (row, written) in enumerate(zip(sheet.rows, formulas.values, strict=True), 1):
         if number > limits.ROWS:
             fault = _(
@@ -68,6 +70,9 @@ def _grid(sheet: "ReadOnlyWorksheet", formulas: "ReadOnlyWorksheet", path: Path)
                 path=path,
                 limit=limits.ROWS,
             )
+            break
+        if (extent := extent + len(row)) > limits.SHEET_CELLS:
+            fault = limits.too_many_cells(path, limits.SHEET_CELLS)
             break
         for cell, formula in zip(row, written, strict=True):
             if not fault and cell.value is None and formula is not None and cell.data_type == "n":

@@ -59,6 +59,8 @@ class Imported(NamedTuple):
     """A line on what was taken from each file, and on all that was left."""
     to_confirm: str
     """A sentence on the keys of stock.yml that are guesses, if any are."""
+    is_whole: bool = False
+    """Whether the files are a finished assessment, so that they are wrong if they do not fit."""
 
 
 def _none(anything: object) -> tuple[()]:

@@ -27,8 +27,9 @@ def with_short_years(folder, years, filler, pooled, **assumptions):
 
 def test_import_names_it(cli, tmp_path):
     result = cli("import", Path(__file__).parent / "folders/plus-group-change", "--out", tmp_path)
-    assert result.code == 2 and "stops at age 3 in 2013–2019" in result.out
-    assert "The plus group seems to change" in result.err and "method: sam" not in result.err
+    assert result.code == 0 and "stops at age 3 in 2013–2019" in result.out
+    assert "cannot be fitted yet" in result.out and "The plus group seems to change" in result.out
+    assert cli("check", tmp_path).code == 2
 
 
 @pytest.mark.parametrize("method", ["vpa", "sam"])

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 from aged_stocks import WEIGHT, YEARS, M, exact_stock
-from helpers import edit_settings
+from helpers import ROOT, edit_settings
 
 import stockbook
 from stockbook import sections
@@ -218,7 +218,7 @@ def test_blocks_are_found_wherever_they_stand(run, change):
             "row 2: '年齢別漁獲尾数' gives no unit of number",
         ),
         ("成熟割合", "割合", "has no column for 成熟"),
-        ("3歳", "三歳", "has no value, or a negative one, for age 3 in 2001–2020"),
+        ("3歳", "三歳", "row 6: '三歳' is no age and no total"),
         ("3歳", "2歳", "row 6: '年齢別漁獲尾数' has age 2 in 2001 twice"),
         (2005, 2004, "row 3: '2004' is no year, or is there twice"),
         (300.0, "約300", "'約300' is not a number"),
@@ -256,3 +256,114 @@ def test_a_catch_that_does_not_add_up_is_named(run, truth):
 def test_a_marked_index_is_kept_if_its_footnote_only_says_provisional(run):
     folder = run(replacing("* チューニングから除外した。", "* 暫定値。")).folder
     assert "years_left_out" not in (folder / "stock.yml").read_text("utf-8")
+
+
+NOTE = "・調整係数βは、2022年は1.00、2023年以降は0.75が用いられる。"
+
+
+def line_of(key, result):
+    assert result.code == 0, result.err
+    lines = (result.folder / "stock.yml").read_text("utf-8").splitlines()
+    return next(line.strip() for line in lines if line.startswith(f"  {key}:"))
+
+
+def after(first_cell, *new):
+    """Rows are put in after each that starts with this cell."""
+    return lambda rows: [one for row in rows for one in [row, *new * (row[:1] == [first_cell])]]
+
+
+@pytest.mark.parametrize(
+    ("note", "beta"),
+    [
+        (
+            "調整係数βは、2022年までは1.30、2023年以降は0.85が用いられる。",
+            "{2022: 1.3, 2023: 0.85}",
+        ),
+        ("βは2022～2024年は1.2、2025年からは0.85とした。", "{2022: 1.2, 2025: 0.85}"),
+        ("・ABCは外国船による漁獲も合わせた値。調整係数βは0.9を用いた。", "0.9"),
+    ],
+)
+def test_a_note_that_is_wholly_understood_is_as_published(run, note, beta):
+    assert line_of("beta", run(replacing(NOTE, note))) == f"beta: {beta}  # as published"
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "調整係数βは、2022年は1.00、2023年以降は0.75とし、漁獲量の変動を前年比±10%以内とする",
+        "調整係数βは、2022年は1.00、その後は0.75が用いられる",
+        "調整係数βは、2022年は1.00が用いられる",
+        "調整係数βは、2022年は1.00、2025年以降は0.75が用いられる",
+        "調整係数βは、令和4年は1.00、2023年以降は0.75が用いられる",
+        "調整係数βは0.8ではなく0.7を用いた",
+        "漁獲量は当面の間、一定とする",
+    ],
+)
+@pytest.mark.parametrize("beside_the_usual", [False, True])
+def test_any_other_note_is_quoted_for_confirming(run, note, beside_the_usual):
+    result = run(after(NOTE, [note]) if beside_the_usual else replacing(NOTE, note))
+    line = line_of("beta", result)
+    assert "CONFIRM" in line and note in line and "as published" not in line
+    assert note in result.out
+
+
+def with_old_points(*header):
+    def change(rows):
+        rows = [[row[0], "9トン", row[1]] if row[:1] and row[0] in POINTS else row for row in rows]
+        return after("補足表5-2.　管理基準値とMSY", list(header))(rows)
+
+    return change
+
+
+POINTS = ("SBtarget", "SBlimit", "SBban", "MSY")
+
+
+def test_the_points_are_taken_from_the_column_that_is_headed_for_them(run):
+    line = line_of("adopted_points", run(with_old_points("項目", "前回の値", "値")))
+    assert "target: 100.0, limit: 30.0, ban: 4.0, msy: 35.0" in line
+    unsure = run(with_old_points("項目", "A案", "B案"), "other")
+    assert unsure.code == 2 and "several columns of amounts" in unsure.err
+
+
+def test_a_row_that_is_no_age_is_refused_in_the_catch_and_named_elsewhere(run):
+    extra = after("1歳", ["1歳（外国船）", *[5] * len(YEARS)])
+    in_catch = run(lambda rows: extra(rows[:10]) + rows[10:] if "コホート" in rows[0][0] else rows)
+    assert in_catch.code == 2 and "row 5: '1歳（外国船）' is no age" in in_catch.err
+    later = run(lambda rows: rows[:10] + extra(rows[10:]) if "コホート" in rows[0][0] else rows)
+    assert "The row '1歳（外国船）' of '年齢別漁獲係数' is not read" in later.out
+    assert "CONFIRM" in line_of("last_f", later)
+
+
+def test_the_abc_is_filed_under_the_year_of_its_heading(run):
+    result = run(replacing("2022年の", "2021年の"))
+    assert pd.read_csv(result.folder / "published/advice.csv")["year"].tolist() == [2021]
+    assert "ABC is for 2021, but its catch runs to 2020" in result.out
+
+
+def test_maturity_in_percent_is_refused_at_its_row_or_converted(run):
+    def in_percent(rows):
+        return [[*row[:6], 100 * float(row[6])] if row[5:6] == [M] else row for row in rows]
+
+    result = run(in_percent)
+    assert "sheet 'Parameters', row 5: 成熟割合 is 50, but a share is at most 1" in result.err
+    headed = run(lambda rows: replacing("成熟割合", "成熟割合（%）")(in_percent(rows)))
+    assert pd.read_csv(headed.folder / "maturity.csv")["proportion"].max() == 1
+
+
+def test_a_stock_that_could_not_be_fitted_is_not_written(run):
+    result = run(replacing("2030年に親魚量が以下の", "2010年に親魚量が以下の"))
+    assert result.code == 2 and "nothing was imported" in result.err
+    assert "\nstock.yml, line" in result.err and not result.folder.exists()
+
+
+def test_a_column_of_errors_is_not_imported_as_an_index(run):
+    result = run(lambda rows: replacing("SSB", None)(replacing("産卵量", "変動係数")(rows)))
+    assert set(pd.read_csv(result.folder / "index.csv")["index"]) == {"加入"}
+    assert "'変動係数' is ignored" in result.out
+
+
+def test_frasyrs_file_of_releases_is_imported(cli, tmp_path):
+    result = cli("import", ROOT / "tests/faults/frasyr-release-file/in", "--out", tmp_path / "s")
+    assert result.code == 0 and "ignored" not in result.out
+    releases = pd.read_csv(tmp_path / "s/releases.csv")
+    assert releases.to_dict("list") == {"year": list(range(1999, 2024)), "number": [30000] * 25}

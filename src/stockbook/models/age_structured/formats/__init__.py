@@ -41,4 +41,6 @@ def import_folder(folder: Path) -> Imported | None:
     tables = {name: table.drop(columns="row") for name, table in found.tables.items()}
     tables |= {f"published/{name}": table for name, table in found.published.items()}
     settings = settings_text(found, ages)
-    return Imported(tables, settings, found.account, to_confirm(found))
+    return Imported(
+        tables, settings, found.account, to_confirm(found), is_whole=bool(found.published)
+    )

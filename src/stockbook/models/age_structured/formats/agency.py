@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.inputs import InputError
 from stockbook.inputs.places import at_row
 from stockbook.inputs.values import is_total
-from stockbook.runtime.sentences import _
+from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import spans
 
 from ..layout import name_cells
@@ -28,6 +28,8 @@ TITLES = {
     "年齢別資源量": "年齢別資源重?量",
 }
 """As the agency writes each, with what is taken for it."""
+OTHER_ROWS = ("total", "親魚量", "%spr", "f/fmsy", "rps", "平均", "単純平均", "漁獲割合")
+"""The rows under the ages that are understood, as `ByAge.others` names them."""
 
 
 class ByAge(NamedTuple):
@@ -54,7 +56,22 @@ def _by_age(book: Workbook, title: str) -> ByAge | None:
         raise InputError(f"{at_row(twice['place'], twice['row'])}: {cause}")
     if aged.empty:
         raise blocks[0].refusal(_("'{title}' has no row for an age, such as 3歳", title=title))
-    rows = others.drop_duplicates(["name", "year"]).set_index("year").groupby("name")["value"]
+    others = others.dropna(subset="value")
+    for twice in others[others.duplicated(["name", "year"])].head(1).to_dict("records"):
+        cause = _("'{title}' is there twice; keep one", title=twice["label"])
+        raise InputError(f"{at_row(twice['place'], twice['row'])}: {cause}")
+    for row in others[~others["name"].isin(OTHER_ROWS)].drop_duplicates("row").to_dict("records"):
+        place = at_row(row["place"], row["row"])
+        if title == "年齢別漁獲尾数":  # it may be fish that the ages lack
+            cause = _(
+                "'{label}' is no age and no total. Add its catch to the ages, or delete it",
+                label=row["label"],
+            )
+            raise InputError(f"{place}: {cause}")
+        book.unread.append(
+            _("The row '{label}' of '{title}' is not read.", label=row["label"], title=title)
+        )
+    rows = others.set_index("year").groupby("name")["value"]
     values = aged.pivot(index="year", columns="age", values="value")
     return ByAge(blocks[0], values, {str(name): by_year for name, by_year in rows})
 
@@ -75,6 +92,13 @@ def _needed(book: Workbook, title: str, like: ByAge | None = None) -> ByAge:
     if len(extra := found.values.columns.difference(values.columns)):
         cause = _("'{title}' has age {age}, which the catch lacks", title=title, age=extra[0])
         raise found.block.refusal(cause)
+    if len(later := found.values.index.difference(years)):
+        sentence = _(
+            "'{title}' has {years}, which the catch lacks. That is not read.",
+            title=title,
+            years=spans(later),
+        )
+        book.unread.append(sentence)
     return found._replace(values=values)
 
 
@@ -95,12 +119,13 @@ def _check_totals(catch: ByAge, found: Found) -> None:
         found.doubt(sentence)
 
 
-def _accepted_vpa(f: pd.DataFrame, found: Found) -> None:
+def _accepted_vpa(f: pd.DataFrame, unread: list[str], found: Found) -> None:
     """The workbook gives the VPA's result, and not how it was tuned."""
     found.set("catch_equation", "pope", _("pope or baranov; the workbook does not say"), guess=True)
     about = _("the published VPA; to tune it again, use selectivity or free, with its ridge")
     found.set("terminal_f", "given", about, guess=True)
-    found.set("last_f", f.iloc[-1].tolist(), _("as published for {year}", year=f.index[-1]))
+    about = paragraph(*unread) or _("as published for {year}", year=f.index[-1])
+    found.set("last_f", f.iloc[-1].tolist(), about, guess=bool(unread))
     if (ratio := round(float(f.iloc[:, -1].sum() / f.iloc[:, -2].sum()), 2)) != 1:
         found.set("oldest_f_ratio", ratio, _("worked back from the published F"), guess=True)
 
@@ -146,7 +171,7 @@ def read(path: Path) -> Found:
     found = Found("vpa", catch.block.unit("number"), "g" if grams < 1e3 else "kg")
     weights = weight.values * grams / (1 if found.weight_unit == "g" else 1e3)
     _check_totals(catch, found)
-    _accepted_vpa(f.values, found)
+    _accepted_vpa(f.values, book.unread, found)
     biology = agency_advice.parameters(book, weights, f.values, found)
     maturity = maturity_by_year(biology["maturity"], _results(book, f, found), found)
     tables = {
@@ -162,5 +187,6 @@ def read(path: Path) -> Found:
     found.guessed += ["maturity.csv", "mortality.csv"]
     agency_indices.read(book, catch.values, found)
     agency_advice.read(book, int(catch.values.index[-1]), biology["fmsy"], found)
+    found.doubts += book.unread
     found.account += [_("'{title}' is ignored.", title=title) for title in book.ignored()]
     return found

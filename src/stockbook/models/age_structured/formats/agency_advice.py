@@ -6,23 +6,40 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.rule import ABC_AFTER
 from stockbook.inputs import InputError, units
-from stockbook.inputs.grid import Percentage
+from stockbook.inputs.grid import Percentage, Row
 from stockbook.inputs.values import read_with
 from stockbook.runtime.sentences import _, with_commas
 
 from ..units import GRAMS
+from .agency_rule import read_rule
 from .found import Found
-from .titled_blocks import Block, Workbook, age_in, squeezed
+from .titled_blocks import Block, Workbook, age_in, squeezed, year_in
 
 PARAMETERS = "将来予測\\w*の(パラメータ|設定)|将来予測\\w*に用いた"
 FORMS = {"ホッケー": "hockey-stick", "ベバートン": "beverton-holt", "リッカー": "ricker"}
+_OF_ANOTHER_ASSESSMENT = "前回|旧|昨年|前年|参考"
 FORECASTS = {
     "above_target": "目標管理基準値を上回る確率",
     "above_limit": "限界管理基準値を上回る確率",
     "ssb": "親魚量の平均値",
     "catch": "漁獲量の平均値",
 }
+
+
+def _check_biology(block: Block, heading: str, values: pd.Series, rows: list[Row]) -> None:
+    for value, row in zip(values, rows, strict=True):
+        blanks = {"name": heading, "value": f"{value:g}"}
+        if heading.startswith("成熟") and value > 1:
+            cause = _(
+                """{name} is {value}, but a share is at most 1. For percentages, head it
+                '{name} (%)'""",
+                **blanks,
+            )
+            raise block.refusal(cause, row)
+        if value < 0 or (value == 0 and re.match("自然死亡|.*体重", heading)):
+            raise block.refusal(_("{name} is {value}, but must be above zero", **blanks), row)
 
 
 def _columns_by_age(block: Block, ages: pd.Index) -> dict[str, pd.Series]:
@@ -47,6 +64,10 @@ def _columns_by_age(block: Block, ages: pd.Index) -> dict[str, pd.Series]:
             raise block.refusal(_("'{title}' is there twice; keep one", title=heading))
         values = [block.number(row, column) for _age, row in rows]
         columns[heading] = pd.Series(values, ages.rename("age"))
+        if heading.startswith("成熟") and "%" in heading:
+            is_share = any(isinstance(row.at(column), Percentage) for _age, row in rows)
+            columns[heading] /= 1 if is_share else 100
+        _check_biology(block, heading, columns[heading], [row for _age, row in rows])
         if columns[heading].isna().any():
             cause = _("'{cell}' has no value at this age", cell=heading)
             raise block.refusal(cause, rows[int(np.isnan(values).argmax())][1])
@@ -97,11 +118,16 @@ def parameters(
         )
         raise InputError(f"{book.path}: {cause}")
     columns, biology = _columns_by_age(block, weights.columns), {}
+    for heading in [heading for heading in columns if re.search(_OF_ANOTHER_ASSESSMENT, heading)]:
+        found.account.append(_("'{title}' is ignored.", title=heading))
+        del columns[heading]
     for name, word in {"m": "自然死亡", "maturity": "成熟", "fmsy": "fmsy"}.items():
         named = [heading for heading in columns if heading.startswith(word)]
         if not named and name != "fmsy":
             cause = _("'{title}' has no column for {name}", title=block.title, name=word)
             raise block.refusal(cause)
+        if name == "fmsy" and len(named) > 1:
+            raise block.refusal(_("'{title}' is there twice; keep one", title="Fmsy"))
         biology[name] = columns.pop(named[0]).rename(name) if named else pd.Series()
     for heading in columns:
         if heading.startswith(("自然死亡", "成熟")):
@@ -128,23 +154,42 @@ def _tonnes(text: str) -> float | None:
     return round(value * unit.size / 1e6, 6)
 
 
+def _column_of_values(block: Block, body: list[Row]) -> int:
+    """The column that is headed 値, or the only one with amounts where none has a heading."""
+    for row in body[:1]:
+        headed = [
+            c for c in row.filled() if re.fullmatch("(今回の?)?(推定|基準)?値", squeezed(row.at(c)))
+        ]
+        if len(headed) == 1:
+            return headed[0]
+    amounts = {c for row in body for c in row.filled() if _tonnes(squeezed(row.at(c))) is not None}
+    if len(amounts) > 1:
+        cause = _(
+            "'{title}' has several columns of amounts; head the one to use 値", title=block.title
+        )
+        raise block.refusal(cause)
+    return min(amounts) if amounts else body[0].filled()[1]
+
+
 def _points(block: Block, fmsy: pd.Series, found: Found) -> None:
-    points: dict[str, object] = {}
+    body, points = [row for row in block.rows[1:] if len(row.filled()) > 1], dict[str, object]()
     for key, name in {
         "target": "sbtarget",
         "limit": "sblimit",
         "ban": "sbban",
         "msy": "msy",
     }.items():
-        for row in (row for row in block.rows[1:] if len(row.filled()) > 1):
-            item, value = (squeezed(row.at(column)) for column in row.filled()[:2])
-            if item.removesuffix("案") == name and key not in points:
-                if (tonnes := _tonnes(value)) is None:
-                    cause = _("'{cell}' is no amount such as 48.7万トン", cell=value)
-                    raise block.refusal(cause, row)
-                points[key] = tonnes
-        if key not in points and key != "msy":
+        rows = [row for row in body if squeezed(row.at(row.filled()[0])).removesuffix("案") == name]
+        if len(rows) > 1:
+            raise block.refusal(_("'{title}' is there twice; keep one", title=name), rows[1])
+        if not rows and key != "msy":
             raise block.refusal(_("'{title}' has no row for {name}", title=block.title, name=name))
+        for row in rows:
+            value = squeezed(row.at(_column_of_values(block, body)))
+            if (tonnes := _tonnes(value)) is None:
+                cause = _("'{cell}' is no amount such as 48.7万トン", cell=value)
+                raise block.refusal(cause, row)
+            points[key] = tonnes
     if len(fmsy):
         found.set("adopted_points", points | {"f": fmsy.tolist()}, _("in tonnes"))
     else:
@@ -159,6 +204,8 @@ def _curve(block: Block, found: Found) -> None:
     if form is None or not {"a", "b", "sd"} <= set(names):
         cause = _("'{title}' needs a form that is known, with a, b and S.D.", title=block.title)
         raise block.refusal(cause)
+    if len(names) < len(body[0].filled()):
+        raise block.refusal(_("has a heading twice; keep one"), body[0])
     a, b, sd = (block.number(body[1], names[name]) for name in ("a", "b", "sd"))
     if not min(a, b, sd) > 0 or np.isnan(a + b + sd):
         raise block.refusal(_("needs a, b and S.D. above zero"), body[1])
@@ -177,24 +224,33 @@ def _curve(block: Block, found: Found) -> None:
     found.set("adopted_curve", curve, _("a is per tonne, and b is tonnes"), guess=not is_sure)
 
 
-def _abc(block: Block, year: int, found: Found) -> None:
-    """Its heading runs over several rows, and β is in its comments."""
+def _abc(block: Block, last_year: int, found: Found) -> int:
+    """Keep the published ABC, and return its year. Its heading runs over several rows."""
+    year, abcs = last_year + ABC_AFTER, {}
     for i, row in enumerate(block.rows):
         for column in row.filled():
-            heading = "".join(squeezed(above.at(column)) for above in block.rows[1:i])
-            stated, value = re.search(r"abc\((\w+)\)$", heading), squeezed(row.at(column))
-            if stated and (tonnes := _tonnes(value + stated[1])) is not None:
-                abc = {"quantity": ["abc"], "year": year, "value": tonnes}
-                found.published["advice"] = pd.DataFrame(abc)
-    comment = "".join(text for text in block.texts if "β" in text)
-    value = r"(?:β(?:[はを=]|として))?([01](?:\.\d+)?)(?![\d年])"
-    if by_year := re.findall(rf"(\d{{4}})年(?:漁期)?(?:以降|から)?は{value}", comment):
-        found.set("beta", {int(year): float(beta) for year, beta in by_year}, _("as published"))
-    elif one := re.search(r"β(?:[はを=]|として)([01](?:\.\d+)?)", comment):
-        found.set("beta", float(one[1]), _("as published"))
+            words = dict.fromkeys(squeezed(above.at(column)) for above in block.rows[1:i])
+            stated = re.fullmatch(r"(?:(.+?)の?)?(?:abc|算定漁獲量)\((\w+)\)", "".join(words))
+            if not stated or (stated[1] and not year_in(stated[1])):
+                continue
+            if (tonnes := _tonnes(squeezed(row.at(column)) + stated[2])) is not None:
+                abcs[year_in(stated[1]) or year] = tonnes
+    if abcs and year not in abcs:
+        year = max(abcs)
+        sentence = _(
+            """The workbook's ABC is for {year}, but its catch runs to {last}. Its advice and
+            forecasts may be those of another assessment.""",
+            year=year,
+            last=last_year,
+        )
+        found.doubt(sentence)
+    if abcs:
+        abc = {"quantity": ["abc"], "year": year, "value": abcs[year]}
+        found.published["advice"] = pd.DataFrame(abc)
+    return year
 
 
-def _forecast_rows(block: Block, quantity: str) -> pd.DataFrame:
+def _forecast_rows(block: Block, quantity: str, found: Found) -> pd.DataFrame:
     cells = block.across_years().dropna(subset="value")
     betas = [read_with(squeezed(name), ".") for name in cells["label"]]
     scenarios = pd.Series([None if b is None else f"beta_{b:g}" for b in betas], cells.index)
@@ -205,6 +261,10 @@ def _forecast_rows(block: Block, quantity: str) -> pd.DataFrame:
         is_share = any(isinstance(cell, Percentage) for row in block.rows for cell in row.cells)
         scale = 1 if is_share else 0.01
     rows = cells.assign(scenario=scenarios, quantity=quantity, value=scale * cells["value"])
+    for name in rows.loc[rows["scenario"].isna(), "label"].unique():
+        found.account.append(
+            _("The row '{label}' of '{title}' is not read.", label=name, title=block.title)
+        )
     return rows.dropna(subset="scenario")[["scenario", "quantity", "year", "value"]]
 
 
@@ -221,20 +281,26 @@ def read(book: Workbook, last_year: int, fmsy: pd.Series, found: Found) -> None:
     else:
         found.lacks("管理基準値とMSY")
     if block := book.table("(abc|算定漁獲量)と予測親魚量"):
-        _abc(block, last_year + 2, found)
+        read_rule(block, _abc(block, last_year, found), found)
     if "advice" not in found.published:
         found.lacks("ABCと予測親魚量")
     if "beta" not in found.keys:
         found.set("beta", 0.8, _("the workbook does not say"), guess=True)
     block = book.table("異なるβを用いた")
-    if block and (judged := re.search(r"(\d{4})年(?:漁期)?に親魚量", "".join(block.texts))):
-        found.set("judged_year", int(judged[1]), _("as published"))
+    if block and (judged := re.findall(r"(\d{4})年(?:漁期)?に親魚量", "".join(block.texts))):
+        is_sure = len(set(judged)) == 1
+        about = (
+            _("as published")
+            if is_sure
+            else _("the workbook has {years}", years=with_commas(judged))
+        )
+        found.set("judged_year", int(judged[0]), about, guess=not is_sure)
     else:
         found.lacks("異なるβを用いた将来予測結果")
     forecasts = []
     for quantity, title in FORECASTS.items():
         blocks = book.blocks(title.replace("基準値", "基準値案?"))
-        forecasts += [_forecast_rows(block, quantity) for block in blocks]
+        forecasts += [_forecast_rows(block, quantity, found) for block in blocks]
         if not blocks:
             found.lacks(title)
     if forecasts:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs.grid import Row
+from stockbook.inputs.meanings import meanings
 from stockbook.inputs.values import label
 from stockbook.runtime.sentences import _
 
@@ -66,13 +67,17 @@ def read(book: Workbook, catch: pd.DataFrame, found: Found) -> None:
     columns = sorted({column for row in dated for column in row.filled()} - {stub})
     header, records = [row for row in block.rows[1:] if row.number < dated[0].number], []
     header = [row for row in header if row.at(columns[-1]) is not None]
-    for column, name in zip(columns, _names(block, header, columns), strict=True):
+    meant = meanings(_names(block, header, columns))
+    for column, name in zip(columns, meant, strict=True):
         cells = dict(zip(years, (_unmarked(block, row, column) for row in dated), strict=True))
         values = {year: value for year, (value, _mark) in cells.items() if not np.isnan(value)}
         if not values:
             continue
-        records += [(year, name, value) for year, value in values.items()]
         target = squeezed(named["対象"].at(column)) if "対象" in named else ""
+        if meant[name] in ("other", "catch", "landings") and not _tracked(target, catch.columns):
+            found.doubt(_("'{title}' is ignored.", title=name))
+            continue
+        records += [(year, name, value) for year, value in values.items()]
         keys, about = _tracked(target, catch.columns), _("add time: 0.5 if it is of mid-year")
         if keys is None:
             keys, about = {"tracks": "number"}, _("tracks is number, biomass or ssb, at some ages")

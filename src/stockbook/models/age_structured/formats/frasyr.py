@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockbook.inputs import YEAR, Column, InputError, InputTable, read_table, units
+from stockbook.advice.releases import RELEASES
+from stockbook.inputs import AGE, YEAR, Column, InputError, InputTable, read_table, units, where
 from stockbook.inputs.folder import TABLE_SUFFIXES
 from stockbook.inputs.tables import stated_unit
 from stockbook.inputs.values import fold
@@ -31,6 +32,7 @@ WORDS = {word: table for table, word in NEEDED.items()} | {
 *_KEYS, _M = DECLARED["mortality"].columns
 # A year that has no catch yet may have an M of zero.
 ANY_M = replace(DECLARED["mortality"], columns=[*_KEYS, replace(_M, kind="number")])
+RELEASES_AT_AGE = InputTable("releases", [YEAR, AGE, Column("number", model_converts=True)])
 RECRUITS_BY_ORIGIN = InputTable("releases", [YEAR, Column("additive"), Column("total", "positive")])
 
 
@@ -135,6 +137,35 @@ def _read_hatchery_recruits(paths: list[Path], found: Found) -> list[Path]:
     return []
 
 
+def _read_releases(paths: list[Path], found: Found) -> list[Path]:
+    """frasyr's `release.dat`: the hatchery fish at the age of recruitment, with years across."""
+    named = [path for path in paths if re.search("releas|放流", fold(path.stem))]
+    if not (named := [path for path in named if path.suffix.lower() in TABLE_SUFFIXES]):
+        return []
+    if len(named) > 1:
+        raise InputError(
+            _(
+                "{path}: {other} stands for the same file; keep only one",
+                path=named[0],
+                other=named[1].name,
+            )
+        )
+    try:
+        table = read_table(named[0], RELEASES_AT_AGE)
+    except InputError:
+        table = read_table(named[0], RELEASES)  # with years down, as our own table has them
+    if "age" in table:
+        first = found.tables["catch"]["age"].min()
+        for row in table.index[(table["age"] != first) & (table["number"] > 0)][:1]:
+            cause = _("has releases at an age other than that of recruitment, {age}", age=first)
+            raise InputError(f"{where(table, row)}: {cause}")
+        table = table[table["age"] == first].drop(columns="age")
+    if unit := stated_unit(table, "number", "number"):
+        table["number"] *= unit.size / found.number_unit
+    found.take("releases", table, named[0])
+    return named
+
+
 def read(folder: Path) -> Found | None:
     """None unless the folder has a file of catch at age, named for `caa`."""
     paths = files_in(folder)
@@ -155,6 +186,7 @@ def read(folder: Path) -> Found | None:
         read_table(files["mortality"], DECLARED["mortality"])  # which refuses it, by its row
     if indices := _without_copies(indices, names.exact(indices, files["catch"])):
         _read_indices(indices, found)
-    taken = [*files.values(), *indices, *_read_hatchery_recruits(paths, found)]
+    hatchery = _read_releases(paths, found) or _read_hatchery_recruits(paths, found)
+    taken = [*files.values(), *indices, *hatchery]
     found.ignore(path for path in paths if path not in taken)
     return found

@@ -145,6 +145,8 @@ class Workbook:
             for grid in worksheets(read_bytes(path, limits.TABLE_BYTES), path)
         ]
         self.taken: set[tuple[str | None, int]] = set()
+        self.unread: list[str] = []
+        """A sentence for each row or year, within a block that was taken, that is not read."""
 
     def _find(self, title: str, is_table: bool, not_under: str | None) -> Iterator[Block]:
         ends = _starts_a_table if is_table else _starts_a_block
