@@ -101,6 +101,45 @@ def test_given_recruits_replace_the_curves(stock):
     assert "recruits given for 2050 are not used" in " ".join(fit.assessment().warnings)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_forecast_by_age_adds_up_to_its_totals_under_random_keys(stock, seed):
+    rng = np.random.default_rng(seed)
+
+    def year():
+        return int(rng.integers(2021, 2026))
+
+    keys = {
+        "recruits_given": {year(): rng.uniform(0, 3e5), year(): rng.uniform(0, 3e5)},
+        "catch_given": {year(): rng.uniform(1, 15)},
+        "catch_change_limit": rng.uniform(0.05, 0.5),
+        "beta": {2022: rng.uniform(0.5, 1.3), 2024: rng.uniform(0.3, 1)},
+        "future_biology": {year(): {"weight": (rng.uniform(0.5, 2) * WEIGHT).tolist(), "m": 0.5}},
+        "future_releases": rng.uniform(0, 2e4),
+        "adopted_curve": FLAT | {"sd": 0.4, "rho": rng.uniform(0, 0.8)},
+        "catch_equation": "baranov",
+    }
+    keys = {key: value for key, value in keys.items() if rng.random() < 0.7}
+    outlook = stock.fit(**keys).once(adviser_of).outlook
+    years = outlook.under_rule(keys.get("beta", 0.8))
+    by_age, totals = outlook.by_age(years), outlook.summary(years)
+    for name in ("catch", "biomass"):
+        assert list(by_age[name].groupby("year").sum()) == pytest.approx(list(totals[name]))
+    for given_year, recruits in keys.get("recruits_given", {}).items():
+        assert by_age["number"][given_year, 0] == pytest.approx(recruits)
+
+
+def test_autocorrelated_recruits_go_on_from_the_last_estimated_or_given_year(stock):
+    def recruits(**keys):
+        outlook = stock.fit(adopted_curve=FLAT | {"rho": 0.5}, **keys).once(adviser_of).outlook
+        return outlook.by_age(outlook.at_current_f())["number"].xs(0, level="age").to_numpy()[:4]
+
+    last = stock.number[-1, 0] / 1e5
+    from_the_last = 1e5 * last ** (0.5 ** np.arange(1, 5))
+    assert recruits(stock_recruit_years=[2002, 2015]) == pytest.approx(from_the_last)
+    after_given = [from_the_last[0], 16e5, 4e5, 2e5]
+    assert recruits(recruits_given={2022: 16e5}) == pytest.approx(after_given)
+
+
 def test_each_future_biology_holds_from_its_year_on(stock):
     mature = np.array([0, 1, 1, 1, 1])
     given = {2023: {"weight": (2 * WEIGHT).tolist()}, 2026: {"maturity": mature.tolist(), "m": 0.5}}

@@ -243,7 +243,9 @@ class Adviser(Generic[ItsPopulation]):
         keys, found, years = self.assumptions, self.recruitment, years or self.horizon
         residual = found.last_residual(curve, self.size.rows.index, stock.spawners, stock.recruits)
         seed, agreed = self.fit.inputs.settings.seed, self.points or self.adopted_points
-        errors = recruitment_errors(curve, years, runs or keys.forecast_runs, seed, residual)
+        given = {year - self.fit.year - 1: one for year, one in self.recruits_given.items()}
+        runs = runs or keys.forecast_runs
+        errors = recruitment_errors(curve, years, runs, seed, residual, given=given)
         managed, releases = stock.current.fished_at(self.managed.group_f), self.recruitment.releases
         recruiting = partial(
             Recruiting,
@@ -251,7 +253,7 @@ class Adviser(Generic[ItsPopulation]):
             curve=curve,
             errors=errors,
             released=releases.future if releases and released else 0.0,
-            given={year - self.fit.year - 1: given for year, given in self.recruits_given.items()},
+            given=given,
         )
         return Outlook(
             last_year=self.fit.year,

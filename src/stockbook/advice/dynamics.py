@@ -1,6 +1,6 @@
 """The dynamics of a population that a stock-recruit curve renews."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ class Start(NamedTuple):
     """Before recruits join."""
     spawners: Sequence[Any]
     """Of the latest years, as many as recruitment takes: none, if recruits are of age 0."""
+    carried: float | np.ndarray = 0.0
+    """What is left in this year of the residual of the last year whose recruits were given."""
 
     @classmethod
     def after(cls, numbers: np.ndarray, spawners: np.ndarray, lag: int) -> "Start":
@@ -54,10 +56,12 @@ def recruitment_errors(
     residual: float | np.ndarray = 0.0,
     *,
     long_run: bool = False,
+    given: Collection[int] = (),
 ) -> np.ndarray:
     """Factors whose long-run mean is one: lognormal AR(1), or the curve's own residuals.
 
     They follow on from the last `residual`, or the latest block, unless they are of the `long_run`.
+    They start afresh after each year whose recruits are `given`: `Recruiting` adds its residual.
     """
     rng = np.random.default_rng(seed)
     if curve.resampled:
@@ -69,19 +73,24 @@ def recruitment_errors(
     before = residual
     for year in range(years):
         errors[year] += curve.rho * before
-        before = errors[year]
+        before = 0.0 if year in given else errors[year]
     return np.exp(errors - curve.stationary_sd**2 / 2)
 
 
-def expected_errors(curve: Curve, years: int, residuals: np.ndarray) -> np.ndarray:
+def expected_errors(
+    curve: Curve, years: int, residuals: np.ndarray, given: Collection[int] = ()
+) -> np.ndarray:
     """Years by runs: the means of `recruitment_errors`, where each run has its own past.
 
     `residuals` are years by runs: all that are resampled, or else the last alone.
     """
-    ahead = np.arange(1, years + 1)[:, None]
     if not curve.resampled:
-        carried = curve.rho**ahead
-        return np.exp(carried * residuals[-1] - (carried * curve.stationary_sd) ** 2 / 2)
+        known = [
+            max((one for one in given if 0 <= one < year), default=-1) for year in range(years)
+        ]
+        carried = curve.rho ** (np.arange(years) - known)[:, None]
+        last = np.where(np.array(known)[:, None] < 0, residuals[-1], 0)
+        return np.exp(carried * last - (carried * curve.stationary_sd) ** 2 / 2)
     factors, block = np.exp(residuals), curve.block or len(residuals)
     counts = block * (np.arange(years) // block + 1)
     counts[counts + block > len(factors)] = len(factors)  # the oldest block takes the remainder
@@ -125,15 +134,15 @@ class Recruiting:
 
     def advance(self, past: Sequence[Year], fishing: Fishing) -> Year:
         """Recruits join, and then the year is fished."""
-        population, error = self.populations[len(past)], self.errors[len(past)]
-        numbers, earlier = past[-1].state if past else self._first_state()
+        population, given = self.populations[len(past)], self.given.get(len(past))
+        numbers, earlier, carried = past[-1].state if past else self._first_state()
+        error = self.errors[len(past)] * np.exp(carried)
 
         def with_recruits(spawners: np.ndarray) -> np.ndarray:
             joined = numbers.copy()
             recruits = self.curve(earlier[0] if earlier else spawners) * error + self.released
-            recruits = self.given.get(len(past), recruits)
             for row in population.recruit_classes.nonzero()[0]:
-                joined[row] += recruits
+                joined[row] += recruits if given is None else given
             return joined
 
         def spawners_if(read: np.ndarray) -> np.ndarray:
@@ -148,7 +157,11 @@ class Recruiting:
                 read = _consistent(spawners_if, read)
         multiplier = fishing(read)
         following, spawners, catch, biomass = self._fish(past, with_recruits(read), multiplier)
-        state = Start(following, [*earlier, spawners][1:])
+        if given is not None and self.curve.rho and not self.curve.resampled:
+            expected = np.maximum(self.curve(earlier[0] if earlier else read), 1e-300)
+            # A year with no wild recruits has no log, so it counts as a thousandth of the curve's.
+            carried = np.log(np.clip((given - self.released) / expected, 1e-3, 1e3))
+        state = Start(following, [*earlier, spawners][1:], self.curve.rho * carried)
         f = multiplier * population.spawner_f
 
         def by_age() -> dict[str, np.ndarray]:

@@ -73,11 +73,12 @@ class Recruitment:
     def last_residual(
         self, curve: Curve, years: pd.Index, spawners: np.ndarray, recruits: np.ndarray
     ) -> float | np.ndarray:
-        """What autocorrelated errors follow on from. The arrays have the `years` first, and may
-        have runs after them."""
-        if not (len(self.pairs) and curve.rho):
+        """The residual that autocorrelated errors follow on from: that of the last estimated year,
+        whichever years the curve was fitted to. The arrays have the `years` first, and may have
+        runs after them."""
+        if not (len(estimated := self.by_year.dropna()) and curve.rho):
             return 0.0
-        last = years.get_indexer(self.pairs.index)[-1]
+        last = years.get_indexer(estimated.index)[-1]
         residual = np.log(recruits[last] / curve(spawners[last - self.lag]))
         return residual * curve.rho ** (len(spawners) - 1 - last)  # it fades through assumed years
 

@@ -76,6 +76,13 @@ def test_the_puffers_releases_give_frasyrs_curve_and_forecasts(tmp_path):
         assert found == pytest.approx(expected, rel=0.01)
 
 
+def test_the_puffers_forecast_goes_on_from_its_last_year_whatever_years_the_curve_has(tmp_path):
+    folder = copy_stock("tiger-puffer", tmp_path / "puffer")
+    stockbook.fetch(folder, outside("tiger-puffer"))
+    fit = stockbook.load(folder).fit(stock_recruit_years=[1993, 2019])
+    assert fit.assessment().abc.value == pytest.approx(95.8, abs=0.05)
+
+
 def official(sheet, first_row):
     """Thirteen rows by twelve years, read apart from the package. A merged cell fills its rows."""
     book = openpyxl.load_workbook(outside("sardine/maiwashi-pacific-2024.xlsx"))
