@@ -20,6 +20,7 @@ from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.closing import assess
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.importing import import_stock, new_folder
+from stockbook.stocks.other_files import check_other_files
 from stockbook.stocks.reading import account
 from stockbook.stocks.stock import Stock, load
 from stockbook.stocks.trial import usual_folder
@@ -161,6 +162,7 @@ def run_evaluate(args: argparse.Namespace) -> None:
 def run_check(args: argparse.Namespace) -> None:
     stock = load(args.stock)
     history = checked_history(stock.path)
+    check_other_files(history[-1])
     for line in account(history):
         print(line)
     doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.doubts)

@@ -60,6 +60,13 @@ def _future_biology(adviser: Adviser) -> Iterator[str]:
                 break
 
 
+def doubtful_catch(adviser: Adviser, key: str, catch: float) -> str:
+    """A warning if a future catch is out of scale with the stock's own, or else an empty string."""
+    caught = adviser.catches.values[adviser.catches.values > 0]
+    lowest, highest = LOWEST_CATCH * caught.tail(RECENT_YEARS).min(), HIGHEST_CATCH * caught.max()
+    return out_of_scale(key, catch, caught, adviser.catches.unit, lowest, highest)
+
+
 def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
     """A warning for each amount that is out of scale, and an empty string for each other."""
     if adopted := adviser.adopted_points:
@@ -72,15 +79,13 @@ def doubtful_amounts(adviser: Adviser) -> Iterator[str]:
         key = "management_target.value"
         yield _level(adviser, key, target.level, target.quantity, LOWEST["target"])
     caught = adviser.catches.values[adviser.catches.values > 0]
-    lowest, highest = LOWEST_CATCH * caught.tail(RECENT_YEARS).min(), HIGHEST_CATCH * caught.max()
     if adopted and adopted.msy:
         unit, least = adviser.catches.unit, LOWEST["target"] * caught.median()
         yield out_of_scale(
             "adopted_points.msy", adopted.msy, caught, unit, least, HIGHEST * caught.max()
         )
     for year, given in adviser.catch_given.items():
-        key = f"catch_given.{year}"
-        yield out_of_scale(key, given, caught, adviser.catches.unit, lowest, highest)
+        yield doubtful_catch(adviser, f"catch_given.{year}", given)
     recruits, unit = adviser.estimates("recruits"), adviser.recruitment.unit
     lowest, highest = LOWEST_RECRUITS * recruits.min(), HIGHEST * recruits.max()
     for year, given in adviser.recruits_given.items():

@@ -30,6 +30,16 @@ def abc_of(scenario: pd.DataFrame) -> float:
     return np.nan if first["fell_short"].max() > OUT_OF_REACH else float(first["catch"].iloc[-1])
 
 
+def within_limit(catch: np.ndarray, last: np.ndarray, limit: float | None) -> np.ndarray:
+    """The catch, held within a share of the year before's.
+
+    After a year without a catch there is no limit, or a closure could never end.
+    """
+    if limit is None:
+        return catch
+    return np.where(last > 0, catch.clip((1 - limit) * last, (1 + limit) * last), catch)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outlook:
     """What a stock's forecasts share. Each meets the same errors."""
@@ -64,11 +74,7 @@ class Outlook:
             if change_limit is None:
                 return Decision(fishing_in(year))
             last = past[-1].catch
-            ends = (1 - change_limit) * last, (1 + change_limit) * last
-            # After a year without a catch there is no limit, or a closure could never end.
-            return Decision(
-                fishing_in(year), lambda catch: np.where(last > 0, catch.clip(*ends), catch)
-            )
+            return Decision(fishing_in(year), lambda catch: within_limit(catch, last, change_limit))
 
         return rule
 
@@ -95,17 +101,19 @@ class Outlook:
         return project(self.managed, rule, years or self.horizon, self._first_year)
 
     def under_quotas(
-        self, quota_after: Callable[[Sequence[Year]], np.ndarray], years: int
+        self, quota_after: Callable[[Sequence[Year]], np.ndarray], years: int, least: float = 0.0
     ) -> list[Year]:
         """From the second year on, each takes the catch that is set from the years before it,
-        unless its catch is given."""
-        usual = self._rule(lambda year: constant(1.0))
+        unless its catch is given. However small that is, the F multiplier is at `least` this."""
 
         def rule(past: Sequence[Year]) -> Decision:
-            quota, (fishing, given) = quota_after(past), usual(past)
-            return Decision(fishing, given or (lambda catch: quota))
+            quota = quota_after(past) if past else None
+            wanted = self.catch_given.get(self.last_year + 1 + len(past), quota)
+            if wanted is None:
+                return Decision(constant(1.0))
+            return Decision(constant(least), lambda catch: np.maximum(catch, wanted))
 
-        return project(self.managed, rule, years, self._first_year)
+        return project(self.managed, rule, years, project(self.current, rule, 1))
 
     def summary(self, years: Sequence[Year]) -> pd.DataFrame:
         """One forecast by year, with the columns that `Forecast.scenarios` has."""

@@ -107,6 +107,8 @@ class Model(Generic[ItsAssumptions, ItsFit]):
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
     evaluate: "Callable[[Inputs[ItsAssumptions], Trial], pd.DataFrame] | None" = None
     """Tests its advice in a closed loop, and gives the performance of each procedure."""
+    check_plan: "Callable[[Inputs[ItsAssumptions]], object] | None" = None
+    """Raises InputError for anything wrong in the evaluation.yml that `evaluate` reads."""
     simulator: Simulator | None = None
     importer: Callable[[Path], Imported | None] | None = None
     """Reads another program's folder or workbook. It gives None if that is not of its kind."""

@@ -17,6 +17,7 @@ from stockbook.runtime.storage import to_csv, write_files
 from .closing import assess, close_year
 from .fit import Fit
 from .model import model_named
+from .other_files import check_other_files
 from .settings import Settings
 from .trial import checked_trial
 from .vintages import checked_history, checked_inputs, read_inputs, read_settings
@@ -62,14 +63,14 @@ class Stock:
         return assess(read_inputs(self.path, year), assumptions, _("the changed assumptions"))
 
     def check(self) -> list[str]:
-        """Every problem in the inputs of every year and scenario. No fit or own equation is run.
+        """Every problem in the files, for every year and scenario. No fit or own equation is run.
 
         >>> stock.check()
         []
         """
         problems = Problems()
         with problems.gather():
-            checked_history(self.path)
+            check_other_files(checked_history(self.path)[-1])
         return list(problems)
 
     def close(self, year: int) -> list[Path]:

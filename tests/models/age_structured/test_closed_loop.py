@@ -1,6 +1,8 @@
 """The closed loop, against the report's forecast, a stock without noise, `advise` and theory."""
 
 import json
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,15 @@ from helpers import ROOT, copy_stock, edit_settings, outside
 
 import stockbook
 from stockbook.advice.rule import ReferencePoints
+from stockbook.models.age_structured.advice import adviser_of
 from stockbook.models.age_structured.closed_loop import measures
-from stockbook.models.age_structured.closed_loop.loop import Runs
+from stockbook.models.age_structured.closed_loop.evaluation import set_up
+from stockbook.models.age_structured.closed_loop.loop import Runs, run_loop
+from stockbook.models.age_structured.closed_loop.plan import read_plan
+from stockbook.models.age_structured.closed_loop.procedures import Advised
+from stockbook.models.age_structured.closed_loop.world import TrueStock
+from stockbook.stocks.trial import checked_trial
+from stockbook.stocks.vintages import read_inputs
 
 EXAMPLE = "age-structured-simulated"
 INDICES = {"survey": {"time": 0.5}, "cpue": {"tracks": "biomass", "ages": [1, 5], "time": 0.5}}
@@ -175,7 +184,6 @@ def others(tmp_path_factory):
         "procedures": {
             "Same": {"beta": 0.8},
             "Lower": {"beta": 0.5},
-            "Steady": {"catch_change_limit": 0.05},
             "Pooled": {"plus_group": 3},
             "Fixed": {"constant_catch": 3000},
             "Closed": {"beta": 0},
@@ -204,17 +212,103 @@ def test_procedures_meet_the_same_random_numbers_and_do_what_they_say(others):
     table = others[0]["estimate"]
     assert list(table["base", "Same"]) == list(table["base", "assessment"])
     assert table["base", "Lower", "above_target"] > table["base", "assessment", "above_target"]
-    assert table["base", "Steady", "catch_variation"] <= 0.05
     assert table["base", "assessment", "catch_variation"] > 0.1
     assert abs(table["base", "Pooled", "ssb_error"]) < 0.15
     assert table["base", "Fixed", "mean_catch"] == pytest.approx(3000)
     assert table["Unreported", "Fixed", "mean_catch"] == pytest.approx(3000 / 0.7, rel=0.01)
 
 
-def test_a_failed_refit_keeps_the_last_abc_and_is_counted(others):
-    """Of the six refits, only the first has a catch in every year."""
-    closed = others[0]["estimate"]["base", "Closed"]
-    assert (closed["mean_catch"], closed["failed_fits"]) == (0, pytest.approx(5 / 6))
+def loop_of(stock, runs, years):
+    inputs = read_inputs(stock.path)
+    trial = checked_trial(stock.path, inputs.year, stock.path, runs, years, None)
+    return set_up(read_plan(inputs), inputs.fit().once(adviser_of), trial)
+
+
+def test_a_limit_holds_each_abc_near_the_last(tmp_path):
+    loop = loop_of(example(tmp_path, catch_change_limit=0.05), 20, 8)
+    runs = run_loop(TrueStock(loop.worlds["base"], range(20)), loop.procedures["assessment"], 8)
+    assert np.abs(runs.catch[2:] / runs.catch[1:-1] - 1).max() == pytest.approx(0.05)
+
+
+def test_a_closed_fishery_takes_only_bycatch_and_is_still_assessed(others):
+    closed, usual = (others[0]["estimate"]["base", name] for name in ("Closed", "assessment"))
+    assert 0 < closed["mean_catch"] < 0.05 * usual["mean_catch"]
+    assert closed["failed_fits"] < 0.05
+
+
+def test_a_fishery_that_the_rule_closes_reopens(tmp_path):
+    stock = stockbook.load(ROOT / "tests/faults/loop-stays-closed")
+    table = by_name(stock.evaluate(tmp_path, runs=60, years=25))["estimate"]["base"]
+    assert course(tmp_path, "assessment", "catch")["lower"].min() < 200  # it does close
+    assert table["assessment", "failed_fits"] < 0.05
+    assert table["assessment", "above_target"] < 0.1
+    assert table["assessment", "mean_catch"] == pytest.approx(4146, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("advice", "taken"),
+    [
+        ([3000, np.nan, np.nan, 2000], [3000, 3000, 3000, 2000]),
+        ([0, 3000, np.nan, np.nan, 2000, np.nan], [0, 3000, 0, 0, 2000, 0]),
+        ([0, 3000, 2000, np.nan], [0, 3000, 2000, 2000]),
+    ],
+)
+def test_a_failed_refit_keeps_the_last_abc_unless_that_is_from_before_a_closure(
+    tmp_path, advice, taken
+):
+    world = loop_of(example(tmp_path), 1, len(advice) + 1).worlds["base"]
+    procedure = SimpleNamespace(advice=lambda stock: map(Advised, advice))
+    catch = run_loop(TrueStock(world, range(1)), procedure, len(advice) + 1).catch[1:, 0]
+    assert list(np.where(catch < 200, 0, catch)) == pytest.approx(taken)
+
+
+def test_a_procedures_given_catch_is_taken_and_a_loose_limit_changes_nothing(tmp_path, caplog):
+    procedures = {
+        "Given": {"catch_given": {2025: 9000}},
+        "Slip": {"catch_given": {2025: 9}},
+        "Fixed": {"constant_catch": 4},
+        "Loose": {"catch_change_limit": 0.99},
+    }
+    stock = example(tmp_path, {"procedures": procedures})
+    table = by_name(stock.evaluate(tmp_path, runs=20, years=6))["estimate"]["base"]
+    assert course(tmp_path, "Given", "catch")["mean"][2025] == pytest.approx(9000)
+    # It binds in a few of the 10,000 runs of today's forecast, whose mean is the first ABC.
+    assert list(table["Loose"]) == pytest.approx(list(table["assessment"]), rel=1e-3)
+    said = json.loads((tmp_path / "evaluation.json").read_text())["warnings"]
+    assert [one.split(" is ")[0] for one in said] == [
+        "Slip: 'catch_given.2025'",
+        "Fixed: 'constant_catch'",
+    ]
+    assert said[0] in caplog.text
+
+
+def test_too_many_procedures_and_worlds_are_refused(tmp_path):
+    plan = {
+        "procedures": {f"p{n}": {"beta": 0.5} for n in range(1500)},
+        "worlds": {f"w{n}": {"unreported": 0.1} for n in range(1500)},
+    }
+    with pytest.raises(stockbook.InputError, match="2,256,003, more than the limit of 1,000"):
+        example(tmp_path, plan).evaluate(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("evaluation.yml", "procedures: [", "not valid YAML"),
+        ("evaluation.yml", "procedures: {Low: {betta: 0.5}}", "did you mean 'beta'"),
+        ("simulation.yml", "yeers: 3", "yeers"),
+        ("evaluation/2024/evaluation.json", "{", "damaged"),
+        ("template.py", "%time 1\nreport.add(", "line 2: not valid Python"),
+        ("published/series.csv", 'year,ssb\n"1\n\n\n\n\n', "never closed"),
+    ],
+)
+def test_check_reads_every_file(tmp_path, cli, name, content, cause):
+    stock = example(tmp_path)
+    (stock.path / name).parent.mkdir(exist_ok=True)
+    (stock.path / name).write_text(content)
+    result = cli("check", stock.path)
+    assert result.code == 2 and cause in result.err and Path(name).name in result.err
+    assert cause in " ".join(stock.check())
 
 
 def test_a_world_is_judged_by_its_own_target(others):

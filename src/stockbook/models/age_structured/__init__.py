@@ -22,6 +22,7 @@ from stockbook.stocks.model import Model, Simulator
 from .advice import advice_numbers, assess
 from .assumptions import Assumptions
 from .closed_loop.evaluation import evaluate
+from .closed_loop.plan import read_plan
 from .coverage_study import coverage_study
 from .doubts import doubts
 from .fitted import check, fit
@@ -55,6 +56,7 @@ MODEL = Model(
     advice=advice_numbers,
     advice_study=coverage_study,
     evaluate=evaluate,
+    check_plan=read_plan,
     simulator=Simulator(Simulation, simulate),
     importer=import_folder,
 )

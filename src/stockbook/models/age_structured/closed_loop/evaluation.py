@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import NamedTuple, cast
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.adviser import Adviser
+from stockbook.advice.amounts import doubtful_amounts, doubtful_catch
 from stockbook.advice.assessment import Absent
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints
 from stockbook.inputs import InputError
@@ -28,7 +30,7 @@ from ..fitted import AgeFit
 from ..population import Ages
 from . import measures, saved
 from .kept import kept_files
-from .loop import OnTheTrueSsb, Runs, run_loop
+from .loop import BYCATCH, OnTheTrueSsb, Runs, run_loop
 from .plan import (
     ASSESSMENT,
     BASE,
@@ -60,6 +62,8 @@ class Loop(NamedTuple):
     years: int
     fits: Mapping[tuple[str, str], str]
     """For each "world" or "procedure" that has a fit, by name, a hash of its code and advice."""
+    warnings: list[str]
+    """About the amounts that the worlds and the procedures give."""
 
 
 @contextmanager
@@ -135,11 +139,13 @@ def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
     # Any year may be kept, and the stock is fished on to the year of its ABC.
     schedule, last = Schedule.of(fit, own, trial.years + ABC_AFTER), fit.year + trial.years
     worlds, fits, assessor = {}, {}, _assessor(own, schedule, last)
+    doubts: list[tuple[str, str]] = []
     for name, (differences, inputs, place) in plan.worlds.items():
         with _about(place, name):
             adviser = own if inputs is plan.worlds[BASE].inputs else _adviser(inputs)
             worlds[name] = _world(adviser, differences, schedule, trial.runs, plan.keys.catch_sd)
             fits["world", name] = _fit_hash(adviser)
+            doubts += [(name, doubt) for doubt in doubtful_amounts(adviser)]
     keys, spawner_f = fit.assumptions, float(own.managed.spawner_f) * points.multiplier
     rule = keys.beta, keys.catch_change_limit, fit.inputs.equations
     procedures: dict[str, AnyProcedure] = {
@@ -151,14 +157,19 @@ def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
         with _about(place, name):
             if isinstance(given, ConstantKeys):
                 procedures[name] = ConstantCatch(given.constant_catch)
+                doubts.append((name, doubtful_catch(own, "constant_catch", given.constant_catch)))
             elif isinstance(given, IndexKeys):
                 procedures[name] = _by_index(given, worlds[BASE], assessor.years[-1])
             else:
                 _check_refits(given)
                 _require_abc(adviser := _adviser(given))
-                procedures[name] = _assessor(adviser, schedule, last)
+                catches = adviser.catch_given if adviser.catch_given != own.catch_given else None
+                procedures[name] = replace(_assessor(adviser, schedule, last), catch_given=catches)
                 fits["procedure", name] = _fit_hash(adviser)
-    return Loop(worlds, procedures, trial.years, fits)
+                doubts += [(name, doubt) for doubt in doubtful_amounts(adviser)]
+    of_the_stock = {"", *doubtful_amounts(own)}
+    warnings = [f"{name}: {doubt}" for name, doubt in doubts if doubt not in of_the_stock]
+    return Loop(worlds, procedures, trial.years, fits, warnings)
 
 
 def some_runs(loop: Loop, task: Record) -> Record:
@@ -202,16 +213,17 @@ def evaluate(inputs: Inputs[Assumptions], trial: Trial) -> pd.DataFrame:
     _check_refits(inputs)
     plan, own = read_plan(inputs), _adviser(inputs)
     _require_abc(own)
-    for warning in own.fit.warnings:
-        log.warning(_("Warning: {warning}", warning=warning))
     loop = set_up(plan, own, trial)
+    for warning in filter(None, [*own.fit.warnings, *doubtful_amounts(own), *loop.warnings]):
+        log.warning(_("Warning: {warning}", warning=warning))
     fitted, tasks = own.fit.inputs, _tasks(plan, loop, trial.runs)
-    rests_on = saved.input_hashes(fitted), fitted.year, _fit_hash(own)
+    rests_on = saved.input_hashes(fitted), fitted.year, _fit_hash(own), BYCATCH
     signature, ledger = digest(rests_on, trial.runs, trial.years)[:16], trial.out / "progress.jsonl"
     results = resume(ledger, signature, partial(some_runs, loop), tasks, _("Batches of runs"))
     tables = _tables(loop, tasks, results)
     targets = {name: world.points.target for name, world in loop.worlds.items()}
-    files = saved.files(own, plan, trial, tables, targets=targets, procedures=list(loop.procedures))
+    notes = {"procedures": list(loop.procedures), "bycatch": BYCATCH, "warnings": loop.warnings}
+    files = saved.files(own, plan, trial, tables, targets=targets, **notes)
     if trial.keep:
         base, assessor = loop.worlds[BASE], cast(Assessed, loop.procedures[ASSESSMENT])
         kept = kept_files(base, assessor, _records(own, base.schedule), *trial.keep)

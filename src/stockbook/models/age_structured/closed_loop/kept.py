@@ -12,7 +12,7 @@ from stockbook.runtime.storage import to_csv
 
 from ..tables import TABLES
 from .loop import run_loop
-from .procedures import Assessed, starts_from_last_abc
+from .procedures import Assessed
 from .records import Records
 from .world import TrueStock, World
 
@@ -25,8 +25,11 @@ def kept_files(
     runs = run_loop(stock, assessor, years_on + ABC_AFTER)
     abc, estimated = runs.abc[:, 0], runs.estimated_ssb[-1, 0]
     keys, earlier = records.assumptions_in(year), abc[:-1][np.isfinite(abc[:-1])]
-    if years_on and starts_from_last_abc(assessor.years[years_on], earlier):
-        keys["catch_given"] = {year + 1: earlier[-1].item()} | keys.get("catch_given", {})
+    # The loop limits the change from its last ABC, which a stock does not know. So the stock has
+    # no limit, and is given the ABC where the limit set it.
+    limit = keys.pop("catch_change_limit", None) if years_on else None
+    if limit is not None and np.isclose(abs(abc[-1] - earlier[-1]), limit * earlier[-1]):
+        keys["catch_given"] = keys.get("catch_given", {}) | {year + ABC_AFTER: abc[-1].item()}
     today = records.inputs.settings
     settings = {
         "name": str(_("{stock}, run {run} of a closed loop", stock=today.name[:150], run=run)),

@@ -10,8 +10,12 @@ from stockbook.advice.projection import Year, by_year_and_run
 from stockbook.advice.rule import ABC_AFTER, Beta, ReferencePoints
 from stockbook.inputs.equations import Equations
 
-from .procedures import Procedure
+from .procedures import Assessed, ConstantCatch, Procedure
 from .world import TrueStock
+
+BYCATCH = 0.01
+"""The share of Fmsy that bycatch and surveys take in a closure. Without any catch, the stock could
+never be assessed again."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,35 @@ class Runs(NamedTuple):
     estimated_ssb: np.ndarray
 
 
+def _under_advice(
+    stock: TrueStock, procedure: Procedure, abc: np.ndarray, estimated: np.ndarray, years: int
+) -> list[Year]:
+    """Fish under each year's advice, which is written into `abc` and `estimated` as it comes."""
+    advice, reported = procedure.advice(stock), 1 - stock.world.keys.unreported
+    own = procedure.catch_given if isinstance(procedure, Assessed) else None
+    given = stock.outlook.catch_given if own is None else own
+    today = stock.world.schedule.today
+    in_force = [np.full_like(stock.last_abc, given.get(today + 1, np.nan))]
+
+    def quota_after(past: Sequence[Year]) -> np.ndarray:
+        stock.observe(past)  # of whose last year the assessor sees only an index that is ahead
+        row = len(past) - 1
+        abc[row], estimated[row] = next(advice)
+        # A failed refit keeps the last ABC, unless that was set before a closure's data came in.
+        was_closed = (np.array(in_force[-ABC_AFTER:]) == 0).any(axis=0)
+        kept = np.where(was_closed, 0, stock.last_abc)
+        stock.last_abc = np.where(np.isnan(abc[row]), kept, abc[row])
+        in_force.append(stock.last_abc * (given.get(today + row + ABC_AFTER) != 0))
+        return stock.last_abc / reported
+
+    outlook = replace(
+        stock.outlook, catch_given={year: one / reported for year, one in given.items()}
+    )
+    least = 0 if isinstance(procedure, ConstantCatch) else BYCATCH * stock.world.points.multiplier
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # in runs that fail
+        return outlook.under_quotas(quota_after, years, least)
+
+
 def run_loop(stock: TrueStock, procedure: Procedure | OnTheTrueSsb, years: int) -> Runs:
     """Fish so many years. The first is at current F, since no advice comes in time for it."""
     abc, estimated = np.full((2, years - ABC_AFTER + 1, len(stock.last_abc)), np.nan)
@@ -53,17 +86,6 @@ def run_loop(stock: TrueStock, procedure: Procedure | OnTheTrueSsb, years: int) 
         abc = by_year_and_run(fished[1:], "catch")
         estimated[1:] = by_year_and_run(fished, "spawners")[:-ABC_AFTER]
     else:
-        advice, reported = procedure.advice(stock), 1 - stock.world.keys.unreported
-        given = {year: catch / reported for year, catch in stock.outlook.catch_given.items()}
-
-        def quota_after(past: Sequence[Year]) -> np.ndarray:
-            stock.observe(past)  # of whose last year the assessor sees only an index that is ahead
-            row = len(past) - 1
-            abc[row], estimated[row] = next(advice)
-            stock.last_abc = np.where(np.isnan(abc[row]), stock.last_abc, abc[row])
-            return stock.last_abc / reported
-
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # in runs that fail
-            fished = replace(stock.outlook, catch_given=given).under_quotas(quota_after, years)
+        fished = _under_advice(stock, procedure, abc, estimated, years)
     ssb, catch = (by_year_and_run(fished, name) for name in ("spawners", "catch"))
     return Runs(ssb, catch, abc, estimated)

@@ -29,6 +29,7 @@ from ..assumptions import Assumptions, named_by_text
 
 BASE = "base"
 FORECAST, KNOWN_STATE, ASSESSMENT = STANDARD = ("forecast", "known-state", "assessment")
+MOST_PAIRS = 1_000
 Named = BeforeValidator(named_by_text)
 
 
@@ -146,6 +147,13 @@ def read_plan(inputs: Inputs[Assumptions]) -> Plan:
 
 def plan_of(inputs: Inputs[Assumptions], keys: PlanKeys, locate: Locate = str) -> Plan:
     """The same from its keys. `locate` gives the file and the line of any of them."""
+    if (pairs := (len(keys.worlds) + 1) * (len(keys.procedures) + len(STANDARD))) > MOST_PAIRS:
+        cause = _(
+            "the procedures times the worlds are {count:,}, more than the limit of {limit:,}",
+            count=pairs,
+            limit=MOST_PAIRS,
+        )
+        raise InputError(f"{locate(())}: {cause}")
     worlds = {BASE: PlannedWorld(WorldKeys(), inputs, str(inputs.folder.path))}
     procedures, problems = {}, Problems()
     taken = [("worlds", name) for name in keys.worlds if name == BASE]

@@ -1,6 +1,6 @@
 """The ways of setting each year's catch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count, repeat
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.dynamics import Recruiting, Start, expected_errors
-from stockbook.advice.forecast import Outlook
+from stockbook.advice.forecast import Outlook, within_limit
 from stockbook.advice.future_biology import until
 from stockbook.advice.index_rule import IndexRule
 from stockbook.advice.rule import ABC_AFTER
@@ -83,6 +83,12 @@ class ByIndex:
             yield Advised(np.array([one.abc if one else np.nan for one in applied]))
 
 
+def _recruits_given(year: FutureYear) -> dict[int, float]:
+    """By the years of that assessment's forecast, which are counted from zero."""
+    given = year.inputs.assumptions.recruits_given
+    return {then - year.inputs.year - 1: recruits for then, recruits in given.items()}
+
+
 @dataclass(frozen=True)
 class Forecaster:
     """From numbers and F to the ABC, by the stock's own forecast at expected recruitment."""
@@ -108,15 +114,10 @@ class Forecaster:
             residuals = np.log(recruits[rows] / curve(ssb[rows - found.lag]))
         else:
             residuals = found.last_residual(curve, years, ssb, recruits) + np.zeros_like(ssb[:1])
-        return expected_errors(curve, ABC_AFTER, residuals)
+        return expected_errors(curve, ABC_AFTER, residuals, _recruits_given(year))
 
     def _outlook(
-        self,
-        year: FutureYear,
-        data: AgeData,
-        estimates: Cohorts,
-        ssb: np.ndarray,
-        last_abc: np.ndarray,
+        self, year: FutureYear, data: AgeData, estimates: Cohorts, ssb: np.ndarray
     ) -> Outlook:
         """`data` end with that year, and `ssb` is years by runs."""
         inputs, keys = year.inputs, year.inputs.assumptions
@@ -129,22 +130,20 @@ class Forecaster:
             curve=self.recruitment.future,
             errors=self._errors(year, data, ssb, number[:, 0]),
             released=keys.future_releases or 0.0,
-            given={then - inputs.year - 1: given for then, given in keys.recruits_given.items()},
+            given=_recruits_given(year),
         )
         stock, changes = Ages.at_current_f(inputs, data, f), future_changes(inputs, data.ages)
         current = [
             stock.in_future(then, until(changes, then), inputs.equations)
             for then in range(inputs.year + 1, inputs.year + 1 + ABC_AFTER)
         ]
-        given: dict = {inputs.year + 1: last_abc} if starts_from_last_abc(year, last_abc) else {}
         return Outlook(
             last_year=inputs.year,
             current=recruiting(current),
             managed=recruiting([one.fished_at(np.array(keys.adopted_points.f)) for one in current]),
             points=keys.adopted_points.points(),
             current_f=np.nan,
-            catch_given=given | keys.catch_given,
-            change_limit=keys.catch_change_limit,
+            catch_given=keys.catch_given,
             equations=inputs.equations,
         )
 
@@ -155,16 +154,14 @@ class Forecaster:
         if (fitted := np.isfinite(number + f).all(axis=(1, 2))).any():
             estimates = Cohorts(number[fitted], f[fitted])
             ssb = data.ssb(*estimates).T
-            outlook = self._outlook(year, data, estimates, ssb, last_abc[fitted])
-            abc = outlook.under_rule(year.inputs.assumptions.beta, ABC_AFTER)[-1].catch
+            outlook, keys = self._outlook(year, data, estimates, ssb), year.inputs.assumptions
+            between, abc = (one.catch for one in outlook.under_rule(keys.beta, ABC_AFTER))
+            if year.inputs.year + ABC_AFTER not in keys.catch_given:
+                # The limit is on the change from the last ABC, or from the first year's catch.
+                last = np.where(np.isnan(last_abc[fitted]), between, last_abc[fitted])
+                abc = within_limit(abc, last, keys.catch_change_limit)
             advised[:, fitted] = abc, ssb[-1]
         return Advised(*advised)
-
-
-def starts_from_last_abc(year: FutureYear, last_abc: np.ndarray) -> bool:
-    """Whether the forecast's first year takes the ABC that is already set for it. A limit on change
-    is a limit from one ABC to the next, so then it does."""
-    return year.inputs.assumptions.catch_change_limit is not None and not np.isnan(last_abc).any()
 
 
 @dataclass(frozen=True)
@@ -189,6 +186,8 @@ class Assessed:
     """From today's."""
     estimator: Estimator
     abc: float
+    catch_given: Mapping[int, float] | None = None
+    """The catches that the true stock gives, if the procedure has its own."""
 
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         yield Advised(self.abc)

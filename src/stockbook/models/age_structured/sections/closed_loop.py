@@ -1,5 +1,6 @@
 """The closed loop that is saved with the stock, and its sentence on the summary sheet."""
 
+import re
 import shlex
 from collections.abc import Iterator
 
@@ -164,6 +165,28 @@ def _table(saved: Saved, measures: pd.DataFrame, years: tuple[int, int]) -> Tabl
     return Table(caption, frame, decimals, stub=2, banded=True)
 
 
+def _cautions(fit: AgeFit, saved: Saved, measures: pd.DataFrame) -> Iterator[Section | Note]:
+    """What a closure catches, and any reason to doubt the result."""
+    if "bycatch" in saved.record:
+        sentence = _(
+            """Bycatch and surveys go on in a closure, so F is never below {share} of Fmsy under a
+            procedure that sets an ABC.""",
+            share=percent(saved.record["bycatch"]),
+        )
+        yield Section(sentence)
+    elif measures["failed_fits"].any() or re.search(
+        "catch_(change|given)", repr(saved.record["keys"])
+    ):
+        cause = _(
+            """An earlier release ran this loop, and was wrong after a closure, under a limit on
+            change, and with a procedure's given catch. Run: {command}""",
+            command=_command(fit),
+        )
+        yield Note(_("The closed loop is out of date"), cause, warning=True)
+    for warning in saved.record.get("warnings", []):
+        yield Note(_("Check the data"), warning, warning=True)
+
+
 def _catch_and_risk(measures: pd.DataFrame, years: tuple[int, int]) -> Figure:
     rows = measures.reset_index()
     rows = rows.assign(
@@ -204,6 +227,7 @@ def _parts(fit: AgeFit) -> Iterator[Section | Note | Listing]:
         measures, years = _measures(saved), (fit.year + ABC_AFTER, fit.year + saved.record["years"])
         figures = _catch_and_risk(measures, years), _ssb_figure(saved)
         yield Section(_verdict(saved, measures, years[1]), _table(saved, measures, years), *figures)
+        yield from _cautions(fit, saved, measures)
         yield Section(_("[The methods](../../methods/closed-loop.md) give the steps and limits."))
         if fit.inputs.equations.get("future_weight"):
             yield Section(
