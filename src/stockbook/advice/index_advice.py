@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.sentences import N_, _
-from stockbook.runtime.words import number, percent
+from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.words import number, percent, span
 from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.year import Inputs
 
 from .assessment import Abc, Absent, Assessment, Statement, TimeSeries
 from .checks import check_count
 from .history import high_abc
-from .index_rule import FEWEST_VALUES, IndexRule
+from .index_rule import FEWEST_VALUES, Applied, IndexRule
 from .rule import ReferencePoints, early_beta_warning
 
 
@@ -37,6 +37,22 @@ def level_in_words(rule: IndexRule) -> str:
     )
 
 
+def _against_the_catch(rule: IndexRule, applied: Applied) -> str:
+    """The ABC as a multiple of the mean catch that it rests on, and as a change from the last."""
+    years, last = rule.recent_catch.index, rule.catch.iloc[-1]
+    multiple = _(
+        "It is {ratio} times the mean catch of {years}.",
+        ratio=number(applied.multiplier),
+        years=span((years[0], years[-1])),
+    )
+    if not last > 0:
+        return multiple
+    share = percent(abs(applied.abc / last - 1))
+    if applied.abc < last:
+        return paragraph(multiple, _("That is a cut of {share} from the last catch.", share=share))
+    return paragraph(multiple, _("That is a rise of {share} from the last catch.", share=share))
+
+
 def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: Any) -> Assessment:
     """Its points are the values of the `size` that the rule's levels stand for. `lacking` is why
     there is no forecast, and `more` are further fields of `Assessment`."""
@@ -46,7 +62,6 @@ def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: An
         high_abc(applied.abc, rule.catch, "t"),
         early_beta_warning(keys.beta, applied.abc_year),
     )
-    ratio = number(applied.multiplier)
     target, limit, ban = map(rule.index_at, (keys.target, keys.limit, keys.ban))
     return Assessment(
         year=rule.year,
@@ -58,7 +73,7 @@ def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: An
         warnings=list(filter(None, warnings)),
         index_rule=rule,
         has_own_rule=bool(rule.equations),
-        measure=Statement(_("It is {ratio} times the recent catch.", ratio=ratio)),
+        measure=Statement(_against_the_catch(rule, applied)),
         **more,
     )
 

@@ -33,8 +33,8 @@ Chart = Spec
 
 
 class Layer(NamedTuple):
-    """`mark` is line, dashed, thin, path, point, faint, symbol, bubble, pointer, bar, rule, arrow,
-    text or area.
+    """`mark` is line, dashed, thin, path, point, faint, symbol, bubble, bar, rule, arrow, text
+    or area.
 
     The frame has x and y, and may have lower and upper, group (which colours it), and panel.
     Bubbles have a size.
@@ -175,8 +175,8 @@ class _Axis(NamedTuple):
 def _numeric_scale(axis: _Axis) -> Spec:
     if axis.log:
         return {"type": "log", "nice": False, "padding": 6}
-    if axis.end is not None:  # clamped and not cut, so that tooltips keep the true values
-        return {"domain": [0, axis.end], "nice": False, "clamp": True}
+    if axis.end is not None:
+        return {"domain": [0, axis.end], "nice": False}
     return {"zero": axis.zero}
 
 
@@ -271,7 +271,9 @@ def _arranged(
         scales = {"y": "shared" if shared else "independent"}
         scales["x"] = "independent" if own_x else "shared"
         chart = {"facet": names("panel", sort=panels, header=header), "spec": chart}
-        chart |= {"columns": across, "spacing": 12, "resolve": {"scale": scales}}
+        # Vega sets one axis for a column of panels beside them, if their y labels differ in width.
+        resolve = {"scale": scales, "axis": {"x": "independent" if own_titles else scales["x"]}}
+        chart |= {"columns": across, "spacing": 12, "resolve": resolve}
     bar_width = width / max(data["x"].nunique(), 1) * 0.7
     chart["config"] = {
         "font": FONT,
@@ -300,7 +302,7 @@ def plot(
     Without `x`, that axis is the years. If `y` is None, each panel's name is the title of its own
     y axis. `log` and `zero` name the axes that are logarithmic and that include zero. Panels have
     their own y axes unless `shared`, and their own x axes if `own_x`. A `bare` chart is a diagram,
-    without axes. With `ends`, x and y run from zero to those, and what is beyond is at the edge.
+    without axes. With `ends`, x and y run from zero to those.
     """
     data, x_title, y_title = _in_shown_units(
         _stacked(layers, log), _("Year") if x is None else x, y

@@ -55,9 +55,6 @@ def draw(mark: str, fields: set[str], shared: Spec, tooltips: list[Spec]) -> lis
         head: Spec = {"x": amounts("x2"), "y": amounts("y2"), "angle": amounts("run", scale=None)}
         head |= {"color": coloured["color"], "tooltip": tooltips}
         return [_mark("rule", with_tips), _mark("point", head, size=45, **triangle)]
-    if mark == "pointer":
-        turned = with_tips | {"angle": amounts("angle", scale=None)}
-        return [_mark("point", turned, size=110, **triangle)]
     if mark == "symbol":  # for a few points, which a grey print must also tell apart
         shape = shared["color"] | {"scale": {"domain": shared["color"]["scale"]["domain"]}}
         return [_mark("point", with_tips | {"shape": shape}, size=90, filled=True, opacity=0.85)]

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.words import listed
 from stockbook.stocks.fit import Fit
+from stockbook.stocks.report_units import amount_units
 
 from .published import comparison_table, labels, numbers
 from .tables import Table
@@ -20,6 +22,9 @@ def parameter_table(fit: Fit) -> Table:
         """Parameters, in the order of parameters.csv. One that is held, or at a limit, has no
         standard error."""
     )
+    if units := amount_units(fit.estimates):
+        in_units = _("Any that has a unit is in, or per, {units}.", units=listed(map(_, units)))
+        caption = paragraph(caption, in_units)
     paper = comparison_table(
         fit, "published/paper_parameters", *labels("parameter"), *numbers("estimate", "se")
     )

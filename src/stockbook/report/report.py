@@ -44,6 +44,7 @@ from .exhibits import Exhibit, Figure, Image, as_url
 from .first_checks import all_checks
 from .page import Page, raw_html
 from .passages import translated
+from .rescaling import names_with_units
 from .review import model_sections
 from .section import Note, Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
@@ -109,7 +110,7 @@ class Report(Page):
         self.fit = self._fit_of(base)
         units = report_units(base.settings.units, self.fit.estimates, current().code)
         if units or current().units:
-            speak(replace(current(), units=units))
+            speak(replace(current(), units=units, own_names=names_with_units(base)))
         super().__init__(self._stock, self.fit.year)
 
     def add(

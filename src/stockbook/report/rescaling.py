@@ -12,16 +12,30 @@ import pandas as pd
 from stockbook.advice.record import marked_as_ours
 from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, with_unit
+from stockbook.stocks.year import Inputs
 
 
 def rescaled(heading: object) -> tuple[str, float]:
     """The heading as the report shows it, and what to divide its numbers by."""
+    if str(heading).endswith(current().own_names):
+        return str(heading), 1.0
     for own, shown in current().units.items():
         old, new = with_unit("", _(own)), with_unit("", _(shown.name))
         for ending, changed in ((old, new), (marked_as_ours(old), marked_as_ours(new))):
             if isinstance(heading, str) and heading.endswith(ending):
                 return heading.removesuffix(ending) + changed, shown.size
     return str(heading), 1.0
+
+
+def names_with_units(inputs: Inputs) -> tuple[str, ...]:
+    """The labels of a stock's tables, and its scenarios, that end in brackets as a heading does."""
+    names = set(inputs.settings.scenarios)
+    for table in inputs.model.tables:
+        frame = inputs.as_read.get(table.name, pd.DataFrame())
+        for column in table.columns:
+            if column.kind == "label" and column.name in frame:
+                names.update(frame[column.name].dropna())
+    return tuple(sorted(name for name in names if name.endswith((")", "）"))))
 
 
 def suited_decimals(values: pd.Series | pd.DataFrame) -> int | None:

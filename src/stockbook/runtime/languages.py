@@ -30,6 +30,8 @@ class Language:
     """What is written in place of each English message."""
     units: Mapping[str, ShownUnit] = field(default_factory=dict)
     """By the fit's unit that each replaces."""
+    own_names: tuple[str, ...] = ()
+    """Names in the stock's files, such as `cpue (t)`, whose unit is the user's and never changes."""
 
     @property
     def space(self) -> str:

@@ -1,30 +1,13 @@
 """The Kobe plot: each year's spawners and fishing pressure, against their levels at MSY."""
 
-import numpy as np
 import pandas as pd
 
 from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.exhibits import Figure
-from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import number
+from stockbook.runtime.sentences import _
 
 GREEN, YELLOW, RED = "#2ca02c", "#f0c800", "#d62728"
-SHORTEST_AXIS, LONGEST_AXIS, MARGIN = 2.0, 4.0, 1.08
-
-
-def _end_of_axis(status: pd.DataFrame, column: str) -> float:
-    """A few far years would squeeze the rest into a corner, but the last year is always inside."""
-    last = status.loc[status["year"] == status["year"].max(), column]
-    longest = max(LONGEST_AXIS, MARGIN * last.max())
-    return float(np.clip(MARGIN * status[column].max(), SHORTEST_AXIS, longest))
-
-
-def _beyond(status: pd.DataFrame, right: float, top: float) -> pd.DataFrame:
-    """The years outside the axes, each with its direction in degrees clockwise from up."""
-    too_far, too_high = status["spawners"] > right, status["f"] > top
-    return status.assign(angle=np.degrees(np.arctan2(1.0 * too_far, 1.0 * too_high)))[
-        too_far | too_high
-    ]
+SHORTEST_AXIS, MARGIN = 2.0, 1.08
 
 
 def kobe_plot(
@@ -42,7 +25,7 @@ def kobe_plot(
     status = status.reset_index().dropna(subset=["spawners", "f"])
     if status.empty:
         return None
-    right, top = _end_of_axis(status, "spawners"), _end_of_axis(status, "f")
+    right, top = (max(MARGIN * status[name].max(), SHORTEST_AXIS) for name in ("spawners", "f"))
     quadrants = pd.DataFrame(
         [
             (0, 1, 1, top, RED),
@@ -69,19 +52,6 @@ def kobe_plot(
             """Kobe plot, with the first and last years named. Green is above Bmsy with F under
             Fmsy, and red is the opposite."""
         )
-    if len(beyond := _beyond(status, right, top)):
-        layers.append(
-            layer("pointer", beyond, None, band=False, group=group, angle="angle", **columns)
-        )
-        far = _(
-            """A triangle at the edge is a year beyond the axes. The highest ratios are {spawners}
-            for the spawners and {f} for F.""",
-            spawners=number(status["spawners"].max()),
-            f=number(status["f"].max()),
-        )
-        if spawners is None:
-            far = _("A triangle at the edge is a year beyond the axes.")
-        caption = paragraph(caption, far)
     chart = plot(
         *layers,
         layer("text", first_and_last, None, band=False, **columns),

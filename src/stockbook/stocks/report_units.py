@@ -63,6 +63,12 @@ def _suited(dimension: str, own: float, typical: float, language: Code) -> float
     return max((size for size in usual if typical * own >= 10 * size), default=min(own, usual[0]))
 
 
+def amount_units(estimates: pd.DataFrame) -> list[str]:
+    """The units of weight and of number that a fit works in, whatever its report shows."""
+    own = map(str, estimates["unit"].unique())
+    return [unit for unit in own if any(_size(dimension, unit) for dimension in NAMES)]
+
+
 def report_units(
     chosen: ReportUnits, estimates: pd.DataFrame, language: Code
 ) -> dict[str, ShownUnit]:

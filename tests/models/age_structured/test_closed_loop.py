@@ -276,8 +276,8 @@ def test_a_procedures_given_catch_is_taken_and_a_loose_limit_changes_nothing(tmp
     assert list(table["Loose"]) == pytest.approx(list(table["assessment"]), rel=1e-3)
     said = json.loads((tmp_path / "evaluation.json").read_text())["warnings"]
     assert [one.split(" is ")[0] for one in said] == [
-        "Slip: 'catch_given.2025'",
         "Fixed: 'constant_catch'",
+        "Slip: 'catch_given.2025'",
     ]
     assert said[0] in caplog.text
 

@@ -19,10 +19,10 @@ from .setup import prepare, priors_of, series_of
 
 MEANINGS = {
     "r": N_("Intrinsic growth rate r"),
-    "k": N_("Carrying capacity K"),
+    "k": N_("Carrying capacity K, in t"),
     "n": N_("Shape n"),
-    "m": N_("MSY without noise"),
-    "q": N_("Catchability q"),
+    "m": N_("MSY without noise, in t"),
+    "q": N_("Catchability q, per t"),
     "first_depletion": N_("First biomass over K"),
     "index_to_process": N_("SD of the index over that of the process"),
     "catch_to_f": N_("SD of the catch over that of F"),

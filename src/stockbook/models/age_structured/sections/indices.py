@@ -41,7 +41,10 @@ def index_table(fit: AgeFit) -> Table | None:
     rows = []
     for series, q, b in zip(fit.indices, *fit.catchabilities, strict=True):
         values = pd.Series(series.values, series.years).dropna()
-        labels = (series.index, _what_it_sees(fit, series), number(q), number(b, 2))
+        is_number = series.assumptions.tracks == "number"
+        unit = fit.series("recruits" if is_number else "ssb")["unit"].iloc[0]
+        sees = _("{quantity}, in {unit}", quantity=_what_it_sees(fit, series), unit=_(unit))
+        labels = (series.index, sees, number(q), number(b, 2))
         rows.append(YearRow(labels, values, None))
         if len(left_out := pd.Series(series.left_out, series.years).dropna()):
             rows.append(YearRow((series.index, _("Not fitted"), "", ""), left_out, None))
