@@ -26,6 +26,19 @@ _PICTURES = {"figure", "image"}
 _DIRECTIVES = {*_BOXES, *_PICTURES, "table", "list-table"}
 _OPTION = re.compile(r":(align|alt|class|header-rows|height|name|scale|widths?): [\w .%-]*\n")
 _ALIGNMENTS = {"text-align:left": ":--", "text-align:center": ":-:", "text-align:right": "--:"}
+# Code and escapes come first, since a comment within them is text. One that starts a line and is
+# never closed runs to the end, as it does in an editor's preview.
+_CODE_OR_COMMENT = re.compile(
+    r"(?P<kept>^ *(?P<fence>```+|~~~+) *[\w+#-]* *\n.*?^ *(?P=fence)"
+    r"|(?<!`)(?P<ticks>``?)(?!`)(?:[^\n]|\n(?!\n))+?(?<!`)(?P=ticks)(?!`)|\\.)"
+    r"|^ *<!--(?:(?!-->).)*(?:--> *\n|\Z)|<!--.*?-->",
+    re.DOTALL | re.MULTILINE,
+)
+
+
+def without_comments(text: str) -> str:
+    """Markdown without its HTML comments, which their author does not mean anyone to read."""
+    return _CODE_OR_COMMENT.sub(lambda found: found["kept"] or "", text)
 
 
 def as_markdown(text: str, locate: Callable[[str], str] = str, *, myst: bool = True) -> str:
@@ -33,7 +46,7 @@ def as_markdown(text: str, locate: Callable[[str], str] = str, *, myst: bool = T
 
     Without `myst`, a figure is a picture and a paragraph, which JupyterLab can show.
     """
-    tokens = _parser().parse(text)
+    tokens = _parser().parse(without_comments(text))
     for token in tokens:
         _join_lines(token.children or [])
         token.meta |= {"locate": locate, "myst": myst}

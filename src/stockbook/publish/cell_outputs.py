@@ -4,10 +4,10 @@ import base64
 import re
 from html import escape
 
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Comment
 from nbformat import NotebookNode
 
-from stockbook.inputs.markdown import as_markdown
+from stockbook.inputs.markdown import as_markdown, without_comments
 from stockbook.report import charts
 from stockbook.report.exhibits import as_svg
 from stockbook.report.page import Part, raw_html
@@ -29,11 +29,17 @@ def _picture(content: bytes, kind: str, year: int) -> Part:
     return Part(myst=raw_html(image), files={name: base64.b64encode(content).decode()})
 
 
-def _html(html: str) -> Part:
-    """Without scripts, which a PDF cannot run and which may need the internet."""
+def _without_hidden(html: str) -> BeautifulSoup:
+    """Without comments or scripts. A script may hold data, and a PDF cannot run it."""
     soup = BeautifulSoup(html, "html.parser")
-    for element in soup.select("script, style"):
+    comments = soup.find_all(string=lambda text: isinstance(text, Comment))
+    for element in [*soup.select("script, style"), *comments]:
         element.extract()
+    return soup
+
+
+def _html(html: str) -> Part:
+    soup = _without_hidden(html)
     for table in soup.select("table"):
         for space in table.find_all(string=re.compile(r"^\s*$")):
             space.extract()
@@ -42,12 +48,27 @@ def _html(html: str) -> Part:
     return Part(myst=raw_html(f'<div class="{kind}">{soup}</div>'), files={})
 
 
-def as_part(output: NotebookNode, year: int) -> Part:
-    """The richest of the forms that one output has."""
-    data = output.get("data", {})
+def _keep_what_is_shown(output: NotebookNode) -> None:
+    """Reduce an output to what the page shows of it, since the notebook is published too."""
+    if "data" not in output:
+        return
+    data = output["data"]
     if specs := [data[kind] for kind in data if kind.startswith("application/vnd.vegalite")]:
         config = {"font": charts.FONT} | specs[0].get("config", {})
-        return _picture(as_svg(specs[0] | {"config": config}).encode(), "svg", year)
+        data = {"image/svg+xml": as_svg(specs[0] | {"config": config})}
+    kinds = (*_PICTURES, "text/html", "text/markdown", "text/latex", "text/plain")
+    shown = {kind: data[kind] for kind in [kind for kind in kinds if kind in data][:1]}
+    if "text/html" in shown:
+        shown["text/html"] = str(_without_hidden(shown["text/html"]))
+    if "text/markdown" in shown:
+        shown["text/markdown"] = without_comments(shown["text/markdown"])
+    output["data"] = shown
+
+
+def as_part(output: NotebookNode, year: int) -> Part:
+    """One output for the page. It is first reduced, in place, to what the page shows."""
+    _keep_what_is_shown(output)
+    data = output.get("data", {})
     for kind, suffix in _PICTURES.items():
         if kind in data:
             content = data[kind].encode() if suffix == "svg" else base64.b64decode(data[kind])

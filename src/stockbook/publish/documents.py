@@ -146,10 +146,10 @@ def pdf(page: Path, appendices: list[Path], card: Card) -> bytes:
             "typst-smart",
             "html-auto_identifiers",
             filters=[str(STATIC / "typst.lua")],
-            extra_args=["--wrap=none"],
+            extra_args=["--wrap=none", "--eol=lf"],
         )
         main = Path(scratch, "report.typ")
-        main.write_text((STATIC / "report.typ").read_text("utf-8") + body, "utf-8")
+        main.write_text((STATIC / "report.typ").read_text("utf-8") + body, "utf-8", newline="\n")
         return typst.compile(
             str(main),
             font_paths=[str(FONT.parent)],

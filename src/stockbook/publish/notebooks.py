@@ -15,7 +15,7 @@ import yaml
 from nbformat import NotebookNode
 
 from stockbook.inputs import InputError
-from stockbook.inputs.markdown import as_markdown
+from stockbook.inputs.markdown import as_markdown, without_comments
 from stockbook.report.card import Card
 from stockbook.report.page import Part
 from stockbook.report.passages import translated
@@ -183,6 +183,8 @@ def _as_report(notebook: NotebookNode, job: Job, reads: Reads | None) -> Execute
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
         if cell.cell_type == "code":
             messages += _take_messages(cell)
+        else:
+            cell.source = without_comments(cell.source)
     with speaking(job.language):
         cells, parts = page_cells(notebook, job.year)
 

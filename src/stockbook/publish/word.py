@@ -64,6 +64,13 @@ def _style_tables(document: Document) -> None:
                     paragraph.pPr.keepNext_val = True
 
 
+def _describe_pictures(document: Document) -> None:
+    """pandoc describes a picture by its path, which has the user's name."""
+    for drawing in document.element.body.xpath(".//wp:inline"):
+        for picture in drawing.xpath(".//pic:cNvPr"):
+            picture.set("descr", drawing.docPr.get("descr", ""))
+
+
 def _number(caption: Paragraph) -> None:
     """Make its number a field, by which Word lists the tables and the figures."""
     label = caption.runs[0] if caption.runs else None
@@ -99,6 +106,7 @@ def docx(page: Path, appendices: list[Path], card: Card, own_styles: Path | None
         pypandoc.convert_text(str(soup), "docx", "html", outputfile=out, extra_args=arguments)
         document = open_document(str(out))
     _style_tables(document)
+    _describe_pictures(document)
     captions = {document.styles[name].style_id for name in ("Table Caption", "Image Caption")}
     for paragraph in document.paragraphs:
         if paragraph._p.style in captions:

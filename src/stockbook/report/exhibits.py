@@ -20,6 +20,7 @@ from stockbook.runtime.sentences import _
 from stockbook.stocks.prose import Picture
 
 from . import charts
+from .chart_data import for_a_picture, with_drawn_data
 from .marks import Spec
 from .tables import Table, caption_html
 
@@ -60,6 +61,8 @@ def _drawn(spec: Spec) -> str:
 
 def as_svg(spec: dict[str, Any]) -> str:
     """Draw a Vega-Lite specification, unless the cache has its picture."""
+
+    spec = for_a_picture(spec)
 
     def draw() -> str:
         register_font()
@@ -112,14 +115,16 @@ class Figure:
         return as_svg(self.spec)
 
     def html(self, label: str, anchor: str, source: str = "") -> str:
-        """The picture at `source`, and the specification that makes it interactive on the site."""
+        """The picture at `source`, and any specification that makes it interactive on the site."""
         alt = escape(self.spec.get("description", self.caption or label))
-        spec = json.dumps(self.spec, separators=(",", ":")).replace("<", "\\u003c")
+        script = ""
+        if drawn := with_drawn_data(self.spec):
+            spec = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
+            script = f'<script type="application/json">{spec}</script>'
         return (
             f'<figure class="sb-figure" id="{anchor}">'
             f'<div class="sb-chart"><img src="{source or as_url(self.svg)}" alt="{alt}"></div>'
-            f'<script type="application/json">{spec}</script>'
-            f"{_figcaption(label, self.caption)}</figure>"
+            f"{script}{_figcaption(label, self.caption)}</figure>"
         )
 
     def _repr_html_(self) -> str:

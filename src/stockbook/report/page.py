@@ -9,7 +9,7 @@ from typing import NotRequired, TypedDict
 
 from IPython.display import display
 
-from stockbook.inputs.markdown import as_markdown
+from stockbook.inputs.markdown import as_markdown, without_comments
 from stockbook.runtime.languages import current
 from stockbook.runtime.notebook import VEGA_LITE
 from stockbook.runtime.recorder import RECORDER
@@ -86,7 +86,7 @@ class Page:
 
     def _say(self, markdown: str) -> None:
         """A template's own sentences are translated here, if the catalogue has them."""
-        text = inspect.cleandoc(translated(markdown))
+        text = without_comments(inspect.cleandoc(translated(markdown)))
         if current().wordings:  # so that HTML in a stock's own wording stays text
             text = as_markdown(text)
         if text.strip():
