@@ -53,6 +53,7 @@ def open_report(
     from stockbook.stocks.wording import language_of
 
     notebook.set_up()
+    notebook.refuse_repeated_keys()
     path = load(stock).path
     inputs = read_inputs(path, year)
     if (language := language_of(inputs.settings)) != current():

@@ -1,8 +1,11 @@
 """The `stockbook` command: its arguments and its exit codes."""
 
 import argparse
+import codecs
+import errno
 import io
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -15,7 +18,17 @@ from stockbook.runtime.errors import FitError, InputError
 from stockbook.runtime.garbage import collect_seldom
 from stockbook.runtime.sentences import _
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
+BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
+_PLAINER = str.maketrans(
+    {"–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">=", "·": ".", "\xa0": " "}
+)
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """What is printed for signs that the code page lacks, as CP932 does our dash."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end].translate(_PLAINER)
+    return signs.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def _run(args: argparse.Namespace) -> None:
@@ -130,20 +143,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit code."""
     if argv is None:  # from a shell, and so not within another program
         collect_seldom()
-        if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a name's letters
-            sys.stdout.reconfigure(errors="backslashreplace")
+        codecs.register_error("stockbook", _plainer)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="stockbook")
     args = _parser().parse_args(argv)
     log, handler = logging.getLogger("stockbook"), logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
         _run(args)
+        sys.stdout.flush()
     except (InputError, FitError) as error:
         print(error, file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except OSError as error:
+        # Whatever read the output, such as `head`, has all that it wants. Windows says EINVAL.
+        if error.errno in (errno.EPIPE, errno.EINVAL) and not error.filename:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the last flush
+            return BROKEN_PIPE
         said = _("{cause}. Earlier results are unchanged.", cause=error.strerror or error)
-        print(f"{error.filename}: {said}" if error.filename else said, file=sys.stderr)
+        # An error with no file may be in printing, and so come after the results were written.
+        print(f"{error.filename}: {said}" if error.filename else error, file=sys.stderr)
         # A path that cannot be written is the user's to correct; a full disk is not bad input.
         return BAD_INPUT if type(error) is not OSError else FAILED
     except KeyboardInterrupt:

@@ -66,6 +66,8 @@ def _changes(settings: Sequence[str]) -> dict[str, object]:
         key, equals, value = setting.partition("=")
         if not (key and equals):
             raise InputError(_("--set {setting}: expected KEY=VALUE", setting=setting))
+        if key.strip() in changes:
+            raise InputError(_("--set {key}: given twice; keep one", key=key.strip()))
         changes[key.strip()] = yaml_file.parse(value, f"--set {key}")[0]
     return changes
 

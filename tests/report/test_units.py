@@ -9,8 +9,11 @@ import pytest
 from helpers import copy_stock, edit_settings
 
 import stockbook
+from stockbook import sections
 from stockbook.inputs import units
+from stockbook.models.age_structured.sections.indices import index_table
 from stockbook.report.charts import layer, level, plot
+from stockbook.report.parameters import parameter_table
 from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.report.title import byline, title_of
 from stockbook.runtime.languages import Language, ShownUnit, language_named, speaking
@@ -153,3 +156,28 @@ def test_a_stock_has_its_books_language_unless_it_names_one(tmp_path):
     assert stockbook.load(folder).fit().inputs.settings.language == "ja"
     edit_settings(folder, language="en")
     assert stockbook.load(folder).fit().inputs.settings.language == "en"
+
+
+def test_a_users_index_is_never_converted_and_k_and_q_have_their_units(tmp_path):
+    folder = copy_stock("production-simulated", tmp_path / "stock", units={"weight": "thousand t"})
+    index = pd.read_csv(folder / "index.csv")[["year", "value"]].assign(index="cpue (t)")
+    index.to_csv(folder / "index.csv", index=False)
+    fit = stockbook.open_report(folder, None, {"priors": {"k": [4e4, 0.5], "q": [5e-4, 0.5]}}).fit
+    (block,) = sections.own(fit, "by_year").exhibits[0].blocks()
+    assert block.columns[1:3] == ["Catch (thousand t)", "Index: cpue (t)"]
+    assert [row[2].value for row in block.rows if row[2].value] == list(index["value"].dropna())
+    drawn = sections.own(fit, "fit_to_data").exhibits[0].spec["datasets"]["rows"]
+    assert {row["panel"] for row in drawn} == {"Catch (thousand t)", "Index: cpue (t)"}
+    (block,) = sections.own(fit, "priors").exhibits[0].blocks()
+    k = next(row for row in block.rows if row[0].text == "Carrying capacity K, in t")
+    assert k[3].value == pytest.approx(fit.curve[0])
+    assert "Catchability q, per t" in [row[0].text for row in block.rows]
+
+
+def test_each_q_of_a_stock_by_age_names_the_unit_that_it_is_per(tmp_path):
+    chosen = {"number": "hundred million fish", "weight": "thousand t"}
+    folder = copy_stock("age-structured-simulated", tmp_path / "stock", units=chosen)
+    fit = stockbook.open_report(folder, None).fit
+    (block,) = index_table(fit).blocks()
+    assert {row[1].text.rpartition(", in ")[2] for row in block.rows} == {"thousand fish", "t"}
+    assert "thousand fish" in parameter_table(fit).caption

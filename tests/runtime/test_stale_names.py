@@ -1,5 +1,7 @@
 """After an error, a notebook refuses what an earlier run left behind, and nothing else."""
 
+import re
+
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
@@ -59,3 +61,12 @@ def test_an_error_in_a_later_cell_leaves_the_fit_in_use(run):
 def test_a_module_that_a_failed_cell_imported_stays_in_use(run):
     run("import math\nroot = math.sqrt(-1)")
     assert run("math.sqrt(4)").result == 2
+
+
+@pytest.mark.parametrize("keys", ['"m": 0.3,\n"m": 0.4', '"beta": {2025: 1,\n"2025": 0.8}'])
+def test_a_repeated_key_of_the_assumptions_is_refused_until_it_is_mended(run, keys):
+    opening = "import stockbook\nstockbook.open_report('no-such-stock', 2024, assumptions)"
+    run(f"assumptions = {{\n{keys}}}")
+    assert re.search(r"line 3: '(m|2025)' repeats line 2", str(run(opening).error_in_exec))
+    run('assumptions = {"m": 0.3}')
+    assert "repeats" not in str(run(opening).error_in_exec)

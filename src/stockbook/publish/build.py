@@ -210,8 +210,9 @@ class _Build:
             log.warning(_("Warning: {stock}: {doubt}", stock=stock, doubt=doubt))
         for slot in (report.slot for report in self.wanted if report.slot in self.current):
             card = records[slot]["card"]
-            if moves := card.get("moved"):
-                log.warning(moves)
+            for warning in card.get("warnings", []):
+                if (slot.stock, warning) not in doubts:
+                    log.warning(_("Warning: {stock}: {doubt}", stock=slot, doubt=warning))
             if changes := card.get("changes"):
                 said = _(
                     "{report}: its template changes stock.yml's assumptions ({changes})",

@@ -12,6 +12,7 @@ from stockbook.runtime import reads
 from stockbook.runtime.book import book_root
 from stockbook.runtime.hashes import digest, source_hash
 from stockbook.runtime.sentences import _
+from stockbook.stocks.closing import recomputed
 from stockbook.stocks.stock import Stock, is_stock, load, require_year
 from stockbook.stocks.vintages import checked_history
 from stockbook.stocks.wording import language_of
@@ -132,8 +133,8 @@ def plan(root: Path, stock: Stock) -> list[Planned]:
     key, reports = digest(LAYOUT_CODE, reads.installed(), sys.version), []
     for count, inputs in enumerate(history, 1):
         key = digest(key, _year_key(inputs))
-        slot = Slot(root, name, inputs.year)
-        reports.append(Planned(slot, stock, history[:count], key, as_planned))
+        slot, own_key = Slot(root, name, inputs.year), digest(key, recomputed(inputs))
+        reports.append(Planned(slot, stock, history[:count], own_key, as_planned))
     return reports
 
 

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
@@ -28,6 +28,7 @@ from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
 REFERENCE = "reference.docx"
+SUPERSEDED = "superseded"
 _CODE = source_hash("publish/*.py", "publish/static/*", "report/*.py", "locale/*.po")
 
 
@@ -41,6 +42,12 @@ def _move_aside(folder: Path, aside: Path) -> None:
                 with may_be_open(path):
                     os.replace(path, path)  # changes nothing, and fails if the file is open
         raise in_use(folder) from None
+
+
+def _last_years(stems: Collection[str], recomputed: Collection[str]) -> set[str]:
+    """Of names such as `sardine-2024`, each stock's latest, unless a later year is listed."""
+    latest = {stem.rpartition("-")[0]: stem for stem in sorted(stems)}
+    return set(latest.values()) - set(recomputed)
 
 
 class _Sources(NamedTuple):
@@ -185,10 +192,27 @@ class Site:
                 write_files({folder / name: pdf for name, pdf in zip(names, pdfs, strict=True)})
             state = self._state(made, notes)
             write_files({made / "html/.stockbook.json": json.dumps(state)})
+            self._keep_superseded_pdfs()
             self._swap_in(made)
             self._last = state
         finally:
             self.recover()
+
+    @property
+    def _recomputed(self) -> list[str]:
+        return [
+            slot.stem for slot, saved in self.records.items() if saved["card"].get("recomputed")
+        ]
+
+    def _keep_superseded_pdfs(self) -> None:
+        """Keep the PDF that a year had while it was the last, before that is made anew."""
+        were_last = _last_years(self._last.get("documents", {}), self._last.get("recomputed", []))
+        superseded = were_last - _last_years(self._documents, self._recomputed)
+        for name in (f"{stem}.pdf" for stem in sorted(superseded & self._documents.keys())):
+            if (old := self._build / "pdf" / name).is_file():
+                write_files({self._build / SUPERSEDED / name: old.read_bytes()})
+                kept = Path("_build", SUPERSEDED, name)
+                log.info(_("The PDF from when its year was the last is kept as {path}", path=kept))
 
     def _state(self, made: Path, notes: Mapping[str, Note]) -> dict[str, Any]:
         """What a site was made from. One with a fault is made again, so that each build says so."""
@@ -197,6 +221,7 @@ class Site:
             "keys": None if self.page_faults or self.document_failures else self._keys,
             "documents": self._documents,
             "notes": notes,
+            "recomputed": self._recomputed,
             "tutorial": self._tutorial_key,
             "pages": list(self.pages),
             "files": {

@@ -42,6 +42,10 @@ class Card(TypedDict):
     """The headings and pages of its model's methods that this assessment does not use."""
     moved: NotRequired[str]
     """The warning that its numbers are not those that its year was closed with, if so."""
+    recomputed: NotRequired[bool]
+    """Whether it is of an earlier year that was not closed, and so follows today's tables."""
+    warnings: NotRequired[list[str]]
+    """Those that `stockbook advise` prints, in English."""
     changes: NotRequired[str]
     """The assumptions that its template changes from those of stock.yml, if any."""
 

@@ -1,6 +1,6 @@
 """Keep a chart's hidden data out of whatever is published.
 
-An Altair chart carries its whole DataFrame: a chart of yearly sums has every boat's name and prices.
+An Altair chart carries its whole DataFrame: one of yearly sums has every boat's name and prices.
 """
 
 from collections.abc import Iterator
@@ -36,11 +36,15 @@ def _is_ours(spec: Spec) -> bool:
         return False
     others = {key: value for key, value in spec.items() if key != "datasets"}
     is_alone = not any(key == "data" and "values" in value for key, value in _items(others))
-    return is_alone and all("layer" in row and row.keys() <= _COLUMNS_OF_OURS for row in datasets["rows"])
+    return is_alone and all(
+        "layer" in row and row.keys() <= _COLUMNS_OF_OURS for row in datasets["rows"]
+    )
 
 
 def _may_hide(key: str, value: Any) -> bool:
-    is_nested = key == "field" and (not isinstance(value, str) or bool({".", "[", "\\"} & set(value)))
+    is_nested = key == "field" and (
+        not isinstance(value, str) or bool({".", "[", "\\"} & set(value))
+    )
     is_summary = key in ("mark", "type") and value in _SUMMARISING_MARKS
     is_inline = key == "data" and not (isinstance(value, dict) and value.keys() == {"name"})
     is_unlabelled = key in _SHOWN_BY and not value

@@ -130,6 +130,10 @@ class Figure:
     def _repr_html_(self) -> str:
         return self.html(_("Figure"), "figure")
 
+    def _repr_svg_(self) -> str:
+        """For a figure that a template shows without `report.add`."""
+        return self.svg
+
 
 @dataclass
 class Image:

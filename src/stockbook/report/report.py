@@ -27,7 +27,7 @@ from stockbook.runtime.notebook import VEGA_LITE, as_png
 from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph, retold
 from stockbook.runtime.words import amount, plain
-from stockbook.stocks.closing import assess
+from stockbook.stocks.closing import assess, recomputed
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.input_sheets import INPUTS_FILE, as_sheets
 from stockbook.stocks.model import package_of
@@ -77,6 +77,14 @@ def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
     with speaking(replace(current(), units={})):
         for_programs = replace(advice, warnings=list(map(retold, advice.warnings)))
     return fit.files() | for_programs.files(), advice.warnings
+
+
+def _warnings(files: Mapping[str, bytes]) -> list[str]:
+    """Those that `advise` prints, from the files for programs, which are in English."""
+    summary = json.loads(files.get("summary.json", "{}"))
+    advice = json.loads(files["advice.json"]) if "advice.json" in files else summary
+    at_boundary = [summary["reason"]] if summary.get("status") == "boundary" else []
+    return [*at_boundary, *advice.get("warnings", [])]
 
 
 def _sizes(fit: Fit) -> dict[str, dict[str, str]]:
@@ -217,6 +225,10 @@ class Report(Page):
             # The label is on the front page, the PDF's cover and each of its pages.
             card["data"] = _("{data}; not the assumptions of stock.yml", data=card["data"])
             card["changes"] = changes
+        if is_recomputed := recomputed(self._base):
+            card["data"] = _("{data}; recomputed from today's tables", data=card["data"])
+            card["recomputed"] = True
+        card["warnings"] = _warnings(files)
         if RECORDER.is_on:
             files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
@@ -224,6 +236,8 @@ class Report(Page):
             html = f'<p class="sb-byline">{"<br>".join(map(escape, lines))}</p>'
             self._emit(raw_html(html), {"text/html": html})
         self._note(data)
+        if is_recomputed:
+            self._note(Note(_("Recomputed from today's tables"), is_recomputed))
         if card["moved"]:
             self._note(
                 Note(

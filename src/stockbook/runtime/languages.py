@@ -31,7 +31,7 @@ class Language:
     units: Mapping[str, ShownUnit] = field(default_factory=dict)
     """By the fit's unit that each replaces."""
     own_names: tuple[str, ...] = ()
-    """Names in the stock's files, such as `cpue (t)`, whose unit is the user's and never changes."""
+    """Names in the stock's files, such as `cpue (t)`. Their units are never converted."""
 
     @property
     def space(self) -> str:

@@ -1,7 +1,9 @@
 """What makes ordinary Python draw in a notebook, offline and in Japanese too."""
 
+import ast
 import io
 import re
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -84,6 +86,40 @@ def set_up() -> None:
         )
     shell.events.register("pre_run_cell", _before_a_cell)
     StaleNames(shell)
+
+
+def _check_keys(code: ast.AST) -> None:
+    for node in ast.walk(code):
+        lines: dict[str, int] = {}
+        for key in node.keys if isinstance(node, ast.Dict) else ():
+            if not isinstance(key, ast.Constant):
+                continue
+            if (name := str(key.value)) in lines:
+                place = _("the parameters cell, line {line}", line=key.lineno)
+                raise InputError(
+                    _(
+                        "{place}: '{key}' repeats line {line}",
+                        place=place,
+                        key=name,
+                        line=lines[name],
+                    )
+                )
+            lines[name] = key.lineno
+
+
+def refuse_repeated_keys() -> None:
+    """Raise InputError if the cell that last set `assumptions` has a key twice.
+
+    Python takes the later value and says nothing, so only the cell's source shows it.
+    """
+    from IPython import get_ipython
+
+    shell = get_ipython()
+    for source in reversed(shell.history_manager.input_hist_parsed if shell else []):
+        if re.search(r"^assumptions\b[^=\n(]*=(?!=)", source, re.MULTILINE):
+            with suppress(SyntaxError):  # which the notebook has shown already
+                _check_keys(ast.parse(source))
+            return
 
 
 def as_png(figure: Any) -> bytes:

@@ -73,6 +73,17 @@ def recorded(folder: Folder, year: int) -> list[KeyNumber] | None:
     return read_closed(folder.path / str(year), "numbers", _from_saved)
 
 
+def recomputed(inputs: Inputs) -> str:
+    """The notice that an earlier year follows today's tables, or nothing if it keeps its own."""
+    if inputs.last_listed <= inputs.year or recorded(inputs.folder, inputs.year) is not None:
+        return ""
+    return _(
+        """{year} was not closed, so it is recomputed from today's tables and stock.yml. Its numbers
+        may differ from those that were published.""",
+        year=inputs.year,
+    )
+
+
 def recorded_estimates(folder: Folder, year: int) -> pd.DataFrame | None:
     """The estimates that a year was closed with, or None if it is open or no longer has them."""
     path = folder.path / str(year) / "estimates.csv"
@@ -120,6 +131,8 @@ def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
     """
     inputs = base.assuming(changes, place)
     fit = inputs.fit()
+    if notice := recomputed(base):
+        return replace(fit, notices=[notice, *fit.notices])
     if recorded(base.folder, base.year) is None:
         return fit
     is_base, moves = inputs.assumptions.model_dump() == base.assumptions.model_dump(), []

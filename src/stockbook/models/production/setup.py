@@ -20,10 +20,26 @@ from .assumptions import Assumptions, Index, Prior
 from .likelihood import Production
 
 TABLES = [CATCH, INDICES]
-FEWEST_VALUES = 5
+FEWEST_VALUES, MOST_INDICES, MOST_STEPS = 5, 100, 10_000
 UNITS = dict.fromkeys(("biomass", "catch", "bmsy", "msy"), N_("t"))
 UNITS |= dict.fromkeys(("f", "fmsy"), N_("per year"))
 UNITS |= dict.fromkeys(("b_over_bmsy", "f_over_fmsy"), RATIO)
+
+
+def _check_size(inputs: Inputs[Assumptions], years: int, indices: int) -> None:
+    if indices > MOST_INDICES:
+        cause = _(
+            "has {count} indices, more than the limit of {limit}", count=indices, limit=MOST_INDICES
+        )
+        raise InputError(f"{where(inputs.tables['index'])}: {cause}")
+    if (steps := years * inputs.assumptions.steps_per_year) > MOST_STEPS:
+        cause = _(
+            "gives {steps:,} steps in {years} years, more than the limit of {limit:,}",
+            steps=steps,
+            years=years,
+            limit=MOST_STEPS,
+        )
+        raise inputs.refusal("steps_per_year", cause)
 
 
 def series_of(inputs: Inputs[Assumptions]) -> tuple[pd.Series, pd.DataFrame]:
@@ -39,6 +55,7 @@ def series_of(inputs: Inputs[Assumptions]) -> tuple[pd.Series, pd.DataFrame]:
             )
             raise InputError(f"{where(inputs.tables[name])}: {cause}")
     years = pd.RangeIndex(min(catch.index[0], indices.index[0]), inputs.year + 1, name="year")
+    _check_size(inputs, len(years), indices.shape[1])
     return catch.reindex(years), indices.reindex(years)
 
 

@@ -41,4 +41,5 @@ const charts = new IntersectionObserver((entries) => {
     showOnTap(live);
   }
 }, { rootMargin: "400px" });
-document.querySelectorAll(".sb-chart").forEach((chart) => charts.observe(chart));
+// A chart that has no specification stays a picture, since its data are not published.
+document.querySelectorAll(".sb-chart:has(+ script)").forEach((chart) => charts.observe(chart));

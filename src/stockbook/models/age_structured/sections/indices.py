@@ -41,7 +41,7 @@ def index_table(fit: AgeFit) -> Table | None:
     rows = []
     for series, q, b in zip(fit.indices, *fit.catchabilities, strict=True):
         values = pd.Series(series.values, series.years).dropna()
-        is_number = series.assumptions.tracks == "number"
+        is_number = series.assumptions.tracks in (None, "number")
         unit = fit.series("recruits" if is_number else "ssb")["unit"].iloc[0]
         sees = _("{quantity}, in {unit}", quantity=_what_it_sees(fit, series), unit=_(unit))
         labels = (series.index, sees, number(q), number(b, 2))
