@@ -17,7 +17,7 @@ from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
-from stockbook.stocks.closing import assess
+from stockbook.stocks.closing import assess, recomputed
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.importing import import_stock, new_folder
 from stockbook.stocks.other_files import check_other_files
@@ -40,6 +40,11 @@ def _warn_about(stock: Stock, warnings: Sequence[str] = ()) -> None:
     """These warnings, and whatever the command, that of any edit which no year reads."""
     for warning in dict.fromkeys([*unread_edits(stock.path, stock.settings), *warnings]):
         _warn(warning)
+
+
+def _print_notices(fit: Fit) -> None:
+    for notice in filter(None, [recomputed(fit.inputs), *fit.notices]):
+        print(notice)
 
 
 def _warn_if_another_run(path: Path, summary: Mapping[str, object]) -> None:
@@ -89,8 +94,7 @@ def run_fit(args: argparse.Namespace) -> None:
     print(f"{base.settings.name}, {fit.year}: {status}")
     _warn_about(stock, fit.warnings)
     _warn_if_another_run(args.out / "advice.json", fit.summary)
-    for notice in fit.notices:
-        print(notice)
+    _print_notices(fit)
     if comparison:
         by_fit = table.frame.set_index(table.frame.columns[0]).T
         print(by_fit.to_string(float_format=lambda value: plain_digits(value, 5)))
@@ -114,8 +118,7 @@ def run_advise(args: argparse.Namespace) -> None:
         _warn(fit.reason)
     _warn_about(stock, advice.summary["warnings"])
     _warn_if_another_run(args.out / "summary.json", advice.summary)
-    for notice in fit.notices:
-        print(notice)
+    _print_notices(fit)
     if fit.status != "failed":
         for figure in inputs.model.advice(fit):
             value = _("none") if math.isnan(figure.value) else plain_digits(figure.value)
@@ -204,14 +207,14 @@ def run_init(args: argparse.Namespace) -> None:
 
 def run_import(args: argparse.Namespace) -> None:
     stock = new_folder(args.out)
-    imported, doubts = import_stock(args.folder, stock)
+    imported = import_stock(args.folder, stock)
     for line in imported.account:
         print(line)
     show_paths([stock / "stock.yml"])
     if imported.to_confirm:
         print(imported.to_confirm)
-    for doubt in doubts:
-        _warn(doubt)
+    for warning in imported.warnings:
+        _warn(warning)
 
 
 def run_fetch(args: argparse.Namespace) -> None:

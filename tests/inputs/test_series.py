@@ -146,6 +146,8 @@ def test_what_cannot_be_decided_is_refused_by_name(read, columns, suspects):
     [
         (["survey_SE", "survey_NW"], []),
         (["N", "S"], []),
+        (["N0", "N1"], ["se"]),
+        (["cpue1", "cpue2"], ["se1", "n2"]),
         (["north_cpue", "south_cpue"], ["mean_cpue", "total"]),
         (["標準化CPUE"], ["ノミナルCPUE"]),
         (["mean"], ["lower", "upper"]),
@@ -213,6 +215,18 @@ def test_a_missing_file_is_not_made_up_from_the_other(stock, gone, left):
     (stock / f"{gone}.csv").unlink()
     with pytest.raises(InputError, match=f"{gone}.csv: the file is missing"):
         read_inputs(stock)
+
+
+def test_a_year_that_was_closed_with_columns_in_doubt_still_opens(stock):
+    stockbook.load(stock).close(2023)
+    table = pd.read_csv(stock / "catch.csv")
+    in_doubt = table[["year"]].assign(Landings=table["catch"], Discards=5)
+    in_doubt.to_csv(stock / "2023/catch.csv", index=False)
+    table[["year", "survey"]].assign(spread=3).to_csv(stock / "2023/index.csv", index=False)
+    inputs = read_inputs(stock)
+    assert list(inputs.tables["catch"]["tonnes"]) == list(table["catch"])
+    assert list(indices_of(inputs.tables["index"])) == ["survey", "spread"]
+    assert "is plainly the whole catch" in inputs.doubts[0] and "'spread'" in inputs.doubts[1]
 
 
 A, B = series(1, 500).round(), series(2, 300).round()

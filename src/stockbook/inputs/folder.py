@@ -70,6 +70,18 @@ def _closed_without(vintage: Path, name: str) -> bool:
     return stems is not None and name.lower() not in stems
 
 
+def _read(path: Path, table: InputTable, is_closed: bool) -> pd.DataFrame:
+    """A closed year must still open, so a doubt about which series to use is only a warning."""
+    try:
+        return read_table(path, table)
+    except InputError as error:
+        if not (is_closed and table.holds):
+            raise
+        frame = read_table(path, replace(table, holds=None))
+        frame.attrs["warnings"] += error.problems
+        return frame
+
+
 def _rival_suffixes(path: Path) -> Sequence[str]:
     """The suffixes of the files that could stand in for this one, as a workbook can for a CSV."""
     suffix = path.suffix.lower()
@@ -172,7 +184,9 @@ class Folder:
             if path := files.get(table.name):
                 table = replace(table, indices=frozenset(map(fold, indices)), shares_file=is_shared)
                 try:
-                    frames[table.name] = read_table(path, table)
+                    frames[table.name] = _read(
+                        path, table, (self.path / str(year) / CLOSED).exists()
+                    )
                 except InputError as error:
                     is_anothers = table.holds and path.stem.lower() not in (table.name, "data")
                     problems.extend([missing] * bool(is_anothers) + list(error.problems))

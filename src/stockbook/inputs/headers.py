@@ -210,8 +210,9 @@ def _labels_across(plain: Header, table: InputTable) -> Header | None:
     keys = _absent_keys(table, plain.headings)
     if table.matrix_year is None or absent([table.matrix_year], plain.headings):
         return None
-    if not keys:  # an index may have ages, and then those may run across
-        keys = [column for column in absent(table.columns, plain.headings) if column.kind == "age"]
+    if not keys:  # an index may have ages, or a name, and then those may run across
+        optional = absent(table.columns, plain.headings)
+        keys = [column for column in optional if column.kind == "age" or column.name == "index"]
     if table.holds and keys == [table.series_key]:
         return None  # `_series_across` found no series
     if len(keys) != 1 or absent(table.measured, plain.headings) != table.measured:

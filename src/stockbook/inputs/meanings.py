@@ -73,6 +73,7 @@ _PERCENTILE = re.compile(
     r"(?<![\d.])(?:0?2\.5|97\.5|0?\.?025|0?\.?975)(?!\d)|(?<![a-z])[pq]0?(?:5|10|25|75|90|95)(?!\d)"
     r"|(?<![\d.])(?:5|10|25|75|90|95) ?%"
 )
+_LEVELS = {"50", "80", "90", "95", "99"}  # of an interval, as in `lower95`
 _EFFORT = ("effort", "努力", "時間", "日数", "隻数", "網数")
 _RATE = re.compile(r"(?<![a-z])per(?![a-z])|/|当た?り|あたり")
 
@@ -119,7 +120,7 @@ def _words(heading: str) -> list[str]:
 def _meaning(words: list[str], other_names: list[set[str]]) -> Meaning:
     """`other_names` has the words of each heading in the table that plainly names a series."""
     kinds = [_KIND.get(word, "name") for word in words if not word.isdigit()]
-    name = {word for word in words if _KIND.get(word, "index") == "index" and not word.isdigit()}
+    name = {word for word in words if _KIND.get(word, "index") == "index"} - _LEVELS
     describes_another = not name or any(name <= other for other in other_names)
     if "other" in kinds:
         return "other"
@@ -135,7 +136,7 @@ def _meaning(words: list[str], other_names: list[set[str]]) -> Meaning:
         return "summary" if "total" in kinds and describes_another else "index"
     if "removals" in kinds:
         return "removals"
-    if name or any(word.isdigit() for word in words):
+    if name or _LEVELS & set(words):
         return "part" if {"catch", "landings"} & set(kinds) else "name"
     plain: tuple[Meaning, ...] = ("landings", "total", "catch")
     return next((kind for kind in plain if kind in kinds), "name")

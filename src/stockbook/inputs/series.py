@@ -73,7 +73,7 @@ def undecided_series(headings: Sequence[str], table: InputTable) -> list[str]:
         # Beside a catch, `trawl` or `spring` may as well be a part of that catch.
         is_alone = len(wanted) == 1 and catches and not _having(meant, "total")
         return unclear + ([] if is_alone else names)
-    if len(wanted) == 1:
+    if len(wanted) == 1 or unclear == wanted:  # as `N0` and `N1`, which have nothing to describe
         return []
     return unclear + (unknown if _having(meant, "index") else [])
 
@@ -97,8 +97,10 @@ def undecided_refusal(headings: Collection[str], table: InputTable, place: str) 
     )
 
 
-def _follows_another(values: pd.Series, others: pd.DataFrame) -> bool:
-    """Whether a series is a fixed multiple of another, or one of two limits around another."""
+def _is_derived(values: pd.Series, others: pd.DataFrame) -> bool:
+    """Whether a series is constant, a multiple of another, or one of two limits around another."""
+    if values.count() >= FEWEST_COMPARED and values.nunique() == 1:
+        return True
     with np.errstate(all="ignore"):
         log_ratios = np.log(others.div(values, axis=0))
     log_ratios = log_ratios.loc[:, np.isfinite(log_ratios).sum() >= FEWEST_COMPARED]
@@ -141,8 +143,7 @@ def checked_indices(
         suspects = [
             name
             for name in _having(_with_meanings(names, table), "name")
-            if (wide[name].count() >= FEWEST_COMPARED and wide[name].nunique() == 1)
-            or _follows_another(wide[name], wide.drop(columns=name))
+            if not names_a_source(name) and _is_derived(wide[name], wide.drop(columns=name))
         ]
         if suspects:
             raise InputError(undecided_refusal(suspects, table, place))

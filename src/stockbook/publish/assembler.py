@@ -69,7 +69,8 @@ class Assembler:
         output, _nothing = self.process.communicate(json.dumps(arguments))
         said, _mark, reads = output.partition(_READS_FOLLOW)
         if re.search(_DISK_IS_FULL, said):
-            raise OSError(errno.ENOSPC, _("The disk is full, so the site could not be written"))
+            cause = _("The disk is full, so the site could not be written")
+            raise OSError(errno.ENOSPC, cause, arguments[0])
         lines = list(dict.fromkeys(re.sub(r"\x1b\[[\d;]*m", "", said).splitlines()))
         warnings = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL): ", line)]
         in_reports = [found for line in warnings if (found := re.search(_IN_A_REPORT, line))]

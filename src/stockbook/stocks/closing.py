@@ -131,8 +131,6 @@ def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
     """
     inputs = base.assuming(changes, place)
     fit = inputs.fit()
-    if notice := recomputed(base):
-        return replace(fit, notices=[notice, *fit.notices])
     if recorded(base.folder, base.year) is None:
         return fit
     is_base, moves = inputs.assumptions.model_dump() == base.assumptions.model_dump(), []

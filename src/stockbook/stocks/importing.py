@@ -56,7 +56,7 @@ def _doubts(files: dict[Path, bytes], stock: Path) -> list[str]:
             raise InputError(*map(Folder(trial).shorten, error.problems)) from None
 
 
-def import_stock(folder: Path, stock: Path) -> tuple[Imported, list[str]]:
+def import_stock(folder: Path, stock: Path) -> Imported:
     """Write the stock's tables and stock.yml, and return what was read, with any warnings.
 
     Nothing is overwritten, and a refusal writes nothing.
@@ -78,4 +78,4 @@ def import_stock(folder: Path, stock: Path) -> tuple[Imported, list[str]]:
         # Such files lack the settings, so the remedy may be a key that only the user can give.
         doubts = [_("It cannot be fitted yet: {problem}", problem=one) for one in error.problems]
     write_files(files)
-    return imported, doubts
+    return imported._replace(warnings=doubts)

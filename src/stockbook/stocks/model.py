@@ -61,6 +61,8 @@ class Imported(NamedTuple):
     """A sentence on the keys of stock.yml that are guesses, if any are."""
     is_whole: bool = False
     """Whether the files are a finished assessment, so that they are wrong if they do not fit."""
+    warnings: Sequence[str] = ()
+    """Those of the stock that was written."""
 
 
 def _none(anything: object) -> tuple[()]:

@@ -70,7 +70,8 @@ def test_a_list_of_files_is_not_a_survey():
 
 
 def test_negative_ages_are_a_guess_that_keeps_its_time(tmp_path):
-    assert "indices.Total_biomass" in import_stock(FOLDERS / "biomass-index-as-ssb", tmp_path)[-1]
+    to_confirm = import_stock(FOLDERS / "biomass-index-as-ssb", tmp_path).to_confirm
+    assert "indices.Total_biomass" in to_confirm
     assert "{tracks: biomass, time: 0.5}  # CONFIRM" in (tmp_path / "stock.yml").read_text()
     assert last_ssb(tmp_path) == pytest.approx(16_956, rel=1e-3)
 

@@ -74,7 +74,7 @@ def test_another_layout_or_unit_gives_the_same_estimates(tmp_path, name, change)
         ("catch", setting("age", "2+", year=2001, age=2), "row 3: age 2 is marked as a plus group"),
         ("catch", setting("age", "two", year=2001, age=2), "row 3: age 'two' is not an age"),
         ("catch", setting("age", 1995, year=2001, age=2), "row 3: age '1995' is not an age"),
-        ("catch", setting("age", "合計", year=2001, age=2), "counted twice"),
+        ("catch", setting("age", "合計", year=2001, age=2), "but its parts add up to"),
         (
             "catch",
             lambda table: table.rename(columns={"number": "number (t)"}),
