@@ -299,8 +299,8 @@ def test_parts_under_several_keys_are_added_once(read):
 def test_a_part_that_is_missing_is_not_taken_for_zero_unsaid(read):
     with pytest.raises(InputError, match="row 16: the last year, 2015, has no catch for 'Korea'"):
         read(wide(Japan=A, Korea=np.where(YEARS == 2015, np.nan, B)), CATCH)
-    frame = read(wide(Japan=A, Korea=np.where(YEARS == 2010, np.nan, B)), CATCH)
-    assert "'Korea' is missing in some of the years 2010" in frame.attrs["warnings"][0]
+    frame = read(wide(Japan=A, Korea=np.where(YEARS == 2001, np.nan, B)), CATCH)
+    assert "'Korea' is missing in some of the years 2001" in frame.attrs["warnings"][0]
 
 
 def test_two_species_are_not_added(read):
@@ -358,3 +358,9 @@ def test_a_total_under_the_ages_that_is_not_their_sum_is_refused(read):
 def test_too_many_indices_are_refused(read):
     with pytest.raises(InputError, match="series, more than the limit of 200"):
         read(wide(**{f"survey {number}": 1.0 for number in range(1500)}), INDICES)
+
+
+def test_a_total_under_the_years_is_left_out_and_an_empty_column_is_named(read):
+    frame = read("year,trawl,seine,pots\n2001,1,20,\n2002,3,40,\nTotal,4,60,\n", CATCH)
+    assert list(frame["tonnes"]) == [21, 43]
+    assert "'Total' is the sum of the others" in said(frame) and "'pots' is ignored" in said(frame)

@@ -86,7 +86,7 @@ def _whole_among(parts: pd.DataFrame, side_by_side: bool, row: int, account: Acc
     if sums and (meant[sums[0]] == "landings" or SOUNDS_LIKE_A_TOTAL.search(fold(sums[0]))):
         return sums[0]
     # Where a catch was divided in fixed shares, one share may equal some others by chance.
-    has_fixed_shares = (parts.div(parts.sum(axis=1), axis=0).std() < 0.001).all()
+    has_fixed_shares = (parts.div(parts.sum(axis=1, skipna=False), axis=0).std() < 0.001).all()
     has_sums = sums or any(is_subtotal(matrix, position, step) for position in range(len(meant)))
     are_versions = "landings" in meant.values() or any(map(_A_VERSION.search, map(fold, meant)))
     if (has_sums and not has_fixed_shares) or (side_by_side and are_versions):
@@ -106,7 +106,7 @@ def _check_complete(parts: pd.DataFrame, rows: pd.Series, account: Account) -> N
     """A part that has no value counts as zero, which is wrong if its statistics are yet to come."""
     known = parts.notna().groupby("year").any()
     known = known[known.any(axis=1)]
-    lacking = known.cummax() & ~known
+    lacking = ~known
     if len(known) > 1 and len(late := known.columns[known.iloc[-2] & ~known.iloc[-1]]):
         problem = _(
             """{place}: the last year, {year}, has no catch for {names}. Write 0 if nothing was

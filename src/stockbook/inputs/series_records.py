@@ -46,6 +46,8 @@ def of_wanted_series(
         wanted = set(headings) - set(never_indices(headings, table)) or set(headings)
     elif header.across is key:
         headings, wanted = _chosen_columns(records, header, table)
+        across = (str(one.key_value) for one in header.headings if one.role == "across")
+        first_rows = dict.fromkeys(across, header.row)  # with any that are empty
     else:
         wanted = set(wanted_series(headings, table))
     if not is_declared and (undecided := undecided_series(headings, table)):

@@ -33,7 +33,7 @@ _PART_COLUMNS = [
     )
     for name, also in _PARTS.items()
 ]
-_TONNES = Column("tonnes", unit="t", also=("catch", "landings", "漁獲量", "水揚量"))
+_TONNES = Column("tonnes", unit="t", additive=True, also=("catch", "landings", "漁獲量", "水揚量"))
 CATCH = InputTable("catch", [YEAR, *_PART_COLUMNS, _TONNES], holds="catch")
 VALUE = Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数"))
 NAME = Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名"))
