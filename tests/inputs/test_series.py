@@ -247,6 +247,7 @@ A, B = series(1, 500).round(), series(2, 300).round()
         {"沖底": A, "小底": B, "合計": A + B, "努力量": B},
         {"沖底": A, "小底": B, "全国": A + B},
         {"太平洋計": A + B - 1, "日本海計": 1},
+        {"set net": A, "hook and line": B},
         {"1月": A, "2月": B},
         {"trawl catch": A, "seine catch": B, "trawl effort": A, "CPUE": B, "TAC": 9 * A},
         {"漁獲量": A + B, "IBTS": B},
@@ -361,6 +362,16 @@ def test_too_many_indices_are_refused(read):
 
 
 def test_a_total_under_the_years_is_left_out_and_an_empty_column_is_named(read):
-    frame = read("year,trawl,seine,pots\n2001,1,20,\n2002,3,40,\nTotal,4,60,\n", CATCH)
+    frame = read("year,trawl,seine,jig\n2001,1,20,\n2002,3,40,\nTotal,4,60,\n", CATCH)
     assert list(frame["tonnes"]) == [21, 43]
-    assert "'Total' is the sum of the others" in said(frame) and "'pots' is ignored" in said(frame)
+    assert "'Total' is the sum of the others" in said(frame) and "'jig' is ignored" in said(frame)
+
+
+@pytest.mark.parametrize("heading", ["pots", "SE", "high seas"])
+def test_what_may_or_may_not_be_a_fleet_is_not_dropped_from_the_catch(read, heading):
+    with pytest.raises(InputError, match=f"cannot tell whether to add '{heading}' to the catch"):
+        read(wide(**{"DK": A, heading: B}), CATCH)
+
+
+def test_a_row_of_dashes_is_blank(read):
+    assert list(read("year,quarter,tonnes\n,-,-\n2001,1,5\n", CATCH)["tonnes"]) == [5]

@@ -108,6 +108,7 @@ def _words(heading: str) -> list[str]:
     text = re.sub(
         r"(?<=\d) ?月|(?:month|quarter)[ _]?(?=\d)", " ", _PERCENTILE.sub(" limit ", text)
     )
+    text = re.sub(r"set.?net|hook.{1,5}line", "gear", text)  # and so no count of sets or hooks
     text = re.sub(r"(?<![a-z\d]) (?![a-z\d])", "", text)  # 合 計, spaced out to fill its cell
     words = [part for word in _WORD.findall(text) for part in _split(word)]
     if _RATE.search(stem) and re.search(r"catch|kg|漁獲|尾|トン|\b[nt]\b|number", stem):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from stockbook.runtime.errors import InputError
 
-from . import limits, notes, units
+from . import limits, notes, units, values
 from .account import Account
 from .blocks import corner_units, in_blocks, take_units_row
 from .columns import InputTable
@@ -40,7 +40,7 @@ def read_records(found: Found, table: InputTable, account: Account) -> Contents:
         if notes.is_comment(row) or notes.is_footnote(row):
             title_units += notes.note_units(row)
             notes.name_if_commented_out(row, account)
-        elif row.filled():
+        elif not all(values.is_missing(row.cells[position]) for position in row.filled()):
             rows.append(row)
 
     # An unquoted 1,234 makes one row longer than the header, where a trailing comma makes all.

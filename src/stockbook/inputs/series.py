@@ -4,6 +4,7 @@ The series may be columns, rows, or labels in a long table. Each is used, ignore
 what its heading means.
 """
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -19,12 +20,17 @@ from .values import fold
 
 MOST_COMPARED = 20  # series
 FEWEST_COMPARED = 8  # years
+# `pots` may be effort or a gear, and `SE` an error or Sweden.
+_MAY_BE_A_FLEET = re.compile(r"(?i:pots|traps|nets|hooks?)|(?!CV|SD)[A-Z]{2}")
 _OF_A_CATCH = ("total", "removals", "landings", "catch", "part")
 
 
 def _with_meanings(headings: Sequence[str], table: InputTable) -> dict[str, Meaning]:
     """Whatever stock.yml names under `indices` is an index."""
     found = meanings(headings)
+    if table.holds == "catch":
+        doubtful = [text for text in _having(found, "other") if _MAY_BE_A_FLEET.fullmatch(text)]
+        found.update(dict.fromkeys(doubtful, "unclear"))
     return {text: "index" if fold(text) in table.indices else found[text] for text in found}
 
 
