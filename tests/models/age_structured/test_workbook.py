@@ -307,6 +307,11 @@ def test_any_other_note_is_quoted_for_confirming(run, note, beside_the_usual):
     assert note in result.out
 
 
+def test_a_note_that_does_not_name_beta_still_gives_the_guess(run):
+    line = line_of("beta", run(replacing(NOTE, "2022年までは1.30、2023年以降は0.85")))
+    assert line.startswith("beta: {2022: 1.3, 2023: 0.85}  # CONFIRM")
+
+
 def with_old_points(*header):
     def change(rows):
         rows = [[row[0], "9トン", row[1]] if row[:1] and row[0] in POINTS else row for row in rows]

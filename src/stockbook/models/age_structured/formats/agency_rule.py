@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import _, with_commas
 from .found import Found
 from .titled_blocks import Block, squeezed
 
-_VALUE = r"([01](?:\.\d+)?)(?![\d年%])"
+_VALUE = r"([01](?:\.\d+)?)(?![\d.年%万千倍])"
 _PERIOD = rf"(\d{{4}})(?:年?[-~〜](\d{{4}}))?年(?:漁期)?(以降|から|まで)?は(?:β[=はを])?{_VALUE}"
 _ABOUT_BETA = re.compile(
     r"(?:調整係数)?β(?:[はを=]|として|には)[、,]?(.+?)"
@@ -58,10 +58,8 @@ def read_rule(block: Block, abc_year: int, found: Found) -> None:
     """Set `beta`. It is marked as published only if every comment was understood."""
     betas, unclear = [], []
     comments = [one for one in _comments(block) if not _HARMLESS.fullmatch(squeezed(one))]
-    for sentence in comments:
-        beta, is_understood = (
-            _beta(squeezed(sentence), abc_year) if "β" in sentence else (None, False)
-        )
+    for sentence in sorted(comments, key=lambda one: "β" not in one):  # the first is the guess
+        beta, is_understood = _beta(squeezed(sentence), abc_year)
         betas += [] if beta is None else [beta]
         unclear += [] if is_understood else [sentence]
     if unclear := comments if len(betas) > 1 else unclear:
