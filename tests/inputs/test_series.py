@@ -127,7 +127,8 @@ def test_extra_columns_never_change_what_is_fitted(tmp_path_factory, names, extr
     [
         ({"survey": series(1), "spread": series(2)}, "'spread'"),
         ({"IBTS": series(1), "upper_bay": series(2)}, "'upper_bay'"),
-        ({"IBTS": series(1), "spread": 0.2}, "'spread'"),
+        ({"IBTS": series(1), "tau": series(2)}, "'tau'"),
+        ({"spring": series(1), "spread": 0.2}, "'spread'"),
         ({"a": series(1), "b": (0.2 * series(1)).round(3)}, "'a', 'b'"),
         (
             {"a": series(1), "b": series(1) / series(2, 4), "c": series(1) * series(2, 4)},
@@ -146,6 +147,8 @@ def test_what_cannot_be_decided_is_refused_by_name(read, columns, suspects):
     [
         (["survey_SE", "survey_NW"], []),
         (["N", "S"], []),
+        (["day", "night"], ["days at sea", "conf.low", "掃海面積"]),
+        (["area 1", "area 2"], ["swept area"]),
         (["N0", "N1"], ["se"]),
         (["cpue1", "cpue2"], ["se1", "n2"]),
         (["north_cpue", "south_cpue"], ["mean_cpue", "total"]),
@@ -248,6 +251,7 @@ A, B = series(1, 500).round(), series(2, 300).round()
         {"沖底": A, "小底": B, "全国": A + B},
         {"太平洋計": A + B - 1, "日本海計": 1},
         {"set net": A, "hook and line": B},
+        {"漁獲量(沖底)": A, "漁獲量(小底)": B},
         {"1月": A, "2月": B},
         {"trawl catch": A, "seine catch": B, "trawl effort": A, "CPUE": B, "TAC": 9 * A},
         {"漁獲量": A + B, "IBTS": B},
@@ -375,3 +379,8 @@ def test_what_may_or_may_not_be_a_fleet_is_not_dropped_from_the_catch(read, head
 
 def test_a_row_of_dashes_is_blank(read):
     assert list(read("year,quarter,tonnes\n,-,-\n2001,1,5\n", CATCH)["tonnes"]) == [5]
+
+
+def test_an_unknown_unit_of_a_part_is_refused(read):
+    with pytest.raises(InputError, match="the unit '十トン'"):
+        read(wide(**{"沖底(十トン)": A, "小底(十トン)": B}), CATCH)

@@ -48,11 +48,12 @@ def left_edges(node, side, left=0.0):
 
 
 @pytest.mark.parametrize("count", [2, 3, 5])
-def test_each_panel_stands_over_its_axis(count):
+@pytest.mark.parametrize("y", [None, "Catch"])
+def test_each_panel_stands_over_its_axis(count, y):
     sizes = [1e7, 1, 1e3, 1e5, 1][:count]
     rows = [(year, size * year, f"Panel {i}") for i, size in enumerate(sizes) for year in (1, 2)]
     frame = pd.DataFrame(rows, columns=["year", "estimate", "name"])
-    scene = vl_convert.vegalite_to_scenegraph(plot(layer("line", frame, panel="name"), y=None))
+    scene = vl_convert.vegalite_to_scenegraph(plot(layer("line", frame, panel="name"), y=y))
     years, amounts = (set(left_edges(scene["scenegraph"], side)) for side in ("bottom", "left"))
     assert years == amounts != set()
 

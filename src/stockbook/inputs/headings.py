@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from . import units, values
 from .columns import Column, InputTable
+from .meanings import names_a_source
 from .units import Stated
 from .values import Cell
 
@@ -80,6 +81,8 @@ def heading_of(cell: Cell, table: InputTable, row: int) -> Heading:
     if match is None and not stem and bracketed and (inside := _column_named(bracketed, table)):
         match = _Match(inside.column)
     if match is not None:
+        if bracketed and names_a_source(bracketed) and not re.search(r"[\d/]|トン|kg", bracketed):
+            bracketed = None  # 漁獲量(沖底) names a fleet, and no unit
         given = (match.unit, bracketed) if match.column.numeric else ()
         stated = tuple(Stated(unit, row) for unit in given if unit)
         return Heading(text, "column", match.column, stated=stated)
@@ -136,8 +139,9 @@ def as_label(heading: Heading, key: Column, row: int) -> Heading:
     stem, bracketed = units.split(text)
     if not stem or values.fold(text).startswith("単位"):
         return heading
+    is_odd = bracketed and re.fullmatch("[十百千万億]+(トン|尾|kg|t)", bracketed)  # to be refused
     label = replace(heading, role="across", column=key, key_value=text)
-    if bracketed and (units.parse(bracketed) or units.declared_in(bracketed)):
+    if bracketed and (units.parse(bracketed) or units.declared_in(bracketed) or is_odd):
         name = _LAST_BRACKETS.sub("", text)
         return replace(label, key_value=name, stated=(Stated(bracketed, row),))
     name, _underscore, suffix = text.replace(" ", "_").partition("_")

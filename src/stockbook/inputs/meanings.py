@@ -33,13 +33,13 @@ _WORDS = {
         deviation variance variation precision uncertainty iqr weighting weights wt lambda
         変動係数 標準誤差 標準偏差 誤差 偏差 分散 精度 重み
         limit limits ci cis lcl ucl lci uci lwr upr bound bounds interval confidence percentile
-        quantile 下限 上限 下側 上側 信頼 区間
+        quantile conf cl ymin ymax ess 下限 上限 下側 上側 信頼 区間
         effort 努力 隻数 統数 網数 回数 日数 件数 点数 人数 者数 針数 鈎数 船数 時間
-        標本 サンプル データ数 経営体数
+        swept 距離 掃海 標本 サンプル データ数 経営体数
         price prices yen revenue tac abc quota 金額 単価 価格 生産額 許容
-        temp temperature sst salinity latitude longitude 水温 塩分 緯度 経度
+        temp temperature sst salinity chl pdo nao latitude longitude 水温 塩分 緯度 経度
         exploitation mortality fbar residual residuals fitted predicted 漁獲率 漁獲係数 残差 予測
-        share subtotal cumulative 年比 割合 構成比 比率 累計 小計
+        doy julian share subtotal cumulative 年比 割合 構成比 比率 累計 小計
         note notes remark remarks comment comments source code id flag
         備考 出典 メモ 注記 番号 コード""",
     "index": """index indices indexes idx cpue lpue npue wpue cpua survey surveys abundance biomass
@@ -60,11 +60,12 @@ _AMBIGUOUS_WORDS = """se var low lower lo lb ll l high higher hi upp upper up ub
     n no num number numbers count counts obs observations records sample samples size haul hauls
     tow tows set sets trip trips station stations hook hooks boat boats vessel vessels fishers
     day days hour hours hrs pots traps nets operations month quarter week date time timing
-    depth weight length ratio percent pct proportion % #
-    最小 最大 対数 尾数 個体数 水深 数 月 時期 日付 体重 体長 注"""
-_FILLERS = (
-    "of the in at and all grand annual yearly fishing t kg 値 の 量 年間 有効 操業 出漁 曳網 標本船"
-)
+    season area depth weight length ratio percent pct proportion % #
+    最小 最大 対数 尾数 個体数 水深 面積 数 月 時期 日付 体重 体長 注"""
+# Beside `NW`, `SE` is a point of the compass.
+_NAMES_BESIDE = {"se": {"ne", "nw", "sw"}, "n": {"s"}, "day": {"night"}}
+_FILLERS = """of the in at and all grand annual yearly fishing fished kw positive t kg
+    値 の 量 年間 有効 操業 出漁 曳網 標本船"""
 _PLACE_SEASON_OR_GEAR = re.compile(
     r"spring|summer|autumn|fall|winter|north|south|east|west|shore|coast|trawl|line|seine|net|jig"
     r"|commercial|research|fishery|fleet|[春夏秋冬東西南北沖岸海湾灘県網底釣縄]|\d"
@@ -104,7 +105,9 @@ def _words(heading: str) -> list[str]:
         text = f"{stem} rate"
     else:
         text = stem if unit and unit.dimension not in ("ratio", "time") else fold(spaced)
-    text = re.sub(r"(?<![a-z])(s\. ?[ed]|c\. ?v|harvest.rate|landed.value)\b", "note", text)
+    text = re.sub(
+        r"(?<![a-z])(s\. ?[ed]|c\. ?v|harvest.rate|days.at.sea|landed.value)\b", "note", text
+    )
     text = re.sub(
         r"(?<=\d) ?月|(?:month|quarter)[ _]?(?=\d)", " ", _PERCENTILE.sub(" limit ", text)
     )
@@ -147,9 +150,8 @@ def meanings(headings: Iterable[str]) -> dict[str, Meaning]:
     """The meaning of each heading of one table. `IBTS_low` is a limit if `IBTS` is there too."""
     words = {heading: _words(heading) for heading in headings}
     everywhere = {word for its_words in words.values() for word in its_words}
-    # Beside NW, SE is a point of the compass, as N is beside S. LL without UL is a longline.
-    in_names = {"se"} if everywhere & {"ne", "nw", "sw"} else set()
-    in_names |= ({"n"} if "s" in everywhere else set()) | (set() if "ul" in everywhere else {"ll"})
+    in_names = {word for word, beside in _NAMES_BESIDE.items() if everywhere & beside}
+    in_names |= set() if "ul" in everywhere else {"ll"}  # a longline, and no lower limit
     words = {
         heading: [word.upper() if word in in_names else word for word in its_words]
         for heading, its_words in words.items()
@@ -165,7 +167,11 @@ def meanings(headings: Iterable[str]) -> dict[str, Meaning]:
     }
 
 
+def has_initials(heading: str) -> bool:
+    """Whether a name has capitals in a row, as the names of surveys do."""
+    return bool(re.search(r"[A-Z]{2}", unicodedata.normalize("NFKC", heading)))
+
+
 def names_a_source(heading: str) -> bool:
     """Whether a name is that of a survey or a fleet: initials, a place, a season or a gear."""
-    has_initials = re.search(r"[A-Z]{2}", unicodedata.normalize("NFKC", heading))
-    return bool(has_initials or _PLACE_SEASON_OR_GEAR.search(fold(heading)))
+    return has_initials(heading) or bool(_PLACE_SEASON_OR_GEAR.search(fold(heading)))

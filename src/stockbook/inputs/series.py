@@ -15,7 +15,7 @@ from stockbook.runtime.sentences import _, with_commas
 
 from .account import Account
 from .columns import Column, InputTable
-from .meanings import Meaning, meanings, names_a_source
+from .meanings import Meaning, has_initials, meanings, names_a_source
 from .values import fold
 
 MOST_COMPARED = 20  # series
@@ -81,7 +81,7 @@ def undecided_series(headings: Sequence[str], table: InputTable) -> list[str]:
         return unclear + ([] if is_alone else names)
     if len(wanted) == 1 or unclear == wanted:  # as `N0` and `N1`, which have nothing to describe
         return []
-    return unclear + (unknown if _having(meant, "index") else [])
+    return unclear + (unknown if _having(meant, "index") or any(map(has_initials, names)) else [])
 
 
 def undecided_refusal(headings: Collection[str], table: InputTable, place: str) -> str:

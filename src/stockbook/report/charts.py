@@ -271,8 +271,8 @@ def _arranged(
         scales = {"y": "shared" if shared else "independent"}
         scales["x"] = "independent" if own_x else "shared"
         chart = {"facet": names("panel", sort=panels, header=header), "spec": chart}
-        # Vega sets one axis for a column of panels beside them, if their y labels differ in width.
-        resolve = {"scale": scales, "axis": {"x": "independent" if own_titles else scales["x"]}}
+        # Panels with their own y labels are shifted by them, off any x axis that they share.
+        resolve = {"scale": scales, "axis": {"x": scales["x"] if shared else "independent"}}
         chart |= {"columns": across, "spacing": 12, "resolve": resolve}
     bar_width = width / max(data["x"].nunique(), 1) * 0.7
     chart["config"] = {
@@ -310,6 +310,8 @@ def plot(
     x_axis = _Axis("x", x_title, x is None, "x" in log, "x" in zero, bare, ends[0])
     y_axis = _Axis("y", y_title, False, "y" in log, "y" in zero, bare, ends[1])
     encodings = {"x": _channel(x_axis, data), "y": _channel(y_axis, data)}
+    if x is None and len(_names(data, "panel")) > 4:
+        encodings["x"]["title"] = None  # each has its own axis, and years need no title
     encodings["color"] = _colour(_names(data, "group"))
     marks = [
         mark | {"transform": [{"filter": {"field": "layer", "equal": i}}]}
