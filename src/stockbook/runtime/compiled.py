@@ -88,7 +88,8 @@ class Compiled(Generic[Result]):
             except (pickle.PicklingError, AttributeError, TypeError, ValueError, RuntimeError):
                 return None  # such as a function with a `jax.debug.print` in it
 
-        saved = kept(f"compiled/{self._function.__name__}-{name}", compile_it)
+        function = self._function.__name__.strip("<>")  # Windows has no file named <lambda>
+        saved = kept(f"compiled/{function}-{name}", compile_it)
         if made or saved is None:
             return made[0] if made else partial(self._jitted, *static)
         if b"lapack" in saved:  # JAX loads LAPACK only when it traces a call to it
