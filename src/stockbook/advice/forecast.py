@@ -11,7 +11,16 @@ from stockbook.inputs.equations import USUAL, Equations
 
 from .assessment import Absent, Target
 from .projection import Decision, Dynamics, Fishing, Rule, Year, by_year_and_run, constant, project
-from .rule import ABC_AFTER, Beta, ReferencePoints, beta_in, ending_in, last_beta, rule_in_use
+from .rule import (
+    ABC_AFTER,
+    Beta,
+    ReferencePoints,
+    beta_in,
+    ending_in,
+    last_beta,
+    rule_in_use,
+    within_limit,
+)
 
 BETAS = tuple(tenth / 10 for tenth in range(11))
 JUDGED_AFTER = ABC_AFTER + 10
@@ -28,16 +37,6 @@ def abc_of(scenario: pd.DataFrame) -> float:
     """The mean catch in the ABC's year. NaN if it would rest on a catch that cannot be taken."""
     first = scenario.head(ABC_AFTER)
     return np.nan if first["fell_short"].max() > OUT_OF_REACH else float(first["catch"].iloc[-1])
-
-
-def within_limit(catch: np.ndarray, last: np.ndarray, limit: float | None) -> np.ndarray:
-    """The catch, held within a share of the year before's.
-
-    After a year without a catch there is no limit, or a closure could never end.
-    """
-    if limit is None:
-        return catch
-    return np.where(last > 0, catch.clip((1 - limit) * last, (1 + limit) * last), catch)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.sentences import _, with_commas
 
 from .index_keys import IndexRuleAssumptions
-from .rule import ABC_AFTER, beta_in
+from .rule import ABC_AFTER, beta_in, within_limit
 
 FEWEST_VALUES, SHORT_SERIES = 3, 10
 
@@ -120,12 +120,11 @@ class IndexRule:
         if len(self.reference) < FEWEST_VALUES or self.reference.nunique() == 1:
             return None
         level, recent, last = self.levels.iloc[-1], self.recent_catch.mean(), self.catch.iloc[-1]
-        multiplier = self.multipliers(np.array([level])).item()
-        # After a year without a catch there is no limit, or a closure could never end.
-        if (limit := keys.catch_change_limit) is not None and last > 0:
-            multiplier = np.clip(multiplier, *last / recent * np.array([1 - limit, 1 + limit]))
+        last_multiple = np.array(last / recent if last > 0 else 0)
+        unlimited = self.multipliers(np.array([level]))
+        multiplier = float(within_limit(unlimited, last_multiple, keys.catch_change_limit).item())
         variation = annual_variation(self.abundance)
-        return Applied(self.year + ABC_AFTER, level, variation, recent, float(multiplier))
+        return Applied(self.year + ABC_AFTER, level, variation, recent, multiplier)
 
     def about_the_catch(self) -> Iterator[str]:
         """Warnings that the recent catch is not what the rule expects."""

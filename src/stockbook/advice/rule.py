@@ -61,6 +61,16 @@ def rule_by_size(
     return size, rule_in_use(size, points, beta, own)
 
 
+def within_limit(catch: np.ndarray, last: np.ndarray, limit: float | None) -> np.ndarray:
+    """The catch, held within a share of the year before's.
+
+    After a year without a catch there is no limit, or a closure could never end.
+    """
+    if limit is None:
+        return catch
+    return np.where(last > 0, catch.clip((1 - limit) * last, (1 + limit) * last), catch)
+
+
 def beta_in(beta: Beta, year: int) -> float:
     """Each β holds until the next, and the first also holds before its year."""
     if not isinstance(beta, Mapping):

@@ -1,9 +1,11 @@
 """What the reader has to say about one file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from stockbook.runtime.errors import Problems
+from stockbook.runtime.sentences import with_commas
 
 from .places import at_row
 
@@ -25,3 +27,8 @@ class Account:
     def place(self, row: int) -> str:
         """The file and one of its rows, as a message names them."""
         return at_row(self.path, row)
+
+
+def in_quotes(names: Iterable[object]) -> str:
+    """Headings or labels as a message lists them: 'trawl', 'seine'."""
+    return with_commas(f"'{name}'" for name in names)

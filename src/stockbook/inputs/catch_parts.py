@@ -5,16 +5,23 @@ import re
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _
 from stockbook.runtime.words import spans
 
 from . import limits
-from .account import Account
+from .account import Account, in_quotes
 from .columns import InputTable
+from .conversion import to_15_digits
 from .meanings import meanings
-from .totals import SOUNDS_LIKE_A_TOTAL, agreement, is_subtotal, last_digit, rounding_error
+from .totals import (
+    SOUNDS_LIKE_A_TOTAL,
+    agreement,
+    is_subtotal,
+    last_digit,
+    not_the_sum,
+    rounding_error,
+)
 from .values import fold
 
 # Columns with such words are two estimates of one catch, which must not be added.
@@ -25,16 +32,12 @@ _A_VERSION = re.compile(
 )
 
 
-def _quoted(labels: list[str] | pd.Index) -> str:
-    return with_commas(f"'{label}'" for label in labels)
-
-
 def _no_whole(parts: pd.DataFrame, place: str) -> InputError:
     message = _(
         """{place}: none of {names} is plainly the whole catch. Head the whole catch 'total', or
         add a 'total' that is their sum""",
         place=place,
-        names=_quoted(parts.columns),
+        names=in_quotes(parts.columns),
     )
     return InputError(message)
 
@@ -56,14 +59,8 @@ def _check_total(whole: str, parts: pd.DataFrame, rows: pd.Series, account: Acco
         if (total < least - slack).any() or (has_removals and meant[whole] != "total"):
             raise _no_whole(parts, account.place(rows.min()))
     for position in np.flatnonzero(wrong | (np.isnan(total) & (summed > 0))):
-        problem = _(
-            "{place}: '{label}' is {total}, but its parts add up to {summed}",
-            place=account.place(rows.iloc[position]),
-            label=whole,
-            total=plain_digits(total[position], 9) if total[position] >= 0 else _("missing"),
-            summed=plain_digits(summed[position], 9),
-        )
-        account.problems.append(problem)
+        place = account.place(rows.iloc[position])
+        account.problems.append(not_the_sum(place, whole, total[position], summed[position]))
 
 
 def _whole_among(parts: pd.DataFrame, side_by_side: bool, row: int, account: Account) -> str | None:
@@ -113,7 +110,7 @@ def _check_complete(parts: pd.DataFrame, rows: pd.Series, account: Account) -> N
             caught, or remove the year if it is not complete""",
             place=account.place(rows[rows.index.get_level_values("year") == known.index[-1]].min()),
             year=known.index[-1],
-            names=_quoted(late),
+            names=in_quotes(late),
         )
         account.problems.append(problem)
     elif lacking.any(axis=None):
@@ -121,7 +118,7 @@ def _check_complete(parts: pd.DataFrame, rows: pd.Series, account: Account) -> N
             """{path}: the catch of {names} is missing in some of the years {years}, and counts as
             zero. If that is right, write 0.""",
             path=account.path,
-            names=_quoted(known.columns[lacking.any()]),
+            names=in_quotes(known.columns[lacking.any()]),
             years=spans(known.index[lacking.any(axis=1)]),
         )
         account.warnings.append(warning)
@@ -143,15 +140,15 @@ def _without(key: str, frame: pd.DataFrame, table: InputTable, account: Account)
             "{path}: '{whole}' is read as the whole catch, and {names} is not added to it.",
             path=account.path,
             whole=whole,
-            names=_quoted(parts.columns.drop(whole)),
+            names=in_quotes(parts.columns.drop(whole)),
         )
     else:
         _check_complete(parts, rows, account)
-        catch = parts.sum(axis=1, min_count=1).map(lambda value: float(f"{value:.15g}"))
+        catch = parts.sum(axis=1, min_count=1).map(to_15_digits)
         sentence = _(
             "{path}: the catches of {names} are added up in each year.",
             path=account.path,
-            names=_quoted(parts.columns),
+            names=in_quotes(parts.columns),
         )
     account.converted.append(sentence)
     return pd.DataFrame({amount: catch, "row": rows}).reset_index()

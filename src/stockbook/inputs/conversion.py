@@ -161,6 +161,11 @@ def check_one_unit(column: Column, stated: Iterable[Stated], account: Account) -
         account.problems.append(problem)
 
 
-def scaled(value: float, by: float) -> float:
+def to_15_digits(value: float) -> float:
     """A double holds 15 digits, so rounding there makes 13,500 kg exactly 13.5 t."""
-    return value if by == 1 else float(f"{value * by:.15g}")
+    return float(f"{value:.15g}")
+
+
+def scaled(value: float, by: float) -> float:
+    """A value in another unit, which is `by` times smaller."""
+    return value if by == 1 else to_15_digits(value * by)

@@ -179,17 +179,17 @@ class Folder:
         is_shared = (
             len(series) > 1 and len({read_bytes(path, limits.TABLE_BYTES) for path in series}) == 1
         )
+        listed, is_closed = frozenset(map(fold, indices)), (self.path / str(year) / CLOSED).exists()
         for table in tables:
             missing = _("{path}: the file is missing", path=self.path / f"{table.name}.csv")
             if path := files.get(table.name):
-                table = replace(table, indices=frozenset(map(fold, indices)), shares_file=is_shared)
+                table = replace(table, indices=listed, shares_file=is_shared)
                 try:
-                    frames[table.name] = _read(
-                        path, table, (self.path / str(year) / CLOSED).exists()
-                    )
+                    frames[table.name] = _read(path, table, is_closed)
                 except InputError as error:
-                    is_anothers = table.holds and path.stem.lower() not in (table.name, "data")
-                    problems.extend([missing] * bool(is_anothers) + list(error.problems))
+                    if table.holds and path.stem.lower() not in (table.name, "data"):
+                        problems.append(missing)  # and the other table's file did not serve
+                    problems.extend(error.problems)
             elif not table.optional:
                 problems.append(missing)
         problems.raise_any()

@@ -12,7 +12,7 @@ from .blocks import Block
 from .columns import InputTable
 from .headers import Header
 from .headings import Heading, absent, is_aside, name_of
-from .series import wanted_series
+from .series import judged, wanted_series
 
 # What people call the optional columns whose loss would change the meaning of a table.
 _MEANT = dict.fromkeys(("n", "number", "freq", "frequency"), "count")
@@ -30,10 +30,10 @@ def check_header(header: Header, table: InputTable, place: str) -> None:
     for name in names:
         if names.count(name) > 1:
             raise InputError(_("{place}: column '{name}' appears twice", place=place, name=name))
-    lacking = absent(table.columns, header.headings)
-    optional = [column.name for column in lacking if column.optional and not column.part]
     if table.holds and header.across is table.series_key:
         return  # each column was judged by its meaning
+    lacking = absent(table.columns, header.headings)
+    optional = [column.name for column in lacking if column.optional and not column.part]
     for heading in header.headings:
         if heading.role != "other":
             continue
@@ -55,7 +55,7 @@ def account_for_headings(block: Block, table: InputTable, account: Account) -> N
     header = block.header
     place, perhaps_indices = account.place(header.row), []
     if table.holds == "index" and not table.shares_file:
-        perhaps_indices = wanted_series([one.text for one in header.headings], table)
+        perhaps_indices = wanted_series(judged((one.text for one in header.headings), table), table)
     for position, heading in enumerate(header.headings):
         if heading.role == "across" and header.has_years_across:
             if not values.is_plain_year(heading.text):

@@ -12,7 +12,7 @@ from .columns import Column, InputTable
 from .grid import Row
 from .headings import WHICH_VALUE, Heading, absent, as_label, heading_of, is_aside
 from .meanings import meanings
-from .series import stated_series, wanted_series
+from .series import judged, stated_series, wanted_series
 
 
 class Certainty(IntEnum):
@@ -176,13 +176,13 @@ def _series_across(plain: Header, table: InputTable) -> Header | None:
         value = name  # `index` holds the values
     named = [one for one in plain.headings if one.text]
     series = [one for one in named if one.role == "other" or one.column in (key, measured)]
-    texts = [heading.text for heading in series]
-    wanted, stated = wanted_series(texts, table), stated_series(texts, table)
+    meant = judged((heading.text for heading in series), table)
+    wanted, stated = wanted_series(meant, table), stated_series(meant, table)
     if value:
         rivals = [text for text in stated if text != value.text]
         if value.is_exact and value is not name:  # beside `tonnes`, `catch (kg)` is no rival
-            meant = meanings(rivals)
-            rivals = [text for text in rivals if meant[text] in ("total", "removals")]
+            alone = meanings(rivals)
+            rivals = [text for text in rivals if alone[text] in ("total", "removals")]
         if not rivals:
             return None
     elif not wanted or (table.holds == "catch" and len(wanted) == 1 and not stated):

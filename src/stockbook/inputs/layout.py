@@ -96,12 +96,12 @@ def _best_header(rows: list[Row], table: InputTable) -> Header:
 
 
 def _is_data_under(header: Header, row: Row) -> bool:
-    """Whether a row has a year under the heading `year`, and so is no header, whatever it holds."""
-    headed = [one for one in header.headings if one.text]
-    for position, heading in enumerate(header.headings):
-        if heading.role == "column" and heading.column and heading.column.kind == "year":
-            return len(headed) > 1 and position == 0 and values.is_plain_year(row.at(position))
-    return False
+    """Whether a row starts with a year under the heading `year`, and so is no header."""
+    if sum(bool(heading.text) for heading in header.headings) < 2:
+        return False  # a title
+    first = header.headings[0]
+    is_year = first.role == "column" and first.column is not None and first.column.kind == "year"
+    return is_year and values.is_plain_year(row.at(0))
 
 
 def _is_beyond_doubt(header: Header) -> bool:

@@ -27,6 +27,8 @@ catch      `catch` alone
 part       the catch of one fleet or place, as `trawl catch`
 name       a name that says nothing of what was measured, as `IBTS` or `spring`
 """
+NEVER_AN_INDEX = ("other", "catch", "landings")
+"""The meanings that hold even where a table says that its labels are indices."""
 
 _WORDS = {
     "other": """cv cvs sd sds std stdev stddev stderr sterr sem rse rsd pse err error errors sigma

@@ -5,15 +5,15 @@ what its heading means.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _
 
-from .account import Account
+from .account import Account, in_quotes
 from .columns import Column, InputTable
 from .meanings import Meaning, has_initials, meanings, names_a_source
 from .values import fold
@@ -25,8 +25,8 @@ _MAY_BE_A_FLEET = re.compile(r"(?i:pots|traps|nets|hooks?)|(?!CV|SD)[A-Z]{2}")
 _OF_A_CATCH = ("total", "removals", "landings", "catch", "part")
 
 
-def _with_meanings(headings: Sequence[str], table: InputTable) -> dict[str, Meaning]:
-    """Whatever stock.yml names under `indices` is an index."""
+def judged(headings: Iterable[str], table: InputTable) -> dict[str, Meaning]:
+    """The meaning of each heading in this table. Whatever stock.yml lists as an index is one."""
     found = meanings(headings)
     if table.holds == "catch":
         doubtful = [text for text in _having(found, "other") if _MAY_BE_A_FLEET.fullmatch(text)]
@@ -38,9 +38,8 @@ def _having(meant: dict[str, Meaning], *kinds: str) -> list[str]:
     return [heading for heading, meaning in meant.items() if meaning in kinds]
 
 
-def wanted_series(headings: Sequence[str], table: InputTable) -> list[str]:
+def wanted_series(meant: dict[str, Meaning], table: InputTable) -> list[str]:
     """The headings that may be what the table holds: catches, or indices."""
-    meant = _with_meanings(headings, table)
     if table.holds != "catch":
         # A mean or a total is the index only where the table has no other.
         fallback = [] if _having(meant, "catch", "landings", "part") else _having(meant, "total")
@@ -51,20 +50,15 @@ def wanted_series(headings: Sequence[str], table: InputTable) -> list[str]:
     return _having(meant, *_OF_A_CATCH, "name", "unclear")
 
 
-def never_indices(labels: Sequence[str], table: InputTable) -> list[str]:
-    """The labels that are errors, limits, effort, counts or the catch, whatever heads them."""
-    return _having(_with_meanings(labels, table), "other", "catch", "landings")
-
-
-def stated_series(headings: Sequence[str], table: InputTable) -> list[str]:
+def stated_series(meant: dict[str, Meaning], table: InputTable) -> list[str]:
     """The headings whose own words say that they are what the table holds."""
     kinds = _OF_A_CATCH if table.holds == "catch" else ("index",)
-    return _having(_with_meanings(headings, table), *kinds)
+    return _having(meant, *kinds)
 
 
-def undecided_series(headings: Sequence[str], table: InputTable) -> list[str]:
+def undecided_series(meant: dict[str, Meaning], table: InputTable) -> list[str]:
     """The wanted headings whose words do not tell whether they are what the table holds."""
-    meant, wanted = _with_meanings(headings, table), wanted_series(headings, table)
+    wanted = wanted_series(meant, table)
     names = [heading for heading in wanted if meant[heading] == "name"]
     unclear = [heading for heading in wanted if meant[heading] == "unclear"]
     unknown = [name for name in names if not names_a_source(name)]
@@ -86,7 +80,7 @@ def undecided_series(headings: Sequence[str], table: InputTable) -> list[str]:
 
 def undecided_refusal(headings: Collection[str], table: InputTable, place: str) -> str:
     """The refusal of series that may or may not be what the table holds."""
-    names = with_commas(f"'{heading}'" for heading in headings)
+    names = in_quotes(headings)
     if table.holds == "catch":
         return _(
             """{place}: cannot tell whether to add {names} to the catch. Add the word 'catch' to the
@@ -140,7 +134,7 @@ def checked_indices(
             """{place}: {names} could each be the index, and this model takes one. Head that one
             'value'""",
             place=place,
-            names=with_commas(f"'{name}'" for name in names),
+            names=in_quotes(names),
         )
         raise InputError(message)
     if across is key and 1 < len(names) <= MOST_COMPARED:
@@ -148,7 +142,7 @@ def checked_indices(
         wide = frame.pivot(index=others, columns=key.name, values=table.measured[0].name)
         suspects = [
             name
-            for name in _having(_with_meanings(names, table), "name")
+            for name in _having(judged(names, table), "name")
             if not names_a_source(name) and _is_derived(wide[name], wide.drop(columns=name))
         ]
         if suspects:
@@ -159,7 +153,7 @@ def checked_indices(
             """{place}: {names} is fitted as an index too, though 'indices' in stock.yml does not
             list it. List it there, or add 'note' to its heading to leave it out.""",
             place=place,
-            names=with_commas(f"'{name}'" for name in unlisted),
+            names=in_quotes(unlisted),
         )
         account.warnings.append(warning)
     return frame.drop(columns=key.name) if key.part else frame

@@ -8,8 +8,9 @@ from .account import Account
 from .columns import InputTable
 from .headers import Header
 from .headings import heading_of
+from .meanings import NEVER_AN_INDEX
 from .observations import Record
-from .series import never_indices, undecided_refusal, undecided_series, wanted_series
+from .series import judged, undecided_refusal, undecided_series, wanted_series
 
 
 def _chosen_columns(
@@ -39,18 +40,20 @@ def of_wanted_series(
     for record in records:
         first_rows.setdefault(values.label(record.cells.get(key.name)), record.row)
     limits.check_series(len(first_rows), account.path)
-    headings = list(first_rows)
     # Under the heading `index`, the user has said that each label is one.
     is_declared = any(one.column is key and one.role == "column" for one in header.headings)
-    if is_declared:
-        wanted = set(headings) - set(never_indices(headings, table)) or set(headings)
-    elif header.across is key:
+    if header.across is key:
         headings, wanted = _chosen_columns(records, header, table)
+        meant = judged(headings, table)
         across = (str(one.key_value) for one in header.headings if one.role == "across")
         first_rows = dict.fromkeys(across, header.row)  # with any that are empty
+    elif is_declared:
+        meant = judged(first_rows, table)
+        wanted = {name for name in meant if meant[name] not in NEVER_AN_INDEX} or set(meant)
     else:
-        wanted = set(wanted_series(headings, table))
-    if not is_declared and (undecided := undecided_series(headings, table)):
+        meant = judged(first_rows, table)
+        wanted = set(wanted_series(meant, table))
+    if not is_declared and (undecided := undecided_series(meant, table)):
         raise InputError(undecided_refusal(undecided, table, place))
     if not wanted:
         message = _(

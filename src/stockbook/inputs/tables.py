@@ -20,7 +20,7 @@ from .observations import Record
 from .places import at_row
 from .records import read_records
 from .series import checked_indices
-from .total_rows import check_total_rows, total_label
+from .total_rows import check_total_rows, set_totals_apart
 from .totals import check_totals
 from .units import Stated
 
@@ -67,9 +67,7 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     account = Account(path)
     found = find_table(table, account)
     records, title_units = read_records(found, table, account)
-    totals = [record for record in records if total_label(record, table.columns)]
-    if totals:
-        records = [record for record in records if not total_label(record, table.columns)]
+    records, totals = set_totals_apart(records, table.columns)
     if not records:
         account.problems.raise_any()
         raise InputError(_("{path}: the table has a header but no rows", path=path))

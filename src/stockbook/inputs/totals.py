@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
 
 from .account import Account
@@ -139,4 +140,15 @@ def agreement(total: np.ndarray, parts: np.ndarray, step: float) -> Agreement:
         equal=int(equal.sum()),
         telling=int(telling.sum()),
         precise=int(precise.sum()),
+    )
+
+
+def not_the_sum(place: str, label: str, total: float, summed: float) -> str:
+    """The refusal of a total that is missing, or is not the sum of its parts."""
+    return _(
+        "{place}: '{label}' is {total}, but its parts add up to {summed}",
+        place=place,
+        label=label,
+        total=_("missing") if np.isnan(total) else plain_digits(total, 9),
+        summed=plain_digits(summed, 9),
     )

@@ -29,17 +29,17 @@ def _picture(content: bytes, kind: str, year: int) -> Part:
     return Part(myst=raw_html(image), files={name: base64.b64encode(content).decode()})
 
 
-def _without_hidden(html: str) -> BeautifulSoup:
+def _without_hidden(html: str) -> str:
     """Without comments or scripts. A script may hold data, and a PDF cannot run it."""
     soup = BeautifulSoup(html, "html.parser")
     comments = soup.find_all(string=lambda text: isinstance(text, Comment))
     for element in [*soup.select("script, style"), *comments]:
         element.extract()
-    return soup
+    return str(soup)
 
 
 def _html(html: str) -> Part:
-    soup = _without_hidden(html)
+    soup = BeautifulSoup(html, "html.parser")
     for table in soup.select("table"):
         for space in table.find_all(string=re.compile(r"^\s*$")):
             space.extract()
@@ -59,7 +59,7 @@ def _keep_what_is_shown(output: NotebookNode) -> None:
     kinds = (*_PICTURES, "text/html", "text/markdown", "text/latex", "text/plain")
     shown = {kind: data[kind] for kind in [kind for kind in kinds if kind in data][:1]}
     if "text/html" in shown:
-        shown["text/html"] = str(_without_hidden(shown["text/html"]))
+        shown["text/html"] = _without_hidden(shown["text/html"])
     if "text/markdown" in shown:
         shown["text/markdown"] = without_comments(shown["text/markdown"])
     output["data"] = shown

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.dynamics import Recruiting, Start, expected_errors
-from stockbook.advice.forecast import Outlook, within_limit
+from stockbook.advice.forecast import Outlook
 from stockbook.advice.future_biology import until
 from stockbook.advice.index_rule import IndexRule
-from stockbook.advice.rule import ABC_AFTER
+from stockbook.advice.rule import ABC_AFTER, within_limit
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.inputs.values import fold
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs.grid import Row
-from stockbook.inputs.meanings import meanings
+from stockbook.inputs.meanings import NEVER_AN_INDEX, meanings
 from stockbook.inputs.values import label
 from stockbook.runtime.sentences import _
 
@@ -74,11 +74,11 @@ def read(book: Workbook, catch: pd.DataFrame, found: Found) -> None:
         if not values:
             continue
         target = squeezed(named["対象"].at(column)) if "対象" in named else ""
-        if meant[name] in ("other", "catch", "landings") and not _tracked(target, catch.columns):
+        keys, about = _tracked(target, catch.columns), _("add time: 0.5 if it is of mid-year")
+        if meant[name] in NEVER_AN_INDEX and keys is None:
             found.doubt(_("'{title}' is ignored.", title=name))
             continue
         records += [(year, name, value) for year, value in values.items()]
-        keys, about = _tracked(target, catch.columns), _("add time: 0.5 if it is of mid-year")
         if keys is None:
             keys, about = {"tracks": "number"}, _("tracks is number, biomass or ssb, at some ages")
         if "b" in named and abs(_unmarked(block, named["b"], column)[0] - 1) > 0:
