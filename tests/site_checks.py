@@ -99,3 +99,17 @@ def wake_charts(page):
     for chart in page.locator(".sb-chart").all():
         chart.scroll_into_view_if_needed()
         chart.locator("svg.marks").wait_for()
+
+
+def tooltip(mark):
+    """The text that shows while the pointer is on this mark of a chart, or "" if none does.
+
+    The page moves for a moment after a change of width. A mark that slides from under the pointer
+    leaves its tooltip in the page, but hidden, so the pointer follows it.
+    """
+    for _attempt in range(20):
+        mark.hover(force=True)
+        mark.page.wait_for_timeout(250)
+        if text := "".join(mark.page.locator("#vg-tooltip-element").all_inner_texts()):
+            return text
+    return ""

@@ -21,6 +21,7 @@ from site_checks import (
     browser,
     pdf_pages,
     run,
+    tooltip,
     wake_charts,
     web_server,
     words,
@@ -335,12 +336,7 @@ def test_site_loads_from_files_with_no_outside_request_or_error(book):
             for width in (390, 1280):
                 page.set_viewport_size({"width": width, "height": 900})
                 page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
-        for _attempt in range(20):  # the chart may still be moving to the last width
-            page.locator(".sb-chart .mark-symbol path").first.hover(force=True)
-            page.wait_for_timeout(250)
-            if page.locator("#vg-tooltip-element").count():
-                break
-        assert "Survival from" in page.locator("#vg-tooltip-element").inner_text()
+        assert "Survival from" in tooltip(page.locator(".sb-chart .mark-symbol path").first)
         for width in (390, 1280):
             page.set_viewport_size({"width": width, "height": 900})
             page.goto((book / "_build/html/index.html").as_uri())
