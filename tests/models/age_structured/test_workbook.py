@@ -1,5 +1,7 @@
 """The agency's workbook, made up here in its layout from a stock whose truth is known."""
 
+import shutil
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -372,3 +374,48 @@ def test_frasyrs_file_of_releases_is_imported(cli, tmp_path):
     assert result.code == 0 and "ignored" not in result.out
     releases = pd.read_csv(tmp_path / "s/releases.csv")
     assert releases.to_dict("list") == {"year": list(range(1999, 2024)), "number": [30000] * 25}
+
+
+def import_releases(cli, tmp_path, name, text):
+    source = shutil.copytree(ROOT / "tests/faults/frasyr-release-file/in", tmp_path / "in")
+    (source / "data_released.csv").unlink()
+    (source / name).write_text(text)
+    return cli("import", source, "--out", tmp_path / "s")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "column", "values"),
+    [
+        ("released.csv", "Year,2000,2001\n0,5,6\n", "number", [5, 6]),
+        ("released.csv", "year,number\n2000,5\n2001,6\n", "number", [5, 6]),
+        ("released.csv", "year,age,number\n2000,0,5\n2001,0,6\n", "number", [5, 6]),
+        ("released.csv", "year,share\n2000,0.1\n2001,0.2\n", "share", [0.1, 0.2]),
+        ("recruits.csv", "Year,Additive,Total\n2000,5,50\n2001,6,30\n", "share", [0.1, 0.2]),
+    ],
+)
+def test_releases_are_imported_in_each_layout(cli, tmp_path, name, text, column, values):
+    assert import_releases(cli, tmp_path, name, text).code == 0
+    releases = pd.read_csv(tmp_path / "s/releases.csv")
+    assert releases.to_dict("list") == {"year": [2000, 2001], column: values}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "row", "cell"),
+    [
+        ("released.csv", "Year,2000,2001\n0,5,abc\n", 2, "abc"),
+        ("released.csv", "Year,2000,2001\n0,5,-6\n", 2, "-6"),
+        ("released.csv", "year,number\n2000,5\n2001,abc\n", 3, "abc"),
+        ("released.csv", "year,age,number\n2000,0,5\n2001,abc,6\n", 3, "abc"),
+        ("recruits.csv", "Year,Additive,Total\n2000,5,50\n2001,abc,30\n", 3, "abc"),
+    ],
+)
+def test_a_bad_cell_among_the_releases_is_named(cli, tmp_path, name, text, row, cell):
+    result = import_releases(cli, tmp_path, name, text)
+    assert result.code == 2 and f"{name}, row {row}" in result.err and cell in result.err
+    assert not (tmp_path / "s").exists()
+
+
+def test_a_table_of_recruits_without_their_origin_is_ignored(cli, tmp_path):
+    result = import_releases(cli, tmp_path, "recruits.csv", "year,recruits\n2000,5\n2001,6\n")
+    assert result.code == 0 and "recruits.csv" in result.out and "ignored" in result.out
+    assert not (tmp_path / "s/releases.csv").exists()

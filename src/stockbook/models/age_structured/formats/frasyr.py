@@ -1,7 +1,6 @@
 """The CSV files that frasyr reads: ages or indices down, and years across."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +8,9 @@ import pandas as pd
 
 from stockbook.advice.releases import RELEASES
 from stockbook.inputs import AGE, YEAR, Column, InputError, InputTable, read_table, units, where
+from stockbook.inputs.account import Account
 from stockbook.inputs.folder import TABLE_SUFFIXES
+from stockbook.inputs.layout import find_table
 from stockbook.inputs.tables import stated_unit
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
@@ -126,10 +127,19 @@ def _settle_units(found: Found) -> None:
             table["weight"] *= unit.size / GRAMS[found.weight_unit]
 
 
+def _has_header(path: Path, table: InputTable) -> bool:
+    """Whether the file is headed as this table, even if some of its cells are wrong."""
+    try:
+        find_table(table, Account(path))
+    except InputError:
+        return False
+    return True
+
+
 def _read_hatchery_recruits(paths: list[Path], found: Found) -> list[Path]:
     """A table of recruits that gives the hatchery's as `Additive`, out of a `Total`."""
     for path in (path for path in paths if "recruit" in fold(path.stem)):
-        with suppress(InputError):  # it is some other table, and is named as ignored
+        if _has_header(path, RECRUITS_BY_ORIGIN):  # any other is named as ignored
             table = read_table(path, RECRUITS_BY_ORIGIN)
             table["share"] = table.pop("additive") / table.pop("total")
             found.take("releases", table, path)
@@ -150,10 +160,8 @@ def _read_releases(paths: list[Path], found: Found) -> list[Path]:
                 other=named[1].name,
             )
         )
-    try:
-        table = read_table(named[0], RELEASES_AT_AGE)
-    except InputError:
-        table = read_table(named[0], RELEASES)  # with years down, as our own table has them
+    is_by_age = _has_header(named[0], RELEASES_AT_AGE)
+    table = read_table(named[0], RELEASES_AT_AGE if is_by_age else RELEASES)
     if "age" in table:
         first = found.tables["catch"]["age"].min()
         for row in table.index[(table["age"] != first) & (table["number"] > 0)][:1]:
