@@ -371,6 +371,22 @@ def test_a_total_under_the_years_is_left_out_and_an_empty_column_is_named(read):
     assert "'Total' is the sum of the others" in said(frame) and "'jig' is ignored" in said(frame)
 
 
+TOTALS_BOTH_WAYS = [
+    "year,trawl,seine,Total\n2001,1,20,21\n2002,3,40,43\nTotal,4,60,{}\n",
+    "Year,Landings,Discards,Total\n2001,20,1,21\n2002,40,3,43\nTotal,60,4,{}\n",
+    "年,沖底,小底,計\n2001,1,20,21\n2002,3,40,43\n合計,4,60,{}\n",
+    "year,fleet,tonnes\n2001,trawl,1\n2001,seine,20\n2001,Total,21\n"
+    "2002,trawl,3\n2002,seine,40\n2002,Total,43\nTotal,,{}\n",
+]
+
+
+@pytest.mark.parametrize("text", TOTALS_BOTH_WAYS)
+def test_a_grand_total_counts_each_catch_once(read, text):
+    assert list(read(text.format(64), CATCH)["tonnes"]) == [21, 43]
+    with pytest.raises(InputError, match="is 128, but its parts add up to 64"):
+        read(text.format(128), CATCH)
+
+
 @pytest.mark.parametrize("heading", ["pots", "SE", "high seas"])
 def test_what_may_or_may_not_be_a_fleet_is_not_dropped_from_the_catch(read, heading):
     with pytest.raises(InputError, match=f"cannot tell whether to add '{heading}' to the catch"):

@@ -53,6 +53,10 @@ def check_total_rows(
                 cell = record.cells.get(key.column.name)
                 if not values.is_total(cell) and not values.is_missing(cell):
                     rows = rows[rows[key.column.name] == key.read(record)]
+                elif key.column.totals:
+                    # A grand total beside yearly totals must not count them and their parts too.
+                    is_total = rows[key.column.name].fillna("").map(values.is_total)
+                    rows = rows[is_total] if is_total.any() else rows
         except BadCell as fault:
             account.problems.append(f"{place}: {fault.about(repr(label))}")
             continue
