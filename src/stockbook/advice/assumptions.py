@@ -33,7 +33,7 @@ from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 
 from .curves import Curve
-from .rule import Beta, ReferencePoints
+from .rule import USUAL_BETA, Beta, ReferencePoints
 
 Form = Literal["hockey-stick", "beverton-holt", "ricker"]
 Statistic = Literal["mean", "median", "deterministic"]
@@ -145,7 +145,7 @@ FutureBiology = dict[Year, Biology]
 class AdviceAssumptions(WithEquations):
     """A model with catch advice adds its own keys to these."""
 
-    beta: BetaByYear = 0.8
+    beta: BetaByYear = USUAL_BETA
     """The share of Fmsy that the harvest rule allows; or one by year, each until the next."""
     catch_change_limit: ChangeLimit = None
     """Under the rule, the largest share by which a year's catch may differ from the last."""

@@ -12,6 +12,8 @@ from stockbook.runtime.words import span
 
 ABC_AFTER = 2
 """Years from the last data to the ABC's."""
+USUAL_BETA = 0.8
+"""The β of a stock that gives none, and an import's guess."""
 Beta = float | dict[int, float]
 """One β, or one from each of some years."""
 

@@ -51,6 +51,25 @@ def _stem(name: str | Path) -> str:
     return Path(name).with_suffix("").as_posix().lower()
 
 
+def damaged(path: Path, cause: Exception) -> InputError:
+    """The refusal of a file that a program wrote, and that can no longer be read."""
+    return InputError(
+        _("{path}: damaged ({cause}); restore it from version control", path=path, cause=cause)
+    )
+
+
+def only_file(paths: Sequence[Path]) -> Path:
+    """The one file that was found for a purpose. Raises InputError if there are several."""
+    if len(paths) > 1:
+        message = _(
+            "{path}: {other} stands for the same file; keep only one",
+            path=paths[0],
+            other=paths[1].name,
+        )
+        raise InputError(message)
+    return paths[0]
+
+
 def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list[Part] | None:
     """One list in a closed year's record, with each item converted. None if the year is open."""
     if not (path := vintage / CLOSED).is_file():
@@ -58,10 +77,7 @@ def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list
     try:
         return [convert(item) for item in json.loads(read_text(path))[key]]
     except (ValueError, KeyError, TypeError) as error:
-        message = _(
-            "{path}: damaged ({cause}); restore it from version control", path=path, cause=error
-        )
-        raise InputError(message) from None
+        raise damaged(path, error) from None
 
 
 def _closed_without(vintage: Path, name: str) -> bool:
@@ -116,15 +132,8 @@ class Folder:
             stem = vintage / name
             wanted = [stem.name.lower() + suffix for suffix in suffixes]
             found = sorted(path for path in stem.parent.glob("*") if path.name.lower() in wanted)
-            if len(found) > 1:
-                message = _(
-                    "{path}: {other} stands for the same file; keep only one",
-                    path=found[0],
-                    other=found[1].name,
-                )
-                raise InputError(message)
             if found:
-                return found[0]
+                return only_file(found)
             if _closed_without(vintage, name):
                 break
         return None

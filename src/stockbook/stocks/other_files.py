@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stockbook.inputs import InputError, Problems, limits, yaml_file
 from stockbook.inputs.files import grids, read_text
-from stockbook.inputs.folder import TABLE_SUFFIXES, YAML_SUFFIXES, all_files
+from stockbook.inputs.folder import TABLE_SUFFIXES, YAML_SUFFIXES, all_files, damaged
 from stockbook.inputs.places import at_line
 from stockbook.inputs.settings import read_yaml
 from stockbook.runtime.sentences import _
@@ -33,10 +33,7 @@ def _check_json(path: Path) -> None:
     try:
         json.loads(read_text(path, limits.UNPACKED_WORKBOOK_BYTES))
     except (ValueError, RecursionError) as error:
-        message = _(
-            "{path}: damaged ({cause}); restore it from version control", path=path, cause=error
-        )
-        raise InputError(message) from None
+        raise damaged(path, error) from None
 
 
 def _check_file(path: Path, inputs: Inputs) -> None:

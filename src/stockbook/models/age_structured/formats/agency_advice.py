@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.rule import ABC_AFTER
+from stockbook.advice.rule import ABC_AFTER, USUAL_BETA
 from stockbook.inputs import InputError, units
 from stockbook.inputs.grid import Percentage, Row
 from stockbook.inputs.values import read_with
@@ -285,7 +285,7 @@ def read(book: Workbook, last_year: int, fmsy: pd.Series, found: Found) -> None:
     if "advice" not in found.published:
         found.lacks("ABCと予測親魚量")
     if "beta" not in found.keys:
-        found.set("beta", 0.8, _("the workbook does not say"), guess=True)
+        found.set("beta", USUAL_BETA, _("the workbook does not say"), guess=True)
     block = book.table("異なるβを用いた")
     if block and (judged := re.findall(r"(\d{4})年(?:漁期)?に親魚量", "".join(block.texts))):
         is_sure = len(set(judged)) == 1

@@ -2,9 +2,10 @@
 
 import re
 
-from stockbook.advice.rule import Beta
+from stockbook.advice.rule import USUAL_BETA, Beta
+from stockbook.inputs.account import in_quotes
 from stockbook.inputs.values import label, looks_numeric
-from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.sentences import _
 
 from .found import Found
 from .titled_blocks import Block, squeezed
@@ -63,9 +64,9 @@ def read_rule(block: Block, abc_year: int, found: Found) -> None:
         betas += [] if beta is None else [beta]
         unclear += [] if is_understood else [sentence]
     if unclear := comments if len(betas) > 1 else unclear:
-        quoted = with_commas(f"'{sentence}'" for sentence in unclear)
+        quoted = in_quotes(unclear)
         about = _("the workbook says {text}", text=quoted)
-        found.set("beta", betas[0] if betas else 0.8, about, guess=True)
+        found.set("beta", betas[0] if betas else USUAL_BETA, about, guess=True)
         sentence = _(
             """This comment on the ABC was not wholly understood: {text}. Set beta, and any
             catch_change_limit or catch_given, as it says.""",

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.advice.releases import RELEASES
 from stockbook.inputs import AGE, YEAR, Column, InputError, InputTable, read_table, units, where
 from stockbook.inputs.account import Account
-from stockbook.inputs.folder import TABLE_SUFFIXES
+from stockbook.inputs.folder import TABLE_SUFFIXES, only_file
 from stockbook.inputs.layout import find_table
 from stockbook.inputs.tables import stated_unit
 from stockbook.inputs.values import fold
@@ -152,16 +152,8 @@ def _read_releases(paths: list[Path], found: Found) -> list[Path]:
     named = [path for path in paths if re.search("releas|放流", fold(path.stem))]
     if not (named := [path for path in named if path.suffix.lower() in TABLE_SUFFIXES]):
         return []
-    if len(named) > 1:
-        raise InputError(
-            _(
-                "{path}: {other} stands for the same file; keep only one",
-                path=named[0],
-                other=named[1].name,
-            )
-        )
-    is_by_age = _has_header(named[0], RELEASES_AT_AGE)
-    table = read_table(named[0], RELEASES_AT_AGE if is_by_age else RELEASES)
+    path = only_file(named)
+    table = read_table(path, RELEASES_AT_AGE if _has_header(path, RELEASES_AT_AGE) else RELEASES)
     if "age" in table:
         first = found.tables["catch"]["age"].min()
         for row in table.index[(table["age"] != first) & (table["number"] > 0)][:1]:
@@ -170,7 +162,7 @@ def _read_releases(paths: list[Path], found: Found) -> list[Path]:
         table = table[table["age"] == first].drop(columns="age")
     if unit := stated_unit(table, "number", "number"):
         table["number"] *= unit.size / found.number_unit
-    found.take("releases", table, named[0])
+    found.take("releases", table, path)
     return named
 
 
