@@ -31,14 +31,11 @@ def _turn(item):
         return 0
     if item.path.parent.name in NEED_NO_MODEL:
         return 1
-    return 2 if item.path.name == "test_release.py" else 3
+    return 2 if item.path.name == "test_releases.py" else 3
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.path.name == "test_release.py":  # frozen, so it cannot carry the mark itself
-            item.add_marker(pytest.mark.slow)
     items.sort(key=_turn)
 
 

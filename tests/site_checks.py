@@ -19,11 +19,14 @@ year = 0
 
 # %%
 import stockbook
+from stockbook import sections
+from stockbook.report.sheet import Glance, Sheet
 
 report = stockbook.open_report(stock, year)
-report.opening("A headline.")
+# In place of the summary sheet, whose review and charts take most of a short report's time.
+report.add(Sheet(status="A headline.", advice="", charts=[], glance=Glance("", "", None)))
 report.prose("summary")
-report.changes()
+report.add(sections.changes(report.fit), chapter="C")
 """
 _QUIET = [
     "--disable-background-networking",

@@ -7,7 +7,7 @@ from site_checks import SHORT_TEMPLATE
 
 import stockbook
 
-TEMPLATE = SHORT_TEMPLATE + "report.scenarios()\n"
+TEMPLATE = SHORT_TEMPLATE + 'report.add(sections.scenarios(report.fit), chapter="S")\n'
 
 
 def small_book(folder):

@@ -46,7 +46,7 @@ def open_report(
     >>> stockbook.open_report("age-structured-simulated", 2024, {"beta": 0.5}).fit.assumptions.beta
     0.5
     """
-    from stockbook.released.report import ReleasedReport
+    from stockbook.report.report import Report
     from stockbook.runtime import notebook
     from stockbook.stocks.stock import load
     from stockbook.stocks.vintages import read_inputs
@@ -59,7 +59,7 @@ def open_report(
     if (language := language_of(inputs.settings)) != current():
         speak(language)
         inputs = read_inputs(path, year)  # again, since notices are written as the data are read
-    return ReleasedReport(inputs, assumptions or {})
+    return Report(inputs, assumptions or {})
 
 
 def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str, object]) -> str:

@@ -26,7 +26,8 @@ import stockbook
 from book.templates import helper
 
 report = stockbook.open_report(stock, year)
-report.opening(f"SSB is {report.fit.last('ssb'):.1f} t, and the helper says {helper.VALUE}.")
+report.add(stockbook.sections.summary_sheet(report.fit))
+report.add(f"The helper says {helper.VALUE}.")
 report.prose("summary")
 """
 
@@ -60,7 +61,7 @@ def prose(book, rng):
 
 
 def template(book, rng):
-    cell = rng.choice(["# %% [markdown]\n# More about {}.", "# %%\nreport.say('More about {}.')"])
+    cell = rng.choice(["# %% [markdown]\n# More about {}.", "# %%\nreport.add('More about {}.')"])
     with (book / "book/templates/age-structured.py").open("a") as file:
         file.write(f"\n{cell.format(rng.random())}\n")
 

@@ -7,13 +7,13 @@ from bs4 import BeautifulSoup
 from stockbook.publish import front_page, notes
 from stockbook.publish.shelf import Slot
 
-OLD_CARD = {"name": "Cod", "data": "Observed", "status": "boundary", "headline": "It is low."}
 BRIEF = {"status": "Low", "advice": "Fish less", "checks": "One", "warns": True, "chart": "Size"}
+CARD = {"data": "Observed", "kind": "observed", "language": "en", "brief": BRIEF}
 
 
 def records(stocks, years, **card):
     slots = [Slot(Path(), stock, year) for stock in stocks for year in years]
-    return {slot: {"card": OLD_CARD | {"name": slot.stock} | card} for slot in slots}
+    return {slot: {"card": CARD | {"name": slot.stock} | card} for slot in slots}
 
 
 def rows(text):
@@ -21,7 +21,7 @@ def rows(text):
 
 
 def test_a_large_book_has_one_row_a_stock_with_its_years_newest_first_and_a_filter():
-    book = records([f"stock {n}" for n in range(80)], range(2011, 2021), brief=BRIEF)
+    book = records([f"stock {n}" for n in range(80)], range(2011, 2021))
     text = front_page.status(book, {})
     assert len(rows(text)) == 80 and text.count("sb-filter") == 1
     first = rows(text)[0]
@@ -32,9 +32,9 @@ def test_a_large_book_has_one_row_a_stock_with_its_years_newest_first_and_a_filt
     assert [row.a.text for row in rows(page)] == years
 
 
-def test_a_report_without_a_summary_sheet_shows_its_headline():
+def test_a_small_book_has_no_filter():
     text = front_page.status(records(["cod"], [2020]), {})
-    assert "It is low.Fit: boundary." in rows(text)[0].text and "sb-filter" not in text
+    assert "LowFish less" in rows(text)[0].text and "sb-filter" not in text
 
 
 def test_simulated_stocks_follow_the_real_ones_and_one_without_data_is_named(tmp_path):

@@ -33,7 +33,7 @@ fit.table("ssb").plot(title="親魚量");
 # %%
 report.add(fit.table("recruits").plot(), caption="By matplotlib.")
 report.add(Path("map.svg"), caption="Fishing <grounds>.")
-report.show("Table 9", pd.DataFrame({"old": ["call"]}))
+report.add(pd.DataFrame({"fixed": ["number"]}), labels=["Table 9"])
 report.add(pd.Series({"north": 1.5}), caption="After it.")
 report.add("Table 10 is *mine*:\\n\\n- one\\n  - within it")
 """

@@ -101,7 +101,7 @@ def test_a_file_outside_the_book_is_followed_even_when_only_the_markdown_was_edi
     outside, template = book.parent / "2021.csv", book / "book/templates/index-rule.py"
     (book / "data/fish/template.py").unlink()
     template.parent.mkdir(parents=True)
-    template.write_text(SHORT_TEMPLATE + f"report.say(open({str(outside)!r}).read())\n")
+    template.write_text(SHORT_TEMPLATE + f"report.add(open({str(outside)!r}).read())\n")
     outside.write_text("The first words.")
     assert cli("build").code == 0 and "1 of 1 reports are up to date" in cli("build").err
 

@@ -16,7 +16,9 @@ from stockbook.stocks.vintages import read_inputs
 
 def workbook_of(inputs, folder):
     (folder / INPUTS_FILE).write_text(json.dumps(as_sheets(inputs)))
-    (folder / "book.xlsx").write_bytes(xlsx(folder, {"title": "", "data": ""}, None))
+    (folder / "book.xlsx").write_bytes(
+        xlsx(folder, {"title": "", "data": "", "language": "en", "wording": {}}, None)
+    )
     return folder / "book.xlsx"
 
 

@@ -18,7 +18,8 @@ def test_warnings_reach_the_summary_and_the_first_screen(cli, tmp_path, monkeypa
     assert json.loads((tmp_path / "out/summary.json").read_text())["warnings"] == [warning]
     shown = []
     monkeypatch.setattr("stockbook.report.page.display", lambda data, raw: shown.append(data))
-    stockbook.open_report(folder).opening("A headline.")
+    report = stockbook.open_report(folder)
+    report.add(stockbook.sections.summary_sheet(report.fit))
     assert warning in "".join(one.get("text/markdown", "") for one in shown).replace("\\", "")
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 from helpers import copy_stock, edit_settings
-from stockbook.models.index_rule.exhibits import abc_verdict
 
 import stockbook
+from stockbook.models.index_rule.sections.advice import abc_verdict
 from stockbook.runtime import cache
 from stockbook.runtime.languages import Language, speaking
 from stockbook.runtime.sentences import _, paragraph, with_commas

@@ -34,8 +34,8 @@ def _cover(card: Card) -> dict[str, str]:
         words = {"series": _("Stock assessment"), "contents": _("Contents")}
     words |= {key: str(value) for key, value in card.items()}
     return words | {
-        "language": card.get("language", "en"),
-        "byline": "\n".join(card.get("byline", [])),
+        "language": card["language"],
+        "byline": "\n".join(card["byline"]),
     }
 
 
@@ -113,7 +113,7 @@ def content(page: Path, appendices: list[Path], card: Card, paper: Paper) -> Bea
     for heading in report.select("h2, h3, h4, h5, h6"):
         heading.name = f"h{int(heading.name[1]) - 1}"
     soup = BeautifulSoup("", "html.parser")
-    articles = {path.stem: _article(path, card.get("other_methods", [])) for path in appendices}
+    articles = {path.stem: _article(path, card["other_methods"]) for path in appendices}
     soup.extend([report, *articles.values()])
     if "references" in articles:
         _drop_uncited(soup, articles["references"])

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from html import escape
 from urllib.parse import quote
 
-from stockbook.report.card import Card, language_of_card
+from stockbook.report.card import Brief, Card
 from stockbook.report.page import raw_html
-from stockbook.report.words import status_word
 from stockbook.runtime.languages import Code, language_named, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import plain
@@ -29,33 +28,26 @@ def by_stock(records: Mapping[Slot, Saved]) -> dict[str, Years]:
 
 
 def _is_simulated(years: Years) -> bool:
-    return next(iter(years.values())).get("kind") == "simulated"
+    return next(iter(years.values()))["kind"] == "simulated"
 
 
 def _line(kind: str, text: str) -> str:
     return f'<p class="sb-{kind}">{escape(text)}</p>'
 
 
-def _verdicts(card: Card) -> str:
-    """The status, the advice and the checks. A report without a summary sheet has a headline."""
-    if brief := card.get("brief"):
-        lines = [_line("status", brief["status"]), _line("advice", brief["advice"])]
-        return "".join([*lines, _line("warns" if brief["warns"] else "about", brief["checks"])])
-    lines = [_line("status", card["headline"])]
-    if card["status"] != "none":
-        lines.append(_line("about", _("Fit: {status}.", status=status_word(card["status"]))))
-    return "".join(lines)
+def _verdicts(brief: Brief) -> str:
+    lines = [_line("status", brief["status"]), _line("advice", brief["advice"])]
+    return "".join([*lines, _line("warns" if brief["warns"] else "about", brief["checks"])])
 
 
 def _row(card: Card, report: str, name: str, links: str, note: Note | None = None) -> str:
     """`report` is the address of its page, without a suffix."""
-    picture = ""
-    if (brief := card.get("brief")) and brief["chart"]:
+    picture, brief = "", card["brief"]
+    if brief["chart"]:
         picture = f'<img src="{report}/glance.svg" alt="{escape(brief["chart"])}" loading="lazy">'
-    with speaking(language_of_card(card)):
-        verdicts = _verdicts(card) + (_line("note", note["text"]) if note else "")
+    verdicts = _verdicts(brief) + (_line("note", note["text"]) if note else "")
     return (
-        f'<div class="sb-card" lang="{card.get("language", "en")}">'
+        f'<div class="sb-card" lang="{card["language"]}">'
         f'<div><p class="sb-name"><a href="{report}.html">{escape(name)}</a></p>'
         f'{_line("about", card["data"])}<p class="sb-about">{links}</p></div>'
         f'<div class="sb-glance">{picture}</div><div>{verdicts}</div></div>'
@@ -81,7 +73,7 @@ def _row_without_report(note: Note) -> str:
 
 def _filter_box(cards: list[Card], language: Code) -> str:
     """In Japanese if the book is, or every report is."""
-    if all(card.get("language") == "ja" for card in cards):
+    if all(card["language"] == "ja" for card in cards):
         language = "ja"
     with speaking(language_named(language)):
         words, none = escape(_("Find a stock")), escape(_("No stock matches."))

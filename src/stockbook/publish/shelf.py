@@ -73,7 +73,8 @@ class Slot:
             return None
         try:
             record = json.loads(self._path(".json").read_text("utf-8"))
-            if record["hash"] == self._hash(record["files"]):
+            is_complete = Card.__required_keys__ <= set(record["card"])
+            if is_complete and record["hash"] == self._hash(record["files"]):
                 return record
         except PermissionError as error:  # open in another program, which is no damage
             raise in_use(Path(error.filename or self._folder)) from None

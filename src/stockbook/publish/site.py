@@ -260,7 +260,7 @@ class Site:
     def _sources(self, slot: Slot, html: Path) -> _Sources:
         record = self.records[slot]
         appendices = [html / f"book/{name}.html" for name in (*record["methods"], "references")]
-        unused = record["card"].get("other_methods", [])
+        unused = record["card"]["other_methods"]
         present = [path for path in appendices if path.is_file() and path.stem not in unused]
         return _Sources(html / f"{slot.docname}.html", present, record["card"])
 

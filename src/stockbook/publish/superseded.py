@@ -11,10 +11,10 @@ def notice(card: Card, year: int, latest: Card, latest_year: int) -> str:
     """As HTML for the site alone: the PDF and the Word file stay as they were handed in."""
     with speaking(language_of_card(card)):
         sentences = [_("The assessment of {year} supersedes this report.", year=latest_year)]
-        for label, by_year in card.get("sizes", {}).items():
+        for label, by_year in card["sizes"].items():
             then, now = (
                 by_year.get(str(year)),
-                latest.get("sizes", {}).get(label, {}).get(str(year)),
+                latest["sizes"].get(label, {}).get(str(year)),
             )
             if then and now and then != now:
                 blanks = {"quantity": label, "year": year, "then": then, "now": now}

@@ -98,8 +98,8 @@ def docx(page: Path, appendices: list[Path], card: Card, own_styles: Path | None
             for element in soup.select(selector):
                 element.wrap(soup.new_tag("div", attrs={"custom-style": style}))
         about = [("title", card["title"]), ("subtitle", card["data"])]
-        about += [("author", line) for line in card.get("byline", [])]
-        about += [("lang", "ja-JP")] * (card.get("language") == "ja")
+        about += [("author", line) for line in card["byline"]]
+        about += [("lang", "ja-JP")] * (card["language"] == "ja")
         arguments = [f"--metadata={name}:{value}" for name, value in about]
         arguments.append(f"--reference-doc={scratch / 'styles.docx'}")
         out = scratch / "report.docx"

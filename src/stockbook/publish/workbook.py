@@ -103,13 +103,10 @@ def xlsx(folder: Path, card: Card, stale: str | None) -> bytes:
             for block in blocks:
                 top = _write_block(sheet, block, top + 1, as_given)
             _set_widths(sheet, blocks)
-    inputs = folder / INPUTS_FILE
-    for name, rows in (json.loads(inputs.read_bytes()) if inputs.is_file() else {}).items():
+    for name, rows in json.loads((folder / INPUTS_FILE).read_bytes()).items():
         sheet = book.create_sheet(name)
         for row, values in enumerate(rows, 1):
             for column, value in enumerate(values, 1):
                 _put(sheet, row, column, value)
-    if not book.worksheets:
-        raise ValueError(_("its report was made by an earlier release; build it again"))
     book.save(saved := BytesIO())
     return saved.getvalue()

@@ -18,29 +18,27 @@ class Brief(TypedDict):
 
 
 class Card(TypedDict):
-    """All of it is plain text. A report that an earlier release saved may lack some keys."""
+    """All of it is plain text."""
 
     name: str
     species: str
     title: str
-    byline: NotRequired[list[str]]
+    byline: list[str]
     data: str
     """What kind of data the report rests on, in words."""
-    kind: NotRequired[str]
+    kind: str
     """The same, as the key `data` of stock.yml gives it."""
-    status: str
-    """The fit's, or `none` where nothing was fitted."""
     headline: str
-    language: NotRequired[Code]
-    wording: NotRequired[dict[str, str]]
+    language: Code
+    wording: dict[str, str]
     """The stock's own words, by the English message that they replace."""
-    brief: NotRequired[Brief]
-    sizes: NotRequired[dict[str, dict[str, str]]]
+    brief: Brief
+    sizes: dict[str, dict[str, str]]
     """By its label and then by year, each chief estimate with its unit, so that a report that is
     superseded can say how it was revised."""
-    other_methods: NotRequired[list[str]]
+    other_methods: list[str]
     """The headings and pages of its model's methods that this assessment does not use."""
-    moved: NotRequired[str]
+    moved: str
     """The warning that its numbers are not those that its year was closed with, if so."""
     recomputed: NotRequired[bool]
     """Whether it is of an earlier year that was not closed, and so follows today's tables."""
@@ -52,5 +50,5 @@ class Card(TypedDict):
 
 def language_of_card(card: Card) -> Language:
     """For the words that the book sets around a report."""
-    language = language_named(card.get("language", "en"))
-    return Language(language.code, {**language.wordings, **card.get("wording", {})})
+    language = language_named(card["language"])
+    return Language(language.code, {**language.wordings, **card["wording"]})

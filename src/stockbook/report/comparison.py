@@ -1,6 +1,6 @@
 """Fits side by side, in a table and overlaid in a chart."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import percent
 from stockbook.stocks.closing import key_numbers
 from stockbook.stocks.fit import Fit, Headline
-from stockbook.stocks.model import ItsFit, KeyNumber
+from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.vintages import read_inputs
 
 from .charts import layer, plot
@@ -19,9 +19,6 @@ from .exhibits import Figure
 from .section import Section
 from .tables import Table
 from .words import in_prose, status_word
-
-MoreFigures = Callable[[ItsFit], Mapping[str, float]]
-"""Further columns for one fit, by their headings."""
 
 
 def value_in(fit: Fit, line: Headline, year: int) -> float:
@@ -83,7 +80,7 @@ def _comparable_aic(fit: Fit, base: Fit) -> float:
     return fit.statistics.get("aic", np.nan) if same and fit.status != "failed" else np.nan
 
 
-def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None = None) -> Table:
+def scenario_table(fits: Mapping[str, Fit]) -> Table:
     """The first fit is the base."""
     base = next(iter(fits.values()))
     has_aic, rows = "aic" in base.statistics, []
@@ -95,7 +92,7 @@ def scenario_table(fits: Mapping[str, ItsFit], more: MoreFigures[ItsFit] | None 
             **headline_values(fit, base, base.year),
         }
         if fit.status != "failed":
-            row.update((more or advice_values)(fit))
+            row.update(advice_values(fit))
         if has_aic:
             row[_("AIC")] = _comparable_aic(fit, base)
         if not fit.was_fitted and not any(one.reason for one in fits.values()):

@@ -196,7 +196,7 @@ class Report(Page):
                 files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
         return files, cautions
 
-    def _card(self, headline: str, label: str | None) -> Card:
+    def _card(self, sheet: Sheet, brief: Brief) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings
         unused = getattr(model_sections(fit), "unused_methods", lambda fit: ())
         return Card(
@@ -204,10 +204,10 @@ class Report(Page):
             species=settings.species,
             title=title_of(settings, fit.year),
             byline=byline(settings, fit.year),
-            data=label or _(DATA_KINDS[settings.data]),
+            data=sheet.data_label or _(DATA_KINDS[settings.data]),
             kind=settings.data or "",
-            status=fit.status if fit.was_fitted else "none",
-            headline=headline,
+            headline=paragraph(sheet.status, sheet.advice),
+            brief=brief,
             language=settings.language,
             wording=_own_wording(settings),
             sizes=_sizes(fit),
@@ -232,7 +232,7 @@ class Report(Page):
         if RECORDER.is_on:
             files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
-        if lines := card.get("byline"):
+        if lines := card["byline"]:
             html = f'<p class="sb-byline">{"<br>".join(map(escape, lines))}</p>'
             self._emit(raw_html(html), {"text/html": html})
         self._note(data)
@@ -256,11 +256,6 @@ class Report(Page):
             with suppress(InputError):  # the changes may be what makes it fit at all
                 self._add(beside_the_base(self.fit.once(stocks_own), self.fit), "N", [])
 
-    def _say_any_trouble(self) -> None:
-        if self.fit.status != "converged":
-            why = _("Reason: {reason}.", reason=in_words(self.fit.reason, self.fit))
-            self._note(Note(_(TROUBLES[self.fit.status]), why, warning=True))
-
     def _open_with(self, sheet: Sheet) -> None:
         """The title, what the data are, the summary sheet and the downloads."""
         fit, checks = self.fit, all_checks(self.fit, sheet.findings)
@@ -270,19 +265,20 @@ class Report(Page):
         others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
         doubts = doubts_in_order(checks, others)
 
-        card = self._card(paragraph(sheet.status, sheet.advice), sheet.data_label)
         glance = sheet.glance.chart if RECORDER.is_on else None  # only a build has a front page
         thumbnail = shrink(glance, ON_FRONT_PAGE) if glance else None
-        card["brief"] = Brief(
+        brief = Brief(
             status=sheet.glance.status,
             advice=sheet.glance.advice,
             checks=tally(checks),
             warns=not all(check.passed for check in checks),
             chart=thumbnail.description if thumbnail else "",
         )
-        self._title(card, files | ({"glance.svg": thumbnail.svg.encode()} if thumbnail else {}))
-        if fit.status == "failed" or not fit.was_fitted:
-            self._say_any_trouble()
+        picture = {"glance.svg": thumbnail.svg.encode()} if thumbnail else {}
+        self._title(self._card(sheet, brief), files | picture)
+        if fit.status == "failed" or (fit.status == "boundary" and not fit.was_fitted):
+            why = _("Reason: {reason}.", reason=in_words(fit.reason, fit))
+            self._note(Note(_(TROUBLES[fit.status]), why, warning=True))
 
         if not RECORDER.is_on:  # the browser draws them, which is far quicker
             self._emit("", {"text/html": sheet_html(sheet, [], checks, doubts)})

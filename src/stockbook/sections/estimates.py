@@ -1,7 +1,5 @@
 """Sections about a fit itself: its series, parameters and review, and those of its own model."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from stockbook.advice.assessment import TimeSeries
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inputs import InputError, did_you_mean
 from stockbook.report.charts import Chart, Layer, layer, plot
-from stockbook.report.checklist import Finding, checklist
+from stockbook.report.checklist import checklist
 from stockbook.report.exhibits import Figure
 from stockbook.report.first_checks import all_checks
 from stockbook.report.parameters import parameter_table
@@ -171,14 +169,9 @@ def retrospective(fit: SeriesFit, *quantities: str) -> Section:
     return Section(mohns_rho(retro), *(retrospective_figure(retro, one) for one in quantities))
 
 
-def review_of(fit: Fit, findings: Iterable[Finding]) -> Section:
-    """The checklist of these findings, and then the evidence of each."""
-    findings = list(findings)
+def review(fit: Fit) -> Section:
+    """The checks that a reviewer would make, and the evidence for them."""
+    findings = fit.once(Review).findings()
     checks = all_checks(fit, findings)
     parts = [Section(one.text, *one.exhibits, heading=one.heading) for one in findings if one.text]
     return Section(tally(checks), checklist(checks), parts=parts)
-
-
-def review(fit: Fit) -> Section:
-    """The checks that a reviewer would make, and the evidence for them."""
-    return review_of(fit, fit.once(Review).findings())

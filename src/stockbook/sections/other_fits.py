@@ -6,7 +6,6 @@ import numpy as np
 
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.report.comparison import (
-    MoreFigures,
     change_from,
     chief_numbers,
     overlay,
@@ -103,11 +102,8 @@ def scenario_trouble(name: str, fit: Fit) -> str:
 
 
 @read_once()
-def scenarios(fit: Fit, more: MoreFigures | None = None) -> Section:
-    """The stock's own fit beside each scenario of stock.yml, and beside `fit` if that differs.
-
-    `more` gives a fit's further figures by their headings, in place of those of its advice.
-    """
+def scenarios(fit: Fit) -> Section:
+    """The stock's own fit beside each scenario of stock.yml, and beside `fit` if that differs."""
     base = fit.once(stocks_own)
     fits = {_("Base"): base}
     if changed_assumptions(base.inputs, fit.inputs):
@@ -122,4 +118,4 @@ def scenarios(fit: Fit, more: MoreFigures | None = None) -> Section:
     for name, one in fits.items():  # the provenance has those of `fit`
         own = [e for e in one.inputs.named_equations.own if e not in fit.inputs.named_equations.own]
         parts += sources(own, name)
-    return Section(scenario_verdict(fits), scenario_table(fits, more), chart, parts=parts)
+    return Section(scenario_verdict(fits), scenario_table(fits), chart, parts=parts)

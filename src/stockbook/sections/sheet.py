@@ -156,7 +156,7 @@ def sheet_of(stocks: Sequence[Assessment], own_charts: Sequence[Chart] = ()) -> 
     )
 
 
-def sheet(fit: Fit) -> Sheet:
+def sheet_of_fit(fit: Fit) -> Sheet:
     """With whatever its model adds, but without the review."""
     own = model_sections(fit)
     found = sheet_of(fit.assessments(), getattr(own, "sheet_charts", lambda fit: ())(fit))
@@ -173,7 +173,7 @@ def summary_sheet(fit: Fit) -> Sheet:
     >>> sheet.advice[:48]
     'The allowable biological catch (ABC) for 2026 is'
     """
-    found = sheet(fit)
+    found = sheet_of_fit(fit)
     state = paragraph(found.status, *large_revisions(fit))
     return replace(found, status=state, findings=fit.once(Review).findings())
 

@@ -9,9 +9,15 @@ from aged_stocks import MATURITY, WEIGHT, edit_table, exact_stock
 from helpers import copy_stock
 
 import stockbook
-from stockbook.models.age_structured import exhibits
+from stockbook import sections
 from stockbook.models.age_structured.parameter_words import in_words
+from stockbook.models.age_structured.sections.at_age import at_age_verdict, biology_verdict
+from stockbook.models.age_structured.sections.fishery import exploitation_verdict
+from stockbook.models.age_structured.sections.indices import index_fit_verdict
+from stockbook.models.age_structured.sections.status import f_at_age_verdict
+from stockbook.report.review import Review
 from stockbook.report.small_charts import ON_SHEET, shrink
+from stockbook.sections.sheet import sheet_of_fit
 
 CURVE = {"form": "beverton-holt", "a": 6000, "b": 20, "sd": 0.3}
 QUICK = {"adopted_curve": CURVE, "msy_statistic": "deterministic", "forecast_runs": 200}
@@ -36,7 +42,7 @@ def stock(tmp_path_factory):
 
 def test_it_gives_the_true_stock_and_the_advices_numbers(stock):
     fit = stock.fit()
-    sheet, advice, ssb = exhibits.sheet(fit), fit.advice(), true_ssb(stock)[-1]
+    sheet, advice, ssb = sheet_of_fit(fit), fit.advice(), true_ssb(stock)[-1]
     total = advice.stocks["total"]
     assert figure("is # t in 2020", sheet.status) == pytest.approx(ssb, rel=0.005)
     assert f"{ssb / total['sb_target']:.2f} times" in sheet.status
@@ -63,7 +69,7 @@ def test_it_gives_the_true_stock_and_the_advices_numbers(stock):
 def test_the_verdict_follows_the_adopted_levels(stock, levels, verdict):
     tonnes = (true_ssb(stock)[-1] * np.array(levels)).tolist()
     points = dict(zip(("target", "limit", "ban"), tonnes, strict=True))
-    assert verdict in exhibits.sheet(stock.fit(adopted_points=points)).status
+    assert verdict in sheet_of_fit(stock.fit(adopted_points=points)).status
 
 
 def test_an_untuned_vpa_is_the_first_doubt(stock):
@@ -89,7 +95,7 @@ def test_an_fmsy_that_leaves_few_spawners_is_a_doubt(stock, percent_spr, is_doub
 
 def test_without_an_msy_there_is_a_forecast_but_no_target_and_no_abc(stock):
     fit = stock.fit(adopted_curve=CURVE | {"a": 1, "b": 1e6})
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     assert "no MSY target" in sheet.status and "Fmsy" not in sheet.status
     assert fit.advice().stocks["total"]["reason"] in sheet.advice
     assert sheet.glance.advice.startswith("No ABC") and len(drawn(sheet)) == 4
@@ -98,7 +104,7 @@ def test_without_an_msy_there_is_a_forecast_but_no_target_and_no_abc(stock):
 def test_a_series_too_short_for_a_curve_has_no_forecast(tmp_path):
     short = exact_stock(tmp_path)
     edit_table(tmp_path, "catch", lambda table: table[table["year"] > 2015])
-    sheet = exhibits.sheet(short.fit())
+    sheet = sheet_of_fit(short.fit())
     assert "curve needs 6 years" in sheet.advice and len(drawn(sheet)) == 3
 
 
@@ -106,37 +112,33 @@ def test_a_year_without_a_catch_is_not_given_an_f_or_recruits(tmp_path):
     stock = exact_stock(tmp_path, **QUICK)
     edit_table(tmp_path, "catch", lambda table: table[table["year"] < 2020])
     fit = stock.fit()
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     assert "t in 2020" in sheet.status and "Fishing pressure in 2019" in sheet.status
     assert "catch of 2019" in sheet.advice
-    assert "Mean F in 2019" in exhibits.series_verdict(fit, "fbar")
-    assert re.search(
-        "in 2019 .* values of 2020 are assumed", exhibits.series_verdict(fit, "recruits")
-    )
+    assert "Mean F in 2019" in sections.series(fit, "fbar").text
+    assert re.search("in 2019 .* values of 2020 are assumed", sections.series(fit, "recruits").text)
 
 
 def test_a_failed_fit_shows_only_the_catch(stock):
     failed = replace(stock.fit(), status="failed", reason="it has no solution")
-    sheet = exhibits.sheet(failed)
+    sheet = sheet_of_fit(failed)
     assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
-    assert len(drawn(sheet)) == 1 and not list(exhibits.Review(failed).findings())
+    assert len(drawn(sheet)) == 1 and not Review(failed).findings()
 
 
 def test_the_findings_are_those_of_the_true_stock(stock):
     fit = stock.fit()
-    advice = exhibits.Management(fit)
-    assert exhibits.f_at_age_verdict(fit).startswith("Age 3 had the highest F")
-    assert f"{stock.f[-3:, 2].mean():.3f} per year" in exhibits.f_at_age_verdict(fit)
+    advice = fit.assessment()
+    assert f_at_age_verdict(fit).startswith("Age 3 had the highest F")
+    assert f"{stock.f[-3:, 2].mean():.3f} per year" in f_at_age_verdict(fit)
     biomass = stock.number[-1] * WEIGHT
     share = f"Age {biomass.argmax() + 1} .* {biomass.max() / biomass.sum():.0%}"
-    assert re.match(share, exhibits.at_age_verdict(advice))
-    assert f"was {stock.catch[-1] @ WEIGHT / biomass.sum():.0%}" in exhibits.exploitation_verdict(
-        fit
-    )
+    assert re.match(share, at_age_verdict(fit))
+    assert f"was {stock.catch[-1] @ WEIGHT / biomass.sum():.0%}" in exploitation_verdict(fit)
     low = (true_ssb(stock) < advice.points.target).sum()
-    assert f"below the target in {low} of 20 years" in exhibits.kobe_verdict(advice)
-    assert "mature is 2." in exhibits.biology_verdict(advice)
-    assert "median of 0% for survey" in exhibits.index_fit_verdict(fit)
+    assert f"below the target in {low} of 20 years" in sections.kobe(advice).text
+    assert "mature is 2." in biology_verdict(fit)
+    assert "median of 0% for survey" in index_fit_verdict(fit)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +158,7 @@ def test_a_parameter_in_words(name, words):
 def test_sam_has_a_sheet_and_words_for_every_parameter(tmp_path):
     folder = copy_stock("age-structured-simulated", tmp_path / "stock")
     fit = stockbook.load(folder).fit(method="sam", msy_statistic="deterministic")
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     assert f"is {fit.last('ssb'):,.0f} t in 2024" in sheet.status
     assert f"is {fit.advice().stocks['total']['abc']:,.0f} t" in sheet.advice
     words = {fit.describe(name) for name in fit.parameters["parameter"]}

@@ -8,7 +8,7 @@ from helpers import edit_settings, outside
 from site_checks import article, pdf_pages, words
 
 import stockbook
-from stockbook.models.age_structured import exhibits
+from stockbook.models.age_structured.sections.history import earlier_assessments
 
 pytestmark = pytest.mark.slow
 
@@ -48,5 +48,5 @@ def test_earlier_assessments_are_given_as_they_were_closed(tmp_path):
     then = [stock.fit(year).last("ssb") for year in (2018, 2019)]
     stock.close(2018)
     edit_table(tmp_path / "2018", "weight", lambda table: table.assign(weight=2 * table["weight"]))
-    table = exhibits.earlier_assessments(stock.fit()).frame.set_index(["Quantity", "Assessment"])
+    table = earlier_assessments(stock.fit()).frame.set_index(["Quantity", "Assessment"])
     assert [table.loc[("SSB (t)", str(year)), year] for year in (2018, 2019)] == pytest.approx(then)

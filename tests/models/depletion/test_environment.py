@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import copy_stock
-from stockbook.models.depletion.exhibits import History
 
 import stockbook
 from stockbook.models.depletion.environment import environment_series
+from stockbook.models.depletion.years import Years
 from stockbook.stocks.vintages import read_inputs
 
 
@@ -32,7 +32,7 @@ def test_a_missing_downcast_is_filled_from_the_upcast(tmp_path):
 
 def test_the_report_names_only_the_series_that_go_with_the_stock(tmp_path, monkeypatch):
     folder = copy_stock("sand-lance", tmp_path / "lance")
-    initial = History(stockbook.load(folder).fit()).medians["initial_abundance"]
+    initial = Years(stockbook.load(folder).fit()).medians["initial_abundance"]
     series = pd.DataFrame({"oxygen": initial / 100, "salinity": 33.0})
     table = series.melt(var_name="variable", ignore_index=False).reset_index()
     table.to_csv(folder / "environment.csv", index=False)

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, copy_stock
-from stockbook.models.depletion.exhibits import History
 
 import stockbook
 from stockbook.models.depletion import history
+from stockbook.models.depletion.years import Years
 
 
 def test_published_years():
-    years = History(stockbook.load(ROOT / "data/sand-lance").fit())
+    years = Years(stockbook.load(ROOT / "data/sand-lance").fit())
     assert "in 3 of 23 years, and in 2 by the lower limit" in years.headline()
     assert list(years.medians.index[years.relative_efficiency > 1]) == [
         1993,
@@ -45,7 +45,7 @@ def test_a_published_exploitation_rate_is_kept(tmp_path):
     path = folder / "published/estimates.csv"
     row = {"year": [2015], "quantity": "exploitation_rate", "median": 0.5}
     pd.concat([pd.read_csv(path), pd.DataFrame(row)]).to_csv(path, index=False)
-    rates = History(stockbook.load(folder).fit()).medians["exploitation_rate"]
+    rates = Years(stockbook.load(folder).fit()).medians["exploitation_rate"]
     assert rates[2015] == 0.5 and rates.count() == 23
 
 

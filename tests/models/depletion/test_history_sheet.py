@@ -3,16 +3,17 @@
 import pandas as pd
 import pytest
 from helpers import ROOT, copy_stock
-from stockbook.models.depletion.exhibits import History
 
 import stockbook
+from stockbook.report.review import Review
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.runtime.languages import language_named, speaking
+from stockbook.sections.sheet import sheet_of_fit
 
 
 def sheet_of(**assumptions):
-    return History(stockbook.load(ROOT / "data/sand-lance").fit(**assumptions)).sheet()
+    return sheet_of_fit(stockbook.load(ROOT / "data/sand-lance").fit(**assumptions))
 
 
 def test_it_sets_the_last_season_against_the_reference_point():
@@ -44,9 +45,9 @@ def test_an_estimate_outside_its_interval_is_the_main_doubt(tmp_path):
     table = pd.read_csv(path)
     table.loc[0, "median"] = 2 * table.loc[0, "upper_95"]
     table.to_csv(path, index=False)
-    history = History(stockbook.load(tmp_path / "lance").fit())
-    [finding] = history.findings()
-    assert "copied wrongly" in doubts_in_order(finding.checks, history.sheet().doubts)[0]
+    fit = stockbook.load(tmp_path / "lance").fit()
+    [finding] = Review(fit).findings()
+    assert "copied wrongly" in doubts_in_order(finding.checks, sheet_of_fit(fit).doubts)[0]
 
 
 def test_an_oku_is_the_same_number_of_fish_in_japanese():

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stockbook.models.depletion import exhibits
 from stockbook.models.depletion.sampling import is_unbounded
+from stockbook.models.depletion.sections.season import methods_table, methods_verdict
+from stockbook.sections.sheet import sheet_of_fit
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,7 @@ def test_a_cpue_that_barely_falls_gives_a_reason_in_place_of_a_number(season_of)
     fit = season_of(catch, method="delury", estimator="bayes", reference_point=20).fit()
     assert fit.status == "failed" and "do not bound the stock left" in fit.reason
     assert fit.estimates.empty and "probability_below_reference_point" not in fit.summary
-    assert "do not bound the stock left" in exhibits.sheet(fit).status
+    assert "do not bound the stock left" in sheet_of_fit(fit).status
     assert fit.advice().stocks["total"]["days_left"] is None
 
 
@@ -37,13 +38,13 @@ def test_a_cpue_that_barely_falls_gives_a_reason_in_place_of_a_number(season_of)
 def test_no_simpler_method_fills_in_for_an_unbounded_integrated_model(season_of):
     catch = {"day": range(1, 8), "catch": [60, 49, 41, 30, 26, 19, 15], "effort": 10}
     bounded = season_of(catch, method="delury", estimator="bayes").fit()
-    assert "by the Phiri model" in exhibits.methods_verdict(bounded)
+    assert "by the Phiri model" in methods_verdict(bounded)
     fit = replace(
         bounded,
         prepared=bounded.prepared._replace(method="integrated"),
         outcome=replace(bounded.outcome, bounded=False),
         status="failed",
     )
-    verdict = exhibits.methods_verdict(fit)
+    verdict = methods_verdict(fit)
     assert "do not bound the stock left" in verdict and "The stock left is" not in verdict
-    assert list(exhibits.methods_table(fit).frame) == ["Quantity", "Integrated (this report)"]
+    assert list(methods_table(fit).frame) == ["Quantity", "Integrated (this report)"]

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from helpers import ROOT
-from stockbook.models.depletion.exhibits import headline
 
 import stockbook
 from stockbook.models.depletion.data import arrange
 from stockbook.models.depletion.weights import fit_length_weight, mean_weights
+from stockbook.sections.sheet import sheet_of_fit
 from stockbook.stocks.vintages import read_inputs
 
 
@@ -38,7 +38,7 @@ def test_filled_weights_are_announced(season_of):
     one = season_of(table | {"mean_weight": [1, None, None, None]}, **options).fit()
     two = season_of(table | {"mean_weight": [1, None, None, 2]}, **options).fit()
     assert "Only one day" in one.warnings[0] and "of 2 fished days" in two.notices[0]
-    assert "to day 21" in headline(two)
+    assert "to day 21" in sheet_of_fit(two).status
 
 
 def test_length_weight_curve_is_recovered():

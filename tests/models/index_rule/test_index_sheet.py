@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 from helpers import edit_settings
-from stockbook.models.index_rule.exhibits import sheet
 
 import stockbook
 from stockbook.report.small_charts import ON_SHEET, shrink
+from stockbook.sections.sheet import sheet_of_fit
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def fit_of(tmp_path):
 def test_its_numbers_are_the_advices(fit_of):
     """The last index is the mean, so its level is 50%."""
     fit = fit_of([1, 3, 2])
-    summary, abc = sheet(fit), fit.advice().stocks["total"]["abc"]
+    summary, abc = sheet_of_fit(fit), fit.advice().stocks["total"]["abc"]
     assert "a level of 50%, against a target of 80% and a limit of 56%" in summary.status
     assert "and below the limit" in summary.status
     assert f"for 2022 is {abc:.3g} t. It is {abc / 120:.3f} times" in summary.advice
@@ -46,11 +46,11 @@ def test_its_numbers_are_the_advices(fit_of):
     ],
 )
 def test_the_trend_is_of_the_last_five_years_whatever_their_zeros_or_gaps(fit_of, index, said):
-    assert said in sheet(fit_of(index)).status
+    assert said in sheet_of_fit(fit_of(index)).status
 
 
 def test_an_index_that_never_changes_has_no_abc(fit_of):
-    summary = sheet(fit_of([2, 2, 2]))
+    summary = sheet_of_fit(fit_of([2, 2, 2]))
     assert (
         "no level" in summary.status
         and "no allowable" in summary.advice
@@ -59,6 +59,6 @@ def test_an_index_that_never_changes_has_no_abc(fit_of):
 
 
 def test_no_catch_gives_an_abc_of_zero_and_charts_that_draw(fit_of):
-    summary = sheet(fit_of([0, 3, 0], catch=[0] * 5))
+    summary = sheet_of_fit(fit_of([0, 3, 0], catch=[0] * 5))
     assert "is 0 t" in summary.advice
     assert all(shrink(chart, ON_SHEET).svg for chart in summary.charts)

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from made_up import runs_of
-from stockbook.models.jasam.exhibits import Management
 
+from stockbook import sections
 from stockbook.advice import per_recruit
 from stockbook.models.jasam.advice import adviser_of, highest_spawner_m
 from stockbook.models.jasam.population import Crabs, numbers_after
 from stockbook.sections.forecasts import size_by_year
+from stockbook.sections.sheet import sheet_of_fit
 
 pytestmark = pytest.mark.slow
 
@@ -74,8 +75,8 @@ def test_msy_exists_only_with_the_early_m(crab, crab_fit):
 
 @pytest.mark.slow
 def test_a_curve_that_does_not_level_off_gives_no_advice(crab):
-    line = Management(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
-    assert line.points is None and "does not level off" in line.headline()
+    stock = crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt").assessment()
+    assert not stock.points and "does not level off" in sections.conclusion(stock).text
 
 
 @pytest.mark.slow
@@ -88,10 +89,10 @@ def test_refit_of_the_2018_data_prefers_the_hockey_stick(crab):
 @pytest.mark.slow
 def test_the_crab_report_gives_the_break_points_that_fit_alike(crab):
     options = {"stock_recruit": "hockey-stick", "stock_recruit_loss": "least-absolute-deviation"}
-    advice = Management(crab.fit(2020, **options))
-    assert advice.fit.assessment().recruitment.curve.b == pytest.approx(238, abs=0.5)
-    assert "from 227 to 249 t" in " ".join(advice.curve_table().frame["Remark"])
-    assert "from 227 to 249 t" in advice.msy_verdict()
+    stock = crab.fit(2020, **options).assessment()
+    assert stock.recruitment.curve.b == pytest.approx(238, abs=0.5)
+    assert "from 227 to 249 t" in " ".join(sections.curves(stock).exhibits[0].frame["Remark"])
+    assert "from 227 to 249 t" in sections.reference_points(stock).text
 
 
 def test_draws_of_the_fit_have_its_standard_errors_and_centre_on_its_forecast(crab_fit):
@@ -111,7 +112,7 @@ def test_the_report_judges_the_stock_by_the_managers_target(crab_fit):
     before, now = crab_fit.series("biomass")["estimate"][[2019, 2020]]
     target = crab_fit.advice().stocks["total"]["management_target"]
     assert target == {"quantity": "biomass", "year": 2019, "level": before, "latest": now}
-    assert f"{1 - now / before:.0%} below the management target" in Management(crab_fit).headline()
+    assert f"{1 - now / before:.0%} below the management target" in sheet_of_fit(crab_fit).status
 
 
 def test_the_proxy_gives_advice_where_there_is_no_msy(crab, crab_fit):

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from stockbook import sections
-from stockbook.models.jasam import exhibits
 from stockbook.models.jasam.setup import prepare
 from stockbook.report.first_checks import first_checks
+from stockbook.report.review import Review
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink
+from stockbook.sections.sheet import sheet_of_fit
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +22,7 @@ def drawn(sheet):
 
 
 def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(crab_fit):
-    sheet = exhibits.sheet(crab_fit)
+    sheet = sheet_of_fit(crab_fit)
     assert f"{crab_fit.last('biomass'):.0f} t in 2020, the lowest" in sheet.status
     assert (
         f"{crab_fit.last('ssb'):.1f} t in 2020, the lowest" in sheet.status
@@ -42,15 +43,15 @@ def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(c
 
 
 def test_the_main_doubt_is_the_retrospective_bias_of_ssb(crab_fit):
-    findings = exhibits.findings(exhibits.Review(crab_fit))
+    findings = Review(crab_fit).findings()
     checks = first_checks(crab_fit) + [check for one in findings for check in one.checks]
-    main, *_others = doubts_in_order(checks, exhibits.sheet(crab_fit).doubts)
+    main, *_others = doubts_in_order(checks, sheet_of_fit(crab_fit).doubts)
     assert "spawning stock ran 65% too high" in main
 
 
 def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
     fit = crab.fit(future_m_years=[1997, 1999])
-    sheet, advice = exhibits.sheet(fit), fit.advice().stocks["total"]
+    sheet, advice = sheet_of_fit(fit), fit.advice().stocks["total"]
     assert f"for 2022 is {advice['abc']:.3g} t" in sheet.advice and "1997–1999" in sheet.advice
     assert sheet.glance.advice == f"ABC for 2022: {advice['abc']:.3g} t"
     assert f"is {fit.last('ssb') / advice['sb_target']:.2f} times the target" in sheet.status
@@ -62,7 +63,7 @@ def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
 
 
 def test_a_curve_that_does_not_level_off_is_not_called_a_decline(crab):
-    sheet = exhibits.sheet(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
+    sheet = sheet_of_fit(crab.fit(future_m_years=[1997, 1999], stock_recruit="beverton-holt"))
     assert "does not level off" in sheet.advice and "even with no fishing" not in sheet.advice
     assert sheet.glance.advice == "No ABC"
 
@@ -70,16 +71,16 @@ def test_a_curve_that_does_not_level_off_is_not_called_a_decline(crab):
 def test_a_series_too_short_for_a_curve_has_no_forecast(crab):
     unset = dict.fromkeys(["adopted_curve", "selectivity_years", "management_target"])
     fit = crab.fit(2004, m_process="constant", **unset)
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     assert "needs" in sheet.advice and "forecast of" not in sheet.advice
     assert len(drawn(sheet)) == 3
 
 
 def test_a_failed_fit_shows_only_the_catch(crab_fit):
     failed = replace(crab_fit, status="failed", reason="it did not converge")
-    sheet = exhibits.sheet(failed)
+    sheet = sheet_of_fit(failed)
     assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
-    assert len(drawn(sheet)) == 1 and not exhibits.findings(exhibits.Review(failed))
+    assert len(drawn(sheet)) == 1 and not Review(failed).findings()
 
 
 SWITCHES = ["m_post_molt", "m_female", "hyperstability", "f_correlation_change"]

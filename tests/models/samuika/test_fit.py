@@ -6,8 +6,9 @@ import pytest
 from helpers import REFERENCE, copy_stock
 
 import stockbook
-from stockbook.models.samuika import exhibits
 from stockbook.models.samuika.advice import steepness
+from stockbook.models.samuika.sections.regimes import regime_table
+from stockbook.models.samuika.sections.status import precision_verdict
 
 pytestmark = pytest.mark.slow
 
@@ -27,13 +28,13 @@ def test_best_model_matches_the_paper(squid):
         fit.derived("fmsy")[-1, 0],
     )
     assert [round(value, 3) for value in found] == [0.826, 0.691, 1.474]
-    assert list(exhibits.regime_table(fit).frame["MSY (thousand t)"].round(1)) == [
+    assert list(regime_table(fit).frame["MSY (thousand t)"].round(1)) == [
         167.5,
         305.3,
         85.4,
         236.9,
     ]
-    assert "0.18 for recruits and 0.55 for spawners" in exhibits.precision_verdict(fit)
+    assert "0.18 for recruits and 0.55 for spawners" in precision_verdict(fit)
     assert round(squid.fit(2018, catch_equation="pope").summary["log_likelihood"], 5) == 8.75696
 
     theirs = pd.read_csv(REFERENCE / "flying-squid-2018-series.csv")

@@ -8,12 +8,19 @@ import pytest
 from helpers import copy_stock
 
 import stockbook
-from stockbook.models.samuika import exhibits
 from stockbook.models.samuika.names import in_words
 from stockbook.models.samuika.sections.no_regimes import far_refits, without_regimes
+from stockbook.models.samuika.sections.regimes import kobe_of, regime_verdict
+from stockbook.models.samuika.sections.status import (
+    corrected_table,
+    estimates_table,
+    series_verdict,
+)
+from stockbook.report.review import Review
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.runtime.sentences import stock_name
 from stockbook.runtime.words import number
+from stockbook.sections.sheet import sheet_of_fit
 
 
 def drawn(sheet):
@@ -23,7 +30,7 @@ def drawn(sheet):
 @pytest.mark.slow
 def test_each_stock_has_its_own_numbers(simulated_squid_fit):
     fit = simulated_squid_fit
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     for stock, advice in fit.advice().stocks.items():
         spawners = fit.last("spawners", stock) / advice["sb_target"]
         f = fit.last("f", stock) / advice["f_msy"]
@@ -54,14 +61,14 @@ def test_the_verdict_follows_the_adopted_levels(
     points = {
         name: spawners * x for name, x in zip(("target", "limit", "ban"), levels, strict=True)
     }
-    sheet = exhibits.sheet(simulated_squid.fit(adopted_points={"winter": points}))
+    sheet = sheet_of_fit(simulated_squid.fit(adopted_points={"winter": points}))
     assert verdict in sheet.status.partition("The winter stock")[2]
 
 
 @pytest.mark.slow
 def test_one_stock_may_lack_an_abc(simulated_squid):
     fit = simulated_squid.fit(catch_given={"autumn": {2019: 1e5}})
-    sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
+    sheet, abc = sheet_of_fit(fit), fit.advice().stocks["winter"]["abc"]
     assert f"2020 is {number(abc)} thousand t." in sheet.advice.partition("The winter stock")[2]
     assert re.match("The autumn stock: There is no .* The catch given for 2019", sheet.advice)
     assert "autumn none" in sheet.glance.advice
@@ -73,7 +80,7 @@ def test_a_single_stock(tmp_path):
     for path in (folder / f"{name}.csv" for name in ("catch", "index", "weight")):
         pd.read_csv(path).query("stock == 'winter'").to_csv(path, index=False)
     fit = stockbook.load(folder).fit(fixed={"a": 12})
-    sheet, abc = exhibits.sheet(fit), fit.advice().stocks["winter"]["abc"]
+    sheet, abc = sheet_of_fit(fit), fit.advice().stocks["winter"]["abc"]
     assert re.match(f"The winter stock: .* is {number(abc)} thousand t.", sheet.advice)
     assert "autumn" not in sheet.status + sheet.advice and len(drawn(sheet)) == 4
 
@@ -84,15 +91,15 @@ def test_a_missing_last_catch_is_a_doubt_for_that_stock_alone(tmp_path):
     with (folder / "catch.csv").open("a") as catches:
         catches.write("2018,autumn,50\n")
     fit = stockbook.load(folder).fit()
-    sheet = exhibits.sheet(fit)
+    sheet = sheet_of_fit(fit)
     assert "No catch of 2018 is fitted for the winter stock," in sheet.doubts[1]
     assert re.search("2018 was 50.0 thousand t.*winter.*2017 was 13.0 thousand t", sheet.advice)
-    assert re.search(r"autumn\S* in 2018.*winter\S* in 2017", exhibits.series_verdict(fit, "catch"))
+    assert re.search(r"autumn\S* in 2018.*winter\S* in 2017", series_verdict(fit, "catch"))
 
 
 @pytest.mark.slow
 def test_a_fit_that_cannot_tell_the_stocks_size_gives_no_amount(squid):
-    sheet = exhibits.sheet(without_regimes(squid.fit(2018)))
+    sheet = sheet_of_fit(without_regimes(squid.fit(2018)))
     assert "no bound" in sheet.advice and sheet.glance.advice == "No ABC"
     assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
     assert ["its mean" in chart for chart in drawn(sheet)] == [False, True, True]
@@ -101,9 +108,9 @@ def test_a_fit_that_cannot_tell_the_stocks_size_gives_no_amount(squid):
 @pytest.mark.slow
 def test_a_failed_fit_shows_only_the_catch(simulated_squid_fit):
     failed = replace(simulated_squid_fit, status="failed", reason="it did not converge")
-    sheet = exhibits.sheet(failed)
+    sheet = sheet_of_fit(failed)
     assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
-    assert len(drawn(sheet)) == 1 and not exhibits.findings(failed)
+    assert len(drawn(sheet)) == 1 and not Review(failed).findings()
 
 
 @pytest.mark.slow
@@ -113,8 +120,8 @@ def test_the_findings_count_the_fits_own_years(simulated_squid_fit):
     high = (fit.derived("f") > fit.derived("fmsy")).sum(axis=0)
     for position, stock in enumerate(fit.data.stocks):
         counts = f"in {low[position]} of 40 years, and F was above Fmsy in {high[position]}."
-        assert exhibits.kobe_verdict(fit, stock).endswith(counts)
-    assert "in regime A since 2015" in exhibits.regime_verdict(fit)
+        assert kobe_of(fit, stock).text.endswith(counts)
+    assert "in regime A since 2015" in regime_verdict(fit)
     words = {fit.describe(name) for name in fit.parameters["parameter"]}
     assert len(words) == len(fit.parameters) and not re.search(r"[_\[]", " ".join(words))
 
@@ -122,9 +129,9 @@ def test_the_findings_count_the_fits_own_years(simulated_squid_fit):
 @pytest.mark.slow
 def test_the_corrected_values_are_the_same_in_their_own_table(simulated_squid_fit):
     fit = simulated_squid_fit
-    beside = exhibits.estimates_table(fit, "winter").frame["Spawners, corrected"]
-    assert list(exhibits.corrected_table(fit).frame["Spawners, winter"]) == list(beside)
-    assert "F, corrected" not in exhibits.estimates_table(fit, "winter", corrected=False).frame
+    beside = estimates_table(fit, "winter").frame["Spawners, corrected"]
+    assert list(corrected_table(fit).frame["Spawners, winter"]) == list(beside)
+    assert "F, corrected" not in estimates_table(fit, "winter", corrected=False).frame
 
 
 def test_refits_that_lose_a_stocks_size_are_counted():

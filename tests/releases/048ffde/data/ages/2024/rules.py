@@ -1,0 +1,2 @@
+def steady(spawners, points, beta):
+    return beta

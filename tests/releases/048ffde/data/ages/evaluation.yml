@@ -1,0 +1,2 @@
+procedures:
+  Beta 0.5: {beta: 0.5}
