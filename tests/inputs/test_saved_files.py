@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from stockbook.inputs import YEAR, Column, InputError, InputTable, limits, read_table
+from stockbook.inputs.files import read_text
 from stockbook.runtime.hashes import digest
 
 TABLE = InputTable(
@@ -70,6 +71,15 @@ def test_a_saved_file_reads_as_the_clean_one(tmp_path, how):
     assert digest(
         read(tmp_path, SAVED[how], name="t.xlsx" if how == "xlsx" else "t.csv")
     ) == digest(clean)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp932", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("word", ["㈱", "℃", "ﾄﾝ", "漁獲量(ﾄﾝ)", "3+歳", "①"])
+def test_a_tiny_file_with_an_unusual_word_is_not_taken_for_another_encoding(
+    tmp_path, encoding, word
+):
+    (tmp_path / "t.csv").write_bytes(f"年,{word},t\r\n2000,{word},61.3\r\n".encode(encoding))
+    assert read_text(tmp_path / "t.csv") == f"年,{word},t\n2000,{word},61.3\n"
 
 
 @pytest.mark.parametrize("missing", ["NA", "n/a", "-", "—", "－", "", " ", "#N/A"])

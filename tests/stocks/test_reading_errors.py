@@ -39,7 +39,7 @@ from helpers import ROOT, copy_stock, replace_in
         (
             "stock.yml",
             "m_process: rw2",
-            "cv_multiplier: yes",
+            "cv_multiplier: true",
             "line 11: 'cv_multiplier' must be a number",
         ),
         (

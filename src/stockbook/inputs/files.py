@@ -1,11 +1,13 @@
 """Turn a file, however it was saved, into text or into rows of cells."""
 
-import codecs
 import csv
 import io
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _
@@ -17,13 +19,8 @@ from .workbook import worksheets
 
 SEPARATORS = ",\t;|"
 MOST_BREAKS_IN_A_ROW = 3
-# Those of UTF-32 come first, since one of them starts with one of UTF-16.
-_ENCODINGS_BY_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+ENCODINGS = ("utf_8", "cp932", "utf_16", "utf_32", "utf_16_le", "utf_16_be")
+_PREFERRED = {"utf_8": 0, "cp932": 1}
 _ZIP_MARK = b"PK\x03\x04"
 
 
@@ -44,39 +41,26 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(message) from None
 
 
-def read_text(path: Path, limit: int = limits.TABLE_BYTES) -> str:
-    """A file's text, unless it has more than `limit` bytes."""
-    return decode(read_bytes(path, limit), path)
-
-
-def _possible_encodings(raw: bytes) -> list[str]:
-    for mark, encoding in _ENCODINGS_BY_MARK.items():
-        if raw.startswith(mark):
-            return [encoding]
-    if raw.count(0) > len(raw) / 4:  # in UTF-16, every other byte of plain text is zero
-        return ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp932"]
-
-
-def decode(raw: bytes, path: Path) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or CP932, with plain line breaks. Errors name `path`."""
-    line = 1
-    for encoding in _possible_encodings(raw):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = max(line, raw[: error.start].count(b"\n") + 1)
-            continue
-        if encoding != "cp932" or not _looks_western(text):
+def read_text(
+    path: Path, limit: int = limits.TABLE_BYTES, encodings: Sequence[str] = ENCODINGS
+) -> str:
+    """Return a file's text, with plain line breaks, unless it has more than `limit` bytes."""
+    raw = read_bytes(path, limit)
+    # The library's own threshold would refuse half-width kana, and its first choice for a few
+    # kanji in UTF-8 can be CP932.
+    readings = from_bytes(raw, cp_isolation=list(encodings), threshold=math.inf)
+    for reading in sorted(readings, key=lambda one: _PREFERRED.get(one.encoding, 2)):
+        if not _is_garbled(text := str(reading), reading.encoding):
             return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "")).rstrip("\x1a")
-    place = at_row(path, line)
+    place = at_row(path, raw.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1)
     raise InputError(_("{place}: not UTF-8, UTF-16 or CP932 text; save it as UTF-8", place=place))
 
 
-def _looks_western(text: str) -> bool:
-    """An accented Latin letter often decodes as CP932 too: as a lone character within a word."""
-    lone = re.findall(r"(?<=[A-Za-z])[^\0-\x7f]+|[^\0-\x7f]+(?=[a-z])", text)
-    return bool(lone) and all(len(run) == 1 for run in re.findall(r"[^\0-\x7f]+", text))
+def _is_garbled(text: str, encoding: str) -> bool:
+    """Return whether bytes that happen to be valid in an encoding were plainly saved in another."""
+    if encoding == "cp932" and not re.search(r"[^\0-\x7f]{2}", text):  # as Québec would be
+        return "\0" in text or bool(re.search(r"[A-Za-z][^\0-\x7f]|[^\0-\x7f][a-z]", text))
+    return "\0" in text or (encoding.endswith(("_le", "_be")) and not re.search("[\r\n]", text))
 
 
 def grids(path: Path) -> list[Grid]:
@@ -84,7 +68,7 @@ def grids(path: Path) -> list[Grid]:
     raw = read_bytes(path, limits.TABLE_BYTES)
     if raw.startswith(_ZIP_MARK) or path.suffix.lower() == ".xlsx":
         return worksheets(raw, path)
-    text = decode(raw, path)
+    text = read_text(path)
     if text.count("\n") > limits.ROWS:
         message = _(
             "{path}: the file has more than the limit of {limit:,} rows",

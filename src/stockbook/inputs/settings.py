@@ -14,6 +14,7 @@ from . import limits, yaml_file
 from .files import read_text
 from .japanese_text import join_lines
 from .places import at_line
+from .yaml_file import Keys
 
 
 def _not_a_switch(value: object) -> object:
@@ -52,7 +53,6 @@ class Assumptions(BaseModel):
     )
 
 
-Keys = tuple[str | int, ...]
 Checked = TypeVar("Checked", bound=BaseModel)
 Locate = Callable[[Keys], str]
 """Gives the file and line at which a path of keys was set."""
@@ -65,7 +65,7 @@ def locate_under(locate: Locate, *parents: str) -> Locate:
 
 def read_yaml(path: Path, kind: type[Checked]) -> tuple[Checked, Locate]:
     """The checked content, and a function that gives the file and line of a path of keys in it."""
-    content, lines = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))
+    content, lines, _warnings = yaml_file.parse(read_text(path, limits.YAML_BYTES), str(path))
 
     def locate(keys: Keys) -> str:
         # A key that is missing takes the line of the nearest one that holds it.

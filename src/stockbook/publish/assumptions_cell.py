@@ -5,9 +5,8 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-import yaml
-
 from stockbook.inputs.folder import YAML_SUFFIXES
+from stockbook.inputs.yaml_file import written
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_semicolons
 from stockbook.stocks.year import Inputs
 
@@ -28,12 +27,6 @@ def _python(value: object) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_python, value)) + "]"
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
-
-
-def _yaml(value: object) -> str:
-    """On one line. It is dumped inside a list, since YAML ends a bare value with dots."""
-    listed = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000)
-    return listed.strip()[1:-1]
 
 
 def _choices(schema: Schema, named: Mapping[str, Schema]) -> str:
@@ -150,12 +143,12 @@ def lines_to_keep(base: Inputs, assumptions: Mapping[str, object]) -> str:
     in_base = needed | (
         {"equations": {key: one for key, one in kept.items() if one}} if named else {}
     )
-    scenario = _yaml(needed | ({"equations": named} if named else {}))
+    scenario = written(needed | ({"equations": named} if named else {}), one_line=True)
     return "\n".join(
         [
             *_comment(where),
             "assumptions:",
-            *(f"  {key}: {_yaml(value)}" for key, value in in_base.items()),
+            *(f"  {key}: {written(value, one_line=True)}" for key, value in in_base.items()),
             *_comment(_("To keep them as a scenario instead, which every report then compares:")),
             "# scenarios:",
             f"#   {_('My change')}: {scenario}",

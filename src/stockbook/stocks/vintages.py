@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from stockbook.inputs import Folder, InputError, Problems
+from stockbook.inputs import Folder, InputError, Problems, yaml_file
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES, up_to
 from stockbook.inputs.settings import Keys, Locate, locate_under, read_yaml, validate
-from stockbook.inputs.yaml_file import cut_by_comments
 from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _
 
@@ -90,7 +89,7 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
     problems.raise_any()
 
     warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
-    warnings += cut_by_comments(read_text(settings_file), str(settings_file))
+    warnings += yaml_file.parse(read_text(settings_file), str(settings_file)).warnings
     warnings += unused_wordings
     if year == years[-1]:
         warnings += unread_edits(stock, own)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from stockbook.inputs import InputError, limits
-from stockbook.inputs.files import decode, read_bytes
+from stockbook.inputs.files import ENCODINGS, read_text
 from stockbook.inputs.places import at_line
 from stockbook.inputs.values import BadCell
 from stockbook.runtime.sentences import _
@@ -22,12 +22,8 @@ class Lines:
     """A file's lines after its title, read one at a time. Blank ones are passed over."""
 
     def __init__(self, path: Path) -> None:
-        raw = read_bytes(path, limits.TABLE_BYTES)
-        try:
-            text = decode(raw, path)
-        except InputError:  # Europe's files are often Latin-1, and only their names have letters
-            text = re.sub(r"\r+\n?", "\n", raw.decode("latin-1"))
-        title, *texts = text.split("\n")
+        # Europe's files are often Latin-1, and only their names have letters.
+        title, *texts = read_text(path, limits.TABLE_BYTES, (*ENCODINGS, "latin_1")).split("\n")
         if len(texts) >= limits.ROWS:
             cause = _("the file has more than the limit of {limit:,} rows", limit=limits.ROWS)
             raise InputError(f"{path}: {cause}")

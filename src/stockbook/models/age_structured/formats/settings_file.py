@@ -1,12 +1,10 @@
 """The commented stock.yml of an imported stock."""
 
-import json
-import re
 import textwrap
 
 import numpy as np
-import yaml
 
+from stockbook.inputs import yaml_file
 from stockbook.runtime.sentences import _, paragraph
 
 from .found import Found
@@ -14,17 +12,8 @@ from .found import Found
 PLACEHOLDER_M = 0.4
 
 
-def _quoted(text: str) -> str:
-    """Plain where YAML would read it back as the same text."""
-    is_plain = re.fullmatch(r"[^\W\d][\w-]*", text) and yaml.safe_load(text) == text
-    return text if is_plain else json.dumps(text, ensure_ascii=False)
-
-
 def _flow(value: object) -> str:
-    """On one line. It is dumped inside a list, since YAML ends a bare value with dots."""
-    return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=999).strip()[
-        1:-1
-    ]
+    return yaml_file.written(value, one_line=True)
 
 
 def _last_year(found: Found) -> int:
@@ -72,7 +61,7 @@ def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
             about = _("tracks is ssb or biomass; without time, ssb is seen at spawning")
         elif "tracks" in keys:
             about = _("tracks is number, biomass or ssb; add time: 0.5 for mid-year")
-        lines.append("  " + line(_quoted(name), _flow(keys), about, guess=f"indices.{name}"))
+        lines.append("  " + line(_flow(name), _flow(keys), about, guess=f"indices.{name}"))
     lines += [f"  # {note}" for note in found.footnotes]
     lines += [line(key, _flow(value), about) for key, (value, about) in found.keys.items()]
     return [f"  {one}" for one in lines]
