@@ -15,7 +15,7 @@ from helpers import ROOT
 
 import stockbook
 from stockbook import sections
-from stockbook.report.section import Note as Message
+from stockbook.runtime.messages import Message
 
 pytestmark = pytest.mark.slow
 

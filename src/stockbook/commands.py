@@ -18,7 +18,7 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.closing import assess, recomputed
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, fit_inputs
 from stockbook.stocks.importing import import_stock, new_folder
 from stockbook.stocks.other_files import check_other_files
 from stockbook.stocks.reading import account
@@ -120,7 +120,7 @@ def run_advise(args: argparse.Namespace) -> None:
     _warn_if_another_run(args.out / "summary.json", advice.summary)
     _print_notices(fit)
     if fit.status != "failed":
-        for figure in inputs.model.advice(fit):
+        for figure in fit.advice_numbers():
             value = _("none") if math.isnan(figure.value) else plain_digits(figure.value)
             print(f"{figure.label}: {value}")
         for reason in dict.fromkeys(one["reason"] for one in advice.stocks.values()):
@@ -132,7 +132,7 @@ def run_advise(args: argparse.Namespace) -> None:
 
 def _comparison(base: Inputs, fit: Fit) -> "tuple[Table, Figure | None] | None":
     try:
-        return api.compare({_("Base"): base.fit(), "--set": fit})
+        return api.compare({_("Base"): fit_inputs(base), "--set": fit})
     except InputError:
         print(_("There is no comparison, since stock.yml cannot be fitted as it stands."))
         return None
@@ -170,7 +170,7 @@ def run_check(args: argparse.Namespace) -> None:
     check_other_files(history[-1])
     for line in account(history):
         print(line)
-    doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.doubts)
+    doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.warnings)
     for doubt in doubts:
         _warn(doubt)
     years = ", ".join(map(str, stock.years))
@@ -192,7 +192,7 @@ def run_close(args: argparse.Namespace) -> None:
     except InputError:  # as when it is closed again, in the hope of taking an edit in
         _warn_about(stock)
         raise
-    _warn_about(stock, read_inputs(stock.path, args.year).doubts)
+    _warn_about(stock, read_inputs(stock.path, args.year).warnings)
     print(_("{year} is closed. Keep these files under version control.", year=args.year))
 
 

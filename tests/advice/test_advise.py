@@ -10,7 +10,7 @@ from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, M, edit_table, exact_stoc
 from helpers import REFERENCE, ROOT, edit_settings
 
 import stockbook
-from stockbook.stocks.year import Inputs
+from stockbook.stocks import closing
 
 CURVE = {"form": "hockey-stick", "a": 60_000, "b": 2, "sd": 0}  # 120,000 recruits
 QUICK = {"msy_statistic": "deterministic", "forecast_runs": 200}
@@ -145,7 +145,7 @@ def test_adopted_levels_have_their_chances_even_with_no_fmsy(advise):
 
 def test_a_failed_fit_replaces_earlier_advice_with_its_reason(advise, monkeypatch):
     assert advise().total["abc"] > 0
-    monkeypatch.setattr(Inputs, "fit", failing(Inputs.fit))
+    monkeypatch.setattr(closing, "fit_inputs", failing(closing.fit_inputs))
     result = advise()
     assert (
         result.code == 3 and "no optimum" in result.err and "no optimum" in result.total["reason"]

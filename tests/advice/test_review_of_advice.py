@@ -55,7 +55,7 @@ def test_the_risk_table_is_that_of_the_runs_themselves(tmp_path):
 
 
 def test_the_advice_under_each_form_is_what_naming_that_form_gives(fit):
-    for fitted, points, abc in fit.assessment().under_each_form():
+    for fitted, points, abc in fit.assessment().under_each_form:
         named = stockbook.load(fit.inputs.folder.path).fit(stock_recruit=fitted.curve.form)
         assert points == named.assessment().points
         np.testing.assert_allclose(abc, adviser_of(named).abc)

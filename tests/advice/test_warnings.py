@@ -147,8 +147,8 @@ def test_the_crabs_amounts_are_compared_too(crab_fit):
 @pytest.mark.parametrize(("name", "usual"), [("snow-crab", 0.05), ("flying-squid-simulated", 1)])
 def test_a_catch_limit_above_most_catches_is_in_doubt(name, usual):
     inputs = read_inputs(ROOT / "data" / name)
-    assert not inputs.assuming({"catch_limit": usual}, "--set").doubts
-    assert "'catch_limit' is" in inputs.assuming({"catch_limit": 1000 * usual}, "--set").doubts[0]
+    assert not inputs.assuming({"catch_limit": usual}, "--set").warnings
+    assert "'catch_limit' is" in inputs.assuming({"catch_limit": 1000 * usual}, "--set").warnings[0]
 
 
 @pytest.mark.parametrize(("point", "is_doubted"), [(20, False), (2e9, True), (0.02, True)])
@@ -197,7 +197,7 @@ def test_our_msy_is_marked_as_ours_among_adopted_points(age, cli, tmp_path):
         sections.reference_points(fit.assessment()).exhibits[0].frame["Item"][3]
         == "MSY, our estimate"
     )
-    assert fit.inputs.model.advice(fit)[0].label == "MSY (t), our estimate"
+    assert fit.advice_numbers()[0].label == "MSY (t), our estimate"
     compared = stockbook.compare({"Base": age, "Adopted": fit})[0].frame.filter(like="MSY")
     assert list(compared) == ["MSY (t), our estimate"] and compared.notna().all(axis=None)
 

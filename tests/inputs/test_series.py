@@ -12,6 +12,7 @@ from sample_tables import FAULTS, SQUID, workbook
 
 import stockbook
 from stockbook.inputs import InputError, read_table
+from stockbook.runtime.messages import texts
 from stockbook.stocks.catch_and_index import CATCH, INDICES, ONE_INDEX
 from stockbook.stocks.model import model_named
 from stockbook.stocks.vintages import read_inputs
@@ -191,7 +192,7 @@ def test_stock_yml_settles_a_heading_and_a_column_that_it_omits_is_warned_of(sto
     edit_settings(stock, assumptions={"indices": {"spread": {"time": 0.5}}})
     inputs = read_inputs(stock)
     assert list(indices_of(inputs.tables["index"])) == ["survey", "spread"]
-    assert "index.csv, row 1: 'survey' is fitted as an index too" in inputs.doubts[0]
+    assert "index.csv, row 1: 'survey' is fitted as an index too" in inputs.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["catch.csv", "index.csv", "data.csv"])
@@ -229,7 +230,7 @@ def test_a_year_that_was_closed_with_columns_in_doubt_still_opens(stock):
     inputs = read_inputs(stock)
     assert list(inputs.tables["catch"]["tonnes"]) == list(table["catch"])
     assert list(indices_of(inputs.tables["index"])) == ["survey", "spread"]
-    assert "is plainly the whole catch" in inputs.doubts[0] and "'spread'" in inputs.doubts[1]
+    assert "is plainly the whole catch" in inputs.warnings[0] and "'spread'" in inputs.warnings[1]
 
 
 A, B = series(1, 500).round(), series(2, 300).round()
@@ -292,7 +293,9 @@ def test_a_total_with_a_slip_is_refused_with_both_numbers(read):
 def test_quarters_are_added_and_that_is_said():
     inputs = read_inputs(FAULTS / "catch-in-parts")
     assert inputs.tables["catch"]["tonnes"].iloc[-1] == 1618.6
-    assert "'1', '2', '3', '4' are added up in each year" in " ".join(inputs.reading_notices)
+    assert "'1', '2', '3', '4' are added up in each year" in " ".join(
+        texts(inputs.messages, "notice")
+    )
 
 
 def test_parts_under_several_keys_are_added_once(read):

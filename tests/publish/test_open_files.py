@@ -10,6 +10,8 @@ from stockbook.publish.shelf import Slot
 from stockbook.publish.site import Site
 from stockbook.runtime.storage import write_files
 
+CARD = {"kind": "", "other_methods": []}
+
 
 def test_a_saved_report_stays_whole_while_its_table_is_open(tmp_path, hold_open):
     slot = Slot(tmp_path, "crab", 2020)
@@ -39,7 +41,7 @@ def site(tmp_path, monkeypatch):
         monkeypatch.setattr(Site, "_jupyter_book", pages)
         for writer in ("documents.pdf", "word.docx"):
             monkeypatch.setattr(f"stockbook.publish.{writer}", lambda *_: text.encode())
-        record = {"hash": text, "methods": [], "card": {}}
+        record = {"hash": text, "methods": [], "card": CARD}
         return Site(tmp_path, {Slot(tmp_path, name, 2020): record for name in "ab"}, {})
 
     return make

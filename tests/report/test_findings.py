@@ -63,16 +63,16 @@ def peels_of(fit, **factors):
 )
 def test_a_retrospective_pattern_is_a_major_doubt_about_what_matters_most(fit, factors, words):
     pattern, convergence = retrospective_finding(peels_of(fit, **factors)).checks
-    assert not pattern.passed and pattern.major and words in pattern.doubt
-    assert convergence.passed and not convergence.major
+    assert pattern.level == "warning" and words in pattern.consequence
+    assert convergence.level == "passed"
 
 
 def test_no_pattern_is_claimed_or_denied_without_peels(fit):
     assert "no marked bias" in retrospective_finding(peels_of(fit, ssb=1.1)).text
     finding = retrospective_finding(Retrospective(fit, []))
     pattern, convergence = finding.checks
-    assert not pattern.passed and not pattern.major and "could not be tested" in pattern.doubt
-    assert "0 of 5" in convergence.doubt and "no marked bias" not in finding.text
+    assert pattern.level == "minor" and "could not be tested" in pattern.consequence
+    assert "0 of 5" in convergence.consequence and "no marked bias" not in finding.text
 
 
 def test_leaving_out_names_the_series_that_the_stock_rests_on(fit):
@@ -82,7 +82,7 @@ def test_leaving_out_names_the_series_that_the_stock_rests_on(fit):
     runs.loc["eggs", "SSB"] *= 0.6
     runs.loc["larvae"] = [*[np.nan] * len(full), "failed"]
     (check,) = leave_out_finding(fit, runs).checks
-    assert check.major and check.doubt == (
+    assert check.level == "warning" and check.consequence == (
         "The result leans on “eggs”: without it, the estimate of the spawning stock changes by "
         "−40%. The model cannot be fitted without “larvae”."
     )
@@ -97,18 +97,18 @@ def residuals(values):
 def test_residuals_say_which_test_fails_and_which_is_largest():
     finding = residuals(np.r_[np.linspace(-1, 1, 29), 1.2])
     assert "autocorrelation in “Trawl”" in finding.text and "in 2029" in finding.text
-    assert "p < 0.001" in finding.checks[1].doubt and not finding.checks[1].major
+    assert "p < 0.001" in finding.checks[1].consequence and finding.checks[1].level == "minor"
 
 
 def test_too_few_residuals_neither_pass_nor_show_a_fault():
     finding = residuals([0.1, -0.2, 0.3])
     assert "too short" in finding.text
-    assert all(not check.passed and "too short" in check.doubt for check in finding.checks)
+    assert all(check.warns and "too short" in check.consequence for check in finding.checks)
 
 
 def advising(fit, abc, **factors):
     """A scenario with this ABC."""
-    figures = [one._replace(value=abc) for one in fit.inputs.model.advice(fit) if "abc" in one.name]
+    figures = [one._replace(value=abc) for one in fit.advice_numbers() if "abc" in one.name]
     other = scaled(fit, **factors)
     return SimpleNamespace(
         status=fit.status,
@@ -116,7 +116,7 @@ def advising(fit, abc, **factors):
         headlines=fit.headlines,
         series=other.series,
         has=other.has,
-        inputs=SimpleNamespace(model=SimpleNamespace(advice=lambda fit: figures)),
+        advice_numbers=lambda: figures,
     )
 
 

@@ -6,13 +6,15 @@ from helpers import ROOT
 
 import stockbook
 from stockbook import sections
-from stockbook.report.checklist import Check
 from stockbook.report.sheet import Glance, Sheet, doubts_in_order, sheet_html
+from stockbook.runtime.messages import (
+    Message,
+)
 
 CHECKS = [
-    Check("Residuals", False, "they trend", "Look at them."),
-    Check("Converged", True, "", "", doubt="Never shown.", major=True),
-    Check("Peels", False, "", "", doubt="The stock may be <smaller>.", major=True),
+    Message.of_check("Residuals", False, "they trend", "Look at them."),
+    Message.of_check("Converged", True, "", "", consequence="Never shown.", major=True),
+    Message.of_check("Peels", False, "", "", consequence="The stock may be <smaller>.", major=True),
 ]
 
 

@@ -92,7 +92,7 @@ def test_a_closed_year_keeps_its_own_copy_and_an_edit_beside_it_is_named(stock):
     (stock.path / "rules.py").write_text(RULES.replace("0.5", "0.1"))
     assert abc(stock.fit()) == before and "changes to rules.py" in stock.fit().warnings[0]
     (stock.path / "2020/rules.py").write_text(RULES.replace("0.5", "0.1"))
-    assert "ABC (t) was" in stock.fit().moved
+    assert "ABC (t) was" in stock.fit().warnings[-1]
 
 
 def test_check_reads_the_file_and_never_runs_it(stock, cli):

@@ -60,7 +60,7 @@ def test_saving_a_file_again_or_adding_the_next_year_is_no_such_edit(closed):
     assert closed.fit().warnings == []
     replace_in(index, "2020;", "2021;500\n2020;")
     edit_settings(closed.path, years=[2020, 2021])
-    assert not [one for year in closed.years for one in closed.fit(year).doubts]
+    assert not [one for year in closed.years for one in closed.fit(year).inputs.warnings]
 
 
 def test_an_edit_to_a_closed_years_own_table_is_said_by_every_fit(cli, closed, tmp_path):

@@ -15,7 +15,7 @@ AGE = "age-structured-simulated"
 
 
 def named(inputs):
-    return re.findall(r"'([\w.]+)' [^.]*?is not used with", " ".join(inputs.doubts))
+    return re.findall(r"'([\w.]+)' [^.]*?is not used with", " ".join(inputs.warnings))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_each_model_names_what_it_ignores(stock, changes, keys):
 def test_a_working_copy_passes_every_key_and_gets_no_warning(stock):
     inputs, cell = read_inputs(ROOT / "data" / stock), {}
     exec(assumptions_lines(inputs), cell)
-    assert not inputs.assuming(cell["assumptions"], "the cell").doubts
+    assert not inputs.assuming(cell["assumptions"], "the cell").warnings
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_a_written_default_and_a_scenarios_own_key_are_named(tmp_path):
     assumptions = {"method": "sam", "m": 0.4, "catch_equation": "pope"}
     scenarios = {"Ridge": {"ridge": 0.5}}
     stock = copy_stock(AGE, tmp_path / "stock", assumptions=assumptions, scenarios=scenarios)
-    doubts = read_inputs(stock).doubts
+    doubts = read_inputs(stock).warnings
     assert re.fullmatch(r"stock.yml, line \d+: 'catch_equation' .* with method: sam.", doubts[0])
     assert "'ridge' of the scenario 'Ridge' is not used with method: sam" in doubts[1]
 

@@ -1,20 +1,24 @@
 """The one result that every model hands on for each of its stocks: values, and no model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeVar, cast
 
 import pandas as pd
 
+from stockbook.runtime.languages import current, speaking
+from stockbook.runtime.messages import ADVICE, Message, as_messages, texts
 from stockbook.runtime.sentences import N_, _, stock_name, with_unit
 from stockbook.runtime.words import amount, number, shown_unit
-from stockbook.stocks.fit import RATIO, Fit
 
 from .index_rule import IndexRule
 from .recruitment import FittedCurve
 from .rule import Beta, ReferencePoints
 from .stock_recruit import Recruitment
 
+Value = TypeVar("Value")
+RATIO = N_("ratio")
+"""The unit of a quantity such as B / Bmsy, whose label says it all."""
 RELATIVE = N_("relative")
 """The unit of a series that is known only over its own mean."""
 
@@ -64,8 +68,8 @@ class TimeSeries:
         return cls(label, unit, values.dropna().rename_axis("year").to_frame("estimate"))
 
     @classmethod
-    def estimated(cls, fit: Fit, label: str, quantity: str, group: str = "total") -> Self:
-        """From a fit, without any years in which it only assumes the quantity."""
+    def estimated(cls, fit: Any, label: str, quantity: str, group: str = "total") -> Self:
+        """Return a quantity of a `Fit`, without any years in which the fit only assumes it."""
         rows = fit.series(quantity, group)
         known = rows.drop(fit.assumed_years(quantity), errors="ignore")
         return cls(label, rows["unit"].iloc[0], known, quantity, fit.statistics.get("interval"))
@@ -111,6 +115,26 @@ class Abc(NamedTuple):
 
     year: int
     value: float
+
+
+class KeyNumber(NamedTuple):
+    """A headline estimate, or a figure of the advice. A closed year records these."""
+
+    name: str
+    """The same in every release and language."""
+    label: str
+    value: float
+    """NaN where there is none, as for the ABC of a stock without an MSY."""
+
+
+class OtherAdvice(NamedTuple):
+    """Advice that is no catch limit, such as a season's days left, as programs read it."""
+
+    entry: Mapping[str, Any]
+    """The stock's `units`, `reason` and values in advice.json."""
+    forecast: pd.DataFrame | None = None
+    """The rows of forecast.csv."""
+    numbers: Sequence[KeyNumber] = ()
 
 
 class Target(NamedTuple):
@@ -197,6 +221,29 @@ def _not_given() -> Absent:
     return Absent(_("This model does not give that."))
 
 
+class Deferred(Generic[Value]):
+    """A field that is slow to work out. It may be given a function in place of its value, which is
+    called when the field is first read. A comparison of ABCs then runs no whole forecast."""
+
+    def __init__(self, default: Value | Callable[[], Value]) -> None:
+        self.default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, holder: object, value: Value | Callable[[], Value]) -> None:
+        vars(holder)[self.name] = value, current()
+
+    def __get__(self, holder: object, owner: type) -> Value:
+        if holder is None:  # which is how a dataclass asks for the default
+            return cast(Value, self.default)
+        value, language = vars(holder)[self.name]
+        if callable(value):
+            with speaking(language):
+                self.__set__(holder, value := value())
+        return value
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Assessment:
     """What a fit says of one stock, in the same form for every model. Made by `Fit.assessment`.
@@ -223,9 +270,12 @@ class Assessment:
     """As it was recorded."""
     points: ReferencePoints | Absent = field(default_factory=_not_given)
     """Those that the advice uses."""
-    forecast: Forecast | Absent = field(default_factory=_not_given)
+    forecast: Deferred[Forecast | Absent] = Deferred(_not_given)
     abc: Abc | Absent = field(default_factory=_not_given)
-    warnings: Sequence[str] = ()
+    beta: Beta | None = None
+    """That of the harvest rule or the index rule, if the stock is managed by either."""
+    messages: Deferred[Sequence[Message]] = Deferred(())
+    """The warnings about the advice, and the model's limitations."""
 
     # What only some models have
     biomass: TimeSeries | None = None
@@ -234,13 +284,12 @@ class Assessment:
     natural_mortality: TimeSeries | None = None
     """Where it is estimated, and may matter more than the fishing."""
     recruitment: Recruitment | None = None
-    under_each_form: Callable[[], Sequence[UnderCurve]] = list
-    """It is slow, so it is worked out only when it is called."""
+    under_each_form: Deferred[Sequence[UnderCurve]] = Deferred(())
     adopted_points: ReferencePoints | None = None
     estimated_points: ReferencePoints | Absent = field(default_factory=_not_given)
     f_proxy: float | None = None
     """The %SPR whose F stands for Fmsy."""
-    yield_curve: pd.DataFrame | None = None
+    yield_curve: Deferred[pd.DataFrame | None] = Deferred(None)
     """The long-run `catch` and `spawners`, from no fishing to collapse."""
     by_year: pd.DataFrame | None = None
     """The size over that of MSY as `spawners`, F over Fmsy as `f`, and %SPR as a share, `spr`."""
@@ -251,6 +300,7 @@ class Assessment:
     """The size to stay above, for a stock that has that in place of reference points."""
     index_rule: IndexRule | None = None
     """Where the ABC is by that rule."""
+    other_advice: OtherAdvice | None = None
     has_own_rule: bool = False
     """Whether the stock replaces the harvest rule, so that its shape cannot be put into words."""
 
@@ -260,11 +310,14 @@ class Assessment:
     """Advice beside an ABC, or in its place."""
     conditions: str = ""
     """What the reference points and the forecast assume."""
-    limitations: Sequence[str] = ()
-    """Those that hold whatever the result."""
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.stock}, {self.year}: {self.abc}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reasons to distrust the advice."""
+        return texts(self.messages, "warning")
 
     @property
     def has_spawners(self) -> bool:
@@ -287,3 +340,10 @@ class Assessment:
             year=year, stock=stock, catch=catch or none, size=none, pressure=none, points=none
         )
         return replace(lacking, forecast=none, abc=Absent(none.reason), estimated_points=none)
+
+
+def about_the_advice(
+    warnings: Iterable[str] = (), limitations: Iterable[str] = ()
+) -> list[Message]:
+    """Return the `messages` of an `Assessment`. Empty sentences are left out."""
+    return as_messages("warning", ADVICE, warnings) + as_messages("limitation", ADVICE, limitations)

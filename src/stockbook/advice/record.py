@@ -1,21 +1,76 @@
 """The advice as programs read it: advice.json, forecast.csv, and the figures of a closed year."""
 
-from collections.abc import Iterator
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
-from stockbook.stocks.fit import Fit
-from stockbook.stocks.model import KeyNumber
+from stockbook.runtime.storage import to_csv, write_files
 
-from .adviser import Adviser
-from .assessment import Absent, Assessment, Forecast, TimeSeries
+from .assessment import Absent, Assessment, Forecast, KeyNumber, TimeSeries
 from .curves import Curve
 from .forecast import ABC_AFTER, abc_of
-from .rule import NO_POINTS, Beta, ReferencePoints
+from .index_rule import Applied, IndexRule
+from .rule import NO_POINTS, ReferencePoints
+
+FORECAST_COLUMNS = ["quantity", "group", "scenario", "year", "estimate", "lower", "upper"]
+NUMBERS = ("abc", "abc_year", "msy", "sb_target", "sb_limit", "sb_ban", "f_msy", "curve")
+
+
+def stock_entry(units: Mapping[str, str], reason: str = "", **values: object) -> dict[str, Any]:
+    """One stock's part of advice.json. Whatever is not given, or is NaN, is null."""
+    return _as_json(dict.fromkeys(NUMBERS) | values | {"units": units, "reason": reason})
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, repr=False)
+class Advice:
+    """Made by `Fit.advice`."""
+
+    stocks: dict[str, dict[str, Any]]
+    """By name, or as `total`: the ABC and the reference points, with the `reason` for any None."""
+    forecast: pd.DataFrame
+    """A row for each quantity, stock, scenario and year: its mean and 80% interval."""
+    warnings: list[str]
+    """Reasons to distrust the advice, beyond those of the fit."""
+    about: Mapping[str, Any]
+    """The stock's name, the year, and the status, warnings, notices and assumptions of the fit."""
+
+    def __repr__(self) -> str:
+        abcs = ", ".join(f"{name}: {stock['abc']}" for name, stock in self.stocks.items())
+        return f"<Advice of {self.about.get('name')}, {self.about.get('year')}. ABC {abcs}>"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What advice.json holds."""
+        warnings = [*self.about["warnings"], *self.warnings]
+        return {**self.about, "warnings": warnings, "stocks": self.stocks}
+
+    def files(self) -> dict[str, bytes]:
+        """The content of each file that `save` writes, by its name."""
+        return {
+            "advice.json": (json.dumps(self.summary, indent=2) + "\n").encode(),
+            "forecast.csv": to_csv(self.forecast),
+        }
+
+    def save(self, directory: str | Path) -> None:
+        """Write advice.json and forecast.csv."""
+        write_files({Path(directory, name): content for name, content in self.files().items()})
 
 
 def _forecast_rows(
@@ -67,10 +122,10 @@ def _outcome(forecast: Forecast, uncertainty: str) -> dict[str, object] | None:
     }
 
 
-def _entry(stock: Assessment, units: dict[str, str], beta: Beta) -> dict[str, Any]:
+def _by_harvest_rule(stock: Assessment, units: dict[str, str]) -> dict[str, Any]:
     adopted, ours = stock.adopted_points, stock.estimated_points
     values = levels_of(stock.points)
-    values |= {"points": "adopted" if adopted else "proposed", "beta": beta}
+    values |= {"points": "adopted" if adopted else "proposed", "beta": stock.beta}
     if adopted:
         values |= {"sb_target": adopted.target, "sb_limit": adopted.limit, "sb_ban": adopted.ban}
         values["estimated_points"] = levels_of(ours)
@@ -94,22 +149,41 @@ def _entry(stock: Assessment, units: dict[str, str], beta: Beta) -> dict[str, An
     )
 
 
-def advice_of(fit: Fit[Any]) -> Advice:
-    """For `Model.advise`, from the assessments of a model that has the harvest rule."""
-    entries, rows, warnings = {}, list[pd.DataFrame](), list[str]()
-    for stock in fit.assessments():
-        if not (stock.size and stock.catch):
-            entries[stock.stock] = stock_entry({}, fit.why_failed, abc_year=fit.year + ABC_AFTER)
-            continue
-        units = {"spawners": stock.size.unit, "catch": stock.catch.unit}
-        entries[stock.stock] = _entry(stock, units, fit.assumptions.beta)
-        warnings += stock.warnings
-        if stock.forecast:
-            rows += _forecast_rows(stock, stock.size, stock.forecast)
-    forecast = (
-        pd.concat(rows, ignore_index=True) if rows else pd.DataFrame(columns=FORECAST_COLUMNS)
+def _by_index_rule(stock: Assessment, rule: IndexRule, applied: Applied) -> dict[str, Any]:
+    """A stock that also has a population model has that model's reference points."""
+    points = stock.estimated_points
+    return stock_entry(
+        {"spawners": "t", "catch": "t"} if points else {"catch": "t"},
+        points.reason if isinstance(points, Absent) else "",
+        abc=applied.abc,
+        **applied._asdict(),
+        beta=stock.beta,
+        index_target=rule.index_at(rule.keys.target),
+        index_limit=rule.index_at(rule.keys.limit),
+        **(levels_of(points) if points else {}),
     )
-    return Advice(entries, forecast, warnings)
+
+
+def advice_of(stocks: Sequence[Assessment], why_failed: str, about: Mapping[str, Any]) -> Advice:
+    """Return the advice of a fit's stocks. A fit that failed gives the reason, and no numbers."""
+    entries, rows = {}, list[pd.DataFrame]()
+    for stock in stocks:
+        if other := stock.other_advice:
+            entry = stock_entry(**other.entry)
+            rows += [] if other.forecast is None else [other.forecast]
+        elif not (stock.size and stock.catch):
+            entry = stock_entry({}, why_failed, abc_year=stock.year + ABC_AFTER)
+        elif (rule := stock.index_rule) and (applied := rule.applied):
+            entry = _by_index_rule(stock, rule, applied)
+            abc = ("catch", "total", "rule", applied.abc_year, applied.abc, np.nan, np.nan)
+            rows.append(pd.DataFrame([abc], columns=FORECAST_COLUMNS))
+        else:
+            units = {"spawners": stock.size.unit, "catch": stock.catch.unit}
+            entry = _by_harvest_rule(stock, units)
+            rows += _forecast_rows(stock, stock.size, stock.forecast) if stock.forecast else []
+        entries[stock.stock] = entry
+    forecast = pd.concat(rows or [pd.DataFrame(columns=FORECAST_COLUMNS)], ignore_index=True)
+    return Advice(entries, forecast, [one for stock in stocks for one in stock.warnings], about)
 
 
 def marked_as_ours(label: str) -> str:
@@ -117,17 +191,19 @@ def marked_as_ours(label: str) -> str:
     return _("{label}, our estimate", label=label)
 
 
-def chief_figures(adviser: Adviser) -> list[KeyNumber]:
-    """MSY and the ABC, without the rest of an assessment's work."""
-    name, unit = adviser.name, _(adviser.catches.unit)
+def key_numbers_of(stock: Assessment) -> Sequence[KeyNumber]:
+    """Return a stock's MSY and ABC, or the figures of its other advice."""
+    if stock.beta is None or not stock.catch:
+        return stock.other_advice.numbers if stock.other_advice else []
+    name, unit = stock.stock, _(stock.catch.unit)
     if name == "total":
         msy, abc = _("MSY ({unit})", unit=unit), _("ABC ({unit})", unit=unit)
     else:
         msy = _("MSY, {stock} ({unit})", stock=name, unit=unit)
         abc = _("ABC, {stock} ({unit})", stock=name, unit=unit)
-    if adviser.adopted_points:
+    if stock.adopted_points:
         msy = marked_as_ours(msy)
-    return [
-        KeyNumber(f"msy[{name}]", msy, (adviser.estimated_points or NO_POINTS).msy),
-        KeyNumber(f"abc[{name}]", abc, adviser.abc),
-    ]
+    numbers = [KeyNumber(f"abc[{name}]", abc, stock.abc.value if stock.abc else np.nan)]
+    if stock.index_rule and not stock.estimated_points:  # it has no population model
+        return numbers
+    return [KeyNumber(f"msy[{name}]", msy, (stock.estimated_points or NO_POINTS).msy), *numbers]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,16 @@ from stockbook.runtime.sentences import _
 
 from .curves import CONSTANT, Curve
 from .recruitment import FEWEST_PAIRS, FittedCurve
-from .releases import Releases
+
+
+class Releases(NamedTuple):
+    """Numbers are in the unit of the recruits."""
+
+    share: pd.Series
+    """Of each year's recruits."""
+    future: float
+    """Those that join each year's recruits in the forecasts."""
+    warnings: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Doubts as warnings, less those that `confirmed` in stock.yml answers."""
+"""Warnings about doubtful values, with their place, unless `confirmed` in stock.yml lists them."""
 
 import json
 import math
@@ -9,12 +9,15 @@ from typing import Annotated
 import pandas as pd
 from pydantic import AfterValidator
 
+from stockbook.runtime.messages import (
+    DATA,
+    Message,
+)
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .columns import InputTable
 from .folder import Folder
 from .places import at_row
-from .plausibility import Doubt
 from .values import fold
 
 MOST_OF_A_TABLE = 5
@@ -52,55 +55,56 @@ def _as_yaml(cell: object) -> str:
     return text if text.isidentifier() else json.dumps(text, ensure_ascii=False)
 
 
-def _entry_for(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str]) -> str:
+def _entry_for(column: str, rows: pd.DataFrame, keys: Sequence[str]) -> str:
     """The narrowest line for stock.yml that confirms all of these rows."""
-    cells: dict[str, object] = {"table": doubt.table}
-    for name in (*keys, doubt.column):
+    cells: dict[str, object] = {"table": rows.attrs["table"]}
+    for name in (*keys, column):
         if name in rows and rows[name].notna().all() and rows[name].nunique() == 1:
             cells[name] = rows[name].tolist()[0]
     return "{" + ", ".join(f"{name}: {_as_yaml(cell)}" for name, cell in cells.items()) + "}"
 
 
-def _warning(doubt: Doubt, rows: pd.DataFrame, keys: Sequence[str], file: str) -> str:
+def _warning(doubt: Message, rows: pd.DataFrame, keys: Sequence[str], file: str) -> Message:
     first = rows.to_dict("records")[0]
-    labels = [str(first[key]) for key in keys if key != doubt.column and pd.notna(first.get(key))]
+    labels = [str(first[key]) for key in keys if key != doubt.subject and pd.notna(first.get(key))]
     place = at_row(file, first["row"])
     if labels:
         place = _("{place} ({labels})", place=place, labels=with_commas(labels))
-    value = _as_yaml(first[doubt.column]).strip('"')
+    value = _as_yaml(first[doubt.subject]).strip('"')
     sentences = [
-        _("{place}: {name} is {value}.", place=place, name=doubt.column, value=value),
-        doubt.reason,
+        _("{place}: {name} is {value}.", place=place, name=doubt.subject, value=value),
+        doubt.text,
     ]
     others = sorted(set(rows["row"]) - {first["row"]})
     if len(others) > MOST_ROWS_NAMED:
         sentences.append(_("The same doubt holds for {count} more rows.", count=len(others)))
     elif others:
         sentences.append(_("Rows with the same doubt: {rows}.", rows=with_commas(others)))
-    entry = _entry_for(doubt, rows, keys)
-    sentences.append(
-        _("If that is right, list {entry} under 'confirmed' in stock.yml.", entry=entry)
-    )
-    return paragraph(*sentences)
+    entry = _entry_for(doubt.subject, rows, keys)
+    remedy = _("If that is right, list {entry} under 'confirmed' in stock.yml.", entry=entry)
+    return Message("warning", DATA, paragraph(*sentences), remedy)
 
 
 def unconfirmed(
-    doubts: Iterable[Doubt],
+    doubts: Iterable[Message],
     confirmed: Sequence[Confirmation],
     tables: Sequence[InputTable],
     folder: Folder,
-) -> list[str]:
-    """A warning for each doubt, which names the file and the row."""
+) -> list[Message]:
+    """Return the warnings about rows that are not confirmed, each naming its file and row."""
     keys = {table.name: [one.name for one in table.columns if one.key] for table in tables}
-    by_file: dict[str, list[str]] = {}
+    by_file: dict[str, list[Message]] = {}
     for doubt in doubts:
+        if (rows := doubt.rows) is None:
+            continue
+        table = rows.attrs["table"]
         open_rows = [
-            not any(_confirms(entry, doubt.table, row) for entry in confirmed)
-            for row in doubt.rows.to_dict("records")
+            not any(_confirms(entry, table, row) for entry in confirmed)
+            for row in rows.to_dict("records")
         ]
         if any(open_rows):
-            file = folder.relative(doubt.rows.attrs["path"])
-            warning = _warning(doubt, doubt.rows[open_rows], keys[doubt.table], file)
+            file = folder.relative(rows.attrs["path"])
+            warning = _warning(doubt, rows[open_rows], keys[table], file)
             by_file.setdefault(file, []).append(warning)
     warnings = []
     for file, found in by_file.items():
@@ -111,5 +115,5 @@ def unconfirmed(
                 file=file,
                 count=len(found) - MOST_OF_A_TABLE,
             )
-            warnings.append(more)
+            warnings.append(Message("warning", DATA, more))
     return warnings

@@ -1,13 +1,15 @@
 """Values that can be read, but are probably wrong. Each warns until stock.yml confirms it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _
 
 NEIGHBOURS = 4
@@ -20,26 +22,6 @@ ZERO_CATCH = N_(
     """A zero is fitted as an unknown catch, so F is not brought down. If nothing was caught, \
 set catch_limit to the smallest catch that would have been recorded."""
 )
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """Values in one column of a table that are probably wrong."""
-
-    table: str
-    rows: pd.DataFrame
-    """The rows of that table that are in doubt. The reason is about the first."""
-    column: str
-    reason: str
-    """One or more whole sentences."""
-
-
-@dataclass(frozen=True)
-class AssumptionDoubt:
-    """An assumption that is probably wrong, by its key, with the reason in whole sentences."""
-
-    key: str
-    reason: str
 
 
 def figure(value: float) -> str:
@@ -67,21 +49,21 @@ def out_of_scale(
     )
 
 
-def high_catch_limit(limit: float, catches: pd.Series, unit: str) -> Iterator[AssumptionDoubt]:
+def high_catch_limit(limit: float, catches: pd.Series, unit: str) -> Iterator[Message]:
     """`catch_limit` stands for a catch too small to record, so most records should exceed it."""
     caught = catches[catches > 0]
     if reason := out_of_scale("catch_limit", limit, caught, unit, 0, caught.median()):
-        yield AssumptionDoubt("catch_limit", reason)
+        yield Message("warning", "catch_limit", reason)
 
 
 def outside_range(
-    table: str, frame: pd.DataFrame, column: str, lowest: float, highest: float, reason: str
-) -> Iterator[Doubt]:
+    frame: pd.DataFrame, column: str, lowest: float, highest: float, reason: str
+) -> Iterator[Message]:
     """One doubt for all the values outside a range, which is in the column's unit."""
     if column in frame:
         rows = frame[(frame[column] < lowest) | (frame[column] > highest)]
         if len(rows):
-            yield Doubt(table, rows, column, reason)
+            yield Message("warning", column, reason, rows=rows)
 
 
 def differ(one: float, other: float, factor: float) -> bool:
@@ -110,8 +92,8 @@ def level_nearby(values: np.ndarray) -> np.ndarray:
 
 
 def far_from_series(
-    table: str, frame: pd.DataFrame, column: str, keys: Sequence[str], factor: float
-) -> Iterator[Doubt]:
+    frame: pd.DataFrame, column: str, keys: Sequence[str], factor: float
+) -> Iterator[Message]:
     """Single values, and lasting jumps, of over `factor` times. A noisy series is allowed more."""
     if column not in frame:
         return
@@ -131,12 +113,12 @@ def far_from_series(
             reason = _(
                 "That is far from the values around it, which are about {level}.", level=nearby
             )
-            yield Doubt(table, series.iloc[[position]], column, reason)
+            yield Message("warning", column, reason, rows=series.iloc[[position]])
         if not far.any():
-            yield from _jumps(table, series, column, limit)
+            yield from _jumps(series, column, limit)
 
 
-def _jumps(table: str, series: pd.DataFrame, column: str, limit: float) -> Iterator[Doubt]:
+def _jumps(series: pd.DataFrame, column: str, limit: float) -> Iterator[Message]:
     logs = np.log(series[column].to_numpy())
     for position in np.flatnonzero(np.abs(np.diff(logs)) > limit) + 1:
         before = np.median(logs[:position][-NEIGHBOURS:])
@@ -146,7 +128,7 @@ def _jumps(table: str, series: pd.DataFrame, column: str, limit: float) -> Itera
                 "The series jumps here from about {level} and stays. Has its unit changed?",
                 level=figure(np.exp(before)),
             )
-            yield Doubt(table, series.iloc[[position]], column, reason)
+            yield Message("warning", column, reason, rows=series.iloc[[position]])
 
 
 def _stragglers(times: pd.Series, apart: float) -> pd.Series:
@@ -162,7 +144,7 @@ def _stragglers(times: pd.Series, apart: float) -> pd.Series:
     return times.isin([time for run in runs if len(run) <= 2 for time in run])
 
 
-def isolated_times(table: str, frame: pd.DataFrame, *, activity: str = "catch") -> Iterator[Doubt]:
+def isolated_times(frame: pd.DataFrame, *, activity: str = "catch") -> Iterator[Message]:
     """A year or a date that stands alone is usually a slip of the keyboard.
 
     If the table has the column `activity`, only dates on which it is above zero are judged:
@@ -170,9 +152,13 @@ def isolated_times(table: str, frame: pd.DataFrame, *, activity: str = "catch") 
     """
     if "year" in frame:
         for _year, rows in frame[_stragglers(frame["year"], YEARS_APART)].groupby("year"):
-            yield Doubt(table, rows, "year", _("That is far from the table's other years."))
+            yield Message(
+                "warning", "year", _("That is far from the table's other years."), rows=rows
+            )
     if "date" in frame:
         active = frame[frame[activity] > 0] if activity in frame else frame
         days = active["date"].map(date.toordinal)
         for _date, rows in active[_stragglers(days, DAYS_APART)].groupby("date"):
-            yield Doubt(table, rows, "date", _("That is far from the table's other dates."))
+            yield Message(
+                "warning", "date", _("That is far from the table's other dates."), rows=rows
+            )

@@ -60,9 +60,9 @@ def stated_unit(table: pd.DataFrame, column: str, dimension: str) -> units.Unit 
 def read_table(path: Path, table: InputTable) -> pd.DataFrame:
     """Read and check a table. The result also has `row`, each row's place in the file.
 
-    Its `attrs` hold the `path`, and three lists of sentences: what was `left_out`, what was
-    `converted`, and `warnings`. `units` has what the file says of each column that may be in any.
-    `plus_groups` has each age that was marked as one, with its row.
+    Its `attrs` hold the `path`, the `table`'s name, and three lists of sentences:
+    what was `left_out`, what was `converted`, and `warnings`. `units` has what the file says of
+    each column that may be in any. `plus_groups` has each age that was marked as one, with its row.
     """
     account = Account(path)
     found = find_table(table, account)
@@ -104,7 +104,7 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
         frame = checked_indices(frame, table, found.header.row, found.header.across, account)
     account.problems.raise_any()
 
-    frame.attrs["path"] = str(path)
+    frame.attrs["path"], frame.attrs["table"] = str(path), table.name
     frame.attrs["left_out"] = list(dict.fromkeys(account.left_out))
     frame.attrs["converted"] = list(dict.fromkeys(account.converted))
     frame.attrs["warnings"] = list(dict.fromkeys(account.warnings))

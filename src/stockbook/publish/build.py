@@ -202,7 +202,7 @@ class _Build:
 
     def warn(self, records: dict[Slot, Saved]) -> None:
         """Said at every build, whether or not the report had to be run."""
-        doubts = [(one.slot.stock, doubt) for one in self.wanted for doubt in one.inputs.doubts]
+        doubts = [(one.slot.stock, doubt) for one in self.wanted for doubt in one.inputs.warnings]
         for stock, path in {one.slot.stock: one.stock.path for one in self.wanted}.items():
             # Even if only earlier years were asked for.
             doubts += [(stock, warning) for warning in unread_edits(path, read_settings(path))]

@@ -43,7 +43,7 @@ def _year_key(inputs: Inputs) -> str:
         if name.rpartition(".")[0].lower() not in by_value
     }
     settings = repr(inputs.settings.model_dump())  # in their order, which a report keeps
-    return digest(settings, tables, inputs.doubts, inputs.reading_notices, others)
+    return digest(settings, tables, inputs.messages, others)
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import KeyNumber
 from stockbook.advice.record import marked_as_ours
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import percent
 from stockbook.stocks.closing import key_numbers
-from stockbook.stocks.fit import Fit, Headline
-from stockbook.stocks.model import KeyNumber
+from stockbook.stocks.fit import Fit, Headline, fit_inputs
 from stockbook.stocks.vintages import read_inputs
 
 from .charts import layer, plot
@@ -35,7 +35,7 @@ def headline_values(fit: Fit, base: Fit, year: int) -> dict[str, float]:
 
 def advice_values(fit: Fit) -> dict[str, float]:
     """The chief figures of a fit's advice, by their headings."""
-    return {figure.label: figure.value for figure in fit.inputs.model.advice(fit)}
+    return {figure.label: figure.value for figure in fit.advice_numbers()}
 
 
 def chief_lines(fit: Fit) -> list[Headline]:
@@ -56,7 +56,7 @@ def chief_numbers(fit: Fit) -> list[KeyNumber]:
         )
         for line in chief_lines(fit)
     ]
-    for figure in fit.inputs.model.advice(fit):
+    for figure in fit.advice_numbers():
         kind, _bracket, stock = figure.name.removesuffix("]").partition("[")
         if kind == "abc" and stock == "total":
             numbers.append(figure._replace(label=_("the ABC")))
@@ -167,4 +167,4 @@ def beside_the_base(base: Fit, fit: Fit) -> Section:
 def stocks_own(fit: Fit) -> Fit:
     """The fit of the same year with the assumptions of stock.yml, which may be this one."""
     inputs = read_inputs(fit.inputs.folder.path, fit.year)
-    return inputs.fit() if changed_assumptions(inputs, fit.inputs) else fit
+    return fit_inputs(inputs) if changed_assumptions(inputs, fit.inputs) else fit

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterable
 
+from stockbook.runtime.messages import (
+    FIT,
+    Message,
+    texts,
+)
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.stocks.fit import Fit
 
-from .checklist import Check, Finding
+from .checklist import Finding
 from .words import in_words, status_word
 
 
@@ -18,32 +23,34 @@ def _trouble(fit: Fit) -> str:
     return ""
 
 
-def _convergence(fit: Fit) -> Check:
-    return Check(
-        name=_("Fit converged"),
-        passed=fit.status == "converged" and not fit.cautions,
-        found=in_words(fit.reason, fit) or paragraph(*fit.cautions) or status_word("converged"),
+def _convergence(fit: Fit) -> Message:
+    return Message.of_check(
+        subject=_("Fit converged"),
+        passed=fit.status == "converged" and not texts(fit.messages, "warning", FIT),
+        text=in_words(fit.reason, fit)
+        or paragraph(*texts(fit.messages, "warning", FIT))
+        or status_word("converged"),
         remedy=_("Hold or drop what the data cannot determine, or add data."),
-        doubt=paragraph(_trouble(fit), *fit.cautions),
+        consequence=paragraph(_trouble(fit), *texts(fit.messages, "warning", FIT)),
         major=True,
     )
 
 
-def _plausibility(fit: Fit) -> Check:
-    return Check(
-        name=_("Data are plausible"),
-        passed=not fit.doubts,
-        found=_("see the warnings at the top") if fit.doubts else _("no value is in doubt"),
+def _plausibility(fit: Fit) -> Message:
+    return Message.of_check(
+        subject=_("Data are plausible"),
+        passed=not fit.inputs.warnings,
+        text=_("see the warnings at the top") if fit.inputs.warnings else _("no value is in doubt"),
         remedy=_("Correct each value, or confirm it in stock.yml."),
-        doubt=_("Some of the data look wrong, as the warnings above say."),
+        consequence=_("Some of the data look wrong, as the warnings above say."),
         major=True,
     )
 
 
-def first_checks(fit: Fit) -> list[Check]:
+def first_checks(fit: Fit) -> list[Message]:
     return [_convergence(fit), _plausibility(fit)] if fit.was_fitted else [_plausibility(fit)]
 
 
-def all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Check]:
+def all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Message]:
     """Those, and then the checks of each finding."""
     return first_checks(fit) + [check for finding in findings for check in finding.checks]

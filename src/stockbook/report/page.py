@@ -11,6 +11,9 @@ from IPython.display import display
 
 from stockbook.inputs.markdown import as_markdown, without_comments
 from stockbook.runtime.languages import current
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.notebook import VEGA_LITE
 from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
@@ -20,7 +23,7 @@ from stockbook.runtime.words import plain
 from .card import Card
 from .exhibits import Exhibit, Image
 from .passages import translated
-from .section import Listing, Note, Section
+from .section import Listing, Section
 from .tables import Table, caption_html
 
 MIME = "application/vnd.stockbook+json"
@@ -92,12 +95,9 @@ class Page:
         if text.strip():
             self._emit(text, {"text/markdown": text})
 
-    def _note(self, note: Note) -> None:
-        title, text, kind = (
-            plain(note.title),
-            plain(note.text),
-            "warning" if note.warning else "note",
-        )
+    def _note(self, note: Message) -> None:
+        title, text = plain(note.subject), plain(paragraph(note.text, note.remedy))
+        kind = "warning" if note.warns else "note"
         myst = f":::{{admonition}} {title}\n:class: {kind}\n\n{text or '<!-- -->'}\n:::"
         self._emit(myst, {"text/markdown": f"> **{title}.** {text}"})
 
@@ -147,8 +147,8 @@ class Page:
         for label, exhibit in exhibits.items():
             self._show(label, exhibit)
 
-    def _add(self, section: Section | Note | Listing, chapter: str, wanted: list[str]) -> None:
-        if isinstance(section, Note):
+    def _add(self, section: Section | Message | Listing, chapter: str, wanted: list[str]) -> None:
+        if isinstance(section, Message):
             self._note(section)
             return
         if isinstance(section, Listing):

@@ -23,6 +23,13 @@ from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
 from stockbook.runtime.live_code import read_once
+from stockbook.runtime.messages import (
+    CLOSED_YEAR,
+    DATA,
+    FIT,
+    Message,
+    texts,
+)
 from stockbook.runtime.notebook import VEGA_LITE, as_png
 from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import N_, _, paragraph, retold
@@ -46,7 +53,7 @@ from .page import Page, raw_html
 from .passages import translated
 from .rescaling import names_with_units
 from .review import model_sections
-from .section import Note, Section
+from .section import Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .tables import Table
@@ -71,7 +78,7 @@ def _own_wording(settings: Settings) -> dict[str, str]:
 
 def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
     """The files for programs, and the warnings about the advice."""
-    if not fit.inputs.model.advise:
+    if not fit.gives_advice:
         return fit.files(), []
     advice = fit.advice()
     with speaking(replace(current(), units={})):
@@ -212,7 +219,7 @@ class Report(Page):
             wording=_own_wording(settings),
             sizes=_sizes(fit),
             other_methods=[*fit.inputs.model.other_methods(fit.assumptions), *unused(fit)],
-            moved=fit.moved,
+            moved=paragraph(*texts(fit.messages, "warning", CLOSED_YEAR)),
         )
 
     def _title(self, card: Card, files: Mapping[str, bytes]) -> None:
@@ -220,7 +227,11 @@ class Report(Page):
         text = f"# {plain(card['title'])}\n\n"
         if card["species"]:
             text += f"*{plain(card['species'])}*"
-        data = Note(card["data"], self._about_the_data(), card["kind"] in ("simulated", ""))
+        data = Message(
+            "warning" if card["kind"] in ("simulated", "") else "notice",
+            card["data"],
+            self._about_the_data(),
+        )
         if changes := changed_assumptions(self._base, self.fit.inputs):
             # The label is on the front page, the PDF's cover and each of its pages.
             card["data"] = _("{data}; not the assumptions of stock.yml", data=card["data"])
@@ -237,22 +248,17 @@ class Report(Page):
             self._emit(raw_html(html), {"text/html": html})
         self._note(data)
         if is_recomputed:
-            self._note(Note(_("Recomputed from today's tables"), is_recomputed))
-        if card["moved"]:
-            self._note(
-                Note(
-                    _("Not the numbers that this year was closed with"), card["moved"], warning=True
-                )
-            )
-        for doubt in self.fit.doubts:
-            self._note(Note(_("Check the data"), doubt, warning=True))
+            self._note(Message("notice", _("Recomputed from today's tables"), is_recomputed))
+        for subject in (CLOSED_YEAR, DATA):
+            for warning in texts(self.fit.messages, "warning", subject):
+                self._note(Message("warning", _(subject), warning))
         if own := self.fit.inputs.named_equations.own:
             text = _(
                 "These replace the usual ones: {equations}.", equations=equations_in_words(own)
             )
-            self._note(Note(_("Equations of its own"), text, warning=True))
+            self._note(Message("warning", _("Equations of its own"), text))
         if changes:
-            self._note(Note(_("Not the assumptions of stock.yml"), changes, warning=True))
+            self._note(Message("warning", _("Not the assumptions of stock.yml"), changes))
             with suppress(InputError):  # the changes may be what makes it fit at all
                 self._add(beside_the_base(self.fit.once(stocks_own), self.fit), "N", [])
 
@@ -261,7 +267,7 @@ class Report(Page):
         fit, checks = self.fit, all_checks(self.fit, sheet.findings)
         files, cautions = self._files_and_cautions()
         if not fit.was_fitted:  # otherwise the check of convergence has them
-            cautions = [*fit.cautions, *cautions]
+            cautions = [*texts(fit.messages, "warning", FIT), *cautions]
         others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
         doubts = doubts_in_order(checks, others)
 
@@ -271,14 +277,14 @@ class Report(Page):
             status=sheet.glance.status,
             advice=sheet.glance.advice,
             checks=tally(checks),
-            warns=not all(check.passed for check in checks),
+            warns=any(check.warns for check in checks),
             chart=thumbnail.description if thumbnail else "",
         )
         picture = {"glance.svg": thumbnail.svg.encode()} if thumbnail else {}
         self._title(self._card(sheet, brief), files | picture)
         if fit.status == "failed" or (fit.status == "boundary" and not fit.was_fitted):
             why = _("Reason: {reason}.", reason=in_words(fit.reason, fit))
-            self._note(Note(_(TROUBLES[fit.status]), why, warning=True))
+            self._note(Message("warning", _(TROUBLES[fit.status]), why))
 
         if not RECORDER.is_on:  # the browser draws them, which is far quicker
             self._emit("", {"text/html": sheet_html(sheet, [], checks, doubts)})

@@ -4,17 +4,12 @@ from collections.abc import Iterable
 from html import escape
 from typing import NamedTuple
 
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.words import plain
 
 from .exhibits import Exhibit
-
-
-class Note(NamedTuple):
-    """A box of plain text that readers must not miss."""
-
-    title: str
-    text: str
-    warning: bool = False
 
 
 class Listing(NamedTuple):
@@ -46,7 +41,7 @@ class Section:
         text: str = "",
         *exhibits: Exhibit | None,
         heading: str = "",
-        parts: Iterable["Section | Note | Listing"] = (),
+        parts: Iterable["Section | Message | Listing"] = (),
     ) -> None:
         self.heading, self.text, self.parts = heading, text, list(parts)
         self.exhibits = [exhibit for exhibit in exhibits if exhibit is not None]

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from html import escape
 from typing import NamedTuple
 
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from .charts import Chart
-from .checklist import Check, Finding
+from .checklist import Finding
 
 
 class Glance(NamedTuple):
@@ -36,9 +39,9 @@ class Sheet:
     """In place of the usual words for the kind of data."""
 
 
-def tally(checks: Sequence[Check]) -> str:
+def tally(checks: Sequence[Message]) -> str:
     """How many of the checks warn."""
-    warned = len([check for check in checks if not check.passed])
+    warned = len([check for check in checks if check.warns])
     if len(checks) == 1:
         return _("The one check warns.") if warned else _("The one check that applies is passed.")
     if not warned:
@@ -51,10 +54,15 @@ def tally(checks: Sequence[Check]) -> str:
     )
 
 
-def doubts_in_order(checks: Sequence[Check], others: Sequence[str]) -> list[str]:
-    """The major checks that warn, then the doubts that no check covers, then the minor checks."""
-    major = [check.warning for check in checks if not check.passed and check.major]
-    minor = [check.warning for check in checks if not check.passed and not check.major]
+def _for_a_manager(check: Message) -> str:
+    found = _("{check}: {found}.", check=check.subject, found=check.text)
+    return check.consequence or paragraph(found, check.remedy)
+
+
+def doubts_in_order(checks: Sequence[Message], others: Sequence[str]) -> list[str]:
+    """Return the checks that warn, then the doubts that no check covers, then the minor checks."""
+    major = [_for_a_manager(check) for check in checks if check.level == "warning"]
+    minor = [_for_a_manager(check) for check in checks if check.level == "minor"]
     return [doubt for doubt in dict.fromkeys([*major, *others, *minor]) if doubt]
 
 
@@ -64,7 +72,7 @@ def _part(title: str, html: str) -> str:
     )
 
 
-def _trust(checks: Sequence[Check], doubts: Sequence[str]) -> str:
+def _trust(checks: Sequence[Message], doubts: Sequence[str]) -> str:
     items = [escape(doubt) for doubt in doubts]
     if items:
         items[0] = paragraph(f"<strong>{escape(_('Main doubt:'))}</strong>", items[0])
@@ -75,7 +83,7 @@ def _trust(checks: Sequence[Check], doubts: Sequence[str]) -> str:
 def sheet_html(
     sheet: Sheet,
     pictures: Sequence[tuple[str, str]],
-    checks: Sequence[Check],
+    checks: Sequence[Message],
     doubts: Sequence[str],
 ) -> str:
     """`pictures` has the address and the description of each small chart."""

@@ -106,7 +106,7 @@ def _profile(checks: CurveChecks, size: TimeSeries) -> Section:
 
 def _each_form(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Section:
     rows, abcs, lacking = [], [], []
-    for fitted, points, abc in stock.under_each_form():
+    for fitted, points, abc in stock.under_each_form:
         form, levels = _(FORM_NAMES[fitted.curve.form]), points or NO_POINTS
         amounts = {_("SBtarget"): levels.target, _("SBlimit"): levels.limit, _("SBban"): levels.ban}
         row = {_("Form"): form, _("AICc"): fitted.aicc}

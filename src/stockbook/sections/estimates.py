@@ -14,9 +14,14 @@ from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
 from stockbook.report.review import Review, model_sections
 from stockbook.report.review.peels import retrospective_figure
-from stockbook.report.section import Note, Section
+from stockbook.report.section import Section
 from stockbook.report.sheet import tally
 from stockbook.report.words import in_prose
+from stockbook.runtime.messages import (
+    FIT,
+    Message,
+    texts,
+)
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Fit
@@ -116,9 +121,8 @@ def median_miss(rows: pd.DataFrame) -> str:
 
 def notices(fit: Fit) -> Section:
     """What the model left out of the data, or filled in. `provenance` has how they were read."""
-    of_reading = fit.inputs.reading_notices
-    text = paragraph(*(notice for notice in fit.notices if notice not in of_reading))
-    return Section(parts=[Note(_("Notices about the data"), text)] if text else [])
+    text = paragraph(*texts(fit.messages, "notice", FIT))
+    return Section(parts=[Message("notice", _("Notices about the data"), text)] if text else [])
 
 
 def parameters(fit: Fit) -> Section:

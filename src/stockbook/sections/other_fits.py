@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from stockbook.advice.assessment import KeyNumber
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.report.comparison import (
     change_from,
@@ -18,8 +19,7 @@ from stockbook.report.words import in_words
 from stockbook.runtime.live_code import read_once
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
-from stockbook.stocks.fit import Fit
-from stockbook.stocks.model import KeyNumber
+from stockbook.stocks.fit import Fit, fit_inputs
 from stockbook.stocks.vintages import read_scenarios
 
 from .record import sources
@@ -109,7 +109,7 @@ def scenarios(fit: Fit) -> Section:
     if changed_assumptions(base.inputs, fit.inputs):
         fits[_("This notebook")] = fit
     for name, scenario in read_scenarios(base.inputs).items():
-        fits[_("{name} (scenario)", name=name) if name in fits else name] = scenario.fit()
+        fits[_("{name} (scenario)", name=name) if name in fits else name] = fit_inputs(scenario)
     if len(fits) == 1:
         return Section()
     chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))

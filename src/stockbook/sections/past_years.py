@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import KeyNumber
 from stockbook.diagnostics.bridging import Step, bridge
 from stockbook.report.comparison import (
     change_from,
@@ -16,16 +17,18 @@ from stockbook.report.comparison import (
     value_in,
 )
 from stockbook.report.review.residuals import standardised
-from stockbook.report.section import Note, Section
+from stockbook.report.section import Section
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
 from stockbook.runtime.words import amount, listed, percent, plain, quoted
 from stockbook.stocks.closing import SAME, key_numbers, recorded, recorded_estimates
-from stockbook.stocks.fit import Fit, Headline
+from stockbook.stocks.fit import Fit, Headline, fit_inputs
 from stockbook.stocks.laplace_fit import StateSpaceFit
-from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
@@ -36,7 +39,7 @@ LARGE_REVISION, MOST_SURPRISES = 0.2, 3
 def _advice(fit: Fit) -> dict[str, float]:
     """Without MSY, for which the table has no room."""
     try:
-        figures = fit.inputs.model.advice(fit) if fit.status != "failed" else []
+        figures = fit.advice_numbers()
     except InputError:  # this year's assumptions may name years that the step does not have
         return {}
     return {one.label: one.value for one in figures if not one.name.startswith("msy")}
@@ -198,7 +201,7 @@ def estimates_of(fit: Fit, year: int) -> pd.DataFrame:
         return fit.estimates
     if (closed := recorded_estimates(fit.inputs.folder, year)) is not None:
         return closed
-    earlier = read_inputs(fit.inputs.folder.path, year).fit()
+    earlier = fit_inputs(read_inputs(fit.inputs.folder.path, year))
     return earlier.estimates.head(0) if earlier.status == "failed" else earlier.estimates
 
 
@@ -224,14 +227,14 @@ def large_revisions(fit: Fit) -> Iterator[str]:
             )
 
 
-def _steps(before: Inputs, fit: Fit) -> Iterator[Section | Note]:
+def _steps(before: Inputs, fit: Fit) -> Iterator[Section | Message]:
     steps, refusals, assumptions_first = bridge(before, fit)
     if assumptions_first:
         yield Section(
             _("The assumptions are changed first, because more steps can then be fitted.")
         )
     if refusals:
-        yield Note(_("Some steps cannot be fitted"), paragraph(*refusals))
+        yield Message("notice", _("Some steps cannot be fitted"), paragraph(*refusals))
     if not isinstance(fit, SeriesFit):
         table = _step_table(_("The last assessment's year, then this one's."), steps, fit)
         yield Section(_step_verdict(steps, fit), table)

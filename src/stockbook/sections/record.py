@@ -6,8 +6,12 @@ import pandas as pd
 
 from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
-from stockbook.report.section import Listing, Note, Section
+from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table, facts
+from stockbook.runtime.messages import (
+    Message,
+    texts,
+)
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import plain, quoted
 from stockbook.stocks.fit import Fit
@@ -64,6 +68,6 @@ def provenance(fit: Fit) -> Section:
     the tables were read, and the source of own equations."""
     text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
     own = sources(fit.inputs.named_equations.own, _("This report"))
-    read = paragraph(*fit.inputs.reading_notices)
-    notes = [Note(_("How the tables were read"), read)] if read else []
+    read = paragraph(*texts(fit.inputs.messages, "notice"))
+    notes = [Message("notice", _("How the tables were read"), read)] if read else []
     return Section(text, hash_table(fit), assumption_table(fit), parts=[*notes, *own])

@@ -13,6 +13,7 @@ from stockbook.report.review import Review, model_sections
 from stockbook.report.section import Section
 from stockbook.report.sheet import Glance, Sheet
 from stockbook.runtime.live_code import read_once
+from stockbook.runtime.messages import texts
 from stockbook.runtime.sentences import (
     _,
     labelled,
@@ -137,8 +138,8 @@ def _brief_advice(stocks: Sequence[Assessment]) -> str:
 
 def _for_each(stocks: Sequence[Assessment], words: Callable[[Assessment], str]) -> str:
     """Once, if it is the same for them all."""
-    alike = {words(replace(one, stock="total")) for one in stocks}
-    return alike.pop() if len(alike) == 1 and len(stocks) > 1 else paragraph(*map(words, stocks))
+    alike = {words(replace(one, stock="total")) for one in stocks if len(stocks) > 1}
+    return alike.pop() if len(alike) == 1 else paragraph(*map(words, stocks))
 
 
 def sheet_of(stocks: Sequence[Assessment], own_charts: Sequence[Chart] = ()) -> Sheet:
@@ -152,7 +153,9 @@ def sheet_of(stocks: Sequence[Assessment], own_charts: Sequence[Chart] = ()) -> 
         advice=_for_each(stocks, advice_in_words),
         charts=[*filter(None, shared), *own_charts],
         glance=Glance(states, _brief_advice(stocks), thumbnail),
-        doubts=list(dict.fromkeys(doubt for one in stocks for doubt in one.limitations)),
+        doubts=list(
+            dict.fromkeys(doubt for one in stocks for doubt in texts(one.messages, "limitation"))
+        ),
     )
 
 

@@ -8,8 +8,11 @@ import pandas as pd
 
 from stockbook.inputs import YEAR, Column, InputTable, did_you_mean, keep_lag
 from stockbook.inputs.folder import Tables
-from stockbook.inputs.plausibility import Doubt, far_from_series
+from stockbook.inputs.plausibility import far_from_series
 from stockbook.inputs.values import fold
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _
 
 from .year import Inputs
@@ -51,10 +54,10 @@ def cut(tables: Tables, year: int) -> Tables:
     return keep_lag(tables, year, {"catch": ("tonnes", []), "index": ("value", ["index"])})
 
 
-def far_values(tables: Tables) -> Iterator[Doubt]:
+def far_values(tables: Tables) -> Iterator[Message]:
     """Those that are far from the rest of their series."""
-    yield from far_from_series("catch", tables["catch"], "tonnes", [], factor=7)
-    yield from far_from_series("index", tables["index"], "value", ["index"], factor=7)
+    yield from far_from_series(tables["catch"], "tonnes", [], factor=7)
+    yield from far_from_series(tables["index"], "value", ["index"], factor=7)
 
 
 def keys_by_index(inputs: Inputs, names: Sequence[str]) -> dict[str, Any]:

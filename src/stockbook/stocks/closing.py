@@ -9,15 +9,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from stockbook.advice.assessment import KeyNumber
 from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.ledger import Record
+from stockbook.runtime.messages import (
+    CLOSED_YEAR,
+    Message,
+)
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.storage import write_files
 
-from .fit import Fit
-from .model import KeyNumber
+from .fit import Fit, fit_inputs
 from .year import Inputs
 
 SAME = 5e-4
@@ -32,7 +36,7 @@ def key_numbers(fit: Fit) -> list[KeyNumber]:
         )
         for line in fit.headlines
     ]
-    return [*estimates, *fit.inputs.model.advice(fit)]
+    return [*estimates, *fit.advice_numbers()]
 
 
 def _as_saved(number: KeyNumber) -> Record:
@@ -130,12 +134,12 @@ def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
     An error about one of the changes names `place`.
     """
     inputs = base.assuming(changes, place)
-    fit = inputs.fit()
+    fit = fit_inputs(inputs)
     if recorded(base.folder, base.year) is None:
         return fit
     is_base, moves = inputs.assumptions.model_dump() == base.assumptions.model_dump(), []
     with suppress(InputError):  # the changes may be what makes it fit at all
-        moves = moved(fit if is_base else base.fit())
+        moves = moved(fit if is_base else fit_inputs(base))
     if not moves:
         return fit
     warning = _(
@@ -143,4 +147,4 @@ def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
         slot=f"{base.folder.path.resolve().name}:{base.year}",
         moves=paragraph(*moves),
     )
-    return replace(fit, moved=warning, warnings=[*fit.warnings, warning])
+    return replace(fit, messages=[*fit.messages, Message("warning", CLOSED_YEAR, warning)])

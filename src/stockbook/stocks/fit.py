@@ -3,33 +3,34 @@
 import json
 import math
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import RATIO, Assessment, KeyNumber
+from stockbook.advice.record import Advice, advice_of, key_numbers_of
 from stockbook.runtime import live_code
 from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
 from stockbook.runtime.hashes import NUMERICAL, digest, versions
 from stockbook.runtime.languages import current
-from stockbook.runtime.sentences import N_, _, with_unit
+from stockbook.runtime.messages import (
+    FIT,
+    Message,
+    as_messages,
+    texts,
+)
+from stockbook.runtime.sentences import _, paragraph, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
-from .advice import Advice
-from .model import ItsAssumptions
-from .year import Inputs
-
-if TYPE_CHECKING:
-    from stockbook.advice.assessment import Assessment
+from .year import Inputs, ItsAssumptions
 
 Result = TypeVar("Result")
 ESTIMATE_COLUMNS = ["quantity", "group", "year", "estimate", "se", "lower", "upper", "unit"]
-RATIO = N_("ratio")
-"""The unit of a quantity such as B / Bmsy, whose label says it all."""
 ABOUT_ADVICE = (
     "format",
     "name",
@@ -79,14 +80,8 @@ class Fit(Generic[ItsAssumptions]):
     """Such as the log-likelihood and AIC. They differ by model, and are all in `summary`."""
     headlines: list[Headline]
     """The quantities that comparisons between fits show."""
-    notices: list[str] = field(default_factory=list, kw_only=True)
-    """What was left out of the data or filled in."""
-    warnings: list[str] = field(default_factory=list, kw_only=True)
-    """Reasons to distrust the estimates, short of a failure."""
-    doubts: list[str] = field(default_factory=list, kw_only=True)
-    """Those of the warnings that are about the data."""
-    moved: str = field(default="", kw_only=True)
-    """That one of the warnings which says that a closed year's numbers have changed, if any."""
+    messages: Sequence[Message] = field(default=(), kw_only=True)
+    """All that the reader should know of its data, of the fit itself, and of a closed year."""
     code_hash: str = field(default="", kw_only=True)
     """Of the code as it was when `Stock.fit` ran it."""
 
@@ -186,9 +181,19 @@ class Fit(Generic[ItsAssumptions]):
         return float(self.series(quantity, group)["estimate"].max())  # NaN, or the error
 
     @property
-    def cautions(self) -> list[str]:
-        """Those of the warnings that are about the fit, and not about its inputs."""
-        return [warning for warning in self.warnings if warning not in (*self.doubts, self.moved)]
+    def warnings(self) -> list[str]:
+        """Reasons to distrust the estimates, short of a failure."""
+        return texts(self.messages, "warning")
+
+    @property
+    def notices(self) -> list[str]:
+        """What was left out of the data or filled in."""
+        return texts(self.messages, "notice")
+
+    def with_messages(self, *, warnings: Iterable[str] = (), notices: Iterable[str] = ()) -> Self:
+        """Return the fit with more warnings and notices of its model's own."""
+        more = as_messages("warning", FIT, warnings) + as_messages("notice", FIT, notices)
+        return replace(self, messages=[*self.messages, *more])
 
     @property
     def was_fitted(self) -> bool:
@@ -225,6 +230,10 @@ class Fit(Generic[ItsAssumptions]):
         """Those for which `estimates` has a quantity that the data could not tell."""
         return []
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle leaves out what `once` has kept."""
+        return {name: value for name, value in vars(self).items() if name != "_results"}
+
     def once(self, compute: Callable[[Self], Result]) -> Result:
         """`compute(fit)`, which is repeated only in another language or with other code."""
         inputs, kept = self.inputs.with_equations_loaded(), vars(self).setdefault("_results", {})
@@ -235,7 +244,7 @@ class Fit(Generic[ItsAssumptions]):
                 kept[compute] = key, compute(self if is_same else replace(self, inputs=inputs))
         return kept[compute][1]
 
-    def assessments(self) -> "Sequence[Assessment]":
+    def assessments(self) -> Sequence[Assessment]:
         """One `Assessment` for each stock of the fit.
 
         >>> [one.stock for one in fit.assessments()]
@@ -246,7 +255,7 @@ class Fit(Generic[ItsAssumptions]):
             raise InputError(f"{self.inputs.folder.path}: {cause}")
         return self.once(assess)
 
-    def assessment(self, stock: str = "total") -> "Assessment":
+    def assessment(self, stock: str = "total") -> Assessment:
         """The stock's size, reference points, forecast and ABC. Name it if the fit has several.
 
         >>> lower = stock.fit(beta=0.5).assessment()
@@ -265,15 +274,27 @@ class Fit(Generic[ItsAssumptions]):
         >>> fit.advice().stocks["total"]["abc"] == fit.assessment().abc.value
         True
         """
-        model = self.inputs.model
-        if model.advise is None:
+        if not self.gives_advice:
             cause = _("the {model} model gives no catch advice", model=self.inputs.settings.model)
             raise InputError(f"{self.inputs.folder.path}: {cause}")
-        model.check(self.inputs)
+        self.inputs.model.check(self.inputs)
         summary, code = self.summary, self.inputs.with_equations_loaded().code_hash
         if code != summary["hashes"]["code"]:  # an equation was replaced after the fit
             summary["hashes"]["code"] = digest(summary["hashes"]["code"], code)
-        return replace(model.advise(self), about={key: summary[key] for key in ABOUT_ADVICE})
+        about = {key: summary[key] for key in ABOUT_ADVICE}
+        return advice_of(self.assessments(), self.why_failed, about)
+
+    @property
+    def gives_advice(self) -> bool:
+        """Whether there is an `advice`: false for a model that sets no catch and no last day."""
+        stocks = self.assessments() if self.inputs.model.assess else []
+        return any(self.why_failed or one.beta is not None or one.other_advice for one in stocks)
+
+    def advice_numbers(self) -> list[KeyNumber]:
+        """Return the chief figures of the advice, such as the ABC. A failed fit has none."""
+        if self.why_failed or not self.inputs.model.assess:
+            return []
+        return [number for stock in self.assessments() for number in key_numbers_of(stock)]
 
     def files(self) -> dict[str, bytes]:
         """The content of each file that `save` writes, by its name."""
@@ -286,6 +307,26 @@ class Fit(Generic[ItsAssumptions]):
     def save(self, directory: str | Path) -> None:
         """Write summary.json, estimates.csv and parameters.csv."""
         write_files({Path(directory, name): content for name, content in self.files().items()})
+
+
+def fit_inputs(inputs: Inputs[ItsAssumptions]) -> Fit[ItsAssumptions]:
+    """Fit the inputs by their model. The warnings about the data come before the model's own."""
+    loaded = inputs.with_equations_loaded()
+    try:
+        with live_code.read_once():
+            code, fit = loaded.code_hash, inputs.model.fit(loaded)
+    except InputError as error:
+        raise InputError(*inputs.warnings, *error.problems) from None
+    reason = fit.reason
+    if fit.status == "failed" and inputs.warnings:
+        reason = _(
+            "the data are in doubt. {doubts} With these data, {reason}",
+            doubts=paragraph(*inputs.warnings),
+            reason=reason,
+        )
+    doubts = [one for one in inputs.messages if one.warns]
+    notices = [one for one in inputs.messages if not one.warns]
+    return replace(fit, reason=reason, code_hash=code, messages=[*doubts, *fit.messages, *notices])
 
 
 def information_criteria(log_likelihood: float, parameters: int, points: int) -> dict[str, float]:

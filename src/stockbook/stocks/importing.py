@@ -51,7 +51,7 @@ def _doubts(files: dict[Path, bytes], stock: Path) -> list[str]:
         trial = Path(temporary, stock.resolve().name)
         write_files({trial / path.relative_to(stock): content for path, content in files.items()})
         try:
-            return checked_history(trial)[-1].doubts
+            return checked_history(trial)[-1].warnings
         except InputError as error:
             raise InputError(*map(Folder(trial).shorten, error.problems)) from None
 

@@ -22,11 +22,14 @@ from stockbook.inference.uncertainty import (
 )
 from stockbook.runtime.cache import cached
 from stockbook.runtime.hashes import digest
+from stockbook.runtime.messages import (
+    FIT,
+    as_messages,
+)
 
-from .model import ItsAssumptions
 from .series_fit import SeriesFit
 from .setup import Quantity, Setup, check_model
-from .year import Inputs
+from .year import Inputs, ItsAssumptions
 
 
 class Solution(NamedTuple):
@@ -95,7 +98,7 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
                 "observations_hash": digest(*observations),
             },
             headlines=setup.headlines,
-            notices=setup.notices,
+            messages=as_messages("notice", FIT, setup.notices),
             setup=setup,
             solution=solution,
         )

@@ -6,38 +6,25 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
+from stockbook.advice.assessment import Assessment
 from stockbook.inputs import Assumptions, InputTable
 from stockbook.inputs.equations import Replaceable
 from stockbook.inputs.folder import Tables, up_to
-from stockbook.inputs.plausibility import AssumptionDoubt, Doubt
 from stockbook.runtime.languages import PACKAGE
+from stockbook.runtime.messages import (
+    Message,
+)
 
-from .advice import Advice
 from .trial import Trial
 
-if TYPE_CHECKING:
-    from stockbook.advice.assessment import Assessment
-
-    from .fit import Fit
-    from .year import Inputs
-
-ItsAssumptions = TypeVar("ItsAssumptions", bound=Assumptions)
-ItsFit = TypeVar("ItsFit", bound="Fit")
+# Type variables, since `Inputs` and `Fit` are built on this module.
+ItsInputs = TypeVar("ItsInputs")
+ItsFit = TypeVar("ItsFit")
 Plan = TypeVar("Plan", bound=Assumptions)
-
-
-class KeyNumber(NamedTuple):
-    """A headline estimate, or a figure of the advice."""
-
-    name: str
-    """The same in every release and language."""
-    label: str
-    value: float
-    """NaN where there is none, as for the ABC of a stock without an MSY."""
 
 
 @dataclass(frozen=True)
@@ -70,46 +57,44 @@ def _none(anything: object) -> tuple[()]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(Generic[ItsAssumptions, ItsFit]):
+class Model(Generic[ItsInputs, ItsFit]):
     """Each package under `models` has one of these, named `MODEL`."""
 
     tables: Sequence[InputTable]
-    assumptions: type[ItsAssumptions]
+    assumptions: type[Assumptions]
     """The keys under `assumptions` in stock.yml."""
-    template: "str | Callable[[Inputs[ItsAssumptions]], str]"
+    template: str | Callable[[ItsInputs], str]
     """The name of its file in book/templates, or a function that chooses one."""
     methods: Sequence[str]
     """The names of the pages in book/methods that its reports link to and its PDFs carry."""
-    check: "Callable[[Inputs[ItsAssumptions]], object]"
+    check: Callable[[ItsInputs], object]
     """Raises InputError for anything that would stop a fit, without fitting."""
-    fit: "Callable[[Inputs[ItsAssumptions]], ItsFit]"
+    fit: Callable[[ItsInputs], ItsFit]
 
     equations: Sequence[Replaceable] = ()
     """Those that a stock may replace. Its `assumptions` must then be `WithEquations`."""
-    other_methods: "Callable[[ItsAssumptions], Sequence[str]]" = _none
+    other_methods: Callable[[Any], Sequence[str]] = _none
     """Those of the `methods`, and of their headings, that a report's documents leave out. So is a
     key whose description starts with one of them, as in "SAM: ..."."""
     cut: Callable[[Tables, int], Tables] = up_to
     """The tables as they stood in a year. By default, without the rows of later years."""
-    ahead: "Callable[[Inputs[ItsAssumptions]], Tables] | None" = None
+    ahead: Callable[[ItsInputs], Tables] | None = None
     """The rows of the year after the assessment's that its assumptions ask for, by table."""
-    doubts: "Callable[[Inputs[ItsAssumptions]], Iterable[Doubt | AssumptionDoubt]]" = _none
-    """Values that could be fitted, but are probably wrong."""
-    assess: "Callable[[ItsFit], Sequence[Assessment]] | None" = None
-    """What a fit says of each of its stocks, which the report's shared sections show."""
-    advise: Callable[[ItsFit], Advice] | None = None
-    """Its files for programs, for `Fit.advice`. A failed fit gives reasons, and no numbers."""
-    advice: Callable[[ItsFit], Iterable[KeyNumber]] = _none
-    """The chief figures of that, which comparisons show and a closed year records."""
-    advice_study: "Callable[[Inputs[ItsAssumptions], Path, int | None], pd.DataFrame] | None" = None
+    doubts: Callable[[ItsInputs], Iterable[Message]] = _none
+    """Warnings about values that could be fitted, but are probably wrong. The subject of each is a
+    key of stock.yml, or else a column, with its `rows`."""
+    assess: Callable[[ItsFit], Sequence[Assessment]] | None = None
+    """What a fit says of each of its stocks, from which come the report's shared sections,
+    the files of `stockbook advise`, and the figures that a closed year records."""
+    advice_study: Callable[[ItsInputs, Path, int | None], pd.DataFrame] | None = None
     """Tests its advice on so many simulated assessments, or on its usual number."""
-    select: "Callable[[Inputs[ItsAssumptions], Path, bool], pd.DataFrame] | None" = None
+    select: Callable[[ItsInputs, Path, bool], pd.DataFrame] | None = None
     """Ranks candidate models into a folder: all of them, or stepwise."""
-    study: "Callable[[Inputs[ItsAssumptions], Path, int, int], pd.DataFrame] | None" = None
+    study: Callable[[ItsInputs, Path, int, int], pd.DataFrame] | None = None
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
-    evaluate: "Callable[[Inputs[ItsAssumptions], Trial], pd.DataFrame] | None" = None
+    evaluate: Callable[[ItsInputs, Trial], pd.DataFrame] | None = None
     """Tests its advice in a closed loop, and gives the performance of each procedure."""
-    check_plan: "Callable[[Inputs[ItsAssumptions]], object] | None" = None
+    check_plan: Callable[[ItsInputs], object] | None = None
     """Raises InputError for anything wrong in the evaluation.yml that `evaluate` reads."""
     simulator: Simulator | None = None
     importer: Callable[[Path], Imported | None] | None = None

@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.inputs import InputTable
 from stockbook.inputs.folder import TABLE_SUFFIXES
 from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.messages import texts
 from stockbook.runtime.sentences import _
 
 from .year import Inputs
@@ -90,5 +91,5 @@ def account(history: Sequence[Inputs]) -> list[str]:
     for file, years in years_of.items():
         lines.append(_("{file}, for {years}", file=file, years=", ".join(map(str, years))))
         lines += contents[file]
-    remarks = [remark for inputs in history for remark in inputs.reading_notices]
+    remarks = [remark for inputs in history for remark in texts(inputs.messages, "notice")]
     return [*lines, *dict.fromkeys(remarks), *_unread_files(history)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from .fit import Fit
-from .model import ItsAssumptions
+from .year import ItsAssumptions
 
 
 @dataclass(frozen=True, repr=False)

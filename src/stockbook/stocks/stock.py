@@ -15,7 +15,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
 from .closing import assess, close_year
-from .fit import Fit
+from .fit import Fit, fit_inputs
 from .model import model_named
 from .other_files import check_other_files
 from .settings import Settings
@@ -76,7 +76,7 @@ class Stock:
     def close(self, year: int) -> list[Path]:
         """Keep a year's inputs and numbers in its own folder, so that its report cannot move."""
         require_year(self, year)
-        return close_year(checked_inputs(self.path, year).fit())
+        return close_year(fit_inputs(checked_inputs(self.path, year)))
 
     def select(
         self,

@@ -132,7 +132,7 @@ def checked_inputs(stock: Path, year: int) -> Inputs:
     with problems.gather():
         check_pictures(inputs.folder, year)
     if problems:
-        raise InputError(*inputs.doubts, *dict.fromkeys(problems))
+        raise InputError(*inputs.warnings, *dict.fromkeys(problems))
     return inputs
 
 

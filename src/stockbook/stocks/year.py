@@ -5,28 +5,34 @@ from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, Self
+from typing import Any, Generic, Self, TypeVar
 
 import pandas as pd
 
-from stockbook.inputs import Folder, InputError, units
+from stockbook.inputs import Assumptions, Folder, InputError, units
 from stockbook.inputs.confirmation import unconfirmed
 from stockbook.inputs.equations import USUAL, Equations, read_equations
 from stockbook.inputs.folder import Tables, cut_notices
-from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, isolated_times
+from stockbook.inputs.plausibility import isolated_times
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.live_code import UNKNOWN, live_code, read_once
+from stockbook.runtime.live_code import UNKNOWN, live_code
+from stockbook.runtime.messages import (
+    DATA,
+    READING,
+    Message,
+    as_messages,
+    texts,
+)
 from stockbook.runtime.recorder import depends_on
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
-from .model import ItsAssumptions, Model, model_named
+from .model import Model, model_named
 from .settings import Settings
 
-if TYPE_CHECKING:
-    from .fit import Fit
+ItsAssumptions = TypeVar("ItsAssumptions", bound=Assumptions)
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class Inputs(Generic[ItsAssumptions]):
     """The same, for a model to call. Only a fit loads them, so that a check never runs any."""
 
     @property
-    def model(self) -> "Model[ItsAssumptions, Fit[ItsAssumptions]]":
+    def model(self) -> Model[Self, Any]:
         """The one that stock.yml names."""
         return model_named(self.settings.model)
 
@@ -71,9 +77,7 @@ class Inputs(Generic[ItsAssumptions]):
             tables[name].attrs = self.tables[name].attrs
         return tables
 
-    @property
-    def reading_notices(self) -> list[str]:
-        """What was converted, ignored or cut."""
+    def _reading_notices(self) -> list[str]:
         notices = [
             notice
             for frame in self.as_read.values()
@@ -127,16 +131,28 @@ class Inputs(Generic[ItsAssumptions]):
         return replace(self, equations=Equations(tuple(one.loaded() for one in own)))
 
     @cached_property
-    def doubts(self) -> list[str]:
-        """A warning for each value that is probably wrong and unconfirmed, or is not used."""
-        confirmed, warnings = self.settings.confirmed, [*self.reading_warnings, *self._unused()]
-        in_tables = [one for item in self.as_read.items() for one in isolated_times(*item)]
-        for doubt in self.model.doubts(self):
-            if isinstance(doubt, Doubt):
-                in_tables.append(doubt)
-            elif {"assumption": doubt.key} not in confirmed:
-                warnings.append(self._about_assumption(doubt))
-        return warnings + unconfirmed(in_tables, confirmed, self.model.tables, self.folder)
+    def messages(self) -> list[Message]:
+        """A warning for each value that is probably wrong and unconfirmed, or is not used; and a
+        notice of whatever was converted, ignored or cut as the tables were read."""
+        confirmed = self.settings.confirmed
+        doubts = [one for table in self.as_read.values() for one in isolated_times(table)]
+        doubts += self.model.doubts(self)
+        about_keys = [one for one in doubts if one.rows is None]
+        return [
+            *as_messages("warning", DATA, [*self.reading_warnings, *self._unused()]),
+            *(
+                self._located(one)
+                for one in about_keys
+                if {"assumption": one.subject} not in confirmed
+            ),
+            *unconfirmed(doubts, confirmed, self.model.tables, self.folder),
+            *as_messages("notice", READING, self._reading_notices()),
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The text of each warning among the `messages`."""
+        return texts(self.messages, "warning")
 
     def _place(self, key: str) -> str:
         return self.folder.shorten(self.places.get(key, "stock.yml"))
@@ -173,38 +189,12 @@ class Inputs(Generic[ItsAssumptions]):
                         setting=setting,
                     )
 
-    def _about_assumption(self, doubt: AssumptionDoubt) -> str:
-        place = self._place(doubt.key)
-        entry = f"{{assumption: {doubt.key}}}"
-        return paragraph(
-            _("{place}: {key} is in doubt.", place=place, key=doubt.key),
-            doubt.reason,
-            _("If it is right, list {entry} under 'confirmed' in stock.yml.", entry=entry),
-        )
-
-    def fit(self) -> "Fit[ItsAssumptions]":
-        """The model's fit, with the doubts about its data put first."""
-        loaded = self.with_equations_loaded()
-        try:
-            with read_once():
-                code, fit = loaded.code_hash, self.model.fit(loaded)
-        except InputError as error:
-            raise InputError(*self.doubts, *error.problems) from None
-        reason = fit.reason
-        if fit.status == "failed" and self.doubts:
-            reason = _(
-                "the data are in doubt. {doubts} With these data, {reason}",
-                doubts=paragraph(*self.doubts),
-                reason=reason,
-            )
-        return replace(
-            fit,
-            reason=reason,
-            code_hash=code,
-            doubts=self.doubts,
-            warnings=[*self.doubts, *fit.warnings],
-            notices=[*fit.notices, *self.reading_notices],
-        )
+    def _located(self, doubt: Message) -> Message:
+        """Return a warning about a key of stock.yml, with its line and the way to confirm it."""
+        key, entry = doubt.subject, f"{{assumption: {doubt.subject}}}"
+        where = _("{place}: {key} is in doubt.", place=self._place(key), key=key)
+        remedy = _("If it is right, list {entry} under 'confirmed' in stock.yml.", entry=entry)
+        return Message("warning", DATA, paragraph(where, doubt.text), remedy)
 
     def assuming(self, changes: Mapping[str, object], place: str | Locate) -> Self:
         """With some assumptions changed. An error about one of them names `place`."""

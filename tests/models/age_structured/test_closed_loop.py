@@ -20,6 +20,7 @@ from stockbook.models.age_structured.closed_loop.loop import Runs, run_loop
 from stockbook.models.age_structured.closed_loop.plan import read_plan
 from stockbook.models.age_structured.closed_loop.procedures import Advised
 from stockbook.models.age_structured.closed_loop.world import TrueStock
+from stockbook.stocks.fit import fit_inputs
 from stockbook.stocks.trial import checked_trial
 from stockbook.stocks.vintages import read_inputs
 
@@ -221,7 +222,7 @@ def test_procedures_meet_the_same_random_numbers_and_do_what_they_say(others):
 def loop_of(stock, runs, years):
     inputs = read_inputs(stock.path)
     trial = checked_trial(stock.path, inputs.year, stock.path, runs, years, None)
-    return set_up(read_plan(inputs), inputs.fit().once(adviser_of), trial)
+    return set_up(read_plan(inputs), fit_inputs(inputs).once(adviser_of), trial)
 
 
 def test_a_limit_holds_each_abc_near_the_last(tmp_path):

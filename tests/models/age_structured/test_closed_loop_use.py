@@ -9,7 +9,9 @@ from helpers import ROOT, copy_stock, edit_settings, replace_in
 
 import stockbook
 from stockbook import sections
-from stockbook.report.section import Note
+from stockbook.runtime.messages import (
+    Message,
+)
 
 EXAMPLE = "age-structured-simulated"
 SMALL = ("--runs", 4, "--years", 3)
@@ -128,7 +130,7 @@ def test_a_stale_result_shows_no_number(folder, edit, said):
     edit(folder)
     advice, [note] = shown(stockbook.load(folder).fit())
     assert "closed loop is out of date" in advice and "In a closed loop" not in advice
-    assert isinstance(note, Note) and note.warning and said in note.text
+    assert isinstance(note, Message) and note.warns and said in note.text
 
 
 def test_a_result_outlasts_a_comment_an_edit_in_excel_and_the_closing_of_its_year(folder):

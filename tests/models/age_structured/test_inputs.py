@@ -161,7 +161,7 @@ def test_sam_leaves_out_what_a_vpa_refuses_and_says_so(tmp_path):
 def test_slips_of_a_unit_are_doubted(tmp_path):
     stock = exact_stock(tmp_path, number_unit=1e6)
     edit_table(tmp_path, "catch", setting("number", 12.0, year=2007, age=2))
-    doubts = " ".join(stock.fit().doubts)
+    doubts = " ".join(stock.fit().inputs.warnings)
     assert (
         "catch.csv, row 33 (2007, 2): number is 12" in doubts
         and "number_unit is in doubt" in doubts

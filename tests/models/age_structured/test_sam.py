@@ -11,6 +11,7 @@ from stockbook.diagnostics import refits
 from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.residuals import residual_tests, residuals_of
 from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.stocks.fit import fit_inputs
 
 pytestmark = pytest.mark.slow
 EXAMPLE = "age-structured-simulated"
@@ -67,7 +68,9 @@ def test_correlated_errors_are_simulated_recovered_and_whitened(fit):
         "cpue": {"tracks": "biomass", "time": 0.5},
     }
     inputs = fit.inputs.assuming({"indices": indices}, "a test")
-    held = inputs.assuming({"fixed": {"rho_index": 0.85, "sd_index[survey]": 0.6}}, "a test").fit()
+    held = fit_inputs(
+        inputs.assuming({"fixed": {"rho_index": 0.85, "sd_index[survey]": 0.6}}, "a test")
+    )
     drawn = refits.simulate_observations(held, np.random.default_rng(1)).problem.data.yearly
     refit = held.of(held.prepare(inputs).with_yearly(observed=drawn["observed"]))
     estimate, se = refit.solution.parameters["logit_rho_index[survey]"]

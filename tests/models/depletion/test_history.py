@@ -9,12 +9,13 @@ from helpers import ROOT, copy_stock
 
 import stockbook
 from stockbook.models.depletion import history
+from stockbook.models.depletion.sections.abundance import headline
 from stockbook.models.depletion.years import Years
 
 
 def test_published_years():
     years = Years(stockbook.load(ROOT / "data/sand-lance").fit())
-    assert "in 3 of 23 years, and in 2 by the lower limit" in years.headline()
+    assert "in 3 of 23 years, and in 2 by the lower limit" in headline(years)
     assert list(years.medians.index[years.relative_efficiency > 1]) == [
         1993,
         1995,

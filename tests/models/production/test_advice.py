@@ -36,7 +36,7 @@ def test_a_still_schaefer_stock_has_the_points_and_the_abc_worked_by_hand(exampl
     for fished in (f[-1], f[-3:].mean()):
         biomass *= np.exp(r * (1 - biomass / k) - fished)
     assert stock.abc == pytest.approx((2026, 0.8 * r / 2 * biomass), rel=1e-3)
-    assert not fit.doubts and not stock.warnings
+    assert not fit.inputs.warnings and not stock.warnings
     given = example.fit(**SCHAEFER, catch_given={2025: 6000}).assessment()
     assert given.forecast.scenarios["rule"]["catch"][2025] == pytest.approx(6000)
     assert given.abc.value < stock.abc.value
@@ -109,7 +109,7 @@ def test_weak_data_or_a_wrong_prior_give_no_confident_abc(stock_of, catch, index
 
 def test_the_example_has_none_of_those_warnings(example):
     fit = example.fit()
-    assert not [*fit.doubts, *fit.warnings, *fit.assessment().warnings]
+    assert not [*fit.inputs.warnings, *fit.warnings, *fit.assessment().warnings]
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_a_doubtful_fit_says_why(example, changes, said):
     "fixed", [{"k": 40}, {"log_k": 3.7}, {"q": 0.5}, {"q[index]": 0.5}, {"m": 4}]
 )
 def test_a_held_value_in_the_wrong_unit_is_doubted(example, fixed):
-    assert "would suit these data" in str(example.fit(fixed=fixed).doubts)
+    assert "would suit these data" in str(example.fit(fixed=fixed).inputs.warnings)
 
 
 def test_a_given_catch_that_exceeds_the_stock_gives_no_abc(example):

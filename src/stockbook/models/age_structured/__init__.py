@@ -15,11 +15,10 @@ sections/                       the report's tables, charts and sentences
 """
 
 from stockbook.advice.equations import OF_A_POPULATION
-from stockbook.advice.record import advice_of
 from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.model import Model, Simulator
 
-from .advice import advice_numbers, assess
+from .advice import assess
 from .assumptions import Assumptions
 from .closed_loop.evaluation import evaluate
 from .closed_loop.plan import read_plan
@@ -52,8 +51,6 @@ MODEL = Model(
     ahead=ahead,
     doubts=doubts,
     assess=assess,
-    advise=advice_of,
-    advice=advice_numbers,
     advice_study=coverage_study,
     evaluate=evaluate,
     check_plan=read_plan,

@@ -7,14 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
-from stockbook.advice.assess import assessment_of
-from stockbook.advice.assessment import Assessment, TimeSeries
-from stockbook.advice.curve_choice import with_chosen_curve
-from stockbook.advice.record import chief_figures
+from stockbook.advice.assessment import Assessment, TimeSeries, about_the_advice
 from stockbook.advice.reference_points import Averaging
+from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.assessing.assess import assessment_of
+from stockbook.assessing.curve_choice import with_chosen_curve
 from stockbook.runtime.sentences import _, with_commas
-from stockbook.stocks.model import KeyNumber
 
 from .data import future_changes
 from .fitted import AgeFit, check_advice
@@ -128,17 +126,17 @@ def assess(fit: AgeFit) -> list[Assessment]:
     if fit.why_failed:
         return [Assessment.failed(fit.year, landed)]
     adviser, is_vpa = fit.once(adviser_of), isinstance(fit, VpaFit)
+    limitation = _(
+        "Natural mortality is assumed and not estimated, and the stock's size depends on it."
+    )
     assessment = assessment_of(
         adviser,
         pressure=TimeSeries.estimated(fit, _("Mean F"), "fbar"),
         quoted_f={_("Mean F"): mean_f_weights(fit)},
-        warnings=list(_warnings(fit)),
+        messages=about_the_advice(_warnings(fit), [limitation]),
         catch=landed,
         fitted_catch=None if is_vpa else adviser.catches,
         biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass"),
-        limitations=[
-            _("Natural mortality is assumed and not estimated, and the stock's size depends on it.")
-        ],
     )
     return [assessment]
 
@@ -148,8 +146,3 @@ def mean_f_weights(fit: AgeFit) -> np.ndarray:
     if isinstance(fit, VpaFit):
         return fit.vpa.fbar_weights
     return fit.setup.problem.data.constants["fbar_weights"]
-
-
-def advice_numbers(fit: AgeFit) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    return chief_figures(fit.once(adviser_of))

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stockbook.advice.checks import check_future_biology
 from stockbook.advice.future_biology import Changes, as_changes, biology_in, until
+from stockbook.assessing.checks import check_future_biology
 from stockbook.inputs import InputError, units, where
 from stockbook.inputs.equations import USUAL, Equations
 from stockbook.inputs.tables import stated_unit

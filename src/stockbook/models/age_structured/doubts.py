@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError
-from stockbook.inputs.plausibility import (
-    AssumptionDoubt,
-    Doubt,
-    differ,
-    far_from_series,
-    figure,
-    outside_range,
-)
+from stockbook.inputs.plausibility import differ, far_from_series, figure, outside_range
 from stockbook.inputs.values import fold
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
@@ -28,26 +24,26 @@ HEAVIEST, LIGHTEST = 700.0, 1e-4  # kg: a bluefin tuna, and a mysid
 LOWEST_M, HIGHEST_M = 0.01, 4.0
 
 
-def _units(assumptions: Assumptions, data: AgeData) -> Iterator[AssumptionDoubt]:
+def _units(assumptions: Assumptions, data: AgeData) -> Iterator[Message]:
     heaviest = data.weight.max() * 1000 / assumptions.number_unit
     largest = (np.where(data.catch > 0, data.catch, 0) * data.catch_weight).sum(axis=1).max()
     if not LIGHTEST <= heaviest <= HEAVIEST:
         reason = _("The heaviest fish would weigh {weight} kg.", weight=figure(heaviest))
-        yield AssumptionDoubt("weight_unit", reason)
+        yield Message("warning", "weight_unit", reason)
     elif not SMALLEST_CATCH <= largest <= LARGEST_CATCH:
         reason = _(
             "The largest yearly catch would be {tonnes} t. Check weight_unit too.",
             tonnes=figure(largest),
         )
-        yield AssumptionDoubt("number_unit", reason)
+        yield Message("warning", "number_unit", reason)
 
 
-def _catch_weights(inputs: Inputs[Assumptions], data: AgeData) -> Iterator[Doubt]:
+def _catch_weights(inputs: Inputs[Assumptions], data: AgeData) -> Iterator[Message]:
     ours, theirs = np.median(data.catch_weight[:, -1]), np.median(data.weight[:, -1])
     if differ(ours, theirs, 5):
         table = inputs.tables["catch_weight"]
         reason = _("That is far from the stock's weight at this age. Are both in the same unit?")
-        yield Doubt("catch_weight", table[table["age"] == data.ages[-1]], "weight", reason)
+        yield Message("warning", "weight", reason, rows=table[table["age"] == data.ages[-1]])
 
 
 def _fitted(inputs: Inputs[Assumptions]) -> pd.DataFrame:
@@ -69,7 +65,7 @@ def _years_with_the_same_last_f(inputs: Inputs[Assumptions]) -> Iterator[int]:
                 yield year
 
 
-def _last_f(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
+def _last_f(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     keys = inputs.assumptions
     if keys.method != "vpa" or keys.terminal_f != "given" or len(keys.last_f or ()) < 2:
         return
@@ -79,30 +75,30 @@ def _last_f(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
             own, by closing the earlier year first.""",
             years=with_commas(others),
         )
-        yield AssumptionDoubt("last_f", reason)
+        yield Message("warning", "last_f", reason)
     *_younger, before, oldest = keys.last_f or ()
     if not np.isclose(oldest, keys.oldest_f_ratio * before, rtol=0.02, atol=0.01):
         reason = _(
             "Its two oldest ages are not in the oldest_f_ratio, {ratio}, that earlier years have.",
             ratio=f"{keys.oldest_f_ratio:g}",
         )
-        yield AssumptionDoubt("last_f", reason)
+        yield Message("warning", "last_f", reason)
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     """Every value of the tables, and every unit, that is probably wrong."""
     tables, assumptions = inputs.tables, inputs.assumptions
-    yield from far_from_series("catch", tables["catch"], "number", ["age"], factor=30)
+    yield from far_from_series(tables["catch"], "number", ["age"], factor=30)
     if "index" in tables:
-        yield from far_from_series("index", _fitted(inputs), "value", ["index", "age"], factor=30)
+        yield from far_from_series(_fitted(inputs), "value", ["index", "age"], factor=30)
     for name in ("weight", "catch_weight"):
         if name in tables:
-            yield from far_from_series(name, tables[name], "weight", ["age"], factor=4)
+            yield from far_from_series(tables[name], "weight", ["age"], factor=4)
     reason = _("M is a rate per year, and few stocks have one outside 0.01 to 4.")
     if assumptions.m is not None and not LOWEST_M <= assumptions.m <= HIGHEST_M:
-        yield AssumptionDoubt("m", reason)
+        yield Message("warning", "m", reason)
     if "mortality" in tables:
-        yield from outside_range("mortality", tables["mortality"], "m", LOWEST_M, HIGHEST_M, reason)
+        yield from outside_range(tables["mortality"], "m", LOWEST_M, HIGHEST_M, reason)
     yield from _last_f(inputs)
     try:
         data = arrange(inputs)

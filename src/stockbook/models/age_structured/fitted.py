@@ -1,8 +1,8 @@
 """One fit of an age-structured stock, by the method that its assumptions name."""
 
-from stockbook.advice.checks import check_adopted_f, check_years
 from stockbook.advice.curves import check_recruitment
-from stockbook.advice.releases import check_releases
+from stockbook.assessing.checks import check_adopted_f, check_years
+from stockbook.assessing.releases import check_releases
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.releases import RELEASES
+from stockbook.assessing.releases import RELEASES
 from stockbook.inputs import AGE, YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.places import at_row

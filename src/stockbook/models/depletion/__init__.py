@@ -22,7 +22,6 @@ from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import Model, Simulator
 from stockbook.stocks.year import Inputs
 
-from .advice import advice_numbers, advise
 from .assessment import assess_season
 from .assumptions import EQUATIONS, Assumptions
 from .closing_study import closing_study
@@ -54,8 +53,6 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=_assess,
-    advise=advise,
-    advice=advice_numbers,
     advice_study=closing_study,
     study=study,
     simulator=Simulator(Simulation, simulate),

@@ -1,13 +1,15 @@
 """A season's advice: the days that can still be fished."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import KeyNumber, OtherAdvice
+from stockbook.advice.record import FORECAST_COLUMNS
 from stockbook.inputs.plausibility import out_of_scale
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.fit import Fit
-from stockbook.stocks.model import KeyNumber
 
 from .assumptions import Assumptions
 from .days_left import LEAST_TAKEN, MOST_DAYS, Projection, project, share_taken
@@ -69,45 +71,45 @@ def _doubtful_amounts(fit: Fit[Assumptions]) -> list[str]:
     return [warning for warning in found if warning]
 
 
-def advise(fit: Fit[Assumptions]) -> Advice:
-    """For `Fit.advice`. The forecast has one more column, `day`: the further days fished."""
-    no_abc = _(NO_ABC)
-    warnings = _doubtful_amounts(fit)
-    if (future := projection(fit)) is None or not isinstance(fit, SeasonFit):
-        reason = paragraph(no_abc, why_no_projection(fit))
-        entry = stock_entry({}, reason, days_left=None, last_fished_day=None)
-        return Advice({"total": entry}, warnings=warnings)
-    entry = stock_entry(
-        {"abundance": fit.unit},
-        no_abc,
-        days_left=future.days_left,
-        last_fished_day=fit.prepared.season.fished_days + future.days_left,
-        reference_point=fit.assumptions.reference_point,
-        accepted_risk=fit.assumptions.accepted_risk,
-        effort=future.pace.effort.sum(),
-    )
+def days_left_advice(fit: Fit[Assumptions]) -> OtherAdvice:
+    """Return the days left as programs read them. The forecast counts further days in `day`."""
+    future = fit.once(projection)
+    days = KeyNumber("days_left[total]", _("Days left"), future.days_left if future else np.nan)
+    if future is None or not isinstance(fit, SeasonFit):
+        reason = paragraph(_(NO_ABC), why_no_projection(fit))
+        entry: dict[str, object] = {
+            "units": {},
+            "reason": reason,
+            "days_left": None,
+            "last_fished_day": None,
+        }
+        return OtherAdvice(entry, None, [days] if isinstance(fit, SeasonFit) else [])
+    entry = {
+        "units": {"abundance": fit.unit},
+        "reason": _(NO_ABC),
+        "days_left": future.days_left,
+        "last_fished_day": fit.prepared.season.fished_days + future.days_left,
+        "reference_point": fit.assumptions.reference_point,
+        "accepted_risk": fit.assumptions.accepted_risk,
+        "effort": future.pace.effort.sum(),
+    }
     by_day = future.by_day.reset_index()
     chances = by_day[["day"]].assign(estimate=by_day["below"], quantity="below_reference_point")
     rows = pd.concat([by_day.assign(quantity="abundance"), chances], ignore_index=True)
     rows = rows.assign(group="total", scenario="recent_effort", year=fit.year)
+    return OtherAdvice(entry, rows[[*FORECAST_COLUMNS, "day"]], [days])
+
+
+def advice_warnings(fit: Fit[Assumptions]) -> Iterator[str]:
+    """Yield the reasons to distrust the days left, or the levels in stock.yml."""
+    yield from _doubtful_amounts(fit)
+    if (future := fit.once(projection)) is None or not isinstance(fit, SeasonFit):
+        return
     if future.days_left and fit.prepared.method != "integrated":
-        warnings.append(
-            _("""DeLury's and Phiri's models overestimate the stock left while fish are growing into
-            the nets. In such simulated seasons their last day was often too late.""")
-        )
+        yield _("""DeLury's and Phiri's models overestimate the stock left while fish are growing
+        into the nets. In such simulated seasons their last day was often too late.""")
     if future.days_left == MOST_DAYS:
-        warnings.append(
-            _(
-                "The risk is still acceptable after {days} more days, where the projection ends.",
-                days=MOST_DAYS,
-            )
+        yield _(
+            "The risk is still acceptable after {days} more days, where the projection ends.",
+            days=MOST_DAYS,
         )
-    return Advice({"total": entry}, rows[[*FORECAST_COLUMNS, "day"]], warnings)
-
-
-def advice_numbers(fit: Fit[Assumptions]) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    if not isinstance(fit, SeasonFit):
-        return []
-    future = projection(fit)
-    return [KeyNumber("days_left[total]", _("Days left"), future.days_left if future else np.nan)]

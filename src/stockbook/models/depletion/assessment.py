@@ -5,12 +5,12 @@ from datetime import timedelta
 
 import pandas as pd
 
-from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries
+from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries, about_the_advice
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import chance, interval, number, percent
 
-from .advice import NO_ABC, advise, projection, why_no_projection
+from .advice import NO_ABC, advice_warnings, days_left_advice, projection, why_no_projection
 from .days_left import MOST_DAYS, Projection
 from .fitted import SeasonFit
 from .quantities import BELOW_REFERENCE_POINT, OKU
@@ -76,7 +76,7 @@ def against_reference_point(fit: SeasonFit) -> str:
 
 def days_verdict(fit: SeasonFit) -> str:
     """As plain text. Empty if the season cannot be projected."""
-    if (future := projection(fit)) is None:
+    if (future := fit.once(projection)) is None:
         return ""
     risk = f"{100 * fit.assumptions.accepted_risk:g}%"  # 2.5% must not be rounded
     if not future.days_left:
@@ -185,7 +185,13 @@ def _doubts(fit: SeasonFit, future: Projection | None) -> list[str]:
 def assess_season(fit: SeasonFit) -> Assessment:
     """A season has no ABC, so its measure is the last day that can be fished."""
     none = Absent(_(NO_ABC))
-    known = Assessment(year=fit.year, abc=none, forecast=none, warnings=advise(fit).warnings)
+    known = Assessment(
+        year=fit.year,
+        abc=none,
+        forecast=none,
+        other_advice=days_left_advice(fit),
+        messages=about_the_advice(advice_warnings(fit)),
+    )
     if not fit.prepared.season.has_catch:
         why = paragraph(_("Nothing was caught this season."), unusable(fit))
         no_advice = _("The model needs a catch, so it cannot say whether fishing may begin.")
@@ -196,7 +202,7 @@ def assess_season(fit: SeasonFit) -> Assessment:
         return replace(
             known, size=Absent(why, _("No usable estimate of the stock")), measure=no_day
         )
-    future = projection(fit)
+    future = fit.once(projection)
     return replace(
         known,
         size=TimeSeries.estimated(fit, _("Stock left"), "final_abundance"),
@@ -204,5 +210,5 @@ def assess_season(fit: SeasonFit) -> Assessment:
         reference_level=fit.assumptions.reference_point,
         state=Statement(_status(fit), _brief_status(fit)),
         measure=Statement(_advice(fit, future), _brief_advice(fit, future)),
-        limitations=_doubts(fit, future),
+        messages=about_the_advice(known.warnings, _doubts(fit, future)),
     )

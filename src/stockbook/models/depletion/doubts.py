@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import units
-from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, far_from_series, outside_range
+from stockbook.inputs.plausibility import far_from_series, outside_range
 from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
@@ -24,10 +27,10 @@ def look_like_cm(lengths: pd.DataFrame) -> bool:
     return bool(lengths["length"].median() < SHORTEST_KEPT)
 
 
-def _lengths(lengths: pd.DataFrame) -> Iterator[Doubt]:
+def _lengths(lengths: pd.DataFrame) -> Iterator[Message]:
     if look_like_cm(lengths):
         reason = _("Most of the fish are too short for any net. Are the lengths in cm, not mm?")
-        yield Doubt("lengths", lengths[lengths["length"] < SHORTEST_KEPT], "length", reason)
+        yield Message("warning", "length", reason, rows=lengths[lengths["length"] < SHORTEST_KEPT])
     elif "mean_weight" in lengths:
         samples = [lengths[key] for key in ("date", "day", "sample") if key in lengths]
         count = lengths.get("count", pd.Series(1.0, lengths.index))
@@ -35,49 +38,53 @@ def _lengths(lengths: pd.DataFrame) -> Iterator[Doubt]:
         plumpness = lengths["mean_weight"] * count.groupby(samples).transform("sum") / cubes
         if len(rows := lengths[(plumpness < THINNEST) | (plumpness > PLUMPEST)]):
             reason = _("No fish of that sample's lengths have that weight. Is it in grams?")
-            yield Doubt("lengths", rows, "mean_weight", reason)
+            yield Message("warning", "mean_weight", reason, rows=rows)
 
 
-def _far_catches(catch: pd.DataFrame) -> Iterator[Doubt]:
+def _far_catches(catch: pd.DataFrame) -> Iterator[Message]:
     """A day with few boats out, or many, rightly has a catch far from the others."""
     rates = catch.assign(catch=catch["catch"] / catch["effort"].where(catch["effort"] > 0))
-    far_rates = far_from_series("catch", rates, "catch", ["fleet"], factor=30)
-    explained = set(rates.dropna(subset="catch").index) - {far.rows.index[0] for far in far_rates}
-    for doubt in far_from_series("catch", catch, "catch", ["fleet"], factor=50):
-        if doubt.rows.index[0] not in explained:
+    far_rates = far_from_series(rates, "catch", ["fleet"], factor=30)
+    explained = set(rates.dropna(subset="catch").index) - set(map(_row_of, far_rates))
+    for doubt in far_from_series(catch, "catch", ["fleet"], factor=50):
+        if _row_of(doubt) not in explained:
             yield doubt
 
 
-def _catch(catch: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Doubt]:
+def _row_of(doubt: Message) -> object:
+    return None if doubt.rows is None else doubt.rows.index[0]
+
+
+def _catch(catch: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Message]:
     yield from _far_catches(catch)
-    yield from far_from_series("catch", catch, "effort", ["fleet"], factor=30)
-    yield from far_from_series("catch", catch, "mean_weight", ["fleet"], factor=8)
-    yield from outside_range("catch", catch, "hours", 0, 24, _("A day has only 24 hours."))
+    yield from far_from_series(catch, "effort", ["fleet"], factor=30)
+    yield from far_from_series(catch, "mean_weight", ["fleet"], factor=8)
+    yield from outside_range(catch, "hours", 0, 24, _("A day has only 24 hours."))
     reason = _("No net keeps fish so light. Is it in grams?")
-    if too_light := list(
-        outside_range("catch", catch, "mean_weight", LIGHTEST_KEPT, np.inf, reason)
-    ):
+    if too_light := list(outside_range(catch, "mean_weight", LIGHTEST_KEPT, np.inf, reason)):
         yield from too_light
     elif lengths is not None and len(lengths) and not look_like_cm(lengths):
         lightest = THINNEST * lengths["length"].min() ** 3
         heaviest = PLUMPEST * lengths["length"].quantile(0.75) ** 3
         reason = _("No fish of the sampled lengths have that weight. Is it in grams?")
-        yield from outside_range("catch", catch, "mean_weight", lightest, heaviest, reason)
+        yield from outside_range(catch, "mean_weight", lightest, heaviest, reason)
 
 
-def _published(table: pd.DataFrame) -> Iterator[Doubt]:
-    name, median = "published/estimates", table["median"]
+def _published(table: pd.DataFrame) -> Iterator[Message]:
+    median = table["median"]
     if len(rows := table[(median < table["lower_5"]) | (median > table["upper_95"])]):
-        yield Doubt(name, rows, "median", _("That lies outside its own interval."))
+        yield Message("warning", "median", _("That lies outside its own interval."), rows=rows)
     initial = table[table["quantity"] == "initial_abundance"]
     final = table[table["quantity"] == "final_abundance"]
     grown = final["median"] > final["year"].map(initial.set_index("year")["median"])
     if grown.any():
-        yield Doubt(name, final[grown], "median", _("That is more than the season began with."))
-    yield from far_from_series(name, pd.concat([initial, final]), "median", ["quantity"], factor=50)
+        yield Message(
+            "warning", "median", _("That is more than the season began with."), rows=final[grown]
+        )
+    yield from far_from_series(pd.concat([initial, final]), "median", ["quantity"], factor=50)
 
 
-def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
+def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     """The catch is never converted, so a unit in its file must be the one in stock.yml."""
     given = set((inputs.assumptions.catch_unit_kg or {}).values())
     if not given:
@@ -92,16 +99,16 @@ def _catch_unit(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
                     unit=text,
                     kg=plain_digits(kg).replace(",", ""),  # as stock.yml takes it
                 )
-                yield AssumptionDoubt("catch_unit_kg", reason)
+                yield Message("warning", "catch_unit_kg", reason)
         elif unit and unit.dimension == "number":
             reason = _(
                 "The table gives the catch in '{unit}', which is a count and has no weight.",
                 unit=text,
             )
-            yield AssumptionDoubt("catch_unit_kg", reason)
+            yield Message("warning", "catch_unit_kg", reason)
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     """Values that could be fitted, but are probably wrong."""
     tables = inputs.tables
     if "lengths" in tables:
@@ -113,4 +120,4 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
         yield from _published(tables["published/estimates"])
     if "environment" in tables:
         reason = _("A month is from 1 to 12.")
-        yield from outside_range("environment", tables["environment"], "month", 1, 12, reason)
+        yield from outside_range(tables["environment"], "month", 1, 12, reason)

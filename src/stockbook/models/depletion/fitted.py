@@ -174,8 +174,9 @@ def fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
         parameters=_parameters(outcome, prepared),
         statistics=statistics | outcome.statistics,
         headlines=headlines(),
-        notices=season.notices + about_weights.notices + outcome.notices,
-        warnings=about_weights.warnings + outcome.warnings,
         prepared=prepared,
         outcome=outcome,
+    ).with_messages(
+        notices=season.notices + about_weights.notices + outcome.notices,
+        warnings=about_weights.warnings + outcome.warnings,
     )

@@ -1,12 +1,12 @@
 """What published estimates say to a manager."""
 
-from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries
+from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries, about_the_advice
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import number, percent
 from stockbook.stocks.fit import Fit
 
-from .advice import advise
+from .advice import advice_warnings, days_left_advice
 from .assessment import about_oku, explained
 from .assumptions import Assumptions
 from .years import Years
@@ -95,9 +95,9 @@ def assess_history(fit: Fit[Assumptions]) -> Assessment:
         catch=TimeSeries.of(_("Catch"), years.unit, medians["initial_abundance"] - size.values),
         forecast=none,
         abc=none,
-        warnings=advise(fit).warnings,
+        other_advice=days_left_advice(fit),
         reference_level=point,
         state=Statement(_status(years), brief),
         measure=Statement(_hindsight(years), _("No advice: past estimates only")),
-        limitations=limitations,
+        messages=about_the_advice(advice_warnings(fit), limitations),
     )

@@ -56,5 +56,4 @@ def published_fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
         parameters=pd.DataFrame(columns=["parameter", "estimate", "se"]),
         statistics={"method": "published", "fitted": False, "interval": LEVEL},
         headlines=headlines(),
-        notices=[_("Nothing was fitted: these are published estimates.")],
-    )
+    ).with_messages(notices=[_("Nothing was fitted: these are published estimates.")])

@@ -11,7 +11,7 @@ from stockbook.stocks.catch_and_index import cut
 from stockbook.stocks.model import Model
 
 from .data import TABLES, arrange, doubts
-from .fitted import advice_numbers, advise, assess, fit
+from .fitted import assess, fit
 
 MODEL = Model(
     tables=TABLES,
@@ -31,6 +31,4 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=assess,
-    advise=advise,
-    advice=advice_numbers,
 )

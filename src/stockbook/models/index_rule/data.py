@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from stockbook.advice.index_advice import check_keys
 from stockbook.advice.index_keys import IndexRuleAssumptions as Assumptions
 from stockbook.advice.index_rule import FEWEST_VALUES, IndexRule
+from stockbook.assessing.index_advice import check_keys
 from stockbook.inputs import InputError, where
-from stockbook.inputs.plausibility import Doubt
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _
 from stockbook.stocks.catch_and_index import CATCH, ONE_INDEX, by_year, far_values
 from stockbook.stocks.year import Inputs
@@ -34,7 +36,7 @@ def arrange(inputs: Inputs[Assumptions]) -> IndexRule:
     return rule
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     """Values that are far from the rest of their series, and a last value of zero."""
     for name, column in (("catch", "tonnes"), ("index", "value")):
         known = inputs.tables[name].dropna(subset=column).sort_values("year")
@@ -43,5 +45,5 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt]:
                 """The rule takes that as a true zero, and cuts the ABC. If it is not known, leave
                 it empty."""
             )
-            yield Doubt(name, known.tail(1), column, reason)
+            yield Message("warning", column, reason, rows=known.tail(1))
     yield from far_values(inputs.tables)

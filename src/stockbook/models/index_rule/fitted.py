@@ -6,16 +6,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries
-from stockbook.advice.index_advice import by_index_rule, index_advice, level_in_words
+from stockbook.advice.assessment import (
+    Absent,
+    Assessment,
+    Statement,
+    TimeSeries,
+    about_the_advice,
+)
 from stockbook.advice.index_keys import IndexRuleAssumptions as Assumptions
 from stockbook.advice.index_rule import Applied, IndexRule, yearly_changes
-from stockbook.advice.rule import ABC_AFTER
+from stockbook.assessing.index_advice import by_index_rule, level_in_words
 from stockbook.runtime.sentences import N_, _, with_commas
 from stockbook.runtime.words import percent, trend
-from stockbook.stocks.advice import Advice, stock_entry
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
-from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.year import Inputs
 
 from .data import arrange, rule_of
@@ -85,24 +88,12 @@ def fit(inputs: Inputs[Assumptions]) -> IndexFit:
         ),
         statistics={"fitted": False},
         headlines=[Headline("level", "total", _("Level of the index"))],
-        notices=_notices(data.abundance),
-        warnings=[*data.about_the_index(), *data.about_the_catch()],
         data=data,
         applied=applied,
+    ).with_messages(
+        notices=_notices(data.abundance),
+        warnings=[*data.about_the_index(), *data.about_the_catch()],
     )
-
-
-def advise(fit: IndexFit) -> Advice:
-    """For `Fit.advice`. The forecast is the ABC alone."""
-    if fit.applied is None:
-        return Advice({"total": stock_entry({}, fit.why_failed, abc_year=fit.year + ABC_AFTER)})
-    return index_advice(fit.assessment(), _(_NO_MODEL), {})
-
-
-def advice_numbers(fit: IndexFit) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    abc = fit.applied.abc if fit.applied else np.nan
-    return [KeyNumber("abc[total]", _("ABC ({unit})", unit=_("t")), abc)]
 
 
 def assess(fit: IndexFit) -> list[Assessment]:
@@ -123,6 +114,15 @@ def assess(fit: IndexFit) -> list[Assessment]:
     )
     size = replace(TimeSeries.of(_("Abundance index"), N_("index"), index), name=_("The index"))
     state = Statement(level_in_words(fit.data), with_commas(filter(None, brief)))
+    messages = about_the_advice(limitations=[limitation])
     return [
-        by_index_rule(fit.data, size, none, pressure=none, state=state, limitations=[limitation])
+        by_index_rule(
+            fit.data,
+            size,
+            none,
+            lambda: messages,
+            pressure=none,
+            estimated_points=none,
+            state=state,
+        )
     ]

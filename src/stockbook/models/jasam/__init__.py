@@ -1,10 +1,9 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
 from stockbook.advice.equations import OF_A_POPULATION
-from stockbook.advice.record import advice_of
 from stockbook.stocks.model import Model
 
-from .advice import advice_numbers, assess
+from .advice import assess
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -23,7 +22,5 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=assess,
-    advise=advice_of,
-    advice=advice_numbers,
     select=select,
 )

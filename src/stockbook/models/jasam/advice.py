@@ -6,19 +6,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import Adviser, Drawn
-from stockbook.advice.assess import assessment_of
-from stockbook.advice.assessment import Assessment, Statement, TimeSeries
-from stockbook.advice.curve_choice import with_chosen_curve
+from stockbook.advice.assessment import (
+    Assessment,
+    Statement,
+    TimeSeries,
+    about_the_advice,
+)
 from stockbook.advice.future_biology import as_changes
-from stockbook.advice.record import chief_figures
 from stockbook.advice.reference_points import highest_m
+from stockbook.assessing.adviser import Adviser, Drawn
+from stockbook.assessing.assess import assessment_of
+from stockbook.assessing.curve_choice import with_chosen_curve
 from stockbook.inputs.plausibility import differ
 from stockbook.inputs.settings import Period
 from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import measure, number, percent, span, standing
-from stockbook.stocks.model import KeyNumber
 
 from .classes import CLASSES, SPAWNER
 from .descriptions import FISHING_GROUP_LABELS
@@ -152,7 +155,7 @@ def assess(fit: CrabFit) -> list[Assessment]:
         pressure=TimeSeries.estimated(fit, _("F of females"), "f", "female"),
         quoted_f=dict(zip(map(_, FISHING_GROUP_LABELS.values()), np.eye(3), strict=True)),
         now=Crabs.current(fit),
-        warnings=[_about_future_m(fit, m)] if adviser.outlook else [],
+        messages=about_the_advice([_about_future_m(fit, m)] if adviser.outlook else []),
         catch=landed,
         biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass"),
         natural_mortality=TimeSeries.of(_("Natural"), N_("per year"), natural),
@@ -160,8 +163,3 @@ def assess(fit: CrabFit) -> list[Assessment]:
         conditions="" if adviser.has_other_biology else conditions,
     )
     return [assessment]
-
-
-def advice_numbers(fit: CrabFit) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    return chief_figures(fit.once(adviser_of))

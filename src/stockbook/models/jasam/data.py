@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.releases import RELEASES
+from stockbook.assessing.releases import RELEASES
 from stockbook.inputs import YEAR, Column, InputTable, Problems, keep_lag, where
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _

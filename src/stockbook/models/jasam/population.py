@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from stockbook.advice.adviser import FIT_DRAWS, for_each_run
 from stockbook.advice.per_recruit import spawning_potential
 from stockbook.advice.population import Population, Season, by_run
 from stockbook.advice.projection import Multiplier
+from stockbook.assessing.adviser import FIT_DRAWS, for_each_run
 from stockbook.inputs.equations import USUAL, Equations
 from stockbook.inputs.settings import Period
 

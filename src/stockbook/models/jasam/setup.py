@@ -5,8 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.checks import check_adopted_f, check_future_biology, check_period, check_years
-from stockbook.advice.releases import check_releases
+from stockbook.assessing.checks import (
+    check_adopted_f,
+    check_future_biology,
+    check_period,
+    check_years,
+)
+from stockbook.assessing.releases import check_releases
 from stockbook.inference.parameters import Parameters, block_of
 from stockbook.inference.state_space import lay_out, size, unpack
 from stockbook.runtime.sentences import N_, _

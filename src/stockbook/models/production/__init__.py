@@ -12,7 +12,7 @@ from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.catch_and_index import cut
 from stockbook.stocks.model import Model, Simulator
 
-from .advice import advice_numbers, advise, assess, check
+from .advice import assess, check
 from .assumptions import Assumptions
 from .doubts import doubts
 from .fitted import fit
@@ -38,7 +38,5 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=assess,
-    advise=advise,
-    advice=advice_numbers,
     simulator=Simulator(Simulation, simulate),
 )

@@ -1,24 +1,28 @@
 """The two kinds of advice: the index rule on the estimated biomass, or the model's own forecast."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.assess import abc_from
-from stockbook.advice.assessment import Absent, Assessment, Rates, Statement, TimeSeries
-from stockbook.advice.checks import check_count, check_judged_year
-from stockbook.advice.history import high_abc, series_that_end_early
-from stockbook.advice.index_advice import by_index_rule, check_keys, index_advice
+from stockbook.advice.assessment import (
+    Absent,
+    Assessment,
+    Rates,
+    Statement,
+    TimeSeries,
+    about_the_advice,
+)
 from stockbook.advice.index_rule import SHORT_SERIES, IndexRule
-from stockbook.advice.record import advice_of, levels_of
-from stockbook.advice.warnings import about_the_plan
+from stockbook.assessing.assess import abc_from
+from stockbook.assessing.checks import check_count, check_judged_year
+from stockbook.assessing.history import high_abc, series_that_end_early
+from stockbook.assessing.index_advice import by_index_rule, check_keys
+from stockbook.assessing.warnings import about_the_plan
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import number, percent, spans
-from stockbook.stocks.advice import Advice
-from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -61,11 +65,18 @@ def _weak_basis(rule: IndexRule, indices: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _about_the_fit(fit: ProductionFit) -> list[str]:
+    catch, indices = series_of(fit.inputs)
+    late = series_that_end_early(catch.dropna(), dict(indices.items()), fit.year)
+    return [fit.vague_status, fit.size_by_priors, *late]
+
+
 def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
-    rule = _rule(fit.inputs, size.values)
+    rule, indices = _rule(fit.inputs, size.values), series_of(fit.inputs)[1]
     if rule.applied is None:
         flat = Absent(_("The estimated biomass never changes, so it has no level."))
         catch = TimeSeries.of(_("Catch"), N_("t"), rule.catch)
+        shared |= {"beta": rule.keys.beta, "messages": about_the_advice(_about_the_fit(fit))}
         return Assessment(year=fit.year, size=size, catch=catch, abc=flat, **shared)
     state = _(
         """The target here is the index rule's: a level of {target} in the biomass's own record,
@@ -80,48 +91,53 @@ def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
         fishery has shrunk for other reasons."""
     )
     none = Absent(_("The index rule makes no forecast."))
-    stock = by_index_rule(
-        rule, size, none, state=Statement(state), limitations=[limitation], **shared
-    )
-    weak = _weak_basis(rule, series_of(fit.inputs)[1])
-    return replace(stock, warnings=[*rule.about_the_catch(), *weak, *stock.warnings])
+
+    def messages() -> list[Message]:  # which need a refit for each prior
+        warnings = *_about_the_fit(fit), *rule.about_the_catch(), *_weak_basis(rule, indices)
+        return about_the_advice(warnings, [limitation])
+
+    return by_index_rule(rule, size, none, messages, state=Statement(state), **shared)
 
 
-def _by_model(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
-    points, future, keys = fit.once(reference_points), forecast(fit), fit.assumptions
-    abc, catch = abc_from(future, points, "t"), series_of(fit.inputs)[0].dropna()
-    warnings = [
-        *about_the_plan(future, "t", bool(abc)),
-        high_abc(abc.value, catch, "t") if abc else "",
-    ]
+def _about_the_model_rule(fit: ProductionFit, stock: Assessment) -> Iterator[str]:
+    yield from _about_the_fit(fit)
     scale = fit.priors.filter(regex=r"^(k$|q\[)", axis=0)
     if not ((scale["sd"] < 2) | (scale["se"] == 0)).any():
-        unscaled = _(
+        yield _(
             """No prior on q or k fixes the stock's size. The agency found the model's rule to do
             worse than the index rule in that case."""
         )
-        warnings.insert(0, unscaled)
-    return Assessment(
+    if stock.forecast:
+        yield from about_the_plan(stock.forecast, "t", bool(stock.abc))
+    if stock.abc and stock.catch:
+        yield high_abc(stock.abc.value, stock.catch.values, "t")
+
+
+def _by_model(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
+    keys = fit.assumptions
+    limitation = _(
+        "The forecast is Stockbook's own, and may differ from the agency's for this model."
+    )
+    stock = Assessment(
         year=fit.year,
         size=size,
-        catch=TimeSeries.of(_("Catch"), N_("t"), catch),
-        points=points,
-        forecast=future,
-        abc=abc,
-        warnings=warnings,
+        catch=TimeSeries.of(_("Catch"), N_("t"), series_of(fit.inputs)[0]),
+        points=fit.once(reference_points),
+        forecast=lambda: forecast(fit),
+        abc=abc_from(outlook(fit), keys.beta, "t"),
+        beta=keys.beta,
+        messages=lambda: about_the_advice(_about_the_model_rule(fit, stock), [limitation]),
         has_own_rule=bool(keys.equations),
-        limitations=[
-            _("The forecast is Stockbook's own, and may differ from the agency's for this model.")
-        ],
         **shared,
     )
+    return stock
 
 
 def assess(fit: ProductionFit) -> list[Assessment]:
     """For `Fit.assessments`, by the `advice_rule` of stock.yml."""
     _check_advice(fit.inputs, fit.setup.years)
-    catch, indices = series_of(fit.inputs)
     if fit.status == "failed":
+        catch = series_of(fit.inputs)[0]
         return [Assessment.failed(fit.year, TimeSeries.of(_("Catch"), N_("t"), catch))]
     ratios = {"spawners": "b_over_bmsy", "f": "f_over_fmsy"}
     stock = (_by_index if fit.assumptions.advice_rule == "index" else _by_model)(
@@ -132,28 +148,4 @@ def assess(fit: ProductionFit) -> list[Assessment]:
         estimated_points=fit.once(reference_points),
         rates={"last": Rates({_("F"): fit.last("f")}, np.nan, fit.last("f_over_fmsy"))},
     )
-    late = series_that_end_early(catch.dropna(), dict(indices.items()), fit.year)
-    warnings = fit.vague_status, fit.size_by_priors, *late, *stock.warnings
-    return [replace(stock, warnings=list(filter(None, warnings)))]
-
-
-def advise(fit: ProductionFit) -> Advice:
-    """For `Fit.advice`. The reference points are the model's under either rule."""
-    if not (stock := fit.assessment()).index_rule:
-        return advice_of(fit)
-    return index_advice(stock, "", {"spawners": "t"}, **levels_of(stock.estimated_points))
-
-
-def advice_numbers(fit: ProductionFit) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    msy, abc = np.nan, np.nan
-    if fit.status != "failed":
-        msy = fit.last("msy")
-        if fit.assumptions.advice_rule == "model":
-            abc = outlook(fit).abc(fit.assumptions.beta)
-        elif applied := _rule(fit.inputs, fit.series("biomass")["estimate"]).applied:
-            abc = applied.abc
-    return [
-        KeyNumber("msy[total]", _("MSY ({unit})", unit=_("t")), msy),
-        KeyNumber("abc[total]", _("ABC ({unit})", unit=_("t")), abc),
-    ]
+    return [stock]

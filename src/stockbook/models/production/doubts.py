@@ -8,7 +8,10 @@ import pandas as pd
 
 from stockbook.advice.index_rule import SHORT_SERIES
 from stockbook.inputs import InputError
-from stockbook.inputs.plausibility import AssumptionDoubt, Doubt, figure
+from stockbook.inputs.plausibility import figure
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import quoted, spans
 from stockbook.stocks.catch_and_index import far_values
@@ -23,7 +26,7 @@ USUAL_MEDIANS = {"r": (0.01, 4), "n": (0.1, 20), "first_depletion": (0.02, 2)}
 WIDEST_SD = 20
 
 
-def _odd_assumptions(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
+def _odd_assumptions(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     catch, indices = series_of(inputs)
     biomass = catch.max() * np.array(TIMES_THE_CATCH)
     ranges = {**USUAL_MEDIANS, "k": biomass * [2, 1], "m": catch.max() * np.array([0.02, 50])}
@@ -44,7 +47,7 @@ def _odd_assumptions(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
                 lowest=figure(lowest),
                 highest=figure(highest),
             )
-            yield AssumptionDoubt(key, reason)
+            yield Message("warning", key, reason)
     for name, (_median, sd) in priors.items():
         if sd > WIDEST_SD:
             reason = _(
@@ -52,10 +55,10 @@ def _odd_assumptions(inputs: Inputs[Assumptions]) -> Iterator[AssumptionDoubt]:
                 name=name,
                 value=figure(sd),
             )
-            yield AssumptionDoubt("priors", reason)
+            yield Message("warning", "priors", reason)
 
 
-def doubts(inputs: Inputs[Assumptions]) -> Iterator[Doubt | AssumptionDoubt]:
+def doubts(inputs: Inputs[Assumptions]) -> Iterator[Message]:
     """Values that are far from the rest of their series, and assumptions in the wrong unit."""
     yield from far_values(inputs.tables)
     with suppress(InputError):  # which the fit raises itself

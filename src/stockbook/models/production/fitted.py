@@ -145,7 +145,7 @@ def _warnings(fit: ProductionFit) -> Iterator[str]:
 def fit(inputs: Inputs[Assumptions]) -> ProductionFit:
     """Raises InputError if the data are too few, or do not suit the assumptions."""
     found, (catch, indices) = ProductionFit.of(prepare(inputs)), series_of(inputs)
-    warnings, notices = list(weak_data(catch, indices)), list(found.notices)
+    warnings, notices = list(weak_data(catch, indices)), []
     if found.status != "failed":
         warnings += _warnings(found)
         if found.curve[2] < 0:
@@ -154,4 +154,4 @@ def fit(inputs: Inputs[Assumptions]) -> ProductionFit:
             )
     priors = {name: list(one) for name, one in priors_of(inputs, indices.columns).items() if one}
     statistics = {**found.statistics, "priors": priors}
-    return replace(found, warnings=warnings, notices=notices, statistics=statistics)
+    return replace(found, statistics=statistics).with_messages(warnings=warnings, notices=notices)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from stockbook.advice.adviser import FIT_DRAWS, for_each_run
 from stockbook.advice.assessment import Forecast
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.projection import Fishing, Multiplier, Year
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints, beta_in, rule_by_size
+from stockbook.assessing.adviser import FIT_DRAWS, for_each_run
+from stockbook.assessing.assess import forecast_of
 
 from .fitted import ProductionFit
 from .likelihood import growth, shape_and_rate
@@ -108,23 +109,15 @@ def outlook(fit: ProductionFit, *, drawn: bool = False) -> Outlook:
 def forecast(fit: ProductionFit) -> Forecast:
     """With process error alone, and beside that with the uncertainty of the fit too."""
     keys, points = fit.assumptions, fit.once(reference_points)
-    scenarios = outlook(fit).scenarios(keys.beta)
-    at_current_f = scenarios["current_f"]
-    current_f = fit.derived("f")[-keys.current_f_years :].mean()
-    at_current_f["f_over_fmsy"] = at_current_f["multiplier"] * current_f / points.multiplier
     size, f = rule_by_size(points, beta_in(keys.beta, fit.year + ABC_AFTER), fit.inputs.equations)
     at_fmsy = size * points.multiplier
+    current_f = fit.derived("f")[-keys.current_f_years :].mean()
+    rule = pd.DataFrame({"size": size, "f": f, "catch": f * at_fmsy, "catch_at_fmsy": at_fmsy})
     with np.errstate(over="ignore"):  # a poorly known n has wild draws
-        with_the_fit = outlook(fit, drawn=True).as_advised(keys.beta)
-    return Forecast(
-        scenarios=scenarios,
-        by_uncertainty={"recruitment": scenarios["rule"], "all": with_the_fit},
-        uncertainty="recruitment",
-        runs=keys.forecast_runs,
-        abc_year=fit.year + ABC_AFTER,
-        judged_year=keys.judged_year or fit.year + JUDGED_AFTER,
-        beta=keys.beta,
-        catch_given=keys.catch_given,
-        change_limit=keys.catch_change_limit,
-        rule=pd.DataFrame({"size": size, "f": f, "catch": f * at_fmsy, "catch_at_fmsy": at_fmsy}),
-    )
+        return forecast_of(
+            {"recruitment": outlook(fit), "all": outlook(fit, drawn=True)},
+            "recruitment",
+            keys,
+            lambda multiplier: multiplier * current_f / points.multiplier,
+            rule=rule,
+        )

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import RATIO
 from stockbook.inference.parameters import Parameter, Parameters
 from stockbook.inputs import InputError, where
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import quoted, spans
 from stockbook.stocks.catch_and_index import CATCH, INDICES, by_year, keys_by_index
-from stockbook.stocks.fit import RATIO, Headline
+from stockbook.stocks.fit import Headline
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 

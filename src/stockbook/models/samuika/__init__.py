@@ -1,11 +1,10 @@
 """SAMUIKA: a state-space model of several stocks of an annual species (Nishijima et al. 2021)."""
 
 from stockbook.advice.equations import OF_A_POPULATION
-from stockbook.advice.record import advice_of
 from stockbook.stocks.model import Model, Simulator
 
 from . import messir
-from .advice import advice_numbers, assess, check
+from .advice import assess, check
 from .assumptions import Assumptions
 from .data import TABLES, cut
 from .doubts import doubts
@@ -24,8 +23,6 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=assess,
-    advise=advice_of,
-    advice=advice_numbers,
     select=select,
     simulator=Simulator(Simulation, simulate),
     sources={"messir": messir.fetch},

@@ -11,26 +11,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
-from stockbook.advice.assess import assessment_of
-from stockbook.advice.assessment import Assessment, TimeSeries
-from stockbook.advice.checks import check_adopted_f, check_future_biology, check_years
-from stockbook.advice.curve_choice import with_model_curve
+from stockbook.advice.assessment import Assessment, TimeSeries, about_the_advice
 from stockbook.advice.curves import Curve
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.future_biology import as_changes
-from stockbook.advice.history import USUAL_LAG
 from stockbook.advice.population import Population, Season
 from stockbook.advice.projection import Multiplier
-from stockbook.advice.record import chief_figures
 from stockbook.advice.reference_points import Averaging, steady_spawners
+from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.assessing.assess import assessment_of
+from stockbook.assessing.checks import check_adopted_f, check_future_biology, check_years
+from stockbook.assessing.curve_choice import with_model_curve
+from stockbook.assessing.history import USUAL_LAG
 from stockbook.inputs import did_you_mean
 from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, stock_name
 from stockbook.runtime.words import listed
-from stockbook.stocks.model import KeyNumber
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -229,10 +227,9 @@ def _assessment(fit: SquidFit, adviser: Adviser, limitations: list[str]) -> Asse
         adviser,
         pressure=f,
         quoted_f={_("F"): np.ones(1)},
-        warnings=[_above_the_biomass(adviser)],
+        messages=about_the_advice([_above_the_biomass(adviser)], limitations),
         size=size,
         biomass=TimeSeries.estimated(fit, _("Biomass"), "biomass", adviser.name),
-        limitations=limitations,
     )
 
 
@@ -246,8 +243,3 @@ def assess(fit: SquidFit) -> list[Assessment]:
         ]
     advisers = fit.once(advisers_of)
     return [_assessment(fit, one, list(_limitations(fit, advisers))) for one in advisers]
-
-
-def advice_numbers(fit: SquidFit) -> list[KeyNumber]:
-    """What comparisons show of the advice, and a closed year records."""
-    return [figure for adviser in fit.once(advisers_of) for figure in chief_figures(adviser)]

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries
+from stockbook.advice.assessment import Absent, Assessment, Statement, TimeSeries, about_the_advice
+from stockbook.runtime.messages import (
+    FIT,
+    texts,
+)
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number, percent
 
@@ -95,7 +99,7 @@ def _state_and_measure(fit: MatrixFit) -> tuple[Statement, Statement]:
 def assess(fit: MatrixFit) -> list[Assessment]:
     """For `Fit.assessments`. Its size is the growth rate, since it has no series of any kind."""
     none = Absent(_("The model gives no catch limit."))
-    if fit.cautions:
+    if texts(fit.messages, "warning", FIT):
         doubt = _(
             "The population growth rate is {rate}, which is not credible: do not advise on it.",
             rate=number(fit.last("growth_rate"), 3),
@@ -114,6 +118,6 @@ def assess(fit: MatrixFit) -> list[Assessment]:
             abc=none,
             state=state,
             measure=measure,
-            limitations=[limitation],
+            messages=about_the_advice(limitations=[limitation]),
         )
     ]

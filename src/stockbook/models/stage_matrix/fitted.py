@@ -133,7 +133,5 @@ def fit(inputs: Inputs[Assumptions]) -> MatrixFit:
         parameters=pd.DataFrame({"parameter": names, "estimate": fecundity, "se": np.nan}),
         statistics={"calibrated": calibrated, "fitted": False},
         headlines=[Headline("growth_rate", "total", _("Growth rate"))],
-        notices=notices,
-        warnings=warnings,
         rates=rates,
-    )
+    ).with_messages(notices=notices, warnings=warnings)

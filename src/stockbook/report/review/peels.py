@@ -1,6 +1,7 @@
 """The review's sections on fits without the latest years: retrospective patterns and hindcasts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,13 @@ import pandas as pd
 from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Exhibit, Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, in_words, most_telling, status_word
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Headline
@@ -98,7 +102,7 @@ def _pattern_doubt(outside: dict[Headline, float]) -> str:
     )
 
 
-def _pattern_check(retro: Retrospective, rho: dict[Headline, float]) -> Check:
+def _pattern_check(retro: Retrospective, rho: dict[Headline, float]) -> Message:
     low, high = SHORT_LIVED_RHO if retro.fit.short_lived else LONG_LIVED_RHO
     outside = {line: value for line, value in rho.items() if not low <= value <= high}
     estimates = [
@@ -119,30 +123,30 @@ def _pattern_check(retro: Retrospective, rho: dict[Headline, float]) -> Check:
         )
     else:
         found = _("Mohn's rho is within {low} to {high}", **limits)
-    return Check(
-        name=_("Retrospective pattern"),
+    return Message.of_check(
+        subject=_("Retrospective pattern"),
         passed=not outside,
-        found=found,
+        text=found,
         remedy=_(
             """Expect this year's estimates to be revised the other way, and allow for it in the
             advice."""
         ),
-        doubt=_pattern_doubt(outside) if outside else "",
+        consequence=_pattern_doubt(outside) if outside else "",
         major=bool(estimates),
     )
 
 
-def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Check:
+def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Message:
     if troubled:
         found = listed(labelled(str(peel.year), status_word(peel.status)) for peel in troubled)
     else:
         found = _("{count} of {total}", count=len(retro.peels), total=PEELS)
-    return Check(
-        name=_("Peels converge"),
+    return Message.of_check(
+        subject=_("Peels converge"),
         passed=not troubled and len(retro.peels) == PEELS,
-        found=found,
+        text=found,
         remedy=_("Read Mohn's rho with care: it rests on boundary peels, or on fewer than five."),
-        doubt=_(
+        consequence=_(
             "The test of past estimates is weak: it has a sound fit for {count} of {total} years.",
             count=len(retro.peels) - len(troubled),
             total=max(PEELS, len(retro.peels)),
@@ -168,7 +172,7 @@ def retrospective_finding(retro: Retrospective, more: Sequence[Exhibit] = ()) ->
     pattern = _pattern_check(retro, rho)
     sentences = [
         _("The model was fitted again without its latest years."),
-        _("{finding} ({exhibits}).", finding=plain(pattern.found), exhibits="@1"),
+        _("{finding} ({exhibits}).", finding=plain(pattern.text), exhibits="@1"),
     ]
     tables = [_error_table(retro, rho)]
     if troubled:
@@ -181,7 +185,7 @@ def retrospective_finding(retro: Retrospective, more: Sequence[Exhibit] = ()) ->
             )
         )
         tables.append(_trouble_table(troubled))
-    sentences.append(plain(pattern.doubt) or _("Past estimates show no marked bias."))
+    sentences.append(plain(pattern.consequence) or _("Past estimates show no marked bias."))
     checks = [pattern, _convergence_check(retro, troubled)]
     return Finding(
         checks, paragraph(*sentences), [*tables, *more], heading=_("Retrospective analysis")
@@ -192,14 +196,14 @@ def hindcast_finding(retro: Retrospective) -> Finding:
     """Whether the peels predict the next year better than its last observation does."""
     skill = hindcast(retro)
     median = skill["mase"].median()
-    check = Check(
-        name=_("Hindcast skill"),
+    check = Message.of_check(
+        subject=_("Hindcast skill"),
         passed=median < 1,
-        found=_("The median MASE is {median}", median=number(median, 3)),
+        text=_("The median MASE is {median}", median=number(median, 3)),
         remedy=_(
             "The model predicts no better than the last observation: be wary of its forecasts."
         ),
-        doubt=_(
+        consequence=_(
             """The forecasts are weak: a year ahead, the model's errors are {median} times those of
             assuming no change.""",
             median=number(median, 2),
@@ -208,7 +212,7 @@ def hindcast_finding(retro: Retrospective) -> Finding:
     )
     if pd.isna(median):
         untested = _("How well the model predicts a year ahead could not be tested.")
-        return Finding([check._replace(doubt=untested, major=False)])
+        return Finding([replace(check, level="minor", consequence=untested)])
     text = _(
         """Each peel predicts the next year's observations. For {better} of {total} series that
         beats carrying the last observation forward, with a mean absolute scaled error (MASE) under

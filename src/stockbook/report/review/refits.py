@@ -7,10 +7,13 @@ import pandas as pd
 
 from stockbook.diagnostics import refits
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, most_telling, status_word
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, Headline
@@ -47,10 +50,10 @@ def jitter_finding(fit: StateSpaceFit) -> Finding:
             same=same,
             runs=len(runs),
         )
-    check = Check(
-        name=_("Jittered starts"),
+    check = Message.of_check(
+        subject=_("Jittered starts"),
         passed=better == 0 and same >= len(runs) / 2,
-        found=_(
+        text=_(
             "{same} of {runs} reach the same optimum, and {better} a better one",
             same=same,
             runs=len(runs),
@@ -59,16 +62,16 @@ def jitter_finding(fit: StateSpaceFit) -> Finding:
         remedy=_(
             "The likelihood has several optima: compare their estimates, and simplify the model."
         ),
-        doubt=doubt,
+        consequence=doubt,
         major=better > 0,
     )
-    text = _("From starting values moved at random, {found}.", found=check.found)
+    text = _("From starting values moved at random, {found}.", found=check.text)
     caption = _("Fits from jittered starts, with the estimates for {year}.", year=fit.year)
     table = _runs_table(caption, fit, runs, _("Run"))
     return Finding([check], text, [table], heading=_("Jittered starts"))
 
 
-def _profile_check(table: pd.DataFrame) -> Check:
+def _profile_check(table: pd.DataFrame) -> Message:
     profiles = dict(list(table.dropna(subset="drop").groupby("parameter", sort=False)["drop"]))
     better = [name for name, drop in profiles.items() if drop.min() < -SAME_LIKELIHOOD]
     vague = [name for name, drop in profiles.items() if drop.iloc[[0, -1]].min() < INTERVAL_DROP]
@@ -96,14 +99,14 @@ def _profile_check(table: pd.DataFrame) -> Check:
             "{count} parameters are bounded on both sides",
             len(profiles),
         )
-    return Check(
-        name=_("Likelihood profiles"),
+    return Message.of_check(
+        subject=_("Likelihood profiles"),
         passed=len(profiles) > 0 and not better and not vague,
-        found=found,
+        text=found,
         remedy=_(
             "Do not trust these parameters' standard errors; try holding them at other values."
         ),
-        doubt=doubt,
+        consequence=doubt,
         major=bool(better),
     )
 
@@ -124,7 +127,7 @@ def profile_finding(fit: StateSpaceFit) -> Finding:
     )
     text = paragraph(
         _("One parameter at a time was held while the rest were fitted again."),
-        _("{finding} ({exhibits}).", finding=plain(check.found), exhibits="@1"),
+        _("{finding} ({exhibits}).", finding=plain(check.text), exhibits="@1"),
     )
     caption = _("Likelihood profiles. Values under the dashed line are in the 95% interval.")
     return Finding([check], text, [Figure(caption, chart)], heading=_("Likelihood profiles"))
@@ -177,7 +180,9 @@ def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
         found = _("The headline estimates move by at most {change}", change=percent(change.max()))
     remedy = _("The result rests on these series: check them with most care.")
     doubt = _leave_out_doubt(fit, changes, list(runs.index[runs["status"] == "failed"]))
-    check = Check(_("Leaving out a series"), heavy.empty, found, remedy, doubt, major=True)
+    check = Message.of_check(
+        _("Leaving out a series"), heavy.empty, found, remedy, doubt, major=True
+    )
     text = paragraph(
         _("Each series of abundance was left out in turn."),
         _("{finding} ({exhibits}).", finding=plain(found), exhibits="@1"),
@@ -243,12 +248,12 @@ def self_test_finding(fit: StateSpaceFit) -> Finding:
         )
     else:
         found = _("Median bias is within {limit}", limit=percent(MOVED))
-    check = Check(
-        name=_("Simulation self-test"),
+    check = Message.of_check(
+        subject=_("Simulation self-test"),
         passed=not biased,
-        found=found,
+        text=found,
         remedy=_("The model does not recover its own truth: simplify it, or hold a parameter."),
-        doubt=_bias_doubt(biased) if biased else "",
+        consequence=_bias_doubt(biased) if biased else "",
         major=not medians.empty,
     )
     if medians.empty:

@@ -14,9 +14,12 @@ from stockbook.diagnostics.residuals import (
     tests_by_kind,
 )
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_semicolons
 from stockbook.runtime.words import listed, number, plain, quoted
 from stockbook.stocks.laplace_fit import StateSpaceFit
@@ -57,18 +60,18 @@ def _failing(test: str, by_kind: Mapping[str, pd.Series]) -> list[str]:
     return [kind for kind, results in by_kind.items() if results[test] < SIGNIFICANT]
 
 
-def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Check:
+def _check(test: str, by_kind: Mapping[str, pd.Series]) -> Message:
     found = {kind: _p_value(kind, results[test]) for kind, results in by_kind.items()}
     if failing := _failing(test, by_kind):
         doubt = _(DOUBTS[test], found=with_semicolons(found[kind] for kind in failing))
     else:  # it can then warn only for want of a p-value
         doubt = _("Some series are too short to test how well the model fits them.")
-    return Check(
-        name=_("Residuals: {test}", test=_(NAMES[test])),
+    return Message.of_check(
+        subject=_("Residuals: {test}", test=_(NAMES[test])),
         passed=all(results[test] >= SIGNIFICANT for results in by_kind.values()),
-        found=with_semicolons(found.values()),
+        text=with_semicolons(found.values()),
         remedy=_(REMEDIES[test]),
-        doubt=doubt,
+        consequence=doubt,
     )
 
 

@@ -11,16 +11,17 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import Adviser
-from stockbook.advice.amounts import doubtful_amounts, doubtful_catch
 from stockbook.advice.assessment import Absent
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints
+from stockbook.assessing.adviser import Adviser
+from stockbook.assessing.amounts import doubtful_amounts, doubtful_catch
 from stockbook.inputs import InputError
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+from stockbook.stocks.fit import fit_inputs
 from stockbook.stocks.trial import Trial
 from stockbook.stocks.year import Inputs
 
@@ -78,7 +79,7 @@ def _about(place: str, name: str) -> Iterator[None]:
 
 def _adviser(inputs: Inputs[Assumptions]) -> Adviser[Ages]:
     """Raises FitError if the fit fails."""
-    return cast(AgeFit, inputs.fit()).once(adviser_of)
+    return cast(AgeFit, fit_inputs(inputs)).once(adviser_of)
 
 
 def _points(adviser: Adviser[Ages]) -> ReferencePoints:

@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import Adviser
 from stockbook.advice.curves import CONSTANT, OWN
-from stockbook.advice.releases import RELEASES
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints
+from stockbook.assessing.adviser import Adviser
+from stockbook.assessing.releases import RELEASES
 from stockbook.inputs.equations import Equations
 from stockbook.inputs.values import fold
 from stockbook.stocks.year import Inputs

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from stockbook.advice.adviser import Adviser
+from stockbook.assessing.adviser import Adviser
 from stockbook.inputs import InputError
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.sentences import _

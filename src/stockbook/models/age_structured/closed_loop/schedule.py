@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.adviser import Adviser
+from stockbook.assessing.adviser import Adviser
 from stockbook.inputs import InputError
 from stockbook.inputs.folder import LONGEST_LAG
 from stockbook.inputs.values import fold

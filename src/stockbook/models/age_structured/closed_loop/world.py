@@ -6,13 +6,13 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from stockbook.advice.adviser import Adviser
 from stockbook.advice.dynamics import Recruiting, Start
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.population import Season
 from stockbook.advice.projection import Multiplier, Year
 from stockbook.advice.rule import ReferencePoints
+from stockbook.assessing.adviser import Adviser
 from stockbook.inputs import InputError
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockbook.advice.releases import RELEASES
+from stockbook.assessing.releases import RELEASES
 from stockbook.inputs import AGE, YEAR, Column, InputError, InputTable, read_table, units, where
 from stockbook.inputs.account import Account
 from stockbook.inputs.folder import TABLE_SUFFIXES, only_file

@@ -296,4 +296,4 @@ def fit(inputs: Inputs[Assumptions]) -> SamFit:
     """Fit the model."""
     data = arrange(inputs)
     setup = _set_up(inputs, data)
-    return replace(SamFit.of(setup), warnings=_warnings(inputs, data, setup))
+    return SamFit.of(setup).with_messages(warnings=_warnings(inputs, data, setup))

@@ -11,8 +11,11 @@ from stockbook.advice.rule import ABC_AFTER
 from stockbook.inputs import InputError, yaml_file
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import Figure
-from stockbook.report.section import Listing, Note, Section
+from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_unit
 from stockbook.runtime.words import as_code, chance, listed, number, percent, plain, quoted, span
 
@@ -36,14 +39,14 @@ CHANGES = {
 }
 
 
-def _saved(fit: AgeFit) -> Saved | Note | None:
+def _saved(fit: AgeFit) -> Saved | Message | None:
     """The result, or a warning in its place. None if there is none."""
     if fit.why_failed:
         return None
     try:
         saved = read_saved(fit.once(adviser_of))
     except InputError as error:
-        return Note(_("The closed loop is out of date"), str(error), warning=True)
+        return Message("warning", _("The closed loop is out of date"), str(error))
     if saved is None or not saved.changed:
         return saved
     cause = _(
@@ -51,7 +54,7 @@ def _saved(fit: AgeFit) -> Saved | Note | None:
         changes=with_commas(_(CHANGES[one]) if one in CHANGES else one for one in saved.changed),
         command=_command(fit),
     )
-    return Note(_("The closed loop is out of date"), cause, warning=True)
+    return Message("warning", _("The closed loop is out of date"), cause)
 
 
 def _command(fit: AgeFit) -> str:
@@ -83,7 +86,7 @@ def sheet_advice(fit: AgeFit) -> str:
     """The chance of meeting the target in the loop, which follows the forecast's on the sheet."""
     if (saved := fit.once(_saved)) is None:
         return ""
-    if isinstance(saved, Note):
+    if isinstance(saved, Message):
         return _("The saved closed loop is out of date, so its chance is not given.")
     chances = _course(saved, ASSESSMENT, "above_target")["mean"]
     last = chances.index[-1]
@@ -165,7 +168,7 @@ def _table(saved: Saved, measures: pd.DataFrame, years: tuple[int, int]) -> Tabl
     return Table(caption, frame, decimals, stub=2, banded=True)
 
 
-def _cautions(fit: AgeFit, saved: Saved, measures: pd.DataFrame) -> Iterator[Section | Note]:
+def _cautions(fit: AgeFit, saved: Saved, measures: pd.DataFrame) -> Iterator[Section | Message]:
     """What a closure catches, and any reason to doubt the result."""
     if "bycatch" in saved.record:
         sentence = _(
@@ -182,9 +185,9 @@ def _cautions(fit: AgeFit, saved: Saved, measures: pd.DataFrame) -> Iterator[Sec
             change, and with a procedure's given catch. Run: {command}""",
             command=_command(fit),
         )
-        yield Note(_("The closed loop is out of date"), cause, warning=True)
+        yield Message("warning", _("The closed loop is out of date"), cause)
     for warning in saved.record.get("warnings", []):
-        yield Note(_("Check the data"), warning, warning=True)
+        yield Message("warning", _("Check the data"), warning)
 
 
 def _catch_and_risk(measures: pd.DataFrame, years: tuple[int, int]) -> Figure:
@@ -219,9 +222,9 @@ def _ssb_figure(saved: Saved) -> Figure:
     return Figure(caption, plot(*lines, target, y=with_unit(_("SSB"), _(TONNES))))
 
 
-def _parts(fit: AgeFit) -> Iterator[Section | Note | Listing]:
+def _parts(fit: AgeFit) -> Iterator[Section | Message | Listing]:
     saved = fit.once(_saved)
-    if isinstance(saved, Note):
+    if isinstance(saved, Message):
         yield saved
     elif saved:
         measures, years = _measures(saved), (fit.year + ABC_AFTER, fit.year + saved.record["years"])

@@ -196,11 +196,11 @@ class VpaFit(SeriesFit[Assumptions]):
                 "interval": LEVEL,
             },
             headlines=headlines(),
-            notices=vpa.notices,
-            warnings=[*vpa.warnings, *_bootstrap_cautions(solution)],
             vpa=vpa,
             solution=solution,
             regression=regression,
+        ).with_messages(
+            notices=vpa.notices, warnings=[*vpa.warnings, *_bootstrap_cautions(solution)]
         )
 
     @cached_property

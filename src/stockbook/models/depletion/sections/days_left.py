@@ -49,7 +49,7 @@ def _table(fit: SeasonFit, future: Projection) -> Table:
 
 def days_left(fit: SeasonFit) -> Section:
     """The projection, or why there is none."""
-    if (future := projection(fit)) is None:
+    if (future := fit.once(projection)) is None:
         return Section(plain(no_last_day(fit)))
     assumed = _(
         """The projection gives each further day an effort of {effort}, and sets them {apart} days

@@ -6,7 +6,10 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, ngettext
 from stockbook.runtime.words import listed, number, percent
 from stockbook.stocks.fit import Fit
@@ -22,12 +25,12 @@ from .daily import DAY, by_day
 
 
 def _season_length(days: int) -> Finding:
-    check = Check(
+    check = Message.of_check(
         _("Length of the season"),
         days >= SHORT_SEASON,
         ngettext("{count} fished day", "{count} fished days", days),
         _("Treat the stock left as an overestimate, and fit again after each day."),
-        doubt=_(
+        consequence=_(
             "The season has too few fished days to judge it well. Fit it again after each day."
         ),
         major=True,
@@ -42,28 +45,28 @@ def _convergence(fit: SeasonFit) -> Finding:
     longer = _("Raise 'draws' in stock.yml.")
     unsettled = _("The computation has not settled, so another run could give another stock left.")
     checks = [
-        Check(
+        Message.of_check(
             r_hat_name,
             r_hats.max() <= R_HAT,
             _("{value} at most", value=f"{r_hats.max():.3f}"),
             longer,
-            doubt=unsettled,
+            consequence=unsettled,
             major=True,
         ),
-        Check(
+        Message.of_check(
             size_name,
             sizes.min() >= EFFECTIVE,
             _("{value} at least", value=f"{sizes.min():.0f}"),
             longer,
-            doubt=unsettled,
+            consequence=unsettled,
             major=True,
         ),
-        Check(
+        Message.of_check(
             _("Divergences"),
             statistics["divergences"] < DIVERGENT,
             percent(statistics["divergences"], 2),
             _("The tails may be wrong: compare with the other methods."),
-            doubt=_("""The computation may have missed very small or very large stocks, so the
+            consequence=_("""The computation may have missed very small or very large stocks, so the
             intervals and the risk may be wrong."""),
             major=True,
         ),
@@ -122,7 +125,7 @@ def _fit_to_data(predictive: Predictive) -> Finding:
     rows[_("Mean length")] = predictive.length_errors()
     frame = pd.DataFrame(list(rows.values()), index=list(rows))
     p_values = frame[["mpe_p", "rmspe_p"]].to_numpy()
-    check = Check(
+    check = Message.of_check(
         _("Posterior predictive checks"),
         bool(((p_values > 0.025) & (p_values < 0.975)).all()),
         _(
@@ -131,8 +134,8 @@ def _fit_to_data(predictive: Predictive) -> Finding:
             most=number(p_values.max(), 2),
         ),
         _("Check the bucket weights and the length-weight curve, and look for odd samples."),
-        doubt=_("""The model does not reproduce the catches or the lengths as it should, so its
-        estimate of the stock may be biased."""),
+        consequence=_("""The model does not reproduce the catches or the lengths as it should, so
+        its estimate of the stock may be biased."""),
         major=True,
     )
     text = _(
@@ -170,20 +173,22 @@ def _published(years: Years) -> list[Finding]:
     else:
         when = _("It rises in {years}", years=listed(grown))
     checks = [
-        Check(
+        Message.of_check(
             _("Medians lie in their intervals"),
             outside.empty,
             how_many,
             remedy,
-            doubt=_("Some estimates lie outside their own intervals, and may be copied wrongly."),
+            consequence=_(
+                "Some estimates lie outside their own intervals, and may be copied wrongly."
+            ),
             major=True,
         ),
-        Check(
+        Message.of_check(
             _("The stock falls in each season"),
             grown.empty,
             when,
             remedy,
-            doubt=_(
+            consequence=_(
                 "A season ends with more fish than it began with, which the model cannot give."
             ),
             major=True,

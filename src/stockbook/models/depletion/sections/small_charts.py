@@ -67,4 +67,4 @@ def sheet_charts(fit: Fit) -> list[Chart]:
     if unusable(fit):
         return [_catch_chart(fit), _catch_rate_chart(fit)]
     charts = [_stock_chart(fit), _catch_chart(fit), _catch_rate_chart(fit)]
-    return [*charts, days_figure(fit, future).spec] if (future := projection(fit)) else charts
+    return [*charts, days_figure(fit, future).spec] if (future := fit.once(projection)) else charts

@@ -9,7 +9,10 @@ import pandas as pd
 from stockbook.inputs import Column, InputError
 from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.report.section import Note, Section
+from stockbook.report.section import Section
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, number, percent, plain
 from stockbook.stocks.fit import Fit
@@ -164,7 +167,7 @@ def simulation_study(fit: Fit) -> Section:
             "The simulator, the sampler's settings or the seed have changed. Run: {command}",
             command=record.command,
         )
-        notes.append(Note(_("The study is out of date"), why, warning=True))
+        notes.append(Message("warning", _("The study is out of date"), why))
     both, final = _beside_paper(ours, fit), ours[ours["quantity"] == "final_abundance"]
     paragraphs = [paragraph(_typical(final), _weakest(final))]
     if is_current:

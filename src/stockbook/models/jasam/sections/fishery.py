@@ -5,7 +5,10 @@ import pandas as pd
 
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.section import Note, Section
+from stockbook.report.section import Section
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import measure, number, plain, span, standing
 
@@ -45,7 +48,7 @@ def notices_in_words(fit: CrabFit) -> Section:
         return _("“{words}”", words=_(LABELS[name]))
 
     text = paragraph(*notices(fit.data, fit.assumptions.catch_limit, label))
-    return Section(parts=[Note(_("Notices about the data"), text)] if text else [])
+    return Section(parts=[Message("notice", _("Notices about the data"), text)] if text else [])
 
 
 def data_sets(fit: CrabFit) -> Table:

@@ -8,9 +8,12 @@ import pandas as pd
 
 from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
-from stockbook.report.section import Note, Section
+from stockbook.report.section import Section
 from stockbook.report.words import status_word
 from stockbook.runtime.ledger import Record
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, measure, number, plain, span
 from stockbook.stocks.search import Saved, Search
@@ -51,7 +54,7 @@ PRIOR_LABELS = {
 }
 
 
-def _saved_search(fit: CrabFit) -> Iterator[Section | Note]:
+def _saved_search(fit: CrabFit) -> Iterator[Section | Message]:
     search = Search(fit.inputs, fit.inputs.folder.path / "selection" / str(fit.year), SHARED)
     saved = search.saved()
     if saved is None or saved.best is None:
@@ -66,7 +69,7 @@ def _saved_search(fit: CrabFit) -> Iterator[Section | Note]:
             changes=with_commas(changes),
             command=search.book_command,
         )
-        yield Note(_("The model search is out of date"), cause, warning=True)
+        yield Message("warning", _("The model search is out of date"), cause)
     comparable = None if changes else _as_searched(saved, fit)
     text = paragraph(_count_verdict(saved), _best_verdict(saved.best, comparable))
     yield Section(text, _best_table(saved.best))

@@ -8,48 +8,51 @@ import pandas as pd
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
 from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.review.refits import jitter_finding
 from stockbook.report.section import Section
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent, plain
 
 from ..fitted import ProductionFit
 
 
-def _checks(fit: ProductionFit) -> Iterator[Check]:
+def _checks(fit: ProductionFit) -> Iterator[Message]:
     share = fit.last("bmsy") / fit.curve[0]
-    yield Check(
-        name=_("Shape of the production curve"),
+    yield Message.of_check(
+        subject=_("Shape of the production curve"),
         passed=0.1 <= share <= 0.9,
-        found=_("Bmsy / K is {share}, and should be from 0.1 to 0.9", share=number(share, 2)),
+        text=_("Bmsy / K is {share}, and should be from 0.1 to 0.9", share=number(share, 2)),
         remedy=_("Give n a narrower prior, or hold it at 2."),
         major=True,
     )
     b, f = fit.span("b_over_bmsy"), fit.span("f_over_fmsy")
-    yield Check(
-        name=_("Precision of the status"),
+    yield Message.of_check(
+        subject=_("Precision of the status"),
         passed=not fit.vague_status,
-        found=_(
+        text=_(
             """The last intervals span {b} times for B / Bmsy and {f} for F / Fmsy, and should span
             under 10""",
             b=number(b, 1),
             f=number(f, 1),
         ),
         remedy=_("Add years or an index, or give priors that other knowledge supports."),
-        doubt=fit.vague_status,
+        consequence=fit.vague_status,
         major=True,
     )
-    yield Check(
-        name=_("The data set the size"),
+    yield Message.of_check(
+        subject=_("The data set the size"),
         passed=not fit.size_by_priors,
-        found=_(
+        text=_(
             "An error of 10% in the priors would move the stock's size by up to {share}",
             share=percent(fit.pulls.sum() / 10, 1),
         ),
         remedy=_("Say where those priors come from, and try others as scenarios."),
-        doubt=fit.size_by_priors,
+        consequence=fit.size_by_priors,
         major=True,
     )
 

@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from stockbook.report.checklist import Check, Finding
+from stockbook.report.checklist import Finding
+from stockbook.runtime.messages import (
+    Message,
+)
 from stockbook.runtime.sentences import _, with_semicolons
 from stockbook.runtime.words import number
 
@@ -11,7 +14,7 @@ from ..long_run import elasticities
 from .targets import unused_results
 
 
-def _elasticities_agree(fit: MatrixFit) -> Check:
+def _elasticities_agree(fit: MatrixFit) -> Message:
     by_entry, stable = np.asarray(elasticities(fit.rates).by_entry), fit.stable
     sensitivities = np.outer(stable.reproductive_values, stable.structure)
     by_formula = sensitivities * fit.matrix / stable.growth_rate
@@ -23,34 +26,34 @@ def _elasticities_agree(fit: MatrixFit) -> Check:
         found = _("They sum to {total}, and miss the eigenvector formula", total=total)
     remedy = _("Two eigenvalues may be equal: do not use the elasticities.")
     doubt = _("The ranking of the rates that matter most to the stock's growth is not reliable.")
-    return Check(_("Elasticities"), agree, found, remedy, doubt)
+    return Message.of_check(_("Elasticities"), agree, found, remedy, doubt)
 
 
-def _fecundities_are_known(fit: MatrixFit) -> Check:
-    return Check(
-        name=_("Fecundities are known"),
+def _fecundities_are_known(fit: MatrixFit) -> Message:
+    return Message.of_check(
+        subject=_("Fecundities are known"),
         passed=not fit.calibrated,
-        found=_("calibrated") if fit.calibrated else _("entered"),
+        text=_("calibrated") if fit.calibrated else _("entered"),
         remedy=_("Enter the main paper's values in stock.yml."),
-        doubt=_("""The number of young from each shrimp was not measured, but worked back from
+        consequence=_("""The number of young from each shrimp was not measured, but worked back from
         three published results. The growth rate and the advice are no surer than those."""),
         major=True,
     )
 
 
-def _calibration_holds(fit: MatrixFit) -> Check:
+def _calibration_holds(fit: MatrixFit) -> Message:
     results = unused_results(fit.rates.fecundity)
     pairs = [
         _("{model} against {published}", model=number(one.modelled, 3), published=one.published)
         for one in results
     ]
-    return Check(
-        name=_("Calibration meets unused results within 0.01"),
+    return Message.of_check(
+        subject=_("Calibration meets unused results within 0.01"),
         passed=all(abs(one.modelled - one.published) <= 0.01 for one in results),
-        found=with_semicolons(pairs),
+        text=with_semicolons(pairs),
         remedy=_("Check the targets against the paper."),
-        doubt=_("""The model misses a published growth rate that it should reproduce, so its own
-        may be wrong too."""),
+        consequence=_("""The model misses a published growth rate that it should reproduce, so its
+        own may be wrong too."""),
         major=True,
     )
 

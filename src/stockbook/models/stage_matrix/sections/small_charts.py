@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report.charts import Chart, layer, level, plot
+from stockbook.runtime.messages import (
+    FIT,
+    texts,
+)
 from stockbook.runtime.sentences import _
 
 from ..assessment import YEARS_AHEAD
@@ -67,7 +71,7 @@ def _cut_chart(fit: MatrixFit) -> Chart:
 
 def sheet_charts(fit: MatrixFit) -> list[Chart]:
     """In place of series, which the model does not have."""
-    if fit.cautions:
+    if texts(fit.messages, "warning", FIT):
         return []
     charts = [_forecast_chart(fit), _cut_chart(fit), _recruits_chart(fit)]
     if not fit.assumptions.size_dependent_escape:  # which gives each stage its own mortalities

@@ -1,20 +1,27 @@
 """The advice of the index rule, for any model that can give it a catch and an index."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from stockbook.advice.assessment import (
+    Abc,
+    Absent,
+    Assessment,
+    Statement,
+    TimeSeries,
+    about_the_advice,
+)
+from stockbook.advice.index_rule import FEWEST_VALUES, Applied, IndexRule
+from stockbook.advice.rule import ReferencePoints, early_beta_warning
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent, span
-from stockbook.stocks.advice import FORECAST_COLUMNS, Advice, stock_entry
 from stockbook.stocks.year import Inputs
 
-from .assessment import Abc, Absent, Assessment, Statement, TimeSeries
 from .checks import check_count
 from .history import high_abc
-from .index_rule import FEWEST_VALUES, Applied, IndexRule
-from .rule import ReferencePoints, early_beta_warning
 
 
 def check_keys(inputs: Inputs, rule: IndexRule) -> None:
@@ -53,7 +60,13 @@ def _against_the_catch(rule: IndexRule, applied: Applied) -> str:
     return paragraph(multiple, _("That is a rise of {share} from the last catch.", share=share))
 
 
-def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: Any) -> Assessment:
+def by_index_rule(
+    rule: IndexRule,
+    size: TimeSeries,
+    lacking: Absent,
+    messages: Callable[[], Sequence[Message]] = list,
+    **more: Any,
+) -> Assessment:
     """Its points are the values of the `size` that the rule's levels stand for. `lacking` is why
     there is no forecast, and `more` are further fields of `Assessment`."""
     applied, keys = rule.applied, rule.keys
@@ -70,29 +83,10 @@ def by_index_rule(rule: IndexRule, size: TimeSeries, lacking: Absent, **more: An
         points=ReferencePoints(np.nan, np.nan, target, limit, ban),
         forecast=lacking,
         abc=Abc(applied.abc_year, applied.abc),
-        warnings=list(filter(None, warnings)),
+        beta=keys.beta,
+        messages=lambda: [*messages(), *about_the_advice(warnings)],
         index_rule=rule,
         has_own_rule=bool(rule.equations),
         measure=Statement(_against_the_catch(rule, applied)),
         **more,
     )
-
-
-def index_advice(stock: Assessment, reason: str, units: dict[str, str], **more: object) -> Advice:
-    """For `Model.advise`. The forecast is the ABC alone, and `more` goes into advice.json."""
-    rule = stock.index_rule
-    applied = rule and rule.applied
-    assert rule and applied
-    entry = stock_entry(
-        units | {"catch": "t"},
-        reason,
-        abc=applied.abc,
-        **applied._asdict(),
-        beta=rule.beta,
-        index_target=rule.index_at(rule.keys.target),
-        index_limit=rule.index_at(rule.keys.limit),
-        **more,
-    )
-    row = ("catch", "total", "rule", applied.abc_year, applied.abc, np.nan, np.nan)
-    forecast = pd.DataFrame([row], columns=FORECAST_COLUMNS)
-    return Advice({"total": entry}, forecast, list(stock.warnings))

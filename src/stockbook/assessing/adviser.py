@@ -8,20 +8,16 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from stockbook.runtime.cache import cached
-from stockbook.runtime.sentences import _, paragraph
-from stockbook.stocks.fit import Fit
-
-from .assessment import Absent, Target, TimeSeries
-from .assumptions import AdoptedPoints, AdviceAssumptions
-from .curves import Curve
-from .dynamics import Recruiting, Start, recruitment_errors
-from .forecast import JUDGED_AFTER, Outlook
-from .future_biology import Changes, until
-from .per_recruit import HIGHEST_F, multiplier_for
-from .population import Population
-from .recruitment import refit_curves
-from .reference_points import (
+from stockbook.advice.assessment import Absent, Target, TimeSeries
+from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions
+from stockbook.advice.curves import Curve
+from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors
+from stockbook.advice.forecast import JUDGED_AFTER, Outlook
+from stockbook.advice.future_biology import Changes, until
+from stockbook.advice.per_recruit import HIGHEST_F, multiplier_for
+from stockbook.advice.population import Population
+from stockbook.advice.recruitment import refit_curves
+from stockbook.advice.reference_points import (
     Averaging,
     deterministic_msy,
     reference_points,
@@ -29,8 +25,11 @@ from .reference_points import (
     stochastic_long_run,
     stochastic_msy,
 )
-from .rule import ReferencePoints
-from .stock_recruit import Recruitment
+from stockbook.advice.rule import ReferencePoints
+from stockbook.advice.stock_recruit import Recruitment
+from stockbook.runtime.cache import cached
+from stockbook.runtime.sentences import _, paragraph
+from stockbook.stocks.fit import Fit
 
 ItsPopulation = TypeVar("ItsPopulation", bound=Population)
 FIT_DRAWS = 1000

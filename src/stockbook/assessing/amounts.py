@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stockbook.advice.per_recruit import HIGHEST_F
 from stockbook.inputs.plausibility import out_of_scale
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
 
 from .adviser import Adviser
 from .history import RECENT_YEARS
-from .per_recruit import HIGHEST_F
 
 LOWEST = {"target": 1 / 30, "limit": 1 / 100, "ban": 1 / 1000}
 """As shares of the median estimate: below any usual level, and above one that is 1,000 too low."""

@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from stockbook.advice.assessment import TimeSeries
+from stockbook.advice.curves import OWN, Curve
+from stockbook.advice.recruitment import FEWEST_PAIRS, FORMS, fit_curve
+from stockbook.advice.stock_recruit import Recruitment
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
 from stockbook.stocks.fit import Fit
 
-from .assessment import TimeSeries
-from .curves import OWN, Curve
-from .recruitment import FEWEST_PAIRS, FORMS, fit_curve
 from .releases import releases_of
-from .stock_recruit import Recruitment
 
 FAR_FROM_CURVE, NO_RECRUITS = 3, 1e20
 """Recruits this many times an adopted curve's get a warning, and a refusal."""

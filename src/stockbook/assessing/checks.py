@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
+from stockbook.advice.assumptions import AdoptedPoints, FutureBiology
+from stockbook.advice.forecast import ABC_AFTER
 from stockbook.inputs.settings import Period
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import span
 from stockbook.stocks.year import Inputs
-
-from .assumptions import AdoptedPoints, FutureBiology
-from .forecast import ABC_AFTER
 
 LONGEST_FORECAST = 100
 

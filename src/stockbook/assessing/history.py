@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.rule import ReferencePoints
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import measure
 
 from .adviser import Adviser
-from .rule import ReferencePoints
 
 FAR = 1.5
 """A figure this many times another, or beyond all on record, differs by more than usual error."""

@@ -1,10 +1,15 @@
 """Reasons to distrust a stock's advice."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from stockbook.advice.assessment import Absent, Forecast
+from stockbook.advice.curves import FORM_NAMES
+from stockbook.advice.recruitment import FittedCurve
+from stockbook.advice.rule import early_beta_warning
 from stockbook.inputs.plausibility import differ
 from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
@@ -12,12 +17,8 @@ from stockbook.runtime.words import measure
 
 from .adviser import Adviser
 from .amounts import doubtful_amounts
-from .assessment import Absent, Forecast
 from .curve_choice import doubt_about_adopted
-from .curves import FORM_NAMES
 from .history import FAR, against_history, series_that_end_early
-from .recruitment import FittedCurve
-from .rule import early_beta_warning
 
 RULED_OUT = 20
 """A curve this far behind in AICc is no rival. It is wide, since AICc takes estimates for data."""
@@ -25,21 +26,20 @@ ACROSS_THE_TARGET = 1.2
 """Two curves whose targets differ by this factor disagree, if the stock lies between them."""
 
 
-def catches_missed(forecast: Forecast, unit: str, until: int | None = None) -> Iterator[str]:
+def catches_missed(runs: pd.DataFrame, given: Mapping[int, float], unit: str) -> Iterator[str]:
     """A sentence for each given catch that some runs cannot take, and one for a limit on change."""
-    runs = forecast.by_uncertainty[forecast.uncertainty].loc[:until]
     shares = runs["fell_short"][runs["fell_short"] > 0]
-    for year in shares.index.intersection(list(forecast.catch_given)):
+    for year in shares.index.intersection(list(given)):
         yield _(
             """The catch given for {year}, {given} {unit}, cannot be taken in {share} of the runs.
             Those take 99% of the most that they can, and the mean catch is {taken} {unit}.""",
             year=year,
-            given=plain_digits(forecast.catch_given[year]),
+            given=plain_digits(given[year]),
             unit=_(unit),
             share=f"{shares[year]:.1%}",
             taken=plain_digits(runs["catch"][year]),
         )
-    if len(limited := shares.drop(list(forecast.catch_given), errors="ignore")):
+    if len(limited := shares.drop(list(given), errors="ignore")):
         yield _(
             """From {year}, the limit on change holds the catch above what can be taken, in up to
             {share} of the runs. Those take 99% of the most that they can.""",
@@ -50,7 +50,9 @@ def catches_missed(forecast: Forecast, unit: str, until: int | None = None) -> I
 
 def about_the_plan(forecast: Forecast, unit: str, has_abc: bool) -> Iterator[str]:
     """Warnings about the catches, recruits and β that stock.yml gives, among empty strings."""
-    yield from catches_missed(forecast, unit)
+    yield from catches_missed(
+        forecast.by_uncertainty[forecast.uncertainty], forecast.catch_given, unit
+    )
     yield early_beta_warning(forecast.beta, forecast.abc_year)
     years = forecast.scenarios["current_f"].index
     if unused := sorted(set(forecast.catch_given) - set(years)):

@@ -1,10 +1,9 @@
 """Hatchery fish among the recruits, which the spawners did not produce."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.stock_recruit import Releases
 from stockbook.inputs import YEAR, Column, InputError, InputTable, Problems, where
 from stockbook.inputs.tables import stated_unit
 from stockbook.runtime.digits import plain_digits
@@ -22,16 +21,6 @@ RELEASES = InputTable(
     optional=True,
 )
 RECENT_YEARS = 5
-
-
-class Releases(NamedTuple):
-    """Numbers are in the unit of the recruits."""
-
-    share: pd.Series
-    """Of each year's recruits."""
-    future: float
-    """Those that join each year's recruits in the forecasts."""
-    warnings: list[str]
 
 
 def _columns(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,18 +3,28 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import (
+    Abc,
+    Absent,
+    Assessment,
+    Forecast,
+    Rates,
+    TimeSeries,
+    UnderCurve,
+    about_the_advice,
+)
+from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, Outlook
+from stockbook.advice.population import Population, spawners_per_recruit, yield_per_recruit
+from stockbook.advice.rule import Beta, ReferencePoints, beta_in, rule_by_size
+from stockbook.runtime.messages import Message, texts
 from stockbook.runtime.sentences import _, paragraph
 
 from .adviser import Adviser
-from .assessment import Abc, Absent, Assessment, Forecast, Rates, TimeSeries, UnderCurve
-from .forecast import ABC_AFTER, OUT_OF_REACH, Outlook, abc_of
-from .population import Population, spawners_per_recruit, yield_per_recruit
-from .rule import ReferencePoints, beta_in, rule_by_size
 from .warnings import catches_missed, warnings_about
 
 
@@ -53,19 +63,23 @@ def _under_each_form(adviser: Adviser) -> list[UnderCurve]:
     return found
 
 
-def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> Forecast | Absent:
-    if isinstance(outlook := adviser.outlook, Absent):
-        return outlook
-    keys, points, current = adviser.assumptions, adviser.points, adviser.current
+def forecast_of(
+    outlooks: Mapping[str, Outlook | None],
+    uncertainty: str,
+    keys: Any,
+    over_fmsy: Callable[[float], float],
+    **more: Any,
+) -> Forecast:
+    """Run every scenario of the outlook that `uncertainty` names, and the rule in the others.
+
+    `keys` are the stock's assumptions. `over_fmsy` turns a multiple of current F into one of Fmsy,
+    and `more` are further fields of `Forecast`.
+    """
+    outlook = cast(Outlook, outlooks[uncertainty])
     scenarios = outlook.scenarios(keys.beta)
-    multipliers = scenarios["current_f"]["multiplier"].head(ABC_AFTER)
-    scenarios["current_f"]["f_over_fmsy"] = multipliers.map(
-        lambda multiplier: over_fmsy(current.fished_at(current.group_f * multiplier))
-    )
-    if (releases := adviser.recruitment.releases) and releases.future:
-        scenarios["no_releases"] = adviser.without_releases.as_advised(keys.beta)
-    outlooks = {"recruitment": adviser.from_estimates, "all": adviser.from_draws}
-    chosen = scenarios["rule" if points else "current_f"]
+    at_current_f = scenarios["current_f"]
+    at_current_f["f_over_fmsy"] = at_current_f["multiplier"].head(ABC_AFTER).map(over_fmsy)
+    chosen = scenarios.get("rule", at_current_f)
     return Forecast(
         scenarios=scenarios,
         by_uncertainty={
@@ -73,34 +87,60 @@ def _forecast(adviser: Adviser, over_fmsy: Callable[[Population], float]) -> For
             for name, one in outlooks.items()
             if one
         },
-        by_age=_by_age(adviser, outlook),
-        uncertainty=keys.forecast_uncertainty,
+        uncertainty=uncertainty,
         runs=keys.forecast_runs,
-        abc_year=adviser.fit.year + ABC_AFTER,
-        judged_year=adviser.judged_year,
+        abc_year=outlook.last_year + ABC_AFTER,
+        judged_year=keys.judged_year or outlook.last_year + JUDGED_AFTER,
         beta=keys.beta,
-        catch_given=adviser.catch_given,
-        recruits_given=adviser.recruits_given,
-        change_limit=keys.catch_change_limit,
-        rule=_rule_curve(adviser, points) if points else None,
+        catch_given=outlook.catch_given,
+        change_limit=outlook.change_limit,
+        **more,
     )
 
 
-def abc_from(
-    forecast: Forecast | Absent, points: ReferencePoints | Absent, unit: str
-) -> Abc | Absent:
-    """The ABC of any stock that has the harvest rule, or the reason why it has none."""
-    if isinstance(forecast, Absent):
-        return forecast
-    if isinstance(points, Absent):
-        return points
-    if not np.isnan(value := abc_of(forecast.scenarios["rule"])):
-        return Abc(forecast.abc_year, value)
+def _over_fmsy(adviser: Adviser, stock: Population) -> float:
+    points = adviser.points
+    return stock.f_over(adviser.managed.fished_at(np.array(points.f))) if points else np.nan
+
+
+def _forecast(adviser: Adviser) -> Forecast | Absent:
+    if isinstance(outlook := adviser.outlook, Absent):
+        return outlook
+    keys, points, current = adviser.assumptions, adviser.points, adviser.current
+    forecast = forecast_of(
+        {"recruitment": adviser.from_estimates, "all": adviser.from_draws},
+        keys.forecast_uncertainty,
+        keys,
+        lambda multiplier: _over_fmsy(adviser, current.fished_at(current.group_f * multiplier)),
+        by_age=_by_age(adviser, outlook),
+        recruits_given=adviser.recruits_given,
+        rule=_rule_curve(adviser, points) if points else None,
+    )
+    if (releases := adviser.recruitment.releases) and releases.future:
+        without = {"no_releases": adviser.without_releases.as_advised(keys.beta)}
+        return replace(forecast, scenarios={**forecast.scenarios, **without})
+    return forecast
+
+
+def abc_from(outlook: Outlook | Absent, beta: Beta, unit: str) -> Abc | Absent:
+    """Return the ABC of any stock that has the harvest rule, or the reason why it has none."""
+    if isinstance(outlook, Absent):
+        return outlook
+    if isinstance(outlook.points, Absent):
+        return outlook.points
+    if not np.isnan(value := outlook.abc(beta)):
+        return Abc(outlook.last_year + ABC_AFTER, value)
     refusal = _(
         "No ABC rests on a catch that over {share} of the runs cannot take.",
         share=f"{OUT_OF_REACH:.0%}",
     )
-    return Absent(paragraph(*catches_missed(forecast, unit, until=forecast.abc_year), refusal))
+    runs = outlook.summary(outlook.under_rule(beta, ABC_AFTER))
+    return Absent(paragraph(*catches_missed(runs, outlook.catch_given, unit), refusal))
+
+
+def _messages(adviser: Adviser, stock: Assessment, own: Sequence[Message]) -> list[Message]:
+    warnings = warnings_about(adviser, stock.forecast, texts(own, "warning"))
+    return [*about_the_advice(warnings), *(one for one in own if not one.warns)]
 
 
 def assessment_of(
@@ -109,7 +149,7 @@ def assessment_of(
     pressure: TimeSeries,
     quoted_f: Mapping[str, np.ndarray],
     now: Population | None = None,
-    warnings: Sequence[str] = (),
+    messages: Sequence[Message] = (),
     **more: Any,
 ) -> Assessment:
     """All that follows from an adviser, with any `more` fields of `Assessment` from its model.
@@ -120,12 +160,9 @@ def assessment_of(
     points, ours, adopted = adviser.points, adviser.estimated_points, adviser.adopted_points
     at_msy = adviser.managed.fished_at(np.array(points.f)) if points else None
 
-    def over_fmsy(stock: Population) -> float:
-        return stock.f_over(at_msy) if at_msy else np.nan
-
     def rates(stock: Population) -> Rates:
         f = {label: float(weights @ stock.group_f) for label, weights in quoted_f.items()}
-        return Rates(f, stock.spawning_potential(), over_fmsy(stock))
+        return Rates(f, stock.spawning_potential(), _over_fmsy(adviser, stock))
 
     by_year = pd.DataFrame(map(rates, adviser.history.values()), adviser.size.rows.index)
     relative = adviser.size.values / (points.target if points else np.nan)
@@ -134,21 +171,21 @@ def assessment_of(
         levels["msy"] = at_msy
     if ours:
         levels["estimated_msy"] = adviser.selected.fished_at(np.array(ours.f))
-    forecast = _forecast(adviser, over_fmsy)
-    return Assessment(
+    stock = Assessment(
         year=adviser.fit.year,
         stock=adviser.name,
         pressure=pressure,
         points=points,
-        forecast=forecast,
-        abc=abc_from(forecast, points, adviser.catches.unit),
-        warnings=warnings_about(adviser, forecast, warnings),
+        forecast=partial(_forecast, adviser),
+        abc=abc_from(adviser.outlook, adviser.assumptions.beta, adviser.catches.unit),
+        beta=adviser.assumptions.beta,
+        messages=lambda: _messages(adviser, stock, messages),
         recruitment=adviser.recruitment,
         under_each_form=partial(_under_each_form, adviser),
         adopted_points=adopted.points() if adopted else None,
         estimated_points=ours,
         f_proxy=adviser.assumptions.f_proxy,
-        yield_curve=adviser.yield_curve(ours) if ours else None,
+        yield_curve=partial(adviser.yield_curve, ours) if ours else None,
         by_year=pd.DataFrame(
             {"spawners": relative, "f": by_year["over_fmsy"], "spr": by_year["spr"]}
         ),
@@ -159,3 +196,4 @@ def assessment_of(
         catch=more.pop("catch", adviser.catches),
         **more,
     )
+    return stock
