@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 from helpers import ROOT
 from open_files import hold_open  # noqa: F401  (a fixture)
+from quick_build import trust_the_short_templates
 
 # The tests keep a cache of their own, which has to be set before JAX is imported.
 os.environ["STOCKBOOK_CACHE"] = str(ROOT / "_build/test-cache")
@@ -16,10 +17,11 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import stockbook
 from stockbook.cli import main
-from stockbook.runtime.garbage import collect_seldom
+from stockbook.runtime import process
 from stockbook.runtime.languages import ENGLISH, speak
 
-collect_seldom()
+process.start()  # so that the tests share their fits and compiled code, as commands do
+trust_the_short_templates()
 
 NEED_NO_MODEL = ("publish", "inputs", "runtime", "inference", "report")
 
@@ -40,9 +42,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(autouse=True)
-def back_to_english():
-    """Opening a Japanese report sets the language of the whole process."""
+def as_a_new_process():
+    """Opening a Japanese report sets the language of the whole process, and running an equation
+    of a stock's own keeps it from writing to the cache."""
     yield
+    process.PROCESS.has_users_code = False
     speak(ENGLISH)
 
 

@@ -10,24 +10,11 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import quick_build
 from bs4 import BeautifulSoup
 from pypdfium2 import PdfDocument
 
-SHORT_TEMPLATE = """# %% tags=["parameters"]
-stock = ""
-year = 0
-
-# %%
-import stockbook
-from stockbook import sections
-from stockbook.report.sheet import Glance, Sheet
-
-report = stockbook.open_report(stock, year)
-# In place of the summary sheet, whose review and charts take most of a short report's time.
-report.add(Sheet(status="A headline.", advice="", charts=[], glance=Glance("", "", None)))
-report.prose("summary")
-report.add(sections.changes(report.fit), chapter="C")
-"""
+COMMAND = [sys.executable, quick_build.__file__]
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -38,7 +25,7 @@ _QUIET = [
 
 
 def run(*arguments, cwd, **environment):
-    command = [sys.executable, "-m", "stockbook", *map(str, arguments)]
+    command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(
         command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False
     )

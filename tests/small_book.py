@@ -3,11 +3,9 @@
 import shutil
 
 from helpers import copy_stock
-from site_checks import SHORT_TEMPLATE
+from quick_build import TEMPLATE
 
 import stockbook
-
-TEMPLATE = SHORT_TEMPLATE + 'report.add(sections.scenarios(report.fit), chapter="S")\n'
 
 
 def small_book(folder):

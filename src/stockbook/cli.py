@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from stockbook import api
+from stockbook.runtime import process
 from stockbook.runtime.book import show_paths
 from stockbook.runtime.errors import FitError, InputError
-from stockbook.runtime.garbage import collect_seldom
 from stockbook.runtime.sentences import _
 
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
@@ -142,7 +142,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit code."""
     if argv is None:  # from a shell, and so not within another program
-        collect_seldom()
+        process.start()
         codecs.register_error("stockbook", _plainer)
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

@@ -1,34 +1,30 @@
 """A build from the cache equals a build from nothing, whatever was edited in between.
 
-STOCKBOOK_TEST_SEEDS=10 tries ten orders of the edits in place of one.
+The saved reports are compared after every edit, and the site and PDFs after some.
+STOCKBOOK_TEST_SEEDS=10 tries ten orders of the edits, with real kernels and the site each time.
 """
 
 import os
 import random
 import shutil
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 import yaml
 from aged_stocks import edit_table, exact_stock, with_noise
 from helpers import ROOT, edit_settings
+from quick_build import SHORT_TEMPLATE, without_kernels, without_publishing
 
 import stockbook
 
 pytestmark = pytest.mark.slow
 
-TEMPLATE = """# %% tags=["parameters"]
-stock = ""
-year = 0
-
+SEEDS = int(os.environ.get("STOCKBOOK_TEST_SEEDS", 1))
+OWN_CELL = """
 # %%
-import stockbook
-from book.templates import helper
-
-report = stockbook.open_report(stock, year)
-report.add(stockbook.sections.summary_sheet(report.fit))
-report.add(f"The helper says {helper.VALUE}.")
-report.prose("summary")
+import os
+report.add([os.environ["WORDS"], open(os.environ["OUTSIDE"]).read()])
 """
 
 
@@ -60,14 +56,22 @@ def prose(book, rng):
     (book / "data/fish/text/summary.md").write_text(f"Words about {rng.random()}.")
 
 
-def template(book, rng):
-    cell = rng.choice(["# %% [markdown]\n# More about {}.", "# %%\nreport.add('More about {}.')"])
+def markdown(book, rng):
     with (book / "book/templates/age-structured.py").open("a") as file:
-        file.write(f"\n{cell.format(rng.random())}\n")
+        file.write(f"\n# %% [markdown]\n# More about {rng.random()}.\n")
 
 
-def helper(book, rng):
-    (book / "book/templates/helper.py").write_text(f"VALUE = {rng.randrange(10**5, 10**6)}")
+def own_cell(book, rng):
+    with (book / "book/templates/age-structured.py").open("a") as file:
+        file.write(OWN_CELL)
+
+
+def environment(book, rng):
+    os.environ["WORDS"] = f"A variable of {rng.random()}."
+
+
+def outside(book, rng):
+    Path(os.environ["OUTSIDE"]).write_text(f"A file of {rng.random()}.")
 
 
 def close(book, rng):
@@ -83,44 +87,61 @@ def cheap_book(book, rng):
         (book / f"book/methods/{page}.md").write_text(f"# {page}\n")
     toc = {"format": "jb-book", "root": "book/index", "chapters": [{"glob": "book/reports/*/2*"}]}
     (book / "_toc.yml").write_text(yaml.safe_dump(toc))
-    (book / "book/templates/age-structured.py").write_text(TEMPLATE)
+    (book / "book/templates/age-structured.py").write_text(SHORT_TEMPLATE)
     (book / "data").mkdir()
-    helper(book, rng)
+    outside(book, rng)
     anew(book, rng)
     return book
 
 
-def built(book, monkeypatch):
-    """All that a build publishes, and the stock's folder after it."""
-    monkeypatch.chdir(book)
-    stockbook.build()
-    files = [path for top in ("_build/[hp]*", "data") for path in book.glob(f"{top}/**/*")]
+def built(book, monkeypatch, publish):
+    """All that a build saves or publishes, and the stock's folder after it."""
+    with monkeypatch.context() as patch:
+        patch.chdir(book)
+        if not publish:
+            without_publishing(patch)
+        stockbook.build()
+    tops = ["book/reports/fish/2020", "data", *["_build/[hp]*"] * publish]
+    files = [book / "book/reports/fish/2020.ipynb"]
+    files += [path for top in tops for path in book.glob(f"{top}/**/*")]
     shown = [path for path in files if path.is_file() and not path.name.startswith(".")]
     return {path.relative_to(book).as_posix(): path.read_bytes() for path in shown}
 
 
-def from_nothing(book, fresh, monkeypatch):
-    shutil.rmtree(fresh, ignore_errors=True)
-    shutil.copytree(book, fresh, ignore=shutil.ignore_patterns("_build", "reports", "__pycache__"))
-    with suppress(FileNotFoundError):  # Vega's script, which is the same for every book and is slow
+def copy_of(book, fresh):
+    shutil.copytree(book, fresh, ignore=shutil.ignore_patterns("_build", "reports"))
+    # Vega's script is the same for every book, and is slow to make.
+    with suppress(FileNotFoundError):
         shutil.copytree(book / "_build/cache/scripts", fresh / "_build/cache/scripts")
-    return built(fresh, monkeypatch)
+    return fresh
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STOCKBOOK_TEST_SEEDS", 1))))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_after_each_random_edit_the_build_equals_one_from_nothing(tmp_path, monkeypatch, seed):
+    shared = Path(os.environ["STOCKBOOK_CACHE"], "scripts")
     monkeypatch.delenv("STOCKBOOK_CACHE")  # so that each book has its own
+    monkeypatch.setenv("WORDS", "A variable.")
+    monkeypatch.setenv("OUTSIDE", str(tmp_path / "outside.txt"))
+    if SEEDS == 1:
+        without_kernels(monkeypatch)
     rng = random.Random(seed)
     book = cheap_book(tmp_path / "book", rng)
-    last = built(book, monkeypatch)
-    edits = [table, unit, settings, prose, template, helper, close, anew]
-    for edit in rng.sample(edits, len(edits)):
+    with suppress(FileNotFoundError):
+        shutil.copytree(shared, book / "_build/cache/scripts")
+    last = built(book, monkeypatch, True)
+    # Once it has a cell of the user's own, a report runs at every build. So that comes late.
+    edits = rng.sample([table, unit, settings, prose, markdown, close, anew], 7)
+    edits += [own_cell, *rng.sample([environment, outside], 2)]
+    with_site = edits if SEEDS > 1 else [rng.choice(edits[:7]), edits[-1]]
+    for edit in edits:
         edit(book, rng)
-        fresh = from_nothing(book, tmp_path / "fresh", monkeypatch)
-        cached = built(book, monkeypatch)
+        fresh = built(copy_of(book, tmp_path / edit.__name__), monkeypatch, edit in with_site)
+        cached = built(book, monkeypatch, edit in with_site)
         differing = [name for name in fresh | cached if fresh.get(name) != cached.get(name)]
         assert not differing, edit.__name__
-        page = "_build/html/book/reports/fish/2020.html"
-        is_unread = "data/fish/2020/closed.json" in cached and edit not in (template, helper)
-        assert cached[page] != last[page] or is_unread, edit.__name__  # or nothing was tested
+        is_closed = "data/fish/2020/closed.json" in cached
+        is_unread = is_closed and edit in (table, unit, settings, prose, close)
+        report = [name for name in cached if name.startswith("book/")]
+        has_changed = any(cached[name] != last.get(name) for name in report)
+        assert has_changed or is_unread, edit.__name__  # or nothing was tested
         last = cached

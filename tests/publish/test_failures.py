@@ -4,14 +4,14 @@ import errno
 import os
 import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 
 import pytest
 from helpers import edit_settings, replace_in
-from site_checks import article, words
-from small_book import TEMPLATE, published
+from quick_build import TEMPLATE
+from site_checks import COMMAND, article, words
+from small_book import published
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +41,7 @@ def test_bad_input_exits_2_and_keeps_the_book(cli, book):
 
 def test_a_killed_build_leaves_the_book_whole_and_two_at_once_take_turns(book):
     edit_settings(book / "data/one", name="Renamed")
-    before, command = published(book), [sys.executable, "-m", "stockbook", "build"]
+    before, command = published(book), [*COMMAND, "build"]
     with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as killed:
         while not (book / "_build/.new/_build/html").exists():
             assert killed.poll() is None

@@ -4,7 +4,6 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from stockbook.publish import kernel
-from stockbook.runtime.reads import places_in
 
 pytestmark = pytest.mark.slow
 
@@ -23,4 +22,4 @@ def test_a_runaway_cell(tmp_path, monkeypatch, code, limit, value, said):
     monkeypatch.setattr(kernel, limit, value or 8e8 / kernel.psutil.virtual_memory().total)
     notebook = new_notebook(cells=[new_code_cell("1"), new_code_cell(code)])
     with pytest.raises(kernel.NotebookError, match=f"t.py, cell 2: .* the limit of {said}"):
-        kernel.run(notebook, "t.py", places_in(tmp_path))
+        kernel.run(notebook, "t.py", tmp_path)

@@ -13,7 +13,8 @@ import nbformat
 import pytest
 import yaml
 from helpers import ROOT, copy_stock, edit_settings
-from site_checks import SHORT_TEMPLATE, browser
+from quick_build import SHORT_TEMPLATE
+from site_checks import browser
 
 import stockbook
 from stockbook.publish.assumptions_cell import assumptions_lines

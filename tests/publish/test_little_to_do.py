@@ -1,12 +1,13 @@
-"""Builds that skip work: nothing has changed, or only a template's Markdown has."""
+"""Builds that skip work, since little or nothing has changed."""
 
 import logging
 
 import pytest
-from helpers import replace_in
+from quick_build import saved_page, without_kernels, without_publishing
+from site_checks import article, words
 
 import stockbook
-from stockbook.publish import build, notebooks, unchanged
+from stockbook.publish import build, unchanged
 
 pytestmark = pytest.mark.slow
 
@@ -30,19 +31,24 @@ def test_a_repeated_build_reads_no_stock_and_says_the_same(book, caplog, monkeyp
     assert unchanged.repeat_last_build() is None
 
 
-def test_only_an_edit_to_the_code_runs_a_report_again(book, monkeypatch):
-    def refuse(*arguments):
-        raise notebooks.NotebookError("it was run")
-
-    monkeypatch.setattr(notebooks, "run", refuse)
-    template, built = book / "book/templates/stage-matrix.py", book / "_build/html/book/reports"
-    before = {path: path.read_bytes() for path in built.glob("*/*/*.csv")}
-    with template.open("a") as file:
+def test_an_edit_to_a_templates_markdown_shows_and_leaves_it_standard(cli, book, monkeypatch):
+    without_kernels(monkeypatch)
+    without_publishing(monkeypatch)
+    before = {path: path.read_bytes() for path in book.glob("book/reports/*/*/*.csv")}
+    with (book / "book/templates/stage-matrix.py").open("a") as file:
         file.write("\n# %% [markdown]\n# One more sentence.\n")
-    stockbook.build()
-    assert any("One more sentence." in page.read_text("utf-8") for page in built.glob("*/*.html"))
+    assert cli("build").code == 0 and "One more sentence." in saved_page(book, "one/2003")
     assert before and all(path.read_bytes() == content for path, content in before.items())
+    assert "2 of 2 reports are up to date" in cli("build").err
 
-    replace_in(template, "import stockbook", "import stockbook  # edited")
-    with pytest.raises(stockbook.FitError, match="it was run"):
-        stockbook.build()
+
+def test_a_file_outside_the_book_that_a_page_includes_is_followed(book):
+    (outside := book.parent / "outside.txt").write_text("The first words.")
+    with (book / "book/index.md").open("a") as file:
+        file.write("\n```{include} ../../outside.txt\n```\n")
+    stockbook.build()
+    assert unchanged.repeat_last_build()
+    outside.write_text("The later words.")
+    assert unchanged.repeat_last_build() is None
+    stockbook.build()
+    assert "The later words." in words(article(book, "index"))

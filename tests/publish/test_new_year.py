@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import copy_stock, edit_settings
+from quick_build import TEMPLATE
 from site_checks import pdf_pages
-from small_book import TEMPLATE
 
 import stockbook
 

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 from docx import Document
-from small_book import TEMPLATE
+from quick_build import TEMPLATE
 
 from stockbook.inputs.markdown import as_markdown, without_comments
 

@@ -4,7 +4,6 @@ import pytest
 from open_files import contents, refusal
 
 from stockbook.publish import documents
-from stockbook.publish.assembler import Assembled
 from stockbook.publish.notebooks import Executed
 from stockbook.publish.shelf import Slot
 from stockbook.publish.site import Site
@@ -35,8 +34,8 @@ def site(tmp_path, monkeypatch):
 
     def make(text):
         def pages(self, assembler, out):
-            write_files({out / "_build/html/index.html": text})
-            return Assembled({}, [])
+            write_files({out / "_build/html/index.html": text, out / "_build/sources.json": "[]"})
+            return []
 
         monkeypatch.setattr(Site, "_jupyter_book", pages)
         for writer in ("documents.pdf", "word.docx"):

@@ -1,7 +1,7 @@
 """Which reports a change makes out of date."""
 
 import pytest
-from helpers import replace_in
+from helpers import edit_settings, replace_in
 
 import stockbook
 from stockbook.publish import plan
@@ -19,7 +19,7 @@ def test_each_change_to_the_inputs_changes_just_the_keys_that_depend_on_it(tmp_p
     first = "  Wider survey CVs: {cv_multiplier: 1.5}\n"
     second = "  M as a first-order walk: {m_process: rw1}\n"
     changes = [
-        ("data/snow-crab/survey.csv", "2020,m8,191", "2020,m8,192", {"snow-crab:2020"}),
+        ("data/snow-crab/survey.csv", "2020,m8,191", "2020,m8,192", crab),
         ("data/snow-crab/survey.csv", "1997,m8,166", "1997,m8,167", crab),
         ("data/snow-crab/survey.csv", "1997,m8,167", "1997, M8 ,167.0", set()),
         ("data/snow-crab/stock.yml", first + second, second + first, crab),
@@ -27,6 +27,8 @@ def test_each_change_to_the_inputs_changes_just_the_keys_that_depend_on_it(tmp_p
         ("data/snow-crab/stock.yml", "# The curve", "# A curve", set()),
         ("data/snow-crab/text/ecology.md", "Pacific", "north", crab),
         ("data/snow-crab/published/series.csv", "985", "986", crab),
+        ("data/snow-crab/selection/2020/best.csv", "aic", "AIC", {"snow-crab:2020"}),
+        ("data/snow-crab/selection/2018/best.csv", "aic", "AIC", crab),
         ("book/templates/stage-matrix.py", "Summary", "Overview", shrimp),
         ("book/methods/jasam.md", "JASAM", "Jasam", set()),
     ]
@@ -36,3 +38,15 @@ def test_each_change_to_the_inputs_changes_just_the_keys_that_depend_on_it(tmp_p
         after = keys()
         assert {name for name in after if after[name] != before[name]} == expected, new
         before = after
+
+
+def test_a_closed_years_key_stays_when_a_year_is_added_and_then_closed(tmp_path):
+    book = stockbook.init(tmp_path / "book")
+    stock = stockbook.load(book / "data/index-rule-simulated")
+    edit_settings(stock.path, years=[2023])
+    stock.close(2023)
+    [before] = (one.key for one in plan.plan(book, stock))
+    edit_settings(stock.path, years=[2023, 2024], assumptions={"beta": 0.5})
+    assert plan.plan(book, stock)[0].key == before
+    stock.close(2024)
+    assert plan.plan(book, stock)[0].key == before

@@ -2,8 +2,8 @@
 
 import pytest
 from helpers import copy_stock, replace_in
+from quick_build import TEMPLATE
 from site_checks import article, pdf_pages, words
-from small_book import TEMPLATE
 
 import stockbook
 

@@ -1,5 +1,6 @@
 import pytest
-from site_checks import SHORT_TEMPLATE, article, pdf_pages, words
+from quick_build import SHORT_TEMPLATE
+from site_checks import article, pdf_pages, words
 from small_book import small_book
 
 

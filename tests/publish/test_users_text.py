@@ -33,8 +33,8 @@ def test_users_text_stays_text_everywhere(cli, book):
     pages = [text.replace(" ", "") for text in pdf_pages(book / "_build/pdf/one-2003.pdf")]
     assert (
         NAME.replace(" ", "") in pages[0]
-        and pages[2].count(NAME.replace(" ", "")) >= 3
-        and "=1+1" in pages[2]
+        and "".join(pages[2:]).count(NAME.replace(" ", "")) >= 3
+        and "=1+1" in "".join(pages[2:])
     )
     assert (
         escape(NAME)

@@ -15,17 +15,8 @@ import report_faults
 import typst
 from helpers import OUTSIDE, ROOT, replace_in
 from pypdf import PdfReader
-from site_checks import (
-    SHORT_TEMPLATE,
-    article,
-    browser,
-    pdf_pages,
-    run,
-    tooltip,
-    wake_charts,
-    web_server,
-    words,
-)
+from quick_build import WITH_SEARCH
+from site_checks import article, browser, pdf_pages, run, tooltip, wake_charts, web_server, words
 
 from stockbook.publish import word
 from stockbook.report.page import LABEL
@@ -46,7 +37,6 @@ REPORTS = [
 JAPANESE = {name: name.replace("/", "-ja/") for name in REPORTS}
 # Each template is built once in each language, so the crab's earlier year has a short one.
 EARLIER = "snow-crab/2019"
-ITS_TEMPLATE = SHORT_TEMPLATE + 'report.add(stockbook.sections.own(report.fit, "model_selection"))'
 TOTAL = 2 * (len(REPORTS) + 1)
 
 
@@ -83,7 +73,7 @@ def built(tmp_path_factory):
     replace_in(data / "sand-lance-simulated/stock.yml", "[2020, 2021]", "[2021]")
     for stock in ("snow-crab", "snow-crab-ja"):
         (data / stock / "2019").mkdir(exist_ok=True)
-        (data / stock / "2019/template.py").write_text(ITS_TEMPLATE)
+        (data / stock / "2019/template.py").write_text(WITH_SEARCH)
     for stock in {name.partition("/")[0] for name in REPORTS} - {"snow-crab"}:
         report_faults.japanese_copy(data / stock, data / f"{stock}-ja")
     result = run("build", cwd=top / "book", **environment)
@@ -138,25 +128,6 @@ def test_a_second_build_runs_nothing(built):
     assert f"{TOTAL} of {TOTAL} reports are up to date" in result.stderr
     assert "Assembling" not in result.stderr
     assert {path: path.stat().st_mtime_ns for path in before} == before
-
-
-def test_a_report_depends_on_just_the_code_and_the_searches_that_it_read(book):
-    reads = {
-        name: json.loads((book / f"book/reports/{name}.json").read_bytes())["reads"]
-        for name in [*REPORTS, EARLIER]
-    }
-
-    def depending_on(file):
-        return {name for name in reads if f"open {file}" in reads[name]}
-
-    crab = {"snow-crab/2019", "snow-crab/2020"}
-    assert depending_on("stock:selection/2020/best.csv") == {"snow-crab/2020"}
-    assert depending_on("package:models/jasam/observations.py") == crab
-    assert depending_on("package:models/samuika/likelihood.py") == {"flying-squid-simulated/2018"}
-    assert depending_on("package:report/review/peels.py") >= {"snow-crab/2020"}
-    assert depending_on("package:report/charts.py") == set(reads)
-    assert not depending_on("stock:stock.yml")  # which counts by its values
-    assert not [entry for one in reads.values() for entry in one if entry.startswith("unseen")]
 
 
 @pytest.mark.parametrize("name", REPORTS)

@@ -6,7 +6,6 @@ import sys
 import nbformat
 
 from stockbook.publish.kernel import run
-from stockbook.runtime.reads import places_in
 
 ASK = "import gc; print(gc.get_threshold()[0])"
 
@@ -14,7 +13,7 @@ ASK = "import gc; print(gc.get_threshold()[0])"
 def test_a_reports_kernel_collects_seldom(tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(ASK)])
     notebook.metadata["language_info"] = {"name": "python"}
-    executed, _reads = run(notebook, "a", places_in(tmp_path))
+    executed = run(notebook, "a", tmp_path)
     assert executed.cells[0].outputs[0].text == "50000\n"
 
 

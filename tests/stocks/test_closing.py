@@ -6,7 +6,8 @@ import shutil
 import pandas as pd
 import pytest
 from helpers import copy_stock, edit_settings, replace_in
-from site_checks import SHORT_TEMPLATE, article, words
+from quick_build import SHORT_TEMPLATE
+from site_checks import article, words
 
 import stockbook
 from stockbook.runtime.digits import plain_digits

@@ -11,6 +11,8 @@ from helpers import ROOT, copy_stock, edit_settings
 
 import stockbook
 from stockbook import InputError, sections
+from stockbook.diagnostics.bridging import bridge
+from stockbook.stocks.vintages import read_inputs
 
 CURVE = {"form": "beverton-holt", "a": 6000, "b": 20, "sd": 0.3}
 QUICK = {"msy_statistic": "deterministic", "forecast_runs": 100}
@@ -93,6 +95,14 @@ def test_a_closed_year_keeps_its_own_copy_and_an_edit_beside_it_is_named(stock):
     assert abc(stock.fit()) == before and "changes to rules.py" in stock.fit().warnings[0]
     (stock.path / "2020/rules.py").write_text(RULES.replace("0.5", "0.1"))
     assert "ABC (t) was" in stock.fit().warnings[-1]
+
+
+def test_the_steps_from_last_year_have_its_own_equations(stock):
+    (stock.path / "rules.py").write_text("def heavier(m, year):\n    return 1.5 * m")
+    edit_settings(stock.path, years=[2019, 2020], equations={"mortality": "rules.py:heavier"})
+    steps = bridge(read_inputs(stock.path, 2019), stock.fit()).steps
+    assert steps[0].fit.last("ssb") == pytest.approx(stock.fit(2019).last("ssb"))
+    assert steps[2].fit.last("ssb") == pytest.approx(stock.fit().last("ssb"))
 
 
 def test_check_reads_the_file_and_never_runs_it(stock, cli):

@@ -78,5 +78,5 @@ def test_a_saved_result_speaks_the_language_of_whoever_loads_it(tmp_path, monkey
         return paragraph(_("In {years}.", years=with_commas([1, 2])), _("Done."))
 
     with speaking(Language("ja", {"In {years}.": "{years}年。", "Done.": "完了。"})):
-        assert cache.cached("words", (), 1, compute) == "1、2年。完了。"
-    assert cache.cached("words", (), 1, compute) == "In 1, 2. Done." and len(calls) == 1
+        assert cache.cached("words", 1, compute) == "1、2年。完了。"
+    assert cache.cached("words", 1, compute) == "In 1, 2. Done." and len(calls) == 1

@@ -148,7 +148,7 @@ class Adviser(Generic[ItsPopulation]):
         averaging = self.averaging._replace(by_mean=self.assumptions.msy_statistic == "mean")
         seed, recruitment = self.fit.inputs.settings.seed, self.recruitment
         arguments = population, recruitment.future, recruitment.lag, seed, averaging
-        return cached(name, (self.fit.inputs.model,), arguments, lambda: compute(*arguments))
+        return cached(name, arguments, lambda: compute(*arguments))
 
     def _without_noise(self, population: Population) -> ReferencePoints | None:
         curve = self.recruitment.future

@@ -91,7 +91,9 @@ def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:
 
     def step(name: str, change: str, inputs: Inputs) -> None:
         try:
-            bridge.steps.append(Step(name, change, inputs.model.fit(inputs)))
+            bridge.steps.append(
+                Step(name, change, inputs.model.fit(inputs.with_equations_loaded()))
+            )
         except InputError as error:
             bridge.refusals.append(labelled(name, str(error)))
 

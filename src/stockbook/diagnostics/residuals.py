@@ -96,7 +96,6 @@ def residuals_of(fit: StateSpaceFit) -> np.ndarray:
     arguments = (setup.problem, optimum.x, optimum.mode.effects)
     residuals = cached(
         "residuals",
-        (fit.inputs.model, one_step_ahead),
         (arguments, setup.bias_correct),
         lambda: one_step_ahead(*arguments, second=setup.bias_correct),
     )

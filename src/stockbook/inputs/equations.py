@@ -25,8 +25,7 @@ from pydantic import (
 )
 
 from stockbook.runtime.errors import InputError, did_you_mean
-from stockbook.runtime.fingerprint import Opaque, fingerprint
-from stockbook.runtime.live_code import UNKNOWN
+from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .files import read_text
@@ -58,8 +57,8 @@ class OwnEquation:
     """The function, or the whole of its file."""
     path: Path | None = field(default=None, compare=False)
     function: Any = field(default=None, compare=False, repr=False)
-    code: str = ""
-    """Once it is loaded, a hash of all that the function reaches."""
+    run: str = ""
+    """A random name for each loading. It may read anything, so it matches no earlier result."""
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """A function from a file travels to a cluster as the file's text, which is run there."""
@@ -92,8 +91,8 @@ class OwnEquation:
         return InputError(message)
 
     def loaded(self) -> Self:
-        """With its file run, if that has not been done, and with the hash of what it now does."""
-        function = self.function
+        """Return it ready to be called, with its file run if that has not been done."""
+        PROCESS.has_users_code, function = True, self.function
         if function is None:
             names: dict[str, Any] = {"__name__": "own_equations", "__file__": str(self.path)}
             try:
@@ -101,11 +100,7 @@ class OwnEquation:
                 function = names[self.given.rpartition(":")[2]]
             except (Exception, SystemExit) as error:
                 raise self.refusal(_("is in a file that raised"), error) from None
-        try:
-            code = fingerprint(function)
-        except Opaque:
-            code = UNKNOWN + secrets.token_hex(8)
-        return replace(self, function=function, code=code)
+        return replace(self, function=function, run=self.run or secrets.token_hex(8))
 
     def call(self, *arguments: object) -> Any:
         """On copies of any arrays, since it may change them in place."""

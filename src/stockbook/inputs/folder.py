@@ -1,6 +1,7 @@
 """A stock's folder, and which of its files each year's assessment uses."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +10,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from stockbook.runtime.errors import InputError, Problems
-from stockbook.runtime.reads import is_clutter
-from stockbook.runtime.recorder import reading_for
+from stockbook.runtime.file_hashes import all_files
 from stockbook.runtime.sentences import _, with_commas
 
 from . import limits
@@ -38,17 +38,14 @@ Tables = Mapping[str, pd.DataFrame]
 """A stock's tables, by name."""
 
 
-def all_files(folder: Path) -> list[Path]:
-    """Without the hidden ones, and those that Excel, Python and a long run keep for themselves."""
-
-    def wanted(path: Path) -> bool:
-        return not any(map(is_clutter, path.relative_to(folder).parts)) and path.is_file()
-
-    return sorted(filter(wanted, folder.rglob("*")))
-
-
 def _stem(name: str | Path) -> str:
     return Path(name).with_suffix("").as_posix().lower()
+
+
+def _is_by_year(name: Path) -> bool:
+    """Return whether a file is one that a vintage may replace, and that closing a year copies."""
+    top = _stem(name.parts[0])
+    return not (top.isdecimal() and len(name.parts) > 1 or top in _NOT_READ_BY_YEAR)
 
 
 def damaged(path: Path, cause: Exception) -> InputError:
@@ -124,10 +121,6 @@ class Folder:
         self, name: str, year: int | None, suffixes: Sequence[str] = TABLE_SUFFIXES
     ) -> Path | None:
         """The file of this name that a year uses, if there is one."""
-        with reading_for(self.path, year):
-            return self._find(name, year, suffixes)
-
-    def _find(self, name: str, year: int | None, suffixes: Sequence[str]) -> Path | None:
         for vintage in self.vintages(year):
             stem = vintage / name
             wanted = [stem.name.lower() + suffix for suffix in suffixes]
@@ -144,12 +137,23 @@ class Folder:
         for vintage in self.vintages(year):
             for path in all_files(vintage):
                 name = path.relative_to(vintage)
-                top = _stem(name.parts[0])
-                if top.isdecimal() and len(name.parts) > 1 or top in _NOT_READ_BY_YEAR:
-                    continue
-                if self.find(name.with_suffix("").as_posix(), year, _rival_suffixes(path)) == path:
+                if _is_by_year(name) and path == self.find(
+                    name.with_suffix("").as_posix(), year, _rival_suffixes(path)
+                ):
                     found[name.as_posix()] = path
         return found
+
+    def files_of_report(self, year: int) -> list[Path]:
+        """Return every file that a year's report may read: its `files`, and the saved analyses,
+        closed years and other files that are in no later year's folder."""
+        found = set(self.files(year).values())
+        for path in all_files(self.path):
+            name = path.relative_to(self.path)
+            years = [int(part) for part in name.parts[:-1] if re.fullmatch("[0-9]{4}", part)]
+            within = Path(*name.parts[1:]) if name.parts[0] == str(year) and years else name
+            if not _is_by_year(within) and max(years, default=year) <= year:
+                found.add(path)
+        return sorted(found)
 
     def relative(self, path: str | Path) -> str:
         """A file's name within the stock, which is the same on every machine."""

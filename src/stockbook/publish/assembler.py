@@ -9,44 +9,27 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
-from typing import NamedTuple
 
+from stockbook.runtime import process
 from stockbook.runtime.errors import FitError
-from stockbook.runtime.garbage import collect_seldom
-from stockbook.runtime.reads import MISSING, Reads, places_in
-from stockbook.runtime.recorder import RECORDER
 from stockbook.runtime.sentences import _
 
 _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "stockbook.publish.sphinx")
-_READS_FOLLOW = "\nstockbook-reads "
-_NOT_SOURCES = ("open package:", "open book:book/reports/", "open book:_build/")
 _DISK_IS_FULL = rf"\[Errno (?:{errno.ENOSPC}|{errno.EDQUOT})\]|\[WinError 112\]"
 _IN_A_REPORT = r"book[/\\]reports[/\\]([^/\\]+)[/\\](\d{4})\.ipynb\S* (?:WARNING|ERROR): (.*)"
 
 
 def wait_and_build() -> None:
     """What that process runs. Its arguments come on standard input, unless the build has ended."""
-    collect_seldom()
+    process.start()
     from jupyter_book.cli.main import main
 
     for name in _SLOW_TO_LOAD:
         import_module(name)
     import_module("stockbook.publish.assets").vega_bundle()  # now, while the reports run
     if given := sys.stdin.read():
-        arguments = json.loads(given)
-        RECORDER.start()
-        main(["build", *arguments], standalone_mode=False)
-        print(_READS_FOLLOW + json.dumps(RECORDER.reads(places_in(Path(arguments[0])))[""]))
-
-
-class Assembled(NamedTuple):
-    """What is known of a site that was made."""
-
-    reads: Reads
-    """The files that it was made from, other than the reports."""
-    faults: list[str]
-    """Such as a broken link in one report's prose, which is no reason to hold back the others."""
+        process.PROCESS.has_users_code = True  # _config.yml may name an extension
+        main(["build", *json.loads(given)], standalone_mode=False)
 
 
 class Assembler:
@@ -64,10 +47,12 @@ class Assembler:
             errors="replace",
         )
 
-    def build(self, arguments: Sequence[str]) -> Assembled:
-        """As `jupyter-book build` with these arguments, of which the first is the book."""
-        output, _nothing = self.process.communicate(json.dumps(arguments))
-        said, _mark, reads = output.partition(_READS_FOLLOW)
+    def build(self, arguments: Sequence[str]) -> list[str]:
+        """Run `jupyter-book build` with these arguments, of which the first is the book.
+
+        Return the faults in the reports' own text. A broken link in one holds back no other.
+        """
+        said, _nothing = self.process.communicate(json.dumps(arguments))
         if re.search(_DISK_IS_FULL, said):
             cause = _("The disk is full, so the site could not be written")
             raise OSError(errno.ENOSPC, cause, arguments[0])
@@ -78,12 +63,7 @@ class Assembler:
             causes = [line for line in lines if re.search("WARNING|ERROR|CRITICAL|Error", line)]
             failed = _("Jupyter Book failed, and the last book is unchanged:")
             raise FitError("\n".join([failed, *(causes or lines[-10:])]))
-        sources = {
-            entry: found
-            for entry, found in json.loads(reads.splitlines()[0]).items()
-            if entry.startswith("open ") and not entry.startswith(_NOT_SOURCES) and found != MISSING
-        }
-        faults = [
+        return [
             _(
                 "{slot} is published with a fault in its text: {cause}",
                 slot=f"{found[1]}:{found[2]}",
@@ -91,7 +71,6 @@ class Assembler:
             )
             for found in in_reports
         ]
-        return Assembled(sources, faults)
 
 
 @contextmanager

@@ -6,7 +6,8 @@ from pathlib import Path
 import vl_convert
 
 from stockbook.runtime.cache import kept
-from stockbook.runtime.hashes import digest, source_hash, versions
+from stockbook.runtime.file_hashes import hash_path
+from stockbook.runtime.hashes import digest, versions
 
 STATIC = Path(__file__).parent / "static"
 # Source maps, translators' files, and MathJax's other builds and its speech in other languages.
@@ -22,7 +23,7 @@ def vega_bundle() -> str:
         # In a function, or its globals collide with the theme's.
         return f"/*! For the licences, see vega.js.LICENSE.txt */\n(function(){{{bundle}\n}})();"
 
-    key = digest(source_hash("publish/assets.py"), versions("vl-convert-python"))
+    key = digest(hash_path(Path(__file__)), versions("vl-convert-python"))
     return kept(f"scripts/vega-{key}", make)
 
 

@@ -11,8 +11,7 @@ from filelock import FileLock, Timeout
 
 from stockbook.inputs import InputError, Problems
 from stockbook.runtime.errors import FitError
-from stockbook.runtime.parallel import as_finished, cluster
-from stockbook.runtime.reads import Places, Reads, are_complete, places_in, still_hold
+from stockbook.runtime.parallel import as_finished, cluster, run_all
 from stockbook.runtime.sentences import _
 from stockbook.stocks.book_language import book_language
 from stockbook.stocks.closing import recorded
@@ -78,8 +77,8 @@ class _Build:
     root: Path
     planned: dict[Slot, Planned] = field(default_factory=dict)
     """Every report that the book should have."""
-    current: dict[Slot, Reads] = field(default_factory=dict)
-    """Those that are up to date on the shelf, each with the files that it read."""
+    current: set[Slot] = field(default_factory=set)
+    """Those whose saved report has today's key."""
     wanted: list[Planned] = field(default_factory=list)
     """The reports that this build was asked for."""
     unreadable: set[str] = field(default_factory=set)
@@ -88,8 +87,8 @@ class _Build:
     """For the front page, by stock."""
     bad_input: Problems = field(default_factory=Problems)
     failures: dict[Slot, str] = field(default_factory=dict)
-    shared_reads: list[Reads] = field(default_factory=list)
-    """Of the tutorial, and of Jupyter Book."""
+    pages: dict[str, str] | None = None
+    """The hash of each file that the site was made from, unless its tutorial must run again."""
 
     def survey(self, targets: dict[Path, set[int]]) -> None:
         """Read every stock, asked for or not, since the site shows them all."""
@@ -126,13 +125,12 @@ class _Build:
         for report in reports:
             saved, key = report.slot.read(), report.key
             self.planned[report.slot] = report
-            reads = saved.get("reads") if saved and saved["key"] == key else None
-            if reads is not None and still_hold(reads, report.places):
-                self.current[report.slot] = reads
+            if saved and saved["key"] == key:
+                self.current.add(report.slot)
         return reports
 
     def _must_run(self, slot: Slot) -> bool:
-        return slot not in self.current or not are_complete(self.current[slot])
+        return slot not in self.current or self.planned[slot].runs_at_every_build
 
     def _in_order(self, reports: list[Planned]) -> list[Planned]:
         """One year of each stock first, so that its other years find the model compiled. Last is
@@ -157,12 +155,16 @@ class _Build:
         files = [report.input_files() for report in waiting]  # before anyone can edit them
         log.info(_("Running {reports}", reports=", ".join(str(one.slot) for one in waiting)))
         began = time.monotonic()
+        if scheduler is None:
+            run_all(
+                Planned.fit_beforehand, [one for one in waiting if one.slot not in self.current]
+            )
         with cluster(scheduler):
             for count, (job, result) in enumerate(as_finished(execute, jobs), 1):
                 position = jobs.index(job)
                 report, slot = waiting[position], waiting[position].slot
                 seconds = round(time.monotonic() - began)
-                self.current.pop(slot, None)
+                self.current.discard(slot)
                 if isinstance(result, Failure):
                     self.failures[slot] = _("{slot} failed: {cause}", slot=slot, cause=result.cause)
                     outcome = _("{slot} failed at {seconds} s", slot=slot, seconds=seconds)
@@ -175,8 +177,10 @@ class _Build:
         slot = report.slot
         for message in result.messages:
             log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
-        slot.save(result, report.key, report.methods)
-        if result.reads is None:
+        # A template that runs at every build may itself write in the stock's folder.
+        was_edited = not report.runs_at_every_build and report.was_edited
+        slot.save(result, "" if was_edited else report.key, report.methods)
+        if was_edited:
             log.warning(
                 _(
                     "{slot} is out of date, since a file changed while it ran. Build again.",
@@ -184,7 +188,7 @@ class _Build:
                 )
             )
             return
-        self.current[slot] = result.reads
+        self.current.add(slot)
         if report is self._latest(slot.stock):
             snapshots.remember(slot, input_files)
 
@@ -273,12 +277,13 @@ class _Build:
             raise InputError(f"{self.root / 'data'}: {cause}")
         # A build that only failed has nothing to add, and leaves the last good book untouched.
         if not (troubled and site.has_these_reports()):
-            has_its_stock = any(slot.stock == tutorial.STOCK for slot in self.current)
-            self.shared_reads.append(tutorial.update(self.root, has_its_stock))
+            its_stock = [one for one in self.planned.values() if one.slot.stock == tutorial.STOCK]
+            is_ready = any(one.slot in self.current for one in its_stock)
+            is_lasting = tutorial.update(self.root, its_stock[-1] if is_ready else None)
             site.withdraw_old_office_files()
             if not (site.has_these_reports() and site.has_these_notes(self.stock_notes)):
                 site.publish(self.stock_notes, assembler)
-            self.shared_reads.append(site.pages)
+            self.pages = site.pages if is_lasting else None
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         for kind in kinds:
             site.write_office_files(kind)
@@ -292,12 +297,10 @@ class _Build:
         """The bad input and the failures so far."""
         return [*self.bad_input, *self.failures.values()]
 
-    def reads(self) -> list[tuple[Reads, Places]] | None:
-        """All that the book was made from. None if a part of it would have to be made again."""
-        reads = [(read, self.planned[slot].places) for slot, read in self.current.items()]
-        reads += [(read, places_in(self.root)) for read in self.shared_reads]
-        is_whole = not self.troubles and self.current.keys() == self.planned.keys()
-        return reads if is_whole and all(are_complete(read) for read, _places in reads) else None
+    @property
+    def is_repeatable(self) -> bool:
+        """Whether another build of the same files would have no report to run."""
+        return not self.troubles and not any(map(self._must_run, self.planned))
 
 
 def build(targets: Sequence[str], kinds: Sequence[str], scheduler: str | None) -> list[Path]:
@@ -320,8 +323,8 @@ def build(targets: Sequence[str], kinds: Sequence[str], scheduler: str | None) -
             paths = run.publish(records, kinds, assembler)
         except FitError as error:
             raise FitError("\n".join([*run.troubles, str(error)])) from None
-        if inputs and (reads := run.reads()) and inputs == unchanged.inputs_hash(root):
-            unchanged.remember_build(root, inputs, reads, said, paths[: 1 + len(records)])
+        if run.pages and run.is_repeatable and inputs and inputs == unchanged.inputs_hash(root):
+            unchanged.remember_build(root, inputs, run.pages, said, paths[: 1 + len(records)])
     if run.failures:
         raise FitError("\n".join(run.troubles))
     run.bad_input.raise_any()

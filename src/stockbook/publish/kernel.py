@@ -1,4 +1,4 @@
-"""Run a notebook with papermill, within limits, and learn which files it read."""
+"""Run a notebook with papermill, within limits."""
 
 import logging
 import math
@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import nbformat
@@ -19,27 +20,19 @@ from nbformat import NotebookNode
 
 from stockbook.runtime import cache
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.reads import UNSEEN, Places, Reads
 from stockbook.runtime.sentences import _
 
 KERNEL = {"name": "python3", "language": "python", "display_name": "Python 3"}
 CELL_MINUTES, REMINDER_MINUTES, MEMORY_SHARE = 60, 2, 0.5
 PRINTED_MB, SHOWN_MB, OUTPUTS = 10, 200, 50_000
-_READS = "application/vnd.stockbook.reads+json"
-_FIRST_LINE = """
-__import__('stockbook.runtime.garbage').runtime.garbage.collect_seldom();
-__import__('stockbook.runtime.recorder').runtime.recorder.RECORDER.start()
-""".replace("\n", "")
-_LAST_CELL = """
-from IPython.display import display
-from stockbook.runtime.recorder import RECORDER
-display({{{kind!r}: RECORDER.reads({places!r})}}, raw=True)
-"""
+_FIRST_LINE = (
+    "__import__('stockbook.runtime.process').runtime.process"
+    ".start(builds_a_report=True, has_users_code={})"
+)
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
     "--log-level=CRITICAL",
     "--IPKernelApp.exec_PYTHONSTARTUP=False",
-    f"--IPKernelApp.exec_lines={_FIRST_LINE}",
 ]
 log = logging.getLogger("stockbook")
 
@@ -116,12 +109,13 @@ class _Watchdog:
             ended.set()
 
 
-def _kernel_manager(watchdog: _Watchdog) -> type[AsyncKernelManager]:
+def _kernel_manager(watchdog: _Watchdog, is_standard: bool) -> type[AsyncKernelManager]:
     folder = cache.directory()
     with suppress(OSError):  # or IPython would warn that it is missing
         folder.mkdir(parents=True, exist_ok=True)
     # With a profile of its own, since the user's may run code as it starts.
     environment = {"STOCKBOOK_CACHE": str(folder), "IPYTHONDIR": str(folder / "ipython")}
+    options = [*_KERNEL_OPTIONS, f"--IPKernelApp.exec_lines={_FIRST_LINE.format(not is_standard)}"]
 
     class ThisPython(AsyncKernelManager):
         """Always our own interpreter, whatever kernels the user has installed."""
@@ -129,27 +123,25 @@ def _kernel_manager(watchdog: _Watchdog) -> type[AsyncKernelManager]:
         @property
         def kernel_spec(self) -> KernelSpec:
             watchdog.manager = self
-            return KernelSpec(**get_kernel_dict(_KERNEL_OPTIONS) | {"env": environment})
+            return KernelSpec(**get_kernel_dict(options) | {"env": environment})
 
     return ThisPython
 
 
-def run(notebook: NotebookNode, name: str, places: Places) -> tuple[NotebookNode, dict[str, Reads]]:
-    """Execute a notebook in the book's folder. Gives it back, with what `Recorder` recorded."""
+def run(notebook: NotebookNode, name: str, book: Path, is_standard: bool = False) -> NotebookNode:
+    """Execute a notebook in the book's folder. Only a standard one may write to the cache."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    last = nbformat.v4.new_code_cell(_LAST_CELL.format(kind=_READS, places=dict(places)))
-    notebook = nbformat.from_dict(notebook | {"cells": [*notebook.cells, last]})
     notebook.metadata["kernelspec"] = dict(KERNEL)
     watchdog = _Watchdog(name)
     try:
         with watchdog.watching():
-            notebook = papermill.execute_notebook(
+            return papermill.execute_notebook(
                 notebook,
                 None,
                 progress_bar=False,
                 start_timeout=300,
-                resources={"metadata": {"path": places["book"]}},
-                kernel_manager_class=_kernel_manager(watchdog),
+                resources={"metadata": {"path": str(book)}},
+                kernel_manager_class=_kernel_manager(watchdog, is_standard),
                 on_cell_execute=watchdog.next_cell,
             )
     except papermill.PapermillExecutionError as error:
@@ -159,7 +151,3 @@ def run(notebook: NotebookNode, name: str, places: Places) -> tuple[NotebookNode
     except RuntimeError as error:
         cause = _("its Python process ended early ({error}); memory may have run out", error=error)
         raise NotebookError(f"{watchdog.place}: {watchdog.cause or cause}") from None
-    told = [
-        one.data[_READS] for one in notebook.cells.pop().outputs if _READS in one.get("data", {})
-    ]
-    return notebook, told[0] if told else {"": {f"{UNSEEN} exit": UNSEEN}}

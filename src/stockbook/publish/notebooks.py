@@ -4,7 +4,7 @@ import base64
 import json
 import re
 import tempfile
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -20,15 +20,11 @@ from stockbook.report.card import Card
 from stockbook.report.page import Part
 from stockbook.report.passages import translated
 from stockbook.runtime.languages import ENGLISH, Language, speaking
-from stockbook.runtime.reads import UNSEEN, Places, Reads, places_in, state_now, still_hold
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
 
 from .kernel import KERNEL, NotebookError, run
-from .outputs import LastRun
 from .page_layout import link_citations, page_cells
-
-_OF_ANY_MACHINE = ("open package:", "open stock:", "open book:", UNSEEN)
 
 # The parser fills a table at its first link, and a second thread could meet that half filled.
 as_markdown("[link](page.md) <https://example.org>")
@@ -44,15 +40,12 @@ class Job:
     template: str
     """Its text."""
     template_path: str
-    places: Places | None
-    """The book's folder and the stock's; or None on a cluster, where `files` stands in for them."""
-    keyed_years: Collection[int]
-    """Those whose inputs the report's key has by their values."""
-    as_planned: Reads
-    """The stock's folder, as it was when that key was made."""
+    is_standard: bool
+    """Whether the template's code is the package's own."""
+    book: Path | None
+    """The book's folder; or None on a cluster, where `files` stands in for it."""
     files: Mapping[str, bytes] = field(default_factory=dict)
     language: Language = ENGLISH
-    last_run: LastRun | None = None
 
 
 @dataclass(frozen=True)
@@ -66,8 +59,6 @@ class Executed:
     card: Card
     messages: Sequence[str] = ()
     """What it wrote to standard error."""
-    reads: Reads | None = None
-    """All that it read, beyond what its key has. None if any file changed while it ran."""
 
 
 class Failure(NamedTuple):
@@ -92,13 +83,20 @@ def _set_parameters(notebook: NotebookNode, values: Mapping[str, str | int]) -> 
         cells[0].source = pattern.sub(line, cells[0].source)
 
 
-def notebook_of(job: Job) -> NotebookNode:
-    """The template, for this stock and year and in its language, not yet run."""
-    form = "ipynb" if job.template_path.endswith("ipynb") else "py:percent"
+def read_template(text: str, path: str) -> NotebookNode:
+    """Return a template as a notebook. Raises NotebookError, which names `path`."""
     try:
-        notebook = jupytext.reads(job.template, form)
-        _set_parameters(notebook, {"stock": job.stock, "year": job.year})
+        return jupytext.reads(text, "ipynb" if path.endswith("ipynb") else "py:percent")
     except (ValueError, yaml.YAMLError) as error:
+        raise NotebookError(f"{path}: {error}") from None
+
+
+def notebook_of(job: Job) -> NotebookNode:
+    """Return the template for this stock and year and in its language, not yet run."""
+    notebook = read_template(job.template, job.template_path)
+    try:
+        _set_parameters(notebook, {"stock": job.stock, "year": job.year})
+    except ValueError as error:
         raise NotebookError(f"{job.template_path}: {error}") from None
     with speaking(job.language):
         for cell in notebook.cells:
@@ -107,43 +105,13 @@ def notebook_of(job: Job) -> NotebookNode:
     return notebook
 
 
-def _beyond_the_key(by_year: Mapping[str, Reads], job: Job, places: Places) -> Reads | None:
-    """What a run read that its key does not have. None if it read what is not there any more."""
-    reads: Reads = {}
-    for year, read in by_year.items():
-        if not (year and int(year) in job.keyed_years):
-            if not still_hold(read, places):
-                return None
-            reads |= read
-        elif any(
-            found != (job.as_planned.get(entry) or state_now(entry, places))
-            for entry, found in read.items()
-            if job.places  # a worker has only a copy, which nobody edits
-        ):
-            return None
-    if not job.places:  # and the copy has no folders but the stock's, and no empty ones
-        reads = {
-            entry: found for entry, found in reads.items() if entry.startswith(_OF_ANY_MACHINE)
-        }
-        reads |= job.as_planned
-    return reads
-
-
 def execute(job: Job) -> Executed | Failure:
-    """Never raises for a fault of the template or the fit, so that other reports go on."""
+    """Run a report. A fault of the template or the fit is returned, so that the others go on."""
     with tempfile.TemporaryDirectory() as scratch:
-        book = Path(scratch).resolve()
-        write_files({book / name: content for name, content in job.files.items()})
-        places = job.places or places_in(book, book / "data" / job.stock)
+        write_files({Path(scratch, name): content for name, content in job.files.items()})
         try:
-            notebook = notebook_of(job)
-            reads = job.last_run.fill(notebook, places) if job.last_run else None
-            if reads is None:
-                notebook, by_year = run(notebook, job.template_path, places)
-                reads = _beyond_the_key(by_year, job, places)
-            if job.last_run and reads is not None:
-                job.last_run.keep(notebook, reads)
-            return _as_report(notebook, job, reads)
+            book = job.book or Path(scratch).resolve()
+            return _as_report(run(notebook_of(job), job.template_path, book, job.is_standard), job)
         except (NotebookError, InputError) as error:
             return Failure(str(error))
 
@@ -172,7 +140,7 @@ def as_text(notebook: NotebookNode) -> str:
     return nbformat.writes(notebook)
 
 
-def _as_report(notebook: NotebookNode, job: Job, reads: Reads | None) -> Executed:
+def _as_report(notebook: NotebookNode, job: Job) -> Executed:
     """Split an executed notebook into the book's page, and a notebook for readers to download."""
     notebook.metadata = {
         "kernelspec": dict(KERNEL),
@@ -198,4 +166,4 @@ def _as_report(notebook: NotebookNode, job: Job, reads: Reads | None) -> Execute
     files = {name: base64.b64decode(data) for part in parts for name, data in part["files"].items()}
     files["notebook.ipynb"] = as_text(notebook).encode()
     page = as_text(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata))
-    return Executed(page, files, cards[0], messages, reads)
+    return Executed(page, files, cards[0], messages)

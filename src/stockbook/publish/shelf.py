@@ -6,11 +6,10 @@ import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from stockbook.report.card import Card
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.reads import Reads
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import in_use, write_files
 
@@ -23,9 +22,7 @@ class Saved(TypedDict):
     """The record that is kept beside an executed report."""
 
     key: str
-    """Of its template, its stock's values and the libraries."""
-    reads: NotRequired[Reads | None]
-    """Every other file that it read. Without them, the report is out of date."""
+    """Of all that it was made from. It is empty if a file changed while the report ran."""
     hash: str
     """Of its notebook and files, to tell whether they are whole."""
     files: list[str]
@@ -92,7 +89,6 @@ class Slot:
         content = [page, *(executed.files[name] for name in sorted(executed.files))]
         record = Saved(
             key=key,
-            reads=executed.reads,
             hash=digest(content),
             files=sorted(executed.files),
             card=executed.card,

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from stockbook.inputs import InputError
 from stockbook.report.card import Card
-from stockbook.runtime import reads
-from stockbook.runtime.hashes import digest, source_hash
+from stockbook.runtime.file_hashes import all_files, hash_path
+from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import Code
 from stockbook.runtime.parallel import meanwhile, run_all
 from stockbook.runtime.sentences import _
@@ -22,14 +22,14 @@ from stockbook.runtime.storage import in_use, may_be_open, write_files
 from stockbook.stocks.book_language import book_language
 
 from . import contents, front_page, office_files, tutorial
-from .assembler import Assembled, Assembler
+from .assembler import Assembler
 from .notes import Note
+from .plan import INSTALLATION
 from .shelf import Saved, Slot
 
 log = logging.getLogger("stockbook")
 REFERENCE = "reference.docx"
 SUPERSEDED = "superseded"
-_CODE = source_hash("publish/*.py", "publish/static/*", "report/*.py", "locale/*.po")
 
 
 def _move_aside(folder: Path, aside: Path) -> None:
@@ -88,33 +88,23 @@ class Site:
         except (OSError, ValueError, TypeError):
             return {}
 
-    def _own_pages(self) -> list[str]:
-        """The book's settings, and every file under `book` that is no report or template."""
+    def _hashes(self, names: Iterable[str]) -> dict[str, str]:
+        return {name: hash_path(self.root / name) for name in names}
+
+    @cached_property
+    def pages(self) -> dict[str, str]:
+        """The hash of the book's settings and pages, and of any other source of the last site."""
         book = self.root / "book"
-        sources = [self.root / "_config.yml", self.root / "_toc.yml"]
-        for path in sorted(book.rglob("*")):
-            parts = path.relative_to(book).parts
-            is_page = parts[0] not in ("reports", "templates", "notebooks")
-            if is_page and path.is_file() and not any(map(reads.is_clutter, parts)):
-                sources.append(path)
-        return [reads.entry("open", str(path), reads.places_in(self.root)) for path in sources]
-
-    @cached_property
-    def pages(self) -> reads.Reads:
-        """Those files, and any others that Jupyter Book read for the last site, such as a logo."""
-        entries, places = (
-            [*self._own_pages(), *self._last.get("pages", [])],
-            reads.places_in(self.root),
+        own = all_files(
+            book, without=[book / name for name in ("reports", "templates", "notebooks")]
         )
-        return {entry: reads.state_now(entry, places) for entry in entries}
-
-    @cached_property
-    def _tools(self) -> str:
-        return digest(_CODE, reads.installed())
+        names = ["_config.yml", "_toc.yml", "_static"]
+        names += [path.relative_to(self.root).as_posix() for path in own]
+        return self._hashes([*names, *self._last.get("sources", [])])
 
     @property
     def _keys(self) -> dict[str, str]:
-        shared = digest(self.pages, self._tools)
+        shared = digest(self.pages, INSTALLATION)
         return {slot.stem: digest(saved["hash"], shared) for slot, saved in self.records.items()}
 
     @property
@@ -124,7 +114,7 @@ class Site:
 
     def _is_as_published(self, name: str) -> bool:
         """False for a file under `_build` that was since removed, damaged or saved over."""
-        return self._last.get("files", {}).get(name) == reads.state("open", str(self._build / name))
+        return self._last.get("files", {}).get(name) == hash_path(self._build / name)
 
     @property
     def _tutorial_key(self) -> str:
@@ -180,10 +170,10 @@ class Site:
         try:
             log.info(_("Assembling the site"))
             meanwhile(partial(import_module, f"{__package__}.documents"))
-            before = {entry: self.pages.get(entry, reads.MISSING) for entry in self._own_pages()}
-            assembled = self._jupyter_book(assembler, new)
-            self.pages, self.page_faults = before | assembled.reads, assembled.faults
-            made = new / "_build"
+            before, made = self.pages, new / "_build"
+            self.page_faults = self._jupyter_book(assembler, new)
+            sources = json.loads((made / "sources.json").read_bytes())
+            self.pages = self._hashes(sources) | before  # so that an edit meanwhile shows
             log.info(_("Typesetting the PDFs"))
             pdfs = run_all(lambda slot: self._pdf(slot, made / "html"), list(self.records))
             names = [path.name for path in self.paths("pdf")]
@@ -223,9 +213,9 @@ class Site:
             "notes": notes,
             "recomputed": self._recomputed,
             "tutorial": self._tutorial_key,
-            "pages": list(self.pages),
+            "sources": list(self.pages),
             "files": {
-                path.relative_to(made).as_posix(): reads.state("open", str(path))
+                path.relative_to(made).as_posix(): hash_path(path)
                 for path in files
                 if path.is_file()
             },
@@ -245,7 +235,7 @@ class Site:
         pages = {f"book/{name}" for saved in self.records.values() for name in saved["methods"]}
         return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
 
-    def _jupyter_book(self, assembler: Assembler, out: Path) -> Assembled:
+    def _jupyter_book(self, assembler: Assembler, out: Path) -> list[str]:
         arguments = [str(self.root), "--path-output", str(out), "-q"]
         stocks = front_page.by_stock(self.records)
         reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
@@ -296,7 +286,7 @@ class Site:
         """By the file's name. A Word file also depends on the book's own styles."""
         styles = self.root / REFERENCE
         if kind == "docx" and styles.is_file():
-            state = reads.state("open", str(styles))
+            state = hash_path(styles)
             documents = {stem: digest(key, state) for stem, key in documents.items()}
         return {f"{stem}.{kind}": key for stem, key in documents.items()}
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from stockbook.inputs import InputError
-from stockbook.inputs.folder import all_files
+from stockbook.runtime.file_hashes import all_files
 from stockbook.runtime.storage import write_files
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs

@@ -1,10 +1,12 @@
 """The book's Sphinx extension: each page's language and scripts, and the reports' downloads."""
 
 import json
+import os
 import re
 import shutil
 from functools import cache
 from html import escape
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -14,7 +16,7 @@ from sphinx.config import Config
 
 from stockbook.report.card import language_of_card
 from stockbook.report.passages import translated
-from stockbook.runtime.languages import ENGLISH, Language, language_named, speaking
+from stockbook.runtime.languages import ENGLISH, PACKAGE, Language, language_named, speaking
 from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.book_language import book_language
 
@@ -159,10 +161,32 @@ def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctr
         _keep_to_its_language(app, name, context)
 
 
+def _sources(app: Sphinx) -> list[str]:
+    """Return the files and folders that Sphinx made the site from, so that a build can watch them.
+
+    The pages may include a file from anywhere, and _config.yml may name a logo or an extension.
+    """
+    env, config = app.env, app.config
+    found: list[Any] = [*map(env.doc2path, env.found_docs), *chain(*env.dependencies.values())]
+    found += [config.html_logo, config.html_favicon]
+    found += getattr(config, "bibtex_bibfiles", None) or []
+    found += [*config.html_static_path, *config.html_extra_path, *config.templates_path]
+    found += [getattr(one.module, "__file__", None) for one in app.extensions.values()]
+    root = Path(app.srcdir)
+    paths = {Path(os.path.normpath(root / one)) for one in found if one}
+    return sorted(
+        (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+        for path in paths
+        if "site-packages" not in path.parts
+        and not any(map(path.is_relative_to, (PACKAGE, root / "book/reports", root / "_build")))
+    )
+
+
 def _finish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     out = Path(app.outdir)
+    (out.parent / "sources.json").write_text(json.dumps(_sources(app)), "utf-8")
     assets.finish(out)
     search_index.write(out, list(_SEARCHED.values()))
     for page in Path(app.srcdir).glob("book/reports/*/*.ipynb"):

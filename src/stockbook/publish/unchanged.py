@@ -6,15 +6,12 @@ Only light modules may be imported here: not waiting for JAX and pandas is the w
 import hashlib
 import json
 import logging
-import os
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from stockbook.runtime.book import book_root
-from stockbook.runtime.languages import PACKAGE
-from stockbook.runtime.reads import Places, Reads, installed, still_hold
+from stockbook.runtime.file_hashes import all_files, hash_files, hash_path, installation_hash
 from stockbook.runtime.storage import write_files
 
 RECORD = "_build/.last-build.json"
@@ -23,42 +20,18 @@ Said = list[tuple[int, str]]
 """Messages, each with its level."""
 
 
-def _files(top: Path, without: Sequence[str] = ()) -> Iterator[Path]:
-    for folder, inner, names in os.walk(top, followlinks=True):
-        inner[:] = sorted(
-            name
-            for name in inner
-            if name != "__pycache__" and str(Path(folder, name)) not in without
-        )
-        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("~$"))
+def inputs_hash(root: Path) -> str:
+    """Return a hash of all that a build reads: the stocks, the pages, and what is installed."""
+    files = [root / "_config.yml", root / "_toc.yml", *all_files(root / "data")]
+    files += all_files(root / "book", without=[root / "book/reports", root / "book/notebooks"])
+    return f"{hash_files(files, root)} {installation_hash()} {Path.cwd()}"
 
 
-def _hash(paths: Iterable[Path], *more: object) -> str | None:
-    """None if a file cannot be read, which a whole build will explain."""
-    whole = hashlib.sha256(repr(more).encode())
-    try:
-        for path in paths:
-            whole.update(os.fsencode(path) + hashlib.sha256(path.read_bytes()).digest())
-    except OSError:
-        return None
-    return whole.hexdigest()
-
-
-def inputs_hash(root: Path) -> str | None:
-    """Of all that a build reads: the stocks, the pages, our code, and what else is installed."""
-    not_read = [str(root / "book/reports"), str(root / "book/notebooks"), str(PACKAGE / "starter")]
-    files = [root / "_config.yml", root / "_toc.yml"]
-    files += [
-        path for top in (root / "data", root / "book", PACKAGE) for path in _files(top, not_read)
-    ]
-    return _hash(files, installed(), sys.version, Path.cwd())
-
-
-def _outputs_hash(root: Path) -> str | None:
-    """Of the reports' content, and of the name, size and date of each file that was published."""
-    published = [path for name in ("html", "pdf") for path in _files(root / "_build" / name)]
+def _outputs_hash(root: Path) -> str:
+    """Return a hash of the reports, and of the name, size and date of each published file."""
+    published = [path for name in ("html", "pdf") for path in all_files(root / "_build" / name)]
     stamps = [(path, (found := path.stat()).st_size, found.st_mtime_ns) for path in published]
-    return _hash(_files(root / "book/reports"), stamps)
+    return hash_path(root / "book/reports") + hashlib.sha256(repr(stamps).encode()).hexdigest()
 
 
 @contextmanager
@@ -77,23 +50,19 @@ def listening(said: Said) -> Iterator[None]:
 
 
 def remember_build(
-    root: Path, inputs: str, reads: Iterable[tuple[Reads, Places]], said: Said, paths: list[Path]
+    root: Path, inputs: str, pages: dict[str, str], said: Said, paths: list[Path]
 ) -> None:
-    """After a whole build without trouble. `inputs` is their hash from before it began, and
-    `reads` are those of each process that made a part of the book."""
+    """Record a whole build that had no trouble. `inputs` is their hash from before it began, and
+    `pages` has the hash of each file that the site was made from, which may lie anywhere."""
     record = {
         "inputs": inputs,
-        "reads": [
-            ({entry: found for entry, found in read.items() if " package:" not in entry}, places)
-            for read, places in reads
-        ],
+        "pages": pages,
         "outputs": _outputs_hash(root),
         "level": log.getEffectiveLevel(),
         "said": said,
         "paths": list(map(str, paths)),
     }
-    if record["outputs"]:
-        write_files({root / RECORD: json.dumps(record)})
+    write_files({root / RECORD: json.dumps(record)})
 
 
 def repeat_last_build() -> list[Path] | None:
@@ -106,7 +75,7 @@ def repeat_last_build() -> list[Path] | None:
         if (
             heard_all
             and (record["inputs"], record["outputs"]) == (inputs_hash(root), _outputs_hash(root))
-            and all(still_hold(read, places) for read, places in record["reads"])
+            and all(hash_path(root / name) == then for name, then in record["pages"].items())
         ):
             for level, message in record["said"]:
                 log.log(level, "%s", message)

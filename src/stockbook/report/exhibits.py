@@ -14,6 +14,7 @@ from noto_cjk_sans_jp_regular import FONT_PATH
 
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import kept
+from stockbook.runtime.file_hashes import hash_path
 from stockbook.runtime.hashes import digest, versions
 from stockbook.runtime.notebook import with_its_data
 from stockbook.runtime.sentences import _
@@ -72,7 +73,8 @@ def as_svg(spec: dict[str, Any]) -> str:
             cause = " ".join(str(error).splitlines()[:2])
             raise InputError(_("A chart cannot be drawn offline: {cause}", cause=cause)) from None
 
-    name = digest(json.dumps(spec), versions("vl-convert-python", "noto-cjk-sans-jp-regular"))
+    code = hash_path(Path(__file__))
+    name = digest(json.dumps(spec), code, versions("vl-convert-python", "noto-cjk-sans-jp-regular"))
     return kept(f"charts/{name}", draw)
 
 

@@ -15,7 +15,7 @@ from stockbook.runtime.messages import (
     Message,
 )
 from stockbook.runtime.notebook import VEGA_LITE
-from stockbook.runtime.recorder import RECORDER
+from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
 from stockbook.runtime.words import plain
@@ -108,7 +108,7 @@ class Page:
             file, content = f"{name}.csv", to_csv(exhibit.frame)
         elif isinstance(exhibit, Image):
             file, content = f"{name}.{exhibit.picture.kind}", exhibit.picture.content
-        elif RECORDER.is_on:
+        elif PROCESS.builds_a_report:
             file, content = f"{name}.svg", exhibit.svg.encode()
         else:  # outside a build the browser draws the chart, which is far quicker
             display({VEGA_LITE: exhibit.spec, "text/plain": exhibit.caption}, raw=True)
@@ -117,7 +117,7 @@ class Page:
         myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
         inline = {"text/html": exhibit.html(label, anchor)}
         files = {file: content}
-        if isinstance(exhibit, Table) and RECORDER.is_on:
+        if isinstance(exhibit, Table) and PROCESS.builds_a_report:
             self._tables += 1
             sheet = [label, exhibit.caption, exhibit.blocks(), exhibit.as_given]
             files[f"{TABLE_FILES}{self._tables:03}.json"] = json.dumps(sheet).encode()

@@ -22,7 +22,6 @@ from stockbook.inputs.files import read_text
 from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
-from stockbook.runtime.live_code import read_once
 from stockbook.runtime.messages import (
     CLOSED_YEAR,
     DATA,
@@ -31,7 +30,7 @@ from stockbook.runtime.messages import (
     texts,
 )
 from stockbook.runtime.notebook import VEGA_LITE, as_png
-from stockbook.runtime.recorder import RECORDER
+from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import N_, _, paragraph, retold
 from stockbook.runtime.words import amount, plain
 from stockbook.stocks.closing import assess, recomputed
@@ -152,8 +151,7 @@ class Report(Page):
                 )
             )
         if isinstance(content, Sheet):
-            with read_once():
-                self._open_with(content)
+            self._open_with(content)
         elif isinstance(content, Section):
             self._add(content, str(chapter), [labels] if isinstance(labels, str) else list(labels))
         elif isinstance(content, str):
@@ -198,7 +196,7 @@ class Report(Page):
     def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
         """The files are for programs, so they are the same whatever the report's language."""
         files, cautions = _files(self.fit)
-        if current().wordings and RECORDER.is_on:  # only a build keeps them
+        if current().wordings and PROCESS.builds_a_report:  # only a build keeps them
             with speaking(ENGLISH):
                 files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
         return files, cautions
@@ -240,7 +238,7 @@ class Report(Page):
             card["data"] = _("{data}; recomputed from today's tables", data=card["data"])
             card["recomputed"] = True
         card["warnings"] = _warnings(files)
-        if RECORDER.is_on:
+        if PROCESS.builds_a_report:
             files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
         if lines := card["byline"]:
@@ -271,7 +269,9 @@ class Report(Page):
         others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
         doubts = doubts_in_order(checks, others)
 
-        glance = sheet.glance.chart if RECORDER.is_on else None  # only a build has a front page
+        glance = (
+            sheet.glance.chart if PROCESS.builds_a_report else None
+        )  # only a build has a front page
         thumbnail = shrink(glance, ON_FRONT_PAGE) if glance else None
         brief = Brief(
             status=sheet.glance.status,
@@ -286,7 +286,7 @@ class Report(Page):
             why = _("Reason: {reason}.", reason=in_words(fit.reason, fit))
             self._note(Message("warning", _(TROUBLES[fit.status]), why))
 
-        if not RECORDER.is_on:  # the browser draws them, which is far quicker
+        if not PROCESS.builds_a_report:  # the browser draws them, which is far quicker
             self._emit("", {"text/html": sheet_html(sheet, [], checks, doubts)})
             if sheet.charts:
                 display({VEGA_LITE: in_a_row(sheet.charts), "text/plain": _("Figure")}, raw=True)

@@ -14,11 +14,15 @@ import platformdirs
 from filelock import FileLock
 
 from .book import book_root
+from .file_hashes import source_hash
 from .hashes import NUMERICAL, digest, versions
 from .languages import ENGLISH, speaking
-from .live_code import UNKNOWN, live_code
+from .process import PROCESS
 from .storage import write_files
 
+SOURCE = source_hash()  # now, in case the files are edited once they are imported
+MOST_IN_MEMORY = 500
+_in_memory: dict[Path, bytes] = {}
 log = logging.getLogger("stockbook")
 Result = TypeVar("Result")
 
@@ -31,17 +35,14 @@ def directory() -> Path:
     return root / "_build" / "cache" if root else platformdirs.user_cache_path("stockbook")
 
 
-def cached(
-    name: str, code: tuple[object, ...], key: object, compute: Callable[[], Result]
-) -> Result:
-    """`compute()`, or its saved result for this key, this code and these libraries.
+def cached(name: str, key: object, compute: Callable[[], Result]) -> Result:
+    """Return `compute()`, or what it gave before for this key, this source and these libraries.
 
-    `code` has the model, and any function that `compute` calls and the model does not lead to.
+    `key` must hold every value that the result depends on, with any equations of the stock's own.
     """
-    running = live_code(*code)
-    if os.environ.get("STOCKBOOK_NO_SAVED_FITS") or running.startswith(UNKNOWN):
+    if os.environ.get("STOCKBOOK_NO_SAVED_FITS"):
         return compute()
-    key = digest(key, running, versions(*NUMERICAL), _lowered_precision())
+    key = digest(key, SOURCE, versions(*NUMERICAL), _lowered_precision())
     return kept(f"results/{name}-{key}", compute)
 
 
@@ -50,29 +51,41 @@ def _lowered_precision() -> bool:
     return "stockbook.inference" in sys.modules and not sys.modules["jax"].config.jax_enable_x64
 
 
-def kept(entry: str, compute: Callable[[], Result]) -> Result:
-    """`compute()`, or what it gave before. `entry` is a path in the cache that says it all."""
+def kept(entry: str, compute: Callable[[], Result], *, from_any_process: bool = False) -> Result:
+    """Return `compute()`, or what it gave before. `entry` is a path in the cache that says it all.
+
+    Where users' code runs, a function may have been replaced. So a new result stays in that
+    process's memory, unless its entry would hold `from_any_process`.
+    """
     path = directory() / entry
     with ExitStack() as held:
-        # Two reports that need the same fit then wait for one computation.
-        with suppress(OSError):
-            held.enter_context(FileLock(directory() / "locks" / path.name))
-        return _load_or_compute(path, compute)
+        if from_any_process or PROCESS.is_trusted:  # two reports then wait for one computation
+            with suppress(OSError):
+                held.enter_context(FileLock(directory() / "locks" / path.name))
+        if (content := _in_memory.get(path) or _read(path)) is None:
+            with speaking(ENGLISH):
+                content = pickle.dumps(compute())
+            (_write if from_any_process or PROCESS.is_trusted else _remember)(path, content)
+    return pickle.loads(content)  # which puts its sentences into the current language
 
 
-def _load_or_compute(path: Path, compute: Callable[[], Result]) -> Result:
-    try:
+def _read(path: Path) -> bytes | None:
+    with suppress(OSError):
         saved = path.read_bytes()
         if hashlib.sha256(saved[32:]).digest() == saved[:32]:
-            return pickle.loads(saved[32:])
+            return saved[32:]
         log.warning("stockbook: the cache entry %s was corrupt, so it is computed again", path)
-    except OSError:
-        pass
-    with speaking(ENGLISH):
-        result = compute()
-    content = pickle.dumps(result)
+    return None
+
+
+def _write(path: Path, content: bytes) -> None:
     try:
         write_files({path: hashlib.sha256(content).digest() + content})
     except OSError as error:
         log.warning("stockbook: a result was not cached in %s: %s", path.parent, error.strerror)
-    return pickle.loads(content)  # which puts its sentences into the current language
+
+
+def _remember(path: Path, content: bytes) -> None:
+    _in_memory[path] = content
+    for oldest in list(_in_memory)[:-MOST_IN_MEMORY]:
+        _in_memory.pop(oldest, None)

@@ -12,9 +12,7 @@ import jax
 import numpy as np
 from jax.experimental import serialize_executable
 
-from . import live_code
-from .cache import kept
-from .fingerprint import Opaque, fingerprint
+from .cache import SOURCE, kept
 from .hashes import NUMERICAL, digest, versions
 
 Result = TypeVar("Result")
@@ -47,16 +45,12 @@ class Compiled(Generic[Result]):
         self._jitted = jax.jit(function, static_argnums=range(static))
         self._ready: dict[Hashable, Callable[..., Result]] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
-        self._changes_seen = live_code.changes
 
     def __call__(self, *arguments: Any) -> Result:
         return self.ready_for(*arguments)(*arguments[self._static :])
 
     def ready_for(self, *arguments: Any) -> Callable[..., Result]:
         """The code for these static arguments, and for arrays like the rest, which it takes."""
-        if self._changes_seen != live_code.changes:
-            jax.clear_caches()  # JAX too remembers the functions as they were
-            self._ready, self._changes_seen = {}, live_code.changes
         static, ready = arguments[: self._static], self._ready
         leaves, structure = jax.tree.flatten(arguments[self._static :])
         if any(isinstance(leaf, jax.core.Tracer) for leaf in leaves):  # within another compilation
@@ -69,27 +63,27 @@ class Compiled(Generic[Result]):
 
     def _load_or_compile(self, arguments: tuple[Any, ...], shapes: str) -> Callable[..., Result]:
         static, made = arguments[: self._static], []
-        # The classes that hold the arrays may have methods, which are compiled too.
-        holders = jax.tree.map(lambda _array: 0, arguments[self._static :])
-        try:
-            code = fingerprint(self._function, static, holders)
-        except Opaque:
-            return partial(self._jitted, *static)
         options = _STEP_BY_STEP if self._is_large and self._is_large(*static) else {}
-        name = digest(code, shapes, options, _environment())
 
-        def compile_it() -> bytes | None:
-            made.append(self._jitted.lower(*arguments).compile(dict(options)))
-            # JAX cannot write out again what it has read from a cache of its own.
-            if jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
-                return None
+        def compile_it(lowered: jax.stages.Lowered) -> bytes | None:
+            made.append(lowered.compile(dict(options)))
             try:
                 return pickle.dumps(serialize_executable.serialize(made[0]))
             except (pickle.PicklingError, AttributeError, TypeError, ValueError, RuntimeError):
                 return None  # such as a function with a `jax.debug.print` in it
 
-        function = self._function.__name__.strip("<>")  # Windows has no file named <lambda>
-        saved = kept(f"compiled/{function}-{name}", compile_it)
+        def by_its_program() -> bytes | None:
+            """No replaced function can spoil an entry that is named for the traced program."""
+            lowered = self._jitted.lower(*arguments)
+            name = digest(lowered.as_text(), shapes, str(lowered.out_tree), options, _environment())
+            return kept(f"programs/{name}", partial(compile_it, lowered), from_any_process=True)
+
+        # JAX cannot write out again what it has read from a cache of its own.
+        if jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
+            return partial(self._jitted, *static)
+        function = self._function.__module__, self._function.__qualname__
+        name = digest(SOURCE, function, static, shapes, _environment())
+        saved = kept(f"compiled/{name}", by_its_program)  # which needs no tracing
         if made or saved is None:
             return made[0] if made else partial(self._jitted, *static)
         if b"lapack" in saved:  # JAX loads LAPACK only when it traces a call to it

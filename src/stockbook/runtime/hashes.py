@@ -1,7 +1,8 @@
-"""Hashes of values and of source files, and the versions of the libraries."""
+"""Hashes of values, and the versions of the libraries."""
 
 import dataclasses
 import hashlib
+import os
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.metadata import version
@@ -9,8 +10,6 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
-
-from .languages import PACKAGE
 
 NUMERICAL = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "pandas")
 
@@ -36,7 +35,10 @@ def _encode(value: object) -> Iterator[bytes]:
         yield from _encode(value.model_dump(mode="json"))
     elif dataclasses.is_dataclass(value):
         compared = [field.name for field in dataclasses.fields(value) if field.compare]
-        yield from _encode([getattr(value, name) for name in compared])
+        kind: object = type(value).__qualname__
+        if not type(value).__module__.startswith("stockbook."):  # whose source no key has
+            kind = kind, os.getpid(), id(type(value))
+        yield from _encode([kind, *(getattr(value, name) for name in compared)])
     elif isinstance(value, Mapping):
         yield from _encode(sorted(value.items(), key=lambda item: str(item[0])))
     elif isinstance(value, list | tuple):
@@ -51,17 +53,3 @@ def _encode(value: object) -> Iterator[bytes]:
 def versions(*packages: str) -> dict[str, str]:
     """Of installed packages, by name."""
     return {package: version(package) for package in packages}
-
-
-@cache
-def source_hash(*patterns: str) -> str:
-    """Hash of the package's source files that match the patterns, the same on any machine."""
-    found = {path.relative_to(PACKAGE).parts for one in patterns for path in PACKAGE.glob(one)}
-    # Sorted as names, since Windows sorts paths without case. Reading as text evens line endings.
-    sources = sorted(filter(_is_source, found))
-    return digest([PACKAGE.joinpath(*parts).read_text("utf-8") for parts in sources])
-
-
-def _is_source(parts: tuple[str, ...]) -> bool:
-    """Only a wheel has the starter book, and only a checkout has editors' hidden copies."""
-    return parts[0] != "starter" and not any(part.startswith(".") for part in parts)

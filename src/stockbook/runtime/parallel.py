@@ -14,17 +14,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import partial
 from pathlib import Path
-from types import FunctionType
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tqdm import tqdm
 
 from .errors import FitError, InputError
-from .hashes import source_hash
+from .file_hashes import source_hash
 from .languages import Language, current, speaking
-from .live_code import UNKNOWN, live_code
 from .sentences import _
 
 if TYPE_CHECKING:  # Dask is optional
@@ -122,34 +119,12 @@ def _pack(value: object) -> bytes:
     return buffer.getvalue()
 
 
-class _Code(NamedTuple):
-    """What a machine would run for a task."""
-
-    source: str
-    python: tuple[int, ...]
-    live: str
-
-    @classmethod
-    def of(cls, task: object) -> "_Code":
-        while isinstance(task, partial):
-            task = task.func
-        live = live_code(task if isinstance(task, FunctionType) else type(task))
-        live = UNKNOWN if live.startswith(UNKNOWN) else live
-        return cls(source_hash("**/*.py"), sys.version_info[:3], live)
-
-
-def _unpickle_and_work(function: bytes, item: bytes, asked: _Code) -> bytes:
-    if asked.source != source_hash("**/*.py"):
+def _unpickle_and_work(function: bytes, item: bytes, source: str) -> bytes:
+    if source != source_hash():
         raise InputError(
             _("--scheduler: a worker has another version of Stockbook; install this one")
         )
-    task = pickle.loads(function)
-    here = _Code.of(task)
-    if here.python == asked.python and here.live != asked.live:  # two Pythons hash code differently
-        raise InputError(
-            _("--scheduler: the workers do not have the code that was replaced in this Python")
-        )
-    return _pack(_work(task, pickle.loads(item), current()))
+    return _pack(_work(pickle.loads(function), pickle.loads(item), current()))
 
 
 def _has_workers(client: "Client") -> bool:
@@ -185,11 +160,10 @@ def _on_cluster(
     """
     from distributed import KilledWorker
 
-    code = _Code.of(function)
     with warnings.catch_warnings(action="ignore"):  # about the size of that one task
         shared = client.submit(bytes, _pack(function))
     sent = {
-        client.submit(_unpickle_and_work, shared, _pack(item), code, pure=False): position
+        client.submit(_unpickle_and_work, shared, _pack(item), source_hash(), pure=False): position
         for position, item in enumerate(items)
     }
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()

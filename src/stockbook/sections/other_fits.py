@@ -16,7 +16,6 @@ from stockbook.report.comparison import (
 from stockbook.report.published import truth
 from stockbook.report.section import Section
 from stockbook.report.words import in_words
-from stockbook.runtime.live_code import read_once
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, fit_inputs
@@ -101,7 +100,6 @@ def scenario_trouble(name: str, fit: Fit) -> str:
     return _("{scenario} ends at a boundary: {reason}.", scenario=scenario, reason=reason)
 
 
-@read_once()
 def scenarios(fit: Fit) -> Section:
     """The stock's own fit beside each scenario of stock.yml, and beside `fit` if that differs."""
     base = fit.once(stocks_own)

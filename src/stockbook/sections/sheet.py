@@ -12,7 +12,6 @@ from stockbook.report.exhibits import Figure
 from stockbook.report.review import Review, model_sections
 from stockbook.report.section import Section
 from stockbook.report.sheet import Glance, Sheet
-from stockbook.runtime.live_code import read_once
 from stockbook.runtime.messages import texts
 from stockbook.runtime.sentences import (
     _,
@@ -168,7 +167,6 @@ def sheet_of_fit(fit: Fit) -> Sheet:
     return replace(found, advice=advice, data_label=label)
 
 
-@read_once()
 def summary_sheet(fit: Fit) -> Sheet:
     """The first screen of a report. Adding it also adds the title, the warnings and the downloads.
 

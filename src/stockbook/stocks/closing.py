@@ -13,7 +13,6 @@ from stockbook.advice.assessment import KeyNumber
 from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
 from stockbook.runtime.digits import plain_digits
-from stockbook.runtime.ledger import Record
 from stockbook.runtime.messages import (
     CLOSED_YEAR,
     Message,
@@ -21,6 +20,7 @@ from stockbook.runtime.messages import (
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.storage import write_files
 
+from .analysis import Record
 from .fit import Fit, fit_inputs
 from .year import Inputs
 

@@ -14,9 +14,8 @@ import pandas as pd
 
 from stockbook.advice.assessment import RATIO, Assessment, KeyNumber
 from stockbook.advice.record import Advice, advice_of, key_numbers_of
-from stockbook.runtime import live_code
 from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
-from stockbook.runtime.hashes import NUMERICAL, digest, versions
+from stockbook.runtime.hashes import NUMERICAL, versions
 from stockbook.runtime.languages import current
 from stockbook.runtime.messages import (
     FIT,
@@ -82,8 +81,6 @@ class Fit(Generic[ItsAssumptions]):
     """The quantities that comparisons between fits show."""
     messages: Sequence[Message] = field(default=(), kw_only=True)
     """All that the reader should know of its data, of the fit itself, and of a closed year."""
-    code_hash: str = field(default="", kw_only=True)
-    """Of the code as it was when `Stock.fit` ran it."""
 
     def __repr__(self) -> str:
         return f"<Fit of {self.inputs.settings.name}, {self.year}: {self.status}>"
@@ -119,10 +116,7 @@ class Fit(Generic[ItsAssumptions]):
             "notices": self.notices,
             "assumptions": self.assumptions.model_dump(mode="json"),
             "seed": settings.seed,
-            "hashes": {
-                "data": self.inputs.data_hashes,
-                "code": self.code_hash or self.inputs.code_hash,
-            },
+            "hashes": {"data": self.inputs.data_hashes, "code": self.inputs.code_hash},
             "versions": versions("stockbook", *NUMERICAL) | {"python": platform.python_version()},
         }
 
@@ -235,13 +229,10 @@ class Fit(Generic[ItsAssumptions]):
         return {name: value for name, value in vars(self).items() if name != "_results"}
 
     def once(self, compute: Callable[[Self], Result]) -> Result:
-        """`compute(fit)`, which is repeated only in another language or with other code."""
-        inputs, kept = self.inputs.with_equations_loaded(), vars(self).setdefault("_results", {})
-        key = current(), live_code.changes, inputs.equations
-        if compute not in kept or kept[compute][0] != key:
-            is_same = inputs.equations == self.inputs.equations
-            with live_code.read_once():
-                kept[compute] = key, compute(self if is_same else replace(self, inputs=inputs))
+        """Return `compute(fit)`, which is worked out again only in another language."""
+        kept = vars(self).setdefault("_results", {})
+        if compute not in kept or kept[compute][0] != current():
+            kept[compute] = current(), compute(self)
         return kept[compute][1]
 
     def assessments(self) -> Sequence[Assessment]:
@@ -278,9 +269,7 @@ class Fit(Generic[ItsAssumptions]):
             cause = _("the {model} model gives no catch advice", model=self.inputs.settings.model)
             raise InputError(f"{self.inputs.folder.path}: {cause}")
         self.inputs.model.check(self.inputs)
-        summary, code = self.summary, self.inputs.with_equations_loaded().code_hash
-        if code != summary["hashes"]["code"]:  # an equation was replaced after the fit
-            summary["hashes"]["code"] = digest(summary["hashes"]["code"], code)
+        summary = self.summary
         about = {key: summary[key] for key in ABOUT_ADVICE}
         return advice_of(self.assessments(), self.why_failed, about)
 
@@ -313,8 +302,7 @@ def fit_inputs(inputs: Inputs[ItsAssumptions]) -> Fit[ItsAssumptions]:
     """Fit the inputs by their model. The warnings about the data come before the model's own."""
     loaded = inputs.with_equations_loaded()
     try:
-        with live_code.read_once():
-            code, fit = loaded.code_hash, inputs.model.fit(loaded)
+        fit = inputs.model.fit(loaded)
     except InputError as error:
         raise InputError(*inputs.warnings, *error.problems) from None
     reason = fit.reason
@@ -326,7 +314,7 @@ def fit_inputs(inputs: Inputs[ItsAssumptions]) -> Fit[ItsAssumptions]:
         )
     doubts = [one for one in inputs.messages if one.warns]
     notices = [one for one in inputs.messages if not one.warns]
-    return replace(fit, reason=reason, code_hash=code, messages=[*doubts, *fit.messages, *notices])
+    return replace(fit, reason=reason, messages=[*doubts, *fit.messages, *notices])
 
 
 def information_criteria(log_likelihood: float, parameters: int, points: int) -> dict[str, float]:

@@ -80,7 +80,7 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
     ) -> Self:
         """Fit a set-up, or find its fit in the cache. `like` and `start` are as for `optimise`."""
         key = (setup.problem, setup.bias_correct, like.values if like else None, start)
-        solution = cached("fit", (setup.inputs.model,), key, lambda: _solve(setup, like, start))
+        solution = cached("fit", key, lambda: _solve(setup, like, start))
         optimum, yearly = solution.optimum, setup.problem.data.yearly
         parameters = [(name, value, se) for name, (value, se) in solution.parameters.items()]
         observations = yearly["observed"][setup.used], yearly["censored"][setup.used]

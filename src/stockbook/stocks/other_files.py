@@ -7,9 +7,10 @@ from pathlib import Path
 
 from stockbook.inputs import InputError, Problems, limits, yaml_file
 from stockbook.inputs.files import grids, read_text
-from stockbook.inputs.folder import TABLE_SUFFIXES, YAML_SUFFIXES, all_files, damaged
+from stockbook.inputs.folder import TABLE_SUFFIXES, YAML_SUFFIXES, damaged
 from stockbook.inputs.places import at_line
 from stockbook.inputs.settings import read_yaml
+from stockbook.runtime.file_hashes import all_files
 from stockbook.runtime.sentences import _
 
 from .fetch import Sources

@@ -8,7 +8,6 @@ from stockbook.inputs import Folder, InputError, Problems, yaml_file
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES, up_to
 from stockbook.inputs.settings import Keys, Locate, locate_under, read_yaml, validate
-from stockbook.runtime.recorder import reading_for
 from stockbook.runtime.sentences import _
 
 from .book_language import book_language
@@ -50,12 +49,6 @@ def _locate_at_top(locate: Locate, keys: Keys) -> str:
 
 def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     """The data and assumptions of one year; by default, of the last."""
-    with reading_for(stock, year):
-        inputs = _read_inputs(stock, year)
-    return inputs.with_named_equations()  # whose files count as read, and not by their values
-
-
-def _read_inputs(stock: Path, year: int | None) -> Inputs:
     own = read_settings(stock)
     years = own.years
     year = years[-1] if year is None else year
@@ -103,13 +96,12 @@ def _read_inputs(stock: Path, year: int | None) -> Inputs:
         as_read=as_read,
         last_listed=last,
         reading_warnings=[folder.shorten(warning) for warning in warnings],
-    )
+    ).with_named_equations()
 
 
 def read_scenarios(base: Inputs, names: Sequence[str] | None = None) -> dict[str, Inputs]:
     """The checked inputs of each scenario in stock.yml, or of those that are named."""
-    with reading_for(base.folder.path, base.year):
-        locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
+    locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
     problems, scenarios = Problems(), {}
     for name in names or base.settings.scenarios:
         place = locate_under(locate, "scenarios", name)

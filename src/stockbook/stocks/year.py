@@ -17,8 +17,8 @@ from stockbook.inputs.plausibility import isolated_times
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
+from stockbook.runtime.cache import SOURCE
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.live_code import UNKNOWN, live_code
 from stockbook.runtime.messages import (
     DATA,
     READING,
@@ -26,7 +26,6 @@ from stockbook.runtime.messages import (
     as_messages,
     texts,
 )
-from stockbook.runtime.recorder import depends_on
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .model import Model, model_named
@@ -72,7 +71,6 @@ class Inputs(Generic[ItsAssumptions]):
         """`tables`, with any rows of the next year that the assumptions ask for."""
         tables = dict(self.tables)
         for name, rows in (self.model.ahead(self) if self.model.ahead else {}).items():
-            depends_on(rows.attrs["path"])  # a report's key has only the year's own rows
             tables[name] = pd.concat([self.tables[name], rows]) if len(rows) else self.tables[name]
             tables[name].attrs = self.tables[name].attrs
         return tables
@@ -110,10 +108,9 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def code_hash(self) -> str:
-        """Of the code that would fit and advise on it now, with any equation that was replaced."""
-        code, own = live_code(self.model), [one.code for one in self.equations.own]
-        unknown = UNKNOWN if any(one.startswith(UNKNOWN) for one in (code, *own)) else ""
-        return unknown + digest(code, self.equations) if own else code
+        """Of the package's source, and of that of any equations of the stock's own."""
+        own = [(one.key, one.source) for one in self.named_equations.own]
+        return digest(SOURCE, own) if own else SOURCE
 
     def with_named_equations(self) -> Self:
         """With the source of each equation that the assumptions name."""
@@ -125,10 +122,11 @@ class Inputs(Generic[ItsAssumptions]):
 
     def with_equations_loaded(self) -> Self:
         """Ready to be fitted or advised on. This runs the files of the stock's own equations."""
-        if not self.named_equations:
+        if self.equations or not self.named_equations:
             return self
-        own = (self.equations or self.named_equations).own
-        return replace(self, equations=Equations(tuple(one.loaded() for one in own)))
+        return replace(
+            self, equations=Equations(tuple(one.loaded() for one in self.named_equations.own))
+        )
 
     @cached_property
     def messages(self) -> list[Message]:

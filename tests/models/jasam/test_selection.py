@@ -9,6 +9,7 @@ from helpers import copy_stock
 import stockbook
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.models.jasam import selection
+from stockbook.stocks.search import saved_search, search_of
 from stockbook.stocks.vintages import read_inputs
 
 
@@ -61,13 +62,8 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
     )
 
     def changed():
-        return (
-            selection.Search(
-                read_inputs(stockbook.load(folder).path, 2020), tmp_path / "out", selection.SHARED
-            )
-            .saved()
-            .changed
-        )
+        inputs = read_inputs(stockbook.load(folder).path, 2020)
+        return search_of(inputs, tmp_path / "out", selection.SHARED).saved(dict).changed
 
     assert changed() == []
     (folder / "survey.csv").write_text(
@@ -78,8 +74,8 @@ def test_select_ranks_saves_and_knows_when_it_is_out_of_date(cli, tmp_path, monk
 
 def test_the_saved_searches_are_of_the_example_data_and_few_of_their_fits_fail(crab):
     for year in (2018, *crab.years):
-        out = crab.path / "selection" / str(year)
-        saved = selection.Search(read_inputs(crab.path, year), out, selection.SHARED).saved()
+        saved = saved_search(read_inputs(crab.path, year), selection.SHARED)
+        models, best = saved.tables["models"], saved.tables["best"]
         assert saved.changed == []
-        assert (saved.models["status"] == "failed").mean() < 0.03
-        assert saved.best["failed_peels"].sum() < 0.03 * saved.best["peels"].sum()
+        assert (models["status"] == "failed").mean() < 0.03
+        assert best["failed_peels"].sum() < 0.03 * best["peels"].sum()

@@ -11,9 +11,8 @@ from stockbook.advice.forecast import ABC_AFTER
 from stockbook.inputs import InputError
 from stockbook.inputs.settings import read_yaml
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
-from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.analysis import Analysis, Record
 from stockbook.stocks.year import Inputs
 
 from .advice import adviser_of
@@ -84,10 +83,9 @@ def coverage_study(inputs: Inputs[Assumptions], out: Path, count: int | None) ->
         for method in ("vpa", "sam")
         for number in range(count or ASSESSMENTS)
     ]
-    signature = digest(plan, inputs.assumptions, inputs.settings.seed, inputs.code_hash)[:16]
-    run = partial(one_assessment, inputs, plan)
-    results = resume(out / "progress.jsonl", signature, run, tasks, _("Assessments"))
-    table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
+    hashes = {"design": digest(plan, inputs.assumptions, inputs.settings.seed)}
+    study = Analysis(inputs, out, hashes)
+    table = study.table(partial(one_assessment, inputs, plan), tasks, _("Assessments"))
     summary = summarise(table).round(4)
-    write_files({out / "assessments.csv": to_csv(table), out / "summary.csv": to_csv(summary)})
+    study.save({"assessments": table, "summary": summary})
     return summary

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
-from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.analysis import Analysis, Record
 from stockbook.stocks.year import Inputs
 
 from .assumptions import ISE_BAY_REFERENCE_POINT, Assumptions
@@ -104,10 +103,8 @@ def closing_study(inputs: Inputs[Assumptions], out: Path, count: int | None) -> 
         for number in range(count or SEASONS)
     ]
     risk = inputs.assumptions.accepted_risk
-    signature = digest(inputs.settings.seed, risk, inputs.code_hash)[:16]
-    run = partial(run_season, without_its_data(inputs), risk)
-    results = resume(out / "progress.jsonl", signature, run, tasks, _("Seasons"))
-    table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
+    study = Analysis(inputs, out, {"design": digest(inputs.settings.seed, risk)})
+    table = study.table(partial(run_season, without_its_data(inputs), risk), tasks, _("Seasons"))
     summary = summarise(table).assign(accepted_risk=risk).round(4)
-    write_files({out / "seasons.csv": to_csv(table), out / "summary.csv": to_csv(summary)})
+    study.save({"seasons": table, "summary": summary})
     return summary

@@ -158,7 +158,7 @@ def fit(inputs: Inputs[Assumptions]) -> Fit[Assumptions]:
         effort,
         inputs.equations,
     )
-    outcome = cached("season", (inputs.model,), arguments, lambda: estimate(*arguments))
+    outcome = cached("season", arguments, lambda: estimate(*arguments))
     outcome = outcome.reportable()
 
     statistics = {"method": prepared.method, "fished_days": season.fished_days, "interval": LEVEL}

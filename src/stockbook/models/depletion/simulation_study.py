@@ -1,6 +1,5 @@
 """The paper's simulation study (its Table 4): how far each method is from a known truth."""
 
-import json
 import shlex
 from dataclasses import replace
 from datetime import date
@@ -11,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
-from stockbook.runtime.storage import to_csv, write_files
+from stockbook.stocks.analysis import Analysis, Record
 from stockbook.stocks.year import Inputs
 
 from . import simulator
@@ -33,9 +31,10 @@ def study_season(seed: int, scenario: str, number: int) -> simulator.Simulated:
     return simulate_season(SCENARIOS[scenario], rng, date(2000, 3, 6))
 
 
-def design_hash(seed: int) -> str:
-    """Of what the results depend on: the sampler's settings, and what the simulator produces."""
-    return digest(EFFORT, [study_season(seed, name, 0).catch for name in SCENARIOS])
+def analysis_of(inputs: Inputs[Assumptions], out: Path) -> Analysis:
+    """Return the study, which rests on the sampler's settings and on what the simulator draws."""
+    catches = [study_season(inputs.settings.seed, name, 0).catch for name in SCENARIOS]
+    return Analysis(inputs, out, {"design": digest(EFFORT, catches)}, "study.json")
 
 
 def without_its_data(inputs: Inputs[Assumptions]) -> Inputs[Assumptions]:
@@ -104,19 +103,11 @@ def study(inputs: Inputs[Assumptions], out: Path, seasons: int, integrated: int)
         for number in range(count)
         for scenario in SCENARIOS
     ]
-    hashes = {"design": design_hash(inputs.settings.seed), "code": inputs.code_hash}
-    run = partial(run_season, without_its_data(inputs))
-    results = resume(out / "progress.jsonl", digest(hashes)[:16], run, tasks, _("Seasons"))
-    table = pd.DataFrame([task | result for task, result in zip(tasks, results, strict=True)])
+    analysis = analysis_of(inputs, out)
+    table = analysis.table(partial(run_season, without_its_data(inputs)), tasks, _("Seasons"))
     summary = summarise(table)
     words = ["stockbook", "study", inputs.folder.path.name, "--out", out.as_posix()]
     words += ["--seasons", str(seasons), "--integrated", str(integrated)]
-    record = {"format": 1, "command": shlex.join(words), "hashes": hashes}
-    write_files(
-        {
-            out / "seasons.csv": to_csv(table.round(4)),
-            out / "summary.csv": to_csv(summary.round(4)),
-            out / "study.json": json.dumps(record, indent=2) + "\n",
-        }
-    )
+    tables = {"seasons": table.round(4), "summary": summary.round(4)}
+    analysis.save(tables, command=shlex.join(words))
     return summary

@@ -98,7 +98,7 @@ def highest_spawner_m(fit: CrabFit) -> float:
     def at(m: float) -> Crabs:
         return replace(crabs, m=crabs.m * m / crabs.m[SPAWNER])
 
-    return cached("highest-m", (fit.inputs.model,), (crabs, rest), lambda: highest_m(at, *rest))
+    return cached("highest-m", (crabs, rest), lambda: highest_m(at, *rest))
 
 
 def _about_future_m(fit: CrabFit, assumed: float) -> str:

@@ -14,10 +14,10 @@ from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inference.edge import short_of_breakdown
 from stockbook.inference.optimise import optimise
 from stockbook.inference.problem import Optimum, Problem
-from stockbook.runtime.ledger import Record
 from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
-from stockbook.stocks.search import Search, rank, score
+from stockbook.stocks.analysis import Record
+from stockbook.stocks.search import rank, score, search_of, select_command
 from stockbook.stocks.setup import Setup
 from stockbook.stocks.year import Inputs
 
@@ -208,7 +208,7 @@ def _frame(rows: list[Record]) -> pd.DataFrame:
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
     """Rank the candidates, review the best of each kind, and save the tables in `out`."""
-    search, candidates = Search(inputs, out, SHARED, exhaustive), Candidates.of(inputs)
+    search, candidates = search_of(inputs, out, SHARED), Candidates.of(inputs)
 
     def run(tasks: list[Record], progress: str) -> list[Record]:
         scores = search.run(candidates.score, tasks, progress)
@@ -237,5 +237,6 @@ def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataF
             _leaders(rows), "priors", candidates.under_other_priors, _("Other priors")
         )
     check = starting_fit(candidates.inputs, simplest("rw2")).log_likelihood
-    search.save(tables, exhaustive=exhaustive, check=check, m_start=M_START)
+    command = select_command(inputs, out, exhaustive)
+    search.save(tables, command=command, exhaustive=exhaustive, check=check, m_start=M_START)
     return table

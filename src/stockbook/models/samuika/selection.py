@@ -14,10 +14,10 @@ from stockbook.inference.problem import Optimum, Problem
 from stockbook.inference.state_space import unpack
 from stockbook.inputs import InputError
 from stockbook.runtime.cache import cached
-from stockbook.runtime.ledger import Record
 from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
-from stockbook.stocks.search import Search, rank, score
+from stockbook.stocks.analysis import Record
+from stockbook.stocks.search import rank, score, search_of, select_command
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -136,18 +136,16 @@ def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
     data = arrange(inputs.tables, inputs.year)
     tasks = candidates(inputs, data)
-    key = (Search(inputs, Path(), shared(inputs)).hashes, inputs.year, tasks)
+    key = (search_of(inputs, Path(), shared(inputs)).hashes, inputs.equations, inputs.year, tasks)
     # The scores are kept and not their table, in which a reason would stay in one language.
-    scores = cached(
-        "ranking", (inputs.model,), key, lambda: run_all(scorer(inputs, data, tasks), tasks)
-    )
+    scores = cached("ranking", key, lambda: run_all(scorer(inputs, data, tasks), tasks))
     return tabulate(tasks, scores)
 
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
     """The grid is small, so it is always fitted whole."""
     data = arrange(inputs.tables, inputs.year)
-    search, tasks = Search(inputs, out, shared(inputs), exhaustive), candidates(inputs, data)
+    search, tasks = search_of(inputs, out, shared(inputs)), candidates(inputs, data)
     table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, _("Candidates")))
-    search.save({"models": table})
+    search.save({"models": table}, command=select_command(inputs, out, exhaustive))
     return table

@@ -18,9 +18,8 @@ from stockbook.assessing.amounts import doubtful_amounts, doubtful_catch
 from stockbook.inputs import InputError
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.ledger import Record, resume
 from stockbook.runtime.sentences import _
-from stockbook.runtime.storage import write_files
+from stockbook.stocks.analysis import Record
 from stockbook.stocks.fit import fit_inputs
 from stockbook.stocks.trial import Trial
 from stockbook.stocks.year import Inputs
@@ -174,7 +173,7 @@ def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
 
 
 def some_runs(loop: Loop, task: Record) -> Record:
-    """One task, as the ledger saves it."""
+    """One task, as the checkpoint saves it."""
     stock = TrueStock(loop.worlds[task["world"]], range(*task["runs"]))
     runs = run_loop(stock, loop.procedures[task["procedure"]], loop.years)
     return {name: values.tolist() for name, values in runs._asdict().items()}
@@ -187,7 +186,11 @@ def _tasks(plan: Plan, loop: Loop, runs: int) -> list[Record]:
         is_slow = isinstance(getattr(procedure, "estimator", procedure), SamRefits | ByIndex)
         size = ONE_BY_ONE if is_slow else TOGETHER
         task = {"world": world, "procedure": name}
-        fits = loop.fits["world", world], loop.fits.get(("procedure", name))
+        fits = (
+            loop.fits["world", BASE],
+            loop.fits["world", world],
+            loop.fits.get(("procedure", name)),
+        )
         task["hash"] = digest(of_worlds[world], of_procedures.get(name), fits)[:16]
         tasks += [task | {"runs": [run, min(run + size, runs)]} for run in range(0, runs, size)]
     return tasks
@@ -217,17 +220,25 @@ def evaluate(inputs: Inputs[Assumptions], trial: Trial) -> pd.DataFrame:
     loop = set_up(plan, own, trial)
     for warning in filter(None, [*own.fit.warnings, *doubtful_amounts(own), *loop.warnings]):
         log.warning(_("Warning: {warning}", warning=warning))
-    fitted, tasks = own.fit.inputs, _tasks(plan, loop, trial.runs)
-    rests_on = saved.input_hashes(fitted), fitted.year, _fit_hash(own), BYCATCH
-    signature, ledger = digest(rests_on, trial.runs, trial.years)[:16], trial.out / "progress.jsonl"
-    results = resume(ledger, signature, partial(some_runs, loop), tasks, _("Batches of runs"))
-    tables = _tables(loop, tasks, results)
-    targets = {name: world.points.target for name, world in loop.worlds.items()}
-    notes = {"procedures": list(loop.procedures), "bycatch": BYCATCH, "warnings": loop.warnings}
-    files = saved.files(own, plan, trial, tables, targets=targets, **notes)
+    analysis = saved.analysis_of(own.fit.inputs, trial.out, plan)
+    analysis, tasks = (
+        replace(analysis, size=(trial.runs, trial.years)),
+        _tasks(plan, loop, trial.runs),
+    )
+    results = analysis.run(partial(some_runs, loop), tasks, _("Batches of runs"))
+    tables, kept = _tables(loop, tasks, results), {}
     if trial.keep:
         base, assessor = loop.worlds[BASE], cast(Assessed, loop.procedures[ASSESSMENT])
         kept = kept_files(base, assessor, _records(own, base.schedule), *trial.keep)
-        files |= {trial.out / "kept" / name: content for name, content in kept.items()}
-    write_files(files)
+    analysis.save(
+        tables,
+        {trial.out / "kept" / name: content for name, content in kept.items()},
+        runs=trial.runs,
+        years=trial.years,
+        targets={name: world.points.target for name, world in loop.worlds.items()},
+        procedures=list(loop.procedures),
+        bycatch=BYCATCH,
+        warnings=loop.warnings,
+        **saved.notes(own, plan, tables),
+    )
     return tables["performance"]

@@ -18,10 +18,11 @@ from stockbook.runtime.messages import (
 )
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_unit
 from stockbook.runtime.words import as_code, chance, listed, number, percent, plain, quoted, span
+from stockbook.stocks.analysis import Saved
 
 from ..advice import adviser_of
 from ..closed_loop.plan import ASSESSMENT, BASE, FORECAST, KNOWN_STATE
-from ..closed_loop.saved import Saved, read_saved
+from ..closed_loop.saved import read_saved
 from ..fitted import AgeFit
 from ..quantities import TONNES
 
@@ -72,13 +73,13 @@ def _world(name: str) -> str:
 
 def _course(saved: Saved, procedure: str, quantity: str) -> pd.DataFrame:
     """By year, in the base world."""
-    rows = saved.trajectories.set_index(["world", "procedure", "quantity"]).sort_index()
+    rows = saved.tables["trajectories"].set_index(["world", "procedure", "quantity"]).sort_index()
     return rows.loc[(BASE, procedure, quantity)].set_index("year").sort_index()
 
 
 def _measures(saved: Saved) -> pd.DataFrame:
     """A row for each world and procedure, and a column for each measure."""
-    rows = saved.performance.set_index(["world", "procedure", "measure"])["estimate"]
+    rows = saved.tables["performance"].set_index(["world", "procedure", "measure"])["estimate"]
     return rows.unstack().loc[rows.index.droplevel("measure").unique()]
 
 
@@ -153,14 +154,14 @@ def _table(saved: Saved, measures: pd.DataFrame, years: tuple[int, int]) -> Tabl
         _("Failed refits (%)"): 100 * measures["failed_fits"],
     }
     frame = pd.DataFrame(columns).rename(_world, level=0).rename(_procedure, level=1)
-    shares = saved.performance["measure"].isin(["above_target", "ever_below_limit"])
+    shares = saved.tables["performance"]["measure"].isin(["above_target", "ever_below_limit"])
     caption = _(
         """Each procedure in each world, in {years}. A world is judged by its own reference points.
         The catch is the true one, with any that goes unreported. The error is the median of the
         estimated over the true SSB, less one.""",
         years=span(years),
     )
-    if np.isfinite(error := saved.performance.loc[shares, "se"].max()):
+    if np.isfinite(error := saved.tables["performance"].loc[shares, "se"].max()):
         sampling = _("A chance has a standard error of {most} at most.", most=percent(error))
         caption = paragraph(caption, sampling)
     decimals = {name: 0 for name in columns if name != catch} | {_("Failed refits (%)"): 1}

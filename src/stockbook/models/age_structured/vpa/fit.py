@@ -334,4 +334,4 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
         assumptions.model_dump(exclude={*CurveAssumptions.model_fields, "selectivity_years"}),
         seed,
     )
-    return VpaFit.of(inputs, vpa, cached("vpa", (inputs.model,), key, solve))
+    return VpaFit.of(inputs, vpa, cached("vpa", key, solve))

@@ -1,12 +1,8 @@
 """The saved simulation study, beside the paper's Table 4."""
 
-import json
-from pathlib import Path
-from typing import NamedTuple
-
 import pandas as pd
 
-from stockbook.inputs import Column, InputError
+from stockbook.inputs import Column
 from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
@@ -17,7 +13,7 @@ from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, number, percent, plain
 from stockbook.stocks.fit import Fit
 
-from ..simulation_study import design_hash
+from ..simulation_study import analysis_of
 from ..simulator import FEW_RECRUITS, LONG, SCENARIOS, STEADY
 from .season import METHODS
 
@@ -30,21 +26,6 @@ _COUNTS = {
     "unconverged": N_("{method}: not converged"),
     "unbounded": N_("{method}: stock not bounded"),
 }
-
-
-class _Record(NamedTuple):
-    command: str
-    design_hash: str
-
-
-def _read_record(path: Path) -> _Record:
-    try:
-        saved = json.loads(path.read_text("utf-8"))
-        return _Record(saved["command"], saved["hashes"]["design"])
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(
-            _("{place}: damaged ({error}); run the study again", place=path, error=error)
-        ) from None
 
 
 def _beside_paper(ours: pd.DataFrame, fit: Fit) -> pd.DataFrame:
@@ -159,18 +140,21 @@ def simulation_study(fit: Fit) -> Section:
     ours = comparison_table(fit, "study/summary", *labels(*_KEYS), *numbers(*_MEASURES), unbounded)
     if ours is None:
         return Section()
-    record = _read_record(folder / "study/study.json")
-    is_current = record.design_hash == design_hash(fit.inputs.settings.seed)
+    study = analysis_of(fit.inputs, folder / "study")
+    with study.reading():
+        if (saved := study.saved(lambda _record: {})) is None:
+            raise FileNotFoundError(study.record_name)
+        command, is_current = saved.record["command"], not saved.changed
     notes = []
     if not is_current:
         why = _(
             "The simulator, the sampler's settings or the seed have changed. Run: {command}",
-            command=record.command,
+            command=command,
         )
         notes.append(Message("warning", _("The study is out of date"), why))
     both, final = _beside_paper(ours, fit), ours[ours["quantity"] == "final_abundance"]
     paragraphs = [paragraph(_typical(final), _weakest(final))]
     if is_current:
-        paragraphs.append(_how_it_was_made(record.command))
+        paragraphs.append(_how_it_was_made(command))
     tables = _design_table(final), _ratio_table(both), _coverage_table(both)
     return Section(parts=[*notes, Section("\n\n".join(paragraphs), *tables)])

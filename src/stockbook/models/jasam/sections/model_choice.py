@@ -10,13 +10,13 @@ from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
 from stockbook.report.words import status_word
-from stockbook.runtime.ledger import Record
 from stockbook.runtime.messages import (
     Message,
 )
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, measure, number, plain, span
-from stockbook.stocks.search import Saved, Search
+from stockbook.stocks.analysis import Record, Saved
+from stockbook.stocks.search import saved_search, select_command
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
@@ -55,10 +55,9 @@ PRIOR_LABELS = {
 
 
 def _saved_search(fit: CrabFit) -> Iterator[Section | Message]:
-    search = Search(fit.inputs, fit.inputs.folder.path / "selection" / str(fit.year), SHARED)
-    saved = search.saved()
-    if saved is None or saved.best is None:
-        command = as_code(search.book_command)
+    saved = saved_search(fit.inputs, SHARED)
+    if saved is None or (best := saved.tables.get("best")) is None:
+        command = as_code(select_command(fit.inputs))
         yield Section(
             _("No search is saved for this year. To make one, run: {command}", command=command)
         )
@@ -67,21 +66,21 @@ def _saved_search(fit: CrabFit) -> Iterator[Section | Message]:
         cause = _(
             "Since it ran, these have changed: {changes}. Run: {command}",
             changes=with_commas(changes),
-            command=search.book_command,
+            command=select_command(fit.inputs),
         )
         yield Message("warning", _("The model search is out of date"), cause)
     comparable = None if changes else _as_searched(saved, fit)
-    text = paragraph(_count_verdict(saved), _best_verdict(saved.best, comparable))
-    yield Section(text, _best_table(saved.best))
+    text = paragraph(_count_verdict(saved), _best_verdict(best, comparable))
+    yield Section(text, _best_table(best))
     rough = _(
         """The criteria do not count the first states of the random walks as parameters, so they
         compare kinds and groups of M only roughly; weigh them against the two biases."""
     )
-    yield Section(paragraph(rough, _peels_verdict(saved.best)), _bias_table(saved.best))
+    yield Section(paragraph(rough, _peels_verdict(best)), _bias_table(best))
     if (priors := saved.tables.get("priors")) is not None:
         yield Section(_priors_verdict(priors), _priors_table(priors))
     yield _beside_the_paper(fit)
-    made_by = _("It was made by: {command}", command=as_code(saved.command))
+    made_by = _("It was made by: {command}", command=as_code(saved.record["command"]))
     yield Section(
         paragraph(_("The search does not change the model that stock.yml names."), made_by)
     )
@@ -112,7 +111,7 @@ def _changes_since(saved: Saved, fit: CrabFit) -> list[str]:
 
 
 def _count_verdict(saved: Saved) -> str:
-    statuses = list(saved.models["status"])
+    statuses = list(saved.tables["models"]["status"])
     counts = {
         "fitted": number(len(statuses), 0),
         "converged": statuses.count("converged"),
@@ -296,17 +295,17 @@ def _our_winners(fit: CrabFit) -> pd.DataFrame | None:
     out = folder / "selection" / str(PAPERS_LAST_YEAR)
     if fit.year < PAPERS_LAST_YEAR or not out.is_dir():
         return None
-    saved = Search(fit.inputs.until(PAPERS_LAST_YEAR), out, SHARED).saved()
-    if saved is None or saved.best is None or saved.changed:
+    saved = saved_search(fit.inputs.until(PAPERS_LAST_YEAR), SHARED)
+    if saved is None or (best := saved.tables.get("best")) is None or saved.changed:
         return None
-    best = saved.best.to_dict("records")
-    return saved.best.assign(
+    models = best.to_dict("records")
+    return best.assign(
         source=_("ours"),
-        criterion=saved.best["criterion"].str.upper(),
-        options=[_options(model) for model in best],
-        value=[model[model["criterion"]] for model in best],
-        rho_past=100 * saved.best["rho_past"],
-        rho_future=100 * saved.best["rho_future"],
+        criterion=best["criterion"].str.upper(),
+        options=[_options(model) for model in models],
+        value=[model[model["criterion"]] for model in models],
+        rho_past=100 * best["rho_past"],
+        rho_future=100 * best["rho_future"],
     )
 
 
