@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from .population import Population, equilibrium, yield_per_recruit
+from .population import Population, yield_per_recruit
 
 HIGHEST_F = 10.0
 
@@ -13,8 +13,7 @@ HIGHEST_F = 10.0
 def spawning_potential(population: Population, multiplier: float) -> float:
     """%SPR as a proportion. Spawners are counted as they enter the season, before its catch."""
     fished, unfished = (
-        population.fish(equilibrium(population, x)[:, None], 0.0).spawners.item()
-        for x in (multiplier, 0.0)
+        population.fish(population.equilibrium(x), 0.0).spawners.item() for x in (multiplier, 0.0)
     )
     return fished / unfished
 
@@ -40,12 +39,10 @@ def f_01(population: Population) -> float:
     def slope(x: float) -> float:
         return (yield_per_recruit(population, x + 1e-6) - yield_per_recruit(population, x)) / 1e-6
 
-    return _root(lambda x: slope(x) - slope(0) / 10)
+    def excess(x: float) -> float:
+        return slope(x) - slope(0) / 10
 
-
-def f_for_spawning_potential(population: Population, share: float) -> float:
-    """Such as F30%SPR, for a share of 0.3. NaN where no F gives it."""
-    return _root(lambda x: spawning_potential(population, x) - share)
+    return brentq(excess, 0, HIGHEST_F) if excess(0) * excess(HIGHEST_F) < 0 else np.nan
 
 
 def multiplier_for(potential: Callable[[float], float], share: float) -> float:
@@ -57,7 +54,3 @@ def multiplier_for(potential: Callable[[float], float], share: float) -> float:
     if not excess(-15) > 0 > excess(15):
         return np.nan
     return float(np.exp(brentq(excess, -15, 15, xtol=1e-10)))
-
-
-def _root(function: Callable[[float], float]) -> float:
-    return brentq(function, 0, HIGHEST_F) if function(0) * function(HIGHEST_F) < 0 else np.nan

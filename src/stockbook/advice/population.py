@@ -78,6 +78,12 @@ class Population(ABC):
         """The same population, with another F by age or by fishing group."""
         return replace(cast(Any, self), f=group_f)
 
+    def equilibrium(self, multiplier: float) -> np.ndarray:
+        """Return the numbers that one recruit a year sustains, as classes by runs."""
+        identity = np.eye(len(self.recruit_classes))
+        transition = self.fish(identity, multiplier).following
+        return np.linalg.solve(identity - transition, self.recruit_classes)[:, None]
+
     @cached_property
     def _unfished_spawners(self) -> float:
         return spawners_per_recruit(self, 0.0)
@@ -102,18 +108,11 @@ def by_run(values: np.ndarray) -> np.ndarray:
     return values.reshape(len(values), -1)
 
 
-def equilibrium(population: Population, multiplier: float) -> np.ndarray:
-    """Numbers by class that one recruit a year sustains."""
-    identity = np.eye(len(population.recruit_classes))
-    transition = population.fish(identity, multiplier).following
-    return np.linalg.solve(identity - transition, population.recruit_classes)
-
-
 def yield_per_recruit(population: Population, multiplier: float) -> float:
     """The catch that one recruit gives in its life."""
-    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).catch.item()
+    return population.fish(population.equilibrium(multiplier), multiplier).catch.item()
 
 
 def spawners_per_recruit(population: Population, multiplier: float) -> float:
     """The spawners that one recruit gives in its life, after any catch that comes first."""
-    return population.fish(equilibrium(population, multiplier)[:, None], multiplier).spawners.item()
+    return population.fish(population.equilibrium(multiplier), multiplier).spawners.item()

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from .curves import CONSTANT, Curve
 from .dynamics import AtOneF, Recruiting, Start, recruitment_errors
 from .per_recruit import maximise
-from .population import Population, equilibrium, spawners_per_recruit, yield_per_recruit
+from .population import Population, spawners_per_recruit, yield_per_recruit
 from .projection import Decision, Year, by_year_and_run, constant, project
 from .rule import ReferencePoints
 
@@ -62,7 +62,7 @@ def _steady(
     kind: type[Recruiting] = AtOneF,
 ) -> list[Year]:
     """Fish at one F, from the unfished structure with as many spawners as the curve's b."""
-    season = population.fish(equilibrium(population, 0.0)[:, None], 0.0)
+    season = population.fish(population.equilibrium(0.0), 0.0)
     size = curve.b if np.isfinite(curve.b) else 1.0
     start = Start(season.following[:, 0] * size / season.spawners, [size] * lag)
     dynamics = kind([population] * len(errors), start, curve, errors)

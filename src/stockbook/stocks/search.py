@@ -3,11 +3,13 @@
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
 from stockbook.inference.problem import Optimum, Problem
 from stockbook.inputs import InputError
+from stockbook.runtime.errors import Status
 from stockbook.runtime.hashes import digest
 
 from .analysis import Analysis, Record, Saved
@@ -68,3 +70,8 @@ def saved_search(inputs: Inputs, shared: Sequence[str]) -> Saved | None:
     return search_of(inputs, out, shared).saved(
         lambda _record: {path.stem: pd.read_csv(path) for path in paths}
     )
+
+
+def status_counts(models: pd.DataFrame) -> dict[str, int]:
+    """Return how many of the candidates converged, ended at a boundary and failed."""
+    return {status: int((models["status"] == status).sum()) for status in get_args(Status)}

@@ -1,6 +1,7 @@
 """The population that the crab's advice projects."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -37,7 +38,8 @@ def test_per_recruit_values_hold_to_their_printed_digits(crab_fit):
 
     assert round(100 * per_recruit.spawning_potential(crabs("female", 0.698), 0.013), 1) == 96.8
     assert round(100 * per_recruit.spawning_potential(crabs("female"), 0.0163), 1) == 96.0
-    assert round(per_recruit.f_for_spawning_potential(crabs("female"), 0.3), 2) == 0.56
+    spr = partial(per_recruit.spawning_potential, crabs("female"))
+    assert round(per_recruit.multiplier_for(spr, 0.3), 2) == 0.56
     for sex, expected in (("male", [0.35, 0.26]), ("female", [0.40, 0.30])):
         assert [round(f(crabs(sex)), 2) for f in (per_recruit.f_max, per_recruit.f_01)] == expected
 

@@ -86,21 +86,21 @@ class Ages(Population):
         if keys.selectivity_years is None:
             return stock
         pattern = f[latest(keys.selectivity_years)].mean(axis=0)
+        wanted = stock.spawners(stock.equilibrium(1.0), 1.0)
 
         def excess(log_multiplier: np.ndarray, runs: np.ndarray) -> np.ndarray:
             tried = stock.fished_at(by_run(pattern)[:, runs] * np.exp(log_multiplier))
-            return tried.lifetime_spawners / stock.lifetime_spawners[runs] - 1
+            return tried.spawners(tried.equilibrium(1.0), 1.0) / wanted[runs] - 1
 
         found = find_root(excess, (-15.0, 15.0), args=(np.arange(by_run(pattern).shape[1]),))
         return stock.fished_at(pattern * np.where(found.success, np.exp(found.x), np.nan))
 
-    @cached_property
-    def lifetime_spawners(self) -> np.ndarray:
-        """The SSB of one recruit in its life, for each run's own F."""
-        z = by_run(self.f) + self.m[:, None]
+    def equilibrium(self, multiplier: float) -> np.ndarray:
+        """Return the numbers that one recruit a year sustains, for each run's own F."""
+        z = by_run(self.f) * multiplier + self.m[:, None]
         alive = np.exp(-np.pad(z[:-1].cumsum(axis=0), ((1, 0), (0, 0))))
         alive[-1] /= -np.expm1(-z[-1])  # the plus group gathers every older age
-        return self.spawners(alive, 1.0)
+        return alive
 
     @cached_property
     def recruit_classes(self) -> np.ndarray:

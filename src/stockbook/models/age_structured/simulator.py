@@ -10,7 +10,6 @@ from pydantic import Field, model_validator
 
 from stockbook.advice.assumptions import AdoptedCurve
 from stockbook.advice.equations import share_caught
-from stockbook.advice.population import equilibrium
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Number, Period, Positive, Share, Whole, Year
 from stockbook.runtime.digits import rounded
@@ -105,7 +104,7 @@ def simulate(plan: Simulation, years_ahead: int = 0) -> Mapping[str, pd.DataFram
     stock = Ages(
         f[0], none + plan.m, weight, weight, np.array(plan.maturity), none, none, "baranov"
     )
-    number = plan.first_recruits * equilibrium(stock, 1.0)
+    number = plan.first_recruits * stock.equilibrium(1.0)[:, 0]
     rows: dict[str, list[tuple]] = {table: [] for table in COLUMNS}
     ssb: list[float] = []
     residual = 0.0

@@ -16,7 +16,7 @@ from stockbook.runtime.messages import (
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, measure, number, plain, span
 from stockbook.stocks.analysis import Record, Saved
-from stockbook.stocks.search import saved_search, select_command
+from stockbook.stocks.search import saved_search, select_command, status_counts
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
@@ -111,13 +111,8 @@ def _changes_since(saved: Saved, fit: CrabFit) -> list[str]:
 
 
 def _count_verdict(saved: Saved) -> str:
-    statuses = list(saved.tables["models"]["status"])
-    counts = {
-        "fitted": number(len(statuses), 0),
-        "converged": statuses.count("converged"),
-        "boundary": statuses.count("boundary"),
-        "failed": statuses.count("failed"),
-    }
+    models = saved.tables["models"]
+    counts = {"fitted": number(len(models), 0), **status_counts(models)}
     if saved.record["exhaustive"]:
         return _(
             """The full grid fitted {fitted} of the 15,360 candidates: {converged} converged,

@@ -9,6 +9,7 @@ from stockbook.report.section import Section
 from stockbook.report.words import status_word
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import number
+from stockbook.stocks.search import status_counts
 
 from ..fitted import SquidFit
 from ..names import in_words
@@ -45,14 +46,11 @@ def model_selection(fit: SquidFit) -> Section:
 
 
 def _count_verdict(ranked: pd.DataFrame) -> str:
-    statuses = list(ranked["status"])
     return _(
         """Of {count} candidates, {converged} converged, {boundary} ended at a boundary and {failed}
         failed.""",
-        count=len(statuses),
-        converged=statuses.count("converged"),
-        boundary=statuses.count("boundary"),
-        failed=statuses.count("failed"),
+        count=len(ranked),
+        **status_counts(ranked),
     )
 
 
