@@ -13,9 +13,9 @@ from scipy.special import expit
 
 import stockbook
 from stockbook.models.depletion.data import arrange
-from stockbook.models.depletion.estimate import estimate
-from stockbook.models.depletion.sampling import Effort
-from stockbook.models.jasam import classes, observations, processes
+from stockbook.models.depletion.estimate import Effort, estimate
+from stockbook.models.jasam import classes
+from stockbook.models.jasam import model as equations
 from stockbook.stocks.vintages import read_inputs
 
 ROOT = Path(__file__).parents[1]
@@ -49,16 +49,14 @@ def crab(folder: Path, times: int) -> Callable[[], Any]:
         m, number = 0.35 * np.exp(0.4 * np.sin(year / 4)), number * ~classes.RECRUIT
         number = number + classes.RECRUIT * 3000 * np.exp(recruits)
         f = classes.GROUP_OF @ (0.15 * np.exp(shared + np.array(own)))
-        gamma = rng.multivariate_normal(
-            observations.EFFICIENCY_MEAN, observations.EFFICIENCY_COVARIANCE
-        )
-        seen = number * np.exp(observations.log_catch_efficiency(gamma, width))
+        gamma = rng.multivariate_normal(equations.EFFICIENCY_MEAN, equations.EFFICIENCY_COVARIANCE)
+        seen = number * np.exp(equations.log_catch_efficiency(gamma, width))
         seen = np.asarray(seen) * rng.lognormal(0, 0.4 + 0.4 * rng.random(17))
         tonnes = number * weight / 1000 * np.exp(-m / 6) * -np.expm1(-f) * rng.lognormal(0, 0.3, 17)
         columns = {"number": seen, "tonnes": tonnes, "width": width, "weight": weight}
         rows.append(pd.DataFrame({"year": year, "class": classes.NAMES, **columns}))
         terminal = expit(-10.5 + molting + 0.94 * classes.INSTAR)
-        number = processes.molt(number * np.exp(-m - f), terminal, 0.45)
+        number = equations.molt(number * np.exp(-m - f), terminal, 0.45)
     for name in ("survey", "catch", "size"):
         pd.concat(rows).to_csv(folder / f"{name}.csv", index=False)
     return _stock(folder, "jasam", int(years[-1]), shock_year=None).fit

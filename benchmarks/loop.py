@@ -27,9 +27,9 @@ def refits(stock: str, runs: str, kept: str, out: str) -> Result:
     """
     from stockbook.models.age_structured.advice import adviser_of
     from stockbook.models.age_structured.closed_loop.evaluation import set_up
+    from stockbook.models.age_structured.closed_loop.future_data import Records
     from stockbook.models.age_structured.closed_loop.loop import run_loop
     from stockbook.models.age_structured.closed_loop.plan import read_plan
-    from stockbook.models.age_structured.closed_loop.records import Records
     from stockbook.models.age_structured.closed_loop.world import TrueStock
     from stockbook.stocks.trial import Trial
 

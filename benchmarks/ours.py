@@ -55,7 +55,7 @@ def cod_once() -> Result:
 
 def cod() -> Result:
     """From the arranged arrays, as TMB is timed; and with reading and checking the tables."""
-    from stockbook.models.age_structured.sam.setup import SamFit, prepare
+    from stockbook.models.age_structured.sam.fit import SamFit, prepare
 
     fit = partial(SamFit.of, prepare(read_inputs(load("north-sea-cod").path)))
     return {
@@ -67,7 +67,7 @@ def cod() -> Result:
 
 def production() -> Result:
     """With 16 steps a year and the default priors, from the arranged arrays, as TMB is timed."""
-    from stockbook.models.production.fitted import ProductionFit
+    from stockbook.models.production.fit import ProductionFit
 
     first = load("production-simulated").fit(
         steps_per_year=16, priors={"n": [2, 2], "index_to_process": [1, 2]}
@@ -102,8 +102,8 @@ def advice() -> Result:
 
 def reference_points(files: str) -> Result:
     """Of frasyr's second example, whose files are in this folder. No saved result is read."""
+    from stockbook.importers.new_stock import import_stock
     from stockbook.models.age_structured.advice import adviser_of
-    from stockbook.stocks.importing import import_stock
 
     with tempfile.TemporaryDirectory() as folder:
         import_stock(Path(files), Path(folder, "stock"))

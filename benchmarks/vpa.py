@@ -16,7 +16,7 @@ import pandas as pd
 import yaml
 
 import stockbook
-from stockbook.stocks.importing import import_stock
+from stockbook.importers.new_stock import import_stock
 
 RECRUITS = {"tracks": "number", "ages": [0, 0], "power": True}
 SSB = {"tracks": "ssb", "power": True}

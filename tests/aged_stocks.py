@@ -7,7 +7,7 @@ import pandas as pd
 from helpers import edit_settings, outside
 
 import stockbook
-from stockbook.stocks.importing import import_stock
+from stockbook.importers.new_stock import import_stock
 
 YEARS, AGES, M = np.arange(2001, 2021), np.arange(1, 6), 0.3
 WEIGHT, MATURITY = np.array([0.1, 0.3, 0.5, 0.7, 0.9]), np.array([0, 0.5, 1, 1, 1])

@@ -94,7 +94,7 @@ def compare(fits: Mapping[str, "Fit"]) -> tuple["Table", "Figure | None"]:
 
 def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
     """Download the data that Stockbook may not carry, or read them from the folder `source`."""
-    from stockbook.stocks import fetch as fetching
+    from stockbook.importers import fetching
     from stockbook.stocks.stock import load
 
     return fetching.fetch(load(stock).path, None if source is None else Path(source))

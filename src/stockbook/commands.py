@@ -12,16 +12,14 @@ from typing import TYPE_CHECKING
 from stockbook import api
 from stockbook.inputs import InputError, yaml_file
 from stockbook.runtime.book import show_paths
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
+from stockbook.runtime.words import plain_digits
+from stockbook.stocks.check import account, check_other_files
 from stockbook.stocks.closing import assess, recomputed
 from stockbook.stocks.fit import Fit, fit_inputs
-from stockbook.stocks.importing import import_stock, new_folder
-from stockbook.stocks.other_files import check_other_files
-from stockbook.stocks.reading import account
 from stockbook.stocks.stock import Stock, load
 from stockbook.stocks.trial import usual_folder
 from stockbook.stocks.unread_edits import unread_edits
@@ -206,6 +204,8 @@ def run_init(args: argparse.Namespace) -> None:
 
 
 def run_import(args: argparse.Namespace) -> None:
+    from stockbook.importers.new_stock import import_stock, new_folder  # slow to import
+
     stock = new_folder(args.out)
     imported = import_stock(args.folder, stock)
     for line in imported.account:

@@ -8,8 +8,7 @@ from helpers import edit_settings
 
 import stockbook
 from stockbook import sections
-from stockbook.advice.curve_checks import CurveChecks
-from stockbook.advice.recruitment import fit_curve
+from stockbook.advice.recruitment import CurveChecks, fit_curve
 from stockbook.models.age_structured.advice import adviser_of
 from stockbook.sections.past_years import large_revisions
 

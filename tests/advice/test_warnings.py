@@ -13,7 +13,7 @@ from helpers import ROOT, copy_stock, edit_settings, outside
 import stockbook
 from stockbook import sections
 from stockbook.report import page
-from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.words import plain_digits
 from stockbook.stocks.vintages import read_inputs
 
 FAULTS, AGE = ROOT / "tests/faults", "age-structured-simulated"

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from linear_model import problem_of, simulate
 
-from stockbook.inference.draws import draw
 from stockbook.inference.optimise import optimise
-from stockbook.inference.uncertainty import derived_estimates, expand
+from stockbook.inference.uncertainty import derived_estimates, draw, expand
 
 
 def test_draws_have_the_mean_and_the_errors_of_the_fit():

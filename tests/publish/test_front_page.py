@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bs4 import BeautifulSoup
 
-from stockbook.publish import front_page, notes
+from stockbook.publish import front_page
 from stockbook.publish.shelf import Slot
 
 BRIEF = {"status": "Low", "advice": "Fish less", "checks": "One", "warns": True, "chart": "Size"}
@@ -42,6 +42,6 @@ def test_simulated_stocks_follow_the_real_ones_and_one_without_data_is_named(tmp
         "{name: マダラ, model: jasam, years: 2020, language: ja}", "utf-8"
     )
     book = records(["a"], [2020], kind="simulated") | records(["b"], [2020])
-    found = rows(front_page.status(book, {"cod": notes.not_fetched(tmp_path)}))
+    found = rows(front_page.status(book, {"cod": front_page.not_fetched(tmp_path)}))
     assert [row.select_one(".sb-name").text for row in found] == ["b", "a", "マダラ"]
     assert found[2]["lang"] == "ja" and "No report" not in found[2].text

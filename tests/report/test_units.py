@@ -12,10 +12,10 @@ import stockbook
 from stockbook import sections
 from stockbook.inputs import units
 from stockbook.models.age_structured.sections.indices import index_table
+from stockbook.report.card import byline, title_of
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.parameters import parameter_table
 from stockbook.report.tables import Table, YearRow, across_years
-from stockbook.report.title import byline, title_of
 from stockbook.runtime.languages import Language, ShownUnit, language_named, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import amount, measure

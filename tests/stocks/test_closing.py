@@ -10,7 +10,7 @@ from quick_build import SHORT_TEMPLATE
 from site_checks import article, words
 
 import stockbook
-from stockbook.runtime.digits import plain_digits
+from stockbook.runtime.words import plain_digits
 
 pytestmark = pytest.mark.slow
 

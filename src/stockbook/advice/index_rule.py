@@ -1,21 +1,59 @@
 """The type-2 rule: the recent catch, raised or cut by the level of the index."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import Field, model_validator
 from scipy.special import ndtr, ndtri
 
-from stockbook.inputs.equations import USUAL, Equations
+from stockbook.inputs.equations import USUAL, Equations, WithEquations
+from stockbook.inputs.settings import Number, OrNone, Year
 from stockbook.runtime.sentences import _, with_commas
 
-from .index_keys import IndexRuleAssumptions
+from .assumptions import BetaByYear, ChangeLimit, Count
 from .rule import ABC_AFTER, beta_in, within_limit
 
+Level = Annotated[Number, Field(ge=0, lt=1)]
+Delta = Annotated[Number, Field(ge=0, le=10)]
 FEWEST_VALUES, SHORT_SERIES = 3, 10
+
+
+def usual_limit(known: Mapping[str, float]) -> float:
+    """Rounded, since in binary 0.7 times 0.8 falls just short of 0.56."""
+    return round(0.7 * known.get("target", 0.0), 12)
+
+
+class IndexRuleAssumptions(WithEquations):
+    """A level runs from 0 to 1: it is the index's place in a normal distribution of its values."""
+
+    target: Level = 0.8
+    """The level at which the ABC is β times the recent catch."""
+    limit: Level = Field(default_factory=usual_limit)
+    """Below this level the catch is cut more steeply. By default, 0.7 times the target."""
+    ban: Level = 0.0
+    """At or under this level the ABC is zero."""
+    delta: tuple[Delta, Delta, Delta] = (0.5, 0.4, 0.4)
+    """δ1, the rule's slope; δ2, its extra slope below the limit; δ3, the weight of the noise."""
+    beta: BetaByYear = 1.0
+    """Multiplies the ABC; or one by year, each until the next."""
+    catch_years: Count = 5
+    """How many of the latest years are averaged for the recent catch."""
+    index_years: Count = 1
+    """The level is that of the mean of so many of the latest values."""
+    level_until: Annotated[Year | None, OrNone] = None
+    """The last year of the values whose mean and SD set the levels. By default, the latest."""
+    catch_change_limit: ChangeLimit = None
+    """The largest share by which the ABC may differ from the last catch."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.ban <= self.limit <= self.target:
+            raise ValueError(_("the levels are out of order: they need ban ≤ limit ≤ target"))
+        return self
 
 
 def yearly_changes(index: pd.Series) -> pd.Series:

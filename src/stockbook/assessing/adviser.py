@@ -13,9 +13,8 @@ from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions
 from stockbook.advice.curves import Curve
 from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
-from stockbook.advice.future_biology import Changes, until
 from stockbook.advice.per_recruit import HIGHEST_F, multiplier_for
-from stockbook.advice.population import Population
+from stockbook.advice.population import Changes, Population, until
 from stockbook.advice.recruitment import refit_curves
 from stockbook.advice.reference_points import (
     Averaging,

@@ -9,8 +9,8 @@ from stockbook.advice.assessment import TimeSeries
 from stockbook.advice.curves import OWN, Curve
 from stockbook.advice.recruitment import FEWEST_PAIRS, FORMS, fit_curve
 from stockbook.advice.stock_recruit import Recruitment
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import plain_digits
 from stockbook.stocks.fit import Fit
 
 from .releases import releases_of

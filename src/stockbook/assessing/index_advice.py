@@ -21,7 +21,7 @@ from stockbook.runtime.words import number, percent, span
 from stockbook.stocks.year import Inputs
 
 from .checks import check_count
-from .history import high_abc
+from .warnings import high_abc
 
 
 def check_keys(inputs: Inputs, rule: IndexRule) -> None:

@@ -6,9 +6,8 @@ import pandas as pd
 from stockbook.advice.stock_recruit import Releases
 from stockbook.inputs import YEAR, Column, InputError, InputTable, Problems, where
 from stockbook.inputs.tables import stated_unit
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import spans
+from stockbook.runtime.words import plain_digits, spans
 from stockbook.stocks.year import Inputs
 
 RELEASES = InputTable(

@@ -8,8 +8,7 @@ from pydantic import BaseModel
 
 from stockbook.inputs import InputError
 from stockbook.runtime.sentences import _, labelled, ngettext, with_semicolons
-from stockbook.stocks.fit import Fit
-from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.year import Inputs
 
 

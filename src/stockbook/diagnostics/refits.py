@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from stockbook.inference.optimise import jittered_start
 from stockbook.inference.parameters import block_of
-from stockbook.inference.restarts import jittered_start
 from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import labelled
 from stockbook.stocks.fit import Fit

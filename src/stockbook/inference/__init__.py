@@ -8,10 +8,8 @@ A state-space fit goes through these modules, which are best read in this order:
     mode          finds the most likely random effects, at given fixed effects
     riccati       the linear algebra for that, one year at a time
     laplace       integrates the random effects out around that mode
-    optimise      finds the best fixed effects, by `descent`, then `settle`, then `verdict`
-    restarts      tries other starting values, where the search broke down
-    uncertainty   standard errors and bias correction
-    draws         random draws of a fit's parameters and derived quantities, for forecasts
+    optimise      finds the best fixed effects, by `descent` and then `settle`, with restarts
+    uncertainty   standard errors, bias correction, and random draws for forecasts
 
 `mcmc` stands apart: it samples a posterior, in the coordinates that `metric` finds.
 """

@@ -10,9 +10,8 @@ import jax
 import numpy as np
 from scipy.optimize import minimize
 
-from .chord import Near
 from .laplace import Evaluation, evaluate
-from .mode import LOOSE, TIGHT
+from .mode import LOOSE, TIGHT, Near
 from .problem import Problem
 
 DIFFERENCE = 1e-4

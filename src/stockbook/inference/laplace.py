@@ -20,8 +20,7 @@ from jax import Array
 from stockbook.runtime.compiled import compiled
 
 from . import riccati
-from .chord import Near
-from .mode import Mode, find_mode
+from .mode import Mode, Near, find_mode
 from .state_space import Data, Named, StateSpace, each_year, lagrangian, movable, pack, size, unpack
 
 LARGE_MODEL = 60  # the length of a year's `z`

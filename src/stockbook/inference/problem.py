@@ -7,8 +7,8 @@ import numpy as np
 
 from stockbook.runtime.errors import Status
 
-from .chord import Near
 from .laplace import Evaluation
+from .mode import Near
 from .parameters import Parameters
 from .state_space import Data, StateSpace, size
 

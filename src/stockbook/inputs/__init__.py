@@ -7,7 +7,7 @@
     records            rows to observations, whether the table is long or a matrix
     meanings, series   which of several series are the catch, or indices
     cells, conversion  text to values, in the model's units
-    totals, total_rows no total is counted twice
+    totals             no total is counted twice
     catch_parts        a catch by fleet or by quarter becomes one for each year
 """
 

@@ -1,13 +1,21 @@
-"""What the reader has to say about one file."""
+"""What the reader has to say about one file, and how a message names a place in it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from stockbook.runtime.errors import Problems
-from stockbook.runtime.sentences import with_commas
+from stockbook.runtime.sentences import _, with_commas
 
-from .places import at_row
+
+def at_row(path: str | Path, row: object) -> str:
+    """A row of a table, counted from 1 as a spreadsheet does."""
+    return _("{path}, row {row}", path=path, row=row)
+
+
+def at_line(path: str | Path, line: int) -> str:
+    """A line of a text file, counted from 1."""
+    return _("{path}, line {line}", path=path, line=line)
 
 
 @dataclass

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from . import units, values
 from .columns import InputTable
 from .grid import Row
-from .headers import Header, read_header
-from .headings import Heading, heading_of, is_aside
+from .headers import Header, Heading, heading_of, is_aside, read_header
 from .units import Stated
 from .values import Cell
 

@@ -28,9 +28,9 @@ from stockbook.runtime.errors import InputError, did_you_mean
 from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
+from .account import at_line
 from .files import read_text
 from .folder import Folder
-from .places import at_line
 from .settings import Assumptions, OrEmpty
 from .unused import Conditional
 

@@ -13,8 +13,8 @@ from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _
 
 from . import limits
+from .account import at_row
 from .grid import Grid, Row
-from .places import at_row
 from .workbook import worksheets
 
 SEPARATORS = ",\t;|"

@@ -10,8 +10,7 @@ from . import limits, values
 from .account import Account
 from .blocks import Block
 from .columns import InputTable
-from .headers import Header
-from .headings import Heading, absent, is_aside, name_of
+from .headers import Header, Heading, absent, is_aside, name_of
 from .series import judged, wanted_series
 
 # What people call the optional columns whose loss would change the meaning of a table.

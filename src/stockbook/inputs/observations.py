@@ -9,8 +9,7 @@ from . import units, values
 from .account import Account
 from .columns import InputTable
 from .grid import Row
-from .headers import Header
-from .headings import Heading, as_label, heading_of
+from .headers import Header, Heading, as_label, heading_of
 from .units import Stated
 from .values import Cell
 

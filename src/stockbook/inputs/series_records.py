@@ -6,8 +6,7 @@ from stockbook.runtime.sentences import _, with_commas
 from . import limits, values
 from .account import Account
 from .columns import InputTable
-from .headers import Header
-from .headings import heading_of
+from .headers import Header, heading_of
 from .meanings import NEVER_AN_INDEX
 from .observations import Record
 from .series import judged, undecided_refusal, undecided_series, wanted_series

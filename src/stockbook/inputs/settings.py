@@ -11,9 +11,9 @@ from stockbook.runtime.errors import InputError, did_you_mean
 from stockbook.runtime.sentences import _
 
 from . import limits, yaml_file
+from .account import at_line
 from .files import read_text
 from .japanese_text import join_lines
-from .places import at_line
 from .yaml_file import Keys
 
 

@@ -10,18 +10,16 @@ from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, with_commas
 
 from . import conversion, limits, units, values
-from .account import Account
+from .account import Account, at_row
 from .catch_parts import whole_catch
 from .cells import ColumnReader, read_cells
 from .columns import Column, InputTable
 from .headers import Header
 from .layout import find_table
 from .observations import Record
-from .places import at_row
 from .records import read_records
 from .series import checked_indices
-from .total_rows import check_total_rows, set_totals_apart
-from .totals import check_totals
+from .totals import check_total_rows, check_totals, set_totals_apart
 from .units import Stated
 
 

@@ -12,8 +12,8 @@ from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _
 
 from . import limits
+from .account import at_row
 from .grid import Covered, Grid, Percentage, Row
-from .places import at_row
 from .values import Cell
 
 if TYPE_CHECKING:

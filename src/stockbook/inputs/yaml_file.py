@@ -13,7 +13,7 @@ from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _
 
 from . import limits
-from .places import at_line
+from .account import at_line
 
 Keys = tuple[str | int, ...]
 """The keys, and the positions in lists, that lead to a value."""

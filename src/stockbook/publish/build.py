@@ -20,11 +20,11 @@ from stockbook.stocks.unread_edits import unread_edits
 from stockbook.stocks.vintages import awaits_fetch, read_settings
 from stockbook.stocks.year import Inputs
 
-from . import notes, snapshots, starter, tutorial, unchanged
+from . import front_page, snapshots, starter, tutorial, unchanged
 from .assembler import Assembler, standing_by
+from .front_page import Note
 from .kernel import cell_minutes
 from .notebooks import Executed, Failure, execute
-from .notes import Note
 from .plan import Planned, plan, target, this_book
 from .shelf import Saved, Slot, slots
 from .site import Site
@@ -100,7 +100,7 @@ class _Build:
                 reports = self._plan(name, Stock(path), asked)
             except InputError as error:
                 self.unreadable.add(name)
-                self.stock_notes[name] = notes.has_errors(path)
+                self.stock_notes[name] = front_page.has_errors(path)
                 if asked:
                     self.bad_input.extend(error.problems)
                 continue
@@ -110,7 +110,7 @@ class _Build:
 
     def _plan(self, name: str, stock: Stock, asked: bool) -> list[Planned]:
         if awaits_fetch(stock.path):
-            self.stock_notes[name] = notes.not_fetched(stock.path)
+            self.stock_notes[name] = front_page.not_fetched(stock.path)
             if asked:
                 log.info(
                     _(
@@ -251,10 +251,14 @@ class _Build:
         stale = {}
         for slot, saved in records.items():
             if slot not in self.current:
-                stale[slot] = notes.why_stale(saved["card"])
-                self.stock_notes.setdefault(slot.stock, notes.out_of_date(self.folders[slot.stock]))
+                stale[slot] = front_page.why_stale(saved["card"])
+                self.stock_notes.setdefault(
+                    slot.stock, front_page.out_of_date(self.folders[slot.stock])
+                )
         for slot in sorted(self.failures, key=lambda slot: slot.year):
-            self.stock_notes[slot.stock] = notes.run_failed(self.folders[slot.stock], slot.year)
+            self.stock_notes[slot.stock] = front_page.run_failed(
+                self.folders[slot.stock], slot.year
+            )
         return stale
 
     def publish(

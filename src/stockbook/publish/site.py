@@ -23,7 +23,7 @@ from stockbook.stocks.book_language import book_language
 
 from . import contents, front_page, office_files, tutorial
 from .assembler import Assembler
-from .notes import Note
+from .front_page import Note
 from .plan import INSTALLATION
 from .shelf import Saved, Slot
 

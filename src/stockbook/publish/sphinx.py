@@ -14,13 +14,13 @@ from urllib.parse import quote
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from stockbook.report.card import language_of_card
+from stockbook.report.card import Card, language_of_card
 from stockbook.report.passages import translated
 from stockbook.runtime.languages import ENGLISH, PACKAGE, Language, language_named, speaking
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.stocks.book_language import book_language
 
-from . import assets, search_index, superseded
+from . import assets, search_index
 
 MOST_PAGES_IN_SIDEBAR = 60
 THEME_WORDS = (
@@ -41,6 +41,28 @@ OWN_PAGES = (
 """The words of a new book's front page and footer."""
 _DOWNLOAD = r'(<a (?:class="sb-web" )?href="\d{4}/)([^"/]+\.(?:csv|json|ipynb)" download>)'
 _SEARCHED: dict[str, dict[str, object]] = {}
+
+
+def notice(card: Card, year: int, latest: Card, latest_year: int) -> str:
+    """As HTML for the site alone: the PDF and the Word file stay as they were handed in."""
+    with speaking(language_of_card(card)):
+        sentences = [_("The assessment of {year} supersedes this report.", year=latest_year)]
+        for label, by_year in card["sizes"].items():
+            then, now = (
+                by_year.get(str(year)),
+                latest["sizes"].get(label, {}).get(str(year)),
+            )
+            if then and now and then != now:
+                blanks = {"quantity": label, "year": year, "then": then, "now": now}
+                sentences.append(
+                    _("It revises {quantity} in {year} from {then} to {now}.", **blanks)
+                )
+        link = f'<a href="{latest_year}.html">{escape(_("Read the latest report"))}</a>'
+        return (
+            '<div class="admonition warning sb-web sb-superseded">'
+            f'<p class="admonition-title">{escape(_("This is an old report"))}</p>'
+            f"<p>{paragraph(escape(paragraph(*sentences)), link)}</p></div>"
+        )
 
 
 @cache
@@ -117,7 +139,7 @@ def _as_report(app: Sphinx, name: str, body: str) -> str:
     body = re.sub(_DOWNLOAD, lambda link: f"{link[1]}{quote(stock)}-{year}-{link[2]}", body)
     if about["latest"] != int(year):
         latest = pages[f"book/reports/{stock}/{about['latest']}"]["card"]
-        body = superseded.notice(about["card"], int(year), latest, about["latest"]) + body
+        body = notice(about["card"], int(year), latest, about["latest"]) + body
     if why := about["stale"]:
         with speaking(language_of_card(about["card"])):
             title = f'<p class="admonition-title">{escape(_("Out of date"))}</p>'

@@ -6,7 +6,7 @@ An Altair chart carries its whole DataFrame: one of yearly sums has every boat's
 from collections.abc import Iterator
 from typing import Any
 
-from .marks import Spec
+from .charts import Spec
 
 _COLUMNS_OF_OURS = {"x", "y", "x2", "y2", "lower", "upper", "group", "panel", "label", "size"}
 _COLUMNS_OF_OURS |= {"fill", "run", "layer", "order"}

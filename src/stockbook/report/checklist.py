@@ -1,17 +1,17 @@
-"""The checks that a reviewer would make, each a pass or a warning with a remedy."""
+"""The checks that a reviewer would make, starting with the fit's convergence and its data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.runtime.messages import (
-    Message,
-)
-from stockbook.runtime.sentences import _
+from stockbook.runtime.messages import FIT, Message, texts
+from stockbook.runtime.sentences import _, paragraph
+from stockbook.stocks.fit import Fit
 
 from .exhibits import Exhibit
 from .tables import Table
+from .words import in_words, status_word
 
 
 class Finding(NamedTuple):
@@ -32,3 +32,45 @@ def _row(check: Message) -> tuple[str, str, str, str]:
 def checklist(checks: Sequence[Message]) -> Table:
     columns = [_("Check"), _("Result"), _("Found"), _("Remedy")]
     return Table(_("Checklist."), pd.DataFrame(map(_row, checks), columns=columns))
+
+
+def _trouble(fit: Fit) -> str:
+    reason = in_words(fit.reason, fit)
+    if fit.status == "failed":
+        return _("There is no usable fit, because {reason}.", reason=reason)
+    if fit.status == "boundary":
+        return _("The fit is at a boundary: {reason}.", reason=reason)
+    return ""
+
+
+def _convergence(fit: Fit) -> Message:
+    return Message.of_check(
+        subject=_("Fit converged"),
+        passed=fit.status == "converged" and not texts(fit.messages, "warning", FIT),
+        text=in_words(fit.reason, fit)
+        or paragraph(*texts(fit.messages, "warning", FIT))
+        or status_word("converged"),
+        remedy=_("Hold or drop what the data cannot determine, or add data."),
+        consequence=paragraph(_trouble(fit), *texts(fit.messages, "warning", FIT)),
+        major=True,
+    )
+
+
+def _plausibility(fit: Fit) -> Message:
+    return Message.of_check(
+        subject=_("Data are plausible"),
+        passed=not fit.inputs.warnings,
+        text=_("see the warnings at the top") if fit.inputs.warnings else _("no value is in doubt"),
+        remedy=_("Correct each value, or confirm it in stock.yml."),
+        consequence=_("Some of the data look wrong, as the warnings above say."),
+        major=True,
+    )
+
+
+def first_checks(fit: Fit) -> list[Message]:
+    return [_convergence(fit), _plausibility(fit)] if fit.was_fitted else [_plausibility(fit)]
+
+
+def all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Message]:
+    """Those, and then the checks of each finding."""
+    return first_checks(fit) + [check for finding in findings for check in finding.checks]

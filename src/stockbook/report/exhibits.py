@@ -22,7 +22,7 @@ from stockbook.stocks.prose import Picture
 
 from . import charts
 from .chart_data import for_a_picture, with_drawn_data
-from .marks import Spec
+from .charts import Spec
 from .tables import Table, caption_html
 
 if TYPE_CHECKING:  # Altair is slow to import

@@ -34,20 +34,19 @@ from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import N_, _, paragraph, retold
 from stockbook.runtime.words import amount, plain
 from stockbook.stocks.closing import assess, recomputed
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.input_sheets import INPUTS_FILE, as_sheets
 from stockbook.stocks.model import package_of
 from stockbook.stocks.prose import Picture, picture_at, read_picture
 from stockbook.stocks.report_units import report_units
-from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.settings import Settings
 from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
 
-from .card import Brief, Card
+from .card import Brief, Card, byline, title_of
+from .checklist import all_checks
 from .comparison import beside_the_base, chief_lines, stocks_own
 from .exhibits import Exhibit, Figure, Image, as_url
-from .first_checks import all_checks
 from .page import Page, raw_html
 from .passages import translated
 from .rescaling import names_with_units
@@ -56,7 +55,6 @@ from .section import Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .tables import Table
-from .title import byline, title_of
 from .words import in_words
 
 DATA_KINDS = {

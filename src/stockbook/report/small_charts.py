@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from stockbook.inputs.japanese_text import display_width
 
+from .charts import Spec
 from .exhibits import as_svg, spec_of
-from .marks import Spec
 
 
 class Size(NamedTuple):

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Absent, Assessment, TimeSeries
-from stockbook.advice.curve_checks import CurveChecks
 from stockbook.advice.curves import FORM_NAMES
-from stockbook.advice.recruitment import REFITS
+from stockbook.advice.recruitment import REFITS, CurveChecks
 from stockbook.advice.rule import NO_POINTS
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.report.charts import layer, level, plot

@@ -7,9 +7,8 @@ from stockbook.advice.assessment import TimeSeries
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.inputs import InputError, did_you_mean
 from stockbook.report.charts import Chart, Layer, layer, plot
-from stockbook.report.checklist import checklist
+from stockbook.report.checklist import all_checks, checklist
 from stockbook.report.exhibits import Figure
-from stockbook.report.first_checks import all_checks
 from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
 from stockbook.report.review import Review, model_sections
@@ -24,8 +23,7 @@ from stockbook.runtime.messages import (
 )
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
 from stockbook.runtime.words import listed, number, percent, plain
-from stockbook.stocks.fit import Fit
-from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.fit import Fit, SeriesFit
 
 from .state import latest_in_words
 

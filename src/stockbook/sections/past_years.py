@@ -27,9 +27,8 @@ from stockbook.runtime.messages import (
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
 from stockbook.runtime.words import amount, listed, percent, plain, quoted
 from stockbook.stocks.closing import SAME, key_numbers, recorded, recorded_estimates
-from stockbook.stocks.fit import Fit, Headline, fit_inputs
+from stockbook.stocks.fit import Fit, Headline, SeriesFit, fit_inputs
 from stockbook.stocks.laplace_fit import StateSpaceFit
-from stockbook.stocks.series_fit import SeriesFit
 from stockbook.stocks.vintages import read_inputs
 from stockbook.stocks.year import Inputs
 

@@ -10,7 +10,7 @@ from stockbook.advice.assessment import Assessment, TimeSeries
 from stockbook.advice.curves import FORM_NAMES, Curve
 from stockbook.advice.recruitment import FittedCurve
 from stockbook.advice.stock_recruit import Recruitment
-from stockbook.assessing.history import RECENT_YEARS
+from stockbook.assessing.warnings import RECENT_YEARS
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section

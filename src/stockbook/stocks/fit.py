@@ -17,12 +17,7 @@ from stockbook.advice.record import Advice, advice_of, key_numbers_of
 from stockbook.runtime.errors import FitError, InputError, Status, did_you_mean
 from stockbook.runtime.hashes import NUMERICAL, versions
 from stockbook.runtime.languages import current
-from stockbook.runtime.messages import (
-    FIT,
-    Message,
-    as_messages,
-    texts,
-)
+from stockbook.runtime.messages import FIT, Message, as_messages, texts
 from stockbook.runtime.sentences import _, paragraph, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
@@ -328,3 +323,22 @@ def information_criteria(log_likelihood: float, parameters: int, points: int) ->
         "aicc": aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else math.nan,
         "bic": parameters * math.log(points) - 2 * log_likelihood,
     }
+
+
+@dataclass(frozen=True, repr=False)
+class SeriesFit(Fit[ItsAssumptions]):
+    """What the retrospective analysis, and the steps from the last assessment, need of a fit."""
+
+    def peel(self, years: int) -> Self:
+        """Fit again, without so many of the latest years. Raises InputError if too few are left."""
+        raise NotImplementedError
+
+    @property
+    def has_scale(self) -> bool:
+        """False if the stock's size is arbitrary."""
+        return True
+
+    @property
+    def short_lived(self) -> bool:
+        """Whether Mohn's rho is judged by the wider range for short-lived species."""
+        return False

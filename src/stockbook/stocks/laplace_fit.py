@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
-from stockbook.inference.draws import Draws, draw
-from stockbook.inference.optimise import optimise
+from stockbook.inference.optimise import optimise, optimise_with_restarts
 from stockbook.inference.problem import Optimum
-from stockbook.inference.restarts import optimise_with_restarts
 from stockbook.inference.uncertainty import (
+    Draws,
     Estimate,
     Noise,
     ParameterEstimate,
     derived_estimates,
+    draw,
     expand,
     parameter_estimates,
 )
@@ -27,7 +27,7 @@ from stockbook.runtime.messages import (
     as_messages,
 )
 
-from .series_fit import SeriesFit
+from .fit import SeriesFit
 from .setup import Quantity, Setup, check_model
 from .year import Inputs, ItsAssumptions
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -15,9 +15,7 @@ from stockbook.inputs import Assumptions, InputTable
 from stockbook.inputs.equations import Replaceable
 from stockbook.inputs.folder import Tables, up_to
 from stockbook.runtime.languages import PACKAGE
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 
 from .trial import Trial
 
@@ -34,22 +32,6 @@ class Simulator(Generic[Plan]):
     plan: type[Plan]
     """The keys of simulation.yml."""
     tables: Callable[[Plan], Tables]
-
-
-class Imported(NamedTuple):
-    """Another program's files, in Stockbook's terms."""
-
-    tables: Tables
-    settings: str
-    """The text of a stock.yml that fits them, but for the stock's name."""
-    account: list[str]
-    """A line on what was taken from each file, and on all that was left."""
-    to_confirm: str
-    """A sentence on the keys of stock.yml that are guesses, if any are."""
-    is_whole: bool = False
-    """Whether the files are a finished assessment, so that they are wrong if they do not fit."""
-    warnings: Sequence[str] = ()
-    """Those of the stock that was written."""
 
 
 def _none(anything: object) -> tuple[()]:
@@ -97,8 +79,6 @@ class Model(Generic[ItsInputs, ItsFit]):
     check_plan: Callable[[ItsInputs], object] | None = None
     """Raises InputError for anything wrong in the evaluation.yml that `evaluate` reads."""
     simulator: Simulator | None = None
-    importer: Callable[[Path], Imported | None] | None = None
-    """Reads another program's folder or workbook. It gives None if that is not of its kind."""
     sources: Mapping[str, Callable[[Path, Path | None], list[Path]]] = field(default_factory=dict)
     """For each value of `fetch` in stock.yml, what writes the tables into the stock's folder."""
 

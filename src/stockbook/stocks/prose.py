@@ -7,9 +7,9 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from stockbook.inputs import Folder, InputError, Problems, limits
+from stockbook.inputs.account import at_line
 from stockbook.inputs.files import read_bytes, read_text
 from stockbook.inputs.markdown import as_markdown
-from stockbook.inputs.places import at_line
 from stockbook.runtime.book import book_root
 from stockbook.runtime.sentences import _
 

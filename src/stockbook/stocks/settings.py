@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from stockbook.inputs import Assumptions, limits
-from stockbook.inputs.confirmation import Confirmation
+from stockbook.inputs.plausibility import Confirmation
 from stockbook.inputs.settings import OrEmpty, Text, Whole, Year
 from stockbook.runtime.languages import Code
 from stockbook.runtime.sentences import _

@@ -14,10 +14,10 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
+from .check import check_other_files
 from .closing import assess, close_year
 from .fit import Fit, fit_inputs
 from .model import model_named
-from .other_files import check_other_files
 from .settings import Settings
 from .trial import checked_trial
 from .vintages import checked_history, checked_inputs, read_inputs, read_settings

@@ -10,10 +10,9 @@ from typing import Any, Generic, Self, TypeVar
 import pandas as pd
 
 from stockbook.inputs import Assumptions, Folder, InputError, units
-from stockbook.inputs.confirmation import unconfirmed
 from stockbook.inputs.equations import USUAL, Equations, read_equations
 from stockbook.inputs.folder import Tables, cut_notices
-from stockbook.inputs.plausibility import isolated_times
+from stockbook.inputs.plausibility import isolated_times, unconfirmed
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys

@@ -13,8 +13,7 @@ from stockbook.advice.curves import Curve
 from stockbook.advice.dynamics import Recruiting, Start
 from stockbook.advice.projection import Decision, constant, project
 from stockbook.advice.rule import ReferencePoints, harvest_rule
-from stockbook.models.age_structured.advice import adviser_of
-from stockbook.models.age_structured.population import Ages
+from stockbook.models.age_structured.advice import Ages, adviser_of
 from stockbook.models.age_structured.sections.fishery import fishery_verdict
 
 NONE = np.zeros(5)

@@ -10,7 +10,7 @@ from helpers import copy_stock
 
 import stockbook
 from stockbook import sections
-from stockbook.models.age_structured.parameter_words import in_words
+from stockbook.models.age_structured.quantities import in_words
 from stockbook.models.age_structured.sections.at_age import at_age_verdict, biology_verdict
 from stockbook.models.age_structured.sections.fishery import exploitation_verdict
 from stockbook.models.age_structured.sections.indices import index_fit_verdict

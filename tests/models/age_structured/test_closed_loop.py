@@ -14,7 +14,7 @@ from helpers import ROOT, copy_stock, edit_settings, outside
 import stockbook
 from stockbook.advice.rule import ReferencePoints
 from stockbook.models.age_structured.advice import adviser_of
-from stockbook.models.age_structured.closed_loop import measures
+from stockbook.models.age_structured.closed_loop import loop as measures
 from stockbook.models.age_structured.closed_loop.evaluation import set_up
 from stockbook.models.age_structured.closed_loop.loop import Runs, run_loop
 from stockbook.models.age_structured.closed_loop.plan import read_plan

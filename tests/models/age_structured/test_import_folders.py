@@ -9,9 +9,8 @@ from aged_stocks import edit_table, imported
 from helpers import replace_in
 
 import stockbook
+from stockbook.importers.new_stock import import_folder, import_stock
 from stockbook.inputs import InputError
-from stockbook.models.age_structured.formats import import_folder
-from stockbook.stocks.importing import import_stock
 from stockbook.stocks.vintages import read_inputs
 
 FOLDERS = Path(__file__).with_name("folders")

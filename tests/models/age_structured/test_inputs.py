@@ -6,7 +6,7 @@ from aged_stocks import edit_table, exact_stock, setting
 from helpers import edit_settings
 
 import stockbook
-from stockbook.models.age_structured.sam.setup import prepare
+from stockbook.models.age_structured.sam.fit import prepare
 from stockbook.stocks.vintages import read_inputs
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
+from stockbook.importers.lowestoft import read_matrix, read_surveys
+from stockbook.importers.lowestoft_lines import Lines
 from stockbook.inputs import InputError
-from stockbook.models.age_structured.formats.lowestoft_files import read_matrix, read_surveys
-from stockbook.models.age_structured.formats.lowestoft_lines import Lines
 
 HEADER = "Title\n1 2\n2001 2002\n1 2\n1\n"
 TABLE = HEADER + "1 2\n3 4\n"

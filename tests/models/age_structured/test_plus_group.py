@@ -8,10 +8,10 @@ from aged_stocks import YEARS, edit_table, exact_stock, long, setting
 from helpers import outside
 
 import stockbook
+from stockbook.importers.new_stock import import_folder
 from stockbook.models.age_structured.data import arrange
-from stockbook.models.age_structured.formats import import_folder
-from stockbook.models.age_structured.plus_group import short_periods
-from stockbook.models.age_structured.sam import setup as sam
+from stockbook.models.age_structured.sam import fit as sam
+from stockbook.models.age_structured.tables import short_periods
 from stockbook.stocks.vintages import read_inputs
 
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 from scipy.stats import multivariate_normal, norm
 
 from stockbook.inference.state_space import by_year, unpack
-from stockbook.models.age_structured.sam.setup import prepare
+from stockbook.models.age_structured.sam.fit import prepare
 from stockbook.stocks.vintages import read_inputs
 
 F_BEFORE, M_BEFORE = 0.4, 0.2

@@ -6,8 +6,7 @@ import pytest
 from helpers import copy_stock
 
 import stockbook
-from stockbook.models.depletion.environment import environment_series
-from stockbook.models.depletion.years import Years
+from stockbook.models.depletion.years import Years, environment_series
 from stockbook.stocks.vintages import read_inputs
 
 

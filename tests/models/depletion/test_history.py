@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT, copy_stock
 
 import stockbook
-from stockbook.models.depletion import history
+from stockbook.models.depletion import years as history
 from stockbook.models.depletion.sections.abundance import headline
 from stockbook.models.depletion.years import Years
 

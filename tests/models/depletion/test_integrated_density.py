@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 from scipy.special import expit
 
-from stockbook.models.depletion import schools, start
+from stockbook.models.depletion import integrated, schools
 from stockbook.models.depletion.data import arrange
 from stockbook.models.depletion.integrated import Integrated
 from stockbook.models.depletion.observations import rough_catches
@@ -57,7 +57,7 @@ def test_sampled_density_is_the_papers_times_the_jacobian(reference_inputs, by_c
         season, landings=season.landings.drop(5).reset_index(drop=True)
     )  # one fleet stays in port
     days, count, samples = season.days, len(season.landings), len(season.counts)
-    data = start.lay_out(season, curve)[1]
+    data = integrated.lay_out(season, curve)[1]
     model = Integrated(days, count, 1, samples, by_catch)
     landing = ("real_landing", "day", "effort", "unknown_effort", "buckets", "bucket_kg")
     data = data._replace(
@@ -79,14 +79,18 @@ def test_sampled_density_is_the_papers_times_the_jacobian(reference_inputs, by_c
     jacobian, density = jax.jit(jax.jacfwd(natural)), jax.jit(model)
     for left, unrecruited in ((0.5, 0.1), (2, 0.3), (0.02, 0.01), (30, 0.5)):
         caught = rough_catches(season, curve)
-        x = start.guess(
-            replace(model, by_catch=True), data, season, caught, start.Trial(left, unrecruited, 3)
+        x = integrated.guess(
+            replace(model, by_catch=True),
+            data,
+            season,
+            caught,
+            integrated.Trial(left, unrecruited, 3),
         )
         if not by_catch:
             initial, errors = (1 + left) * caught.sum(), rng.normal(size=count)
-            x = start.changed(model, x, abundance=np.log(initial), eta0=-6.0, fishing=errors)
+            x = integrated.changed(model, x, abundance=np.log(initial), eta0=-6.0, fishing=errors)
         x = x + rng.normal(0, 0.02, len(x))
-        p = jax.device_get(start.trajectory(model, x, data).named())
+        p = jax.device_get(integrated.trajectory(model, x, data).named())
         plain, shares = plain_density(p, season, curve)
         plain += schools.log_likelihood(
             np.log(shares)[data.sample_day], p["scale"], p["sd_zeta"], data.schools

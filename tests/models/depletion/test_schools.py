@@ -7,14 +7,14 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import softmax
 
-from stockbook.models.depletion import poisson_lognormal, schools
+from stockbook.models.depletion import schools
 
 
 @pytest.mark.parametrize("sd", [0.3, 1.23, 4.0])
 def test_the_spline_is_the_poisson_lognormal(sd):
     counts = np.array([0, 1, 3, 20, 100, 350.0])
-    splines = [poisson_lognormal.tabulate(count[None], np.array(True)) for count in counts]
-    log_probability = jax.jit(poisson_lognormal.log_probability)
+    splines = [schools.tabulate_splines(count[None], np.array(True)) for count in counts]
+    log_probability = jax.jit(schools.log_probability)
     for shift in (-3, -0.4, 0, 1):
         log_mean = np.log(counts + 1) + shift
         found = [

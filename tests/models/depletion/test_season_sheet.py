@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stockbook.models.depletion.quantities import BELOW_REFERENCE_POINT, PARAMETERS
+from stockbook.models.depletion.outcome import BELOW_REFERENCE_POINT, PARAMETERS
 from stockbook.models.depletion.sections.season import methods_table
 from stockbook.models.depletion.sections.small_charts import stock_by_day
 from stockbook.report import number

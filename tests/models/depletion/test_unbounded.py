@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stockbook.models.depletion.sampling import is_unbounded
+from stockbook.models.depletion.estimate import is_unbounded
 from stockbook.models.depletion.sections.season import methods_table, methods_verdict
 from stockbook.sections.sheet import sheet_of_fit
 

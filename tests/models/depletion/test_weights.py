@@ -6,7 +6,7 @@ from helpers import ROOT
 
 import stockbook
 from stockbook.models.depletion.data import arrange
-from stockbook.models.depletion.weights import fit_length_weight, mean_weights
+from stockbook.models.depletion.season import fit_length_weight, mean_weights
 from stockbook.sections.sheet import sheet_of_fit
 from stockbook.stocks.vintages import read_inputs
 

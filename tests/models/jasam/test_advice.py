@@ -9,8 +9,7 @@ from made_up import runs_of
 
 from stockbook import sections
 from stockbook.advice import per_recruit
-from stockbook.models.jasam.advice import adviser_of, highest_spawner_m
-from stockbook.models.jasam.population import Crabs, numbers_after
+from stockbook.models.jasam.advice import Crabs, adviser_of, highest_spawner_m, numbers_after
 from stockbook.sections.forecasts import size_by_year
 from stockbook.sections.sheet import sheet_of_fit
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from stockbook import sections
-from stockbook.models.jasam.setup import prepare
-from stockbook.report.first_checks import first_checks
+from stockbook.models.jasam.fit import prepare
+from stockbook.report.checklist import first_checks
 from stockbook.report.review import Review
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink

@@ -6,7 +6,7 @@ import pytest
 from helpers import copy_stock, edit_settings
 
 import stockbook
-from stockbook.models.jasam.setup import prepare
+from stockbook.models.jasam.fit import prepare
 from stockbook.stocks.vintages import read_inputs
 
 

@@ -6,9 +6,8 @@ from scipy.special import expit
 
 from stockbook.inference.laplace import evaluate
 from stockbook.inference.mode import TIGHT
-from stockbook.models.jasam.parameters import TYINGS
-from stockbook.models.jasam.processes import f_correlation_logits
-from stockbook.models.jasam.setup import prepare
+from stockbook.models.jasam.fit import TYINGS, prepare
+from stockbook.models.jasam.model import f_correlation_logits
 
 
 @pytest.mark.slow

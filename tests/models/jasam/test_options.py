@@ -9,9 +9,8 @@ from stockbook.inference.descent import Surface
 from stockbook.inference.laplace import evaluate
 from stockbook.inference.mode import TIGHT
 from stockbook.inference.state_space import by_year, unpack
-from stockbook.models.jasam.likelihood import Jasam
-from stockbook.models.jasam.parameters import TYINGS
-from stockbook.models.jasam.setup import prepare
+from stockbook.models.jasam.fit import TYINGS, prepare
+from stockbook.models.jasam.model import Jasam
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stockbook.diagnostics.refits import simulate_observations
-from stockbook.models.jasam.setup import prepare
+from stockbook.models.jasam.fit import prepare
 
 pytestmark = pytest.mark.slow
 

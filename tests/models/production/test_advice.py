@@ -8,7 +8,7 @@ from helpers import edit_settings
 
 import stockbook
 from stockbook import sections
-from stockbook.models.production.forecast import Biomass, reference_points
+from stockbook.models.production.advice import Biomass, reference_points
 
 SCHAEFER = {
     "advice_rule": "model",

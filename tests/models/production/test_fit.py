@@ -8,12 +8,11 @@ from production_coverage import outcomes
 
 import stockbook
 from stockbook.diagnostics import refits
-from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.residuals import residuals_of
-from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.models.production.likelihood import growth, msy_points, shape_and_rate
+from stockbook.diagnostics.retrospective import Retrospective, hindcast
+from stockbook.models.production.data import series_of
+from stockbook.models.production.model import growth, msy_points, shape_and_rate
 from stockbook.models.production.sections.estimates import changes_in_biomass
-from stockbook.models.production.setup import series_of
 from stockbook.stocks.vintages import read_inputs
 
 PRIORS = {"n": [2, 0.5], "index_to_process": [1, 0.5]}

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from stockbook.diagnostics import refits
-from stockbook.diagnostics.hindcast import hindcast
-from stockbook.diagnostics.retrospective import Retrospective
+from stockbook.diagnostics.retrospective import Retrospective, hindcast
 
 pytestmark = pytest.mark.slow
 

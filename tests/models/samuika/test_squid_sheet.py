@@ -8,7 +8,7 @@ import pytest
 from helpers import copy_stock
 
 import stockbook
-from stockbook.models.samuika.names import in_words
+from stockbook.models.samuika.fit import in_words
 from stockbook.models.samuika.sections.no_regimes import far_refits, without_regimes
 from stockbook.models.samuika.sections.regimes import kobe_of, regime_verdict
 from stockbook.models.samuika.sections.status import (

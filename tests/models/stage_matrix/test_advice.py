@@ -2,7 +2,7 @@
 
 import pytest
 
-from stockbook.models.stage_matrix.cuts import Lever, cut_to_stop_decline
+from stockbook.models.stage_matrix.model import Lever, cut_to_stop_decline
 from stockbook.models.stage_matrix.sections.management import headline
 
 

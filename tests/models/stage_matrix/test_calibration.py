@@ -1,13 +1,15 @@
 """The calibration against published results, and when it runs."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 from helpers import copy_stock
 
 import stockbook
-from stockbook.models.stage_matrix import fitted, scenarios
-from stockbook.models.stage_matrix.calibration import results
-from stockbook.models.stage_matrix.long_run import growth_rate
+from stockbook.models.stage_matrix import scenarios
+from stockbook.models.stage_matrix.fit import results
+from stockbook.models.stage_matrix.model import growth_rate
 from stockbook.models.stage_matrix.rates import seasonal
 
 
@@ -24,7 +26,7 @@ def test_calibration_meets_its_targets_and_the_results_it_did_not_use(shrimp, fi
 
 
 def test_entered_values_run_no_calibration(tmp_path, monkeypatch):
-    monkeypatch.setattr(fitted, "calibrate", None)
+    monkeypatch.setattr(import_module("stockbook.models.stage_matrix.fit"), "calibrate", None)
     maturation = {
         "spring_small": 0.1,
         "spring_large": 0.2,

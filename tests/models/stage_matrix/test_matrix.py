@@ -3,10 +3,15 @@
 import numpy as np
 import pytest
 
-from stockbook.models.stage_matrix import life_history
+from stockbook.models.stage_matrix import rates
 from stockbook.models.stage_matrix.assumptions import Assumptions
-from stockbook.models.stage_matrix.long_run import elasticities, growth_rate, stable_state
-from stockbook.models.stage_matrix.matrix import projection, two_lineages
+from stockbook.models.stage_matrix.model import (
+    elasticities,
+    growth_rate,
+    projection,
+    stable_state,
+    two_lineages,
+)
 from stockbook.models.stage_matrix.rates import rates_of, seasonal
 
 
@@ -53,7 +58,7 @@ def test_every_entry_is_that_of_section_a1(seed):
     a = Assumptions(
         natural_survival=values[0], discard_survival=values[1], landing_survival=values[2]
     )
-    expected = section_a1(*values, life_history.growth_shares(a.growth_curve))
+    expected = section_a1(*values, rates.growth_shares(a.growth_curve))
     np.testing.assert_allclose(projection(rates_of(a, values[3:])), expected, rtol=1e-12)
 
 

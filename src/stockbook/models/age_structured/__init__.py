@@ -1,17 +1,13 @@
 """Stocks with catch at age: the agency's VPA and the state-space SAM, on one set of tables.
 
-tables, layout, data, indices   from the files to arrays of years by ages
-units, doubts                   their units, and values that are probably wrong
-plus_group                      pooling the oldest ages, and a plus group whose age changes
-vpa/                            cohort analysis: the recursion, the last year's F, the tuning
-sam/                            Nielsen and Berg (2014): the equations and their set-up
-fitted                          one fit, by either method
-parameter_words                 their parameters, as the report names them
-population, advice              reference points and forecasts
-closed_loop/                    the advice, tested with a refit in each simulated year
-formats/                        the agency's workbook, frasyr's and Lowestoft files, for `import`
-simulator, coverage_study       stocks with a known truth, and how often forecasts hold it
-sections/                       the report's tables, charts and sentences
+tables, data, indices       from the files to arrays of years by ages
+vpa/                        cohort analysis: the recursion, the last year's F, the tuning
+sam/                        Nielsen and Berg (2014): the equations and their fit
+fit, quantities             one fit by either method, and what both estimate
+advice                      reference points and forecasts
+closed_loop/                the advice, tested with a refit in each simulated year
+simulator, coverage_study   stocks with a known truth, and how often forecasts hold it
+sections/                   the report's tables, charts and sentences
 """
 
 from stockbook.advice.equations import OF_A_POPULATION
@@ -23,9 +19,8 @@ from .assumptions import Assumptions
 from .closed_loop.evaluation import evaluate
 from .closed_loop.plan import read_plan
 from .coverage_study import coverage_study
-from .doubts import doubts
-from .fitted import check, fit
-from .formats import import_folder
+from .data import doubts
+from .fit import check, fit
 from .simulator import Simulation, simulate
 from .tables import TABLES, ahead, cut
 
@@ -55,5 +50,4 @@ MODEL = Model(
     evaluate=evaluate,
     check_plan=read_plan,
     simulator=Simulator(Simulation, simulate),
-    importer=import_folder,
 )

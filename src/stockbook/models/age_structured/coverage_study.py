@@ -17,7 +17,7 @@ from stockbook.stocks.year import Inputs
 
 from .advice import adviser_of
 from .assumptions import Assumptions
-from .fitted import fit
+from .fit import fit
 from .simulator import Simulation, simulate
 
 ASSESSMENTS = 200

@@ -18,7 +18,7 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions, IndexAssumptions
 from .data import AgeData, age_range
-from .plus_group import added_up
+from .tables import added_up
 
 TRACKED = {"number": N_("number"), "biomass": N_("biomass"), "ssb": N_("SSB")}
 TRACKED["selected-biomass"] = N_("selected biomass")

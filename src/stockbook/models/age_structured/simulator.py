@@ -12,11 +12,11 @@ from stockbook.advice.assumptions import AdoptedCurve
 from stockbook.advice.equations import share_caught
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Number, Period, Positive, Share, Whole, Year
-from stockbook.runtime.digits import rounded
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import rounded
 
+from .advice import Ages
 from .assumptions import Ages as AgeRange
-from .population import Ages
 
 COLUMNS = {
     "catch": ["year", "age", "number"],

@@ -2,19 +2,16 @@
 
 To find one of the paper's equations, search this folder for its name, such as "equation 37".
 
-    data, season, doubts, prepare     from the tables to a season that is ready to fit
-    weights                           from buckets to numbers of fish
-    conventional, point_estimates     DeLury's and Phiri's models
-    processes, schools, priors        the integrated model's equations
-    observations, integrated, start   its data, its density and its starting point
-    estimate, sampling, fitted        one season by one method
-    indices, predictive               what follows from the integrated model's draws
-    days_left, advice, closing_study  how many more days can be fished, and a test of that
-    published, years, history,        across years
-    environment
-    simulator, simulation_study       seasons with a known truth
-    assessment, history_assessment    what a season, or published years, say to a manager
-    sections/                         the reports' tables, charts and sentences
+    season, data                  from the tables to a season that is ready to fit
+    conventional                  DeLury's and Phiri's models
+    processes, schools, priors    the integrated model's equations
+    observations, integrated      its data, its density and its starting point
+    estimate, outcome, fit        one season by one method
+    posterior                     what follows from the integrated model's draws
+    years                         estimates across years
+    days_left, advice             how many more days can be fished, and what to tell a manager
+    simulator, *_study            seasons with a known truth, and tests of the methods on them
+    sections/                     the reports' tables, charts and sentences
 """
 
 from stockbook.advice.assessment import Assessment
@@ -22,13 +19,11 @@ from stockbook.stocks.fit import Fit
 from stockbook.stocks.model import Model, Simulator
 from stockbook.stocks.year import Inputs
 
-from .assessment import assess_season
+from .advice import assess_history, assess_season
 from .assumptions import EQUATIONS, Assumptions
 from .closing_study import closing_study
-from .data import TABLES
-from .doubts import doubts
-from .fitted import SeasonFit, check, fit
-from .history_assessment import assess_history
+from .data import TABLES, doubts
+from .fit import SeasonFit, check, fit
 from .season import cut
 from .simulation_study import study
 from .simulator import Simulation, simulate

@@ -16,8 +16,7 @@ from stockbook.stocks.year import Inputs
 from .assumptions import ISE_BAY_REFERENCE_POINT, Assumptions
 from .data import arrange
 from .days_left import LEAST_TAKEN, project, share_taken
-from .estimate import estimate
-from .sampling import Effort
+from .estimate import Effort, estimate
 from .simulation_study import study_season, without_its_data
 from .simulator import LENGTH_WEIGHT, Simulated
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from . import schools
 from .assumptions import LengthWeight
-from .season import LENGTHS, Season
-from .weights import class_weights, numbers_caught
+from .season import LENGTHS, Season, class_weights, numbers_caught
 
 WELL_SAMPLED = 0.002  # of all the fish measured
 

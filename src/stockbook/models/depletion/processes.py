@@ -14,8 +14,7 @@ from jax.nn import sigmoid
 from stockbook.inference.state_space import normal_log_density
 from stockbook.inputs.equations import USUAL, Equations
 
-from .season import CLASSES, LENGTHS
-from .weights import OKU_PER_KG_AT_1G
+from .season import CLASSES, LENGTHS, OKU_PER_KG_AT_1G
 
 Values = Array | np.ndarray
 """Data are NumPy's arrays, and become JAX's inside a compiled function."""

@@ -17,9 +17,8 @@ from stockbook.stocks.year import Inputs
 from . import simulator
 from .assumptions import Assumptions
 from .data import arrange
-from .estimate import estimate
+from .estimate import Effort, estimate
 from .outcome import ABUNDANCES
-from .sampling import Effort
 from .simulator import BUCKET_KG, LENGTH_WEIGHT, SCENARIOS, simulate_season
 
 EFFORT = Effort(Assumptions().draws, seed=0)

@@ -17,8 +17,7 @@ from stockbook.inputs.settings import Whole, Year
 from .assumptions import LengthWeight
 from .processes import LN9, bucket_sd
 from .schools import school_composition
-from .season import CLASSES, LENGTHS
-from .weights import OKU_PER_KG_AT_1G, class_weights
+from .season import CLASSES, LENGTHS, OKU_PER_KG_AT_1G, class_weights
 
 # Table A1.
 BUCKET_KG = {"Mie": 30.0, "Aichi": 18.0}

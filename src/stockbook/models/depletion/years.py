@@ -1,17 +1,182 @@
-"""Each year's estimates in one table: published ones, or those of a stock's own seasons."""
+"""Estimates across years, published or our own: their trends, stock and recruitment, and their
+correlations with the environment. Equations are numbered as in the paper.
+"""
+
+from math import comb
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize_scalar
+from scipy.signal import find_peaks
+from scipy.stats import spearmanr
 
-from stockbook.runtime.sentences import N_
+from stockbook.advice.curves import SHAPES, Curve
+from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.fit import Fit
 from stockbook.stocks.stock import Stock
 
 from .assumptions import Assumptions
-from .fitted import SeasonFit
-from .history import relative_efficiency
-from .quantities import LABELS, OKU, PARAMETERS
-from .weights import condition_factor
+from .fit import SeasonFit
+from .outcome import LABELS, OKU, PARAMETERS
+from .season import condition_factor
+
+FEWEST_YEARS = 5
+
+
+def reproductive_efficiency(next_initial: pd.Series, final: pd.Series) -> pd.Series:
+    """Equation 92: the next year's initial stock, for each fish left at the end of this one."""
+    return next_initial / final
+
+
+def relative_efficiency(next_initial: pd.Series, expected_initial: float) -> pd.Series:
+    """Equation 93: the next year's initial stock over the expected one, both in oku."""
+    return next_initial / expected_initial
+
+
+def runs_test(values: np.ndarray) -> float:
+    """The exact chance of so few runs about the median: small where there is a trend."""
+    above = values > np.median(values)
+    high, low = np.count_nonzero(above), np.count_nonzero(~above)
+    if not high:
+        return np.nan
+
+    def orders(high_runs: int, low_runs: int) -> int:
+        return comb(high - 1, high_runs - 1) * comb(low - 1, low_runs - 1)
+
+    observed_runs = 1 + np.count_nonzero(above[1:] != above[:-1])
+    count = 0
+    for runs in range(2, observed_runs + 1):
+        fewer, more = runs // 2, (runs + 1) // 2
+        count += orders(fewer, more) + orders(more, fewer)
+    return count / comb(high + low, high)
+
+
+def fit_curves(form: str, adults: np.ndarray, young: np.ndarray) -> list[Curve]:
+    """Every local optimum of least squares on the natural scale, best first, with b above zero.
+
+    There is none where b runs to the end of its range: the curve is then flat, or a line.
+    """
+
+    def shape(log_b: float) -> np.ndarray:
+        return adults * SHAPES[form](adults / np.exp(log_b), np)
+
+    def best_a(log_b: float) -> float:
+        unscaled = shape(log_b)
+        return unscaled @ young / max(unscaled @ unscaled, 1e-300)
+
+    def squares(log_b: float) -> float:
+        return ((young - best_a(log_b) * shape(log_b)) ** 2).sum()
+
+    grid = np.log(np.geomspace(adults.min() / 1e3, adults.max() * 1e3, 300))
+    closeness = [-squares(log_b) / (young @ young) for log_b in grid]
+    peaks, _properties = find_peaks(closeness, prominence=1e-6)
+    optima = [minimize_scalar(squares, bounds=grid[[peak - 1, peak + 1]]).x for peak in peaks]
+    return [Curve(form, best_a(log_b), np.exp(log_b)) for log_b in sorted(optima, key=squares)]
+
+
+def mean_square_error(curve: Curve, adults: np.ndarray, young: np.ndarray) -> float:
+    """Of the young about the curve, to compare with their variance."""
+    return np.mean((young - curve(adults)) ** 2)
+
+
+def proportional(adults: np.ndarray, young: np.ndarray) -> Curve | None:
+    """The line through the origin that both curves tend to, if it fits better than the mean."""
+    line = Curve("beverton-holt", adults @ young / (adults @ adults), np.inf)
+    return line if mean_square_error(line, adults, young) < young.var() else None
+
+
+# Yearly series of the environment, and their correlations with the stock.
+
+
+NOT_GIVEN = -1.0  # a month or a depth: pandas would drop a blank key
+_BLANKS = {"month": NOT_GIVEN, "depth": NOT_GIVEN, "station": "", "cast": "down"}
+
+
+class Correlation(NamedTuple):
+    """Spearman's, which is NaN where the years are too few or a series is constant."""
+
+    years: int
+    rho: float
+    p_value: float
+
+
+def fill_casts(values: np.ndarray) -> np.ndarray:
+    """Equation B-1: replace NaN by its mean given the rest of its row, as multivariate normal.
+
+    The means and covariances are fitted by expectation-maximisation.
+    """
+    missing = np.isnan(values)
+    filled = np.where(missing, np.nanmean(values, axis=0), values)
+    # Filled values lack the scatter of real ones, so it is added back to the covariance.
+    scatter = np.diag(missing.mean(axis=0) * np.nanvar(values, axis=0))
+    for _step in range(200):
+        mean = filled.mean(axis=0)
+        covariance = np.atleast_2d(np.cov(filled.T, bias=True)) + scatter
+        scatter = np.zeros_like(covariance)
+        for gap in np.unique(missing[missing.any(axis=1)], axis=0):
+            rows, known = (missing == gap).all(axis=1), ~gap
+            precision = np.linalg.pinv(covariance[np.ix_(known, known)])
+            slope = precision @ covariance[np.ix_(known, gap)]
+            departures = filled[np.ix_(rows, known)] - mean[known]
+            filled[np.ix_(rows, gap)] = mean[gap] + departures @ slope
+            unexplained = covariance[np.ix_(gap, gap)] - covariance[np.ix_(gap, known)] @ slope
+            scatter[np.ix_(gap, gap)] += rows.mean() * unexplained
+    return filled
+
+
+def _one_station(rows: pd.DataFrame) -> pd.DataFrame:
+    """One variable's year, month, depth and value: from downcasts, unless there are none."""
+    visits = rows.pivot_table(index=["year", "month"], columns=["cast", "depth"], values="value")
+    casts = set(visits.columns.get_level_values("cast"))
+    if len(casts) == 2:
+        visits.iloc[:] = fill_casts(visits.to_numpy())
+    chosen = visits["down" if "down" in casts else "up"]
+    return chosen.stack().dropna().rename("value").reset_index()
+
+
+def _series_name(variable: str, month: float, depth: float) -> str:
+    blanks = {"variable": variable, "month": f"{month:g}", "depth": f"{depth:g}"}
+    if month != NOT_GIVEN and depth != NOT_GIVEN:
+        return _("{variable}, month {month}, {depth} m", **blanks)
+    if month != NOT_GIVEN:
+        return _("{variable}, month {month}", **blanks)
+    if depth != NOT_GIVEN:
+        return _("{variable}, {depth} m", **blanks)
+    return variable
+
+
+def environment_series(table: pd.DataFrame) -> pd.DataFrame:
+    """Years by series: each variable, month and depth, averaged over stations.
+
+    Downcasts are used, and a missing one is filled from the other casts of that visit.
+    """
+    table = table.dropna(subset="value").copy()
+    for column, blank in _BLANKS.items():
+        table[column] = table[column].fillna(blank) if column in table else blank
+    stations = [
+        _one_station(rows).assign(variable=variable)
+        for (variable, _station), rows in table.groupby(["variable", "station"])
+    ]
+    if not stations:
+        return pd.DataFrame()
+    wide = pd.concat(stations).pivot_table(
+        index="year", columns=["variable", "month", "depth"], values="value"
+    )
+    return wide.set_axis([_series_name(*keys) for keys in wide.columns], axis=1)
+
+
+def correlation(first: pd.Series, second: pd.Series) -> Correlation:
+    """Over the years that both series have."""
+    both = pd.concat([first, second], axis=1).dropna()
+    if len(both) < FEWEST_YEARS or (both.nunique() < 2).any():
+        return Correlation(len(both), np.nan, np.nan)
+    found = spearmanr(both.iloc[:, 0], both.iloc[:, 1])
+    return Correlation(len(both), found.statistic, found.pvalue)
+
+
+# Each year's estimates in one table: published ones, or those of a stock's own seasons.
+
 
 TITLES = {
     **LABELS,

@@ -1,17 +1,17 @@
 """The agency's type-2 rule, for stocks with only a catch and an index (FRA-SA-2023-ABCWG02-04).
 
 data       the two tables. The equations are in advice/index_rule.py
-fitted     the rule applied to one year, and to the years before it
+fit        the rule applied to one year and to those before it, and its advice
 sections/  the report's tables, charts and sentences
 """
 
-from stockbook.advice.index_keys import IndexRuleAssumptions
+from stockbook.advice.index_rule import IndexRuleAssumptions
 from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.catch_and_index import cut
 from stockbook.stocks.model import Model
 
 from .data import TABLES, arrange, doubts
-from .fitted import assess, fit
+from .fit import assess, fit
 
 MODEL = Model(
     tables=TABLES,

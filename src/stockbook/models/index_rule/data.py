@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stockbook.advice.index_keys import IndexRuleAssumptions as Assumptions
 from stockbook.advice.index_rule import FEWEST_VALUES, IndexRule
+from stockbook.advice.index_rule import IndexRuleAssumptions as Assumptions
 from stockbook.assessing.index_advice import check_keys
 from stockbook.inputs import InputError, where
 from stockbook.runtime.messages import (

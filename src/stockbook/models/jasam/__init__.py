@@ -5,11 +5,9 @@ from stockbook.stocks.model import Model
 
 from .advice import assess
 from .assumptions import Assumptions
-from .data import TABLES, cut
-from .doubts import doubts
-from .fitted import fit
+from .data import TABLES, cut, doubts
+from .fit import check, fit
 from .selection import select
-from .setup import check
 
 MODEL = Model(
     tables=TABLES,

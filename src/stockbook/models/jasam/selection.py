@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.inference.edge import short_of_breakdown
-from stockbook.inference.optimise import optimise
+from stockbook.inference.optimise import optimise, short_of_breakdown
 from stockbook.inference.problem import Optimum, Problem
 from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
@@ -21,11 +20,9 @@ from stockbook.stocks.search import rank, score, search_of, select_command
 from stockbook.stocks.setup import Setup
 from stockbook.stocks.year import Inputs
 
+from .advice import biomass_two_years_on
 from .assumptions import Assumptions
-from .fitted import CrabFit
-from .parameters import TYINGS
-from .population import biomass_two_years_on
-from .setup import prepare
+from .fit import TYINGS, CrabFit, prepare
 
 PROCESSES, CRITERIA = ("constant", "rw1", "rw2"), ("aic", "bic")
 SHARED = ("cv_multiplier", "catch_limit", "shock_year", "fixed")

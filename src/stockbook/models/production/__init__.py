@@ -1,9 +1,8 @@
 """Surplus production: a state-space Pella-Tomlinson model of a catch and one or more indices.
 
-likelihood  the equations
-setup       from the tables to a model that is ready to fit
-fitted      the fit, and the warnings about it
-doubts      data and priors that are probably wrong, or say too little
+data        the tables and the priors, and any that are probably wrong or say too little
+model       the equations
+fit         from the data to a fit, and the warnings about it
 advice      the index rule on the biomass, or the harvest rule on a forecast
 sections/   the report's own tables, charts and sentences
 """
@@ -14,9 +13,8 @@ from stockbook.stocks.model import Model, Simulator
 
 from .advice import assess, check
 from .assumptions import Assumptions
-from .doubts import doubts
-from .fitted import fit
-from .setup import TABLES
+from .data import TABLES, doubts
+from .fit import fit
 from .simulator import Simulation, simulate
 
 MODEL = Model(

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from stockbook import inputs
 from stockbook.advice.assumptions import BetaByYear, ByYear, ChangeLimit, Count, Runs
-from stockbook.advice.index_keys import IndexRuleAssumptions, usual_limit
+from stockbook.advice.index_rule import IndexRuleAssumptions, usual_limit
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Positive, Year
 from stockbook.inputs.unused import ruled_out_by

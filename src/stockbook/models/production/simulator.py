@@ -8,9 +8,9 @@ from pydantic import Field
 
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Amount, Period, Positive, Whole, Year
-from stockbook.runtime.digits import rounded
+from stockbook.runtime.words import rounded
 
-from .likelihood import growth, msy_points, shape_and_rate
+from .model import growth, msy_points, shape_and_rate
 
 
 class SimulatedIndex(Assumptions):

@@ -6,9 +6,8 @@ from stockbook.stocks.model import Model, Simulator
 from . import messir
 from .advice import assess, check
 from .assumptions import Assumptions
-from .data import TABLES, cut
-from .doubts import doubts
-from .fitted import fit
+from .data import TABLES, cut, doubts
+from .fit import fit
 from .selection import select
 from .simulator import Simulation, simulate
 

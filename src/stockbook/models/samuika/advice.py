@@ -15,26 +15,23 @@ from stockbook.advice.assessment import Assessment, TimeSeries, about_the_advice
 from stockbook.advice.curves import Curve
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import ABC_AFTER
-from stockbook.advice.future_biology import as_changes
-from stockbook.advice.population import Population, Season
+from stockbook.advice.population import Population, Season, as_changes
 from stockbook.advice.projection import Multiplier
 from stockbook.advice.reference_points import Averaging, steady_spawners
 from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
 from stockbook.assessing.assess import assessment_of
 from stockbook.assessing.checks import check_adopted_f, check_future_biology, check_years
 from stockbook.assessing.curve_choice import with_model_curve
-from stockbook.assessing.history import USUAL_LAG
+from stockbook.assessing.warnings import USUAL_LAG
 from stockbook.inputs import did_you_mean
 from stockbook.inputs.equations import USUAL, Equations
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import N_, _, stock_name
-from stockbook.runtime.words import listed
+from stockbook.runtime.words import listed, plain_digits
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
-from .fitted import SquidFit
-from .setup import prepare
+from .fit import SquidFit, prepare
 
 
 @dataclass(frozen=True)

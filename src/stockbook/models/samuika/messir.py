@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from stockbook.runtime.storage import to_csv
-from stockbook.stocks.fetch import download, write_unless_edited
+from stockbook.stocks.downloads import download, write_unless_edited
 
 COMMIT = "94bbea23cc58195a4e626b15a0e925f5f39841ae"
 URL = f"https://raw.githubusercontent.com/ShotaNishijima/messir/{COMMIT}/inst/csv"

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockbook.inference.edge import short_of_breakdown
-from stockbook.inference.optimise import optimise
+from stockbook.inference.optimise import optimise, short_of_breakdown
 from stockbook.inference.problem import Optimum, Problem
 from stockbook.inference.state_space import unpack
 from stockbook.inputs import InputError
@@ -22,8 +21,7 @@ from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
 from .data import SquidData, arrange
-from .parameters import regime_name
-from .setup import prepare
+from .fit import prepare, regime_name
 
 SEARCHED = ("shifts", "regimes", "per_regime", "per_stock")
 SHARED = ("m", "stock_recruit", "catch_equation", "fixed")

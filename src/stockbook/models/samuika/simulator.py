@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from stockbook.advice.equations import share_caught
 from stockbook.inputs import Assumptions
 from stockbook.inputs.settings import Number, Period, Positive, Whole, Year
-from stockbook.runtime.digits import rounded
 from stockbook.runtime.sentences import _
+from stockbook.runtime.words import rounded
 
 
 class SimulatedIndex(Assumptions):

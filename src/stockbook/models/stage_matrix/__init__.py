@@ -2,19 +2,17 @@
 
 Sections and equations are those of the paper's supplement:
 
-    A1, S1, S17-S26   matrix.py        survival, growth, spawning and recruitment
-    A2                life_history.py  growth, clutch sizes and survival from fishing
-    A2-A3, S3-S6      landings.py      landings, and the population behind them
-    B1-B5             scenarios.py     with the wider mesh of S7-S16 in escape.py
+    A2, A3, B2, S3-S16   rates.py       growth, clutch sizes, fishing, landings and a wider mesh
+    A1, S1, S17-S26      model.py       survival, growth, spawning and recruitment
+    B1-B5                scenarios.py   the supplement's scenarios
 """
 
 from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.model import Model
 
-from .assessment import assess
-from .assumptions import Assumptions
-from .doubts import doubts
-from .fitted import check, fit
+from .advice import assess
+from .assumptions import Assumptions, doubts
+from .fit import check, fit
 
 MODEL = Model(
     tables=[],

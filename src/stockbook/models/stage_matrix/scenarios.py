@@ -7,10 +7,17 @@ import numpy as np
 from stockbook.runtime.sentences import _
 
 from .assumptions import Assumptions, GrowthCurve, LarvalSurvival
-from .escape import WIDER_MESH
-from .long_run import stable_state
-from .matrix import larvae, projection, recruits, two_lineages
-from .rates import FALLING_WITH_AGE, RISING_WITH_AGE, Rates, by_age, rates_of, seasonal, shifted
+from .model import larvae, projection, recruits, stable_state, two_lineages
+from .rates import (
+    FALLING_WITH_AGE,
+    RISING_WITH_AGE,
+    WIDER_MESH,
+    Rates,
+    by_age,
+    rates_of,
+    seasonal,
+    shifted,
+)
 from .stages import by_season
 
 # Not published. The report marks whatever rests on them.

@@ -10,10 +10,9 @@ from typing import Any
 
 from stockbook.diagnostics.refits import leave_out
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.model import package_of
-from stockbook.stocks.series_fit import SeriesFit
 
 from ..checklist import Finding
 from . import peels, refits, residuals

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics.hindcast import hindcast
-from stockbook.diagnostics.retrospective import PEELS, Retrospective
+from stockbook.diagnostics.retrospective import PEELS, Retrospective, hindcast
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Exhibit, Figure
@@ -18,8 +17,7 @@ from stockbook.runtime.messages import (
 )
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
 from stockbook.runtime.words import listed, number, percent, plain
-from stockbook.stocks.fit import Headline
-from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.fit import Headline, SeriesFit
 
 LONG_LIVED_RHO, SHORT_LIVED_RHO = (-0.15, 0.20), (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
 YEARS_BY_AGE = 15

@@ -14,7 +14,7 @@ import pandas as pd
 from stockbook.advice.assessment import Absent
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints
 from stockbook.assessing.adviser import Adviser
-from stockbook.assessing.amounts import doubtful_amounts, doubtful_catch
+from stockbook.assessing.warnings import doubtful_amounts, doubtful_catch
 from stockbook.inputs import InputError
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.hashes import digest
@@ -24,13 +24,13 @@ from stockbook.stocks.fit import fit_inputs
 from stockbook.stocks.trial import Trial
 from stockbook.stocks.year import Inputs
 
-from ..advice import adviser_of
+from ..advice import Ages, adviser_of
 from ..assumptions import Assumptions
-from ..fitted import AgeFit
-from ..population import Ages
-from . import measures, saved
+from ..fit import AgeFit
+from . import saved
+from .future_data import Records, Schedule
 from .kept import kept_files
-from .loop import BYCATCH, OnTheTrueSsb, Runs, run_loop
+from .loop import BYCATCH, OnTheTrueSsb, Runs, performance, run_loop, trajectories
 from .plan import (
     ASSESSMENT,
     BASE,
@@ -43,9 +43,7 @@ from .plan import (
     read_plan,
 )
 from .procedures import Assessed, ByIndex, ConstantCatch, Forecaster, KnownState, Procedure
-from .records import Records
 from .refits import FutureYear, SamRefits, refits_of
-from .schedule import Schedule
 from .world import TrueStock, World, with_recruitment
 
 TOGETHER, ONE_BY_ONE = 500, 10
@@ -200,15 +198,15 @@ def _tables(loop: Loop, tasks: list[Record], results: list[Record]) -> dict[str,
     batches: dict[tuple[str, str], list[Record]] = {}
     for task, result in zip(tasks, results, strict=True):
         batches.setdefault((task["world"], task["procedure"]), []).append(result)
-    performance, trajectories = {}, {}
+    measures, by_year = {}, {}
     for names, parts in batches.items():
         runs = Runs(*(np.hstack([part[name] for part in parts]) for name in Runs._fields))
         world = loop.worlds[names[0]]
-        performance[names] = measures.performance(runs, world.points)
-        trajectories[names] = measures.trajectories(runs, world.points, world.schedule.today)
+        measures[names] = performance(runs, world.points)
+        by_year[names] = trajectories(runs, world.points, world.schedule.today)
     return {
         name: pd.concat(frames, names=["world", "procedure", ""]).droplevel("").reset_index()
-        for name, frames in zip(saved.TABLES, (performance, trajectories), strict=True)
+        for name, frames in zip(saved.TABLES, (measures, by_year), strict=True)
     }
 
 

@@ -11,9 +11,9 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv
 
 from ..tables import TABLES
+from .future_data import Records
 from .loop import run_loop
 from .procedures import Assessed
-from .records import Records
 from .world import TrueStock, World
 
 

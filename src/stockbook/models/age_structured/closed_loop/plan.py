@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from stockbook import inputs as checked
-from stockbook.advice.index_keys import IndexRuleAssumptions
+from stockbook.advice.index_rule import IndexRuleAssumptions
 from stockbook.inputs import InputError, Problems, did_you_mean, yaml_file
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES

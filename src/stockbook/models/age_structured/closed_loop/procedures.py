@@ -11,14 +11,14 @@ import pandas as pd
 
 from stockbook.advice.dynamics import Recruiting, Start, expected_errors
 from stockbook.advice.forecast import Outlook
-from stockbook.advice.future_biology import until
 from stockbook.advice.index_rule import IndexRule
+from stockbook.advice.population import until
 from stockbook.advice.rule import ABC_AFTER, within_limit
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.inputs.values import fold
 
+from ..advice import Ages
 from ..data import AgeData, future_changes
-from ..population import Ages
 from ..vpa.recursion import Cohorts
 from ..vpa.setup import assumed_cells
 from .plan import IndexKeys

@@ -17,18 +17,17 @@ from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
 from ..data import AgeData, arrange
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..indices import IndexSeries, arrange_indices
 from ..quantities import at_age
-from ..sam import setup as sam
-from ..sam.likelihood import Sam
+from ..sam import fit as sam
+from ..sam.model import Sam
 from ..vpa.fit import VpaFit
 from ..vpa.recursion import Cohorts, rows_of
 from ..vpa.setup import Vpa
 from ..vpa.setup import prepare as prepare_vpa
 from ..vpa.tuning import ROUGH, Tuning
-from .records import Records
-from .schedule import Samples, Schedule
+from .future_data import Records, Samples, Schedule
 from .world import TrueStock
 
 

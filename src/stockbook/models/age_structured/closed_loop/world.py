@@ -17,17 +17,15 @@ from stockbook.inputs import InputError
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
 
-from ..advice import drawn_cohorts
+from ..advice import Ages, drawn_cohorts
 from ..data import arrange
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..indices import Catchabilities, IndexSeries, arrange_indices
-from ..population import Ages
 from ..quantities import at_age
 from ..vpa.fit import VpaFit
 from ..vpa.recursion import Cohorts
+from .future_data import Records, Samples, Schedule
 from .plan import WorldKeys
-from .records import Records
-from .schedule import Samples, Schedule
 
 
 def with_recruitment(adviser: Adviser[Ages], factor: float) -> Adviser[Ages]:

@@ -20,7 +20,7 @@ from stockbook.sections.agency import (
     series_compared,
 )
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..quantities import at_age
 from .labels import age_labels, estimate, heading
 

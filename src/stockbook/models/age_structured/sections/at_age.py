@@ -9,9 +9,9 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent, spans
 
 from ..advice import adviser_of
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..quantities import at_age
-from ..units import tonnes_per_unit
+from ..tables import tonnes_per_unit
 from .labels import age_labels, block_by_age, fish
 
 

@@ -23,7 +23,7 @@ from stockbook.stocks.analysis import Saved
 from ..advice import adviser_of
 from ..closed_loop.plan import ASSESSMENT, BASE, FORECAST, KNOWN_STATE
 from ..closed_loop.saved import read_saved
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..quantities import TONNES
 
 MANY_FAILED = 0.01

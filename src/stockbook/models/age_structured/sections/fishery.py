@@ -7,7 +7,7 @@ from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.runtime.words import DASH, measure, percent, span, standing
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from .labels import age_labels, estimate, fish, last_fished
 
 CONTENTS = {

@@ -6,7 +6,7 @@ from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import percent
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from .labels import age_labels, block_by_age, fish
 
 

@@ -7,7 +7,7 @@ from stockbook.runtime.words import measure
 from stockbook.sections.past_years import estimates_of
 from stockbook.sections.state import whole_numbers_suit
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from .labels import estimate, heading
 
 YEARS_BEFORE = 4

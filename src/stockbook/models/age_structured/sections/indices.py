@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import _, labelled
 from stockbook.runtime.words import listed, number, plain
 from stockbook.sections.estimates import median_miss, observed_and_fitted
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..indices import IndexSeries
 from ..vpa.fit import VpaFit
 from .labels import age_labels, fish

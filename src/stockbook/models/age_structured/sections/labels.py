@@ -6,7 +6,7 @@ from stockbook.report.tables import YearRow
 from stockbook.runtime.sentences import _
 from stockbook.sections.state import whole_numbers_suit
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 
 
 def age_labels(fit: AgeFit) -> list[str]:

@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_commas
 from stockbook.runtime.words import listed, plain
 
 from ..advice import mean_f_weights
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..vpa.fit import VpaFit
 from .labels import has_intervals
 

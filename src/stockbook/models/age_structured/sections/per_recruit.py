@@ -8,9 +8,8 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number, percent
 from stockbook.sections.per_recruit import Recruit, curves_figure, rates_table
 
-from ..advice import mean_f_weights
-from ..fitted import AgeFit
-from ..population import Ages
+from ..advice import Ages, mean_f_weights
+from ..fit import AgeFit
 from .labels import heading
 
 

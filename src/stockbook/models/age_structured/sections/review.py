@@ -15,7 +15,7 @@ from stockbook.report.tables import Table
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import listed
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..quantities import age_groups
 from ..vpa.fit import VpaFit
 from .labels import age_labels

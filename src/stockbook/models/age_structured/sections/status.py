@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number
 from stockbook.sections.state import whole_numbers_suit
 
-from ..fitted import AgeFit
+from ..fit import AgeFit
 from ..quantities import at_age
 from ..vpa.fit import VpaFit
 from .labels import age_labels, estimate, heading

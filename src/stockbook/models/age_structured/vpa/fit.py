@@ -15,15 +15,14 @@ from stockbook.diagnostics.retrospective import PEELS
 from stockbook.runtime.cache import cached
 from stockbook.runtime.errors import InputError, Status
 from stockbook.runtime.sentences import _, with_commas
-from stockbook.stocks.series_fit import SeriesFit
+from stockbook.stocks.fit import SeriesFit
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
 from ..data import AgeData
 from ..indices import Catchabilities, IndexSeries
-from ..parameter_words import in_words
-from ..quantities import LEVEL, headlines, quantities, years_without_f
+from ..quantities import LEVEL, headlines, in_words, quantities, years_without_f
 from .recursion import Cohorts
 from .setup import Vpa, assumed_cells, prepare
 from .tuning import HIGHEST_F, SMALLEST_SD, Regression, Tuning, log_abundance

@@ -1,4 +1,4 @@
-"""A VPA ready to solve, once it is known that its catches allow one."""
+"""A VPA ready to solve, with its ridge's penalty, once it is known that its catches allow one."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 
 from stockbook.advice.per_recruit import HIGHEST_F
 from stockbook.inputs import Problems, where
+from stockbook.inputs.equations import Equations
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
@@ -15,11 +16,55 @@ from stockbook.stocks.year import Inputs
 from ..assumptions import Assumptions
 from ..data import AgeData, age_names, arrange, fbar_weights
 from ..indices import IndexSeries, arrange_indices
-from ..layout import name_cells
-from ..plus_group import about_plus_group, short_periods
-from . import terminal
-from .recursion import Cohorts, Recursion
-from .ridge import Penalty
+from ..tables import about_plus_group, name_cells, short_periods
+from .recursion import Cohorts, Recursion, free_rule, mean_rule, selectivity_rule, with_untuned_ages
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """A sum of squares, with a term for each age or else one for the highest F."""
+
+    on_change: bool
+    """Whether a term is the F's distance from its mean of the terminal years, or the F itself."""
+    by_age: bool
+    weights: np.ndarray
+    """By age."""
+    terminal_years: int
+    own: Equations
+
+    @classmethod
+    def of(cls, inputs: Inputs[Assumptions], data: AgeData, rule: str) -> "Penalty":
+        """Raises InputError if `ridge_weights` does not suit the ages or the rule."""
+        keys, own = inputs.assumptions, inputs.equations.only("penalty")
+        on_change = keys.ridge_penalty == "f-change" and not keys.equations.get("penalty")
+        by_age, weights = on_change or rule == "free", np.ones(len(data.ages))
+        if keys.ridge_weights is not None:
+            names = age_names(data.ages[:-1])
+            inputs.require_one_each("ridge_weights", _("weight"), keys.ridge_weights, names)
+            weights[:-1] = keys.ridge_weights
+            if keys.ridge and rule == "selectivity" and not by_age:
+                cause = _(
+                    """weighs the ages, but this ridge is on the highest F alone. Use terminal_f:
+                    free, or ridge_penalty: f-change"""
+                )
+                raise inputs.refusal("ridge_weights", cause)
+        return cls(on_change, by_age, weights, keys.terminal_years, own)
+
+    def roots(self, f: np.ndarray, tuned_f: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """Trials by terms: the values whose squares add up to the penalty.
+
+        `f` is trials by years by ages, up to the last catch. `ages` masks those that have a term.
+        """
+        roots = tuned_f
+        if self.on_change:
+            roots = (f[:, -1] - f[:, -self.terminal_years - 1 : -1].mean(axis=1))[:, ages]
+        elif self.own:
+            roots = np.sqrt(self.own.use("penalty", tuned_f**2, tuned_f))
+        return roots * np.sqrt(self.weights[ages]) if self.by_age else roots
+
+
+# A VPA ready to solve, once it is known that its catches allow one.
+
 
 Rule = Literal["mean", "selectivity", "free", "given"]
 TUNED = ("selectivity", "free")
@@ -76,10 +121,10 @@ class Vpa:
         if self.rule == "given":
             return self.given_f[None]
         if self.rule == "mean":
-            return terminal.mean_rule(self.recursion)
+            return mean_rule(self.recursion)
         if self.rule == "selectivity":
-            return terminal.selectivity_rule(self.recursion, np.exp(log_tuned[:, 0]))
-        return terminal.free_rule(self.recursion, self.tuned, np.exp(log_tuned))
+            return selectivity_rule(self.recursion, np.exp(log_tuned[:, 0]))
+        return free_rule(self.recursion, self.tuned, np.exp(log_tuned))
 
     def cohorts(self, last_f: np.ndarray) -> Cohorts:
         """For all the years of `data`."""
@@ -89,7 +134,7 @@ class Vpa:
 
     def final(self, log_tuned: np.ndarray) -> Cohorts:
         """The result, in which the `untuned_ages` have been given their F."""
-        last_f = terminal.with_untuned_ages(self.recursion, self.last_f(log_tuned), self.untuned)
+        last_f = with_untuned_ages(self.recursion, self.last_f(log_tuned), self.untuned)
         return self.cohorts(last_f)
 
     def with_catch(self, catch: np.ndarray) -> "Vpa":

@@ -20,7 +20,7 @@ from scipy.optimize import minimize
 
 from stockbook.runtime.sentences import _, with_commas
 
-from . import terminal
+from . import recursion
 from .recursion import Cohorts, rows_of
 from .search import Local, nearest_minima
 from .setup import Vpa
@@ -196,7 +196,7 @@ class Tuning:
             starts += list(self._for_each_run(np.array([0.1, 1.0]), count))
         if self.has_corners:  # one F for all ages is on every corner at once
             for highest in (0.1, 0.3, 1.0):
-                shaped = terminal.selectivity_rule(self.vpa.recursion, np.full(self.runs, highest))
+                shaped = recursion.selectivity_rule(self.vpa.recursion, np.full(self.runs, highest))
                 starts.append(np.log(shaped[:, self.vpa.tuned].clip(min=LOWEST_F)))
         return np.nan_to_num(starts)
 

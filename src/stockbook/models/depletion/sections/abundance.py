@@ -7,14 +7,12 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
 from stockbook.report.section import Section
-from stockbook.runtime.digits import plain_digits
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.runtime.words import listed, number, percent
+from stockbook.runtime.words import listed, number, percent, plain_digits
 from stockbook.stocks.fit import Fit
 
-from ..history import FEWEST_YEARS, reproductive_efficiency
 from ..outcome import ABUNDANCES
-from ..years import TITLES, Years
+from ..years import FEWEST_YEARS, TITLES, Years, reproductive_efficiency
 from .season import METHODS
 
 

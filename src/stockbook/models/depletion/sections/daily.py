@@ -9,11 +9,11 @@ from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number
 
-from ..assessment import unusable
+from ..advice import unusable
 from ..assumptions import LengthWeight
-from ..fitted import SeasonFit
-from ..indices import Indices, quantiles
-from ..weights import condition_factor
+from ..fit import SeasonFit
+from ..posterior import Indices, quantiles
+from ..season import condition_factor
 
 DAY = N_("Day of the season")
 _TOTALS = {

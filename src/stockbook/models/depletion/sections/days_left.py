@@ -8,10 +8,9 @@ from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import chance, number, plain
 
-from ..advice import projection
-from ..assessment import days_verdict, no_last_day
-from ..days_left import Projection
-from ..fitted import SeasonFit
+from ..advice import days_verdict, no_last_day
+from ..days_left import Projection, projection
+from ..fit import SeasonFit
 
 DAYS_BEYOND = 10  # shown after the last that can be fished
 

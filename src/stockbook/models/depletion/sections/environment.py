@@ -9,9 +9,7 @@ from stockbook.runtime.sentences import N_, _, paragraph, with_semicolons
 from stockbook.runtime.words import plain
 from stockbook.stocks.fit import Fit
 
-from ..environment import correlation, environment_series
-from ..history import runs_test
-from ..years import Years
+from ..years import Years, correlation, environment_series, runs_test
 
 MOST_PLOTTED = 12
 _HEADINGS = {

@@ -13,8 +13,7 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent
 from stockbook.stocks.fit import Fit
 
-from ..history import FEWEST_YEARS, fit_curves, mean_square_error, proportional
-from ..years import Years
+from ..years import FEWEST_YEARS, Years, fit_curves, mean_square_error, proportional
 
 
 class _Curves(NamedTuple):

@@ -14,12 +14,10 @@ from stockbook.runtime.sentences import _, ngettext
 from stockbook.runtime.words import listed, number, percent
 from stockbook.stocks.fit import Fit
 
-from ..estimate import SHORT_SEASON
-from ..fitted import SeasonFit
-from ..indices import quantiles
-from ..predictive import Predictive
-from ..quantities import LABELS
-from ..sampling import DIVERGENT, EFFECTIVE, R_HAT
+from ..estimate import DIVERGENT, EFFECTIVE, R_HAT, SHORT_SEASON
+from ..fit import SeasonFit
+from ..outcome import LABELS
+from ..posterior import Predictive, quantiles
 from ..years import Years
 from .daily import DAY, by_day
 

@@ -16,12 +16,12 @@ from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.runtime.words import DASH, chance, interval, listed, number
 from stockbook.stocks.fit import Fit
 
-from ..assessment import unusable
+from ..advice import unusable
 from ..conventional import cpue_line, removals
-from ..fitted import SeasonFit
-from ..fitted import fit as fit_inputs
-from ..quantities import BELOW_REFERENCE_POINT, LABELS
-from ..weights import numbers_caught
+from ..fit import SeasonFit
+from ..fit import fit as fit_inputs
+from ..outcome import BELOW_REFERENCE_POINT, LABELS
+from ..season import numbers_caught
 
 METHODS = {"integrated": N_("Integrated"), "delury": N_("DeLury"), "phiri": N_("Phiri")}
 

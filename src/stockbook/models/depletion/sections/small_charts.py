@@ -7,12 +7,12 @@ from stockbook.report.charts import Chart, layer, level, plot
 from stockbook.runtime.sentences import _
 from stockbook.stocks.fit import Fit
 
-from ..advice import projection
-from ..assessment import unusable
-from ..fitted import SeasonFit
-from ..indices import quantiles
-from ..quantities import OKU
-from ..weights import numbers_caught
+from ..advice import unusable
+from ..days_left import projection
+from ..fit import SeasonFit
+from ..outcome import OKU
+from ..posterior import quantiles
+from ..season import numbers_caught
 from .daily import DAY
 from .days_left import days_figure
 

@@ -9,9 +9,8 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import listed
 from stockbook.stocks.fit import Fit
 
-from ..history import FEWEST_YEARS, runs_test
 from ..outcome import ABUNDANCES
-from ..years import TITLES, Years
+from ..years import FEWEST_YEARS, TITLES, Years, runs_test
 
 
 def _table(series: dict[str, pd.Series], p_values: dict[str, float]) -> Table:

@@ -8,7 +8,7 @@ from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, ngettext
 from stockbook.sections.by_index import index_rule
 
-from ..fitted import IndexFit
+from ..fit import IndexFit
 
 
 def _section(fit: IndexFit) -> Section:

@@ -7,7 +7,7 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import measure, number, percent, standing
 
-from ..fitted import IndexFit
+from ..fit import IndexFit
 
 
 def catch_verdict(fit: IndexFit) -> str:

@@ -8,7 +8,7 @@ from stockbook.report.section import Section
 from stockbook.runtime.sentences import N_, _
 from stockbook.sections.agency import forecasts_compared, other_years, series_compared
 
-from ..fitted import CrabFit
+from ..fit import CrabFit
 from .series import estimate, spawner_m
 
 TITLES = {"biomass": N_("Biomass (t)"), "ssb": N_("SSB (t)"), "m": N_("M (per year)")}

@@ -13,9 +13,8 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import measure, number, plain, span, standing
 
 from ..classes import CLASSES, FEMALE, FISHED, FISHED_NAMES, LABELS, NAMES
-from ..fitted import CrabFit
-from ..notices import notices
-from ..setup import THOUSAND_CRABS
+from ..data import notices
+from ..fit import THOUSAND_CRABS, CrabFit
 from .series import table_by_class
 
 CONTENTS = {

@@ -15,7 +15,7 @@ from stockbook.runtime.words import number, percent
 from stockbook.sections.estimates import with_bands
 
 from ..classes import NAMES
-from ..fitted import CrabFit
+from ..fit import CrabFit
 from .fishery import male_catch_table, survey_table
 from .series import table_by_class
 from .swept_area import mean_efficiency

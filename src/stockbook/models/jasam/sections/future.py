@@ -8,10 +8,9 @@ from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.runtime.sentences import N_, _, paragraph, with_unit
 from stockbook.runtime.words import measure, number, span
 
-from ..advice import adviser_of, future_crabs, highest_spawner_m
+from ..advice import Crabs, adviser_of, current_years, future_crabs, highest_spawner_m
 from ..classes import FEMALE, FISHED, LABELS, MATURE, SPAWNER
-from ..fitted import CrabFit
-from ..population import Crabs, current_years
+from ..fit import CrabFit
 
 
 def _msy_by_period(fit: CrabFit) -> pd.DataFrame:

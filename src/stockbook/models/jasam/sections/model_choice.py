@@ -20,8 +20,8 @@ from stockbook.stocks.search import saved_search, select_command, status_counts
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions
-from ..fitted import CrabFit
-from ..fitted import fit as fit_inputs
+from ..fit import CrabFit
+from ..fit import fit as fit_inputs
 from ..selection import SHARED, SWITCHES, retrospective_scores, simplest, starting_fit
 from .series import spawner_m
 

@@ -12,8 +12,8 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent
 from stockbook.sections.per_recruit import Recruit, curves_figure, rates_table
 
-from ..fitted import CrabFit
-from ..population import Crabs
+from ..advice import Crabs
+from ..fit import CrabFit
 from .series import FEMALE_GROUP, SEX_LABELS
 
 

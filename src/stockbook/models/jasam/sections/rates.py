@@ -9,10 +9,9 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, number, percent, span
 from stockbook.sections.estimates import with_bands
 
-from ..classes import MOLTING_INSTARS
-from ..descriptions import m_group_in_words
-from ..fitted import CrabFit
-from ..population import Crabs, biology_years
+from ..advice import Crabs, biology_years
+from ..classes import MOLTING_INSTARS, m_group_in_words
+from ..fit import CrabFit
 from .series import estimate, m_groups, named_series, spawner_m
 
 

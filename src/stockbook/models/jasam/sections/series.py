@@ -11,7 +11,7 @@ from stockbook.runtime.sentences import N_, _
 from stockbook.stocks.laplace_fit import StateSpaceFit
 
 from ..classes import FISHING_GROUPS, LABELS, SPAWNER
-from ..fitted import CrabFit
+from ..fit import CrabFit
 
 SEX_LABELS = {"male": N_("male"), "female": N_("female"), "total": N_("total")}
 FEMALE_GROUP = FISHING_GROUPS.index("female")

@@ -12,10 +12,9 @@ from stockbook.runtime.words import measure, percent, standing
 from stockbook.sections.estimates import with_bands
 from stockbook.sections.state import latest_in_words
 
-from ..descriptions import FISHING_GROUP_LABELS
-from ..fitted import CrabFit
-from ..population import RECRUITMENT_LAG
-from ..setup import THOUSAND_CRABS
+from ..advice import RECRUITMENT_LAG
+from ..classes import FISHING_GROUP_LABELS
+from ..fit import THOUSAND_CRABS, CrabFit
 from .series import SEX_LABELS, estimate, named_series
 from .swept_area import swept_area
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ..advice import m_of_all_shells
 from ..classes import FEMALE, FISHED
-from ..fitted import CrabFit
-from ..observations import EFFICIENCY_MEAN, log_catch_efficiency
-from ..population import m_of_all_shells
+from ..fit import CrabFit
+from ..model import EFFICIENCY_MEAN, log_catch_efficiency
 
 FISHABLE = {"male": FISHED & ~FEMALE, "female": FISHED & FEMALE, "total": FISHED}
 

@@ -11,10 +11,10 @@ from stockbook.runtime.words import amount, interval, measure, number, percent, 
 from stockbook.sections.estimates import median_miss, observed_and_fitted, with_bands
 from stockbook.sections.state import whole_numbers_suit
 
-from ..fitted import ProductionFit
-from ..forecast import reference_points
-from ..likelihood import growth
-from ..setup import series_of
+from ..advice import reference_points
+from ..data import series_of
+from ..fit import ProductionFit
+from ..model import growth
 
 
 def data(fit: ProductionFit) -> Section:

@@ -18,7 +18,7 @@ from stockbook.runtime.messages import (
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent, plain
 
-from ..fitted import ProductionFit
+from ..fit import ProductionFit
 
 
 def _checks(fit: ProductionFit) -> Iterator[Message]:

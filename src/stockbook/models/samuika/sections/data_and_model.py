@@ -8,7 +8,7 @@ from stockbook.runtime.sentences import _, stock_name
 from stockbook.runtime.words import listed, plain, span
 
 from ..assumptions import Assumptions
-from ..fitted import SquidFit
+from ..fit import SquidFit
 
 
 def data_verdict(fit: SquidFit) -> str:

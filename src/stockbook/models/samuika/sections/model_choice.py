@@ -11,8 +11,7 @@ from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import number
 from stockbook.stocks.search import status_counts
 
-from ..fitted import SquidFit
-from ..names import in_words
+from ..fit import SquidFit, in_words
 from ..selection import held, ranking
 
 BEST_SHOWN, BOUNDARY_SHOWN = 10, 5

@@ -16,8 +16,8 @@ from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import number, percent, plain
 
 from ..advice import scale_is_known, steepness
-from ..fitted import SquidFit
-from ..fitted import fit as fit_inputs
+from ..fit import SquidFit
+from ..fit import fit as fit_inputs
 from .regimes import curve_figure, kobe_figure
 
 FAR_TOO_HIGH, MANY_REFITS = 10, 0.05  # times the true recruits, and a share of the refits

@@ -12,8 +12,7 @@ from stockbook.sections.kobe_plot import kobe_plot
 from stockbook.sections.state import kobe_section
 
 from ..advice import scale_is_known, steepness
-from ..fitted import SquidFit
-from ..parameters import regime_name
+from ..fit import SquidFit, regime_name
 from .status import by_year_and_stock
 
 

@@ -16,8 +16,7 @@ from stockbook.sections.estimates import against_the_truth
 from stockbook.sections.state import latest_in_words
 
 from ..advice import recorded_catch, scale_is_known
-from ..fitted import SquidFit
-from ..parameters import regime_name
+from ..fit import SquidFit, regime_name
 
 
 class Plotted(NamedTuple):

@@ -9,8 +9,8 @@ from stockbook.runtime.messages import (
 from stockbook.runtime.sentences import _, with_semicolons
 from stockbook.runtime.words import number
 
-from ..fitted import MatrixFit
-from ..long_run import elasticities
+from ..fit import MatrixFit
+from ..model import elasticities
 from .targets import unused_results
 
 

@@ -10,9 +10,8 @@ from stockbook.report.charts import Layer, layer, plot
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 
-from ..cuts import crossing
-from ..fitted import MatrixFit
-from ..long_run import growth_rate
+from ..fit import MatrixFit
+from ..model import crossing, growth_rate
 from ..rates import Rates, seasonal
 
 

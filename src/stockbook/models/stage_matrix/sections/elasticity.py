@@ -8,8 +8,8 @@ from stockbook.report.charts import layer, plot
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import percent
 
-from ..fitted import MatrixFit
-from ..long_run import elasticities
+from ..fit import MatrixFit
+from ..model import elasticities
 from ..stages import FECUNDITY_LABELS, SPAWNERS
 from .structure import stage_table
 

@@ -9,8 +9,8 @@ from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 
-from ..fitted import MatrixFit
-from ..landings import popes_population, share_landed
+from ..fit import MatrixFit
+from ..rates import popes_population, share_landed
 from ..stages import AGE, LARGE
 
 MILLION = 1e6

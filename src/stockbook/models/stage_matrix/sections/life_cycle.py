@@ -8,7 +8,7 @@ from stockbook.report.charts import Layer, layer, plot
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import number
 
-from ..fitted import MatrixFit
+from ..fit import MatrixFit
 from ..stages import STAGES, Stage
 
 PIXELS_PER_UNIT = np.array([120, 65])  # across, and up

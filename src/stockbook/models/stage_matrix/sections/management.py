@@ -8,17 +8,17 @@ from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import number
 from stockbook.sections.wording import state_in_words
 
-from ..cuts import (
+from ..fit import MatrixFit
+from ..model import (
     BOTH,
     DISCARDS,
     LANDINGS,
     Lever,
     cut_to_stop_decline,
+    growth_rate,
     unfished_growth_rate,
     with_cut,
 )
-from ..fitted import MatrixFit
-from ..long_run import growth_rate
 
 
 def headline(fit: MatrixFit) -> str:

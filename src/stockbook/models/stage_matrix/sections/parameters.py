@@ -13,9 +13,8 @@ from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_semi
 from stockbook.runtime.words import number, percent
 
 from ..assumptions import Assumptions
-from ..fitted import MatrixFit
-from ..life_history import clutch_sizes, derived_fishing_survivals, growth_shares, share_large
-from ..rates import Rates
+from ..fit import MatrixFit
+from ..rates import Rates, clutch_sizes, derived_fishing_survivals, growth_shares, share_large
 from ..scenarios import ILLUSTRATIVE_CURVE_SE, ILLUSTRATIVE_LARVAL_SURVIVAL
 from ..stages import FECUNDITY_LABELS, SPAWNERS, STAGES
 

@@ -7,10 +7,8 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, with_semicolons
 
-from ..cuts import unfished_growth_rate
-from ..fitted import MatrixFit, impossible_mesh
-from ..long_run import stable_state
-from ..matrix import projection
+from ..fit import MatrixFit, impossible_mesh
+from ..model import projection, stable_state, unfished_growth_rate
 from ..scenarios import Outcome, outcomes, wider_mesh
 from ..stages import BY_SMALL, IN_SUMMER
 

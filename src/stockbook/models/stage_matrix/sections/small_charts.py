@@ -10,10 +10,9 @@ from stockbook.runtime.messages import (
 )
 from stockbook.runtime.sentences import _
 
-from ..assessment import YEARS_AHEAD
-from ..cuts import BOTH, DISCARDS, LANDINGS, unfished_growth_rate, with_cut
-from ..fitted import MatrixFit
-from ..long_run import growth_rate
+from ..advice import YEARS_AHEAD
+from ..fit import MatrixFit
+from ..model import BOTH, DISCARDS, LANDINGS, growth_rate, unfished_growth_rate, with_cut
 from ..stages import AGE
 from .parameters import yearly_discard_survival
 

@@ -7,7 +7,7 @@ from stockbook.report import Table
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import percent
 
-from ..fitted import MatrixFit
+from ..fit import MatrixFit
 from ..stages import AGE, BY_SMALL, IN_SUMMER, LARGE, SPAWNERS, STAGES
 
 

@@ -11,9 +11,8 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number
 
 from ..assumptions import Assumptions, Targets
-from ..calibration import across_rounding, results
-from ..fitted import MatrixFit
-from ..long_run import growth_rate
+from ..fit import MatrixFit, across_rounding, results
+from ..model import growth_rate
 from ..rates import FALLING_WITH_AGE, RISING_WITH_AGE, by_age, rates_of
 
 
