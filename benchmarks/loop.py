@@ -31,11 +31,11 @@ def refits(stock: str, runs: str, kept: str, out: str) -> Result:
     from stockbook.models.age_structured.closed_loop.loop import run_loop
     from stockbook.models.age_structured.closed_loop.plan import read_plan
     from stockbook.models.age_structured.closed_loop.world import TrueStock
-    from stockbook.stocks.trial import Trial
+    from stockbook.stocks.loop_options import LoopOptions
 
     fit = stockbook.load(stock).fit()
     adviser = fit.once(adviser_of)
-    loop = set_up(read_plan(fit.inputs), adviser, Trial(Path(out), int(runs), YEARS))
+    loop = set_up(read_plan(fit.inputs), adviser, LoopOptions(Path(out), int(runs), YEARS))
     world, assessor = loop.worlds["base"], loop.procedures["assessment"]
     records = Records.of(fit, adviser, adviser.points, world.schedule)
     for run in range(int(kept)):

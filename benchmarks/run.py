@@ -309,6 +309,13 @@ class Bench:
                     name, ours["wall"], ours["megabytes"], note=f"{failed:.2%} of refits fail"
                 )
 
+    def typed(self) -> Iterator[Row]:
+        """`fit` as a user types it, once its model is compiled: the best of five."""
+        for stock, year in (("snow-crab", 2020), (BY_AGE, 2024), ("index-rule-simulated", 2024)):
+            _first, *runs = (self.command("fit", stock, year)[0] for _run in range(6))
+            best = min(runs, key=lambda run: run["wall"])
+            yield Row(f"`fit {stock}`, as typed", best["wall"], best["megabytes"])
+
     def notebook(self) -> Iterator[Row]:
         """With saved fits, since a working notebook has them."""
         cache = str(self.scratch / "notebook")
@@ -406,6 +413,7 @@ JOBS = (
     "vpa",
     "refits",
     "loop",
+    "typed",
     "notebook",
     "report",
     "book",

@@ -16,7 +16,7 @@ import pandas as pd
 import yaml
 
 import stockbook
-from stockbook.importers.new_stock import import_stock
+from stockbook import cli
 
 RECRUITS = {"tracks": "number", "ages": [0, 0], "power": True}
 SSB = {"tracks": "ssb", "power": True}
@@ -49,7 +49,7 @@ def assumptions(case: str) -> tuple[int, dict[str, object]]:
 
 def main(files: str, case: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        import_stock(Path(files), Path(scratch))
+        cli.main(["import", str(Path(files)), "--out", str(Path(scratch))])
         catch = pd.read_csv(Path(scratch, "catch.csv"))  # the release keeps 2018's zeros
         catch[catch["year"] < 2018].to_csv(Path(scratch, "catch.csv"), index=False)
         year, keys = assumptions(case)

@@ -20,8 +20,8 @@ from stockbook.runtime.words import plain_digits
 from stockbook.stocks.check import account, check_other_files
 from stockbook.stocks.closing import assess, recomputed
 from stockbook.stocks.fit import Fit, fit_inputs
+from stockbook.stocks.loop_options import usual_folder
 from stockbook.stocks.stock import Stock, load
-from stockbook.stocks.trial import usual_folder
 from stockbook.stocks.unread_edits import unread_edits
 from stockbook.stocks.vintages import checked_history, read_inputs
 from stockbook.stocks.year import Inputs

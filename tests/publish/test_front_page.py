@@ -5,7 +5,7 @@ from pathlib import Path
 from bs4 import BeautifulSoup
 
 from stockbook.publish import front_page
-from stockbook.publish.shelf import Slot
+from stockbook.publish.report_cache import Slot
 
 BRIEF = {"status": "Low", "advice": "Fish less", "checks": "One", "warns": True, "chart": "Size"}
 CARD = {"data": "Observed", "kind": "observed", "language": "en", "brief": BRIEF}

@@ -1,11 +1,11 @@
-"""The shelf, the site and the documents stay whole while one of their files is open."""
+"""The saved reports, the site and the documents stay whole while one of their files is open."""
 
 import pytest
 from open_files import contents, refusal
 
 from stockbook.publish import documents
 from stockbook.publish.notebooks import Executed
-from stockbook.publish.shelf import Slot
+from stockbook.publish.report_cache import Slot
 from stockbook.publish.site import Site
 from stockbook.runtime.storage import write_files
 

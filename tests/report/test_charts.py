@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 from stockbook.report import Figure
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import register_font
-from stockbook.sections.kobe_plot import kobe_plot
+from stockbook.sections.state import kobe_plot
 
 
 @pytest.mark.parametrize(

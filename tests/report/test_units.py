@@ -14,11 +14,11 @@ from stockbook.inputs import units
 from stockbook.models.age_structured.sections.indices import index_table
 from stockbook.report.card import byline, title_of
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.parameters import parameter_table
 from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.runtime.languages import Language, ShownUnit, language_named, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import amount, measure
+from stockbook.sections.estimates import parameter_table
 from stockbook.stocks.report_units import ReportUnits, report_units
 from stockbook.stocks.settings import Settings
 

@@ -64,7 +64,7 @@ class TimeSeries:
 
     @classmethod
     def of(cls, label: str, unit: str, values: pd.Series) -> Self:
-        """From values by year. A year without one is left out."""
+        """Return a series from values by year. A year without one is left out."""
         return cls(label, unit, values.dropna().rename_axis("year").to_frame("estimate"))
 
     @classmethod
@@ -91,7 +91,7 @@ class TimeSeries:
 
     @property
     def heading(self) -> str:
-        """Its label, with its unit."""
+        """The series' label with its unit, for a table or an axis."""
         if self.unit == RELATIVE:
             return _("{quantity} / its mean", quantity=self.label)
         return self.label if self.unit == RATIO else with_unit(self.label, _(self.unit))
@@ -106,7 +106,7 @@ class TimeSeries:
         return shown_unit(self.unit).size
 
     def over_its_mean(self) -> Self:
-        """For a fit that cannot tell the stock's size."""
+        """Return the series divided by its mean, for a fit that cannot tell the stock's size."""
         return replace(self, unit=RELATIVE, rows=self.rows[["estimate"]] / self.values.mean())
 
 
@@ -321,17 +321,17 @@ class Assessment:
 
     @property
     def has_spawners(self) -> bool:
-        """False where the size is the whole biomass, and the model has no recruits."""
+        """Whether the size is a spawning stock, and not the whole biomass."""
         return not (self.size and self.size.quantity == "biomass")
 
     @property
     def title(self) -> str:
-        """Such as "The autumn stock", for a report that has several."""
+        """A heading such as "The autumn stock", for a report that has several stocks."""
         return _("The {stock}", stock=stock_name(self.stock))
 
     @classmethod
     def failed(cls, year: int, catch: TimeSeries | None = None, stock: str = "total") -> Self:
-        """For a fit that failed. Only the catch is still known."""
+        """Return the assessment of a fit that failed, in which only the catch is known."""
         none = Absent(
             _("The fit failed, so the state of the stock is not known."),
             _("Not known: the fit failed"),

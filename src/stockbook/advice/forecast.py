@@ -83,12 +83,13 @@ class Outlook:
         return project(self.current, self._rule(lambda year: constant(1.0)), 1)
 
     def at_current_f(self, multiplier: float = 1.0) -> list[Year]:
-        """At a multiple of current F, from the second year on."""
+        """Return the forecast at a multiple of current F, which applies from the second year on."""
         rule = self._rule(lambda year: constant(multiplier))
         return project(self.current, rule, self.horizon, self._first_year)
 
     def under_rule(self, beta: Beta, years: int | None = None) -> list[Year]:
-        """Each year's F follows from its own spawners, or from those that the year before left."""
+        """Return the forecast under the harvest rule, which sets each year's F from the
+        spawners."""
         if not (points := self.points):
             raise ValueError("the harvest rule needs reference points")
 
@@ -102,8 +103,11 @@ class Outlook:
     def under_quotas(
         self, quota_after: Callable[[Sequence[Year]], np.ndarray], years: int, least: float = 0.0
     ) -> list[Year]:
-        """From the second year on, each takes the catch that is set from the years before it,
-        unless its catch is given. However small that is, the F multiplier is at `least` this."""
+        """Return a forecast that takes, from the second year on, the quota that the earlier years
+        give.
+
+        A given catch comes first. However small the quota, the F multiplier is at `least` this.
+        """
 
         def rule(past: Sequence[Year]) -> Decision:
             quota = quota_after(past) if past else None

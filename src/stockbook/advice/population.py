@@ -21,7 +21,7 @@ Changes = Mapping[int, Mapping[str, np.ndarray]]
 
 
 def as_changes(given: FutureBiology, classes: int, weight_unit: float = 1.0) -> Changes:
-    """From stock.yml. `weight_unit` is what a weight of 1 there is in the model."""
+    """Return stock.yml's future biology as arrays. `weight_unit` is what a weight of 1 is there."""
 
     def array(name: str, values: tuple[float, ...]) -> np.ndarray:
         scale = weight_unit if name.endswith("weight") else 1.0
@@ -34,14 +34,14 @@ def as_changes(given: FutureBiology, classes: int, weight_unit: float = 1.0) -> 
 
 
 def until(changes: Changes, year: int) -> Changes:
-    """Those that have begun by a year."""
+    """Return the changes of biology that have begun by a year."""
     return {start: changes[start] for start in changes if start <= year}
 
 
 def biology_in(
     year: int, usual: Mapping[str, Any], changes: Changes, own: Equations
 ) -> dict[str, Any]:
-    """Those of the `usual` arrays that differ, after these changes and the stock's own equation."""
+    """Return the `usual` arrays that differ after these changes and the stock's own equation."""
     changed = {name: values for one in changes.values() for name, values in one.items()}
     if (equation := own.get("future_biology")) is None:
         return changed
@@ -92,16 +92,16 @@ class Population(ABC):
         """One year at a multiple of the population's own F, which may differ by run."""
 
     def spawners(self, numbers: np.ndarray, multiplier: Multiplier) -> np.ndarray:
-        """Those that `fish` gives. A model may find them with less work."""
+        """Return the year's spawners, as `fish` does. A model may find them with less work."""
         return self.fish(numbers, multiplier).spawners
 
     def by_age(self, numbers: np.ndarray, multiplier: Multiplier) -> dict[str, np.ndarray]:
-        """That year's quantities by name, as ages by runs, if its classes are ages."""
+        """Return the year's quantities by name, as ages by runs, if the classes are ages."""
         return {}
 
     @property
     def spawners_depend_on_the_year(self) -> bool:
-        """False if neither the year's recruits nor its F bear on them, which saves a search."""
+        """Whether a year's recruits or F bear on its spawners. If not, a search is saved."""
         return True
 
     @property
@@ -110,12 +110,12 @@ class Population(ABC):
         return False
 
     def with_weights_for(self, numbers: np.ndarray) -> Self:
-        """With the body weights of a year that starts with these numbers, as classes by runs."""
+        """Return the population with the body weights of a year that starts with these numbers."""
         return self
 
     @property
     def group_f(self) -> np.ndarray:
-        """Its F by age or by fishing group, as stock.yml gives an adopted Fmsy."""
+        """The F by age or by fishing group, in the form that stock.yml gives an adopted Fmsy."""
         return self.f
 
     def fished_at(self, group_f: np.ndarray) -> Self:
@@ -137,11 +137,12 @@ class Population(ABC):
         return spawners_per_recruit(self, multiplier) / self._unfished_spawners
 
     def f_over(self, other: Self) -> float:
-        """Its fishing pressure as a multiple of another's, such as of Fmsy."""
+        """Return its fishing pressure as a multiple of another population's, such as one at
+        Fmsy."""
         return float(self.spawner_f / other.spawner_f)
 
     def in_future(self, year: int, changes: Changes, own: Equations) -> Self:
-        """With that year's biology: after these changes, and the stock's own equation for it."""
+        """Return the population with a year's biology, after these changes and any own equation."""
         usual = {name: getattr(self, name) for name in self.biology}
         changed = biology_in(year, usual, changes, own)
         return replace(cast(Any, self), **changed) if changed else self

@@ -59,8 +59,8 @@ def constant(multiplier: Multiplier) -> Fishing:
     return lambda spawners: multiplier
 
 
-def _taking(wanted: np.ndarray, year: Year, under: Callable[[Fishing], Year]) -> Year:
-    """With F solved in each run whose catch is not the one wanted."""
+def solve_f_for_catch(wanted: np.ndarray, year: Year, under: Callable[[Fishing], Year]) -> Year:
+    """Return the year with F set, in each run, so that the catch equals the one `wanted`."""
     if not (to_solve := wanted != year.catch).any():
         return year
     most = MOST_TAKEN * under(constant(np.exp(LOG_MULTIPLIERS[1]))).catch
@@ -84,7 +84,7 @@ def project(dynamics: Dynamics, rule: Rule, years: int, past: Sequence[Year] = (
         fishing, quota = rule(run)
         year = dynamics.advance(run, fishing)
         if quota:
-            year = _taking(quota(year.catch), year, partial(dynamics.advance, run))
+            year = solve_f_for_catch(quota(year.catch), year, partial(dynamics.advance, run))
         run.append(year)
     return run
 

@@ -91,7 +91,7 @@ def _forecast_rows(
 
 
 def levels_of(points: ReferencePoints | Absent) -> dict[str, object]:
-    """By their names in advice.json."""
+    """Return reference points by their names in advice.json."""
     levels = points or NO_POINTS
     return {
         "msy": levels.msy,

@@ -35,8 +35,8 @@ FIT_DRAWS = 1000
 """How many draws of the fit the runs of a forecast share."""
 
 
-class Drawn(NamedTuple):
-    """The fit, drawn at random. Arrays have the runs last."""
+class ParameterDraws(NamedTuple):
+    """Random draws of a fit's parameters and last state, for forecasts. Runs come last."""
 
     numbers: np.ndarray
     """In the first year after the fit, before recruits join."""
@@ -72,7 +72,7 @@ class Adviser(Generic[ItsPopulation]):
     """The same with the pattern of F that MSY assumes, if that is another."""
     survivors: np.ndarray
     """The numbers in the first year after the fit, before recruits join."""
-    draw: Callable[[int, np.random.Generator], Drawn | None]
+    draw: Callable[[int, np.random.Generator], ParameterDraws | None]
     """So many runs of the fit, or None if it has no measure of its own uncertainty."""
     adopted_points: AdoptedPoints | None
     catch_given: Mapping[int, float]
@@ -91,7 +91,7 @@ class Adviser(Generic[ItsPopulation]):
 
     @property
     def assumptions(self) -> AdviceAssumptions:
-        """Those of the fit."""
+        """The fit's assumptions."""
         return self.fit.assumptions
 
     @property
@@ -105,7 +105,7 @@ class Adviser(Generic[ItsPopulation]):
         return max(self.least_horizon, self.judged_year - self.fit.year)
 
     def estimates(self, quantity: str) -> pd.Series:
-        """This stock's, by year."""
+        """Return this stock's estimates of a quantity, by year."""
         return self.fit.series(quantity, self.name)["estimate"]
 
     @property
@@ -115,7 +115,7 @@ class Adviser(Generic[ItsPopulation]):
 
     @property
     def management_target(self) -> Target | None:
-        """None unless stock.yml sets one."""
+        """The level that managers have set in stock.yml, or None."""
         if (given := self.assumptions.management_target) is None:
             return None
         quantity = "biomass" if given.quantity == "biomass" else self.size.quantity
@@ -186,7 +186,10 @@ class Adviser(Generic[ItsPopulation]):
 
     @cached_property
     def estimated_points(self) -> ReferencePoints | Absent:
-        """This assessment's own. Their Fmsy is a multiple of the F of `selected`."""
+        """The reference points that we estimate.
+
+        Their Fmsy is a multiple of the F of `selected`.
+        """
         if not (points := self.points_of(self.selected)):
             return points
         if points.multiplier * self.selected.spawner_f > HIGHEST_F and not self.assumptions.f_proxy:
@@ -202,7 +205,7 @@ class Adviser(Generic[ItsPopulation]):
 
     @property
     def points(self) -> ReferencePoints | Absent:
-        """Those that the advice uses. Their Fmsy is a multiple of the F of `managed`."""
+        """The reference points that the advice uses. Fmsy is a multiple of the F of `managed`."""
         ours, adopted = self.estimated_points, self.adopted_points
         if adopted is None:
             return ours
@@ -227,15 +230,21 @@ class Adviser(Generic[ItsPopulation]):
 
     # Forecasts
 
-    def _wild(self, stock: Drawn) -> Drawn:
-        """Without the recruits that came from a hatchery."""
+    def _wild(self, stock: ParameterDraws) -> ParameterDraws:
+        """Return the draws without the recruits that came from a hatchery."""
         if (releases := self.recruitment.releases) is None:
             return stock
         wild = 1 - releases.share.reindex(self.size.rows.index, fill_value=0).to_numpy()
         return stock._replace(recruits=(stock.recruits.T * wild).T)
 
     def _outlook_from(
-        self, stock: Drawn, curve: Curve, *, released: bool = True, runs: int = 0, years: int = 0
+        self,
+        stock: ParameterDraws,
+        curve: Curve,
+        *,
+        released: bool = True,
+        runs: int = 0,
+        years: int = 0,
     ) -> Outlook:
         """The series of `stock` have the years first, and may have runs after them."""
         keys, found, years = self.assumptions, self.recruitment, years or self.horizon
@@ -268,17 +277,20 @@ class Adviser(Generic[ItsPopulation]):
         )
 
     @property
-    def _estimated(self) -> tuple[Drawn, Curve]:
+    def _estimated(self) -> tuple[ParameterDraws, Curve]:
         series = self.size.values.to_numpy(), self.estimates("recruits").to_numpy()
-        return self._wild(Drawn(self.survivors, *series, self.current)), self.recruitment.future
+        return self._wild(
+            ParameterDraws(self.survivors, *series, self.current)
+        ), self.recruitment.future
 
     @cached_property
     def from_estimates(self) -> Outlook:
         """The agency's convention: the fit is taken as known, and only recruitment is uncertain."""
         return self._outlook_from(*self._estimated)
 
-    def _drawn_curve(self, drawn: Drawn, rng: np.random.Generator) -> Curve:
-        """For each run, from its own estimates. An adopted curve is held."""
+    def _drawn_curve(self, drawn: ParameterDraws, rng: np.random.Generator) -> Curve:
+        """Return a stock-recruit curve for each run, from its own estimates, unless one is
+        adopted."""
         found, row_of = self.recruitment, self.size.rows.index.get_indexer
         if found.is_mean:  # the mean of the run's years of recruits, resampled
             usual = drawn.recruits[row_of(found.recruits.index)]
@@ -296,7 +308,7 @@ class Adviser(Generic[ItsPopulation]):
         """The random numbers that the fit is drawn with, which are apart from recruitment's."""
         return np.random.default_rng([self.fit.inputs.settings.seed, 1])
 
-    def _draw(self, runs: int) -> tuple[Drawn, Curve] | None:
+    def _draw(self, runs: int) -> tuple[ParameterDraws, Curve] | None:
         rng = self.generator()
         if (drawn := self.draw(runs, rng)) is None:
             return None
@@ -304,16 +316,16 @@ class Adviser(Generic[ItsPopulation]):
         return drawn, self._drawn_curve(drawn, rng)
 
     @cached_property
-    def _drawn(self) -> tuple[Drawn, Curve] | None:
+    def _drawn(self) -> tuple[ParameterDraws, Curve] | None:
         return self._draw(self.assumptions.forecast_runs)
 
     def futures(self, runs: int, years: int) -> Outlook:
-        """Of any size, from draws of the fit, or from its estimates if it has none."""
+        """Return an outlook of any size, from draws of the fit, or its estimates if it has none."""
         return self._outlook_from(*self._draw(runs) or self._estimated, runs=runs, years=years)
 
     @cached_property
     def from_draws(self) -> Outlook | None:
-        """Each run has its own draw of the fit. The reference points and Fmsy stay as they are."""
+        """The outlook in which each run has its own draw of the fit, and Fmsy stays as it is."""
         return self._outlook_from(*self._drawn) if self._drawn else None
 
     @property
@@ -336,7 +348,7 @@ class Adviser(Generic[ItsPopulation]):
 
     @cached_property
     def abc(self) -> float:
-        """NaN where there is none. An `Assessment` has it with the reason."""
+        """The ABC, or NaN where there is none. An `Assessment` has it with the reason."""
         return outlook.abc(self.assumptions.beta) if (outlook := self.outlook) else np.nan
 
 

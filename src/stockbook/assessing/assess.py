@@ -29,7 +29,8 @@ from .warnings import catches_missed, warnings_about
 
 
 def _rule_curve(adviser: Adviser, points: ReferencePoints) -> pd.DataFrame:
-    """Each catch is that of a stock with the make-up that its F would leave in the long run."""
+    """Return the harvest rule's F and catch by stock size, with the age structure of the long
+    run."""
     beta = beta_in(adviser.assumptions.beta, adviser.fit.year + ABC_AFTER)
     (size, f), stock = rule_by_size(points, beta, adviser.fit.inputs.equations), adviser.managed
 
@@ -54,7 +55,10 @@ def _by_age(adviser: Adviser, outlook: Outlook) -> dict[str, pd.DataFrame]:
 
 
 def _under_each_form(adviser: Adviser) -> list[UnderCurve]:
-    """With our own reference points, since adopted ones would not follow the curve."""
+    """Return the advice under each fitted curve.
+
+    Adopted points are not used, as they would not move.
+    """
     found = []
     for fitted in adviser.recruitment.fitted:
         recruitment = replace(adviser.recruitment, curve=fitted.curve, source="named")

@@ -22,7 +22,7 @@ FAR_FROM_CURVE, NO_RECRUITS = 3, 1e20
 def with_model_curve(
     fit: Fit[Any], spawners: TimeSeries, recruits: TimeSeries, lag: int, curve: Curve | None
 ) -> Recruitment:
-    """For a model that estimates its curve itself."""
+    """Return the recruitment of a model that estimates its curve itself."""
     keys, both = fit.assumptions, {"ssb": spawners.values.shift(lag), "recruits": recruits.values}
     return Recruitment(
         by_year=pd.DataFrame(both).dropna(subset="recruits"),
@@ -38,7 +38,7 @@ def with_model_curve(
 
 
 def with_chosen_curve(fit: Fit[Any], lag: int, fish_per_unit: float) -> Recruitment:
-    """For a model of one stock, whose curve is adopted or is fitted to its estimates afterwards.
+    """Return the recruitment of one stock, whose curve is adopted or is fitted to its estimates.
 
     Naming a form in `stock_recruit` asks for our fit of it, even beside an adopted curve.
     `fish_per_unit` is how many fish a number of 1 stands for in the recruits.

@@ -34,7 +34,7 @@ def check_keys(inputs: Inputs, rule: IndexRule) -> None:
 
 
 def level_in_words(rule: IndexRule) -> str:
-    """Where the index stands, against the rule's target and limit."""
+    """Return a sentence on where the index stands, against the rule's target and limit."""
     return _(
         """The index is at a level of {level}, against a target of {target} and a limit of {limit}.
         A level of 50% is the mean of the series.""",
@@ -67,8 +67,11 @@ def by_index_rule(
     messages: Callable[[], Sequence[Message]] = list,
     **more: Any,
 ) -> Assessment:
-    """Its points are the values of the `size` that the rule's levels stand for. `lacking` is why
-    there is no forecast, and `more` are further fields of `Assessment`."""
+    """Return the assessment under the index rule.
+
+    Its points are the values of the `size` that the rule's levels stand for. `lacking` is why there
+    is no forecast, and `more` are further fields of `Assessment`.
+    """
     applied, keys = rule.applied, rule.keys
     assert applied is not None
     warnings = (

@@ -49,7 +49,7 @@ def check_releases(inputs: Inputs) -> None:
 
 
 def _shares(table: pd.DataFrame, recruits: pd.Series, fish_per_unit: float) -> pd.Series:
-    """By the table's years. NaN where it has no value, or the recruits are not estimated."""
+    """Return the hatchery's share of the recruits in each year of the table, or NaN if unknown."""
     given, unit = _columns(table), stated_unit(table, "number", "number")
     number = given["number"] * (unit.size / fish_per_unit if unit else 1)
     all_recruits = given["year"].map(recruits)
@@ -66,7 +66,7 @@ def _shares(table: pd.DataFrame, recruits: pd.Series, fish_per_unit: float) -> p
 
 
 def releases_of(inputs: Inputs, recruits: pd.Series, fish_per_unit: float) -> Releases | None:
-    """None for a stock that has none, in its table or in the future. `recruits` are by year."""
+    """Return a stock's past and future hatchery fish, or None. `recruits` are by year."""
     table, future = inputs.tables.get("releases"), inputs.assumptions.future_releases
     if table is None or table.empty:
         return Releases(0 * recruits, future, []) if future else None

@@ -151,7 +151,7 @@ def _measure(value: float, unit: str) -> str:
 
 
 def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool = True) -> str:
-    """Empty unless the ABC is far above every catch, or every recent one. `catches` are by year."""
+    """Return a warning if the ABC is far above all past, or all recent, `catches`; or else ""."""
     recent = catches.tail(RECENT_YEARS)
     blanks = {"abc": _measure(abc, unit), "unit": _(unit)}
     if abc > FAR * catches.max():
@@ -198,7 +198,8 @@ def _beyond_the_data(adviser: Adviser, points: ReferencePoints) -> Iterator[str]
 
 
 def _low_msy(adviser: Adviser, msy: float) -> str:
-    """Empty unless the stock has long given far more than its MSY, without being run down."""
+    """Return a warning if the stock has long given far more than its MSY without falling; or else
+    ""."""
     catches = adviser.catches.values.reindex(adviser.recruitment.recruits.index).dropna()
     growth = adviser.estimates("biomass").diff().shift(-1).reindex(catches.index)
     sustained = catches.mean() + min(growth.mean(), 0)
@@ -225,7 +226,7 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
 
 
 def _poor_recruits(adviser: Adviser) -> str:
-    """Empty unless the latest recruits are well under the curve that the forecast follows."""
+    """Return a warning if the latest recruits are well under the forecast's curve; or else ""."""
     recent = adviser.recruitment.residuals_about(adviser.recruitment.future).tail(RECENT_YEARS)
     # The years of a new regime may be too few, and follow those of one long past.
     in_a_row = len(recent) == RECENT_YEARS and np.ptp(recent.index) < RECENT_YEARS

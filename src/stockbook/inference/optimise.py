@@ -48,9 +48,12 @@ def _start(surface: Surface, like: Optimum | None) -> _Start:
     return _Start(x, effects, hessian, unknown)
 
 
-def _with_a_still_walk(problem: Problem, broken: Optimum, like: Optimum | None) -> Optimum | None:
-    """A walk that drifts out of the data's sight brings a breakdown. Beyond that, there is often an
-    optimum where its SD is zero: find it with the SD held, and then confirm it with the SD free."""
+def refit_with_zero_sd(problem: Problem, broken: Optimum, like: Optimum | None) -> Optimum | None:
+    """Return the optimum at which a random walk's SD is zero, if there is one.
+
+    A walk that drifts out of the data's sight breaks the approximation down. Such an optimum is
+    found with the SD held, and then confirmed with it free.
+    """
     if (name := problem.loosest_walk(broken.mode)) is None:
         return None
     zero = {name: problem.parameters.named[name].lower}
@@ -90,7 +93,7 @@ def optimise(
     optimum = settle(surface, point, hessian)
     if optimum.status != "failed" or not again:
         return optimum
-    if optimum.broke_down and (stilled := _with_a_still_walk(problem, optimum, like)):
+    if optimum.broke_down and (stilled := refit_with_zero_sd(problem, optimum, like)):
         return stilled
     if like is not None:
         optimum = optimise(problem, start=start, again=False)

@@ -67,7 +67,8 @@ class OwnEquation:
         return super().__reduce_ex__(protocol)
 
     def refusal(self, cause: str, error: BaseException | None = None) -> InputError:
-        """At the last line of the user's code that was reached, or else at the function's first."""
+        """Return an error at the last line of the user's code that was reached, or else at its
+        first."""
         code = getattr(self.function, "__code__", None)
         file = str(self.path) if self.path else getattr(code, "co_filename", "")
         frames = traceback.extract_tb(error and error.__traceback__ or None)
@@ -103,7 +104,7 @@ class OwnEquation:
         return replace(self, function=function, run=self.run or secrets.token_hex(8))
 
     def call(self, *arguments: object) -> Any:
-        """On copies of any arrays, since it may change them in place."""
+        """Call the function on copies of any arrays, since it may change them in place."""
         copies = [one.copy() if isinstance(one, np.ndarray) else one for one in arguments]
         try:
             with np.errstate(all="ignore"):
@@ -144,11 +145,12 @@ class Equations:
         return bool(self.own)
 
     def get(self, key: str) -> OwnEquation | None:
-        """None if it is the usual one."""
+        """Return the stock's own equation for `key`, or None if it has the usual one."""
         return next((one for one in self.own if one.key == key), None)
 
     def only(self, *keys: str) -> "Equations":
-        """So that a new harvest rule, say, does not compile the likelihood again."""
+        """Return some of the equations, so that a new harvest rule does not recompile a
+        likelihood."""
         return Equations(tuple(one for one in self.own if one.key in keys))
 
     def use(self, key: str, usual: Values, *arguments: object) -> Values:
@@ -168,7 +170,7 @@ def _function_or_place(value: object) -> object:
 
 
 def name_of(given: object) -> str:
-    """As files and reports show a function, or its place."""
+    """Return a function's name, or its place in a file, as reports show it."""
     return given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
 
 
@@ -219,7 +221,7 @@ def _source_of(function: Any) -> str:
 def read_equations(
     assumptions: Assumptions, known: Sequence[Replaceable], folder: Folder, year: int, place: str
 ) -> Equations:
-    """Those that the assumptions name, with their source. None of it is run."""
+    """Return the equations that the assumptions name, with their source. None of it is run."""
     own, keys = [], [one.name for one in known]
     for key, given in sorted(getattr(assumptions, "equations", {}).items()):
         if key not in keys:
@@ -234,5 +236,5 @@ def read_equations(
 
 
 def equations_in_words(own: Iterable[OwnEquation]) -> str:
-    """As in "harvest_rule (rules.py:my_rule)"."""
+    """Return a list such as "harvest_rule (rules.py:my_rule)"."""
     return with_commas(_("{name} ({value})", name=one.key, value=one.given) for one in own)

@@ -111,7 +111,7 @@ class Folder:
     path: Path
 
     def vintages(self, year: int | None) -> list[Path]:
-        """Where a year looks for a file: its own folder, each later one, then the stock's."""
+        """Return the folders that a year looks in: its own, each later one, then the stock's."""
         if not year:
             return [self.path]
         dated = sorted(path for path in self.path.glob("[0-9]" * 4) if path.is_dir())
@@ -237,7 +237,7 @@ def keep_lag(
 
 
 def _series_ends(frame: pd.DataFrame, value: str, keys: Sequence[str]) -> pd.Series:
-    """For each row, the last year in which its series has a value, or 0 if it has none."""
+    """Return, for each row, the last year in which its series has a value, or 0 if it has none."""
     known = frame["year"].where(frame[value].notna())
     groups = [frame[key] for key in keys if key in frame]
     if not groups:

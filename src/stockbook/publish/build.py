@@ -26,7 +26,7 @@ from .front_page import Note
 from .kernel import cell_minutes
 from .notebooks import Executed, Failure, execute
 from .plan import Planned, plan, target, this_book
-from .shelf import Saved, Slot, slots
+from .report_cache import Saved, Slot, slots
 from .site import Site
 
 EVERY_YEAR = range(10_000)
@@ -56,7 +56,7 @@ def _targets(names: Sequence[str]) -> dict[Path, set[int]]:
 
 
 def _stock_folders(root: Path, targets: Sequence[Path]) -> dict[str, Path]:
-    """Those of the book, and any target that lies outside it, by name."""
+    """Return the folders of the book's stocks, and of any target outside it, by name."""
     paths = [load(path).path for path in sorted(root.glob("data/*")) if is_stock(path)]
     folders = {path.resolve().name: path for path in paths}
     for path in targets:
@@ -144,7 +144,7 @@ class _Build:
         return sorted(reports, key=lambda report: places[report.slot])
 
     def run(self, scheduler: str | None) -> None:
-        """Run the wanted reports that are out of date, and shelve each as it finishes."""
+        """Run the wanted reports that are out of date, and save each as it finishes."""
         waiting = [one for one in self.wanted if self._must_run(one.slot)]
         log.info(_up_to_date(len(self.wanted) - len(waiting), len(self.wanted)))
         if not waiting:
@@ -169,11 +169,11 @@ class _Build:
                     self.failures[slot] = _("{slot} failed: {cause}", slot=slot, cause=result.cause)
                     outcome = _("{slot} failed at {seconds} s", slot=slot, seconds=seconds)
                 else:
-                    self._shelve(report, result, files[position])
+                    self._save(report, result, files[position])
                     outcome = _("{slot} done at {seconds} s", slot=slot, seconds=seconds)
                 log.info("[%d/%d] %s", count, len(jobs), outcome)
 
-    def _shelve(self, report: Planned, result: Executed, input_files: dict[str, bytes]) -> None:
+    def _save(self, report: Planned, result: Executed, input_files: dict[str, bytes]) -> None:
         slot = report.slot
         for message in result.messages:
             log.warning("%s: %s", slot, message.removeprefix("stockbook: "))
@@ -200,12 +200,12 @@ class _Build:
         return slot in self.planned or slot.stock in self.unreadable
 
     def records(self) -> dict[Slot, Saved]:
-        """Of the reports on the shelf that belong in the book."""
+        """Return the record of each saved report that belongs in the book."""
         kept = filter(self._belongs, slots(self.root))
         return {slot: saved for slot in kept if (saved := slot.read())}
 
     def warn(self, records: dict[Slot, Saved]) -> None:
-        """Said at every build, whether or not the report had to be run."""
+        """Give each report's warnings, whether or not this build had to run it."""
         doubts = [(one.slot.stock, doubt) for one in self.wanted for doubt in one.inputs.warnings]
         for stock, path in {one.slot.stock: one.stock.path for one in self.wanted}.items():
             # Even if only earlier years were asked for.

@@ -26,7 +26,7 @@ HEADER = "# Japanese, written by a language model. No Japanese scientist has rev
 # The command line speaks English, so of its files only those that write pages have messages.
 _ENGLISH_ONLY = (
     r"(cli|commands)\.py"
-    r"|publish/(assembler|build|kernel|notebooks|plan|shelf|site|starter|tutorial|lab)\.py"
+    r"|publish/(assembler|build|kernel|notebooks|plan|report_cache|site|starter|tutorial|lab)\.py"
     r"|publish/office_files\.py"
 )
 

@@ -14,7 +14,7 @@ from stockbook.runtime.sentences import _, retold
 from stockbook.runtime.words import plain
 from stockbook.stocks.vintages import read_settings
 
-from .shelf import Saved, Slot
+from .report_cache import Saved, Slot
 
 
 class Note(TypedDict):

@@ -100,7 +100,7 @@ class _Watchdog:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """While this block runs the notebook."""
+        """Watch the kernel while this block runs the notebook."""
         ended = threading.Event()
         threading.Thread(target=self._watch, args=[ended], daemon=True).start()
         try:

@@ -124,7 +124,7 @@ def _take_messages(cell: NotebookNode) -> list[str]:
 
 
 def _anchors(parts: list[Part], template: str) -> dict[str, str]:
-    """Where each table and figure is, by its label."""
+    """Return the anchor of each table and figure, by its label."""
     labels = [part["label"] for part in parts if "label" in part]
     if repeated := {label for label in labels if labels.count(label) > 1}:
         cause = _("it shows {labels} twice", labels=", ".join(sorted(repeated)))
@@ -133,7 +133,7 @@ def _anchors(parts: list[Part], template: str) -> dict[str, str]:
 
 
 def as_text(notebook: NotebookNode) -> str:
-    """With cells numbered and not named at random, so that the same results give the same file."""
+    """Return a notebook's file. Its cells are numbered, so the same results give the same bytes."""
     for number, cell in enumerate(notebook.cells):
         if "id" in cell:  # which an old notebook's format forbids
             cell.id = f"cell-{number}"

@@ -17,9 +17,9 @@ def update(folder: Path, keys: Mapping[str, str], make: Callable[[str], bytes | 
 
     `make` gives a new one, or None if there is to be none. An edited one is set aside first.
     """
-    ledger = folder / ".written.json"
+    record = folder / ".written.json"
     try:
-        written = dict(json.loads(ledger.read_text("utf-8")))
+        written = dict(json.loads(record.read_text("utf-8")))
     except (OSError, ValueError, TypeError):
         written = {}
     files: dict[Path, str | bytes | None] = {}
@@ -40,7 +40,7 @@ def update(folder: Path, keys: Mapping[str, str], make: Callable[[str], bytes | 
         if name in keys and (new := make(name)):
             files[path], written[name] = new, (keys[name], digest(new))
     if files:
-        write_files(files | {ledger: json.dumps(written)})
+        write_files(files | {record: json.dumps(written)})
     for path in (path for path, content in files.items() if content is None):
         if path not in set_aside:
             log.info(_("{file} was out of date, and is removed", file=path.name))

@@ -24,7 +24,7 @@ from stockbook.stocks.year import Inputs
 from . import starter
 from .kernel import NotebookError
 from .notebooks import Job, read_template
-from .shelf import Slot
+from .report_cache import Slot
 from .standard import is_standard
 
 INSTALLATION = installation_hash()  # now, in case the files are edited once they are imported
@@ -69,7 +69,7 @@ class Planned:
 
     @property
     def inputs(self) -> Inputs:
-        """Of its own year."""
+        """The inputs of the report's own year."""
         return self.history[-1]
 
     @property
@@ -178,7 +178,7 @@ def plan(root: Path, stock: Stock) -> list[Planned]:
 
 
 def target(name: str) -> tuple[Stock, int | None]:
-    """From `STOCK` or `STOCK:YEAR`."""
+    """Return the stock and any year that `STOCK` or `STOCK:YEAR` names."""
     head, _colon, tail = name.rpartition(":")
     if not (head and tail.isdecimal()):
         return load(name), None

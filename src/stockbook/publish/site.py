@@ -25,7 +25,7 @@ from . import contents, front_page, office_files, tutorial
 from .assembler import Assembler
 from .front_page import Note
 from .plan import INSTALLATION
-from .shelf import Saved, Slot
+from .report_cache import Saved, Slot
 
 log = logging.getLogger("stockbook")
 REFERENCE = "reference.docx"
@@ -45,7 +45,7 @@ def _move_aside(folder: Path, aside: Path) -> None:
 
 
 def _last_years(stems: Collection[str], recomputed: Collection[str]) -> set[str]:
-    """Of names such as `sardine-2024`, each stock's latest, unless a later year is listed."""
+    """Return each stock's latest name, such as `sardine-2024`, unless a later year is listed."""
     latest = {stem.rpartition("-")[0]: stem for stem in sorted(stems)}
     return set(latest.values()) - set(recomputed)
 
@@ -113,7 +113,7 @@ class Site:
         return {slot.stem: digest(keys[slot.stem], self.stale.get(slot)) for slot in self.records}
 
     def _is_as_published(self, name: str) -> bool:
-        """False for a file under `_build` that was since removed, damaged or saved over."""
+        """Return whether a file under `_build` has not been removed, damaged or saved over."""
         return self._last.get("files", {}).get(name) == hash_path(self._build / name)
 
     @property
@@ -122,7 +122,7 @@ class Site:
         return digest(page.is_file() and page.read_bytes())
 
     def paths(self, kind: str) -> list[Path]:
-        """Of each report's `pdf`, `docx` or `xlsx` file."""
+        """Return the path of each report's `pdf`, `docx` or `xlsx` file."""
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
     def recover(self) -> None:
@@ -231,7 +231,7 @@ class Site:
 
     @property
     def _methods_pages(self) -> list[str]:
-        """Those that the reports link to, and that the book has."""
+        """The methods pages that the reports link to, and that the book has."""
         pages = {f"book/{name}" for saved in self.records.values() for name in saved["methods"]}
         return sorted(page for page in pages if (self.root / f"{page}.md").is_file())
 
@@ -283,7 +283,7 @@ class Site:
         return self._document("pdf", slot, html)
 
     def _office_keys(self, kind: str, documents: Mapping[str, str]) -> dict[str, str]:
-        """By the file's name. A Word file also depends on the book's own styles."""
+        """Return each file's key by its name. A Word file's also has the book's own styles."""
         styles = self.root / REFERENCE
         if kind == "docx" and styles.is_file():
             state = hash_path(styles)
@@ -297,7 +297,7 @@ class Site:
             office_files.update(self._build / kind, keys, lambda _name: None)
 
     def write_office_files(self, kind: str) -> None:
-        """Each report's `docx` or `xlsx` file, from the site as it stands."""
+        """Write each report's `docx` or `xlsx` file, from the site as it stands."""
         slots = {f"{slot.stem}.{kind}": slot for slot in self.records}
         keys = self._office_keys(
             kind, {s.stem: self._last["documents"][s.stem] for s in self.records}

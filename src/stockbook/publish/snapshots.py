@@ -14,7 +14,7 @@ from stockbook.runtime.storage import write_files
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
 
-from .shelf import Slot
+from .report_cache import Slot
 
 
 def _folder(slot: Slot) -> Path:

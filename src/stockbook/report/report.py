@@ -84,7 +84,7 @@ def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
 
 
 def _warnings(files: Mapping[str, bytes]) -> list[str]:
-    """Those that `advise` prints, from the files for programs, which are in English."""
+    """Return the warnings that `advise` prints, in English, from the files for programs."""
     summary = json.loads(files.get("summary.json", "{}"))
     advice = json.loads(files["advice.json"]) if "advice.json" in files else summary
     at_boundary = [summary["reason"]] if summary.get("status") == "boundary" else []
@@ -92,7 +92,7 @@ def _warnings(files: Mapping[str, bytes]) -> list[str]:
 
 
 def _sizes(fit: Fit) -> dict[str, dict[str, str]]:
-    """For the card: the chief estimates in each year that has an assessment."""
+    """Return the chief estimates in each year that has an assessment, for the card."""
     if not isinstance(fit, SeriesFit) or fit.status == "failed" or not fit.has_scale:
         return {}
     found = {}
@@ -219,7 +219,7 @@ class Report(Page):
         )
 
     def _title(self, card: Card, files: Mapping[str, bytes]) -> None:
-        """With what the data are, and whatever makes this less than the stock's own assessment."""
+        """Add the title, what the data are, and any warning that must come before the results."""
         text = f"# {plain(card['title'])}\n\n"
         if card["species"]:
             text += f"*{plain(card['species'])}*"

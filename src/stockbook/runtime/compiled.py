@@ -16,8 +16,6 @@ from .cache import SOURCE, kept
 from .hashes import NUMERICAL, digest, versions
 
 Result = TypeVar("Result")
-Question = Callable[..., bool]
-"""About a function's static arguments."""
 # A loop that is compiled whole multiplies matrices without BLAS, which is slow for large ones.
 _STEP_BY_STEP = {"xla_disable_hlo_passes": "small-while-loop-hoisting"}
 
@@ -38,7 +36,10 @@ class Compiled(Generic[Result]):
     """A function whose first `static` arguments choose its code, and whose others are arrays."""
 
     def __init__(
-        self, function: Callable[..., Result], static: int, is_large: Question | None = None
+        self,
+        function: Callable[..., Result],
+        static: int,
+        is_large: Callable[..., bool] | None = None,
     ) -> None:
         update_wrapper(self, function)
         self._function, self._static, self._is_large = function, static, is_large
@@ -99,7 +100,7 @@ class Compiled(Generic[Result]):
 
 
 def compiled(
-    static: int = 0, is_large: Question | None = None
+    static: int = 0, is_large: Callable[..., bool] | None = None
 ) -> Callable[[Callable[..., Result]], Compiled[Result]]:
     """The decorator. Static arguments are frozen dataclasses or plain values, and come first.
 

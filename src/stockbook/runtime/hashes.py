@@ -51,5 +51,5 @@ def _encode(value: object) -> Iterator[bytes]:
 
 @cache
 def versions(*packages: str) -> dict[str, str]:
-    """Of installed packages, by name."""
+    """Return the version of each of these installed packages."""
     return {package: version(package) for package in packages}

@@ -81,7 +81,7 @@ def _work(function: Callable[[Item], Result], item: Item, language: Language) ->
 def as_finished(
     function: Callable[[Item], Result], items: Sequence[Item], progress: str | None = None
 ) -> Iterator[tuple[Item, Result]]:
-    """Each item with its result, in the order that they finish.
+    """Yield each item with its result, in the order that they finish.
 
     A task must depend on its arguments alone, since it may run on another machine, or twice.
     Local tasks are threads: JAX and notebook kernels work outside Python's lock, and threads

@@ -15,7 +15,8 @@ TREND_YEARS, STEADY = 5, 0.03
 
 
 def plain_digits(value: float, significant: int = 6) -> str:
-    """As in "1,368,763" or "0.0000175": with no exponent, and every digit before the point."""
+    """Return a number as "1,368,763" or "0.0000175": no exponent, and every digit before the
+    point."""
     if not value or not math.isfinite(value):
         return f"{value:zg}"
     decimals = max(significant - 1 - math.floor(math.log10(abs(value))), 0)
@@ -24,7 +25,7 @@ def plain_digits(value: float, significant: int = 6) -> str:
 
 
 def rounded(value: float, significant: int = 5) -> float:
-    """To so many digits, as a simulated table has them."""
+    """Return a value to so many significant digits, as a simulated table has them."""
     return float(f"{value:.{significant}g}")
 
 
@@ -34,7 +35,7 @@ def plain(text: object) -> str:
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
-    """To so many decimals, or else to three significant digits. A dash if there is none."""
+    """Return a number to so many decimals or to three significant digits, or a dash for none."""
     if value is None or pd.isna(value) or not math.isfinite(value):
         return DASH
     if decimals is None:
@@ -68,7 +69,7 @@ def amount(value: float, unit: str) -> str:
 
 
 def measure(value: float, unit: str = "t", digits: str = "") -> str:
-    """For a blank such as that of "{tonnes} t", which the report may show in another unit.
+    """Return a number for a blank such as "{tonnes} t", which a report may show in another unit.
 
     `digits` is the number as it is written in its own unit, if not to three digits.
     """
@@ -105,7 +106,7 @@ def span(years: tuple[int, int]) -> str:
 
 
 def listed(items: Iterable[object]) -> str:
-    """As in "a, b and c"."""
+    """Return a list such as "a, b and c"."""
     words = [item if isinstance(item, str) else str(item) for item in items]
     if len(words) < 2:
         return words[0] if words else ""
@@ -118,7 +119,7 @@ def quoted(words: str) -> str:
 
 
 def standing(series: pd.Series) -> str:
-    """Where the last value stands in a series indexed by year."""
+    """Return words on where the last value stands in a series indexed by year."""
     last, first_year = series.iloc[-1], series.index[0]
     if last <= series.min():
         return _("the lowest since the series began in {year}", year=first_year)
@@ -146,7 +147,7 @@ def trend(series: pd.Series) -> str:
 
 
 def as_code(command: str) -> str:
-    """In Markdown. A backtick would end the code, so a command that has one is escaped instead."""
+    """Return a command as Markdown code. One that has a backtick is escaped instead."""
     return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
 
 

@@ -6,16 +6,14 @@ Those about a stock's state and advice take an `Assessment`, and the others a `F
 """
 
 from .by_index import index_rule
-from .curve_review import curve_checks
 from .estimates import notices, own, parameters, retrospective, review, series
 from .forecasts import abc, forecast, forecast_by_year, outcome
-from .management import harvest_rule, uncertainty
+from .management import harvest_rule, risk, uncertainty
 from .other_fits import scenarios
 from .past_years import changes
 from .points import reference_points, yield_curve
 from .record import provenance
-from .recruits import curves, stock_recruit
-from .risks import risk
+from .recruits import curve_checks, curves, stock_recruit
 from .sheet import conclusion, summary_sheet
 from .state import kobe, status, summary
 

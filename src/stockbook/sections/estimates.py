@@ -9,23 +9,44 @@ from stockbook.inputs import InputError, did_you_mean
 from stockbook.report.charts import Chart, Layer, layer, plot
 from stockbook.report.checklist import all_checks, checklist
 from stockbook.report.exhibits import Figure
-from stockbook.report.parameters import parameter_table
-from stockbook.report.published import truth
+from stockbook.report.published import comparison_table, labels, numbers, truth
 from stockbook.report.review import Review, model_sections
 from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.section import Section
 from stockbook.report.sheet import tally
+from stockbook.report.tables import Table
 from stockbook.report.words import in_prose
-from stockbook.runtime.messages import (
-    FIT,
-    Message,
-    texts,
-)
+from stockbook.runtime.messages import FIT, Message, texts
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Fit, SeriesFit
+from stockbook.stocks.report_units import amount_units
 
 from .state import latest_in_words
+
+
+def parameter_table(fit: Fit) -> Table:
+    """Each in words. The download parameters.csv has the names that stock.yml knows them by."""
+    columns = {
+        _("Parameter"): fit.parameters["parameter"].map(fit.describe),
+        _("Estimate"): fit.parameters["estimate"],
+        _("Standard error"): fit.parameters["se"],
+    }
+    caption = _(
+        """Parameters, in the order of parameters.csv. One that is held, or at a limit, has no
+        standard error."""
+    )
+    if units := amount_units(fit.estimates):
+        in_units = _("Any that has a unit is in, or per, {units}.", units=listed(map(_, units)))
+        caption = paragraph(caption, in_units)
+    paper = comparison_table(
+        fit, "published/paper_parameters", *labels("parameter"), *numbers("estimate", "se")
+    )
+    if paper is not None:
+        theirs = paper.set_index("parameter").reindex(fit.parameters["parameter"]).reset_index()
+        columns |= {_("Paper"): theirs["estimate"], _("Paper's error"): theirs["se"]}
+        caption = paragraph(caption, _("The paper's may be from other years of data."))
+    return Table(caption, pd.DataFrame(columns), None if paper is None else 3)
 
 
 def own(fit: Fit, name: str) -> Section:

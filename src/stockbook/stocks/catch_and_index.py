@@ -55,7 +55,7 @@ def cut(tables: Tables, year: int) -> Tables:
 
 
 def far_values(tables: Tables) -> Iterator[Message]:
-    """Those that are far from the rest of their series."""
+    """Yield a warning for each value that is far from the rest of its series."""
     yield from far_from_series(tables["catch"], "tonnes", [], factor=7)
     yield from far_from_series(tables["index"], "value", ["index"], factor=7)
 

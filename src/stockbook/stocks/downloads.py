@@ -65,7 +65,10 @@ class Sources(Assumptions):
 
 
 def download_all(listing: Path, folder: Path | None) -> dict[str, bytes]:
-    """By name. Only data files may be listed, so that a download can never bring in code."""
+    """Return the listed files by name.
+
+    Only data files may be listed, so no download brings in code.
+    """
     sources, locate = read_yaml(listing, Sources)
     names = [one.name or one.own_name for one in sources.files]
     for position, name in enumerate(names):
@@ -96,7 +99,7 @@ def _unix_lines(content: bytes) -> bytes:
 
 
 def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
-    """Where a file was found, and what it holds."""
+    """Return where a file was found, and what it holds."""
     if folder:
         names = name, unquote(url.rpartition("/")[2])  # as it is to be saved, or was published
         path = next((folder / one for one in names if (folder / one).is_file()), folder / name)

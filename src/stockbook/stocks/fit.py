@@ -117,7 +117,7 @@ class Fit(Generic[ItsAssumptions]):
 
     @cached_property
     def _positions(self) -> dict[tuple[str, str], np.ndarray]:
-        """Of the rows of `estimates`, by quantity and group, in the order that those come."""
+        """The positions of the rows of `estimates`, by quantity and group, in their order."""
         found = self.estimates.groupby(["quantity", "group"]).indices
         return dict(sorted(found.items(), key=lambda item: item[1][0]))
 
@@ -126,7 +126,7 @@ class Fit(Generic[ItsAssumptions]):
         return (quantity, group) in self._positions
 
     def _groups(self, quantity: str) -> list[str]:
-        """Those of `estimates`, and of any headline that this fit could not estimate."""
+        """Return a quantity's groups, with any of a headline that this fit could not estimate."""
         known = dict.fromkeys([*self._positions, *(line[:2] for line in self.headlines)])
         if groups := [group for name, group in known if name == quantity]:
             return groups
@@ -186,7 +186,7 @@ class Fit(Generic[ItsAssumptions]):
 
     @property
     def was_fitted(self) -> bool:
-        """False for published estimates, and for a model that is built from given rates."""
+        """Whether anything was estimated: false for published estimates, and for given rates."""
         return self.statistics.get("fitted", True)
 
     def heading(self, line: Headline) -> str:
@@ -216,7 +216,7 @@ class Fit(Generic[ItsAssumptions]):
         return _("The fit of {year} failed: {reason}.", year=self.year, reason=self.reason)
 
     def assumed_years(self, quantity: str) -> list[int]:
-        """Those for which `estimates` has a quantity that the data could not tell."""
+        """Return the years in which `estimates` has a quantity that the data could not tell."""
         return []
 
     def __getstate__(self) -> dict[str, Any]:
@@ -335,7 +335,7 @@ class SeriesFit(Fit[ItsAssumptions]):
 
     @property
     def has_scale(self) -> bool:
-        """False if the stock's size is arbitrary."""
+        """Whether the data fix the stock's size, and not only its trend."""
         return True
 
     @property

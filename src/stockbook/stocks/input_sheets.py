@@ -21,7 +21,7 @@ def sheet_name(table: str) -> str:
 
 
 def _settings(inputs: Inputs) -> Rows:
-    """For this year alone, and with the assumptions of the fit, which a template may change."""
+    """Return stock.yml for this year alone, with the assumptions that were fitted."""
     keys = inputs.settings.model_dump(mode="json", exclude_defaults=True)
     for name in ("fetch", "equations"):
         keys.pop(name, None)

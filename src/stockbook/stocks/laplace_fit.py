@@ -105,12 +105,12 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
 
     @property
     def has_scale(self) -> bool:
-        """False if a parameter at its limit leaves the stock's size arbitrary."""
+        """Whether the stock's size is known. A parameter at its limit can leave it arbitrary."""
         return not any(name.startswith(self.setup.scale) for name in self.solution.optimum.at_limit)
 
     @property
     def short_lived(self) -> bool:
-        """As the set-up says."""
+        """Whether Mohn's rho is judged by the wider range for short-lived species."""
         return self.setup.short_lived
 
     def refit(self, setup: Setup) -> Self:

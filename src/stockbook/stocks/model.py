@@ -17,7 +17,7 @@ from stockbook.inputs.folder import Tables, up_to
 from stockbook.runtime.languages import PACKAGE
 from stockbook.runtime.messages import Message
 
-from .trial import Trial
+from .loop_options import LoopOptions
 
 # Type variables, since `Inputs` and `Fit` are built on this module.
 ItsInputs = TypeVar("ItsInputs")
@@ -74,7 +74,7 @@ class Model(Generic[ItsInputs, ItsFit]):
     """Ranks candidate models into a folder: all of them, or stepwise."""
     study: Callable[[ItsInputs, Path, int, int], pd.DataFrame] | None = None
     """Tests its methods on simulated data, given the counts of `stockbook study`."""
-    evaluate: Callable[[ItsInputs, Trial], pd.DataFrame] | None = None
+    evaluate: Callable[[ItsInputs, LoopOptions], pd.DataFrame] | None = None
     """Tests its advice in a closed loop, and gives the performance of each procedure."""
     check_plan: Callable[[ItsInputs], object] | None = None
     """Raises InputError for anything wrong in the evaluation.yml that `evaluate` reads."""

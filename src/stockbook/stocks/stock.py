@@ -17,9 +17,9 @@ from stockbook.runtime.storage import to_csv, write_files
 from .check import check_other_files
 from .closing import assess, close_year
 from .fit import Fit, fit_inputs
+from .loop_options import checked_options
 from .model import model_named
 from .settings import Settings
-from .trial import checked_trial
 from .vintages import checked_history, checked_inputs, read_inputs, read_settings
 
 
@@ -117,10 +117,10 @@ class Stock:
                 model=inputs.settings.model,
             )
             raise InputError(f"{self.path}: {cause}")
-        trial = checked_trial(inputs.folder.path, inputs.year, out, runs, years, keep)
+        options = checked_options(inputs.folder.path, inputs.year, out, runs, years, keep)
         inputs.model.check(inputs)
         with cluster(scheduler):
-            return inputs.model.evaluate(inputs, trial)
+            return inputs.model.evaluate(inputs, options)
 
     def simulate(self) -> list[Path]:
         """Write a simulated stock's tables, and truth.csv, from its simulation.yml."""

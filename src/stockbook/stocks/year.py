@@ -86,7 +86,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def stated_units(self) -> dict[str, set[Unit | None]]:
-        """By table, the units that its file gives for values that are converted only later."""
+        """The units that each table's file gives for values that are converted only later."""
         stated: dict[str, set[Unit | None]] = {}
         for table in self.model.tables:
             frame = self.tables.get(table.name)
@@ -98,7 +98,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def data_hashes(self) -> dict[str, str]:
-        """Of each table's values with their units, whatever its file's format."""
+        """A hash of each table's values with their units, whatever its file's format."""
         stated = self.stated_units
         return {
             name: digest(table, *sorted(map(repr, stated.get(name, ()))))
@@ -107,12 +107,12 @@ class Inputs(Generic[ItsAssumptions]):
 
     @property
     def code_hash(self) -> str:
-        """Of the package's source, and of that of any equations of the stock's own."""
+        """A hash of the package's source, and of any equations of the stock's own."""
         own = [(one.key, one.source) for one in self.named_equations.own]
         return digest(SOURCE, own) if own else SOURCE
 
     def with_named_equations(self) -> Self:
-        """With the source of each equation that the assumptions name."""
+        """Return the inputs with the source of each equation that the assumptions name."""
         place = self.places.get("equations", str(self.folder.path / "stock.yml"))
         named = read_equations(
             self.assumptions, self.model.equations, self.folder, self.year, place
@@ -120,7 +120,10 @@ class Inputs(Generic[ItsAssumptions]):
         return replace(self, named_equations=named, equations=USUAL)
 
     def with_equations_loaded(self) -> Self:
-        """Ready to be fitted or advised on. This runs the files of the stock's own equations."""
+        """Return the inputs ready to be fitted.
+
+        This runs the files of the stock's own equations.
+        """
         if self.equations or not self.named_equations:
             return self
         return replace(
@@ -194,7 +197,7 @@ class Inputs(Generic[ItsAssumptions]):
         return Message("warning", DATA, paragraph(where, doubt.text), remedy)
 
     def assuming(self, changes: Mapping[str, object], place: str | Locate) -> Self:
-        """With some assumptions changed. An error about one of them names `place`."""
+        """Return the inputs with some assumptions changed. An error about one names `place`."""
         locate = (lambda keys: place) if isinstance(place, str) else place
         before = self.assumptions.model_dump(exclude_unset=True)
         wanted = before | dict(changes)
@@ -206,7 +209,7 @@ class Inputs(Generic[ItsAssumptions]):
         return changed.with_named_equations() if changes.get("equations") else changed
 
     def until(self, year: int) -> Self:
-        """These data with the later years removed."""
+        """Return the inputs with the later years removed."""
         return replace(self, year=year, tables=self.model.cut(self.tables, year))
 
     def refusal(self, key: str, cause: str) -> InputError:

@@ -21,7 +21,7 @@ from stockbook.models.age_structured.closed_loop.plan import read_plan
 from stockbook.models.age_structured.closed_loop.procedures import Advised
 from stockbook.models.age_structured.closed_loop.world import TrueStock
 from stockbook.stocks.fit import fit_inputs
-from stockbook.stocks.trial import checked_trial
+from stockbook.stocks.loop_options import checked_options
 from stockbook.stocks.vintages import read_inputs
 
 EXAMPLE = "age-structured-simulated"
@@ -221,7 +221,7 @@ def test_procedures_meet_the_same_random_numbers_and_do_what_they_say(others):
 
 def loop_of(stock, runs, years):
     inputs = read_inputs(stock.path)
-    trial = checked_trial(stock.path, inputs.year, stock.path, runs, years, None)
+    trial = checked_options(stock.path, inputs.year, stock.path, runs, years, None)
     return set_up(read_plan(inputs), fit_inputs(inputs).once(adviser_of), trial)
 
 

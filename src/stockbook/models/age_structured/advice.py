@@ -18,7 +18,7 @@ from stockbook.advice.per_recruit import multiplier_for
 from stockbook.advice.population import Population, Season, by_run
 from stockbook.advice.projection import Multiplier
 from stockbook.advice.reference_points import Averaging
-from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.assessing.adviser import FIT_DRAWS, Adviser, ParameterDraws, for_each_run
 from stockbook.assessing.assess import assessment_of
 from stockbook.assessing.curve_choice import with_chosen_curve
 from stockbook.inputs.equations import USUAL, Equations
@@ -234,7 +234,7 @@ def drawn_cohorts(fit: AgeFit, rng: np.random.Generator) -> Cohorts | None:
     return Cohorts(*(one[:, : len(fit.data.years)] for one in cohorts))  # without any year ahead
 
 
-def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
+def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> ParameterDraws | None:
     if (cohorts := drawn_cohorts(fit, rng)) is None:
         return None
     number, f = cohorts
@@ -243,7 +243,7 @@ def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> Drawn | None:
     if fit.assumptions.selectivity_years:  # each age is scaled as the estimate of it was
         mean = at_age(fit, "f")[current_rows(fit)].mean(axis=0)
         current_f = current.f * np.divide(current_f, mean, np.ones_like(current_f), where=mean > 0)
-    return Drawn(
+    return ParameterDraws(
         numbers=last_year.fish(for_each_run(number[:, -1], runs), 1.0).following,
         spawners=for_each_run(fit.data.ssb(number, f), runs),
         recruits=for_each_run(number[:, :, 0], runs),

@@ -16,7 +16,7 @@ from stockbook.advice.per_recruit import spawning_potential
 from stockbook.advice.population import Population, Season, as_changes, by_run
 from stockbook.advice.projection import Multiplier
 from stockbook.advice.reference_points import highest_m
-from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.assessing.adviser import FIT_DRAWS, Adviser, ParameterDraws, for_each_run
 from stockbook.assessing.assess import assessment_of
 from stockbook.assessing.curve_choice import with_chosen_curve
 from stockbook.inputs.equations import USUAL, Equations
@@ -256,11 +256,13 @@ def future_crabs(fit: CrabFit, conditions: Period, fishing: Period | None = None
     return replace(Crabs.current(fit), m=then.m, terminal=then.terminal, f=fished.f)
 
 
-def _drawn(fit: CrabFit, runs: int, rng: np.random.Generator) -> Drawn:
+def _drawn(fit: CrabFit, runs: int, rng: np.random.Generator) -> ParameterDraws:
     draws = DrawnCrabs(fit, runs, rng)
     then, now = draws.during(*future_years(fit)), draws.during(*current_years(fit))
     current = replace(now, m=then.m, terminal=then.terminal, weight=Crabs.current(fit).weight)
-    return Drawn(draws.numbers_after(), draws.series("ssb"), draws.series("recruits"), current)
+    return ParameterDraws(
+        draws.numbers_after(), draws.series("ssb"), draws.series("recruits"), current
+    )
 
 
 def adviser_of(fit: CrabFit) -> Adviser[Crabs]:

@@ -18,7 +18,7 @@ from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.population import Population, Season, as_changes
 from stockbook.advice.projection import Multiplier
 from stockbook.advice.reference_points import Averaging, steady_spawners
-from stockbook.assessing.adviser import FIT_DRAWS, Adviser, Drawn, for_each_run
+from stockbook.assessing.adviser import FIT_DRAWS, Adviser, ParameterDraws, for_each_run
 from stockbook.assessing.assess import assessment_of
 from stockbook.assessing.checks import check_adopted_f, check_future_biology, check_years
 from stockbook.assessing.curve_choice import with_model_curve
@@ -125,12 +125,12 @@ def _current(fit: SquidFit, stock: int, f: np.ndarray) -> Squid:
     return _squid(fit, stock, slice(-keys.biology_years, None), f[-keys.current_f_years :].mean(0))
 
 
-def _drawn(fit: SquidFit, stock: int, runs: int, rng: np.random.Generator) -> Drawn:
+def _drawn(fit: SquidFit, stock: int, runs: int, rng: np.random.Generator) -> ParameterDraws:
     draws, regime = fit.draws(["spawners", "recruits", "f"], FIT_DRAWS, rng), fit.regime[-1]
     spawners, recruits, f = (for_each_run(one[:, :, stock], runs) for one in draws.derived.values())
     a, b = (np.exp(draws.parameters[name][:, stock, regime]) for name in ("log_a", "log_b"))
     curve = fit.curve(stock, regime).by_run(for_each_run(a, runs), 1 / for_each_run(b, runs))
-    return Drawn(np.zeros(1), spawners, recruits, _current(fit, stock, f), curve)
+    return ParameterDraws(np.zeros(1), spawners, recruits, _current(fit, stock, f), curve)
 
 
 def _adviser(fit: SquidFit, stock: int) -> Adviser:

@@ -21,7 +21,7 @@ from stockbook.runtime.hashes import digest
 from stockbook.runtime.sentences import _
 from stockbook.stocks.analysis import Record
 from stockbook.stocks.fit import fit_inputs
-from stockbook.stocks.trial import Trial
+from stockbook.stocks.loop_options import LoopOptions
 from stockbook.stocks.year import Inputs
 
 from ..advice import Ages, adviser_of
@@ -131,17 +131,17 @@ def _world(
     return World.of(adviser, records, points, keys, runs=runs, catch_sd=catch_sd)
 
 
-def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
+def set_up(plan: Plan, own: Adviser[Ages], options: LoopOptions) -> Loop:
     """Fit every world and procedure. `own` is the stock's own advice."""
     fit, points = cast(AgeFit, own.fit), _points(own)
     # Any year may be kept, and the stock is fished on to the year of its ABC.
-    schedule, last = Schedule.of(fit, own, trial.years + ABC_AFTER), fit.year + trial.years
+    schedule, last = Schedule.of(fit, own, options.years + ABC_AFTER), fit.year + options.years
     worlds, fits, assessor = {}, {}, _assessor(own, schedule, last)
     doubts: list[tuple[str, str]] = []
     for name, (differences, inputs, place) in plan.worlds.items():
         with _about(place, name):
             adviser = own if inputs is plan.worlds[BASE].inputs else _adviser(inputs)
-            worlds[name] = _world(adviser, differences, schedule, trial.runs, plan.keys.catch_sd)
+            worlds[name] = _world(adviser, differences, schedule, options.runs, plan.keys.catch_sd)
             fits["world", name] = _fit_hash(adviser)
             doubts += [(name, doubt) for doubt in doubtful_amounts(adviser)]
     keys, spawner_f = fit.assumptions, float(own.managed.spawner_f) * points.multiplier
@@ -167,7 +167,7 @@ def set_up(plan: Plan, own: Adviser[Ages], trial: Trial) -> Loop:
                 doubts += [(name, doubt) for doubt in doubtful_amounts(adviser)]
     of_the_stock = {"", *doubtful_amounts(own)}
     warnings = [f"{name}: {doubt}" for name, doubt in doubts if doubt not in of_the_stock]
-    return Loop(worlds, procedures, trial.years, fits, warnings)
+    return Loop(worlds, procedures, options.years, fits, warnings)
 
 
 def some_runs(loop: Loop, task: Record) -> Record:
@@ -210,29 +210,29 @@ def _tables(loop: Loop, tasks: list[Record], results: list[Record]) -> dict[str,
     }
 
 
-def evaluate(inputs: Inputs[Assumptions], trial: Trial) -> pd.DataFrame:
+def evaluate(inputs: Inputs[Assumptions], options: LoopOptions) -> pd.DataFrame:
     """For `Stock.evaluate`."""
     _check_refits(inputs)
     plan, own = read_plan(inputs), _adviser(inputs)
     _require_abc(own)
-    loop = set_up(plan, own, trial)
+    loop = set_up(plan, own, options)
     for warning in filter(None, [*own.fit.warnings, *doubtful_amounts(own), *loop.warnings]):
         log.warning(_("Warning: {warning}", warning=warning))
-    analysis = saved.analysis_of(own.fit.inputs, trial.out, plan)
+    analysis = saved.analysis_of(own.fit.inputs, options.out, plan)
     analysis, tasks = (
-        replace(analysis, size=(trial.runs, trial.years)),
-        _tasks(plan, loop, trial.runs),
+        replace(analysis, size=(options.runs, options.years)),
+        _tasks(plan, loop, options.runs),
     )
     results = analysis.run(partial(some_runs, loop), tasks, _("Batches of runs"))
     tables, kept = _tables(loop, tasks, results), {}
-    if trial.keep:
+    if options.keep:
         base, assessor = loop.worlds[BASE], cast(Assessed, loop.procedures[ASSESSMENT])
-        kept = kept_files(base, assessor, _records(own, base.schedule), *trial.keep)
+        kept = kept_files(base, assessor, _records(own, base.schedule), *options.keep)
     analysis.save(
         tables,
-        {trial.out / "kept" / name: content for name, content in kept.items()},
-        runs=trial.runs,
-        years=trial.years,
+        {options.out / "kept" / name: content for name, content in kept.items()},
+        runs=options.runs,
+        years=options.years,
         targets={name: world.points.target for name, world in loop.worlds.items()},
         procedures=list(loop.procedures),
         bycatch=BYCATCH,

@@ -14,7 +14,7 @@ from stockbook.inputs import InputError
 from stockbook.runtime.hashes import digest
 from stockbook.stocks.analysis import Analysis, Record, Saved
 from stockbook.stocks.closing import recorded
-from stockbook.stocks.trial import usual_folder
+from stockbook.stocks.loop_options import usual_folder
 from stockbook.stocks.year import Inputs
 
 from .plan import BASE, Plan, PlanKeys, plan_of, read_plan

@@ -8,12 +8,12 @@ import pandas as pd
 from stockbook.inputs import InputError
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, level, plot
-from stockbook.report.parameters import parameter_table
 from stockbook.report.published import truth
 from stockbook.report.section import Section
 from stockbook.report.tables import facts
 from stockbook.runtime.sentences import N_, _, ngettext, paragraph
 from stockbook.runtime.words import DASH, chance, interval, listed, number
+from stockbook.sections.estimates import parameter_table
 from stockbook.stocks.fit import Fit
 
 from ..advice import unusable

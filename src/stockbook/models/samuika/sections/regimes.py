@@ -8,8 +8,7 @@ from stockbook.report.charts import Layer, layer, plot
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import listed, measure, plain, span
-from stockbook.sections.kobe_plot import kobe_plot
-from stockbook.sections.state import kobe_section
+from stockbook.sections.state import kobe_plot, kobe_section
 
 from ..advice import scale_is_known, steepness
 from ..fit import SquidFit, regime_name

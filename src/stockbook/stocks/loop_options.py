@@ -11,8 +11,8 @@ from stockbook.runtime.sentences import _
 RUNS, YEARS = range(1, 20_001), range(3, 101)
 
 
-class Trial(NamedTuple):
-    """One closed loop."""
+class LoopOptions(NamedTuple):
+    """The size of one closed loop, and where it is written."""
 
     out: Path
     runs: int
@@ -23,7 +23,7 @@ class Trial(NamedTuple):
 
 
 def usual_folder(stock: Path, year: int) -> Path:
-    """Where that year's report looks for a result."""
+    """Return the folder in which a year's report looks for a closed loop."""
     return stock / "evaluation" / str(year)
 
 
@@ -40,14 +40,14 @@ def _count(name: str, value: object, allowed: range) -> int:
     return int(value)
 
 
-def checked_trial(
+def checked_options(
     stock: Path, today: int, out: str | Path | None, runs: int, years: int, keep: object
-) -> Trial:
+) -> LoopOptions:
     """`today` is the last year of the fit. Raises InputError for an impossible size or `keep`."""
     folder = usual_folder(stock, today) if out is None else Path(out)
-    trial = Trial(folder, _count("runs", runs, RUNS), _count("years", years, YEARS))
+    options = LoopOptions(folder, _count("runs", runs, RUNS), _count("years", years, YEARS))
     if keep is None:
-        return trial
+        return options
     given = ":".join(map(str, keep)) if isinstance(keep, tuple | list) else str(keep)
     found = re.fullmatch(r"\s*(\d{1,9})\s*[:：]\s*(\d{4})\s*", given)
     run, year = map(int, found.groups()) if found else (0, 0)
@@ -61,4 +61,4 @@ def checked_trial(
             last=today + years,
         )
         raise InputError(message)
-    return trial._replace(keep=(run, year))
+    return options._replace(keep=(run, year))

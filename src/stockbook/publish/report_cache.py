@@ -44,7 +44,7 @@ class Slot:
 
     @property
     def docname(self) -> str:
-        """Its page, as Sphinx names it."""
+        """The report's page, as Sphinx names it."""
         return f"book/reports/{self.stock}/{self.year}"
 
     @property
@@ -104,12 +104,12 @@ class Slot:
         return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
 
     def remove(self) -> None:
-        """Take the report and its files off the shelf."""
+        """Delete the report and its files."""
         write_files(dict.fromkeys([self._path(".json"), self._path(".ipynb"), *self._files()]))
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def slots(root: Path) -> list[Slot]:
-    """Those that hold a report, in order of stock and year."""
+    """Return the places that hold a report, in order of stock and year."""
     pages = sorted(root.glob("book/reports/*/[0-9][0-9][0-9][0-9].ipynb"))
     return [Slot(root, page.parent.name, int(page.stem)) for page in pages]
