@@ -433,7 +433,6 @@ def checkout(commit: str, folder: Path) -> Path:
         copy = folder / table.relative_to(ROOT)
         if copy.parent.is_dir() and not copy.exists():
             shutil.copy(table, copy)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
     return folder
 
 
@@ -456,6 +455,8 @@ def main() -> int:
             if args.release
             else {}
         )
+        for tree in (*trees.values(), ROOT):  # or each command could compile the package anew
+            subprocess.run([sys.executable, "-m", "compileall", "-q", tree / "src"], check=True)
         peers: dict[tuple[str, bool], Result] = {}
         benches = {
             label: Bench(

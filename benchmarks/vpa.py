@@ -49,7 +49,7 @@ def assumptions(case: str) -> tuple[int, dict[str, object]]:
 
 def main(files: str, case: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        cli.main(["import", str(Path(files)), "--out", str(Path(scratch))])
+        cli.main(["import", files, "--out", scratch])
         catch = pd.read_csv(Path(scratch, "catch.csv"))  # the release keeps 2018's zeros
         catch[catch["year"] < 2018].to_csv(Path(scratch, "catch.csv"), index=False)
         year, keys = assumptions(case)

@@ -19,7 +19,7 @@ from site_checks import browser
 import stockbook
 from stockbook.publish.assumptions_cell import assumptions_lines
 from stockbook.publish.lab import working_copy
-from stockbook.stocks.vintages import awaits_fetch, read_inputs
+from stockbook.stocks.vintages import read_inputs
 
 STOCKS = [path.parent for path in sorted(ROOT.glob("data/*/stock.yml"))]
 
@@ -37,7 +37,9 @@ def evaluated(source):
     return names["assumptions"]
 
 
-@pytest.mark.parametrize("stock", [s for s in STOCKS if not awaits_fetch(s)], ids=lambda s: s.name)
+@pytest.mark.parametrize(
+    "stock", [s for s in STOCKS if not stockbook.load(s).settings.fetch], ids=lambda s: s.name
+)
 def test_the_first_cell_has_every_assumption_and_changes_none(stock):
     inputs = read_inputs(stock)
     source = assumptions_lines(inputs)

@@ -109,7 +109,7 @@ class _Build:
                 self.wanted += [report for report in reports if report.slot.year in years]
 
     def _plan(self, name: str, stock: Stock, asked: bool) -> list[Planned]:
-        if awaits_fetch(stock.path):
+        if awaits_fetch(stock.path, stock.settings):
             self.stock_notes[name] = front_page.not_fetched(stock.path)
             if asked:
                 log.info(

@@ -5,11 +5,9 @@ import logging
 import os
 import re
 from collections.abc import Mapping
-from http.client import HTTPException
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import unquote, urlsplit
-from urllib.request import urlopen
 
 from pydantic import AfterValidator, Field
 
@@ -108,6 +106,9 @@ def _content(url: str, folder: Path | None, name: str) -> tuple[str, bytes]:
             return str(path), read_bytes(path, limits.TABLE_BYTES)
         except InputError as error:
             raise error if path.exists() else _NotThere(*error.problems) from None
+    from http.client import HTTPException  # which only a download should wait for
+    from urllib.request import urlopen
+
     if mirror := os.environ.get("STOCKBOOK_FETCH_URL"):
         url = f"{mirror.rstrip('/')}/{url.rpartition('/')[2]}"
     try:

@@ -36,9 +36,8 @@ def _in_its_book(settings: Settings, stock: Path) -> Settings:
     return settings.model_copy(update={"language": book_language(data.parent)})
 
 
-def awaits_fetch(stock: Path) -> bool:
+def awaits_fetch(stock: Path, settings: Settings) -> bool:
     """Whether its data are to be downloaded, and none has been."""
-    settings = read_settings(stock)
     tables = [table for table in model_named(settings.model).tables if not table.optional]
     return bool(settings.fetch) and not Folder(stock).table_files(tables, settings.years[0])
 
@@ -55,7 +54,7 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     settings_file = _settings_file(stock, year)
     settings, locate = read_yaml(settings_file, Settings)
     settings = _in_its_book(settings, stock)
-    if awaits_fetch(stock):
+    if awaits_fetch(stock, own):
         cause = _("no data yet; run `stockbook fetch {name}`", name=stock.name)
         raise InputError(f"{stock}: {cause}")
     # A vintage's own stock.yml says which year was the last when its tables were current.

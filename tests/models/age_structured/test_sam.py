@@ -8,8 +8,9 @@ from helpers import ROOT, copy_stock
 
 import stockbook
 from stockbook.diagnostics import refits
+from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.residuals import residual_tests, residuals_of
-from stockbook.diagnostics.retrospective import Retrospective, hindcast
+from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.stocks.fit import fit_inputs
 
 pytestmark = pytest.mark.slow

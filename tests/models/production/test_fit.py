@@ -8,8 +8,9 @@ from production_coverage import outcomes
 
 import stockbook
 from stockbook.diagnostics import refits
+from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.residuals import residuals_of
-from stockbook.diagnostics.retrospective import Retrospective, hindcast
+from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.models.production.data import series_of
 from stockbook.models.production.model import growth, msy_points, shape_and_rate
 from stockbook.models.production.sections.estimates import changes_in_biomass

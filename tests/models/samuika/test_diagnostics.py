@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from stockbook.diagnostics import refits
-from stockbook.diagnostics.retrospective import Retrospective, hindcast
+from stockbook.diagnostics.hindcast import hindcast
+from stockbook.diagnostics.retrospective import Retrospective
 
 pytestmark = pytest.mark.slow
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics.retrospective import PEELS, Retrospective, hindcast
+from stockbook.diagnostics.hindcast import hindcast
+from stockbook.diagnostics.retrospective import PEELS, Retrospective
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Exhibit, Figure
