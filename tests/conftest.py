@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from helpers import ROOT
 from open_files import hold_open  # noqa: F401  (a fixture)
-from quick_build import trust_the_short_templates
+from quick_build import trust_the_short_templates, without_kernels, without_publishing
 
 # The tests keep a cache of their own, which has to be set before JAX is imported.
 os.environ["STOCKBOOK_CACHE"] = str(ROOT / "_build/test-cache")
@@ -48,6 +48,27 @@ def as_a_new_process():
     yield
     process.PROCESS.has_users_code = False
     speak(ENGLISH)
+
+
+@pytest.fixture
+def no_kernels(monkeypatch):
+    without_kernels(monkeypatch)
+
+
+@pytest.fixture
+def unpublished(monkeypatch):
+    without_publishing(monkeypatch)
+
+
+@pytest.fixture
+def quick_compiling(monkeypatch):
+    """For a model that no other test has, and that runs briefly: a third of the compiling."""
+    from jax.stages import Lowered
+
+    usual, rough = Lowered.compile, {"xla_backend_optimization_level": 0}
+    monkeypatch.setattr(
+        Lowered, "compile", lambda self, options=None: usual(self, (options or {}) | rough)
+    )
 
 
 @pytest.fixture

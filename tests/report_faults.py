@@ -7,13 +7,22 @@ import shutil
 from collections import Counter
 from xml.etree import ElementTree
 
+import nbformat
 import pandas as pd
 import yaml
+from bs4 import BeautifulSoup
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 from pypdf import PdfReader
 from pypdf.generic import ContentStream
 from site_checks import article
 
+import stockbook
+from stockbook.publish import documents
+from stockbook.publish.notebooks import execute
+from stockbook.publish.plan import plan
 from stockbook.runtime.languages import PACKAGE, catalogue
+from stockbook.runtime.storage import write_files
 
 JAPANESE = "[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
 WORD = r"(?<![A-Za-z_.])[A-Za-z][a-z]{2,}(?![A-Za-z_])"
@@ -42,6 +51,34 @@ def japanese_copy(stock, copy):
             }
         path.write_text(yaml.safe_dump(settings, allow_unicode=True, sort_keys=False), "utf-8")
     return copy
+
+
+def publish_roughly(book, stock):
+    """A stock's last report, without Sphinx: its files, a plain page, and a short PDF.
+
+    The PDF has the summary sheet as a build would set it, and then each character of the rest.
+    """
+    report = plan(book, stockbook.load(stock))[-1]
+    executed, page = (
+        execute(report.job(remote=False)),
+        book / f"_build/html/{report.slot.docname}.html",
+    )
+    files = {name: content for name, content in executed.files.items() if name[0] != "."}
+    write_files({page.with_suffix("") / name: content for name, content in files.items()})
+    cells = nbformat.reads(executed.page, 4).cells
+    text = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    text = re.sub(r"```\{raw\} html\n(.*)\n```", r"\1", text)
+    box = r'<div class="admonition"><p class="admonition-title">\1</p>\n\n\2\n\n</div>'
+    text = re.sub(r":::\{admonition\} (.*)\n:class: \w+\n\n(.*)\n:::", box, text)
+    body = MarkdownIt().use(dollarmath_plugin).render(text)
+    soup = BeautifulSoup(body, "lxml")
+    characters = html.escape(" ".join(sorted(set(soup.get_text()) - set("\n"))))
+    opening = f"{body.partition('<h2>')[0]}<h2>.</h2><p>{characters}</p>"
+    page.write_text(f'<article class="bd-article">{opening}</article>', "utf-8")
+    write_files(
+        {book / f"_build/pdf/{report.slot.stem}.pdf": documents.pdf(page, [], executed.card)}
+    )
+    page.write_text(f"<article>{body}</article>", "utf-8")
 
 
 def _folder(book, name):

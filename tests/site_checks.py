@@ -86,9 +86,13 @@ def web_server(folder):
 
 
 def wake_charts(page):
-    for chart in page.locator(".sb-chart").all():
-        chart.scroll_into_view_if_needed()
-        chart.locator("svg.marks").wait_for()
+    """A chart is drawn when it comes into sight, so the window is made as tall as the page."""
+    size = page.viewport_size
+    page.set_viewport_size(size | {"height": page.evaluate("document.body.scrollHeight") + 2000})
+    page.wait_for_function(
+        "[...document.querySelectorAll('.sb-chart')].every(one => one.querySelector('svg.marks'))"
+    )
+    page.set_viewport_size(size)
 
 
 def tooltip(mark):

@@ -16,6 +16,7 @@ from small_book import published
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_one_stocks_failure_does_not_stop_the_others(cli, book):
     (book / "data/one/template.py").write_text(TEMPLATE + "1 / 0\n")
     before = published(book)
@@ -32,6 +33,7 @@ def test_one_stocks_failure_does_not_stop_the_others(cli, book):
     assert "last run of 2003 failed" in words(article(book, "index"))
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_bad_input_exits_2_and_keeps_the_book(cli, book):
     edit_settings(book / "data/one", assumptions={"natural_survival": 2})
     before, result = published(book), cli("build")
@@ -74,6 +76,7 @@ def test_a_full_disk_says_so_and_keeps_the_book(cli, book, monkeypatch):
     assert published(book) == before
 
 
+@pytest.mark.usefixtures("no_kernels", "unpublished")
 def test_a_corrupt_report_is_run_again(cli, book):
     (book / "book/reports/one/2003.ipynb").write_text("{")
     result = cli("build")

@@ -40,8 +40,10 @@ def book(tmp_path_factory):
         stock, name=NAME, species="", years=[2019, 2020], data_note="試験用。", authors="担当者"
     )
     edit_settings(stock, assumptions_note="", scenarios={})
-    template = book / "book/templates/index-rule.py"
-    template.write_text(template.read_text("utf-8") + TABLES, "utf-8")
+    template = (book / "book/templates/index-rule.py").read_text("utf-8")
+    (stock / "template.py").write_text(template + TABLES, "utf-8")
+    (stock / "2019").mkdir()
+    (stock / "2019/template.py").write_text(template, "utf-8")
     result = run("build", "--docx", "--xlsx", cwd=book)
     assert result.returncode == 0, result.stderr
     return book
@@ -101,16 +103,16 @@ def test_the_word_file_is_a4_with_a_title_an_author_and_real_captions(book):
     assert not document.element.xpath("//w:tbl//w:drawing")  # whose cell would cut it
 
 
-def test_an_institutes_reference_gives_its_page_and_styles(book, tmp_path):
-    book = shutil.copytree(book, tmp_path / "book")
+def test_an_institutes_reference_gives_its_page_and_styles(book, tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(book := shutil.copytree(book, tmp_path / "book"))
     (book / "reference.docx").write_text("not a document")
-    result = run("build", "--docx", cwd=book)
-    assert result.returncode == 2 and "reference.docx: is no Word document" in result.stderr
+    result = cli("build", "kani:2019", "--docx")
+    assert result.code == 2 and "reference.docx: is no Word document" in result.err
     own = docx.Document()
     own.sections[0].page_width, own.styles["Heading 1"].font.size = Mm(182), Pt(21)
     own.sections[0].header.paragraphs[0].text = "研究所"
     own.save(book / "reference.docx")
-    assert run("build", "--docx", cwd=book).returncode == 0
+    assert cli("build", "kani:2019", "--docx").code == 0
     made = docx.Document(book / "_build/docx/kani-2020.docx")
     assert round(made.sections[0].page_width.mm) == 182
     assert made.sections[0].header.paragraphs[0].text == "研究所"

@@ -14,6 +14,7 @@ import stockbook
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_a_new_year_explains_its_changes_and_the_last_report_can_be_kept(cli, book):
     folder = copy_stock("flying-squid-simulated", book / "data/squid", years=[2017], scenarios={})
     (folder / "template.py").write_text(TEMPLATE)
@@ -53,6 +54,7 @@ def test_a_new_year_explains_its_changes_and_the_last_report_can_be_kept(cli, bo
     )
 
 
+@pytest.mark.usefixtures("no_kernels", "unpublished")
 def test_every_build_gives_the_warnings_that_advise_does(cli, book):
     folder = copy_stock("index-rule-simulated", book / "data/rule", scenarios={})
     edit_settings(folder, assumptions={"beta": {2040: 0.9}}, language="ja")

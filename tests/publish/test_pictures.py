@@ -26,6 +26,7 @@ def write(stock, prose, **pictures):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_kernels")
 def test_a_picture_and_its_caption_reach_all_three_formats_whatever_another_stock_has(cli, book):
     prose = "![Fishing *grounds*](map.png)\n\n![分布図](分布図.png)\n\n"
     prose += "```{figure} a b.svg\nA circle\n```"

@@ -16,6 +16,7 @@ def test_init_never_overwrites(book):
     assert (book / "data/snow-crab/survey.csv").exists()
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_an_older_book_gets_the_template_and_methods_of_a_model_that_it_lacks(cli, book):
     for name in ("templates/depletion-history.py", "methods/depletion.md"):
         (book / "book" / name).unlink()

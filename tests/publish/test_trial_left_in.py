@@ -1,14 +1,11 @@
 import pytest
 from quick_build import SHORT_TEMPLATE
 from site_checks import article, pdf_pages, words
-from small_book import small_book
 
 
 @pytest.mark.slow
-def test_a_template_that_keeps_a_trials_assumptions_is_labelled_everywhere(
-    tmp_path, monkeypatch, cli
-):
-    monkeypatch.chdir(book := small_book(tmp_path))
+@pytest.mark.usefixtures("no_kernels")
+def test_a_template_that_keeps_a_trials_assumptions_is_labelled_everywhere(book, cli):
     trial = SHORT_TEMPLATE.replace("(stock, year)", "(stock, year, {'landing_survival': 0.2})")
     (book / "data/one/template.py").write_text(trial)
     for _build in range(2):

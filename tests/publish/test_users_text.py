@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 NAME = "ズワイガニ <script>alert(1)</script> *a* $5 #1"
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_users_text_stays_text_everywhere(cli, book):
     edit_settings(
         book / "data/one",
@@ -71,6 +72,7 @@ def test_users_text_stays_text_everywhere(cli, book):
     ]
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_it_stays_text_on_a_japanese_summary_sheet_and_in_a_stocks_own_wording(cli, book):
     stock = copy_stock("snow-crab-index", book / "data/ja")
     shutil.copy(ROOT / "book/templates/index-rule.py", book / "book/templates")

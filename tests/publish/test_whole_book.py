@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -33,11 +34,8 @@ REPORTS = [
     "sand-lance-simulated/2021",
     "mantis-shrimp/2003",
 ]
-# The book has the snow crab in Japanese. The other stocks are copied into it.
-JAPANESE = {name: name.replace("/", "-ja/") for name in REPORTS}
-# Each template is built once in each language, so the crab's earlier year has a short one.
-EARLIER = "snow-crab/2019"
-TOTAL = 2 * (len(REPORTS) + 1)
+# Each template is built once, and the crab's in Japanese too. So its earlier year has a short one.
+TOTAL = len(REPORTS) + 3
 
 
 def install(source, target):
@@ -74,8 +72,6 @@ def built(tmp_path_factory):
     for stock in ("snow-crab", "snow-crab-ja"):
         (data / stock / "2019").mkdir(exist_ok=True)
         (data / stock / "2019/template.py").write_text(WITH_SEARCH)
-    for stock in {name.partition("/")[0] for name in REPORTS} - {"snow-crab"}:
-        report_faults.japanese_copy(data / stock, data / f"{stock}-ja")
     result = run("build", cwd=top / "book", **environment)
     assert result.returncode == 0, result.stderr
     return top / "book", result, environment
@@ -130,6 +126,13 @@ def test_a_second_build_runs_nothing(built):
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 
+def assert_the_sheet_fills_one_page(book, name, title):
+    third = pdf_pages(book / f"_build/pdf/{name.replace('/', '-')}.pdf")[2]
+    assert title in third
+    for part in article(book, f"reports/{name}").select(".sb-sheet p, .sb-sheet li"):
+        assert words(part).replace(" ", "")[-10:] in third.replace(" ", "")
+
+
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_opens_with_its_summary_sheet_and_every_warning(book, name):
     page = article(book, f"reports/{name}")
@@ -139,11 +142,7 @@ def test_a_report_opens_with_its_summary_sheet_and_every_warning(book, name):
     checklist = pd.read_csv(book / f"_build/html/book/reports/{name}/table-r-1.csv")
     assert len(sheet.select("li")) >= max(sum(checklist["Result"] == "WARN"), 1)
 
-    for report, title in ((name, "Summary sheet"), (JAPANESE[name], "要約シート")):
-        third = pdf_pages(book / f"_build/pdf/{report.replace('/', '-')}.pdf")[2]
-        assert title in third
-        for part in article(book, f"reports/{report}").select(".sb-sheet p, .sb-sheet li"):
-            assert words(part).replace(" ", "")[-10:] in third.replace(" ", "")
+    assert_the_sheet_fills_one_page(book, name, "Summary sheet")
 
 
 @pytest.mark.parametrize("name", REPORTS)
@@ -155,8 +154,21 @@ def test_a_reader_meets_no_code_name_bare_citation_vague_axis_or_empty_section(b
         assert section.select("p, table, img"), words(section)
 
 
-@pytest.mark.parametrize(("english", "name"), JAPANESE.items())
-def test_a_japanese_report_is_whole_and_has_the_same_numbers(book, english, name):
+@pytest.fixture(scope="module")
+def with_copies(built, tmp_path_factory):
+    """The English pages and the crab's, with room for Japanese copies of the other stocks."""
+    copy = tmp_path_factory.mktemp("ja") / "book"
+    return shutil.copytree(built[0], copy, ignore=shutil.ignore_patterns("_static", "_sources"))
+
+
+@pytest.mark.usefixtures("no_kernels")
+@pytest.mark.parametrize("english", REPORTS)
+def test_a_japanese_report_is_whole_and_has_the_same_numbers(with_copies, english):
+    book, name, stock = with_copies, english.replace("/", "-ja/"), english.partition("/")[0]
+    if stock != "snow-crab":
+        copy = report_faults.japanese_copy(book / "data" / stock, book / f"data/{stock}-ja")
+        report_faults.publish_roughly(book, copy)
+    assert_the_sheet_fills_one_page(book, name, "要約シート")
     assert not report_faults.english(book, name)
     assert not report_faults.stray_spaces(report_faults.passages(book, name))
     assert not report_faults.different_numbers(book, english, name)

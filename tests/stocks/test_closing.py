@@ -6,8 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 from helpers import copy_stock, edit_settings, replace_in
-from quick_build import SHORT_TEMPLATE
-from site_checks import article, words
+from quick_build import SHORT_TEMPLATE, saved_page
 
 import stockbook
 from stockbook.runtime.words import plain_digits
@@ -42,6 +41,7 @@ def test_what_cannot_be_closed(cli, squid, tmp_path):
     assert cli("close", lance, 2020).code == 3 and not (lance / "2020").exists()
 
 
+@pytest.mark.usefixtures("no_kernels", "unpublished")
 def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_path, monkeypatch):
     book = stockbook.init(tmp_path / "book")
     shutil.rmtree(book / "data")
@@ -56,10 +56,10 @@ def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_pa
     replace_in(squid / "index.csv", "1979,autumn,survey,7.045", "1979,autumn,survey,4")
     (squid / "text/summary.md").write_text("The words of the next.")
     edit_settings(squid, years=[2017, 2018], assumptions={"m": 0.7})
-    result, reports = cli("build"), book / "_build/html/book/reports/squid"
+    result, reports = cli("build"), book / "book/reports/squid"
     assert result.code == 0 and "closed" not in result.err
     assert (reports / "2017/estimates.csv").read_bytes() == published
-    assert "words of the first year" in words(article(book, "reports/squid/2017"))
+    assert "words of the first year" in saved_page(book, "squid/2017")
     record = json.loads((squid / "2017/closed.json").read_text())
     abc = next(one["value"] for one in record["numbers"] if one["name"] == "abc[autumn]")
     past = pd.read_csv(reports / "2018/table-c-2.csv")
@@ -70,4 +70,4 @@ def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_pa
     for said in (cli("build", "squid:2017").err, cli("build", "squid:2017").err):
         assert f"ABC, autumn (thousand t) was {plain_digits(abc, 5)}, and is now" in said
         assert "squid:2016 is not closed" in said and "squid:2017 is not closed" not in said
-    assert f"was {plain_digits(abc, 5)}, and is now" in words(article(book, "reports/squid/2017"))
+    assert f"was {plain_digits(abc, 5)}, and is now" in saved_page(book, "squid/2017")

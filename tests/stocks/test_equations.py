@@ -277,6 +277,7 @@ def test_the_shrimp_takes_its_own_recruitment_mortality_and_catch():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_compiling")
 def test_sam_with_the_usual_equations_written_out_differs_only_in_q():
     stock = stockbook.load(ROOT / "data/age-structured-simulated")
     own = {
@@ -295,6 +296,7 @@ def test_sam_with_the_usual_equations_written_out_differs_only_in_q():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_compiling")
 def test_the_squid_with_own_equations_equals_it_with_those_keys(simulated_squid):
     own = {"catch": pope, "recruitment": beverton_holt, "mortality": lambda m, year: 0.7}
     own["index"] = lambda number, year, name: 3 * number
@@ -309,6 +311,7 @@ def test_the_squid_with_own_equations_equals_it_with_those_keys(simulated_squid)
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_compiling")
 def test_the_crab_with_its_equations_written_out_is_the_same_fit(crab, crab_fit):
     own = {
         "catch": lambda f, m: jnp.exp(-m / 6) * (1 - jnp.exp(-f)),

@@ -1,10 +1,13 @@
 """Indices that run ahead, leave years out, or see more than one age; and pooled ages."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 from aged_stocks import MATURITY, WEIGHT, YEARS, M, edit_table, exact_stock, long, setting
 from helpers import copy_stock, edit_settings
+from quick_build import SHORT_TEMPLATE
 
 import stockbook
 from stockbook import sections
@@ -73,8 +76,10 @@ def test_the_value_ahead_is_in_the_hash_of_the_data(eggs):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_kernels", "unpublished")
 def test_a_report_is_built_again_when_only_its_value_ahead_changes(cli, eggs, monkeypatch):
     book = stockbook.init(eggs.folder / "book")
+    shutil.rmtree(book / "data")
     monkeypatch.chdir(book)
     keys = {
         "m": M,
@@ -85,14 +90,10 @@ def test_a_report_is_built_again_when_only_its_value_ahead_changes(cli, eggs, mo
     }
     edit_settings(eggs.folder, assumptions=keys)
     folder = book / "data/eggs"
-    folder.mkdir()
+    folder.mkdir(parents=True)
     for path in eggs.folder.glob("*.*"):
         path.rename(folder / path.name)
-    (folder / "template.py").write_text(
-        '# %% tags=["parameters"]\nstock = "eggs"\nyear = 2019\nassumptions = {}\n\n'
-        "# %%\nimport stockbook\nreport = stockbook.open_report(stock, year, assumptions)\n"
-        "report.add(stockbook.sections.summary_sheet(report.fit))\n"
-    )
+    (folder / "template.py").write_text(SHORT_TEMPLATE)
     for value in (3e4, 4e4):
         edit_table(folder, "index", setting("value", value, year=2020))
         result = cli("build", "eggs")

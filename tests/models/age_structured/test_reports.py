@@ -4,8 +4,10 @@ import shutil
 
 import pytest
 from aged_stocks import edit_table, exact_stock
+from bs4 import BeautifulSoup
 from helpers import edit_settings, outside
-from site_checks import article, pdf_pages, words
+from quick_build import saved_page
+from site_checks import pdf_pages
 
 import stockbook
 from stockbook.models.age_structured.sections.history import earlier_assessments
@@ -32,13 +34,14 @@ def test_import_and_build_give_a_pdf(cli, book):
         assert "Confirm them" in text and "Supplementary Table 3-5" in text and "Mohn" in text
 
 
+@pytest.mark.usefixtures("no_kernels", "unpublished")
 def test_a_short_stock_with_no_index_gets_a_report_without_advice(cli, book):
     folder = exact_stock(book / "data/short", indices={}).folder
     (folder / "index.csv").unlink()
     edit_table(folder, "catch", lambda table: table[table["year"] > 2015])
     result = cli("build")
     assert result.code == 0, result.err
-    text = words(article(book, "reports/short/2020"))
+    text = BeautifulSoup(saved_page(book, "short/2020"), "html.parser").get_text()
     assert "curve needs 6 years of data" in text[:600] and "there are no intervals" in text
 
 

@@ -22,6 +22,7 @@ def test_a_cv_column_overrides_taylors_law_except_at_one(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_compiling")
 def test_a_new_year_needs_only_its_rows_and_leaves_the_last_alone(tmp_path, crab_fit):
     folder = copy_stock("snow-crab", tmp_path / "crab")
     for name in ("survey", "catch", "size"):

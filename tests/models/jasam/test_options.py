@@ -73,6 +73,7 @@ def test_a_walk_without_steps_is_a_constant(crab, crab_fit, walking, constant, n
     assert log_likelihood(crab_fit, **walking) == pytest.approx(integral, abs=0.05)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_groups_with_the_same_m_are_one_group(crab_fit):
     one, two = (
         log_likelihood(crab_fit, m_process="constant", m_groups=g, fixed={"m": 0.4})
@@ -86,6 +87,7 @@ def test_no_shock_is_a_shock_of_nothing(crab_fit):
     assert log_likelihood(crab_fit, shock_year="none") == pytest.approx(nothing, abs=1e-8)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_zero_catches_are_listed_or_count_as_below_a_limit(crab, crab_fit):
     assert "f11_mature in 2014" in " ".join(crab_fit.notices)
     # A limit that every catch is under says nothing, just as leaving the zeros out does.
