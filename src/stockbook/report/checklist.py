@@ -44,14 +44,13 @@ def _trouble(fit: Fit) -> str:
 
 
 def _convergence(fit: Fit) -> Message:
+    warnings = texts(fit.messages, "warning", FIT)
     return Message.of_check(
         subject=_("Fit converged"),
-        passed=fit.status == "converged" and not texts(fit.messages, "warning", FIT),
-        text=in_words(fit.reason, fit)
-        or paragraph(*texts(fit.messages, "warning", FIT))
-        or status_word("converged"),
+        passed=fit.status == "converged" and not warnings,
+        text=in_words(fit.reason, fit) or paragraph(*warnings) or status_word("converged"),
         remedy=_("Hold or drop what the data cannot determine, or add data."),
-        consequence=paragraph(_trouble(fit), *texts(fit.messages, "warning", FIT)),
+        consequence=paragraph(_trouble(fit), *warnings),
         major=True,
     )
 

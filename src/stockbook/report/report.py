@@ -267,9 +267,8 @@ class Report(Page):
         others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
         doubts = doubts_in_order(checks, others)
 
-        glance = (
-            sheet.glance.chart if PROCESS.builds_a_report else None
-        )  # only a build has a front page
+        # Only a build has a front page.
+        glance = sheet.glance.chart if PROCESS.builds_a_report else None
         thumbnail = shrink(glance, ON_FRONT_PAGE) if glance else None
         brief = Brief(
             status=sheet.glance.status,

@@ -65,7 +65,10 @@ def kept(entry: str, compute: Callable[[], Result], *, from_any_process: bool = 
         if (content := _in_memory.get(path) or _read(path)) is None:
             with speaking(ENGLISH):
                 content = pickle.dumps(compute())
-            (_write if from_any_process or PROCESS.is_trusted else _remember)(path, content)
+            if from_any_process or PROCESS.is_trusted:  # `compute` may have loaded users' code
+                _write(path, content)
+            else:
+                _remember(path, content)
     return pickle.loads(content)  # which puts its sentences into the current language
 
 

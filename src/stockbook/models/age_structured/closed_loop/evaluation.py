@@ -219,10 +219,8 @@ def evaluate(inputs: Inputs[Assumptions], options: LoopOptions) -> pd.DataFrame:
     for warning in filter(None, [*own.fit.warnings, *doubtful_amounts(own), *loop.warnings]):
         log.warning(_("Warning: {warning}", warning=warning))
     analysis = saved.analysis_of(own.fit.inputs, options.out, plan)
-    analysis, tasks = (
-        replace(analysis, size=(options.runs, options.years)),
-        _tasks(plan, loop, options.runs),
-    )
+    analysis = replace(analysis, size=(options.runs, options.years))
+    tasks = _tasks(plan, loop, options.runs)
     results = analysis.run(partial(some_runs, loop), tasks, _("Batches of runs"))
     tables, kept = _tables(loop, tasks, results), {}
     if options.keep:

@@ -39,7 +39,7 @@ def _recruits(fit: CrabFit) -> list[Recruit]:
 
 def per_recruit_verdict(fit: CrabFit) -> str:
     """Each sex's current F against its F0.1."""
-    male, female = _recruits(fit)
+    male, female = fit.once(_recruits)
     return _(
         """Current F is {male} for males and {female} for females, against an F0.1 of {male_point}
         and {female_point}.""",
@@ -56,7 +56,7 @@ def per_recruit_table(fit: CrabFit) -> Table:
         """Per-recruit reference points at current M. The males' current F is the mean of their two
         groups'."""
     )
-    return rates_table(caption, _recruits(fit), _("F (per year)"))
+    return rates_table(caption, fit.once(_recruits), _("F (per year)"))
 
 
 def per_recruit_figure(fit: CrabFit) -> Figure:
@@ -64,7 +64,7 @@ def per_recruit_figure(fit: CrabFit) -> Figure:
     caption = _(
         "Yield and spawners per recruit at current M. The dashed line is the current F of females."
     )
-    return curves_figure(caption, _recruits(fit), _("F (per year)"), most=1.5)
+    return curves_figure(caption, fit.once(_recruits), _("F (per year)"), most=1.5)
 
 
 def _spr_by_year(fit: CrabFit) -> pd.Series:
