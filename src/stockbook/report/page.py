@@ -11,9 +11,7 @@ from IPython.display import display
 
 from stockbook.inputs.markdown import as_markdown, without_comments
 from stockbook.runtime.languages import current
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.notebook import VEGA_LITE
 from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas

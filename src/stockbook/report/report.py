@@ -22,13 +22,7 @@ from stockbook.inputs.files import read_text
 from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
-from stockbook.runtime.messages import (
-    CLOSED_YEAR,
-    DATA,
-    FIT,
-    Message,
-    texts,
-)
+from stockbook.runtime.messages import CLOSED_YEAR, DATA, FIT, Message, texts
 from stockbook.runtime.notebook import VEGA_LITE, as_png
 from stockbook.runtime.process import PROCESS
 from stockbook.runtime.sentences import N_, _, paragraph, retold

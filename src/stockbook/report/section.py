@@ -4,9 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import NamedTuple
 
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.words import plain
 
 from .exhibits import Exhibit

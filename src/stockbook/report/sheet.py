@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import NamedTuple
 
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, ngettext, paragraph
 
 from .charts import Chart

@@ -21,9 +21,7 @@ from stockbook.report.section import Section
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph
 from stockbook.runtime.words import amount, listed, percent, plain, quoted
 from stockbook.stocks.closing import SAME, key_numbers, recorded, recorded_estimates

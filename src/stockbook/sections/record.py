@@ -8,10 +8,7 @@ from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
 from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table, facts
-from stockbook.runtime.messages import (
-    Message,
-    texts,
-)
+from stockbook.runtime.messages import Message, texts
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import plain, quoted
 from stockbook.stocks.fit import Fit

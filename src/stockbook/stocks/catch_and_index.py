@@ -10,9 +10,7 @@ from stockbook.inputs import YEAR, Column, InputTable, did_you_mean, keep_lag
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.plausibility import far_from_series
 from stockbook.inputs.values import fold
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _
 
 from .year import Inputs

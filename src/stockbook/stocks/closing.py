@@ -12,10 +12,7 @@ import pandas as pd
 from stockbook.advice.assessment import KeyNumber
 from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
-from stockbook.runtime.messages import (
-    CLOSED_YEAR,
-    Message,
-)
+from stockbook.runtime.messages import CLOSED_YEAR, Message
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.storage import write_files
 from stockbook.runtime.words import plain_digits

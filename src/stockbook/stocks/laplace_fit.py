@@ -22,10 +22,7 @@ from stockbook.inference.uncertainty import (
 )
 from stockbook.runtime.cache import cached
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.messages import (
-    FIT,
-    as_messages,
-)
+from stockbook.runtime.messages import FIT, as_messages
 
 from .fit import SeriesFit
 from .setup import Quantity, Setup, check_model

@@ -18,13 +18,7 @@ from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
 from stockbook.runtime.cache import SOURCE
 from stockbook.runtime.hashes import digest
-from stockbook.runtime.messages import (
-    DATA,
-    READING,
-    Message,
-    as_messages,
-    texts,
-)
+from stockbook.runtime.messages import DATA, READING, Message, as_messages, texts
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
 from .model import Model, model_named

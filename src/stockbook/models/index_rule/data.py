@@ -6,9 +6,7 @@ from stockbook.advice.index_rule import FEWEST_VALUES, IndexRule
 from stockbook.advice.index_rule import IndexRuleAssumptions as Assumptions
 from stockbook.assessing.index_advice import check_keys
 from stockbook.inputs import InputError, where
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _
 from stockbook.stocks.catch_and_index import CATCH, ONE_INDEX, by_year, far_values
 from stockbook.stocks.year import Inputs

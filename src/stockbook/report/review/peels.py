@@ -13,9 +13,7 @@ from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Exhibit, Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, in_words, most_telling, status_word
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Headline, SeriesFit

@@ -11,9 +11,7 @@ from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, most_telling, status_word
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, Headline

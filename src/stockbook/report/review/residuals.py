@@ -17,9 +17,7 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_semicolons
 from stockbook.runtime.words import listed, number, plain, quoted
 from stockbook.stocks.laplace_fit import StateSpaceFit

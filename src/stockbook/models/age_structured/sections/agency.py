@@ -14,11 +14,7 @@ from stockbook.report.rescaling import rescaled
 from stockbook.report.section import Section
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import measure, percent
-from stockbook.sections.agency import (
-    forecasts_compared,
-    other_years,
-    series_compared,
-)
+from stockbook.sections.agency import forecasts_compared, other_years, series_compared
 
 from ..fit import AgeFit
 from ..quantities import at_age

@@ -13,9 +13,7 @@ from stockbook.report.charts import layer, level, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas, with_unit
 from stockbook.runtime.words import as_code, chance, listed, number, percent, plain, quoted, span
 from stockbook.stocks.analysis import Saved

@@ -7,9 +7,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.checklist import Finding
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, ngettext
 from stockbook.runtime.words import listed, number, percent
 from stockbook.stocks.fit import Fit

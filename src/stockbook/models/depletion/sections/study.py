@@ -6,9 +6,7 @@ from stockbook.inputs import Column
 from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, number, percent, plain
 from stockbook.stocks.fit import Fit

@@ -6,9 +6,7 @@ import pandas as pd
 from stockbook.report import Figure, Table
 from stockbook.report.charts import layer, plot
 from stockbook.report.section import Section
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import measure, number, plain, span, standing
 

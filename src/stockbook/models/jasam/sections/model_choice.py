@@ -10,9 +10,7 @@ from stockbook.report import Table
 from stockbook.report.published import comparison_table, labels, numbers
 from stockbook.report.section import Section
 from stockbook.report.words import status_word
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.words import as_code, measure, number, plain, span
 from stockbook.stocks.analysis import Record, Saved

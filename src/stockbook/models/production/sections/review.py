@@ -12,9 +12,7 @@ from stockbook.report.checklist import Finding
 from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.review.refits import jitter_finding
 from stockbook.report.section import Section
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import number, percent, plain
 

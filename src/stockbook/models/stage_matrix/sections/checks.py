@@ -3,9 +3,7 @@
 import numpy as np
 
 from stockbook.report.checklist import Finding
-from stockbook.runtime.messages import (
-    Message,
-)
+from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, with_semicolons
 from stockbook.runtime.words import number
 

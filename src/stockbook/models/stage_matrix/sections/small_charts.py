@@ -4,10 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report.charts import Chart, layer, level, plot
-from stockbook.runtime.messages import (
-    FIT,
-    texts,
-)
+from stockbook.runtime.messages import FIT, texts
 from stockbook.runtime.sentences import _
 
 from ..advice import YEARS_AHEAD
