@@ -186,11 +186,14 @@ class Forecast:
     Each is by year. It has the mean `size`, `catch` and `biomass`; the 80% interval of the first
     two, as in `size_lower`; chances, such as `above_target`, and `ever_below_limit` since the ABC's
     year; and the mean size of the `catch_change` from the year before.
+
+    By the agency's convention, the means and those chances take this year's estimates as exact.
+    The intervals allow for the fit's error, as does `above_target_with_fit_error` and the like.
     """
     by_uncertainty: Mapping[str, pd.DataFrame]
     """The stock's own scenario when only `recruitment` is uncertain, and if it can be, `all`."""
     uncertainty: str
-    """Which of those the `scenarios` have."""
+    """Which of those gives the means and the chances of the `scenarios`."""
     runs: int
     abc_year: int
     judged_year: int
@@ -204,6 +207,11 @@ class Forecast:
     change_limit: float | None = None
     rule: pd.DataFrame | None = None
     """Against the `size`: F over Fmsy as `f`, the `catch`, and the `catch_at_fmsy`."""
+
+    @property
+    def has_fit_error(self) -> bool:
+        """False if the fit has no measure of its own error. The forecast then has no intervals."""
+        return "all" in self.by_uncertainty
 
     @property
     def shown_until(self) -> int:

@@ -77,6 +77,11 @@ def recruitment_errors(
     return np.exp(errors - curve.stationary_sd**2 / 2)
 
 
+def survival_errors(sd: float, shape: tuple[int, ...], seed: int) -> np.ndarray | None:
+    """Return lognormal factors whose mean is one, or None for an SD of zero."""
+    return np.random.default_rng([seed, 3]).lognormal(-(sd**2) / 2, sd, shape) if sd else None
+
+
 def expected_errors(
     curve: Curve, years: int, residuals: np.ndarray, given: Collection[int] = ()
 ) -> np.ndarray:
@@ -131,11 +136,15 @@ class Recruiting:
     """Hatchery fish, which join each year's wild recruits."""
     given: Mapping[int, float] = field(default_factory=dict)
     """All the recruits of some years, which are counted from zero."""
+    survival: np.ndarray | None = None
+    """Years by classes by runs: the process error that multiplies each year's first numbers."""
 
     def advance(self, past: Sequence[Year], fishing: Fishing) -> Year:
         """Recruits join, and then the year is fished."""
         population, given = self.populations[len(past)], self.given.get(len(past))
         numbers, earlier, carried = past[-1].state if past else self._first_state()
+        if self.survival is not None:
+            numbers = numbers * self.survival[len(past)]
         error = self.errors[len(past)] * np.exp(carried)
 
         def with_recruits(spawners: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ from .rule import (
 
 BETAS = tuple(tenth / 10 for tenth in range(11))
 JUDGED_AFTER = ABC_AFTER + 10
+FIT_ERROR = "_with_fit_error"
 OUT_OF_REACH = 0.5
 """If a larger share of the runs cannot take a given or limited catch, no ABC can rest on it."""
 
@@ -37,6 +38,30 @@ def abc_of(scenario: pd.DataFrame) -> float:
     """The mean catch in the ABC's year. NaN if it would rest on a catch that cannot be taken."""
     first = scenario.head(ABC_AFTER)
     return np.nan if first["fell_short"].max() > OUT_OF_REACH else float(first["catch"].iloc[-1])
+
+
+def with_fit_error(means: pd.DataFrame, drawn: pd.DataFrame | None) -> pd.DataFrame:
+    """Return a forecast's summary, with the intervals and single runs of one that draws the fit.
+
+    It gains that one's chances, under names that end in `FIT_ERROR`. Where the fit cannot be drawn,
+    the intervals are NaN, since those of recruitment alone would be too narrow.
+    """
+    columns = {name: means[name] for name in means}
+    for name in ("size", "catch"):
+        for end, outer in {"lower": np.minimum, "upper": np.maximum}.items():
+            # The mean is another forecast's, and under a ridge it may lie outside.
+            found = np.nan if drawn is None else drawn[f"{name}_{end}"]
+            columns[f"{name}_{end}"] = outer(means[name], found)
+    if drawn is not None:
+        columns |= {name: drawn[name] for name in drawn.filter(like="size_in_run")}
+        chances = drawn.filter(regex="^(above|meets|ever)_")
+        columns |= {f"{name}{FIT_ERROR}": drawn[name] for name in chances}
+    return pd.DataFrame(columns)
+
+
+def chance_of(scenario: pd.DataFrame, name: str) -> pd.Series:
+    """Return a chance such as `above_target` by year, with the fit's error if there is any."""
+    return scenario[name + FIT_ERROR if name + FIT_ERROR in scenario else name]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +148,7 @@ class Outlook:
         names = ("spawners", "catch", "biomass", "f", "multiplier", "fell_short")
         runs = {name: by_year_and_run(years, name) for name in names}
         runs["size"] = size = runs.pop("spawners")
-        runs["relative_f"] = runs.pop("f") / self.current_f
+        runs["relative_f"] = runs.pop("f") / (self.current_f or np.nan)
         with np.errstate(invalid="ignore"):
             runs["exploitation_rate"] = runs["catch"] / runs["biomass"]
         runs |= {f"above_{name}": size > level for name, level in self.levels.items()}

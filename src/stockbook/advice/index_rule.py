@@ -111,6 +111,8 @@ class IndexRule:
     keys: IndexRuleAssumptions
     year: int
     equations: Equations = USUAL
+    measured: pd.Index | None = None
+    """Where a model fills in the `abundance`, the years that had an index. They set the levels."""
 
     @property
     def recent_catch(self) -> pd.Series:
@@ -126,7 +128,8 @@ class IndexRule:
     @property
     def reference(self) -> pd.Series:
         """The values of the index whose mean and SD set the levels."""
-        return self.abundance.loc[: self.keys.level_until]
+        known = self.abundance if self.measured is None else self.abundance[self.measured]
+        return known.loc[: self.keys.level_until]
 
     @property
     def levels(self) -> pd.Series:

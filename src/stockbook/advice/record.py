@@ -15,7 +15,7 @@ from stockbook.runtime.storage import to_csv, write_files
 
 from .assessment import Absent, Assessment, Forecast, KeyNumber, TimeSeries
 from .curves import Curve
-from .forecast import ABC_AFTER, abc_of
+from .forecast import ABC_AFTER, FIT_ERROR, abc_of
 from .index_rule import Applied, IndexRule
 from .rule import NO_POINTS, ReferencePoints
 
@@ -77,7 +77,8 @@ def _forecast_rows(
     stock: Assessment, size: TimeSeries, forecast: Forecast
 ) -> Iterator[pd.DataFrame]:
     quantities = {"size": size.quantity, "catch": "catch"}
-    quantities |= {name: name for name in ("above_target", "above_limit")}
+    chances = [name + end for end in ("", FIT_ERROR) for name in ("above_target", "above_limit")]
+    quantities |= {name: name for name in chances}
     for scenario, table in forecast.scenarios.items():
         for column in filter(table.__contains__, quantities):
             ends = {end: table.get(f"{column}_{end}", np.nan) for end in ("lower", "upper")}

@@ -11,7 +11,7 @@ import pandas as pd
 from stockbook.advice.assessment import Absent, Target, TimeSeries
 from stockbook.advice.assumptions import AdoptedPoints, AdviceAssumptions
 from stockbook.advice.curves import Curve
-from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors
+from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors, survival_errors
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.per_recruit import HIGHEST_F, multiplier_for
 from stockbook.advice.population import Changes, Population, until
@@ -47,6 +47,8 @@ class ParameterDraws(NamedTuple):
     current: Population
     curve: Curve | None = None
     """With an a and a b for each run, if the model estimates it."""
+    survival_sd: float = 0.0
+    """Of the log numbers that survive each year, if the model estimates such an error."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -261,6 +263,7 @@ class Adviser(Generic[ItsPopulation]):
             errors=errors,
             released=releases.future if releases and released else 0.0,
             given=given,
+            survival=survival_errors(stock.survival_sd, (years, len(stock.numbers), runs), seed),
         )
         return Outlook(
             last_year=self.fit.year,
@@ -329,10 +332,12 @@ class Adviser(Generic[ItsPopulation]):
         return self._outlook_from(*self._drawn) if self._drawn else None
 
     @property
-    def without_releases(self) -> Outlook:
-        """The one that stock.yml chooses, if no more hatchery fish joined the recruits."""
-        drawn = self._drawn if self.assumptions.forecast_uncertainty == "all" else None
-        return self._outlook_from(*drawn or self._estimated, released=False)
+    def without_releases(self) -> dict[str, Outlook]:
+        """By what is uncertain, the outlook if no more hatchery fish joined the recruits."""
+        starts = {"recruitment": self._estimated, "all": self._drawn}
+        return {
+            name: self._outlook_from(*one, released=False) for name, one in starts.items() if one
+        }
 
     @property
     def outlook(self) -> Outlook | Absent:

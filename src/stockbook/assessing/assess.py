@@ -18,7 +18,7 @@ from stockbook.advice.assessment import (
     UnderCurve,
     about_the_advice,
 )
-from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, Outlook
+from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, Outlook, with_fit_error
 from stockbook.advice.population import Population, spawners_per_recruit, yield_per_recruit
 from stockbook.advice.rule import Beta, ReferencePoints, beta_in, rule_by_size
 from stockbook.runtime.messages import Message, texts
@@ -74,23 +74,23 @@ def forecast_of(
     over_fmsy: Callable[[float], float],
     **more: Any,
 ) -> Forecast:
-    """Run every scenario of the outlook that `uncertainty` names, and the rule in the others.
+    """Run every scenario, for its means in the outlook that `uncertainty` names, and for its
+    intervals in `all`, which is None if the fit cannot be drawn.
 
     `keys` are the stock's assumptions. `over_fmsy` turns a multiple of current F into one of Fmsy,
     and `more` are further fields of `Forecast`.
     """
     outlook = cast(Outlook, outlooks[uncertainty])
-    scenarios = outlook.scenarios(keys.beta)
+    runs = {name: one.scenarios(keys.beta) for name, one in outlooks.items() if one}
+    scenarios = {
+        name: with_fit_error(means, runs.get("all", {}).get(name))
+        for name, means in runs[uncertainty].items()
+    }
     at_current_f = scenarios["current_f"]
     at_current_f["f_over_fmsy"] = at_current_f["multiplier"].head(ABC_AFTER).map(over_fmsy)
-    chosen = scenarios.get("rule", at_current_f)
     return Forecast(
         scenarios=scenarios,
-        by_uncertainty={
-            name: chosen if one is outlook else one.as_advised(keys.beta)
-            for name, one in outlooks.items()
-            if one
-        },
+        by_uncertainty={name: one.get("rule", one["current_f"]) for name, one in runs.items()},
         uncertainty=uncertainty,
         runs=keys.forecast_runs,
         abc_year=outlook.last_year + ABC_AFTER,
@@ -121,7 +121,8 @@ def _forecast(adviser: Adviser) -> Forecast | Absent:
         rule=_rule_curve(adviser, points) if points else None,
     )
     if (releases := adviser.recruitment.releases) and releases.future:
-        without = {"no_releases": adviser.without_releases.as_advised(keys.beta)}
+        runs = {name: one.as_advised(keys.beta) for name, one in adviser.without_releases.items()}
+        without = {"no_releases": with_fit_error(runs[keys.forecast_uncertainty], runs.get("all"))}
         return replace(forecast, scenarios={**forecast.scenarios, **without})
     return forecast
 

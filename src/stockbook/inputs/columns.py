@@ -79,6 +79,8 @@ class InputTable:
     """Without one of these columns, rows may repeat their keys."""
     holds: Literal["catch", "index"] | None = None
     """What to choose, by their headings, if the file has several series. See `series`."""
+    has_errors: bool = False
+    """Whether each value may have a CV or an SE, which the frame then has as `cv` or `se`."""
     indices: frozenset[str] = frozenset()
     """The folded names that stock.yml lists under `indices`."""
     shares_file: bool = False
@@ -88,6 +90,11 @@ class InputTable:
     def series_key(self) -> Column:
         """For a table that `holds` a catch or an index, the key that names each series."""
         return next(column for column in self.columns if column.name in ("index", "series"))
+
+    @property
+    def all_columns(self) -> list[Column]:
+        """Every column that the frame may have: `columns`, and then any for the errors."""
+        return [*self.columns, CV, SE] if self.has_errors else [*self.columns]
 
     @property
     def required(self) -> list[Column]:
@@ -120,3 +127,5 @@ YEAR = Column(
     also=("年", "年度", "漁期年", "漁期", "年次", "西暦", "暦年", "調査年"),
 )
 AGE = Column("age", "age", key=True, also=("ages", "年齢", "齢", "歳"))
+CV = Column("cv", "number", optional=True)
+SE = Column("se", "number", optional=True)

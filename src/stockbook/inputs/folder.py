@@ -88,9 +88,9 @@ def _read(path: Path, table: InputTable, is_closed: bool) -> pd.DataFrame:
     try:
         return read_table(path, table)
     except InputError as error:
-        if not (is_closed and table.holds):
+        if not (is_closed and (table.holds or table.has_errors)):
             raise
-        frame = read_table(path, replace(table, holds=None))
+        frame = read_table(path, replace(table, holds=None, has_errors=False))
         frame.attrs["warnings"] += error.problems
         return frame
 

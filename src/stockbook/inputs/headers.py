@@ -31,9 +31,9 @@ class Heading:
     """One cell of a header."""
 
     text: str
-    role: Literal["column", "across", "variable", "unit", "other"] = "other"
-    """A column of the table; one year or label of a matrix; the column that says which value,
-    or which unit, each row holds; or none of these."""
+    role: Literal["column", "across", "error", "variable", "unit", "other"] = "other"
+    """A column of the table; one year or label of a matrix; the CV or SE of one label; the column
+    that says which value, or which unit, each row holds; or none of these."""
     column: Column | None = None
     """The table's column: for a matrix, the key that runs across."""
     key_value: Cell = None

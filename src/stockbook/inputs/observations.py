@@ -107,6 +107,11 @@ class Matrix:
             )
             self.account.warnings.append(warning)
 
+        errors = {
+            heading.key_value: {heading.column.name: row.at(position)}
+            for position, heading in enumerate(header.headings)
+            if heading.role == "error" and heading.column
+        }
         labels = _named_cells(row, header)
         if self.table.holds and (series := _row_series(row, header)):
             labels.cells.setdefault(self.table.series_key.name, series)
@@ -126,6 +131,8 @@ class Matrix:
                 self.account.problems.append(problem)
             record.cells[name] = row.at(position)
             record.stated[name] = (*variable.stated, *heading.stated, *_row_unit(row, header))
+            if error := errors.get(heading.key_value):
+                record.cells.update(error)
 
     def records(self) -> Iterator[Record]:
         """Without the blanks, which stand for rows that the long form would not have."""

@@ -15,6 +15,7 @@ from .columns import InputTable
 from .grid import Row
 from .header_checks import account_for_headings, check_header
 from .headers import Header
+from .index_errors import with_error_columns
 from .layout import Found
 from .observations import Matrix, Record, long_record
 from .series_records import of_wanted_series
@@ -154,6 +155,7 @@ def read_records(found: Found, table: InputTable, account: Account) -> Contents:
     for block in in_blocks(found.header, rows, table):
         check_header(block.header, table, account.place(block.header.row))
         block = take_units_row(block)
+        block = block._replace(header=with_error_columns(block.header, table, account))
         title_units += corner_units(block.header)
         account_for_headings(block, table, account)
         widest = max(shortest, len(block.header.headings)) if found.separator == "," else None

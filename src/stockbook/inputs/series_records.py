@@ -7,6 +7,7 @@ from . import limits, values
 from .account import Account
 from .columns import InputTable
 from .headers import Header, heading_of
+from .index_errors import take_error_rows
 from .meanings import NEVER_AN_INDEX
 from .observations import Record
 from .series import judged, undecided_refusal, undecided_series, wanted_series
@@ -62,8 +63,9 @@ def of_wanted_series(
             shown=with_commas(first_rows)[:200],
         )
         raise InputError(message)
+    errors = take_error_rows(records, wanted, table, account)
     for name, row in first_rows.items():
-        if name not in wanted:
+        if name not in wanted | errors:
             sentence = _("{place}: '{name}' is ignored.", place=account.place(row), name=name)
             (account.warnings if is_declared else account.left_out).append(sentence)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
@@ -51,6 +51,14 @@ class Assumptions(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @classmethod
+    def as_closed(cls, recorded: Mapping[str, Any], tables: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the assumptions that a closed year recorded, as today's keys state them.
+
+        A model that gains a key adds here the value that gives the years closed without it.
+        """
+        return dict(recorded)
 
 
 Checked = TypeVar("Checked", bound=BaseModel)

@@ -70,7 +70,7 @@ def read_table(path: Path, table: InputTable) -> pd.DataFrame:
         account.problems.raise_any()
         raise InputError(_("{path}: the table has a header but no rows", path=path))
     present = {name for record in records for name in record.cells}
-    columns = [column for column in table.columns if column.name in present]
+    columns = [column for column in table.all_columns if column.name in present]
     numeric = [column.name for column in columns if column.numeric]
 
     numbers = [record.cells.get(name) for record in records for name in numeric]

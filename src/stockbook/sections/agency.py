@@ -18,6 +18,7 @@ from stockbook.stocks.fit import Fit
 
 from .estimates import with_bands
 from .forecasts import rule_name
+from .management import convention
 from .state import whole_numbers_suit
 
 FORECAST = {
@@ -132,6 +133,6 @@ def forecasts_compared(fit: Fit) -> Section:
             ):
                 rows.append(YearRow((_(title), name, source), cells[column], decimals))
     stub = [_("Quantity"), _("Fishing"), _("Source")]
-    caption = _("Forecasts, ours and the official ones.")
+    caption = paragraph(_("Forecasts, ours and the official ones."), convention(forecast))
     table = across_years(caption, rows, stub, banded=True) if rows else None
     return Section(paragraph(*sentences), table)

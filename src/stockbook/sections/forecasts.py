@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Absent, Assessment, Forecast, TimeSeries
+from stockbook.advice.forecast import chance_of
 from stockbook.advice.rule import Beta, beta_in, beta_in_words, earlier_betas
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
@@ -14,7 +15,14 @@ from stockbook.report.tables import Table, YearRow, across_years, facts
 from stockbook.runtime.sentences import N_, _, paragraph, with_unit
 from stockbook.runtime.words import amount, chance, listed, number, percent, plain
 
-from .wording import abc_in_words, of_stock, ten_years_on, which
+from .wording import (
+    abc_in_words,
+    basis_of_chances,
+    of_stock,
+    ten_years_on,
+    which,
+    without_fit_error,
+)
 
 
 def with_forecast(
@@ -54,9 +62,9 @@ def named(
 
 
 def size_by_year(scenario: pd.DataFrame, name: str = "size") -> pd.DataFrame:
-    """The size, or the catch, with the columns that a series has."""
+    """Return the size, or the catch, by year: its `estimate`, and any `lower` and `upper`."""
     columns = scenario[[name, f"{name}_lower", f"{name}_upper"]]
-    return columns.set_axis(["estimate", "lower", "upper"], axis=1)
+    return columns.set_axis(["estimate", "lower", "upper"], axis=1).dropna(axis=1, how="all")
 
 
 def _fish(stock: Assessment, recruits: float) -> str:
@@ -118,12 +126,13 @@ def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
         "Forecasts{which}: the mean, the 80% prediction interval and three single runs.",
         which=which(stock),
     )
-    if not stock.has_spawners:
-        uncertain = _("Only future process error is uncertain in them.")
-    elif forecast.uncertainty == "all":
+    if not forecast.has_fit_error:
+        caption = _("Forecasts{which}: the mean and three single runs.", which=which(stock))
+        uncertain = _("Only future recruitment is uncertain in them.")
+    elif stock.has_spawners:
         uncertain = _("Both future recruitment and the fit are uncertain in them.")
     else:
-        uncertain = _("Only future recruitment is uncertain in them.")
+        uncertain = _("Both future process error and the fit are uncertain in them.")
     return Figure(paragraph(caption, uncertain), chart)
 
 
@@ -135,7 +144,7 @@ def _without_releases(
     without = forecast.scenarios.get("no_releases")
     if without is None or not (stock.recruitment and (releases := stock.recruitment.releases)):
         return Section()
-    ours = forecast.by_uncertainty[forecast.uncertainty]
+    ours = forecast.scenarios["rule" if stock.points else "current_f"]
     text = _(
         """The forecasts add {released} from hatcheries to each year's recruits. Without them, the
         mean catch in {abc_year} is {catch} in place of {our_catch}, and the spawning stock in
@@ -155,11 +164,13 @@ def _without_releases(
         columns[_("Above SBtarget (%)")] = ("above_target", 100, 0)
         caption = _("Mean forecasts under the rule, with and without releases.")
     rows = [
-        YearRow((title, name), scale * table[column].loc[: forecast.shown_until], decimals)
+        YearRow(
+            (title, name), scale * chance_of(table, column).loc[: forecast.shown_until], decimals
+        )
         for title, (column, scale, decimals) in columns.items()
         for name, table in {_("With"): ours, _("Without"): without}.items()
     ]
-    stub = [_("Quantity"), _("Releases")]
+    stub, caption = [_("Quantity"), _("Releases")], paragraph(caption, without_fit_error(forecast))
     return Section(text, across_years(caption, rows, stub, banded=True, focus=forecast.judged_year))
 
 
@@ -179,9 +190,13 @@ def forecast(assessment: Assessment) -> Section:
         """At current F the mean forecast of the biomass for {year} is {mean} (80% interval {lower}
         to {upper}). With no fishing from {abc_year} it is {unfished}."""
     )
+    without_interval = N_(
+        """At current F the mean forecast of the spawning stock for {year} is {mean}. With no
+        fishing from {abc_year} it is {unfished}."""
+    )
     wording = of_spawners if stock.has_spawners else of_biomass
     text = _(
-        wording,
+        wording if future.has_fit_error else without_interval,
         year=future.judged_year,
         mean=size.amount(at_current_f["size"]),
         lower=number(at_current_f["size_lower"] / size.per),
@@ -198,10 +213,12 @@ def forecast(assessment: Assessment) -> Section:
             abc_year=stock.abc.year,
             abc=stock.catch.amount(stock.abc.value),
             year=future.judged_year,
-            chance=chance(future.scenarios["rule"]["above_target"][future.judged_year]),
+            chance=chance(chance_of(future.scenarios["rule"], "above_target")[future.judged_year]),
         )
     figure = _figure(stock, future, size, stock.catch)
-    return Section(paragraph(text, advice), figure, parts=[_without_releases(stock)])
+    return Section(
+        paragraph(text, advice, without_fit_error(future)), figure, parts=[_without_releases(stock)]
+    )
 
 
 @with_forecast
@@ -245,17 +262,18 @@ def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
             size.heading: then["size"],
         }
         for title, end in {_("10th percentile"): "lower", _("90th percentile"): "upper"}.items():
-            row[with_unit(title, _(size.unit))] = then[f"size_{end}"]
-        rows.append(
-            row | {title: 100 * then.get(column, np.nan) for title, column in above.items()}
-        )
+            if forecast.has_fit_error:
+                row[with_unit(title, _(size.unit))] = then[f"size_{end}"]
+        for title, column in above.items():
+            row[title] = 100 * chance_of(table, column)[then.name] if column in table else np.nan
+        rows.append(row)
     caption = _(
         "{spawners} in {year}, and the chance of being above each reference point{which}.",
         which=which(stock),
         spawners=size.label,
         year=forecast.judged_year,
     )
-    caption = paragraph(caption, where_beta_varies(forecast))
+    caption = paragraph(caption, basis_of_chances(forecast), where_beta_varies(forecast))
     return Section(ten_years_on(stock), Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0)))
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from stockbook.advice.assessment import Assessment, Forecast, TimeSeries
-from stockbook.advice.forecast import abc_of
+from stockbook.advice.forecast import abc_of, chance_of
 from stockbook.advice.rule import beta_in
 from stockbook.report.charts import layer, plot
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, YearRow, across_years
 from stockbook.runtime.sentences import _, paragraph, with_unit
-from stockbook.runtime.words import chance, interval, number, percent, plain, shown_unit, span
+from stockbook.runtime.words import DASH, chance, interval, number, percent, plain, shown_unit, span
 
 from .forecasts import (
     means_caption,
@@ -23,7 +23,7 @@ from .forecasts import (
     with_forecast,
 )
 from .points import level_lines
-from .wording import against_the_managers_target, managers_level, which
+from .wording import against_the_managers_target, basis_of_chances, managers_level, which
 
 YEARS = 10
 
@@ -56,13 +56,20 @@ def means_table(
     return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
 
 
+def convention(forecast: Forecast) -> str:
+    """Return a sentence on what the chances of the agency's own tables take as known."""
+    if forecast.uncertainty == "all":
+        return basis_of_chances(forecast)
+    return _("As in the agency's reports, these chances hold if this year's estimates are exact.")
+
+
 def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
     """The agency's Table 5-1."""
     blocks = {_("(a) Target"): "above_target", _("(b) Limit"): "above_limit"}
     caption = _(
         "The chance (%) of being above the target and above the limit{which}.", which=which(stock)
     )
-    caption = paragraph(caption, where_beta_varies(forecast))
+    caption = paragraph(caption, convention(forecast), where_beta_varies(forecast))
     rows = _by_beta(stock, forecast, blocks, scale=100)
     stub = [_("Level"), _("Fishing")]
     return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
@@ -143,7 +150,7 @@ def rule_by_beta(
         whole=catch.amount(forecast.by_beta[1.0]["catch"][year]),
     )
     return Section(
-        paragraph(shape, _beta_for_the_target(forecast), catches),
+        paragraph(shape, _beta_for_the_target(forecast), convention(forecast), catches),
         _rule_figure(stock, forecast, size, catch),
         _chances_table(stock, forecast),
         means_table(stock, forecast, size, catch),
@@ -154,7 +161,10 @@ def management_target(stock: Assessment) -> Section:
     """The chance of meeting the managers' target, by year. Empty if the stock has none."""
     if not ((forecast := stock.forecast) and (found := managers_level(stock))):
         return Section()
-    cases = {name: one["meets_management_target"] for name, one in named(stock, forecast).items()}
+    cases = {
+        name: chance_of(one, "meets_management_target")
+        for name, one in named(stock, forecast).items()
+    }
     at_current_f, unfished, *ruled = (chance(one[forecast.judged_year]) for one in cases.values())
     blanks = {"year": forecast.judged_year, "at_current_f": at_current_f}
     if ruled:
@@ -180,6 +190,7 @@ def management_target(stock: Assessment) -> Section:
         level=found[2],
     )
     text = paragraph(plain(against_the_managers_target(stock)), text)
+    caption = paragraph(caption, basis_of_chances(forecast))
     return Section(text, across_years(caption, rows, [_("Fishing")], focus=forecast.judged_year))
 
 
@@ -195,10 +206,10 @@ def uncertainty(
     stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
 ) -> Section:
     """The agency's forecast, which takes the fit as known, beside one that carries its errors."""
-    if "all" not in forecast.by_uncertainty:
+    if not forecast.has_fit_error:
         return Section(
             _("""The fit has no errors or bootstrap, so the forecast cannot carry its uncertainty,
-            and its intervals are too narrow.""")
+            and has no intervals.""")
         )
     known, drawn = forecast.by_uncertainty["recruitment"], forecast.by_uncertainty["all"]
     soon, later = forecast.abc_year, forecast.judged_year
@@ -209,7 +220,9 @@ def uncertainty(
         items = {}
         for year in (soon, later):
             item = _("{spawners} in {year}: 80% interval", spawners=heading, year=year)
-            items[item] = interval(size_by_year(table).loc[year], size.per)
+            row = size_by_year(table).loc[year]
+            is_certain = number(row["lower"] / size.per) == number(row["upper"] / size.per)
+            items[item] = DASH if is_certain else interval(row, size.per)
         if stock.points:
             items[_("Above the target in {year}", year=later)] = percent(
                 table["above_target"][later]
@@ -259,7 +272,12 @@ def uncertainty(
         names = _("Process error alone"), _("Process error and the fit")
     columns = dict(zip(names, (column(known), column(drawn)), strict=True))
     used = list(columns)[forecast.uncertainty == "all"]
-    caption = paragraph(caption, _("The other tables use the column “{column}”.", column=used))
+    basis = _(
+        """The ABC, the means and the agency's tables by β use the column “{column}”. Every other
+        interval and chance has the fit's error.""",
+        column=used,
+    )
+    caption = paragraph(caption, basis)
     return Section(text, Table(caption, pd.DataFrame(columns).rename_axis(_("Item")).reset_index()))
 
 
@@ -277,14 +295,14 @@ def risk(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSer
         mean, change = years["catch"].mean(), years["catch_change"].iloc[1:].mean()
         row = {_("Fishing"): name, with_unit(_("Mean catch"), _(catch.unit)): mean}
         row[variation] = 100 * change / mean if mean else None
-        rows.append(row | {below: 100 * years["ever_below_limit"].iloc[-1]})
+        rows.append(row | {below: 100 * chance_of(years, "ever_below_limit").iloc[-1]})
     ours = forecast.scenarios["rule"].loc[first:last]
     text = _(
         """Under the rule the mean catch of {years} is {catch}, and the chance that the stock is
         below the limit in any of those years is {chance}.""",
         years=span((first, last)),
         catch=catch.amount(ours["catch"].mean()),
-        chance=chance(ours["ever_below_limit"].iloc[-1]),
+        chance=chance(chance_of(ours, "ever_below_limit").iloc[-1]),
     )
     caption = _(
         """Catch and risk in {years}{which}. The variation is the mean change from one year to the
@@ -292,5 +310,5 @@ def risk(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSer
         years=span((first, last)),
         which=which(stock),
     )
-    caption = paragraph(caption, where_beta_varies(forecast))
+    caption = paragraph(caption, basis_of_chances(forecast), where_beta_varies(forecast))
     return Section(text, Table(caption, pd.DataFrame(rows), {variation: 0, below: 0}))

@@ -90,6 +90,26 @@ def scenario_verdict(fits: Mapping[str, Fit]) -> str:
     return paragraph(*sentences) or _("No scenario can be compared with the base.")
 
 
+def scenarios_range(fit: Fit) -> str:
+    """Return a sentence on the ABCs of stock.yml's scenarios, for an ABC that has no interval."""
+    [stock, *others] = fit.assessments()
+    if (
+        others
+        or not (stock.abc and stock.catch)
+        or (stock.forecast and stock.forecast.has_fit_error)
+    ):
+        return ""
+    fits = map(fit_inputs, read_scenarios(fit.once(stocks_own).inputs).values())
+    if not (found := [abc.value for one in fits if (abc := one.assessments()[0].abc)]):
+        return ""
+    lowest, highest = (stock.catch.amount(end([stock.abc.value, *found])) for end in (min, max))
+    if lowest == highest:
+        return ""
+    return _(
+        "With the scenarios, it runs from {lowest} to {highest}.", lowest=lowest, highest=highest
+    )
+
+
 def scenario_trouble(name: str, fit: Fit) -> str:
     """Why a scenario did not simply converge, in Markdown. Empty if it did."""
     if not fit.reason:

@@ -25,6 +25,7 @@ from stockbook.runtime.words import number, plain, trend
 from stockbook.stocks.fit import Fit
 
 from .forecasts import size_by_year
+from .other_fits import scenarios_range
 from .past_years import large_revisions
 from .state import kobe
 from .wording import abc_in_words, advice_in_words, state_in_words
@@ -141,15 +142,20 @@ def _for_each(stocks: Sequence[Assessment], words: Callable[[Assessment], str]) 
     return alike.pop() if len(alike) == 1 else paragraph(*map(words, stocks))
 
 
-def sheet_of(stocks: Sequence[Assessment], own_charts: Sequence[Chart] = ()) -> Sheet:
-    """From the assessments alone. A model's `own_charts` follow those that it has series for."""
+def sheet_of(
+    stocks: Sequence[Assessment], own_charts: Sequence[Chart] = (), spread: str = ""
+) -> Sheet:
+    """From the assessments alone. A model's `own_charts` follow those that it has series for.
+
+    `spread` is any sentence on the scenarios' ABCs.
+    """
     size = _size_chart(stocks)
     shared = _chart(stocks, "catch"), size, _pressure_chart(stocks), _forecast_chart(stocks)
     thumbnail = size or (own_charts[0] if own_charts and stocks[0].size else None)
     states = with_semicolons(dict.fromkeys(map(_brief_state, stocks)))
     return Sheet(
         status=_for_each(stocks, state_in_words),
-        advice=_for_each(stocks, advice_in_words),
+        advice=_for_each(stocks, lambda one: advice_in_words(one, spread)),
         charts=[*filter(None, shared), *own_charts],
         glance=Glance(states, _brief_advice(stocks), thumbnail),
         doubts=list(
@@ -161,7 +167,8 @@ def sheet_of(stocks: Sequence[Assessment], own_charts: Sequence[Chart] = ()) -> 
 def sheet_of_fit(fit: Fit) -> Sheet:
     """With whatever its model adds, but without the review."""
     own = model_sections(fit)
-    found = sheet_of(fit.assessments(), getattr(own, "sheet_charts", lambda fit: ())(fit))
+    charts = getattr(own, "sheet_charts", lambda fit: ())(fit)
+    found = sheet_of(fit.assessments(), charts, scenarios_range(fit))
     advice = paragraph(found.advice, getattr(own, "sheet_advice", lambda fit: "")(fit))
     label = getattr(own, "data_label", lambda fit: None)(fit)
     return replace(found, advice=advice, data_label=label)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from stockbook.advice.assessment import RELATIVE, Absent, Assessment, Target, TimeSeries
+from stockbook.advice.assessment import RELATIVE, Absent, Assessment, Forecast, Target, TimeSeries
+from stockbook.advice.forecast import chance_of
 from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, paragraph, stock_name
 from stockbook.runtime.words import chance, number, percent, standing, trend
@@ -113,19 +114,54 @@ def abc_in_words(stock: Assessment) -> str:
     return paragraph(none, abc.reason if isinstance(abc, Absent) and stock.size else "")
 
 
+def without_fit_error(forecast: Forecast) -> str:
+    """Return the sentence that must follow any chance from a fit with no measure of its error."""
+    if forecast.has_fit_error:
+        return ""
+    return _(
+        "The fit's error is not known, so chances hold only if this year's estimates are exact."
+    )
+
+
+def basis_of_chances(forecast: Forecast) -> str:
+    """Return a sentence, for a caption, on whether a table's chances allow for the fit's error."""
+    return without_fit_error(forecast) or _("The chances allow for the fit's error.")
+
+
+def abc_range(stock: Assessment) -> str:
+    """Return a sentence on how far the ABC could be off, or that this is not known."""
+    if not (stock.abc and (catch := stock.catch)):
+        return ""
+    if not ((forecast := stock.forecast) and forecast.has_fit_error):
+        return _("The ABC has no interval.")
+    if stock.abc.year in forecast.catch_given:
+        return ""
+    row = forecast.scenarios["rule"].loc[stock.abc.year]
+    return _(
+        "If the stock were known exactly, the rule would give {lower} to {upper} (80% interval).",
+        lower=catch.amount(row["catch_lower"]),
+        upper=catch.amount(row["catch_upper"]),
+    )
+
+
 def ten_years_on(stock: Assessment) -> str:
     """The chance of reaching the target or, without one, the size that is forecast."""
     if not ((forecast := stock.forecast) and stock.size):
         return ""
     then = {name: table.loc[forecast.judged_year] for name, table in forecast.scenarios.items()}
     if "rule" in then:
-        return _(
+        under_rule, unchanged = (
+            chance(chance_of(forecast.scenarios[name], "above_target")[forecast.judged_year])
+            for name in ("rule", "current_f")
+        )
+        chances = _(
             """Under the harvest rule, the chance of being above the target in {year} is
             {under_rule}. If fishing stays as it is, that chance is {unchanged}.""",
             year=forecast.judged_year,
-            under_rule=chance(then["rule"]["above_target"]),
-            unchanged=chance(then["current_f"]["above_target"]),
+            under_rule=under_rule,
+            unchanged=unchanged,
         )
+        return paragraph(chances, without_fit_error(forecast))
     return _(
         """The forecast of the spawning stock for {year} is {fished} if fishing goes on as now, and
         {unfished} if it stops.""",
@@ -135,8 +171,8 @@ def ten_years_on(stock: Assessment) -> str:
     )
 
 
-def advice_in_words(stock: Assessment) -> str:
-    """All that a manager is told to do."""
+def advice_in_words(stock: Assessment, scenarios_range: str = "") -> str:
+    """Return all that a manager is told to do, with any sentence on the scenarios' ABCs."""
     if not stock.abc and stock.measure.brief:
         return paragraph(stock.measure.text, stock.abc.reason)
     caught = ""
@@ -144,5 +180,5 @@ def advice_in_words(stock: Assessment) -> str:
         blanks = {"year": catch.values.index[-1], "catch": catch.amount(catch.last)}
         caught = _("The catch of {year} was {catch}.", **blanks)
     conditions = stock.conditions if stock.forecast else ""
-    sentences = abc_in_words(stock), stock.measure.text, caught, ten_years_on(stock), conditions
-    return of_stock(stock, paragraph(*sentences))
+    abc = abc_in_words(stock), stock.measure.text, caught, abc_range(stock), scenarios_range
+    return of_stock(stock, paragraph(*abc, ten_years_on(stock), conditions))

@@ -38,7 +38,7 @@ _TONNES = Column("tonnes", unit="t", additive=True, also=("catch", "landings", "
 CATCH = InputTable("catch", [YEAR, *_PART_COLUMNS, _TONNES], holds="catch")
 VALUE = Column("value", also=("index", "cpue", "値", "指標値", "資源量指標値", "資源量指数"))
 NAME = Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名"))
-INDICES = InputTable("index", [YEAR, NAME, VALUE], holds="index")
+INDICES = InputTable("index", [YEAR, NAME, VALUE], holds="index", has_errors=True)
 ONE_INDEX = InputTable("index", [YEAR, replace(NAME, part=True), VALUE], holds="index")
 
 

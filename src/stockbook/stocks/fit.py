@@ -184,6 +184,18 @@ class Fit(Generic[ItsAssumptions]):
         more = as_messages("warning", FIT, warnings) + as_messages("notice", FIT, notices)
         return replace(self, messages=[*self.messages, *more])
 
+    def failing_if_unbounded(self, cause: str) -> Self:
+        """Return the fit as failed, if there is a `cause` why the data do not bound its size.
+
+        A year that was closed all the same keeps its numbers, and warns.
+        """
+        if not cause or self.status == "failed":
+            return self
+        if self.inputs.is_as_closed:
+            warning = _("This year could not be closed today, since {cause}.", cause=cause)
+            return self.with_messages(warnings=[warning])
+        return replace(self, status="failed", reason=cause)
+
     @property
     def was_fitted(self) -> bool:
         """Whether anything was estimated: false for published estimates, and for given rates."""

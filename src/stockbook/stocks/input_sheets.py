@@ -47,6 +47,6 @@ def as_sheets(inputs: Inputs) -> dict[str, Rows]:
     sheets = {SETTINGS: _settings(inputs)}
     for declared in inputs.model.tables:
         if (table := inputs.tables_in_use.get(declared.name)) is not None:
-            columns = [column for column in declared.columns if column.name in table]
+            columns = [column for column in declared.all_columns if column.name in table]
             sheets[sheet_name(declared.name)] = _rows(table, columns)
     return sheets

@@ -82,7 +82,7 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
         parameters = [(name, value, se) for name, (value, se) in solution.parameters.items()]
         observations = yearly["observed"][setup.used], yearly["censored"][setup.used]
         estimates = [_estimates(setup, name, solution.derived[name]) for name in setup.quantities]
-        return cls(
+        fit = cls(
             inputs=setup.inputs,
             status=optimum.status,
             reason=optimum.reason,
@@ -99,6 +99,11 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
             setup=setup,
             solution=solution,
         )
+        return fit.failing_if_unbounded(fit.why_unbounded())
+
+    def why_unbounded(self) -> str:
+        """Return why the data do not bound the stock's size, with a remedy, or else nothing."""
+        return ""
 
     @property
     def has_scale(self) -> bool:

@@ -21,6 +21,7 @@ from stockbook.runtime.hashes import digest
 from stockbook.runtime.messages import DATA, READING, Message, as_messages, texts
 from stockbook.runtime.sentences import _, paragraph, with_commas
 
+from .closed_defaults import merged
 from .model import Model, model_named
 from .settings import Settings
 
@@ -42,6 +43,10 @@ class Inputs(Generic[ItsAssumptions]):
     """The tables whole, before they were cut to this year."""
     last_listed: int = 0
     """The last year that the stock was assessed in when these tables were current."""
+    closed_defaults: Mapping[str, Any] = field(default_factory=dict)
+    """The assumptions that a closed year keeps from its record, since today's defaults differ."""
+    closed_with: tuple[int, Mapping[str, Any]] | None = None
+    """For a closed year, that year and its own assumptions."""
     reading_warnings: list[str] = field(default_factory=list)
     named_equations: Equations = USUAL
     """The stock's own, as they were read."""
@@ -52,6 +57,11 @@ class Inputs(Generic[ItsAssumptions]):
     def model(self) -> Model[Self, Any]:
         """The one that stock.yml names."""
         return model_named(self.settings.model)
+
+    @property
+    def is_as_closed(self) -> bool:
+        """Whether this is a closed year itself, and no peel or variation of it."""
+        return self.closed_with == (self.year, self.assumptions.model_dump())
 
     @property
     def template(self) -> str:
@@ -75,6 +85,14 @@ class Inputs(Generic[ItsAssumptions]):
             for notice in (*frame.attrs["converted"], *frame.attrs["left_out"])
         ]
         notices += cut_notices(self.as_read, self.tables_in_use, self.year, self.last_listed)
+        if self.closed_defaults:
+            notices.append(
+                _(
+                    "{year} keeps the defaults that it was closed with, for: {keys}.",
+                    year=self.year,
+                    keys=with_commas(self.closed_defaults),
+                )
+            )
         # Without the vintage's folder, so that closing a year does not reword its report.
         return [re.sub(r"^\d{4}[/\\]", "", self.folder.shorten(one)) for one in notices]
 
@@ -153,7 +171,7 @@ class Inputs(Generic[ItsAssumptions]):
 
     def _unused(self) -> Iterator[str]:
         """A warning for each key that neither this fit, nor the base, nor a scenario reads."""
-        ours, written = self.assumptions, self.settings.assumptions
+        ours, written = self.assumptions, merged(self.closed_defaults, self.settings.assumptions)
         if not isinstance(ours, Conditional):
             return
         base = type(ours).model_validate(written)
@@ -194,7 +212,7 @@ class Inputs(Generic[ItsAssumptions]):
         """Return the inputs with some assumptions changed. An error about one names `place`."""
         locate = (lambda keys: place) if isinstance(place, str) else place
         before = self.assumptions.model_dump(exclude_unset=True)
-        wanted = before | dict(changes)
+        wanted = merged(self.closed_defaults, before | dict(changes))
         if isinstance(new := changes.get("equations") or {}, Mapping) and "equations" in before:
             wanted["equations"] = {**before["equations"], **new}  # each is an assumption by itself
         assumptions = validate(type(self.assumptions), wanted, locate)

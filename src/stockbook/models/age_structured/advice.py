@@ -248,6 +248,7 @@ def _drawn(fit: AgeFit, runs: int, rng: np.random.Generator) -> ParameterDraws |
         spawners=for_each_run(fit.data.ssb(number, f), runs),
         recruits=for_each_run(number[:, :, 0], runs),
         current=current.fished_at(for_each_run(current_f, runs)),
+        survival_sd=fit.survival_sd if fit.assumptions.survival_error else 0.0,
     )
 
 

@@ -1,7 +1,7 @@
 """What stock.yml may say about an age-structured assessment."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -23,13 +23,15 @@ from stockbook.inputs.settings import (
 )
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
+from stockbook.stocks.index_weights import WeighsIndices
 
 VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
 RIDGE_KEYS = ["ridge_penalty", "ridge_weights", "ridge_criterion"]
-VPA_KEYS += ["last_f", "oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs"]
+VPA_KEYS += ["last_f", "oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs", "bootstrap"]
+VPA_KEYS += ["catch_sd"]
 VPA_INDEX_KEYS = ["weight", "sd_group"]
 SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
-SAM_KEYS += ["catch_scaling", "fixed"]
+SAM_KEYS += ["catch_scaling", "survival_error", "fixed"]
 SAM_INDEX_KEYS = ["q_groups", "sd_groups", "correlation"]
 
 
@@ -95,7 +97,7 @@ class IndexAssumptions(inputs.Assumptions):
     """SAM: whether a year's errors are correlated between neighbouring ages."""
 
 
-class Assumptions(CurveAssumptions):
+class Assumptions(WeighsIndices, CurveAssumptions):
     """Those of both methods, then VPA's, then SAM's. Each method ignores the other's."""
 
     method: Literal["vpa", "sam"] = "vpa"
@@ -138,7 +140,13 @@ class Assumptions(CurveAssumptions):
     ridge_criterion: Literal["ssb", "biomass", "recruits", "fbar"] = "ssb"
     """VPA: the quantity whose Mohn's rho `ridge: auto` makes least."""
     bootstrap_runs: Annotated[Whole, Field(le=2000)] = 200
-    """VPA: how many times the index residuals are resampled for the intervals."""
+    """VPA: how many times the data are drawn anew for the intervals."""
+    bootstrap: Literal["full", "residuals"] = "full"
+    """VPA: whether the intervals allow for the catch's error and the ridge's bias, or draw the
+    index residuals alone, as frasyr's do."""
+    catch_sd: Annotated[Annotated[Number, Field(ge=0, le=1)] | None, OrNone] = None
+    """VPA: the SD of the log catch at age, in the bootstrap and the closed loop. By default it is
+    estimated."""
 
     f_groups: Groups = None
     """SAM: the ages that share an F. By default each fished age, the two oldest together."""
@@ -152,8 +160,19 @@ class Assumptions(CurveAssumptions):
     """SAM: what the log recruits vary around. The advice fits its own curve afterwards."""
     catch_scaling: Annotated[Period | None, OrNone] = None
     """SAM: the years in which the catch is misreported by a factor, estimated for each."""
+    survival_error: bool = True
+    """SAM: whether the error in survival goes on in the forecasts that draw the fit."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """SAM: parameters to hold, by their names in parameters.csv."""
+
+    @classmethod
+    def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
+        """A year that was closed before these keys existed keeps the draws that it had."""
+        earlier: dict[str, dict[str, Any]] = {
+            "vpa": {"bootstrap": "residuals"},
+            "sam": {"survival_error": False},
+        }
+        return earlier[recorded["method"]] | super().as_closed(recorded, tables)
 
     def _ignored_by_vpa(self) -> dict[Keys, str]:
         ignored = ruled_out_by("method: vpa", SAM_KEYS)

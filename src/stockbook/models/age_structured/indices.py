@@ -13,6 +13,7 @@ from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import spans
 from stockbook.stocks.catch_and_index import keys_by_index
+from stockbook.stocks.index_weights import with_sd_factors
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
 
@@ -37,6 +38,8 @@ class IndexSeries:
     """By year, with NaN where there is none to fit."""
     left_out: np.ndarray
     """The same for the `years_left_out`."""
+    sd_factor: np.ndarray
+    """By year: what multiplies the SD of its errors, by its CV."""
     per_fish: np.ndarray
     """Years by its ages: what one fish at the start of the year counts for, if none is caught."""
     f_before: np.ndarray
@@ -134,14 +137,15 @@ def _check_overlap(inputs: Inputs[Assumptions]) -> None:
             raise InputError(f"{where(index, rows.index[0])}: {cause}")
 
 
-def _by_year(rows: pd.DataFrame, years: np.ndarray) -> np.ndarray:
-    by_year = dict(zip(rows["year"].tolist(), rows["value"].tolist(), strict=True))
+def _by_year(rows: pd.DataFrame, years: np.ndarray, column: str = "value") -> np.ndarray:
+    by_year = dict(zip(rows["year"].tolist(), rows[column].tolist(), strict=True))
     return np.array([by_year.get(year, np.nan) for year in years.tolist()], float)
 
 
 def _one_series(
     data: AgeData,
     name: str,
+    rows: pd.DataFrame,
     values: np.ndarray,
     keys: IndexAssumptions,
     age: int | None,
@@ -169,6 +173,7 @@ def _one_series(
         columns=columns,
         values=np.where(left_out, np.nan, values),
         left_out=np.where(left_out, values, np.nan),
+        sd_factor=np.nan_to_num(_by_year(rows, data.years, "sd_factor"), nan=1.0),
         per_fish=(per_fish * np.exp(-m_before * data.m))[:, columns],
         f_before=f_before[:, columns],
     )
@@ -189,7 +194,7 @@ def _series_of(
             )
             raise inputs.refusal("indices", cause)
         columns = slice(columns.start, None) if keys.plus_group else columns
-        return [_one_series(data, name, _by_year(rows, data.years), keys, None, columns)]
+        return [_one_series(data, name, rows, _by_year(rows, data.years), keys, None, columns)]
     if ages.isna().any():
         cause = _("index '{name}' has an age in other rows, but none here", name=name)
         raise InputError(f"{where(rows, ages.index[ages.isna()][0])}: {cause}")
@@ -202,7 +207,7 @@ def _series_of(
     for age in sorted(set(by_age) & set(data.ages[columns].tolist())):
         first = age - int(data.ages[0])
         seen = slice(first, None if keys.plus_group and age == oldest else first + 1)
-        series.append(_one_series(data, name, by_age[age], keys, age, seen))
+        series.append(_one_series(data, name, rows[ages == age], by_age[age], keys, age, seen))
     return series
 
 
@@ -280,7 +285,7 @@ def arrange_indices(inputs: Inputs[Assumptions], data: AgeData) -> Indices:
         return Indices()
     _check_overlap(inputs)
     series, notices = [], []
-    for name, rows in inputs.tables_in_use["index"].groupby("index"):
+    for name, rows in with_sd_factors(inputs).groupby("index"):
         keys = described.get(fold(name), IndexAssumptions())
         if keys.years_left_out:
             _check_years_left_out(inputs, name, keys)

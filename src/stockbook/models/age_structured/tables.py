@@ -70,6 +70,7 @@ TABLES = [
         ],
         optional=True,
         holds="index",
+        has_errors=True,
     ),
     InputTable(
         "spawning",

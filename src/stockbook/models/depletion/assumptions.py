@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -17,7 +17,7 @@ EVERY_FLEET = "*"
 ISE_BAY_REFERENCE_POINT = 20.0  # oku
 METHOD_OF = {"least-squares": "delury", "likelihood": "phiri"}
 FITTING_KEYS = ["estimator", "catch_unit_kg", "length_weight", "accepted_risk", "ban_date"]
-FITTING_KEYS += ["first_fished_days", "draws"]
+FITTING_KEYS += ["days_left_by_any_method", "first_fished_days", "draws"]
 
 
 class LengthWeight(inputs.Assumptions):
@@ -69,6 +69,8 @@ class Assumptions(WithEquations):
     """The stock that should be left, in the unit of abundance."""
     accepted_risk: Annotated[Number, Field(gt=0, le=0.5)] = 0.1
     """The chance of ending under the reference point at which the fishing should stop."""
+    days_left_by_any_method: bool = False
+    """Whether DeLury's or Phiri's model may name the days left, though they are often too many."""
     ban_date: Annotated[tuple[date, ...], BeforeValidator(_dates), OrNone] = ()
     """When the partial ban on fishing began, in each season."""
     expected_initial: Positive = 300.0
@@ -77,6 +79,13 @@ class Assumptions(WithEquations):
     """How many fished days to use. By default, all."""
     draws: Annotated[Whole, Field(ge=100, le=10_000)] = 500
     """Draws for each chain, before any extension."""
+
+    @classmethod
+    def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
+        """A season that was closed before that key existed had days left by every method."""
+        method = recorded["method"] or ("integrated" if "lengths" in tables else "delury")
+        had_days = method in ("delury", "phiri") and recorded["estimator"] == "bayes"
+        return {"days_left_by_any_method": had_days} | super().as_closed(recorded, tables)
 
     def method_for(self, tables: Tables) -> str:
         """The method that is named, or else the one that the estimator or the tables imply."""

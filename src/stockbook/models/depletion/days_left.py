@@ -140,6 +140,11 @@ def why_no_projection(fit: Fit[Assumptions]) -> str:
         return fit.why_failed
     if not isinstance(fit, SeasonFit):
         return _("Published estimates have no season to project.")
+    if fit.prepared.method != "integrated" and not fit.assumptions.days_left_by_any_method:
+        return _(
+            """DeLury's and Phiri's models name no last day, since they closed about half of the
+            simulated seasons too late. The integrated model does, and needs length samples."""
+        )
     if "final" not in fit.outcome.draws:
         return _("The days left need a posterior, which only 'estimator: bayes' gives.")
     if not fit.assumptions.reference_point:

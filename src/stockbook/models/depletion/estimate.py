@@ -205,6 +205,20 @@ def _sample_integrated(
     return replace(outcome, table=summarise(draws, _REPORTED), draws=_draws_to_keep(draws, season))
 
 
+def _with_intervals_of(plain: Outcome, table: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Return the posterior's medians with the intervals of least squares, widened to hold them.
+
+    The posterior keeps the stock left above zero, so its own interval seldom holds a small one.
+    Where least squares has no end, the posterior's stays.
+    """
+    found = {}
+    for name, ours in table.items():
+        ends = np.array([plain.table[name].lower, plain.table[name].upper])
+        lower, upper = np.where(np.isnan(ends), [ours.lower, ours.upper], ends)
+        found[name] = ours._replace(lower=min(lower, ours.value), upper=max(upper, ours.value))
+    return found
+
+
 def _sample_conventional(
     method: str, data: Removals, line: CpueLine, effort: Effort, own: Equations
 ) -> Outcome:
@@ -220,7 +234,10 @@ def _sample_conventional(
         effort,
         lambda vectors: _quantities(density, vectors, padded)._asdict(),
     )
-    return replace(outcome, table=summarise(outcome.draws, ["q"]))
+    table = summarise(outcome.draws, ["q"])
+    if method == "delury" and not own:
+        table = _with_intervals_of(conventional.least_squares(data, line), table)
+    return replace(outcome, table=table)
 
 
 def _weak_data(season: Season, line: CpueLine | None) -> list[str]:

@@ -13,7 +13,7 @@ from stockbook.stocks.model import Model, Simulator
 
 from .advice import assess, check
 from .assumptions import Assumptions
-from .data import TABLES, doubts
+from .data import TABLES, ahead, doubts
 from .fit import fit
 from .simulator import Simulation, simulate
 
@@ -34,6 +34,7 @@ MODEL = Model(
         )
     ],
     cut=cut,
+    ahead=ahead,
     doubts=doubts,
     assess=assess,
     simulator=Simulator(Simulation, simulate),

@@ -29,7 +29,7 @@ from stockbook.assessing.checks import check_count, check_judged_year
 from stockbook.assessing.index_advice import by_index_rule, check_keys
 from stockbook.assessing.warnings import about_the_plan, high_abc, series_that_end_early
 from stockbook.runtime.messages import Message
-from stockbook.runtime.sentences import N_, _
+from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent, spans
 from stockbook.stocks.year import Inputs
 
@@ -66,8 +66,10 @@ class Biomass:
     log_k: Multiplier
     log_n: Multiplier
     log_sd_process: Multiplier
-    expected: Multiplier
-    """The biomass at the start of the first year, before its process error."""
+    first: Multiplier
+    """The biomass at the start of the first year."""
+    is_estimated: bool
+    """Whether that was fitted to an index, and so has had its process error already."""
     f: Multiplier
     """At a multiplier of one."""
     highest_f: float
@@ -81,13 +83,15 @@ class Biomass:
         (p, r), h = shape_and_rate(self.log_m, self.log_k, self.log_n), 1 / self.steps
         k, sd = np.exp(self.log_k), np.exp(self.log_sd_process)
         rng = np.random.default_rng([self.seed, 2, len(past)])
-        x = past[-1].state if past else np.log(self.expected / k)  # ln(B / K)
+        x = past[-1].state if past else np.log(self.first / k)  # ln(B / K)
         catch = np.zeros(self.runs)
         for step in range(self.steps):
-            x = np.maximum(x + sd * np.sqrt(h) * rng.standard_normal(self.runs), EMPTY)
+            has_error = bool(past or step or not self.is_estimated)
+            x = np.maximum(x + has_error * sd * np.sqrt(h) * rng.standard_normal(self.runs), EMPTY)
             if not step:
                 first = k * np.exp(x)
-                multiplier = np.minimum(fishing(first), self.highest_f / self.f)
+                most = self.highest_f / np.maximum(self.f, 1e-30)  # current F is zero in a closure
+                multiplier = np.minimum(fishing(first), most)
             catch = catch + self.f * multiplier * k * np.exp(x) * h
             # A long step could carry a tiny stock far beyond K, or a large one to nothing.
             grown = np.clip(x + h * growth(x, r, p), np.minimum(x, -3), np.maximum(x, 1))
@@ -98,20 +102,24 @@ class Biomass:
 def outlook(fit: ProductionFit, *, drawn: bool = False) -> Outlook:
     """From the estimates; or, if `drawn`, with each run's own draw of the fit and the same rule."""
     keys, seed, points = fit.assumptions, fit.inputs.settings.seed, fit.once(reference_points)
-    names, series = ("log_m", "log_k", "log_n", "log_sd_process"), ("expected_next_biomass", "f")
+    count = len(fit.series("f"))  # of the years up to the report's
+    runs_on = len(fit.setup.years) > count
+    names = "log_m", "log_k", "log_n", "log_sd_process"
+    series = "biomass" if runs_on else "expected_next_biomass", "f"
     parameters: list[Multiplier] = list(map(fit.parameter, names))
     following, f = map(fit.derived, series)
     if drawn:
         draws = fit.draws(series, FIT_DRAWS, np.random.default_rng([seed, 1]))
         parameters = [for_each_run(draws.parameters[name], keys.forecast_runs) for name in names]
         following, f = (for_each_run(draws.derived[name], keys.forecast_runs) for name in series)
-    current_f = f[-keys.current_f_years :].mean(axis=0)
+    current_f = f[count - keys.current_f_years : count].mean(axis=0)
+    first = following[count if runs_on else -1]
     highest_f = max(1, fit.derived("f").max(), 2 * points.multiplier)
 
     def fished_at(f: Multiplier) -> Biomass:
         log_m, log_k, log_n, log_sd = parameters
-        counts = keys.steps_per_year, keys.forecast_runs
-        return Biomass(log_m, log_k, log_n, log_sd, following[-1], f, highest_f, *counts, seed)
+        counts = fit.statistics["steps_per_year"], keys.forecast_runs
+        return Biomass(log_m, log_k, log_n, log_sd, first, runs_on, f, highest_f, *counts, seed)
 
     return Outlook(
         last_year=fit.year,
@@ -132,7 +140,7 @@ def forecast(fit: ProductionFit) -> Forecast:
     keys, points = fit.assumptions, fit.once(reference_points)
     size, f = rule_by_size(points, beta_in(keys.beta, fit.year + ABC_AFTER), fit.inputs.equations)
     at_fmsy = size * points.multiplier
-    current_f = fit.derived("f")[-keys.current_f_years :].mean()
+    current_f = fit.series("f")["estimate"].tail(keys.current_f_years).mean()
     rule = pd.DataFrame({"size": size, "f": f, "catch": f * at_fmsy, "catch_at_fmsy": at_fmsy})
     with np.errstate(over="ignore"):  # a poorly known n has wild draws
         return forecast_of(
@@ -148,15 +156,20 @@ def forecast(fit: ProductionFit) -> Forecast:
 
 
 def _rule(inputs: Inputs[Assumptions], biomass: pd.Series) -> IndexRule:
-    catch = series_of(inputs)[0].dropna()
-    return IndexRule(catch, biomass, inputs.assumptions, inputs.year, inputs.equations)
+    """Return the index rule on a `biomass` by year. It reads a year ahead if an index does."""
+    (catch, indices), keys, measured = series_of(inputs), inputs.assumptions, None
+    biomass = biomass.loc[: indices.index[-1]]
+    if keys.level_years == "indexed":
+        measured = indices.dropna(how="all").index
+        biomass = biomass.loc[measured[0] :]
+    return IndexRule(catch.dropna(), biomass, keys, inputs.year, inputs.equations, measured)
 
 
 def _check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
     if inputs.assumptions.advice_rule == "index":
         check_keys(inputs, _rule(inputs, pd.Series(1.0, years)))
     else:
-        check_count(inputs, "current_f_years", len(years))
+        check_count(inputs, "current_f_years", int((years <= inputs.year).sum()))
         check_judged_year(inputs)
 
 
@@ -165,10 +178,10 @@ def check(inputs: Inputs[Assumptions]) -> None:
     _check_advice(inputs, prepare(inputs).years)
 
 
-def _weak_basis(rule: IndexRule, indices: pd.DataFrame) -> Iterator[str]:
+def _weak_basis(rule: IndexRule, indices: pd.DataFrame, keys: Assumptions) -> Iterator[str]:
     """The fit fills in the biomass of every year, which hides gaps that the rule would warn of."""
     recent, until = rule.recent_catch, rule.keys.level_until
-    if len(zeros := recent.index[recent == 0]):
+    if keys.zeros == "missing" and len(zeros := recent.index[recent == 0]):
         yield _(
             "The recent catch counts the zero of {years}, although the fit leaves it out.",
             years=spans(zeros),
@@ -188,7 +201,8 @@ def _about_the_fit(fit: ProductionFit) -> list[str]:
 
 
 def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment:
-    rule, indices = _rule(fit.inputs, size.values), series_of(fit.inputs)[1]
+    biomass = pd.Series(fit.derived("biomass"), pd.Index(fit.setup.years, name="year"))
+    rule, indices = _rule(fit.inputs, biomass), series_of(fit.inputs)[1]
     if rule.applied is None:
         flat = Absent(_("The estimated biomass never changes, so it has no level."))
         catch = TimeSeries.of(_("Catch"), N_("t"), rule.catch)
@@ -202,6 +216,9 @@ def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
         level=percent(rule.applied.level),
         ratio=number(fit.last("b_over_bmsy"), 2),
     )
+    if (last := rule.abundance.index[-1]) > fit.year:
+        ahead = _("That level is of {year}, into which an index runs ahead.", year=last)
+        state = paragraph(state, ahead)
     limitation = _(
         """The ABC trusts only the trend of the biomass. It follows the recent catch, even where the
         fishery has shrunk for other reasons."""
@@ -209,7 +226,11 @@ def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
     none = Absent(_("The index rule makes no forecast."))
 
     def messages() -> list[Message]:  # which need a refit for each prior
-        warnings = *_about_the_fit(fit), *rule.about_the_catch(), *_weak_basis(rule, indices)
+        warnings = (
+            *_about_the_fit(fit),
+            *rule.about_the_catch(),
+            *_weak_basis(rule, indices, fit.assumptions),
+        )
         return about_the_advice(warnings, [limitation])
 
     return by_index_rule(rule, size, none, messages, state=Statement(state), **shared)
@@ -218,6 +239,8 @@ def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
 def _about_the_model_rule(fit: ProductionFit, stock: Assessment) -> Iterator[str]:
     yield from _about_the_fit(fit)
     scale = fit.priors.filter(regex=r"^(k$|q\[)", axis=0)
+    if fit.assumptions.priors.k == "auto":  # which is no knowledge of this stock
+        scale = scale.assign(sd=scale["sd"].drop("k"))
     if not ((scale["sd"] < 2) | (scale["se"] == 0)).any():
         yield _(
             """No prior on q or k fixes the stock's size. The agency found the model's rule to do

@@ -1,8 +1,9 @@
 """What stock.yml may say about a surplus production model."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from stockbook import inputs
 from stockbook.advice.assumptions import BetaByYear, ByYear, ChangeLimit, Count, Runs
@@ -10,6 +11,8 @@ from stockbook.advice.index_rule import IndexRuleAssumptions, usual_limit
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Positive, Year
 from stockbook.inputs.unused import ruled_out_by
+from stockbook.runtime.sentences import _
+from stockbook.stocks.index_weights import WeighsIndices
 
 Prior = Annotated[tuple[Positive, Positive] | None, OrNone]
 """A median, and the SD of the logarithm."""
@@ -18,16 +21,24 @@ OF_THE_INDEX_RULE = ("target", "limit", "ban", "delta", "catch_years", "index_ye
 OF_THE_FORECAST = ("current_f_years", "catch_given", "judged_year", "forecast_runs")
 
 
-class Priors(inputs.Assumptions):
-    """Each is a median and the SD of the logarithm, or `none`."""
+def _prior_or_auto(value: object) -> object:
+    """Check a prior with one message, where pydantic would give one for each of its forms."""
+    try:
+        return value if value == "auto" else TypeAdapter(Prior).validate_python(value)
+    except ValidationError:
+        raise ValueError(_("must be auto, none, or a median and an SD above zero")) from None
 
-    r: Prior = None
-    k: Prior = None
-    n: Prior = (2, 2)
+
+class Priors(inputs.Assumptions):
+    """Each is a median and the SD of the logarithm, or `none`. That of K may also be `auto`."""
+
+    r: Prior = (0.4, 1)
+    k: Annotated[Prior | Literal["auto"], BeforeValidator(_prior_or_auto)] = "auto"
+    n: Prior = (2, 0.5)
     q: Prior = None
-    first_depletion: Prior = (0.8, 10)
-    index_to_process: Prior = (1, 2)
-    catch_to_f: Prior = (1, 2)
+    first_depletion: Prior = (0.8, 1)
+    index_to_process: Prior = (1, 0.5)
+    catch_to_f: Prior = (1, 1)
 
 
 class Index(inputs.Assumptions):
@@ -35,6 +46,8 @@ class Index(inputs.Assumptions):
 
     time: Annotated[Number, Field(ge=0, lt=1)] = 0.0
     """When in the year it is measured, as a share of the year."""
+    ahead: bool = False
+    """Whether it is known a year beyond the report's, and is fitted to the biomass there."""
     q: Prior = None
     """A prior on its own catchability, in place of that under `priors`."""
 
@@ -46,11 +59,18 @@ class _Choice(inputs.Assumptions):
     """Whether the ABC is by the index rule on the estimated biomass, or by the model's forecast."""
 
 
-class Assumptions(IndexRuleAssumptions, _Choice):
+class Assumptions(WeighsIndices, IndexRuleAssumptions, _Choice):
     """The keys under `assumptions` in stock.yml."""
 
-    steps_per_year: Annotated[Count, Field(le=64)] = 1
-    """How many steps a year is cut into."""
+    steps_per_year: Annotated[Annotated[Count, Field(le=64)] | None, OrNone] = None
+    """How many steps a year is cut into. By default 4, or 8 if an index's time needs them."""
+    zeros: Literal["observed", "missing"] = "observed"
+    """Whether a zero catch is a closure and a zero index is nothing seen, or both are left out."""
+    msy_points: Annotated[Literal["stochastic", "deterministic"] | None, OrNone] = None
+    """Whether Bmsy, Fmsy and MSY allow for process error. By default they do, unless n is held at
+    1 or less."""
+    level_years: Literal["indexed", "all"] = "indexed"
+    """Whether the index rule's levels are set by the years that have an index, or by all."""
     priors: Annotated[Priors, OrEmpty] = Priors()
     """For each, a median and the SD of the logarithm. `none` removes one."""
     indices: Annotated[dict[str, Annotated[Index, OrEmpty]], OrEmpty] = {}
@@ -71,6 +91,19 @@ class Assumptions(IndexRuleAssumptions, _Choice):
     """The year in which chances are quoted. By default, ten years after the ABC's."""
     forecast_runs: Runs = 5000
     """How many futures each forecast draws."""
+
+    @classmethod
+    def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
+        """Before the key `zeros` came, an index's time also counted as the start of its step."""
+        keys = super().as_closed(recorded, tables)
+        if "zeros" in keys:
+            return keys
+        steps = keys["steps_per_year"]
+        keys["indices"] = {
+            name: index | {"time": int(index["time"] * steps + 1e-9) / steps}
+            for name, index in keys["indices"].items()
+        }
+        return keys | {"zeros": "missing", "msy_points": "stochastic", "level_years": "all"}
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         unused = OF_THE_FORECAST if self.advice_rule == "index" else OF_THE_INDEX_RULE

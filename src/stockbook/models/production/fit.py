@@ -6,18 +6,19 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from stockbook.advice.assessment import RATIO
 from stockbook.inference.parameters import Parameter, Parameters
 from stockbook.runtime.sentences import N_, _
-from stockbook.runtime.words import listed, number, percent, quoted, spans
+from stockbook.runtime.words import listed, number, percent, quoted
 from stockbook.stocks.fit import Headline
 from stockbook.stocks.laplace_fit import StateSpaceFit
 from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_problem
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .data import keys_of, priors_of, series_of, weak_data
+from .data import NOTHING_SEEN, about_the_data, keys_of, priors_of, sd_factors, series_of, steps_of
 from .model import Production, shape_and_rate
 
 UNITS = dict.fromkeys(("biomass", "catch", "bmsy", "msy"), N_("t"))
@@ -55,47 +56,64 @@ def _start(
     return slots, np.column_stack([log_b, log_f])
 
 
-def _notices(indices: pd.DataFrame, steps_gone: np.ndarray) -> Iterator[str]:
-    """`steps_gone` is the time of each index, in steps from the start of the year."""
-    for name, steps in zip(indices, steps_gone, strict=True):
-        if len(years := indices.index[indices[name] == 0]):
-            yield _(
-                "The index {name} is zero in {years}, which is left out.",
-                name=name,
-                years=spans(years),
-            )
-        if 0 < steps < 1:
-            yield _(
-                """The time of {name} lies in the year's first step, so it counts as the start of
-                the year. A larger steps_per_year would tell the two apart.""",
-                name=quoted(name),
-            )
+def _at_nearest_steps(
+    inputs: Inputs[Assumptions], indices: pd.DataFrame, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return, for each index, how many years on and at which step of that year it is fitted.
+
+    An index late in the year is nearest to the start of the next.
+    """
+    times = np.array([index.time for index in keys_of(inputs, indices.columns)])
+    return np.divmod(np.floor(times * steps + 0.5).astype(int), steps)
+
+
+def _shifted(frame: pd.DataFrame, years_on: np.ndarray) -> pd.DataFrame:
+    """Return the frame with each column moved so many years later."""
+    columns = zip(frame.items(), years_on, strict=True)
+    return pd.DataFrame({name: one.set_axis(one.index + on) for (name, one), on in columns})
+
+
+def _corrects_for_noise(keys: Assumptions) -> bool:
+    """The correction of the reference points is proved only for n above 1."""
+    if keys.msy_points:
+        return keys.msy_points == "stochastic"
+    return keys.fixed.get("n", 2) > 1 and keys.fixed.get("log_n", 1) > 0
 
 
 def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
     """Raises InputError if the data are too few, or do not suit the assumptions."""
     keys, (catch, indices) = inputs.assumptions, series_of(inputs)
-    model, years = Production(keys.steps_per_year, indices.shape[1]), catch.index.to_numpy()
+    steps = steps_of(inputs, len(catch))
+    years_on, at_step = _at_nearest_steps(inputs, indices, steps)
+    factors, indices = _shifted(sd_factors(inputs, indices), years_on), _shifted(indices, years_on)
+    years = np.arange(catch.index[0], max(inputs.year, indices.dropna(how="all").index[-1]) + 1)
+    catch, indices = catch.reindex(years), indices.reindex(years)
+    closed, unseen = ((one == 0) & (keys.zeros == "observed") for one in (catch, indices))
+    indices = indices.mask(unseen, NOTHING_SEEN * indices[indices > 0].min(), axis=1)
+    model = Production(steps, indices.shape[1], censored=bool(unseen.to_numpy().any()))
     values = np.column_stack([catch, indices])
     slots, effects = _start(catch.where(catch > 0), indices.where(indices > 0))
     priors = list(priors_of(inputs, indices.columns).values())
     log_medians, log_sds = np.log([prior or (1, 1) for prior in priors]).T
-    times = np.array([index.time for index in keys_of(inputs, indices.columns)])
     problem = make_problem(
         model,
         hold_fixed(inputs, Parameters.of(model.parameter_shapes, slots), keys.fixed),
         yearly={
             "observed": np.log(np.where(values > 0, values, 1)),
             "used": values > 0,
-            "follows": np.arange(len(years) * model.steps).reshape(len(years), -1) > 0,
+            "censored": np.pad(unseen, ((0, 0), (1, 0))),
+            "log_sd_factor": np.log(factors.reindex(years).fillna(1).to_numpy()),
+            "fished": 1.0 - closed.to_numpy(),
+            "follows": np.arange(len(years) * steps).reshape(len(years), -1) > 0,
             "has_prior": np.outer(years == years[0], [prior is not None for prior in priors]),
         },
         constants={
-            "seen_at": np.eye(model.steps)[(times * model.steps + 1e-9).astype(int)],
+            "seen_at": np.eye(steps)[at_step],
+            "corrects": np.array(_corrects_for_noise(keys)),
             "prior_log_median": log_medians,
             "prior_log_sd": log_sds,
         },
-        effects=effects.repeat(model.steps, axis=1),
+        effects=effects.repeat(steps, axis=1),
         room=room,
     )
     series = [Series(_("Catch"), _("total"), N_("t"), measures_abundance=False)]
@@ -112,7 +130,6 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
         series=series,
         quantities={name: Quantity(["total"], unit) for name, unit in UNITS.items()},
         headlines=[Headline(name, "total", label) for name, label in labels.items()],
-        notices=list(_notices(indices, times * model.steps)),
         profiled=["log_m", "log_k", "log_n", "log_q"],
     )
 
@@ -136,6 +153,8 @@ MEANINGS = {
 }
 NUDGE = 0.02
 WIDEST_SPAN = 10
+ABSURD = 10_000
+"""Times the largest catch. A fit whose size may be so large, and is also vague, has failed."""
 CONFLICT = 3
 """How many of its SDs an estimate may be from a prior's median."""
 LEAST_PROCESS_ERROR = 0.25
@@ -186,7 +205,7 @@ class ProductionFit(StateSpaceFit[Assumptions]):
             constants = problem.data.constants | {"prior_log_median": moved}
             nudged = replace(problem, data=problem.data._replace(constants=constants))
             again = self.refit(replace(self.setup, problem=nudged))
-            after, before = ([fit.derived("biomass")[-1], fit.curve[0]] for fit in (again, self))
+            after, before = ([fit.last("biomass"), fit.curve[0]] for fit in (again, self))
             change = np.abs(np.log(after) - np.log(before)).max()
             pulls[name] = np.nan if again.status == "failed" else change / NUDGE
         return pd.Series(pulls, dtype=float)
@@ -211,6 +230,19 @@ class ProductionFit(StateSpaceFit[Assumptions]):
         row = self.series(quantity).iloc[-1]
         return float(row["upper"] / row["lower"]) if row["lower"] > 0 else np.inf
 
+    def why_unbounded(self) -> str:
+        """Return a cause if the interval of the last biomass, or of K, reaches an absurd size."""
+        spread = np.exp(ndtri(0.975) * self.priors["se"]["k"])
+        tops = {self.span("biomass"): self.series("biomass")["upper"].iloc[-1]}
+        tops[spread**2] = self.curve[0] * spread
+        absurd = ABSURD * self.inputs.tables["catch"]["tonnes"].max()
+        if not any(span > WIDEST_SPAN and top > absurd for span, top in tops.items()):
+            return ""
+        return _(
+            """the data do not bound the stock's size, since the catch leaves no trace in the index.
+            Give a prior on k or q, or use model: index-rule"""
+        )
+
     @property
     def vague_status(self) -> str:
         """A warning if either ratio is less precise than the agency accepts."""
@@ -220,7 +252,7 @@ class ProductionFit(StateSpaceFit[Assumptions]):
 
 
 def _warnings(fit: ProductionFit) -> Iterator[str]:
-    if not fit.derived("is_corrected")[-1]:
+    if _corrects_for_noise(fit.assumptions) and not fit.derived("is_corrected")[-1]:
         yield _(
             """The process error is so large that its correction takes a reference point to zero or
             below. Bmsy, Fmsy and MSY are those of a stock without noise, and may be far too
@@ -248,13 +280,24 @@ def _warnings(fit: ProductionFit) -> Iterator[str]:
 def fit(inputs: Inputs[Assumptions]) -> ProductionFit:
     """Raises InputError if the data are too few, or do not suit the assumptions."""
     found, (catch, indices) = ProductionFit.of(prepare(inputs)), series_of(inputs)
-    warnings, notices = list(weak_data(catch, indices)), []
-    if found.status != "failed":
+    warnings, notices = about_the_data(inputs, catch.loc[: inputs.year], indices)
+    if found.status == "failed" and found.solution.optimum.status == "failed":
+        remedy = _(
+            """{cause}. Try narrower priors on k, r or first_depletion; fixed: {{n: 2}}; or model:
+            index-rule""",
+            cause=found.reason,
+        )
+        found = replace(found, reason=remedy)
+    elif found.status != "failed":
         warnings += _warnings(found)
-        if found.curve[2] < 0:
+        if found.curve[2] < 0 and _corrects_for_noise(inputs.assumptions):
             notices.append(
                 _("n is below 1, where the reference points' correction for noise is not proved.")
             )
     priors = {name: list(one) for name, one in priors_of(inputs, indices.columns).items() if one}
-    statistics = {**found.statistics, "priors": priors}
+    statistics = {
+        **found.statistics,
+        "priors": priors,
+        "steps_per_year": steps_of(inputs, len(catch)),
+    }
     return replace(found, statistics=statistics).with_messages(warnings=warnings, notices=notices)

@@ -7,6 +7,7 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.scipy.special import log_ndtr
 
 from stockbook.inference.state_space import (
     Named,
@@ -32,7 +33,8 @@ def shape_and_rate(log_m: Any, log_k: Any, log_n: Any, xp: ModuleType = np) -> t
 def msy_points(year: Named) -> tuple[Array, Array]:
     """Bmsy, Fmsy and MSY under process error; and whether that correction can be used.
 
-    Where it takes any of them to zero or below, they are those of a stock without noise.
+    Where it takes any of them to zero or below, or the year's `corrects` is false, they are those
+    of a stock without noise.
     """
     p, m, variance = year["p"], jnp.exp(year["log_m"]), jnp.exp(2 * year["log_sd_process"])
     b = jnp.exp(year["log_k"] - jnp.log1p(p) / p)
@@ -45,7 +47,7 @@ def msy_points(year: Named) -> tuple[Array, Array]:
         ]
     )
     is_usable = (corrected > 0).all()
-    return jnp.where(is_usable, corrected, jnp.stack([b, f, m])), is_usable
+    return jnp.where(is_usable & year["corrects"], corrected, jnp.stack([b, f, m])), is_usable
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Production(StateSpace):
 
     steps: int
     indices: int
+    censored: bool = False
+    """Whether any index is zero, and so is known only to be below a limit."""
     state_shapes = {"expected_log_b": (), "log_f": ()}
 
     @property
@@ -71,22 +75,25 @@ class Production(StateSpace):
     def coefficients(self, parameters: Named, year: Named) -> Named:
         x = parameters
         p, r = shape_and_rate(x["log_m"], x["log_k"], x["log_n"], jnp)
-        log_sd = jnp.append(x["log_sd_catch"], x["log_sd_index"])
-        # In the order of `prior_names`. The last of those is not a parameter.
+        log_sd = jnp.append(x["log_sd_catch"], x["log_sd_index"] + year["log_sd_factor"])
+        # In the order of `priors_of`. The last of those is not a parameter.
         judged = [jnp.log(r), x["log_k"], x["log_n"], x["log_sd_catch"] - x["log_sd_f"]]
         judged += [x["log_q"], x["log_sd_index"] - x["log_sd_process"]]
         noise = {"log_sd": log_sd, "variance": jnp.exp(2 * log_sd)[:, None], "mixture": jnp.ones(1)}
         return {**x, **noise, "p": p, "r": r, "judged": jnp.hstack(judged)}
 
     def _expected_log_b(self, year: Named, effects: Named) -> Array:
-        """After each step: production, less fishing, less half the process variance."""
+        """Return ln B after each step: production, less fishing, less half the process variance.
+
+        In a closed year nothing is `fished`, and ln F walks on unseen until the fishery reopens.
+        """
         unit_growth = elementwise(lambda log_depletion, p: growth(log_depletion, 1, p, jnp))
         rate = year["r"] * unit_growth(effects["log_b"] - year["log_k"], year["p"])
-        rate -= jnp.exp(effects["log_f"]) + jnp.exp(2 * year["log_sd_process"]) / 2
+        rate -= year["fished"] * jnp.exp(effects["log_f"]) + jnp.exp(2 * year["log_sd_process"]) / 2
         return effects["log_b"] + rate / self.steps
 
     def _expected_series(self, year: Named, effects: Named) -> Array:
-        """The log of the year's catch, and of each index at the step that holds its time."""
+        """The log of the year's catch, and of each index at the step nearest to its time."""
         catch = jnp.exp(effects["log_f"] + effects["log_b"]).mean()
         indices = year["log_q"] + (year["seen_at"] * effects["log_b"]).sum(axis=1)
         return jnp.append(jnp.log(catch), indices)
@@ -104,6 +111,9 @@ class Production(StateSpace):
         process += normal_log_density(f_errors, year["log_sd_f"] + log_root)
         residuals = year["observed"] - self._expected_series(year, effects)
         seen = normal_log_density(residuals, year["log_sd"])
+        if self.censored:
+            below = log_ndtr(residuals * jnp.exp(-year["log_sd"]))
+            seen = jnp.where(year["censored"], below, seen)
         from_medians = self._with_priors(year, effects) - year["prior_log_median"]
         priors = normal_log_density(from_medians, year["prior_log_sd"])
         log_density = (process * year["follows"]).sum() + (seen * year["used"]).sum()
@@ -111,7 +121,7 @@ class Production(StateSpace):
         return {"expected_log_b": expected[-1], "log_f": log_f[-1]}, log_density
 
     def derive(self, year: Named, state: Named, effects: Named) -> Named:
-        biomass, f = jnp.exp(effects["log_b"]), jnp.exp(effects["log_f"]).mean()
+        biomass, f = jnp.exp(effects["log_b"]), year["fished"] * jnp.exp(effects["log_f"]).mean()
         expected = self._expected_series(year, effects)
         following = self._expected_log_b(year, effects)
         (bmsy, fmsy, msy), is_corrected = msy_points(year)
@@ -119,7 +129,7 @@ class Production(StateSpace):
             "expected": expected,
             "biomass": biomass[0],
             "f": f,
-            "catch": jnp.exp(expected[0]),
+            "catch": year["fished"] * jnp.exp(expected[0]),
             "b_over_bmsy": biomass[0] / bmsy,
             "f_over_fmsy": f / fmsy,
             "bmsy": bmsy,

@@ -50,7 +50,15 @@ def simulate(plan: Simulation) -> dict[str, pd.DataFrame]:
     for fished, error in zip(f[:-1], plan.sd_process * process, strict=False):
         x.append(x[-1] + growth(x[-1], r, p) - fished - plan.sd_process**2 / 2 + error)
     biomass = plan.k * np.exp(x)
-    points = msy_points({"p": p, "log_m": log_m, "log_k": log_k, "log_sd_process": log_sd})[0]
+    points = msy_points(
+        {
+            "p": p,
+            "log_m": log_m,
+            "log_k": log_k,
+            "log_sd_process": log_sd,
+            "corrects": np.array(True),
+        }
+    )[0]
     bmsy, fmsy, _msy = np.asarray(points)
     true = {"biomass": biomass, "f": f, "b_over_bmsy": biomass / bmsy, "f_over_fmsy": f / fmsy}
     truth = pd.DataFrame({"year": years, "group": "total", **true})

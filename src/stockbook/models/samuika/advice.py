@@ -102,7 +102,7 @@ def _check_advice(inputs: Inputs[Assumptions], data: SquidData) -> None:
 
 def check(inputs: Inputs[Assumptions]) -> None:
     """Raise InputError for anything that would stop the fit or the advice."""
-    data = arrange(inputs.tables, inputs.year)
+    data = arrange(inputs)
     prepare(inputs, data=data)
     _check_advice(inputs, data)
 

@@ -15,6 +15,7 @@ from stockbook.advice.assumptions import (
 )
 from stockbook.inputs.settings import Amount, Number, OrEmpty, OrNone, Period, Positive, Whole, Year
 from stockbook.runtime.sentences import _
+from stockbook.stocks.index_weights import WeighsIndices
 
 
 def _rising(years: tuple[int, ...]) -> tuple[int, ...]:
@@ -47,7 +48,7 @@ Shifts = Annotated[
 ]
 
 
-class Assumptions(AdviceAssumptions):
+class Assumptions(WeighsIndices, AdviceAssumptions):
     """The model's options, then those of its advice, model selection and bootstrap."""
 
     m: Annotated[Positive, Field(le=10)] = 0.6

@@ -16,6 +16,7 @@ from stockbook.inputs.plausibility import (
 from stockbook.inputs.values import fold
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _
+from stockbook.stocks.index_weights import with_sd_factors
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -44,6 +45,7 @@ TABLES = [
             Column("index", "label", key=True, optional=True, also=("指標", "指標名", "調査名")),
             Column("value", also=("値", "指標値", "資源量指標値", "資源量指数")),
         ],
+        has_errors=True,
     ),
     InputTable(
         "weight",
@@ -66,6 +68,8 @@ class SquidData(NamedTuple):
     """For each index, its stock's position in `stocks`."""
     abundance: np.ndarray
     """The values of the indices."""
+    sd_factor: np.ndarray
+    """What multiplies the SD of each of those, by its CV."""
 
 
 def cut(tables: Mapping[str, pd.DataFrame], year: int) -> dict[str, pd.DataFrame]:
@@ -110,11 +114,12 @@ def _check_weights(weight: pd.DataFrame, caught: pd.DataFrame, problems: Problem
             problems.append(f"{where(weight)}: {cause}")
 
 
-def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> SquidData:
-    """From the first record to the year `last`. Raises InputError if the tables disagree."""
+def arrange(inputs: Inputs[Assumptions]) -> SquidData:
+    """From the first record to the assessment's year. Raises InputError if the tables disagree."""
+    tables, last = inputs.tables, inputs.year
     problems, catch = Problems(), tables["catch"]
     stocks = sorted(catch["stock"].unique())
-    index = _spelt_as_in_catch(tables["index"], stocks, problems)
+    index = _spelt_as_in_catch(with_sd_factors(inputs), stocks, problems)
     weight = _spelt_as_in_catch(tables["weight"], stocks, problems)
     problems.raise_any()
     caught, seen = catch[catch["thousand_tonnes"] > 0], index[index["value"] > 0]
@@ -140,6 +145,9 @@ def arrange(tables: Mapping[str, pd.DataFrame], last: int) -> SquidData:
         indices=[f"{stock}, {name}" if name else stock for stock, name in indices.columns],
         stock_of_index=np.array([stocks.index(stock) for stock, _name in indices.columns]),
         abundance=indices.to_numpy(),
+        sd_factor=wide(index, ["stock", "index"], "sd_factor")[indices.columns]
+        .fillna(1)
+        .to_numpy(),
     )
 
 

@@ -187,6 +187,7 @@ def _yearly(model: Samuika, assumptions: Assumptions, data: SquidData) -> dict[s
     return {
         "observed": np.log(np.where(values > 0, values, 1)),
         "used": values > 0,
+        "log_sd_factor": np.log(data.sd_factor),
         "restraint": restraint,
         "last_restraint": np.vstack([np.zeros(len(data.stocks)), restraint[:-1]]),
         "weight": data.weight,
@@ -254,7 +255,7 @@ def prepare(
     if len(assumptions.regimes) != periods:
         cause = _("needs {count} values, one more than 'shifts'", count=periods)
         raise inputs.refusal("regimes", cause)
-    data = data or arrange(inputs.tables, inputs.year)
+    data = data or arrange(inputs)
     model, m = _model(assumptions, data), natural_mortality(inputs, data)
     if own := inputs.equations.only("recruitment", "catch", "index"):
         model = replace(
@@ -318,7 +319,7 @@ class SquidFit(StateSpaceFit[Assumptions]):
     @cached_property
     def data(self) -> SquidData:
         """The data that were fitted, as years by stocks or by indices."""
-        return arrange(self.inputs.tables, self.year)
+        return arrange(self.inputs)
 
     @cached_property
     def regime(self) -> np.ndarray:

@@ -185,7 +185,8 @@ class Samuika(StateSpace):
         rho = jnp.tanh(parameters["atanh_rho"])
         correlation = recruitment_correlation(rho, self.stocks)
         log_sd_catch = jnp.full(self.stocks, parameters["log_sd_catch"])
-        log_sd_observed = jnp.concatenate([parameters["log_sd_index"], log_sd_catch])
+        log_sd_index = parameters["log_sd_index"] + year["log_sd_factor"]
+        log_sd_observed = jnp.concatenate([log_sd_index, log_sd_catch])
 
         # The constants of the normal densities, negated.
         of_recruits = log_sd_recruit.sum() + correlation.log_determinant / 2

@@ -132,7 +132,7 @@ def tabulate(tasks: list[Record], scores: list[Record]) -> pd.DataFrame:
 
 def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
     """The table of `select`, for a report: it is quick enough to need no saved search."""
-    data = arrange(inputs.tables, inputs.year)
+    data = arrange(inputs)
     tasks = candidates(inputs, data)
     key = (search_of(inputs, Path(), shared(inputs)).hashes, inputs.equations, inputs.year, tasks)
     # The scores are kept and not their table, in which a reason would stay in one language.
@@ -142,7 +142,7 @@ def ranking(inputs: Inputs[Assumptions]) -> pd.DataFrame:
 
 def select(inputs: Inputs[Assumptions], out: Path, exhaustive: bool) -> pd.DataFrame:
     """The grid is small, so it is always fitted whole."""
-    data = arrange(inputs.tables, inputs.year)
+    data = arrange(inputs)
     search, tasks = search_of(inputs, out, shared(inputs)), candidates(inputs, data)
     table = tabulate(tasks, search.run(scorer(inputs, data, tasks), tasks, _("Candidates")))
     search.save({"models": table}, command=select_command(inputs, out, exhaustive))

@@ -124,7 +124,7 @@ def _by_index(keys: IndexKeys, world: World, future: FutureYear) -> ByIndex:
 
 
 def _world(
-    adviser: Adviser[Ages], keys: WorldKeys, schedule: Schedule, runs: int, catch_sd: float
+    adviser: Adviser[Ages], keys: WorldKeys, schedule: Schedule, runs: int, catch_sd: float | None
 ) -> World:
     points = _points(with_recruitment(adviser, keys.recruitment))
     records = _records(adviser, schedule)

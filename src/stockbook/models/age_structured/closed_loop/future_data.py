@@ -291,7 +291,8 @@ class Records:
         return tables
 
     def _index_table(self, real: pd.DataFrame, year: int, values: np.ndarray) -> pd.DataFrame:
-        parts = [real.reindex(columns=["year", "index", "age", "value"])]
+        errors = [name for name in ("cv", "se") if name in real]
+        parts = [real.reindex(columns=["year", "index", "age", "value", *errors])]
         for (name, age, lag, _real), by_year in zip(self.schedule.sources, values.T, strict=True):
             rows = self.schedule.new_rows(lag, year)
             new = {"year": self.schedule.years[rows], "index": name, "value": by_year[rows]}

@@ -54,8 +54,8 @@ class PlanKeys(checked.Assumptions):
     procedures: Annotated[dict[Text, dict[str, object]], Named] = {}
     """By name: assumptions to change, or an `index_rule`, or a `constant_catch`."""
     worlds: Annotated[dict[Text, WorldKeys], Named] = {}
-    catch_sd: Annotated[Number, Field(ge=0, le=1)] = 0.1
-    """Of the log catch at age, in a world that is a VPA. SAM estimates its own."""
+    catch_sd: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """Of the log catch at age, in a world that is a VPA. By default, that of the world's fit."""
 
 
 class ConstantKeys(checked.Assumptions):

@@ -27,7 +27,7 @@ SAME = 0.005
 def _assumptions_hash(inputs: Inputs) -> str:
     """Of all but the data that a loop depends on. A key at its default counts as absent, so that a
     new key leaves old results standing."""
-    unused = {"management_target"}
+    unused = {"management_target", *inputs.closed_defaults}
     keys = inputs.assumptions.model_dump(mode="json", exclude_defaults=True, exclude=unused)
     own = [(one.key, one.source.replace("\r\n", "\n")) for one in inputs.named_equations.own]
     return digest(json.dumps([keys, own, inputs.settings.seed], sort_keys=True))

@@ -1,7 +1,7 @@
 """The true stock, which the field calls the operating model, and the data that it gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self, cast
 
 import numpy as np
@@ -9,8 +9,7 @@ import numpy as np
 from stockbook.advice.dynamics import Recruiting, Start
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import Outlook
-from stockbook.advice.population import Season
-from stockbook.advice.projection import Multiplier, Year
+from stockbook.advice.projection import Year
 from stockbook.advice.rule import ReferencePoints
 from stockbook.assessing.adviser import Adviser
 from stockbook.inputs import InputError
@@ -37,13 +36,15 @@ def with_recruitment(adviser: Adviser[Ages], factor: float) -> Adviser[Ages]:
     return adviser if factor == 1 else replace(adviser, recruitment=scaled)
 
 
-def _error_covariance(fit: AgeFit, catch_sd: float) -> np.ndarray:
+def _error_covariance(fit: AgeFit, catch_sd: float | None) -> np.ndarray:
     """Of one year's log catch at each age, and then of each of the fit's series."""
     ages = len(fit.data.ages)
     if isinstance(fit, VpaFit):
+        catch_sd = fit.statistics["catch_sd"] if catch_sd is None else catch_sd
         return np.diag(np.r_[np.full(ages, catch_sd), fit.index_sd] ** 2)
     variances, _weights, correlation = fit.solution.noise
-    sd = np.sqrt(variances[0, :, 0])
+    # A future year has the usual CV, whatever the first year had.
+    sd = np.sqrt(variances[0, :, 0]) / np.exp(fit.setup.problem.data.yearly["log_sd_factor"][0])
     covariance = np.outer(sd, sd) * (np.eye(len(sd)) if correlation is None else correlation[0])
     return np.pad(covariance, (ages + len(fit.indices) - len(sd), 0))  # for unfished ages
 
@@ -88,7 +89,7 @@ class World:
         keys: WorldKeys,
         *,
         runs: int,
-        catch_sd: float,
+        catch_sd: float | None,
     ) -> Self:
         """From a fit's advice and its records. Raises InputError if it cannot give the data."""
         fit, schedule = cast(AgeFit, adviser.fit), records.schedule
@@ -114,22 +115,10 @@ class World:
             series=[series[position] for position in _positions(series, schedule)],
             catchabilities=Catchabilities(*(part[fitted] for part in fit.catchabilities)),
             error_root=np.linalg.cholesky(covariance + 1e-30 * np.eye(len(observed))),
-            survival_sd=0.0 if isinstance(fit, VpaFit) else fit.survival_sd,
+            survival_sd=fit.survival_sd,
             keys=keys,
             q_rise=np.array([rises.get(fold(one.name), 0.0) for one in schedule.sources]),
         )
-
-
-@dataclass
-class _Surviving(Recruiting):
-    """With SAM's process error."""
-
-    survival: np.ndarray = field(kw_only=True)
-    """Years by ages by runs: what multiplies the numbers that each year starts with."""
-
-    def _fish(self, past: Sequence[Year], numbers: np.ndarray, multiplier: Multiplier) -> Season:
-        season = super()._fish(past, numbers, multiplier)
-        return season._replace(following=season.following * self.survival[len(past) + 1])
 
 
 def _some_runs(world: World, every: Recruiting, runs: slice, survival: np.ndarray) -> Recruiting:
@@ -137,9 +126,9 @@ def _some_runs(world: World, every: Recruiting, runs: slice, survival: np.ndarra
         """A value with so many axes differs by run, and any other holds for them all."""
         return values[..., runs] if np.ndim(values) == axes else values
 
-    numbers = some(every.start.numbers, 2).reshape(len(survival[0]), -1) * survival[0]
+    numbers = some(every.start.numbers, 2)
     a, b = some(every.curve.a, 1), some(every.curve.b, 1)
-    return _Surviving(
+    return Recruiting(
         populations=[one.fished_at(some(one.f, 2)) for one in every.populations],
         start=Start(numbers, [some(one, 1) for one in every.start.spawners]),
         curve=every.curve.by_run(a * world.keys.recruitment, b),

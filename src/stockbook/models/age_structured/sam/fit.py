@@ -162,6 +162,8 @@ def index_blocks(
 
 
 START_F = 0.4
+UNBOUNDED_SPAN = 100
+"""If the top of the last SSB's interval is so many times the bottom, the fit has failed."""
 LARGEST = 500_000
 """Years times the square of the ages, with which the memory grows."""
 
@@ -312,6 +314,8 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
 
     values = np.column_stack([data.catch[:, fished], *(one.values for one in series)])
     used = values > 0
+    of_catch = np.ones((len(data.years), model.fished_ages))
+    sd_factors = np.column_stack([of_catch, *(one.sd_factor for one in series)])
     caught, rough = used[:, : model.fished_ages], _rough_cohorts(data)
     log_q = [float(np.nanmean(np.log(one.values / one.sees(*rough)))) for one in series]
     of_indices = index_blocks(inputs, series, log_q)
@@ -330,6 +334,7 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
         yearly={
             "observed": np.log(np.where(used, values, 1)),
             "used": used,
+            "log_sd_factor": np.log(sd_factors),
             "year": data.years,
             "first": data.years == data.years[0],
             "scaled": data.years[:, None] == scaled,
@@ -393,6 +398,16 @@ class SamFit(StateSpaceFit[Assumptions]):
     def survival_sd(self) -> float:
         """Of the process error in each age's log survivors."""
         return float(self._from_log("log_sd_survival"))
+
+    def why_unbounded(self) -> str:
+        """Return a cause if a catchability is at its limit, or the last SSB is all but unknown."""
+        last = self.series("ssb").iloc[-1]
+        if self.has_scale and not last["upper"] > UNBOUNDED_SPAN * last["lower"]:
+            return ""
+        return _(
+            """the data do not bound the stock's size, since fishing leaves too little trace in the
+            indices. Add an index or years, take out any power, or hold a known q under 'fixed'"""
+        )
 
     def assumed_years(self, quantity: str) -> list[int]:
         return years_without_f(self.data, quantity)

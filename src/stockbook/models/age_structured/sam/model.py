@@ -194,7 +194,7 @@ class Sam(StateSpace):
     def _observation_errors(self, parameters: Named, year: Named) -> Named:
         """`whiten` makes them standard normal: it is a matrix only if some are correlated."""
         log_sd = jnp.concatenate([parameters["log_sd_catch"], parameters["log_sd_index"]])
-        used = year["used"]
+        log_sd, used = log_sd + year["log_sd_factor"], year["used"]
         noise = {"variance": jnp.exp(2 * log_sd)[:, None], "mixture": jnp.ones(1)}
         if not self.correlated_indices:
             whiten = jnp.where(used, jnp.exp(-log_sd), 0)

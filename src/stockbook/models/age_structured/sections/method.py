@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.report import Figure
 from stockbook.report.charts import layer, level, plot
 from stockbook.runtime.sentences import N_, _, labelled, paragraph, with_commas
-from stockbook.runtime.words import listed, plain
+from stockbook.runtime.words import listed, number, plain
 
 from ..advice import mean_f_weights
 from ..fit import AgeFit
@@ -35,7 +35,7 @@ def _criterion(fit: VpaFit) -> str:
 
 def _about_the_ridge(fit: VpaFit) -> Iterator[str]:
     keys, ridge = fit.assumptions, f"{fit.solution.ridge:g}"
-    if fit.vpa.penalty.on_change:
+    if keys.ridge_penalty == "f-change" and not fit.inputs.equations.get("penalty"):
         yield _(
             """A ridge of λ = {ridge} holds each age's last F near its mean of the {count} years
             before.""",
@@ -100,13 +100,32 @@ def _vpa_method(fit: VpaFit) -> str:
     sentences += _about_the_tuning(fit) if fit.vpa.is_tuned else []
     if not has_intervals(fit):
         return paragraph(*sentences, _("There is no bootstrap, and so there are no intervals."))
-    intervals = _(
-        """Intervals come from {runs} bootstraps of the index residuals. They take the catches, M
-        and the rule for the last year as exact, so they are too narrow, and vanish in earlier
-        years.""",
-        runs=len(fit.solution.draws),
+    return paragraph(*sentences, *_about_the_bootstrap(fit))
+
+
+def _about_the_bootstrap(fit: VpaFit) -> Iterator[str]:
+    runs, keys = fit.statistics["bootstrap_runs"], fit.assumptions
+    if keys.bootstrap == "residuals":
+        yield _(
+            """Intervals come from {runs} bootstraps of the index residuals. They take the catches,
+            M and the rule for the last year as exact, so they are too narrow, and vanish in earlier
+            years.""",
+            runs=runs,
+        )
+        return
+    yield _(
+        """Intervals come from {runs} bootstraps of the indices and of the catch at age, whose
+        logarithm has an SD of {sd}. They take M as exact.""",
+        runs=runs,
+        sd=number(fit.statistics["catch_sd"], 2),
     )
-    return paragraph(*sentences, intervals)
+    if keys.catch_sd is None:
+        yield _("That SD is estimated from how F varies between ages and years.")
+    if fit.solution.ridge or not fit.vpa.is_tuned:
+        yield _(
+            """In each run the indices alone set how hard the last year was fished, so the estimate
+            may lie at one end of its interval."""
+        )
 
 
 def _about_the_data(fit: AgeFit) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """One VPA: its estimates with their bootstrap intervals, its peels, and the choice of its ridge."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from stockbook.advice.assumptions import CurveAssumptions
 from stockbook.diagnostics.refits import summary_row
@@ -15,6 +16,7 @@ from stockbook.diagnostics.retrospective import PEELS
 from stockbook.runtime.cache import cached
 from stockbook.runtime.errors import InputError, Status
 from stockbook.runtime.sentences import _, with_commas
+from stockbook.runtime.words import number
 from stockbook.stocks.fit import SeriesFit
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
@@ -23,11 +25,15 @@ from ..assumptions import Assumptions
 from ..data import AgeData
 from ..indices import Catchabilities, IndexSeries
 from ..quantities import LEVEL, headlines, in_words, quantities, years_without_f
+from . import bootstrap
+from .bootstrap import Runs
 from .recursion import Cohorts
 from .setup import Vpa, assumed_cells, prepare
 from .tuning import HIGHEST_F, SMALLEST_SD, Regression, Tuning, log_abundance
 
 FEWEST_RUNS = 20
+WIDEST_SPAN = 10
+"""If the indices alone leave the last SSB open by this factor, the fit has failed."""
 
 
 class Solution(NamedTuple):
@@ -38,13 +44,13 @@ class Solution(NamedTuple):
     objective: float
     flaw: str
     """Why it is no solution, if it is not."""
-    draws: np.ndarray
-    """The bootstrap's `log_tuned`, with runs first."""
+    runs: Runs | None = None
+    """The bootstrap's, if there are enough for an interval."""
     rho_by_ridge: Mapping[float, float] = {}
     """For each λ that `ridge: auto` tried, its Mohn's rho. NaN if the fit or a peel failed."""
 
 
-def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
+def _solve(vpa: Vpa, ridge: float) -> Solution:
     if not vpa.is_tuned:
         nothing, flaw = np.zeros(0), ""
         if np.isnan(vpa.last_f(nothing[None])).any():
@@ -52,45 +58,69 @@ def _solve(vpa: Vpa, ridge: float, runs: int, seed: int) -> Solution:
                 """no F in the last year equals its mean of the terminal years, which fall towards
                 zero with it. Tune the VPA to an index, or change terminal_years"""
             )
-        return Solution(0.0, nothing, np.nan, flaw, np.zeros((0, 0)))
+        return Solution(0.0, nothing, np.nan, flaw)
     tuning = Tuning.of(vpa, ridge)
     best = tuning.best()
-    [flaw], draws = tuning.flaws(best), best[:0]
-    if runs and not flaw:
-        draws = tuning.bootstrap(best[0], runs, np.random.default_rng(seed))
-    return Solution(ridge, best[0], tuning.objectives(best[None]).item(), flaw, draws)
+    return Solution(ridge, best[0], tuning.objectives(best[None]).item(), tuning.flaws(best)[0])
 
 
-def _derived(vpa: Vpa, cohorts: Cohorts) -> dict[str, np.ndarray]:
-    """Each quantity, as trials by years or as trials by years by ages."""
-    number, f = cohorts
-    biomass = (number * vpa.data.weight).sum(axis=-1)
+def _catch_sd(keys: Assumptions, vpa: Vpa, best: Cohorts) -> float:
+    return bootstrap.estimate_catch_sd(vpa, best) if keys.catch_sd is None else keys.catch_sd
+
+
+def _with_bootstrap(inputs: Inputs[Assumptions], vpa: Vpa, solution: Solution) -> Solution:
+    """Without an index nothing tells how wrong the last year's F may be, so there is none."""
+    keys, seed, count = inputs.assumptions, inputs.settings.seed, inputs.assumptions.bootstrap_runs
+    can_be_tuned = bool(vpa.series) if keys.bootstrap == "full" else vpa.is_tuned
+    if solution.flaw or not can_be_tuned or count < FEWEST_RUNS:
+        return solution
+    if keys.bootstrap == "full":
+        best, is_free = (
+            vpa.final(solution.log_tuned[None]),
+            vpa.rule == "free" and not solution.ridge,
+        )
+        runs = bootstrap.full(vpa, best, is_free, _catch_sd(keys, vpa, best), count, seed)
+    else:
+        tuning = Tuning.of(vpa, solution.ridge)
+        runs = bootstrap.of_residuals(tuning, solution.log_tuned, count, seed)
+    return solution._replace(runs=runs if len(runs.landed) >= FEWEST_RUNS else None)
+
+
+def _derived(vpa: Vpa, cohorts: Cohorts, landed: np.ndarray) -> dict[str, np.ndarray]:
+    """Each quantity, as trials by years or as trials by years by ages. `landed` is tonnes."""
+    numbers, f = cohorts
+    biomass = (numbers * vpa.data.weight).sum(axis=-1)
     return {
         "biomass": biomass,
-        "ssb": vpa.data.ssb(number, f),
-        "recruits": number[..., 0],
+        "ssb": vpa.data.ssb(numbers, f),
+        "recruits": numbers[..., 0],
         "fbar": f @ vpa.fbar_weights,
-        "catch": np.broadcast_to(vpa.data.landed, biomass.shape),
-        "exploitation_rate": vpa.data.landed / biomass,
-        "number": number,
+        "catch": np.broadcast_to(landed, biomass.shape),
+        "exploitation_rate": landed / biomass,
+        "number": numbers,
         "f": f,
     }
 
 
 def _summary(best: np.ndarray, draws: np.ndarray | None) -> dict[str, np.ndarray]:
-    """The columns of `estimates`, with percentiles of the bootstrap where there is one."""
+    """The columns of `estimates`, with percentiles of the bootstrap where there is one.
+
+    A ridge or a given F can put the estimate outside them, and the interval then reaches to it.
+    """
     se = lower = upper = np.full_like(best, np.nan)
     if draws is not None:
         se = draws.std(axis=0, ddof=1)
         lower, upper = np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+        lower, upper = np.minimum(lower, best), np.maximum(upper, best)
     return {"estimate": best, "se": se, "lower": lower, "upper": upper}
 
 
 def _estimates(
-    assumptions: Assumptions, vpa: Vpa, best: Cohorts, draws: Cohorts | None
+    assumptions: Assumptions, vpa: Vpa, best: Cohorts, runs: Runs | None
 ) -> pd.DataFrame:
     years, frames = vpa.data.years, []
-    values, drawn = _derived(vpa, best), _derived(vpa, draws) if draws else {}
+    values = _derived(vpa, best, vpa.data.landed)
+    drawn = _derived(vpa, runs.cohorts, runs.landed) if runs else {}
     for name, quantity in quantities(assumptions, vpa.data.ages).items():
         summary = _summary(values[name][0], drawn.get(name))
         rows = {
@@ -105,22 +135,13 @@ def _estimates(
     return frame[frame["estimate"].notna() | frame["quantity"].isin(["number", "f"])]
 
 
-def _bootstrapped(vpa: Vpa, solution: Solution) -> Cohorts | None:
-    """The runs that have a solution, if there are enough for an interval."""
-    if len(solution.draws) < FEWEST_RUNS:
-        return None
-    number, f = vpa.final(solution.draws)
-    solved = np.isfinite(number).all(axis=(1, 2))
-    return Cohorts(number[solved], f[solved])
-
-
 def _parameters(vpa: Vpa, solution: Solution, fitted: Regression, sd: np.ndarray) -> pd.DataFrame:
     names = ["highest_f"] if vpa.rule == "selectivity" else []
     if vpa.rule == "free":
         names = [f"f[{age}]" for age in vpa.data.ages[vpa.tuned]]
     errors = np.full(len(names), np.nan)
-    if len(solution.draws) >= FEWEST_RUNS:
-        errors = np.exp(solution.draws).std(axis=0, ddof=1)
+    if solution.runs and names:
+        errors = np.exp(solution.runs.log_tuned).std(axis=0, ddof=1)
     rows = list(zip(names, np.exp(solution.log_tuned), errors, strict=True))
     for i, one in enumerate(vpa.series):
         rows.append((f"log_q[{one.name}]", fitted.log_q[0, i], np.nan))
@@ -145,20 +166,52 @@ def _verdict(vpa: Vpa, solution: Solution, sd: np.ndarray) -> tuple[Status, str]
     return "converged", ""
 
 
-def _bootstrap_cautions(solution: Solution) -> list[str]:
-    if not solution.draws.size:
-        return []
-    f = np.exp(solution.draws)
-    astray = ((f < 1e-3 * np.exp(solution.log_tuned)) | (f > 0.99 * HIGHEST_F)).any(axis=1)
-    if astray.mean() <= (1 - LEVEL) / 2:
-        return []
-    caution = _(
-        """In {count} of {runs} bootstrap runs an F of the last year runs to a limit, so the indices
-        hardly bound the latest estimates.""",
-        count=int(astray.sum()),
-        runs=len(astray),
+def _why_unbounded(tuning: Tuning, solution: Solution) -> str:
+    if solution.flaw or not tuning.vpa.is_tuned:
+        return ""
+    if not 2 * ndtri((1 + LEVEL) / 2) * tuning.log_ssb_se(solution.log_tuned) > np.log(WIDEST_SPAN):
+        return ""
+    cause = _(
+        """the indices do not bound the stock's size: the interval of the last SSB spans over a
+        factor of ten"""
     )
-    return [caution]
+    if any(one.assumptions.power for one in tuning.vpa.series):
+        return _(
+            "{cause}. A power lets an index fit a stock of any size, so try power: false",
+            cause=cause,
+        )
+    return _("{cause}. Add an index, or try terminal_f: mean, or method: sam", cause=cause)
+
+
+def _bootstrap_cautions(vpa: Vpa, solution: Solution, best: Cohorts) -> Iterator[str]:
+    if (runs := solution.runs) is None:
+        return
+    last = vpa.data.catch_years - 1
+    ssb, drawn = vpa.data.ssb(*best)[0, last], vpa.data.ssb(*runs.cohorts)[:, last]
+    low, middle, high = np.quantile(drawn, [0.1, 0.5, 0.9])
+    if (solution.ridge or not vpa.is_tuned) and not low <= ssb <= high:
+        blanks = {"year": vpa.data.years[last], "ratio": number(middle / ssb, 2)}
+        if solution.ridge:
+            yield _(
+                """The ridge, and not the data, sets the stock's size. Without it, the SSB of {year}
+                is about {ratio} times as large.""",
+                **blanks,
+            )
+        else:
+            yield _(
+                """The indices do not bear out the last year's F. Tuned to them, the SSB of {year}
+                is about {ratio} times as large.""",
+                **blanks,
+            )
+    f = np.exp(runs.log_tuned)
+    astray = ((f < 1e-3 * np.median(f, axis=0)) | (f > 0.99 * HIGHEST_F)).any(axis=1)
+    if astray.mean() > (1 - LEVEL) / 2:
+        yield _(
+            """In {count} of {runs} bootstrap runs an F of the last year runs to a limit, so the
+            indices hardly bound the latest estimates.""",
+            count=int(astray.sum()),
+            runs=len(astray),
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -171,6 +224,8 @@ class VpaFit(SeriesFit[Assumptions]):
     """The tuned F, with the bootstrap's."""
     regression: Regression = field(kw_only=True)
     """Of the indices on the final estimates. It has one trial."""
+    survival_sd = 0.0
+    """A VPA takes natural deaths as exact, where SAM estimates their error."""
 
     @classmethod
     def of(cls, inputs: Inputs[Assumptions], vpa: Vpa, solution: Solution) -> Self:
@@ -179,8 +234,8 @@ class VpaFit(SeriesFit[Assumptions]):
         regression = tuning.regression(log_abundance(vpa, best))
         sd = tuning.sd(regression.residuals)[0]
         status, reason = _verdict(vpa, solution, sd)
-        estimates = _estimates(inputs.assumptions, vpa, best, _bootstrapped(vpa, solution))
-        return cls(
+        estimates = _estimates(inputs.assumptions, vpa, best, solution.runs)
+        fit = cls(
             inputs=inputs,
             status=status,
             reason=reason,
@@ -191,7 +246,8 @@ class VpaFit(SeriesFit[Assumptions]):
                 "objective": solution.objective,
                 "ridge": solution.ridge,
                 "n_observations": int(tuning.used.sum()),
-                "bootstrap_runs": len(solution.draws),
+                "bootstrap_runs": len(solution.runs.landed) if solution.runs else 0,
+                "catch_sd": _catch_sd(inputs.assumptions, vpa, best),
                 "interval": LEVEL,
             },
             headlines=headlines(),
@@ -199,8 +255,9 @@ class VpaFit(SeriesFit[Assumptions]):
             solution=solution,
             regression=regression,
         ).with_messages(
-            notices=vpa.notices, warnings=[*vpa.warnings, *_bootstrap_cautions(solution)]
+            notices=vpa.notices, warnings=[*vpa.warnings, *_bootstrap_cautions(vpa, solution, best)]
         )
+        return fit.failing_if_unbounded(_why_unbounded(tuning, solution))
 
     @cached_property
     def data(self) -> AgeData:
@@ -230,7 +287,7 @@ class VpaFit(SeriesFit[Assumptions]):
     @property
     def bootstrap(self) -> Cohorts | None:
         """Runs by years by ages. None if there are too few runs for an interval."""
-        return _bootstrapped(self.vpa, self.solution)
+        return self.solution.runs.cohorts if self.solution.runs else None
 
     def describe(self, parameter: str) -> str:
         return in_words(parameter, {one.index for one in self.indices})
@@ -242,7 +299,7 @@ class VpaFit(SeriesFit[Assumptions]):
         return years_without_f(self.data, quantity)
 
     def _refit(self, inputs: Inputs[Assumptions], vpa: Vpa) -> Self:
-        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge, runs=0, seed=0))
+        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge))
 
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
@@ -266,7 +323,9 @@ class VpaFit(SeriesFit[Assumptions]):
     def observations(self) -> pd.DataFrame:
         """Each index value beside its fitted one, with the log residual, year by year."""
         values = np.column_stack([one.values for one in self.indices]).ravel()
-        residuals = np.where(np.isfinite(values), self.regression.residuals[0].ravel(), np.nan)
+        factors = np.column_stack([one.sd_factor for one in self.indices])
+        residuals = (self.regression.residuals[0] * factors).ravel()
+        residuals = np.where(np.isfinite(values), residuals, np.nan)
         return (
             pd.DataFrame({"year": self.vpa.data.years})
             .merge(pd.DataFrame(self.observed_series)[["kind", "label", "unit"]], how="cross")
@@ -278,7 +337,7 @@ def _criterion(inputs: Inputs[Assumptions], vpa: Vpa, ridges: np.ndarray) -> np.
     """Ridges by years: the estimates of the `ridge_criterion`, or NaN where the fit fails."""
     tuning = Tuning.of(vpa, ridges)
     best = tuning.best()
-    estimates = _derived(vpa, vpa.final(best))[inputs.assumptions.ridge_criterion]
+    estimates = _derived(vpa, vpa.final(best), vpa.data.landed)[inputs.assumptions.ridge_criterion]
     failed = np.array(tuning.flaws(best)) != ""
     return np.where(failed[:, None], np.nan, estimates[:, vpa.data.years <= inputs.year])
 
@@ -317,13 +376,13 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
 
     def solve() -> Solution:
         if not vpa.is_tuned:
-            return _solve(vpa, 0.0, runs=0, seed=seed)
+            return _solve(vpa, 0.0)
         if assumptions.ridge != "auto":
-            return _solve(vpa, assumptions.ridge, assumptions.bootstrap_runs, seed)
+            return _solve(vpa, assumptions.ridge)
         if (rho := _rho_by_ridge(inputs, vpa)).isna().all():
             flaw = _("with every ridge the fit or one of its peels fails, so none can be chosen")
-            return _solve(vpa, 0.0, runs=0, seed=seed)._replace(flaw=flaw)
-        best = _solve(vpa, float(rho.abs().idxmin()), assumptions.bootstrap_runs, seed)
+            return _solve(vpa, 0.0)._replace(flaw=flaw)
+        best = _solve(vpa, float(rho.abs().idxmin()))
         return best._replace(rho_by_ridge=rho.to_dict())
 
     # Without the keys of the advice, so that another β finds the same fit. `auto` also fits peels.
@@ -333,4 +392,5 @@ def fit(inputs: Inputs[Assumptions]) -> VpaFit:
         assumptions.model_dump(exclude={*CurveAssumptions.model_fields, "selectivity_years"}),
         seed,
     )
-    return VpaFit.of(inputs, vpa, cached("vpa", key, solve))
+    solution = cached("vpa", key, lambda: _with_bootstrap(inputs, vpa, solve()))
+    return VpaFit.of(inputs, vpa, solution)

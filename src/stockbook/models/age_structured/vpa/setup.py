@@ -8,7 +8,7 @@ import numpy as np
 
 from stockbook.advice.per_recruit import HIGHEST_F
 from stockbook.inputs import Problems, where
-from stockbook.inputs.equations import Equations
+from stockbook.inputs.equations import USUAL, Equations
 from stockbook.runtime.sentences import _, paragraph, with_commas
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
@@ -63,6 +63,22 @@ class Penalty:
         return roots * np.sqrt(self.weights[ages]) if self.by_age else roots
 
 
+@dataclass(frozen=True)
+class SelectivityPenalty:
+    """In place of a ridge, for the bootstrap. It leaves the level of the last year's F free."""
+
+    terminal_years: int
+    weight: float
+    own: Equations = USUAL
+
+    def roots(self, f: np.ndarray, tuned_f: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """Trials by ages: each age's change in log F from the terminal years, less the mean one."""
+        before = f[:, -self.terminal_years - 1 : -1].mean(axis=1)
+        ages = ages & (before > 0).any(axis=0)
+        change = np.log(f[:, -1, ages] / before[:, ages])
+        return np.sqrt(self.weight) * (change - change.mean(axis=1, keepdims=True))
+
+
 # A VPA ready to solve, once it is known that its catches allow one.
 
 
@@ -86,7 +102,7 @@ class Vpa:
     """By age, under the rule `given`."""
     by_likelihood: bool
     fbar_weights: np.ndarray
-    penalty: Penalty
+    penalty: Penalty | SelectivityPenalty
     notices: list[str]
     warnings: list[str]
 

@@ -42,7 +42,8 @@ class Regression(NamedTuple):
     log_q: np.ndarray
     b: np.ndarray
     residuals: np.ndarray
-    """Runs by years by series, and zero where there is no observation."""
+    """Runs by years by series, and zero where there is no observation. Each is divided by the
+    `sd_factor` of its year, so that all of a series have one SD."""
 
 
 def log_abundance(vpa: Vpa, cohorts: Cohorts) -> np.ndarray:
@@ -90,6 +91,12 @@ class Tuning:
         return np.array([one.assumptions.weight for one in self.vpa.series])
 
     @cached_property
+    def precision(self) -> np.ndarray:
+        """Years by series: one over each value's `sd_factor`, and zero where it is not `used`."""
+        factors = np.array([one.sd_factor for one in self.vpa.series])
+        return self.used / factors.reshape(self.used.T.shape).T
+
+    @cached_property
     def _same_sd(self) -> np.ndarray:
         """Series by series: true for the ages of one index, and for the indices of one group."""
         names = np.array([one.index for one in self.vpa.series])
@@ -98,12 +105,12 @@ class Tuning:
         return (names[:, None] == names) | grouped
 
     def regression(self, log_x: np.ndarray) -> Regression:
-        """By least squares, with b = 1 unless the index has a `power`."""
-        count = self.used.sum(axis=0)
-        mean_x, mean_y = log_x.sum(axis=1) / count, self.observed.sum(axis=1) / count
+        """Fit q by weighted least squares, and b too if the index has a `power`."""
+        shares = self.precision**2 / (self.precision**2).sum(axis=0)
+        mean_x, mean_y = (np.einsum("rys,ys->rs", one, shares) for one in (log_x, self.observed))
         x, y = log_x - mean_x[:, None], self.observed - mean_y[:, None]
-        x *= self.used
-        y *= self.used
+        x *= self.precision
+        y *= self.precision
         b = np.ones_like(mean_x)
         for i, one in enumerate(self.vpa.series):
             if one.assumptions.power:
@@ -226,6 +233,21 @@ class Tuning:
             return best
         return np.array([self.of_runs(runs[[run]]).by_simplex(best[run]) for run in runs])
 
+    def log_ssb_se(self, log_tuned: np.ndarray) -> float:
+        """For one run, return the standard error of the last log SSB, by the objective's curvature.
+
+        It takes the catch as exact and a ridge as knowledge, so the true error is no smaller.
+        """
+        vpa, count = self.vpa, len(log_tuned)
+        information = self.about(log_tuned[None], np.arange(1)).curvature[0] / (1 - self.ridge[0])
+        if not vpa.by_likelihood:
+            squares = self.weights * self.misfit(log_tuned[None])[0] ** 2
+            information /= 2 * max(squares.sum() / self.used.sum(), SMALLEST_SD**2)
+        nearby = vpa.final(log_tuned + DIFFERENCE * np.eye(count + 1, count, k=-1))
+        at, *beside = np.log(vpa.data.ssb(*nearby)[:, vpa.data.catch_years - 1])
+        slope = (np.array(beside) - at) / DIFFERENCE
+        return float(np.sqrt(abs(slope @ np.linalg.lstsq(information, slope)[0])))
+
     def flaws(self, log_tuned: np.ndarray) -> list[str]:
         """For each run, why its minimum is no solution, if it is not: some F fits as well at a
         limit."""
@@ -255,16 +277,3 @@ class Tuning:
             ridge, or terminal_f: selectivity""",
             ages=with_commas(self.vpa.data.ages[self.vpa.tuned][loose]),
         )
-
-    def bootstrap(self, log_tuned: np.ndarray, runs: int, rng: np.random.Generator) -> np.ndarray:
-        """About one minimum: each series' residuals are drawn anew from its own, and retuned."""
-        residuals = self.misfit(log_tuned[None])[0][0]
-        drawn = np.tile(self.observed - residuals, (runs, 1, 1))
-        # Fitted residuals are smaller than the errors behind them, by the values that were fitted.
-        count, powers = self.used.sum(), [one for one in self.vpa.series if one.assumptions.power]
-        spare = count - len(self.vpa.series) - len(powers) - len(log_tuned)
-        residuals = residuals * np.sqrt(count / max(spare, 1))
-        for run in drawn:
-            for i, used in enumerate(self.used.T):
-                run[used, i] += rng.choice(residuals[used, i], used.sum())
-        return self.with_indices(drawn).descend(np.tile(log_tuned, (runs, 1)), ROUGH)

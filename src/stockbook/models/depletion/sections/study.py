@@ -124,9 +124,9 @@ def _how_it_was_made(command: str) -> str:
         chains have not converged or the data do not bound the stock; here such seasons are counted
         and kept, so that leaving them out cannot flatter a method. A season with too few days or
         with rising CPUE gives DeLury and Phiri no estimate. Unlike the paper, we never let the
-        stock be less than the catch. That raises their smallest estimates, and lowers their
-        coverage: an interval that may reach below zero easily holds a small truth. The study was
-        made by {command}.""",
+        stock be less than the catch. That raises their smallest estimates, and lowers Phiri's
+        coverage. DeLury's intervals are those of least squares, cut at zero. The study was made by
+        {command}.""",
         command=as_code(command),
     )
 

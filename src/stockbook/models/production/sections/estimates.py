@@ -97,7 +97,7 @@ def changes_in_biomass(fit: ProductionFit) -> pd.DataFrame:
         - fit.derived("expected_next_biomass")[:-1]
     )
     parts = {"production": np.diff(biomass) + catch - process, "catch": -catch, "process": process}
-    return pd.DataFrame(parts, pd.Index(fit.setup.years[:-1], name="year"))
+    return pd.DataFrame(parts, pd.Index(fit.setup.years[:-1], name="year")).loc[: fit.year - 1]
 
 
 def yearly_change(fit: ProductionFit) -> Section:
