@@ -30,6 +30,8 @@ from stockbook.runtime.process import start
 DATA = Path(__file__).parents[1] / "data"
 LAST, EARLY = 2024, 16
 """The early year is so many before the last."""
+FIRST_SEED = 5000
+"""The methods were chosen on stocks with other seeds."""
 QUICK = {"forecast_runs": 1000}
 
 AGES = {
@@ -244,7 +246,7 @@ MODELS = {
 
 def intervals(model, life, count):
     """A row for each quantity and time of each stock whose fit did not fail."""
-    found = [MODELS[model][0](life, seed) for seed in range(count)]
+    found = [MODELS[model][0](life, seed) for seed in range(FIRST_SEED, FIRST_SEED + count)]
     rows = pd.DataFrame(
         {"quantity": name, **row} for one in found for name, its in one.items() for row in its
     )

@@ -10,6 +10,7 @@ A state-space fit goes through these modules, which are best read in this order:
     laplace       integrates the random effects out around that mode
     optimise      finds the best fixed effects, by `descent` and then `settle`, with restarts
     uncertainty   standard errors, bias correction, and random draws for forecasts
+    profile       intervals and draws that follow a skewed likelihood
 
 `mcmc` stands apart: it samples a posterior, in the coordinates that `metric` finds.
 """

@@ -69,6 +69,9 @@ class Assumptions(WeighsIndices, IndexRuleAssumptions, _Choice):
     msy_points: Annotated[Literal["stochastic", "deterministic"] | None, OrNone] = None
     """Whether Bmsy, Fmsy and MSY allow for process error. By default they do, unless n is held at
     1 or less."""
+    intervals: Literal["profile", "normal"] = "profile"
+    """Whether intervals follow the likelihood's profile in the stock's size, or are normal in the
+    logarithm, as spict's are."""
     level_years: Literal["indexed", "all"] = "indexed"
     """Whether the index rule's levels are set by the years that have an index, or by all."""
     priors: Annotated[Priors, OrEmpty] = Priors()
@@ -103,7 +106,8 @@ class Assumptions(WeighsIndices, IndexRuleAssumptions, _Choice):
             name: index | {"time": int(index["time"] * steps + 1e-9) / steps}
             for name, index in keys["indices"].items()
         }
-        return keys | {"zeros": "missing", "msy_points": "stochastic", "level_years": "all"}
+        keys |= {"zeros": "missing", "msy_points": "stochastic"}
+        return keys | {"intervals": "normal", "level_years": "all"}
 
     def ignored(self, tables: Tables) -> dict[Keys, str]:
         unused = OF_THE_FORECAST if self.advice_rule == "index" else OF_THE_INDEX_RULE

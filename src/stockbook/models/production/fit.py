@@ -1,7 +1,7 @@
 """Set up a surplus production model and fit it, with the reasons to distrust the fit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,9 @@ from scipy.special import ndtri
 
 from stockbook.advice.assessment import RATIO
 from stockbook.inference.parameters import Parameter, Parameters
+from stockbook.inference.profile import Profile, profile
+from stockbook.inference.uncertainty import Draws
+from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import listed, number, percent, quoted
 from stockbook.stocks.fit import Headline
@@ -165,7 +168,15 @@ LEAST_PROCESS_ERROR = 0.25
 class ProductionFit(StateSpaceFit[Assumptions]):
     """A stock with a catch and indices."""
 
+    profile: Profile | None = field(default=None, kw_only=True)
+    """In the stock's size, which the intervals and the draws follow. A refit has none."""
     prepare = staticmethod(prepare)
+
+    def draws(self, names: Sequence[str], count: int, rng: np.random.Generator) -> Draws:
+        """Return draws of the parameters and of some derived quantities."""
+        if self.profile is None:
+            return super().draws(names, count, rng)
+        return self.profile.draws(self.setup.problem, names, count, rng)
 
     def describe(self, parameter: str) -> str:
         """A parameter, or a quantity that has a prior, in words."""
@@ -251,6 +262,31 @@ class ProductionFit(StateSpaceFit[Assumptions]):
         return _("The stock's status is hardly known: its interval spans over a factor of ten.")
 
 
+def _with_profile(fit: ProductionFit) -> ProductionFit:
+    """Return the fit with intervals that follow the profile of its best known catchability.
+
+    The data bound a stock from below far better than from above, so an interval that is normal in
+    the logarithm often lies under the true biomass.
+    """
+    errors = fit.parameters.set_index("parameter")["se"].filter(like="log_q[")
+    if fit.assumptions.intervals == "normal" or errors.isna().any():  # a held q gives the size
+        return fit
+    names = [*UNITS, "expected_next_biomass"]
+    problem, optimum, name = fit.setup.problem, fit.solution.optimum, str(errors.idxmin())
+    key = problem, optimum.values
+    if (found := cached("profile", key, lambda: profile(problem, optimum, name, names))) is None:
+        warning = _(
+            """The likelihood cannot be followed far from the estimate, so the intervals are only
+            normal ones. The true biomass may well lie above them."""
+        )
+        return fit.with_messages(warnings=[warning])
+    years, estimates = len(fit.series("biomass")), fit.estimates.copy()
+    for end, share, outer in (("lower", 0.025, np.minimum), ("upper", 0.975, np.maximum)):
+        multiples = np.concatenate([found.end_of_interval(one, share)[:years] for one in UNITS])
+        estimates[end] = estimates["estimate"] * outer(multiples, 1)
+    return replace(fit, estimates=estimates, profile=found)
+
+
 def _warnings(fit: ProductionFit) -> Iterator[str]:
     if _corrects_for_noise(fit.assumptions) and not fit.derived("is_corrected")[-1]:
         yield _(
@@ -289,6 +325,7 @@ def fit(inputs: Inputs[Assumptions]) -> ProductionFit:
         )
         found = replace(found, reason=remedy)
     elif found.status != "failed":
+        found = _with_profile(found)
         warnings += _warnings(found)
         if found.curve[2] < 0 and _corrects_for_noise(inputs.assumptions):
             notices.append(

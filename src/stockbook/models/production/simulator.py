@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 from pydantic import Field
@@ -56,7 +57,7 @@ def simulate(plan: Simulation) -> dict[str, pd.DataFrame]:
             "log_m": log_m,
             "log_k": log_k,
             "log_sd_process": log_sd,
-            "corrects": np.array(True),
+            "corrects": jnp.array(True),
         }
     )[0]
     bmsy, fmsy, _msy = np.asarray(points)

@@ -47,16 +47,23 @@ def estimate_catch_sd(vpa: Vpa, best: Cohorts) -> float:
     return float(np.sqrt(np.average(np.nan_to_num(jumps) ** 2, weights=weights) / 4))
 
 
+def _drawn_sd(
+    sd: float | np.ndarray, freedom: float, runs: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Return an SD for each run, since `sd` is only an estimate with these degrees of freedom."""
+    return sd * np.sqrt(freedom / rng.chisquare(freedom, (runs, 1, 1)))
+
+
 def _drawn_catches(
-    vpa: Vpa, best: Cohorts, sd: float, runs: int, rng: np.random.Generator
+    vpa: Vpa, best: Cohorts, sd: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return catches with errors whose mean is one, and those catches as the recursion takes them.
 
-    Pope's equation overestimates a stock that is fished all year. So every other run has the pulse
+    `sd` has the runs first. Pope's equation overestimates a stock that is fished all year. So every other run has the pulse
     of catch that would do what fishing all year does.
     """
     recursion = vpa.recursion
-    errors = rng.normal(-(sd**2) / 2, sd, (runs, *recursion.m.shape))
+    errors = rng.normal(-(sd**2) / 2, sd, (len(sd), *recursion.m.shape))
     catch = np.asfortranarray(recursion.catch * np.exp(errors))
     taken = catch.copy(order="F")
     if recursion.equation == "pope" and not recursion.own:
@@ -128,9 +135,9 @@ def full(vpa: Vpa, best: Cohorts, is_free: bool, catch_sd: float, runs: int, see
     start = last_f[:, ours.tuned] if ours.rule == "free" else last_f.max(axis=1, keepdims=True)
     [centre] = tuning.descend(np.log(start.clip(min=0.01)))
     fitted, residuals, spare = _residuals(tuning, centre)
-    # Each run has an SD of its own, since that is only estimated too.
-    sd = np.sqrt((residuals**2).sum(axis=0) / tuning.used.sum(axis=0))
-    sd = sd * np.sqrt(spare / rng.chisquare(spare, (runs, 1, 1)))
+    sd = _drawn_sd(np.sqrt((residuals**2).sum(axis=0) / tuning.used.sum(axis=0)), spare, runs, rng)
     logs = fitted + rng.normal(0, sd / np.where(tuning.used, tuning.precision, 1))
-    catch, taken = _drawn_catches(vpa, best, catch_sd, runs, rng)
+    # Neighbouring jumps in F share errors, so each counts for 4/9 of an independent value.
+    jumps = max((vpa.data.catch_years - 2) * (len(vpa.data.ages) - 2), 20)
+    catch, taken = _drawn_catches(vpa, best, _drawn_sd(catch_sd, jumps * 4 / 9, runs, rng), rng)
     return _tuned_again(replace(tuning, vpa=ours.with_catch(taken)), centre, logs, catch)

@@ -102,7 +102,7 @@ def _derived(vpa: Vpa, cohorts: Cohorts, landed: np.ndarray) -> dict[str, np.nda
     }
 
 
-def _summary(best: np.ndarray, draws: np.ndarray | None) -> dict[str, np.ndarray]:
+def _summary(best: np.ndarray, draws: np.ndarray | None, is_full: bool) -> dict[str, np.ndarray]:
     """The columns of `estimates`, with percentiles of the bootstrap where there is one.
 
     A ridge or a given F can put the estimate outside them, and the interval then reaches to it.
@@ -110,7 +110,9 @@ def _summary(best: np.ndarray, draws: np.ndarray | None) -> dict[str, np.ndarray
     se = lower = upper = np.full_like(best, np.nan)
     if draws is not None:
         se = draws.std(axis=0, ddof=1)
-        lower, upper = np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+        # Weibull's percentiles of 200 runs hold 95% of further ones. frasyr's hold 94%.
+        shares = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
+        lower, upper = np.quantile(draws, shares, axis=0, method="weibull" if is_full else "linear")
         lower, upper = np.minimum(lower, best), np.maximum(upper, best)
     return {"estimate": best, "se": se, "lower": lower, "upper": upper}
 
@@ -122,7 +124,7 @@ def _estimates(
     values = _derived(vpa, best, vpa.data.landed)
     drawn = _derived(vpa, runs.cohorts, runs.landed) if runs else {}
     for name, quantity in quantities(assumptions, vpa.data.ages).items():
-        summary = _summary(values[name][0], drawn.get(name))
+        summary = _summary(values[name][0], drawn.get(name), assumptions.bootstrap == "full")
         rows = {
             "quantity": name,
             "group": np.repeat(quantity.groups, len(years)),
