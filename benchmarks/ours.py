@@ -66,12 +66,12 @@ def cod() -> Result:
 
 
 def production() -> Result:
-    """With 16 steps a year and the default priors, from the arranged arrays, as TMB is timed."""
+    """With 16 steps a year and spict's priors, from the arranged arrays, as TMB is timed."""
     from stockbook.models.production.fit import ProductionFit
 
-    first = load("production-simulated").fit(
-        steps_per_year=16, priors={"n": [2, 2], "index_to_process": [1, 2]}
-    )
+    priors = {"r": None, "k": None, "n": [2, 2], "first_depletion": [0.8, 10]}
+    priors |= dict.fromkeys(("index_to_process", "catch_to_f"), [1, 2])
+    first = load("production-simulated").fit(steps_per_year=16, priors=priors)
     fit = partial(ProductionFit.of, first.setup)
     seconds = min(timed(fit)[0] for _ in range(REPEATS))
     return {"log_likelihood": first.summary["log_likelihood"], "seconds": seconds}

@@ -202,8 +202,8 @@ def crab_year(model, year, state, effects):
 
 
 def crab_stock(life, seed):
-    """The model of 2020, run from its first year with new random walks and new errors. It is
-    assessed in 2018, and the last two years are fished at current F."""
+    """The fit of 2020, with its own M, and with all other random walks and errors drawn anew. It is
+    assessed in 2018, and the last two years have current F and M, as a forecast assumes."""
     stock, rng = stockbook.load(DATA / "snow-crab"), np.random.default_rng(seed)
     real, earlier = (stock.fit(year, **QUICK) for year in (2020, 2018))
     problem, optimum, years = real.setup.problem, real.solution.optimum, real.setup.years
@@ -211,16 +211,18 @@ def crab_stock(life, seed):
     every_year = jax.device_get(by_year(model.yearly_coefficients(theta, data), data))
     state = model.initial(unpack(model.parameter_shapes, theta))
     effects, derived = np.array(optimum.mode.effects), []
-    log_f = unpack(model.effect_shapes, np.arange(effects.shape[1]))["log_f"]
+    places = unpack(model.effect_shapes, np.arange(effects.shape[1]))
+    rates = np.r_[places["log_f"], places["log_m"]]
     for row in range(len(years)):
         year = data.with_constants({name: values[row] for name, values in every_year.items()})
         walks = year["steps"] > 0
+        walks[places["log_m"]] = False  # a second-order walk would soon leave all real values
         mean = np.pad(state["heading"], (0, 3)) + year["drift"]
         steps = np.linalg.solve(year["whiten"][np.ix_(walks, walks)], rng.normal(size=walks.sum()))
         effects[row, walks] = mean[walks] + steps
         if years[row] > earlier.year:
             current = np.isin(years, earlier.year - np.arange(3))
-            effects[row, log_f] = np.log(np.exp(effects[current][:, log_f]).mean(axis=0))
+            effects[row, rates] = np.log(np.exp(effects[current][:, rates]).mean(axis=0))
         state, found = crab_year(model, year, state, effects[row])
         derived.append(found)
     variances, weights, _correlation = real.solution.noise

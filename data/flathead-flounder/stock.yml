@@ -9,6 +9,5 @@ data_note: >-
 fetch: sources.yml
 assumptions:
   fixed: {sd_catch: 0.01}
-  priors:
-    {r: [0.3, 0.5], n: [2, 0.5], first_depletion: [0.5, 0.5], index_to_process: [1, 0.5], catch_to_f: none}
+  priors: {r: [0.3, 0.5], first_depletion: [0.5, 0.5], catch_to_f: none}
 assumptions_note: The priors are for illustration, and come from no study of this stock.

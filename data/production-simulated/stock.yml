@@ -5,12 +5,10 @@ data: simulated
 data_note: >-
   This stock and its data were drawn at random, with made-up biology. The figures show the truth
   beside the estimates. The advice is for no real fishery.
-assumptions:
-  priors: {n: [2, 0.5], index_to_process: [1, 0.5]}
 scenarios:
   Schaefer curve:
     fixed: {n: 2}
-    priors: {n: none, index_to_process: [1, 0.5]}
+    priors: {n: none}
   The model's rule, with a prior on q:
     advice_rule: model
-    priors: {n: [2, 0.5], index_to_process: [1, 0.5], q: [0.0005, 0.2]}
+    priors: {q: [0.0005, 0.2]}

@@ -59,8 +59,8 @@ def _drawn_catches(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return catches with errors whose mean is one, and those catches as the recursion takes them.
 
-    `sd` has the runs first. Pope's equation overestimates a stock that is fished all year. So every other run has the pulse
-    of catch that would do what fishing all year does.
+    `sd` has the runs first. Pope's equation overestimates a stock that is fished all year. So every
+    other run has the pulse of catch that would do what fishing all year does.
     """
     recursion = vpa.recursion
     errors = rng.normal(-(sd**2) / 2, sd, (len(sd), *recursion.m.shape))
