@@ -11,6 +11,8 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/reference"
 # Other people's GPL data, which the project may not carry.
 OUTSIDE = Path(os.environ.get("STOCKBOOK_OUTSIDE_DATA", ROOT.parent / "shared/outside"))
+SPICT_PRIORS = {"r": None, "k": None, "n": [2, 2], "first_depletion": [0.8, 10]}
+SPICT_PRIORS |= {"index_to_process": [1, 2], "catch_to_f": [1, 2]}
 
 
 def outside(name):

@@ -6,9 +6,11 @@ Sentences may change, and rows and keys may be added. See releases/README.md.
 import json
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import jupytext
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
@@ -16,6 +18,7 @@ from helpers import ROOT
 import stockbook
 from stockbook import sections
 from stockbook.runtime.messages import Message
+from stockbook.stocks.closing import key_numbers
 
 pytestmark = pytest.mark.slow
 
@@ -147,6 +150,36 @@ def test_the_closed_year_is_still_closed_and_has_its_recorded_numbers(book):
     assert fit.warnings == []
     with pytest.raises(stockbook.InputError):
         ages.close(2023)
+
+
+@pytest.mark.parametrize("name", ["closure", "ridge", "delury", "runaway"])
+def test_a_closed_year_keeps_its_numbers_whatever_the_defaults_have_become(tmp_path, name):
+    stock = stockbook.load(shutil.copytree(RELEASES / "048ffde/data" / name, tmp_path / name))
+    vintage, fit = stock.path / str(stock.years[-1]), stock.fit()
+    then = json.loads((vintage / "closed.json").read_bytes())["numbers"]
+
+    def numbers(fit):
+        return {one.name: one.value for one in key_numbers(fit)} if fit.status != "failed" else {}
+
+    recorded = pytest.approx(
+        {one["name"]: one["value"] or np.nan for one in then}, **CLOSE, nan_ok=True
+    )
+    assert numbers(fit) == recorded and not any("has moved" in one for one in fit.warnings)
+    assert numbers(stock.fit(**fit.assumptions.model_dump(mode="json"))) == recorded
+    assert any("keeps the defaults" in one for one in fit.notices)
+    if name != "delury":  # whose interval was wrong
+        pd.testing.assert_frame_equal(
+            fit.estimates.reset_index(drop=True), pd.read_csv(vintage / "estimates.csv"), rtol=1e-4
+        )
+    shutil.rmtree(vintage)
+    with suppress(stockbook.InputError):  # a CV of zero is now refused
+        assert numbers(stock.fit()) != recorded
+
+
+def test_a_scenario_of_a_closed_year_keeps_the_old_priors_that_it_does_not_name():
+    stock = stockbook.load(RELEASES / "048ffde/data/closure")
+    priors = stock.fit(priors={"r": [0.5, 0.3]}).assumptions.priors
+    assert (priors.r, priors.k, priors.catch_to_f) == ((0.5, 0.3), None, (1, 2))
 
 
 def test_the_tutorial_runs(book):

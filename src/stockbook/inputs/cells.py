@@ -9,7 +9,7 @@ from stockbook.runtime.sentences import N_, _, with_commas
 
 from . import conversion, values
 from .account import Account
-from .columns import Column
+from .columns import CV, Column
 from .grid import Percentage
 from .observations import Record
 from .units import Stated
@@ -106,6 +106,8 @@ class ColumnReader:
         column = self.column
         if column.kind == "count" and column.key and isinstance(cell, str):
             cell = cell.strip().removesuffix("月").removesuffix("歳").removesuffix("日目")
+        if column is CV and values.fold(cell).endswith("%"):  # as Excel writes it in a CSV file
+            return values.number(values.fold(cell)[:-1], self._decimal, self._separator) / 100
         value = values.number(cell, self._decimal, self._separator)
         if stated not in self._factors:
             all_stated = [*stated, *self._titled]

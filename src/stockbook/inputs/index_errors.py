@@ -17,7 +17,7 @@ from .observations import Record
 # The SE of an index's logarithm is its CV, near enough.
 _NAMES = {
     CV: r"c\.? ?v\.?s?|[rp]se|(log|ln)[_ .]?s[ed]|s[ed][_ .(]*(log|ln)|coefficient.of.variation",
-    SE: r"s\.? ?e\.?m?|st(an)?d?(ard)?[_ .]?err(or)?",
+    SE: r"s\.? ?e\.?m?|st(an)?d?(ard)?[_ .]*err(or)?",
 }
 _JAPANESE = {CV: "変動係数", SE: "標準誤差"}
 

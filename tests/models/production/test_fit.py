@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, copy_stock
-from production_coverage import outcomes
+from interval_coverage import intervals
 
 import stockbook
 from stockbook.diagnostics import refits
@@ -25,6 +25,7 @@ def test_the_curve_peaks_at_m(n):
     biomass = np.linspace(1e-6, 200, 200_001)
     surplus = biomass * growth(np.log(biomass / 200), r, p)
     still = {"p": p, "log_m": np.log(30), "log_k": np.log(200), "log_sd_process": -30.0}
+    still["corrects"] = True
     bmsy, fmsy, msy = map(float, msy_points(still)[0])
     assert (surplus.max(), msy, fmsy * bmsy) == pytest.approx((30, 30, 30))
     assert biomass[surplus.argmax()] == pytest.approx(bmsy, abs=0.001)
@@ -34,6 +35,7 @@ def test_the_curve_peaks_at_m(n):
 
 def test_a_correction_that_goes_below_zero_is_not_used():
     noisy = {"p": 1.0, "log_m": np.log(10), "log_k": np.log(200), "log_sd_process": 0.0}
+    noisy["corrects"] = True
     points, is_corrected = msy_points(noisy)
     assert not is_corrected and list(points) == pytest.approx([100, 0.1, 10])
 
@@ -124,9 +126,12 @@ def test_the_shared_diagnostics_work(example):
 
 
 @pytest.mark.slow
-def test_the_interval_of_the_status_holds_the_truth_in_most_stocks(tmp_path):
-    found = outcomes(tmp_path, "Fished down, then recovering", "narrower", 40)
-    assert len(found) == 40 and found["covered"].sum() >= 35  # under 35 has a chance of 1% at 95%
+def test_the_intervals_hold_the_truth_in_most_stocks():
+    found = intervals("production", "medium, recovering", 40).groupby(["when", "quantity"])["held"]
+    held = found.sum()
+    assert (found.size() == 40).all()
+    # At 95% and 80%, fewer has a chance of under 2%.
+    assert (held.drop("abc") >= 35).all() and held["abc", "biomass"] >= 27
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, copy_stock, outside
+from helpers import REFERENCE, SPICT_PRIORS, copy_stock, outside
 
 import stockbook
 
@@ -54,6 +54,8 @@ def test_spicts_own_examples(stock_of, case):
     table = pd.read_csv(outside("spict") / f"{case.partition('-')[0]}.csv")
     table.columns = ["year", "tonnes", "value"]
     assumptions, log_likelihood = CASES[case]
+    assumptions = {"steps_per_year": 1} | assumptions
+    assumptions["priors"] = SPICT_PRIORS | assumptions.get("priors", {})
     stock = stock_of(table[["year", "tonnes"]], table[["year", "value"]], **assumptions)
     agrees(stock.fit(), case, log_likelihood)
 
@@ -61,4 +63,6 @@ def test_spicts_own_examples(stock_of, case):
 def test_the_flounder_as_it_is_fetched(cli, tmp_path):
     folder = copy_stock("flathead-flounder", tmp_path / "flounder")
     assert cli("fetch", folder, "--from", outside("frasyr23")).code == 0
-    agrees(stockbook.load(folder).fit(), "flounder", 37.69855)
+    stock = stockbook.load(folder)
+    priors = SPICT_PRIORS | YEARLY | stock.fit().assumptions.priors.model_dump(exclude_unset=True)
+    agrees(stock.fit(steps_per_year=1, priors=priors), "flounder", 37.69855)

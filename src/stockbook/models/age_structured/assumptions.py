@@ -25,6 +25,8 @@ from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 from stockbook.stocks.index_weights import WeighsIndices
 
+USUAL_CATCH_SD = 0.1
+"""For a VPA that does not estimate its own."""
 VPA_KEYS = ["catch_equation", "terminal_f", "terminal_years", "untuned_ages", "tuning_loss"]
 RIDGE_KEYS = ["ridge_penalty", "ridge_weights", "ridge_criterion"]
 VPA_KEYS += ["last_f", "oldest_f_ratio", "ridge", *RIDGE_KEYS, "bootstrap_runs", "bootstrap"]
@@ -164,6 +166,11 @@ class Assumptions(WeighsIndices, CurveAssumptions):
     """SAM: whether the error in survival goes on in the forecasts that draw the fit."""
     fixed: Annotated[dict[str, Number], OrEmpty] = {}
     """SAM: parameters to hold, by their names in parameters.csv."""
+
+    @property
+    def estimates_catch_sd(self) -> bool:
+        """Whether this is a VPA that finds the error of its catch from its data."""
+        return self.method == "vpa" and self.bootstrap == "full" and self.catch_sd is None
 
     @classmethod
     def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:

@@ -243,7 +243,7 @@ class ProductionFit(StateSpaceFit[Assumptions]):
 
     def why_unbounded(self) -> str:
         """Return a cause if the interval of the last biomass, or of K, reaches an absurd size."""
-        spread = np.exp(ndtri(0.975) * self.priors["se"]["k"])
+        spread = np.exp(ndtri(0.975) * min(self.priors["se"]["k"], 100))
         tops = {self.span("biomass"): self.series("biomass")["upper"].iloc[-1]}
         tops[spread**2] = self.curve[0] * spread
         absurd = ABSURD * self.inputs.tables["catch"]["tonnes"].max()

@@ -17,6 +17,7 @@ from stockbook.stocks.closing import recorded
 from stockbook.stocks.loop_options import usual_folder
 from stockbook.stocks.year import Inputs
 
+from ..assumptions import USUAL_CATCH_SD
 from .plan import BASE, Plan, PlanKeys, plan_of, read_plan
 
 TABLES = ("performance", "trajectories")
@@ -50,8 +51,13 @@ def part_hashes(plan: Plan) -> tuple[dict[str, str], dict[str, str]]:
             return _assumptions_hash(keys)
         return digest(json.dumps(keys.model_dump(exclude_defaults=True), sort_keys=True))
 
+    def catch_sd(world: Inputs) -> float | None:
+        if plan.keys.catch_sd is not None or world.assumptions.estimates_catch_sd:
+            return plan.keys.catch_sd
+        return USUAL_CATCH_SD
+
     worlds = {
-        name: digest(of(one.keys), of(one.inputs), plan.keys.catch_sd)
+        name: digest(of(one.keys), of(one.inputs), catch_sd(one.inputs))
         for name, one in plan.worlds.items()
     }
     return worlds, {name: of(one.keys) for name, one in plan.procedures.items()}

@@ -12,12 +12,11 @@ import numpy as np
 
 from stockbook.advice.equations import share_caught
 
+from ..assumptions import USUAL_CATCH_SD
 from .recursion import Cohorts
 from .setup import SelectivityPenalty, Vpa
 from .tuning import LOWEST_F, ROUGH, Tuning, log_abundance
 
-USUAL_CATCH_SD = 0.1
-"""For a stock with too few ages to estimate its own."""
 LEAST_CHANGE = 0.05
 """The least SD by which the last year's log selectivity may differ from the terminal years'."""
 

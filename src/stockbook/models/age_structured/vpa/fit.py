@@ -21,7 +21,7 @@ from stockbook.stocks.fit import SeriesFit
 from stockbook.stocks.setup import Series
 from stockbook.stocks.year import Inputs
 
-from ..assumptions import Assumptions
+from ..assumptions import USUAL_CATCH_SD, Assumptions
 from ..data import AgeData
 from ..indices import Catchabilities, IndexSeries
 from ..quantities import LEVEL, headlines, in_words, quantities, years_without_f
@@ -65,7 +65,9 @@ def _solve(vpa: Vpa, ridge: float) -> Solution:
 
 
 def _catch_sd(keys: Assumptions, vpa: Vpa, best: Cohorts) -> float:
-    return bootstrap.estimate_catch_sd(vpa, best) if keys.catch_sd is None else keys.catch_sd
+    if keys.catch_sd is not None:
+        return keys.catch_sd
+    return bootstrap.estimate_catch_sd(vpa, best) if keys.estimates_catch_sd else USUAL_CATCH_SD
 
 
 def _with_bootstrap(inputs: Inputs[Assumptions], vpa: Vpa, solution: Solution) -> Solution:
