@@ -13,7 +13,7 @@ import jupytext
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import ROOT, SPICT_PRIORS
 
 import stockbook
 from stockbook import sections
@@ -80,10 +80,22 @@ def assert_has(now, then, place, drawn=CLOSE):
         assert now == (pytest.approx(then, **close) if is_number else then), place
 
 
+def old_defaults(result):
+    """The keys that the changelog gives, for an open year whose model's defaults have changed."""
+    summary = json.loads((result / "summary.json").read_bytes())
+    if summary["model"] == "production":
+        priors = SPICT_PRIORS | {"n": [2, 0.5], "index_to_process": [1, 0.5]}
+        return {"steps_per_year": 1, "intervals": "normal", "priors": priors}
+    by_method = {"vpa": {"bootstrap": "residuals"}, "sam": {"survival_error": False}}
+    return by_method.get(summary["assumptions"].get("method"), {})
+
+
 def assert_same_numbers(now, then):
     for name, keys in KEYS.items():
         if (then / name).exists():
             old, new = pd.read_csv(then / name), pd.read_csv(now / name)
+            if name == "forecast.csv":  # whose intervals lacked the fit's error
+                old = old.drop(columns=["lower", "upper"])
             found = old[keys].merge(new, on=keys, how="left")[old.columns]
             pd.testing.assert_frame_equal(found, old, rtol=1e-4, atol=1e-9, check_dtype=False)
     old, new = (json.loads((folder / "summary.json").read_bytes()) for folder in (then, now))
@@ -104,6 +116,9 @@ def test_each_stock_opens_and_the_commands_give_the_released_numbers(cli, tmp_pa
     stock, year, method = re.fullmatch(r"(.*)-(\d{4})-?(.*)", name).groups()
     folder = RELEASES / release / "data" / stock
     before, changes = stored(folder), ["--set", f"method={method}"] * bool(method)
+    if not (folder / year / "closed.json").exists():
+        for key, value in old_defaults(RELEASES / result).items():
+            changes += ["--set", f"{key}={json.dumps(value)}"]
     for command in ["fit", "advise"][: 1 + (RELEASES / result / "advice.json").exists()]:
         assert cli(command, folder, "--year", year, *changes, "--out", tmp_path).code == 0
     assert_same_numbers(tmp_path, RELEASES / result)
@@ -127,8 +142,11 @@ def test_the_saved_search_and_closed_loop_are_shown_as_current():
 def test_the_workbook_is_imported_with_its_numbers(cli, tmp_path):
     release = RELEASES / "048ffde"
     assert cli("import", release / "production-2024.xlsx", "--out", tmp_path / "stock").code == 0
-    stockbook.load(tmp_path / "stock").fit().save(tmp_path / "out")
-    stockbook.load(tmp_path / "stock").fit().advice().save(tmp_path / "out")
+    fit = stockbook.load(tmp_path / "stock").fit(
+        **old_defaults(release / "results/production-2024")
+    )
+    fit.save(tmp_path / "out")
+    fit.advice().save(tmp_path / "out")
     assert_same_numbers(tmp_path / "out", release / "results/production-2024")
 
 
@@ -162,7 +180,9 @@ def test_a_closed_year_keeps_its_numbers_whatever_the_defaults_have_become(tmp_p
         return {one.name: one.value for one in key_numbers(fit)} if fit.status != "failed" else {}
 
     recorded = pytest.approx(
-        {one["name"]: one["value"] or np.nan for one in then}, **CLOSE, nan_ok=True
+        {one["name"]: np.nan if one["value"] is None else one["value"] for one in then},
+        **CLOSE,
+        nan_ok=True,
     )
     assert numbers(fit) == recorded and not any("has moved" in one for one in fit.warnings)
     assert numbers(stock.fit(**fit.assumptions.model_dump(mode="json"))) == recorded

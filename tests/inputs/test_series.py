@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import edit_settings
+from helpers import SPICT_PRIORS, edit_settings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sample_tables import FAULTS, SQUID, workbook
@@ -58,7 +58,9 @@ def said(frame):
 
 def values_of(stock):
     tables = read_inputs(stock).tables
-    return {name: table[["year", table.columns[-2]]].to_numpy() for name, table in tables.items()}
+    return {
+        name: one.filter(["year", "tonnes", "value"]).to_numpy() for name, one in tables.items()
+    }
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,8 @@ def test_a_stock_is_read_as_its_clean_twin(fault):
 
 def test_the_fit_is_that_of_the_clean_twin():
     folder = FAULTS / "error-column-as-index"
-    ours, right = (stockbook.load(path).fit() for path in (folder, folder / "right"))
+    keys = {"use_cv": False, "steps_per_year": 1, "priors": SPICT_PRIORS}
+    ours, right = (stockbook.load(path).fit(**keys) for path in (folder, folder / "right"))
     assert ours.last("biomass", "total") == right.last("biomass", "total")
     assert ours.last("biomass", "total") == pytest.approx(5358, abs=1)
 
@@ -164,9 +167,9 @@ def test_a_heading_is_judged_beside_the_others(read, kept, dropped):
 
 
 def test_a_long_table_drops_its_errors_with_a_warning(read):
-    frame = read("year,index,value\n2001,IBTS,3\n2001,IBTS_cv,0.2\n2001,bycatch,4\n", INDICES)
+    frame = read("year,index,value\n2001,IBTS,3\n2001,IBTS_sd,0.2\n2001,bycatch,4\n", INDICES)
     assert list(indices_of(frame)) == ["IBTS", "bycatch"]
-    assert "row 3: 'IBTS_cv' is ignored" in frame.attrs["warnings"][0]
+    assert "row 3: 'IBTS_sd' is ignored" in frame.attrs["warnings"][0]
 
 
 def test_the_index_rule_takes_one_index(read):

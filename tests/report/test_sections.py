@@ -33,8 +33,10 @@ def test_the_sheet_gives_the_state_the_abc_and_four_charts():
     )
     assert sheet.advice == (
         "The allowable biological catch (ABC) for 2022 is 120 t. The catch of 2020 was 180 t. "
+        "The ABC has no interval. "
         "Under the harvest rule, the chance of being above the target in 2032 is 36%. If fishing "
-        "stays as it is, that chance is 10%."
+        "stays as it is, that chance is 10%. The fit's error is not known, so chances hold only if "
+        "this year's estimates are exact."
     )
     assert sheet.glance[:2] == ("SSB 0.50 times the target, decreasing", "ABC for 2022: 120 t")
     assert len({shrink(chart, ON_SHEET).svg for chart in sheet.charts}) == 4

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from stockbook.runtime.sentences import _
@@ -80,6 +79,14 @@ def _owners(
         is_taken = owner in [taken for _kind, taken in found.values()]
         if owner is not None and owner in indices and not is_taken:
             found[position] = column, owner
+            sentence = _(
+                "{place}: '{heading}' is read as the {kind} of '{index}'.",
+                place=place,
+                heading=headings[position],
+                kind=column.name.upper(),
+                index=headings[owner],
+            )
+            account.converted.append(sentence)
     return found
 
 
@@ -93,10 +100,7 @@ def with_error_columns(header: Header, table: InputTable, account: Account) -> H
     for position, (column, owner) in _owners(
         texts, indices, account.place(header.row), account
     ).items():
-        error = Heading(texts[position], "column", column)
-        if header.across:
-            error = replace(error, role="error", key_value=headings[owner].key_value)
-        headings[position] = error
+        headings[position] = Heading(texts[position], "error", column, headings[owner].key_value)
     return header._replace(headings=headings)
 
 

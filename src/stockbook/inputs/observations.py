@@ -33,7 +33,8 @@ def long_record(row: Row, header: Header, table: InputTable) -> Record:
 def _named_cells(row: Row, header: Header) -> Record:
     record = Record(row.number, cells={}, stated={})
     for position, heading in enumerate(header.headings):
-        if heading.role == "column" and heading.column:
+        is_rows_own = heading.role == "column" or (heading.role == "error" and not header.across)
+        if is_rows_own and heading.column:
             record.cells[heading.column.name] = row.at(position)
             record.stated[heading.column.name] = heading.stated
     return record

@@ -195,8 +195,10 @@ def forecast(assessment: Assessment) -> Section:
         fishing from {abc_year} it is {unfished}."""
     )
     wording = of_spawners if stock.has_spawners else of_biomass
+    if not future.has_fit_error:
+        wording = without_interval
     text = _(
-        wording if future.has_fit_error else without_interval,
+        wording,
         year=future.judged_year,
         mean=size.amount(at_current_f["size"]),
         lower=number(at_current_f["size_lower"] / size.per),

@@ -110,7 +110,7 @@ def lighter(biology, year):
 OWN = {"harvest_rule": "steep", "mortality": "rising", "future_biology": "lighter"}
 OPTIONS = {
     "usual": {},
-    "untuned": {"terminal_f": "mean"},
+    "untuned": {"terminal_f": "mean", "bootstrap_runs": 0},
     "free": {"terminal_f": "free", "ridge": "auto", "tuning_loss": "likelihood"},
     "pooled": {"plus_group": 3, "catch_equation": "baranov", "untuned_ages": {0: 2}},
     "recent": {"recruitment_errors": "backward", "current_f_years": 1, "selectivity_years": 5},

@@ -139,7 +139,8 @@ def test_it_gives_the_published_vpa_and_the_keys_of_its_advice(run, truth):
     assert result.code == 0, result.err
     fit = stockbook.load(result.folder).fit()
     assert at_age(fit, "number") == pytest.approx(truth.number / 1000, rel=1e-7)
-    assert fit.data.maturity[:, 1].tolist() == MATURE_AT_2.tolist() and not fit.warnings
+    assert fit.data.maturity[:, 1].tolist() == MATURE_AT_2.tolist()
+    assert ["do not bear out" in one for one in fit.warnings] == [True]  # 2021's index is made up
     text = (result.folder / "stock.yml").read_text("utf-8")
     keys = yaml.safe_load(text)["assumptions"]
     assert keys["indices"] == {

@@ -59,7 +59,8 @@ def test_only_fish_that_have_grown_into_the_net_are_taken():
 
 @pytest.mark.slow
 def test_the_advice_on_a_clear_depletion_is_the_true_last_day(season_of):
-    fit = season_of({"catch": CATCH * NOISE, "effort": 1}, method="delury", reference_point=120).fit
+    keys = {"method": "delury", "reference_point": 120, "days_left_by_any_method": True}
+    fit = season_of({"catch": CATCH * NOISE, "effort": 1}, **keys).fit
     advice = fit(accepted_risk=0.5).advice()
     total = advice.stocks["total"]
     assert (total["days_left"], total["last_fished_day"], total["abc"]) == (8, 20, None)
@@ -77,12 +78,14 @@ def test_the_advice_on_a_clear_depletion_is_the_true_last_day(season_of):
     ("changes", "reason"),
     [
         ({"estimator": "least-squares"}, "need a posterior"),
+        ({"days_left_by_any_method": False}, "name no last day"),
         ({"reference_point": None}, "need a 'reference_point'"),
         ({"catch": 100 * 0.98 ** np.arange(12) * NOISE**0.1}, "No last day can be named yet"),
     ],
 )
 def test_a_season_that_cannot_be_projected_has_a_reason(season_of, changes, reason):
-    keys = {"method": "delury", "reference_point": 120, "catch": CATCH * NOISE} | changes
+    keys = {"method": "delury", "reference_point": 120, "catch": CATCH * NOISE}
+    keys |= {"days_left_by_any_method": True} | changes
     total = (
         season_of({"catch": keys.pop("catch"), "effort": 1}, **keys).fit().advice().stocks["total"]
     )

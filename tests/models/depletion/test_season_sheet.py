@@ -27,6 +27,7 @@ def drawn(sheet):
 def fit_of(season_of):
     def fit(catch=CATCH, effort=1, **assumptions):
         keys = {"method": "delury", "estimator": "least-squares", "reference_point": 120}
+        keys["days_left_by_any_method"] = True
         return season_of({"catch": catch, "effort": effort}, **keys | assumptions).fit()
 
     return fit

@@ -45,7 +45,7 @@ def test_per_recruit_values_hold_to_their_printed_digits(crab_fit):
 
 @pytest.mark.slow
 def test_forecast_is_near_the_independent_one(crab_fit):
-    ssb = size_by_year(crab_fit.assessment().forecast.scenarios["current_f"])
+    ssb = size_by_year(crab_fit.assessment().forecast.by_uncertainty["recruitment"])  # at current F
     assert list(ssb["estimate"][[2021, 2022, 2023, 2028, 2032]]) == pytest.approx(
         [44, 38, 34, 20, 10], rel=0.15
     )

@@ -27,7 +27,7 @@ def test_the_default_is_the_index_rule_on_the_estimated_biomass(example, stock_o
 
 
 def test_a_still_schaefer_stock_has_the_points_and_the_abc_worked_by_hand(example):
-    fit = example.fit(**SCHAEFER)
+    fit = example.fit(**SCHAEFER, steps_per_year=1)
     (k, r, _p), stock = fit.curve, fit.assessment()
     points = stock.points
     roots = k / 2 * (1 - np.sqrt([0, 0.4, 0.9]))
@@ -44,10 +44,10 @@ def test_a_still_schaefer_stock_has_the_points_and_the_abc_worked_by_hand(exampl
 
 def test_fishing_a_noisy_stock_at_fmsy_yields_msy(example):
     """The forecast's dynamics and the reference points' formulas are written apart."""
-    fit = example.fit(fixed={"n": 2, "sd_process": 0.15})
+    fit = example.fit(fixed={"n": 2, "sd_process": 0.15}, steps_per_year=1)
     points, years = reference_points(fit), []
     logs = map(fit.parameter, ("log_m", "log_k", "log_n", "log_sd_process"))
-    stock = Biomass(*logs, points.target, points.multiplier, 1, steps=1, runs=4000, seed=1)
+    stock = Biomass(*logs, points.target, False, points.multiplier, 1, steps=1, runs=4000, seed=1)
     for _year in range(100):
         years.append(stock.advance(years, lambda size: 1.0))
     assert np.mean([year.catch for year in years[50:]]) == pytest.approx(points.msy, rel=0.015)
@@ -91,7 +91,7 @@ WEAK = {
         {},
         "only for 2024",
     ),
-    "zero": lambda catch, index: (catch.replace(catch["tonnes"][9], 0), index, {}, "1999 is zero"),
+    "blank": lambda catch, index: (catch.drop(9), index, {}, "1999 is not known"),
 }
 
 
@@ -120,7 +120,7 @@ def test_the_example_has_none_of_those_warnings(example):
         ({"priors": {"first_depletion": [0.8, 10], "n": [0.5, 0.01]}}, "n is below 1"),
         ({"fixed": {"sd_process": 1.2, "m": 3000, "k": 40_000, "n": 2}}, "without noise"),
         ({"level_until": 1995}, "Only 6 years up to 1995"),
-        ({"indices": {"index": {"time": 0.5}}}, "counts as the start"),
+        ({"indices": {"index": {"time": 0.4}}, "steps_per_year": 1}, "counts as 0,"),
     ],
 )
 def test_a_doubtful_fit_says_why(example, changes, said):
@@ -143,4 +143,4 @@ def test_a_given_catch_that_exceeds_the_stock_gives_no_abc(example):
 
 def test_a_zero_that_lowers_the_recent_catch_is_named(stock_of, catch, index):
     catch.loc[catch["year"] == 2023, "tonnes"] = 0
-    assert "zero of 2023" in " ".join(stock_of(catch, index).fit().assessment().warnings)
+    assert "closure of 2023" in " ".join(stock_of(catch, index).fit().assessment().warnings)

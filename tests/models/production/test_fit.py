@@ -88,7 +88,7 @@ def test_each_index_has_its_own_q_error_and_time(stock_of, catch, index):
 
 
 def test_a_years_production_is_that_of_the_curve(example):
-    fit = example.fit(fixed={"n": 2, "sd_process": 0.06})
+    fit = example.fit(fixed={"n": 2, "sd_process": 0.06}, steps_per_year=1)
     parts, biomass = changes_in_biomass(fit), fit.derived("biomass")
     k, r, _p = fit.curve
     rate = r * (1 - biomass / k) - fit.derived("f") - 0.06**2 / 2

@@ -39,7 +39,7 @@ def test_each_stock_has_its_own_numbers(simulated_squid_fit):
         said = sheet.advice.split(f"The {stock} stock: ")[1].split(" stock: ")[0]
         assert f"for 2020 is {number(advice['abc'])} thousand t" in said
         assert f"{stock} {number(advice['abc'])} thousand t" in sheet.glance.advice
-        chance = advice["by_uncertainty"]["recruitment"]["above_target"]
+        chance = advice["by_uncertainty"]["all"]["above_target"]
         assert f"in 2030 is {chance:.0%}" in said
     assert len(drawn(sheet)) == 4 and "caught in 2020" in sheet.doubts[0]
 

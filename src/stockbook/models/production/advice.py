@@ -181,7 +181,12 @@ def check(inputs: Inputs[Assumptions]) -> None:
 def _weak_basis(rule: IndexRule, indices: pd.DataFrame, keys: Assumptions) -> Iterator[str]:
     """The fit fills in the biomass of every year, which hides gaps that the rule would warn of."""
     recent, until = rule.recent_catch, rule.keys.level_until
-    if keys.zeros == "missing" and len(zeros := recent.index[recent == 0]):
+    if len(zeros := recent.index[recent == 0]) and keys.zeros == "observed":
+        yield _(
+            "The recent catch counts the closure of {years}, which lowers the ABC.",
+            years=spans(zeros),
+        )
+    elif len(zeros):
         yield _(
             "The recent catch counts the zero of {years}, although the fit leaves it out.",
             years=spans(zeros),

@@ -24,6 +24,7 @@ TABLES = [CATCH, INDICES]
 FEWEST_VALUES, MOST_INDICES, MOST_STEPS = 5, 100, 10_000
 
 
+MONTH = 0.085
 NOTHING_SEEN = 0.5
 """An index of zero counts as less than this share of its smallest other value."""
 K_TIMES_THE_CATCH, K_SD = 8, 1.5
@@ -78,7 +79,9 @@ def steps_of(inputs: Inputs[Assumptions], years: int) -> int:
     """Return the steps of a year. By default, enough to have one within a month of each index."""
     keys = inputs.assumptions
     quarters = 4 * np.array([index.time for index in keys.indices.values()])
-    steps = keys.steps_per_year or (8 if (abs(quarters - quarters.round()) > 0.34).any() else 4)
+    steps = keys.steps_per_year or (
+        8 if (abs(quarters - quarters.round()) > 4 * MONTH).any() else 4
+    )
     if years * steps > MOST_STEPS:
         cause = _(
             "gives {steps:,} steps in {years} years, more than the limit of {limit:,}",

@@ -21,7 +21,16 @@ from stockbook.stocks.setup import Quantity, Series, Setup, hold_fixed, make_pro
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
-from .data import NOTHING_SEEN, about_the_data, keys_of, priors_of, sd_factors, series_of, steps_of
+from .data import (
+    MONTH,
+    NOTHING_SEEN,
+    about_the_data,
+    keys_of,
+    priors_of,
+    sd_factors,
+    series_of,
+    steps_of,
+)
 from .model import Production, shape_and_rate
 
 UNITS = dict.fromkeys(("biomass", "catch", "bmsy", "msy"), N_("t"))
@@ -68,6 +77,18 @@ def _at_nearest_steps(
     """
     times = np.array([index.time for index in keys_of(inputs, indices.columns)])
     return np.divmod(np.floor(times * steps + 0.5).astype(int), steps)
+
+
+def _about_the_times(inputs: Inputs[Assumptions], names: pd.Index, steps: int) -> Iterator[str]:
+    for name, keys in zip(names, keys_of(inputs, names), strict=True):
+        if abs((fitted := np.floor(keys.time * steps + 0.5) / steps) - keys.time) > MONTH:
+            yield _(
+                """The time of {name}, {time}, counts as {fitted}, the nearest step. A larger
+                steps_per_year would come nearer.""",
+                name=quoted(name),
+                time=f"{keys.time:g}",
+                fitted=f"{fitted:.3g}",
+            )
 
 
 def _shifted(frame: pd.DataFrame, years_on: np.ndarray) -> pd.DataFrame:
@@ -133,6 +154,7 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
         series=series,
         quantities={name: Quantity(["total"], unit) for name, unit in UNITS.items()},
         headlines=[Headline(name, "total", label) for name, label in labels.items()],
+        notices=list(_about_the_times(inputs, indices.columns, steps)),
         profiled=["log_m", "log_k", "log_n", "log_q"],
     )
 
