@@ -90,6 +90,7 @@ AGES = {
 PRODUCTION = {
     "fast, fished down": {"r": 0.9, "n": 2, "years": 25, "f": [0.3, 1.2, 1.5], "sd": (0.15, 0.25)},
     "medium, recovering": {"r": 0.4, "n": 2, "years": 35, "f": [0.3, 1.7, 0.7], "sd": (0.06, 0.15)},
+    "medium, declining": {"r": 0.4, "n": 2, "years": 35, "f": [0.25, 0.9, 1.5], "sd": (0.06, 0.12)},
     "slow, skewed": {"r": 0.15, "n": 1.4, "years": 50, "f": [0.3, 2.0, 1.0], "sd": (0.05, 0.2)},
 }
 """`f` is over Fmsy, at the start, middle and end. `sd` is of the process, then of the index."""

@@ -65,47 +65,72 @@ class Profile(NamedTuple):
         )
 
 
-def _one_side(problem: Problem, optimum: Optimum, name: str, values: np.ndarray) -> list[Optimum]:
-    """Refit with the parameter at each value in turn, until the likelihood is negligible."""
-    found, others = [], np.array([one != name for one in optimum.values])
+class _Point(NamedTuple):
+    """One point of a profile. `x` has every free parameter, with the one that was held."""
+
+    x: np.ndarray
+    z: np.ndarray
+    drop: float
+    """In the log-likelihood, from the optimum's."""
+
+
+def _as_if_normal(optimum: Optimum, position: int, last: _Point, value: float) -> _Point:
+    """Return the point that follows `last` if the likelihood is normal from there on."""
+    covariance, estimate = optimum.covariance[position], optimum.x[position]
+    shift = covariance / covariance[position] * (value - last.x[position])
+    squares = (value - estimate) ** 2 - (last.x[position] - estimate) ** 2
+    z = last.z + np.tensordot(shift, optimum.sensitivity, 1)
+    return _Point(last.x + shift, z, last.drop + squares / covariance[position] / 2)
+
+
+def _one_side(problem: Problem, optimum: Optimum, name: str, values: np.ndarray) -> list[_Point]:
+    """Return the optimum, then its refits with the parameter at each value, while they are likely.
+
+    Beyond a refit that fails, the likelihood is taken to be normal.
+    """
+    position = list(optimum.values).index(name)
+    points = [_Point(optimum.x, np.asarray(optimum.mode.z), 0.0)]
     last = replace(
         optimum,
         values={one: value for one, value in optimum.values.items() if one != name},
-        hessian=optimum.hessian[np.ix_(others, others)],
+        hessian=np.delete(np.delete(optimum.hessian, position, 0), position, 1),
     )
     for value in values:
-        last = reoptimise(replace(problem.holding({name: value}), effects=last.mode.effects), last)
+        if last.status != "failed":
+            held = replace(problem.holding({name: value}), effects=last.mode.effects)
+            last = reoptimise(held, last)
         if last.status == "failed":
+            points.append(_as_if_normal(optimum, position, points[-1], value))
+        else:
+            x, drop = (
+                np.insert(last.x, position, value),
+                optimum.log_likelihood - last.log_likelihood,
+            )
+            points.append(_Point(x, np.asarray(last.mode.z), drop))
+        if points[-1].drop > LARGEST_DROP:
             break
-        found.append(replace(last, values=optimum.values | last.values | {name: value}))
-        if last.log_likelihood < optimum.log_likelihood - LARGEST_DROP:
-            break
-    return found
+    return points
 
 
-def profile(problem: Problem, optimum: Optimum, name: str, names: Sequence[str]) -> Profile | None:
-    """Profile the parameter `name`, and follow the quantities in `names`, which have one value a
-    year. Returns None if the refits fail close to the estimate."""
+def profile(problem: Problem, optimum: Optimum, name: str, names: Sequence[str]) -> Profile:
+    """Profile the parameter `name`, and follow the quantities `names`, each with a value a year."""
     position = list(optimum.values).index(name)
     steps = np.sqrt(optimum.covariance[position, position]) * STEPS
     below, above = (
         _one_side(problem, optimum, name, optimum.values[name] + side * steps) for side in (-1, 1)
     )
-    if min(len(below), len(above)) < 2:
-        return None
-    points = [*below[::-1], optimum, *above]
-    grid = [one.values[name] for one in points]
+    points, centre = [*below[:0:-1], *above], len(below) - 1
+    grid = [one.x[position] for one in points]
     fine = np.linspace(grid[0], grid[-1], 1000)
-    drops = [one.log_likelihood - optimum.log_likelihood for one in points]
-    density = np.exp(PchipInterpolator(grid, drops)(fine))
+    density = np.exp(-PchipInterpolator(grid, [one.drop for one in points])(fine))
     likely = np.interp(SHARES, (density.cumsum() - density / 2) / density.sum(), fine)
 
     def change_in(values: Sequence[np.ndarray]) -> np.ndarray:
-        return PchipInterpolator(grid, np.array(values) - values[len(below)])(likely)
+        return PchipInterpolator(grid, np.array(values) - values[centre])(likely)
 
-    parts = [expand(problem, one.x, np.asarray(one.mode.z)) for one in points]
+    parts = [expand(problem, one.x, one.z) for one in points]
     given = replace(optimum, at_limit=(*optimum.at_limit, name))
-    errors, tiny = derived_estimates(problem, given, parts[len(below)]), 1e-300  # F may be zero
+    errors, tiny = derived_estimates(problem, given, parts[centre]), 1e-300  # F may be zero
     return Profile(
         given=given,
         theta_change=change_in([problem.parameters.theta(one.x) for one in points]),

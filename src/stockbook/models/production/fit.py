@@ -295,13 +295,9 @@ def _with_profile(fit: ProductionFit) -> ProductionFit:
         return fit
     names = [*UNITS, "expected_next_biomass"]
     problem, optimum, name = fit.setup.problem, fit.solution.optimum, str(errors.idxmin())
-    key = problem, optimum.values
-    if (found := cached("profile", key, lambda: profile(problem, optimum, name, names))) is None:
-        warning = _(
-            """The likelihood cannot be followed far from the estimate, so the intervals are only
-            normal ones. The true biomass may well lie above them."""
-        )
-        return fit.with_messages(warnings=[warning])
+    found = cached(
+        "profile", (problem, optimum.values), lambda: profile(problem, optimum, name, names)
+    )
     years, estimates = len(fit.series("biomass")), fit.estimates.copy()
     for end, share, outer in (("lower", 0.025, np.minimum), ("upper", 0.975, np.maximum)):
         multiples = np.concatenate([found.end_of_interval(one, share)[:years] for one in UNITS])
