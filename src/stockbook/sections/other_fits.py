@@ -1,6 +1,7 @@
 """The scenarios of stock.yml, beside the stock's own fit."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from stockbook.report.comparison import (
 from stockbook.report.published import truth
 from stockbook.report.section import Section
 from stockbook.report.words import in_words
+from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, fit_inputs
@@ -99,9 +101,10 @@ def scenarios_range(fit: Fit) -> str:
         or (stock.forecast and stock.forecast.has_fit_error)
     ):
         return ""
-    fits = map(fit_inputs, read_scenarios(fit.once(stocks_own).inputs).values())
-    if not (found := [abc.value for one in fits if (abc := one.assessments()[0].abc)]):
-        return ""
+    found = []
+    with suppress(InputError):  # a notebook's changes may be what makes it fit at all
+        fits = map(fit_inputs, read_scenarios(fit.once(stocks_own).inputs).values())
+        found = [abc.value for one in fits if (abc := one.assessments()[0].abc)]
     lowest, highest = (stock.catch.amount(end([stock.abc.value, *found])) for end in (min, max))
     if lowest == highest:
         return ""

@@ -185,7 +185,7 @@ class Fit(Generic[ItsAssumptions]):
         return replace(self, messages=[*self.messages, *more])
 
     def failing_if_unbounded(self, cause: str) -> Self:
-        """Return the fit as failed, if there is a `cause` why the data do not bound its size.
+        """Return the fit as failed and with no estimates, if a `cause` leaves its size unbounded.
 
         A year that was closed all the same keeps its numbers, and warns.
         """
@@ -194,7 +194,9 @@ class Fit(Generic[ItsAssumptions]):
         if self.inputs.is_as_closed:
             warning = _("This year could not be closed today, since {cause}.", cause=cause)
             return self.with_messages(warnings=[warning])
-        return replace(self, status="failed", reason=cause)
+        numbers = self.estimates.columns.difference(["quantity", "group", "year", "unit"])
+        blank = self.estimates.assign(**dict.fromkeys(numbers, np.nan))
+        return replace(self, status="failed", reason=cause, estimates=blank)
 
     @property
     def was_fitted(self) -> bool:

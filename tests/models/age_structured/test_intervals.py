@@ -100,7 +100,7 @@ def test_a_vpa_that_runs_away_fails_with_a_remedy_that_works(cli, tmp_path):
     stock = stockbook.load(FAULTS / "vpa-runaway")
     fit = stock.fit()
     assert fit.status == "failed" and "power: false" in fit.reason
-    assert not fit.assessment().size and not fit.assessment().abc
+    assert np.isnan(fit.last("ssb")) and not fit.assessment().size and not fit.assessment().abc
     assert cli("advise", stock.path, "--out", tmp_path).code == 3
     plain = stock.fit(
         indices={"recruits": {"tracks": "number", "ages": [0, 0]}, "eggs": {"tracks": "ssb"}}
