@@ -118,3 +118,15 @@ def test_the_mackerel_fails_with_a_power_for_each_index(tmp_path):
     assert plain.series("ssb")["estimate"][2022] == pytest.approx(348_633, rel=1e-4)
     powers = {name: one | {"power": True} for name, one in indices.items()}
     assert "do not bound" in stock.fit(**keys, indices=powers).reason
+
+
+@pytest.mark.slow
+def test_sam_fails_where_fishing_is_too_light_to_show_the_size(tmp_path):
+    stock = exact_stock(tmp_path, level=np.full(20, 0.01), method="sam")
+    rng = np.random.default_rng(1)
+    edit_table(tmp_path, "index", lambda t: t.assign(value=t.value * rng.lognormal(0, 0.3, len(t))))
+    edit_table(
+        tmp_path, "catch", lambda t: t.assign(number=t.number * rng.lognormal(0, 0.2, len(t)))
+    )
+    fit = stock.fit()
+    assert fit.status == "failed" and "do not bound" in fit.reason and not fit.assessment().abc

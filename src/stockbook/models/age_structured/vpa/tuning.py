@@ -242,7 +242,7 @@ class Tuning:
         information = self.about(log_tuned[None], np.arange(1)).curvature[0] / (1 - self.ridge[0])
         if not vpa.by_likelihood:
             squares = self.weights * self.misfit(log_tuned[None])[0] ** 2
-            information /= 2 * max(squares.sum() / self.used.sum(), SMALLEST_SD**2)
+            information /= 2 * max(squares.sum() / self.used.sum(), 1e-30)  # a fit may be exact
         nearby = vpa.final(log_tuned + DIFFERENCE * np.eye(count + 1, count, k=-1))
         at, *beside = np.log(vpa.data.ssb(*nearby)[:, vpa.data.catch_years - 1])
         slope = (np.array(beside) - at) / DIFFERENCE
