@@ -81,16 +81,23 @@ def forecast_of(
     and `more` are further fields of `Forecast`.
     """
     outlook = cast(Outlook, outlooks[uncertainty])
-    runs = {name: one.scenarios(keys.beta) for name, one in outlooks.items() if one}
+    runs = {
+        name: one.scenarios(keys.beta) for name in {uncertainty, "all"} if (one := outlooks[name])
+    }
     scenarios = {
         name: with_fit_error(means, runs.get("all", {}).get(name))
         for name, means in runs[uncertainty].items()
     }
     at_current_f = scenarios["current_f"]
     at_current_f["f_over_fmsy"] = at_current_f["multiplier"].head(ABC_AFTER).map(over_fmsy)
+    advised = "rule" if outlook.points else "current_f"
     return Forecast(
         scenarios=scenarios,
-        by_uncertainty={name: one.get("rule", one["current_f"]) for name, one in runs.items()},
+        by_uncertainty={
+            name: runs[name][advised] if name in runs else one.as_advised(keys.beta)
+            for name, one in outlooks.items()
+            if one
+        },
         uncertainty=uncertainty,
         runs=keys.forecast_runs,
         abc_year=outlook.last_year + ABC_AFTER,

@@ -67,14 +67,19 @@ def only_file(paths: Sequence[Path]) -> Path:
     return paths[0]
 
 
-def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list[Part] | None:
-    """One list in a closed year's record, with each item converted. None if the year is open."""
+def from_record(vintage: Path, read: Callable[[Any], Part]) -> Part | None:
+    """Return what `read` makes of a closed year's record, or None if the year is open."""
     if not (path := vintage / CLOSED).is_file():
         return None
     try:
-        return [convert(item) for item in json.loads(read_text(path))[key]]
-    except (ValueError, KeyError, TypeError) as error:
+        return read(json.loads(read_text(path)))
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise damaged(path, error) from None
+
+
+def read_closed(vintage: Path, key: str, convert: Callable[[Any], Part]) -> list[Part] | None:
+    """One list in a closed year's record, with each item converted. None if the year is open."""
+    return from_record(vintage, lambda record: [convert(item) for item in record[key]])
 
 
 def _closed_without(vintage: Path, name: str) -> bool:

@@ -111,6 +111,8 @@ def take_error_rows(
 
     `wanted` are the names of the indices. Returns those of the series that were taken.
     """
+    if not table.has_errors:
+        return set()
     key, value = table.series_key.name, table.measured[0].name
     by_name: dict[str, dict[tuple[str, str], Record]] = {}
     for one in records:
@@ -118,7 +120,7 @@ def take_error_rows(
         by_name.setdefault(values.label(one.cells.get(key)), {})[when] = one
     names = list(by_name)
     indices = [i for i, name in enumerate(names) if name in wanted]
-    if not (table.has_errors and indices):
+    if not indices:
         return set()
     owners = _owners(names, indices, str(account.path), account)
     for position, (column, owner) in owners.items():

@@ -1,13 +1,11 @@
 """The defaults that a closed year ran with, which it keeps when the package's defaults change."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from stockbook.inputs import Assumptions
-from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import CLOSED, Tables, damaged
+from stockbook.inputs.folder import Tables, from_record
 
 Values = Mapping[str, Any]
 
@@ -35,17 +33,16 @@ def _differences(wanted: Values, recorded: Values, today: Values, written: Value
     return dict(sorted(found.items()))
 
 
-def closed_defaults(vintage: Path, today: Assumptions, tables: Tables) -> Values:
+def closed_defaults(vintage: Path, today: Assumptions, tables: Tables) -> Values | None:
     """Return the assumptions that a closed year recorded, and that its stock.yml no longer gives.
 
-    `today` is that stock.yml with today's defaults. The result is empty for an open year.
+    `today` is that stock.yml with today's defaults. The result is None for an open year.
     """
-    if not (path := vintage / CLOSED).is_file():
-        return {}
-    try:
-        recorded = json.loads(read_text(path))["summary"]["assumptions"]
+
+    def read(record: Values) -> Values:
+        recorded = record["summary"]["assumptions"]
         written = today.model_dump(mode="json", exclude_unset=True)
         wanted = today.as_closed(recorded, tables)
         return _differences(wanted, recorded, today.model_dump(mode="json"), written)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise damaged(path, error) from None
+
+    return from_record(vintage, read)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stockbook.inputs import Folder, InputError, Problems, yaml_file
 from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import CLOSED, YAML_SUFFIXES, up_to
+from stockbook.inputs.folder import YAML_SUFFIXES, up_to
 from stockbook.inputs.settings import Keys, Locate, locate_under, read_yaml, validate
 from stockbook.runtime.sentences import _
 
@@ -80,7 +80,6 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     with problems.gather():
         unused_wordings = check_wording(settings, locate)
     problems.raise_any()
-    is_closed = (stock / str(year) / CLOSED).is_file()
     if kept := closed_defaults(stock / str(year), assumptions, tables):
         keys = merged(assumptions.model_dump(exclude_unset=True), kept)
         assumptions = validate(model.assumptions, keys, locate_assumption)
@@ -99,8 +98,8 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
         places={key: locate_assumption((key,)) for key in settings.assumptions},
         as_read=as_read,
         last_listed=last,
-        closed_defaults=kept,
-        closed_with=(year, assumptions.model_dump()) if is_closed else None,
+        closed_defaults=kept or {},
+        closed_with=None if kept is None else (year, assumptions.model_dump()),
         reading_warnings=[folder.shorten(warning) for warning in warnings],
     ).with_named_equations()
 

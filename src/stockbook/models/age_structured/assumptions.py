@@ -168,6 +168,11 @@ class Assumptions(WeighsIndices, CurveAssumptions):
     """SAM: parameters to hold, by their names in parameters.csv."""
 
     @property
+    def ridge_is_on_change(self) -> bool:
+        """Whether the ridge is on the change in F. A stock's own penalty never is."""
+        return self.ridge_penalty == "f-change" and not self.equations.get("penalty")
+
+    @property
     def estimates_catch_sd(self) -> bool:
         """Whether this is a VPA that finds the error of its catch from its data."""
         return self.method == "vpa" and self.bootstrap == "full" and self.catch_sd is None

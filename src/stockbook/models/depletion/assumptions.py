@@ -83,7 +83,7 @@ class Assumptions(WithEquations):
     @classmethod
     def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
         """A season that was closed before that key existed had days left by every method."""
-        method = recorded["method"] or ("integrated" if "lengths" in tables else "delury")
+        method = cls(method=recorded["method"]).method_for(tables)
         had_days = method in ("delury", "phiri") and recorded["estimator"] == "bayes"
         return {"days_left_by_any_method": had_days} | super().as_closed(recorded, tables)
 

@@ -68,25 +68,15 @@ def _start(
     return slots, np.column_stack([log_b, log_f])
 
 
-def _at_nearest_steps(
-    inputs: Inputs[Assumptions], indices: pd.DataFrame, steps: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return, for each index, how many years on and at which step of that year it is fitted.
-
-    An index late in the year is nearest to the start of the next.
-    """
-    times = np.array([index.time for index in keys_of(inputs, indices.columns)])
-    return np.divmod(np.floor(times * steps + 0.5).astype(int), steps)
-
-
-def _about_the_times(inputs: Inputs[Assumptions], names: pd.Index, steps: int) -> Iterator[str]:
-    for name, keys in zip(names, keys_of(inputs, names), strict=True):
-        if abs((fitted := np.floor(keys.time * steps + 0.5) / steps) - keys.time) > MONTH:
+def _about_the_times(times: pd.Series, at_steps: pd.Series) -> Iterator[str]:
+    """Yield a notice for each index whose time is over a month from that of its nearest step."""
+    for name, time, fitted in zip(times.index, times, at_steps, strict=True):
+        if abs(fitted - time) > MONTH:
             yield _(
                 """The time of {name}, {time}, counts as {fitted}, the nearest step. A larger
                 steps_per_year would come nearer.""",
                 name=quoted(name),
-                time=f"{keys.time:g}",
+                time=f"{time:g}",
                 fitted=f"{fitted:.3g}",
             )
 
@@ -108,7 +98,10 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
     """Raises InputError if the data are too few, or do not suit the assumptions."""
     keys, (catch, indices) = inputs.assumptions, series_of(inputs)
     steps = steps_of(inputs, len(catch))
-    years_on, at_step = _at_nearest_steps(inputs, indices, steps)
+    times = pd.Series([index.time for index in keys_of(inputs, indices.columns)], indices.columns)
+    nearest = (times * steps + 0.5).astype(int)
+    # An index late in the year is nearest to the start of the next.
+    years_on, at_step = np.divmod(nearest.to_numpy(), steps)
     factors, indices = _shifted(sd_factors(inputs, indices), years_on), _shifted(indices, years_on)
     years = np.arange(catch.index[0], max(inputs.year, indices.dropna(how="all").index[-1]) + 1)
     catch, indices = catch.reindex(years), indices.reindex(years)
@@ -154,7 +147,7 @@ def prepare(inputs: Inputs[Assumptions], room: int | None = None) -> Setup:
         series=series,
         quantities={name: Quantity(["total"], unit) for name, unit in UNITS.items()},
         headlines=[Headline(name, "total", label) for name, label in labels.items()],
-        notices=list(_about_the_times(inputs, indices.columns, steps)),
+        notices=list(_about_the_times(times, nearest / steps)),
         profiled=["log_m", "log_k", "log_n", "log_q"],
     )
 

@@ -81,9 +81,7 @@ class VpaRefits:
 
     def _tuned(self, tuning: Tuning, last_f: np.ndarray) -> np.ndarray:
         """Each run's log tuned F. One that finds no solution near last year's searches afresh."""
-        vpa = tuning.vpa
-        start = last_f[:, vpa.tuned] if vpa.rule == "free" else last_f.max(axis=1, keepdims=True)
-        found = tuning.descend(np.log(start.clip(min=0.01)), ROUGH)
+        found = tuning.descend_from_f(last_f, ROUGH)
         if len(flawed := np.flatnonzero(tuning.flaws(found))):
             again = tuning.of_runs(flawed)
             best = again.best()

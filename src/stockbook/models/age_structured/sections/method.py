@@ -35,7 +35,7 @@ def _criterion(fit: VpaFit) -> str:
 
 def _about_the_ridge(fit: VpaFit) -> Iterator[str]:
     keys, ridge = fit.assumptions, f"{fit.solution.ridge:g}"
-    if keys.ridge_penalty == "f-change" and not fit.inputs.equations.get("penalty"):
+    if keys.ridge_is_on_change:
         yield _(
             """A ridge of λ = {ridge} holds each age's last F near its mean of the {count} years
             before.""",

@@ -71,18 +71,17 @@ def _drawn_catches(
     return catch, taken
 
 
-def _without_ridge(vpa: Vpa, best: Cohorts) -> Tuning:
+def _without_ridge(vpa: Vpa, ridge: float, best: Cohorts) -> Tuning:
     """Return the tuning in which the indices alone set how hard the last year was fished.
 
     They seldom tell each age's F as well. So where a ridge or stock.yml did that, the selectivity
     is kept as near to that of the terminal years as it has stayed from year to year in the past.
     """
-    if vpa.rule == "selectivity":
-        return Tuning.of(vpa, 0.0)
     tuning, years = Tuning.of(vpa, 0.0), vpa.recursion.terminal_years
-    residuals = tuning.regression(log_abundance(vpa, best)).residuals[0]
+    if vpa.rule == "selectivity" or (vpa.rule == "free" and not ridge):
+        return tuning
     # The loss is in units of twice the indices' variance, unless it is a likelihood.
-    variance = (tuning.weights * residuals**2).sum() / tuning.used.sum()
+    variance = tuning.pooled_variance(tuning.regression(log_abundance(vpa, best)).residuals)
     sd = max(estimate_catch_sd(vpa, best), LEAST_CHANGE) * np.sqrt(1 + 1 / years)
     penalty = SelectivityPenalty(years, (0.5 if vpa.by_likelihood else variance) / sd**2)
     return Tuning.of(replace(vpa, rule="free", penalty=penalty), 0.5)
@@ -122,21 +121,14 @@ def of_residuals(tuning: Tuning, log_tuned: np.ndarray, runs: int, seed: int) ->
     return _tuned_again(tuning, log_tuned, logs, tuning.vpa.recursion.catch)
 
 
-def full(vpa: Vpa, best: Cohorts, is_free: bool, catch_sd: float, runs: int, seed: int) -> Runs:
-    """Draw the catches and the indices anew, and tune without any ridge.
-
-    `is_free` says that the indices alone gave each age's F in the estimate, `best`.
-    """
-    rng, tuning = np.random.default_rng(seed), Tuning.of(vpa, 0.0)
-    if not is_free:
-        tuning = _without_ridge(vpa, best)
-    ours, last_f = tuning.vpa, best.f[:, vpa.data.catch_years - 1]
-    start = last_f[:, ours.tuned] if ours.rule == "free" else last_f.max(axis=1, keepdims=True)
-    [centre] = tuning.descend(np.log(start.clip(min=0.01)))
+def full(vpa: Vpa, ridge: float, best: Cohorts, catch_sd: float, runs: int, seed: int) -> Runs:
+    """Draw the catches and the indices anew, and tune without the `ridge` that gave `best`."""
+    rng, tuning = np.random.default_rng(seed), _without_ridge(vpa, ridge, best)
+    [centre] = tuning.descend_from_f(best.f[:, vpa.data.catch_years - 1])
     fitted, residuals, spare = _residuals(tuning, centre)
     sd = _drawn_sd(np.sqrt((residuals**2).sum(axis=0) / tuning.used.sum(axis=0)), spare, runs, rng)
     logs = fitted + rng.normal(0, sd / np.where(tuning.used, tuning.precision, 1))
     # Neighbouring jumps in F share errors, so each counts for 4/9 of an independent value.
     jumps = max((vpa.data.catch_years - 2) * (len(vpa.data.ages) - 2), 20)
     catch, taken = _drawn_catches(vpa, best, _drawn_sd(catch_sd, jumps * 4 / 9, runs, rng), rng)
-    return _tuned_again(replace(tuning, vpa=ours.with_catch(taken)), centre, logs, catch)
+    return _tuned_again(replace(tuning, vpa=tuning.vpa.with_catch(taken)), centre, logs, catch)

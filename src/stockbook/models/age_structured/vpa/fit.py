@@ -77,11 +77,8 @@ def _with_bootstrap(inputs: Inputs[Assumptions], vpa: Vpa, solution: Solution) -
     if solution.flaw or not can_be_tuned or count < FEWEST_RUNS:
         return solution
     if keys.bootstrap == "full":
-        best, is_free = (
-            vpa.final(solution.log_tuned[None]),
-            vpa.rule == "free" and not solution.ridge,
-        )
-        runs = bootstrap.full(vpa, best, is_free, _catch_sd(keys, vpa, best), count, seed)
+        best = vpa.final(solution.log_tuned[None])
+        runs = bootstrap.full(vpa, solution.ridge, best, _catch_sd(keys, vpa, best), count, seed)
     else:
         tuning = Tuning.of(vpa, solution.ridge)
         runs = bootstrap.of_residuals(tuning, solution.log_tuned, count, seed)

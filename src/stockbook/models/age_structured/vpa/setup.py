@@ -36,7 +36,7 @@ class Penalty:
     def of(cls, inputs: Inputs[Assumptions], data: AgeData, rule: str) -> "Penalty":
         """Raises InputError if `ridge_weights` does not suit the ages or the rule."""
         keys, own = inputs.assumptions, inputs.equations.only("penalty")
-        on_change = keys.ridge_penalty == "f-change" and not keys.equations.get("penalty")
+        on_change = keys.ridge_is_on_change
         by_age, weights = on_change or rule == "free", np.ones(len(data.ages))
         if keys.ridge_weights is not None:
             names = age_names(data.ages[:-1])

@@ -132,6 +132,10 @@ class Tuning:
         count = (self.weights * self.used.sum(axis=0)) @ self._same_sd
         return np.sqrt(squares / count).clip(min=SMALLEST_SD)
 
+    def pooled_variance(self, residuals: np.ndarray) -> float:
+        """Return the weighted mean square of one run's residuals, over all of the series."""
+        return float((self.weights * residuals**2).sum() / self.used.sum())
+
     def objective(self, residuals: np.ndarray, roots: np.ndarray) -> np.ndarray:
         """By run, from its `misfit`. It is infinite where the rule has no solution."""
         terms = (residuals**2).sum(axis=1)
@@ -188,6 +192,12 @@ class Tuning:
         ]
         return np.concatenate(found)
 
+    def descend_from_f(self, last_f: np.ndarray, tolerance: float = PRECISE) -> np.ndarray:
+        """Return each run's minimum nearest to a last year's F, which is runs by ages."""
+        vpa = self.vpa
+        start = last_f[:, vpa.tuned] if vpa.rule == "free" else last_f.max(axis=1, keepdims=True)
+        return self.descend(np.log(start.clip(min=0.01)), tolerance)
+
     def _for_each_run(self, values: np.ndarray, count: int) -> np.ndarray:
         """Trials by runs by tuned values: each trial has one of these F throughout."""
         return np.log(values)[:, None, None] + np.zeros((self.runs, count))
@@ -241,8 +251,8 @@ class Tuning:
         vpa, count = self.vpa, len(log_tuned)
         information = self.about(log_tuned[None], np.arange(1)).curvature[0] / (1 - self.ridge[0])
         if not vpa.by_likelihood:
-            squares = self.weights * self.misfit(log_tuned[None])[0] ** 2
-            information /= 2 * max(squares.sum() / self.used.sum(), 1e-30)  # a fit may be exact
+            variance = self.pooled_variance(self.misfit(log_tuned[None])[0])
+            information /= 2 * max(variance, 1e-30)  # a fit may be exact
         nearby = vpa.final(log_tuned + DIFFERENCE * np.eye(count + 1, count, k=-1))
         at, *beside = np.log(vpa.data.ssb(*nearby)[:, vpa.data.catch_years - 1])
         slope = (np.array(beside) - at) / DIFFERENCE
