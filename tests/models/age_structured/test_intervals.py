@@ -53,6 +53,8 @@ def test_a_ridge_that_sets_the_size_is_the_main_doubt_and_leaves_the_interval(ex
     assert ours["upper"] == ours["estimate"] > theirs["upper"]
     assert ours["lower"] == pytest.approx(theirs["lower"], rel=0.05)
     assert ridged.warnings[0].startswith("The ridge, and not the data, sets") and not free.warnings
+    # Runs that keep the ridge cannot say what the stock would be without it.
+    assert not example.fit(terminal_f="free", ridge=0.98, bootstrap="residuals").warnings
 
 
 def test_an_accepted_vpa_gets_its_interval_from_its_indices(example):

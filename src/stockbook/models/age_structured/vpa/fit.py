@@ -184,26 +184,32 @@ def _why_unbounded(tuning: Tuning, solution: Solution) -> str:
     return _("{cause}. Add an index, or try terminal_f: mean, or method: sam", cause=cause)
 
 
-def _bootstrap_cautions(vpa: Vpa, solution: Solution, best: Cohorts) -> Iterator[str]:
-    if (runs := solution.runs) is None:
-        return
+def _against_the_indices(vpa: Vpa, solution: Solution, best: Cohorts) -> str:
+    """Return a warning if a ridge or a rule puts the last SSB where a `full` bootstrap does not."""
+    if (runs := solution.runs) is None or (vpa.is_tuned and not solution.ridge):
+        return ""
     last = vpa.data.catch_years - 1
     ssb, drawn = vpa.data.ssb(*best)[0, last], vpa.data.ssb(*runs.cohorts)[:, last]
     low, middle, high = np.quantile(drawn, [0.1, 0.5, 0.9])
-    if (solution.ridge or not vpa.is_tuned) and not low <= ssb <= high:
-        blanks = {"year": vpa.data.years[last], "ratio": number(middle / ssb, 2)}
-        if solution.ridge:
-            yield _(
-                """The ridge, and not the data, sets the stock's size. Without it, the SSB of {year}
-                is about {ratio} times as large.""",
-                **blanks,
-            )
-        else:
-            yield _(
-                """The indices do not bear out the last year's F. Tuned to them, the SSB of {year}
-                is about {ratio} times as large.""",
-                **blanks,
-            )
+    if low <= ssb <= high:
+        return ""
+    blanks = {"year": vpa.data.years[last], "ratio": number(middle / ssb, 2)}
+    if solution.ridge:
+        return _(
+            """The ridge, and not the data, sets the stock's size. Without it, the SSB of {year} is
+            about {ratio} times as large.""",
+            **blanks,
+        )
+    return _(
+        """The indices do not bear out the last year's F. Tuned to them, the SSB of {year} is about
+        {ratio} times as large.""",
+        **blanks,
+    )
+
+
+def _bootstrap_cautions(solution: Solution) -> Iterator[str]:
+    if (runs := solution.runs) is None:
+        return
     f = np.exp(runs.log_tuned)
     astray = ((f < 1e-3 * np.median(f, axis=0)) | (f > 0.99 * HIGHEST_F)).any(axis=1)
     if astray.mean() > (1 - LEVEL) / 2:
@@ -236,6 +242,9 @@ class VpaFit(SeriesFit[Assumptions]):
         sd = tuning.sd(regression.residuals)[0]
         status, reason = _verdict(vpa, solution, sd)
         estimates = _estimates(inputs.assumptions, vpa, best, solution.runs)
+        warnings = [*vpa.warnings]
+        if inputs.assumptions.bootstrap == "full":  # the other's runs still have the ridge
+            warnings.append(_against_the_indices(vpa, solution, best))
         fit = cls(
             inputs=inputs,
             status=status,
@@ -255,9 +264,7 @@ class VpaFit(SeriesFit[Assumptions]):
             vpa=vpa,
             solution=solution,
             regression=regression,
-        ).with_messages(
-            notices=vpa.notices, warnings=[*vpa.warnings, *_bootstrap_cautions(vpa, solution, best)]
-        )
+        ).with_messages(notices=vpa.notices, warnings=[*warnings, *_bootstrap_cautions(solution)])
         return fit.failing_if_unbounded(_why_unbounded(tuning, solution))
 
     @cached_property
