@@ -16,7 +16,7 @@ sphinx:
     copyright: ""
     html_show_copyright: false
     html_copy_source: false
-    html_context: { default_mode: light }
+    html_context: { default_mode: auto }
     html_theme_options:
       use_download_button: false
       use_fullscreen_button: false

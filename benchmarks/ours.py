@@ -92,10 +92,10 @@ def sand_lance() -> Result:
 
 def advice() -> Result:
     from stockbook.models.jasam.advice import adviser_of
-    from stockbook.models.jasam.sections.future import msy_table
+    from stockbook.models.jasam.results import msy_by_period
 
     fit = load("snow-crab").fit(2020)
-    seconds, table = timed(lambda: msy_table(fit))
+    seconds, table = timed(lambda: msy_by_period(fit))
     forecast = timed(fit.once(adviser_of).from_estimates.at_current_f)[0]
     return {"msy": seconds, "forecast": forecast, "found": int(table.frame["MSY (t)"].count())}
 

@@ -340,6 +340,8 @@ class Bench:
                 shutil.rmtree(stock)
         yield build("seven reports, empty caches")
         yield build("nothing changed")
+        (book / "book/templates").mkdir(exist_ok=True)
+        shutil.copy(self.tree / "book/templates/jasam.py", book / "book/templates")
         with (book / "book/templates/jasam.py").open("a") as template:
             template.write("\n# %% [markdown]\n# One more sentence.\n")
         yield build("a template's Markdown edited")

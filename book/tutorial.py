@@ -1,89 +1,93 @@
 # %% [markdown]
 # # Tutorial: change the report
 #
-# This page changes an assumption, a table, a figure and an equation of the snow crab assessment,
-# and then keeps them. Its code runs when the book is built. [The reference](../api.md) has every
-# name that it uses.
+# Each report is a notebook. This page changes an assumption, a figure, a sentence and an equation
+# of the snow crab's, and then keeps them. [The reference](../api.md) has every name that it uses.
 #
-# ## An assumption
+# ## Open it
 #
-# Would the result change if the survey were less precise than we assume? Open the stock and fit it.
-# Any key under `assumptions` in its stock.yml can be changed by name.
-
-# %%
-import stockbook
-
-crab = stockbook.load("snow-crab")
-base = crab.fit()
-wider = crab.fit(cv_multiplier=1.5)
-wider.status
-
-# %% [markdown]
-# Check the status first: `converged`, `boundary` or `failed`. The estimates are a pandas table.
-
-# %%
-wider.series("biomass").tail(3).round(1)
-
-# %% [markdown]
-# `compare` sets fits side by side. The first is the base.
-
-# %%
-table, figure = stockbook.compare({"Base": base, "Wider CVs": wider})
-table
-
-# %%
-figure
-
-# %% [markdown]
-# ## In the whole report
+# In the book's folder, run `stockbook open snow-crab`. JupyterLab starts on a working copy, and
+# nothing that you do there changes the book.
 #
-# 1. In the book's folder, run `stockbook open snow-crab`. JupyterLab starts on a copy of
-#    the report.
-# 2. The first cell lists every assumption. Change `"cv_multiplier": 1.0` to `1.5`.
-# 3. Choose **Run**, then **Run All Cells**.
+# The first cell lists every assumption. The rest is the report. Above each result is a grey line:
+# click it to see the code that made that result. Press Shift+Enter to run one cell again.
 #
-# Everything is worked out again, and the report begins with your result beside the stock's own.
-# Nothing in the book changes. That notebook already has a `report` and its `fit`. Here we make
-# them:
-
-# %%
-report = stockbook.open_report("snow-crab")
-fit = report.fit
-
-# %% [markdown]
-# ## A table
-#
-# `report.add` takes any DataFrame, and numbers it. `fit.table` gives one estimate by year and
-# group.
-
-# %%
-report.add(fit.table("biomass").tail(3), caption="Fishable biomass (t) by sex.")
-
-# %% [markdown]
-# ## A figure
-#
-# It takes any Altair chart too, and draws it without the internet. So it does a plot from pandas'
-# `.plot()`, Markdown, and `Path("map.png")` for a picture in the stock's folder. Whatever else a
-# cell prints or displays also reaches the site, the PDF and the Word file, without a number.
+# The second cell makes a `report` and its `fit`, which all the others use. Here we make them too:
 
 # %%
 import altair as alt
 
-rows = fit.series("ssb").reset_index()
-bars = alt.Chart(rows).mark_bar().encode(x="year:O", y=alt.Y("estimate", title="SSB (t)"))
-report.add(bars, caption="SSB by year.")
+import stockbook
+from stockbook import Figure, Section, Variable, charts, sections
+from stockbook.words import _, amount
+
+report = stockbook.open_report("snow-crab")
+fit = report.fit
+fit.status
 
 # %% [markdown]
-# The report's own sections are values. Change one before you add it:
+# ## An assumption
+#
+# Would the result change if the survey were less precise than we assume? In the first cell, change
+# `"cv_multiplier": 1.0` to `1.5`. Then choose **Run**, and **Run All Cells**. The report now begins
+# with your result beside the stock's own. If a cell fails, the last cell shows the error.
+#
+# To try one more change without running everything, use `refit`. It keeps the notebook's other
+# changes. `compare` sets fits side by side.
 
 # %%
-from stockbook import sections
+wider = fit.refit(cv_multiplier=1.5)
+table, figure = stockbook.compare({"Base": fit, "Wider CVs": wider})
+table
 
-section = sections.series(fit, "ssb")
-figure = section.exhibits[0]
-figure.chart = figure.chart.properties(height=120)
-figure.caption = "SSB, drawn lower."
-report.add(section)
+# %% [markdown]
+# ## A figure
+#
+# Every chart is an [Altair](https://altair-viz.github.io/) chart. In the cell of the SSB, put any
+# of these lines before `report.add`. They set the colour, the range, and a line at the mean.
+
+# %%
+ssb = sections.own(fit, "ssb")  # the standard cell, unchanged
+figure = ssb.exhibits[0]
+
+figure.chart = figure.chart.encode(color=alt.value("red"))
+figure.chart = figure.chart.encode(y=alt.Y(scale=alt.Scale(domain=[0, 800])))
+figure.chart += charts.level(figure.chart.data["estimate"].mean(), "Mean")
+
+report.add(figure)
+
+# %% [markdown]
+# The crab's cell calls its figure `figure`. Where a cell has only a shared section, such as
+# `ssb = sections.series(fit, "ssb")`, first write `figure = ssb.exhibits[0]`.
+#
+# A report may show another unit than the fit's, such as thousand t for t. `figure.chart.data` and
+# `report.series("ssb")` are in the unit of the chart. `fit.series("ssb")` is in that of the fit.
+#
+# ## A sentence, and a cell of your own
+#
+# To reword a sentence, edit it in its cell. Keep each number as a `{blank}`, so that it is right
+# next year too. In a Japanese report the cell has the English sentence: write yours in Japanese.
+#
+# A cell of your own has the same form as the others. A `Variable` puts the numbers and their
+# heading in the report's unit together.
+
+# %%
+females = Variable("Females (t)", fit.series("biomass", "female"))
+text = _(
+    "Females were {tonnes} of the fishable biomass in {year}.",
+    tonnes=amount(fit.last("biomass", "female"), "t"),
+    year=fit.year,
+)
+bars = alt.Chart(females.values.reset_index()).mark_bar().encode(x="year:Q", y="estimate:Q")
+chart = charts.plot(bars, y=females.heading)
+report.add(Section(text, Figure("The biomass of females.", chart)), chapter="4")
+
+# %% [markdown]
+# `report.add` also takes a DataFrame, any Altair chart, a plot from pandas' `.plot()`, Markdown,
+# and `Path("map.png")` for a picture in the stock's folder.
+
+# %%
+report.add(fit.table("biomass").tail(3), caption="Fishable biomass (t) by sex.")
 
 # %% [markdown]
 # ## An equation
@@ -101,36 +105,39 @@ def my_rule(spawners, points, beta):
     return beta * np.interp(spawners, [points.ban, points.target], [0, 1])
 
 
-early = {"future_m_years": [1997, 1999]}
-usual, mine = crab.fit(**early), crab.fit(**early, equations={"harvest_rule": my_rule})
+usual = fit.refit(future_m_years=[1997, 1999])
+mine = usual.refit(equations={"harvest_rule": my_rule})
 stockbook.compare({"Usual rule": usual, "My rule": mine})[0]
 
 # %% [markdown]
-# In the report's notebook, put that `import` and `def` at the top of the first cell, and at the end
-# of that cell write `"equations": {"harvest_rule": my_rule},`.
+# For the whole report, put that `import` and `def` at the top of the first cell, and at the end of
+# that cell write `"equations": {"harvest_rule": my_rule},`.
+#
+# ## Send a result to a colleague
+#
+# | For | Write |
+# |---|---|
+# | A picture | `figure.save("ssb.png")`, or `.svg` or `.pdf` |
+# | A table for Excel | `table.to_csv("scenarios.csv")` |
+# | The whole working copy | Save it, and run `stockbook pdf snow-crab` |
 #
 # ## Keep them
 #
-# The notebook's last cell prints the lines of stock.yml that keep your assumptions.
+# **Your cells.** Save the notebook, and run `stockbook keep snow-crab`. The cells that you changed,
+# added or deleted go into `data/snow-crab/template.py`. All the others stay the standard ones, so
+# later corrections still reach your report. Then run `stockbook build`.
 #
-# 1. Save the `import` and the `def` as `data/snow-crab/rules.py`.
-# 2. Name the change as a scenario in `data/snow-crab/stock.yml`, beside any that it has. Every
-#    report then compares it with the base, and prints the rule. Under `assumptions`, it would be
-#    the base.
+# **Your assumptions.** These change the advice, so they belong in stock.yml. The notebook's last
+# cell prints the lines to put there. As a scenario, every report compares them with the base:
 #
-#    ```yaml
-#    scenarios:
-#      My rule:
-#        future_m_years: [1997, 1999]
-#        equations: {harvest_rule: "rules.py:my_rule"}
-#    ```
+# ```yaml
+# scenarios:
+#   My rule:
+#     future_m_years: [1997, 1999]
+#     equations: {harvest_rule: "rules.py:my_rule"}
+# ```
 #
-# 3. For your tables and figures, copy the model's template from `book/templates/` (the crab's is
-#    `jasam.py`) to `data/snow-crab/template.py`, and paste their cells into the copy. A line `# %%`
-#    starts a cell. Or save the notebook itself as `data/snow-crab/template.ipynb`, after setting
-#    `assumptions = {}` in its first cell and deleting its last.
-# 4. Run `stockbook build`.
+# Save the `import` and the `def` as `data/snow-crab/rules.py`.
 #
-# Prose in `data/snow-crab/text/`, such as `summary.md`, also goes into that stock's reports. In its
-# stock.yml, `wording` replaces any sentence, and `language: ja` gives the report in Japanese.
-# Builds and upgrades never write to any of these files.
+# **Your own paragraphs** need no notebook. Write them in `data/snow-crab/text/`, in a file such as
+# `status.md`, and cite a result by its name: `The SSB fell to {{ssb}} from {{ssb 2007}}.`

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import stockbook
 from stockbook import sections
+from stockbook.runtime.templates import code_cells, templates_of
 from stockbook.stocks.model import model_named, model_names, package_of
 
 PAGE = Path(__file__).parents[1] / "book/api.md"
@@ -19,14 +20,19 @@ stock = stockbook.load("age-structured-simulated")
 report = stockbook.open_report("age-structured-simulated", 2024)
 fit = report.fit
 assessment = fit.assessment()"""
+CHARTS = ["plot", "lines", "dashes", "points", "bars", "level", "labels"]
 GROUPS = {
     "Stocks and fits": """load Stock Stock.fit Stock.check Fit Fit.series Fit.last Fit.table
-        Fit.require Fit.save compare lines_to_keep InputError FitError""",
+        Fit.observations Fit.refit Fit.has Fit.heading Fit.unit_of Fit.once Fit.require Fit.save
+        compare
+        lines_to_keep InputError FitError""",
     "The result": "Fit.assessment Fit.assessments Assessment Absent Fit.advice harvest_rule",
-    "Reports": "open_report Report Report.add Report.prose Section Table Figure",
+    "Reports": """open_report Report Report.add Report.prose Report.series Report.show_errors
+        Section Table Table.to_csv Figure Figure.save Variable""",
+    "Charts": " ".join(f"charts.{name}" for name in CHARTS),
     "Shared sections": " ".join(f"sections.{name}" for name in sections.__all__),
-    "The commands, as functions": """build init fetch Stock.close Stock.select Stock.evaluate
-        Stock.simulate""",
+    "The commands, as functions": """build init fetch keep pdf Stock.close Stock.select
+        Stock.evaluate Stock.simulate""",
 }
 INTRODUCTION = f"""# Python reference
 
@@ -48,6 +54,11 @@ An equation takes arrays, and returns an array of the usual shape, or one number
 value may be negative or NaN. In any model but a VPA and the index rule, JAX runs those of the fit:
 use `jax.numpy`, and `jnp.where` in place of `if`. The fit and the forecast use the same equation.
 """
+MODELS = """## Each model's cells and results
+
+`report.add(sections.own(fit, NAME))` takes a standard cell unchanged. The cells get the numbers
+that only their model has from its `results`, as in `from stockbook.models.jasam import results`.
+"""
 
 
 def named(name: str) -> object:
@@ -57,23 +68,34 @@ def named(name: str) -> object:
     return found
 
 
+def _arguments(function: object) -> str:
+    given = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
+    return str(inspect.Signature([one.replace(annotation=one.empty) for one in given]))
+
+
+def _with_examples(found: object) -> str:
+    return re.sub(r"(?ms)^>>> .*?(?=\n\n|\Z)", r"```pycon\n\g<0>\n```", inspect.getdoc(found))
+
+
 def _entry(name: str) -> str:
     found, call = named(name), ""
-    if inspect.isfunction(found) or name in ("Section", "Table", "Figure"):
-        given = [one for one in inspect.signature(found).parameters.values() if one.name != "self"]
-        call = str(inspect.Signature([one.replace(annotation=one.empty) for one in given]))
-    text = re.sub(r"(?ms)^>>> .*?(?=\n\n|\Z)", r"```pycon\n\g<0>\n```", inspect.getdoc(found))
-    return f"### {name}\n\n" + (f"`{name}{call}`\n\n" if call else "") + f"{text}\n"
+    if inspect.isfunction(found) or name in ("Section", "Table", "Figure", "Variable"):
+        call = f"`{name}{_arguments(found)}`\n\n"
+    return f"### {name}\n\n{call}{_with_examples(found)}\n"
 
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _shown_by(parts: list) -> str:
-    """The first sentence on each of a section's tables and figures, or else on its finding."""
-    docstrings = [_one_line(inspect.getdoc(part)) for part in parts[len(parts) > 1 :]]
-    return " ".join(re.split(r"(?<=\.) ", text)[0] for text in docstrings)
+def _listed(prefix: str, module: object, names: list[str]) -> str:
+    """Return a line for each function or class, with its docstring."""
+    lines = []
+    for name in sorted(names):
+        if callable(found := getattr(module, name)):
+            call = _arguments(found) if inspect.isfunction(found) else ""
+            lines.append(f"- `{prefix}.{name}{call}`: {_one_line(inspect.getdoc(found))}\n")
+    return "".join(lines)
 
 
 def _by_model() -> Iterator[str]:
@@ -86,12 +108,19 @@ def _by_model() -> Iterator[str]:
         f"| `{name}({arguments})` | {_one_line(gives)} | {', '.join(models)} |\n"
         for (name, arguments, gives), models in sharing.items()
     )
-    yield "## Each model's own sections\n\nAdd one with `report.add(sections.own(fit, NAME))`.\n"
+    yield MODELS
     for model in model_names():
-        own = import_module(f"stockbook.models.{package_of(model)}.sections").SECTIONS
-        yield f"### {model}\n\n| Name | It shows |\n|---|---|\n" + "".join(
-            f"| `{name}` | {_shown_by(parts)} |\n" for name, parts in own.items()
-        )
+        texts = [path.read_text("utf-8") for path in templates_of(model)]
+        cells = [name.partition(".")[0] for text in texts for name in code_cells(text)]
+        names = [
+            f"`{one}`"
+            for one in dict.fromkeys(cells)
+            if one not in ("assumptions", "opening", "sheet")
+        ]
+        used = set(re.findall(r"\bresults\.(\w+)", "".join(texts)))
+        results = import_module(f"stockbook.models.{package_of(model)}.results")
+        listed = _listed("results", results, list(used))
+        yield f"### {model}\n\nCells: {', '.join(names)}.\n\n{listed}"
 
 
 def page() -> str:
@@ -100,7 +129,12 @@ def page() -> str:
         parts.append(f"## {title}\n")
         if title == "Shared sections":
             parts.append(re.sub(r"(?m)^>>> (.*)", r"```python\n\1\n```", sections.__doc__))
+        if title == "Charts":
+            parts.append(_with_examples(stockbook.charts) + "\n")
         parts += map(_entry, names.split())
+    for title, module in {"Words": stockbook.words, "Parts of cells": stockbook.parts}.items():
+        listed = _listed(module.__name__.removeprefix("stockbook."), module, module.__all__)
+        parts.append(f"## {title}\n\n{_with_examples(module)}\n\n{listed}")
     return "\n".join([*parts, *_by_model()])
 
 

@@ -49,3 +49,24 @@ def replace_in(path, old, new):
     text = path.read_text("utf-8")
     assert old in text
     path.write_text(text.replace(old, new, 1), "utf-8")
+
+
+def cell(fit, name):
+    """What a cell of the standard template adds, as one section: all its words and exhibits."""
+    from stockbook import Section, sections
+
+    def flat(section):
+        yield section
+        for part in section.parts:
+            yield from flat(part) if isinstance(part, Section) else [Section(part.text)]
+
+    found = list(flat(sections.own(fit, name)))
+    text = " ".join(one.text for one in found if one.text).replace("\\", "")
+    return Section(text, *(exhibit for one in found for exhibit in one.exhibits))
+
+
+def drawn_rows(figure):
+    """The rows that a figure's layers draw, in one table."""
+    import pandas as pd
+
+    return pd.concat(map(pd.DataFrame, figure.spec["datasets"].values()), ignore_index=True)

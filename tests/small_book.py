@@ -14,6 +14,7 @@ MANUAL = "  - caption: Using the book"
 def small_book(folder):
     stockbook.init(folder)
     shutil.rmtree(folder / "data")
+    (folder / "book/templates").mkdir()
     (folder / "book/templates/stage-matrix.py").write_text(TEMPLATE)
     # Without the pages that no small stock needs, since Sphinx would read them at every build.
     contents = (folder / "_toc.yml").read_text("utf-8")

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import re
 import runpy
 
 import pytest
@@ -29,11 +30,16 @@ def test_the_page_is_what_the_docstrings_say():
 
 
 def test_it_has_every_public_name():
-    assert set(stockbook.__all__) - {"sections"} <= set(NAMES)
+    assert set(stockbook.__all__) - {"sections", "charts", "parts", "words"} <= set(NAMES)
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in ["sections", *NAMES] if ">>>" in REFERENCE["named"](name).__doc__]
+    "name",
+    [
+        name
+        for name in ["sections", "charts", "words", *NAMES]
+        if ">>>" in REFERENCE["named"](name).__doc__
+    ],
 )
 def test_each_example_gives_what_it_shows(names, name):
     docstring = REFERENCE["named"](name).__doc__.replace(
@@ -44,17 +50,18 @@ def test_each_example_gives_what_it_shows(names, name):
 
 
 @pytest.mark.parametrize("template", TEMPLATES, ids=lambda path: path.stem)
-def test_a_template_uses_only_those_names(template):
-    code = ast.parse(template.read_text("utf-8"))
-    imports = {
-        ast.unparse(node)
-        for node in ast.walk(code)
-        if isinstance(node, ast.Import | ast.ImportFrom)
-    }
-    assert imports == {"import stockbook", "from stockbook import sections"}
-    owners = {"stockbook": "", "sections": "sections.", "report": "Report.", "fit": "Fit."}
-    calls = [node.func for node in ast.walk(code) if isinstance(node, ast.Call)]
-    assert {owners[call.value.id] + call.attr for call in calls} <= set(NAMES)
+def test_a_template_calls_only_what_the_page_has(template):
+    code, page = ast.parse(template.read_text("utf-8")), REFERENCE["page"]()
+    model = template.stem.removesuffix("-history").replace("-", "_")
+    modules = {node.module for node in ast.walk(code) if isinstance(node, ast.ImportFrom)}
+    assert modules == {"stockbook", "stockbook.words", f"stockbook.models.{model}"}
+    owners = {"stockbook": "", "report": "Report.", "fit": "Fit."}
+    owners |= {name: f"{name}." for name in ("sections", "charts", "parts", "words", "results")}
+    own = page.partition(f"### {model.replace('_', '-')}\n")[2].partition("\n### ")[0]
+    for call in (node.func for node in ast.walk(code) if isinstance(node, ast.Call)):
+        if (owner := getattr(getattr(call, "value", None), "id", "")) in owners:
+            name = owners[owner] + call.attr
+            assert re.search(rf"(### |`){name}\b", own if owner == "results" else page), name
 
 
 def test_an_unknown_section_is_an_error_that_gives_the_nearest(names):

@@ -78,6 +78,29 @@ def lines_to_keep(stock: str | Path, year: int | None, assumptions: Mapping[str,
         return lines_to_keep(inputs, assumptions)
 
 
+def keep(target: str) -> Path | None:
+    """Keep the cells that you changed in the working copy of `STOCK` or `STOCK:YEAR`, as last
+    saved.
+
+    They go in the stock's template.py, whose path is returned; or None if no cell differs. The
+    other cells still follow the standard template. Assumptions are not kept: `lines_to_keep` gives
+    those.
+    """
+    from stockbook.publish.working_copy import keep
+
+    with speaking(ENGLISH):
+        return keep(target)
+
+
+def pdf(target: str) -> Path:
+    """Run the working copy of `STOCK` or `STOCK:YEAR`, as last saved, and write its PDF beside
+    it."""
+    from stockbook.publish.build import working_copy_pdf
+
+    with speaking(ENGLISH):
+        return working_copy_pdf(target)
+
+
 def compare(fits: Mapping[str, "Fit"]) -> tuple["Table", "Figure | None"]:
     """A table of headline numbers and a chart of the series, for fits by name. The first is the
     base. There is no chart if every fit failed.
@@ -101,7 +124,7 @@ def fetch(stock: str | Path, source: str | Path | None = None) -> list[Path]:
 
 
 def init(directory: str | Path, language: Code = "en") -> Path:
-    """Start a book from the templates and the example stocks. No file is overwritten.
+    """Start a book with the methods and the example stocks. No file is overwritten.
 
     With `language="ja"` its site and reports are in Japanese, and so are its examples.
     """

@@ -76,6 +76,13 @@ def _parser() -> argparse.ArgumentParser:
         "--new", action="store_true", help="start a fresh copy beside earlier ones"
     )
     opening.add_argument("--no-browser", action="store_true", help="only print the address")
+    for name, does in (
+        ("keep", "keep the cells that you changed in a working copy, in the stock's report"),
+        ("pdf", "write a working copy as a PDF, to send"),
+    ):
+        command(name, does).add_argument(
+            "target", metavar="STOCK[:YEAR]", help="by default, its last year"
+        )
     command(
         "fit",
         "fit one stock, and compare any change with the base",

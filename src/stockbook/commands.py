@@ -54,13 +54,21 @@ def _warn_if_another_run(path: Path, summary: Mapping[str, object]) -> None:
 
 
 def run_open(args: argparse.Namespace) -> None:
-    from stockbook.publish import lab, plan  # slow to import
+    from stockbook.publish import lab, plan, working_copy  # slow to import
 
     _warn_about(plan.target(args.target)[0])
-    notebook = lab.working_copy(args.target, args.new)
+    notebook = working_copy.working_copy(args.target, args.new)
     show_paths([notebook])
     sys.stdout.flush()
     lab.serve(notebook, browser=not args.no_browser)
+
+
+def run_keep(args: argparse.Namespace) -> None:
+    show_paths(list(filter(None, [api.keep(args.target)])))
+
+
+def run_pdf(args: argparse.Namespace) -> None:
+    show_paths([api.pdf(args.target)])
 
 
 def _changes(settings: Sequence[str]) -> dict[str, object]:

@@ -85,9 +85,8 @@ def test_each_kind_of_fault_is_found(english, japanese):
 
 
 def test_a_templates_headings_paragraphs_and_sentences_are_found():
-    template = (
-        '# %% [markdown]\n# ## One\n#\n# A long\n# line.\n\n# %%\nsay("It fell.", "Table 1", "f")'
-    )
+    template = "# %% [markdown]\n# ## One\n#\n# A long\n# line.\n\n"
+    template += '# %%\nsay(_("It fell."), "Table 1", "f")'
     assert list(in_template(template)) == ["One", "A long line.", "It fell."]
 
 

@@ -35,7 +35,9 @@ def test_a_page_that_is_listed_in_any_way_is_not_added(tmp_path, entry):
 def chapters_from(tmp_path, *patterns):
     toc = tmp_path / "_toc.yml"
     toc.write_text(yaml.safe_dump({"root": "i", "chapters": [{"glob": one} for one in patterns]}))
-    return yaml.safe_load(completed(toc, [], {"cod": [2021, 2020], "bream": [2019]}))["chapters"]
+    return yaml.safe_load(
+        completed(toc, [], {"cod": {2021: "2021", 2020: "2020"}, "bream": {2019: "2019"}})
+    )["chapters"]
 
 
 def test_years_are_grouped_under_their_stock_in_the_order_given(tmp_path):

@@ -8,7 +8,13 @@ from stockbook.publish import front_page
 from stockbook.publish.report_cache import Slot
 
 BRIEF = {"status": "Low", "advice": "Fish less", "checks": "One", "warns": True, "chart": "Size"}
-CARD = {"data": "Observed", "kind": "observed", "language": "en", "brief": BRIEF}
+CARD = {
+    "title": "A stock",
+    "data": "Observed",
+    "kind": "observed",
+    "language": "en",
+    "brief": BRIEF,
+}
 
 
 def records(stocks, years, **card):

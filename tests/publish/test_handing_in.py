@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from bs4 import BeautifulSoup
 from docx.shared import Mm, Pt
-from helpers import copy_stock, edit_settings
+from helpers import ROOT, copy_stock, edit_settings
 from pypdfium2 import PdfDocument
 from site_checks import browser, run
 
@@ -40,7 +40,7 @@ def book(tmp_path_factory):
         stock, name=NAME, species="", years=[2019, 2020], data_note="試験用。", authors="担当者"
     )
     edit_settings(stock, assumptions_note="", scenarios={})
-    template = (book / "book/templates/index-rule.py").read_text("utf-8")
+    template = (ROOT / "book/templates/index-rule.py").read_text("utf-8")
     (stock / "template.py").write_text(template + TABLES, "utf-8")
     (stock / "2019").mkdir()
     (stock / "2019/template.py").write_text(template, "utf-8")

@@ -13,12 +13,13 @@ import nbformat
 import pytest
 import yaml
 from helpers import ROOT, copy_stock, edit_settings
+from playwright.sync_api import expect
 from quick_build import SHORT_TEMPLATE
-from site_checks import browser
+from site_checks import browser, pdf_pages
 
 import stockbook
 from stockbook.publish.assumptions_cell import assumptions_lines
-from stockbook.publish.lab import working_copy
+from stockbook.publish.working_copy import working_copy
 from stockbook.stocks.vintages import read_inputs
 
 STOCKS = [path.parent for path in sorted(ROOT.glob("data/*/stock.yml"))]
@@ -90,17 +91,26 @@ def test_the_lines_name_the_stock_yml_of_a_vintage(book):
     assert "data/snow-crab/stock.yml" in stockbook.lines_to_keep("snow-crab", 2020, {"beta": 0.5})
 
 
-def test_earlier_work_is_reopened_and_never_replaced(book):
-    first = working_copy("mantis-shrimp")
-    assert first == book / "book/notebooks/mantis-shrimp/2003.ipynb"
-    first.write_text("my work")
+@pytest.mark.slow
+def test_earlier_work_is_reopened_under_any_name_and_never_replaced(book):
+    first = working_copy("index-rule-simulated")
+    assert first == book / "book/notebooks/index-rule-simulated/index-rule-simulated-2024.ipynb"
+    cells = [one for one in nbformat.read(first, 4).cells if one.cell_type == "code"]
+    assert [("jupyter" in one.metadata) for one in cells] == [False] + [True] * (len(cells) - 1)
+    assert "The allowable biological catch (ABC) for 2026" in str([one.outputs for one in cells])
     os.utime(first, (1, 1))
-    assert working_copy("mantis-shrimp:2003") == first
-    second = working_copy("mantis-shrimp", new=True)
-    assert second.name == "2003-2.ipynb" and first.read_text() == "my work"
-    assert working_copy("mantis-shrimp") == second
+    second = working_copy("index-rule-simulated:2024", new=True)
+    assert second.name == "index-rule-simulated-2024-2.ipynb" and first.stat().st_mtime == 1
+    second = second.rename(second.with_name("低いβ.ipynb"))
+    (first.parent / "last year.ipynb").write_text(
+        first.read_text("utf-8").replace("year = 2024", "year = 2023"), "utf-8"
+    )
+    assert working_copy("index-rule-simulated") == second
+    os.utime(first)
+    assert working_copy("index-rule-simulated") == first
 
 
+@pytest.mark.slow
 def test_a_japanese_stock_has_a_japanese_notebook(book):
     edit_settings(book / "data/index-rule-simulated", language="ja")
     cells = nbformat.read(working_copy("index-rule-simulated"), 4).cells
@@ -118,13 +128,13 @@ def test_a_japanese_stock_has_a_japanese_notebook(book):
     ],
 )
 def test_what_cannot_be_opened_is_a_clear_error(book, cli, name, said):
-    (book / "book/templates/index-rule.py").write_text(SHORT_TEMPLATE)
+    (book / "data/index-rule-simulated/template.py").write_text(SHORT_TEMPLATE)
     result = cli("open", name)
     assert result.code == 2 and said in result.err and not (book / "book/notebooks").exists()
 
 
 @pytest.fixture
-def lab(book, tmp_path):
+def lab(book, tmp_path, request):
     """The address of JupyterLab, for a user whose own `python3` kernel is another Python."""
     home = tmp_path / "jupyter"
     (home / "kernels/python3").mkdir(parents=True)
@@ -134,7 +144,7 @@ def lab(book, tmp_path):
         port = free.getsockname()[1]
     environment = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"], str(home))
     environment |= {"JUPYTER_PORT": str(port), "JUPYTER_PREFER_ENV_PATH": "0"}
-    command = [sys.executable, "-m", "stockbook", "open", "index-rule-simulated", "--no-browser"]
+    command = [sys.executable, "-m", "stockbook", "open", request.param, "--no-browser"]
     said = tmp_path / "said.txt"
     with said.open("w") as log:
         process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
@@ -168,7 +178,7 @@ def saved(page, book):
     page.keyboard.press("Control+s")
     page.get_by_text("Saving completed").wait_for()
     page.get_by_text("Saving completed").wait_for(state="hidden")
-    return nbformat.read(book / "book/notebooks/index-rule-simulated/2024.ipynb", 4)
+    return nbformat.read(next(book.glob("book/notebooks/*/*.ipynb")), 4)
 
 
 def in_sight(page, selector):
@@ -180,6 +190,7 @@ def in_sight(page, selector):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("lab", ["index-rule-simulated"], indirect=True)
 def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_ones(book, lab):
     abc = stockbook.load("index-rule-simulated").fit().applied.abc
     with browser(server=lab.partition("lab")[0]) as (page, faults):
@@ -204,10 +215,74 @@ def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_one
         page.wait_for_timeout(1000)  # the kernel drops what is sent just after an error
         outputs = [one for cell in saved(page, book).cells for one in cell.get("outputs", [])]
         assert {one.output_type for one in outputs} == {"error"}
-        page.locator(".jp-Cell", has_text="open_report").locator(".jp-InputPrompt").click()
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_text("Run Selected Cell and All Below").click()
-        page.locator(".jp-OutputArea", has_text="Not run, since").first.wait_for(state="attached")
-        outputs = [one for cell in saved(page, book).cells for one in cell.get("outputs", [])]
-        assert {one.output_type for one in outputs} == {"error"}
+        assert "Not run, since" in outputs[-1].evalue and "SyntaxError" in outputs[-1].evalue
+
+        retype(page, '"beta": 0.7', '"beta": 0.7', '"betta": 0.7,')
+        run_all(page)
+        said = page.locator(".jp-OutputArea", has_text="did you mean 'beta'").last
+        expect(said).to_be_in_viewport(timeout=60_000)
+        line = saved(page, book).cells[0].source.split('"betta"')[0].count("\n") + 1
+        assert f"the parameters cell, line {line}" in said.inner_text()
     assert not [fault for fault in faults if fault.startswith("http") and "127.0.0.1" not in fault]
+
+
+def unfold(page, first_line):
+    """Scroll down to the cell whose code starts so, and click its grey line."""
+    line = page.locator(".jp-InputPlaceholder", has_text=first_line)
+    while not line.count() or not line.first.is_visible():
+        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollBy(0, 500)")
+        page.wait_for_timeout(50)
+    line.first.locator(".jp-Placeholder-content").click()
+
+
+def run_cell(page):
+    page.keyboard.press("Control+Enter")
+    page.wait_for_timeout(500)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lab", ["age-structured-simulated"], indirect=True)
+def test_in_jupyterlab_a_figure_and_a_sentence_are_changed_and_then_kept(book, lab, cli):
+    with browser(server=lab.partition("lab")[0]) as (page, _faults):
+        page.set_default_timeout(120_000)
+        page.goto(lab)
+        page.get_by_text("Python (Stockbook) | Idle").wait_for()
+        run_all(page)
+        page.locator(".jp-OutputArea", has_text="Nothing differs").wait_for()
+        saved(page, book)
+        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+        unfold(page, 'ssb = sections.series(fit, "ssb")')
+        page.locator(".cm-line", has_text='ssb = sections.series(fit, "ssb")').click()
+        page.keyboard.press("End")
+        page.keyboard.insert_text(
+            """
+figure = ssb.exhibits[0]
+figure.chart = figure.chart.encode(color=alt.value("red"))
+figure.chart = figure.chart.encode(y=alt.Y(scale=alt.Scale(domain=[0, 30_000])))
+figure.chart += charts.level(figure.chart.data["estimate"].mean(), "Mean of all years")"""
+        )
+        run_cell(page)
+        unfold(page, 'f = results.by_age(fit, "f")')
+        page.locator(".cm-line", has_text="had the highest F over").click()
+        page.keyboard.press("End")
+        for _character in 'per year.",':
+            page.keyboard.press("Backspace")
+        page.keyboard.insert_text('in each of them.",')
+        run_cell(page)
+        cells = {one.metadata.get("name"): one for one in saved(page, book).cells}
+        assert "Figure 4-3" in str(cells["ssb"].outputs) and "Figure 4-6" in str(
+            cells["f_at_age"].outputs
+        )
+
+    assert "cells kept: 2" in cli("keep", "age-structured-simulated").err
+    (book / "book/templates").mkdir()
+    corrected = (ROOT / "book/templates/age-structured.py").read_text("utf-8")
+    corrected = corrected.replace("Catch in weight, by age.", "Corrected later.")
+    (book / "book/templates/age-structured.py").write_text(corrected, "utf-8")
+    assert cli("build", "age-structured-simulated").code == 0
+    text = " ".join(pdf_pages(book / "_build/pdf/age-structured-simulated-2024.pdf"))
+    assert "Mean of all years" in text and "in each of them" in text and "Corrected later." in text
+    picture = (book / "book/reports/age-structured-simulated/2024/figure-4-3.svg").read_text(
+        "utf-8"
+    )
+    assert 'stroke="red"' in picture and ">30,000<" in picture

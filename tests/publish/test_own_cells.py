@@ -6,13 +6,18 @@ import shutil
 import zipfile
 
 import pytest
-from helpers import ROOT, edit_settings
+from helpers import edit_settings
 from site_checks import article, browser, pdf_pages, run, wake_charts, words
 
 import stockbook
 
 pytestmark = pytest.mark.slow
 
+AFTER_THE_SUMMARY = """# %% after="summary"
+report.add(fit.table("number").tail(), caption="Numbers at age.")
+rows = fit.estimates.query("quantity == 'f'")
+report.add(alt.Chart(rows).mark_point().encode(x="year:O", y="estimate"), caption="F at age.")
+"""
 CELLS = """
 # %%
 from pathlib import Path
@@ -51,16 +56,12 @@ def book(tmp_path_factory):
     edit_settings(stock, equations={"harvest_rule": "rules.py:my_rule"})
     (stock / "rules.py").write_text(RULE)
     (stock / "map.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
-    template = (book / "book/templates/age-structured.py").read_text("utf-8")
-    (stock / "template.py").write_text(with_its_example(template) + CELLS, "utf-8")
+    added = CELLS.replace("# %%", '# %% after="provenance"', 1)
+    (stock / "template.py").write_text(AFTER_THE_SUMMARY + added, "utf-8")
     for command in re.findall(r"```console\nstockbook (.*)", page):
         result = run(*command.replace("build", "build --docx").split(), cwd=book)
         assert result.returncode == 0 and "missing from" not in result.stderr, result.stderr
     return book
-
-
-def with_its_example(template):
-    return re.sub(r"(?m)^# (?=import |report\.add|rows =|chart =)", "", template)
 
 
 def test_all_three_formats_have_what_the_cells_add_print_and_display(book):
@@ -70,7 +71,7 @@ def test_all_three_formats_have_what_the_cells_add_print_and_display(book):
     texts.append(html.unescape(re.sub("<[^>]*>", "", word.decode())))
     for text in texts:
         for said in (
-            "Table 2. Numbers at age.",
+            "Table 4. Numbers at age.",
             "Figure 1. F at age.",
             "Figure 3. Fishing <grounds>.",
             "Table 10. After it.",
@@ -94,22 +95,3 @@ def test_the_page_draws_offline(book):
             one.evaluate("i => i.naturalWidth") for one in page.locator(".sb-picture img").all()
         )
     assert not faults
-
-
-@pytest.mark.parametrize(
-    "stock",
-    [
-        "snow-crab",
-        "index-rule-simulated",
-        "production-simulated",
-        "flying-squid-simulated",
-        "sand-lance",
-        "mantis-shrimp",
-    ],
-)
-def test_each_templates_example_runs(stock, capsys):
-    report = stockbook.open_report(ROOT / "data" / stock)
-    template = (ROOT / f"book/templates/{report.fit.inputs.template}.py").read_text("utf-8")
-    [cell] = [cell for cell in template.split("# %%") if "# import altair" in cell]
-    exec(with_its_example(cell), {"report": report, "fit": report.fit})
-    assert re.search("Table 1.*<td.*vegalite.*Figure 1", capsys.readouterr().out, re.DOTALL)

@@ -1,7 +1,9 @@
 """Which reports a change makes out of date."""
 
+import shutil
+
 import pytest
-from helpers import edit_settings, replace_in
+from helpers import ROOT, edit_settings, replace_in
 
 import stockbook
 from stockbook.publish import plan
@@ -32,6 +34,7 @@ def test_each_change_to_the_inputs_changes_just_the_keys_that_depend_on_it(tmp_p
         ("book/templates/stage-matrix.py", "Summary", "Overview", shrimp),
         ("book/methods/jasam.md", "JASAM", "Jasam", set()),
     ]
+    shutil.copytree(ROOT / "book/templates", book / "book/templates")
     before = keys()
     for file, old, new, expected in changes:
         replace_in(book / file, old, new)

@@ -14,12 +14,12 @@ def test_init_never_overwrites(book):
     stockbook.init(book)
     assert (book / "book/templates/stage-matrix.py").read_text() == TEMPLATE
     assert (book / "data/snow-crab/survey.csv").exists()
+    assert [path.name for path in book.glob("book/templates/*")] == ["stage-matrix.py"]
 
 
 @pytest.mark.usefixtures("no_kernels")
-def test_an_older_book_gets_the_template_and_methods_of_a_model_that_it_lacks(cli, book):
-    for name in ("templates/depletion-history.py", "methods/depletion.md"):
-        (book / "book" / name).unlink()
+def test_an_older_book_gets_the_methods_of_a_model_that_it_lacks(cli, book):
+    (book / "book/methods/depletion.md").unlink()
     replace_in(book / "_toc.yml", "      - file: book/methods/depletion\n", "")
     contents = (book / "_toc.yml").read_bytes()
     copy_stock("sand-lance", book / "data/lance")

@@ -15,6 +15,7 @@ import pytest
 import report_faults
 import typst
 from helpers import OUTSIDE, ROOT, replace_in
+from playwright.sync_api import expect
 from pypdf import PdfReader
 from quick_build import WITH_SEARCH
 from site_checks import article, browser, pdf_pages, run, tooltip, wake_charts, web_server, words
@@ -178,7 +179,9 @@ def test_a_japanese_report_is_whole_and_has_the_same_numbers(with_copies, englis
 def test_the_japanese_word_file_has_no_stray_space_or_english_sentence(book):
     content = word_file(book, "snow-crab-ja/2020", "ja/jasam", "ja/advice", "ja/inference")
     paragraphs = report_faults.word_paragraphs(content.read("word/document.xml"))
-    body = paragraphs[: paragraphs.index("引用文献")]
+    listed = paragraphs.index("引用文献")
+    assert paragraphs.index("目次") < paragraphs.index("1. データセット") < listed < 40
+    body = paragraphs[: paragraphs.index("引用文献", listed + 1)]
     assert len(body) > 100 and not report_faults.stray_spaces(body)
     assert not [text for text in body if re.search(r"(?:[a-z]{2,} ){3}", text)]
 
@@ -351,7 +354,7 @@ def test_site_is_small_and_works_from_a_subfolder_of_a_web_server(book):
         row.locator(".sb-name a").click()
         page.wait_for_url("**/snow-crab-ja/2020.html")
         years = page.locator(".bd-links li.current.toctree-l1 li a").all_inner_texts()
-        assert [year.strip() for year in years] == ["2020", "2019"]
+        assert [year.strip() for year in years] == ["2020（令和3年度）", "2019（令和2年度）"]
         wake_charts(page)
         for link in page.locator(".sb-downloads a").all():
             assert page.request.get(link.evaluate("link => link.href")).ok
@@ -402,7 +405,11 @@ def test_an_old_year_says_so_and_the_filter_survives_going_back(book, served):
         assert re.search(
             r"SSB in 2019 from 139 t to 7\d", page.locator(".sb-superseded").inner_text()
         )
-        page.locator(".sb-superseded a").click()
+        page.get_by_text("Read why it changed").click()
+        expect(page.locator("#changes + h2")).to_be_in_viewport()
+        assert "Changes from the last assessment" in page.locator("#changes + h2").inner_text()
+        page.go_back()
+        page.get_by_text("Read the latest report").click()
         page.wait_for_url("**/2020.html")
         assert (
             "put the spawning stock in that year at 139 t" in page.locator(".sb-sheet").inner_text()

@@ -9,8 +9,9 @@ import pytest
 import vl_convert
 from bs4 import BeautifulSoup
 
+from stockbook import InputError, charts
 from stockbook.report import Figure
-from stockbook.report.charts import layer, plot
+from stockbook.report.charts import level, lines, plot, points
 from stockbook.report.exhibits import register_font
 from stockbook.sections.state import kobe_plot
 
@@ -19,15 +20,17 @@ from stockbook.sections.state import kobe_plot
     ("top", "label"), [(0.115, "0.12"), (1150, "1,200"), (11.5e-6, "0.000012")]
 )
 def test_axis_labels_keep_all_their_digits(top, label):
-    chart = plot(layer("point", pd.Series([0, top], [2000, 2001])), y="CPUE")
+    chart = plot(points(pd.Series([0, top], [2000, 2001])), y="CPUE")
     assert f">{label}</text>" in Figure("", chart).svg
 
 
 @pytest.mark.parametrize("name", ["Affinity (β = 0.8), −1 to Fmsy", "親魚量（万トン）"])
 def test_the_small_font_gives_the_picture_that_the_whole_one_does(name):
-    chart = plot(layer("point", pd.Series([-5, 1150], [2000, 2001]), name), y=name)
+    chart = plot(points(pd.Series([-5, 1150], [2000, 2001]), name=name), y=name)
     register_font()
-    assert Figure("", chart).svg == vl_convert.vegalite_to_svg(chart)
+    spec = Figure("", chart).spec
+    spec["config"]["aria"] = False
+    assert Figure("", chart).svg == vl_convert.vegalite_to_svg(spec)
 
 
 def test_a_kobe_plot_draws_each_year_where_it_is():
@@ -53,7 +56,9 @@ def test_each_panel_stands_over_its_axis(count, y):
     sizes = [1e7, 1, 1e3, 1e5, 1][:count]
     rows = [(year, size * year, f"Panel {i}") for i, size in enumerate(sizes) for year in (1, 2)]
     frame = pd.DataFrame(rows, columns=["year", "estimate", "name"])
-    scene = vl_convert.vegalite_to_scenegraph(plot(layer("line", frame, panel="name"), y=y))
+    scene = vl_convert.vegalite_to_scenegraph(
+        Figure("", plot(lines(frame), y=y, panel="name")).spec
+    )
     years, amounts = (set(left_edges(scene["scenegraph"], side)) for side in ("bottom", "left"))
     assert years == amounts != set()
 
@@ -92,6 +97,126 @@ def test_a_plain_chart_keeps_its_tooltips_and_only_the_columns_that_it_draws():
 
 
 def test_one_of_our_charts_keeps_its_tooltips_when_it_is_restyled():
-    figure = Figure("", plot(layer("line", pd.Series([1.0, 2.0], [2000, 2001])), y="SSB"))
+    figure = Figure("", plot(lines(pd.Series([1.0, 2.0], [2000, 2001])), y="SSB"))
     figure.chart = figure.chart.properties(height=120)
     assert "<script" in figure.html("Figure 1", "one", "figure-1.svg")
+
+
+SSB = pd.DataFrame(
+    {"year": [2000, 2001, 2002], "estimate": [9e3, 1.2e4, 1.5e4], "lower": 8e3, "upper": 1.6e4}
+)
+RED, RANGE = alt.value("red"), alt.Scale(domain=[0, 30_000])
+
+
+def ssb_figure(has_legend):
+    truth = charts.dashes(SSB, "upper", name="Truth") if has_legend else None
+    return Figure("", plot(lines(SSB, name="Estimate" if has_legend else None), truth, y="SSB (t)"))
+
+
+def strokes(figure):
+    """The colour of each line and rule in the picture."""
+    marks = BeautifulSoup(figure.svg, "xml").select("g.role-mark > path, g.role-mark > line")
+    return [mark["stroke"] for mark in marks if mark.get("stroke")]
+
+
+def in_place(change):
+    return lambda chart: [change(chart), chart][1]
+
+
+@pytest.mark.parametrize("has_legend", [False, True])
+@pytest.mark.parametrize(
+    "recolour",
+    [
+        lambda chart: chart.encode(color=RED),
+        lambda chart: chart.configure_line(color="red"),
+        lambda chart: chart.configure_mark(color="red"),
+        in_place(lambda chart: setattr(chart.encoding, "color", RED)),
+        in_place(lambda chart: setattr(chart.layer[1].mark, "color", "red")),
+    ],
+)
+def test_each_ordinary_way_recolours_the_line(recolour, has_legend):
+    figure = ssb_figure(has_legend)
+    assert "red" not in strokes(figure)
+    figure.chart = recolour(figure.chart)
+    assert strokes(figure) == ["red", "#000000"][: 1 + has_legend]
+
+
+def test_a_scale_of_colours_recolours_each_series():
+    figure = ssb_figure(True)
+    figure.chart = figure.chart.encode(color=alt.Color(scale=alt.Scale(range=["red", "pink"])))
+    assert strokes(figure) == ["red", "pink"]
+
+
+@pytest.mark.parametrize(
+    "set_range",
+    [
+        lambda chart: chart.encode(y=alt.Y("estimate", scale=RANGE)),
+        lambda chart: chart.encode(alt.Y("estimate:Q").scale(domain=[0, 30_000])),
+        lambda chart: chart.encode(y=alt.Y(scale=alt.Scale(domainMax=30_000))),
+        in_place(lambda chart: setattr(chart.encoding.y, "scale", RANGE)),
+    ],
+)
+def test_each_ordinary_way_sets_the_range_and_keeps_the_title(set_range):
+    figure = ssb_figure(True)
+    assert ">30,000<" not in figure.svg
+    figure.chart = set_range(figure.chart)
+    assert ">30,000<" in figure.svg and ">SSB (t)<" in figure.svg
+
+
+@pytest.mark.parametrize("join", [alt.layer, lambda chart, more: chart + more])
+@pytest.mark.parametrize(
+    "line",
+    [
+        level(11_000, color="green"),
+        level(11_000, "Mean", color="green"),
+        alt.Chart(pd.DataFrame({"mean": [11_000]})).mark_rule(color="green").encode(y="mean"),
+    ],
+)
+def test_a_line_can_be_added(join, line):
+    figure = ssb_figure(True)
+    figure.chart = join(figure.chart, line)
+    assert strokes(figure) == ["#0072B2", "#000000", "green"] and ">SSB (t)" in figure.svg
+
+
+def test_a_change_that_could_not_show_is_an_error():
+    figure = ssb_figure(False)
+    with pytest.raises(AttributeError):
+        figure.color = "red"
+    with pytest.raises(InputError, match="no column 'estimat'; did you mean 'estimate'"):
+        plot(alt.Chart(SSB).mark_line().encode(x="year:Q", y="estimat:Q"), y="")
+    with pytest.raises(InputError, match="no column 'estimat'; did you mean 'estimate'"):
+        lines(SSB, "estimat")
+    with pytest.raises(InputError, match="no style 'colour'; did you mean 'color'"):
+        lines(SSB, colour="red")
+    figure.chart = figure.chart.encode(y="upper:Q")
+    with pytest.raises(InputError, match="To draw 'upper'"):
+        figure.spec  # noqa: B018
+
+
+def test_target_has_one_colour_whatever_else_is_drawn():
+    line = lines(SSB, name="Other")
+    alone = strokes(Figure("", plot(line, level(1, "Target"), y="")))
+    among = strokes(Figure("", plot(level(1, "Limit"), line, level(1, "Target"), y="")))
+    assert alone[-1] == among[-1] and len(set(among)) == 3
+
+
+def test_a_tooltip_names_the_year_and_any_series():
+    pairs = pd.DataFrame(
+        {"ssb": [2.0], "recruits": -3.0, "age": "Age 1"}, pd.Index([2013], name="year")
+    )
+    chart = plot(points(pairs, "recruits", "ssb", about={"age": "Age"}), x="SSB", y="Recruits")
+    tips = Figure("", chart).spec["layer"][0]["encoding"]["tooltip"]
+    assert [(tip["title"], tip["field"]) for tip in tips] == [
+        ("Year", "year"), ("SSB", "ssb"), ("Recruits", "recruits"), ("Age", "age")
+    ]  # fmt: skip
+    assert tips[0]["format"] == "d"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [(".png", b"\x89PNG"), (".SVG", b"<svg"), (".pdf", b"%PDF")]
+)
+def test_a_figure_is_saved_as_a_picture(tmp_path, suffix, start):
+    ssb_figure(True).save(path := tmp_path / f"ssb{suffix}")
+    assert path.read_bytes().startswith(start)
+    with pytest.raises(InputError, match="saved as .png"):
+        ssb_figure(True).save(tmp_path / "ssb.bmp")

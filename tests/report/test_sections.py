@@ -27,7 +27,8 @@ def items(section):
 def test_the_sheet_gives_the_state_the_abc_and_four_charts():
     sheet = sheet_of([made_up()])
     assert sheet.status == (
-        "SSB is 600 t in 2020, the lowest since the series began in 2011, and is decreasing. It is "
+        "SSB is 600 t in 2020, the lowest since the series began in 2011, and is decreasing "
+        "over 2016–2020. It is "
         "0.50 times the target, but not below the limit. Fishing pressure in 2020 was 2.00 times "
         "the level set for maximum sustainable yield (Fmsy)."
     )
@@ -38,7 +39,10 @@ def test_the_sheet_gives_the_state_the_abc_and_four_charts():
         "stays as it is, that chance is 10%. The fit's error is not known, so chances hold only if "
         "this year's estimates are exact."
     )
-    assert sheet.glance[:2] == ("SSB 0.50 times the target, decreasing", "ABC for 2022: 120 t")
+    assert sheet.glance[:2] == (
+        "SSB 0.50 times the target, decreasing over 2016–2020",
+        "ABC for 2022: 120 t",
+    )
     assert len({shrink(chart, ON_SHEET).svg for chart in sheet.charts}) == 4
 
 

@@ -14,9 +14,9 @@ SSB = pd.DataFrame({"estimate": [1.0, 2.0, 3.0]}, index=pd.Index([2018, 2019, 20
 def test_a_chart_of_a_column_that_its_data_lack_is_refused():
     line = alt.Chart(SSB.reset_index()).mark_line().encode(x="year:O", y="estimate:Q")
     with pytest.raises(InputError, match=r"no column 'year' .*reset_index"):
-        Figure("", line.properties(data=SSB))
+        Figure("", line.properties(data=SSB)).spec  # noqa: B018
     with pytest.raises(InputError, match="did you mean 'estimate'"):
-        Figure("", line + line.encode(y="estimat:Q"))
+        Figure("", line + line.encode(y="estimat:Q")).spec  # noqa: B018
     doubled = line.transform_calculate(twice="2 * datum.estimate").encode(y="twice:Q")
     assert "twice" in Figure("", doubled).svg
 

@@ -3,13 +3,17 @@
 import pandas as pd
 from bs4 import BeautifulSoup
 
-from stockbook.report.tables import YearRow, across_years
+from stockbook import Variable
+from stockbook.report.tables import across_years
 
 
 def test_a_banded_table_heads_each_run_of_rows_and_keeps_its_data_whole():
     labels = [("<SSB>", "Rule"), ("<SSB>", "None"), ("Catch", "Rule")]
-    rows = [YearRow(one, pd.Series({2020: i}), 0) for i, one in enumerate(labels)]
-    table = across_years("", rows, ["Quantity", "Fishing"], banded=True)
+    rows = [
+        Variable(one[0], pd.DataFrame({one[1]: {2020: i}}), decimals=0)
+        for i, one in enumerate(labels)
+    ]
+    table = across_years("", ["Quantity", "Fishing"], *rows, banded=True)
     page = BeautifulSoup(table.html("Table 1", "one"), "html.parser")
     assert [title.text for title in page.select(".sb-block")] == ["<SSB>", "Catch"]
     assert [[cell.text for cell in row] for row in page.select("tr")] == [

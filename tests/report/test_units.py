@@ -6,18 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import copy_stock, edit_settings
+from helpers import copy_stock, drawn_rows, edit_settings
 
 import stockbook
-from stockbook import sections
+from stockbook import Variable, sections
 from stockbook.inputs import units
-from stockbook.models.age_structured.sections.indices import index_table
 from stockbook.report.card import byline, title_of
-from stockbook.report.charts import layer, level, plot
-from stockbook.report.tables import Table, YearRow, across_years
+from stockbook.report.tables import across_years, in_columns
 from stockbook.runtime.languages import Language, ShownUnit, language_named, speaking
 from stockbook.runtime.sentences import _
-from stockbook.runtime.words import amount, measure
+from stockbook.runtime.words import amount
 from stockbook.sections.estimates import parameter_table
 from stockbook.stocks.report_units import ReportUnits, report_units
 from stockbook.stocks.settings import Settings
@@ -69,52 +67,49 @@ def test_stock_yml_chooses_in_either_language_and_an_unknown_unit_is_refused(tmp
 
 
 def texts(table):
+    return [(b.title, b.columns, [[c.text for c in row] for row in b.rows]) for b in table.blocks()]
+
+
+def test_a_heading_and_its_numbers_change_together_in_the_table_and_its_csv(tmp_path):
+    ssb = pd.Series({2020: 27_900.0})
     with speaking(THOUSANDS):
-        return [
-            (b.title, b.columns, [[c.text for c in row] for row in b.rows]) for b in table.blocks()
-        ]
-
-
-def test_a_heading_and_its_numbers_change_together_and_the_frame_does_not():
-    frame = pd.DataFrame({"Year": [2020], "SSB (t)": [27_900.0], "F": 0.5, "Note (t)": "12,000"})
-    assert texts(Table("", frame, 1)) == [
-        ("", ["Year", "SSB (thousand t)", "F", "Note (t)"], [["2020", "27.9", "0.5", "12,000"]])
+        columns = Variable("SSB (t)", ssb, "t", decimals=0), Variable("cpue (t)", ssb)
+        assert columns[0].amount(27.9) == "27.9 thousand t"
+    table = in_columns("", "Year", *columns)
+    assert texts(table) == [
+        ("", ["Year", "SSB (thousand t)", "cpue (t)"], [["2020", "27.9", "27,900"]])
     ]
-    assert texts(Table("", frame, 0, as_given=True))[0][2][0][1] == "27,900"
-    assert frame["SSB (t)"][0] == 27_900
+    table.to_csv(tmp_path / "ssb.csv")
+    assert (tmp_path / "ssb.csv").read_text() == "Year,SSB (thousand t),cpue (t)\n2020,27.9,27900\n"
 
 
-def test_a_percentage_under_a_heading_in_tonnes_is_not_divided():
-    values = {"ours": 27_900, "gap (%)": 3}
-    rows = [YearRow(("SSB (t)", name), pd.Series({2020: one}), 0) for name, one in values.items()]
-    assert texts(across_years("", rows, ["", ""], banded=True)) == [
-        ("SSB (thousand t)", ["", "2020"], [["ours", "27.9"], ["gap (%)", "3"]])
-    ]
-
-
-def test_each_panel_of_a_chart_has_its_own_unit():
-    frame = pd.DataFrame({"x": 2000.0, "y": [5000.0, 0.5], "what": ["Catch (t)", "F"]})
+def test_a_heading_that_a_stock_has_reworded_keeps_its_numbers_in_its_unit():
     with speaking(THOUSANDS):
-        chart = plot(
-            layer("line", frame, panel="what"), level(3000.0, axis="x"), x="SSB (t)", y=None
-        )
-    rows = [(row["panel"], row["x"], row.get("y")) for row in chart["datasets"]["rows"]]
-    assert rows == [
-        ("Catch (thousand t)", 2, 5),
-        ("F", 2, 0.5),
-        ("Catch (thousand t)", 3, None),
-        ("F", 3, None),
+        catch = Variable("Tonnes landed", 27_900.0, "t")
+        assert (catch.heading, catch.values) == ("Tonnes landed", 27_900)
+        assert catch.amount(catch.values) == "27.9 thousand t"
+
+
+def test_only_the_estimates_of_a_fits_rows_are_converted():
+    rows = pd.DataFrame(
+        {"year": [2020], "estimate": 5e3, "upper": 6e3, "residual": 0.5, "unit": "t"}
+    )
+    with speaking(THOUSANDS):
+        assert Variable("SSB (t)", rows).values.iloc[0].tolist() == [2020, 5, 6, 0.5]
+        both = Variable("SSB (t)", pd.DataFrame({"ours": {2020: 27_900}}), "t")
+    assert texts(across_years("", ["", ""], both, banded=True)) == [
+        ("SSB (thousand t)", ["", "2020"], [["ours", "27.9"]])
     ]
-    assert "SSB (thousand t)" in chart["description"]
 
 
-def test_target_and_limit_have_one_colour_whatever_else_is_drawn():
-    line = layer("line", pd.Series({2020: 1.0}), "Other")
-    colours = []
-    for layers in ([line, level(1, "Target")], [level(1, "Limit"), line, level(1, "Target")]):
-        scale = plot(*layers, y="")["layer"][0]["encoding"]["color"]["scale"]
-        colours.append(dict(zip(scale["domain"], scale["range"], strict=True)))
-    assert colours[0]["Target"] == colours[1]["Target"] and len(set(colours[1].values())) == 3
+def test_what_a_cell_draws_from_is_in_the_charts_unit(tmp_path):
+    folder = copy_stock("age-structured-simulated", tmp_path / "stock")
+    report = stockbook.open_report(folder)
+    figure = sections.series(report.fit, "recruits").exhibits[0]
+    in_thousands = report.fit.series("recruits")["estimate"].to_numpy()
+    assert figure.chart.data["estimate"].to_numpy() == pytest.approx(in_thousands / 1000)
+    assert report.series("recruits")["estimate"].to_numpy() == pytest.approx(in_thousands / 1000)
+    assert "Recruits (million fish)" in figure.chart.description
 
 
 @pytest.mark.parametrize(
@@ -127,7 +122,7 @@ def test_target_and_limit_have_one_colour_whatever_else_is_drawn():
 )
 def test_a_stocks_own_wording_never_parts_a_number_from_its_unit(wording, expected):
     with speaking(replace(THOUSANDS, wordings={"It is {tonnes} t.": wording})):
-        sentence = _("It is {tonnes} t.", tonnes=measure(27_900))
+        sentence = _("It is {tonnes} t.", tonnes=amount(27_900))
     assert sentence == expected
     assert pickle.loads(pickle.dumps(sentence)) == "It is 27,900 t."
 
@@ -166,8 +161,8 @@ def test_a_users_index_is_never_converted_and_k_and_q_have_their_units(tmp_path)
     (block,) = sections.own(fit, "by_year").exhibits[0].blocks()
     assert block.columns[1:3] == ["Catch (thousand t)", "Index: cpue (t)"]
     assert [row[2].value for row in block.rows if row[2].value] == list(index["value"].dropna())
-    drawn = sections.own(fit, "fit_to_data").exhibits[0].spec["datasets"]["rows"]
-    assert {row["panel"] for row in drawn} == {"Catch (thousand t)", "Index: cpue (t)"}
+    drawn = sections.own(fit, "fit_to_data").exhibits[0]
+    assert set(drawn_rows(drawn)["panel"]) == {"Catch (thousand t)", "Index: cpue (t)"}
     (block,) = sections.own(fit, "priors").exhibits[0].blocks()
     k = next(row for row in block.rows if row[0].text == "Carrying capacity K, in t")
     assert k[3].value == pytest.approx(fit.curve[0])
@@ -178,6 +173,6 @@ def test_each_q_of_a_stock_by_age_names_the_unit_that_it_is_per(tmp_path):
     chosen = {"number": "hundred million fish", "weight": "thousand t"}
     folder = copy_stock("age-structured-simulated", tmp_path / "stock", units=chosen)
     fit = stockbook.open_report(folder, None).fit
-    (block,) = index_table(fit).blocks()
+    (block,) = sections.own(fit, "indices").exhibits[0].blocks()
     assert {row[1].text.rpartition(", in ")[2] for row in block.rows} == {"thousand fish", "t"}
     assert "thousand fish" in parameter_table(fit).caption

@@ -4,10 +4,10 @@ import pytest
 from helpers import copy_stock, edit_settings
 
 import stockbook
-from stockbook.models.index_rule.sections.advice import abc_verdict
 from stockbook.runtime import cache
-from stockbook.runtime.languages import Language, speaking
+from stockbook.runtime.languages import Language, catalogue, speaking
 from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.stocks.wording import nearest_message
 
 ABC = "The ABC for {year} is {tonnes} t, which is {multiplier} times the recent catch."
 
@@ -18,7 +18,7 @@ def stock(tmp_path):
 
 
 def verdict(stock):
-    return abc_verdict(stockbook.open_report(stock).fit)
+    return stockbook.sections.own(stockbook.open_report(stock).fit, "rule").text
 
 
 @pytest.mark.parametrize("language", ["en", "ja"])
@@ -80,3 +80,31 @@ def test_a_saved_result_speaks_the_language_of_whoever_loads_it(tmp_path, monkey
     with speaking(Language("ja", {"In {years}.": "{years}年。", "Done.": "完了。"})):
         assert cache.cached("words", 1, compute) == "1、2年。完了。"
     assert cache.cached("words", 1, compute) == "In 1, 2. Done." and len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("language", "pasted", "message"),
+    [
+        (
+            "en",
+            "SSB in 2024 is 17,091 t (95% interval 12,000 to 22,000), 87% of its peak in 1995.",
+            "{quantity} in {year} is {amount}, {standing}.",
+        ),
+        (
+            "ja",
+            "2023年の親魚量は279万トン（95%区間150～420）で、最高値（1988年）の21%である。",
+            "{year}年の{quantity}は{amount}で、{standing}である。",
+        ),
+        (
+            "en",
+            "Age 2 holds the largest share of the biomass in 2024, 31% (Supplementary Table 2-1).",
+            "{age} holds the largest share of the biomass in {year}, {share}.",
+        ),
+        ("en", "How far to trust its", "How far to trust it"),
+    ],
+)
+def test_the_nearest_message_is_the_one_that_a_sentence_was_made_from(language, pasted, message):
+    known = catalogue("ja", "age_structured")
+    assert (
+        nearest_message(pasted, [*known, *(known.values() if language == "ja" else ())]) == message
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 from stockbook.runtime.languages import current, speaking
 from stockbook.runtime.messages import ADVICE, Message, as_messages, texts
 from stockbook.runtime.sentences import N_, _, stock_name, with_unit
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import amount, number, shown_unit
 
 from .index_rule import IndexRule
@@ -98,12 +99,17 @@ class TimeSeries:
 
     def amount(self, value: float) -> str:
         """A value in its unit, as a sentence gives it. An index or a ratio has no unit to name."""
-        return number(value) if self.unit in ("index", RATIO) else amount(value, _(self.unit))
+        return number(value) if self.unit in ("index", RATIO) else amount(value, self.unit)
 
     @property
     def per(self) -> float:
         """What to divide a value by, for a bare number that stands beside an `amount`."""
         return shown_unit(self.unit).size
+
+    def shown(self, values: Any = None, **table: Any) -> Variable:
+        """Return the `rows`, or other values of its unit, in the unit that the report shows."""
+        values = self.rows if values is None else values
+        return Variable(self.heading, values, self.unit, **table)
 
     def over_its_mean(self) -> Self:
         """Return the series divided by its mean, for a fit that cannot tell the stock's size."""
@@ -125,6 +131,12 @@ class KeyNumber(NamedTuple):
     label: str
     value: float
     """NaN where there is none, as for the ABC of a stock without an MSY."""
+    unit: str = ""
+    """As `Fit.estimates` has it. A closed year's record has it only in the label."""
+
+    def shown(self) -> Variable:
+        """Return the number, and its label, in the unit that the report shows."""
+        return Variable(self.label, self.value, self.unit)
 
 
 class OtherAdvice(NamedTuple):

@@ -1,9 +1,12 @@
 """Yield and spawners per recruit, and the rates of fishing defined by them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
+
+from stockbook.runtime.sentences import _
 
 from .population import Population, yield_per_recruit
 
@@ -54,3 +57,32 @@ def multiplier_for(potential: Callable[[float], float], share: float) -> float:
     if not excess(-15) > 0 > excess(15):
         return np.nan
     return float(np.exp(brentq(excess, -15, 15, xtol=1e-10)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recruit:
+    """The life of one recruit, at multiples of its population's F."""
+
+    population: Population
+    current: float
+    """The multiple that is current F."""
+    quoted_f: float = 1.0
+    """The F that the report quotes, at a multiple of one."""
+    grams: float
+    """In one of the population's units of catch for each unit of recruits."""
+    spr: Callable[[float], float] | None
+    """%SPR as a proportion, by the multiple. None for males."""
+    spr_at_msy: float | None = None
+    sex: str = ""
+
+    def yield_in_grams(self, multiple: float) -> float:
+        """Return the yield per recruit."""
+        return self.grams * yield_per_recruit(self.population, multiple)
+
+    def rates(self) -> dict[str, float]:
+        """Return the multiples of the usual rates, with NaN for one that does not exist."""
+        found = {_("Current F"): self.current}
+        if self.spr and self.spr_at_msy is not None:
+            found[_("Fmsy")] = multiplier_for(self.spr, self.spr_at_msy)
+        found |= {_("F0.1"): f_01(self.population), _("Fmax"): f_max(self.population)}
+        return found | ({_("F30%SPR"): multiplier_for(self.spr, 0.3)} if self.spr else {})

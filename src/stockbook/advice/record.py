@@ -204,7 +204,8 @@ def key_numbers_of(stock: Assessment) -> Sequence[KeyNumber]:
         abc = _("ABC, {stock} ({unit})", stock=name, unit=unit)
     if stock.adopted_points:
         msy = marked_as_ours(msy)
-    numbers = [KeyNumber(f"abc[{name}]", abc, stock.abc.value if stock.abc else np.nan)]
+    values = stock.abc.value if stock.abc else np.nan, (stock.estimated_points or NO_POINTS).msy
+    numbers = [KeyNumber(f"abc[{name}]", abc, values[0], stock.catch.unit)]
     if stock.index_rule and not stock.estimated_points:  # it has no population model
         return numbers
-    return [KeyNumber(f"msy[{name}]", msy, (stock.estimated_points or NO_POINTS).msy), *numbers]
+    return [KeyNumber(f"msy[{name}]", msy, values[1], stock.catch.unit), *numbers]

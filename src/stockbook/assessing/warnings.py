@@ -15,7 +15,7 @@ from stockbook.advice.recruitment import FittedCurve
 from stockbook.advice.rule import ReferencePoints, early_beta_warning
 from stockbook.inputs.plausibility import differ, out_of_scale
 from stockbook.runtime.sentences import _, paragraph, stock_name, with_commas
-from stockbook.runtime.words import measure, plain_digits
+from stockbook.runtime.words import amount, plain_digits
 
 from .adviser import Adviser
 from .curve_choice import doubt_about_adopted
@@ -146,18 +146,18 @@ def series_that_end_early(
             )
 
 
-def _measure(value: float, unit: str) -> str:
-    return measure(value, unit, plain_digits(value, 3))
+def _amount(value: float, unit: str) -> str:
+    return amount(value, unit, plain_digits(value, 3))
 
 
 def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool = True) -> str:
     """Return a warning if the ABC is far above all past, or all recent, `catches`; or else ""."""
     recent = catches.tail(RECENT_YEARS)
-    blanks = {"abc": _measure(abc, unit), "unit": _(unit)}
+    blanks = {"abc": _amount(abc, unit), "unit": _(unit)}
     if abc > FAR * catches.max():
         return _(
             "The ABC, {abc} {unit}, is far above the largest catch on record, {largest} {unit}.",
-            largest=_measure(catches.max(), unit),
+            largest=_amount(catches.max(), unit),
             **blanks,
         )
     if against_recent and abc > FAR_FROM_RECENT * recent.max():
@@ -166,7 +166,7 @@ def high_abc(abc: float, catches: pd.Series, unit: str, *, against_recent: bool 
             most {largest} {unit}.""",
             first=recent.index[0],
             last=recent.index[-1],
-            largest=_measure(recent.max(), unit),
+            largest=_amount(recent.max(), unit),
             **blanks,
         )
     return ""
@@ -208,9 +208,9 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
     low = _(
         """MSY, {msy} {unit}, is far below what the stock has sustained: its mean catch over {count}
         years was {catch} {unit}.""",
-        msy=_measure(msy, adviser.catches.unit),
+        msy=_amount(msy, adviser.catches.unit),
         count=len(catches),
-        catch=_measure(catches.mean(), adviser.catches.unit),
+        catch=_amount(catches.mean(), adviser.catches.unit),
         unit=_(adviser.catches.unit),
     )
     sd = adviser.recruitment.future.stationary_sd
@@ -362,7 +362,7 @@ def _outcome_of_curve(adviser: Adviser) -> str:
         "{form}: SSB is {ratio} times the target, and the ABC is {abc} t.",
         form=form,
         ratio=f"{_over_target(adviser):,.2f}",
-        abc=measure(adviser.abc, digits=plain_digits(adviser.abc, 3)),
+        abc=amount(adviser.abc, digits=plain_digits(adviser.abc, 3)),
     )
 
 

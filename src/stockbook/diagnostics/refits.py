@@ -28,7 +28,7 @@ def summary_row(fit: Fit) -> Row:
 
 
 def _refit_row(fit: StateSpaceFit, setup: Setup) -> Row:
-    return summary_row(fit.refit(setup))
+    return summary_row(fit.refit_to(setup))
 
 
 def _jittered(fit: StateSpaceFit, run: int) -> Row:
@@ -85,7 +85,7 @@ def simulate_observations(fit: StateSpaceFit, rng: np.random.Generator) -> Setup
 
 def _self_tested(fit: StateSpaceFit, run: int) -> pd.DataFrame:
     rng = np.random.default_rng([fit.inputs.settings.seed, run])
-    refit = fit.refit(simulate_observations(fit, rng))
+    refit = fit.refit_to(simulate_observations(fit, rng))
     estimates = refit.estimates[["quantity", "group", "year", "estimate"]]
     return estimates.assign(run=run, status=refit.status)
 

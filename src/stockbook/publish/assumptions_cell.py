@@ -154,3 +154,19 @@ def lines_to_keep(base: Inputs, assumptions: Mapping[str, object]) -> str:
             f"#   {_('My change')}: {scenario}",
         ]
     )
+
+
+def how_to_go_on(report: str) -> str:
+    """Return the Markdown that ends a working copy of `STOCK:YEAR`."""
+    steps = [
+        _("To see or change a cell's code, click the grey line above its result."),
+        _(
+            "To keep your cells in the stock's report, save this notebook and run `{command}`.",
+            command=f"stockbook keep {report}",
+        ),
+        _(
+            "To send this notebook as a PDF, save it and run `{command}`.",
+            command=f"stockbook pdf {report}",
+        ),
+    ]
+    return "\n".join(["---", "", *(f"- {step}" for step in steps)])

@@ -1,18 +1,21 @@
 """One build: check the stocks, run the reports that are out of date, and publish the book."""
 
 import logging
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import nbformat
 from filelock import FileLock, Timeout
 
 from stockbook.inputs import InputError, Problems
 from stockbook.runtime.errors import FitError
 from stockbook.runtime.parallel import as_finished, cluster, run_all
 from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import write_files
 from stockbook.stocks.book_language import book_language
 from stockbook.stocks.closing import recorded
 from stockbook.stocks.stock import Stock, is_stock, load
@@ -28,6 +31,7 @@ from .notebooks import Executed, Failure, execute
 from .plan import Planned, plan, target, this_book
 from .report_cache import Saved, Slot, slots
 from .site import Site
+from .working_copy import last_saved
 
 EVERY_YEAR = range(10_000)
 log = logging.getLogger("stockbook")
@@ -75,6 +79,8 @@ class _Build:
     """What one build has found out so far. Its steps are called in the order that they stand in."""
 
     root: Path
+    only: Planned | None = None
+    """A report to build in place of those that its stock would have."""
     planned: dict[Slot, Planned] = field(default_factory=dict)
     """Every report that the book should have."""
     current: set[Slot] = field(default_factory=set)
@@ -119,7 +125,7 @@ class _Build:
                     )
                 )
             return []
-        reports = plan(self.root, stock)
+        reports = [self.only] if self.only else plan(self.root, stock)
         for report in reports:
             starter.supply(self.root, report.inputs)
         for report in reports:
@@ -224,6 +230,9 @@ class _Build:
                     changes=changes,
                 )
                 log.warning(said)
+        for report in self.wanted:
+            for warning in report.about_its_template():
+                log.warning(_("Warning: {stock}: {doubt}", stock=report.slot, doubt=warning))
         for stock in dict.fromkeys(report.slot.stock for report in self.wanted):
             last = max(report.slot.year for report in self.wanted if report.slot.stock == stock)
             for inputs in self._latest(stock).history[:-1]:
@@ -305,6 +314,26 @@ class _Build:
     def is_repeatable(self) -> bool:
         """Whether another build of the same files would have no report to run."""
         return not self.troubles and not any(map(self._must_run, self.planned))
+
+
+def working_copy_pdf(name: str) -> Path:
+    """See `stockbook.pdf`. The copy is built in a book of its own, so that this one stays as it
+    is."""
+    report, copy, notebook = last_saved(name)
+    root = report.slot.root
+    with tempfile.TemporaryDirectory() as scratch, standing_by() as assembler:
+        book = Path(scratch).resolve()
+        files = starter.without_stocks(root) | {copy.name: nbformat.writes(notebook).encode()}
+        write_files({book / name: content for name, content in files.items()})
+        slot = Slot(book, report.slot.stock, report.slot.year)
+        run = _Build(book, replace(report, slot=slot, working_copy=book / copy.name, book=root))
+        run.survey({report.stock.path: {slot.year}})
+        run.run(None)
+        paths = run.publish(run.records(), (), assembler)
+        if run.troubles:
+            raise FitError("\n".join(run.troubles))
+        write_files({copy.with_suffix(".pdf"): paths[-1].read_bytes()})
+    return copy.with_suffix(".pdf")
 
 
 def build(targets: Sequence[str], kinds: Sequence[str], scheduler: str | None) -> list[Path]:

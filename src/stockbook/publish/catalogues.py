@@ -8,7 +8,6 @@ import io
 import re
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 import jupytext
 from babel.messages import Catalog
@@ -16,9 +15,8 @@ from babel.messages.pofile import read_po, write_po
 
 from stockbook.report.passages import messages_in
 from stockbook.runtime.languages import PACKAGE, catalogue, catalogue_path
+from stockbook.runtime.templates import templates_of
 from stockbook.stocks.model import model_named, model_names, package_of
-
-from .starter import source_folder
 
 Message = str | tuple[str, str]
 """A sentence, or its singular and plural."""
@@ -27,7 +25,7 @@ HEADER = "# Japanese, written by a language model. No Japanese scientist has rev
 _ENGLISH_ONLY = (
     r"(cli|commands)\.py"
     r"|publish/(assembler|build|kernel|notebooks|plan|report_cache|site|starter|tutorial|lab)\.py"
-    r"|publish/office_files\.py"
+    r"|publish/(office_files|working_copy|kept_cells)\.py"
 )
 
 
@@ -36,25 +34,22 @@ def _texts(nodes: list[ast.expr]) -> list[str]:
     return [" ".join(text.split()) for text in found if isinstance(text, str)]
 
 
-def _in_code(path: Path) -> Iterator[Message]:
-    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+def _in_code(code: str) -> Iterator[Message]:
+    nodes = ast.walk(ast.parse(code))
     for call in sorted((n for n in nodes if isinstance(n, ast.Call)), key=lambda call: call.lineno):
-        name = getattr(call.func, "id", "")
+        name = getattr(call.func, "id", "") or getattr(call.func, "attr", "")
         if name in ("_", "N_"):
             yield from _texts(call.args[:1])
         elif name == "ngettext" and len(forms := _texts(call.args[:2])) == 2:
             yield forms[0], forms[1]
+        elif ast.unparse(call.func) == "report.prose":
+            yield from (one for heading in _texts(call.args[1:]) for one in messages_in(heading))
 
 
-def in_template(text: str) -> Iterator[str]:
-    """Its Markdown cells, and each string of its code that is a heading or ends a sentence."""
+def in_template(text: str) -> Iterator[Message]:
+    """Yield each heading and paragraph of its Markdown cells, and each message of its code."""
     for cell in jupytext.reads(text, "py:percent").cells:
-        if cell.cell_type == "markdown":
-            yield from messages_in(cell.source)
-            continue
-        for node in ast.walk(ast.parse(cell.source)):
-            if isinstance(node, ast.Constant) and re.search(r"^#+ |\.$", str(node.value)):
-                yield from messages_in(str(node.value))
+        yield from (messages_in if cell.cell_type == "markdown" else _in_code)(cell.source)
 
 
 def messages(model: str | None) -> dict[Message, str]:
@@ -64,9 +59,9 @@ def messages(model: str | None) -> dict[Message, str]:
     for path in sorted(folder.rglob("*.py")):
         name = path.relative_to(folder).as_posix()
         if model or not re.match(f"models/|starter/|{_ENGLISH_ONLY}", name):
-            found += [(message, name) for message in _in_code(path)]
+            found += [(message, name) for message in _in_code(path.read_text("utf-8"))]
     if model:
-        for path in sorted(source_folder().glob(f"book/templates/{model}*.py")):
+        for path in templates_of(model):
             found += [(message, path.name) for message in in_template(path.read_text("utf-8"))]
         for field in model_named(model).assumptions.model_fields.values():
             found.append((" ".join(str(field.description).split()), "assumptions.py"))

@@ -1,6 +1,6 @@
 """The book's table of contents: _toc.yml, with the years grouped and any methods page it lacks."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
@@ -49,7 +49,7 @@ def _add_methods(lists: list[Entries], pages: Iterable[str]) -> None:
     entries[place:place] = [{"file": page} for page in lacking]
 
 
-def _grouped(entry: dict[str, Any], reports: dict[str, list[int]]) -> Entries:
+def _grouped(entry: dict[str, Any], reports: dict[str, Mapping[int, str]]) -> Entries:
     """In place of a pattern for reports: each stock's page, with its years under it.
 
     Those stocks are taken out of `reports`, so that a later pattern does not list them again.
@@ -59,7 +59,7 @@ def _grouped(entry: dict[str, Any], reports: dict[str, list[int]]) -> Entries:
         return [entry]
     chapters = []
     for stock, years in list(reports.items()):
-        pages = {f"book/reports/{stock}/{year}": str(year) for year in years}
+        pages = {f"book/reports/{stock}/{year}": label for year, label in years.items()}
         if all(fnmatch(page, pattern) for page in pages):
             sections = [{"file": page, "title": year} for page, year in pages.items()]
             chapters.append({"file": f"book/reports/{stock}/index", "sections": sections})
@@ -85,9 +85,12 @@ def _translate(contents: dict[str, Any], root: Path, language: Code) -> None:
 
 
 def completed(
-    toc: Path, methods: Iterable[str], reports: Mapping[str, Sequence[int]], language: Code = "en"
+    toc: Path,
+    methods: Iterable[str],
+    reports: Mapping[str, Mapping[int, str]],
+    language: Code = "en",
 ) -> str | None:
-    """The text of `toc` for this build. `reports` has each stock's years, in the order to show.
+    """The text of `toc` for this build. `reports` labels each stock's years, in the order to show.
 
     The user's own file is left as it is, with its comments.
     """
@@ -101,7 +104,7 @@ def completed(
         _translate(contents, toc.parent, language)
         lists = list(_lists(contents))
     _add_methods(lists, methods)
-    ungrouped = {stock: list(years) for stock, years in reports.items()}
+    ungrouped = dict(reports)
     for entries in lists:
         entries[:] = [new for entry in entries for new in _grouped(entry, ungrouped)]
     return yaml.safe_dump(contents, allow_unicode=True, sort_keys=False)

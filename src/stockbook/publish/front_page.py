@@ -7,7 +7,7 @@ from typing import TypedDict
 from urllib.parse import quote
 
 from stockbook.inputs import InputError
-from stockbook.report.card import Brief, Card, language_of_card
+from stockbook.report.card import Brief, Card, language_of_card, year_label
 from stockbook.report.page import raw_html
 from stockbook.runtime.languages import Code, language_named, speaking
 from stockbook.runtime.sentences import _, retold
@@ -110,7 +110,10 @@ def _pdf_link(slot: Slot, top: str) -> str:
 def _latest_row(years: Years, note: Note | None) -> str:
     latest, card = next(iter(years.items()))
     folder = f"reports/{quote(latest.stock)}"
-    links = [f'<a href="{folder}/{slot.year}.html">{slot.year}</a>' for slot in years]
+    links = [
+        f'<a href="{folder}/{slot.year}.html">{escape(year_label(one, slot.year))}</a>'
+        for slot, one in years.items()
+    ]
     links.insert(1, f"({_pdf_link(latest, '..')})")
     return _row(card, f"{folder}/{latest.year}", card["name"], " ".join(links), note)
 
@@ -148,7 +151,7 @@ def status(records: Mapping[Slot, Saved], notes: Mapping[str, Note], language: C
 def stock_page(years: Years) -> str:
     """A row for each year's report."""
     rows = [
-        _row(card, str(slot.year), str(slot.year), _pdf_link(slot, "../../.."))
+        _row(card, str(slot.year), year_label(card, slot.year), _pdf_link(slot, "../../.."))
         for slot, card in years.items()
     ]
     name = next(iter(years.values()))["name"]

@@ -27,7 +27,7 @@ CELL_MINUTES, REMINDER_MINUTES, MEMORY_SHARE = 60, 2, 0.5
 PRINTED_MB, SHOWN_MB, OUTPUTS = 10, 200, 50_000
 _FIRST_LINE = (
     "__import__('stockbook.runtime.process').runtime.process"
-    ".start(builds_a_report=True, has_users_code={})"
+    ".start(builds_a_report={}, has_users_code={})"
 )
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
@@ -63,7 +63,8 @@ class _Watchdog:
     def next_cell(self, cell: NotebookNode, cell_index: int) -> None:
         """papermill calls this as each cell starts."""
         self.cell, self.began = cell, time.monotonic()
-        self.place = _("{template}, cell {number}", template=self.name, number=cell_index + 1)
+        name = repr(cell.metadata["name"]) if "name" in cell.metadata else cell_index + 1
+        self.place = _("{template}, cell {name}", template=self.name, name=name)
 
     def _excess(self, kernel: psutil.Process) -> str:
         if time.monotonic() - self.began > 60 * self.minutes:
@@ -109,13 +110,13 @@ class _Watchdog:
             ended.set()
 
 
-def _kernel_manager(watchdog: _Watchdog, is_standard: bool) -> type[AsyncKernelManager]:
+def _kernel_manager(watchdog: _Watchdog, first_line: str) -> type[AsyncKernelManager]:
     folder = cache.directory()
     with suppress(OSError):  # or IPython would warn that it is missing
         folder.mkdir(parents=True, exist_ok=True)
     # With a profile of its own, since the user's may run code as it starts.
     environment = {"STOCKBOOK_CACHE": str(folder), "IPYTHONDIR": str(folder / "ipython")}
-    options = [*_KERNEL_OPTIONS, f"--IPKernelApp.exec_lines={_FIRST_LINE.format(not is_standard)}"]
+    options = [*_KERNEL_OPTIONS, f"--IPKernelApp.exec_lines={first_line}"]
 
     class ThisPython(AsyncKernelManager):
         """Always our own interpreter, whatever kernels the user has installed."""
@@ -128,11 +129,21 @@ def _kernel_manager(watchdog: _Watchdog, is_standard: bool) -> type[AsyncKernelM
     return ThisPython
 
 
-def run(notebook: NotebookNode, name: str, book: Path, is_standard: bool = False) -> NotebookNode:
-    """Execute a notebook in the book's folder. Only a standard one may write to the cache."""
+def run(
+    notebook: NotebookNode,
+    name: str,
+    book: Path,
+    is_standard: bool = False,
+    *,
+    for_lab: bool = False,
+) -> NotebookNode:
+    """Execute a notebook in the book's folder. Only a standard one may write to the cache.
+
+    If it is `for_lab`, its charts are left for the browser to draw.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook.metadata["kernelspec"] = dict(KERNEL)
-    watchdog = _Watchdog(name)
+    watchdog, first_line = _Watchdog(name), _FIRST_LINE.format(not for_lab, not is_standard)
     try:
         with watchdog.watching():
             return papermill.execute_notebook(
@@ -141,7 +152,7 @@ def run(notebook: NotebookNode, name: str, book: Path, is_standard: bool = False
                 progress_bar=False,
                 start_timeout=300,
                 resources={"metadata": {"path": str(book)}},
-                kernel_manager_class=_kernel_manager(watchdog, is_standard),
+                kernel_manager_class=_kernel_manager(watchdog, first_line),
                 on_cell_execute=watchdog.next_cell,
             )
     except papermill.PapermillExecutionError as error:

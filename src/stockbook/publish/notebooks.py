@@ -22,7 +22,9 @@ from stockbook.report.passages import translated
 from stockbook.runtime.languages import ENGLISH, Language, speaking
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+from stockbook.runtime.templates import name_of
 
+from .kept_cells import with_changes
 from .kernel import KERNEL, NotebookError, run
 from .page_layout import link_citations, page_cells
 
@@ -39,6 +41,8 @@ class Job:
     year: int
     template: str
     """Its text."""
+    changes: NotebookNode | None = None
+    """The cells that the stock changes in that."""
     template_path: str
     is_standard: bool
     """Whether the template's code is the package's own."""
@@ -93,8 +97,12 @@ def read_template(text: str, path: str) -> NotebookNode:
 
 def notebook_of(job: Job) -> NotebookNode:
     """Return the template for this stock and year and in its language, not yet run."""
-    notebook = read_template(job.template, job.template_path)
+    notebook = read_template(job.template, "usual.py" if job.changes else job.template_path)
+    for cell in notebook.cells:  # before its heading is translated
+        cell.metadata |= {"name": name} if (name := name_of(cell)) else {}
     try:
+        if job.changes:
+            notebook.cells = with_changes(notebook.cells, job.changes)
         _set_parameters(notebook, {"stock": job.stock, "year": job.year})
     except ValueError as error:
         raise NotebookError(f"{job.template_path}: {error}") from None

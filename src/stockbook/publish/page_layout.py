@@ -13,10 +13,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from stockbook.inputs.markdown import as_markdown, without_comments
-from stockbook.report import charts
 from stockbook.report.exhibits import as_svg
 from stockbook.report.page import LABEL, MIME, Part, raw_html
 from stockbook.report.section import Listing
+from stockbook.report.theme import styled
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.sentences import _
 
@@ -59,8 +59,7 @@ def _keep_what_is_shown(output: NotebookNode) -> None:
         return
     data = output["data"]
     if specs := [data[kind] for kind in data if kind.startswith("application/vnd.vegalite")]:
-        config = {"font": charts.FONT} | specs[0].get("config", {})
-        data = {"image/svg+xml": as_svg(specs[0] | {"config": config})}
+        data = {"image/svg+xml": as_svg(styled(specs[0]))}
     kinds = (*_PICTURES, "text/html", "text/markdown", "text/latex", "text/plain")
     shown = {kind: data[kind] for kind in [kind for kind in kinds if kind in data][:1]}
     if "text/html" in shown:

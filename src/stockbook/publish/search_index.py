@@ -24,8 +24,11 @@ def _words(element: lxml.html.HtmlElement) -> str:
     return " ".join(element.text_content().split())
 
 
-def sections_of(body: str) -> Iterator[tuple[str, str, str]]:
-    """The anchor, heading and text of each, without hidden code or the numbers of tables."""
+def sections_of(body: str) -> Iterator[tuple[str, str, str, bool]]:
+    """Yield the anchor, heading and text of each, and whether it only lists the settings.
+
+    The text is without hidden code or the numbers of tables.
+    """
     page = lxml.html.fragment_fromstring(body, create_parent=True)
     for element in page.xpath(_UNSEEN):
         element.drop_tree()
@@ -38,7 +41,12 @@ def sections_of(body: str) -> Iterator[tuple[str, str, str]]:
         title = _words(headings[0]) if headings else ""
         for heading in headings:
             heading.drop_tree()
-        yield section.get("id", ""), title, _words(section)
+        yield (
+            section.get("id", ""),
+            title,
+            _words(section),
+            bool(section.xpath("*[contains(@id, '-table-p-')]")),
+        )
 
 
 def _labels(code: Code) -> dict[str, str]:

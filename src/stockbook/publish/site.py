@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stockbook.inputs import InputError
-from stockbook.report.card import Card
+from stockbook.report.card import Card, year_label
 from stockbook.runtime.file_hashes import all_files, hash_path
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import Code
@@ -159,7 +159,7 @@ class Site:
             pages[f"book/reports/{stock}/index"] = {"card": its_card}
             for slot, card in years.items():
                 about = {"card": card, "stale": self.stale.get(slot), "latest": latest.year}
-                pages[slot.docname] = about
+                pages[slot.docname] = about | {"methods": self.records[slot]["methods"]}
         files[reports / "status.txt"] = front_page.status(self.records, notes, self.language)
         write_files(files | {reports / "pages.json": json.dumps(pages)})
 
@@ -238,7 +238,10 @@ class Site:
     def _jupyter_book(self, assembler: Assembler, out: Path) -> list[str]:
         arguments = [str(self.root), "--path-output", str(out), "-q"]
         stocks = front_page.by_stock(self.records)
-        reports = {stock: [slot.year for slot in years] for stock, years in stocks.items()}
+        reports = {
+            stock: {slot.year: year_label(card, slot.year) for slot, card in years.items()}
+            for stock, years in stocks.items()
+        }
         toc = contents.completed(
             self.root / "_toc.yml", self._methods_pages, reports, self.language
         )

@@ -43,7 +43,7 @@ _DOWNLOAD = r'(<a (?:class="sb-web" )?href="\d{4}/)([^"/]+\.(?:csv|json|ipynb)" 
 _SEARCHED: dict[str, dict[str, object]] = {}
 
 
-def notice(card: Card, year: int, latest: Card, latest_year: int) -> str:
+def notice(card: Card, year: int, latest: Card, latest_year: int, next_year: int) -> str:
     """As HTML for the site alone: the PDF and the Word file stay as they were handed in."""
     with speaking(language_of_card(card)):
         sentences = [_("The assessment of {year} supersedes this report.", year=latest_year)]
@@ -57,7 +57,11 @@ def notice(card: Card, year: int, latest: Card, latest_year: int) -> str:
                 sentences.append(
                     _("It revises {quantity} in {year} from {then} to {now}.", **blanks)
                 )
-        link = f'<a href="{latest_year}.html">{escape(_("Read the latest report"))}</a>'
+        links = {
+            f"{next_year}.html#changes": _("Read why it changed"),
+            f"{latest_year}.html": _("Read the latest report"),
+        }
+        link = " · ".join(f'<a href="{url}">{escape(words)}</a>' for url, words in links.items())
         return (
             '<div class="admonition warning sb-web sb-superseded">'
             f'<p class="admonition-title">{escape(_("This is an old report"))}</p>'
@@ -137,14 +141,47 @@ def _as_report(app: Sphinx, name: str, body: str) -> str:
     # Sphinx counts pictures on from other stocks' reports.
     body = re.sub('<span class="caption-number">.*?</span>', "", body)
     body = re.sub(_DOWNLOAD, lambda link: f"{link[1]}{quote(stock)}-{year}-{link[2]}", body)
+    if (table := body.find('-table-c-1"')) > 0 and (heading := body.rfind("<h2", 0, table)) > 0:
+        body = f'{body[:heading]}<span id="changes" class="sb-web"></span>{body[heading:]}'
     if about["latest"] != int(year):
         latest = pages[f"book/reports/{stock}/{about['latest']}"]["card"]
-        body = notice(about["card"], int(year), latest, about["latest"]) + body
+        later = (
+            one
+            for one in range(int(year) + 1, about["latest"] + 1)
+            if f"book/reports/{stock}/{one}" in pages
+        )
+        body = notice(about["card"], int(year), latest, about["latest"], next(later)) + body
     if why := about["stale"]:
         with speaking(language_of_card(about["card"])):
             title = f'<p class="admonition-title">{escape(_("Out of date"))}</p>'
         body = f'<div class="admonition warning">{title}<p>{escape(why)}</p></div>{body}'
     return body
+
+
+def _related(app: Sphinx, name: str) -> str:
+    """Return links to a page's other language, and from a methods page to the reports that use
+    it."""
+    pages, links = _pages(Path(app.srcdir)), {}
+    card, reports = (
+        pages.get(name, {}).get("card", {}),
+        {k: v for k, v in pages.items() if "latest" in v},
+    )
+    stem = name.rpartition("/")[2]
+    others = {f"book/methods/{stem}", f"book/methods/ja/{stem}"} if "methods/" in name else set()
+    for other, about in reports.items():
+        if other.endswith(f"/{stem}") and about["card"].get("data_key", "") == card.get("data_key"):
+            others.add(other)
+    for other in sorted(others & app.env.found_docs):
+        if (code := _language(app, other).code) != _language(app, name).code:
+            links[other] = {"en": "English", "ja": "日本語"}[code]
+    for other, about in reports.items():
+        if other.endswith(f"/{about['latest']}") and name.removeprefix("book/") in about["methods"]:
+            links[other] = about["card"]["name"]
+    anchors = []
+    for other, words in links.items():
+        url, code = app.builder.get_relative_uri(name, other), _language(app, other).code
+        anchors.append(f'<a href="{url}" lang="{code}">{escape(words)}</a>')
+    return f'<p class="sb-web sb-related">{" ".join(anchors)}</p>' if anchors else ""
 
 
 def _for_search(app: Sphinx, name: str, body: str) -> dict[str, object]:
@@ -176,6 +213,8 @@ def _page(app: Sphinx, name: str, _template: str, context: dict[str, Any], doctr
         _SEARCHED[name] = _for_search(app, name, context["body"])
     if about and "latest" in about:
         context["body"] = _as_report(app, name, context["body"])
+    if doctree:
+        context["body"] = _related(app, name) + context["body"]
     is_foreign = language.code != _book_language(Path(app.srcdir)).code
     if is_foreign or language != ENGLISH:
         _translate_theme(context, language)

@@ -3,19 +3,16 @@
 import logging
 from pathlib import Path
 
-from stockbook.runtime.languages import PACKAGE, Code
+from stockbook.runtime.file_hashes import all_files
+from stockbook.runtime.languages import Code
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import write_files
+from stockbook.runtime.templates import source_folder
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
 
 GITIGNORE = ["/_build/", "/book/reports/", ".ipynb_checkpoints/"]
 log = logging.getLogger("stockbook")
-
-
-def source_folder() -> Path:
-    """The wheel's copy, or the checkout if Stockbook is installed as editable."""
-    return PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parents[1]
 
 
 def _fetched_stocks() -> list[str]:
@@ -27,7 +24,10 @@ def _fetched_stocks() -> list[str]:
 def _is_shipped(name: str, fetched_stocks: list[str]) -> bool:
     """A checkout may also hold fetched data, built reports and editors' files."""
     fetched = name.startswith(tuple(fetched_stocks)) and not name.endswith((".yml", ".md"))
-    made = name.startswith(("book/reports/", "book/notebooks/")) or Path(name).stem == "progress"
+    made = (
+        name.startswith(("book/reports/", "book/notebooks/", "book/templates/"))
+        or Path(name).stem == "progress"
+    )
     hidden = "/." in name or "/__" in name
     return not (fetched or made or hidden)
 
@@ -55,6 +55,18 @@ def files(language: Code = "en") -> dict[str, bytes]:
     return {name: content for name, content in found.items() if not name.startswith(others)}
 
 
+def without_stocks(root: Path) -> dict[str, bytes]:
+    """Return the least that a report's PDF needs of a book, with this book's methods and
+    references."""
+    names = ["_config.yml", "_toc.yml", "book/index.md", "book/references.md"]
+    found = {name: (source_folder() / name).read_bytes() for name in names}
+    found["_toc.yml"] = found["_toc.yml"].partition(b"  - caption: Using the book")[0]
+    for folder in (source_folder(), root):
+        for path in [*all_files(folder / "book/methods"), *folder.glob("book/references.md")]:
+            found[path.relative_to(folder).as_posix()] = path.read_bytes()
+    return found
+
+
 def methods_pages(inputs: Inputs) -> list[str]:
     """Their names under book/methods. Translations are in a folder of their language."""
     language = inputs.settings.language
@@ -62,12 +74,11 @@ def methods_pages(inputs: Inputs) -> list[str]:
 
 
 def supply(root: Path, inputs: Inputs) -> None:
-    """Copy in the template and the methods pages of a stock's model, where the book has none.
+    """Copy in the methods pages of a stock's model, where the book has none.
 
     A book that was started before the model existed can then use it. No file is ever replaced.
     """
-    names = [f"book/templates/{inputs.template}.py"]
-    names += [f"book/methods/{page}.md" for page in methods_pages(inputs)]
+    names = [f"book/methods/{page}.md" for page in methods_pages(inputs)]
     lacking = [n for n in names if not (root / n).exists() and (source_folder() / n).is_file()]
     write_files({root / name: (source_folder() / name).read_bytes() for name in lacking})
     for name in lacking:

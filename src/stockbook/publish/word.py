@@ -14,8 +14,10 @@ from docx.document import Document
 from docx.shared import Mm
 from docx.text.paragraph import Paragraph
 
-from stockbook.report.card import Card
+from stockbook.report.card import Card, language_of_card
 from stockbook.report.exhibits import register_font
+from stockbook.runtime.languages import speaking
+from stockbook.runtime.sentences import _
 
 from .documents import content
 from .table_widths import Paper
@@ -86,6 +88,20 @@ def _number(caption: Paragraph) -> None:
     counter.addnext(after)
 
 
+def _list_chapters(document: Document) -> None:
+    """Fill pandoc's empty table of contents, for readers that do not. Word adds the page
+    numbers."""
+    [end] = document.element.body.xpath("w:sdt//w:fldChar[@w:fldCharType='end']")
+    contents, chapter = (
+        next(end.iterancestors(f"{{{end.nsmap['w']}}}sdtContent")),
+        document.styles["Heading 1"],
+    )
+    for heading in [one for one in document.paragraphs if one._p.style == chapter.style_id]:
+        line = document.add_paragraph(heading.text)
+        contents.append(line._p)
+        line.add_run()._r.append(end)  # which so ends up after the last
+
+
 def docx(page: Path, appendices: list[Path], card: Card, own_styles: Path | None = None) -> bytes:
     """By pandoc, with the equations as Word's own. `own_styles` is the book's reference.docx."""
     with tempfile.TemporaryDirectory() as folder:
@@ -100,11 +116,14 @@ def docx(page: Path, appendices: list[Path], card: Card, own_styles: Path | None
         about = [("title", card["title"]), ("subtitle", card["data"])]
         about += [("author", line) for line in card["byline"]]
         about += [("lang", "ja-JP")] * (card["language"] == "ja")
+        with speaking(language_of_card(card)):
+            about.append(("toc-title", _("Contents")))
         arguments = [f"--metadata={name}:{value}" for name, value in about]
-        arguments.append(f"--reference-doc={scratch / 'styles.docx'}")
+        arguments += [f"--reference-doc={scratch / 'styles.docx'}", "--toc", "--toc-depth=1"]
         out = scratch / "report.docx"
         pypandoc.convert_text(str(soup), "docx", "html", outputfile=out, extra_args=arguments)
         document = open_document(str(out))
+    _list_chapters(document)
     _style_tables(document)
     _describe_pictures(document)
     captions = {document.styles[name].style_id for name in ("Table Caption", "Image Caption")}

@@ -1,5 +1,6 @@
 """What a report tells the front page and the build about itself, with its title and byline."""
 
+import re
 from typing import NotRequired, TypedDict
 
 from stockbook.inputs.values import ERAS
@@ -43,6 +44,8 @@ class Card(TypedDict):
     """The headings and pages of its model's methods that this assessment does not use."""
     moved: str
     """The warning that its numbers are not those that its year was closed with, if so."""
+    data_key: NotRequired[str]
+    """A hash of its data and assumptions, which the same report in another language shares."""
     recomputed: NotRequired[bool]
     """Whether it is of an earlier year that was not closed, and so follows today's tables."""
     warnings: NotRequired[list[str]]
@@ -83,8 +86,30 @@ def title_of(settings: Settings, year: int) -> str:
     return _("{stock}, {year}", stock=settings.name, year=year)
 
 
+def _fishing_year(settings: Settings) -> str:
+    if (first := settings.fishing_year_starts or 1) == 1:
+        return ""
+    from babel.dates import get_month_names
+
+    months = get_month_names(locale=current().code)
+    return _(
+        "Each year is the fishing year that runs from {first} of that year to the next {last}.",
+        first=months[first],
+        last=months[first - 1],
+    )
+
+
 def byline(settings: Settings, year: int) -> list[str]:
-    """A line each for the organisations, the authors and the document number that are given."""
+    """Return a line each for any organisations, authors, document number and fishing year."""
     number = _with_years(settings.document_number, year)
     lines = with_commas(settings.organisations), with_commas(settings.authors), number
-    return [str(line) for line in lines if line]
+    return [str(line) for line in (*lines, _fishing_year(settings)) if line]
+
+
+def year_label(card: Card, year: int) -> str:
+    """Return the last year of data, with the fiscal year if the report's title has only that."""
+    if str(year) in card["title"] or not (
+        fiscal := re.search(r"(..[\d元]+)(?:（\d+）)?年度", card["title"])
+    ):
+        return str(year)
+    return f"{year}（{fiscal[1]}年度）"

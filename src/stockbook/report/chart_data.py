@@ -6,20 +6,20 @@ An Altair chart carries its whole DataFrame: one of yearly sums has every boat's
 from collections.abc import Iterator
 from typing import Any
 
-from .charts import Spec
+from .theme import CONFIG, Spec, is_plotted, marks
 
-_COLUMNS_OF_OURS = {"x", "y", "x2", "y2", "lower", "upper", "group", "panel", "label", "size"}
-_COLUMNS_OF_OURS |= {"fill", "run", "layer", "order"}
 # With any of these words in its specification, a chart may show less than its columns hold.
-_HIDING = {"transform", "aggregate", "bin", "timeUnit", "impute", "stack", "op", "repeat", "params"}
-_HIDING |= {"detail", "key", "order", "href", "url", "condition", "expr", "signal", "labelExpr"}
-_HIDING |= {"domain", "domainMin", "domainMax", "clip", "format", "labels", "sort"}
+_SUMMARISING = {"aggregate", "bin", "timeUnit", "impute", "stack", "op", "repeat", "params"}
+_SUMMARISING |= {"key", "href", "url", "condition", "expr", "signal", "labelExpr"}
+# These too, unless `plot` has given each row a tooltip.
+_HIDING = {"transform", "detail", "order", "clip", "format", "labels", "sort"}
+_HIDING |= {"domain", "domainMin", "domainMax"}
 _SUMMARISING_MARKS = ("boxplot", "errorbar", "errorband", "geoshape", "arc")
 _SHOWN_BY = ("axis", "legend", "header", "scale", "tooltip")
 
 
 def _items(part: Any) -> Iterator[tuple[str, Any]]:
-    """Every key and value, at any depth."""
+    """Yield every key and value, at any depth."""
     if isinstance(part, dict):
         for key, value in part.items():
             yield key, value
@@ -29,50 +29,42 @@ def _items(part: Any) -> Iterator[tuple[str, Any]]:
             yield from _items(item)
 
 
-def _is_ours(spec: Spec) -> bool:
-    """Whether `plot` made it, which gives it only the values that it draws."""
-    datasets = spec.get("datasets", {})
-    if list(datasets) != ["rows"] or spec.get("data") != {"name": "rows"}:
-        return False
-    others = {key: value for key, value in spec.items() if key != "datasets"}
-    is_alone = not any(key == "data" and "values" in value for key, value in _items(others))
-    return is_alone and all(
-        "layer" in row and row.keys() <= _COLUMNS_OF_OURS for row in datasets["rows"]
-    )
+def _is_summary(key: str, value: Any) -> bool:
+    if key == "transform":  # but for the one by which a panel's mark takes its own rows
+        return not all(str(step).startswith("{'filter': {'field': 'layer'") for step in value)
+    if key == "field":
+        return not isinstance(value, str) or bool({".", "[", "\\"} & set(value))
+    if key == "data":
+        return not (isinstance(value, dict) and value.keys() == {"name"})
+    return key in _SUMMARISING or (key in ("mark", "type") and value in _SUMMARISING_MARKS)
 
 
 def _may_hide(key: str, value: Any) -> bool:
-    is_nested = key == "field" and (
-        not isinstance(value, str) or bool({".", "[", "\\"} & set(value))
-    )
-    is_summary = key in ("mark", "type") and value in _SUMMARISING_MARKS
-    is_inline = key == "data" and not (isinstance(value, dict) and value.keys() == {"name"})
-    is_unlabelled = key in _SHOWN_BY and not value
-    return key in _HIDING or is_nested or is_summary or is_inline or is_unlabelled
+    return key in _HIDING or (key in _SHOWN_BY and not value)
 
 
 def with_drawn_data(spec: Spec) -> Spec | None:
-    """The chart with only the columns that it draws, which keeps its tooltips on the site.
+    """Return the chart with only the columns that it draws, which keeps its tooltips on the site.
 
     None if it may show less than those columns hold. Only its picture may then be published.
     """
-    if _is_ours(spec):
-        return spec
     view = {key: value for key, value in spec.items() if key not in ("datasets", "usermeta")}
-    if any(_may_hide(key, value) for key, value in _items(view)):
+    config = {key: one for key, one in view.get("config", {}).items() if one != CONFIG.get(key)}
+    items = list(_items(view | {"config": config}))
+    all_plotted = {is_plotted(one) for one, _rows in marks(spec)} == {True}
+    if any(_is_summary(*item) or (not all_plotted and _may_hide(*item)) for item in items):
         return None
-    fields = {value for key, value in _items(view) if key == "field"}
-    used = {value["name"] for key, value in _items(view) if key == "data"}
+    fields = {value for key, value in items if key == "field"}
+    used = {value["name"] for key, value in items if key == "data"}
     datasets = {name: rows for name, rows in spec.get("datasets", {}).items() if name in used}
     if not all(isinstance(row, dict) for rows in datasets.values() for row in rows):
         return None
-    drawn = {
-        name: [{key: row[key] for key in row if key in fields} for row in rows]
-        for name, rows in datasets.items()
-    }
-    return view | {"datasets": drawn}
 
+    def drawn(row: dict[str, Any]) -> dict[str, Any]:  # to six digits, as every page carries them
+        return {
+            key: float(f"{value:.6g}") if all_plotted and isinstance(value, float) else value
+            for key, value in row.items()
+            if key in fields and not (all_plotted and value is None)
+        }
 
-def for_a_picture(spec: Spec) -> Spec:
-    """Vega labels each mark of an SVG with its values, even those that it does not show."""
-    return spec if _is_ours(spec) else spec | {"config": spec.get("config", {}) | {"aria": False}}
+    return view | {"datasets": {name: list(map(drawn, rows)) for name, rows in datasets.items()}}

@@ -11,7 +11,7 @@ from stockbook.stocks.fit import Fit
 
 from .exhibits import Exhibit
 from .tables import Table
-from .words import in_words, status_word
+from .words import reason_in_words, status_word
 
 
 class Finding(NamedTuple):
@@ -35,7 +35,7 @@ def checklist(checks: Sequence[Message]) -> Table:
 
 
 def _trouble(fit: Fit) -> str:
-    reason = in_words(fit.reason, fit)
+    reason = reason_in_words(fit.reason, fit)
     if fit.status == "failed":
         return _("There is no usable fit, because {reason}.", reason=reason)
     if fit.status == "boundary":
@@ -48,7 +48,7 @@ def _convergence(fit: Fit) -> Message:
     return Message.of_check(
         subject=_("Fit converged"),
         passed=fit.status == "converged" and not warnings,
-        text=in_words(fit.reason, fit) or paragraph(*warnings) or status_word("converged"),
+        text=reason_in_words(fit.reason, fit) or paragraph(*warnings) or status_word("converged"),
         remedy=_("Hold or drop what the data cannot determine, or add data."),
         consequence=paragraph(_trouble(fit), *warnings),
         major=True,

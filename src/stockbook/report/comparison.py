@@ -1,6 +1,6 @@
 """Fits side by side, in a table and overlaid in a chart."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,13 @@ from stockbook.advice.assessment import KeyNumber
 from stockbook.advice.record import marked_as_ours
 from stockbook.diagnostics.bridging import changed_assumptions
 from stockbook.runtime.sentences import _, paragraph, stock_name
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import percent
 from stockbook.stocks.closing import key_numbers
 from stockbook.stocks.fit import Fit, Headline, fit_inputs
 from stockbook.stocks.vintages import read_inputs
 
-from .charts import layer, plot
+from . import charts
 from .exhibits import Figure
 from .section import Section
 from .tables import Table
@@ -28,14 +29,17 @@ def value_in(fit: Fit, line: Headline, year: int) -> float:
     return fit.series(line.quantity, line.group)["estimate"].get(year, np.nan)
 
 
+def as_columns(numbers: Iterable[KeyNumber]) -> dict[str, float]:
+    """Return numbers by their headings, in the units that the report shows."""
+    return {one.heading: one.values for one in map(KeyNumber.shown, numbers)}
+
+
 def headline_values(fit: Fit, base: Fit, year: int) -> dict[str, float]:
-    """A fit's estimates of the base's headline quantities, by their headings."""
-    return {base.heading(line): value_in(fit, line, year) for line in base.headlines}
-
-
-def advice_values(fit: Fit) -> dict[str, float]:
-    """The chief figures of a fit's advice, by their headings."""
-    return {figure.label: figure.value for figure in fit.advice_numbers()}
+    """Return a fit's estimates of the base's headline quantities, as `as_columns` does."""
+    return as_columns(
+        KeyNumber("", base.heading(line), value_in(fit, line, year), base.unit_of(line))
+        for line in base.headlines
+    )
 
 
 def chief_lines(fit: Fit) -> list[Headline]:
@@ -92,7 +96,7 @@ def scenario_table(fits: Mapping[str, Fit]) -> Table:
             **headline_values(fit, base, base.year),
         }
         if fit.status != "failed":
-            row.update(advice_values(fit))
+            row.update(as_columns(fit.advice_numbers()))
         if has_aic:
             row[_("AIC")] = _comparable_aic(fit, base)
         if not fit.was_fitted and not any(one.reason for one in fits.values()):
@@ -114,7 +118,7 @@ def scenario_table(fits: Mapping[str, Fit]) -> Table:
 def _some_coincide(series: pd.DataFrame) -> bool:
     """Whether two fits agree to three digits everywhere, so that one hides the other."""
     rounded = series["estimate"].map("{:.3g}".format)
-    return bool(rounded.groupby(series["name"]).agg(" ".join).duplicated().any())
+    return bool(rounded.groupby(series["fit"]).agg(" ".join).duplicated().any())
 
 
 def overlay(
@@ -124,8 +128,13 @@ def overlay(
 
     `truth` is that of a simulated stock.
     """
+
+    def panel(line: Headline, rows: pd.DataFrame, name: str) -> pd.DataFrame:
+        shown = Variable(base.heading(line), rows, base.unit_of(line))
+        return shown.values.assign(fit=name, quantity=shown.heading)
+
     frames = [
-        fit.series(line.quantity, line.group).assign(name=name, heading=base.heading(line))
+        panel(line, fit.series(line.quantity, line.group), name)
         for name, fit in fits.items()
         if fit.status != "failed"
         for line in base.headlines
@@ -133,27 +142,30 @@ def overlay(
     ]
     if not frames or (series := pd.concat(frames).reset_index()).empty:
         return None
-    if series.groupby(["name", "heading"]).size().max() == 1:  # one season: nothing runs over years
-        points = layer("point", series, x="name", group="name", panel="heading")
-        return Figure(caption, plot(points, x=_("Scenario"), y=None, height=130))
-    lines = [layer("line", series, group="name", panel="heading", band=False)]
+    if series.groupby(["fit", "quantity"]).size().max() == 1:  # one season: nothing runs over years
+        points = charts.points(series, x="fit", by="fit")
+        chart = charts.plot(points, x=_("Scenario"), y=None, panel="quantity", height=130)
+        return Figure(caption, chart)
+    lines = [charts.lines(series, by="fit", interval=False)]
     if truth is not None:
-        panels = pd.DataFrame(base.headlines).assign(
-            heading=list(map(base.heading, base.headlines))
+        known = dict(
+            list(truth.rename(columns={"value": "estimate"}).groupby(["quantity", "group"]))
         )
-        if len(true := truth.merge(panels, on=["quantity", "group"])):
-            lines.append(layer("dashed", true, _("Truth"), y="value", panel="heading"))
+        if true := [
+            panel(one, known[one[:2]], _("Truth")) for one in base.headlines if one[:2] in known
+        ]:
+            lines.append(charts.dashes(pd.concat(true), by="fit"))
     if _some_coincide(series):
         hidden = _("Fits with the same estimates are drawn on top of each other.")
         caption = paragraph(caption, hidden)
-    return Figure(caption, plot(*lines, y=None, height=130))
+    return Figure(caption, charts.plot(*lines, y=None, panel="quantity", height=130))
 
 
 def beside_the_base(base: Fit, fit: Fit) -> Section:
     """A changed fit's chief numbers beside the stock's own, for the top of its report."""
     sides = [key_numbers(one) if one.status != "failed" else [] for one in (base, fit)]
-    labels = {one.name: one.label for side in sides for one in side}
-    own, changed = ({one.name: one.value for one in side} for side in sides)
+    labels = {one.name: one.shown().heading for side in sides for one in side}
+    own, changed = ({one.name: one.shown().values for one in side} for side in sides)
     rows = []
     for name, label in labels.items():
         before, after = own.get(name, np.nan), changed.get(name, np.nan)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import altair as alt
 import vl_convert
 from noto_cjk_sans_jp_regular import FONT_PATH
 
@@ -18,15 +19,13 @@ from stockbook.runtime.file_hashes import hash_path
 from stockbook.runtime.hashes import digest, versions
 from stockbook.runtime.notebook import with_its_data
 from stockbook.runtime.sentences import _
+from stockbook.runtime.storage import write_files
 from stockbook.stocks.prose import Picture
 
-from . import charts
-from .chart_data import for_a_picture, with_drawn_data
-from .charts import Spec
+from . import theme
+from .chart_data import with_drawn_data
 from .tables import Table, caption_html
-
-if TYPE_CHECKING:  # Altair is slow to import
-    import altair
+from .theme import Spec, styled
 
 FONT = Path(str(FONT_PATH))
 LATIN = Path(__file__).parent / "font/StockbookLatin.otf"
@@ -39,31 +38,23 @@ def register_font() -> None:
         vl_convert.register_font_directory(str(font.parent))
 
 
-def spec_of(chart: Any) -> Spec:
-    """The Vega-Lite specification of an Altair chart, in the book's font. Ours are that already."""
-    if isinstance(chart, dict):
-        return chart
-    spec = with_its_data(chart)
-    return spec | {"config": {"font": charts.FONT} | spec.get("config", {})}
-
-
 def _drawn(spec: Spec) -> str:
     """Measuring text in the large Japanese font takes most of the time. So a chart that has no
     Japanese, and the numbers along any axis, are measured in a small part of that font."""
-    config = spec.get("config", {})
-    if config.get("font") == charts.FONT:
+    # Vega would label each mark of an SVG with its values, even those that it does not show.
+    config = spec["config"] | {"aria": False}
+    if config["font"] == theme.FONT:
         if re.search(NOT_LATIN, json.dumps(spec, ensure_ascii=False)):
-            config = {"axisQuantitative": {"labelFont": LATIN.stem}} | config
+            numbers = {"labelFont": LATIN.stem} | config.get("axisQuantitative", {})
+            config["axisQuantitative"] = numbers
         else:
-            config = config | {"font": LATIN.stem}
+            config["font"] = LATIN.stem
     svg = vl_convert.vegalite_to_svg(spec | {"config": config}, allowed_base_urls=[])
-    return svg.replace(f'font-family="{LATIN.stem}"', f'font-family="{charts.FONT}"')
+    return svg.replace(f'font-family="{LATIN.stem}"', f'font-family="{theme.FONT}"')
 
 
 def as_svg(spec: dict[str, Any]) -> str:
-    """Draw a Vega-Lite specification, unless the cache has its picture."""
-
-    spec = for_a_picture(spec)
+    """Draw a `styled` Vega-Lite specification, unless the cache has its picture."""
 
     def draw() -> str:
         register_font()
@@ -89,45 +80,56 @@ def _figcaption(label: str, caption: str) -> str:
 
 
 class Figure:
-    """An Altair chart with a caption, which is plain text. Either may be changed.
+    """An Altair `chart` with a `caption`, which is plain text. Either may be changed.
+
+    The chart's `data` are in the units that it shows.
 
     >>> figure = sections.series(fit, "ssb").exhibits[0]
-    >>> figure.chart = figure.chart.properties(height=120)
-    >>> figure.caption = "A low chart of the spawning stock."
+    >>> figure.chart = figure.chart.encode(color=alt.value("red"))
+    >>> figure.chart.encoding.y.scale = alt.Scale(domain=[0, 30_000])
+    >>> figure.chart += stockbook.charts.level(figure.chart.data["estimate"].mean(), "Mean")
+    >>> figure.caption = "The spawning stock, and its mean."
     >>> report.add(figure)
     """
 
-    def __init__(self, caption: str, chart: "Spec | altair.TopLevelMixin") -> None:
-        self.caption, self.spec = caption, spec_of(chart)
+    __slots__ = ("caption", "chart")  # so that setting anything else is an error
+
+    def __init__(self, caption: str, chart: Any) -> None:
+        self.caption = caption
+        self.chart = alt.Chart.from_dict(chart) if isinstance(chart, dict) else chart
 
     @property
-    def chart(self) -> "altair.TopLevelMixin":
-        """The chart, for Altair's own methods."""
-        import altair
-
-        return altair.Chart.from_dict(self.spec)
-
-    @chart.setter
-    def chart(self, chart: "altair.TopLevelMixin") -> None:
-        self.spec = spec_of(chart)
+    def spec(self) -> Spec:
+        """The Vega-Lite specification of the chart as it is now, in the house style."""
+        return styled(with_its_data(self.chart))
 
     @property
     def svg(self) -> str:
         """The picture, as the text of an SVG file."""
         return as_svg(self.spec)
 
+    def save(self, path: str | Path) -> None:
+        """Save the picture as a .png, .svg or .pdf file, without its caption."""
+        kinds: dict[str, Any] = {
+            ".png": lambda svg: vl_convert.svg_to_png(svg, scale=3),
+            ".svg": str.encode,
+            ".pdf": vl_convert.svg_to_pdf,
+        }
+        if (suffix := Path(path).suffix.lower()) not in kinds:
+            raise InputError(f"{path}: " + _("a figure is saved as .png, .svg or .pdf"))
+        register_font()
+        write_files({Path(path): kinds[suffix](self.svg)})
+
+    def drawn(self) -> "Drawing":
+        """Return the figure as a page has it."""
+        spec = with_its_data(self.chart)
+        live = with_drawn_data(spec)
+        description = spec.get("description", "")
+        return Drawing(self.caption, as_svg(styled(spec)), live and styled(live), description)
+
     def html(self, label: str, anchor: str, source: str = "") -> str:
-        """The picture at `source`, and any specification that makes it interactive on the site."""
-        alt = escape(self.spec.get("description", self.caption or label))
-        script = ""
-        if drawn := with_drawn_data(self.spec):
-            spec = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
-            script = f'<script type="application/json">{spec}</script>'
-        return (
-            f'<figure class="sb-figure" id="{anchor}">'
-            f'<div class="sb-chart"><img src="{source or as_url(self.svg)}" alt="{alt}"></div>'
-            f"{script}{_figcaption(label, self.caption)}</figure>"
-        )
+        """Return the HTML of `drawn`."""
+        return self.drawn().html(label, anchor, source)
 
     def _repr_html_(self) -> str:
         return self.html(_("Figure"), "figure")
@@ -135,6 +137,28 @@ class Figure:
     def _repr_svg_(self) -> str:
         """For a figure that a template shows without `report.add`."""
         return self.svg
+
+
+@dataclass
+class Drawing:
+    """A figure's picture, and any specification that makes it interactive on the site."""
+
+    caption: str
+    svg: str
+    live: Spec | None
+    description: str
+
+    def html(self, label: str, anchor: str, source: str = "") -> str:
+        """Return the picture at `source`, over its caption."""
+        words, script = escape(self.description or self.caption or label), ""
+        if self.live:
+            spec = json.dumps(self.live, separators=(",", ":")).replace("<", "\\u003c")
+            script = f'<script type="application/json">{spec}</script>'
+        return (
+            f'<figure class="sb-figure" id="{anchor}">'
+            f'<div class="sb-chart"><img src="{source or as_url(self.svg)}" alt="{words}"></div>'
+            f"{script}{_figcaption(label, self.caption)}</figure>"
+        )
 
 
 @dataclass
@@ -146,10 +170,10 @@ class Image:
 
     def html(self, label: str, anchor: str, source: str = "") -> str:
         """The picture at `source`, over its caption."""
-        source, alt = source or as_url(*self.picture), escape(self.caption or label)
+        source, words = source or as_url(*self.picture), escape(self.caption or label)
         return (
             f'<figure class="sb-figure" id="{anchor}">'
-            f'<div class="sb-picture"><img src="{source}" alt="{alt}"></div>'
+            f'<div class="sb-picture"><img src="{source}" alt="{words}"></div>'
             f"{_figcaption(label, self.caption)}</figure>"
         )
 

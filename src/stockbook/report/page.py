@@ -14,12 +14,13 @@ from stockbook.runtime.languages import current
 from stockbook.runtime.messages import Message
 from stockbook.runtime.notebook import VEGA_LITE
 from stockbook.runtime.process import PROCESS
+from stockbook.runtime.running_cell import CELL
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
 from stockbook.runtime.storage import to_csv
 from stockbook.runtime.words import plain
 
 from .card import Card
-from .exhibits import Exhibit, Image
+from .exhibits import Drawing, Exhibit, Image
 from .passages import translated
 from .section import Listing, Section
 from .tables import Table, caption_html
@@ -74,6 +75,9 @@ class Page:
         self._folder = str(year)
         self._labels: set[str] = set()
         self._tables = 0
+        self._labels_by_cell: dict[str, list[str]] = {}
+        self._run = CELL.run
+        self._to_reuse: list[str] = []
 
     def _emit(
         self,
@@ -102,18 +106,21 @@ class Page:
     def _show(self, label: str, exhibit: Exhibit) -> None:
         name = re.sub(r"[^a-z0-9]+", "-", label.lower())
         anchor, label = f"{self._prefix}-{name}", _shown(label)
+        shown: Table | Image | Drawing
         if isinstance(exhibit, Table):
-            file, content = f"{name}.csv", to_csv(exhibit.frame)
+            shown, file, content = exhibit, f"{name}.csv", to_csv(exhibit.frame)
         elif isinstance(exhibit, Image):
-            file, content = f"{name}.{exhibit.picture.kind}", exhibit.picture.content
+            shown, file = exhibit, f"{name}.{exhibit.picture.kind}"
+            content = exhibit.picture.content
         elif PROCESS.builds_a_report:
-            file, content = f"{name}.svg", exhibit.svg.encode()
+            shown = exhibit.drawn()
+            file, content = f"{name}.svg", shown.svg.encode()
         else:  # outside a build the browser draws the chart, which is far quicker
             display({VEGA_LITE: exhibit.spec, "text/plain": exhibit.caption}, raw=True)
             display({"text/html": f"<p>{caption_html(label, exhibit.caption)}</p>"}, raw=True)
             return
-        myst = raw_html(exhibit.html(label, anchor, f"{self._folder}/{file}"))
-        inline = {"text/html": exhibit.html(label, anchor)}
+        myst = raw_html(shown.html(label, anchor, f"{self._folder}/{file}"))
+        inline = {"text/html": shown.html(label, anchor)}
         files = {file: content}
         if isinstance(exhibit, Table) and PROCESS.builds_a_report:
             self._tables += 1
@@ -122,21 +129,33 @@ class Page:
         self._emit(myst, inline, files, label=label, anchor=anchor)
 
     def _label(self, exhibit: Exhibit, chapter: str, wanted: list[str]) -> str:
-        """The first of the `wanted` labels that is of its kind, or else the chapter's next."""
+        """Return the first of the `wanted` labels that is of its kind, or else the chapter's next.
+
+        A cell that is run again in a notebook takes the labels that it had.
+        """
+        if self._run != CELL.run and not PROCESS.builds_a_report:
+            self._run, self._to_reuse = CELL.run, self._labels_by_cell.pop(CELL.key, [])
+            self._labels -= set(self._to_reuse)
         kind = "Table" if isinstance(exhibit, Table) else "Figure"
         if label := next((one for one in wanted if kind in one.split()), ""):
             wanted.remove(label)
         else:
             *part, number = chapter.split() or [""]
             start = " ".join([*part, kind, number and f"{number}-"])
-            taken = [one.removeprefix(start) for one in self._labels if one.startswith(start)]
-            label = f"{start}{max((int(one) for one in taken if one.isdigit()), default=0) + 1}"
+
+            def numbers(labels: Iterable[str]) -> list[int]:
+                ends = [one.removeprefix(start) for one in labels if one.startswith(start)]
+                return [int(end) for end in ends if end.isdigit()]
+
+            again = numbers(one for one in self._to_reuse if one not in self._labels)
+            label = f"{start}{again[0] if again else max(numbers(self._labels), default=0) + 1}"
         self._labels.add(label)
+        self._labels_by_cell.setdefault(CELL.key, []).append(label)
         return label
 
-    def _tell(self, markdown: str, exhibits: Mapping[str, Exhibit]) -> None:
-        """A finding, and then its tables and figures under their labels."""
-        labels = [_shown(label) for label in exhibits]
+    def _tell(self, markdown: str, exhibits: Mapping[str, Exhibit], later: list[str]) -> None:
+        """Add a finding and its labelled tables and figures. It also cites the `later`."""
+        labels = [_shown(label) for label in [*exhibits, *later]]
         marks = {f"@{number}": label for number, label in enumerate(labels, 1)}
         text = re.sub(r"(?<!\\)@\d", lambda mark: marks.get(mark[0], mark[0]), translated(markdown))
         cited = re.findall(LABEL, " ".join(text.split()))
@@ -154,8 +173,7 @@ class Page:
             return
         if section.heading:
             self._say(paragraph(f"### {plain(translated(section.heading))}"))
-        self._tell(
-            section.text, {self._label(one, chapter, wanted): one for one in section.exhibits}
-        )
+        exhibits = {self._label(one, chapter, wanted): one for one in section.exhibits}
+        self._tell(section.text, exhibits, section.later)
         for part in section.parts:
             self._add(part, chapter, wanted)

@@ -36,3 +36,18 @@ def translated(markdown: str, safe: Callable[[str], str] = str) -> str:
         if message in current().wordings:
             blocks[position] = safe(mark + current().wordings[message])
     return "".join(blocks)
+
+
+def sentences_translated(note: str) -> str:
+    """Return a note with any of Stockbook's own English sentences in the current language.
+
+    `import` writes its doubts into stock.yml before the stock has a language.
+    """
+    for message, wording in current().wordings.items():
+        words = re.split(r"\{(\w+)\}", message)
+        if len(message) > 40 and message.endswith(".") and all(one in note for one in words[::2]):
+            pattern = "(.+?)".join(map(re.escape, words[::2]))
+            if words[0] and (found := re.search(pattern, note)):
+                said = wording.format(**dict(zip(words[1::2], found.groups(), strict=True)))
+                note = note[: found.start()] + said + note[found.end() :]
+    return note

@@ -23,10 +23,12 @@ from stockbook.inputs.markdown import as_markdown
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
 from stockbook.runtime.messages import CLOSED_YEAR, DATA, FIT, Message, texts
-from stockbook.runtime.notebook import VEGA_LITE, as_png
+from stockbook.runtime.notebook import VEGA_LITE, as_png, place_of_assumption, show_charts_by
 from stockbook.runtime.process import PROCESS
-from stockbook.runtime.sentences import N_, _, paragraph, retold
-from stockbook.runtime.words import amount, plain
+from stockbook.runtime.running_cell import CELL
+from stockbook.runtime.sentences import N_, _, paragraph, retold, with_unit
+from stockbook.runtime.variable import Variable
+from stockbook.runtime.words import amount, plain, shown_unit
 from stockbook.stocks.closing import assess, recomputed
 from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.input_sheets import INPUTS_FILE, as_sheets
@@ -39,17 +41,16 @@ from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card, byline, title_of
 from .checklist import all_checks
+from .citations import with_results
 from .comparison import beside_the_base, chief_lines, stocks_own
 from .exhibits import Exhibit, Figure, Image, as_url
 from .page import Page, raw_html
-from .passages import translated
-from .rescaling import names_with_units
-from .review import model_sections
+from .passages import sentences_translated, translated
 from .section import Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .tables import Table
-from .words import in_words
+from .words import reason_in_words
 
 DATA_KINDS = {
     "observed": N_("Observed data"),
@@ -113,11 +114,32 @@ class Report(Page):
     def __init__(self, base: Inputs, assumptions: Mapping[str, object]) -> None:
         self._base, self._assumptions = base, assumptions
         self._stock = base.folder.path.resolve().name
+        CELL.errors.clear()
+        show_charts_by(lambda chart: Figure("", chart).spec)
         self.fit = self._fit_of(base)
         units = report_units(base.settings.units, self.fit.estimates, current().code)
         if units or current().units:
-            speak(replace(current(), units=units, own_names=names_with_units(base)))
+            speak(replace(current(), units=units))
         super().__init__(self._stock, self.fit.year)
+        self.sheet_charts: dict[str, Any] = {}
+        """Small charts for `sections.summary_sheet`, by any names."""
+
+    def series(self, quantity: str, group: str = "total") -> pd.DataFrame:
+        """Return `Fit.series` in the `unit` that this report shows, which is that of its charts.
+
+        >>> mean = report.series("recruits")["estimate"].mean()
+        """
+        rows = self.fit.series(quantity, group)
+        unit = rows["unit"].iloc[0] if len(rows) else ""
+        return Variable(with_unit("", _(unit)), rows).values.assign(unit=shown_unit(unit).name)
+
+    def show_errors(self) -> None:
+        """Raise the error of any cell that has failed since the report was opened, with its line.
+
+        A working copy ends with this, since that is what is in view after Run All.
+        """
+        if CELL.errors:
+            raise InputError(*CELL.errors.values())
 
     def add(
         self, content: Any, caption: str = "", *, chapter: str = "", labels: Sequence[str] = ()
@@ -183,7 +205,7 @@ class Report(Page):
         )
 
     def _fit_of(self, base: Inputs) -> Fit:
-        return assess(base, self._assumptions, _("the parameters cell"))
+        return assess(base, self._assumptions, place_of_assumption)
 
     def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
         """The files are for programs, so they are the same whatever the report's language."""
@@ -195,8 +217,9 @@ class Report(Page):
 
     def _card(self, sheet: Sheet, brief: Brief) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings
-        unused = getattr(model_sections(fit), "unused_methods", lambda fit: ())
+        unused = fit.inputs.model.review.unused_methods
         return Card(
+            data_key=digest(settings.model, fit.inputs.data_hashes, fit.summary["assumptions"]),
             name=settings.name,
             species=settings.species,
             title=title_of(settings, fit.year),
@@ -258,7 +281,11 @@ class Report(Page):
         files, cautions = self._files_and_cautions()
         if not fit.was_fitted:  # otherwise the check of convergence has them
             cautions = [*texts(fit.messages, "warning", FIT), *cautions]
-        others = [*cautions, fit.inputs.settings.assumptions_note, *sheet.doubts]
+        others = [
+            *cautions,
+            sentences_translated(fit.inputs.settings.assumptions_note),
+            *sheet.doubts,
+        ]
         doubts = doubts_in_order(checks, others)
 
         # Only a build has a front page.
@@ -274,7 +301,7 @@ class Report(Page):
         picture = {"glance.svg": thumbnail.svg.encode()} if thumbnail else {}
         self._title(self._card(sheet, brief), files | picture)
         if fit.status == "failed" or (fit.status == "boundary" and not fit.was_fitted):
-            why = _("Reason: {reason}.", reason=in_words(fit.reason, fit))
+            why = _("Reason: {reason}.", reason=reason_in_words(fit.reason, fit))
             self._note(Message("warning", _(TROUBLES[fit.status]), why))
 
         if not PROCESS.builds_a_report:  # the browser draws them, which is far quicker
@@ -317,7 +344,7 @@ class Report(Page):
         """The stock's own words from `text/<name>.md`, if it has them. HTML in them stays text.
 
         A Japanese report takes `text/<name>.ja.md` instead, if there is one. The `heading` shows
-        only with the words.
+        only with the words. They may cite a result by name, as in `{{ssb}}` or `{{recruits 2013}}`.
 
         >>> report.prose("comments", "## Additional comments")
         """
@@ -328,7 +355,7 @@ class Report(Page):
 
     def _show_prose(self, path: Path, heading: str) -> None:
         read = partial(read_picture, self.fit.inputs.folder, self.fit.year, path)
-        text, files = read_text(path), {}
+        text, files = with_results(read_text(path), path, self.fit), {}
 
         def on_site(address: str) -> str:
             content, kind = read(address)

@@ -1,6 +1,7 @@
 """A part of a report, as a value that can be looked at and changed before it is added."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -24,8 +25,9 @@ class Listing(NamedTuple):
 class Section:
     """A finding in Markdown, with its tables and figures. Making one adds nothing to the report.
 
-    `text` cites the first of the `exhibits` as @1, and so on; any that it does not cite are cited
-    at its end. An exhibit that is None is left out. `parts` are further sections, which follow.
+    `text` cites the first of the `exhibits` as @1, or as the number `first`, and so on; any that it
+    does not cite are cited at its end. An exhibit that is None is left out. `parts` are further
+    sections, which follow. It also cites the `later` labels, of what the next cells show.
 
     >>> status = sections.status(assessment)
     >>> status.exhibits[0].frame.shape[1]
@@ -40,8 +42,13 @@ class Section:
         *exhibits: Exhibit | None,
         heading: str = "",
         parts: Iterable["Section | Message | Listing"] = (),
+        first: int = 1,
+        later: Sequence[str] = (),
     ) -> None:
+        if first != 1:
+            text = re.sub(r"@(\d)", lambda mark: f"@{int(mark[1]) - first + 1}", text)
         self.heading, self.text, self.parts = heading, text, list(parts)
+        self.later = list(later)
         self.exhibits = [exhibit for exhibit in exhibits if exhibit is not None]
 
     def _repr_markdown_(self) -> str:

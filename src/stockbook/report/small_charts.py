@@ -1,14 +1,15 @@
 """Charts shrunk for the summary sheet and the front page."""
 
-import json
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from stockbook.inputs.japanese_text import display_width
+from stockbook.runtime.errors import InputError
+from stockbook.runtime.sentences import _
 
-from .charts import Spec
-from .exhibits import as_svg, spec_of
+from .exhibits import Figure, as_svg
+from .theme import Spec, marks
 
 
 class Size(NamedTuple):
@@ -44,27 +45,29 @@ def _legend_columns(groups: list[str]) -> int:
 
 
 def _small(chart: object, size: Size) -> Spec:
-    """From a chart of one panel, as `plot` makes it."""
-    spec = json.loads(json.dumps(spec_of(chart)))  # a copy, in which no layers share an axis
-    if "facet" in spec:
-        raise ValueError("a small chart has one panel")
+    """Return the specification of a chart of one panel, made small."""
+    if "facet" in (spec := Figure("", chart).spec):
+        raise InputError(_("A chart on the summary sheet has one panel."))
     groups: list[str] = []
-    for encoding in (layer["encoding"] for layer in spec["layer"]):
+    for view, _rows in marks(spec):
+        encoding = view["encoding"]
         for name in encoding.keys() & {"x", "y"}:
-            encoding[name]["axis"] |= {"tickCount": 4, "labelLimit": 80}
-        if "y" in encoding:
-            spec["title"] = _title(encoding["y"]["title"])
-            encoding["y"]["title"] = None
-        if size == ON_FRONT_PAGE and encoding.get("x", {}).get("axis", {}).get("format") == "d":
+            axis = encoding[name].get("axis") or {}
+            encoding[name]["axis"] = axis | {"tickCount": 4, "labelLimit": 80}
+        if title := encoding.get("y", {}).get("title"):
+            spec["title"], encoding["y"]["title"] = _title(title), None
+        if size == ON_FRONT_PAGE and encoding.get("x", {}).get("field") == "year":
             encoding["x"]["title"] = None  # years need no title in a thumbnail
-        if legend := encoding.get("color", {}).get("legend"):
-            groups = encoding["color"]["scale"]["domain"]
-            legend["columns"] = _legend_columns(groups)
+        if (colour := encoding.get("color", {})).get("legend", True) and "scale" in colour:
+            groups = colour["scale"].get("domain", [])
+        if "continuousBandSize" in view["mark"]:
+            view["mark"]["continuousBandSize"] *= 0.3
     config = spec["config"]
     config["axis"]["titlePadding"] = 3
-    config["legend"] = {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}
+    config["legend"] |= {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}
     config["legend"] |= {"rowPadding": 0, "columnPadding": 6}
-    config["bar"]["continuousBandSize"] *= 0.3
+    if groups:
+        config["legend"]["columns"] = _legend_columns(groups)
     config["line"] = {"strokeWidth": 1.5}
     height = size.height + (15 if groups and size == ON_FRONT_PAGE else 0)
     spec |= {"width": size.width, "height": height}
@@ -77,16 +80,16 @@ def _small(chart: object, size: Size) -> Spec:
 def shrink(chart: object, size: Size) -> SmallChart:
     """The picture of a chart of one panel, as `plot` makes it."""
     spec = _small(chart, size)
-    return SmallChart(as_svg(spec), spec["description"])
+    return SmallChart(as_svg(spec), spec.get("description", ""))
 
 
 def in_a_row(charts: Sequence[object]) -> Spec:
     """The sheet's charts as one specification, for a notebook's browser to draw."""
     specs = [_small(chart, Size(150, 120)) for chart in charts]
-    panels = [
-        {key: spec[key] for key in ("title", "layer", "width", "height")}
-        | {"data": {"values": spec["datasets"]["rows"]}}
-        for spec in specs
-    ]
-    apart = {"scale": {"color": "independent"}}
-    return {"hconcat": panels, "resolve": apart, "config": specs[0]["config"]}
+    of_the_whole = ("$schema", "config", "datasets", "padding", "autosize", "usermeta")
+    return {
+        "hconcat": [{key: one[key] for key in one if key not in of_the_whole} for one in specs],
+        "datasets": {name: rows for one in specs for name, rows in one["datasets"].items()},
+        "resolve": {"scale": {"color": "independent"}},
+        "config": specs[0]["config"],
+    }

@@ -1,21 +1,21 @@
 """Tables: their cells as a report shows them, and their HTML."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputError
-from stockbook.runtime.sentences import _, paragraph, with_commas, with_unit
+from stockbook.runtime.sentences import _, paragraph, with_commas
+from stockbook.runtime.storage import to_csv, write_files
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import DASH, number
-
-from .rescaling import rescaled, suited_decimals
 
 
 def caption_html(label: str, caption: str) -> str:
@@ -44,15 +44,14 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and not pd.isna(value)
 
 
-def _cell(value: Any, decimals: int | None, per: float) -> Cell:
+def _cell(value: Any, decimals: int | None) -> Cell:
     if value is None or pd.isna(value):
         return Cell(DASH)
     if not _is_number(value):
         return Cell(str(value))
-    if isinstance(value, Integral) and per == 1:
+    if isinstance(value, Integral):
         return Cell(str(value), int(value))
-    shown = float(value) / per
-    return Cell(number(shown, decimals), shown if math.isfinite(shown) else None)
+    return Cell(number(value, decimals), float(value) if math.isfinite(value) else None)
 
 
 @dataclass
@@ -74,7 +73,7 @@ class Table:
     banded: bool = False
     """Whether each run of rows is a block of its own, with its first column as the title."""
     as_given: bool = False
-    """Whether a heading such as "SSB (t)" keeps its unit in a report that shows another."""
+    """Whether it is a user's own, whose text stays text in a workbook even if it is digits."""
     focus: object = None
     """The column that matters most. It is in bold, and the site scrolls to it."""
 
@@ -95,45 +94,23 @@ class Table:
         names = [name or "" for name in index.names]
         return cls(caption, frame.reset_index(names=names, allow_duplicates=True), stub=len(names))
 
+    def to_csv(self, path: str | Path) -> None:
+        """Save the table for Excel, with all its digits and without its caption."""
+        write_files({Path(path): to_csv(self.frame)})
+
     def _decimals(self, row: int, column: str) -> int | None:
         if isinstance(self.decimals, Mapping):
             return self.decimals.get(column)
         return self.decimals[row] if isinstance(self.decimals, Sequence) else self.decimals
 
-    def _by_heading(self) -> Iterator[tuple[str, np.ndarray]]:
-        """Each heading that may end in a unit, and which cells are in that unit."""
-        rows, columns = np.indices(self.frame.shape)
-        if not all(isinstance(one, Integral) for one in self.frame.columns[self.stub :]):
-            for column, heading in enumerate(self.frame.columns):
-                yield heading, columns == column
-            return
-        # With the years across, the first label has the unit, unless a later one is a percentage.
-        labels = self.frame.iloc[:, : self.stub].astype(str)
-        is_share = labels.iloc[:, -1].str.endswith(with_unit("", "%")).to_numpy()
-        for heading in labels.iloc[:, 0].unique():
-            is_under = (labels.iloc[:, 0] == heading).to_numpy() & ~is_share
-            yield heading, is_under[rows] & (columns >= self.stub)
-
     def blocks(self) -> list[Block]:
-        """Its headings and cells, in the units that the report shows."""
-        values, names = self.frame.to_numpy(object), list(self.frame.columns)
+        """Return its headings and cells, as they are shown."""
+        names = list(self.frame.columns)
         cells = [
-            [_cell(one, self._decimals(i, name), 1) for name, one in zip(names, row, strict=True)]
-            for i, row in enumerate(values)
+            [_cell(one, self._decimals(i, name)) for name, one in zip(names, row, strict=True)]
+            for i, row in enumerate(self.frame.to_numpy(object))
         ]
-        renamed = {}
-        for heading, is_under in () if self.as_given else self._by_heading():
-            shown, per = rescaled(heading)
-            if per == 1:
-                continue
-            known = [one for one in values[is_under] if not pd.isna(one)]
-            if all(map(_is_number, known)):
-                renamed[heading], decimals = shown, suited_decimals(pd.Series(known) / per)
-                for i, j in np.argwhere(is_under):
-                    cells[i][j] = _cell(values[i, j], decimals, per)
-        columns = [renamed.get(name, str(name)) for name in names]
-        for row in cells:
-            row[:1] = [one._replace(text=renamed.get(one.text, one.text)) for one in row[:1]]
+        columns = list(map(str, names))
         if not (self.banded and cells):
             return [Block("", columns, cells, self.stub)]
         return [
@@ -146,7 +123,8 @@ class Table:
         for j, column in enumerate(block.columns):
             texts = [row[j].text for row in block.rows]
             if j < block.stub or any(text[:1].isalpha() or len(text) > 24 for text in texts):
-                kinds.append(' class="words"')
+                is_long = any(len(text) > 24 for text in texts)
+                kinds.append(' class="words" data-long' if is_long else ' class="words"')
             else:
                 kinds.append(' class="sb-focus"' if column == str(self.focus) else "")
 
@@ -177,30 +155,41 @@ class Table:
 
 
 def facts(caption: str, rows: Sequence[Sequence[object]]) -> Table:
-    """Item, value and, if the rows have one, description."""
+    """Return a table whose rows are an item, its value and, if they have one, a description."""
     columns = [_("Item"), _("Value"), _("Description")]
     return Table(caption, pd.DataFrame(rows, columns=columns[: len(rows[0])]))
 
 
-class YearRow(NamedTuple):
-    """One row of a table that has a column for each year."""
-
-    labels: tuple[str, ...]
-    """One for each column of the stub."""
-    by_year: pd.Series
-    decimals: int | None
+def in_columns(caption: str, stub: str | list[str], *columns: Variable) -> Table:
+    """Return a table with a column for each variable. `stub` heads each level of their index."""
+    frame = pd.DataFrame({one.heading: one.values for one in columns})
+    decimals = {one.heading: one.decimals for one in columns}
+    return Table(
+        caption, frame.reset_index(names=stub, allow_duplicates=True), decimals, frame.index.nlevels
+    )
 
 
 def across_years(
     caption: str,
-    rows: Sequence[YearRow],
     stub: Sequence[str],
-    *,
+    *blocks: Variable,
     banded: bool = False,
     focus: int | None = None,
 ) -> Table:
-    """A table with the years across it. `stub` heads the columns that name the rows."""
-    labels = pd.DataFrame([row.labels for row in rows], columns=list(stub))
-    values = pd.DataFrame([row.by_year.astype(float) for row in rows]).sort_index(axis=1)
-    frame = pd.concat([labels, values.reset_index(drop=True)], axis=1)
-    return Table(caption, frame, [row.decimals for row in rows], len(stub), banded, focus=focus)
+    """Return a table with the years across it. `stub` heads the columns that name the rows.
+
+    A block whose values are a Series by year is one row, named by its heading. A DataFrame gives a
+    row for each of its columns, named by the heading, if it has one, and then by that column.
+    """
+    names, rows = [], []
+    decimals: list[int | None] = []
+    for block in blocks:
+        is_one = isinstance(block.values, pd.Series)
+        for column, values in [((), block.values)] if is_one else block.values.items():
+            labels = column if isinstance(column, tuple) else (column,)
+            names.append((block.heading, *labels) if block.heading else labels)
+            rows.append(values.astype(float))
+        decimals += [block.decimals] * (len(rows) - len(decimals))
+    values = pd.DataFrame(rows).sort_index(axis=1).reset_index(drop=True)
+    frame = pd.concat([pd.DataFrame(names, columns=list(stub)), values], axis=1)
+    return Table(caption, frame, decimals, len(stub), banded, focus=focus)

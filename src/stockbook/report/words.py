@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import quoted
@@ -20,6 +21,24 @@ QUANTITIES = {
     "fbar": N_("the fishing pressure"),
     "f": N_("the fishing pressure"),
     "m": N_("natural mortality"),
+}
+TABLES = {
+    "catch": N_("Catch"),
+    "index": N_("Abundance index"),
+    "weight": N_("Body weight"),
+    "catch_weight": N_("Body weight in the catch"),
+    "maturity": N_("Maturity"),
+    "mortality": N_("Natural mortality"),
+    "spawning": N_("Shares of F and M before spawning"),
+    "releases": N_("Hatchery fish among the recruits"),
+    "survey": N_("Survey"),
+    "size": N_("Body size"),
+    "classes": N_("Classes"),
+    "landings": N_("Landings by prefecture"),
+    "landings_by_sex": N_("Landings by sex"),
+    "lengths": N_("Length samples"),
+    "environment": N_("The environment"),
+    "published/estimates": N_("Published estimates"),
 }
 
 
@@ -41,7 +60,7 @@ def status_word(status: str) -> str:
     return _(STATUSES[status])
 
 
-def in_words(reason: str, fit: Fit) -> str:
+def reason_in_words(reason: str, fit: Fit) -> str:
     """Why a fit did not simply converge, with words for the names of parameters and quantities.
 
     A name such as `a` or `sigma` is left, since it could be a word of the sentence.
@@ -53,3 +72,13 @@ def in_words(reason: str, fit: Fit) -> str:
     any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     pattern = rf"(?<![A-Za-z_])({any_name})(?![A-Za-z_])"
     return re.sub(pattern, lambda name: quoted(known[name[0]]), reason)
+
+
+def tables_in_words(text: str, fit: Fit) -> str:
+    """Return a text with words in place of the names of the stock's files, for a report's
+    reader."""
+    for name, table in fit.inputs.as_read.items():
+        if name in TABLES:
+            file = Path(table.attrs["path"]).name
+            text = re.sub(rf"(?<![A-Za-z_]){re.escape(file)}", quoted(_(TABLES[name])), text)
+    return text

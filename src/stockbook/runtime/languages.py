@@ -30,8 +30,6 @@ class Language:
     """What is written in place of each English message."""
     units: Mapping[str, ShownUnit] = field(default_factory=dict)
     """By the fit's unit that each replaces."""
-    own_names: tuple[str, ...] = ()
-    """Names in the stock's files, such as `cpue (t)`. Their units are never converted."""
 
     @property
     def space(self) -> str:

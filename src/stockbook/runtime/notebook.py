@@ -3,11 +3,13 @@
 import ast
 import io
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from .errors import InputError, did_you_mean
+from .running_cell import CELL
 from .sentences import _
 from .stale_names import StaleNames
 
@@ -51,8 +53,17 @@ def with_its_data(chart: Any) -> dict[str, Any]:
     return spec
 
 
-def _offline(chart: Any) -> dict[str, object]:
-    return {VEGA_LITE: with_its_data(chart), "text/plain": "<Altair chart>"}
+def show_charts_by(spec_of: Callable[[Any], dict[str, Any]]) -> None:
+    """Have the browser draw Altair's charts, whose own display fetches scripts from the
+    internet."""
+    from IPython import get_ipython
+
+    for version in (5, 6) if (shell := get_ipython()) else ():
+        shell.display_formatter.mimebundle_formatter.for_type_by_name(
+            f"altair.vegalite.v{version}.api",
+            "TopLevelMixin",
+            lambda chart: {VEGA_LITE: spec_of(chart), "text/plain": "<Altair chart>"},
+        )
 
 
 @cache
@@ -79,12 +90,10 @@ def set_up() -> None:
 
     if (shell := get_ipython()) is None:
         return
-    for version in (5, 6):  # Altair's own display fetches its scripts from the internet
-        module = f"altair.vegalite.v{version}.api"
-        shell.display_formatter.mimebundle_formatter.for_type_by_name(
-            module, "TopLevelMixin", _offline
-        )
+    show_charts_by(with_its_data)
     shell.events.register("pre_run_cell", _before_a_cell)
+    shell.events.register("pre_run_cell", CELL.starts)
+    shell.events.register("post_run_cell", CELL.ends)
     StaleNames(shell)
 
 
@@ -107,19 +116,34 @@ def _check_keys(code: ast.AST) -> None:
             lines[name] = key.lineno
 
 
-def refuse_repeated_keys() -> None:
-    """Raise InputError if the cell that last set `assumptions` has a key twice.
-
-    Python takes the later value and says nothing, so only the cell's source shows it.
-    """
+def _assumptions_cell() -> ast.AST:
+    """Return the code of the cell that last set `assumptions`, which is empty if none did."""
     from IPython import get_ipython
 
     shell = get_ipython()
     for source in reversed(shell.history_manager.input_hist_parsed if shell else []):
         if re.search(r"^assumptions\b[^=\n(]*=(?!=)", source, re.MULTILINE):
             with suppress(SyntaxError):  # which the notebook has shown already
-                _check_keys(ast.parse(source))
-            return
+                return ast.parse(source)
+            break
+    return ast.parse("")
+
+
+def refuse_repeated_keys() -> None:
+    """Raise InputError if the cell that last set `assumptions` has a key twice.
+
+    Python takes the later value and says nothing, so only the cell's source shows it.
+    """
+    _check_keys(_assumptions_cell())
+
+
+def place_of_assumption(keys: Sequence[object]) -> str:
+    """Return where the notebook sets an assumption, with its line if that can be found."""
+    for node in ast.walk(_assumptions_cell()):
+        for key in node.keys if isinstance(node, ast.Dict) and keys else ():
+            if isinstance(key, ast.Constant) and key.value == keys[0]:
+                return _("the parameters cell, line {line}", line=key.lineno)
+    return _("the parameters cell")
 
 
 def as_png(figure: Any) -> bytes:

@@ -40,33 +40,45 @@ class Sentence(str):
         return self
 
 
-class Measure(Sentence):
-    """A number for a blank that the sentence follows with its unit, as in "{tonnes} t"."""
+class Amount(Sentence):
+    """A number with its unit, in the unit that the report shows."""
 
     unit: str
-    as_shown: str
-    """The number and its unit, in the unit that the report shows."""
+    """The fit's own, in English."""
+    bare: str
+    """The number alone, in that unit."""
+    is_converted: bool
 
 
-def _in_shown_units(wording: str, blanks: Mapping[str, object]) -> tuple[str, Mapping[str, object]]:
-    """A measure and the unit after it are replaced together, so that they cannot disagree.
+def _with_its_unit(name: str, unit: str) -> str:
+    return rf"\{{{name}\}} ?(?:{re.escape(unit)}(?![a-z])|\{{unit\}})"
+
+
+def _in_shown_units(
+    message: str, wording: str, blanks: Mapping[str, object]
+) -> tuple[str, Mapping[str, object]]:
+    """Where a message spells out an amount's unit, as in "{tonnes} t", replace the two together.
 
     If a stock's own wording puts the unit anywhere else, the sentence keeps the fit's units.
     """
-    changed, shown = wording, dict(blanks)
-    for name, one in blanks.items():
-        if isinstance(one, Measure):
-            blank = f"{{{name}}}"
-            unit = rf" ?(?:{re.escape(one.unit)}(?![a-z])|\{{unit\}})"
-            changed, count = re.subn(re.escape(blank) + unit, blank, changed)
-            if count < wording.count(blank):
-                return wording, blanks
-            shown[name] = one.as_shown
+    spelt = {
+        name: one
+        for name, one in blanks.items()
+        if isinstance(one, Amount) and re.search(_with_its_unit(name, one.unit), message)
+    }
+    bare = {**blanks, **{name: one.bare for name, one in spelt.items()}}
+    changed, shown = wording, dict(bare)
+    for name, one in spelt.items():
+        if one.is_converted:
+            changed, count = re.subn(_with_its_unit(name, _(one.unit)), f"{{{name}}}", changed)
+            if count < wording.count(f"{{{name}}}"):
+                return wording, bare
+            shown[name] = one
     return changed, shown
 
 
 def _filled(message: str, blanks: Mapping[str, object]) -> str:
-    wording, shown = _in_shown_units(current().wordings.get(message, message), blanks)
+    wording, shown = _in_shown_units(message, current().wordings.get(message, message), blanks)
     text = wording.format(**shown) if blanks else wording
     return Sentence.made_by(text, _filled, message, blanks)
 

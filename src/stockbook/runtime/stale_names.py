@@ -11,6 +11,7 @@ import symtable
 from inspect import ismodule
 from typing import Any
 
+from .errors import FitError
 from .sentences import _
 
 # For a cell that cannot be parsed: `name = `, `name[key] = ` and `def name`.
@@ -73,6 +74,8 @@ class StaleNames(ast.NodeTransformer):
             return
         names = self.shell.user_ns  # a module holds no run's numbers
         marked = {name for name in self._parsed(source)[1] if not ismodule(names.get(name))}
+        if isinstance(error, FitError):  # none of a failed fit's numbers may be shown
+            marked |= {"fit", "report"}
         while more := {name for name, read in self.made_from.items() if read & marked} - marked:
             marked |= more
         self.errors |= dict.fromkeys(marked, cause)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .languages import ShownUnit, current
-from .sentences import Measure, Sentence, _, with_commas
+from .sentences import Amount, _, with_commas
 
 DASH = "–"
 TREND_YEARS, STEADY = 5, 0.03
@@ -59,25 +59,19 @@ def shown_unit(unit: str) -> ShownUnit:
     return next(replaced, ShownUnit(unit, 1.0))
 
 
-def amount(value: float, unit: str) -> str:
-    """A number with its unit, in the one that the report shows; or a dash alone."""
+def amount(value: float, unit: str = "t", digits: str = "") -> str:
+    """Return a value that is in the fit's `unit`, written in the unit that the report shows.
+
+    It fills a blank such as "{catch}", and also one such as "{tonnes} t" that spells out its unit.
+    `digits` is the number as it is written in the fit's unit, if not to three digits.
+    """
     if np.isnan(value):
         return DASH
     name, size = shown_unit(unit)
-    text = _("{value} {unit}", value=number(value / size), unit=_(name))
-    return Sentence.made_by(text, amount, value, unit)
-
-
-def measure(value: float, unit: str = "t", digits: str = "") -> str:
-    """Return a number for a blank such as "{tonnes} t", which a report may show in another unit.
-
-    `digits` is the number as it is written in its own unit, if not to three digits.
-    """
-    written = digits or number(value)
-    if shown_unit(unit).size == 1:
-        return Sentence.made_by(written, measure, value, unit, digits)
-    made = Measure.made_by(written, measure, value, unit, digits)
-    made.unit, made.as_shown = _(unit), amount(value, unit)
+    bare = digits or number(value)
+    text = _("{value} {unit}", value=bare if size == 1 else number(value / size), unit=_(name))
+    made = Amount.made_by(text, amount, value, unit, digits)
+    made.unit, made.bare, made.is_converted = unit, bare, size != 1
     return made
 
 
@@ -144,6 +138,14 @@ def trend(series: pd.Series) -> str:
     if abs(slope) <= STEADY:
         return _("stable")
     return _("increasing") if slope > 0 else _("decreasing")
+
+
+def trend_with_years(series: pd.Series) -> str:
+    """Return the `trend` with the years that it is over, or "" if there is none."""
+    if not (word := trend(series)):
+        return ""
+    years = series.index[series.index > series.index[-1] - TREND_YEARS]
+    return _("{trend} over {years}", trend=word, years=span((years[0], years[-1])))
 
 
 def as_code(command: str) -> str:

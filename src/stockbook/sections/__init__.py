@@ -6,7 +6,8 @@ Those about a stock's state and advice take an `Assessment`, and the others a `F
 """
 
 from .by_index import index_rule
-from .estimates import notices, own, parameters, retrospective, review, series
+from .cells import own
+from .estimates import notices, parameters, retrospective, review, series
 from .forecasts import abc, forecast, forecast_by_year, outcome
 from .management import harvest_rule, risk, uncertainty
 from .other_fits import scenarios

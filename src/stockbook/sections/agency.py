@@ -2,24 +2,24 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Forecast
 from stockbook.advice.rule import last_beta
 from stockbook.inputs import YEAR, Column
-from stockbook.report import Figure
-from stockbook.report.charts import Chart, layer, plot
-from stockbook.report.published import comparison_table, labels
+from stockbook.report import Figure, charts
+from stockbook.report.published import comparison_table, labels, published
 from stockbook.report.section import Section
-from stockbook.report.tables import YearRow, across_years
+from stockbook.report.tables import across_years
 from stockbook.runtime.sentences import N_, _, paragraph
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import number, percent
 from stockbook.stocks.fit import Fit
 
 from .estimates import with_bands
 from .forecasts import rule_name
 from .management import convention
-from .state import whole_numbers_suit
 
 FORECAST = {
     "ssb": N_("SSB (t)"),
@@ -37,6 +37,10 @@ def other_years(fit: Fit, published: pd.DataFrame) -> str:
         their_year=their_year,
         year=fit.year,
     )
+
+
+def _unit(fit: Fit, quantity: str) -> str:
+    return fit.series(quantity)["unit"].iloc[0] if fit.has(quantity) else ""
 
 
 def series_compared(
@@ -58,29 +62,32 @@ def series_compared(
         quantity=names[widest],
     )
     for quantity, title in titles.items():
-        decimals = whole_numbers_suit(ours[quantity])
-        rows += [
-            YearRow((title, _("ours")), ours[quantity], decimals),
-            YearRow((title, _("agency")), theirs[quantity], decimals),
-            YearRow((title, _("gap (%)")), 100 * gaps[quantity], 1),
-        ]
+        both = pd.DataFrame({_("ours"): ours[quantity], _("agency"): theirs[quantity]})
+        shown = Variable(title, both, _unit(fit, quantity), whole=True)
+        gap = 100 * gaps[quantity].to_frame(_("gap (%)"))
+        rows += [shown, Variable(shown.heading, gap, decimals=1)]
     caption, chart = _("Our estimates beside the agency's."), _chart(fit, ours, theirs, titles)
     has_bands = any(fit.series(one)["lower"].notna().any() for one in titles if fit.has(one))
     figure = with_bands(caption, fit, chart) if has_bands else Figure(caption, chart)
-    return Section(text, figure, across_years(caption, rows, [_("Quantity"), _("Source")]))
+    return Section(text, figure, across_years(caption, [_("Quantity"), _("Source")], *rows))
 
 
-def _chart(fit: Fit, ours: pd.DataFrame, theirs: pd.DataFrame, titles: Mapping[str, str]) -> Chart:
+def _chart(
+    fit: Fit, ours: pd.DataFrame, theirs: pd.DataFrame, titles: Mapping[str, str]
+) -> charts.Chart:
     """A panel for each quantity, with the fit's interval where it has one."""
-    panels = []
+    lines, points = [], []
     for quantity, title in titles.items():
         series = fit.series(quantity) if fit.has(quantity) else ours[quantity].to_frame("estimate")
-        panels.append(series.assign(what=title))
-    agency = theirs[list(titles)].rename(columns=titles).rename_axis(columns="what")
-    return plot(
-        layer("line", pd.concat(panels), _("Ours"), panel="what"),
-        layer("point", agency.stack().dropna(), _("Agency"), panel="what"),
+        shown = Variable(title, series)
+        lines.append(shown.values.assign(quantity=shown.heading))
+        official = Variable(title, theirs[quantity].dropna().to_frame("estimate"), shown.unit)
+        points.append(official.values.assign(quantity=shown.heading))
+    return charts.plot(
+        charts.lines(pd.concat(lines), name=_("Ours")),
+        charts.points(pd.concat(points), name=_("Agency")),
         y=None,
+        panel="quantity",
         height=170,
     )
 
@@ -97,11 +104,11 @@ def paired_forecasts(forecast: Forecast, published: pd.DataFrame) -> pd.DataFram
 def forecasts_compared(fit: Fit) -> Section:
     """Return our forecasts beside those in the stock's `published/forecast`, if it has both."""
     value = Column("value", "number", also=("mean_tonnes",))
-    published = comparison_table(
+    official = comparison_table(
         fit, "published/forecast", *labels("scenario", "quantity"), YEAR, value
     )
     forecast = (stock := fit.assessment()).forecast
-    if not forecast or published is None or (both := paired_forecasts(forecast, published)).empty:
+    if not forecast or official is None or (both := paired_forecasts(forecast, official)).empty:
         return Section()
     is_chance, sentences = both["quantity"].str.startswith("above"), []
     if len(means := both[~is_chance & (both["value"] > 0)]):
@@ -126,13 +133,28 @@ def forecasts_compared(fit: Fit) -> Section:
         for scenario, name in names.items():
             cells = both[(both["quantity"] == quantity) & (both["scenario"] == scenario)]
             cells = cells.set_index("year")[["ours", "value"]]
-            cells *= 100 if quantity == "above_target" else 1
-            decimals = 0 if quantity == "above_target" else whole_numbers_suit(cells)
-            for source, column in (
-                ((_("ours"), "ours"), (_("agency"), "value")) if len(cells) else ()
-            ):
-                rows.append(YearRow((_(title), name, source), cells[column], decimals))
+            cells.columns = [(name, _("ours")), (name, _("agency"))]
+            if len(cells) and quantity == "above_target":
+                rows.append(Variable(_(title), 100 * cells, decimals=0))
+            elif len(cells):
+                rows.append(Variable(_(title), cells, "t", whole=True))
     stub = [_("Quantity"), _("Fishing"), _("Source")]
     caption = paragraph(_("Forecasts, ours and the official ones."), convention(forecast))
-    table = across_years(caption, rows, stub, banded=True) if rows else None
+    table = across_years(caption, stub, *rows, banded=True) if rows else None
     return Section(paragraph(*sentences), table)
+
+
+def official_abc(fit: Fit) -> float:
+    """Return the ABC in the stock's `published/advice` for the year of ours, or NaN."""
+    table = published(fit, "published/advice", keys=["quantity", "year"], values=["value"])
+    if table is None or not (abc := fit.assessment().abc):
+        return np.nan
+    return table.loc[(table["quantity"] == "abc") & (table["year"] == abc.year), "value"].max()
+
+
+def official_f(fit: Fit) -> pd.Series:
+    """Return the F of the fit's year in the stock's `published/at_age`, by age. It may be empty."""
+    table = published(fit, "published/at_age", keys=["year", "age"], optional=["f", "number"])
+    if table is None or "f" not in table:
+        return pd.Series()
+    return table[table["year"] == fit.year].set_index("age")["f"]

@@ -5,12 +5,12 @@ import pandas as pd
 
 from stockbook.advice.assessment import Assessment
 from stockbook.advice.index_rule import Applied, IndexRule
-from stockbook.report.charts import layer, level, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import Table, facts
 from stockbook.runtime.sentences import _, paragraph, with_commas
-from stockbook.runtime.words import amount, measure, number, percent
+from stockbook.runtime.words import amount, number, percent
 
 
 def _departures(rule: IndexRule, applied: Applied) -> str:
@@ -26,7 +26,7 @@ def _departures(rule: IndexRule, applied: Applied) -> str:
         held = _(
             "The ABC is held within {share} of the last catch. Otherwise it would be {tonnes} t.",
             share=percent(keys.catch_change_limit or 0),
-            tonnes=measure(unlimited * applied.recent_catch),
+            tonnes=amount(unlimited * applied.recent_catch),
         )
         sentences.append(held)
     return paragraph(*sentences)
@@ -58,21 +58,22 @@ def _steps(rule: IndexRule, applied: Applied) -> Table:
     return facts(_("Allowable biological catch (ABC) for {year}.", year=applied.abc_year), rows)
 
 
-def _figure(rule: IndexRule, applied: Applied) -> Figure:
+def rule_chart(rule: IndexRule, applied: Applied) -> charts.Chart:
+    """Return the multiplier of the recent catch against the level, with this year's place."""
     keys, grid = rule.keys, np.linspace(0, 1, 101)
+    curve = pd.DataFrame({"level": 100 * grid, "multiplier": rule.multipliers(grid)})
     now = pd.DataFrame(
-        {"x": [100 * applied.level], "y": applied.multiplier, "label": str(rule.year)}
+        {"level": [100 * applied.level], "multiplier": applied.multiplier, "year": rule.year}
     )
-    chart = plot(
-        layer("line", pd.DataFrame({"x": 100 * grid, "y": rule.multipliers(grid)}), _("Rule")),
-        level(100 * keys.target, _("Target"), axis="x"),
-        level(100 * keys.limit, _("Limit"), axis="x"),
-        layer("point", now),
-        layer("text", now, label="label"),
+    return charts.plot(
+        charts.lines(curve, "multiplier", "level", name=_("Rule")),
+        charts.level(100 * keys.target, _("Target"), axis="x"),
+        charts.level(100 * keys.limit, _("Limit"), axis="x"),
+        charts.points(now, "multiplier", "level", color=charts.GREY),
+        charts.labels(now, "year", "multiplier", "level"),
         x=_("Level of the index (%)"),
         y=_("ABC / recent catch"),
     )
-    return Figure(_("The rule, with this year's place on it."), chart)
 
 
 def index_rule(assessment: Assessment) -> Section:
@@ -85,8 +86,8 @@ def index_rule(assessment: Assessment) -> Section:
     text = _(
         "The ABC for {year} is {tonnes} t, which is {multiplier} times the recent catch.",
         year=applied.abc_year,
-        tonnes=measure(applied.abc),
+        tonnes=amount(applied.abc),
         multiplier=number(applied.multiplier),
     )
-    exhibits = _figure(rule, applied), _steps(rule, applied)
-    return Section(paragraph(text, _departures(rule, applied)), *exhibits)
+    figure = Figure(_("The rule, with this year's place on it."), rule_chart(rule, applied))
+    return Section(paragraph(text, _departures(rule, applied)), figure, _steps(rule, applied))

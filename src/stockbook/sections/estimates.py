@@ -1,41 +1,43 @@
-"""Sections about a fit itself: its series, parameters and review, and those of its own model."""
+"""Sections about a fit itself: its series, parameters and review."""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import TimeSeries
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.inputs import InputError, did_you_mean
-from stockbook.report.charts import Chart, Layer, layer, plot
+from stockbook.report import charts
 from stockbook.report.checklist import all_checks, checklist
+from stockbook.report.comparison import chief_lines
 from stockbook.report.exhibits import Figure
 from stockbook.report.published import comparison_table, labels, numbers, truth
-from stockbook.report.review import Review, model_sections
+from stockbook.report.review import Review
 from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.section import Section
 from stockbook.report.sheet import tally
 from stockbook.report.tables import Table
-from stockbook.report.words import in_prose
+from stockbook.report.words import in_prose, tables_in_words
 from stockbook.runtime.messages import FIT, Message, texts
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
-from stockbook.runtime.words import listed, number, percent, plain
+from stockbook.runtime.words import listed, number, percent, plain, quoted
 from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.report_units import amount_units
 
-from .state import latest_in_words
+from . import highlights
+from .cells import cells_under
+
+LEADING = 0.1
+"""An index that moves the last estimate by less than this share does not lead it."""
 
 
 def parameter_table(fit: Fit) -> Table:
-    """Each in words. The download parameters.csv has the names that stock.yml knows them by."""
+    """Return the parameters in words, in the order of parameters.csv, which has their names."""
     columns = {
         _("Parameter"): fit.parameters["parameter"].map(fit.describe),
         _("Estimate"): fit.parameters["estimate"],
         _("Standard error"): fit.parameters["se"],
     }
-    caption = _(
-        """Parameters, in the order of parameters.csv. One that is held, or at a limit, has no
-        standard error."""
-    )
+    caption = _("Parameters. One that is held, or at a limit, has no standard error.")
     if units := amount_units(fit.estimates):
         in_units = _("Any that has a unit is in, or per, {units}.", units=listed(map(_, units)))
         caption = paragraph(caption, in_units)
@@ -49,22 +51,6 @@ def parameter_table(fit: Fit) -> Table:
     return Table(caption, pd.DataFrame(columns), None if paper is None else 3)
 
 
-def own(fit: Fit, name: str) -> Section:
-    """A section that only this fit's model has, such as the snow crab's `molt`.
-
-    A name that the model does not have raises InputError, with the nearest.
-
-    >>> sections.own(fit, "f_at_age").exhibits[0].caption
-    'Fishing mortality by age.'
-    """
-    known = getattr(model_sections(fit), "SECTIONS", {})
-    if name not in known:
-        hint = did_you_mean(name, known)
-        raise InputError(_("This model has no section '{name}'; {hint}", name=name, hint=hint))
-    first, *exhibits = (part(fit) for part in known[name])
-    return first if isinstance(first, Section) else Section(first, *exhibits)
-
-
 def true_values(fit: Fit, quantity: str, group: str = "total") -> pd.Series:
     """By year. Empty unless the stock is simulated."""
     if (table := fit.once(truth)) is None:
@@ -73,10 +59,50 @@ def true_values(fit: Fit, quantity: str, group: str = "total") -> pd.Series:
     return rows.set_index("year")["value"]
 
 
-def with_bands(caption: str, fit: Fit, chart: Chart) -> Figure:
-    """A figure whose caption goes on to say what its bands are."""
+def with_bands(caption: str, fit: Fit, chart: charts.Chart) -> Figure:
+    """Return a figure whose caption goes on to say what its bands are."""
     level = percent(fit.statistics["interval"])
     return Figure(paragraph(caption, _("The band is the {level} interval.", level=level)), chart)
+
+
+def series_in_words(
+    fit: Fit,
+    label: str,
+    quantity: str,
+    group: str = "total",
+    *,
+    interval: bool = False,
+    values: pd.Series | None = None,
+) -> str:
+    """Return an estimate's latest value, with its `interval` if asked, and what stands out in it.
+
+    `values` by year, in the same unit, take the place of the estimates.
+    """
+    known = TimeSeries.estimated(fit, label, quantity, group)
+    if values is not None:
+        known = TimeSeries.of(label, known.unit, values)
+    is_size = (quantity, group) in [line[:2] for line in chief_lines(fit)]
+    return paragraph(
+        *highlights.in_words(known, known.coverage if interval else None, is_size=is_size)
+    )
+
+
+def leading_index(fit: SeriesFit) -> str:
+    """Return a sentence on the index that the last estimate rests on most, if one stands out."""
+    if len(runs := fit.once(Review).left_out) < 2:
+        return ""
+    [line, *_others] = chief_lines(fit)
+    changes = (runs[line.label] / fit.last(*line[:2]) - 1).dropna().sort_values(key=abs)
+    if len(changes) < 2 or abs(changes.iloc[-1]) < max(LEADING, 1.5 * abs(changes.iloc[-2])):
+        return ""
+    return _(
+        """The last years rest most on {series}: without it, {quantity} in {year} changes by
+        {change}.""",
+        series=quoted(plain(changes.index[-1])),
+        quantity=in_prose(line),
+        year=fit.year,
+        change=percent(changes.iloc[-1], signed=True),
+    )
 
 
 def series(fit: Fit, quantity: str, group: str = "total") -> Section:
@@ -90,21 +116,26 @@ def series(fit: Fit, quantity: str, group: str = "total") -> Section:
         one for one in (quantity, group) if one != "total"
     )
     known = TimeSeries.estimated(fit, label, quantity, group)
-    layers = [layer("line", fit.series(quantity, group), _("Estimate"), band=known.has_interval)]
-    if len(true := true_values(fit, quantity, group)):
-        layers.append(layer("dashed", true, _("Truth")))
-    sentences = [latest_in_words(known)] if len(known.rows) else []
+    shown, true = known.shown(fit.series(quantity, group)), true_values(fit, quantity, group)
+    chart = charts.plot(
+        charts.lines(
+            shown.values, name=_("Estimate") if len(true) else None, interval=known.has_interval
+        ),
+        charts.dashes(known.shown(true).values, name=_("Truth")) if len(true) else None,
+        y=shown.heading,
+    )
+    sentences = [series_in_words(fit, label, quantity, group)]
     if assumed := fit.assumed_years(quantity):
         sentences.append(
             _("The values of {years} are assumed, and not estimated.", years=listed(assumed))
         )
-    caption, chart = _("{label}.", label=label), plot(*layers, y=known.heading)
+    caption = _("{label}.", label=label)
     figure = with_bands(caption, fit, chart) if known.has_interval else Figure(caption, chart)
     return Section(paragraph(*sentences), figure)
 
 
 def against_the_truth(fit: Fit) -> str:
-    """How near a simulated stock's estimates are to its truth, as Markdown. Empty for real data."""
+    """Return sentences on how near a simulated stock's estimates are to its truth, or none."""
     errors, held = [], []
     for line in fit.headlines:
         both = fit.series(line.quantity, line.group).assign(
@@ -124,23 +155,26 @@ def against_the_truth(fit: Fit) -> str:
     return paragraph(text, _("Of their {level} intervals, {share} hold the truth.", **blanks))
 
 
-def observed_and_fitted(rows: pd.DataFrame, y: str | None, *more: Layer) -> Chart:
-    """From rows of a fit's `observations`, with each `panel` over the years that it spans."""
+def observed_and_fitted(rows: pd.DataFrame, y: str | None, *more: alt.LayerChart) -> charts.Chart:
+    """Return a chart of rows of a fit's `observations`, with a panel for each value of `panel`.
+
+    Each panel spans the years that were observed. `y` is the axis' title, and `more` are layers.
+    """
     seen = rows["year"].where(rows["observed"].notna()).groupby(rows["panel"])
     rows = rows[rows["year"].between(seen.transform("min"), seen.transform("max"))]
-    fitted = layer("line", rows, _("Fitted"), panel="panel")
-    observed = layer("point", rows, _("Observed"), y="observed", panel="panel", band=False)
-    return plot(fitted, observed, *more, y=y, log="y")
+    fitted = charts.lines(rows, name=_("Fitted"))
+    observed = charts.points(rows, "observed", name=_("Observed"))
+    return charts.plot(fitted, observed, *more, y=y, panel="panel", log="y")
 
 
 def median_miss(rows: pd.DataFrame) -> str:
-    """How far those rows are from their fitted values, as a percentage."""
+    """Return how far rows of a fit's `observations` are from their fitted values, in percent."""
     return percent((rows["observed"] / rows["estimate"] - 1).abs().median())
 
 
 def notices(fit: Fit) -> Section:
     """What the model left out of the data, or filled in. `provenance` has how they were read."""
-    text = paragraph(*texts(fit.messages, "notice", FIT))
+    text = tables_in_words(paragraph(*texts(fit.messages, "notice", FIT)), fit)
     return Section(parts=[Message("notice", _("Notices about the data"), text)] if text else [])
 
 
@@ -192,9 +226,13 @@ def retrospective(fit: SeriesFit, *quantities: str) -> Section:
     return Section(mohns_rho(retro), *(retrospective_figure(retro, one) for one in quantities))
 
 
-def review(fit: Fit) -> Section:
-    """The checks that a reviewer would make, and the evidence for them."""
+def review(fit: Fit, *, with_cells: bool = True) -> Section:
+    """The checks that a reviewer would make, and the evidence for them.
+
+    A template that has the model's cells named `review.…` itself leaves them out by `with_cells`.
+    """
     findings = fit.once(Review).findings()
     checks = all_checks(fit, findings)
     parts = [Section(one.text, *one.exhibits, heading=one.heading) for one in findings if one.text]
+    parts += cells_under(fit, "review").added if with_cells else []
     return Section(tally(checks), checklist(checks), parts=parts)

@@ -8,11 +8,12 @@ import pandas as pd
 from stockbook.advice.assessment import Absent, Assessment, Forecast, TimeSeries
 from stockbook.advice.forecast import chance_of
 from stockbook.advice.rule import Beta, beta_in, beta_in_words, earlier_betas
-from stockbook.report.charts import layer, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
-from stockbook.report.tables import Table, YearRow, across_years, facts
+from stockbook.report.tables import across_years, facts, in_columns
 from stockbook.runtime.sentences import N_, _, paragraph, with_unit
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import amount, chance, listed, number, percent, plain
 
 from .wording import (
@@ -108,18 +109,25 @@ def means_caption(stock: Assessment, forecast: Forecast) -> str:
 
 def _figure(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries) -> Figure:
     scenarios, future, examples, past = named(stock, forecast), [], [], []
+
+    def panel(series: TimeSeries, rows: pd.DataFrame, **more: str) -> pd.DataFrame:
+        shown = series.shown(rows)
+        return shown.values.assign(quantity=shown.heading, **more)
+
     for column, series in {"size": size, "catch": stock.fitted_catch or catch}.items():
-        past.append(series.rows[["estimate"]].loc[stock.year - 9 :].assign(what=series.heading))
+        past.append(panel(series, series.rows[["estimate"]].loc[stock.year - 9 :]))
         for name, table in scenarios.items():
-            future.append(size_by_year(table, column).assign(name=name, what=series.heading))
+            future.append(panel(series, size_by_year(table, column), fishing=name))
     for name, table in scenarios.items():
-        runs = table.filter(like="size_in_run").melt(ignore_index=False, value_name="estimate")
-        examples.append(runs.assign(name=name, what=size.heading))
-    chart = plot(
-        layer("line", pd.concat(future), group="name", panel="what"),
-        layer("thin", pd.concat(examples), group="name", panel="what", run="variable"),
-        layer("line", pd.concat(past), _("Past"), panel="what"),
+        runs = table.filter(like="size_in_run")
+        runs = runs.melt(ignore_index=False, var_name="run", value_name="estimate")
+        examples.append(panel(size, runs, fishing=name))
+    chart = charts.plot(
+        charts.lines(pd.concat(future), by="fishing"),
+        charts.lines(pd.concat(examples), by="fishing", each="run", strokeWidth=0.6, opacity=0.7),
+        charts.lines(pd.concat(past), name=_("Past")),
         y=None,
+        panel="quantity",
         height=220,
     )
     caption = _(
@@ -157,21 +165,20 @@ def _without_releases(
         size=size.amount(without["size"][forecast.judged_year]),
         our_size=size.amount(ours["size"][forecast.judged_year]),
     )
-    columns: dict[str, tuple[str, int, int | None]]
-    columns = {size.heading: ("size", 1, None), catch.heading: ("catch", 1, None)}
+
+    def both(column: str) -> pd.DataFrame:
+        sides = {_("With"): chance_of(ours, column), _("Without"): chance_of(without, column)}
+        return pd.DataFrame(sides).loc[: forecast.shown_until]
+
+    rows = [size.shown(both("size")), catch.shown(both("catch"))]
     caption = _("Mean forecasts at current F, with and without releases.")
     if stock.points:
-        columns[_("Above SBtarget (%)")] = ("above_target", 100, 0)
+        rows.append(Variable(_("Above SBtarget (%)"), 100 * both("above_target"), decimals=0))
         caption = _("Mean forecasts under the rule, with and without releases.")
-    rows = [
-        YearRow(
-            (title, name), scale * chance_of(table, column).loc[: forecast.shown_until], decimals
-        )
-        for title, (column, scale, decimals) in columns.items()
-        for name, table in {_("With"): ours, _("Without"): without}.items()
-    ]
     stub, caption = [_("Quantity"), _("Releases")], paragraph(caption, without_fit_error(forecast))
-    return Section(text, across_years(caption, rows, stub, banded=True, focus=forecast.judged_year))
+    return Section(
+        text, across_years(caption, stub, *rows, banded=True, focus=forecast.judged_year)
+    )
 
 
 def forecast(assessment: Assessment) -> Section:
@@ -233,7 +240,7 @@ def forecast_by_year(
     for column, series in {"size": size, "catch": catch}.items():
         for name, table in named(stock, forecast).items():
             decimals = 1 if table[column].max() >= 2 else 3
-            rows.append(YearRow((series.heading, name), table[column][shown], decimals))
+            rows.append(series.shown(table[column][shown].to_frame(name), decimals=decimals))
     at_current_f = forecast.scenarios["current_f"]["catch"]
     text = _(
         "At current F the mean catch is {soon} in {abc_year}, and {later} in {year}.",
@@ -244,7 +251,7 @@ def forecast_by_year(
     )
     stub = [_("Quantity"), _("Scenario")]
     caption = means_caption(stock, forecast)
-    return Section(text, across_years(caption, rows, stub, banded=True, focus=judged))
+    return Section(text, across_years(caption, stub, *rows, banded=True, focus=judged))
 
 
 @with_forecast
@@ -255,20 +262,22 @@ def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
         _("Above SBlimit (%)"): "above_limit",
         _("Above SBban (%)"): "above_ban",
     }
-    soon, rows = _("Catch in {year} ({unit})", year=forecast.abc_year, unit=_(catch.unit)), []
-    for name, table in named(stock, forecast, each_beta=True).items():
-        then = table.loc[forecast.judged_year]
-        row = {
-            _("Fishing"): name,
-            soon: table["catch"][forecast.abc_year],
-            size.heading: then["size"],
-        }
-        for title, end in {_("10th percentile"): "lower", _("90th percentile"): "upper"}.items():
-            if forecast.has_fit_error:
-                row[with_unit(title, _(size.unit))] = then[f"size_{end}"]
-        for title, column in above.items():
-            row[title] = 100 * chance_of(table, column)[then.name] if column in table else np.nan
-        rows.append(row)
+    cases = named(stock, forecast, each_beta=True)
+
+    def in_year(column: str, year: int = forecast.judged_year) -> pd.Series:
+        values = [
+            chance_of(one, column)[year] if column in one else np.nan for one in cases.values()
+        ]
+        return pd.Series(values, list(cases))
+
+    soon = _("Catch in {year} ({unit})", year=forecast.abc_year, unit=_(catch.unit))
+    columns = [Variable(soon, in_year("catch", forecast.abc_year), catch.unit)]
+    columns.append(size.shown(in_year("size")))
+    for title, end in {_("10th percentile"): "lower", _("90th percentile"): "upper"}.items():
+        if forecast.has_fit_error:
+            heading = with_unit(title, _(size.unit))
+            columns.append(Variable(heading, in_year(f"size_{end}"), size.unit))
+    columns += [Variable(title, 100 * in_year(name), decimals=0) for title, name in above.items()]
     caption = _(
         "{spawners} in {year}, and the chance of being above each reference point{which}.",
         which=which(stock),
@@ -276,7 +285,7 @@ def outcome(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: Time
         year=forecast.judged_year,
     )
     caption = paragraph(caption, basis_of_chances(forecast), where_beta_varies(forecast))
-    return Section(ten_years_on(stock), Table(caption, pd.DataFrame(rows), dict.fromkeys(above, 0)))
+    return Section(ten_years_on(stock), in_columns(caption, _("Fishing"), *columns))
 
 
 @with_forecast

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Assessment, Forecast, TimeSeries
 from stockbook.advice.forecast import abc_of, chance_of
 from stockbook.advice.rule import beta_in
-from stockbook.report.charts import layer, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
-from stockbook.report.tables import Table, YearRow, across_years
+from stockbook.report.tables import Table, across_years, in_columns
 from stockbook.runtime.sentences import _, paragraph, with_unit
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import DASH, chance, interval, number, percent, plain, shown_unit, span
 
 from .forecasts import (
@@ -28,32 +30,27 @@ from .wording import against_the_managers_target, basis_of_chances, managers_lev
 YEARS = 10
 
 
-def _by_beta(
-    stock: Assessment, forecast: Forecast, blocks: Mapping[str, str], scale: int = 1
-) -> list[YearRow]:
-    """For each title of `blocks`, that column of the scenarios. Chances take a `scale` of 100."""
-    cases = named(stock, forecast, each_beta=True)
-    at_current_f, _unfished, *ruled = cases.items()
-    return [
-        YearRow(
-            (title, name),
-            scale * table[column].loc[: forecast.shown_until],
-            0 if scale > 1 else None,
-        )
-        for title, column in blocks.items()
-        for name, table in (*ruled, at_current_f)
-    ]
+def _by_beta(stock: Assessment, forecast: Forecast, column: str) -> pd.DataFrame:
+    """Return one column of the scenarios by year: under each β, and then at current F."""
+    at_current_f, _unfished, *ruled = named(stock, forecast, each_beta=True).items()
+    values = {name: table[column] for name, table in (*ruled, at_current_f)}
+    return pd.DataFrame(values).loc[: forecast.shown_until]
 
 
 def means_table(
     stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeries
 ) -> Table:
     """The agency's Table 5-2."""
-    blocks = {_("(a) {quantity}", quantity=size.heading): "size"}
-    blocks[_("(b) Catch ({unit})", unit=_(catch.unit))] = "catch"
-    rows, stub = _by_beta(stock, forecast, blocks), [_("Quantity"), _("Fishing")]
-    caption = paragraph(means_caption(stock, forecast), where_beta_varies(forecast))
-    return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
+    of_size = _("(a) {quantity}", quantity=size.heading)
+    of_catch = _("(b) Catch ({unit})", unit=_(catch.unit))
+    return across_years(
+        paragraph(means_caption(stock, forecast), where_beta_varies(forecast)),
+        [_("Quantity"), _("Fishing")],
+        Variable(of_size, _by_beta(stock, forecast, "size"), size.unit),
+        Variable(of_catch, _by_beta(stock, forecast, "catch"), catch.unit),
+        banded=True,
+        focus=forecast.judged_year,
+    )
 
 
 def convention(forecast: Forecast) -> str:
@@ -70,9 +67,12 @@ def _chances_table(stock: Assessment, forecast: Forecast) -> Table:
         "The chance (%) of being above the target and above the limit{which}.", which=which(stock)
     )
     caption = paragraph(caption, convention(forecast), where_beta_varies(forecast))
-    rows = _by_beta(stock, forecast, blocks, scale=100)
+    rows = [
+        Variable(title, 100 * _by_beta(stock, forecast, column), decimals=0)
+        for title, column in blocks.items()
+    ]
     stub = [_("Level"), _("Fishing")]
-    return across_years(caption, rows, stub, banded=True, focus=forecast.judged_year)
+    return across_years(caption, stub, *rows, banded=True, focus=forecast.judged_year)
 
 
 def _rule_figure(
@@ -80,13 +80,26 @@ def _rule_figure(
 ) -> Figure:
     assert forecast.rule is not None and stock.points
     name = rule_name(stock, beta_in(forecast.beta, forecast.abc_year))
-    lines = {"f": (name, _("F / Fmsy")), "catch": (name, catch.heading)}
-    lines |= {"fmsy": ("Fmsy", _("F / Fmsy")), "catch_at_fmsy": ("Fmsy", catch.heading)}
-    curve = forecast.rule.assign(fmsy=1.0)
-    layers = [
-        layer("line", curve.assign(what=title), label, x="size", y=column, panel="what")
-        for column, (label, title) in lines.items()
+    curve, sizes = forecast.rule, size.shown(forecast.rule["size"])
+    catches = catch.shown(curve[["catch", "catch_at_fmsy"]])
+    lines = [
+        (name, _("F / Fmsy"), curve["f"]),
+        (name, catches.heading, catches.values["catch"]),
+        ("Fmsy", _("F / Fmsy"), 1.0),
+        ("Fmsy", catches.heading, catches.values["catch_at_fmsy"]),
     ]
+    rows = pd.concat(
+        pd.DataFrame({"size": sizes.values, "value": values, "rule": rule, "quantity": quantity})
+        for rule, quantity, values in lines
+    )
+    chart = charts.plot(
+        charts.lines(rows, "value", "size", by="rule"),
+        *level_lines(stock.points, size),
+        x=sizes.heading,
+        y=None,
+        panel="quantity",
+        zero="xy",
+    )
     caption = _(
         """The harvest rule in {year}{which}. The catch is that of a stock with the make-up that
         this F would leave in the long run, so it differs from the ABC.""",
@@ -97,9 +110,7 @@ def _rule_figure(
         caption = _(
             "The harvest rule in {year}. The catch is F times the biomass.", year=forecast.abc_year
         )
-    return Figure(
-        caption, plot(*layers, *level_lines(stock.points), x=size.heading, y=None, zero="xy")
-    )
+    return Figure(caption, chart)
 
 
 def _beta_for_the_target(forecast: Forecast) -> str:
@@ -181,9 +192,7 @@ def management_target(stock: Assessment) -> Section:
             unfished=unfished,
             **blanks,
         )
-    rows = [
-        YearRow((name,), 100 * one.loc[: forecast.shown_until], 0) for name, one in cases.items()
-    ]
+    rows = Variable("", 100 * pd.DataFrame(cases).loc[: forecast.shown_until], decimals=0)
     caption = _(
         "The chance (%) of meeting the management target{which}: {level}.",
         which=which(stock),
@@ -191,7 +200,7 @@ def management_target(stock: Assessment) -> Section:
     )
     text = paragraph(plain(against_the_managers_target(stock)), text)
     caption = paragraph(caption, basis_of_chances(forecast))
-    return Section(text, across_years(caption, rows, [_("Fishing")], focus=forecast.judged_year))
+    return Section(text, across_years(caption, [_("Fishing")], rows, focus=forecast.judged_year))
 
 
 def harvest_rule(assessment: Assessment) -> Section:
@@ -288,14 +297,18 @@ def risk(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSer
     if not stock.points:
         return Section()
     first, last = forecast.abc_year, forecast.abc_year + YEARS - 1
-    variation, below = _("Variation of the catch (%)"), _("Ever below the limit (%)")
-    rows = []
+    rows = {}
     for name, scenario in named(stock, forecast, each_beta=True).items():
         years = scenario.loc[first:last]
         mean, change = years["catch"].mean(), years["catch_change"].iloc[1:].mean()
-        row = {_("Fishing"): name, with_unit(_("Mean catch"), _(catch.unit)): mean}
-        row[variation] = 100 * change / mean if mean else None
-        rows.append(row | {below: 100 * chance_of(years, "ever_below_limit").iloc[-1]})
+        below = chance_of(years, "ever_below_limit").iloc[-1]
+        rows[name] = mean, change / mean if mean else np.nan, below
+    means, variations, risks = (column for _name, column in pd.DataFrame(rows).T.items())
+    columns = (
+        Variable(with_unit(_("Mean catch"), _(catch.unit)), means, catch.unit),
+        Variable(_("Variation of the catch (%)"), 100 * variations, decimals=0),
+        Variable(_("Ever below the limit (%)"), 100 * risks, decimals=0),
+    )
     ours = forecast.scenarios["rule"].loc[first:last]
     text = _(
         """Under the rule the mean catch of {years} is {catch}, and the chance that the stock is
@@ -311,4 +324,4 @@ def risk(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSer
         which=which(stock),
     )
     caption = paragraph(caption, basis_of_chances(forecast), where_beta_varies(forecast))
-    return Section(text, Table(caption, pd.DataFrame(rows), {variation: 0, below: 0}))
+    return Section(text, in_columns(caption, _("Fishing"), *columns))

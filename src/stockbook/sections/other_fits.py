@@ -16,7 +16,7 @@ from stockbook.report.comparison import (
 )
 from stockbook.report.published import truth
 from stockbook.report.section import Section
-from stockbook.report.words import in_words
+from stockbook.report.words import reason_in_words
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import listed, percent, plain, quoted
@@ -117,7 +117,7 @@ def scenario_trouble(name: str, fit: Fit) -> str:
     """Why a scenario did not simply converge, in Markdown. Empty if it did."""
     if not fit.reason:
         return ""
-    scenario, reason = quoted(plain(name)), plain(in_words(fit.reason, fit))
+    scenario, reason = quoted(plain(name)), plain(reason_in_words(fit.reason, fit))
     if fit.status == "failed":
         return _("{scenario} has no usable fit: {reason}.", scenario=scenario, reason=reason)
     return _("{scenario} ends at a boundary: {reason}.", scenario=scenario, reason=reason)

@@ -9,6 +9,7 @@ import pandas as pd
 from stockbook.advice.assessment import KeyNumber
 from stockbook.diagnostics.bridging import Step, bridge
 from stockbook.report.comparison import (
+    as_columns,
     change_from,
     chief_lines,
     chief_numbers,
@@ -39,7 +40,7 @@ def _advice(fit: Fit) -> dict[str, float]:
         figures = fit.advice_numbers()
     except InputError:  # this year's assumptions may name years that the step does not have
         return {}
-    return {one.label: one.value for one in figures if not one.name.startswith("msy")}
+    return as_columns(one for one in figures if not one.name.startswith("msy"))
 
 
 def _step_table(caption: str, steps: list[Step], fit: Fit, year: int | None = None) -> Table:
@@ -120,11 +121,11 @@ def past_assessments(fit: Fit) -> Table | None:
     if not (closed := _closed(fit)):
         return None
     # A record's own labels are in the language, and the words, of the day that it was closed.
-    today = {one.name: one.label for one in key_numbers(fit)} if fit.status != "failed" else {}
+    today = {one.name: one for one in key_numbers(fit)} if fit.status != "failed" else {}
     rows = []
     for year, numbers in closed.items():
-        labels = {name: today[name] for name in today.keys() - _in_other_units(fit, year)}
-        values = {labels.get(one.name, one.label): one.value for one in numbers}
+        alike = {name: today[name] for name in today.keys() - _in_other_units(fit, year)}
+        values = as_columns(alike.get(one.name, one)._replace(value=one.value) for one in numbers)
         rows.append({_("Assessment"): year} | values)
     caption = _(
         "Past assessments, as they were closed. Each estimate is for the assessment's year."

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
+import altair as alt
 import numpy as np
+import pandas as pd
 
 from stockbook.advice.assessment import Absent, Assessment, TimeSeries
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS, ReferencePoints
-from stockbook.report.charts import Layer, layer, level, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
 from stockbook.report.tables import facts
 from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import number, percent, plain
 
 from .recruits import break_point
@@ -110,10 +113,10 @@ def reference_points(assessment: Assessment) -> Section:
     return Section(text, facts(of_stock(stock, _("Reference points.")), rows))
 
 
-def level_lines(points: ReferencePoints) -> list[Layer]:
-    """The target, the limit and the ban, across a chart whose x is the stock's size."""
+def level_lines(points: ReferencePoints, size: TimeSeries) -> list[alt.LayerChart]:
+    """Return the target, the limit and the ban, across a chart whose x is the stock's size."""
     named = {_("Target"): points.target, _("Limit"): points.limit, _("Ban"): points.ban}
-    return [level(value, name, axis="x") for name, value in named.items()]
+    return [charts.level(size.shown(value).values, name, axis="x") for name, value in named.items()]
 
 
 def yield_curve(assessment: Assessment) -> Section:
@@ -134,11 +137,15 @@ def yield_curve(assessment: Assessment) -> Section:
             percent=f"{stock.f_proxy:g}",
             **blanks,
         )
-    chart = plot(
-        layer("path", stock.yield_curve, _("Yield"), x="spawners", y="catch"),
-        *level_lines(stock.points),
-        x=stock.size.heading,
-        y=_("Long-run catch ({unit})", unit=_(stock.catch.unit)),
+    sizes = stock.size.shown(stock.yield_curve["spawners"])
+    heading = _("Long-run catch ({unit})", unit=_(stock.catch.unit))
+    catches = Variable(heading, stock.yield_curve["catch"], stock.catch.unit)
+    curve = pd.DataFrame({"spawners": sizes.values, "catch": catches.values})
+    chart = charts.plot(
+        charts.lines(curve, "catch", "spawners", name=_("Yield"), in_order=True),
+        *level_lines(stock.points, stock.size),
+        x=sizes.heading,
+        y=catches.heading,
         zero="xy",
     )
     caption = _(

@@ -8,6 +8,7 @@ from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
 from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table, facts
+from stockbook.report.words import TABLES, tables_in_words
 from stockbook.runtime.messages import Message, texts
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import plain, quoted
@@ -17,7 +18,7 @@ from stockbook.stocks.fit import Fit
 def hash_table(fit: Fit) -> Table:
     inputs, summary = fit.inputs, fit.summary
     rows = [
-        (_("Data: {file}", file=inputs.folder.relative(inputs.tables[name].attrs["path"])), sha)
+        (_("Data: {file}", file=_(TABLES.get(name, name))), sha)
         for name, sha in inputs.data_hashes.items()
     ]
     versions = [f"{name} {version}" for name, version in summary["versions"].items()]
@@ -38,7 +39,7 @@ def assumption_table(fit: Fit) -> Table:
         if not (meaning := fields[key].description or "").startswith(others)
     ]
     columns = [_("Key"), _("Value"), _("Meaning")]
-    caption = _("Assumptions in force, as stock.yml would give them.")
+    caption = _("Assumptions in force.")
     return Table(caption, pd.DataFrame(rows, columns=columns))
 
 
@@ -65,6 +66,6 @@ def provenance(fit: Fit) -> Section:
     the tables were read, and the source of own equations."""
     text = _("The same data, code and seed (@1) and assumptions (@2) give these numbers again.")
     own = sources(fit.inputs.named_equations.own, _("This report"))
-    read = paragraph(*texts(fit.inputs.messages, "notice"))
+    read = tables_in_words(paragraph(*texts(fit.inputs.messages, "notice")), fit)
     notes = [Message("notice", _("How the tables were read"), read)] if read else []
     return Section(text, hash_table(fit), assumption_table(fit), parts=[*notes, *own])

@@ -1,6 +1,7 @@
 """The stock-recruit curves, where they are adopted or are fitted after the model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,18 @@ from stockbook.advice.recruitment import REFITS, CurveChecks, FittedCurve
 from stockbook.advice.rule import NO_POINTS
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.assessing.warnings import RECENT_YEARS
-from stockbook.report.charts import layer, level, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.review.refits import INTERVAL_DROP
 from stockbook.report.section import Section
 from stockbook.report.tables import Table
 from stockbook.runtime.sentences import _, labelled, paragraph, with_semicolons, with_unit
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import number, percent, plain, spans
 
 from .wording import of_stock
+
+FAINT: dict[str, Any] = {"color": charts.GREY, "opacity": 0.3}
 
 
 def _remarks(fitted: FittedCurve, in_use: FittedCurve | None) -> str:
@@ -60,8 +64,20 @@ def curve_with_band(curve: Curve, ssb: np.ndarray) -> pd.DataFrame:
     recruits = curve(ssb)
     spread = np.exp(ndtri(0.95) * curve.stationary_sd)
     return pd.DataFrame(
-        {"x": ssb, "y": recruits, "lower": recruits / spread, "upper": recruits * spread}
+        {"ssb": ssb, "recruits": recruits, "lower": recruits / spread, "upper": recruits * spread}
     )
+
+
+def _axes(spawners: str, size: TimeSeries, unit: str) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """Return what converts a table of `ssb` and `recruits` to a chart's units, and the titles."""
+    x = Variable(spawners, 1.0, size.unit)
+    y = Variable(with_unit(_("Recruits"), _(unit)), 1.0, unit)
+
+    def layer(kind: Callable[..., Any], rows: pd.DataFrame, **more: Any) -> Any:
+        shown = rows.filter(["recruits", "lower", "upper"]) / y.per
+        return kind(shown.assign(ssb=rows["ssb"] / x.per), y="recruits", x="ssb", **more)
+
+    return layer, {"x": x.heading, "y": y.heading, "zero": "xy"}
 
 
 def _which_curve(found: Recruitment) -> str:
@@ -77,8 +93,7 @@ def _which_curve(found: Recruitment) -> str:
             **blanks,
         )
     return _(
-        """The advice uses the curve that stock.yml asks for ({form}), fitted to {years} years of
-        estimates.""",
+        "The advice uses the chosen form of curve ({form}), fitted to {years} years of estimates.",
         **blanks,
     )
 
@@ -105,30 +120,26 @@ def curves(assessment: Assessment) -> Section:
         innovations, and the marginal SD that of the residuals.""")
     frame = pd.DataFrame(rows).rename(columns={"a": _("a ({unit} per t)", unit=_(found.unit))})
     decimals = {_("b (t)"): None if frame[_("b (t)")].min() < 1 else 1, _("AICc"): 1}
-    return Section(_which_curve(found), Table(caption, frame, decimals, as_given=True))
+    return Section(_which_curve(found), Table(caption, frame, decimals))
 
 
 def _figure(found: Recruitment, size: TimeSeries) -> Figure:
     ssb, pairs = np.linspace(0, 1.3 * size.values.max(), 80), found.pairs
     name = _("Adopted curve") if found.source == "adopted" else _("Fitted curve")
-    layers = [
-        layer(
-            "line",
-            curve_with_band(found.future, ssb),
-            _("Mean recruits") if found.is_mean else name,
-        )
-    ]
+    x = _("{spawners} that they came from ({unit})", spawners=size.label, unit=_(size.unit))
+    layer, axes = _axes(x, size, found.unit)
+    name = _("Mean recruits") if found.is_mean else name
+    layers = [layer(charts.lines, curve_with_band(found.future, ssb), name=name, interval=True)]
     if found.fitted and not found.in_use:
-        refit = pd.DataFrame({"x": ssb, "y": found.fitted[0].curve(ssb)})
-        layers.append(layer("dashed", refit, _("Our best refit")))
+        refit = pd.DataFrame({"ssb": ssb, "recruits": found.fitted[0].curve(ssb)})
+        layers.append(layer(charts.dashes, refit, name=_("Our best refit")))
     if len(pairs):
         first_best_last = pairs.iloc[[0, pairs["recruits"].argmax(), -1]]
-        layers.append(layer("point", pairs, _("Estimates"), x="ssb", y="recruits", label="year"))
-        layers.append(layer("text", first_best_last, x="ssb", y="recruits", label="year"))
+        layers.append(layer(charts.points, pairs, name=_("Estimates")))
+        layers.append(layer(charts.labels, first_best_last, text="year"))
     if len(others := found.by_year.dropna().drop(pairs.index)):
-        layers.append(layer("faint", others, x="ssb", y="recruits", label="year"))
-    x = _("{spawners} that they came from ({unit})", spawners=size.label, unit=_(size.unit))
-    chart = plot(*layers, x=x, y=with_unit(_("Recruits"), _(found.unit)), zero="xy", height=260)
+        layers.append(layer(charts.points, others, **FAINT))
+    chart = charts.plot(*layers, **axes, height=260)
     caption = _(
         """Stock and recruitment, with the first, best and last years named. The band should hold
         90% of years."""
@@ -210,25 +221,24 @@ def _residuals(stock: Assessment, found: Recruitment) -> Section:
         mean=number(used.mean(), 2),
         correlation=number(used.corr(used.rename(lambda year: year + 1)), 2),
     )
-    layers = [layer("bar", used, _("Residuals")), level(0.0)]
+    layers = [charts.bars(used), charts.level(0.0)]
     caption = _("The log of the estimated recruits over the curve's.")
     if len(others := residuals.drop(used.index)):
-        layers.append(layer("faint", others))
+        layers.append(charts.points(others, **FAINT))
         caption = paragraph(caption, _("Years that the curve is not fitted to are grey."))
-    chart = plot(*layers, y=_("Log residual"), height=150)
+    chart = charts.plot(*layers, y=_("Log residual"), height=150)
     return Section(text, Figure(of_stock(stock, caption), chart))
 
 
 def _bootstrap(checks: CurveChecks, size: TimeSeries, unit: str) -> Section:
     curves, ssb = checks.bootstrap(SEED), np.linspace(0, 1.3 * checks.pairs["ssb"].max(), 60)
     lower, upper = np.quantile(curves(ssb[:, None]), [0.05, 0.95], axis=1)
-    band = pd.DataFrame({"x": ssb, "y": checks.curve(ssb), "lower": lower, "upper": upper})
-    chart = plot(
-        layer("line", band, _("Fitted curve")),
-        layer("point", checks.pairs, _("Estimates"), x="ssb", y="recruits", label="year"),
-        x=size.heading,
-        y=with_unit(_("Recruits"), _(unit)),
-        zero="xy",
+    band = pd.DataFrame({"ssb": ssb, "recruits": checks.curve(ssb), "lower": lower, "upper": upper})
+    layer, axes = _axes(size.heading, size, unit)
+    chart = charts.plot(
+        layer(charts.lines, band, name=_("Fitted curve"), interval=True),
+        layer(charts.points, checks.pairs, name=_("Estimates")),
+        **axes,
     )
     lowest, highest = map(size.amount, np.quantile(curves.b, [0.05, 0.95]))
     text = _(
@@ -255,8 +265,8 @@ def _left_out(checks: CurveChecks) -> Section:
         name=name,
         change=percent(changes[year, name], 1, signed=True),
     )
-    points = layer("point", 100 * changes, _("Change"), panel="name")
-    chart = plot(points, level(0.0), y=_("Change (%)"), height=130)
+    points = charts.points(100 * changes)
+    chart = charts.plot(points, charts.level(0.0), y=_("Change (%)"), panel="name", height=130)
     return Section(text, Figure(_("The change in a and in b when each year is left out."), chart))
 
 
@@ -267,10 +277,12 @@ def _profile(checks: CurveChecks, size: TimeSeries) -> Section:
     text = _("By its profile, the 95% interval of b is {lowest} to {highest}.", **ends)
     if within[0] == profile.index[0] or within[-1] == profile.index[-1]:
         text = paragraph(text, _("That reaches the end of its range, so the data do not bound it."))
-    chart = plot(
-        layer("line", profile[profile < 5 * INTERVAL_DROP].rename_axis("x"), _("Profile")),
-        level(INTERVAL_DROP),
-        x=with_unit("b", _(size.unit)),
+    near = profile[profile < 5 * INTERVAL_DROP]
+    b = Variable(with_unit("b", _(size.unit)), near.index, size.unit)
+    chart = charts.plot(
+        charts.lines(pd.DataFrame({"b": b.values, "rise": near.to_numpy()}), "rise", "b"),
+        charts.level(INTERVAL_DROP),
+        x=b.heading,
         y=_("Rise in −log L"),
         log="x",
         height=150,
@@ -287,10 +299,14 @@ def _each_form(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Sectio
     for fitted, points, abc in stock.under_each_form:
         form, levels = _(FORM_NAMES[fitted.curve.form]), points or NO_POINTS
         amounts = {_("SBtarget"): levels.target, _("SBlimit"): levels.limit, _("SBban"): levels.ban}
-        row = {_("Form"): form, _("AICc"): fitted.aicc}
-        row |= {with_unit(name, _(size.unit)): value for name, value in amounts.items()}
-        row[with_unit(_("MSY"), _(catch.unit))] = levels.msy
-        rows.append(row | {with_unit(_("ABC"), _(catch.unit)): abc})
+        shown = [
+            Variable(with_unit(name, _(size.unit)), one, size.unit) for name, one in amounts.items()
+        ]
+        for name, one in {_("MSY"): levels.msy, _("ABC"): abc}.items():
+            shown.append(Variable(with_unit(name, _(catch.unit)), one, catch.unit))
+        rows.append(
+            {_("Form"): form, _("AICc"): fitted.aicc} | {one.heading: one.values for one in shown}
+        )
         abcs += [] if np.isnan(abc) else [abc]
         lacking += [labelled(form, points.reason)] if isinstance(points, Absent) else []
     text = _("No form gives an ABC (@1).")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
@@ -9,14 +10,16 @@ from stockbook.advice.assessment import RELATIVE, Assessment, Rates, TimeSeries
 from stockbook.advice.forecast import ABC_AFTER
 from stockbook.advice.record import marked_as_ours
 from stockbook.advice.rule import NO_POINTS
-from stockbook.report.charts import Layer, layer, plot
+from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
-from stockbook.report.tables import Table, facts
+from stockbook.report.tables import Table, facts, in_columns
 from stockbook.runtime.sentences import N_, _, paragraph, stock_name, with_commas
-from stockbook.runtime.words import DASH, interval, number, percent, plain, standing, trend
+from stockbook.runtime.variable import Variable
+from stockbook.runtime.words import DASH, number, percent, plain, trend
 
 from .forecasts import plan
+from .highlights import latest_in_words
 from .wording import (
     abc_in_words,
     against_fmsy,
@@ -54,16 +57,21 @@ def kobe_plot(
             (0, 1, 0, 1, YELLOW),
             (1, right, 1, top, YELLOW),
         ],
-        columns=["x", "x2", "y", "y2", "fill"],
+        columns=["left", "right", "bottom", "top", "colour"],
+    )
+    background = (
+        alt.Chart(quadrants)
+        .mark_rect(opacity=0.22, tooltip=False)
+        .encode(
+            x=alt.X("left:Q", scale={"domain": [0, right], "nice": False}),
+            y=alt.Y("bottom:Q", scale={"domain": [0, top], "nice": False}),
+            x2=alt.X2("right"),
+            y2=alt.Y2("top"),
+            fill=alt.Fill("colour:N", scale=None, legend=None),
+        )
     )
     years = status["year"]
     first_and_last = status[years.isin([years.min(), years.max()])]
-    columns = {"x": "spawners", "y": "f", "label": "year", "panel": panel}
-    layers = [
-        Layer("area", quadrants),
-        layer("path", status, None, band=False, **columns),
-        layer("point", status, None, band=False, group=group, **columns),
-    ]
     caption = _(
         """Kobe plot, with the first and last years named. Green is above the target with F under
         Fmsy, and red is the opposite."""
@@ -73,36 +81,20 @@ def kobe_plot(
             """Kobe plot, with the first and last years named. Green is above Bmsy with F under
             Fmsy, and red is the opposite."""
         )
-    chart = plot(
-        *layers,
-        layer("text", first_and_last, None, band=False, **columns),
+    chart = charts.plot(
+        background,
+        charts.lines(status, "f", "spawners", in_order=True, color=charts.GREY),
+        charts.points(
+            status, "f", "spawners", by=group, color=alt.Undefined if group else charts.GREY
+        ),
+        charts.labels(first_and_last, "year", "f", "spawners"),
         x=_("{spawners} / target", spawners=spawners) if spawners else _("B / Bmsy"),
         y=_("F / Fmsy"),
-        ends=(right, top),
+        panel=panel,
         shared=True,
         height=250,
     )
     return Figure(caption, chart)
-
-
-def whole_numbers_suit(values: pd.Series | pd.DataFrame) -> int | None:
-    """The decimals for a table: none where the values are large, and else three digits."""
-    return 0 if values.abs().median(axis=None) >= 100 else None
-
-
-def latest_in_words(series: TimeSeries, coverage: float | None = None) -> str:
-    """A series' last value, its interval of this coverage, and where it stands, as Markdown."""
-    row, amount = series.rows.iloc[-1], series.amount(series.last)
-    if coverage and pd.notna(row.get("lower")):
-        blanks = {"amount": amount, "level": percent(coverage), "ends": interval(row, series.per)}
-        amount = _("{amount} ({level} interval {ends})", **blanks)
-    return _(
-        "{quantity} in {year} is {amount}, {standing}.",
-        quantity=plain(series.label),
-        year=row.name,
-        amount=amount,
-        standing=standing(series.values),
-    )
 
 
 def _recent_years(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Table:
@@ -126,13 +118,14 @@ def _recent_years(stock: Assessment, size: TimeSeries, catch: TimeSeries) -> Tab
         sentences.append(_("{year} has no catch yet, so its F is assumed too.", year=stock.year))
     if stock.fitted_catch:
         sentences.append(_("The catch is the model's."))
-    columns = {one.heading: frame[name] for name, one in shown.items()}
-    decimals = {title: whole_numbers_suit(values) for title, values in columns.items()}
-    columns[_("F / Fmsy")] = frame["f_over_fmsy"]
-    columns[_("Exploitation rate (%)")] = 100 * frame["catch"] / frame.get("biomass", frame["size"])
-    decimals |= {_("F / Fmsy"): 2, _("Exploitation rate (%)"): 1}
-    table = pd.DataFrame(columns).rename_axis(_("Year")).reset_index()
-    return Table(of_stock(stock, paragraph(*sentences)), table, decimals)
+    rate = frame["catch"] / frame.get("biomass", frame["size"])
+    return in_columns(
+        of_stock(stock, paragraph(*sentences)),
+        _("Year"),
+        *(one.shown(frame[name], whole=True) for name, one in shown.items()),
+        Variable(_("F / Fmsy"), frame["f_over_fmsy"], decimals=2),
+        Variable(_("Exploitation rate (%)"), 100 * rate, decimals=1),
+    )
 
 
 def side_by_side(stocks: Sequence[Assessment]) -> Table:
@@ -140,17 +133,19 @@ def side_by_side(stocks: Sequence[Assessment]) -> Table:
     rows, is_adopted = [], any(stock.adopted_points for stock in stocks)
     for stock in stocks:
         series, points = (stock.biomass, stock.size, stock.pressure), stock.points or NO_POINTS
-        row = {_("Stock"): stock.stock, **{one.heading: one.last for one in series if one}}
+        shown = [one.shown(one.last) for one in series if one]
         if stock.size and stock.catch and stock.rates:
-            row[_("{spawners} / target", spawners=stock.size.label)] = (
-                stock.size.last / points.target
-            )
-            row[_("F / Fmsy")] = stock.rates["last"].over_fmsy
-            msy, unit = _("MSY ({unit})", unit=_(stock.catch.unit)), _(stock.catch.unit)
-            row[marked_as_ours(msy) if is_adopted else msy] = points.msy
-            abc = _("ABC for {year} ({unit})", year=stock.year + ABC_AFTER, unit=unit)
-            row[abc] = stock.abc.value if stock.abc else np.nan
-        rows.append(row)
+            over_target = _("{spawners} / target", spawners=stock.size.label)
+            unit = stock.catch.unit
+            msy = _("MSY ({unit})", unit=_(unit))
+            abc = _("ABC for {year} ({unit})", year=stock.year + ABC_AFTER, unit=_(unit))
+            shown += [
+                Variable(over_target, stock.size.last / points.target),
+                Variable(_("F / Fmsy"), stock.rates["last"].over_fmsy),
+                Variable(marked_as_ours(msy) if is_adopted else msy, points.msy, unit),
+                Variable(abc, stock.abc.value if stock.abc else np.nan, unit),
+            ]
+        rows.append({_("Stock"): stock.stock} | {one.heading: one.values for one in shown})
     return Table(_("Status in {year}, and advice.", year=stocks[0].year), pd.DataFrame(rows))
 
 
@@ -166,7 +161,9 @@ def summary(assessment: Assessment, *others: Assessment) -> Section:
     if not ((size := stock.size) and stock.catch) or size.unit == RELATIVE:
         return Section(plain(paragraph(state_in_words(stock), abc_in_words(stock))))
     latest = [
-        latest_in_words(one, one.coverage) for one in (size, stock.biomass, stock.pressure) if one
+        latest_in_words(one, one.coverage, ranked=one is size)
+        for one in (size, stock.biomass, stock.pressure)
+        if one
     ]
     named = _("The {stock}.", stock=plain(stock_name(stock.stock))) if which(stock) else ""
     return Section(paragraph(named, *latest), _recent_years(stock, size, stock.catch))

@@ -6,7 +6,7 @@ from stockbook.advice.assessment import RELATIVE, Absent, Assessment, Forecast, 
 from stockbook.advice.forecast import chance_of
 from stockbook.runtime.languages import current
 from stockbook.runtime.sentences import _, paragraph, stock_name
-from stockbook.runtime.words import chance, number, percent, standing, trend
+from stockbook.runtime.words import chance, number, percent, standing, trend_with_years
 
 
 def which(stock: Assessment) -> str:
@@ -25,7 +25,7 @@ def size_now(stock: Assessment) -> str:
     """The latest size, where that stands in its series, and its trend. Empty for one value."""
     if isinstance(size := stock.size, Absent):
         return size.reason
-    blanks = {"quantity": size.name or size.label, "trend": trend(size.values)}
+    blanks = {"quantity": size.name or size.label, "trend": trend_with_years(size.values)}
     if size.unit == RELATIVE:
         return _("{quantity} is {trend}.", **blanks)
     if len(size.values) == 1:
@@ -96,7 +96,8 @@ def against_the_managers_target(stock: Assessment) -> str:
 
 def state_in_words(stock: Assessment) -> str:
     """All that a manager is told of the stock's state."""
-    judged = against_the_points(stock), against_the_managers_target(stock), against_fmsy(stock)
+    of_fishing = "" if stock.index_rule else against_fmsy(stock)  # that rule does not use Fmsy
+    judged = against_the_points(stock), against_the_managers_target(stock), of_fishing
     return of_stock(stock, paragraph(size_now(stock), *judged, stock.state.text))
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from stockbook.advice.assessment import KeyNumber
 from stockbook.inputs import YEAR, Column, Folder, InputError, InputTable, read_table
 from stockbook.inputs.folder import CLOSED, read_closed
+from stockbook.inputs.settings import Locate
 from stockbook.runtime.messages import CLOSED_YEAR, Message
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.storage import write_files
@@ -29,7 +30,10 @@ def key_numbers(fit: Fit) -> list[KeyNumber]:
     """The headline estimates, then the figures of the advice."""
     estimates = [
         KeyNumber(
-            f"{line.quantity}[{line.group}]", fit.heading(line), fit.last(line.quantity, line.group)
+            f"{line.quantity}[{line.group}]",
+            fit.heading(line),
+            fit.last(*line[:2]),
+            fit.unit_of(line),
         )
         for line in fit.headlines
     ]
@@ -125,7 +129,7 @@ def moved(fit: Fit) -> list[str]:
     return [sentence for sentence in moves if sentence]
 
 
-def assess(base: Inputs, changes: Mapping[str, object], place: str) -> Fit:
+def assess(base: Inputs, changes: Mapping[str, object], place: str | Locate) -> Fit:
     """Fit a year with any assumptions changed. If it is closed and has moved, the fit warns of it.
 
     An error about one of the changes names `place`.

@@ -122,7 +122,7 @@ class Fit(Generic[ItsAssumptions]):
         return dict(sorted(found.items(), key=lambda item: item[1][0]))
 
     def has(self, quantity: str, group: str = "total") -> bool:
-        """Whether `estimates` has rows for this quantity and group."""
+        """Return whether `estimates` has rows for this quantity and group."""
         return (quantity, group) in self._positions
 
     def _groups(self, quantity: str) -> list[str]:
@@ -203,12 +203,30 @@ class Fit(Generic[ItsAssumptions]):
         """Whether anything was estimated: false for published estimates, and for given rates."""
         return self.statistics.get("fitted", True)
 
+    def unit_of(self, line: Headline) -> str:
+        """Return a headline's unit, or "" if the fit could not estimate it."""
+        rows = self._positions.get(line[:2])
+        return "" if rows is None else self.estimates["unit"].iloc[rows[0]]
+
     def heading(self, line: Headline) -> str:
-        """A headline's label, with its unit."""
-        units = self.series(line.quantity, line.group)["unit"]
-        if units.empty or units.iloc[0] == RATIO:
-            return line.label
-        return with_unit(line.label, _(units.iloc[0]))
+        """Return a headline's label, with its unit."""
+        unit = self.unit_of(line)
+        return line.label if unit in ("", RATIO) else with_unit(line.label, _(unit))
+
+    def refit(self, **changes: object) -> "Fit":
+        """Fit the same data again, with this fit's assumptions and these further changes.
+
+        >>> stock.fit(beta=0.5).refit(m=0.3).assumptions.beta
+        0.5
+        """
+        return fit_inputs(self.inputs.assuming(changes, "refit"))
+
+    def observations(self) -> pd.DataFrame:
+        """Return each `observed` value that was fitted, by `year`, `kind` and `label`, with its
+        `unit`, the fit's `estimate` of it, and the log `residual`."""
+        return pd.DataFrame(
+            columns=["year", "kind", "label", "unit", "observed", "estimate", "residual"]
+        )
 
     def describe(self, parameter: str) -> str:
         """A parameter's name in `parameters`, in words. Each model has its own."""

@@ -115,14 +115,14 @@ class StateSpaceFit(SeriesFit[ItsAssumptions]):
         """Whether Mohn's rho is judged by the wider range for short-lived species."""
         return self.setup.short_lived
 
-    def refit(self, setup: Setup) -> Self:
+    def refit_to(self, setup: Setup) -> Self:
         """Fit a variation of this model, starting from this fit."""
         return self.of(setup, like=self.solution.optimum)
 
     def peel(self, years: int) -> Self:
         """Fit again, without so many of the latest years."""
         inputs = self.inputs.until(self.year - years)
-        return self.refit(self.prepare(inputs, len(self.setup.used)))
+        return self.refit_to(self.prepare(inputs, len(self.setup.used)))
 
     def derived(self, name: str) -> np.ndarray:
         """Any quantity that the model derives, with years first."""

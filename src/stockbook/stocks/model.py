@@ -38,6 +38,29 @@ def _none(anything: object) -> tuple[()]:
     return ()
 
 
+def _no_words(anything: object) -> str:
+    return ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reviewed:
+    """What a model adds to the review and the summary sheet. Each function takes a fit."""
+
+    checks: Callable[[Any], Iterable[Message]] = _none
+    """Its own rows of the checklist."""
+    diagnostics: Sequence[str] = ()
+    """The slow checks that it always has, named as under `diagnostics` in stock.yml."""
+    peeled: Sequence[str] = ()
+    """The quantities whose peels are drawn."""
+    ages: Callable[[Any], Mapping[str, str]] | None = None
+    """Each age's label by its group, if the peels of `number` and `f` are shown by age."""
+    further_advice: Callable[[Any], str] = _no_words
+    data_label: Callable[[Any], str] = _no_words
+    """In place of the usual words for the kind of data."""
+    unused_methods: Callable[[Any], Sequence[str]] = _none
+    """Further `other_methods`, which depend on more than the assumptions."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model(Generic[ItsInputs, ItsFit]):
     """Each package under `models` has one of these, named `MODEL`."""
@@ -68,6 +91,7 @@ class Model(Generic[ItsInputs, ItsFit]):
     assess: Callable[[ItsFit], Sequence[Assessment]] | None = None
     """What a fit says of each of its stocks, from which come the report's shared sections,
     the files of `stockbook advise`, and the figures that a closed year records."""
+    review: Reviewed = Reviewed()
     advice_study: Callable[[ItsInputs, Path, int | None], pd.DataFrame] | None = None
     """Tests its advice on so many simulated assessments, or on its usual number."""
     select: Callable[[ItsInputs, Path, bool], pd.DataFrame] | None = None

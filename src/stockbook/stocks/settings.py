@@ -59,6 +59,10 @@ class Settings(Assumptions):
     """What kind of data they are, which a report says on its first screen."""
     data_note: Text = ""
     """More about the data, for the same place."""
+    data_sources: Annotated[dict[Text, Text], OrEmpty] = {}
+    """Where each table, or each index, comes from, by its name. The table of data sets has them."""
+    fishing_year_starts: Annotated[Whole, Field(ge=1, le=12)] | None = None
+    """The month in which a year of the tables begins, such as 7 for July to June."""
     assumptions: Annotated[dict[str, object], OrEmpty] = {}
     """As written. The model's own `Assumptions` checks them."""
     equations: Annotated[dict[str, object], OrEmpty] = {}

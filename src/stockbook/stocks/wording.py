@@ -1,6 +1,7 @@
 """A stock's language: our messages, as `language` and `wording` in stock.yml change them."""
 
 import re
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 from stockbook.inputs import Problems
@@ -55,6 +56,29 @@ def _fault(old: str, new: str) -> str:
     return ""
 
 
+def nearest_message(sentence: str, messages: Iterable[str]) -> str:
+    """Return the message that a pasted sentence was made from, or else the one most like it."""
+    sentence, words = " ".join(sentence.split()), {}
+    for message in messages:
+        between = re.split(r"\{[^{}]*\}|@\d", message.replace("**", ""))
+        # The sentence may have gained the labels of its tables and figures, before its full stop.
+        pattern = re.sub(
+            r"(?=(\\\.|。)$)", "(?: ?[(（][^()（）]*[)）])?", ".+".join(map(re.escape, between))
+        )
+        is_whole = message.endswith((".", "。")) == sentence.endswith((".", "。"))
+        if (
+            is_whole
+            and all(part in sentence for part in between[:-1])
+            and re.fullmatch(pattern, sentence)
+        ):
+            words[message] = sum(map(len, between))
+    like = get_close_matches(sentence, list(messages), n=1, cutoff=0.8)
+    fitting = [one for one in sorted(words, key=lambda one: -words[one]) if words[one] > 4]
+    if like and not (fitting and words[fitting[0]] > len(like[0]) / 2):
+        return like[0]
+    return (fitting or get_close_matches(sentence, list(messages), n=1, cutoff=0))[0]
+
+
 def check_wording(settings: Settings, locate: Locate) -> list[str]:
     """Raise InputError for a wording that cannot be filled in, and warn of any that is not used.
 
@@ -71,7 +95,7 @@ def check_wording(settings: Settings, locate: Locate) -> list[str]:
                     """{place}: a wording is not used, since no report has the sentence that it
                     replaces. The nearest is "{nearest}".""",
                     place=place,
-                    nearest=get_close_matches(old, messages, n=1, cutoff=0)[0],
+                    nearest=nearest_message(old, messages),
                 )
             )
         elif fault := _fault(old, new):

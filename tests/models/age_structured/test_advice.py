@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from aged_stocks import MATURITY, SELECTIVITY, WEIGHT, edit_table, exact_stock, imported
-from helpers import copy_stock
+from helpers import cell, copy_stock
 from made_up import runs_of
 
 import stockbook
@@ -14,7 +14,6 @@ from stockbook.advice.dynamics import Recruiting, Start
 from stockbook.advice.projection import Decision, constant, project
 from stockbook.advice.rule import ReferencePoints, harvest_rule
 from stockbook.models.age_structured.advice import Ages, adviser_of
-from stockbook.models.age_structured.sections.fishery import fishery_verdict
 
 NONE = np.zeros(5)
 STOCK = Ages(0.5 * SELECTIVITY, NONE + 0.3, WEIGHT, WEIGHT, MATURITY, NONE, NONE, "baranov")
@@ -145,5 +144,5 @@ def test_sam_warns_of_a_closed_year_and_takes_no_current_f_from_one(tmp_path, cl
 def test_a_closed_fishery_has_no_commonest_age(tmp_path):
     folder = copy_stock("age-structured-simulated", tmp_path / "stock")
     edit_table(folder, "catch", lambda t: t.assign(number=t["number"].where(t["year"] < 2022, 0)))
-    verdict = fishery_verdict(stockbook.load(folder).fit(method="sam"))
+    verdict = cell(stockbook.load(folder).fit(method="sam"), "catch").text
     assert "Nothing was caught in the last three years" in verdict and "made up" not in verdict

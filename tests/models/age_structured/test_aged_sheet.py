@@ -6,15 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from aged_stocks import MATURITY, WEIGHT, edit_table, exact_stock
-from helpers import copy_stock
+from helpers import cell, copy_stock
 
 import stockbook
 from stockbook import sections
 from stockbook.models.age_structured.quantities import in_words
-from stockbook.models.age_structured.sections.at_age import at_age_verdict, biology_verdict
-from stockbook.models.age_structured.sections.fishery import exploitation_verdict
-from stockbook.models.age_structured.sections.indices import index_fit_verdict
-from stockbook.models.age_structured.sections.status import f_at_age_verdict
 from stockbook.report.review import Review
 from stockbook.report.small_charts import ON_SHEET, shrink
 from stockbook.sections.sheet import sheet_of_fit
@@ -129,16 +125,16 @@ def test_a_failed_fit_shows_only_the_catch(stock):
 def test_the_findings_are_those_of_the_true_stock(stock):
     fit = stock.fit()
     advice = fit.assessment()
-    assert f_at_age_verdict(fit).startswith("Age 3 had the highest F")
-    assert f"{stock.f[-3:, 2].mean():.3f} per year" in f_at_age_verdict(fit)
+    assert cell(fit, "f_at_age").text.startswith("Age 3 had the highest F")
+    assert f"{stock.f[-3:, 2].mean():.3f} per year" in cell(fit, "f_at_age").text
     biomass = stock.number[-1] * WEIGHT
     share = f"Age {biomass.argmax() + 1} .* {biomass.max() / biomass.sum():.0%}"
-    assert re.match(share, at_age_verdict(fit))
-    assert f"was {stock.catch[-1] @ WEIGHT / biomass.sum():.0%}" in exploitation_verdict(fit)
+    assert re.match(share, cell(fit, "at_age").text)
+    assert f"was {stock.catch[-1] @ WEIGHT / biomass.sum():.0%}" in cell(fit, "stock").text
     low = (true_ssb(stock) < advice.points.target).sum()
     assert f"below the target in {low} of 20 years" in sections.kobe(advice).text
-    assert "mature is 2." in biology_verdict(fit)
-    assert "median of 0% for survey" in index_fit_verdict(fit)
+    assert "mature is 2." in cell(fit, "biology").text
+    assert "median of 0% for survey" in cell(fit, "index_fit").text
 
 
 @pytest.mark.parametrize(

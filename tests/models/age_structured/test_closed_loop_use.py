@@ -101,16 +101,16 @@ def test_a_failed_fit_is_refused(cli, folder):
 
 
 def shown(fit):
-    return sections.summary_sheet(fit).advice, sections.own(fit, "closed_loop").parts
+    return sections.summary_sheet(fit).advice, sections.own(fit, "closed_loop")
 
 
 def test_the_example_shows_its_saved_result_beside_the_forecast():
-    advice, parts = shown(stockbook.load(ROOT / "data" / EXAMPLE).fit())
+    advice, section = shown(stockbook.load(ROOT / "data" / EXAMPLE).fit())
     saved = pd.read_csv(ROOT / "data" / EXAMPLE / "evaluation/2024/performance.csv")
     chances = saved.query("measure == 'above_target'")["estimate"]
     assert "the chance of being above the target in 2036" in advice
     assert f"in 2036 and {chances.iloc[2]:.0%} in 2044." in advice
-    table = parts[0].exhibits[0].frame
+    table = section.exhibits[0].frame
     assert list(table["Above the target in 2044 (%)"]) == pytest.approx(list(100 * chances))
     assert {"Higher M", "Unreported catch"} < set(table["World"])
 
@@ -128,7 +128,9 @@ def test_the_example_shows_its_saved_result_beside_the_forecast():
 )
 def test_a_stale_result_shows_no_number(folder, edit, said):
     edit(folder)
-    advice, [note] = shown(stockbook.load(folder).fit())
+    advice, section = shown(stockbook.load(folder).fit())
+    [note] = section.parts
+    assert not section.text and not section.exhibits
     assert "closed loop is out of date" in advice and "In a closed loop" not in advice
     assert isinstance(note, Message) and note.warns and said in note.text
 
@@ -157,12 +159,12 @@ def test_any_name_comes_back_as_it_was_written(cli, folder):
     (folder / "evaluation.yml").write_text(plan)
     assert "already saved" in cli("evaluate", folder, *SMALL).err
     assert "'=1+1" in (folder / "evaluation/2024/performance.csv").read_text()
-    table = shown(stockbook.load(folder).fit())[1][0].exhibits[0].frame
+    table = shown(stockbook.load(folder).fit())[1].exhibits[0].frame
     assert list(table["World"].unique()) == ["Base", "NA", "2"]
     assert table["Procedure"].iloc[-1] == "=1+1"
 
 
-def test_without_a_result_the_report_says_how_to_make_one(folder):
+def test_without_a_result_the_report_has_no_such_chapter(folder):
     (folder / "evaluation/2024/evaluation.json").unlink()
-    advice, [section] = shown(stockbook.load(folder).fit())
-    assert "closed loop" not in advice and "stockbook evaluate stock --year 2024" in section.text
+    advice, section = shown(stockbook.load(folder).fit())
+    assert "closed loop" not in advice and not (section.text or section.exhibits or section.parts)

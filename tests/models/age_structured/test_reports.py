@@ -5,12 +5,11 @@ import shutil
 import pytest
 from aged_stocks import edit_table, exact_stock
 from bs4 import BeautifulSoup
-from helpers import edit_settings, outside
+from helpers import cell, edit_settings, outside
 from quick_build import saved_page
 from site_checks import pdf_pages
 
 import stockbook
-from stockbook.models.age_structured.sections.history import earlier_assessments
 
 pytestmark = pytest.mark.slow
 
@@ -51,5 +50,9 @@ def test_earlier_assessments_are_given_as_they_were_closed(tmp_path):
     then = [stock.fit(year).last("ssb") for year in (2018, 2019)]
     stock.close(2018)
     edit_table(tmp_path / "2018", "weight", lambda table: table.assign(weight=2 * table["weight"]))
-    table = earlier_assessments(stock.fit()).frame.set_index(["Quantity", "Assessment"])
+    table = (
+        cell(stock.fit(), "earlier_assessments")
+        .exhibits[0]
+        .frame.set_index(["Quantity", "Assessment"])
+    )
     assert [table.loc[("SSB (t)", str(year)), year] for year in (2018, 2019)] == pytest.approx(then)

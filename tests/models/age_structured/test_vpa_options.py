@@ -128,11 +128,7 @@ def test_an_automatic_ridge_makes_least_the_rho_that_it_is_asked_to(tmp_path):
     stock = exact_stock(tmp_path, terminal_f="free")
     edit_table(tmp_path, "index", with_noise(0.4, 3))
     fit = stock.fit(ridge="auto", ridge_criterion="recruits")
-    drawn = {
-        row["x"]: row["y"]
-        for row in sections.own(fit, "method").exhibits[0].spec["datasets"]["rows"]
-        if row["layer"] == 0
-    }
+    drawn = sections.own(fit, "method").exhibits[0].chart.data.set_index("ridge")["estimate"]
     for ridge in (0, 0.5, fit.summary["ridge"]):
         rho = Retrospective.of(stock.fit(ridge=ridge)).rho("recruits")
         assert drawn[ridge] == pytest.approx(100 * rho, rel=1e-5)

@@ -176,7 +176,8 @@ def test_its_results_are_kept_and_compared(run):
     assert "Of 4 published means" in section.parts[1].text
     edit_settings(folder, years=[2019])
     earlier = sections.own(stockbook.load(folder).fit(), "agency")
-    assert "use data to 2020, and ours to 2019" in earlier.text and not earlier.exhibits
+    assert "use data to 2020, and ours to 2019" in earlier.text
+    assert not any("chief figures" in one.caption for one in earlier.exhibits)
 
 
 def wrapped(rows):

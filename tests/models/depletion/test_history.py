@@ -5,17 +5,16 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, copy_stock
+from helpers import ROOT, cell, copy_stock
 
 import stockbook
 from stockbook.models.depletion import years as history
-from stockbook.models.depletion.sections.abundance import headline
 from stockbook.models.depletion.years import Years
 
 
 def test_published_years():
     years = Years(stockbook.load(ROOT / "data/sand-lance").fit())
-    assert "in 3 of 23 years, and in 2 by the lower limit" in headline(years)
+    assert "in 3 of 23 years, and in 2 by the lower limit" in cell(years.fit, "abundance").text
     assert list(years.medians.index[years.relative_efficiency > 1]) == [
         1993,
         1995,

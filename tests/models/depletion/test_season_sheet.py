@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import cell
 
 from stockbook.models.depletion.outcome import BELOW_REFERENCE_POINT, PARAMETERS
-from stockbook.models.depletion.sections.season import methods_table
-from stockbook.models.depletion.sections.small_charts import stock_by_day
+from stockbook.models.depletion.results import stock_by_day
 from stockbook.report import number
 from stockbook.report.review import Review
 from stockbook.report.sheet import doubts_in_order
@@ -133,7 +133,7 @@ def test_the_integrated_models_chart_runs_from_the_initial_stock_to_the_stock_le
 
 
 def test_a_method_that_fails_has_its_reason_in_the_table_and_no_numbers(fit_of):
-    table = methods_table(fit_of(catch=CATCH[:4])).frame.set_index("Quantity")
+    table = cell(fit_of(catch=CATCH[:4]), "methods").exhibits[0].frame.set_index("Quantity")
     assert table.loc["Final abundance", "DeLury (this report)"].startswith("656 (")
     assert "needs 5 fished days" in table.loc["Status", "Phiri"]
     assert table["Phiri"].drop("Status").isna().all()

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import cell
 
 from stockbook.models.depletion.estimate import is_unbounded
-from stockbook.models.depletion.sections.season import methods_table, methods_verdict
 from stockbook.sections.sheet import sheet_of_fit
 
 
@@ -38,13 +38,13 @@ def test_a_cpue_that_barely_falls_gives_a_reason_in_place_of_a_number(season_of)
 def test_no_simpler_method_fills_in_for_an_unbounded_integrated_model(season_of):
     catch = {"day": range(1, 8), "catch": [60, 49, 41, 30, 26, 19, 15], "effort": 10}
     bounded = season_of(catch, method="delury", estimator="bayes").fit()
-    assert "by the Phiri model" in methods_verdict(bounded)
+    assert "by the Phiri model" in cell(bounded, "methods").text
     fit = replace(
         bounded,
         prepared=bounded.prepared._replace(method="integrated"),
         outcome=replace(bounded.outcome, bounded=False),
         status="failed",
     )
-    verdict = methods_verdict(fit)
+    verdict = cell(fit, "methods").text
     assert "do not bound the stock left" in verdict and "The stock left is" not in verdict
-    assert list(methods_table(fit).frame) == ["Quantity", "Integrated (this report)"]
+    assert list(cell(fit, "methods").exhibits[0].frame) == ["Quantity", "Integrated (this report)"]

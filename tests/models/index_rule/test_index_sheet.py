@@ -34,14 +34,14 @@ def test_its_numbers_are_the_advices(fit_of):
 @pytest.mark.parametrize(
     ("index", "said"),
     [
-        ([9, 1, 2, 3, 4, 5], "and is increasing."),
-        ([1, 2, 3], "and is increasing."),
-        ([5, 0, 1, 2, 3, 4], "and is increasing."),
-        ([5, 4, 3, 2, 1, 0], "and is decreasing."),
-        ([5, 2, 2, 0, 2, 2], "and is stable."),
-        ([5, 0, 0, 0, 0, 0], "and is stable."),
-        ([90, 80, 1, None, 2, None, 3], "and is increasing."),
-        ([3, 2, 1, None, None], "and is decreasing."),
+        ([9, 1, 2, 3, 4, 5], "and is increasing over 20"),
+        ([1, 2, 3], "and is increasing over 20"),
+        ([5, 0, 1, 2, 3, 4], "and is increasing over 20"),
+        ([5, 4, 3, 2, 1, 0], "and is decreasing over 20"),
+        ([5, 2, 2, 0, 2, 2], "and is stable over 20"),
+        ([5, 0, 0, 0, 0, 0], "and is stable over 20"),
+        ([90, 80, 1, None, 2, None, 3], "and is increasing over 20"),
+        ([3, 2, 1, None, None], "and is decreasing over 20"),
         ([5, 4, 3, None, None, None, 2], "It has too few recent values to show a trend."),
     ],
 )

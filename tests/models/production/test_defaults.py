@@ -100,7 +100,7 @@ def test_the_interval_equals_that_of_a_profile_made_by_brute_force():
     last = fit.solution.optimum
     grid, likelihoods, ends = fit.parameter("log_q[index]") + np.linspace(-5, 2, 71), [], []
     for value in grid:
-        held = fit.refit(fit.setup.holding({"log_q[index]": value}))
+        held = fit.refit_to(fit.setup.holding({"log_q[index]": value}))
         likelihoods.append(np.exp(held.summary["log_likelihood"] - last.log_likelihood))
         ends.append(held.series("biomass").iloc[-1][["estimate", "se"]].to_numpy(float))
     rng, chances = np.random.default_rng(1), np.array(likelihoods) / sum(likelihoods)

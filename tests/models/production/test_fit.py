@@ -13,7 +13,7 @@ from stockbook.diagnostics.residuals import residuals_of
 from stockbook.diagnostics.retrospective import Retrospective
 from stockbook.models.production.data import series_of
 from stockbook.models.production.model import growth, msy_points, shape_and_rate
-from stockbook.models.production.sections.estimates import changes_in_biomass
+from stockbook.models.production.results import changes_in_biomass
 from stockbook.stocks.vintages import read_inputs
 
 PRIORS = {"n": [2, 0.5], "index_to_process": [1, 0.5]}

@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, copy_stock
+from helpers import REFERENCE, cell, copy_stock
 
 import stockbook
 from stockbook.models.samuika.advice import steepness
-from stockbook.models.samuika.sections.regimes import regime_table
-from stockbook.models.samuika.sections.status import precision_verdict
 
 pytestmark = pytest.mark.slow
 
@@ -28,13 +26,13 @@ def test_best_model_matches_the_paper(squid):
         fit.derived("fmsy")[-1, 0],
     )
     assert [round(value, 3) for value in found] == [0.826, 0.691, 1.474]
-    assert list(regime_table(fit).frame["MSY (thousand t)"].round(1)) == [
+    assert list(cell(fit, "regimes").exhibits[1].frame["MSY (thousand t)"].round(1)) == [
         167.5,
         305.3,
         85.4,
         236.9,
     ]
-    assert "0.18 for recruits and 0.55 for spawners" in precision_verdict(fit)
+    assert "0.18 for recruits and 0.55 for spawners" in cell(fit, "abundance.precision").text
     assert round(squid.fit(2018, catch_equation="pope").summary["log_likelihood"], 5) == 8.75696
 
     theirs = pd.read_csv(REFERENCE / "flying-squid-2018-series.csv")
@@ -58,6 +56,6 @@ def test_a_breakdown_on_the_way_does_not_hide_a_sound_optimum(tmp_path, simulate
     index.loc[index["year"] == 2016, "value"] *= 1.5
     index.to_csv(folder / "index.csv", index=False)
     fit = stockbook.load(folder).fit()
-    guided = simulated_squid_fit.refit(fit.setup)
+    guided = simulated_squid_fit.refit_to(fit.setup)
     assert fit.status == guided.status == "converged"
     assert fit.summary["log_likelihood"] == pytest.approx(guided.summary["log_likelihood"])

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import copy_stock, replace_in
+from helpers import cell, copy_stock, drawn_rows, replace_in
 
 import stockbook
-from stockbook.models.samuika.sections.status import series_figure
 
 
 @pytest.mark.slow
@@ -20,9 +19,9 @@ def test_gaps_zeros_and_an_unknown_last_catch(tmp_path, simulated_squid_fit):
     assert fit.summary["n_observations"] == simulated_squid_fit.summary["n_observations"] - 5
     assert "winter, survey is zero in 2000" in fit.notices[0]
     assert fit.last("f", "winter") == pytest.approx(fit.series("f", "winter")["estimate"][2017])
-    [rows] = series_figure(fit, "catch").spec["datasets"].values()
-    drawn = pd.DataFrame(rows).query("group == 'Observed'")
-    assert drawn["x"].max() == 2017 and drawn["y"].min() > 0
+    rows = drawn_rows(cell(fit, "abundance").exhibits[0])
+    drawn = rows.query("series == 'Observed'")
+    assert drawn["year"].max() == 2017 and drawn["estimate"].min() > 0
 
 
 @pytest.mark.slow

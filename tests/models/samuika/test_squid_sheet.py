@@ -5,20 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from helpers import copy_stock
+from helpers import cell, copy_stock
 
 import stockbook
-from stockbook.models.samuika.fit import in_words
-from stockbook.models.samuika.sections.no_regimes import far_refits, without_regimes
-from stockbook.models.samuika.sections.regimes import kobe_of, regime_verdict
-from stockbook.models.samuika.sections.status import (
-    corrected_table,
-    estimates_table,
-    series_verdict,
-)
+from stockbook.models.samuika.results import without_regimes
 from stockbook.report.review import Review
 from stockbook.report.small_charts import ON_SHEET, shrink
-from stockbook.runtime.sentences import stock_name
 from stockbook.runtime.words import number
 from stockbook.sections.sheet import sheet_of_fit
 
@@ -94,7 +86,9 @@ def test_a_missing_last_catch_is_a_doubt_for_that_stock_alone(tmp_path):
     sheet = sheet_of_fit(fit)
     assert "No catch of 2018 is fitted for the winter stock," in sheet.doubts[1]
     assert re.search("2018 was 50.0 thousand t.*winter.*2017 was 13.0 thousand t", sheet.advice)
-    assert re.search(r"autumn\S* in 2018.*winter\S* in 2017", series_verdict(fit, "catch"))
+    assert re.search(
+        r"autumn\S* in 2018.*winter\S* in 2017", cell(fit, "abundance").text.split("Recruits")[0]
+    )
 
 
 @pytest.mark.slow
@@ -120,34 +114,25 @@ def test_the_findings_count_the_fits_own_years(simulated_squid_fit):
     high = (fit.derived("f") > fit.derived("fmsy")).sum(axis=0)
     for position, stock in enumerate(fit.data.stocks):
         counts = f"in {low[position]} of 40 years, and F was above Fmsy in {high[position]}."
-        assert kobe_of(fit, stock).text.endswith(counts)
-    assert "in regime A since 2015" in regime_verdict(fit)
+        assert (
+            cell(fit, "kobe_by_regime")
+            .text.split(f"{stock} stock.")[1]
+            .split(" The winter")[0]
+            .endswith(counts)
+        )
+    assert "in regime A since 2015" in cell(fit, "regimes").text
     words = {fit.describe(name) for name in fit.parameters["parameter"]}
     assert len(words) == len(fit.parameters) and not re.search(r"[_\[]", " ".join(words))
 
 
 @pytest.mark.slow
-def test_the_corrected_values_are_the_same_in_their_own_table(simulated_squid_fit):
-    fit = simulated_squid_fit
-    beside = estimates_table(fit, "winter").frame["Spawners, corrected"]
-    assert list(corrected_table(fit).frame["Spawners, winter"]) == list(beside)
-    assert "F, corrected" not in estimates_table(fit, "winter", corrected=False).frame
+def test_refits_that_lose_a_stocks_size_are_counted(simulated_squid_fit, monkeypatch):
+    def self_test(fit, runs):
+        ratios = pd.DataFrame({"autumn": [1, 2, 0.5, 9], "winter": [1, 1, 1, 500]})
+        rows = ratios.rename_axis(index="run", columns="group").stack().reset_index(name="estimate")
+        return rows.assign(quantity="recruits", year=2018, true=1.0, truth=1.0, status="converged")
 
-
-def test_refits_that_lose_a_stocks_size_are_counted():
-    ratios = {"autumn": [1, 2, 0.5, 9], "winter": [1, 1, 1, 500]}
-    recruits = pd.DataFrame(ratios).rename_axis(index="run", columns="group").stack()
-    assert far_refits(recruits.rename("ratio").reset_index()) == [
-        "But 25% of the refits make the winter stock over 10 times too large."
-    ]
-
-
-def test_a_label_that_says_stock_is_not_given_the_word_again():
-    labels = ["autumn", "Stock A", "秋季発生系群"]
-    assert list(map(stock_name, labels)) == ["autumn stock", "Stock A", "秋季発生系群"]
-
-
-def test_a_stock_called_a_is_not_taken_for_a_regime():
-    assert in_words("log_b[A]", ["A", "B"], per_stock="b") == "Log b (A)"
-    assert in_words("log_a[A]", ["A", "B"], per_stock="b") == "Log a (regime A)"
-    assert in_words("log_b[A,B]", ["A", "B"], per_stock="b") == "Log b (A, regime B)"
+    monkeypatch.setattr("stockbook.parts.self_test", self_test)
+    said = cell(simulated_squid_fit, "bootstrap").text.split("The model without")[0]
+    assert "a median 1.00 times" in said and "autumn" not in said
+    assert "But 25% of the refits make the winter stock over 10 times too large." in said

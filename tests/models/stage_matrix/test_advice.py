@@ -1,9 +1,9 @@
 """The cuts and the mesh that a report advises on."""
 
 import pytest
+from helpers import cell
 
 from stockbook.models.stage_matrix.model import Lever, cut_to_stop_decline
-from stockbook.models.stage_matrix.sections.management import headline
 
 
 @pytest.mark.parametrize("lever", ["discard", "landing"])
@@ -19,4 +19,4 @@ def test_a_mesh_that_beats_no_fishing_is_not_believed(shrimp, fit):
     mesh = shrimp.fit(size_dependent_escape=True)
     closed = shrimp.fit(discard_survival=1, landing_survival=1)
     assert f"λ = {closed.last('growth_rate'):.3f}" in mesh.warnings[0]
-    assert "not credible" in headline(mesh) and not fit.warnings + closed.warnings
+    assert "not credible" in cell(mesh, "options").text and not fit.warnings + closed.warnings

@@ -4,11 +4,8 @@ import re
 
 import numpy as np
 import pytest
+from helpers import cell
 
-from stockbook.models.stage_matrix.sections.landings import landings_verdict
-from stockbook.models.stage_matrix.sections.management import cut_table
-from stockbook.models.stage_matrix.sections.scenarios import scenario_exhibits, scenario_verdict
-from stockbook.models.stage_matrix.sections.structure import recruits_verdict
 from stockbook.report.review import Review
 from stockbook.report.sheet import doubts_in_order
 from stockbook.report.small_charts import ON_SHEET, shrink
@@ -57,7 +54,7 @@ def test_no_cut_is_advised_for_a_stock_that_declines_unfished(shrimp, mesh):
     assert "leaves under 1% of it" in sheet.status
     assert "even with no fishing" in sheet.advice and "%" not in sheet.advice
     assert sheet.glance.advice == "No cut in fishing would stop the decline"
-    assert ("cannot be" in cut_table(fit).caption) == mesh
+    assert ("cannot be" in cell(fit, "options").exhibits[0].caption) == mesh
     assert any("Mortality (per year)" in words for words in drawn(sheet)) != mesh
 
 
@@ -68,19 +65,23 @@ def test_a_growth_rate_that_is_not_credible_gives_no_advice(shrimp):
 
 
 def test_the_prose_names_the_scenarios_that_do_not_decline(shrimp, fit):
-    table = scenario_exhibits(fit)[0].frame[1:]
-    verdict = scenario_verdict(fit)
+    table = cell(fit, "published_scenarios").exhibits[0].frame[1:]
+    verdict = cell(fit, "published_scenarios").text
     assert [name in verdict for name in table["Scenario"]] == list(table["λ"] >= 1)
-    assert "none of the" in scenario_verdict(
-        shrimp.fit(discard_survival=0.9, landing_survival=0.9, natural_survival=0.6)
+    assert (
+        "none of the"
+        in cell(
+            shrimp.fit(discard_survival=0.9, landing_survival=0.9, natural_survival=0.6),
+            "published_scenarios",
+        ).text
     )
 
 
 def test_the_prose_gives_the_published_shares_of_the_recruits(fit):
-    assert re.findall(r"\d+%", recruits_verdict(fit)) == ["98%", "84%"]
+    assert re.findall(r"\d+%", cell(fit, "recruits").text) == ["98%", "84%"]
 
 
 def test_millions_of_shrimp_are_millions_in_japanese(fit):
-    assert "With 10.5 million large shrimp" in landings_verdict(fit)
+    assert "With 10.5 million large shrimp" in cell(fit, "landings").text
     with speaking(language_named("ja", "stage_matrix")):
-        assert "大型個体を10.5百万尾" in landings_verdict(fit)
+        assert "大型個体を10.5百万尾" in cell(fit, "landings").text

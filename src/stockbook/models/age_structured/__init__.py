@@ -7,20 +7,22 @@ fit, quantities             one fit by either method, and what both estimate
 advice                      reference points and forecasts
 closed_loop/                the advice, tested with a refit in each simulated year
 simulator, coverage_study   stocks with a known truth, and how often forecasts hold it
-sections/                   the report's tables, charts and sentences
+results                     the numbers that its template's cells show
 """
 
 from stockbook.advice.equations import OF_A_POPULATION
 from stockbook.inputs.equations import Replaceable
-from stockbook.stocks.model import Model, Simulator
+from stockbook.stocks.model import Model, Reviewed, Simulator
 
 from .advice import assess
 from .assumptions import Assumptions
 from .closed_loop.evaluation import evaluate
 from .closed_loop.plan import read_plan
+from .closed_loop.reported import chance_in_the_loop, saved_loop
 from .coverage_study import coverage_study
 from .data import doubts
 from .fit import check, fit
+from .results import age_labels
 from .simulator import Simulation, simulate
 from .tables import TABLES, ahead, cut
 
@@ -46,6 +48,12 @@ MODEL = Model(
     ahead=ahead,
     doubts=doubts,
     assess=assess,
+    review=Reviewed(
+        peeled=["ssb", "fbar"],
+        ages=age_labels,
+        further_advice=chance_in_the_loop,
+        unused_methods=lambda fit: [] if saved_loop(fit)[0] else ["closed-loop"],
+    ),
     advice_study=coverage_study,
     evaluate=evaluate,
     check_plan=read_plan,

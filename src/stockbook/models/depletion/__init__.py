@@ -11,16 +11,17 @@ To find one of the paper's equations, search this folder for its name, such as "
     years                         estimates across years
     days_left, advice             how many more days can be fished, and what to tell a manager
     simulator, *_study            seasons with a known truth, and tests of the methods on them
-    sections/                     the reports' tables, charts and sentences
+    results                       the numbers that its template's cells show
 """
 
 from stockbook.advice.assessment import Assessment
 from stockbook.stocks.fit import Fit
-from stockbook.stocks.model import Model, Simulator
+from stockbook.stocks.model import Model, Reviewed, Simulator
 from stockbook.stocks.year import Inputs
 
 from .advice import assess_history, assess_season
 from .assumptions import EQUATIONS, Assumptions
+from .checks import checks
 from .closing_study import closing_study
 from .data import TABLES, doubts
 from .fit import SeasonFit, check, fit
@@ -48,6 +49,7 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=_assess,
+    review=Reviewed(checks=checks),
     advice_study=closing_study,
     study=study,
     simulator=Simulator(Simulation, simulate),

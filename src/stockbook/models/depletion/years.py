@@ -260,6 +260,21 @@ class Years:
         return a_year_earlier.reindex(self.medians.index)
 
     @property
+    def pairs(self) -> pd.DataFrame:
+        """Each year's final stock as `adults`, and the next year's initial one as `young`."""
+        if self.medians.empty:
+            return pd.DataFrame()
+        pairs = pd.DataFrame(
+            {"adults": self.medians["final_abundance"], "young": self.next_initial}
+        )
+        return pairs[pairs["adults"] > 0].dropna()
+
+    @property
+    def efficiency(self) -> pd.Series:
+        """Reproductive efficiency, by year."""
+        return reproductive_efficiency(self.next_initial, self.medians["final_abundance"])
+
+    @property
     def relative_efficiency(self) -> pd.Series:
         """Relative reproductive efficiency. The expected stock is in oku: other units have none."""
         expected = self.fit.assumptions.expected_initial if self.unit == OKU else np.nan

@@ -2,7 +2,7 @@
 
 data       the two tables. The equations are in advice/index_rule.py
 fit        the rule applied to one year and to those before it, and its advice
-sections/  the report's tables, charts and sentences
+results    the numbers that its template's cells show
 """
 
 from stockbook.advice.index_rule import IndexRuleAssumptions

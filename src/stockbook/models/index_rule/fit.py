@@ -11,7 +11,7 @@ from stockbook.advice.index_rule import Applied, IndexRule, yearly_changes
 from stockbook.advice.index_rule import IndexRuleAssumptions as Assumptions
 from stockbook.assessing.index_advice import by_index_rule, level_in_words
 from stockbook.runtime.sentences import N_, _, with_commas
-from stockbook.runtime.words import percent, trend
+from stockbook.runtime.words import percent, trend_with_years
 from stockbook.stocks.fit import ESTIMATE_COLUMNS, Fit, Headline
 from stockbook.stocks.year import Inputs
 
@@ -100,7 +100,10 @@ def assess(fit: IndexFit) -> list[Assessment]:
         return [Assessment(year=fit.year, catch=catch, size=none, abc=Absent(none.reason))]
     keys, none = fit.assumptions, Absent(_(_NO_MODEL))
     blanks = {"level": percent(applied.level), "target": percent(keys.target)}
-    brief = [_("Index at a level of {level} (target {target})", **blanks), trend(index)]
+    level = _("Index at a level of {level} (target {target})", **blanks)
+    if applied.level < keys.limit:
+        level = _("Index below the limit, at a level of {level} (target {target})", **blanks)
+    brief = [level, trend_with_years(index)]
     limitation = _(
         """The rule knows nothing of the stock's size. It compares the index only with its own past,
         and the ABC follows the recent catch, even where the fishery has shrunk for other

@@ -1,7 +1,7 @@
 """JASAM: a state-space model of snow crab by sex, instar and maturity (Shibata et al. 2021)."""
 
 from stockbook.advice.equations import OF_A_POPULATION
-from stockbook.stocks.model import Model
+from stockbook.stocks.model import Model, Reviewed
 
 from .advice import assess
 from .assumptions import Assumptions
@@ -20,5 +20,6 @@ MODEL = Model(
     cut=cut,
     doubts=doubts,
     assess=assess,
+    review=Reviewed(peeled=["ssb"]),
     select=select,
 )

@@ -24,7 +24,7 @@ from stockbook.inputs.plausibility import differ
 from stockbook.inputs.settings import Period
 from stockbook.runtime.cache import cached
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import measure, number, percent, span, standing
+from stockbook.runtime.words import amount, number, percent, span, standing
 
 from .classes import (
     CLASSES,
@@ -325,7 +325,7 @@ def _state(fit: CrabFit, has_points: bool) -> Statement:
     biomass = fit.series("biomass")["estimate"]
     fishable = _(
         "The biomass of crabs that may be landed was {biomass} t in {year}, {standing}.",
-        biomass=measure(biomass.iloc[-1]),
+        biomass=amount(biomass.iloc[-1]),
         year=fit.year,
         standing=standing(biomass),
     )

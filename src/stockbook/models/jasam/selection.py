@@ -140,7 +140,7 @@ def _with_walks_held(fitted: CrabFit, peel: CrabFit) -> CrabFit:
     """With fewer years, an M near zero can draw its walk's SD up until the approximation breaks
     down. This fits the peel again, with those SDs as all the years estimate them."""
     sds = {name: fitted.parameter(name) for name in peel.setup.problem.walk_sds.values()}
-    return fitted.refit(peel.setup.holding(sds)) if sds else peel
+    return fitted.refit_to(peel.setup.holding(sds)) if sds else peel
 
 
 def retrospective_scores(fitted: CrabFit) -> Record:

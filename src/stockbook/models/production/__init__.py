@@ -4,15 +4,16 @@ data        the tables and the priors, and any that are probably wrong or say to
 model       the equations
 fit         from the data to a fit, and the warnings about it
 advice      the index rule on the biomass, or the harvest rule on a forecast
-sections/   the report's own tables, charts and sentences
+results     the numbers that its template's cells show
 """
 
 from stockbook.inputs.equations import Replaceable
 from stockbook.stocks.catch_and_index import cut
-from stockbook.stocks.model import Model, Simulator
+from stockbook.stocks.model import Model, Reviewed, Simulator
 
 from .advice import assess, check
 from .assumptions import Assumptions
+from .checks import checks
 from .data import TABLES, ahead, doubts
 from .fit import fit
 from .simulator import Simulation, simulate
@@ -37,5 +38,6 @@ MODEL = Model(
     ahead=ahead,
     doubts=doubts,
     assess=assess,
+    review=Reviewed(checks=checks, diagnostics=["jitter"], peeled=["b_over_bmsy", "f_over_fmsy"]),
     simulator=Simulator(Simulation, simulate),
 )

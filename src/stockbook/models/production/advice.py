@@ -30,7 +30,7 @@ from stockbook.assessing.index_advice import by_index_rule, check_keys
 from stockbook.assessing.warnings import about_the_plan, high_abc, series_that_end_early
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph
-from stockbook.runtime.words import number, percent, spans
+from stockbook.runtime.words import percent, spans
 from stockbook.stocks.year import Inputs
 
 from .assumptions import Assumptions
@@ -214,12 +214,11 @@ def _by_index(fit: ProductionFit, size: TimeSeries, **shared: Any) -> Assessment
         shared |= {"beta": rule.keys.beta, "messages": about_the_advice(_about_the_fit(fit))}
         return Assessment(year=fit.year, size=size, catch=catch, abc=flat, **shared)
     state = _(
-        """The target here is the index rule's: a level of {target} in the biomass's own record,
-        where the latest is at {level}. The model puts the biomass at {ratio} times that of maximum
-        sustainable yield (Bmsy).""",
+        """The target is the index rule's, {biomass}: a level of {target} in the biomass's own
+        record, where the latest is at {level}.""",
+        biomass=size.amount(rule.index_at(rule.keys.target)),
         target=percent(rule.keys.target),
         level=percent(rule.applied.level),
-        ratio=number(fit.last("b_over_bmsy"), 2),
     )
     if (last := rule.abundance.index[-1]) > fit.year:
         ahead = _("That level is of {year}, into which an index runs ahead.", year=last)

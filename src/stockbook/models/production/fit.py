@@ -230,7 +230,7 @@ class ProductionFit(StateSpaceFit[Assumptions]):
             moved = problem.data.constants["prior_log_median"] + NUDGE * (priors.index == name)
             constants = problem.data.constants | {"prior_log_median": moved}
             nudged = replace(problem, data=problem.data._replace(constants=constants))
-            again = self.refit(replace(self.setup, problem=nudged))
+            again = self.refit_to(replace(self.setup, problem=nudged))
             after, before = ([fit.last("biomass"), fit.curve[0]] for fit in (again, self))
             change = np.abs(np.log(after) - np.log(before)).max()
             pulls[name] = np.nan if again.status == "failed" else change / NUDGE

@@ -8,10 +8,11 @@ Sections and equations are those of the paper's supplement:
 """
 
 from stockbook.inputs.equations import Replaceable
-from stockbook.stocks.model import Model
+from stockbook.stocks.model import Model, Reviewed
 
 from .advice import assess
 from .assumptions import Assumptions, doubts
+from .checks import checks, data_label
 from .fit import check, fit
 
 MODEL = Model(
@@ -42,4 +43,5 @@ MODEL = Model(
     ],
     doubts=doubts,
     assess=assess,
+    review=Reviewed(checks=checks, data_label=data_label),
 )

@@ -1,21 +1,25 @@
 // The site's search, in place of Sphinx's. It looks for each word anywhere in a section's text.
 const MOST_RESULTS = 60, AROUND = 60;
-const folded = (text) => text.normalize("NFKC").toLowerCase();
+// Hiragana finds katakana, and the other way about.
+const folded = (text) => text.normalize("NFKC").toLowerCase().replace(/[ぁ-ゖ]/g, (kana) => String.fromCharCode(kana.charCodeAt(0) + 0x60));
+// Japanese has no spaces, so a particle between two words parts them, as in ズワイガニの加入.
+const PARTICLES = /(?<=\S)の(?=[^ぁ-ゖ\s])|(?<=[^ぁ-ゖ\s])[をはがにとで](?=[^ぁ-ゖ\s])/g;
 
 // The latest reports come first, then the other pages, and last the superseded reports.
-// Within each, a section that is headed by the words comes before one that mentions them.
+// Within each, a section that is headed by the words comes before one that mentions them,
+// and a list of settings comes last.
 function matches(pages, words) {
   const found = [];
   for (const page of pages) {
     const name = folded(page.name);
-    page.sections.forEach(([anchor, heading, text], place) => {
+    page.sections.forEach(([anchor, heading, text, isSettings], place) => {
       const head = folded(heading), body = folded(text);
       const own = words.filter((word) => !name.includes(word)); // the rest choose the stock
       if (!own.length && place > 0) return;
       if (!own.every((word) => head.includes(word) || body.includes(word))) return;
       const inHeading = own.filter((word) => head.includes(word)).length;
       const mentions = own.reduce((sum, word) => sum + body.split(word).length - 1, 0);
-      const order = [page.rank, own.length, -inHeading, page.order, -mentions, -page.year];
+      const order = [page.rank, own.length, -inHeading, isSettings, page.order, -mentions, -page.year];
       found.push({ page, anchor: place ? anchor : "", heading: place ? heading : "", text, order, word: own[0] });
     });
   }
@@ -40,7 +44,7 @@ function excerpt(text, word) {
 
 document.addEventListener("DOMContentLoaded", () => {
   const query = new URLSearchParams(location.search).get("q") || "";
-  const words = folded(query).replace(/["“”「」]/g, " ").split(/\s+/).filter(Boolean);
+  const words = folded(query.replace(PARTICLES, " ")).replace(/["“”「」]/g, " ").split(/\s+/).filter(Boolean);
   if (!words.length) return;
   document.querySelectorAll("input[name=q]").forEach((box) => (box.value = query));
   const japanese = document.documentElement.lang === "ja" || /[\u3040-\u9fff]/.test(words.join(""));

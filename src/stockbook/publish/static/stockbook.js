@@ -1,16 +1,12 @@
 // Swap each chart's picture for a live one, with tooltips, sized to the screen.
 function fitToWidth(spec, width) {
-  if (!spec.datasets?.rows) return spec; // a user's chart keeps the layout that it was given
+  if (!spec.usermeta?.stockbook) return spec; // a user's chart keeps the layout that it was given
   const view = spec.spec || spec;
   const margin = 75;
   if (spec.facet) spec.columns = Math.max(1, Math.min(spec.columns, Math.floor(width / (view.width + 45))));
   if (!spec.facet || spec.columns === 1) view.width = Math.min(540, width - margin);
-  if (width < 500) {
-    for (const layer of view.layer || []) {
-      const legend = layer.encoding?.color?.legend;
-      if (legend) legend.columns = legend.columns > 2 ? 2 : 1;
-    }
-  }
+  const legend = spec.config.legend;
+  if (width < 500 && legend?.columns) legend.columns = legend.columns > 2 ? 2 : 1;
   return spec;
 }
 
@@ -27,6 +23,9 @@ function showOnTap(chart) {
     if (nearest?.[0] < 40) nearest[1].dispatchEvent(new PointerEvent("pointermove", place));
   });
 }
+
+// Nothing else would take a tapped tooltip away.
+addEventListener("scroll", () => document.getElementById("vg-tooltip-element")?.classList.remove("visible"), { passive: true, capture: true });
 
 const charts = new IntersectionObserver((entries) => {
   for (const { target, isIntersecting } of entries) {

@@ -3,37 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 from typing import Any
+
+import pandas as pd
 
 from stockbook.diagnostics.refits import leave_out
 from stockbook.diagnostics.retrospective import Retrospective
-from stockbook.stocks.fit import Fit, SeriesFit
+from stockbook.runtime.sentences import _
+from stockbook.runtime.words import listed
+from stockbook.stocks.fit import SeriesFit
 from stockbook.stocks.laplace_fit import StateSpaceFit
-from stockbook.stocks.model import package_of
 
 from ..checklist import Finding
 from . import peels, refits, residuals
 
 
-def model_sections(fit: Fit) -> ModuleType | None:
-    """The package `sections` of the fit's model, if it has one."""
-    name = f"stockbook.models.{package_of(fit.inputs.settings.model)}.sections"
-    return import_module(name) if find_spec(name) else None
-
-
 def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Finding]:
-    """The costly checks that `diagnostics` in stock.yml names."""
+    """The costly checks that the model always has, and those that stock.yml names."""
     checks = {
         "jitter": lambda: refits.jitter_finding(fit),
         "profile": lambda: refits.profile_finding(fit),
-        "leave_out": lambda: refits.leave_out_finding(fit, leave_out(fit)),
+        "leave_out": lambda: refits.leave_out_finding(fit, fit.once(Review).left_out),
         "self_test": lambda: refits.self_test_finding(fit),
         "hindcast": lambda: peels.hindcast_finding(retrospective),
     }
-    for name in dict.fromkeys(fit.inputs.settings.diagnostics):
+    for name in dict.fromkeys(
+        [*fit.inputs.model.review.diagnostics, *fit.inputs.settings.diagnostics]
+    ):
         yield checks[name]()
 
 
@@ -48,24 +44,42 @@ class Review:
         """The fit and its peels."""
         return Retrospective.of(self.fit)
 
-    def retrospective_finding(self) -> Finding:
-        """With the tables and figures of any `peel_exhibits` in the model's `sections`."""
-        retro, own = self.retrospective, getattr(model_sections(self.fit), "peel_exhibits", None)
-        return peels.retrospective_finding(retro, own(retro) if own and retro.usable else ())
+    @cached_property
+    def left_out(self) -> pd.DataFrame:
+        """The headline estimates without each series in turn. Empty if that is not to be run."""
+        if isinstance(self.fit, StateSpaceFit):
+            is_asked = "leave_out" in self.fit.inputs.settings.diagnostics
+            return leave_out(self.fit) if is_asked else pd.DataFrame()
+        return self.fit.leave_out()
+
+    def _of_a_vpa(self) -> Iterator[Finding]:
+        """Yield the residuals of its indices, its peels, and the fit without each index."""
+        if (fit := self.fit).indices:
+            yield residuals.regression_finding(fit.observed_series, residuals.standardised(fit))
+        if fit.vpa.rule == "given":
+            text = _(
+                "The last year's F is given, so there are no peels, and no index can be left out."
+            )
+            yield Finding([], text, heading=_("Retrospective analysis"))
+        else:
+            yield peels.retrospective_finding(self.retrospective)
+            yield refits.leave_out_finding(fit, self.left_out)
+        if others := [name for name in fit.inputs.settings.diagnostics if name != "leave_out"]:
+            names = listed(f"`{name}`" for name in others)
+            text = _("stock.yml asks for {names}, which only SAM has.", names=names)
+            yield Finding([], text, heading=_("Other diagnostics"))
 
     @cached_property
     def _findings(self) -> list[Finding]:
-        if isinstance(self.fit, SeriesFit) and self.fit.status == "failed":
+        if isinstance(fit := self.fit, SeriesFit) and fit.status == "failed":
             return []
-        if not isinstance(self.fit, StateSpaceFit):
-            own = getattr(model_sections(self.fit), "findings", None)
-            return list(own(self.fit)) if own else []
-        found = [residuals.residual_finding(self.fit), self.retrospective_finding()]
-        more = getattr(model_sections(self.fit), "further_findings", lambda fit: ())
-        return [*found, *more(self.fit), *asked_for(self.fit, self.retrospective)]
+        checks = list(fit.inputs.model.review.checks(fit))
+        own = [Finding(checks)] if checks else []
+        if not isinstance(fit, StateSpaceFit):
+            return [*self._of_a_vpa(), *own] if isinstance(fit, SeriesFit) else own
+        found = [residuals.residual_finding(fit), peels.retrospective_finding(self.retrospective)]
+        return [*found, *own, *asked_for(fit, self.retrospective)]
 
     def findings(self) -> list[Finding]:
-        """For a state-space fit: residuals, peels, the `further_findings` of its model's
-        `sections`, and the `diagnostics` of stock.yml. Any other has the `findings` there.
-        """
+        """Return any residuals and peels, the model's own checks, and the slow ones."""
         return list(self._findings)

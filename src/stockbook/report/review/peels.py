@@ -1,6 +1,6 @@
 """The review's sections on fits without the latest years: retrospective patterns and hindcasts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +8,14 @@ import pandas as pd
 
 from stockbook.diagnostics.hindcast import hindcast
 from stockbook.diagnostics.retrospective import PEELS, Retrospective
-from stockbook.report.charts import layer, plot
+from stockbook.report import charts
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Exhibit, Figure
 from stockbook.report.tables import Table
-from stockbook.report.words import in_prose, in_words, most_telling, status_word
+from stockbook.report.words import in_prose, most_telling, reason_in_words, status_word
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import listed, number, percent, plain
 from stockbook.stocks.fit import Headline, SeriesFit
 
@@ -39,26 +40,32 @@ def retrospective_figure(
     label = label or (
         lines[0].label if len(lines) == 1 else quantity.upper() if len(quantity) == 1 else quantity
     )
-    y = with_unit(label, _(rows["unit"].iloc[0]))
+    unit = rows["unit"].iloc[0]
 
-    def estimates(fit: SeriesFit) -> pd.DataFrame:
+    def estimates(fit: SeriesFit) -> Variable:
         rows = pd.concat([fit.series(quantity, group) for group in groups])
         if panels:  # with so many, the earlier years would hide the peels
-            rows = rows[rows.index > retro.fit.year - YEARS_BY_AGE].replace({"group": panels})
-        return rows
+            rows = rows[rows.index > retro.fit.year - YEARS_BY_AGE]
+            rows = rows.assign(group=rows["group"].map(panels))
+        return Variable(with_unit(label, _(unit)), rows, unit)
 
-    panel = "group" if len(groups) > 1 else None
-    layers = [layer("line", estimates(retro.fit), _("All data"), panel=panel)]
+    full, peels = estimates(retro.fit), []
     for peel in retro.usable:
         name = (
             _("To {year} (boundary)", year=peel.year) if peel.status == "boundary" else _name(peel)
         )
-        layers.append(layer("line", estimates(peel), name, panel=panel, band=False))
+        peels.append(estimates(peel).values.assign(peel=name))
+    chart = charts.plot(
+        charts.lines(full.values, name=_("All data")),
+        charts.lines(pd.concat(peels), by="peel", interval=False) if peels else None,
+        y=full.heading,
+        panel="group" if len(groups) > 1 else None,
+    )
     caption = _("Retrospective analysis: {quantity}.", quantity=label)
-    if estimates(retro.fit)["lower"].notna().any():
+    if full.values["lower"].notna().any():
         level = percent(retro.fit.statistics["interval"])
         caption = paragraph(caption, _("The band is the full fit's {level} interval.", level=level))
-    return Figure(caption, plot(*layers, y=y))
+    return Figure(caption, chart)
 
 
 def _error_table(retro: Retrospective, rho: dict[Headline, float]) -> Table:
@@ -153,17 +160,30 @@ def _convergence_check(retro: Retrospective, troubled: list[SeriesFit]) -> Messa
 
 def _trouble_table(troubled: list[SeriesFit]) -> Table:
     rows = [
-        (_name(peel), status_word(peel.status), in_words(peel.reason, peel)) for peel in troubled
+        (_name(peel), status_word(peel.status), reason_in_words(peel.reason, peel))
+        for peel in troubled
     ]
     caption = _("Peels at a boundary count, unless abundance has no bound. Failed ones do not.")
     return Table(caption, pd.DataFrame(rows, columns=[_("Data"), _("Status"), _("Reason")]))
 
 
-def retrospective_finding(retro: Retrospective, more: Sequence[Exhibit] = ()) -> Finding:
-    """Whether Mohn's rho is in its usual range, and whether every peel converged.
+def _exhibits(retro: Retrospective) -> Iterator[Exhibit]:
+    """Yield the peels of the quantities that the model names, and of any ages, with their rho."""
+    wanted = retro.fit.inputs.model.review
+    yield from (retrospective_figure(retro, quantity) for quantity in wanted.peeled)
+    if wanted.ages:
+        ages, by_age = wanted.ages(retro.fit), {"number": _("Number"), "f": _("F")}
+        rho = {
+            label: [100 * retro.rho(name, age) for age in ages] for name, label in by_age.items()
+        }
+        frame = pd.DataFrame({_("Age"): list(ages.values()), **rho})
+        yield Table(_("Mohn's rho (%) by age."), frame, 1)
+        yield from (retrospective_figure(retro, *named, ages) for named in by_age.items())
 
-    `more` are the model's own tables and figures of the peels.
-    """
+
+def retrospective_finding(retro: Retrospective) -> Finding:
+    """Whether Mohn's rho is in its usual range, and whether every peel converged."""
+    more = _exhibits(retro) if retro.usable else ()
     rho = {line: retro.rho(line.quantity, line.group) for line in retro.fit.headlines}
     troubled = [peel for peel in retro.peels if peel.status != "converged"]
     pattern = _pattern_check(retro, rho)

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.diagnostics import refits
-from stockbook.report.charts import layer, level, plot
+from stockbook.report import charts
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose, most_telling, status_word
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, ngettext, paragraph
+from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, Headline
 from stockbook.stocks.laplace_fit import StateSpaceFit
@@ -24,9 +25,12 @@ INTERVAL_DROP = 1.92  # the log-likelihood lost at the ends of a 95% interval
 
 def _runs_table(caption: str, fit: Fit, runs: pd.DataFrame, stub: str) -> Table:
     frame = runs.assign(status=runs["status"].map(status_word))
-    frame = frame.rename(columns={"status": _("Status"), "log_likelihood": _("Log-likelihood")})
-    frame = frame.rename(columns={line.label: fit.heading(line) for line in fit.headlines})
-    return Table(caption, frame.rename_axis(stub).reset_index(), {_("Log-likelihood"): 3})
+    headings = {"status": _("Status"), "log_likelihood": _("Log-likelihood")}
+    for line in fit.headlines:
+        shown = Variable(fit.heading(line), frame[line.label], fit.unit_of(line))
+        frame[line.label], headings[line.label] = shown.values, shown.heading
+    frame = frame.rename(columns=headings).rename_axis(stub).reset_index()
+    return Table(caption, frame, {_("Log-likelihood"): 3})
 
 
 def jitter_finding(fit: StateSpaceFit) -> Finding:
@@ -116,9 +120,10 @@ def profile_finding(fit: StateSpaceFit) -> Finding:
     check = _profile_check(table)
     if table.empty:
         return Finding([check])
-    chart = plot(
-        layer("line", table, _("Profile"), x="value", y="drop", panel="parameter"),
-        level(INTERVAL_DROP),
+    chart = charts.plot(
+        charts.lines(table, "drop", "value"),
+        charts.level(INTERVAL_DROP),
+        panel="parameter",
         x=_("Value of the parameter"),
         y=_("Log-likelihood lost"),
         own_x=True,
@@ -198,9 +203,10 @@ def self_test_figure(runs: pd.DataFrame, labels: dict[tuple[str, str], str], tit
     usable = usable.assign(label=[labels.get(key) for key in keys])
     quantiles = usable.groupby(["label", "year"], sort=False)["ratio"].quantile([0.5, 0.1, 0.9])
     summary = quantiles.unstack().set_axis(["estimate", "lower", "upper"], axis=1)
-    chart = plot(
-        layer("line", summary, _("Median"), panel="label"),
-        level(1.0),
+    chart = charts.plot(
+        charts.lines(summary),
+        charts.level(1.0),
+        panel="label",
         y=_("Refit / truth"),
         log="y",
     )

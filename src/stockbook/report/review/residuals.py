@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
@@ -13,7 +14,7 @@ from stockbook.diagnostics.residuals import (
     residuals_of,
     tests_by_kind,
 )
-from stockbook.report.charts import layer, level, plot
+from stockbook.report import charts
 from stockbook.report.checklist import Finding
 from stockbook.report.exhibits import Figure
 from stockbook.report.tables import Table
@@ -120,11 +121,13 @@ def _table(
     return Table(caption, frame, {_("Mean"): 2, _("SD"): 2} | dict.fromkeys(p_values, 3))
 
 
+def _points(rows: pd.DataFrame, x: str) -> alt.LayerChart:
+    return charts.points(rows, "residual", x, about={"label": _("Series")})
+
+
 def _by_year(caption: str, rows: pd.DataFrame) -> Figure:
-    points = layer(
-        "point", rows, _("Residuals"), y="residual", panel="kind", label="label", band=False
-    )
-    return Figure(caption, plot(points, level(0.0), y=_("Residual (SD)")))
+    chart = charts.plot(_points(rows, "year"), charts.level(0), y=_("Residual (SD)"), panel="kind")
+    return Figure(caption, chart)
 
 
 def _bubbles(rows: pd.DataFrame, series: Sequence[Series]) -> Figure:
@@ -132,35 +135,36 @@ def _bubbles(rows: pd.DataFrame, series: Sequence[Series]) -> Figure:
     order = {labelled(one.kind, one.label): place for place, one in enumerate(series)}
     above, below = _("Observed above the model"), _("Observed below the model")
     rows = rows.assign(
-        name=list(map(labelled, rows["kind"], rows["label"])), size=rows["residual"].abs()
+        name=list(map(labelled, rows["kind"], rows["label"])),
+        size=rows["residual"].abs(),
+        side=np.where(rows["residual"] >= 0, above, below),
     ).sort_values("name", key=lambda names: names.map(order), kind="stable")
-    sides = {above: rows["residual"] >= 0, below: rows["residual"] < 0}
-    bubbles = [
-        layer("bubble", rows[is_on], side, y="name", size="size", band=False)
-        for side, is_on in sides.items()
-    ]
-    # Every series has its place in order, whichever side it starts on.
-    places = layer(
-        "bubble", rows.drop_duplicates("name").assign(size=0.0), y="name", size="size", band=False
+    areas = {"domain": [0, 3], "range": [0, 200], "clamp": True}  # the same in every chart
+    bubbles = (
+        alt.Chart(rows)
+        .mark_circle(opacity=0.7)
+        .encode(
+            x=alt.X("year:Q"),
+            y=alt.Y("name:N"),
+            color=alt.Color("side:N", scale={"domain": [above, below]}),
+            size=alt.Size("size:Q", scale=areas, legend=None),
+            tooltip=alt.Tooltip("residual:Q", title=_("Residual (SD)")),
+        )
     )
     caption = _("Residuals by series and year. A bubble's area is its size, up to 3 SD.")
-    return Figure(caption, plot(places, *bubbles, y=_("Series"), height=20 * len(series) + 20))
+    return Figure(caption, charts.plot(bubbles, y=_("Series"), height=20 * len(series) + 20))
 
 
 def _against_normal(rows: pd.DataFrame) -> Figure:
     rows = rows.assign(normal=rows.groupby("kind")["residual"].transform(normal_quantiles))
-    points = layer(
-        "point",
-        rows,
-        _("Residuals"),
-        x="normal",
-        y="residual",
+    diagonal = pd.DataFrame({"normal": [-3.0, 3.0], "residual": [-3.0, 3.0]})
+    chart = charts.plot(
+        _points(rows, "normal"),
+        charts.dashes(diagonal, "residual", "normal", color=charts.GREY),
+        x=_("Normal quantile"),
+        y=_("Residual (SD)"),
         panel="kind",
-        label="label",
-        band=False,
     )
-    diagonal = layer("dashed", pd.DataFrame({"x": [-3.0, 3.0], "y": [-3.0, 3.0]}))
-    chart = plot(points, diagonal, x=_("Normal quantile"), y=_("Residual (SD)"))
     return Figure(_("The same residuals against the normal distribution."), chart)
 
 
