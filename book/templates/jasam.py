@@ -401,8 +401,9 @@ report.add(Section(text, Figure(_("%SPR at each year's own F and M."), chart)), 
 
 # %% name="stock_recruit"
 report.prose("recruitment")
-report.add(sections.curves(assessment), chapter="4")
-report.add(sections.stock_recruit(assessment), chapter="4")
+curve = sections.stock_recruit(assessment)
+curve.exhibits[:0] = sections.curves(assessment).exhibits
+report.add(curve, chapter="4")
 
 # %% [markdown]
 # ### (6) Reference points

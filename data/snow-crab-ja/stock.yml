@@ -3,6 +3,7 @@ species: Chionoecetes opilio
 model: jasam
 language: ja
 years: [2019, 2020]
+fishing_year_starts: 7
 data: rebuilt
 data_note: 調査の尾数と漁獲量は、水産研究・教育機構の報告書の表による。体サイズ、調査の変動係数、2011年以降の雄の区分別漁獲量は、すべては公表されていないため再構成した。本報告は同機構の資源評価ではない。
 assumptions:

@@ -2,6 +2,7 @@ name: Snow crab, North Pacific stock
 species: Chionoecetes opilio
 model: jasam
 years: [2019, 2020]
+fishing_year_starts: 7
 data: rebuilt
 data_note: >-
   Survey numbers and catches come from the tables of the agency's report. Body sizes, survey CVs

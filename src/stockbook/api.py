@@ -4,6 +4,7 @@ Each imports what it needs when called, so that the others start quickly.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -54,6 +55,7 @@ def open_report(
 
     notebook.set_up()
     notebook.refuse_repeated_keys()
+    speak(replace(current(), units={}))  # those of the report before this one
     path = load(stock).path
     inputs = read_inputs(path, year)
     if (language := language_of(inputs.settings)) != current():

@@ -261,7 +261,7 @@ def _(fit, efficiency, survey, catch, selection, sensitivity):
     says(efficiency, f"{curve[80]:.0%} of the 80 mm")
     observed = table("jasam", "survey").iloc[:, -1]
     assert frame(survey).sum().sum() == approx(observed.sum())
-    residuals = np.log(frame(survey) / frame(survey, 1)).replace(-np.inf, np.nan).stack().dropna()
+    residuals = np.log(frame(survey).replace(0, np.nan) / frame(survey, 1)).stack().dropna()
     same(sorted(drawn(survey, 1)["residual"].dropna()), sorted(residuals), abs=1e-9)
     males = table("jasam", "catch").query("`class`.str.startswith('m')")["tonnes"]
     assert frame(catch).sum().sum() == approx(males.sum())

@@ -20,8 +20,8 @@ from stockbook.inputs import InputError, did_you_mean
 from stockbook.runtime.sentences import _
 
 from .plot import Chart as Chart
+from .plot import layered, require_columns
 from .plot import plot as plot
-from .plot import require_columns
 from .theme import DASHES as DASHES
 from .theme import GREY as GREY
 from .theme import PLOTTED
@@ -95,9 +95,7 @@ def _layer(
     if kind != "line":
         look = {"type": kind, "opacity": 0.85} | ({"size": 26} if kind == "circle" else {})
         shown = _mark(look | style, **_channels(rows, x, y, by), tooltip=tips)
-        return alt.LayerChart(
-            data=rows, layer=[shown, *interval] if kind == "bar" else [*interval, shown]
-        )
+        return layered([shown, *interval] if kind == "bar" else [*interval, shown], data=rows)
     more: dict[str, Any] = {}
     if each := style.pop("each", None):
         more["detail"] = alt.Detail(field=each, type="nominal")
@@ -106,10 +104,10 @@ def _layer(
         more["order"] = alt.Order(field="order", type="quantitative")
     line = _mark({"type": "line", "tooltip": False} | style, **_channels(rows, x, y, by), **more)
     if each:
-        return alt.LayerChart(data=rows, layer=[line])
+        return layered([line], data=rows)
     unseen = {"type": "circle", "size": 70, "opacity": 0}  # which give the line its tooltips
-    return alt.LayerChart(
-        data=rows, layer=[*interval, line, _mark(unseen, **_channels(rows, x, y, by), tooltip=tips)]
+    return layered(
+        [*interval, line, _mark(unseen, **_channels(rows, x, y, by), tooltip=tips)], data=rows
     )
 
 
@@ -176,7 +174,7 @@ def level(
     x, y = ("level", None) if axis == "x" else (None, "level")
     look = {"type": "rule", "strokeDash": DASHES} | ({} if name else {"color": GREY})
     channels = _channels(rows, x, y, "series" if name else None)
-    return alt.LayerChart(data=rows, layer=[_mark(look | style, **channels)])
+    return layered([_mark(look | style, **channels)], data=rows)
 
 
 def labels(data: pd.DataFrame, text: str, y: str, x: str) -> alt.LayerChart:
@@ -188,4 +186,4 @@ def labels(data: pd.DataFrame, text: str, y: str, x: str) -> alt.LayerChart:
         _mark(one, **_channels(rows, x, y, None), text=alt.Text(field=text, type="nominal"))
         for one in (look | halo, look)
     ]
-    return alt.LayerChart(data=rows, layer=words)
+    return layered(words, data=rows)

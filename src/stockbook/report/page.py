@@ -20,7 +20,7 @@ from stockbook.runtime.storage import to_csv
 from stockbook.runtime.words import plain
 
 from .card import Card
-from .exhibits import Drawing, Exhibit, Image
+from .exhibits import Exhibit, Figure, Image
 from .passages import translated
 from .section import Listing, Section
 from .tables import Table, caption_html
@@ -106,23 +106,25 @@ class Page:
     def _show(self, label: str, exhibit: Exhibit) -> None:
         name = re.sub(r"[^a-z0-9]+", "-", label.lower())
         anchor, label = f"{self._prefix}-{name}", _shown(label)
-        shown: Table | Image | Drawing
-        if isinstance(exhibit, Table):
-            shown, file, content = exhibit, f"{name}.csv", to_csv(exhibit.frame)
-        elif isinstance(exhibit, Image):
-            shown, file = exhibit, f"{name}.{exhibit.picture.kind}"
-            content = exhibit.picture.content
-        elif PROCESS.builds_a_report:
-            shown = exhibit.drawn()
-            file, content = f"{name}.svg", shown.svg.encode()
-        else:  # outside a build the browser draws the chart, which is far quicker
-            display({VEGA_LITE: exhibit.spec, "text/plain": exhibit.caption}, raw=True)
-            display({"text/html": f"<p>{caption_html(label, exhibit.caption)}</p>"}, raw=True)
+        if not PROCESS.builds_a_report:  # the browser then draws the charts, which is far quicker
+            if isinstance(exhibit, Figure):
+                display({VEGA_LITE: exhibit.spec, "text/plain": exhibit.caption}, raw=True)
+                html = f"<p>{caption_html(label, exhibit.caption)}</p>"
+            else:
+                html = exhibit.html(label, anchor)
+            display({"text/html": html}, raw=True)
             return
+        shown = exhibit.drawn() if isinstance(exhibit, Figure) else exhibit
+        if isinstance(shown, Table):
+            file, content = f"{name}.csv", to_csv(shown.frame)
+        elif isinstance(shown, Image):
+            file, content = f"{name}.{shown.picture.kind}", shown.picture.content
+        else:
+            file, content = f"{name}.svg", shown.svg.encode()
         myst = raw_html(shown.html(label, anchor, f"{self._folder}/{file}"))
         inline = {"text/html": shown.html(label, anchor)}
         files = {file: content}
-        if isinstance(exhibit, Table) and PROCESS.builds_a_report:
+        if isinstance(exhibit, Table):
             self._tables += 1
             sheet = [label, exhibit.caption, exhibit.blocks(), exhibit.as_given]
             files[f"{TABLE_FILES}{self._tables:03}.json"] = json.dumps(sheet).encode()

@@ -28,6 +28,8 @@ class _Layer(NamedTuple):
 
 def _set(schema: Any) -> dict[str, Any]:
     """Return the properties of an Altair object that have a value."""
+    if isinstance(schema, dict):
+        return schema
     return {key: one for key, one in schema._kwds.items() if one is not alt.Undefined}  # noqa: SLF001
 
 
@@ -45,6 +47,24 @@ def _columns(mark: alt.Chart) -> Iterator[str]:
         yield from filter(None, map(_field, channel if isinstance(channel, list) else [channel]))
 
 
+def layered(marks: list[Any], **properties: Any) -> alt.LayerChart:
+    """Return `alt.layer(*marks)` without the copies that it makes, which take most of its time."""
+    with debug_mode(False):  # the whole chart is checked once, as it is shown
+        chart = alt.LayerChart(**properties)
+    chart.layer = marks
+    return chart
+
+
+def _copied(mark: Any) -> Any:
+    """Return a copy of the parts of a mark that `plot` changes."""
+    mark = mark.copy(deep=False)
+    look = {"type": mark.mark} if isinstance(mark.mark, str) else _set(mark.mark)
+    mark.mark, mark.encoding = alt.MarkDef(**look), mark.encoding.copy(deep=False)
+    for axis in _set(mark.encoding).keys() & {"x", "y"}:
+        mark.encoding[axis] = mark.encoding[axis].copy(deep=False)
+    return mark
+
+
 def require_columns(rows: pd.DataFrame, columns: list[str]) -> None:
     """Raise InputError for a column that a chart's data lack, which Vega would leave undrawn."""
     for column in (column for column in columns if column not in rows):
@@ -57,7 +77,7 @@ def require_columns(rows: pd.DataFrame, columns: list[str]) -> None:
 def _taken_apart(chart: Any, panel: str | None, log: str) -> _Layer:
     """Return a copy of a layer, with only the columns that it draws."""
     given: list[Any] = chart.layer if isinstance(chart, alt.LayerChart) else [chart]
-    marks = [one.copy() for one in given]
+    marks = list(map(_copied, given))
     if not isinstance(rows := chart.data, pd.DataFrame) or any(
         "transform" in _set(one) for one in (chart, *marks)
     ):
@@ -68,8 +88,6 @@ def _taken_apart(chart: Any, panel: str | None, log: str) -> _Layer:
     rows = rows[list(dict.fromkeys(columns))]
     for mark in marks:
         mark.data = alt.Undefined
-        if isinstance(mark.mark, str):
-            mark.mark = alt.MarkDef.from_dict({"type": mark.mark}, validate=False)
         if "y" in log and (y := _column(mark, "y")):
             rows = rows.assign(**{y: rows[y].where(rows[y] > 0)})
     return _Layer(rows, marks)
@@ -99,9 +117,9 @@ def _give_tooltips(mark: alt.Chart, rows: pd.DataFrame, titles: dict[str, str]) 
     for column, title in named.items():
         if column in rows and _is_numeric(rows[column]):
             digits = "d" if column == "year" else ",.4~r"
-            tips.append(alt.Tooltip(field=column, type="quantitative", title=title, format=digits))
+            tips.append({"field": column, "type": "quantitative", "title": title, "format": digits})
         elif column in rows:
-            tips.append(alt.Tooltip(field=column, type="nominal", title=title))
+            tips.append({"field": column, "type": "nominal", "title": title})
     mark.encoding["tooltip"] = tips
 
 
@@ -155,6 +173,13 @@ def _first_course(layers: list[_Layer], panel: str | None) -> str:
                 high=number(values.max()),
             )
     return ""
+
+
+def _with_its_rows(layer: _Layer) -> Any:
+    if len(layer.marks) > 1:
+        return layered(layer.marks, data=layer.rows)
+    layer.marks[0].data = layer.rows
+    return layer.marks[0]
 
 
 def _in_one_table(layers: list[_Layer], panel: str, names: list[str]) -> pd.DataFrame:
@@ -217,9 +242,10 @@ def plot(
                     _give_tooltips(mark, rows, titles)
                 for axis in titles:
                     _give_axis(mark, rows, axis, looks[axis], values[axis])
-                if mark.mark["type"] == "bar" and "continuousBandSize" not in _set(mark.mark):
+                is_bar = mark.mark["type"] == "bar" and "size" not in _set(mark.mark)
+                if is_bar and not any(isinstance(one[0], str) for one in values.values() if one):
                     room = width / max(len(values["x"]), 1)
-                    mark.mark["continuousBandSize"] = max(min(0.7 * room, 16), 1)
+                    mark.mark["size"] = max(min(0.7 * room, 16), 1)
         drawn = _description(parts, titles["x"], titles["y"], listed(panels))
         description = paragraph(drawn, _first_course(parts, panel))
         # The axes are named on the whole chart too, so that `chart.encoding.y` can be changed.
@@ -228,16 +254,16 @@ def plot(
         whole["encoding"] = alt.SharedEncoding(**unset)
         if not (panel and panels):
             (rows, marks), *others = parts
-            layer = [*marks, *(alt.LayerChart(data=one.rows, layer=one.marks) for one in others)]
-            return alt.LayerChart(data=rows, layer=layer, description=description, **whole)
+            layer = [*marks, *map(_with_its_rows, others)]
+            return layered(layer, data=rows, description=description, **whole)
         header: dict[str, Any] = {"title": None, "labelPadding": 2, "labelLimit": width + 40}
         if y is None:
             header |= {"labelOrient": "left", "labelPadding": 4, "labelLimit": height + 50}
         scales = {"y": "shared" if shared else "independent"}
         scales["x"] = "independent" if own_x else "shared"
-        return alt.FacetChart(
+        chart = alt.FacetChart(
             data=_in_one_table(parts, panel, panels),
-            spec=alt.LayerChart(layer=[mark for one in parts for mark in one.marks], **whole),
+            spec=layered([]),
             facet=alt.Facet(field=panel, type="nominal", sort=panels, header=header),
             columns=across,
             spacing=12,
@@ -245,3 +271,5 @@ def plot(
             resolve={"scale": scales, "axis": {"x": scales["x"] if shared else "independent"}},
             description=description,
         )
+        chart.spec = layered([mark for one in parts for mark in one.marks], **whole)
+        return chart

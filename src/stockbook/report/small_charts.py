@@ -9,7 +9,7 @@ from stockbook.runtime.errors import InputError
 from stockbook.runtime.sentences import _
 
 from .exhibits import Figure, as_svg
-from .theme import Spec, marks
+from .theme import Spec, is_plotted, marks
 
 
 class Size(NamedTuple):
@@ -60,8 +60,8 @@ def _small(chart: object, size: Size) -> Spec:
             encoding["x"]["title"] = None  # years need no title in a thumbnail
         if (colour := encoding.get("color", {})).get("legend", True) and "scale" in colour:
             groups = colour["scale"].get("domain", [])
-        if "continuousBandSize" in view["mark"]:
-            view["mark"]["continuousBandSize"] *= 0.3
+        if is_plotted(view) and view["mark"]["type"] == "bar" and "size" in view["mark"]:
+            view["mark"]["size"] *= 0.3
     config = spec["config"]
     config["axis"]["titlePadding"] = 3
     config["legend"] |= {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}

@@ -9,12 +9,15 @@ from functools import cache
 from typing import Any
 
 from .errors import InputError, did_you_mean
+from .process import PROCESS, collect_seldom
 from .running_cell import CELL
 from .sentences import _
 from .stale_names import StaleNames
 
 VEGA_LITE = "application/vnd.vegalite.v5+json"
 """JupyterLab draws this by itself."""
+_DATA = ("datasets", "description")
+_checked: set[str] = set()
 _PLOTS = re.compile(r"\.(box)?plot\b|\.hist\b|matplotlib|pylab|seaborn")
 
 
@@ -48,7 +51,12 @@ def with_its_data(chart: Any) -> dict[str, Any]:
     import altair
 
     with altair.data_transformers.enable("default", max_rows=None):
-        spec = chart.to_dict()
+        spec = chart.to_dict(validate=False)
+        # Altair's check takes a sixth of Run All, so a chart that only has new data is spared it.
+        form = re.sub(r"data-\w+", "", repr({key: spec[key] for key in spec if key not in _DATA}))
+        if form not in _checked and not PROCESS.is_trusted:
+            chart.to_dict()
+            _checked.add(form)
     _check_fields(spec, spec.get("datasets", {}), [])
     return spec
 
@@ -90,6 +98,7 @@ def set_up() -> None:
 
     if (shell := get_ipython()) is None:
         return
+    collect_seldom()
     show_charts_by(with_its_data)
     shell.events.register("pre_run_cell", _before_a_cell)
     shell.events.register("pre_run_cell", CELL.starts)

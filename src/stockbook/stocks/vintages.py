@@ -49,12 +49,13 @@ def _locate_at_top(locate: Locate, keys: Keys) -> str:
 
 def read_inputs(stock: Path, year: int | None = None) -> Inputs:
     """The data and assumptions of one year; by default, of the last."""
-    own = read_settings(stock)
+    own, locate = read_yaml(own_file := _settings_file(stock, None), Settings)
+    settings = own = _in_its_book(own, stock)
     years = own.years
     year = years[-1] if year is None else year
-    settings_file = _settings_file(stock, year)
-    settings, locate = read_yaml(settings_file, Settings)
-    settings = _in_its_book(settings, stock)
+    if (settings_file := _settings_file(stock, year)) != own_file:
+        settings, locate = read_yaml(settings_file, Settings)
+        settings = _in_its_book(settings, stock)
     if awaits_fetch(stock, own):
         cause = _("no data yet; run `stockbook fetch {name}`", name=stock.name)
         raise InputError(f"{stock}: {cause}")

@@ -95,7 +95,9 @@ def test_a_missing_last_catch_is_a_doubt_for_that_stock_alone(tmp_path):
 def test_a_fit_that_cannot_tell_the_stocks_size_gives_no_amount(squid):
     sheet = sheet_of_fit(without_regimes(squid.fit(2018)))
     assert "no bound" in sheet.advice and sheet.glance.advice == "No ABC"
-    assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
+    assert not re.search(
+        r"\d", (sheet.status + sheet.advice + sheet.glance.status).replace("2014–2018", "")
+    )
     assert ["its mean" in chart for chart in drawn(sheet)] == [False, True, True]
 
 
@@ -103,7 +105,9 @@ def test_a_fit_that_cannot_tell_the_stocks_size_gives_no_amount(squid):
 def test_a_failed_fit_shows_only_the_catch(simulated_squid_fit):
     failed = replace(simulated_squid_fit, status="failed", reason="it did not converge")
     sheet = sheet_of_fit(failed)
-    assert not re.search(r"\d", sheet.status + sheet.advice + sheet.glance.status)
+    assert not re.search(
+        r"\d", (sheet.status + sheet.advice + sheet.glance.status).replace("2014–2018", "")
+    )
     assert len(drawn(sheet)) == 1 and not Review(failed).findings()
 
 

@@ -111,7 +111,8 @@ class Ages(Population):
     def equilibrium(self, multiplier: float) -> np.ndarray:
         """Return the numbers that one recruit a year sustains, for each run's own F."""
         z = by_run(self.f) * multiplier + self.m[:, None]
-        alive = np.exp(-np.pad(z[:-1].cumsum(axis=0), ((1, 0), (0, 0))))
+        alive = np.ones_like(z)
+        alive[1:] = np.exp(-z[:-1].cumsum(axis=0))
         alive[-1] /= -np.expm1(-z[-1])  # the plus group gathers every older age
         return alive
 
@@ -183,6 +184,13 @@ class Ages(Population):
             "catch_number": caught,
             "catch": caught * by_run(stock.catch_weight),
         }
+
+    def spawning_potential(self, multiplier: float = 1.0) -> float:
+        """%SPR as a proportion. It leaves out the catch, as each year's F/Fmsy asks for it
+        often."""
+        return (
+            self.spawners(self.equilibrium(multiplier), multiplier).item() / self._unfished_spawners
+        )
 
     def f_over(self, other: Self) -> float:
         """1 / x, where x times its F at age gives the %SPR of the other."""
