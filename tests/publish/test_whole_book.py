@@ -377,6 +377,8 @@ def test_a_search_leads_first_to_the_latest_reports_section(book, served):
         "残差": ("snow-crab-ja/2020", "残差"),
         "加入": ("snow-crab-ja/2020", "加入"),
         "ズワイガニ": ("snow-crab-ja/2020", "ズワイガニ"),
+        "ずわいがに": ("snow-crab-ja/2020", "ズワイガニ"),
+        "ズワイガニの加入": ("snow-crab-ja/2020", "加入"),
         "retrospective": ("snow-crab/2020", "Retrospective"),
     }
     with site_at(book, served) as (page, site):
@@ -444,6 +446,65 @@ def test_a_wide_table_shows_its_judged_year_and_keeps_its_labels(book):
             holder.locator(".sb-hint").filter(has_text="more columns").first.wait_for()
             for cell in cells:
                 assert holder.locator(f"th:text-is('{cell}')").first.evaluate(on_top), (table, cell)
+
+
+def test_the_keyboard_changes_the_colours_and_reaches_the_contents(book):
+    with site_at(book, served=False) as (page, site):
+        page.emulate_media(color_scheme="dark")
+        page.goto(f"{site}book/reports/snow-crab/2020.html")
+        expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+        (button := page.locator(".theme-switch-button")).press("Enter")
+        expect(page.locator("html")).to_have_attribute("data-theme", "light")
+        expect(button).to_be_focused()
+        for width in (1280, 390):
+            page.set_viewport_size({"width": width, "height": 900})
+            page.reload()
+            for key in ("Tab", "Tab", "Enter"):
+                page.keyboard.press(key)
+            expect(page.locator(".page-toc a").first).to_be_focused()
+
+
+def test_a_tooltip_names_the_year_keeps_the_sign_and_goes_on_scrolling(book):
+    with site_at(book, served=False) as (page, site):
+        page.goto(f"{site}book/reports/snow-crab/2020.html")
+        wake_charts(page)
+        figure = page.locator("figure:has(figcaption:has-text('bubble'))")
+        tips = figure.locator(".mark-symbol.role-mark path").evaluate_all(
+            "marks => marks.map(mark => mark.__data__.tooltip)"
+        )
+        assert {str(year) for year in range(2000, 2021)} == {tip["Year"] for tip in tips}
+        assert len({tip["Series"] for tip in tips}) == 17 + 8  # those of the survey and the catch
+        residuals = [value for tip in tips for key, value in tip.items() if "esidual" in key]
+        assert 0.3 < sum(value.startswith(("-", "−")) for value in residuals) / len(tips) < 0.7
+        assert tooltip(figure.locator(".mark-symbol.role-mark path").first)
+        page.evaluate("dispatchEvent(new Event('scroll'))")
+        expect(page.locator("#vg-tooltip-element")).to_be_hidden()
+
+
+def test_japanese_tables_and_equations_scroll_and_are_not_squeezed(book):
+    lines_and_letters = """cells => cells.map(cell => { const range = new Range();
+        range.selectNodeContents(cell);
+        return [new Set([...range.getClientRects()].map(box => box.top)).size,
+    cell.innerText.length] })"""
+    with site_at(book, served=False) as (page, site):
+        for methods in sorted((book / "_build/html/book/methods").rglob("*.html")):
+            page.goto(methods.as_uri())
+            page.wait_for_function("!window.MathJax || MathJax.startup?.promise")
+            page.evaluate("window.MathJax?.startup.promise.then(() => 1)")
+            assert page.evaluate("document.documentElement.scrollWidth") <= 1280, methods.name
+        page.set_viewport_size({"width": 390, "height": 900})
+        page.goto(f"{site}book/reports/snow-crab-ja/2020.html")
+        cells = page.locator("article :is(td, th)").evaluate_all(lines_and_letters)
+        assert cells and not [cell for cell in cells if cell[0] > 2 and cell[1] < 2 * cell[0]]
+
+
+def test_a_report_links_to_its_other_language_and_its_methods_link_back(book):
+    def links(name):
+        return [link.get("href", "") for link in article(book, name).select("a")]
+
+    assert "../snow-crab-ja/2020.html" in links("reports/snow-crab/2020")
+    assert "../snow-crab/2020.html" in links("reports/snow-crab-ja/2020")
+    assert "../reports/snow-crab/2020.html" in links("methods/jasam")
 
 
 def test_a_download_has_its_stock_and_year_in_its_name(book):

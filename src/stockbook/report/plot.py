@@ -114,11 +114,13 @@ def _give_tooltips(mark: alt.Chart, rows: pd.DataFrame, titles: dict[str, str]) 
     for tip in given if isinstance(given, list) else [given]:
         named[_field(tip)] = _set(tip).get("title", _field(tip))
     tips = []
-    for column, title in named.items():
-        if column in rows and _is_numeric(rows[column]):
+    # A tooltip shows one value for each title, so an axis named "Series" replaces the colour.
+    by_title = {title: column for column, title in named.items() if column in rows}
+    for title, column in by_title.items():
+        if _is_numeric(rows[column]):
             digits = "d" if column == "year" else ",.4~r"
             tips.append({"field": column, "type": "quantitative", "title": title, "format": digits})
-        elif column in rows:
+        else:
             tips.append({"field": column, "type": "nominal", "title": title})
     mark.encoding["tooltip"] = tips
 

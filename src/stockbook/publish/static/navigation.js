@@ -21,3 +21,19 @@ window.addEventListener("load", () => {
   const here = sidebar?.querySelector("a.current")?.getBoundingClientRect();
   if (here && (here.top < 0 || here.bottom > innerHeight)) sidebar.scrollTop += here.top - innerHeight / 2;
 });
+
+// The theme takes the focus from the colour button, and with it a keyboard's place in the page.
+const colourButton = document.querySelector(".theme-switch-button");
+colourButton?.addEventListener("click", (press) => press.detail === 0 && colourButton.focus());
+
+// The page's contents come after all of its links, so the keyboard gets a short way to them.
+const contents = document.querySelector(".page-toc a");
+if (contents) {
+  const link = Object.assign(document.createElement("a"), { href: "#", textContent: document.querySelector(".onthispage").textContent.trim() });
+  link.addEventListener("click", (press) => {
+    press.preventDefault();
+    if (!contents.checkVisibility({ visibilityProperty: true })) document.querySelector(".bd-header-article .secondary-toggle").click();
+    contents.focus();
+  });
+  document.querySelector("#pst-skip-link").append(" | ", link);
+}

@@ -4,7 +4,9 @@ function fitToWidth(spec, width) {
   const view = spec.spec || spec;
   const margin = 75;
   if (spec.facet) spec.columns = Math.max(1, Math.min(spec.columns, Math.floor(width / (view.width + 45))));
+  const before = view.width;
   if (!spec.facet || spec.columns === 1) view.width = Math.min(540, width - margin);
+  for (const { mark } of view.layer || []) if (mark?.type === "bar" && mark.size) mark.size *= view.width / before;
   const legend = spec.config.legend;
   if (width < 500 && legend?.columns) legend.columns = legend.columns > 2 ? 2 : 1;
   return spec;
