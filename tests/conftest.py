@@ -8,6 +8,7 @@ from quick_build import trust_the_short_templates, without_kernels, without_publ
 
 # The tests keep a cache of their own, which has to be set before JAX is imported.
 os.environ["STOCKBOOK_CACHE"] = str(ROOT / "_build/test-cache")
+os.environ["JUPYTER_DATA_DIR"] = str(ROOT / "_build/test-jupyter")  # for notebooks' signatures
 
 # Most compiled code runs only once here. This takes a third off compiling, for a slower run.
 os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")

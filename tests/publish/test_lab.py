@@ -197,6 +197,8 @@ def test_in_jupyterlab_a_change_gives_new_numbers_and_an_error_leaves_no_old_one
         page.set_default_timeout(120_000)
         page.goto(lab)
         page.get_by_text("Python (Stockbook) | Idle").wait_for()
+        in_sight(page, ".sb-verdicts")
+        page.locator(".jp-RenderedVegaCommon5 :is(canvas, svg.marks)").first.wait_for()
         retype(page, '"beta": 1.0', "1.0,", "0.5,")
         run_all(page)
         page.locator(".jp-OutputArea", has_text="To keep these changes").wait_for(state="attached")

@@ -220,3 +220,17 @@ def test_a_figure_is_saved_as_a_picture(tmp_path, suffix, start):
     assert path.read_bytes().startswith(start)
     with pytest.raises(InputError, match="saved as .png"):
         ssb_figure(True).save(tmp_path / "ssb.bmp")
+
+
+def test_bars_say_that_they_stack_and_leave_room_for_a_gap_in_the_years():
+    catch = pd.Series(1.0, [*range(1960, 1965), 2019])
+    [bars] = Figure("", plot(charts.bars(catch), y="Catch")).spec["layer"]
+    assert bars["encoding"]["y"]["stack"] == "zero"
+    assert bars["mark"]["size"] == pytest.approx(0.7 * 540 / 60)
+
+
+def test_a_band_says_that_its_years_do_not_stack_and_is_still_live_on_the_site():
+    rows = pd.DataFrame({"year": [2000, 2001], "estimate": 2.0, "lower": 1.0, "upper": 3.0})
+    figure = Figure("", plot(lines(rows), y="Index", log="y"))
+    assert figure.spec["layer"][0]["encoding"]["x"]["stack"] is None
+    assert "<script" in figure.html("Figure 1", "one", "one.svg")

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
+from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from stockbook.inputs import InputError
@@ -147,6 +148,9 @@ def working_copy(name: str, new: bool = False) -> Path:
         raise InputError(str(error)) from None
     path = _unused(folder, report.slot.stem, ".ipynb")
     write_files({path: nbformat.writes(notebook)})
+    # JupyterLab draws saved charts only in a notebook that it trusts, as one that was run here.
+    with NotebookNotary() as notary:
+        notary.sign(_read(path))
     return path
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from .theme import CONFIG, Spec, is_plotted, marks
 
 # With any of these words in its specification, a chart may show less than its columns hold.
-_SUMMARISING = {"aggregate", "bin", "timeUnit", "impute", "stack", "op", "repeat", "params"}
+_SUMMARISING = {"aggregate", "bin", "timeUnit", "impute", "op", "repeat", "params"}
 _SUMMARISING |= {"key", "href", "url", "condition", "expr", "signal", "labelExpr"}
 # These too, unless `plot` has given each row a tooltip.
 _HIDING = {"transform", "detail", "order", "clip", "format", "labels", "sort"}
@@ -32,6 +32,8 @@ def _items(part: Any) -> Iterator[tuple[str, Any]]:
 def _is_summary(key: str, value: Any) -> bool:
     if key == "transform":  # but for the one by which a panel's mark takes its own rows
         return not all(str(step).startswith("{'filter': {'field': 'layer'") for step in value)
+    if key == "stack":
+        return value not in (None, "zero")
     if key == "field":
         return not isinstance(value, str) or bool({".", "[", "\\"} & set(value))
     if key == "data":

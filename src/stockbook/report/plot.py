@@ -139,6 +139,23 @@ def _give_axis(
             mark.encoding[channel][key] = value
 
 
+def _settle_bars_and_bands(mark: alt.Chart, across: list[float], width: int) -> None:
+    """Give bars on two numeric axes their width, and say what is stacked.
+
+    JupyterLab's older Vega-Lite would hide one bar behind another, and stack a band's years.
+    """
+    if not (_column(mark, "x") and _column(mark, "y")):
+        return
+    if mark.mark["type"] == "area" and "y2" in _set(mark.encoding):
+        mark.encoding["x"]["stack"] = None
+    if mark.mark["type"] == "bar":
+        if "y2" not in _set(mark.encoding):
+            mark.encoding["y"]["stack"] = _set(mark.encoding["y"]).get("stack", "zero")
+        steps = np.diff(sorted(across))
+        room = width / (1 + steps.sum() / steps.min()) if len(steps) else width
+        mark.mark["size"] = _set(mark.mark).get("size", float(np.clip(0.7 * room, 1, 16)))
+
+
 def _description(layers: list[_Layer], x: str, y: str, panels: str) -> str:
     groups = listed(_values(layers, "color"))
     y, panels = (y, panels) if y else (panels, "")
@@ -244,10 +261,8 @@ def plot(
                     _give_tooltips(mark, rows, titles)
                 for axis in titles:
                     _give_axis(mark, rows, axis, looks[axis], values[axis])
-                is_bar = mark.mark["type"] == "bar" and "size" not in _set(mark.mark)
-                if is_bar and not any(isinstance(one[0], str) for one in values.values() if one):
-                    room = width / max(len(values["x"]), 1)
-                    mark.mark["size"] = max(min(0.7 * room, 16), 1)
+                if all(one and not isinstance(one[0], str) for one in values.values()):
+                    _settle_bars_and_bands(mark, values["x"], width)
         drawn = _description(parts, titles["x"], titles["y"], listed(panels))
         description = paragraph(drawn, _first_course(parts, panel))
         # The axes are named on the whole chart too, so that `chart.encoding.y` can be changed.

@@ -148,11 +148,6 @@ def trend_with_years(series: pd.Series) -> str:
     return _("{trend} over {years}", trend=word, years=span((years[0], years[-1])))
 
 
-def as_code(command: str) -> str:
-    """Return a command as Markdown code. One that has a backtick is escaped instead."""
-    return plain(command) if "`" in command else f"`{' '.join(command.split())}`"
-
-
 def spans(years: Iterable[int]) -> str:
     """Years in rising order, as in "1990–1993, 1997"."""
     each = np.fromiter(years, int)

@@ -132,7 +132,7 @@ def test_an_automatic_ridge_makes_least_the_rho_that_it_is_asked_to(tmp_path):
     for ridge in (0, 0.5, fit.summary["ridge"]):
         rho = Retrospective.of(stock.fit(ridge=ridge)).rho("recruits")
         assert drawn[ridge] == pytest.approx(100 * rho, rel=1e-5)
-    assert abs(drawn[fit.summary["ridge"]]) == min(map(abs, drawn.values()))
+    assert drawn.abs().idxmin() == fit.summary["ridge"]
 
 
 @pytest.mark.parametrize(
