@@ -18,7 +18,7 @@ fit = report.fit
 assessment = fit.assessment()
 keys = fit.assumptions
 is_vpa = keys.method == "vpa"
-fish = fit.series("recruits")["unit"].iloc[0]  # the unit of numbers
+fish = fit.unit_of("recruits")  # the unit of numbers
 headings = {
     "catch": _("Catch (t)"),
     "biomass": _("Biomass (t)"),

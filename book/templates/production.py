@@ -243,7 +243,9 @@ columns = [Variable(_("Catch (t)"), catch, "t", whole=True)]
 columns += [Variable(index_title(name), indices[name], whole=True) for name in indices]
 for line in fit.headlines:
     estimates = fit.series(line.quantity)["estimate"]
-    columns.append(Variable(fit.heading(line), estimates, fit.unit_of(line), whole=True))
+    columns.append(
+        Variable(fit.heading(line), estimates, fit.unit_of(line.quantity, line.group), whole=True)
+    )
 columns.append(Variable(_("F"), fit.series("f")["estimate"]))
 
 text = _("The biomass is that at the start of each year, and F is the year's mean.")

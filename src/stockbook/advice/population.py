@@ -160,4 +160,4 @@ def yield_per_recruit(population: Population, multiplier: float) -> float:
 
 def spawners_per_recruit(population: Population, multiplier: float) -> float:
     """The spawners that one recruit gives in its life, after any catch that comes first."""
-    return population.fish(population.equilibrium(multiplier), multiplier).spawners.item()
+    return population.spawners(population.equilibrium(multiplier), multiplier).item()

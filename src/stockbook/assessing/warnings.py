@@ -362,7 +362,7 @@ def _outcome_of_curve(adviser: Adviser) -> str:
         "{form}: SSB is {ratio} times the target, and the ABC is {abc} t.",
         form=form,
         ratio=f"{_over_target(adviser):,.2f}",
-        abc=amount(adviser.abc, digits=plain_digits(adviser.abc, 3)),
+        abc=_amount(adviser.abc, "t"),
     )
 
 

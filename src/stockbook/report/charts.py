@@ -20,7 +20,7 @@ from stockbook.inputs import InputError, did_you_mean
 from stockbook.runtime.sentences import _
 
 from .plot import Chart as Chart
-from .plot import layered, require_columns
+from .plot import is_numeric, layered, require_columns
 from .plot import plot as plot
 from .theme import DASHES as DASHES
 from .theme import GREY as GREY
@@ -42,7 +42,7 @@ def _rows(data: Data, x: str | None, name: str | None) -> tuple[pd.DataFrame, st
 
 def _kind(rows: pd.DataFrame, column: str) -> Any:
     require_columns(rows, [column])
-    return "quantitative" if rows[column].dtype.kind in "fi" else "nominal"
+    return "quantitative" if is_numeric(rows[column]) else "nominal"
 
 
 def _channels(rows: pd.DataFrame, x: str | None, y: str | None, by: str | None) -> dict[str, Any]:

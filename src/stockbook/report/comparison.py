@@ -37,7 +37,12 @@ def as_columns(numbers: Iterable[KeyNumber]) -> dict[str, float]:
 def headline_values(fit: Fit, base: Fit, year: int) -> dict[str, float]:
     """Return a fit's estimates of the base's headline quantities, as `as_columns` does."""
     return as_columns(
-        KeyNumber("", base.heading(line), value_in(fit, line, year), base.unit_of(line))
+        KeyNumber(
+            "",
+            base.heading(line),
+            value_in(fit, line, year),
+            base.unit_of(line.quantity, line.group),
+        )
         for line in base.headlines
     )
 
@@ -130,7 +135,7 @@ def overlay(
     """
 
     def panel(line: Headline, rows: pd.DataFrame, name: str) -> pd.DataFrame:
-        shown = Variable(base.heading(line), rows, base.unit_of(line))
+        shown = Variable(base.heading(line), rows, base.unit_of(line.quantity, line.group))
         return shown.values.assign(fit=name, quantity=shown.heading)
 
     frames = [

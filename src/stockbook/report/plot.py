@@ -93,7 +93,8 @@ def _taken_apart(chart: Any, panel: str | None, log: str) -> _Layer:
     return _Layer(rows, marks)
 
 
-def _is_numeric(values: pd.Series) -> bool:
+def is_numeric(values: pd.Series) -> bool:
+    """Return whether a column goes on a continuous axis."""
     return values.dtype.kind in "fi"
 
 
@@ -117,7 +118,7 @@ def _give_tooltips(mark: alt.Chart, rows: pd.DataFrame, titles: dict[str, str]) 
     # A tooltip shows one value for each title, so an axis named "Series" replaces the colour.
     by_title = {title: column for column, title in named.items() if column in rows}
     for title, column in by_title.items():
-        if _is_numeric(rows[column]):
+        if is_numeric(rows[column]):
             digits = "d" if column == "year" else ",.4~r"
             tips.append({"field": column, "type": "quantitative", "title": title, "format": digits})
         else:
@@ -130,7 +131,7 @@ def _give_axis(
 ) -> None:
     if (column := _column(mark, channel)) is None:
         return
-    if not _is_numeric(rows[column]):
+    if not is_numeric(rows[column]):
         # A series that is also an axis is named by the legend, where long names fit.
         in_legend = channel == "x" and column == _column(mark, "color")
         looks = looks | {"scale": {"domain": names}, "axis": {"labels": not in_legend}}
@@ -182,7 +183,7 @@ def _first_course(layers: list[_Layer], panel: str | None) -> str:
             for column in (one for one in (_column(mark, "color"), panel) if one in rows):
                 rows = rows[rows[column] == rows[column].iloc[0]] if len(rows) else rows
             values = rows[_column(mark, "y") or rows.columns[0]]
-            if not _is_numeric(values) or not len(values := values[np.isfinite(values)]):
+            if not is_numeric(values) or not len(values := values[np.isfinite(values)]):
                 return ""
             return _(
                 "The first series runs from {start} to {end}, within {low} and {high}.",

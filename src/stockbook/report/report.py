@@ -129,8 +129,7 @@ class Report(Page):
 
         >>> mean = report.series("recruits")["estimate"].mean()
         """
-        rows = self.fit.series(quantity, group)
-        unit = rows["unit"].iloc[0] if len(rows) else ""
+        rows, unit = self.fit.series(quantity, group), self.fit.unit_of(quantity, group)
         return Variable(with_unit("", _(unit)), rows).values.assign(unit=shown_unit(unit).name)
 
     def show_errors(self) -> None:

@@ -39,10 +39,6 @@ def other_years(fit: Fit, published: pd.DataFrame) -> str:
     )
 
 
-def _unit(fit: Fit, quantity: str) -> str:
-    return fit.series(quantity)["unit"].iloc[0] if fit.has(quantity) else ""
-
-
 def series_compared(
     fit: Fit, ours: pd.DataFrame, theirs: pd.DataFrame, titles: Mapping[str, str]
 ) -> Section:
@@ -63,7 +59,7 @@ def series_compared(
     )
     for quantity, title in titles.items():
         both = pd.DataFrame({_("ours"): ours[quantity], _("agency"): theirs[quantity]})
-        shown = Variable(title, both, _unit(fit, quantity), whole=True)
+        shown = Variable(title, both, fit.unit_of(quantity), whole=True)
         gap = 100 * gaps[quantity].to_frame(_("gap (%)"))
         rows += [shown, Variable(shown.heading, gap, decimals=1)]
     caption, chart = _("Our estimates beside the agency's."), _chart(fit, ours, theirs, titles)

@@ -210,7 +210,7 @@ def large_revisions(fit: Fit) -> Iterator[str]:
         return
     year, table = earlier[-1], estimates_of(fit, earlier[-1])
     for line in chief_lines(fit):
-        unit, now = fit.series(line.quantity, line.group)["unit"].iloc[0], value_in(fit, line, year)
+        unit, now = fit.unit_of(line.quantity, line.group), value_in(fit, line, year)
         is_it = table[["quantity", "group", "year", "unit"]] == [*line[:2], year, unit]
         then = table.loc[is_it.all(axis=1), "estimate"].max()
         if abs(change := change_from(then, now)) > LARGE_REVISION:

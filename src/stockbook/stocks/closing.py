@@ -33,7 +33,7 @@ def key_numbers(fit: Fit) -> list[KeyNumber]:
             f"{line.quantity}[{line.group}]",
             fit.heading(line),
             fit.last(*line[:2]),
-            fit.unit_of(line),
+            fit.unit_of(line.quantity, line.group),
         )
         for line in fit.headlines
     ]

@@ -203,14 +203,14 @@ class Fit(Generic[ItsAssumptions]):
         """Whether anything was estimated: false for published estimates, and for given rates."""
         return self.statistics.get("fitted", True)
 
-    def unit_of(self, line: Headline) -> str:
-        """Return a headline's unit, or "" if the fit could not estimate it."""
-        rows = self._positions.get(line[:2])
+    def unit_of(self, quantity: str, group: str = "total") -> str:
+        """Return a quantity's unit, or "" if the fit could not estimate it."""
+        rows = self._positions.get((quantity, group))
         return "" if rows is None else self.estimates["unit"].iloc[rows[0]]
 
     def heading(self, line: Headline) -> str:
         """Return a headline's label, with its unit."""
-        unit = self.unit_of(line)
+        unit = self.unit_of(line.quantity, line.group)
         return line.label if unit in ("", RATIO) else with_unit(line.label, _(unit))
 
     def refit(self, **changes: object) -> "Fit":

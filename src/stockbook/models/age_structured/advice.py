@@ -185,13 +185,6 @@ class Ages(Population):
             "catch": caught * by_run(stock.catch_weight),
         }
 
-    def spawning_potential(self, multiplier: float = 1.0) -> float:
-        """%SPR as a proportion. It leaves out the catch, as each year's F/Fmsy asks for it
-        often."""
-        return (
-            self.spawners(self.equilibrium(multiplier), multiplier).item() / self._unfished_spawners
-        )
-
     def f_over(self, other: Self) -> float:
         """1 / x, where x times its F at age gives the %SPR of the other."""
         return 1 / self.multiplier_for(other.spawning_potential())

@@ -105,7 +105,7 @@ def indices(fit: AgeFit) -> list[dict[str, Any]]:
 
     def unit(series: IndexSeries) -> str:
         is_number = series.assumptions.tracks in (None, "number")
-        return fit.series("recruits" if is_number else "ssb")["unit"].iloc[0]
+        return fit.unit_of("recruits" if is_number else "ssb")
 
     return [
         {"index": one.index, "panel": labelled(one.index, one.described().label), "sees": sees(one)}

@@ -18,6 +18,11 @@ from ..checklist import Finding
 from . import peels, refits, residuals
 
 
+def _names_asked_for(fit: StateSpaceFit) -> list[str]:
+    both = [*fit.inputs.model.review.diagnostics, *fit.inputs.settings.diagnostics]
+    return list(dict.fromkeys(both))
+
+
 def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Finding]:
     """The costly checks that the model always has, and those that stock.yml names."""
     checks = {
@@ -27,9 +32,7 @@ def asked_for(fit: StateSpaceFit, retrospective: Retrospective) -> Iterator[Find
         "self_test": lambda: refits.self_test_finding(fit),
         "hindcast": lambda: peels.hindcast_finding(retrospective),
     }
-    for name in dict.fromkeys(
-        [*fit.inputs.model.review.diagnostics, *fit.inputs.settings.diagnostics]
-    ):
+    for name in _names_asked_for(fit):
         yield checks[name]()
 
 
@@ -48,7 +51,7 @@ class Review:
     def left_out(self) -> pd.DataFrame:
         """The headline estimates without each series in turn. Empty if that is not to be run."""
         if isinstance(self.fit, StateSpaceFit):
-            is_asked = "leave_out" in self.fit.inputs.settings.diagnostics
+            is_asked = "leave_out" in _names_asked_for(self.fit)
             return leave_out(self.fit) if is_asked else pd.DataFrame()
         return self.fit.leave_out()
 

@@ -27,7 +27,9 @@ def _runs_table(caption: str, fit: Fit, runs: pd.DataFrame, stub: str) -> Table:
     frame = runs.assign(status=runs["status"].map(status_word))
     headings = {"status": _("Status"), "log_likelihood": _("Log-likelihood")}
     for line in fit.headlines:
-        shown = Variable(fit.heading(line), frame[line.label], fit.unit_of(line))
+        shown = Variable(
+            fit.heading(line), frame[line.label], fit.unit_of(line.quantity, line.group)
+        )
         frame[line.label], headings[line.label] = shown.values, shown.heading
     frame = frame.rename(columns=headings).rename_axis(stub).reset_index()
     return Table(caption, frame, {_("Log-likelihood"): 3})
