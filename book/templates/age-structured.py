@@ -85,6 +85,7 @@ titles = {
     "mortality": _("Natural mortality"),
     "spawning": _("Shares of F and M before spawning"),
     "releases": _("Hatchery fish among the recruits"),
+    "catch_by_fishery": _("Catch by fishery"),
 }
 rows = {
     name: (titles.get(name) or _("Index {name}", name=name.removeprefix("index: ")), *spans)
@@ -155,6 +156,31 @@ for name, caption in captions.items():
     bars = charts.bars(catch.values.reset_index(name=name), name, by="age")
     figures.append(Figure(caption, charts.plot(bars, y=catch.heading)))
 report.add(Section(paragraph(*sentences), *figures), chapter="3")
+
+# %% name="catch.by_fishery"
+if len(tonnes := results.catch_by_fishery(fit)):
+    total, last = tonnes.sum(axis=1), tonnes.index[-1]
+    text = _(
+        "In {year}, {fishery} took the largest share of the catch, {share}.",
+        year=last,
+        fishery=words.quoted(plain(tonnes.loc[last].idxmax())),
+        share=percent(tonnes.loc[last].max() / total[last]),
+    )
+    gaps = (total / results.landed(fit) - 1).abs()
+    if (gaps > 0.1).any():
+        apart = _(
+            "The total is over 10% from the weight of the catch at age in {years}.",
+            years=words.spans(gaps.index[gaps > 0.1]),
+        )
+        text = paragraph(text, apart)
+
+    catch = shown("catch", tonnes.stack().dropna())
+    bars = charts.bars(catch.values.reset_index(name="catch"), "catch", by="fishery")
+    figure = Figure(_("Catch by fishery."), charts.plot(bars, y=catch.heading))
+    catch = shown("catch", with_total(tonnes))
+    caption = words.labelled(_("Catch by fishery"), catch.heading)
+    table = Table(caption, catch.values.reset_index(names=_("Year")), decimals=catch.decimals)
+    report.add(Section(text, figure, table), chapter="3")
 
 # %% name="stock"
 years, youngest = results.fished_years(fit), results.ages(fit)[0]

@@ -17,9 +17,9 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.runtime.words import plain_digits
-from stockbook.stocks.check import account, check_other_files
+from stockbook.stocks.check import account, check_the_rest
 from stockbook.stocks.closing import assess, recomputed
-from stockbook.stocks.fit import Fit, fit_inputs
+from stockbook.stocks.fit import Fit, against_the_official, fit_inputs
 from stockbook.stocks.loop_options import usual_folder
 from stockbook.stocks.stock import Stock, load
 from stockbook.stocks.unread_edits import unread_edits
@@ -129,6 +129,8 @@ def run_advise(args: argparse.Namespace) -> None:
         for figure in fit.advice_numbers():
             value = _("none") if math.isnan(figure.value) else plain_digits(figure.value)
             print(f"{figure.label}: {value}")
+        if (official := against_the_official(fit)) and official.is_close:  # or else it warned
+            print(official.sentence)
         for reason in dict.fromkeys(one["reason"] for one in advice.stocks.values()):
             if reason:
                 print(reason)
@@ -173,7 +175,7 @@ def run_evaluate(args: argparse.Namespace) -> None:
 def run_check(args: argparse.Namespace) -> None:
     stock = load(args.stock)
     history = checked_history(stock.path)
-    check_other_files(history[-1])
+    check_the_rest(history)
     for line in account(history):
         print(line)
     doubts = dict.fromkeys(doubt for inputs in history for doubt in inputs.warnings)

@@ -114,7 +114,7 @@ FAR_FROM_RECENT = 3  # a recovering stock may well double its catch
 RECENT_YEARS, SUSTAINED_YEARS = 5, 10
 USUAL_LAG = 1  # years by which a series may be late
 FEW_SPAWNERS = 0.1  # half of 20%SPR, which is a common threshold of overfishing
-POOR_RECRUITS = 2 / 3  # of the curve's, as a geometric mean
+POOR_RECRUITS, RICH_RECRUITS = 2 / 3, 3 / 2  # of the curve's, as a geometric mean
 SKEWED = 1.2  # mean recruits over their median, which an SD of 0.6 gives
 
 
@@ -214,33 +214,55 @@ def _low_msy(adviser: Adviser, msy: float) -> str:
         unit=_(adviser.catches.unit),
     )
     sd = adviser.recruitment.future.stationary_sd
-    if adviser.assumptions.f_proxy or np.exp(sd**2 / 2) < SKEWED:
+    skew, recent = np.exp(sd**2 / 2), _recent_residuals(adviser)
+    if len(recent) and np.exp(recent.mean()) > max(skew, RICH_RECRUITS):
+        cause = _(
+            "MSY rests on the stock-recruit curve, and the latest recruits are {ratio} times that.",
+            ratio=f"{np.exp(recent.mean()):,.1f}",
+        )
+        return paragraph(low, cause)
+    if adviser.assumptions.f_proxy or skew < SKEWED:
         return low
     cause = _(
         """A curve fitted to logs gives the median recruitment, and the agency's forecast takes it
         for the mean. With an SD of {sd}, the mean is {ratio} times the median.""",
         sd=f"{sd:.2f}",
-        ratio=f"{np.exp(sd**2 / 2):,.1f}",
+        ratio=f"{skew:,.1f}",
     )
     return paragraph(low, cause)
 
 
-def _poor_recruits(adviser: Adviser) -> str:
-    """Return a warning if the latest recruits are well under the forecast's curve; or else ""."""
+def _recent_residuals(adviser: Adviser) -> pd.Series:
+    """Return the log of the latest recruits over the forecast's curve, by year. It is empty if the
+    forecast has no curve, or if too few of those years are in a row."""
     recent = adviser.recruitment.residuals_about(adviser.recruitment.future).tail(RECENT_YEARS)
     # The years of a new regime may be too few, and follow those of one long past.
     in_a_row = len(recent) == RECENT_YEARS and np.ptp(recent.index) < RECENT_YEARS
-    if adviser.assumptions.f_proxy or not in_a_row or not np.exp(recent.mean()) < POOR_RECRUITS:
+    return recent if in_a_row and not adviser.assumptions.f_proxy else recent.head(0)
+
+
+def _unusual_recruits(adviser: Adviser) -> str:
+    """Return a warning if the latest recruits are far from the forecast's curve; or else ""."""
+    if (recent := _recent_residuals(adviser)).empty:
         return ""
     if adviser.recruitment.block and recent.index[-1] in adviser.recruitment.resampled.index:
         return ""  # the forecast starts from those very years
-    return _(
-        """The recruits of {first} to {last} were only {share} of what the stock-recruit curve
-        gives. The forecast assumes that they return to that curve.""",
-        first=recent.index[0],
-        last=recent.index[-1],
-        share=f"{np.exp(recent.mean()):.0%}",
-    )
+    ratio, years = np.exp(recent.mean()), {"first": recent.index[0], "last": recent.index[-1]}
+    if ratio < POOR_RECRUITS:
+        return _(
+            """The recruits of {first} to {last} were only {share} of what the stock-recruit curve
+            gives. The forecast assumes that they return to that curve.""",
+            share=f"{ratio:.0%}",
+            **years,
+        )
+    if ratio > RICH_RECRUITS:
+        return _(
+            """The recruits of {first} to {last} were {ratio} times what the stock-recruit curve
+            gives. The forecast assumes that they return to that curve.""",
+            ratio=f"{ratio:,.1f}",
+            **years,
+        )
+    return ""
 
 
 def against_history(adviser: Adviser) -> Iterator[str]:
@@ -254,7 +276,7 @@ def against_history(adviser: Adviser) -> Iterator[str]:
     )
     yield from _beyond_the_data(adviser, points)
     yield _low_msy(adviser, ours.msy if (ours := adviser.estimated_points) else np.nan)
-    yield _poor_recruits(adviser)
+    yield _unusual_recruits(adviser)
 
 
 # Reasons to distrust a stock's advice.

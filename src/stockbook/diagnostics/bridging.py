@@ -1,15 +1,19 @@
 """From the previous assessment to this one, changing one thing at a time."""
 
 import json
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import pandas as pd
 from pydantic import BaseModel
 
-from stockbook.inputs import InputError
-from stockbook.runtime.sentences import _, labelled, ngettext, with_semicolons
+from stockbook.inputs import Assumptions, InputError
+from stockbook.runtime.sentences import _, labelled, with_commas, with_semicolons
 from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.year import Inputs
+
+from . import revisions
 
 
 class Step(NamedTuple):
@@ -27,6 +31,8 @@ class Bridge(NamedTuple):
     steps: list[Step]
     refusals: list[str]
     assumptions_first: bool
+    revised: pd.DataFrame
+    """The values of the earlier data that have changed, as `revisions` gives them."""
 
     @property
     def usable(self) -> int:
@@ -39,44 +45,66 @@ def shown(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace('"', "").replace("null", "none")
 
 
+def _changed_entries(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: one for name, one in new.items() if one != old.get(name)}
+
+
+def _changed_indices(before: Assumptions, after: Assumptions) -> Iterator[str]:
+    """Yield the keys that differ, for each index. One that is not listed has the defaults."""
+    old, new = (one.model_dump(mode="json")["indices"] for one in (before, after))
+    chosen = after.model_dump(mode="json", exclude_defaults=True).get("indices", {})
+    for name in {**old, **new}:
+        if name not in new:
+            yield _("index {name} with the default keys", name=name)
+        elif keys := _changed_entries(old[name], new[name]) if name in old else chosen[name]:
+            yield _("index {name} with {keys}", name=name, keys=shown(keys)[1:-1])
+        elif name not in old:
+            yield _("index {name} with the default keys", name=name)
+
+
+def _in_words(key: str, old: Any, new: Any) -> Iterator[str]:
+    """Yield the change in one key. Only the entries that differ are given of a block of keys."""
+    if key == "without_indices":
+        if dropped := [name for name in new if name not in old]:
+            yield _("without index {names}", names=with_commas(dropped))
+        if restored := [name for name in old if name not in new]:
+            yield _("with index {names}", names=with_commas(restored))
+    elif key == "tables":
+        for table in [name for name in {**old, **new} if old.get(name) != new.get(name)]:
+            if file := new.get(table):
+                yield _("{table} read from {file}", table=table, file=file)
+            else:
+                yield _("{table} not read from {file}", table=table, file=old[table])
+    elif key == "m" and isinstance(new, list):
+        yield _("M by age of {values}", values=with_commas(f"{m:g}" for m in new))
+    else:
+        yield f"{key}: {shown(new)}"
+
+
 def changed_assumptions(before: Inputs, after: Inputs) -> str:
-    """Each key that differs, with its new value. Empty if none does."""
-    old = before.assumptions.model_dump(mode="json")
-    new = after.assumptions.model_dump(mode="json")
-    keys = [key for key in new if new[key] != old.get(key) and key != "equations"]
-    for key in keys:  # of a block such as `priors`, only the entries that differ
+    """Return what differs between two sets of assumptions, in words. Empty if nothing does."""
+    old, new = (one.assumptions.model_dump(mode="json") for one in (before, after))
+    clauses: list[str] = []
+    for key, value in _changed_entries(old, new).items():
         if isinstance(getattr(after.assumptions, key), BaseModel) and old.get(key):
-            new[key] = {name: one for name, one in new[key].items() if one != old[key].get(name)}
+            gone = dict.fromkeys(old[key].keys() - value.keys())
+            value = _changed_entries(old[key], value) | gone  # of a block such as `priors`
+        if key == "indices" and key in old:
+            clauses += _changed_indices(before.assumptions, after.assumptions)
+        elif key != "equations":
+            clauses += _in_words(key, old.get(key, ()), value)
     if before.named_equations != after.named_equations:  # if only in what a file holds
-        keys.append("equations")
-    return with_semicolons(f"{key}: {shown(new.get(key))}" for key in keys)
-
-
-def _rows(inputs: Inputs, name: str) -> set[tuple[str, frozenset[object]]]:
-    """A table's rows with their unit, whatever their order and wherever they stand in the file."""
-    if name not in inputs.tables:
-        return set()
-    records = inputs.tables_in_use[name].drop(columns="row").to_dict("records")
-    unit = frozenset(inputs.stated_units.get(name, ()))
-    return {(repr(sorted(record.items())), unit) for record in records}
-
-
-def revisions(before: Inputs, after: Inputs) -> str:
-    """How many rows of each table differ. Empty if none does."""
-    counts = []
-    for name in sorted(before.tables.keys() | after.tables.keys()):
-        old, new = _rows(before, name), _rows(after, name)
-        if count := max(len(new - old), len(old - new)):
-            counts.append(
-                ngettext("{count} row of {table}", "{count} rows of {table}", count, table=name)
-            )
-    return with_semicolons(counts)
+        clauses.append(f"equations: {shown(new.get('equations'))}")
+    return with_semicolons(clauses)
 
 
 def _assuming_as(data: Inputs, other: Inputs) -> Inputs:
+    """Return one's data under the other's assumptions. Which files were read goes with the data."""
+    files = {"tables": getattr(data.assumptions, "tables", {})}
+    keys = other.assumptions
     return replace(
         data,
-        assumptions=other.assumptions,
+        assumptions=keys.model_copy(update=files) if hasattr(keys, "tables") else keys,
         places=other.places,
         named_equations=other.named_equations,
         equations=other.equations,
@@ -84,28 +112,34 @@ def _assuming_as(data: Inputs, other: Inputs) -> Inputs:
 
 
 def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:
-    now, bridge = fit.inputs, Bridge([], [], assumptions_first)
+    now, steps, refusals = fit.inputs, list[Step](), list[str]()
     meanwhile = now if assumptions_first else before
-    changed = changed_assumptions(before, now) or _("nothing")
+    changed = changed_assumptions(before, _assuming_as(before, now))
 
     def step(name: str, change: str, inputs: Inputs) -> None:
+        if steps and not refusals and not change:  # to fit it again would only take time
+            steps.append(Step(name, _("nothing"), steps[-1].fit))
+            return
         try:
-            bridge.steps.append(
-                Step(name, change, inputs.model.fit(inputs.with_equations_loaded()))
-            )
+            steps.append(Step(name, change, inputs.model.fit(inputs.with_equations_loaded())))
         except InputError as error:
-            bridge.refusals.append(labelled(name, str(error)))
+            refusals.append(labelled(name, str(error)))
 
     step(_("Assessment of {year}", year=before.year), "", before)
     if assumptions_first:
         step(_("Changed assumptions"), changed, _assuming_as(before, now))
+    revised = pd.DataFrame(columns=revisions.COLUMNS)
     if isinstance(fit, SeriesFit):  # other models fit each year on its own
-        revised = _assuming_as(now.until(before.year), meanwhile)
-        step(_("Revised data"), revisions(before, revised) or _("nothing"), revised)
+        then = revisions.as_known_then(
+            _assuming_as(now, meanwhile), _assuming_as(before, meanwhile)
+        )
+        # Each in its own units, which are among the assumptions.
+        revised = revisions.revisions(before, revisions.as_known_then(now, before))
+        step(_("Revised data"), revisions.in_words(revised), then)
     step(_("New data"), _("data to {year}", year=now.year), _assuming_as(now, meanwhile))
     if not assumptions_first:
         step(_("Changed assumptions"), changed, now)
-    return bridge
+    return Bridge(steps, refusals, assumptions_first, revised)
 
 
 def bridge(before: Inputs, fit: Fit) -> Bridge:

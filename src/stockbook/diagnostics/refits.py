@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.assessment import KeyNumber
 from stockbook.inference.optimise import jittered_start
 from stockbook.inference.parameters import block_of
+from stockbook.runtime.errors import InputError
 from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import labelled
 from stockbook.stocks.fit import Fit
@@ -25,6 +27,19 @@ def summary_row(fit: Fit) -> Row:
     if fit.status == "failed":
         values = dict.fromkeys(values, np.nan)
     return {"status": fit.status, **values}
+
+
+def abcs_of(fit: Fit) -> list[KeyNumber]:
+    """Return the ABC of each of a fit's stocks. There are none if its advice is refused."""
+    try:
+        return [one for one in fit.advice_numbers() if one.name.startswith("abc[")]
+    except InputError:
+        return []
+
+
+def row_with_abcs(fit: Fit) -> Row:
+    """Return a refit's `summary_row`, with each ABC under its name, such as `abc[total]`."""
+    return summary_row(fit) | {one.name: one.value for one in abcs_of(fit)}
 
 
 def _refit_row(fit: StateSpaceFit, setup: Setup) -> Row:
@@ -56,6 +71,10 @@ def profile(fit: StateSpaceFit) -> pd.DataFrame:
     return table.assign(drop=fit.statistics["log_likelihood"] - table["log_likelihood"])
 
 
+def _row_without(fit: StateSpaceFit, setup: Setup) -> Row:
+    return row_with_abcs(fit.refit_to(setup))
+
+
 def leave_out(fit: StateSpaceFit) -> pd.DataFrame:
     """Refit without each series of abundance, or each survey, in turn."""
     setups: dict[str, Setup] = {}
@@ -67,7 +86,7 @@ def leave_out(fit: StateSpaceFit) -> pd.DataFrame:
             used[:, i] = False
             without_data = {name: fit.parameter(name) for name in series.parameters}
             setups[name] = setup.with_yearly(used=used).holding(without_data)
-    rows = run_all(partial(_refit_row, fit), list(setups.values()))
+    rows = run_all(partial(_row_without, fit), list(setups.values()))
     return pd.DataFrame(rows, index=list(setups)).drop(columns="log_likelihood", errors="ignore")
 
 

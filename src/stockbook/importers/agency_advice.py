@@ -1,17 +1,18 @@
 """The agency's tables of the advice: the harvest rule, and what its forecasts assume and give."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.advice.rule import ABC_AFTER, USUAL_BETA, Beta
-from stockbook.inputs import InputError, units
+from stockbook.inputs import units
 from stockbook.inputs.account import in_quotes
 from stockbook.inputs.grid import Percentage, Row
 from stockbook.inputs.values import label, looks_numeric, read_with
-from stockbook.models.age_structured.tables import GRAMS
+from stockbook.models.age_structured.assumptions import GRAMS
 from stockbook.runtime.sentences import _, with_commas
 
 from .found import Found
@@ -88,6 +89,11 @@ def read_rule(block: Block, abc_year: int, found: Found) -> None:
 
 
 PARAMETERS = "将来予測\\w*の(パラメータ|設定)|将来予測\\w*に用いた"
+CURVE, POINTS, ABC = (
+    "再生産関係式?のパラメータ",
+    "管理基準値案?とmsy",
+    "(abc|算定漁獲量)と予測親魚量",
+)
 FORMS = {"ホッケー": "hockey-stick", "ベバートン": "beverton-holt", "リッカー": "ricker"}
 _OF_ANOTHER_ASSESSMENT = "前回|旧|昨年|前年|参考"
 FORECASTS = {
@@ -160,15 +166,17 @@ def _future_weights(
                 yield int(year_from), values
 
 
-def _current_f(columns: dict[str, pd.Series], f: pd.DataFrame, found: Found) -> None:
+def _current_f(columns: dict[str, pd.Series], f: np.ndarray | None, found: Found) -> None:
     """Its heading names its years. Its values only serve as a check."""
     for heading, values in columns.items():
         if not (years := re.match(r"f(\d{4})(?:[-~〜]f?(\d{4}))?", heading)):
             continue
         count = int(years[2] or years[1]) - int(years[1]) + 1
-        if 0 < count <= len(f):
+        if count > 0 and (f is None or count <= len(f)):
             found.set("current_f_years", count, _("the years of current F"))
-        if len(ages := values.index[(values - f.tail(count).mean()).abs() > 0.011]):
+        if f is not None and len(
+            ages := values.index[(values - f[-count:].mean(axis=0)).abs() > 0.011]
+        ):
             sentence = _(
                 """The workbook's current F at age {ages} is not the mean of its F in the last
                 {count} years. That mean is used.""",
@@ -179,14 +187,14 @@ def _current_f(columns: dict[str, pd.Series], f: pd.DataFrame, found: Found) -> 
 
 
 def parameters(
-    book: Workbook, weights: pd.DataFrame, f: pd.DataFrame, found: Found
-) -> dict[str, pd.Series]:
-    """`m`, `maturity` and `fmsy` by age; the last may be empty. The frames are years by ages."""
+    book: Workbook, weights: pd.DataFrame, f: np.ndarray | None, found: Found
+) -> dict[str, np.ndarray]:
+    """Return whichever of `m`, `maturity` and `fmsy` the forecast's parameters give, by age.
+
+    `weights` and `f` are years by ages.
+    """
     if (block := book.table(PARAMETERS)) is None:
-        cause = _(
-            "has no block titled '{title}', so nothing was imported", title="将来予測のパラメータ"
-        )
-        raise InputError(f"{book.path}: {cause}")
+        return {}
     columns, biology = _columns_by_age(block, weights.columns), {}
     for heading in [heading for heading in columns if re.search(_OF_ANOTHER_ASSESSMENT, heading)]:
         found.account.append(_("'{title}' is ignored.", title=heading))
@@ -198,7 +206,8 @@ def parameters(
             raise block.refusal(cause)
         if name == "fmsy" and len(named) > 1:
             raise block.refusal(_("'{title}' is there twice; keep one", title="Fmsy"))
-        biology[name] = columns.pop(named[0]).rename(name) if named else pd.Series()
+        if named:
+            biology[name] = columns.pop(named[0]).to_numpy()
     for heading in columns:
         if heading.startswith(("自然死亡", "成熟")):
             sentence = _(
@@ -212,6 +221,21 @@ def parameters(
     if changes := {year: {"weight": values.tolist()} for year, values in future}:
         found.set("future_biology", changes, _("as the forecast had it"))
     return biology
+
+
+def keep_forecast_biology(
+    stated: Mapping[str, np.ndarray], past: Mapping[str, np.ndarray], last_year: int, found: Found
+) -> None:
+    """Give the future the forecast's M and maturity, where they are not those of the last years."""
+    own = {
+        name: stated[name].tolist()
+        for name in ("m", "maturity")
+        if name in stated and not np.allclose(stated[name], np.atleast_2d(past[name])[-3:].mean(0))
+    }
+    if own:
+        changes: Any = found.keys.get("future_biology", ({}, ""))[0]
+        changes = changes | {last_year + 1: changes.get(last_year + 1, {}) | own}
+        found.set("future_biology", dict(sorted(changes.items())), _("as the forecast had it"))
 
 
 def _tonnes(text: str) -> float | None:
@@ -241,7 +265,7 @@ def _column_of_values(block: Block, body: list[Row]) -> int:
     return min(amounts) if amounts else body[0].filled()[1]
 
 
-def _points(block: Block, fmsy: pd.Series, found: Found) -> None:
+def _points(block: Block, fmsy: np.ndarray | None, found: Found) -> None:
     body, points = [row for row in block.rows[1:] if len(row.filled()) > 1], dict[str, object]()
     for key, name in {
         "target": "sbtarget",
@@ -260,7 +284,7 @@ def _points(block: Block, fmsy: pd.Series, found: Found) -> None:
                 cause = _("'{cell}' is no amount such as 48.7万トン", cell=value)
                 raise block.refusal(cause, row)
             points[key] = tonnes
-    if len(fmsy):
+    if fmsy is not None:
         found.set("adopted_points", points | {"f": fmsy.tolist()}, _("in tonnes"))
     else:
         found.set("adopted_points", points, _("the workbook gives no Fmsy at age"), guess=True)
@@ -338,19 +362,29 @@ def _forecast_rows(block: Block, quantity: str, found: Found) -> pd.DataFrame:
     return rows.dropna(subset="scenario")[["scenario", "quantity", "year", "value"]]
 
 
-def read(book: Workbook, last_year: int, fmsy: pd.Series, found: Found) -> None:
+def read(book: Workbook, last_year: int, fmsy: np.ndarray | None, found: Found) -> None:
     """Add the keys of the advice, and the published ABC and forecasts."""
-    if block := book.table("再生産関係式?のパラメータ"):
+    if not any(book.tables(title) for title in (PARAMETERS, CURVE, POINTS, ABC)):
+        found.set("beta", USUAL_BETA, _("the workbook does not say"), guess=True)
+        sentence = _(
+            """The workbook has no stock-recruit curve, reference points or ABC, so those here are
+            ours alone, and are not official."""
+        )
+        found.doubt(sentence)
+        return
+    if not book.tables(PARAMETERS):
+        found.lacks("将来予測のパラメータ")
+    if block := book.table(CURVE):
         _curve(block, found)
     else:
         found.lacks("再生産関係式のパラメータ")
     about = _("lognormal, resampled or backward; the workbook does not say")
     found.set("recruitment_errors", "lognormal", about, guess=True)
-    if block := book.table("管理基準値案?とmsy"):
+    if block := book.table(POINTS):
         _points(block, fmsy, found)
     else:
         found.lacks("管理基準値とMSY")
-    if block := book.table("(abc|算定漁獲量)と予測親魚量"):
+    if block := book.table(ABC):
         read_rule(block, _abc(block, last_year, found), found)
     if "advice" not in found.published:
         found.lacks("ABCと予測親魚量")

@@ -2,7 +2,7 @@
 fitted, and an account of them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -15,12 +15,26 @@ from stockbook.inputs.folder import Tables
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import spans
 
+from .worked_back import Printed
+
 
 def as_table(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
     """As if `read_table` had given it, for values that were checked as they were read."""
     table = frame.assign(row=0)
     table.attrs["path"] = str(path)
     return table
+
+
+class Evidence(NamedTuple):
+    """What a published VPA shows of how it was tuned."""
+
+    numbers: Printed
+    """By age, in its last year, as is the `catch`."""
+    catch: Printed
+    indices: Mapping[str, Mapping[str, Printed]]
+    """By index, whichever of `q`, `b` and `σ` are printed."""
+    units: Mapping[str, float]
+    """The size of the workbook's unit of `number`, and of `mass`, in the stock's own."""
 
 
 @dataclass
@@ -49,11 +63,37 @@ class Found:
     """Sentences that the report repeats, until the user has checked them."""
     published: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The files' own results, by their names under `published`."""
+    settings: dict[str, object] = field(default_factory=dict)
+    """Keys for the top of stock.yml, such as the stock's name."""
+    inferred: list[str] = field(default_factory=list)
+    """The keys and the tables that were found from the files' own results."""
+    data_notes: list[str] = field(default_factory=list)
+    """Sentences for the report's first page, on values that were not read as they stand."""
+    evidence: Evidence | None = None
+    is_consistent: bool = True
+    """False if the files' results disagree with their data, so that nothing can be inferred."""
 
     def set(self, key: str, value: object, about: str, *, guess: bool = False) -> None:
         """Add a key to stock.yml. A `guess` is marked for the user to confirm."""
         self.keys[key] = value, about
         self.guessed += [key] if guess else []
+
+    def unset(self, key: str) -> None:
+        """Take a key out of stock.yml, with any mark that it is a guess."""
+        self.keys.pop(key, None)
+        self.guessed = [one for one in self.guessed if one != key]
+
+    def infer(self, key: str, value: object, about: str) -> None:
+        """Add a key that was found from the published results, in place of any guess."""
+        self.unset(key)
+        self.set(key, value, about)
+        self.inferred.append(key)
+
+    def infer_index(self, name: str, keys: dict[str, object], about: str) -> None:
+        """The same for the keys of one index."""
+        self.unset(f"indices.{name}")
+        self.indices[name], self.about_indices[name] = keys, about
+        self.inferred.append(f"indices.{name}")
 
     def doubt(self, sentence: str) -> None:
         """Say something now, and on the report's first page."""

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,10 +14,12 @@ from stockbook.runtime.book import book_root
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 from stockbook.stocks.vintages import checked_history
+from stockbook.stocks.year import Inputs
 
 from . import agency, frasyr, lowestoft
 from .file_names import files_in
 from .found import Found, Imported, keep_to_catch_ages
+from .inferring import infer_settings
 from .own_workbook import read_sheets
 from .settings_file import settings_text, to_confirm
 
@@ -30,24 +34,31 @@ def _read_other_program(path: Path) -> Found | None:
     return agency.read(files[0]) if is_alone and agency.is_the_agencys(files[0]) else None
 
 
-def import_folder(folder: Path) -> Imported | None:
-    """From frasyr's CSV files, Lowestoft files, or the agency's workbook, which may be given by
-    its own path. None if the folder has none of those."""
+def _found_in(folder: Path) -> Found | None:
     if (found := _read_other_program(folder)) is None:
         return None
     if not (found.tables["catch"]["number"] > 0).any():
         cause = _("has no catch above zero")
         raise InputError(f"{where(found.tables['catch'])}: {cause}")
     keep_to_catch_ages(found)
-    ages = agreed_ages(found.tables, Assumptions())
+    agreed_ages(found.tables, Assumptions())
     if periods := short_periods(found.tables):
         found.account.append(about_plus_group(periods))
+    return found
+
+
+def _as_imported(found: Found) -> Imported:
     tables = {name: table.drop(columns="row") for name, table in found.tables.items()}
     tables |= {f"published/{name}": table for name, table in found.published.items()}
-    settings = settings_text(found, ages)
-    return Imported(
-        tables, settings, found.account, to_confirm(found), is_whole=bool(found.published)
-    )
+    settings = settings_text(found, agreed_ages(found.tables, Assumptions()))
+    is_whole = bool(found.published) and "maturity" in tables
+    return Imported(tables, settings, found.account, to_confirm(found), is_whole)
+
+
+def import_folder(folder: Path) -> Imported | None:
+    """From frasyr's CSV files, Lowestoft files, or the agency's workbook, which may be given by
+    its own path. None if the folder has none of those. No setting is searched for."""
+    return _as_imported(found) if (found := _found_in(folder)) else None
 
 
 # Start a stock from the files of another program.
@@ -66,7 +77,7 @@ def new_folder(stock: str | Path) -> Path:
     return root / "data" / stock
 
 
-def _read(folder: Path) -> Imported:
+def _read(folder: Path) -> Imported | Found:
     if folder.is_file() and folder.suffix.lower() not in (".xlsx", ".xlsm"):
         cause = _("is neither a folder nor an .xlsx workbook")
         raise InputError(f"{folder}: {cause}")
@@ -75,21 +86,36 @@ def _read(folder: Path) -> Imported:
         raise InputError(f"{folder}: {cause}")
     if folder.is_file() and (imported := read_sheets(folder)):
         return imported
-    if imported := import_folder(folder):
-        return imported
+    if found := _found_in(folder):
+        return found
     cause = _("has no catch at age: neither a CSV file named for caa, nor a file named cn or CANUM")
     raise InputError(f"{folder}: {cause}")
 
 
-def _doubts(files: dict[Path, bytes], stock: Path) -> list[str]:
-    """The warnings that the stock would have. Raises InputError if it could not be fitted."""
+def _files(imported: Imported, stock: Path) -> dict[Path, bytes]:
+    name = json.dumps(stock.resolve().name, ensure_ascii=False)  # quoted, as it may be a number
+    is_named = re.search("^name:", imported.settings, re.MULTILINE)
+    settings = imported.settings if is_named else f"name: {name}\n{imported.settings}"
+    return table_files(imported, stock) | {stock / "stock.yml": settings.encode()}
+
+
+@contextmanager
+def _on_trial(imported: Imported, stock: Path) -> Iterator[Inputs]:
+    """Yield the inputs of a temporary copy of the stock. Raises InputError if it cannot be
+    fitted."""
     with TemporaryDirectory() as temporary:
         trial = Path(temporary, stock.resolve().name)
-        write_files({trial / path.relative_to(stock): content for path, content in files.items()})
+        write_files(_files(imported, trial))
         try:
-            return checked_history(trial)[-1].warnings
+            yield checked_history(trial)[-1]
         except InputError as error:
             raise InputError(*map(Folder(trial).shorten, error.problems)) from None
+
+
+def _require_free(files: dict[Path, bytes]) -> None:
+    if taken := [path for path in files if path.exists() and path.read_bytes() != files[path]]:
+        cause = _("already exists, and no file changed; import into a new folder")
+        raise InputError(f"{taken[0]}: {cause}")
 
 
 def import_stock(folder: Path, stock: Path) -> Imported:
@@ -97,21 +123,22 @@ def import_stock(folder: Path, stock: Path) -> Imported:
 
     Nothing is overwritten, and a refusal writes nothing.
     """
-    imported = _read(folder)
-    name = json.dumps(stock.resolve().name, ensure_ascii=False)  # quoted, as it may be a number
-    is_named = re.search("^name:", imported.settings, re.MULTILINE)
-    settings = imported.settings if is_named else f"name: {name}\n{imported.settings}"
-    files = table_files(imported, stock) | {stock / "stock.yml": settings.encode()}
-    if taken := [path for path in files if path.exists() and path.read_bytes() != files[path]]:
-        cause = _("already exists, and no file changed; import into a new folder")
-        raise InputError(f"{taken[0]}: {cause}")
+    read = _read(folder)
+    imported = _as_imported(read) if isinstance(read, Found) else read
+    _require_free(table_files(imported, stock))  # before the search, which takes a while
     try:
-        doubts = _doubts(files, stock)
+        if isinstance(read, Found) and imported.is_whole:
+            with _on_trial(imported, stock) as inputs:
+                infer_settings(inputs, read)
+            imported = _as_imported(read)
+        with _on_trial(imported, stock) as inputs:
+            doubts = inputs.warnings
     except InputError as error:
         if imported.is_whole:
             refusal = _("{path}: nothing was imported, because of these problems:", path=folder)
             raise InputError(refusal, *error.problems) from None
         # Such files lack the settings, so the remedy may be a key that only the user can give.
         doubts = [_("It cannot be fitted yet: {problem}", problem=one) for one in error.problems]
+    _require_free(files := _files(imported, stock))
     write_files(files)
     return imported._replace(warnings=doubts)

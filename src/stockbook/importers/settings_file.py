@@ -33,8 +33,11 @@ def _guesses(found: Found) -> list[str]:
 
 def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
     def line(key: str, value: object, about: str, guess: str = "") -> str:
-        comment = _("CONFIRM: {about}", about=about) if (guess or key) in _guesses(found) else about
-        return f"{key}: {value}  # {comment}"
+        if (guess or key) in _guesses(found):
+            about = _("CONFIRM: {about}", about=about)
+        elif (guess or key) in found.inferred:
+            about = _("INFERRED: {about}", about=about)
+        return f"{key}: {value}  # {about}"
 
     lines = [
         line("method", found.method, _("vpa or sam")),
@@ -68,29 +71,42 @@ def _assumptions(found: Found, ages: np.ndarray) -> list[str]:
 
 
 def to_confirm(found: Found) -> str:
-    """A sentence that names the keys which are guesses, or nothing if none is."""
-    if not (keys := _guesses(found)):
-        return ""
+    """Return the doubts, and a sentence that names the keys which are guesses, if any are."""
     guesses = _(
         """The imported files do not settle these keys, which are guesses: {keys}. Confirm them in
-        stock.yml, and then delete its assumptions_note.""",
-        keys=", ".join(keys),
+        stock.yml, and then delete this from its assumptions_note.""",
+        keys=", ".join(_guesses(found)),
     )
-    return paragraph(*found.doubts, guesses)
+    return paragraph(*found.doubts, guesses if _guesses(found) else "")
+
+
+def _inferred(found: Found) -> str:
+    keys = [key.partition(".")[0] for key in found.inferred if not key.endswith(".csv")]
+    sentence = _(
+        "These keys are not stated in the workbook, and are inferred from its results: {keys}.",
+        keys=", ".join(dict.fromkeys(keys)),
+    )
+    return sentence if keys else ""
+
+
+def _note(key: str, note: str) -> list[str]:
+    wrapped = textwrap.wrap(note, 98, break_long_words=False, break_on_hyphens=False)
+    return [f"{key}: >-", *(f"  {one}" for one in wrapped)] if note else []
 
 
 def settings_text(found: Found, ages: np.ndarray) -> str:
     """It can be fitted as it stands. Its guesses are marked, and the report names them first."""
+    kinds = _("or rebuilt or simulated; the report's first page says which")
     lines = [
+        *(f"{key}: {_flow(value)}" for key, value in found.settings.items() if key != "data"),
         "model: age-structured",
         f"years: [{_last_year(found)}]",
-        "# data: observed  # " + _("or rebuilt or simulated; the report's first page says which"),
+        ("" if "data" in found.settings else "# ") + f"data: observed  # {kinds}",
+        *_note("data_note", paragraph(*found.data_notes)),
         "assumptions:",
         *_assumptions(found, ages),
+        *_note("assumptions_note", paragraph(to_confirm(found), _inferred(found))),
     ]
-    if note := to_confirm(found):
-        wrapped = textwrap.wrap(note, 98, break_long_words=False, break_on_hyphens=False)
-        lines += ["assumptions_note: >-", *(f"  {one}" for one in wrapped)]
     other = "sam" if found.method == "vpa" else "vpa"
     lines += ["# scenarios:", f"#   {other}: {{method: {other}}}"]
     return "\n".join(lines) + "\n"

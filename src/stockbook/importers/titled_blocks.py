@@ -17,7 +17,9 @@ from stockbook.inputs.values import BadCell, Cell, fold, label
 from stockbook.inputs.workbook import worksheets
 from stockbook.runtime.sentences import _
 
-_TABLE = r"(?:補足)?表[\d-]+[.:]?"
+MARK = r"[*※]+\d?$"
+"""That of a footnote."""
+_TABLE = r"(?:(?:補足)?表|補足資料)[\d-]+[.:]?"
 _PART = r"\(?[a-z]\)"
 
 
@@ -87,6 +89,26 @@ class Block:
             return np.nan if values.is_missing(cell) else values.number(cell, ".")
         except BadCell as error:
             raise self.refusal(error.about(f"'{label(row.at(column))}'"), row) from None
+
+    def marked(self, row: Row, column: int) -> tuple[float, str]:
+        """Return a cell's number, and any mark of a footnote after it."""
+        if mark := re.search(MARK, text := squeezed(row.at(column))):
+            return self.number(row, column, text[: mark.start()]), mark[0]
+        return self.number(row, column), ""
+
+    def dated_rows(self) -> dict[int, Row]:
+        """Return, by year, the rows of a table whose years run down its side."""
+        body = [row for row in self.rows[1:] if len(row.filled()) > 1]
+        if not (dated := [row for row in body if year_in(_first(row))]):
+            raise self.refusal(_("'{title}' has no column of years", title=self.title))
+        stub, by_year = dated[0].filled()[0], {}
+        for row in body[body.index(dated[0]) : body.index(dated[-1]) + 1]:
+            if (year := year_in(row.at(stub))) is None:
+                raise self.refusal(_("'{cell}' is no year", cell=label(row.at(stub))), row)
+            if year in by_year:
+                raise self.refusal(_("'{cell}' is no year, or is there twice", cell=year), row)
+            by_year[year] = row
+        return by_year
 
     def unit(self, dimension: str, after: str = "") -> float:
         """The size of the first unit of this kind in the title, or after some word of it."""
@@ -164,9 +186,13 @@ class Workbook:
                 place = _("{path}, sheet '{sheet}'", path=self.path, sheet=grid.sheet)
                 yield Block(place, rows[i:end])
 
+    def tables(self, title: str) -> list[Block]:
+        """Each table whose title starts with this regular expression, with its footnotes."""
+        return list(self._find(title, True, None))
+
     def table(self, title: str) -> Block | None:
-        """The table whose title starts with this regular expression, with its footnotes."""
-        found = list(self._find(title, True, None))
+        """The one such table, if there is any."""
+        found = self.tables(title)
         if len(found) > 1:
             raise found[1].refusal(_("'{title}' is there twice; keep one", title=found[1].title))
         return found[0] if found else None

@@ -31,8 +31,8 @@ from stockbook.runtime.sentences import _, paragraph, with_commas
 from .account import at_line
 from .files import read_text
 from .folder import Folder
+from .other_tables import WithTables
 from .settings import Assumptions, OrEmpty
-from .unused import Conditional
 
 Values = TypeVar("Values")
 
@@ -179,7 +179,7 @@ _Given = Annotated[
 ]
 
 
-class WithEquations(Conditional):
+class WithEquations(WithTables):
     """The assumptions of a model that lets a stock replace some of its equations."""
 
     equations: Annotated[dict[str, _Given], OrEmpty] = {}
@@ -194,10 +194,7 @@ class WithEquations(Conditional):
 
 def _from_file(key: str, given: str, folder: Folder, year: int, place: str) -> OwnEquation:
     file, _colon, name = given.replace("\\", "/").rpartition(":")
-    is_inside = not re.search(r"^/|:|(^|/)\.\./", file)
-    if not (path := is_inside and folder.find(file[: -len(".py")], year, [".py"])):
-        cause = _("the stock's folder has no file {file}", file=file)
-        raise InputError(f"{place}: {cause}")
+    path = folder.named_file(file, year, place)
     source = read_text(path)
     try:
         defined = symtable.symtable(source, str(path), "exec").get_symbols()

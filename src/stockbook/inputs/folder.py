@@ -136,6 +136,15 @@ class Folder:
                 break
         return None
 
+    def named_file(self, file: str, year: int, place: str) -> Path:
+        """Return the file that stock.yml names at `place`. It must be inside the stock's folder."""
+        stem, dot, suffix = file.replace("\\", "/").rpartition(".")
+        is_inside = stem and not re.search(r"^/|:|(^|/)\.\./", stem)
+        if not (path := is_inside and self.find(stem, year, [dot + suffix.lower()])):
+            cause = _("the stock's folder has no file {file}", file=file)
+            raise InputError(f"{place}: {cause}")
+        return path
+
     def files(self, year: int | None) -> dict[str, Path]:
         """Every file that a year's report may find, by its name within a vintage."""
         found = {}
@@ -186,13 +195,18 @@ class Folder:
         return {table.name: files.get(table.name, shared) for table in tables if shared}
 
     def read(
-        self, tables: Sequence[InputTable], year: int, indices: Iterable[object] = ()
+        self,
+        tables: Sequence[InputTable],
+        year: int,
+        indices: Iterable[object] = (),
+        named: Mapping[str, Path] = {},
     ) -> dict[str, pd.DataFrame]:
         """The tables that a year uses, whole. Raises InputError with every file's problems.
 
-        `indices` are the names that stock.yml lists under that key.
+        `indices` are the names that stock.yml lists under that key, and `named` has the file of any
+        table that is not to be read from its usual one.
         """
-        frames, problems, files = {}, Problems(), self.table_files(tables, year)
+        frames, problems, files = {}, Problems(), {**self.table_files(tables, year), **named}
         series = [files[table.name] for table in tables if table.holds and table.name in files]
         is_shared = (
             len(series) > 1 and len({read_bytes(path, limits.TABLE_BYTES) for path in series}) == 1
@@ -205,7 +219,8 @@ class Folder:
                 try:
                     frames[table.name] = _read(path, table, is_closed)
                 except InputError as error:
-                    if table.holds and path.stem.lower() not in (table.name, "data"):
+                    is_own = table.name in named or path.stem.lower() in (table.name, "data")
+                    if table.holds and not is_own:
                         problems.append(missing)  # and the other table's file did not serve
                     problems.extend(error.problems)
             elif not table.optional:

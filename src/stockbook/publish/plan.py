@@ -48,7 +48,7 @@ def _files_key(inputs: Inputs) -> str:
     """Return a hash of the bytes of every other file that a year's report may read."""
     folder, year = inputs.folder, inputs.year
     by_value = {folder.find("stock", year, YAML_SUFFIXES)}
-    by_value |= set(folder.table_files(inputs.model.tables, year).values())
+    by_value |= {Path(table.attrs["path"]) for table in inputs.as_read.values()}
     return hash_files(
         [one for one in folder.files_of_report(year) if one not in by_value], folder.path
     )
@@ -236,7 +236,7 @@ class Planned:
         """The content of stock.yml and of each table, as this year reads them."""
         folder, year = self.inputs.folder, self.slot.year
         found = {"stock": folder.find("stock", year, YAML_SUFFIXES)}
-        found |= folder.table_files(self.inputs.model.tables, year)
+        found |= {name: Path(table.attrs["path"]) for name, table in self.inputs.as_read.items()}
         return {name + path.suffix: path.read_bytes() for name, path in found.items() if path}
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from stockbook.runtime.messages import FIT, Message, texts
 from stockbook.runtime.sentences import _, paragraph
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, against_the_official
 
 from .exhibits import Exhibit
 from .tables import Table
@@ -66,8 +66,19 @@ def _plausibility(fit: Fit) -> Message:
     )
 
 
+def _agreement(fit: Fit) -> list[Message]:
+    if (official := fit.once(against_the_official)) is None:
+        return []
+    remedy = _("Compare the assumptions in stock.yml with those of the official report.")
+    said = official.sentence
+    return [
+        Message.of_check(_("Official results"), official.is_close, said, remedy, said, major=True)
+    ]
+
+
 def first_checks(fit: Fit) -> list[Message]:
-    return [_convergence(fit), _plausibility(fit)] if fit.was_fitted else [_plausibility(fit)]
+    """Return the checks of any fit. A gap from the official results leads, as the main doubt."""
+    return [*_agreement(fit), *([_convergence(fit)] if fit.was_fitted else []), _plausibility(fit)]
 
 
 def all_checks(fit: Fit, findings: Iterable[Finding]) -> list[Message]:

@@ -89,8 +89,9 @@ def _comparable_aic(fit: Fit, base: Fit) -> float:
     return fit.statistics.get("aic", np.nan) if same and fit.status != "failed" else np.nan
 
 
-def scenario_table(fits: Mapping[str, Fit]) -> Table:
-    """The first fit is the base."""
+def scenario_table(fits: Mapping[str, Fit], refused: Mapping[str, str] = {}) -> Table:
+    """Return a row for each fit, of which the first is the base, and then one for each scenario
+    that was `refused`, with the cause."""
     base = next(iter(fits.values()))
     has_aic, rows = "aic" in base.statistics, []
     for name, fit in fits.items():
@@ -104,9 +105,11 @@ def scenario_table(fits: Mapping[str, Fit]) -> Table:
             row.update(as_columns(fit.advice_numbers()))
         if has_aic:
             row[_("AIC")] = _comparable_aic(fit, base)
-        if not fit.was_fitted and not any(one.reason for one in fits.values()):
+        if not (fit.was_fitted or refused or any(one.reason for one in fits.values())):
             del row[_("Status")]  # nothing was fitted, so nothing converged
         rows.append(row)
+    for name, cause in refused.items():
+        rows.append({_("Scenario"): name, _("Changed"): cause, _("Status"): _("not fitted")})
     caption = _("Estimates for {year} under other assumptions.", year=base.year)
     if has_aic:
         where = _("AIC is given only where the observations are the same as the base's.")

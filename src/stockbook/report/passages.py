@@ -46,7 +46,7 @@ def sentences_translated(note: str) -> str:
     for message, wording in current().wordings.items():
         words = re.split(r"\{(\w+)\}", message)
         if len(message) > 40 and message.endswith(".") and all(one in note for one in words[::2]):
-            pattern = "(.+?)".join(map(re.escape, words[::2]))
+            pattern = "(.+?)".join(map(re.escape, words[::2])) + r"(?!\w)"  # not a decimal point
             if words[0] and (found := re.search(pattern, note)):
                 said = wording.format(**dict(zip(words[1::2], found.groups(), strict=True)))
                 note = note[: found.start()] + said + note[found.end() :]

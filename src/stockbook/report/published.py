@@ -4,14 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from stockbook.inputs import AGE, YEAR, Column, InputTable, read_table
+from stockbook.inputs import AGE, YEAR, Column
 from stockbook.stocks.fit import Fit
-
-
-def comparison_table(fit: Fit, name: str, *columns: Column) -> pd.DataFrame | None:
-    """A table of the stock's folder, such as `published/forecast`, if it has one."""
-    path = fit.inputs.folder.find(name, fit.year)
-    return read_table(path, InputTable(name, columns)).drop(columns="row") if path else None
+from stockbook.stocks.official import comparison_table
 
 
 def numbers(*names: str) -> list[Column]:
@@ -27,7 +22,7 @@ def labels(*names: str) -> list[Column]:
 def truth(fit: Fit) -> pd.DataFrame | None:
     """Return the `quantity`, `group`, `year` and `value` of a simulated stock's truth, or None."""
     table = comparison_table(
-        fit,
+        fit.inputs,
         "truth",
         YEAR,
         Column("quantity", "label", key=True),
@@ -56,4 +51,4 @@ def published(
     columns += [Column(one, "label") for one in text]
     columns += numbers(*values)
     columns += [Column(one, "number", optional=True) for one in optional]
-    return comparison_table(fit, name, *columns)
+    return comparison_table(fit.inputs, name, *columns)

@@ -36,7 +36,7 @@ from stockbook.stocks.model import package_of
 from stockbook.stocks.prose import Picture, picture_at, read_picture
 from stockbook.stocks.report_units import report_units
 from stockbook.stocks.settings import Settings
-from stockbook.stocks.vintages import read_inputs
+from stockbook.stocks.vintages import read_inputs, scenario_problems
 from stockbook.stocks.year import Inputs
 
 from .card import Brief, Card, byline, title_of
@@ -251,7 +251,9 @@ class Report(Page):
         if is_recomputed := recomputed(self._base):
             card["data"] = _("{data}; recomputed from today's tables", data=card["data"])
             card["recomputed"] = True
-        card["warnings"] = _warnings(files)
+        with speaking(ENGLISH):  # for the terminal
+            refused = [self._base.folder.shorten(one) for one in scenario_problems(self._base)]
+        card["warnings"] = [*_warnings(files), *refused]
         if PROCESS.builds_a_report:
             files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
@@ -323,7 +325,7 @@ class Report(Page):
     def _about_the_data(self) -> str:
         settings = self.fit.inputs.settings
         if settings.data_note:
-            return settings.data_note
+            return sentences_translated(settings.data_note)
         if settings.data is None:
             return _("Say what they are with the key 'data' in stock.yml.")
         has_readme = self.fit.inputs.folder.find("README", self.fit.year, [".md"])

@@ -33,6 +33,8 @@ class Sheet:
     """The model's standing limits. Doubts about a result are warnings of `Fit.advice`."""
     findings: Sequence[Finding] = ()
     """Those of the review, whose checks it sums up."""
+    agreement: str = ""
+    """Its gaps from the official results, if they are too small to be a doubt."""
     data_label: str | None = None
     """In place of the usual words for the kind of data."""
 
@@ -70,12 +72,13 @@ def _part(title: str, html: str) -> str:
     )
 
 
-def _trust(checks: Sequence[Message], doubts: Sequence[str]) -> str:
+def _trust(checks: Sequence[Message], doubts: Sequence[str], agreement: str) -> str:
     items = [escape(doubt) for doubt in doubts]
     if items:
         items[0] = paragraph(f"<strong>{escape(_('Main doubt:'))}</strong>", items[0])
     listed = "".join(f"<li>{item}</li>" for item in items)
-    return f"<p>{escape(tally(checks))}</p>" + (f"<ul>{listed}</ul>" if listed else "")
+    summary = escape(paragraph(tally(checks), agreement))
+    return f"<p>{summary}</p>" + (f"<ul>{listed}</ul>" if listed else "")
 
 
 def sheet_html(
@@ -92,6 +95,6 @@ def sheet_html(
         _part(_("Advice"), f"<p>{escape(sheet.advice)}</p>"),
         "</div>",
         f'<div class="sb-panel">{images}</div>' if images else "",
-        _part(_("How far to trust it"), _trust(checks, doubts)),
+        _part(_("How far to trust it"), _trust(checks, doubts, sheet.agreement)),
     ]
     return f'<div class="sb-sheet">{"".join(parts)}</div>'

@@ -31,6 +31,7 @@ TABLES = {
     "mortality": N_("Natural mortality"),
     "spawning": N_("Shares of F and M before spawning"),
     "releases": N_("Hatchery fish among the recruits"),
+    "catch_by_fishery": N_("Catch by fishery"),
     "survey": N_("Survey"),
     "size": N_("Body size"),
     "classes": N_("Classes"),

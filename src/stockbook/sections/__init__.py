@@ -11,12 +11,12 @@ from .estimates import notices, parameters, retrospective, review, series
 from .forecasts import abc, forecast, forecast_by_year, outcome
 from .management import harvest_rule, risk, uncertainty
 from .other_fits import scenarios
-from .past_years import changes
 from .points import reference_points, yield_curve
 from .record import provenance
 from .recruits import curve_checks, curves, stock_recruit
 from .sheet import conclusion, summary_sheet
 from .state import kobe, status, summary
+from .steps import changes
 
 __all__ = [
     "abc",

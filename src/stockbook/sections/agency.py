@@ -9,13 +9,14 @@ from stockbook.advice.assessment import Forecast
 from stockbook.advice.rule import last_beta
 from stockbook.inputs import YEAR, Column
 from stockbook.report import Figure, charts
-from stockbook.report.published import comparison_table, labels, published
+from stockbook.report.published import labels, published
 from stockbook.report.section import Section
 from stockbook.report.tables import across_years
 from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import number, percent
 from stockbook.stocks.fit import Fit
+from stockbook.stocks.official import comparison_table, published_abc
 
 from .estimates import with_bands
 from .forecasts import rule_name
@@ -101,7 +102,7 @@ def forecasts_compared(fit: Fit) -> Section:
     """Return our forecasts beside those in the stock's `published/forecast`, if it has both."""
     value = Column("value", "number", also=("mean_tonnes",))
     official = comparison_table(
-        fit, "published/forecast", *labels("scenario", "quantity"), YEAR, value
+        fit.inputs, "published/forecast", *labels("scenario", "quantity"), YEAR, value
     )
     forecast = (stock := fit.assessment()).forecast
     if not forecast or official is None or (both := paired_forecasts(forecast, official)).empty:
@@ -142,10 +143,7 @@ def forecasts_compared(fit: Fit) -> Section:
 
 def official_abc(fit: Fit) -> float:
     """Return the ABC in the stock's `published/advice` for the year of ours, or NaN."""
-    table = published(fit, "published/advice", keys=["quantity", "year"], values=["value"])
-    if table is None or not (abc := fit.assessment().abc):
-        return np.nan
-    return table.loc[(table["quantity"] == "abc") & (table["year"] == abc.year), "value"].max()
+    return published_abc(fit.inputs, abc.year) if (abc := fit.assessment().abc) else np.nan
 
 
 def official_f(fit: Fit) -> pd.Series:

@@ -10,7 +10,7 @@ from stockbook.report import charts
 from stockbook.report.checklist import all_checks, checklist
 from stockbook.report.comparison import chief_lines
 from stockbook.report.exhibits import Figure
-from stockbook.report.published import comparison_table, labels, numbers, truth
+from stockbook.report.published import labels, numbers, truth
 from stockbook.report.review import Review
 from stockbook.report.review.peels import retrospective_figure
 from stockbook.report.section import Section
@@ -21,6 +21,7 @@ from stockbook.runtime.messages import FIT, Message, texts
 from stockbook.runtime.sentences import _, ngettext, paragraph, with_commas
 from stockbook.runtime.words import listed, number, percent, plain, quoted
 from stockbook.stocks.fit import Fit, SeriesFit
+from stockbook.stocks.official import comparison_table
 from stockbook.stocks.report_units import amount_units
 
 from . import highlights
@@ -42,7 +43,7 @@ def parameter_table(fit: Fit) -> Table:
         in_units = _("Any that has a unit is in, or per, {units}.", units=listed(map(_, units)))
         caption = paragraph(caption, in_units)
     paper = comparison_table(
-        fit, "published/paper_parameters", *labels("parameter"), *numbers("estimate", "se")
+        fit.inputs, "published/paper_parameters", *labels("parameter"), *numbers("estimate", "se")
     )
     if paper is not None:
         theirs = paper.set_index("parameter").reindex(fit.parameters["parameter"]).reset_index()

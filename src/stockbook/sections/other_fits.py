@@ -18,10 +18,10 @@ from stockbook.report.published import truth
 from stockbook.report.section import Section
 from stockbook.report.words import reason_in_words
 from stockbook.runtime.errors import InputError
-from stockbook.runtime.sentences import _, paragraph
+from stockbook.runtime.sentences import _, paragraph, with_semicolons
 from stockbook.runtime.words import listed, percent, plain, quoted
 from stockbook.stocks.fit import Fit, fit_inputs
-from stockbook.stocks.vintages import read_scenarios
+from stockbook.stocks.vintages import read_scenario
 
 from .record import sources
 
@@ -92,6 +92,20 @@ def scenario_verdict(fits: Mapping[str, Fit]) -> str:
     return paragraph(*sentences) or _("No scenario can be compared with the base.")
 
 
+def _fitted_scenarios(base: Fit) -> tuple[dict[str, Fit], dict[str, str]]:
+    """Return, by name, the fit of each scenario in stock.yml, and why any other was refused."""
+    fits, refused = {}, {}
+    for name in base.inputs.settings.scenarios:
+        try:
+            fit = fit_inputs(read_scenario(base.inputs, name))
+            fit.advice_numbers()  # some keys are refused only by the advice
+            fits[name] = fit
+        except InputError as error:
+            problems = [one for one in error.problems if one not in base.inputs.warnings]
+            refused[name] = with_semicolons(map(base.inputs.folder.shorten, problems))
+    return fits, refused
+
+
 def scenarios_range(fit: Fit) -> str:
     """Return a sentence on the ABCs of stock.yml's scenarios, for an ABC that has no interval."""
     [stock, *others] = fit.assessments()
@@ -103,7 +117,7 @@ def scenarios_range(fit: Fit) -> str:
         return ""
     found = []
     with suppress(InputError):  # a notebook's changes may be what makes it fit at all
-        fits = map(fit_inputs, read_scenarios(fit.once(stocks_own).inputs).values())
+        fits = fit.once(stocks_own).once(_fitted_scenarios)[0].values()
         found = [abc.value for one in fits if (abc := one.assessments()[0].abc)]
     lowest, highest = (stock.catch.amount(end([stock.abc.value, *found])) for end in (min, max))
     if lowest == highest:
@@ -129,14 +143,19 @@ def scenarios(fit: Fit) -> Section:
     fits = {_("Base"): base}
     if changed_assumptions(base.inputs, fit.inputs):
         fits[_("This notebook")] = fit
-    for name, scenario in read_scenarios(base.inputs).items():
-        fits[_("{name} (scenario)", name=name) if name in fits else name] = fit_inputs(scenario)
-    if len(fits) == 1:
+    fitted, refused = base.once(_fitted_scenarios)
+    for name, scenario in fitted.items():
+        fits[_("{name} (scenario)", name=name) if name in fits else name] = scenario
+    if len(fits) == 1 and not refused:
         return Section()
     chart = overlay(_("The base and the scenarios that did not fail."), fits, base, truth(base))
     troubles = paragraph(*(scenario_trouble(name, one) for name, one in fits.items()))
+    if refused:
+        names = listed(quoted(plain(name)) for name in refused)
+        unfitted = _("{scenarios} could not be fitted: the table says why.", scenarios=names)
+        troubles = paragraph(troubles, unfitted)
     parts = [Section(troubles)]
     for name, one in fits.items():  # the provenance has those of `fit`
         own = [e for e in one.inputs.named_equations.own if e not in fit.inputs.named_equations.own]
         parts += sources(own, name)
-    return Section(scenario_verdict(fits), scenario_table(fits), chart, parts=parts)
+    return Section(scenario_verdict(fits), scenario_table(fits, refused), chart, parts=parts)

@@ -22,7 +22,7 @@ from stockbook.runtime.sentences import (
     with_unit,
 )
 from stockbook.runtime.words import number, plain, trend_with_years
-from stockbook.stocks.fit import Fit
+from stockbook.stocks.fit import Fit, against_the_official
 
 from .by_index import rule_chart
 from .cells import cells_under
@@ -200,7 +200,9 @@ def summary_sheet(fit: Fit, own_charts: Mapping[str, charts.Chart] | None = None
     """
     found = sheet_of_fit(fit, own_charts)
     state = paragraph(found.status, *large_revisions(fit))
-    return replace(found, status=state, findings=fit.once(Review).findings())
+    official, findings = fit.once(against_the_official), fit.once(Review).findings()
+    agreement = official.sentence if official and official.is_close else ""
+    return replace(found, status=state, findings=findings, agreement=agreement)
 
 
 def conclusion(assessment: Assessment) -> Section:

@@ -19,6 +19,7 @@ from stockbook.runtime.sentences import _
 from stockbook.runtime.words import plain_digits
 
 from .downloads import Sources
+from .vintages import scenario_problems
 from .year import Inputs
 
 SPREADSHEETS = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".ods")
@@ -74,6 +75,7 @@ def _unread_files(history: Sequence[Inputs]) -> Iterator[str]:
     folder = history[-1].folder
     known = {table.name for table in history[-1].model.tables} | set(OURS)
     known |= {Path(table.attrs["path"]).stem.lower() for table in history[-1].as_read.values()}
+    known |= {name for inputs in history for name in inputs.settings.other_tables}
     for vintage in folder.vintages(history[0].year):
         for path in sorted(vintage.glob("[!.~]*")):
             is_read = path.stem.lower() in known and path.suffix.lower() in TABLE_SUFFIXES
@@ -140,9 +142,11 @@ def _check_file(path: Path, inputs: Inputs) -> None:
         list(grids(path)[0].rows)
 
 
-def check_other_files(inputs: Inputs) -> None:
-    """Raise InputError for each file that a later command, or the report, could not read."""
-    problems = Problems()
+def check_the_rest(history: Sequence[Inputs]) -> None:
+    """Raise InputError for each scenario that could not be fitted, and each file that a later
+    command, or the report, could not read. `history` has the inputs of every year."""
+    inputs = history[-1]
+    problems = Problems(dict.fromkeys(one for year in history for one in scenario_problems(year)))
     for path in all_files(inputs.folder.path):
         with problems.gather():
             _check_file(path, inputs)

@@ -21,6 +21,7 @@ from stockbook.runtime.messages import FIT, Message, as_messages, texts
 from stockbook.runtime.sentences import _, paragraph, with_unit
 from stockbook.runtime.storage import to_csv, write_files
 
+from .official import COMPARED, Agreement, agreement
 from .year import Inputs, ItsAssumptions
 
 Result = TypeVar("Result")
@@ -298,7 +299,10 @@ class Fit(Generic[ItsAssumptions]):
         self.inputs.model.check(self.inputs)
         summary = self.summary
         about = {key: summary[key] for key in ABOUT_ADVICE}
-        return advice_of(self.assessments(), self.why_failed, about)
+        advice = advice_of(self.assessments(), self.why_failed, about)
+        if (official := self.once(against_the_official)) and not official.is_close:
+            return replace(advice, warnings=[official.sentence, *advice.warnings])
+        return advice
 
     @property
     def gives_advice(self) -> bool:
@@ -323,6 +327,15 @@ class Fit(Generic[ItsAssumptions]):
     def save(self, directory: str | Path) -> None:
         """Write summary.json, estimates.csv and parameters.csv."""
         write_files({Path(directory, name): content for name, content in self.files().items()})
+
+
+def against_the_official(fit: Fit) -> Agreement | None:
+    """Return a fit's gaps from the official results of its year, if its stock keeps any."""
+    if fit.status == "failed" or not fit.inputs.model.assess:
+        return None
+    ours = {name: fit.last(name) for name in COMPARED if fit.has(name)}
+    abcs = [one.abc for one in fit.assessments() if one.stock == "total" and one.abc]
+    return agreement(fit.inputs, ours, abcs[0] if abcs else None)
 
 
 def fit_inputs(inputs: Inputs[ItsAssumptions]) -> Fit[ItsAssumptions]:

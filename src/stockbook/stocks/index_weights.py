@@ -1,10 +1,11 @@
 """How an index's CV or standard error weighs its years, in every model that fits an index."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BeforeValidator
 
 from stockbook.inputs import Assumptions, Problems, where
 from stockbook.inputs.folder import Tables
@@ -19,9 +20,17 @@ POSSIBLE_CV = (0.003, 3)
 """For the median of an SE over its index. Outside this, the two are not on one scale."""
 
 
-class WeighsIndices(Assumptions):
-    """The key that each model which fits an index has."""
+def _as_names(value: object) -> list[str]:
+    """One name is a list of one. An index may be called 1, which YAML reads as a number."""
+    names = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return list(map(str, names))
 
+
+class WeighsIndices(Assumptions):
+    """The keys that each model which fits an index has."""
+
+    without_indices: Annotated[tuple[str, ...], BeforeValidator(_as_names)] = ()
+    """The indices that are not fitted, by their names in the table `index`."""
     use_cv: bool = True
     """Whether a column `cv` or `se` in the table of indices weighs each index's years."""
 

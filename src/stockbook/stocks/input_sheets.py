@@ -27,6 +27,7 @@ def _settings(inputs: Inputs) -> Rows:
         keys.pop(name, None)
     keys["years"] = [inputs.year]
     keys["assumptions"] = inputs.assumptions.model_dump(mode="json", exclude_unset=True)
+    keys["assumptions"].pop("tables", None)  # each sheet has its table's usual name
     return [[line] for line in yaml_file.written(keys).splitlines()]
 
 
@@ -46,7 +47,7 @@ def as_sheets(inputs: Inputs) -> dict[str, Rows]:
     """stock.yml, a line to a row, and then each table. Each is named as its file would be."""
     sheets = {SETTINGS: _settings(inputs)}
     for declared in inputs.model.tables:
-        if (table := inputs.tables_in_use.get(declared.name)) is not None:
+        if (table := inputs.tables_at_hand.get(declared.name)) is not None:
             columns = [column for column in declared.all_columns if column.name in table]
             sheets[sheet_name(declared.name)] = _rows(table, columns)
     return sheets

@@ -79,3 +79,11 @@ class Settings(Assumptions):
     """Of all random numbers."""
     fetch: str | None = None
     """The file that lists what to download, as sources.yml does; or one of the model's sources."""
+
+    @property
+    def other_tables(self) -> set[str]:
+        """The files that the key `tables` names, in the base or in any scenario: each in lower
+        case, and without its suffix."""
+        named = [keys.get("tables") for keys in (self.assumptions, *self.scenarios.values())]
+        files = [file for one in named if isinstance(one, dict) for file in one.values()]
+        return {str(file).replace("\\", "/").rpartition(".")[0].lower() for file in files}

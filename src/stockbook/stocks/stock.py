@@ -14,7 +14,7 @@ from stockbook.runtime.parallel import cluster
 from stockbook.runtime.sentences import _
 from stockbook.runtime.storage import to_csv, write_files
 
-from .check import check_other_files
+from .check import check_the_rest
 from .closing import assess, close_year
 from .fit import Fit, fit_inputs
 from .loop_options import checked_options
@@ -70,7 +70,7 @@ class Stock:
         """
         problems = Problems()
         with problems.gather():
-            check_other_files(checked_history(self.path)[-1])
+            check_the_rest(checked_history(self.path))
         return list(problems)
 
     def close(self, year: int) -> list[Path]:

@@ -43,7 +43,9 @@ def unread_edits(stock: Path, settings: Settings) -> list[str]:
         return {
             name: path
             for name, path in files.items()
-            if name in tables or name.split("/")[0] in _BY_YEAR or path.suffix == ".py"
+            if name in {*tables, *settings.other_tables}
+            or name.split("/")[0] in _BY_YEAR
+            or path.suffix == ".py"
         }
 
     own, read, is_closed = by_name(None), by_name(last), (vintage / CLOSED).exists()

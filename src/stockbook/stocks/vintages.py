@@ -1,12 +1,11 @@
 """Read a stock's folder as it stood in one year, or in each of its years."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from stockbook.inputs import Folder, InputError, Problems, yaml_file
 from stockbook.inputs.files import read_text
-from stockbook.inputs.folder import YAML_SUFFIXES, up_to
+from stockbook.inputs.folder import YAML_SUFFIXES
 from stockbook.inputs.settings import Keys, Locate, locate_under, read_yaml, validate
 from stockbook.runtime.sentences import _
 
@@ -18,7 +17,7 @@ from .prose import check_pictures
 from .settings import Settings
 from .unread_edits import unread_edits
 from .wording import check_wording
-from .year import Inputs
+from .year import Inputs, read_tables
 
 
 def _settings_file(stock: Path, year: int | None) -> Path:
@@ -73,9 +72,8 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
         settings = settings.model_copy(update={"assumptions": written})
         locate_assumption = partial(_locate_at_top, locate)
     with problems.gather():
-        indices = settings.assumptions.get("indices")
-        as_read = folder.read(model.tables, year, indices if isinstance(indices, dict) else ())
-        tables = model.cut(up_to(as_read, last), year)
+        place = locate_assumption(("tables",))
+        as_read, tables = read_tables(folder, model, year, last, settings.assumptions, place)
     with problems.gather():
         assumptions = validate(model.assumptions, settings.assumptions, locate_assumption)
     with problems.gather():
@@ -85,12 +83,11 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
         keys = merged(assumptions.model_dump(exclude_unset=True), kept)
         assumptions = validate(model.assumptions, keys, locate_assumption)
 
-    warnings = [warning for frame in as_read.values() for warning in frame.attrs["warnings"]]
-    warnings += yaml_file.parse(read_text(settings_file), str(settings_file)).warnings
+    warnings = [*yaml_file.parse(read_text(settings_file), str(settings_file)).warnings]
     warnings += unused_wordings
     if year == years[-1]:
         warnings += unread_edits(stock, own)
-    return Inputs(
+    inputs = Inputs(
         folder,
         settings,
         year,
@@ -101,36 +98,39 @@ def read_inputs(stock: Path, year: int | None = None) -> Inputs:
         last_listed=last,
         closed_defaults=kept or {},
         closed_with=None if kept is None else (year, assumptions.model_dump()),
-        reading_warnings=[folder.shorten(warning) for warning in warnings],
-    ).with_named_equations()
+        settings_warnings=warnings,
+    )
+    return inputs.with_indices_checked().with_named_equations()
 
 
-def read_scenarios(base: Inputs, names: Sequence[str] | None = None) -> dict[str, Inputs]:
-    """The checked inputs of each scenario in stock.yml, or of those that are named."""
+def read_scenario(base: Inputs, name: str) -> Inputs:
+    """Return the inputs of one scenario in stock.yml. Raises InputError if it cannot be fitted."""
     locate = read_yaml(_settings_file(base.folder.path, base.year), Settings)[1]
-    problems, scenarios = Problems(), {}
-    for name in names or base.settings.scenarios:
-        place = locate_under(locate, "scenarios", name)
+    inputs = base.assuming(base.settings.scenarios[name], locate_under(locate, "scenarios", name))
+    base.model.check(inputs)
+    return inputs
+
+
+def scenario_problems(base: Inputs) -> Problems:
+    """Return whatever stops any scenario from being fitted. The base can do without them."""
+    problems = Problems()
+    for name in base.settings.scenarios:
         with problems.gather():
-            scenarios[name] = base.assuming(base.settings.scenarios[name], place)
-            base.model.check(scenarios[name])
-    problems.raise_any()
-    return scenarios
+            read_scenario(base, name)
+    return problems
 
 
 def checked_inputs(stock: Path, year: int) -> Inputs:
-    """One year's inputs, once it is known that they, and all of its scenarios, can be fitted."""
+    """One year's inputs, once it is known that they can be fitted."""
     inputs, problems = read_inputs(stock, year), Problems()
     with problems.gather():
         inputs.model.check(inputs)
-    with problems.gather():
-        read_scenarios(inputs)
     with problems.gather():
         recorded(inputs.folder, year)
     with problems.gather():
         check_pictures(inputs.folder, year)
     if problems:
-        raise InputError(*inputs.warnings, *dict.fromkeys(problems))
+        raise InputError(*inputs.warnings, *dict.fromkeys([*problems, *scenario_problems(inputs)]))
     return inputs
 
 

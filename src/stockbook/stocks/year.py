@@ -9,13 +9,15 @@ from typing import Any, Generic, Self, TypeVar
 
 import pandas as pd
 
-from stockbook.inputs import Assumptions, Folder, InputError, units
+from stockbook.inputs import Assumptions, Folder, InputError, did_you_mean, units
 from stockbook.inputs.equations import USUAL, Equations, read_equations
-from stockbook.inputs.folder import Tables, cut_notices
+from stockbook.inputs.folder import Tables, cut_notices, up_to
+from stockbook.inputs.other_tables import WithTables, other_files
 from stockbook.inputs.plausibility import isolated_times, unconfirmed
 from stockbook.inputs.settings import Locate, validate
 from stockbook.inputs.units import Unit
 from stockbook.inputs.unused import Conditional, unused_keys
+from stockbook.inputs.values import fold
 from stockbook.runtime.cache import SOURCE
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.messages import DATA, READING, Message, as_messages, texts
@@ -26,6 +28,28 @@ from .model import Model, model_named
 from .settings import Settings
 
 ItsAssumptions = TypeVar("ItsAssumptions", bound=Assumptions)
+
+
+def read_tables(
+    folder: Folder, model: Model, year: int, last: int, keys: Mapping[str, object], place: str
+) -> tuple[Tables, Tables]:
+    """Return a year's tables: whole, and as they stood then. `last` is the last year assessed.
+
+    `keys` are the assumptions as they were written, and `place` is where `tables` is among them.
+    """
+    named = other_files(keys.get("tables"), model.tables, folder, year, place)
+    indices = keys.get("indices")
+    as_read = folder.read(model.tables, year, indices if isinstance(indices, dict) else (), named)
+    return as_read, model.cut(up_to(as_read, last), year)
+
+
+def _index_names(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the names that each row of the indices goes by: its own, and any with its stock's."""
+    if "stock" not in table:
+        return pd.DataFrame({"own": table.get("index", "index")}, table.index)
+    if "index" not in table:
+        return table[["stock"]]
+    return pd.DataFrame({"own": table["index"], "whole": table["stock"] + ", " + table["index"]})
 
 
 @dataclass(frozen=True)
@@ -47,7 +71,8 @@ class Inputs(Generic[ItsAssumptions]):
     """The assumptions that a closed year keeps from its record, since today's defaults differ."""
     closed_with: tuple[int, Mapping[str, Any]] | None = None
     """For a closed year, that year and its own assumptions."""
-    reading_warnings: list[str] = field(default_factory=list)
+    settings_warnings: list[str] = field(default_factory=list)
+    """About stock.yml itself, and about edits that no year reads."""
     named_equations: Equations = USUAL
     """The stock's own, as they were read."""
     equations: Equations = USUAL
@@ -70,7 +95,7 @@ class Inputs(Generic[ItsAssumptions]):
         return declared if isinstance(declared, str) else declared(self)
 
     @cached_property
-    def tables_in_use(self) -> Tables:
+    def tables_at_hand(self) -> Tables:
         """`tables`, with any rows of the next year that the assumptions ask for."""
         tables = dict(self.tables)
         for name, rows in (self.model.ahead(self) if self.model.ahead else {}).items():
@@ -78,13 +103,50 @@ class Inputs(Generic[ItsAssumptions]):
             tables[name].attrs = self.tables[name].attrs
         return tables
 
+    @cached_property
+    def tables_in_use(self) -> Tables:
+        """`tables_at_hand`, less the indices that the key `without_indices` names."""
+        tables = self.tables_at_hand
+        if not (names := getattr(self.assumptions, "without_indices", ())) or "index" not in tables:
+            return tables
+        is_named = _index_names(tables["index"]).map(fold).isin(map(fold, names)).any(axis=1)
+        return {**tables, "index": tables["index"][~is_named]}
+
+    def with_indices_checked(self) -> Self:
+        """Return the inputs, unless `without_indices` names an index that the stock lacks, or
+        leaves a model that needs one with none."""
+        if not (names := getattr(self.assumptions, "without_indices", ())):
+            return self
+        table = self.as_read.get("index")
+        known = [] if table is None else list(_index_names(table).stack().unique())
+        spelt = {fold(name): name for name in known}  # YAML reads ① as 1
+        for name in [name for name in names if fold(name) not in spelt]:
+            hint = did_you_mean(name, known) if known else _("it has none")
+            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
+            raise self.refusal("without_indices", cause)
+        is_needed = any(one.name == "index" and not one.optional for one in self.model.tables)
+        if is_needed and self.tables_in_use["index"].empty:
+            raise self.refusal("without_indices", _("leaves no index, and this model needs one"))
+        names = tuple(dict.fromkeys(spelt[fold(name)] for name in names))
+        return replace(
+            self, assumptions=self.assumptions.model_copy(update={"without_indices": names})
+        )
+
+    @property
+    def reading_warnings(self) -> list[str]:
+        """What was doubtful in the form of the tables and of stock.yml, as they were read."""
+        of_tables = [one for frame in self.as_read.values() for one in frame.attrs["warnings"]]
+        return [self.folder.shorten(one) for one in [*of_tables, *self.settings_warnings]]
+
     def _reading_notices(self) -> list[str]:
         notices = [
             notice
             for frame in self.as_read.values()
             for notice in (*frame.attrs["converted"], *frame.attrs["left_out"])
         ]
-        notices += cut_notices(self.as_read, self.tables_in_use, self.year, self.last_listed)
+        notices += cut_notices(self.as_read, self.tables_at_hand, self.year, self.last_listed)
+        if names := getattr(self.assumptions, "without_indices", ()):
+            notices.append(_("Index {names} is left out of the fit.", names=with_commas(names)))
         if self.closed_defaults:
             notices.append(
                 _(
@@ -212,12 +274,19 @@ class Inputs(Generic[ItsAssumptions]):
         """Return the inputs with some assumptions changed. An error about one names `place`."""
         locate = (lambda keys: place) if isinstance(place, str) else place
         before = self.assumptions.model_dump(exclude_unset=True)
+        if isinstance(self.assumptions, WithTables):
+            changes = self.assumptions.changed(changes)
         wanted = merged(self.closed_defaults, before | dict(changes))
         if isinstance(new := changes.get("equations") or {}, Mapping) and "equations" in before:
             wanted["equations"] = {**before["equations"], **new}  # each is an assumption by itself
         assumptions = validate(type(self.assumptions), wanted, locate)
         places = {**self.places, **{key: locate((key,)) for key in changes}}
         changed = replace(self, assumptions=assumptions, places=places)
+        if getattr(assumptions, "tables", {}) != getattr(self.assumptions, "tables", {}):
+            years = self.year, self.last_listed
+            as_read, tables = read_tables(self.folder, self.model, *years, wanted, places["tables"])
+            changed = replace(changed, as_read=as_read, tables=tables)
+        changed = changed.with_indices_checked()
         return changed.with_named_equations() if changes.get("equations") else changed
 
     def until(self, year: int) -> Self:

@@ -1,9 +1,10 @@
 """What stock.yml may say about an age-structured assessment."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
 
 from stockbook import inputs
 from stockbook.advice.assumptions import Count, CurveAssumptions
@@ -35,6 +36,11 @@ VPA_INDEX_KEYS = ["weight", "sd_group"]
 SAM_KEYS = ["f_groups", "f_sd_groups", "f_correlation", "catch_sd_groups", "recruitment"]
 SAM_KEYS += ["catch_scaling", "survival_error", "fixed"]
 SAM_INDEX_KEYS = ["q_groups", "sd_groups", "correlation"]
+GRAMS = {"kg": 1e3, "g": 1.0}
+_OneM = Annotated[Positive, Field(le=10, allow_inf_nan=False)]
+Mortality = _OneM | tuple[_OneM, ...] | None
+_POWER: TypeAdapter[bool | float] = TypeAdapter(bool | Annotated[float, Field(ge=0.05, le=10)])
+_MORTALITY: TypeAdapter[Mortality] = TypeAdapter(Mortality)
 
 
 def _youngest_first(ages: tuple[int, int]) -> tuple[int, int]:
@@ -54,6 +60,22 @@ def _a_weight_or_auto(value: object) -> object:
     if value != "auto" and not (is_number and 0 <= float(str(value)) < 1):
         raise ValueError(_("must be auto, or a number from 0 to under 1"))
     return value
+
+
+def _a_switch_or_a_power(value: object) -> bool | float:
+    with suppress(ValidationError):
+        power = _POWER.validate_python(value)
+        return False if isinstance(power, float) and power == 1 else power  # which is no power
+    raise ValueError(_("must be true, false, or a b from 0.05 to 10"))
+
+
+def _one_m_or_by_age(value: object) -> object:
+    """With one message, where pydantic would give one for each of the two forms."""
+    try:
+        return _MORTALITY.validate_python(value)
+    except ValidationError:
+        cause = _("must be a number above 0 and at most 10, or a list with one for each age")
+        raise ValueError(cause) from None
 
 
 def named_by_text(named: object) -> object:
@@ -79,8 +101,8 @@ class IndexAssumptions(inputs.Assumptions):
     """The first and last that it sees. By default, all."""
     time: Share | None = None
     """In the year. By default its start, or spawning time for an index of SSB."""
-    power: bool = False
-    """Whether it sees abundance to a power b that is estimated."""
+    power: Annotated[bool | float, BeforeValidator(_a_switch_or_a_power)] = False
+    """Whether it sees abundance to a power b that is estimated; or that b itself, to fix it."""
     ahead: bool = False
     """Whether it is known a year beyond the report's, and is fitted to the survivors there."""
     years_left_out: Annotated[tuple[Year, ...], AsList] = ()
@@ -98,14 +120,25 @@ class IndexAssumptions(inputs.Assumptions):
     correlation: Annotated[Literal["none", "ar1"], NullIsNone] = "none"
     """SAM: whether a year's errors are correlated between neighbouring ages."""
 
+    @property
+    def estimates_power(self) -> bool:
+        """Whether b is a parameter of the fit."""
+        return self.power is True
+
+    @property
+    def fixed_power(self) -> float:
+        """The b that holds unless it is estimated."""
+        return float(self.power or 1)
+
 
 class Assumptions(WeighsIndices, CurveAssumptions):
     """Those of both methods, then VPA's, then SAM's. Each method ignores the other's."""
 
     method: Literal["vpa", "sam"] = "vpa"
     """Cohort analysis, or the state-space model."""
-    m: Annotated[Annotated[Positive, Field(le=10)] | None, OrNone] = None
-    """Natural mortality per year, at all ages. It replaces any table `mortality`."""
+    m: Annotated[Mortality, BeforeValidator(_one_m_or_by_age), OrNone] = None
+    """Natural mortality per year: one for all ages, or one for each. It replaces any table
+    `mortality`."""
     number_unit: Positive = 1.0
     """How many fish a number of 1 stands for, in the catch and in the results."""
     weight_unit: Literal["kg", "g"] = "kg"
@@ -176,6 +209,22 @@ class Assumptions(WeighsIndices, CurveAssumptions):
     def estimates_catch_sd(self) -> bool:
         """Whether this is a VPA that finds the error of its catch from its data."""
         return self.method == "vpa" and self.bootstrap == "full" and self.catch_sd is None
+
+    def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the keys that `changes` set. A new `m`, or a new file of M, replaces the other."""
+        keys = super().changed(changes)
+        if not isinstance(named := keys.get("tables", self.tables), Mapping):
+            return keys
+        is_new_m = keys.get("m", self.m) not in (self.m, self.model_dump(mode="json")["m"])
+        is_new_file = named.get("mortality") != self.tables.get("mortality")
+        if is_new_file and not is_new_m and "mortality" in named:
+            keys["m"] = None
+        elif is_new_m and not is_new_file and "mortality" in named:
+            keys["tables"] = {name: file for name, file in named.items() if name != "mortality"}
+        return keys
+
+    def size_of_unit(self, dimension: str) -> float:
+        return self.number_unit if dimension == "number" else GRAMS[self.weight_unit]
 
     @classmethod
     def as_closed(cls, recorded: Mapping[str, Any], tables: Tables) -> dict[str, Any]:

@@ -22,9 +22,8 @@ from stockbook.runtime.words import spans
 from stockbook.stocks.vintages import read_settings
 from stockbook.stocks.year import Inputs
 
-from .assumptions import Assumptions
+from .assumptions import GRAMS, Assumptions
 from .tables import (
-    GRAMS,
     Layout,
     about_plus_group,
     name_cells,
@@ -139,10 +138,16 @@ def _catch_weight(layout: Layout, weight: np.ndarray) -> np.ndarray:
 def _natural_mortality(layout: Layout, catch_years: int) -> np.ndarray:
     inputs, shape = layout.inputs, (len(layout.years), len(layout.stock_ages))
     if (m := inputs.assumptions.m) is not None:
+        if file := inputs.assumptions.tables.get("mortality"):
+            cause = _("is set, so {file} would not be read. Keep one of the two", file=file)
+            raise inputs.refusal("m", cause)
+        if isinstance(m, tuple):
+            inputs.require_one_each("m", "M", m, age_names(layout.stock_ages))
+            unused = _("M is given by age, and the table of M is not used.")
+        else:
+            unused = _("M is {m} at every age, and the table of M is not used.", m=f"{m:g}")
         if "mortality" in inputs.tables:
-            layout.notices.append(
-                _("M is {m} at every age, and the table of M is not used.", m=f"{m:g}")
-            )
+            layout.notices.append(unused)
         return np.full(shape, m)
     if "mortality" not in inputs.tables:
         raise inputs.refusal("m", _("is needed, since there is no table mortality.csv"))
@@ -360,7 +365,7 @@ def doubts(inputs: Inputs[Assumptions]) -> Iterator[Message]:
         if name in tables:
             yield from far_from_series(tables[name], "weight", ["age"], factor=4)
     reason = _("M is a rate per year, and few stocks have one outside 0.01 to 4.")
-    if assumptions.m is not None and not LOWEST_M <= assumptions.m <= HIGHEST_M:
+    if any(not LOWEST_M <= m <= HIGHEST_M for m in np.atleast_1d(assumptions.m or ())):
         yield Message("warning", "m", reason)
     if "mortality" in tables:
         yield from outside_range(tables["mortality"], "m", LOWEST_M, HIGHEST_M, reason)

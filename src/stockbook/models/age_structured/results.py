@@ -16,7 +16,7 @@ from .closed_loop.reported import saved_loop as saved_loop
 from .fit import AgeFit
 from .indices import IndexSeries
 from .quantities import age_groups, at_age
-from .tables import tonnes_per_unit
+from .tables import FISHERIES, tonnes_per_unit
 from .vpa.fit import VpaFit
 
 
@@ -58,6 +58,15 @@ def by_age(fit: AgeFit, name: str) -> pd.DataFrame:
 def landed(fit: AgeFit) -> pd.Series:
     """Return the tonnes that were reported, in the years that have a record at every age."""
     return pd.Series(fit.data.landed, pd.Index(fit.data.years, name="year")).dropna()
+
+
+def catch_by_fishery(fit: AgeFit) -> pd.DataFrame:
+    """Return tonnes as years by fisheries, for the years with any. It is empty without that
+    table."""
+    if (table := fit.inputs.tables.get(FISHERIES.name)) is None:
+        return pd.DataFrame()
+    wide = table.pivot(index="year", columns="fishery", values="tonnes")[table["fishery"].unique()]
+    return wide[wide.sum(axis=1) > 0]
 
 
 def extents(fit: AgeFit) -> dict[str, tuple[str, str]]:

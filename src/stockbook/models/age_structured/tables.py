@@ -20,9 +20,8 @@ from stockbook.runtime.sentences import N_, _, with_commas, with_semicolons
 from stockbook.runtime.words import spans
 from stockbook.stocks.year import Inputs
 
-from .assumptions import Assumptions
+from .assumptions import GRAMS, Assumptions
 
-GRAMS = {"kg": 1e3, "g": 1.0}
 NUMBER_UNITS = {1: N_("fish"), 1e3: N_("thousand fish"), 1e6: N_("million fish")}
 
 
@@ -50,6 +49,16 @@ _CATCH = Column(
     also=("漁獲尾数", "年齢別漁獲尾数", "尾数", "catch", "caa"),
 )
 _MATURE = Column("proportion", unit="ratio", also=("成熟割合", "成熟率", "maturity", "maa"))
+FISHERIES = InputTable(
+    "catch_by_fishery",
+    [
+        YEAR,
+        Column("fishery", "label", key=True, also=("漁業", "漁業種類", "国", "fleet", "country")),
+        Column("tonnes", unit="t", additive=True, also=("漁獲量", "水揚量", "catch")),
+    ],
+    optional=True,
+)
+"""The report shows it, and no fit reads it."""
 TABLES = [
     InputTable("catch", [YEAR, AGE, _CATCH]),
     InputTable("weight", [_ANY_YEAR, AGE, _WEIGHT]),
@@ -78,6 +87,7 @@ TABLES = [
         optional=True,
     ),
     RELEASES,
+    FISHERIES,
 ]
 SHARES = {"maturity": ["proportion"], "spawning": ["f_before", "m_before"]}
 
@@ -98,7 +108,7 @@ def ahead(inputs: Inputs[Assumptions]) -> Tables:
     rows = {
         name: table[table["year"] == inputs.year + 1]
         for name, table in inputs.as_read.items()
-        if "year" in table and name not in ("catch", RELEASES.name)
+        if "year" in table and name not in ("catch", RELEASES.name, FISHERIES.name)
     }
     index = rows["index"]
     is_ahead = index["index"].map(fold).isin(names)
@@ -173,7 +183,7 @@ def agreed_ages(tables: Tables, keys: Assumptions) -> np.ndarray:
         problems.append(f"{where(catch)}: {cause}")
     problems.raise_any()
     for name, table in tables.items():
-        if name == RELEASES.name:
+        if name in (RELEASES.name, FISHERIES.name):
             continue
         _check_against_catch(name, table, ages, problems)
         oldest = max(ages) if keys.plus_group is None else keys.plus_group

@@ -31,6 +31,9 @@ def _runs_table(caption: str, fit: Fit, runs: pd.DataFrame, stub: str) -> Table:
             fit.heading(line), frame[line.label], fit.unit_of(line.quantity, line.group)
         )
         frame[line.label], headings[line.label] = shown.values, shown.heading
+    for abc in [one for one in refits.abcs_of(fit) if one.name in frame]:
+        shown = Variable(abc.label, frame[abc.name], abc.unit)
+        frame[abc.name], headings[abc.name] = shown.values, shown.heading
     frame = frame.rename(columns=headings).rename_axis(stub).reset_index()
     return Table(caption, frame, {_("Log-likelihood"): 3})
 
@@ -194,6 +197,8 @@ def leave_out_finding(fit: Fit, runs: pd.DataFrame) -> Finding:
         plain(doubt),
     )
     caption = _("Fits without one series, with the estimates for {year}.", year=fit.year)
+    if getattr(fit.assumptions, "ridge", 0) == "auto" and fit.statistics.get("ridge"):
+        caption = paragraph(caption, _("Each keeps the λ that was chosen with all of them."))
     table = _runs_table(caption, fit, runs, _("Left out"))
     return Finding([check], text, [table], heading=_("Leaving out one series"))
 

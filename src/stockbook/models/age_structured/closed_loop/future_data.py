@@ -81,7 +81,7 @@ class Schedule:
     @classmethod
     def of(cls, fit: AgeFit, adviser: Adviser[Ages], years_on: int) -> Self:
         """For so many years after the fit."""
-        data, table = fit.data, fit.inputs.tables_in_use.get("index")
+        data, table = fit.data, fit.inputs.tables_at_hand.get("index")
         years = np.arange(data.years[0], fit.year + years_on + 1)
         f = np.tile(adviser.managed.f, (len(years), 1))
         f[: len(data.years) + 1] = [*at_age(fit, "f"), adviser.current.f]
@@ -147,7 +147,7 @@ class Schedule:
 # The loop fits what `inputs_in` gives, and `--keep` writes the same out, so the two cannot differ.
 
 
-SETTLED_KEYS = {"f_proxy", "stock_recruit", "ridge_criterion", "judged_year"}
+SETTLED_KEYS = {"f_proxy", "stock_recruit", "ridge_criterion", "judged_year", "tables"}
 SETTLED_KEYS |= {"forecast_uncertainty", "future_biology", "catch_given", "recruits_given"}
 """Keys of today's stock.yml that do not carry over as they are."""
 IN_THE_TABLES = ("mortality", "future_biology")
@@ -182,7 +182,7 @@ def _adopted(fit: AgeFit, adviser: Adviser[Ages], points: ReferencePoints) -> di
     if releases := adviser.recruitment.releases:
         keys["future_releases"] = releases.future
     if keys.get("indices"):
-        keys["indices"] = _for_the_data_so_far(keys["indices"], fit.inputs.tables_in_use["index"])
+        keys["indices"] = _for_the_data_so_far(keys["indices"], fit.inputs.tables_at_hand["index"])
     spent = (*IN_THE_TABLES, "recruitment") if curve.form == CONSTANT else IN_THE_TABLES
     if own := {key: one for key, one in keys.pop("equations", {}).items() if key not in spent}:
         keys["equations"] = own

@@ -22,7 +22,7 @@ from stockbook.inputs.settings import (
 )
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _
-from stockbook.stocks.vintages import read_scenarios
+from stockbook.stocks.vintages import read_scenario
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import Assumptions, named_by_text
@@ -97,7 +97,9 @@ class Plan:
 
 
 def _check_index(inputs: Inputs[Assumptions], name: str, place: str) -> None:
-    names = list(inputs.tables["index"]["index"].unique()) if "index" in inputs.tables else []
+    names = (
+        list(inputs.tables_in_use["index"]["index"].unique()) if "index" in inputs.tables else []
+    )
     if fold(name) not in map(fold, names):
         hint = did_you_mean(name, names) if names else _("it has none")
         cause = _("the stock has no index '{name}'; {hint}", name=name, hint=hint)
@@ -116,7 +118,7 @@ def _world(inputs: Inputs[Assumptions], name: str, keys: WorldKeys, place: str) 
         hint = did_you_mean(scenario, names) if names else _("it has none")
         cause = _("stock.yml has no scenario '{name}'; {hint}", name=scenario, hint=hint)
         raise InputError(f"{place}: {cause}")
-    return PlannedWorld(keys, read_scenarios(inputs, [scenario])[scenario], place)
+    return PlannedWorld(keys, read_scenario(inputs, scenario), place)
 
 
 def _procedure(

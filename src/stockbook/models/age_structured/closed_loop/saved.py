@@ -18,6 +18,7 @@ from stockbook.stocks.loop_options import usual_folder
 from stockbook.stocks.year import Inputs
 
 from ..assumptions import USUAL_CATCH_SD
+from ..tables import FISHERIES
 from .plan import BASE, Plan, PlanKeys, plan_of, read_plan
 
 TABLES = ("performance", "trajectories")
@@ -31,6 +32,8 @@ def _assumptions_hash(inputs: Inputs) -> str:
     unused = {"management_target", *inputs.closed_defaults}
     keys = inputs.assumptions.model_dump(mode="json", exclude_defaults=True, exclude=unused)
     own = [(one.key, one.source.replace("\r\n", "\n")) for one in inputs.named_equations.own]
+    if named := inputs.assumptions.tables:  # a world's own files are not among the stock's hashes
+        keys["tables"] = {name: inputs.data_hashes[name] for name in named}
     return digest(json.dumps([keys, own, inputs.settings.seed], sort_keys=True))
 
 
@@ -39,6 +42,7 @@ def analysis_of(inputs: Inputs, out: Path, plan: Plan | None = None) -> Analysis
     parts = [*plan.worlds.values(), *plan.procedures.values()] if plan else []
     others = [value for part in parts for value in part if isinstance(value, Inputs)]
     hashes = inputs.data_hashes | {"assumptions": _assumptions_hash(inputs)}
+    hashes.pop(FISHERIES.name, None)
     has_own = any(one.named_equations for one in (inputs, *others))
     return Analysis(inputs, out, hashes, "evaluation.json", has_own)
 

@@ -133,13 +133,17 @@ def _one_index(
             np.mean([q for q, other in zip(log_q, q_labels, strict=True) if other == label])
         )
         # With a power, q also takes up the size of the stock raised to it.
-        room, meanings = (60, (None, None)) if keys.power else (9, (UNBOUNDED, None))
+        room, meanings = (
+            (60, (None, None))
+            if keys.estimates_power
+            else (9 * max(keys.fixed_power, 1), (UNBOUNDED, None))
+        )
         q_name = _named("log_q", q_labels, i, name)
         power = Parameter(_named("log_power", q_labels, i, name), 0, -4, 2)
         blocks["log_q"].append(
             Parameter(q_name, start, start - room, start + room, at_limit=meanings)
         )
-        blocks["log_power"].append(power if keys.power else 0.0)
+        blocks["log_power"].append(power if keys.estimates_power else np.log(keys.fixed_power))
         blocks["log_sd_index"].append(log_sd(_named("log_sd_index", sd_labels, i, name), -0.7))
         blocks["logit_rho_index"].append(rho)
     return blocks
@@ -317,7 +321,8 @@ def _set_up(inputs: Inputs[Assumptions], data: AgeData, room: int | None = None)
     of_catch = np.ones((len(data.years), model.fished_ages))
     sd_factors = np.column_stack([of_catch, *(one.sd_factor for one in series)])
     caught, rough = used[:, : model.fished_ages], _rough_cohorts(data)
-    log_q = [float(np.nanmean(np.log(one.values / one.sees(*rough)))) for one in series]
+    seen = [one.sees(*rough) ** one.assumptions.fixed_power for one in series]
+    log_q = [float(np.nanmean(np.log(one.values / x))) for one, x in zip(series, seen, strict=True)]
     of_indices = index_blocks(inputs, series, log_q)
     has_catch = {int(year): bool(caught[data.years == year].any()) for year in scaled}
     blocks = (

@@ -95,7 +95,7 @@ def _residuals(tuning: Tuning, log_tuned: np.ndarray) -> tuple[np.ndarray, np.nd
     """
     residuals, series = tuning.misfit(log_tuned[None])[0][0], tuning.vpa.series
     fitted = tuning.observed - residuals / np.where(tuning.used, tuning.precision, 1)
-    count, powers = tuning.used.sum(), sum(one.assumptions.power for one in series)
+    count, powers = tuning.used.sum(), sum(one.assumptions.estimates_power for one in series)
     spare = max(count - len(series) - powers - len(log_tuned), 1)
     return fitted, residuals * np.sqrt(count / spare), spare
 

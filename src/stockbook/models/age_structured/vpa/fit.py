@@ -11,10 +11,11 @@ import pandas as pd
 from scipy.special import ndtri
 
 from stockbook.advice.assumptions import CurveAssumptions
-from stockbook.diagnostics.refits import summary_row
+from stockbook.diagnostics.refits import Row, row_with_abcs
 from stockbook.diagnostics.retrospective import PEELS
 from stockbook.runtime.cache import cached
 from stockbook.runtime.errors import InputError, Status
+from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _, with_commas
 from stockbook.runtime.words import number
 from stockbook.stocks.fit import SeriesFit
@@ -146,7 +147,7 @@ def _parameters(vpa: Vpa, solution: Solution, fitted: Regression, sd: np.ndarray
     rows = list(zip(names, np.exp(solution.log_tuned), errors, strict=True))
     for i, one in enumerate(vpa.series):
         rows.append((f"log_q[{one.name}]", fitted.log_q[0, i], np.nan))
-        if one.assumptions.power:
+        if one.assumptions.estimates_power:
             rows.append((f"b[{one.name}]", fitted.b[0, i], np.nan))
     by_index = {one.index: sd[i] for i, one in enumerate(vpa.series)}
     rows += [(f"sd[{index}]", value, np.nan) for index, value in by_index.items()]
@@ -176,7 +177,7 @@ def _why_unbounded(tuning: Tuning, solution: Solution) -> str:
         """the indices do not bound the stock's size: the interval of the last SSB spans over a
         factor of ten"""
     )
-    if any(one.assumptions.power for one in tuning.vpa.series):
+    if any(one.assumptions.estimates_power for one in tuning.vpa.series):
         return _(
             "{cause}. A power lets an index fit a stock of any size, so try power: false",
             cause=cause,
@@ -306,27 +307,32 @@ class VpaFit(SeriesFit[Assumptions]):
             return self.data.years[assumed_cells(self.data)[:, 0]].tolist()
         return years_without_f(self.data, quantity)
 
-    def _refit(self, inputs: Inputs[Assumptions], vpa: Vpa) -> Self:
-        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge))
-
     def peel(self, years: int) -> Self:
         """Fit again without so many of the latest years, with the same ridge and no bootstrap."""
         if self.vpa.rule == "given":
             raise self.inputs.refusal("terminal_f", _("is given, so there are no peels"))
         inputs = self.inputs.until(self.year - years)
         vpa = prepare(inputs)
-        return self._refit(inputs, vpa)
+        return self.of(inputs, vpa, _solve(vpa, self.solution.ridge))
+
+    def _without(self, index: str) -> Row:
+        """Return the chief figures without one index. Without its only one, a VPA is not tuned."""
+        keys = self.assumptions
+        changes = {"without_indices": [*keys.without_indices, index], "ridge": self.solution.ridge}
+        if all(one.index == index for one in self.indices):
+            changes |= {"terminal_f": "mean", "ridge": 0}
+        if keys.forecast_uncertainty == "recruitment":  # the ABC then needs no bootstrap
+            changes["bootstrap_runs"] = 0
+        try:
+            return row_with_abcs(fit(self.inputs.assuming(changes, "without_indices")))
+        except InputError:  # the rule for an untuned VPA may need years that the catch lacks
+            return {"status": "failed"} | {line.label: np.nan for line in self.headlines}
 
     def leave_out(self) -> pd.DataFrame:
-        """The headline estimates without each index in turn."""
-        rows = {}
-        for one in {one.index: one for one in self.indices if self.vpa.is_tuned}.values():
-            vpa = self.vpa.without(one.index)
-            refit = self._refit(self.inputs, vpa)
-            rows[one.described().survey] = summary_row(refit)
-        return pd.DataFrame(rows.values(), list(rows)).drop(
-            columns="log_likelihood", errors="ignore"
-        )
+        """Return the headline estimates and the ABC without each index in turn, at the same λ."""
+        names = {one.index: one.described().survey for one in self.indices if self.vpa.is_tuned}
+        rows = pd.DataFrame(run_all(self._without, list(names)), list(names.values()))
+        return rows.drop(columns="log_likelihood", errors="ignore")
 
     def observations(self) -> pd.DataFrame:
         """Each index value beside its fitted one, with the log residual, year by year."""

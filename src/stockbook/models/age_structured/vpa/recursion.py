@@ -108,17 +108,27 @@ class Recursion:
 
         return _newton(excess, f)
 
+    def f_that_takes(self, year: int, number: np.ndarray) -> np.ndarray:
+        """Return the F that takes a year's catch from the numbers at its start, or NaN."""
+        share, m = self.catch[:, year] / number, self.m[year]
+        f = -np.log1p(-(share * np.exp(m / 2)).clip(max=0.99))
+        return _newton(lambda f: share_caught(f, m, self.equation, own=self.own) - share, f)
+
+    def year_before(self, year: int, following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return a year's numbers and F: the `following` year's numbers, with the catch and the
+        natural deaths put back."""
+        oldest = self._two_oldest(year, following[:, -1:])
+        survivors = np.concatenate([following[:, 1:-1], oldest], axis=1)
+        f = self.f_that_leaves(survivors, self.catch[:, year], self.m[year])
+        return survivors * np.exp(f + self.m[year]), f
+
     def back_from(self, last_number: np.ndarray, last_f: np.ndarray) -> Cohorts:
-        """Each year's numbers are the next year's, with the catch and natural deaths put back."""
+        """Return the numbers and F of every year, from those of the last."""
         shape = (len(last_f), *self.m.shape)
         number, f = np.empty(shape, order="F"), np.empty(shape, order="F")
         number[:, -1], f[:, -1] = last_number, last_f
         for year in reversed(range(len(self.m) - 1)):
-            following = number[:, year + 1]
-            oldest = self._two_oldest(year, following[:, -1:])
-            survivors = np.concatenate([following[:, 1:-1], oldest], axis=1)
-            f[:, year] = self.f_that_leaves(survivors, self.catch[:, year], self.m[year])
-            number[:, year] = survivors * np.exp(f[:, year] + self.m[year])
+            number[:, year], f[:, year] = self.year_before(year, number[:, year + 1])
         f[:, :-1, -1] = self.oldest_f_ratio * f[:, :-1, -2]
         return Cohorts(number, f)
 

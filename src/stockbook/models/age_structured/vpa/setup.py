@@ -157,11 +157,6 @@ class Vpa:
         """With other catches, as trials by years by ages. They must be zero where its own are."""
         return replace(self, recursion=replace(self.recursion, catch=catch))
 
-    def without(self, index: str) -> "Vpa":
-        """Without one index. If that was the only one, the VPA is no longer tuned."""
-        series = [one for one in self.series if one.index != index]
-        return replace(self, series=series, rule=self.rule if series else "mean")
-
 
 def _cohort(data: AgeData, column: int) -> np.ndarray:
     """Years by ages: the cells of the cohort that is in `column` in the last year of catch."""
@@ -328,7 +323,8 @@ def _about_the_last_years(data: AgeData, terminal_years: int) -> list[str]:
 
 def _rule(inputs: Inputs[Assumptions], series: list[IndexSeries]) -> Rule:
     assumptions = inputs.assumptions
-    rule = assumptions.terminal_f or ("selectivity" if "index" in inputs.tables else "mean")
+    has_index = "index" in inputs.tables and (series or not assumptions.without_indices)
+    rule = assumptions.terminal_f or ("selectivity" if has_index else "mean")
     if rule in TUNED and not series:
         cause = _(
             "is {rule}, which needs an index up to {year}; set it to mean",
@@ -339,7 +335,7 @@ def _rule(inputs: Inputs[Assumptions], series: list[IndexSeries]) -> Rule:
     if rule == "mean" and assumptions.ridge:
         raise inputs.refusal("ridge", _("needs a tuned VPA, with terminal_f: selectivity or free"))
     for one in series:
-        if one.assumptions.power and np.isfinite(one.values).sum() < FEWEST_FOR_A_POWER:
+        if one.assumptions.estimates_power and np.isfinite(one.values).sum() < FEWEST_FOR_A_POWER:
             cause = _("asks for a power of '{name}', which has under three values", name=one.name)
             raise inputs.refusal("indices", cause)
     return rule

@@ -105,15 +105,15 @@ class Tuning:
         return (names[:, None] == names) | grouped
 
     def regression(self, log_x: np.ndarray) -> Regression:
-        """Fit q by weighted least squares, and b too if the index has a `power`."""
+        """Fit q by weighted least squares, and b too if the index has `power: true`."""
         shares = self.precision**2 / (self.precision**2).sum(axis=0)
         mean_x, mean_y = (np.einsum("rys,ys->rs", one, shares) for one in (log_x, self.observed))
         x, y = log_x - mean_x[:, None], self.observed - mean_y[:, None]
         x *= self.precision
         y *= self.precision
-        b = np.ones_like(mean_x)
+        b = np.ones_like(mean_x) * [one.assumptions.fixed_power for one in self.vpa.series]
         for i, one in enumerate(self.vpa.series):
-            if one.assumptions.power:
+            if one.assumptions.estimates_power:
                 b[:, i] = (x[..., i] * y[..., i]).sum(axis=1) / (x[..., i] ** 2).sum(axis=1)
         x *= b[:, None]
         return Regression(mean_y - b * mean_x, b, np.subtract(y, x, out=x))
