@@ -179,7 +179,8 @@ if len(tonnes := results.catch_by_fishery(fit)):
     figure = Figure(_("Catch by fishery."), charts.plot(bars, y=catch.heading))
     catch = shown("catch", with_total(tonnes))
     caption = words.labelled(_("Catch by fishery"), catch.heading)
-    table = Table(caption, catch.values.reset_index(names=_("Year")), decimals=catch.decimals)
+    columns = (Variable(name, one, decimals=catch.decimals) for name, one in catch.values.items())
+    table = parts.in_columns(caption, _("Year"), *columns)
     report.add(Section(text, figure, table), chapter="3")
 
 # %% name="stock"

@@ -107,6 +107,7 @@ def test_the_wheel_carries_no_fetched_data(book):
     names = zipfile.ZipFile(next(book.parent.glob("*.whl"))).namelist()
     fetched = (
         "flying-squid",
+        "pacific-mackerel",
         "pacific-sardine",
         "tiger-puffer",
         "north-sea-cod",

@@ -13,7 +13,7 @@ from stockbook.runtime.sentences import _, labelled, with_commas, with_semicolon
 from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.year import Inputs
 
-from . import revisions
+from .revisions import COLUMNS, as_known_then, count_in_words, revisions
 
 
 class Step(NamedTuple):
@@ -128,14 +128,12 @@ def _bridge(before: Inputs, fit: Fit, assumptions_first: bool) -> Bridge:
     step(_("Assessment of {year}", year=before.year), "", before)
     if assumptions_first:
         step(_("Changed assumptions"), changed, _assuming_as(before, now))
-    revised = pd.DataFrame(columns=revisions.COLUMNS)
+    revised = pd.DataFrame(columns=COLUMNS)
     if isinstance(fit, SeriesFit):  # other models fit each year on its own
-        then = revisions.as_known_then(
-            _assuming_as(now, meanwhile), _assuming_as(before, meanwhile)
-        )
+        then = as_known_then(_assuming_as(now, meanwhile), _assuming_as(before, meanwhile))
         # Each in its own units, which are among the assumptions.
-        revised = revisions.revisions(before, revisions.as_known_then(now, before))
-        step(_("Revised data"), revisions.in_words(revised), then)
+        revised = revisions(before, as_known_then(now, before))
+        step(_("Revised data"), count_in_words(revised), then)
     step(_("New data"), _("data to {year}", year=now.year), _assuming_as(now, meanwhile))
     if not assumptions_first:
         step(_("Changed assumptions"), changed, now)

@@ -99,7 +99,7 @@ def revisions(before: Inputs, after: Inputs) -> pd.DataFrame:
     return found.sort_values("change", key=abs, ascending=False, kind="stable")
 
 
-def in_words(revised: pd.DataFrame) -> str:
+def count_in_words(revised: pd.DataFrame) -> str:
     """Return how many values of each table differ, or an empty string if none does."""
     return with_semicolons(
         ngettext("{count} value of {table}", "{count} values of {table}", len(rows), table=name)

@@ -19,8 +19,8 @@ from .found import Evidence, Found
 
 Keys = dict[str, Any]
 MOST_RIVALS, FEWEST_FORECAST_YEARS = 3, 5
-USUAL_GAP = 0.01
-"""If no usual tuning comes this near, the rarer ones are tried too."""
+RIVAL_GAP = 0.01
+"""Any other tuning that comes this near is named."""
 WIDE_MEDIAN = 0.02
 """A median gap over all years that no rounding of the catch explains."""
 
@@ -66,7 +66,7 @@ def _tuning(inputs: Inputs, evidence: Evidence, found: Found) -> Keys:
     """Return the keys that tune the VPA as it was published, or none. `found` gains them too."""
     search = tuning_search.Search(inputs, evidence)
     trials = search.tried(ways := list(search.usual_ways()))
-    if not any(one.fits and one.gap <= USUAL_GAP for one in trials):
+    if not any(one.fits for one in trials):
         trials += search.tried(rarer := list(search.weighted_ways()))
         ways += rarer
     if (confirmed := search.confirmed(trials)) is None:
@@ -84,7 +84,7 @@ def _tuning(inputs: Inputs, evidence: Evidence, found: Found) -> Keys:
     found.account.append(sentence)
     if tuned.vpa.is_tuned:
         _parameters(search, tuned, found)
-    as_near = max(best.gap + tuning_search.AS_NEAR, USUAL_GAP)
+    as_near = max(best.gap + tuning_search.AS_NEAR, RIVAL_GAP)
     others = [one for one in tuning_search.simplest(trials) if one.gap <= as_near]
     _rivals([one for one in others if one.keys != best.keys], found)
 

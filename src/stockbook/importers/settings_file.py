@@ -74,7 +74,7 @@ def to_confirm(found: Found) -> str:
     """Return the doubts, and a sentence that names the keys which are guesses, if any are."""
     guesses = _(
         """The imported files do not settle these keys, which are guesses: {keys}. Confirm them in
-        stock.yml, and then delete this from its assumptions_note.""",
+        stock.yml, and then delete its assumptions_note.""",
         keys=", ".join(_guesses(found)),
     )
     return paragraph(*found.doubts, guesses if _guesses(found) else "")
@@ -102,10 +102,10 @@ def settings_text(found: Found, ages: np.ndarray) -> str:
         "model: age-structured",
         f"years: [{_last_year(found)}]",
         ("" if "data" in found.settings else "# ") + f"data: observed  # {kinds}",
-        *_note("data_note", paragraph(*found.data_notes)),
+        *_note("data_note", paragraph(*found.data_notes, _inferred(found))),
         "assumptions:",
         *_assumptions(found, ages),
-        *_note("assumptions_note", paragraph(to_confirm(found), _inferred(found))),
+        *_note("assumptions_note", to_confirm(found)),
     ]
     other = "sam" if found.method == "vpa" else "vpa"
     lines += ["# scenarios:", f"#   {other}: {{method: {other}}}"]

@@ -29,7 +29,7 @@ GIVES_BACK, AS_NEAR = 0.02, 0.003
 """The widest gap in the last numbers that is a fit; and how much wider a simpler fit's may be."""
 NEAR_THE_RULE = 0.05
 """A rule for the last F is tuned only if the published F is this near to it already."""
-NEAR = {"q": 0.1, "b": 0.03, "σ": 0.03}
+NEAR = {"q": 0.1, "b": 0.03, "σ": 0.1}
 """How near to an index's printed parameters ours must be, as shares."""
 RIDGES = np.arange(100) / 100
 TERMINAL_YEARS = (3, 5, 4, 2, 1, 6, 7, 10)
@@ -133,8 +133,9 @@ class Search:
             for name, each in options.items()
         }
 
-    def _untuned_ages(self) -> Iterator[Keys]:
-        """Yield no key, and then each way in which the youngest ages have the mean of their F."""
+    def _untuned_ages(self) -> Iterator[dict[int, int]]:
+        """Yield none, and then each value of that key under which the youngest ages have their
+        published F."""
         vpa = self.accepted
         yield {}
         for count, years in product((1, 2), TERMINAL_YEARS):
@@ -142,15 +143,15 @@ class Search:
                 columns = dict.fromkeys(range(count), years)
                 last_f = recursion.with_untuned_ages(vpa.recursion, vpa.given_f[None], columns)
                 if self.gaps(vpa, last_f)[0, :count].max() <= GIVES_BACK:
-                    yield {"untuned_ages": dict.fromkeys(vpa.data.ages[:count].tolist(), years)}
+                    yield dict.fromkeys(vpa.data.ages[:count].tolist(), years)
 
-    def _has_the_selectivity(self, years: int, untuned: int) -> bool:
-        """Return whether the last F has the mean pattern of so many years before it, at all but
-        the `untuned` youngest ages."""
+    def _selectivity_gap(self, years: int, untuned: int) -> float:
+        """Return how far the last F is from the mean pattern of so many years before it, at all
+        but the `untuned` youngest ages."""
         vpa = self.accepted
-        highest = vpa.given_f[untuned:].max() * np.geomspace(0.7, 2, 41)
+        highest = vpa.given_f[untuned:].max() * np.geomspace(0.7, 2, 201)
         last_f = recursion.selectivity_rule(replace(vpa.recursion, terminal_years=years), highest)
-        return self.gaps(vpa, last_f)[:, untuned:].max(axis=1).min() <= NEAR_THE_RULE
+        return self.gaps(vpa, last_f)[:, untuned:].max(axis=1).min()
 
     def _sharing_sds(self, indices: dict[str, Keys]) -> Iterator[dict[str, Keys]]:
         """Yield the indices with an SD each, and then with each likely `sd_group`: those whose
@@ -183,13 +184,17 @@ class Search:
         """Yield each way of setting the last F, but for its λ."""
         every = [one for one in TERMINAL_YEARS if one < self.accepted.data.catch_years]
         losses = list(self._losses()) if self.accepted.series else []
-        for untuned, years in product(self._untuned_ages(), every):
-            keys = untuned | ({} if years == TERMINAL_YEARS[0] else {"terminal_years": years})
+        options = list(product(self._untuned_ages(), every))
+        gaps = [self._selectivity_gap(years, len(ages)) for ages, years in options]
+        for (ages, years), gap in zip(options, gaps, strict=True):
+            keys: Keys = {"untuned_ages": ages} if ages else {}
+            keys |= {} if years == TERMINAL_YEARS[0] else {"terminal_years": years}
             ways: list[Keys] = [{"terminal_f": "free"}] if years == every[0] else []
             if years <= 5:
                 ways.append({"terminal_f": "free", "ridge_penalty": "f-change"})
-            if self._has_the_selectivity(years, len(untuned.get("untuned_ages", ()))):
+            if gap <= NEAR_THE_RULE:
                 yield {"terminal_f": "mean", **keys}
+            if gap <= min(NEAR_THE_RULE, min(gaps) + GIVES_BACK / 2):  # these are slow to tune
                 ways.append({"terminal_f": "selectivity"})
                 ways.append({"terminal_f": "selectivity", "ridge_penalty": "f-change"})
             yield from (way | keys | loss for way, loss in product(ways, losses))

@@ -17,7 +17,7 @@ class WithTables(Conditional):
     """The assumptions of a model that reads tables."""
 
     tables: Annotated[dict[str, str], OrEmpty] = {}
-    """Other files in the stock's folder to read, by table, as in {catch: catch-revised.csv}."""
+    """Other files in the stock's folder to read in place of the usual ones, by table."""
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Return the keys that `changes` set. Naming one table's file keeps those of the others."""

@@ -206,7 +206,7 @@ def _largest_revisions(revised: pd.DataFrame) -> Section:
             _("Data set"): [_(TABLES.get(name, name)) for name in rows["table"]],
             _("Value"): rows["cell"],
             _("Before"): rows["before"].map(_digits),
-            _("Now"): rows["now"].map(_digits),
+            _("After"): rows["now"].map(_digits),
             _("Change"): [percent(one, 1, signed=True) for one in rows["change"]],
         }
     )
