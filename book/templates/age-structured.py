@@ -157,32 +157,6 @@ for name, caption in captions.items():
     figures.append(Figure(caption, charts.plot(bars, y=catch.heading)))
 report.add(Section(paragraph(*sentences), *figures), chapter="3")
 
-# %% name="catch.by_fishery"
-if len(tonnes := results.catch_by_fishery(fit)):
-    total, last = tonnes.sum(axis=1), tonnes.index[-1]
-    text = _(
-        "In {year}, {fishery} took the largest share of the catch, {share}.",
-        year=last,
-        fishery=words.quoted(plain(tonnes.loc[last].idxmax())),
-        share=percent(tonnes.loc[last].max() / total[last]),
-    )
-    gaps = (total / results.landed(fit) - 1).abs()
-    if (gaps > 0.1).any():
-        apart = _(
-            "The total is over 10% from the weight of the catch at age in {years}.",
-            years=words.spans(gaps.index[gaps > 0.1]),
-        )
-        text = paragraph(text, apart)
-
-    catch = shown("catch", tonnes.stack().dropna())
-    bars = charts.bars(catch.values.reset_index(name="catch"), "catch", by="fishery")
-    figure = Figure(_("Catch by fishery."), charts.plot(bars, y=catch.heading))
-    catch = shown("catch", with_total(tonnes))
-    caption = words.labelled(_("Catch by fishery"), catch.heading)
-    columns = (Variable(name, one, decimals=catch.decimals) for name, one in catch.values.items())
-    table = parts.in_columns(caption, _("Year"), *columns)
-    report.add(Section(text, figure, table), chapter="3")
-
 # %% name="stock"
 years, youngest = results.fished_years(fit), results.ages(fit)[0]
 totals = pd.DataFrame({name: fit.table(name)["total"] for name in ("biomass", "ssb", "recruits")})
@@ -208,6 +182,31 @@ table = parts.in_columns(
     ),
 )
 report.add(Section(text, table), chapter="3")
+
+# %% name="by_fishery"
+if len(tonnes := results.catch_by_fishery(fit)):
+    total, last = tonnes.sum(axis=1), tonnes.index[-1]
+    text = _(
+        "In {year}, {fishery} took the largest share of the catch, {share}.",
+        year=last,
+        fishery=words.quoted(plain(tonnes.loc[last].idxmax())),
+        share=percent(tonnes.loc[last].max() / total[last]),
+    )
+    gaps = (total / results.landed(fit) - 1).abs()
+    if (gaps > 0.1).any():
+        apart = _(
+            "The total is over 10% from the weight of the catch at age in {years}.",
+            years=words.spans(gaps.index[gaps > 0.1]),
+        )
+        text = paragraph(text, apart)
+
+    catch = shown("catch", tonnes.stack().dropna())
+    bars = charts.bars(catch.values.reset_index(name="catch"), "catch", by="fishery")
+    figure = Figure(_("Catch by fishery."), charts.plot(bars, y=catch.heading))
+    catch = Variable(_("Catch by fishery (t)"), with_total(tonnes), "t", whole=True)
+    columns = (Variable(name, one, decimals=catch.decimals) for name, one in catch.values.items())
+    table = parts.in_columns(catch.heading, _("Year"), *columns)
+    report.add(Section(text, figure, table), chapter="3")
 
 # %% [markdown]
 # ## 4. Stock status

@@ -3,7 +3,7 @@
 import pytest
 from aged_stocks import exact_stock
 
-from stockbook.diagnostics.bridging import revisions
+from stockbook.diagnostics.revisions import revisions
 
 
 def test_a_corrected_unit_changes_the_hash_and_counts_as_a_revision(tmp_path):
@@ -16,5 +16,5 @@ def test_a_corrected_unit_changes_the_hash_and_counts_as_a_revision(tmp_path):
     wrong, right, english = fits
     assert wrong.last("ssb") == pytest.approx(1000 * right.last("ssb"), rel=1e-4)
     assert wrong.inputs.data_hashes != right.inputs.data_hashes == english.inputs.data_hashes
-    assert revisions(wrong.inputs, right.inputs) == "100 rows of catch"
-    assert revisions(right.inputs, english.inputs) == ""
+    assert revisions(wrong.inputs, right.inputs)["table"].tolist() == ["catch"] * 100
+    assert revisions(right.inputs, english.inputs).empty

@@ -7,7 +7,7 @@ from aged_stocks import exact_stock
 from helpers import ROOT, copy_stock, edit_settings
 
 from stockbook.publish.assumptions_cell import assumptions_lines
-from stockbook.stocks.vintages import read_inputs, read_scenarios
+from stockbook.stocks.vintages import read_inputs, read_scenario
 
 FIXED = {"fixed": {"log_sd_catch": -2}}
 CURVE = {"form": "ricker", "a": 1, "b": 1, "sd": 0}
@@ -55,7 +55,7 @@ def test_a_key_is_used_if_a_scenario_uses_its_value(tmp_path, scenario, keys):
     edit_settings(tmp_path, scenarios={"Other": scenario})
     base = read_inputs(tmp_path)
     assert named(base) == keys
-    assert "bootstrap_runs" not in named(read_scenarios(base)["Other"])
+    assert "bootstrap_runs" not in named(read_scenario(base, "Other"))
 
 
 def test_a_written_default_and_a_scenarios_own_key_are_named(tmp_path):

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from stockbook.inputs import Assumptions, InputError
+from stockbook.inputs.table_names import table_in_words
 from stockbook.runtime.sentences import _, labelled, with_commas, with_semicolons
 from stockbook.stocks.fit import Fit, SeriesFit
 from stockbook.stocks.year import Inputs
@@ -72,9 +73,11 @@ def _in_words(key: str, old: Any, new: Any) -> Iterator[str]:
     elif key == "tables":
         for table in [name for name in {**old, **new} if old.get(name) != new.get(name)]:
             if file := new.get(table):
-                yield _("{table} read from {file}", table=table, file=file)
+                yield _("{table} read from {file}", table=table_in_words(table), file=file)
             else:
-                yield _("{table} not read from {file}", table=table, file=old[table])
+                yield _(
+                    "{table} not read from {file}", table=table_in_words(table), file=old[table]
+                )
     elif key == "m" and isinstance(new, list):
         yield _("M by age of {values}", values=with_commas(f"{m:g}" for m in new))
     else:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.inputs import InputTable
+from stockbook.inputs.table_names import table_in_words
 from stockbook.inputs.values import fold
 from stockbook.runtime.sentences import _, ngettext, with_commas, with_semicolons
 from stockbook.stocks.year import Inputs
@@ -102,6 +103,11 @@ def revisions(before: Inputs, after: Inputs) -> pd.DataFrame:
 def count_in_words(revised: pd.DataFrame) -> str:
     """Return how many values of each table differ, or an empty string if none does."""
     return with_semicolons(
-        ngettext("{count} value of {table}", "{count} values of {table}", len(rows), table=name)
+        ngettext(
+            "{table}: {count} value",
+            "{table}: {count} values",
+            len(rows),
+            table=table_in_words(str(name)),
+        )
         for name, rows in revised.groupby("table")
     )

@@ -84,6 +84,12 @@ def _tuning(inputs: Inputs, evidence: Evidence, found: Found) -> Keys:
     found.account.append(sentence)
     if tuned.vpa.is_tuned:
         _parameters(search, tuned, found)
+    if tuned.vpa.rule == "selectivity" and tuned.solution.ridge:
+        sentence = _(
+            """Only one F is tuned, so some λ would give almost any published stock size. Check the
+            inferred ridge against the agency's report."""
+        )
+        found.doubt(sentence)
     as_near = max(best.gap + tuning_search.AS_NEAR, RIVAL_GAP)
     others = [one for one in tuning_search.simplest(trials) if one.gap <= as_near]
     _rivals([one for one in others if one.keys != best.keys], found)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from stockbook.inputs.table_names import TABLES
 from stockbook.runtime.sentences import N_, _
 from stockbook.runtime.words import quoted
 from stockbook.stocks.fit import Fit, Headline
@@ -21,25 +22,6 @@ QUANTITIES = {
     "fbar": N_("the fishing pressure"),
     "f": N_("the fishing pressure"),
     "m": N_("natural mortality"),
-}
-TABLES = {
-    "catch": N_("Catch"),
-    "index": N_("Abundance index"),
-    "weight": N_("Body weight"),
-    "catch_weight": N_("Body weight in the catch"),
-    "maturity": N_("Maturity"),
-    "mortality": N_("Natural mortality"),
-    "spawning": N_("Shares of F and M before spawning"),
-    "releases": N_("Hatchery fish among the recruits"),
-    "catch_by_fishery": N_("Catch by fishery"),
-    "survey": N_("Survey"),
-    "size": N_("Body size"),
-    "classes": N_("Classes"),
-    "landings": N_("Landings by prefecture"),
-    "landings_by_sex": N_("Landings by sex"),
-    "lengths": N_("Length samples"),
-    "environment": N_("The environment"),
-    "published/estimates": N_("Published estimates"),
 }
 
 

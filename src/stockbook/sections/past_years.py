@@ -16,7 +16,7 @@ from stockbook.report.comparison import (
 )
 from stockbook.report.tables import Table
 from stockbook.report.words import in_prose
-from stockbook.runtime.sentences import _, ngettext
+from stockbook.runtime.sentences import _, ngettext, paragraph
 from stockbook.runtime.words import amount, listed, percent, plain
 from stockbook.stocks.closing import key_numbers, recorded, recorded_estimates
 from stockbook.stocks.fit import Fit, SeriesFit, fit_inputs
@@ -77,10 +77,16 @@ def past_verdict(fit: Fit) -> str:
             "{count} earlier assessments have been closed.",
             len(closed),
         )
-    return _(
+    verdict = _(
         "Since the assessment of {year} was closed, the change is {changes}.",
         year=year,
         changes=listed(changes),
+    )
+    years = {"then": year + ABC_AFTER, "now": fit.year + ABC_AFTER}
+    has_abc = any(name.startswith("abc[") and np.isfinite(one) for name, one in then.items())
+    return paragraph(
+        verdict,
+        _("That ABC was for {then}, and this one is for {now}.", **years) if has_abc else "",
     )
 
 

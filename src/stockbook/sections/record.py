@@ -6,9 +6,10 @@ import pandas as pd
 
 from stockbook.diagnostics.bridging import shown
 from stockbook.inputs.equations import OwnEquation, equations_in_words
+from stockbook.inputs.table_names import table_in_words
 from stockbook.report.section import Listing, Section
 from stockbook.report.tables import Table, facts
-from stockbook.report.words import TABLES, tables_in_words
+from stockbook.report.words import tables_in_words
 from stockbook.runtime.messages import Message, texts
 from stockbook.runtime.sentences import _, paragraph
 from stockbook.runtime.words import plain, quoted
@@ -18,7 +19,7 @@ from stockbook.stocks.fit import Fit
 def hash_table(fit: Fit) -> Table:
     inputs, summary = fit.inputs, fit.summary
     rows = [
-        (_("Data: {file}", file=_(TABLES.get(name, name))), sha)
+        (_("Data: {file}", file=table_in_words(name)), sha)
         for name, sha in inputs.data_hashes.items()
     ]
     versions = [f"{name} {version}" for name, version in summary["versions"].items()]

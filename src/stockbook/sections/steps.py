@@ -12,6 +12,7 @@ from stockbook.advice.assessment import Assessment, KeyNumber
 from stockbook.advice.curves import FORM_NAMES
 from stockbook.advice.rule import NO_POINTS
 from stockbook.diagnostics.bridging import Step, bridge
+from stockbook.inputs.table_names import table_in_words
 from stockbook.report.comparison import (
     as_columns,
     change_from,
@@ -23,7 +24,7 @@ from stockbook.report.comparison import (
 from stockbook.report.review.residuals import standardised
 from stockbook.report.section import Section
 from stockbook.report.tables import Table
-from stockbook.report.words import TABLES, in_prose, status_word
+from stockbook.report.words import in_prose, status_word
 from stockbook.runtime.errors import InputError
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import _, labelled, ngettext, paragraph, with_unit
@@ -203,7 +204,7 @@ def _largest_revisions(revised: pd.DataFrame) -> Section:
     )
     frame = pd.DataFrame(
         {
-            _("Data set"): [_(TABLES.get(name, name)) for name in rows["table"]],
+            _("Data set"): rows["table"].map(table_in_words),
             _("Value"): rows["cell"],
             _("Before"): rows["before"].map(_digits),
             _("After"): rows["now"].map(_digits),

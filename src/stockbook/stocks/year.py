@@ -109,7 +109,7 @@ class Inputs(Generic[ItsAssumptions]):
         tables = self.tables_at_hand
         if not (names := getattr(self.assumptions, "without_indices", ())) or "index" not in tables:
             return tables
-        is_named = _index_names(tables["index"]).map(fold).isin(map(fold, names)).any(axis=1)
+        is_named = _index_names(tables["index"]).map(fold).isin([*map(fold, names)]).any(axis=1)
         return {**tables, "index": tables["index"][~is_named]}
 
     def with_indices_checked(self) -> Self:

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 from aged_stocks import imported
-from helpers import copy_stock, edit_settings, outside
+from helpers import copy_stock, edit_settings, outside, stock_folder
 from site_checks import pdf_pages
 
 import stockbook
@@ -107,7 +107,9 @@ def test_the_sardine_has_the_official_abc_and_tables(tmp_path):
     stockbook.fetch(folder, outside("sardine"))
     fit = stockbook.load(folder).fit(bootstrap_runs=0)
     assessment = fit.assessment()
-    assert not fit.warnings and not assessment.warnings
+    assert not fit.warnings and ["are 3.2 times that" in one for one in assessment.warnings] == [
+        True
+    ]
     assert (fit.last("ssb"), assessment.abc.value) == pytest.approx((2_791_000, 663_000), rel=0.01)
     ours = assessment.forecast.scenarios
     for column, row in {"size": 5, "catch": 22}.items():
@@ -121,15 +123,41 @@ def test_the_sardine_has_the_official_abc_and_tables(tmp_path):
         assert numbers.to_numpy() == pytest.approx(official_by_age(sheet), rel=0.02)
 
 
-def test_its_workbook_alone_gives_the_accepted_vpa(tmp_path):
+def as_its_example_has_it(stock, example):
+    ours, theirs = stock.settings, stockbook.load(stock_folder(example)).settings
+    return (ours.assumptions, ours.assumptions_note) == (
+        theirs.assumptions,
+        theirs.assumptions_note,
+    )
+
+
+def test_the_sardines_workbook_alone_gives_its_tuned_vpa_and_abc(tmp_path):
     stock = imported("sardine/maiwashi-pacific-2024.xlsx", tmp_path / "sardine")
-    fit = stock.fit(recruitment_errors="backward", resample_years=[1988, 2023])
+    fit = stock.fit()
     assert (fit.last("ssb"), fit.assessment().abc.value) == pytest.approx(
         (2_791_000, 663_000), rel=0.01
     )
+    assert fit.vpa.is_tuned and as_its_example_has_it(stock, "pacific-sardine")
+    performance = stock.evaluate(runs=20, years=4)
+    assert performance.query("measure == 'failed_fits'")["estimate"].max() == 0
     maturity = dict(zip(fit.data.years, fit.data.maturity[:, 1], strict=True))
     edges = {1993: 0.1, 1994: 0.2, 1997: 0.2, 1998: 0.5, 2015: 0.5, 2016: 0.2}
     assert {year: maturity[year] for year in edges} == edges
+
+
+def test_the_mackerels_workbook_alone_gives_its_tuned_vpa(tmp_path):
+    stock = imported("mackerel/PCM_original.xlsx", tmp_path / "mackerel")
+    fit = stock.fit()
+    last = [fit.last(name) for name in ("ssb", "biomass", "recruits")]
+    assert last == pytest.approx([1_185_000, 5_595_000, 29_212], rel=0.01)
+    assert fit.vpa.is_tuned and as_its_example_has_it(stock, "pacific-mackerel")
+    assert fit.catchabilities.b.tolist() == [1.8, 1.8, 1, 1]
+    assert (fit.data.catch < 1).sum() == 8 and "8 in all, are rebuilt" in stock.settings.data_note
+    by_fishery = fit.inputs.tables["catch_by_fishery"].query("year == 2018")["tonnes"]
+    assert (len(by_fishery), by_fishery.sum()) == pytest.approx((7, 526_573), abs=3)
+    fetched = copy_stock("pacific-mackerel", tmp_path / "example")
+    stockbook.fetch(fetched, outside("mackerel"))
+    assert stockbook.load(fetched).fit().estimates.equals(fit.estimates)
 
 
 @pytest.mark.slow

@@ -138,9 +138,9 @@ def test_it_gives_the_published_vpa_and_the_keys_of_its_advice(run, truth):
     result = run()
     assert result.code == 0, result.err
     fit = stockbook.load(result.folder).fit()
-    assert at_age(fit, "number") == pytest.approx(truth.number / 1000, rel=1e-7)
+    assert at_age(fit, "number") == pytest.approx(truth.number / 1000, rel=1e-4)
     assert fit.data.maturity[:, 1].tolist() == MATURE_AT_2.tolist()
-    assert ["do not bear out" in one for one in fit.warnings] == [True]  # 2021's index is made up
+    assert fit.vpa.is_tuned  # to the index of recruits, which is exact
     text = (result.folder / "stock.yml").read_text("utf-8")
     keys = yaml.safe_load(text)["assumptions"]
     assert keys["indices"] == {
@@ -158,9 +158,16 @@ def test_it_gives_the_published_vpa_and_the_keys_of_its_advice(run, truth):
     assert keys["future_biology"] == {2023: {"weight": pytest.approx(2000 * WEIGHT)}}
     assert (keys["beta"], keys["judged_year"]) == ({2022: 1, 2023: 0.75}, 2030)
     marked = {line.split(":")[0].strip() for line in text.splitlines() if "CONFIRM" in line}
-    assert marked == {"加入", "産卵量", "catch_equation", "terminal_f", "recruitment_errors"}
-    assert "worked back from the published SSB" in yaml.safe_load(text)["assumptions_note"]
+    assert marked == {"recruitment_errors"}
+    assert "maturity.csv are inferred" in yaml.safe_load(text)["data_note"]
     assert "漁獲シナリオに対応する将来予測' is ignored" in result.out
+
+
+def test_without_indices_it_gives_the_accepted_vpa_in_all_its_digits(run, truth):
+    result = run(replacing("補足表4-2.　チューニングに用いた指標値", "補足表9-9.　その他"))
+    fit = stockbook.load(result.folder).fit()
+    assert at_age(fit, "number") == pytest.approx(truth.number / 1000, rel=1e-7)
+    assert "CONFIRM" in line_of("terminal_f", result) and fit.vpa.rule == "given"
 
 
 def test_its_results_are_kept_and_compared(run):
@@ -214,8 +221,6 @@ def test_blocks_are_found_wherever_they_stand(run, change):
     [
         ("年齢別漁獲尾数（千尾）", "漁獲の内訳（千尾）", "has no block titled '年齢別漁獲尾数'"),
         ("年齢別平均体重（g）", None, "has no block titled '年齢別平均体重'"),
-        ("年齢別漁獲係数（F）", "Fの値", "has no block titled '年齢別漁獲係数'"),
-        ("補足表4-3.　将来予測のパラメータ", "補足表4-3", "titled '将来予測のパラメータ'"),
         (
             "年齢別漁獲尾数（千尾）",
             "年齢別漁獲尾数",
@@ -239,6 +244,7 @@ def test_what_cannot_be_read_is_named_and_nothing_is_written(run, old, new, caus
     "title",
     [
         "補足表4-2.　チューニングに用いた指標値",
+        "補足表4-3.　将来予測のパラメータ",
         "補足表5-1.　再生産関係式のパラメータ",
         "補足表5-2.　管理基準値とMSY",
         "補足表5-4.　ABCと予測親魚量",
@@ -340,7 +346,7 @@ def test_a_row_that_is_no_age_is_refused_in_the_catch_and_named_elsewhere(run):
     assert in_catch.code == 2 and "row 5: '1歳（外国船）' is no age" in in_catch.err
     later = run(lambda rows: rows[:10] + extra(rows[10:]) if "コホート" in rows[0][0] else rows)
     assert "The row '1歳（外国船）' of '年齢別漁獲係数' is not read" in later.out
-    assert "CONFIRM" in line_of("last_f", later)
+    assert "1歳（外国船）" in stockbook.load(later.folder).settings.assumptions_note
 
 
 def test_the_abc_is_filed_under_the_year_of_its_heading(run):

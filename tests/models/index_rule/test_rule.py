@@ -7,7 +7,7 @@ from helpers import edit_settings, outside
 
 import stockbook
 from stockbook.publish.assumptions_cell import assumptions_lines
-from stockbook.stocks.vintages import read_scenarios
+from stockbook.stocks.vintages import read_scenario
 
 CATCH = [999, 100, 110, 120, 130, 140]
 
@@ -75,7 +75,7 @@ def test_the_limit_follows_the_target_wherever_that_is_changed(stock_of):
     edit_settings(stock.path, scenarios={"Lower": {"target": 0.5}})
     base = stock.fit()
     assert base.summary["assumptions"]["limit"] == 0.56
-    assert read_scenarios(base.inputs)["Lower"].assumptions.limit == 0.35
+    assert read_scenario(base.inputs, "Lower").assumptions.limit == 0.35
     cell = {}
     exec(assumptions_lines(base.inputs), cell)
     assert stock.fit(**cell["assumptions"] | {"target": 0.5}).assumptions.limit == 0.35
