@@ -264,6 +264,22 @@ class Bench:
                 f"Free VPA, {case}", ours["seconds"], ours["megabytes"], agrees=agrees, note=note
             )
 
+    def imports(self) -> Iterator[Row]:
+        """Each real workbook's `import`, beside `advise` on the stock that it writes."""
+        outside = Path(os.environ.get("STOCKBOOK_OUTSIDE_DATA", ""))
+        for name in ("sardine", "mackerel") if self.tree == ROOT else ():
+            if not (outside / name).is_dir():
+                print(
+                    f"imports is skipped: STOCKBOOK_OUTSIDE_DATA must hold {name}", file=sys.stderr
+                )
+                continue
+            stock, out = self.scratch / name, self.scratch / f"{name}-advice"
+            ours = self.python("-m", "stockbook", "import", outside / name, "--out", stock, cores=2)
+            advice = self.python("-m", "stockbook", "advise", stock, "--out", out, cores=2)
+            ratio = ours["wall"] / advice["wall"]
+            note = f"{ratio:.1f} times `advise`, which takes {advice['wall']:.2f} s"
+            yield Row(f"`import` of the {name}", ours["wall"], ours["megabytes"], note=note)
+
     def refits(self) -> Iterator[Row]:
         """A thousand refits of a closed loop, beside a peer that fits the same runs' data."""
         if self.tree != ROOT:
@@ -413,6 +429,7 @@ JOBS = (
     "advice",
     "msy",
     "vpa",
+    "imports",
     "refits",
     "loop",
     "typed",

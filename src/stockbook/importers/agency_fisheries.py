@@ -7,7 +7,7 @@ import pandas as pd
 
 from stockbook.inputs import units
 from stockbook.inputs.grid import Row
-from stockbook.inputs.values import fold, is_total, label
+from stockbook.inputs.values import fold, is_total, label, looks_numeric
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import percent, spans
 
@@ -52,6 +52,8 @@ def _parts(block: Block, found: Found) -> pd.DataFrame:
         found.settings["fishing_year_starts"] = int(month[1])
     parts, totals = {}, []
     for column, (name, unit) in _columns(block, header, stub).items():
+        if not any(looks_numeric(row.at(column)) for row in dated.values()):
+            continue  # such as a column of notes
         values = Printed.of(
             np.array([block.marked(row, column)[0] for row in dated.values()]), unit
         )

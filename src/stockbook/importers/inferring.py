@@ -66,7 +66,8 @@ def _tuning(inputs: Inputs, evidence: Evidence, found: Found) -> Keys:
     """Return the keys that tune the VPA as it was published, or none. `found` gains them too."""
     search = tuning_search.Search(inputs, evidence)
     trials = search.tried(ways := list(search.usual_ways()))
-    if not any(one.fits for one in trials):
+    # The rarer ways are many, and none can mend indices that do not give their own b and σ.
+    if not any(one.fits for one in trials) and any(one.has_parameters for one in trials):
         trials += search.tried(rarer := list(search.weighted_ways()))
         ways += rarer
     if (confirmed := search.confirmed(trials)) is None:
