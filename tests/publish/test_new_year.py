@@ -41,7 +41,11 @@ def test_a_new_year_explains_its_changes_and_the_last_report_can_be_kept(cli, bo
     assert (book / "_build/superseded/squid-2017.pdf").read_bytes() == pdf
 
     steps = pd.read_csv(book / "_build/html/book/reports/squid/2018/table-c-1.csv")
-    assert list(steps["What changed"][1:]) == ["2 rows of index", "data to 2018", "m: 0.7"]
+    assert list(steps["What changed"][1:]) == [
+        "Abundance index: 2 values",
+        "data to 2018",
+        "m: 0.7",
+    ]
     fits = [
         stockbook.load(folder).fit(2017),
         stockbook.load(folder).fit(2018, m=0.6),

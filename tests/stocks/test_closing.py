@@ -62,7 +62,7 @@ def test_a_closed_report_stays_in_a_fresh_clone_and_any_move_is_said(cli, tmp_pa
     assert "words of the first year" in saved_page(book, "squid/2017")
     record = json.loads((squid / "2017/closed.json").read_text())
     abc = next(one["value"] for one in record["numbers"] if one["name"] == "abc[autumn]")
-    past = pd.read_csv(reports / "2018/table-c-2.csv")
+    past = pd.read_csv(max(reports.glob("2018/table-c-*.csv")))
     assert past["ABC, autumn (thousand t)"].tolist() == pytest.approx([abc])
 
     replace_in(squid / "2017/weight.csv", "2017,autumn,280", "2017,autumn,300")

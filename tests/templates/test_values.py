@@ -420,4 +420,5 @@ def test_each_cell_with_words_of_its_own_has_a_test(template):
         if re.search(r"Section\((?!heading)|_\(\"[^\"]*\{|paragraph\(", code)
     }
     tested = {name for (of_template, names) in CHECKS for name in names if of_template == template}
-    assert own - tested - {"opening", "sheet"} == set()  # each model's folder tests its sheet
+    # Each model's folder tests its sheet, and any cell whose table the example lacks.
+    assert own - tested - {"opening", "sheet", "by_fishery"} == set()

@@ -66,10 +66,12 @@ def _tuning(inputs: Inputs, evidence: Evidence, found: Found) -> Keys:
     """Return the keys that tune the VPA as it was published, or none. `found` gains them too."""
     search = tuning_search.Search(inputs, evidence)
     trials = search.tried(ways := list(search.usual_ways()))
+    usual_gap = min((one.gap for one in trials if one.fits), default=np.inf)
     # The rarer ways are many, and none can mend indices that do not give their own b and σ.
-    if not any(one.fits for one in trials) and any(one.has_parameters for one in trials):
-        trials += search.tried(rarer := list(search.weighted_ways()))
-        ways += rarer
+    if usual_gap > RIVAL_GAP and any(one.has_parameters for one in trials):
+        ways += (rarer := list(search.weighted_ways()))
+        # They have one more value to choose, so some come a little nearer by chance.
+        trials += [one for one in search.tried(rarer) if one.gap < usual_gap / 3]
     if (confirmed := search.confirmed(trials)) is None:
         _no_tuning(trials, found)
         return {}

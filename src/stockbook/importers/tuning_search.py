@@ -31,7 +31,8 @@ NEAR_THE_RULE = 0.05
 """A rule for the last F is tuned only if the published F is this near to it already."""
 NEAR = {"q": 0.1, "b": 0.03, "σ": 0.1}
 """How near to an index's printed parameters ours must be, as shares."""
-RIDGES = np.arange(100) / 100
+COARSE_RIDGES, WORTH_REFINING = np.r_[0, 2, 5:100:5, 98], 0.2
+"""The λ that are tried first, in percent; and a gap beyond which none between them will fit."""
 TERMINAL_YEARS = (3, 5, 4, 2, 1, 6, 7, 10)
 SHARES_OF_YOUNGEST = (0.9, 0.8, 0.7, 0.6, 0.4, 0.3, 0.2, 0.1, 0.95, 0.99)
 """frasyr's η: the weight of the youngest age in the penalty, where each other has 1 - η."""
@@ -215,31 +216,38 @@ class Search:
         gap = self.gaps(vpa, cohorts.f[:, vpa.data.catch_years - 1]).max()
         return Trial(keys, gap, all(self._has(name, one, "b", "σ") for name, one in ours.items()))
 
+    def _tuned_at(self, vpa: Vpa, percents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the log tuned F, and the widest gap, for each λ in percent.
+
+        Each λ is a run of one tuning, which starts from the published F to save steps.
+        """
+        with np.errstate(all="ignore"):
+            start = np.tile(self.accepted.given_f, (len(percents), 1))
+            log_tuned = Tuning.of(vpa, percents / 100).descend_from_f(start, ROUGH)
+            last_f = vpa.final(log_tuned).f[:, vpa.data.catch_years - 1]
+        return log_tuned, self.gaps(vpa, last_f).max(axis=1)
+
     def _with_each_ridge(self, keys: Keys) -> list[Trial]:
-        """Return the trials of one way of tuning, at the λ that come nearest."""
+        """Return one way of tuning at its nearest λ, and at the roundest that is about as near."""
         try:
             vpa = prepare(self.inputs.assuming(keys, "import"))
         except InputError:
             return []
         if not vpa.is_tuned:
             return [self._trial(keys, vpa, np.zeros(0))]
-        # Each λ is a run of one tuning, which starts from the published F to save steps.
-        with np.errstate(all="ignore"):
-            start = np.tile(self.accepted.given_f, (len(RIDGES), 1))
-            log_tuned = Tuning.of(vpa, RIDGES).descend_from_f(start, ROUGH)
-            last_f = vpa.final(log_tuned).f[:, vpa.data.catch_years - 1]
-        gaps = self.gaps(vpa, last_f).max(axis=1)
+        percents = COARSE_RIDGES
+        log_tuned, gaps = self._tuned_at(vpa, percents)
+        if gaps.min() < WORTH_REFINING:
+            near = percents[gaps.argmin()] + np.arange(-4, 5)
+            percents = np.union1d(percents[gaps <= gaps.min() + AS_NEAR], near.clip(0, 99))
+            log_tuned, gaps = self._tuned_at(vpa, percents)
         plain = {key: one for key, one in keys.items() if not key.startswith("ridge")}
         if keys["terminal_f"] == "free":
             plain.pop("terminal_years", None)
-        runs = np.flatnonzero(gaps <= gaps.min() + AS_NEAR)
-        each = [keys | {"ridge": RIDGES[run].item()} if run else plain for run in runs]
-        chosen = min(
-            range(len(runs)), key=lambda i: (Trial(each[i], 0, True).length, gaps[runs[i]])
-        )
-        return [
-            self._trial(each[i], vpa, log_tuned[runs[i]]) for i in {chosen, gaps[runs].argmin()}
-        ]
+        each = [keys | {"ridge": one / 100} if one else plain for one in percents.tolist()]
+        as_near = np.flatnonzero(gaps <= gaps.min() + AS_NEAR)
+        roundest = min(as_near, key=lambda i: (Trial(each[i], 0, True).length, gaps[i]))
+        return [self._trial(each[i], vpa, log_tuned[i]) for i in {roundest, gaps.argmin()}]
 
     def tried(self, ways: list[Keys]) -> list[Trial]:
         """Return the trials of these ways of tuning, while a progress bar shows."""

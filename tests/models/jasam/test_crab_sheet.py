@@ -35,18 +35,18 @@ def test_without_an_msy_it_gives_the_fits_numbers_and_says_why_there_is_no_abc(c
         and "not fished" in sheet.glance.advice
         and not sheet.doubts
     )
-    assert not crab_fit.advice().warnings
+    assert ["+8.9% in biomass" in one for one in crab_fit.advice().warnings] == [True]
     forecast = crab_fit.advice().forecast.query("quantity == 'ssb' and year == 2032")
     said = [float(tonnes) for tonnes in re.findall(r"([\d.]+) t if", sheet.advice)]
     assert said == pytest.approx(sorted(forecast["estimate"]), rel=0.005)
     assert len(drawn(sheet)) == 4 and "Mortality" in drawn(sheet)[2]
 
 
-def test_the_main_doubt_is_the_retrospective_bias_of_ssb(crab_fit):
+def test_the_gap_from_the_agency_and_the_retrospective_bias_are_the_main_doubts(crab_fit):
     findings = Review(crab_fit).findings()
     checks = first_checks(crab_fit) + [check for one in findings for check in one.checks]
-    main, *_others = doubts_in_order(checks, sheet_of_fit(crab_fit).doubts)
-    assert "spawning stock ran 65% too high" in main
+    main, second, *_others = doubts_in_order(checks, sheet_of_fit(crab_fit).doubts)
+    assert "not the official results" in main and "spawning stock ran 65% too high" in second
 
 
 def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
@@ -56,7 +56,7 @@ def test_an_abc_is_the_advices_and_comes_with_the_m_that_it_assumes(crab):
     assert sheet.glance.advice == f"ABC for 2022: {advice['abc']:.3g} t"
     assert f"is {fit.last('ssb') / advice['sb_target']:.2f} times the target" in sheet.status
     m = fit.series("m")["estimate"]
-    doubt, poor_recruits = fit.advice().warnings
+    _gap, doubt, poor_recruits = fit.advice().warnings
     assert "recruits of 2016 to 2020 were only 63%" in poor_recruits and not sheet.doubts
     assert re.search(f"{m.head(3).mean():.3f} a year.*{m.tail(3).mean():.3f}.*smaller", doubt)
     assert "Fmsy" in drawn(sheet)[2]
