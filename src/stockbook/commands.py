@@ -129,7 +129,7 @@ def run_advise(args: argparse.Namespace) -> None:
         for figure in fit.advice_numbers():
             value = _("none") if math.isnan(figure.value) else plain_digits(figure.value)
             print(f"{figure.label}: {value}")
-        if (official := against_the_official(fit)) and official.is_close:  # or else it warned
+        if (official := fit.once(against_the_official)) and official.is_close:  # or else it warned
             print(official.sentence)
         for reason in dict.fromkeys(one["reason"] for one in advice.stocks.values()):
             if reason:

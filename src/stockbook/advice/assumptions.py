@@ -8,7 +8,6 @@ from pydantic import (
     Field,
     SerializerFunctionWrapHandler,
     TypeAdapter,
-    ValidationError,
     model_serializer,
     model_validator,
 )
@@ -28,6 +27,7 @@ from stockbook.inputs.settings import (
     Share,
     Whole,
     Year,
+    in_any_form,
 )
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
@@ -46,13 +46,9 @@ _BETA: TypeAdapter[Beta] = TypeAdapter(
 
 
 def _beta(value: object) -> Beta:
-    """With one message, where pydantic would give one for each of the two forms."""
-    try:
-        return _BETA.validate_python(value)
-    except ValidationError:
-        example = "{2025: 1.3, 2026: 0.85}"
-        cause = _("must be a number from 0 to 2, or one by year, as in {example}", example=example)
-        raise ValueError(cause) from None
+    example = "{2025: 1.3, 2026: 0.85}"
+    cause = _("must be a number from 0 to 2, or one by year, as in {example}", example=example)
+    return in_any_form(_BETA, value, cause)
 
 
 def _periods(value: object) -> object:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,12 @@ class Recruitment:
     block: int = 0
     """If above zero, they are drawn backward, in blocks of so many years."""
     releases: Releases | None = None
+
+    def drawn_by(self, errors: str, years: Period | None, block: int) -> Self:
+        """Return it with the errors that the keys `recruitment_errors`, `resample_years` and
+        `resample_block` choose."""
+        block = block if errors == "backward" else 0
+        return replace(self, is_resampled=errors != "lognormal", resample_years=years, block=block)
 
     def _within(self, periods: Sequence[Period]) -> pd.DataFrame:
         years = self.by_year.index

@@ -31,10 +31,7 @@ def with_model_curve(
         curve=curve,
         source="model",
         is_mean=bool(keys.f_proxy),
-        is_resampled=keys.recruitment_errors != "lognormal",
-        resample_years=keys.resample_years,
-        block=keys.resample_block if keys.recruitment_errors == "backward" else 0,
-    )
+    ).drawn_by(keys.recruitment_errors, keys.resample_years, keys.resample_block)
 
 
 def with_chosen_curve(fit: Fit[Any], lag: int, fish_per_unit: float) -> Recruitment:

@@ -55,11 +55,10 @@ def _changed_indices(before: Assumptions, after: Assumptions) -> Iterator[str]:
     old, new = (one.model_dump(mode="json")["indices"] for one in (before, after))
     chosen = after.model_dump(mode="json", exclude_defaults=True).get("indices", {})
     for name in {**old, **new}:
-        if name not in new:
-            yield _("index {name} with the default keys", name=name)
-        elif keys := _changed_entries(old[name], new[name]) if name in old else chosen[name]:
+        is_in_both = name in old and name in new
+        if keys := _changed_entries(old[name], new[name]) if is_in_both else chosen.get(name):
             yield _("index {name} with {keys}", name=name, keys=shown(keys)[1:-1])
-        elif name not in old:
+        elif not is_in_both:
             yield _("index {name} with the default keys", name=name)
 
 

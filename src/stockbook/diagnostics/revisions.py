@@ -33,15 +33,15 @@ def as_known_then(now: Inputs, before: Inputs) -> Inputs:
     An index that runs ahead brings in the next year's rows. Those that it then lacked are new data.
     """
     then, as_read = now.until(before.year), dict(now.as_read)
-    for table in now.model.tables:
+    for table in now.model.tables if now.model.ahead else ():
         if (frame := as_read.get(table.name)) is None or "year" not in frame:
             continue
+        ahead = frame[frame["year"] == before.year + 1]
         had = before.tables_at_hand.get(table.name, frame.head(0))
         keys = _keys(table, frame, had)
-        is_old = _matchable(frame, keys)["key"].isin(_matchable(had, keys)["key"])
-        is_new = (frame["year"] == before.year + 1) & ~(is_old & ("year" in keys))
-        as_read[table.name] = frame[~is_new]
-    return replace(then, as_read=as_read) if now.model.ahead else then
+        is_old = _matchable(ahead, keys)["key"].isin(_matchable(had, keys)["key"])
+        as_read[table.name] = frame.drop(ahead.index[~(is_old & ("year" in keys))])
+    return replace(then, as_read=as_read)
 
 
 def _values(inputs: Inputs, table: InputTable, like: Inputs) -> pd.DataFrame | None:

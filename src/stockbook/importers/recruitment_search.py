@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from stockbook.advice.projection import Year, by_year_and_run
 from stockbook.advice.recruitment import FEWEST_PAIRS
 from stockbook.advice.rule import ending_in, last_beta
 from stockbook.assessing.adviser import Adviser
-from stockbook.runtime.parallel import as_finished
+from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
 
 Keys = dict[str, Any]
@@ -62,13 +62,8 @@ class Search:
         return rows[rows["scenario"].isin(names) & is_usable & years]
 
     def _curve(self, keys: Keys) -> Curve:
-        found, errors = self.adviser.recruitment, keys["recruitment_errors"]
-        return replace(
-            found,
-            is_resampled=errors != "lognormal",
-            resample_years=keys.get("resample_years"),
-            block=keys.get("resample_block", BLOCKS[0]) if errors == "backward" else 0,
-        ).future
+        years, block = keys.get("resample_years"), keys.get("resample_block", BLOCKS[0])
+        return self.adviser.recruitment.drawn_by(keys["recruitment_errors"], years, block).future
 
     def _errors(self, keys: Keys, runs: int) -> np.ndarray:
         """Return years by runs. A few runs are scaled to the mean that many would have."""
@@ -141,9 +136,8 @@ class Search:
         """
         ways = list(self._backward_ways())
         parts = [ways[i : i + AT_ONCE] for i in range(0, len(ways), AT_ONCE)]
-        progress = _("Drawing recruits")
-        found = as_finished(lambda i: self._trials(parts[i], FEW_RUNS), range(len(parts)), progress)
-        rough = sorted((one for _i, part in sorted(found) for one in part), key=lambda one: one.gap)
+        found = run_all(partial(self._trials, runs=FEW_RUNS), parts, _("Drawing recruits"))
+        rough = sorted(chain(*found), key=lambda one: one.gap)
         simplest = {self._length(one.keys): one for one in reversed(rough)}
         leaders: list[Keys] = [{"recruitment_errors": one} for one in ("lognormal", "resampled")]
         leaders += [one.keys for one in rough if one in rough[:LEADERS] or one in simplest.values()]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from stockbook.models.age_structured.vpa import recursion
 from stockbook.models.age_structured.vpa.fit import VpaFit, fit
 from stockbook.models.age_structured.vpa.setup import Vpa, prepare
 from stockbook.models.age_structured.vpa.tuning import ROUGH, Tuning, log_abundance
-from stockbook.runtime.parallel import as_finished
+from stockbook.runtime.parallel import run_all
 from stockbook.runtime.sentences import _
 from stockbook.stocks.year import Inputs
 
@@ -251,11 +251,7 @@ class Search:
 
     def tried(self, ways: list[Keys]) -> list[Trial]:
         """Return the trials of these ways of tuning, while a progress bar shows."""
-        positions = range(len(ways))
-        found = as_finished(
-            lambda i: self._with_each_ridge(ways[i]), positions, _("Tuning the VPA")
-        )
-        return [trial for _i, trials in sorted(found) for trial in trials]
+        return [*chain(*run_all(self._with_each_ridge, ways, _("Tuning the VPA")))]
 
     def confirmed(self, trials: list[Trial]) -> tuple[Trial, VpaFit] | None:
         """Return the simplest trial that still fits when it is tuned afresh, as any fit is."""

@@ -4,7 +4,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+)
 from pydantic_core import ErrorDetails
 
 from stockbook.runtime.errors import InputError, did_you_mean
@@ -61,6 +69,7 @@ class Assumptions(BaseModel):
         return dict(recorded)
 
 
+Value = TypeVar("Value")
 Checked = TypeVar("Checked", bound=BaseModel)
 Locate = Callable[[Keys], str]
 """Gives the file and line at which a path of keys was set."""
@@ -95,6 +104,15 @@ def validate(kind: type[Checked], content: Mapping[str, object], locate: Locate)
         causes = [item for item in error.errors() if item["type"] != "default_factory_not_called"]
         problems = [_describe(kind, item, locate) for item in causes]
         raise InputError(*dict.fromkeys(problems)) from None
+
+
+def in_any_form(forms: TypeAdapter[Value], value: object, cause: str) -> Value:
+    """Return a key's value if it has one of its `forms`. Otherwise raise ValueError with the one
+    `cause`, where pydantic would give a message for each form."""
+    try:
+        return forms.validate_python(value)
+    except ValidationError:
+        raise ValueError(cause) from None
 
 
 def _describe(kind: type[BaseModel], error: ErrorDetails, locate: Locate) -> str:

@@ -251,10 +251,10 @@ class Report(Page):
         if is_recomputed := recomputed(self._base):
             card["data"] = _("{data}; recomputed from today's tables", data=card["data"])
             card["recomputed"] = True
-        with speaking(ENGLISH):  # for the terminal
-            refused = [self._base.folder.shorten(one) for one in scenario_problems(self._base)]
-        card["warnings"] = [*_warnings(files), *refused]
+        card["warnings"] = _warnings(files)
         if PROCESS.builds_a_report:
+            with speaking(ENGLISH):  # for the terminal
+                card["warnings"] += map(self._base.folder.shorten, scenario_problems(self._base))
             files = {**files, INPUTS_FILE: json.dumps(as_sheets(self.fit.inputs)).encode()}
         self._emit(text, {"text/markdown": text}, files, card=card)
         if lines := card["byline"]:

@@ -87,10 +87,20 @@ def as_finished(
     Local tasks are threads: JAX and notebook kernels work outside Python's lock, and threads
     share one compilation.
     """
+    for position, result in _with_progress(function, items, progress):
+        yield items[position], result
+
+
+def _with_progress(
+    function: Callable[[Item], Result], items: Sequence[Item], progress: str | None
+) -> Iterator[tuple[int, Result]]:
+    if not progress:
+        yield from _run(function, items)
+        return
     shown = tqdm(
         desc=progress,
         total=len(items),
-        disable=not (progress and items),
+        disable=not items,
         mininterval=0.2 if sys.stderr.isatty() else 5,
         bar_format="{desc}: {n}/{total}, {elapsed} gone, {remaining} left",
         smoothing=0,
@@ -98,7 +108,7 @@ def as_finished(
     with shown:
         for position, result in _run(function, items):
             shown.update()
-            yield items[position], result
+            yield position, result
 
 
 def _local_path(text: str) -> Path:
@@ -200,9 +210,11 @@ def _run(function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[
             pool.shutdown(cancel_futures=True)
 
 
-def run_all(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """The results in the order of the items."""
-    results = dict(_run(function, items))
+def run_all(
+    function: Callable[[Item], Result], items: Sequence[Item], progress: str | None = None
+) -> list[Result]:
+    """Return the results in the order of the items. Any `progress` heads a progress bar."""
+    results = dict(_with_progress(function, items, progress))
     return [results[position] for position in range(len(items))]
 
 

@@ -6,12 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from stockbook.inputs import YEAR, Column, InputTable, did_you_mean, keep_lag
+from stockbook.inputs import YEAR, Column, InputTable, keep_lag
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.plausibility import far_from_series
 from stockbook.inputs.values import fold
 from stockbook.runtime.messages import Message
-from stockbook.runtime.sentences import _
 
 from .year import Inputs
 
@@ -63,9 +62,5 @@ def keys_by_index(inputs: Inputs, names: Sequence[str]) -> dict[str, Any]:
 
     Raises InputError if it has one that is not among the table's `names`.
     """
-    for name in inputs.assumptions.indices:
-        if fold(name) not in map(fold, names):
-            hint = did_you_mean(name, names)
-            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
-            raise inputs.refusal("indices", cause)
+    inputs.require_indices("indices", inputs.assumptions.indices, names)
     return {fold(name): keys for name, keys in inputs.assumptions.indices.items()}

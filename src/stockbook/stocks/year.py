@@ -1,7 +1,7 @@
 """What goes into a fit: the data and assumptions of one stock in one year."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -120,10 +120,7 @@ class Inputs(Generic[ItsAssumptions]):
         table = self.as_read.get("index")
         known = [] if table is None else list(_index_names(table).stack().unique())
         spelt = {fold(name): name for name in known}  # YAML reads ① as 1
-        for name in [name for name in names if fold(name) not in spelt]:
-            hint = did_you_mean(name, known) if known else _("it has none")
-            cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
-            raise self.refusal("without_indices", cause)
+        self.require_indices("without_indices", names, known)
         is_needed = any(one.name == "index" and not one.optional for one in self.model.tables)
         if is_needed and self.tables_in_use["index"].empty:
             raise self.refusal("without_indices", _("leaves no index, and this model needs one"))
@@ -297,6 +294,14 @@ class Inputs(Generic[ItsAssumptions]):
         """An error about an assumption that does not suit the data or the other assumptions."""
         place = self.places.get(key, self.folder.path / "stock.yml")
         return InputError(f"{place}: '{key}' {cause}")
+
+    def require_indices(self, key: str, names: Iterable[str], known: Sequence[str]) -> None:
+        """Refuse an assumption that names an index which is not among the `known` ones."""
+        for name in names:
+            if fold(name) not in map(fold, known):
+                hint = did_you_mean(name, known) if known else _("it has none")
+                cause = _("names '{name}', which the table lacks; {hint}", name=name, hint=hint)
+                raise self.refusal(key, cause)
 
     def require_one_each(self, key: str, what: str, values: Sized, groups: Sequence[str]) -> None:
         """Refuse a list, which is `what` of an assumption, unless it has a value for each group."""

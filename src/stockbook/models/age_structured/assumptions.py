@@ -1,10 +1,9 @@
 """What stock.yml may say about an age-structured assessment."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from stockbook import inputs
 from stockbook.advice.assumptions import Count, CurveAssumptions
@@ -21,6 +20,7 @@ from stockbook.inputs.settings import (
     Share,
     Whole,
     Year,
+    in_any_form,
 )
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
@@ -63,19 +63,13 @@ def _a_weight_or_auto(value: object) -> object:
 
 
 def _a_switch_or_a_power(value: object) -> bool | float:
-    with suppress(ValidationError):
-        power = _POWER.validate_python(value)
-        return False if isinstance(power, float) and power == 1 else power  # which is no power
-    raise ValueError(_("must be true, false, or a b from 0.05 to 10"))
+    power = in_any_form(_POWER, value, _("must be true, false, or a b from 0.05 to 10"))
+    return False if isinstance(power, float) and power == 1 else power  # which is no power
 
 
 def _one_m_or_by_age(value: object) -> object:
-    """With one message, where pydantic would give one for each of the two forms."""
-    try:
-        return _MORTALITY.validate_python(value)
-    except ValidationError:
-        cause = _("must be a number above 0 and at most 10, or a list with one for each age")
-        raise ValueError(cause) from None
+    cause = _("must be a number above 0 and at most 10, or a list with one for each age")
+    return in_any_form(_MORTALITY, value, cause)
 
 
 def named_by_text(named: object) -> object:

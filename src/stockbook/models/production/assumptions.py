@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 from stockbook import inputs
 from stockbook.advice.assumptions import BetaByYear, ByYear, ChangeLimit, Count, Runs
 from stockbook.advice.index_rule import IndexRuleAssumptions, usual_limit
 from stockbook.inputs.folder import Tables
-from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Positive, Year
+from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Positive, Year, in_any_form
 from stockbook.inputs.unused import ruled_out_by
 from stockbook.runtime.sentences import _
 from stockbook.stocks.index_weights import WeighsIndices
@@ -22,11 +22,8 @@ OF_THE_FORECAST = ("current_f_years", "catch_given", "judged_year", "forecast_ru
 
 
 def _prior_or_auto(value: object) -> object:
-    """Check a prior with one message, where pydantic would give one for each of its forms."""
-    try:
-        return value if value == "auto" else TypeAdapter(Prior).validate_python(value)
-    except ValidationError:
-        raise ValueError(_("must be auto, none, or a median and an SD above zero")) from None
+    cause = _("must be auto, none, or a median and an SD above zero")
+    return value if value == "auto" else in_any_form(TypeAdapter(Prior), value, cause)
 
 
 class Priors(inputs.Assumptions):
