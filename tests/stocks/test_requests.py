@@ -150,6 +150,12 @@ def test_another_file_is_kept_by_a_closed_year_and_puts_the_report_out_of_date(s
     assert fit.data.m[0, 0] == 0.7 and "changes to mortality-high.csv" in fit.warnings[0]
 
 
+def test_the_inputs_that_a_build_keeps_have_the_file_that_stock_yml_names(stock, tmp_path):
+    assuming(stock, m=None, tables={"mortality": "mortality-high.csv"})
+    kept = plan.plan(tmp_path, stock)[0].input_files()
+    assert kept["mortality-high.csv"] == (stock.path / "mortality-high.csv").read_bytes()
+
+
 def test_a_loop_goes_on_without_an_index_and_with_another_file(stock, tmp_path):
     assuming(stock, without_indices=["④"], m=None, tables={"mortality": "mortality-high.csv"})
     table = stock.evaluate(tmp_path / "loop", runs=10, years=4, keep=(1, 2022))

@@ -237,7 +237,12 @@ class Planned:
         folder, year = self.inputs.folder, self.slot.year
         found = {"stock": folder.find("stock", year, YAML_SUFFIXES)}
         found |= {name: Path(table.attrs["path"]) for name, table in self.inputs.as_read.items()}
-        return {name + path.suffix: path.read_bytes() for name, path in found.items() if path}
+        named = getattr(self.inputs.assumptions, "tables", {})  # which stock.yml will look for
+        return {
+            named.get(name, name + path.suffix).replace("\\", "/"): path.read_bytes()
+            for name, path in found.items()
+            if path
+        }
 
 
 def plan(root: Path, stock: Stock) -> list[Planned]:
