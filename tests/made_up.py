@@ -31,6 +31,7 @@ def scenario(size, catch, above):
         "biomass": 4.0 * size,
     }
     columns |= {"catch": catch, "catch_lower": 0.0, "catch_upper": 2.0 * catch, "fell_short": 0.0}
+    columns |= {"abc": catch, "abc_lower": 0.0, "abc_upper": 2.0 * catch}
     columns |= {"above_target": above, "above_limit": 1.0, "above_ban": 1.0, "size_in_run_1": size}
     columns |= {"relative_f": 0.7, "exploitation_rate": 0.1, "meets_management_target": 0.25}
     columns |= {"catch_change": 0.1 * catch, "ever_below_limit": 0.05}

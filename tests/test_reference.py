@@ -53,6 +53,7 @@ def test_each_example_gives_what_it_shows(names, name):
 def test_a_template_calls_only_what_the_page_has(template):
     code, page = ast.parse(template.read_text("utf-8")), REFERENCE["page"]()
     model = template.stem.removesuffix("-history").replace("-", "_")
+    model = "age_structured" if model == "slides" else model  # for its closed loop
     modules = {node.module for node in ast.walk(code) if isinstance(node, ast.ImportFrom)}
     assert modules == {"stockbook", "stockbook.words", f"stockbook.models.{model}"}
     owners = {"stockbook": "", "report": "Report.", "fit": "Fit."}

@@ -571,10 +571,11 @@ report.prose("closed_loop")
 if loop := results.saved_loop(fit)[0]:
     base, years = loop.measures.loc["base"], words.span(loop.years)
     text = _(
-        """The rule was run {runs} times to {year}, with the stock sampled and assessed anew in each
-        year. The chance of being above the target then is {assessed}. It is {known} if each
-        assessment is exact, and {forecast} if F also follows the true SSB at once, as the forecast
-        assumes. The chance of ever being below the limit is {below} (@1, @2, @3).""",
+        """The rule was run {runs} times to {year}. In the base world, the row “Assessed each year”
+        has the stock sampled and assessed anew each year. Its chance of being above the target in
+        {year} is {assessed}, and that of ever being below the limit is {below}. The chance of the
+        target is {known} if each assessment is exact (“Known state”), and {forecast} if F also
+        follows the true SSB at once (“As forecast”) (@1, @2, @3).""",
         runs=number(loop.record["runs"], 0),
         year=loop.years[1],
         assessed=words.chance(base["above_target"]["assessment"]),
@@ -644,21 +645,82 @@ if loop := results.saved_loop(fit)[0]:
     stock is assessed each year.""")
     report.add(Section("", Figure(caption, chart)), labels=["Figure L-2"])
 
+# %% name="closed_loop.by_year"
+if loop := results.saved_loop(fit)[0]:
+    year = min(assessment.forecast.judged_year, loop.years[1])
+    text = _(
+        "In the row {row}, the chance of being above the target in {year} is {chance}.",
+        row=plain(loop.row_name("base", "assessment")),
+        year=year,
+        chance=words.chance(loop.course("assessment", "above_target")["mean"][year]),
+    )
+    table = parts.across_years(
+        _("The chances (%) in each year, in the base world."),
+        [_("Level"), _("Procedure")],
+        Variable(_("Above the target"), 100 * loop.by_year("above_target"), decimals=0),
+        Variable(_("Below the limit"), 100 * loop.by_year("below_limit"), decimals=0),
+        banded=True,
+        focus=year,
+    )
+    report.add(Section(text, table), chapter="L")
+
+# %% name="closed_loop.three_risks"
+loop = results.saved_loop(fit)[0]
+if loop and "collapsed" not in loop.measures:
+    report.add(_("An earlier release ran this loop, in which the true F had no ceiling."))
+elif loop:
+    row, name = loop.measures.loc["base", "assessment"], loop.row_name("base", "assessment")
+    text = _(
+        "In the row {row}, the stock collapses in {collapsed} of the runs.",
+        row=plain(name),
+        collapsed=percent(row["collapsed"], 1),
+    )
+    held = _("The true F has no ceiling.")
+    if ceiling := loop.record["ceiling"]:
+        held = _(
+            """F is at its ceiling in {share} of that row's years. The ceiling is a mean F of {f} in
+            the base world: {record} times the highest on record, and {fmsy} times Fmsy.""",
+            share=percent(row["at_ceiling"], 1),
+            f=number(ceiling["f"], 2),
+            record=number(ceiling["over_record"], 1),
+            fmsy=number(ceiling["over_fmsy"], 1),
+        )
+    caption = _(
+        """The three risks of ICES, in {years}. Risk 1 is the mean of the yearly chances of being
+        below the limit, and risk 3 is the largest of them. Risk 2 is the chance of ever being below
+        it. A stock has collapsed if its SSB is ever under {share} of the target.""",
+        years=words.span(loop.years),
+        share=percent(loop.record["collapse"]),
+    )
+    titles = {
+        "mean_below_limit": _("Risk 1 (%)"),
+        "ever_below_limit": _("Risk 2 (%)"),
+        "most_below_limit": _("Risk 3 (%)"),
+        "collapsed": _("Collapsed (%)"),
+        "at_ceiling": _("Years with F at its ceiling (%)"),
+    }
+    columns = (Variable(titles[one], 100 * loop.in_words[one], decimals=1) for one in titles)
+    table = parts.in_columns(caption, [_("World"), _("Procedure")], *columns)
+    table.banded = True
+    report.add(Section(paragraph(text, held), table), chapter="L")
+
 # %% name="closed_loop.cautions"
 loop, warnings = results.saved_loop(fit)
 if loop:
     assessed, sentences = loop.measures.xs("assessment", level="procedure"), []
     if len(others := assessed["above_target"].drop("base")):
         worst = _(
-            "Of the other worlds, the chance of the target is lowest in {world}, at {chance}.",
-            world=words.quoted(plain(others.idxmin())),
+            """With the stock's own procedure in the other worlds, the chance of the target is
+            lowest for {row}, at {chance}.""",
+            row=plain(loop.row_name(others.idxmin(), "assessment")),
             chance=words.chance(others.min()),
         )
         sentences.append(worst)
     if (failed := loop.measures["failed_fits"].max()) >= 0.01:
         failures = _(
-            """Up to {share} of the refits fail. Each keeps the last ABC, so those rows partly
-            describe a catch that no longer follows the stock.""",
+            """The refits fail most often for {row}: {share} of them. Each keeps the last ABC, so
+            that row partly describes a catch that no longer follows the stock.""",
+            row=plain(loop.row_name(*loop.measures["failed_fits"].idxmax())),
             share=percent(failed),
         )
         sentences.append(failures)

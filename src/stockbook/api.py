@@ -19,22 +19,27 @@ if TYPE_CHECKING:
 
 
 def build(
-    *targets: str, docx: bool = False, xlsx: bool = False, scheduler: str | None = None
+    *targets: str,
+    docx: bool = False,
+    xlsx: bool = False,
+    pptx: bool = False,
+    scheduler: str | None = None,
 ) -> list[Path]:
     """Build the book that the working directory lies in, and return the paths to open.
 
     A target is `STOCK` or `STOCK:YEAR`; with none, everything that is out of date runs. Raises
-    InputError or FitError at the end if any stock had one, after publishing the others. `docx` and
-    `xlsx` also write each report's Word file, and its workbook of tables.
+    InputError or FitError at the end if any stock had one, after publishing the others. `docx`,
+    `xlsx` and `pptx` also write each report's Word file, its workbook of tables, and its slides.
     """
     from stockbook.publish import unchanged
 
+    kinds = ["docx"] * docx + ["xlsx"] * xlsx + ["pptx"] * pptx
     with speaking(ENGLISH):
-        if not (targets or docx or xlsx) and (paths := unchanged.repeat_last_build()):
+        if not (targets or kinds) and (paths := unchanged.repeat_last_build()):
             return paths
         from stockbook.publish.build import build
 
-        return build(targets, ["docx"] * docx + ["xlsx"] * xlsx, scheduler)
+        return build(targets, kinds, scheduler)
 
 
 def open_report(

@@ -34,7 +34,13 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
 def _run(args: argparse.Namespace) -> None:
     if args.command == "build":
         show_paths(
-            api.build(*args.targets, docx=args.docx, xlsx=args.xlsx, scheduler=args.scheduler)
+            api.build(
+                *args.targets,
+                docx=args.docx,
+                xlsx=args.xlsx,
+                pptx=args.pptx,
+                scheduler=args.scheduler,
+            )
         )
     else:
         from stockbook import commands  # slow to import
@@ -70,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("targets", nargs="*", metavar="STOCK[:YEAR]", help="by default, all")
     build.add_argument("--docx", action="store_true", help="also write Word files")
     build.add_argument("--xlsx", action="store_true", help="also write workbooks of the tables")
+    build.add_argument("--pptx", action="store_true", help="also write slides for a meeting")
     opening = command("open", "try other assumptions in a copy of a report, in JupyterLab")
     opening.add_argument("target", metavar="STOCK[:YEAR]", help="by default, its last year")
     opening.add_argument(

@@ -4,34 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from annual_stock import AVAILABLE, CURVE, NOISY, SQUID, STEADY, catch_at, outlook_with
 from made_up import runs_of
 
-from stockbook.advice.curves import Curve
-from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors
+from stockbook.advice.dynamics import recruitment_errors
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.projection import Decision, Year, constant, project
+from stockbook.advice.quota import ChangeLimits, Quotas
 from stockbook.advice.rule import ReferencePoints
-from stockbook.models.samuika.advice import Squid
-
-SQUID = Squid(f=np.array([0.5]), m=0.6, weight=100.0, catch_equation="pope")
-AVAILABLE = 100 * 10 * np.exp(-0.3)  # what an endless F takes of the ten recruits
-CURVE = Curve("hockey-stick", 1e4, 1e-3)
-
-
-def outlook_with(sd=0.0, seed=1, populations=(SQUID,) * 12, **more):
-    errors = recruitment_errors(replace(CURVE, sd=sd), 12, 200, seed)
-    dynamics = Recruiting(populations, Start(np.zeros(1), [2.0]), CURVE, errors)
-    points = ReferencePoints(multiplier=2, msy=1, target=3, limit=1e-3, ban=0)
-    return Outlook(
-        last_year=2020, current=dynamics, managed=dynamics, points=points, current_f=0.5, **more
-    )
-
-
-STEADY, NOISY = outlook_with(), outlook_with(sd=0.3)
-
-
-def catch_at(f):
-    return AVAILABLE * (1 - np.exp(-np.asarray(f)))
 
 
 def test_each_beta_holds_until_the_next_and_may_exceed_one():
@@ -60,13 +40,15 @@ def test_a_catch_out_of_reach_takes_99_percent_of_the_most_and_gives_no_abc():
 
 
 def test_a_limit_on_change_steps_the_catch_to_the_rules():
-    catch = runs_of(replace(STEADY, change_limit=0.2).under_rule(0.2)).catch[:6, 0]
+    catch = runs_of(replace(STEADY, quotas=Quotas(ChangeLimits.of(0.2))).under_rule(0.2)).catch[
+        :6, 0
+    ]
     assert catch == pytest.approx(np.maximum(catch_at(0.5) * 0.8 ** np.arange(6), catch_at(0.2)))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_no_run_breaks_the_limit_on_change_unless_its_catch_cannot_be_taken(seed):
-    outlook = outlook_with(0.3, seed, change_limit=0.1)
+    outlook = outlook_with(0.3, seed, quotas=Quotas(ChangeLimits.of(0.1)))
     runs = runs_of(outlook.under_rule(0.5))
     change = (runs.catch[1:] / runs.catch[:-1] - 1)[runs.fell_short[1:] == 0]
     assert (change.min(), change.max()) == pytest.approx((-0.1, 0.1))
@@ -109,7 +91,7 @@ def test_a_surplus_production_model_settles_at_its_msy_under_the_rule():
 def test_a_rule_may_set_a_quota_from_an_estimate_and_never_see_the_truth():
     def twice_too_high(past):
         estimate = 2 * (past[-1].biomass if past else np.full(3, 100.0))
-        return Decision(constant(1.0), lambda catch: 0.1 * estimate)
+        return Decision(constant(1.0), lambda catch: (0.1 * estimate,) * 2)
 
     runs = runs_of(project(Schaefer(), twice_too_high, 5))
     assert runs.catch[1:] == pytest.approx(0.2 * runs.biomass[:-1])

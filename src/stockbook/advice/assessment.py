@@ -13,6 +13,7 @@ from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import amount, number, shown_unit
 
 from .index_rule import IndexRule
+from .quota import Quotas
 from .recruitment import FittedCurve
 from .rule import Beta, ReferencePoints
 from .stock_recruit import Recruitment
@@ -195,9 +196,9 @@ class Forecast:
     """`current_f`, `no_fishing` and, with reference points, `rule`, `beta_0.8` and so on.
 
     A stock with hatchery fish also has `no_releases`: the rule, or else current F, without them.
-    Each is by year. It has the mean `size`, `catch` and `biomass`; the 80% interval of the first
-    two, as in `size_lower`; chances, such as `above_target`, and `ever_below_limit` since the ABC's
-    year; and the mean size of the `catch_change` from the year before.
+    Each is by year. It has the mean `size`, `catch`, `abc` and `biomass`; the 80% interval of the
+    first three, as in `size_lower`; chances, such as `above_target`, and `ever_below_limit` since
+    the ABC's year; and the mean size of the `catch_change` from the year before.
 
     By the agency's convention, the means and those chances take this year's estimates as exact.
     The intervals allow for the fit's error, as does `above_target_with_fit_error` and the like.
@@ -216,7 +217,7 @@ class Forecast:
     `biomass`, `catch_number` and `catch`."""
     catch_given: Mapping[int, float] = field(default_factory=dict)
     recruits_given: Mapping[int, float] = field(default_factory=dict)
-    change_limit: float | None = None
+    quotas: Quotas = Quotas()
     rule: pd.DataFrame | None = None
     """Against the `size`: F over Fmsy as `f`, the `catch`, and the `catch_at_fmsy`."""
 

@@ -1,6 +1,6 @@
 """The assumptions that every stock with catch advice shares."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -59,7 +59,6 @@ def _periods(value: object) -> object:
 
 
 BetaByYear = Annotated[Beta, BeforeValidator(_beta)]
-ChangeLimit = Annotated[Share | None, OrNone]
 Runs = Annotated[Whole, Field(ge=100, le=100_000)]
 
 
@@ -69,6 +68,38 @@ class _Given(Assumptions):
     @model_serializer(mode="wrap")
     def _without_gaps(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
         return {key: value for key, value in dump(self).items() if value is not None}
+
+
+class LimitsEachWay(_Given):
+    """A limit on change that differs up and down, or that ends."""
+
+    up: Annotated[Share | None, OrNone] = None
+    """The largest share by which the ABC may be above the last catch."""
+    down: Annotated[Share | None, OrNone] = None
+    """The largest share by which the ABC may be below the last catch."""
+    until: Annotated[Year | None, OrNone] = None
+    """The last year whose ABC is limited."""
+
+
+_CHANGE_LIMIT: TypeAdapter[Any] = TypeAdapter(Annotated[Share | LimitsEachWay | None, OrNone])
+
+
+def _change_limit(value: object) -> object:
+    example = "{up: 0.2, down: 0.1, until: 2030}"
+    cause = _("must be a share from 0 to 1, or have any of the keys in {example}", example=example)
+    return in_any_form(_CHANGE_LIMIT, value, cause)
+
+
+ChangeLimit = Annotated[Share | LimitsEachWay | None, BeforeValidator(_change_limit)]
+
+
+class QuotaAssumptions(Assumptions):
+    """What becomes of an ABC once it is set."""
+
+    quota_used: Share = 1.0
+    """The share of each year's quota that is taken. The quota is the ABC and any carry-over."""
+    carry_over: Share = 0.0
+    """What is left of an ABC is carried over to the next year, up to this share of that ABC."""
 
 
 class AdoptedPoints(_Given):
@@ -138,13 +169,13 @@ class Biology(_Given):
 FutureBiology = dict[Year, Biology]
 
 
-class AdviceAssumptions(WithEquations):
+class AdviceAssumptions(QuotaAssumptions, WithEquations):
     """A model with catch advice adds its own keys to these."""
 
     beta: BetaByYear = USUAL_BETA
     """The share of Fmsy that the harvest rule allows; or one by year, each until the next."""
     catch_change_limit: ChangeLimit = None
-    """Under the rule, the largest share by which a year's catch may differ from the last."""
+    """The largest share by which an ABC may differ from the last catch; or up, down and until."""
     f_proxy: Annotated[Annotated[Number, Field(ge=1, lt=100)] | None, OrNone] = None
     """The %SPR whose F stands for Fmsy, where no stock-recruit curve is credible."""
     management_target: Annotated[ManagementTarget | None, OrNone] = None

@@ -12,7 +12,8 @@ CatchEquation = Literal["pope", "baranov"]
 HARVEST_RULE = Replaceable(
     "harvest_rule",
     "spawners, points, beta",
-    "The multiple of Fmsy, for an array of runs. `points` has `target`, `limit` and `ban`.",
+    """The multiple of Fmsy, for an array of runs. `points` has `target`, `limit` and `ban`. It may
+    have the further arguments `year`, and `last_catch`: each run's catch of the year before.""",
 )
 OF_A_POPULATION = (
     Replaceable(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,8 @@ from stockbook.inputs.settings import Number, OrNone, Year
 from stockbook.runtime.sentences import _, with_commas
 
 from .assumptions import BetaByYear, ChangeLimit, Count
-from .rule import ABC_AFTER, beta_in, within_limit
+from .quota import ChangeLimits
+from .rule import ABC_AFTER, beta_in
 
 Level = Annotated[Number, Field(ge=0, lt=1)]
 Delta = Annotated[Number, Field(ge=0, le=10)]
@@ -47,7 +48,7 @@ class IndexRuleAssumptions(WithEquations):
     level_until: Annotated[Year | None, OrNone] = None
     """The last year of the values whose mean and SD set the levels. By default, the latest."""
     catch_change_limit: ChangeLimit = None
-    """The largest share by which the ABC may differ from the last catch."""
+    """The largest share by which the ABC may differ from the last catch; or up, down and until."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -59,7 +60,7 @@ class IndexRuleAssumptions(WithEquations):
 def yearly_changes(index: pd.Series) -> pd.Series:
     """2 |I[t] - I[t-1]| / (I[t] + I[t-1]), without pairs of zeros or those with a missing year."""
     before = index.rename(lambda year: year + 1)
-    return (2 * (index - before).abs() / (index + before)).dropna()
+    return (2 * (index - before).abs() / (index + before)).dropna(how="all")
 
 
 def annual_variation(index: pd.Series) -> float:
@@ -67,20 +68,18 @@ def annual_variation(index: pd.Series) -> float:
     changes = yearly_changes(index)
     if changes.empty:
         changes = yearly_changes(index.reset_index(drop=True))
-    return float(changes.mean())
+    return changes.mean()
 
 
 def catch_multiplier(
-    level: float, variation: float, keys: IndexRuleAssumptions, beta: float
-) -> float:
+    level: np.ndarray, variation: np.ndarray, keys: IndexRuleAssumptions, beta: float
+) -> np.ndarray:
     """β exp(k (D - target)), where k is δ1 down to the limit, and grows without end at the ban."""
-    if level <= keys.ban:
-        return 0.0
     slope, extra_slope, noise_weight = keys.delta
-    if level < keys.limit:
-        shortfall = (keys.limit - level) / (level - keys.ban)
-        slope += extra_slope * (1 + variation**2) ** noise_weight * shortfall
-    return beta * float(np.exp(slope * (level - keys.target)))
+    is_open = level > keys.ban
+    shortfall = np.maximum(keys.limit - level, 0) / np.where(is_open, level - keys.ban, 1)
+    steepness = slope + extra_slope * (1 + variation**2) ** noise_weight * shortfall
+    return np.where(is_open, beta * np.exp(steepness * (level - keys.target)), 0.0)
 
 
 class Applied(NamedTuple):
@@ -102,7 +101,10 @@ class Applied(NamedTuple):
 
 @dataclass(frozen=True)
 class IndexRule:
-    """The rule, with the data of one assessment. Each series is by year, without gaps' rows."""
+    """The rule, with the data of one assessment. Each series is by year, without gaps' rows.
+
+    In a closed loop they are frames with a column for each run, and each result is by run.
+    """
 
     catch: pd.Series
     """Tonnes."""
@@ -149,8 +151,16 @@ class IndexRule:
     def multipliers(self, levels: np.ndarray) -> np.ndarray:
         """Of the recent catch, before any limit on change. A stock may have a rule of its own."""
         variation = annual_variation(self.abundance)
-        usual = np.array([catch_multiplier(one, variation, self.keys, self.beta) for one in levels])
-        return self.equations.use("harvest_rule", usual, levels, self.keys, self.beta)
+        usual = catch_multiplier(levels, np.asarray(variation), self.keys, self.beta)
+        more = {
+            "year": self.year + ABC_AFTER,
+            "last_catch": self._last_catch + np.zeros_like(usual),
+        }
+        return self.equations.use("harvest_rule", usual, levels, self.keys, self.beta, **more)
+
+    @property
+    def _last_catch(self) -> Any:
+        return self.catch.to_numpy()[-1]
 
     @cached_property
     def applied(self) -> Applied | None:
@@ -158,14 +168,14 @@ class IndexRule:
         keys = self.keys
         if self.years_of_catch < keys.catch_years or len(self.abundance) < keys.index_years:
             return None
-        if len(self.reference) < FEWEST_VALUES or self.reference.nunique() == 1:
+        if len(self.reference) < FEWEST_VALUES or not np.ptp(self.reference.to_numpy()):
             return None
-        level, recent, last = self.levels.iloc[-1], self.recent_catch.mean(), self.catch.iloc[-1]
-        last_multiple = np.array(last / recent if last > 0 else 0)
-        unlimited = self.multipliers(np.array([level]))
-        multiplier = float(within_limit(unlimited, last_multiple, keys.catch_change_limit).item())
-        variation = annual_variation(self.abundance)
-        return Applied(self.year + ABC_AFTER, level, variation, recent, multiplier)
+        year, last = self.year + ABC_AFTER, self._last_catch
+        level, recent = self.levels.to_numpy()[-1], np.nanmean(self.recent_catch, axis=0)
+        unlimited = self.multipliers(np.atleast_1d(level)).reshape(np.shape(level))
+        last_multiple = last / np.where(last > 0, recent, 1)
+        multiplier = ChangeLimits.of(keys.catch_change_limit).hold(unlimited, last_multiple, year)
+        return Applied(year, level, annual_variation(self.abundance), recent, multiplier[()])
 
     def about_the_catch(self) -> Iterator[str]:
         """Warnings that the recent catch is not what the rule expects."""

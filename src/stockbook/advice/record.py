@@ -79,6 +79,8 @@ def _forecast_rows(
     quantities = {"size": size.quantity, "catch": "catch"}
     chances = [name + end for end in ("", FIT_ERROR) for name in ("above_target", "above_limit")]
     quantities |= {name: name for name in chances}
+    if forecast.quotas.used < 1:  # otherwise it is the catch
+        quantities["abc"] = "abc"
     for scenario, table in forecast.scenarios.items():
         for column in filter(table.__contains__, quantities):
             ends = {end: table.get(f"{column}_{end}", np.nan) for end in ("lower", "upper")}

@@ -49,28 +49,17 @@ def harvest_rule(spawners: np.ndarray, points: ReferencePoints, beta: float) -> 
 
 
 def rule_in_use(
-    spawners: np.ndarray, points: ReferencePoints, beta: float, own: Equations
+    spawners: np.ndarray,
+    points: ReferencePoints,
+    beta: float,
+    own: Equations,
+    *,
+    year: int,
+    last_catch: np.ndarray,
 ) -> np.ndarray:
-    """The same by the stock's own equation, if it has one."""
-    return own.use("harvest_rule", harvest_rule(spawners, points, beta), spawners, points, beta)
-
-
-def rule_by_size(
-    points: ReferencePoints, beta: float, own: Equations
-) -> tuple[np.ndarray, np.ndarray]:
-    """For its picture: sizes from zero to well above the target, and the rule's F at each."""
-    size = np.union1d(np.linspace(0, 1.5 * points.target, 40), [points.ban, points.limit])
-    return size, rule_in_use(size, points, beta, own)
-
-
-def within_limit(catch: np.ndarray, last: np.ndarray, limit: float | None) -> np.ndarray:
-    """The catch, held within a share of the year before's.
-
-    After a year without a catch there is no limit, or a closure could never end.
-    """
-    if limit is None:
-        return catch
-    return np.where(last > 0, catch.clip((1 - limit) * last, (1 + limit) * last), catch)
+    """Return a year's multiple of Fmsy, by the stock's own rule or else by `harvest_rule`."""
+    usual = harvest_rule(spawners, points, beta)
+    return own.use("harvest_rule", usual, spawners, points, beta, year=year, last_catch=last_catch)
 
 
 def beta_in(beta: Beta, year: int) -> float:

@@ -15,6 +15,7 @@ from stockbook.advice.dynamics import Recruiting, Start, recruitment_errors, sur
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.per_recruit import HIGHEST_F, multiplier_for
 from stockbook.advice.population import Changes, Population, until
+from stockbook.advice.quota import Quotas
 from stockbook.advice.recruitment import refit_curves
 from stockbook.advice.reference_points import (
     Averaging,
@@ -273,7 +274,7 @@ class Adviser(Generic[ItsPopulation]):
             current_f=float(np.mean(stock.current.spawner_f)),
             horizon=years,
             catch_given=self.catch_given,
-            change_limit=keys.catch_change_limit,
+            quotas=Quotas.of(keys),
             equations=self.fit.inputs.equations,
             levels={name: getattr(agreed, name) for name in ("target", "limit", "ban") if agreed},
             target=self.management_target,

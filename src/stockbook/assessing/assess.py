@@ -20,7 +20,7 @@ from stockbook.advice.assessment import (
 )
 from stockbook.advice.forecast import ABC_AFTER, JUDGED_AFTER, OUT_OF_REACH, Outlook, with_fit_error
 from stockbook.advice.population import Population, spawners_per_recruit, yield_per_recruit
-from stockbook.advice.rule import Beta, ReferencePoints, beta_in, rule_by_size
+from stockbook.advice.rule import Beta, ReferencePoints
 from stockbook.runtime.messages import Message, texts
 from stockbook.runtime.sentences import _, paragraph
 
@@ -28,11 +28,10 @@ from .adviser import Adviser
 from .warnings import catches_missed, warnings_about
 
 
-def _rule_curve(adviser: Adviser, points: ReferencePoints) -> pd.DataFrame:
+def _rule_curve(adviser: Adviser, outlook: Outlook, points: ReferencePoints) -> pd.DataFrame:
     """Return the harvest rule's F and catch by stock size, with the age structure of the long
     run."""
-    beta = beta_in(adviser.assumptions.beta, adviser.fit.year + ABC_AFTER)
-    (size, f), stock = rule_by_size(points, beta, adviser.fit.inputs.equations), adviser.managed
+    (size, f), stock = outlook.rule_by_size(adviser.assumptions.beta), adviser.managed
 
     @cache
     def per_spawner(of_fmsy: float) -> float:
@@ -104,7 +103,7 @@ def forecast_of(
         judged_year=keys.judged_year or outlook.last_year + JUDGED_AFTER,
         beta=keys.beta,
         catch_given=outlook.catch_given,
-        change_limit=outlook.change_limit,
+        quotas=outlook.quotas,
         **more,
     )
 
@@ -125,7 +124,7 @@ def _forecast(adviser: Adviser) -> Forecast | Absent:
         lambda multiplier: _over_fmsy(adviser, current.fished_at(current.group_f * multiplier)),
         by_age=_by_age(adviser, outlook),
         recruits_given=adviser.recruits_given,
-        rule=_rule_curve(adviser, points) if points else None,
+        rule=_rule_curve(adviser, outlook, points) if points else None,
     )
     if (releases := adviser.recruitment.releases) and releases.future:
         runs = {name: one.as_advised(keys.beta) for name, one in adviser.without_releases.items()}

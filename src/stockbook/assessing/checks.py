@@ -1,9 +1,11 @@
 """Refuse keys of the advice that do not suit the stock's years or classes. No fit is needed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from stockbook.advice.assumptions import AdoptedPoints, FutureBiology
 from stockbook.advice.forecast import ABC_AFTER
+from stockbook.advice.quota import ChangeLimits
 from stockbook.inputs.settings import Period
 from stockbook.runtime.sentences import _
 from stockbook.runtime.words import span
@@ -70,11 +72,29 @@ def check_years(inputs: Inputs, first: int, last_fished: int) -> None:
                 block=keys.resample_block,
             )
             raise inputs.refusal("resample_years", cause)
-    check_judged_year(inputs)
+    check_future_years(inputs)
 
 
-def check_judged_year(inputs: Inputs) -> None:
-    """Refuse one that the forecast does not reach."""
+def ended_limit(keys: Any, abc_year: int) -> str:
+    """Return why the `catch_change_limit` of these keys ends too soon to limit any ABC, or ""."""
+    if (until := ChangeLimits.of(keys.catch_change_limit).until) is None or until >= abc_year:
+        return ""
+    return _(
+        "has 'until: {until}', which is before the ABC's year, {year}. Remove it, or extend it",
+        until=until,
+        year=abc_year,
+    )
+
+
+def check_change_limit(inputs: Inputs) -> None:
+    """Refuse a limit on change that has already ended."""
+    if cause := ended_limit(inputs.assumptions, inputs.year + ABC_AFTER):
+        raise inputs.refusal("catch_change_limit", cause)
+
+
+def check_future_years(inputs: Inputs) -> None:
+    """Refuse a judged year, or an end of the limit on change, that is outside the forecast."""
+    check_change_limit(inputs)
     soonest, latest = inputs.year + ABC_AFTER, inputs.year + LONGEST_FORECAST
     if (year := inputs.assumptions.judged_year) and not soonest <= year <= latest:
         cause = _("must be from the ABC's year, {first}, to {last}", first=soonest, last=latest)

@@ -20,12 +20,13 @@ from stockbook.runtime.sentences import N_, _, paragraph
 from stockbook.runtime.words import number, percent, span
 from stockbook.stocks.year import Inputs
 
-from .checks import check_count
+from .checks import check_change_limit, check_count
 from .warnings import high_abc
 
 
 def check_keys(inputs: Inputs, rule: IndexRule) -> None:
-    """Refuse a key that asks for more years than the data have."""
+    """Refuse a key that asks for more years than the data have, or a limit that has ended."""
+    check_change_limit(inputs)
     check_count(inputs, "catch_years", rule.years_of_catch)
     check_count(inputs, "index_years", len(rule.abundance))
     if len(rule.reference) < FEWEST_VALUES:

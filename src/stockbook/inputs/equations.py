@@ -45,6 +45,10 @@ class Replaceable(NamedTuple):
     gives: str
 
 
+def _copy(argument: object) -> object:
+    return argument.copy() if isinstance(argument, np.ndarray) else argument
+
+
 @dataclass(frozen=True)
 class OwnEquation:
     """One that a stock has replaced."""
@@ -103,12 +107,18 @@ class OwnEquation:
                 raise self.refusal(_("is in a file that raised"), error) from None
         return replace(self, function=function, run=self.run or secrets.token_hex(8))
 
-    def call(self, *arguments: object) -> Any:
-        """Call the function on copies of any arrays, since it may change them in place."""
-        copies = [one.copy() if isinstance(one, np.ndarray) else one for one in arguments]
+    def call(self, *arguments: object, **optional: object) -> Any:
+        """Call the function on copies of any arrays, since it may change them in place.
+
+        It is also given those of the `optional` that it names, after the usual arguments.
+        """
         try:
+            names = list(inspect.signature(self.function).parameters) if optional else []
+            asked = {
+                one: _copy(optional[one]) for one in optional if one in names[len(arguments) :]
+            }
             with np.errstate(all="ignore"):
-                return self.function(*copies)
+                return self.function(*map(_copy, arguments), **asked)
         except (Exception, SystemExit) as error:
             raise self.refusal(_("raised"), error) from None
 
@@ -153,11 +163,11 @@ class Equations:
         likelihood."""
         return Equations(tuple(one for one in self.own if one.key in keys))
 
-    def use(self, key: str, usual: Values, *arguments: object) -> Values:
+    def use(self, key: str, usual: Values, *arguments: object, **optional: object) -> Values:
         """The `usual` result, or else what the stock's own equation makes of the arguments."""
         if (own := self.get(key)) is None:
             return usual
-        return own.checked(own.call(*arguments), usual)
+        return own.checked(own.call(*arguments, **optional), usual)
 
 
 USUAL = Equations()

@@ -275,7 +275,7 @@ class _Build:
     ) -> list[Path]:
         """Bring the site and the documents up to date, and give the paths to open.
 
-        `kinds` are the documents that are wanted beside the PDFs: `docx` and `xlsx`.
+        `kinds` are the documents that are wanted beside the PDFs: `docx`, `xlsx` and `pptx`.
         """
         for slot in slots(self.root):
             if not self._belongs(slot):
@@ -299,8 +299,11 @@ class _Build:
             self.pages = site.pages if is_lasting else None
         paths = [self.root / "_build/html/index.html", *site.paths("pdf")]
         for kind in kinds:
-            site.write_office_files(kind)
-            paths += site.paths(kind)
+            if kind == "pptx":
+                paths += site.write_slides(self.wanted)
+            else:
+                site.write_office_files(kind)
+                paths += site.paths(kind)
         self.bad_input.extend(site.page_faults)
         self.failures |= site.document_failures
         return paths

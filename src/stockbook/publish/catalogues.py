@@ -15,7 +15,7 @@ from babel.messages.pofile import read_po, write_po
 
 from stockbook.report.passages import messages_in
 from stockbook.runtime.languages import PACKAGE, catalogue, catalogue_path
-from stockbook.runtime.templates import templates_of
+from stockbook.runtime.templates import SLIDES, templates_of
 from stockbook.stocks.model import model_named, model_names, package_of
 
 Message = str | tuple[str, str]
@@ -60,9 +60,9 @@ def messages(model: str | None) -> dict[Message, str]:
         name = path.relative_to(folder).as_posix()
         if model or not re.match(f"models/|starter/|{_ENGLISH_ONLY}", name):
             found += [(message, name) for message in _in_code(path.read_text("utf-8"))]
+    for path in templates_of(model or SLIDES):
+        found += [(message, path.name) for message in in_template(path.read_text("utf-8"))]
     if model:
-        for path in templates_of(model):
-            found += [(message, path.name) for message in in_template(path.read_text("utf-8"))]
         for field in model_named(model).assumptions.model_fields.values():
             found.append((" ".join(str(field.description).split()), "assumptions.py"))
     first: dict[Message, str] = {}

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
@@ -24,11 +24,13 @@ from stockbook.stocks.book_language import book_language
 from . import contents, front_page, office_files, tutorial
 from .assembler import Assembler
 from .front_page import Note
-from .plan import INSTALLATION
+from .kernel import NotebookError
+from .plan import INSTALLATION, Planned
 from .report_cache import Saved, Slot
+from .slides import Deck, usual_template
 
 log = logging.getLogger("stockbook")
-REFERENCE = "reference.docx"
+REFERENCE, SLIDE_REFERENCE = "reference.docx", "reference.pptx"
 SUPERSEDED = "superseded"
 
 
@@ -122,7 +124,7 @@ class Site:
         return digest(page.is_file() and page.read_bytes())
 
     def paths(self, kind: str) -> list[Path]:
-        """Return the path of each report's `pdf`, `docx` or `xlsx` file."""
+        """Return the path of each report's `pdf`, `docx`, `xlsx` or `pptx` file."""
         return [self._build / kind / f"{slot.stem}.{kind}" for slot in self.records]
 
     def recover(self) -> None:
@@ -274,10 +276,13 @@ class Site:
         except InputError:
             raise
         except (RuntimeError, ValueError, documents.typst.TypstError) as error:
-            self.document_failures[slot] = _(
-                "{slot} has no {kind} file: {error}", slot=slot, kind=kind.upper(), error=error
-            )
+            self._lacks(slot, kind, error)
             return None
+
+    def _lacks(self, slot: Slot, kind: str, error: Exception) -> None:
+        self.document_failures[slot] = _(
+            "{slot} has no {kind} file: {error}", slot=slot, kind=kind.upper(), error=error
+        )
 
     def _pdf(self, slot: Slot, html: Path) -> bytes | None:
         name, made_from = f"pdf/{slot.stem}.pdf", self._last.get("documents", {}).get(slot.stem)
@@ -294,10 +299,45 @@ class Site:
         return {f"{stem}.{kind}": key for stem, key in documents.items()}
 
     def withdraw_old_office_files(self) -> None:
-        """The Word files and workbooks that no longer say what the site is about to."""
+        """Remove the Word files, workbooks and slides that no longer say what the site is about
+        to."""
         for kind in ("docx", "xlsx"):
             keys = self._office_keys(kind, self._documents)
             office_files.update(self._build / kind, keys, lambda _name: None)
+        office_files.update(self._build / "pptx", self._deck_keys, lambda _name: None)
+
+    @property
+    def _deck_keys(self) -> dict[str, str]:
+        """Each deck's key by its name. A report that is out of date cannot be given slides."""
+        shared = [
+            hash_path(one) for one in (usual_template(self.root), self.root / SLIDE_REFERENCE)
+        ]
+        return {
+            f"{slot.stem}.pptx": digest(saved["key"], saved["hash"], shared)
+            for slot, saved in self.records.items()
+            if slot not in self.stale
+        }
+
+    def write_slides(self, reports: Sequence[Planned]) -> list[Path]:
+        """Write the slides of these reports, and return the paths of those that have any."""
+        from .powerpoint import pptx  # slow to import
+
+        decks = {f"{one.slot.stem}.pptx": Deck(one) for one in reports}
+
+        def make(name: str) -> bytes | None:
+            if name not in decks:
+                return None
+            slot = decks[name].report.slot
+            try:
+                slides = decks[name].slides()
+                return pptx(slides, self.records[slot]["card"], self.root / SLIDE_REFERENCE)
+            except (NotebookError, ValueError) as error:
+                self._lacks(slot, "pptx", error)
+                return None
+
+        again = [name for name, one in decks.items() if one.runs_at_every_build]
+        office_files.update(folder := self._build / "pptx", self._deck_keys, make, again)
+        return [folder / name for name in decks if (folder / name).is_file()]
 
     def write_office_files(self, kind: str) -> None:
         """Write each report's `docx` or `xlsx` file, from the site as it stands."""

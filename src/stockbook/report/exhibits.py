@@ -69,6 +69,12 @@ def as_svg(spec: dict[str, Any]) -> str:
     return kept(f"charts/{name}", draw)
 
 
+def svg_as_png(svg: str, scale: float = 3) -> bytes:
+    """Return a drawing as a PNG file, with `scale` dots to each of its pixels."""
+    register_font()
+    return vl_convert.svg_to_png(svg, scale=scale)
+
+
 def as_url(picture: str | bytes, kind: str = "svg") -> str:
     """For a notebook, which has no files beside it."""
     content = picture.encode() if isinstance(picture, str) else picture
@@ -111,7 +117,7 @@ class Figure:
     def save(self, path: str | Path) -> None:
         """Save the picture as a .png, .svg or .pdf file, without its caption."""
         kinds: dict[str, Any] = {
-            ".png": lambda svg: vl_convert.svg_to_png(svg, scale=3),
+            ".png": svg_as_png,
             ".svg": str.encode,
             ".pdf": vl_convert.svg_to_pdf,
         }

@@ -23,6 +23,7 @@ from .card import Card
 from .exhibits import Exhibit, Figure, Image
 from .passages import translated
 from .section import Listing, Section
+from .slide import Slide
 from .tables import Table, caption_html
 
 MIME = "application/vnd.stockbook+json"
@@ -46,6 +47,7 @@ class Part(TypedDict):
     label: NotRequired[str]
     anchor: NotRequired[str]
     card: NotRequired[Card]
+    slide: NotRequired[Slide]
 
 
 def raw_html(html: str) -> str:

@@ -20,13 +20,14 @@ from stockbook.inputs import InputError
 from stockbook.inputs.equations import equations_in_words
 from stockbook.inputs.files import read_text
 from stockbook.inputs.markdown import as_markdown
+from stockbook.inputs.table_names import table_in_words
 from stockbook.runtime.hashes import digest
 from stockbook.runtime.languages import ENGLISH, current, language_named, speak, speaking
 from stockbook.runtime.messages import CLOSED_YEAR, DATA, FIT, Message, texts
 from stockbook.runtime.notebook import VEGA_LITE, as_png, place_of_assumption, show_charts_by
 from stockbook.runtime.process import PROCESS
 from stockbook.runtime.running_cell import CELL
-from stockbook.runtime.sentences import N_, _, paragraph, retold, with_unit
+from stockbook.runtime.sentences import N_, _, paragraph, retold, with_commas, with_unit
 from stockbook.runtime.variable import Variable
 from stockbook.runtime.words import amount, plain, shown_unit
 from stockbook.stocks.closing import assess, recomputed
@@ -48,6 +49,7 @@ from .page import Page, raw_html
 from .passages import sentences_translated, translated
 from .section import Section
 from .sheet import Sheet, doubts_in_order, sheet_html, tally
+from .slide import slide_of
 from .small_charts import ON_FRONT_PAGE, ON_SHEET, in_a_row, shrink
 from .tables import Table
 from .words import reason_in_words
@@ -60,6 +62,7 @@ DATA_KINDS = {
     "simulated": N_("Simulated data: not an assessment of the real stock"),
     None: N_("Origin of the data not stated"),
 }
+BEFORE_RESULTS = CLOSED_YEAR, DATA
 TROUBLES = {"boundary": N_("The fit is at a boundary"), "failed": N_("No usable fit")}
 
 
@@ -68,14 +71,14 @@ def _own_wording(settings: Settings) -> dict[str, str]:
     return {old: new for old, new in current().wordings.items() if new != usual.get(old)}
 
 
-def _files(fit: Fit) -> tuple[dict[str, bytes], list[str]]:
-    """The files for programs, and the warnings about the advice."""
+def _files(fit: Fit) -> dict[str, bytes]:
+    """Return the files for programs."""
     if not fit.gives_advice:
-        return fit.files(), []
+        return fit.files()
     advice = fit.advice()
     with speaking(replace(current(), units={})):
         for_programs = replace(advice, warnings=list(map(retold, advice.warnings)))
-    return fit.files() | for_programs.files(), advice.warnings
+    return fit.files() | for_programs.files()
 
 
 def _warnings(files: Mapping[str, bytes]) -> list[str]:
@@ -206,13 +209,59 @@ class Report(Page):
     def _fit_of(self, base: Inputs) -> Fit:
         return assess(base, self._assumptions, place_of_assumption)
 
-    def _files_and_cautions(self) -> tuple[dict[str, bytes], list[str]]:
-        """The files are for programs, so they are the same whatever the report's language."""
-        files, cautions = _files(self.fit)
+    def _files_for_programs(self) -> dict[str, bytes]:
+        """They are the same whatever the report's language."""
         if current().wordings and PROCESS.builds_a_report:  # only a build keeps them
             with speaking(ENGLISH):
-                files = _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))[0]
-        return files, cautions
+                return _files(self._fit_of(read_inputs(self._base.folder.path, self.fit.year)))
+        return _files(self.fit)
+
+    def slide(self, title: str, *contents: Any) -> None:
+        """Add a slide, in a template of slides. The report's own pages do not show it.
+
+        Each string of the `contents` is a paragraph of plain text. Up to three tables, charts or
+        pictures, of any kind that `add` takes, stand side by side below the text.
+
+        >>> report.slide("The survey", "It was a month late.", fit.table("number").tail(3))
+        """
+        texts = [paragraph(translated(one)) for one in contents if isinstance(one, str)]
+        exhibits = [self._exhibit(one, "") for one in contents if not isinstance(one, str | None)]
+        self._emit("", {}, slide=slide_of(translated(str(title)), texts, exhibits))
+
+    def doubts(self, sheet: Sheet) -> list[str]:
+        """Return the doubts that a summary sheet lists. The first is the main one.
+
+        >>> len(report.doubts(sections.summary_sheet(fit))) > 0
+        True
+        """
+        fit = self.fit
+        cautions = fit.advice().warnings if fit.gives_advice else []
+        if not fit.was_fitted:  # otherwise the check of convergence has them
+            cautions = [*texts(fit.messages, "warning", FIT), *cautions]
+        note = sentences_translated(fit.inputs.settings.assumptions_note)
+        return doubts_in_order(all_checks(fit, sheet.findings), [*cautions, note, *sheet.doubts])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings about its data, or about a closed year, that come before its results."""
+        return [
+            one for about in BEFORE_RESULTS for one in texts(self.fit.messages, "warning", about)
+        ]
+
+    def data_in_words(self, sheet: Sheet) -> str:
+        """Return sentences on the tables that the fit has, and on where they come from.
+
+        >>> report.data_in_words(sections.summary_sheet(fit))[:31]
+        'This assessment has these data,'
+        """
+        inputs = self.fit.inputs
+        tables = _(
+            "This assessment has these data, up to {year}: {tables}.",
+            year=self.fit.year,
+            tables=with_commas(map(table_in_words, inputs.tables)),
+        )
+        origin = _("{label}.", label=sheet.data_label or _(DATA_KINDS[inputs.settings.data]))
+        return paragraph(tables, origin, sentences_translated(inputs.settings.data_note))
 
     def _card(self, sheet: Sheet, brief: Brief) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings
@@ -263,7 +312,7 @@ class Report(Page):
         self._note(data)
         if is_recomputed:
             self._note(Message("notice", _("Recomputed from today's tables"), is_recomputed))
-        for subject in (CLOSED_YEAR, DATA):
+        for subject in BEFORE_RESULTS:
             for warning in texts(self.fit.messages, "warning", subject):
                 self._note(Message("warning", _(subject), warning))
         if own := self.fit.inputs.named_equations.own:
@@ -279,15 +328,7 @@ class Report(Page):
     def _open_with(self, sheet: Sheet) -> None:
         """The title, what the data are, the summary sheet and the downloads."""
         fit, checks = self.fit, all_checks(self.fit, sheet.findings)
-        files, cautions = self._files_and_cautions()
-        if not fit.was_fitted:  # otherwise the check of convergence has them
-            cautions = [*texts(fit.messages, "warning", FIT), *cautions]
-        others = [
-            *cautions,
-            sentences_translated(fit.inputs.settings.assumptions_note),
-            *sheet.doubts,
-        ]
-        doubts = doubts_in_order(checks, others)
+        files, doubts = self._files_for_programs(), self.doubts(sheet)
 
         # Only a build has a front page.
         glance = sheet.glance.chart if PROCESS.builds_a_report else None

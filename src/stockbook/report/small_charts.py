@@ -1,4 +1,4 @@
-"""Charts shrunk for the summary sheet and the front page."""
+"""Charts shrunk for the summary sheet, the front page and the slides."""
 
 import re
 from collections.abc import Sequence
@@ -30,15 +30,23 @@ class SmallChart(NamedTuple):
     description: str
 
 
-def _title(text: str) -> dict[str, Any]:
+def _title(text: str, width: int) -> dict[str, Any]:
     """The y axis' title, across the top, where it takes no width. A long one has its unit below."""
     lines = [text]
-    if display_width(text) > LETTERS_IN_A_LINE:
+    if display_width(text) > LETTERS_IN_A_LINE * max(width / ON_SHEET.width, 1):
         lines = re.split(r" ?(?=[(（][^(（]*$)", text, maxsplit=1)
-    return {"text": lines, "anchor": "start", "fontSize": 11, "fontWeight": "normal", "limit": 195}
+    return {
+        "text": lines,
+        "anchor": "start",
+        "fontSize": 11,
+        "fontWeight": "normal",
+        "limit": max(width, ON_SHEET.width) - 5,
+    }
 
 
-def _legend_columns(groups: list[str]) -> int:
+def _legend_columns(groups: list[str], width: int) -> int:
+    if sum(6 * display_width(one) + 25 for one in groups) <= width:
+        return len(groups)
     if len(groups) == 3 and sum(map(display_width, groups)) <= 22:
         return 3
     return 2 if max(map(display_width, groups)) <= 14 else 1
@@ -53,21 +61,24 @@ def _small(chart: object, size: Size) -> Spec:
         encoding = view["encoding"]
         for name in encoding.keys() & {"x", "y"}:
             axis = encoding[name].get("axis") or {}
-            encoding[name]["axis"] = axis | {"tickCount": 4, "labelLimit": 80}
+            encoding[name]["axis"] = axis | {
+                "tickCount": 4 if size.width < 400 or name == "y" else 8,
+                "labelLimit": 80,
+            }
         if title := encoding.get("y", {}).get("title"):
-            spec["title"], encoding["y"]["title"] = _title(title), None
+            spec["title"], encoding["y"]["title"] = _title(title, size.width), None
         if size == ON_FRONT_PAGE and encoding.get("x", {}).get("field") == "year":
             encoding["x"]["title"] = None  # years need no title in a thumbnail
         if (colour := encoding.get("color", {})).get("legend", True) and "scale" in colour:
             groups = colour["scale"].get("domain", [])
         if is_plotted(view) and view["mark"]["type"] == "bar" and "size" in view["mark"]:
-            view["mark"]["size"] *= 0.3
+            view["mark"]["size"] *= 0.3 * max(size.width / ON_SHEET.width, 1)
     config = spec["config"]
     config["axis"]["titlePadding"] = 3
     config["legend"] |= {"labelFontSize": 10, "labelLimit": 150, "offset": 4, "symbolSize": 50}
     config["legend"] |= {"rowPadding": 0, "columnPadding": 6}
     if groups:
-        config["legend"]["columns"] = _legend_columns(groups)
+        config["legend"]["columns"] = _legend_columns(groups, size.width)
     config["line"] = {"strokeWidth": 1.5}
     height = size.height + (15 if groups and size == ON_FRONT_PAGE else 0)
     spec |= {"width": size.width, "height": height}

@@ -6,6 +6,9 @@ from typing import Any
 
 from .languages import PACKAGE
 
+SLIDES = "slides"
+"""The name of the template of every model's slides."""
+
 
 def source_folder() -> Path:
     """Return the packaged book: the wheel's copy, or the checkout if that is installed."""

@@ -5,6 +5,7 @@ import pandas as pd
 
 from stockbook.advice.assessment import Assessment
 from stockbook.advice.index_rule import Applied, IndexRule
+from stockbook.advice.quota import ChangeLimits
 from stockbook.report import charts
 from stockbook.report.exhibits import Figure
 from stockbook.report.section import Section
@@ -23,12 +24,9 @@ def _departures(rule: IndexRule, applied: Applied) -> str:
     if len(rule.reference) < len(rule.abundance):
         sentences.append(_("The levels are set by the values up to {year}.", year=keys.level_until))
     if (unlimited := rule.multipliers(np.array([applied.level])).item()) != applied.multiplier:
-        held = _(
-            "The ABC is held within {share} of the last catch. Otherwise it would be {tonnes} t.",
-            share=percent(keys.catch_change_limit or 0),
-            tonnes=amount(unlimited * applied.recent_catch),
-        )
-        sentences.append(held)
+        sentences.append(ChangeLimits.of(keys.catch_change_limit).in_words())
+        otherwise = amount(unlimited * applied.recent_catch)
+        sentences.append(_("Without the limit it would be {tonnes} t.", tonnes=otherwise))
     return paragraph(*sentences)
 
 

@@ -85,11 +85,8 @@ def plan(stock: Assessment, forecast: Forecast) -> str:
         sentences.append(
             _("The recruits of {year} are given as {recruits}.", year=year, recruits=recruits)
         )
-    if forecast.change_limit is not None and stock.points:
-        share = percent(forecast.change_limit)
-        sentences.append(
-            _("Under the rule the catch changes by at most {share} a year.", share=share)
-        )
+    if stock.points and (quotas := forecast.quotas.in_words()):
+        sentences.append(_("Under the rule: {terms}", terms=quotas))
     return paragraph(*sentences)
 
 
@@ -299,9 +296,15 @@ def abc(stock: Assessment, forecast: Forecast, size: TimeSeries, catch: TimeSeri
     of_f = _("Of the spawners, under the rule") if stock.has_spawners else _("Under the rule")
     beta = beta_in_words(beta_in(forecast.beta, forecast.abc_year))
     under_rule = _("Mean catch under the rule, β = {beta}", beta=beta)
+    if (used := forecast.quotas.used) < 1 and forecast.abc_year not in forecast.catch_given:
+        under_rule = _(
+            "Mean under the rule, β = {beta}. The forecast takes {share} of it",
+            beta=beta,
+            share=percent(used),
+        )
     unchanged = catch.amount(at_current_f["catch"])
     rows = [
-        (_("ABC"), catch.amount(ruled["catch"]), under_rule),
+        (_("ABC"), catch.amount(ruled["abc"]), under_rule),
         (size.label, size.amount((ruled if stock.abc else at_current_f)["size"]), of_size),
         (_("F / current F"), number(ruled["relative_f"]), of_f),
         (_("Exploitation rate"), percent(ruled["exploitation_rate"], 1), _("Under the rule")),

@@ -237,7 +237,7 @@ def uncertainty(
                 table["above_target"][later]
             )
             items[_("Above the limit in {year}", year=later)] = percent(table["above_limit"][later])
-            items[_("Mean catch in {year}", year=soon)] = catch.amount(abc_of(table))
+            items[_("ABC for {year}", year=soon)] = catch.amount(abc_of(table))
         return items
 
     narrow, wide = (size_by_year(table).loc[soon] / size.per for table in (known, drawn))

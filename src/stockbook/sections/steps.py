@@ -58,7 +58,7 @@ def _catch_for(fit: Fit, name: str, year: int) -> float:
         return stock.abc.value
     if stock.index_rule or not stock.forecast:
         return np.nan
-    return stock.forecast.scenarios["rule"]["catch"].get(year, np.nan)
+    return stock.forecast.scenarios["rule"]["abc"].get(year, np.nan)
 
 
 def _catches(step: Fit, fit: Fit) -> dict[str, float]:

@@ -140,8 +140,8 @@ def abc_range(stock: Assessment) -> str:
     row = forecast.scenarios["rule"].loc[stock.abc.year]
     return _(
         "If the stock were known exactly, the rule would give {lower} to {upper} (80% interval).",
-        lower=catch.amount(row["catch_lower"]),
-        upper=catch.amount(row["catch_upper"]),
+        lower=catch.amount(row["abc_lower"]),
+        upper=catch.amount(row["abc_upper"]),
     )
 
 

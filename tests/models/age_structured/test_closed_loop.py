@@ -12,6 +12,7 @@ from aged_stocks import edit_table, exact_stock
 from helpers import ROOT, copy_stock, edit_settings, outside
 
 import stockbook
+from stockbook.advice.quota import Quotas
 from stockbook.advice.rule import ReferencePoints
 from stockbook.models.age_structured.advice import adviser_of
 from stockbook.models.age_structured.closed_loop import loop as measures
@@ -258,7 +259,7 @@ def test_a_failed_refit_keeps_the_last_abc_unless_that_is_from_before_a_closure(
     tmp_path, advice, taken
 ):
     world = loop_of(example(tmp_path), 1, len(advice) + 1).worlds["base"]
-    procedure = SimpleNamespace(advice=lambda stock: map(Advised, advice))
+    procedure = SimpleNamespace(quotas=Quotas(), advice=lambda stock: map(Advised, advice))
     catch = run_loop(TrueStock(world, range(1)), procedure, len(advice) + 1).catch[1:, 0]
     assert list(np.where(catch < 200, 0, catch)) == pytest.approx(taken)
 
@@ -378,16 +379,21 @@ def test_saved_runs_are_not_used_once_a_procedures_rule_has_changed(tmp_path):
 
 def test_the_measures_of_two_runs_worked_by_hand():
     runs = Runs(
-        ssb=np.array([[1.0, 1], [20, 4], [20, 20], [20, 8]]),
+        ssb=np.array([[1.0, 1], [20, 0.5], [20, 20], [20, 8]]),
         catch=np.array([[99.0, 99], [10, 10], [12, 10], [8, 10]]),
+        at_ceiling=np.array([[1, 1], [0, 1], [0, 0], [0, 0]]),
         abc=np.array([[10, 10], [12, np.nan], [8, 10]]),
-        estimated_ssb=np.array([[np.nan, np.nan], [1.1, np.nan], [24, 6]]),
+        estimated_ssb=np.array([[np.nan, np.nan], [1.1, np.nan], [24, 0.75]]),
     )
     table = measures.performance(runs, ReferencePoints(1, 1, target=10, limit=5, ban=0))
     assert dict(zip(table["measure"], table["estimate"], strict=True)) == pytest.approx(
         {
             "above_target": 0.5,
+            "mean_below_limit": 1 / 6,
             "ever_below_limit": 0.5,
+            "most_below_limit": 0.5,
+            "collapsed": 0.5,
+            "at_ceiling": 1 / 6,
             "mean_catch": 10,
             "catch_variation": 0.15,
             "ssb_error": 0.2,
@@ -400,8 +406,12 @@ def test_the_standard_errors_are_the_scatter_between_seeds():
     rng, tables = np.random.default_rng(1), []
     for _seed in range(200):
         ssb, catch, error = rng.lognormal(0, 0.3, (3, 1, 100)) * rng.lognormal(0, 0.1, (3, 6, 100))
-        runs = Runs(ssb, catch, np.ones((5, 100)), np.vstack([ssb[:1], ssb[:4]]) * error[:5])
+        runs = Runs(
+            ssb, catch, catch > 1, np.ones((5, 100)), np.vstack([ssb[:1], ssb[:4]]) * error[:5]
+        )
         tables.append(measures.performance(runs, ReferencePoints(1, 1, 1, 0.8, 0)))
     by_measure = pd.concat(tables).groupby("measure")
-    scatter = by_measure["estimate"].std()
-    assert list(by_measure["se"].mean()) == pytest.approx(list(scatter), rel=0.15)
+    scatter, error = by_measure["estimate"].std(), by_measure["se"].mean()
+    # Risk 3 has the error of its one year, which is too large where the years are much alike.
+    assert error.pop("most_below_limit") > scatter.pop("most_below_limit")
+    assert list(error) == pytest.approx(list(scatter), rel=0.15)

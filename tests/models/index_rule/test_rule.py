@@ -184,7 +184,10 @@ def test_the_further_keys_together_give_the_abc_worked_by_hand(stock_of):
     assert total(stock.fit(**keys))["abc"] == pytest.approx(135 * np.exp(-0.05))
     limited = stock.fit(**keys, catch_change_limit=0.05)
     assert total(limited)["abc"] == pytest.approx(0.95 * 140)
-    assert "Otherwise it would be 128 t" in stockbook.sections.own(limited, "rule").text
+    assert (
+        "within 5% of the last catch. Without the limit it would be 128 t"
+        in stockbook.sections.own(limited, "rule").text
+    )
 
 
 @pytest.mark.parametrize("keys", [{"index_years": 7}, {"level_until": 2016}])

@@ -25,7 +25,8 @@ MODEL = Model(
             "harvest_rule",
             "level, points, beta",
             """The multiple of the recent catch, for an array of the index's levels. `points` has
-            the levels `target`, `limit` and `ban`.""",
+            the levels `target`, `limit` and `ban`. It may have the further arguments `year`, which
+            is the ABC's, and `last_catch`.""",
         )
     ],
     cut=cut,

@@ -31,7 +31,8 @@ MODEL = Model(
             "harvest_rule",
             "size, points, beta",
             """Under the model's rule, the multiple of Fmsy for an array of biomasses. Under the
-            index rule, that of the recent catch for an array of levels.""",
+            index rule, that of the recent catch for an array of levels. It may have the further
+            arguments `year` and `last_catch`.""",
         )
     ],
     cut=cut,

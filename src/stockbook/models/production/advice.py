@@ -22,10 +22,11 @@ from stockbook.advice.assessment import (
 from stockbook.advice.forecast import JUDGED_AFTER, Outlook
 from stockbook.advice.index_rule import SHORT_SERIES, IndexRule
 from stockbook.advice.projection import Fishing, Multiplier, Year
-from stockbook.advice.rule import ABC_AFTER, ReferencePoints, beta_in, rule_by_size
+from stockbook.advice.quota import Quotas
+from stockbook.advice.rule import ReferencePoints
 from stockbook.assessing.adviser import FIT_DRAWS, for_each_run
 from stockbook.assessing.assess import abc_from, forecast_of
-from stockbook.assessing.checks import check_count, check_judged_year
+from stockbook.assessing.checks import check_count, check_future_years
 from stockbook.assessing.index_advice import by_index_rule, check_keys
 from stockbook.assessing.warnings import about_the_plan, high_abc, series_that_end_early
 from stockbook.runtime.messages import Message
@@ -129,7 +130,7 @@ def outlook(fit: ProductionFit, *, drawn: bool = False) -> Outlook:
         current_f=float(np.mean(current_f)),
         horizon=max(JUDGED_AFTER, (keys.judged_year or 0) - fit.year),
         catch_given=keys.catch_given,
-        change_limit=keys.catch_change_limit,
+        quotas=Quotas.of(keys),
         equations=fit.inputs.equations,
         levels={"target": points.target, "limit": points.limit, "ban": points.ban},
     )
@@ -138,13 +139,14 @@ def outlook(fit: ProductionFit, *, drawn: bool = False) -> Outlook:
 def forecast(fit: ProductionFit) -> Forecast:
     """With process error alone, and beside that with the uncertainty of the fit too."""
     keys, points = fit.assumptions, fit.once(reference_points)
-    size, f = rule_by_size(points, beta_in(keys.beta, fit.year + ABC_AFTER), fit.inputs.equations)
+    from_estimates = outlook(fit)
+    size, f = from_estimates.rule_by_size(keys.beta)
     at_fmsy = size * points.multiplier
     current_f = fit.series("f")["estimate"].tail(keys.current_f_years).mean()
     rule = pd.DataFrame({"size": size, "f": f, "catch": f * at_fmsy, "catch_at_fmsy": at_fmsy})
     with np.errstate(over="ignore"):  # a poorly known n has wild draws
         return forecast_of(
-            {"recruitment": outlook(fit), "all": outlook(fit, drawn=True)},
+            {"recruitment": from_estimates, "all": outlook(fit, drawn=True)},
             "recruitment",
             keys,
             lambda multiplier: multiplier * current_f / points.multiplier,
@@ -170,7 +172,7 @@ def _check_advice(inputs: Inputs[Assumptions], years: np.ndarray) -> None:
         check_keys(inputs, _rule(inputs, pd.Series(1.0, years)))
     else:
         check_count(inputs, "current_f_years", int((years <= inputs.year).sum()))
-        check_judged_year(inputs)
+        check_future_years(inputs)
 
 
 def check(inputs: Inputs[Assumptions]) -> None:

@@ -6,7 +6,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, TypeAdapter
 
 from stockbook import inputs
-from stockbook.advice.assumptions import BetaByYear, ByYear, ChangeLimit, Count, Runs
+from stockbook.advice.assumptions import (
+    BetaByYear,
+    ByYear,
+    ChangeLimit,
+    Count,
+    QuotaAssumptions,
+    Runs,
+)
 from stockbook.advice.index_rule import IndexRuleAssumptions, usual_limit
 from stockbook.inputs.folder import Tables
 from stockbook.inputs.settings import Keys, Number, OrEmpty, OrNone, Positive, Year, in_any_form
@@ -18,7 +25,13 @@ Prior = Annotated[tuple[Positive, Positive] | None, OrNone]
 """A median, and the SD of the logarithm."""
 USUAL_BETA = {"index": 1.0, "model": 0.8}
 OF_THE_INDEX_RULE = ("target", "limit", "ban", "delta", "catch_years", "index_years", "level_until")
-OF_THE_FORECAST = ("current_f_years", "catch_given", "judged_year", "forecast_runs")
+OF_THE_FORECAST = (
+    "current_f_years",
+    "catch_given",
+    "judged_year",
+    "forecast_runs",
+    *QuotaAssumptions.model_fields,
+)
 
 
 def _prior_or_auto(value: object) -> object:
@@ -56,7 +69,7 @@ class _Choice(inputs.Assumptions):
     """Whether the ABC is by the index rule on the estimated biomass, or by the model's forecast."""
 
 
-class Assumptions(WeighsIndices, IndexRuleAssumptions, _Choice):
+class Assumptions(QuotaAssumptions, WeighsIndices, IndexRuleAssumptions, _Choice):
     """The keys under `assumptions` in stock.yml."""
 
     steps_per_year: Annotated[Annotated[Count, Field(le=64)] | None, OrNone] = None
@@ -82,7 +95,7 @@ class Assumptions(WeighsIndices, IndexRuleAssumptions, _Choice):
     )
     """Multiplies the ABC or Fmsy: by default 1 under the index rule, and 0.8 under the model's."""
     catch_change_limit: ChangeLimit = None
-    """Under the rule, the largest share by which a year's catch may differ from the last."""
+    """The largest share by which an ABC may differ from the last catch; or up, down and until."""
     current_f_years: Count = 3
     """How many of the latest years are averaged for current F."""
     catch_given: Annotated[ByYear, OrEmpty] = {}

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.assessment import Absent
+from stockbook.advice.quota import Quotas
 from stockbook.advice.rule import ABC_AFTER, ReferencePoints
 from stockbook.assessing.adviser import Adviser
 from stockbook.assessing.warnings import doubtful_amounts, doubtful_catch
@@ -30,7 +31,7 @@ from ..fit import AgeFit
 from . import saved
 from .future_data import Records, Schedule
 from .kept import kept_files
-from .loop import BYCATCH, OnTheTrueSsb, Runs, performance, run_loop, trajectories
+from .loop import BYCATCH, COLLAPSE, OnTheTrueSsb, Runs, performance, run_loop, trajectories
 from .plan import (
     ASSESSMENT,
     BASE,
@@ -39,6 +40,7 @@ from .plan import (
     ConstantKeys,
     IndexKeys,
     Plan,
+    PlanKeys,
     WorldKeys,
     read_plan,
 )
@@ -112,23 +114,24 @@ def _assessor(adviser: Adviser[Ages], schedule: Schedule, last: int) -> Assessed
     fit, records = cast(AgeFit, adviser.fit), _records(adviser, schedule)
     schedule.require_data_of(fit)
     years = [FutureYear.of(records, year) for year in range(fit.year, last + 1)]
-    return Assessed(Forecaster(adviser.recruitment), years, refits_of(fit, years[1:]), adviser.abc)
+    forecaster, quotas = Forecaster(adviser.recruitment), Quotas.of(fit.assumptions)
+    return Assessed(forecaster, years, quotas, refits_of(fit, years[1:]), adviser.abc)
 
 
 def _by_index(keys: IndexKeys, world: World, future: FutureYear) -> ByIndex:
     world.schedule.require(keys.index_rule)
-    procedure = ByIndex(keys, future)
-    if next(procedure.rules(TrueStock(world, range(1)), world.schedule.today)).applied is None:
+    procedure = ByIndex(keys, future, Quotas.of(keys))
+    if procedure.rule(TrueStock(world, range(1)), world.schedule.today).applied is None:
         raise InputError(_("the data are too few for the index rule"))
     return procedure
 
 
 def _world(
-    adviser: Adviser[Ages], keys: WorldKeys, schedule: Schedule, runs: int, catch_sd: float | None
+    adviser: Adviser[Ages], keys: WorldKeys, schedule: Schedule, runs: int, plan: PlanKeys
 ) -> World:
     points = _points(with_recruitment(adviser, keys.recruitment))
     records = _records(adviser, schedule)
-    return World.of(adviser, records, points, keys, runs=runs, catch_sd=catch_sd)
+    return World.of(adviser, records, points, keys, runs=runs, plan=plan)
 
 
 def set_up(plan: Plan, own: Adviser[Ages], options: LoopOptions) -> Loop:
@@ -141,14 +144,14 @@ def set_up(plan: Plan, own: Adviser[Ages], options: LoopOptions) -> Loop:
     for name, (differences, inputs, place) in plan.worlds.items():
         with _about(place, name):
             adviser = own if inputs is plan.worlds[BASE].inputs else _adviser(inputs)
-            worlds[name] = _world(adviser, differences, schedule, options.runs, plan.keys.catch_sd)
+            worlds[name] = _world(adviser, differences, schedule, options.runs, plan.keys)
             fits["world", name] = _fit_hash(adviser)
             doubts += [(name, doubt) for doubt in doubtful_amounts(adviser)]
     keys, spawner_f = fit.assumptions, float(own.managed.spawner_f) * points.multiplier
-    rule = keys.beta, keys.catch_change_limit, fit.inputs.equations
+    rule = keys.beta, assessor.quotas, fit.inputs.equations
     procedures: dict[str, AnyProcedure] = {
         FORECAST: OnTheTrueSsb(points, spawner_f, *rule),
-        KNOWN_STATE: KnownState(assessor.forecaster, assessor.years),
+        KNOWN_STATE: KnownState(assessor.forecaster, assessor.years, assessor.quotas),
         ASSESSMENT: assessor,
     }
     for name, (given, place) in plan.procedures.items():
@@ -181,7 +184,7 @@ def _tasks(plan: Plan, loop: Loop, runs: int) -> list[Record]:
     """Each names its own world and procedure, so a change to one leaves the others' saved."""
     tasks, (of_worlds, of_procedures) = [], saved.part_hashes(plan)
     for world, (name, procedure) in product(loop.worlds, loop.procedures.items()):
-        is_slow = isinstance(getattr(procedure, "estimator", procedure), SamRefits | ByIndex)
+        is_slow = isinstance(procedure, Assessed) and isinstance(procedure.estimator, SamRefits)
         size = ONE_BY_ONE if is_slow else TOGETHER
         task = {"world": world, "procedure": name}
         fits = (
@@ -210,6 +213,14 @@ def _tables(loop: Loop, tasks: list[Record], results: list[Record]) -> dict[str,
     }
 
 
+def _ceiling_figures(own: Adviser[Ages], base: World) -> Record | None:
+    """Return the ceiling as a mean F over the ages, and against the record and Fmsy; or None."""
+    if np.isinf(multiplier := base.outlook.ceiling):
+        return None
+    f, on_record = multiplier * own.managed.group_f.mean(), own.past_f.mean(axis=1).max()
+    return {"f": f, "over_record": f / on_record, "over_fmsy": multiplier / base.points.multiplier}
+
+
 def evaluate(inputs: Inputs[Assumptions], options: LoopOptions) -> pd.DataFrame:
     """For `Stock.evaluate`."""
     _check_refits(inputs)
@@ -234,6 +245,8 @@ def evaluate(inputs: Inputs[Assumptions], options: LoopOptions) -> pd.DataFrame:
         targets={name: world.points.target for name, world in loop.worlds.items()},
         procedures=list(loop.procedures),
         bycatch=BYCATCH,
+        collapse=COLLAPSE,
+        ceiling=_ceiling_figures(own, loop.worlds[BASE]),
         warnings=loop.warnings,
         **saved.notes(own, plan, tables),
     )

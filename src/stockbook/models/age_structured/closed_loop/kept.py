@@ -24,12 +24,15 @@ def kept_files(
     stock, years_on = TrueStock(world, range(run - 1, run)), year - world.schedule.today
     runs = run_loop(stock, assessor, years_on + ABC_AFTER)
     abc, estimated = runs.abc[:, 0], runs.estimated_ssb[-1, 0]
-    keys, earlier = records.assumptions_in(year), abc[:-1][np.isfinite(abc[:-1])]
-    # The loop limits the change from its last ABC, which a stock does not know. So the stock has
-    # no limit, and is given the ABC where the limit set it.
-    limit = keys.pop("catch_change_limit", None) if years_on else None
-    if limit is not None and np.isclose(abs(abc[-1] - earlier[-1]), limit * earlier[-1]):
-        keys["catch_given"] = keys.get("catch_given", {}) | {year + ABC_AFTER: abc[-1].item()}
+    keys = records.assumptions_in(year)
+    # The loop limits the change from the catch of the year between, which a stock does not know.
+    # So the stock has no limit, and is given the ABC where the limit set it.
+    if years_on and keys.pop("catch_change_limit", None) is not None:
+        ends = assessor.quotas.limits.hold(
+            np.array([0, np.inf]), stock.last_catch, year + ABC_AFTER
+        )
+        if abc[-1] > 0 and abc[-1] in ends:
+            keys["catch_given"] = keys.get("catch_given", {}) | {year + ABC_AFTER: abc[-1].item()}
     today = records.inputs.settings
     settings = {
         "name": str(_("{stock}, run {run} of a closed loop", stock=today.name[:150], run=run)),

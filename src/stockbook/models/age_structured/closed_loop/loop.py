@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.projection import Year, by_year_and_run
+from stockbook.advice.quota import Quotas
 from stockbook.advice.rule import ABC_AFTER, Beta, ReferencePoints
 from stockbook.inputs.equations import Equations
 
@@ -17,6 +18,8 @@ from .world import TrueStock
 BYCATCH = 0.01
 """The share of Fmsy that bycatch and surveys take in a closure. Without any catch, the stock could
 never be assessed again."""
+COLLAPSE = 0.1
+"""A stock has collapsed once its SSB is under this share of the target."""
 Measure = tuple[float, float]
 """An estimate, and its Monte Carlo standard error."""
 
@@ -29,15 +32,13 @@ class OnTheTrueSsb:
     spawner_f: float
     """Fmsy, as the F on the spawners. Another world has it with its own pattern by age."""
     beta: Beta
-    change_limit: float | None
+    quotas: Quotas
     equations: Equations
 
     def fish(self, stock: TrueStock, years: int) -> list[Year]:
         """For so many years."""
         points = replace(self.points, multiplier=self.spawner_f / stock.world.spawner_f)
-        outlook = replace(
-            stock.outlook, points=points, change_limit=self.change_limit, equations=self.equations
-        )
+        outlook = replace(stock.outlook_under(self.quotas), points=points, equations=self.equations)
         return outlook.under_rule(self.beta, years)
 
 
@@ -47,6 +48,8 @@ class Runs(NamedTuple):
     ssb: np.ndarray
     """The true one, from the year after the fit, as is the `catch`."""
     catch: np.ndarray
+    at_ceiling: np.ndarray
+    """Whether the F of each of those years was the highest that the fleet can reach."""
     abc: np.ndarray
     """By the year of its assessment, from today's, as is the next. NaN where that failed."""
     estimated_ssb: np.ndarray
@@ -62,7 +65,7 @@ def _under_advice(
     today = stock.world.schedule.today
     in_force = [np.full_like(stock.last_abc, given.get(today + 1, np.nan))]
 
-    def quota_after(past: Sequence[Year]) -> np.ndarray:
+    def abc_after(past: Sequence[Year]) -> np.ndarray:
         stock.observe(past)  # of whose last year the assessor sees only an index that is ahead
         row = len(past) - 1
         abc[row], estimated[row] = next(advice)
@@ -74,11 +77,12 @@ def _under_advice(
         return stock.last_abc / reported
 
     outlook = replace(
-        stock.outlook, catch_given={year: one / reported for year, one in given.items()}
+        stock.outlook_under(procedure.quotas),
+        catch_given={year: one / reported for year, one in given.items()},
     )
     least = 0 if isinstance(procedure, ConstantCatch) else BYCATCH * stock.world.points.multiplier
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # in runs that fail
-        return outlook.under_quotas(quota_after, years, least)
+        return outlook.under_abcs(abc_after, years, least)
 
 
 def run_loop(stock: TrueStock, procedure: Procedure | OnTheTrueSsb, years: int) -> Runs:
@@ -86,12 +90,13 @@ def run_loop(stock: TrueStock, procedure: Procedure | OnTheTrueSsb, years: int) 
     abc, estimated = np.full((2, years - ABC_AFTER + 1, len(stock.last_abc)), np.nan)
     if isinstance(procedure, OnTheTrueSsb):
         fished = procedure.fish(stock, years)
-        abc = by_year_and_run(fished[1:], "catch")
+        abc = by_year_and_run(fished[1:], "abc")
         estimated[1:] = by_year_and_run(fished, "spawners")[:-ABC_AFTER]
     else:
         fished = _under_advice(stock, procedure, abc, estimated, years)
     ssb, catch = (by_year_and_run(fished, name) for name in ("spawners", "catch"))
-    return Runs(ssb, catch, abc, estimated)
+    at_ceiling = by_year_and_run(fished, "multiplier") >= stock.outlook.ceiling
+    return Runs(ssb, catch, at_ceiling, abc, estimated)
 
 
 def _error(by_run: np.ndarray) -> float:
@@ -125,9 +130,14 @@ def _median(values: np.ndarray) -> Measure:
 def performance(runs: Runs, points: ReferencePoints) -> pd.DataFrame:
     """Each `measure`, with its `estimate` and `se`. Management starts in the first ABC's year."""
     ssb, catch = runs.ssb[ABC_AFTER - 1 :], runs.catch[ABC_AFTER - 1 :]
+    below = ssb < points.limit
     measures = {
         "above_target": _mean(ssb[-1] > points.target),
-        "ever_below_limit": _mean(ssb.min(axis=0) < points.limit),
+        "mean_below_limit": _mean(below.mean(axis=0)),  # ICES's risk 1
+        "ever_below_limit": _mean(below.max(axis=0)),  # risk 2
+        "most_below_limit": _mean(below[below.mean(axis=1).argmax()]),  # risk 3
+        "collapsed": _mean(ssb.min(axis=0) < COLLAPSE * points.target),
+        "at_ceiling": _mean(runs.at_ceiling[ABC_AFTER - 1 :].mean(axis=0)),
         "mean_catch": _mean(catch.mean(axis=0)),
         "catch_variation": _ratio(np.abs(np.diff(catch, axis=0)).mean(axis=0), catch.mean(axis=0)),
         "ssb_error": _median(runs.estimated_ssb[1:] / runs.ssb[:-ABC_AFTER] - 1),
@@ -140,10 +150,10 @@ def performance(runs: Runs, points: ReferencePoints) -> pd.DataFrame:
 def trajectories(runs: Runs, points: ReferencePoints, today: int) -> pd.DataFrame:
     """By `quantity` and `year`, the `mean`, with the 80% interval as `lower` and `upper`."""
     frames, years = [], today + 1 + np.arange(len(runs.ssb))
-    quantities = {"ssb": runs.ssb, "catch": runs.catch, "above_target": runs.ssb > points.target}
-    for name, values in quantities.items():
+    shares = {"above_target": runs.ssb > points.target, "below_limit": runs.ssb < points.limit}
+    for name, values in {"ssb": runs.ssb, "catch": runs.catch, **shares}.items():
         frame = pd.DataFrame({"quantity": name, "year": years, "mean": values.mean(axis=1)})
-        if name != "above_target":
+        if name not in shares:
             frame["lower"], frame["upper"] = np.quantile(values, [0.1, 0.9], axis=1)
         frames.append(frame)
     return pd.concat(frames)

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 from stockbook import inputs as checked
+from stockbook.advice.assumptions import QuotaAssumptions
 from stockbook.advice.index_rule import IndexRuleAssumptions
+from stockbook.advice.rule import ABC_AFTER
+from stockbook.assessing.checks import ended_limit
 from stockbook.inputs import InputError, Problems, did_you_mean, yaml_file
 from stockbook.inputs.files import read_text
 from stockbook.inputs.folder import YAML_SUFFIXES
@@ -15,7 +18,10 @@ from stockbook.inputs.settings import (
     Amount,
     Locate,
     Number,
+    OrNone,
+    Share,
     Text,
+    in_any_form,
     locate_under,
     read_yaml,
     validate,
@@ -46,6 +52,18 @@ class WorldKeys(checked.Assumptions):
     """The share of the true catch that is in no record, and comes on top of the ABC."""
     q_rise: Annotated[dict[Text, Annotated[Number, Field(ge=-0.5, le=0.5)]], Named] = {}
     """By index, the share by which its catchability rises each year."""
+    quota_used: Share | None = None
+    """The share of each quota that is taken, in place of the one that a procedure assumes."""
+    quota_sd: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    """The SD of the log of the catch about that share. The catch may then exceed the quota."""
+
+
+Ceiling = Annotated[Annotated[Number, Field(ge=0.1, le=100)] | Literal["auto"] | None, OrNone]
+
+
+def _ceiling(value: object) -> object:
+    cause = _("must be auto, none, or a multiple from 0.1 to 100 of the highest F on record")
+    return in_any_form(TypeAdapter(Ceiling), value, cause)
 
 
 class PlanKeys(checked.Assumptions):
@@ -56,6 +74,9 @@ class PlanKeys(checked.Assumptions):
     worlds: Annotated[dict[Text, WorldKeys], Named] = {}
     catch_sd: Annotated[Number, Field(ge=0, le=1)] | None = None
     """Of the log catch at age, in a world that is a VPA. By default, that of the world's fit."""
+    f_ceiling: Annotated[Ceiling, BeforeValidator(_ceiling)] = "auto"
+    """The highest true F, as a multiple of the highest on record. `auto` is 1, or twice Fmsy if
+    that is more."""
 
 
 class ConstantKeys(checked.Assumptions):
@@ -65,7 +86,7 @@ class ConstantKeys(checked.Assumptions):
     """Tonnes."""
 
 
-class IndexKeys(IndexRuleAssumptions):
+class IndexKeys(QuotaAssumptions, IndexRuleAssumptions):
     """A procedure that follows one index, by the rule for stocks without ages."""
 
     index_rule: Annotated[str, BeforeValidator(str)]
@@ -131,7 +152,10 @@ def _procedure(
         changed = inputs.assuming(keys, locate)
         inputs.model.check(changed)
         return PlannedProcedure(changed, place)
-    rule = validate(IndexKeys, keys, locate)
+    of_the_stock = inputs.assumptions.model_dump(include=set(QuotaAssumptions.model_fields))
+    rule = validate(IndexKeys, of_the_stock | dict(keys), locate)
+    if cause := ended_limit(rule, inputs.year + ABC_AFTER):
+        raise InputError(f"{locate(('catch_change_limit',))}: 'catch_change_limit' {cause}")
     _check_index(inputs, rule.index_rule, place)
     if rule.equations:
         cause = _("the index rule takes no equations here")

@@ -13,7 +13,8 @@ from stockbook.advice.dynamics import Recruiting, Start, expected_errors
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.index_rule import IndexRule
 from stockbook.advice.population import until
-from stockbook.advice.rule import ABC_AFTER, within_limit
+from stockbook.advice.quota import Quotas
+from stockbook.advice.rule import ABC_AFTER
 from stockbook.advice.stock_recruit import Recruitment
 from stockbook.inputs.values import fold
 
@@ -36,7 +37,11 @@ class Advised(NamedTuple):
 
 
 class Procedure(Protocol):
-    """It sets a catch two years ahead."""
+    """It sets an ABC two years ahead."""
+
+    @property
+    def quotas(self) -> Quotas:
+        """How much of its quota is taken, and how much is carried over."""
 
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         """For today's year and each after it, once the stock has got that far."""
@@ -47,6 +52,7 @@ class ConstantCatch:
     """The same tonnes each year."""
 
     tonnes: float
+    quotas: Quotas = Quotas()
 
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         return repeat(Advised(self.tonnes))
@@ -59,9 +65,10 @@ class ByIndex:
     keys: IndexKeys
     future: FutureYear
     """The last year's assessment, whose arrays span all of the years."""
+    quotas: Quotas
 
-    def rules(self, stock: TrueStock, year: int) -> Iterator[IndexRule]:
-        """For each run, with the data that are known by that year."""
+    def rule(self, stock: TrueStock, year: int) -> IndexRule:
+        """Return the rule for all of the runs, with the data that are known by that year."""
         schedule, data = stock.world.schedule, self.future.data
         catch = self.future.catch(schedule, stock.samples)
         tonnes = (np.where(catch >= 0, catch, np.nan) * data.catch_weight)[..., data.fished].sum(2)
@@ -72,15 +79,13 @@ class ByIndex:
             [self.future.index_values(schedule, stock.samples, one) for one in ours], axis=0
         )
         lag = max(one.lag for one in sources.values())
-        for landed, values in zip(tonnes, index, strict=True):
-            catches = pd.Series(landed, data.years).loc[: year - schedule.catch_lag].dropna()
-            abundance = pd.Series(values, data.years).loc[: year - lag].dropna()
-            yield IndexRule(catches, abundance, self.keys, year)
+        catches = pd.DataFrame(tonnes.T, data.years).loc[: year - schedule.catch_lag]
+        abundance = pd.DataFrame(index.T, data.years).loc[: year - lag]
+        return IndexRule(catches.dropna(how="all"), abundance.dropna(how="all"), self.keys, year)
 
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         for year in count(stock.world.schedule.today):
-            applied = [rule.applied for rule in self.rules(stock, year)]
-            yield Advised(np.array([one.abc if one else np.nan for one in applied]))
+            yield Advised(applied.abc if (applied := self.rule(stock, year).applied) else np.nan)
 
 
 def _recruits_given(year: FutureYear) -> dict[int, float]:
@@ -144,23 +149,19 @@ class Forecaster:
             points=keys.adopted_points.points(),
             current_f=np.nan,
             catch_given=keys.catch_given,
+            quotas=Quotas.of(keys),
             equations=inputs.equations,
         )
 
-    def advised(self, year: FutureYear, cohorts: Cohorts, last_abc: np.ndarray) -> Advised:
+    def advised(self, year: FutureYear, cohorts: Cohorts, last_catch: np.ndarray) -> Advised:
         """`cohorts` are runs by years by ages, with NaN in any run that has failed."""
-        data, advised = year.data.until(year.inputs.year), np.full((2, len(last_abc)), np.nan)
+        data, advised = year.data.until(year.inputs.year), np.full((2, len(last_catch)), np.nan)
         number, f = (part[:, : len(data.years)] for part in cohorts)
         if (fitted := np.isfinite(number + f).all(axis=(1, 2))).any():
             estimates = Cohorts(number[fitted], f[fitted])
             ssb = data.ssb(*estimates).T
             outlook, keys = self._outlook(year, data, estimates, ssb), year.inputs.assumptions
-            between, abc = (one.catch for one in outlook.under_rule(keys.beta, ABC_AFTER))
-            if year.inputs.year + ABC_AFTER not in keys.catch_given:
-                # The limit is on the change from the last ABC, or from the first year's catch.
-                last = np.where(np.isnan(last_abc[fitted]), between, last_abc[fitted])
-                abc = within_limit(abc, last, keys.catch_change_limit)
-            advised[:, fitted] = abc, ssb[-1]
+            advised[:, fitted] = outlook.abc_after(last_catch[fitted], keys.beta), ssb[-1]
         return Advised(*advised)
 
 
@@ -171,10 +172,11 @@ class KnownState:
     forecaster: Forecaster
     years: Sequence[FutureYear]
     """From today's."""
+    quotas: Quotas
 
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         for year in self.years:
-            yield self.forecaster.advised(year, stock.cohorts, stock.last_abc)
+            yield self.forecaster.advised(year, stock.cohorts, stock.last_catch)
 
 
 @dataclass(frozen=True)
@@ -184,6 +186,7 @@ class Assessed:
     forecaster: Forecaster
     years: Sequence[FutureYear]
     """From today's."""
+    quotas: Quotas
     estimator: Estimator
     abc: float
     catch_given: Mapping[int, float] | None = None
@@ -192,4 +195,4 @@ class Assessed:
     def advice(self, stock: TrueStock) -> Iterator[Advised]:
         yield Advised(self.abc)
         for year, cohorts in zip(self.years[1:], self.estimator.estimates(stock), strict=True):
-            yield self.forecaster.advised(year, cohorts, stock.last_abc)
+            yield self.forecaster.advised(year, cohorts, stock.last_catch)

@@ -11,7 +11,7 @@ from stockbook.advice.rule import ABC_AFTER
 from stockbook.inputs import InputError, yaml_file
 from stockbook.runtime.messages import Message
 from stockbook.runtime.sentences import N_, _, paragraph, with_commas
-from stockbook.runtime.words import chance, listed, percent
+from stockbook.runtime.words import chance, listed, percent, quoted
 from stockbook.stocks.analysis import Saved
 
 from ..advice import adviser_of
@@ -63,6 +63,26 @@ class Loop:
         """The `measures`, with the worlds and the procedures in words."""
         return self.measures.rename({BASE: _("Base")}, level=0).rename(self.procedures, level=1)
 
+    def row_name(self, world: str, procedure: str) -> str:
+        """Return the words by which a sentence names one row of the `measures`."""
+        return _(
+            "{procedure} in the world {world}",
+            procedure=quoted(self.procedures[procedure]),
+            world=quoted(_("Base") if world == BASE else world),
+        )
+
+    def by_year(self, quantity: str) -> pd.DataFrame:
+        """Return the mean of a quantity in the base world, as years by procedures in words.
+
+        It is empty if the release that ran the loop did not save that quantity.
+        """
+        if quantity not in self.trajectories.index.unique("quantity"):
+            return pd.DataFrame()
+        means = {
+            words: self.course(one, quantity)["mean"] for one, words in self.procedures.items()
+        }
+        return pd.DataFrame(means)
+
     def course(self, procedure: str, quantity: str) -> pd.DataFrame:
         """Return the `mean`, `lower` and `upper` of one quantity by year, in the base world."""
         return self.trajectories.loc[(BASE, procedure, quantity)].set_index("year").sort_index()
@@ -71,7 +91,7 @@ class Loop:
 def _loop(saved: Saved, year: int) -> Loop:
     performance, keys = saved.tables["performance"], saved.record["keys"]
     rows = performance.set_index(["world", "procedure", "measure"])["estimate"]
-    is_chance = performance["measure"].isin(["above_target", "ever_below_limit"])
+    is_chance = performance["measure"].str.contains("_target|_limit")
     return Loop(
         rows.unstack().loc[rows.index.droplevel("measure").unique()],
         performance.loc[is_chance, "se"].max(),

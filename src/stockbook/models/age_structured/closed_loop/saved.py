@@ -60,8 +60,9 @@ def part_hashes(plan: Plan) -> tuple[dict[str, str], dict[str, str]]:
             return plan.keys.catch_sd
         return USUAL_CATCH_SD
 
+    ceiling = plan.keys.model_dump(include={"f_ceiling"}, exclude_defaults=True).values()
     worlds = {
-        name: digest(of(one.keys), of(one.inputs), catch_sd(one.inputs))
+        name: digest(of(one.keys), of(one.inputs), catch_sd(one.inputs), *ceiling)
         for name, one in plan.worlds.items()
     }
     return worlds, {name: of(one.keys) for name, one in plan.procedures.items()}

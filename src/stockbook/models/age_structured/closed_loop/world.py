@@ -10,6 +10,7 @@ from stockbook.advice.dynamics import Recruiting, Start
 from stockbook.advice.equations import share_caught
 from stockbook.advice.forecast import Outlook
 from stockbook.advice.projection import Year
+from stockbook.advice.quota import Quotas
 from stockbook.advice.rule import ReferencePoints
 from stockbook.assessing.adviser import Adviser
 from stockbook.inputs import InputError
@@ -24,7 +25,10 @@ from ..quantities import at_age
 from ..vpa.fit import VpaFit
 from ..vpa.recursion import Cohorts
 from .future_data import Records, Samples, Schedule
-from .plan import WorldKeys
+from .plan import PlanKeys, WorldKeys
+
+CEILING_OVER_FMSY = 2
+"""The least that the usual ceiling is, so that a lightly fished stock can still be overfished."""
 
 
 def with_recruitment(adviser: Adviser[Ages], factor: float) -> Adviser[Ages]:
@@ -34,6 +38,17 @@ def with_recruitment(adviser: Adviser[Ages], factor: float) -> Adviser[Ages]:
     by_year = found.by_year.assign(recruits=found.by_year["recruits"] * factor)
     scaled = replace(found, curve=curve, by_year=by_year)
     return adviser if factor == 1 else replace(adviser, recruitment=scaled)
+
+
+def _ceiling(adviser: Adviser[Ages], points: ReferencePoints, key: float | str | None) -> float:
+    """Return the highest multiplier of the rule's F that the fleet can reach.
+
+    F is compared as its mean over the ages, since that of one age in one year can be wild.
+    """
+    on_record = adviser.past_f.mean(axis=1).max() / adviser.managed.group_f.mean()
+    if isinstance(key, str):
+        return max(on_record, CEILING_OVER_FMSY * points.multiplier)
+    return np.inf if key is None else key * on_record
 
 
 def _error_covariance(fit: AgeFit, catch_sd: float | None) -> np.ndarray:
@@ -89,7 +104,7 @@ class World:
         keys: WorldKeys,
         *,
         runs: int,
-        catch_sd: float | None,
+        plan: PlanKeys,
     ) -> Self:
         """From a fit's advice and its records. Raises InputError if it cannot give the data."""
         fit, schedule = cast(AgeFit, adviser.fit), records.schedule
@@ -99,15 +114,16 @@ class World:
         whole = records.inputs_in(schedule.years[-1] - 2)
         series = arrange_indices(whole, arrange(whole)).series
         observed = np.r_[:ages, ages + np.array(fitted, int)]
-        covariance = _error_covariance(fit, catch_sd)[np.ix_(observed, observed)]
+        covariance = _error_covariance(fit, plan.catch_sd)[np.ix_(observed, observed)]
         for index in keys.q_rise:
             schedule.require(index)
         rises = {fold(name): rise for name, rise in keys.q_rise.items()}
         estimates = Cohorts(at_age(fit, "number")[None], at_age(fit, "f")[None])
+        outlook = adviser.futures(runs, schedule.years[-1] - fit.year)
         return cls(
             schedule=schedule,
             seed=fit.inputs.settings.seed,
-            outlook=adviser.futures(runs, schedule.years[-1] - fit.year),
+            outlook=replace(outlook, ceiling=_ceiling(adviser, points, plan.f_ceiling)),
             points=points,
             spawner_f=float(adviser.managed.spawner_f),
             past=drawn_cohorts(fit, adviser.generator()) or estimates,
@@ -139,6 +155,16 @@ def _some_runs(world: World, every: Recruiting, runs: slice, survival: np.ndarra
     )
 
 
+def _quota_errors(world: World, runs: range) -> np.ndarray | None:
+    """Return years by runs of lognormal factors whose mean is one, or None for an SD of zero."""
+    if not (sd := world.keys.quota_sd):
+        return None
+    generators = (np.random.default_rng([world.seed, 4, run]) for run in runs)
+    return np.array(
+        [one.lognormal(-(sd**2) / 2, sd, world.outlook.horizon) for one in generators]
+    ).T
+
+
 class TrueStock:
     """Some runs of a world: their numbers and F so far, and the samples of them.
 
@@ -161,11 +187,13 @@ class TrueStock:
             _some_runs(world, cast(Recruiting, one), slice(runs.start, runs.stop), survival)
             for one in (world.outlook.current, world.outlook.managed)
         )
-        self.outlook = replace(world.outlook, current=current, managed=managed)
+        self.outlook = replace(
+            world.outlook, current=current, managed=managed, quota_errors=_quota_errors(world, runs)
+        )
         self.cohorts = Cohorts(np.full(shape, np.nan), np.full(shape, np.nan))
         index = np.full((*shape[:2], len(world.series)), np.nan)
         self.samples = Samples(np.full(shape, np.nan), index)
-        self.last_abc = np.full(len(runs), np.nan)
+        self.last_abc, self.last_catch = np.full((2, len(runs)), np.nan)
         number, f = (part[np.array(runs) % len(part)] for part in world.past)
         for row, biology in enumerate(world.history):
             own = biology.equations
@@ -188,7 +216,14 @@ class TrueStock:
                 seen = one.sees_in(row, number, f)
                 self.samples.indices[:, row, i] = q[i] * seen ** b[i] * errors[:, ages + i]
 
+    def outlook_under(self, quotas: Quotas) -> Outlook:
+        """Return its future under a procedure's quotas, of which the world may use another
+        share."""
+        used = self.world.keys.quota_used
+        return replace(self.outlook, quotas=quotas if used is None else replace(quotas, used=used))
+
     def observe(self, past: Sequence[Year]) -> None:
         """Take in the latest of the years that have been fished."""
         by_age, row = past[-1].by_age(), len(self.world.history) + len(past) - 1
         self._record(row, *(by_age[name].T for name in ("number", "f", "catch_number")))
+        self.last_catch = (1 - self.world.keys.unreported) * past[-1].counted_catch
