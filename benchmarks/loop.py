@@ -53,6 +53,34 @@ def refits(stock: str, runs: str, kept: str, out: str) -> Result:
     return {"seconds": seconds, "ssb": ssb[:, : int(kept)].T.ravel().tolist()}
 
 
+def rules(stock: str) -> Result:
+    """The CPU seconds for 1,000 runs of each procedure in the base world: the best of three."""
+    from stockbook.models.age_structured.advice import adviser_of
+    from stockbook.models.age_structured.closed_loop.evaluation import set_up, some_runs
+    from stockbook.models.age_structured.closed_loop.plan import PlanKeys, plan_of
+    from stockbook.stocks.loop_options import LoopOptions
+
+    procedures = {
+        "carry-over": {"quota_used": 0.9, "carry_over": 0.1},
+        "limits each way": {"catch_change_limit": {"up": 0.2, "down": 0.1, "until": 2030}},
+        "both": {"quota_used": 0.8, "carry_over": 0.15, "catch_change_limit": 0.3},
+        "index rule": {"index_rule": "cpue"},
+    }
+    fit = stockbook.load(stock).fit()
+    plan = plan_of(fit.inputs, PlanKeys(procedures=procedures))
+    loop = set_up(plan, fit.once(adviser_of), LoopOptions(Path(), 1000, YEARS))
+
+    def seconds(name: str) -> float:
+        began = time.process_time()
+        for runs in ([0, 500], [500, 1000]):
+            some_runs(loop, {"world": "base", "procedure": name, "runs": runs})
+        return time.process_time() - began
+
+    names = ["assessment", *procedures]
+    best = np.min([[seconds(name) for name in names] for _round in range(3)], axis=0)
+    return {"seconds": dict(zip(names, best, strict=True))}
+
+
 def one_by_one(out: str) -> Result:
     """For the code of b77fb2f, which tunes one VPA at a time. It has our tolerance and our check
     of the solution, and its time leaves out reading the files and setting the model up."""

@@ -325,6 +325,15 @@ class Bench:
                     name, ours["wall"], ours["megabytes"], note=f"{failed:.2%} of refits fail"
                 )
 
+    def rules(self) -> Iterator[Row]:
+        """One procedure's 1,000 runs of 20 years, beside the plain rule's by VPA."""
+        if self.tree != ROOT:
+            return
+        ours = self.python(HERE / "loop.py", "rules", ROOT / "data" / BY_AGE)
+        for name, seconds in ours["seconds"].items():
+            note = f"{seconds / ours['seconds']['assessment']:.2f} times the plain rule's"
+            yield Row(f"Loop, {name}", seconds, ours["megabytes"], note=note)
+
     def typed(self) -> Iterator[Row]:
         """`fit` as a user types it, once its model is compiled: the best of five."""
         for stock, year in (("snow-crab", 2020), (BY_AGE, 2024), ("index-rule-simulated", 2024)):
@@ -432,6 +441,7 @@ JOBS = (
     "imports",
     "refits",
     "loop",
+    "rules",
     "typed",
     "notebook",
     "report",

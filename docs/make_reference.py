@@ -28,6 +28,7 @@ GROUPS = {
         lines_to_keep InputError FitError""",
     "The result": "Fit.assessment Fit.assessments Assessment Absent Fit.advice harvest_rule",
     "Reports": """open_report Report Report.add Report.prose Report.series Report.show_errors
+        Report.slide Report.doubts Report.data_in_words
         Section Table Table.to_csv Figure Figure.save Variable""",
     "Charts": " ".join(f"charts.{name}" for name in CHARTS),
     "Shared sections": " ".join(f"sections.{name}" for name in sections.__all__),

@@ -72,7 +72,8 @@ def _run_here(notebook, name, book, is_standard):
 
 def without_kernels(monkeypatch):
     """Reports then run in this process."""
-    monkeypatch.setattr("stockbook.publish.notebooks.run", _run_here)
+    for module in ("notebooks", "slides"):
+        monkeypatch.setattr(f"stockbook.publish.{module}.run", _run_here)
 
 
 def without_publishing(monkeypatch):

@@ -647,12 +647,12 @@ if loop := results.saved_loop(fit)[0]:
 
 # %% name="closed_loop.by_year"
 if loop := results.saved_loop(fit)[0]:
-    year = min(assessment.forecast.judged_year, loop.years[1])
+    judged = min(assessment.forecast.judged_year, loop.years[1])
     text = _(
         "In the row {row}, the chance of being above the target in {year} is {chance}.",
         row=plain(loop.row_name("base", "assessment")),
-        year=year,
-        chance=words.chance(loop.course("assessment", "above_target")["mean"][year]),
+        year=judged,
+        chance=words.chance(loop.course("assessment", "above_target")["mean"][judged]),
     )
     table = parts.across_years(
         _("The chances (%) in each year, in the base world."),
@@ -660,7 +660,7 @@ if loop := results.saved_loop(fit)[0]:
         Variable(_("Above the target"), 100 * loop.by_year("above_target"), decimals=0),
         Variable(_("Below the limit"), 100 * loop.by_year("below_limit"), decimals=0),
         banded=True,
-        focus=year,
+        focus=judged,
     )
     report.add(Section(text, table), chapter="L")
 

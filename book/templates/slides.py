@@ -76,19 +76,25 @@ for stock in stocks:
     elif forecast and forecast.rule is not None:
         sizes = stock.size.shown(forecast.rule["size"])
         curve = pd.DataFrame({"size": sizes.values, "f": forecast.rule["f"]})
+        now = stock.size.shown(stock.size.last).values
+        if now > curve["size"].max() and "harvest_rule" not in fit.assumptions.equations:
+            curve.loc[len(curve)] = 1.05 * now, curve["f"].iloc[-1]  # the usual rule stays level
         latest = _("The stock in {year}", year=stock.size.values.index[-1])
         chart = charts.plot(
             charts.lines(curve, "f", "size", name=_("Rule")),
             *levels(stock, "x"),
-            charts.level(stock.size.shown(stock.size.last).values, latest, axis="x", color="black"),
+            charts.level(now, latest, axis="x", color="black"),
             x=sizes.heading,
             y=_("Fishing pressure (F / Fmsy)"),
             zero="xy",
         )
-        caption = _("""The rule sets how hard to fish from the size of the stock. A pressure of 1
-        gives the largest catch in the long run.""")
-        if stock.f_proxy:
-            caption = _("The rule sets how hard to fish from the size of the stock.")
+        caption = paragraph(
+            _(
+                "The rule for {year} sets how hard to fish from the size of the stock.",
+                year=forecast.abc_year,
+            ),
+            "" if stock.f_proxy else _("A pressure of 1 gives the largest catch in the long run."),
+        )
         figure, quotas = Figure(caption, chart), forecast.quotas.in_words()
         report.slide(title(_("The rule, and the ABC"), stock), text, quotas, figure)
 if not any(stock.forecast or stock.index_rule for stock in stocks):
@@ -132,6 +138,8 @@ for stock in (one for one in stocks if one.forecast):
         notes.append(_("The rule has β = {beta}.", beta=parts.beta_in_words(forecast.beta)))
     elif aim in scenarios["current_f"]:
         notes.append(_("The target is the management target."))
+    if len(columns) > 2 and forecast.has_fit_error:  # the agency's tables by β do not
+        notes.append(_("The chances allow for the fit's error."))
     table = parts.in_columns(paragraph(*notes), _("Fishing"), *columns)
     text = paragraph("" if stock.points else parts.abc_in_words(stock), parts.ten_years_on(stock))
     report.slide(title(_("What lies ahead"), stock), text, Figure(caption, chart), table)
@@ -180,12 +188,12 @@ if fit.inputs.settings.model == "age-structured" and (loop := results.saved_loop
 paragraphs = []
 if doubts := report.doubts(sheet):
     paragraphs.append(paragraph(_("Main doubt:"), doubts[0]))
-paragraphs += report.warnings
-if len(doubts) > 1:
+paragraphs += report.warnings + doubts[1:3]
+if len(doubts) > 3:
     others = words.ngettext(
         "The report gives {count} more doubt.",
         "The report gives {count} more doubts.",
-        len(doubts) - 1,
+        len(doubts) - 3,
     )
     paragraphs.append(others)
 report.slide(_("How sure it is"), *paragraphs or [_("The report's checks found no doubt.")])

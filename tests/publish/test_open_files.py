@@ -40,7 +40,7 @@ def site(tmp_path, monkeypatch):
         monkeypatch.setattr(Site, "_jupyter_book", pages)
         for writer in ("documents.pdf", "word.docx"):
             monkeypatch.setattr(f"stockbook.publish.{writer}", lambda *_: text.encode())
-        record = {"hash": text, "methods": [], "card": CARD}
+        record = {"key": text, "hash": text, "methods": [], "card": CARD}
         return Site(tmp_path, {Slot(tmp_path, name, 2020): record for name in "ab"}, {})
 
     return make

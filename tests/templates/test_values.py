@@ -182,6 +182,13 @@ def _(fit, biology, forecast, earlier, loop):
     same(frame(loop)["Mean catch (t)"], saved["mean_catch"])
     same(drawn(loop)["risk"], 100 * saved["ever_below_limit"])
     assert drawn(loop, 1)["level"].max() == approx(fit.assessment().points.target)
+    course = table("age-structured", "evaluation/2024/trajectories")
+    course = course.query("world == 'base' and procedure == 'assessment'").set_index("quantity")
+    below = 100 * course.loc["below_limit"].set_index("year")["mean"].loc[2026:]
+    same(frame(loop, 1).loc["Below the limit", "Assessed each year"].loc[2026:], below)
+    risks = frame(loop, 2).loc["Base", "Assessed each year"]
+    same(risks[["Risk 1 (%)", "Risk 3 (%)"]], [below.mean(), below.max()], rel=1e-4)
+    same(frame(loop, 2)["Collapsed (%)"], 100 * saved["collapsed"])
 
 
 @of("age-structured", "agency")

@@ -26,11 +26,11 @@ from stockbook.report.slide import Slide, SlideExhibit
 from stockbook.runtime.sentences import _
 
 WIDTH, HEIGHT, MARGIN, GAP = 960, 540, 40, 10
-TITLE, TEXT, TABLE, CAPTION, LABEL, SMALLEST = 28, 20, 18, 13, 11, 8
+TITLE, TEXT, TABLE, CAPTION, LABEL, SMALLEST = 28, 20, 16, 13, 11, 8
 """The largest type for each kind of text, and the smallest for any."""
-LETTER, LINE = 0.56, 1.3
-"""The width of a Latin letter and the height of a line, over the type's size. Both allow for a
-font that is wider than the usual one."""
+LETTER, LINE = 0.56, 1.25
+"""The width of a Latin letter and the height of a line, over the type's size. The width allows
+for a font that is wider than the usual one."""
 CELL_PADDING = (15, 8)
 LANGUAGES = {"en": MSO_LANGUAGE_ID.ENGLISH_UK, "ja": MSO_LANGUAGE_ID.JAPANESE}
 
@@ -126,7 +126,8 @@ class _Writer(NamedTuple):
         """Put text in a shape or a cell. It is never read as anything but text."""
         for i, text in enumerate(paragraphs):
             paragraph = frame.add_paragraph() if i else frame.paragraphs[0]
-            paragraph.space_before, paragraph.line_spacing = Pt(size / 2 if i else 0), 1.0
+            paragraph.space_before = Pt(size / 2 if i else 0)
+            paragraph.line_spacing = Pt(LINE * size)  # a font's own is much more in Japanese
             run = paragraph.add_run()
             run.text, run.font.size, run.font.language_id = text, Pt(size), self.language
             look = paragraph._p.get_or_add_pPr()  # a layout's text may be a list with bullets

@@ -261,7 +261,8 @@ class Report(Page):
             tables=with_commas(map(table_in_words, inputs.tables)),
         )
         origin = _("{label}.", label=sheet.data_label or _(DATA_KINDS[inputs.settings.data]))
-        return paragraph(tables, origin, sentences_translated(inputs.settings.data_note))
+        note = sentences_translated(inputs.settings.data_note)
+        return paragraph(tables if inputs.tables else "", origin, note)
 
     def _card(self, sheet: Sheet, brief: Brief) -> Card:
         fit, settings = self.fit, self.fit.inputs.settings

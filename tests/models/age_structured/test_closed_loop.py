@@ -232,6 +232,65 @@ def test_a_limit_holds_each_abc_near_the_last(tmp_path):
     assert np.abs(runs.catch[2:] / runs.catch[1:-1] - 1).max() == pytest.approx(0.05)
 
 
+def runs_of(loop, procedure, world="base", runs=30):
+    stock = TrueStock(loop.worlds[world], range(runs))
+    return run_loop(stock, loop.procedures[procedure], loop.years), stock
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_run_exceeds_its_quota_and_nothing_is_carried_twice(tmp_path, seed):
+    used, carry_over = np.random.default_rng(seed).uniform([0.5, 0.02], [1, 0.4]).tolist()
+    loop = loop_of(example(tmp_path, quota_used=used, carry_over=carry_over), 30, 8)
+    for procedure in ("forecast", "known-state", "assessment"):
+        runs = runs_of(loop, procedure)[0]
+        abc, catch = runs.abc, runs.catch[1:]
+        left = np.clip(abc - catch, 0, carry_over * abc)
+        quota = abc + np.vstack([np.zeros(30), left[:-1]])
+        assert catch == pytest.approx(used * quota) and left.max() > 0
+        assert (catch.cumsum(axis=0) <= abc.cumsum(axis=0) * (1 + 1e-9)).all()
+
+
+def test_a_quota_that_is_all_used_and_a_limit_that_never_binds_are_the_plain_rule(tmp_path):
+    procedures = {
+        "All used": {"quota_used": 1, "carry_over": 0.2},
+        "Never binds": {"catch_change_limit": {"down": 1, "until": 2030}},
+    }
+    loop = loop_of(example(tmp_path, {"procedures": procedures}), 30, 8)
+    plain = runs_of(loop, "assessment")[0]
+    is_used = ~plain.at_ceiling.any(axis=0)  # at the ceiling, some of the quota is left
+    assert is_used.sum() > 20
+    for name, chosen in {"All used": is_used, "Never binds": slice(None)}.items():
+        runs = runs_of(loop, name)[0]
+        assert (runs.catch == plain.catch)[:, chosen].all()
+        assert (runs.ssb == plain.ssb)[:, chosen].all()
+
+
+def test_a_world_takes_a_share_of_the_quota_or_misses_it_at_random(tmp_path):
+    worlds = {"Less": {"quota_used": 0.7}, "Missed": {"quota_sd": 0.2}}
+    plan = {"procedures": {"Fixed": {"constant_catch": 2000}}, "worlds": worlds}
+    loop = loop_of(example(tmp_path, plan), 400, 8)
+    assert runs_of(loop, "Fixed", "Less")[0].catch[1:] == pytest.approx(1400)
+    share = runs_of(loop, "Fixed", "Missed", 400)[0].catch[1:] / 2000
+    assert (share.mean(), np.log(share).std()) == pytest.approx((1, 0.2), abs=0.015)
+
+
+@pytest.mark.parametrize("key", ["auto", 0.5, "none"])
+def test_the_true_f_stays_under_a_ceiling_from_the_stocks_record(tmp_path, key):
+    plan = {"procedures": {"Greedy": {"constant_catch": 30_000}}, "f_ceiling": key}
+    stock = example(tmp_path, plan)
+    runs, true = runs_of(loop_of(stock, 30, 5), "Greedy")
+    on_record = stock.fit().table("f").mean(axis=1).max()
+    highest = np.nanmax(true.cohorts.f[:, 31:].mean(axis=2))
+    if key == "none":
+        assert highest > 3 * on_record and not runs.at_ceiling.any()
+    else:
+        twice_fmsy = (
+            2 * true.world.points.multiplier * stock.fit().table("f").tail(3).mean(axis=None)
+        )
+        expected = max(on_record, twice_fmsy) if key == "auto" else key * on_record
+        assert highest == pytest.approx(expected) and runs.at_ceiling[1:].all()
+
+
 def test_a_closed_fishery_takes_only_bycatch_and_is_still_assessed(others):
     closed, usual = (others[0]["estimate"]["base", name] for name in ("Closed", "assessment"))
     assert 0 < closed["mean_catch"] < 0.05 * usual["mean_catch"]

@@ -54,6 +54,11 @@ def test_an_absurd_size_is_refused(cli, folder, tmp_path, arguments, said):
         ("procedures:\n  a: {betta: 0.7}", "line 2: unknown key 'betta'"),
         ("procedures:\n  a: {index_rule: eggs}", "line 2: the stock has no index 'eggs'"),
         ("procedures:\n  a: {constant_catch: 1, beta: 1}", "line 2: unknown key 'beta'"),
+        ("worlds:\n  a: {quota_used: 90}", "line 2: 'worlds.a.quota_used'"),
+        ("procedures:\n  a: {carry_over: 1.5}", "line 2: 'carry_over'"),
+        ("procedures:\n  a: {catch_change_limit: {up: -1}}", "line 2: 'catch_change_limit"),
+        ("procedures:\n  a: {catch_change_limit: {up: 1, until: 2020}}", "line 2: 'catch_change_"),
+        ("f_ceiling: -1", "line 1: 'f_ceiling' must be auto, none, or a multiple"),
         ("world: {}", "line 1: unknown key 'world'"),
     ],
 )
