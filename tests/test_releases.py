@@ -135,7 +135,7 @@ def test_the_saved_search_and_closed_loop_are_shown_as_current():
     search = sections.own(crab.fit(2020), "model_selection")
     assert f"{best['aic'].min():,.1f}" in search._repr_markdown_()
     loop = sections.own(stockbook.load(RELEASES / "048ffde/data/ages").fit(), "closed_loop")
-    assert "run 20 times" in loop._repr_markdown_()
+    assert "run 20 times" in loop._repr_markdown_() and "no ceiling" in loop._repr_markdown_()
     assert not [part for part in search.parts + loop.parts if isinstance(part, Message)]
 
 

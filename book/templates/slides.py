@@ -138,8 +138,8 @@ for stock in (one for one in stocks if one.forecast):
         notes.append(_("The rule has β = {beta}.", beta=parts.beta_in_words(forecast.beta)))
     elif aim in scenarios["current_f"]:
         notes.append(_("The target is the management target."))
-    if len(columns) > 2 and forecast.has_fit_error:  # the agency's tables by β do not
-        notes.append(_("The chances allow for the fit's error."))
+    if len(columns) > 2:
+        notes.append(parts.basis_of_chances(forecast))
     table = parts.in_columns(paragraph(*notes), _("Fishing"), *columns)
     text = paragraph("" if stock.points else parts.abc_in_words(stock), parts.ten_years_on(stock))
     report.slide(title(_("What lies ahead"), stock), text, Figure(caption, chart), table)

@@ -31,13 +31,19 @@ from stockbook.sections.highlights import strong_years_in_words
 from stockbook.sections.past_years import estimates_of
 from stockbook.sections.per_recruit import curves_figure, rates_table
 from stockbook.sections.state import kobe_plot, kobe_section
-from stockbook.sections.wording import abc_in_words, abc_range, state_in_words, ten_years_on
+from stockbook.sections.wording import (
+    abc_in_words,
+    abc_range,
+    basis_of_chances,
+    state_in_words,
+    ten_years_on,
+)
 
 __all__ = [
     "Listing", "Message", "abc_in_words", "abc_range", "across_years", "against_the_truth",
-    "beta_in_words", "chance_of", "curves_figure", "data_sets", "estimates_of", "facts",
-    "forecasts_compared", "in_columns", "kobe_plot", "kobe_section", "leading_index", "median_miss",
-    "observed_and_fitted", "official_abc", "official_f", "other_years", "overlay",
+    "basis_of_chances", "beta_in_words", "chance_of", "curves_figure", "data_sets", "estimates_of",
+    "facts", "forecasts_compared", "in_columns", "kobe_plot", "kobe_section", "leading_index",
+    "median_miss", "observed_and_fitted", "official_abc", "official_f", "other_years", "overlay",
     "parameter_table", "published", "rates_table", "self_test", "self_test_figure",
     "series_compared", "series_in_words", "size_by_year", "state_in_words", "strong_years_in_words",
     "ten_years_on", "truth", "with_bands",
