@@ -50,7 +50,7 @@ for stock in stocks:
     if (size := stock.size) and len(size.rows) > 1:
         lines = charts.lines(size.shown().values, name=size.label)
         chart = charts.plot(lines, *levels(stock), y=size.shown().heading)
-        captions = [_("SSB is the weight of the adults.")] if size.quantity == "ssb" else []
+        captions = [_("SSB is the weight of the spawners.")] if size.quantity == "ssb" else []
         if stock.points:
             captions.append(_("The target is the aim, and below the limit fishing is cut hard."))
         figures.append(Figure(paragraph(*captions), chart))

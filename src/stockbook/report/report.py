@@ -260,7 +260,7 @@ class Report(Page):
             year=self.fit.year,
             tables=with_commas(map(table_in_words, inputs.tables)),
         )
-        origin = _("{label}.", label=sheet.data_label or _(DATA_KINDS[inputs.settings.data]))
+        origin = _("{origin}.", origin=sheet.data_label or _(DATA_KINDS[inputs.settings.data]))
         note = sentences_translated(inputs.settings.data_note)
         return paragraph(tables if inputs.tables else "", origin, note)
 

@@ -59,6 +59,7 @@ def test_an_absurd_size_is_refused(cli, folder, tmp_path, arguments, said):
         ("procedures:\n  a: {catch_change_limit: {up: -1}}", "line 2: 'catch_change_limit"),
         ("procedures:\n  a: {catch_change_limit: {up: 1, until: 2020}}", "line 2: 'catch_change_"),
         ("f_ceiling: -1", "line 1: 'f_ceiling' must be auto, none, or a multiple"),
+        ("f_ceiling:", "line 1: 'f_ceiling' must be auto, none, or a multiple"),
         ("world: {}", "line 1: unknown key 'world'"),
     ],
 )

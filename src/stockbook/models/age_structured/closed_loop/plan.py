@@ -18,7 +18,6 @@ from stockbook.inputs.settings import (
     Amount,
     Locate,
     Number,
-    OrNone,
     Share,
     Text,
     in_any_form,
@@ -58,12 +57,14 @@ class WorldKeys(checked.Assumptions):
     """The SD of the log of the catch about that share. The catch may then exceed the quota."""
 
 
-Ceiling = Annotated[Annotated[Number, Field(ge=0.1, le=100)] | Literal["auto"] | None, OrNone]
+Ceiling = Annotated[Number, Field(ge=0.1, le=100)] | Literal["auto", "none"]
 
 
 def _ceiling(value: object) -> object:
     cause = _("must be auto, none, or a multiple from 0.1 to 100 of the highest F on record")
-    return in_any_form(TypeAdapter(Ceiling), value, cause)
+    return in_any_form(
+        TypeAdapter(Ceiling), fold(value) if isinstance(value, str) else value, cause
+    )
 
 
 class PlanKeys(checked.Assumptions):

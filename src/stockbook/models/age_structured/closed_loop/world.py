@@ -40,15 +40,15 @@ def with_recruitment(adviser: Adviser[Ages], factor: float) -> Adviser[Ages]:
     return adviser if factor == 1 else replace(adviser, recruitment=scaled)
 
 
-def _ceiling(adviser: Adviser[Ages], points: ReferencePoints, key: float | str | None) -> float:
+def _ceiling(adviser: Adviser[Ages], points: ReferencePoints, key: float | str) -> float:
     """Return the highest multiplier of the rule's F that the fleet can reach.
 
     F is compared as its mean over the ages, since that of one age in one year can be wild.
     """
     on_record = adviser.past_f.mean(axis=1).max() / adviser.managed.group_f.mean()
-    if isinstance(key, str):
+    if key == "auto":
         return max(on_record, CEILING_OVER_FMSY * points.multiplier)
-    return np.inf if key is None else key * on_record
+    return np.inf if isinstance(key, str) else key * on_record
 
 
 def _error_covariance(fit: AgeFit, catch_sd: float | None) -> np.ndarray:
