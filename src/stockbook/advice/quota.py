@@ -29,16 +29,12 @@ class ChangeLimits(NamedTuple):
         """Return the limits that the key `catch_change_limit` gives, in any of its forms."""
         return cls(**key.model_dump()) if isinstance(key, BaseModel) else cls(key, key)
 
-    def apply_in(self, year: int) -> bool:
-        """Return whether the ABC of a year has any limit."""
-        return (self.up, self.down) != (None, None) and year <= (self.until or year)
-
     def hold(self, abc: Any, last_catch: Any, year: int) -> Any:
         """Return a year's ABC within the limits.
 
         After a year without a catch there is no limit, or a closure could never end.
         """
-        if not self.apply_in(year):
+        if (self.up, self.down) == (None, None) or year > (self.until or year):
             return abc
         least = None if self.down is None else (1 - self.down) * last_catch
         most = None if self.up is None else (1 + self.up) * last_catch

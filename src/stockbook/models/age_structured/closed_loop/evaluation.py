@@ -120,7 +120,7 @@ def _assessor(adviser: Adviser[Ages], schedule: Schedule, last: int) -> Assessed
 
 def _by_index(keys: IndexKeys, world: World, future: FutureYear) -> ByIndex:
     world.schedule.require(keys.index_rule)
-    procedure = ByIndex(keys, future, Quotas.of(keys))
+    procedure = ByIndex(keys, future)
     if procedure.rule(TrueStock(world, range(1)), world.schedule.today).applied is None:
         raise InputError(_("the data are too few for the index rule"))
     return procedure

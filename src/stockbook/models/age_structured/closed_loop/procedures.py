@@ -65,7 +65,10 @@ class ByIndex:
     keys: IndexKeys
     future: FutureYear
     """The last year's assessment, whose arrays span all of the years."""
-    quotas: Quotas
+
+    @property
+    def quotas(self) -> Quotas:
+        return Quotas.of(self.keys)
 
     def rule(self, stock: TrueStock, year: int) -> IndexRule:
         """Return the rule for all of the runs, with the data that are known by that year."""
